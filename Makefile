@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint lint-galaxy generate test-data
+
+install: .venv/.installed
+
+.venv/.installed: setup.cfg
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "protsift needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.test .venv/.lint: .venv/.%: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
+
+.venv-planemo/.installed:
+	$(PYTHON) -m venv .venv-planemo
+	.venv-planemo/bin/pip install --quiet --disable-pip-version-check planemo
+	@touch $@
+
+demo: install
+	$(BIN)/protsift run --psms test-data/target.psms test-data/decoy.psms \
+		--fasta test-data/proteins.fasta --design test-data/design.tsv --output-dir demo
+
+test: .venv/.test
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lint-galaxy: .venv-planemo/.installed
+	.venv-planemo/bin/planemo lint --fail_level warn tool_xml
+
+# Galaxy wrappers and reference pages, from the declarations in tools/.
+generate: install
+	$(BIN)/python -m protsift.wrappers .
+
+test-data: install
+	$(BIN)/python -m protsift.simulate test-data

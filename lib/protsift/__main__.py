@@ -1,0 +1,3 @@
+from protsift.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,35 @@
+"""What the library has to say: notes with the counts behind them, and warnings.
+
+Everything goes through the logger `protsift`. A program that uses the library sees only the warnings
+unless it asks for more; the tools print it all, and collect it into their summary.
+"""
+
+import logging
+from typing import Any
+
+log = logging.getLogger("protsift")
+
+
+def note(step: str, message: str, **facts: Any) -> None:
+    """Tell the user something, and file the facts under a step of the summary."""
+    log.info(message, extra={"step": step, "facts": facts})
+
+
+def warn(message: str) -> None:
+    log.warning(message)
+
+
+class Account(logging.Handler):
+    """Collects the notes and warnings. A fact that is a list grows; any other is replaced."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.steps: dict[str, dict[str, Any]] = {}
+        self.warnings: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warnings.append(record.getMessage())
+        for name, value in getattr(record, "facts", {}).items():
+            step = self.steps.setdefault(record.__dict__["step"], {})
+            step[name] = step.get(name, []) + value if isinstance(value, list) else value

@@ -1,0 +1,47 @@
+"""The main job: the single tools' steps in a row."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from protsift import inference, quant
+from protsift.account import note
+from protsift.cli import steps
+from protsift.cli.job import Job
+from protsift.errors import UsageError
+from protsift.psms.samples import assign_samples
+
+
+def run(job: Job) -> None:
+    options, folder = job.options, Path(job.options.output_dir)
+    design, comparison = steps.read_design(job), steps.comparison(job)
+    if options.contrast and design is None:
+        raise UsageError("--contrast needs a --design that names the conditions.")
+
+    psms = steps.read_psms(job)
+    assign_samples(psms, design)  # a design that does not fit fails before the long work
+    if options.fasta:
+        psms = steps.map_peptides(job, psms)
+    psms = steps.filter_psms(job, psms, options.fdr_level)
+    groups, fates = steps.parsimony(job, psms, design, options.parsimony)
+    tables = {"psms": psms, "groups": groups, "fates": fates, "clusters": groups}
+    if options.cluster == "paw":
+        tables["clusters"], tables["merges"] = steps.paw_cluster(job, psms, groups, design)
+    elif options.cluster == "scaffold":
+        tables["clusters"], tables["merges"] = steps.scaffold_cluster(job, psms, groups)
+    clusters = tables["clusters"]
+    tables["peptides"] = inference.peptide_table(psms, groups, clusters, peptide_key=options.peptide_key)
+    tables["counts"] = steps.count(job, psms, clusters, design, "group")
+    if design is not None and (options.contrast or design["condition"].nunique() > 1):
+        tables["differential"] = quant.differentiate(psms, clusters, design, comparison, **steps.common(job))
+    else:
+        note("differentiate", "Nothing to compare: that takes a --design with two conditions.", skipped=True)
+
+    _write(job, folder, tables)
+
+
+def _write(job: Job, folder: Path, tables: dict[str, pd.DataFrame]) -> None:
+    for name, table in tables.items():
+        job.write(folder / f"{name}.tsv", table)
+    job.write_summary(folder / "summary.json")
+    job.closing = f"Results are in {folder}/: {', '.join(f'{name}.tsv' for name in tables)} and summary.json."

@@ -1,0 +1,109 @@
+"""Each step's call into the library, from a job's options. A single tool and `run` make the same call.
+
+This imports pandas, so a tool imports it only when it starts to work.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from protsift import database, fdr, inference, io, quant
+from protsift.cli.job import Job
+from protsift.errors import UsageError
+from protsift.psms import Tags
+
+
+def tags(job: Job) -> Tags:
+    return Tags.given(job.options.decoy_tag, job.options.contaminant_tag)
+
+
+def common(job: Job) -> dict[str, Any]:
+    """The keywords that every algorithm on PSMs takes."""
+    return {"peptide_key": job.options.peptide_key, "tags": tags(job)}
+
+
+def read_psms(job: Job) -> pd.DataFrame:
+    given = vars(job.options)
+    files, decoy_files = given["psms"], given.get("decoy_psms") or []
+    if names := given["file_name"]:
+        if len(names) != len(files) + len(decoy_files):
+            raise UsageError(
+                f"--file-name is given {len(names)} times, for {len(files) + len(decoy_files)} PSM files."
+            )
+        for source, name in zip(files + decoy_files, names, strict=True):
+            source.label = name
+    pairs = [pair.partition("=") for pair in given.get("columns") or []]
+    if bad := [ours for ours, _, theirs in pairs if not (ours and theirs)]:
+        raise UsageError(f"--columns takes OURS=THEIRS, such as peptide=Sequence, not {bad[0]!r}.")
+    chosen = {name: given.get(name) for name in ("score", "score_direction", "engine", "id_pattern")}
+    return io.read_psms(
+        files,
+        io.Settings(tags(job), columns={ours: theirs for ours, _, theirs in pairs}, **chosen),
+        decoy_files,
+    )
+
+
+def read_design(job: Job) -> pd.DataFrame | None:
+    return io.read_design(job.options.design) if job.options.design else None
+
+
+def read_groups(job: Job) -> pd.DataFrame:
+    return io.read_groups(job.options.groups)
+
+
+def map_peptides(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
+    entries = io.read_fasta(job.options.fasta)
+    return database.map_peptides(psms, entries, tags=tags(job), max_unmapped=job.options.max_unmapped)
+
+
+def filter_psms(job: Job, psms: pd.DataFrame, level: str, drop_decoys: bool = False) -> pd.DataFrame:
+    chosen = job.chosen("fdr", "formula", "ambiguous", "prefiltered")
+    return fdr.filter_psms(
+        psms, level=level, by=job.options.by or (), drop_decoys=drop_decoys, **chosen, **common(job)
+    )
+
+
+def parsimony(job: Job, psms: pd.DataFrame, design: pd.DataFrame | None, method: str) -> inference.Parsimony:
+    result = inference.infer_groups(
+        psms, method, design=design, **job.chosen("min_peptides", "per_sample"), **common(job)
+    )
+    if job.options.fasta:
+        return result._replace(
+            groups=inference.annotate_groups(result.groups, psms, io.read_fasta(job.options.fasta))
+        )
+    return result
+
+
+def paw_cluster(
+    job: Job, psms: pd.DataFrame, groups: pd.DataFrame, design: pd.DataFrame | None
+) -> inference.Clusters:
+    rules = inference.PAW_PRESETS[job.options.preset]
+    rules = replace(
+        rules, **{name: value for name in vars(rules) if (value := vars(job.options).get(name)) is not None}
+    )
+    vars(job.options).update(vars(rules))  # so that the summary has the values in force
+    return inference.paw_cluster(psms, groups, rules, design=design, **common(job))
+
+
+def scaffold_cluster(job: Job, psms: pd.DataFrame, groups: pd.DataFrame) -> inference.Clusters:
+    return inference.scaffold_cluster(
+        psms, groups, **job.chosen("min_shared_fraction", "min_shared_probability"), **common(job)
+    )
+
+
+def count(
+    job: Job, psms: pd.DataFrame, groups: pd.DataFrame, design: pd.DataFrame | None, level: str
+) -> pd.DataFrame:
+    counts = quant.count_psms(
+        psms, groups, design, level=level, **job.chosen("mode", "drop_contaminants"), **common(job)
+    )
+    quant.information_content(psms, groups, peptide_key=job.options.peptide_key)
+    return counts
+
+
+def comparison(job: Job) -> quant.Comparison:
+    chosen = job.chosen("level", "test", "adjust", "normalise", "alpha", "drop_contaminants")
+    if chosen["adjust"] == "peptide-groups" and chosen["level"] != "peptide-group":
+        raise UsageError("--adjust peptide-groups needs --level peptide-group.")
+    return quant.Comparison(job.options.contrast or (), **chosen)

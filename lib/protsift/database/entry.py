@@ -1,0 +1,26 @@
+"""One protein of a sequence database."""
+
+import re
+from typing import NamedTuple
+
+_GENE = re.compile(r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)([^\s\]]+)")
+
+
+class Entry(NamedTuple):
+    header: str  # without the >
+    sequence: str  # upper case; a * inside is a stop, which no peptide crosses
+
+    @property
+    def accession(self) -> str:
+        """The header up to its first blank, as search engines report it."""
+        return self.header.partition("\x01")[0].split(None, 1)[0] if self.header.strip("\x01") else ""
+
+    @property
+    def description(self) -> str:
+        """The rest of the header; of the first one, where NCBI has joined several."""
+        return self.header.partition("\x01")[0][len(self.accession) :].strip()
+
+    @property
+    def gene(self) -> str:
+        found = _GENE.search(self.header)
+        return found[1] if found else ""

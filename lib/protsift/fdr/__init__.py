@@ -1,0 +1,7 @@
+"""False discovery rates by target-decoy competition."""
+
+from protsift.fdr.competition import compete
+from protsift.fdr.filtering import filter_psms
+from protsift.fdr.rates import local_fdr, q_values
+
+__all__ = ["compete", "filter_psms", "local_fdr", "q_values"]

@@ -1,0 +1,208 @@
+"""Filter PSMs to a false discovery rate."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.arrays import Bools, Floats, Ints
+from protsift.errors import InputError, listing, require_choice
+from protsift.fdr import confidence
+from protsift.fdr.competition import winners
+from protsift.psms import columns
+from protsift.psms.table import drop_empty_columns
+from protsift.psms.tags import Tags
+
+LEVELS = {"psm": "q_value", "peptide": "peptide_q_value"}
+_CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
+
+
+def filter_psms(
+    psms: pd.DataFrame,
+    fdr: float = 0.01,
+    *,
+    level: str = "psm",
+    by: Sequence[str] = (),
+    formula: str = "tdc",
+    ambiguous: str = "drop",
+    prefiltered: bool = False,
+    drop_decoys: bool = False,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> pd.DataFrame:
+    """The PSMs that win their spectrum and have a q-value of at most `fdr`.
+
+    Each engine and score has a ranking of its own, which the columns in `by` split further. One with
+    decoys gets its q-values anew. One without stays whole if it is known to be filtered, and is
+    otherwise filtered on its own q-values or probabilities.
+    """
+    require_choice("level", level, tuple(LEVELS))
+    if not 0 < fdr <= 1:
+        raise ValueError(f"fdr must lie above 0 and at most at 1, not {fdr}")
+    if len(psms) and (unknown := [name for name in by if name not in psms]):
+        raise InputError(
+            f"--by: the PSMs have no column {listing(unknown)}. They have {listing(psms.columns, 40)}."
+        )
+    if prefiltered:
+        note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
+    elif len(psms):
+        has_decoys, as_is = _kinds(psms, level, tags)
+        won = winners(psms, ambiguous, ~as_is)
+        rows = np.flatnonzero(won & ~as_is)
+        values = {name: columns.numbers(psms, name).copy() for name in _CONFIDENCE}
+        classes = _rate(psms, rows, has_decoys, values, by, formula, peptide_key)
+        passed = as_is | (won & (values[LEVELS[level]] <= fdr))
+        if len(rows):
+            _describe(psms, classes, values[LEVELS[level]], passed, fdr, level, by)
+        psms = psms[passed].assign(**{name: column[passed] for name, column in values.items()})
+    if drop_decoys:
+        psms = psms[~psms["is_decoy"].to_numpy(dtype=bool)]
+    return drop_empty_columns(columns.in_order(psms).reset_index(drop=True))
+
+
+def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
+    """Per row: whether its ranking has decoys, and whether it is to stay as it is."""
+    ranking = columns.ranking_ids(psms)
+
+    def some(flags: Bools) -> Bools:
+        return np.asarray(np.bincount(ranking, flags)[ranking] > 0)
+
+    def given(*names: str) -> Bools:
+        return np.asarray(np.any([~np.isnan(columns.numbers(psms, name)) for name in names], axis=0))
+
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    has_decoys = some(is_decoy)
+    if not some(~is_decoy).all():
+        raise InputError(
+            f"every PSM{_of(psms, int(some(~is_decoy).argmin()))} is a decoy. Give the target results "
+            "too, from "
+            "the same engine and with the same score, and check --decoy-tag."
+        )
+    as_is = ~some(columns.numbers(psms, "prefiltered") != 1) & ~(has_decoys & some(given("score")))
+    helpless = ~as_is & ~has_decoys & ~some(given(LEVELS[level], "pep", "probability"))
+    if helpless.any():
+        raise InputError(
+            f"the PSMs{_of(psms, int(helpless.argmax()))} have no decoys and no {LEVELS[level]} or "
+            "probability, so no FDR "
+            f"can be estimated. Tags tried: {', '.join(tags.decoy)}. Name yours with --decoy-tag, add the "
+            "decoy "
+            "results, or say --prefiltered if they are already filtered."
+        )
+    if as_is.any():
+        message = (
+            f"{as_is.sum():,} PSMs are already filtered and have no scored decoys: skipped the "
+            "FDR filter for them."
+        )
+        note("fdr-filter", message, skipped=bool(as_is.all()), already_filtered=int(as_is.sum()))
+    if (own := ~as_is & ~has_decoys).any():
+        warn(
+            f"{own.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
+            "probabilities."
+        )
+    _check_runs(psms, is_decoy, has_decoys)
+    return has_decoys, as_is
+
+
+def _check_runs(psms: pd.DataFrame, is_decoy: Bools, has_decoys: Bools) -> None:
+    """A forgotten decoy file would lower everyone's FDR."""
+    runs, names = arrays.encode(psms["run"])
+    hits, decoys = np.bincount(runs, has_decoys), np.bincount(runs, is_decoy)
+    expected = hits * decoys.sum() / max(hits.sum(), 1)
+    if (bare := (decoys == 0) & (expected > 30)).any():
+        warn(
+            f"These runs have no decoys, though the others do: {listing(names.filter(bare).to_pylist())}. "
+            "If decoy "
+            "results are missing, or stand under other run names, the FDR is wrong."
+        )
+
+
+def _rate(
+    psms: pd.DataFrame,
+    rows: Ints,
+    has_decoys: Bools,
+    values: dict[str, Floats],
+    by: Sequence[str],
+    formula: str,
+    key: str,
+) -> list[Ints]:
+    """Fill in `values` for these rows, and return the rows of each class."""
+    hits = confidence.Ranking(
+        columns.numbers(psms, "score"),
+        psms["is_decoy"].to_numpy(dtype=bool),
+        columns.spectra(psms),
+        columns.spectrum_ids(psms),
+        columns.peptide_codes(psms, key)[0],
+    )
+    ids = arrays.group_ids(columns.ranking_ids(psms), *(columns.column_codes(psms, name) for name in by))
+    classes = [rows[part] for part in arrays.split_by(ids[rows])]
+    for part in classes:
+        if has_decoys[part[0]]:
+            found = confidence.from_decoys(hits.take(part), formula)
+        else:
+            found = confidence.from_input(
+                hits.take(part), {name: column[part] for name, column in values.items()}
+            )
+        for name, column in found.items():
+            values[name][part] = column
+    return classes
+
+
+def _describe(
+    psms: pd.DataFrame,
+    classes: list[Ints],
+    q: Floats,
+    passed: Bools,
+    fdr: float,
+    level: str,
+    by: Sequence[str],
+) -> None:
+    is_decoy, weight = psms["is_decoy"].to_numpy(dtype=bool), columns.spectra(psms)
+    facts, unreached = [], []
+    for rows in classes:
+        targets = rows[~is_decoy[rows]]
+        least = float(np.nanmin(q[targets], initial=1.0))
+        kept = rows[passed[rows]]
+        counts = {"targets": weight[kept] @ ~is_decoy[kept], "decoys": weight[kept] @ is_decoy[kept]}
+        facts.append(
+            {"class": _label(psms, rows[0], by), "psms": len(rows), **counts, "lowest_q_value": least}
+        )
+        if least > fdr:
+            unreached.append((_of(psms, rows[0], by), (len(targets), len(rows) - len(targets), least)))
+    targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)
+    peptides = np.count_nonzero(np.bincount(columns.peptide_codes(psms)[0][passed & ~is_decoy]))
+    message = (
+        f"At {100 * fdr:g}% {'PSM' if level == 'psm' else level} FDR: {targets:,} target PSMs "
+        f"of {peptides:,} peptides, and {decoys:,} decoys."
+    )
+    note("fdr-filter", message, targets=targets, decoys=decoys, target_peptides=peptides, classes=facts)
+    for whose, tally in unreached[:10]:
+        warn(out_of_reach(f"the PSMs{whose}", "--fdr", fdr, *tally))
+    if len(unreached) > 10:
+        warn(f"The FDR is out of reach in {len(unreached) - 10:,} more classes. Split by fewer columns.")
+
+
+def out_of_reach(what: str, flag: str, fdr: float, targets: int, decoys: int, least: float) -> str:
+    """Why nothing passes, and the threshold at which something would."""
+    needed = math.ceil(1 / fdr)
+    cause = "are too few" if targets < needed else "are too well mixed"
+    enough = math.ceil(least * 1000 - 1e-9) / 1000
+    return (
+        f"An FDR of {100 * fdr:g}% is out of reach for {what}, so none passes: {targets:,} targets and "
+        f"{decoys:,} decoys "
+        f"{cause} (it takes about {needed:,} targets ahead of the decoys). The lowest q-value is "
+        f"{least:.3g}; "
+        f"{flag} {enough:g} would work."
+    )
+
+
+def _label(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:
+    names = [str(psms[name].iloc[row]) for name in ("engine", "score_name")]
+    return ", ".join([*filter(None, names), *(f"{name} {psms[name].iloc[row]}" for name in by)])
+
+
+def _of(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:
+    label = _label(psms, row, by)
+    return label and f" ({label})"

@@ -1,0 +1,56 @@
+"""q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst."""
+
+import numpy as np
+
+from protsift.arrays import Bools, Floats, Ints
+from protsift.errors import require_choice
+
+FORMULAS = ("tdc", "idpicker")
+
+
+def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Ints | None = None) -> Floats:
+    """The least FDR at each score or any worse one, at most 1. Equal scores get equal values.
+
+    tdc:       (decoys + 1) / targets
+    idpicker:  2 × decoys / (targets + decoys)
+    """
+    require_choice("formula", formula, FORMULAS)
+    level, targets, decoys = _tally(scores, is_decoy, weights)
+    targets, decoys = np.cumsum(targets), np.cumsum(decoys)
+    above, below = (decoys + 1, targets) if formula == "tdc" else (2 * decoys, targets + decoys)
+    rate = np.divide(above, below, out=np.ones(len(above)), where=below > above)
+    return np.asarray(np.minimum.accumulate(rate[::-1])[::-1][level])
+
+
+def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:
+    """The chance that a target at each score is wrong: decoys over targets, never falling as scores do.
+
+    An isotonic fit of the share of decoys. One more decoy stands at the top, as in `tdc`, so that no
+    hit is called certain.
+    """
+    from scipy.optimize import isotonic_regression
+
+    level, targets, decoys = _tally(scores, is_decoy, weights)
+    if not len(level):
+        return np.zeros(0)
+    decoys[0] += 1
+    used = targets + decoys > 0
+    share = isotonic_regression(decoys[used] / (targets + decoys)[used], weights=(targets + decoys)[used]).x
+    share = np.minimum(share, 0.5)[np.cumsum(used) - 1]
+    return np.asarray((share / (1 - share))[level])
+
+
+def q_values_from_errors(errors: Floats, weights: Ints | None = None) -> Floats:
+    """The mean chance of error among the hits that are at least as sure as each one."""
+    values, level = np.unique(np.nan_to_num(errors, nan=1.0), return_inverse=True)
+    hits = np.bincount(level, weights, len(values))
+    return np.asarray((np.cumsum(values * hits) / np.maximum(np.cumsum(hits), 1))[level])
+
+
+def _tally(scores: Floats, is_decoy: Bools, weights: Ints | None) -> tuple[Ints, Floats, Floats]:
+    """Each hit's place among the distinct scores, best first, and the targets and decoys at each."""
+    scores, is_decoy = np.asarray(scores, dtype=float), np.asarray(is_decoy, dtype=bool)
+    level = np.unique(-scores, return_inverse=True)[1]
+    weight = np.ones(len(scores)) if weights is None else np.asarray(weights, dtype=float)
+    targets, decoys = (np.bincount(level, weight * side).astype(float) for side in (~is_decoy, is_decoy))
+    return level, targets, decoys

@@ -1,0 +1,29 @@
+"""Warn of PSMs that would give a plausible but wrong answer if they were grouped or counted as they are."""
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import warn
+from protsift.errors import listing
+
+UNFILTERED_DECOYS = 0.15  # no usual threshold lets such a share through
+
+
+def check_filtered(psms: pd.DataFrame) -> None:
+    decoys = int(psms["is_decoy"].sum())
+    if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
+        warn(
+            f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. Run fdr-filter first."
+        )
+
+
+def check_one_engine(psms: pd.DataFrame) -> None:
+    engines, names = arrays.encode(psms["engine"])
+    if len(names) > 1:
+        runs, labels = arrays.encode(psms["run"])
+        if np.any(arrays.row_sizes(arrays.incidence(runs, engines, (len(labels), len(names)))) > 1):
+            warn(
+                f"Runs were searched by several engines ({listing(names.to_pylist())}), so a spectrum "
+                "counts once for each."
+            )

@@ -1,0 +1,27 @@
+"""Each peptide's groups and clusters."""
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.inference.evidence import Evidence
+
+
+def peptide_table(
+    psms: pd.DataFrame, groups: pd.DataFrame, clusters: pd.DataFrame, *, peptide_key: str = "sequence"
+) -> pd.DataFrame:
+    """One row per peptide, spelled as in its first PSM, with its status among groups and clusters."""
+    evidence = Evidence.of(psms, peptide_key)
+    first = psms.take(np.unique(evidence.of_row, return_index=True)[1]).reset_index(drop=True)
+    keys = ["peptide", *(["peptidoform"] if peptide_key != "sequence" else [])]
+    table = first[[*keys, "proteins", "is_decoy", "is_contaminant"]].assign(psms=evidence.psms)
+    if peptide_key == "ion":
+        table.insert(2, "charge", first["charge"])
+    for name, rows in (("group", groups), ("cluster", clusters)):
+        holders = arrays.binary(evidence.peptides_of(arrays.strings(rows["proteins"])).T)
+        table[f"{name}s"] = arrays.text(arrays.join_lists(holders, arrays.strings(rows["group"])))
+        status = np.minimum(arrays.row_sizes(holders), 2)
+        table[f"{name}_status"] = arrays.categorical(
+            status, arrays.strings(["unassigned", "unique", "shared"])
+        )
+    return table

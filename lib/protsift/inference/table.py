@@ -1,0 +1,54 @@
+"""The group table: its columns, its counts and its order."""
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.arrays import Matrix
+from protsift.inference.evidence import Evidence, components, occurrence
+
+GROUP_COLUMNS = {
+    "group": "text",
+    "proteins": "text",
+    "is_decoy": "flag",
+    "is_contaminant": "flag",
+    "peptides": "integer",
+    "unique_peptides": "integer",
+    "psms": "integer",
+    "unique_psms": "integer",
+    "component": "integer",
+    "merged": "text",
+    "merged_by": "text",
+    "score": "number",
+    "q_value": "number",
+    "description": "text",
+    "gene": "text",
+    "length": "integer",
+    "coverage": "number",
+}
+
+
+def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.DataFrame:
+    """The groups with the counts that hold among these rows, by falling PSMs and then by accession."""
+    order = np.lexsort((arrays.encode(groups["group"])[0], -(matrix @ evidence.psms)))
+    groups, matrix = groups.take(order).reset_index(drop=True), matrix[order]
+    unique = (occurrence(matrix) == 1).astype(np.int64)
+    return in_order(
+        groups.assign(
+            peptides=arrays.row_sizes(matrix),
+            unique_peptides=matrix @ unique,
+            psms=matrix @ evidence.psms,
+            unique_psms=matrix @ (evidence.psms * unique),
+            component=components(matrix) + 1,
+        )
+    )
+
+
+def in_order(groups: pd.DataFrame) -> pd.DataFrame:
+    """Our columns first, then the others as they came."""
+    return groups[
+        [
+            *(name for name in GROUP_COLUMNS if name in groups),
+            *(n for n in groups.columns if n not in GROUP_COLUMNS),
+        ]
+    ]

@@ -1,0 +1,8 @@
+"""Files in and out. Every reader knows a format by its content, and raises InputError on bad input."""
+
+from protsift.io.fasta import read_fasta
+from protsift.io.hits import Settings
+from protsift.io.psms import read_psms
+from protsift.io.tables import read_counts, read_design, read_groups, write_table
+
+__all__ = ["Settings", "read_counts", "read_design", "read_fasta", "read_groups", "read_psms", "write_table"]

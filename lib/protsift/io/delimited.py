@@ -1,0 +1,167 @@
+"""Find a table's header, and read its rows in batches that know their line numbers."""
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Ints
+from protsift.errors import listing
+from protsift.io.batch import Batch, Header
+from protsift.io.source import MAX_LINE, Source
+from protsift.psms.scores import fold
+
+HEADER_WITHIN = 50  # lines
+DELIMITERS = "\t,;"
+
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How far a format's rows may depart from a rectangle."""
+
+    ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
+    least: int | None = None  # rows may be this short
+    prose: bool = False  # lines of one cell are remarks
+
+
+def find_header(source: Source, fits: Callable[[set[str]], bool]) -> Header | None:
+    """The first line whose folded cells fit, under whichever delimiter gives it most cells."""
+    for number, line in enumerate(source.head.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], 1):
+        readings = [(_cells(line, delimiter), delimiter) for delimiter in DELIMITERS]
+        fitting = [(cells, d) for cells, d in readings if cells and fits({fold(cell) for cell in cells})]
+        if fitting:
+            cells, delimiter = max(fitting, key=lambda reading: len(reading[0]))
+            return Header(number, delimiter, tuple(cells))
+    return None
+
+
+def has_columns(*names: str) -> Callable[[set[str]], bool]:
+    return {fold(name) for name in names}.issubset
+
+
+def require_header(source: Source, what: str, *names: str) -> Header:
+    """The header that has these columns, or an error that says which is missing."""
+    header = find_header(source, has_columns(*names))
+    if header:
+        return header
+    nearest = find_header(source, lambda cells: any(fold(name) in cells for name in names)) or find_header(
+        source, any
+    )
+    if nearest is None:
+        raise source.error(f"the file is empty, but {what} needs a header with {listing(names)}")
+    missing = [repr(name) for name in names if nearest.find(name) is None]
+    raise source.error(
+        f"{what} needs the column {' and '.join(missing)}, but the header has {listing(nearest.names, 20)}. "
+        "Add or rename the column",
+        nearest.line,
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    cells = [re.sub(r"^'(?='*[=+\-@])", "", cell.strip()) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterator[Batch]:
+    """The rows below the header, without empty ones and without repeats of the header."""
+    repeated = [name for name, times in Counter(header.names).items() if name and times > 1]
+    if repeated:
+        raise source.error(f"the header has {listing(repeated)} twice. Rename or remove one", header.line)
+    nothing = True
+    for rows, lines in _rows(source, header):
+        nothing = False
+        yield _checked(Batch(source, header, rows, lines, layout.ragged), layout)
+    if nothing:
+        yield Batch(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
+
+
+def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
+    """All rows as one batch, for a table that is small or can only be understood whole."""
+    parts = list(batches(source, header, layout))
+    rows = pa.concat_arrays([part.rows for part in parts])
+    return Batch(source, header, rows, np.concatenate([part.lines for part in parts]), layout.ragged)
+
+
+def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:
+    blocks = _below(source, header.line)
+    delimiter = header.delimiter.encode()
+    for first, block in blocks:
+        if b'"' in block and re.search(b'(?:^|[\n%s]) *"' % delimiter, block):
+            yield from _quoted(source, header, first, itertools.chain([block], (b for _, b in blocks)))
+            return
+        lines = pc.split_pattern(pa.array([block], pa.large_binary()).view(arrays.TEXT), "\n").flatten()
+        rows = pc.split_pattern(lines, header.delimiter).cast(pa.large_list(arrays.TEXT))
+        yield rows, np.arange(first, first + len(lines))
+
+
+def _below(source: Source, line: int) -> Iterator[tuple[int, bytes]]:
+    for first, block in source.blocks():
+        skip = max(0, line + 1 - first)
+        parts = block.split(b"\n", skip)
+        if len(parts) > skip and parts[-1]:
+            yield first + skip, parts[-1]
+
+
+def _quoted(
+    source: Source, header: Header, first: int, blocks: Iterator[bytes]
+) -> Iterator[tuple[pa.Array, Ints]]:
+    lines = (line + "\n" for block in blocks for line in block.decode().removesuffix("\n").split("\n"))
+    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    ends = [0]
+    while True:
+        rows, ends = [], ends[-1:]
+        try:
+            for row in itertools.islice(reader, 50_000):
+                rows.append(row or [""])
+                ends.append(reader.line_num)
+        except csv.Error:
+            raise source.error(
+                "a quoted cell does not end with its quote. Mend the quotes", first + ends[-1]
+            ) from None
+        if not rows:
+            return
+        yield pa.array(rows, pa.large_list(arrays.TEXT)), first + np.array(ends[:-1])
+
+
+def _checked(batch: Batch, layout: Layout) -> Batch:
+    header, width = batch.header, len(batch.header.names)
+    first = pc.utf8_trim_whitespace(pc.list_element(batch.rows, 0))
+    sizes = pc.list_value_length(batch.rows).to_numpy()
+    filled = sizes.copy()  # cells up to the last that holds something, worked out only where it matters
+    keep = np.ones(len(batch), dtype=bool)
+    odd = np.flatnonzero(arrays.to_bools(pc.equal(first, "")) | ((sizes > width) & (not layout.ragged)))
+    if len(odd):
+        rows = batch.rows.take(odd)
+        used = np.flatnonzero(arrays.to_bools(pc.not_equal(pc.utf8_trim_whitespace(rows.flatten()), "")))
+        parents = pc.list_parent_indices(rows).to_numpy()[used]
+        filled[odd] = 0
+        np.maximum.at(filled, odd[parents], used - rows.offsets.to_numpy()[parents] + 1)
+    for row in np.flatnonzero(arrays.to_bools(pc.equal(first, header.names[0]))).tolist():
+        keep[row] = tuple(cell.strip() for cell in batch.rows[row].as_py()[:width]) != header.names
+    keep &= filled > 0
+    if layout.prose:
+        keep &= arrays.to_bools(pc.not_equal(batch.cells(1), ""))
+    least = width if layout.least is None else layout.least
+    wrong = keep & ((sizes < least) | ((filled > width) & (not layout.ragged)))
+    if wrong.any():
+        row = int(wrong.argmax())
+        cause = "is cut off, or lacks a cell" if sizes[row] < least else "has a stray delimiter in a cell"
+        raise batch.error(
+            row, f"{sizes[row]} cells stand under a header of {width}. Check whether the file {cause}"
+        )
+    return batch.filter(keep)

@@ -1,0 +1,41 @@
+"""The search results that we read. A new format is one module here, and one row in FORMATS."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from protsift.errors import shorten
+from protsift.io.formats import mokapot, paw, peptide_table, pepxml, percolator, psm_table
+from protsift.io.hits import Hits, Settings
+from protsift.io.source import Source
+
+
+class Format(Protocol):
+    NAME: str
+
+    def recognise(self, source: Source) -> bool: ...
+
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]: ...
+
+
+# The first that recognises a file reads it, so the least particular come last.
+FORMATS: tuple[Format, ...] = (
+    pepxml,
+    psm_table,
+    mokapot,
+    percolator,
+    paw,
+    peptide_table,
+)
+
+
+def detect(source: Source, settings: Settings) -> Format:
+    if settings.columns:
+        return peptide_table
+    for candidate in FORMATS:
+        if candidate.recognise(source):
+            return candidate
+    start = shorten(source.head.strip().partition("\n")[0], 60)
+    raise source.error(
+        f"unknown format; it starts with {start!r}. Give one of: {', '.join(f.NAME for f in FORMATS)}. "
+        "For another table, name its columns with import-psms --columns"
+    )

@@ -1,0 +1,52 @@
+"""Take run, scan, charge and rank out of a PSM's id."""
+
+import re
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Strings
+from protsift.errors import UsageError
+from protsift.io.hits import whole_numbers
+from protsift.psms.runs import run_names
+
+PARTS = ("run", "scan", "charge", "rank")
+# All are anchored on the right, since a run's name may hold anything.
+PATTERNS = (
+    r"^(?P<run>.+)_SII_\d+_\d+_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",  # msgf2pin
+    r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",
+    r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
+)
+
+
+def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
+    """The columns that the ids give. An id that fits no pattern is taken whole, as the `spectrum`."""
+    found = dict.fromkeys(PARTS, pa.nulls(len(ids), arrays.TEXT))
+    fitted = pa.repeat(False, len(ids))
+    for candidate in (_checked(pattern),) if pattern else PATTERNS:
+        if pc.all(fitted).as_py():
+            break
+        parts = pc.extract_regex(ids, candidate)
+        new = pc.and_not(parts.is_valid(), fitted)
+        for name in set(PARTS) & {part.name for part in parts.type}:
+            found[name] = pc.if_else(new, pc.struct_field(parts, name), found[name])
+        fitted = pc.or_(fitted, new)
+    numbers = {name: whole_numbers(found[name]) for name in PARTS[1:]}
+    # Crux writes target_0 and decoy_0 for the hits of one file, and those must compete.
+    runs = pc.replace_substring_regex(found["run"].fill_null(""), r"^(?:target|decoy)_(\d+)$", r"file_\1")
+    return {"run": run_names(runs), "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
+
+
+def _checked(pattern: str) -> str:
+    try:
+        pc.extract_regex(arrays.strings([""]), pattern)
+        if "scan" in re.compile(pattern).groupindex:
+            return pattern
+        problem = "it has no group (?P<scan>...)"
+    except (pa.ArrowInvalid, re.error) as error:
+        problem = str(error)
+    raise UsageError(
+        f"--id-pattern {pattern!r} cannot be used: {problem}. Name each group {', '.join(PARTS)}."
+    )

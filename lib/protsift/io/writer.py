@@ -1,0 +1,47 @@
+"""Write a frame as one of our tables."""
+
+from typing import IO
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Column, Strings
+
+ROWS_AT_ONCE = 200_000
+_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+
+
+def write_rows(table: pd.DataFrame, stream: IO[bytes]) -> None:
+    """UTF-8, tab-separated, one header line. A number is as short as still reads back exactly."""
+    stream.write(("\t".join(_escape(arrays.strings(list(table.columns))).to_pylist()) + "\n").encode())
+    columns = [_prepare(column) for _, column in table.items()]
+    for start in range(0, len(table), ROWS_AT_ONCE):
+        cells = [column.slice(start, ROWS_AT_ONCE).cast(arrays.TEXT).fill_null("") for column in columns]
+        cells[-1] = arrays.concatenate(cells[-1], "\n")
+        lines = arrays.concatenate(*cells, between="\t")
+        _, offsets, data = lines.buffers()
+        stream.write(memoryview(data)[: np.frombuffer(offsets, dtype=np.int64)[len(lines)]])
+
+
+def _prepare(column: Column) -> pa.Array:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes, labels = arrays.encode(column)
+        return pa.DictionaryArray.from_arrays(codes, _escape(labels))
+    if pd.api.types.is_numeric_dtype(column.dtype):
+        return pa.array(column, from_pandas=True)
+    return _escape(arrays.strings(column))
+
+
+def _escape(cells: Strings) -> Strings:
+    """Keep a spreadsheet from running a cell as a formula, and quote what would break the row."""
+    if not pc.any(pc.match_substring_regex(cells, r"^['=+\-@]|[\"\t\r\n]")).as_py():
+        return cells
+    formula = pc.and_not(
+        pc.match_substring_regex(cells, r"^'*[=+\-@]"), pc.match_substring_regex(cells, _NUMBER)
+    )
+    cells = pc.if_else(formula, arrays.concatenate("'", cells), cells)
+    quoted = arrays.concatenate('"', pc.replace_substring(cells, '"', '""'), '"')
+    return pc.if_else(pc.match_substring_regex(cells, r"[\"\t\r\n]"), quoted, cells)

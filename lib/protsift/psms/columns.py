@@ -1,0 +1,100 @@
+"""The columns of the PSM table, and the keys that say which rows are one peptide or one spectrum."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from protsift.arrays import Floats, Ints, Strings, compact, concatenate, encode, group_ids, strings
+from protsift.errors import require_choice
+
+# In the order of the table. A whole number or a flag that may be unknown has a nullable type.
+COLUMNS = {
+    "run": "text",
+    "spectrum": "text",
+    "scan": "integer",
+    "charge": "integer",
+    "peptide": "text",
+    "peptidoform": "text",
+    "proteins": "text",
+    "is_decoy": "flag",
+    "is_contaminant": "flag",
+    "engine": "text",
+    "score_name": "text",
+    "score": "number",
+    "q_value": "number",
+    "peptide_q_value": "number",
+    "pep": "number",
+    "probability": "number",
+    "tryptic_termini": "integer",
+    "modified": "flag",
+    "mass_error_ppm": "number",
+    "spectra": "integer",
+    "prefiltered": "flag",
+}
+ALWAYS = tuple(COLUMNS)[:12]  # the others appear only where some row has a value
+FEATURE = "feature_"  # prefix of the engine's own scores
+PEPTIDE_KEYS = ("sequence", "modified", "ion")
+
+
+def kind_of(column: str) -> str:
+    return COLUMNS.get(column, "number" if column.startswith(FEATURE) else "text")
+
+
+def in_order(psms: pd.DataFrame) -> pd.DataFrame:
+    """The known columns first, then the others by name."""
+    return psms[[*(name for name in COLUMNS if name in psms), *sorted(set(psms.columns) - set(COLUMNS))]]
+
+
+def integers(psms: pd.DataFrame, column: str, missing: int) -> Ints:
+    if column not in psms:
+        return np.full(len(psms), missing, dtype=np.int32)
+    return psms[column].to_numpy(dtype=np.int64, na_value=missing)
+
+
+def numbers(psms: pd.DataFrame, column: str) -> Floats:
+    if column not in psms:
+        return np.full(len(psms), np.nan)
+    return psms[column].to_numpy(dtype=float, na_value=np.nan)
+
+
+def spectra(psms: pd.DataFrame) -> Ints:
+    """How many spectra each row stands for."""
+    return integers(psms, "spectra", 1)
+
+
+def same_mass(sequences: Strings) -> Strings:
+    """I, and J for either, written as L."""
+    return pc.replace_substring(pc.replace_substring(sequences, "I", "L"), "J", "L")
+
+
+def peptide_codes(psms: pd.DataFrame, key: str = "sequence") -> tuple[Ints, Strings]:
+    """Each row's peptide, with I equal to L: its sequence, its modified form, or that form and charge."""
+    require_choice("peptide_key", key, PEPTIDE_KEYS)
+    codes, labels = encode(psms["peptide" if key == "sequence" else "peptidoform"])
+    codes, labels = compact(codes, same_mass(labels))
+    if key != "ion":
+        return codes, labels
+    charge = integers(psms, "charge", 0)
+    _, first, ions = np.unique(group_ids(codes, charge), return_index=True, return_inverse=True)
+    return compact(ions, concatenate(labels.take(codes[first]), strings(charge[first]), between="/"))
+
+
+def spectrum_ids(psms: pd.DataFrame) -> Ints:
+    """One number per engine, run and spectrum. A row that names no spectrum is one of its own."""
+    native, labels = encode(psms["spectrum"])
+    unnamed = (native == 0) & (labels[:1].to_pylist() == [""])
+    scan = integers(psms, "scan", -1)
+    scan = np.where(unnamed, np.where(scan < 0, -2 - np.arange(len(psms)), scan), -1)
+    return group_ids(encode(psms["run"])[0], scan, native, encode(psms["engine"])[0])
+
+
+def ranking_ids(psms: pd.DataFrame) -> Ints:
+    """One number per engine and score name: only scores with the same number can be compared."""
+    return group_ids(encode(psms["engine"])[0], encode(psms["score_name"])[0])
+
+
+def column_codes(psms: pd.DataFrame, column: str) -> Ints:
+    """Codes that order like a column of any type."""
+    if kind_of(column) == "text":
+        return encode(psms[column])[0]
+    return pd.factorize(psms[column], sort=True)[0]

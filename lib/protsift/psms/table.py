@@ -1,0 +1,75 @@
+"""Bring PSMs from any source into the one form that every algorithm expects."""
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.errors import InputError
+from protsift.psms import columns
+from protsift.psms.proteins import unify_proteins
+from protsift.psms.tags import Tags
+
+_DTYPES = {"integer": "Int32", "number": "float64", "flag": "boolean"}
+
+
+def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
+    """A PSM table with every fixed column, one row per spectrum and peptide, in a fixed order.
+
+    Only `peptide` is required. Of the rows of one spectrum and peptide (I as L) the best stays, with
+    the proteins of all. The result does not depend on the order of the rows, and tidying it again
+    changes nothing.
+    """
+    if "peptide" not in psms:
+        raise InputError("the PSMs have no column 'peptide'")
+    psms = unify_proteins(_typed(psms.reset_index(drop=True)), tags)
+    psms = sort_psms(psms)
+    pair = arrays.group_ids(columns.spectrum_ids(psms), columns.peptide_codes(psms)[0])
+    if pair.max(initial=-1) + 1 < len(psms):
+        score = np.nan_to_num(columns.numbers(psms, "score"), nan=-np.inf)
+        best = np.flatnonzero(score == arrays.group_max(pair, score)[pair])
+        psms = psms.take(np.sort(best[np.unique(pair[best], return_index=True)[1]]))
+    return drop_empty_columns(psms.reset_index(drop=True))
+
+
+def drop_empty_columns(psms: pd.DataFrame) -> pd.DataFrame:
+    """The table without those optional columns of ours in which no row has a value."""
+    optional = [
+        name for name in psms.columns if columns.kind_of(name) != "text" and name not in columns.ALWAYS
+    ]
+    return psms.drop(columns=[name for name in optional if psms[name].isna().all()])
+
+
+def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
+    """By run, scan, spectrum and engine, then by falling score, then by every other column."""
+    psms = columns.in_order(psms)
+    first = ["run", "scan", "spectrum", "engine"]
+    place = arrays.group_ids(*(columns.column_codes(psms, name) for name in first))
+    tied = np.flatnonzero(np.bincount(place)[place] > 1)
+    within = np.zeros(len(psms), dtype=np.int64)
+    if len(tied):
+        rows = psms.take(tied)
+        # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
+        rest = dict.fromkeys(["peptide", "peptidoform", "charge", *psms.columns])
+        keys = [-columns.column_codes(rows, "score"), *(columns.column_codes(rows, name) for name in rest)]
+        within[tied] = arrays.group_ids(*keys)
+    order = np.lexsort((within, place))
+    return psms if (np.diff(order) > 0).all() else psms.take(order).reset_index(drop=True)
+
+
+def _typed(psms: pd.DataFrame) -> pd.DataFrame:
+    typed = {}
+    for name in dict.fromkeys([*columns.ALWAYS, *psms.columns]):
+        kind = columns.kind_of(name)
+        if name not in psms:
+            empty = arrays.constant("", len(psms)) if kind == "text" else np.full(len(psms), np.nan)
+            typed[name] = pd.Series(empty, dtype=_DTYPES.get(kind))
+        elif kind == "text":
+            typed[name] = pd.Series(arrays.categorical(*arrays.encode(psms[name])))
+        else:
+            typed[name] = psms[name].astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
+    frame = pd.DataFrame(typed, copy=False)
+    bare = (frame["peptidoform"] == "").to_numpy()
+    if bare.any():
+        filled = frame["peptidoform"].astype("str").where(~bare, frame["peptide"].astype("str"))
+        frame["peptidoform"] = arrays.categorical(*arrays.encode(filled))
+    return frame

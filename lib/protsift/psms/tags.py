@@ -1,0 +1,91 @@
+"""Which accessions are decoys or contaminants."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from protsift.arrays import Bools, Strings, to_bools
+
+DECOY_TAGS = ("DECOY_", "decoy_", "rev_", "REV__", "REV_", "Reverse_", "XXX_", "random_", "_REVERSED")
+CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP")
+
+# Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
+_REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}$"
+_STACKED = "|".join(tag for tag in DECOY_TAGS + CONTAMINANT_TAGS if not tag.startswith("_"))
+
+
+@dataclass(frozen=True)
+class Tags:
+    """The tags to look for; by default all the usual ones."""
+
+    decoy: tuple[str, ...] = DECOY_TAGS
+    contaminant: tuple[str, ...] = CONTAMINANT_TAGS
+
+    @classmethod
+    def given(cls, decoy: str | None = None, contaminant: str | None = None) -> "Tags":
+        """One tag of either kind in place of the usual ones."""
+        return cls((decoy,) if decoy else DECOY_TAGS, (contaminant,) if contaminant else CONTAMINANT_TAGS)
+
+    def is_decoy(self, accessions: Strings) -> Bools:
+        return self._match(accessions, self.decoy)
+
+    def is_contaminant(self, accessions: Strings) -> Bools:
+        return self._match(accessions, self.contaminant)
+
+    def found_in(self, accessions: Strings) -> "Tags":
+        """Only the tags that these accessions carry."""
+
+        def found(tags: tuple[str, ...]) -> tuple[str, ...]:
+            left, hits = accessions.filter(self._match(accessions, tags)), []
+            for tag in tags:  # REV__ stands before REV_, and takes its accessions away
+                matched = self._match(left, (tag,))
+                if matched.any():
+                    hits.append(tag)
+                    left = left.filter(~matched)
+            return tuple(hits)
+
+        return Tags(found(self.decoy), found(self.contaminant))
+
+    def learn_decoy_tag(self, decoys: Strings, targets: Strings) -> "Tags":
+        """Add the prefix that all untagged known decoys share and no known target has, if there is one."""
+        untagged = decoys.filter(~self.is_decoy(decoys))
+        prefix = re.match(r"[^|]*?[_:#-]+", untagged[0].as_py()) if len(untagged) and len(targets) else None
+        if not prefix or not pc.all(pc.starts_with(untagged, prefix[0])).as_py():
+            return self
+        return (
+            self
+            if self._match(targets, (prefix[0],)).any()
+            else replace(self, decoy=(*self.decoy, prefix[0]))
+        )
+
+    def without_decoy_tag(self, accessions: Strings) -> Strings:
+        """Each decoy's target accession; other accessions as they are."""
+        stripped = accessions
+        for tag in self.decoy:
+            pattern, kept = self._pattern(tag)
+            stripped = pc.if_else(
+                self._match(stripped, (tag,)),
+                pc.replace_substring_regex(stripped, pattern, kept, max_replacements=1),
+                stripped,
+            )
+        return stripped
+
+    def _pattern(self, tag: str) -> tuple[str, str]:
+        """Where a tag may stand, and what remains of the match without it."""
+        stacked = "|".join([_STACKED, *map(re.escape, self.decoy + self.contaminant)])
+        front = rf"^((?:{stacked})*?(?:[a-z]+\|)?(?:{stacked})*?){re.escape(tag)}"
+        back = rf"{re.escape(tag)}($|\|)"
+        if tag in DECOY_TAGS + CONTAMINANT_TAGS:
+            return (back if tag.startswith("_") else front), r"\1"
+        return f"{front}|{back}", r"\1\2"
+
+    def _match(self, accessions: Strings, tags: tuple[str, ...]) -> Bools:
+        if not tags:
+            return np.zeros(len(accessions), dtype=bool)
+        pattern = "|".join(self._pattern(tag)[0] for tag in tags)
+        matched = to_bools(pc.match_substring_regex(accessions, pattern))
+        if "REV_" in tags:
+            return matched & ~to_bools(pc.match_substring_regex(accessions, _REV_PROTEIN))
+        return matched

@@ -1,0 +1,28 @@
+"""Write the example: `python -m protsift.simulate test-data`."""
+
+import sys
+from pathlib import Path
+
+from protsift import fdr, inference, io, quant
+from protsift.simulate.files import write_study
+from protsift.simulate.study import Plan, make_study
+
+EXAMPLE = Plan(seed=1, families=110, spectra=800, foreign=0.15, fold=6)
+
+
+def write_example(folder: Path) -> None:
+    """A study, and the tables that the single tools start from."""
+    study = make_study(EXAMPLE)
+    write_study(study, folder)
+    psms = fdr.filter_psms(io.read_psms([folder / "target.psms", folder / "decoy.psms"]))
+    groups = inference.infer_groups(psms).groups
+    for name, table in {
+        "psms": psms,
+        "groups": groups,
+        "counts": quant.count_psms(psms, groups, study.design),
+    }.items():
+        io.write_table(table, folder / f"{name}.tsv")
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]))

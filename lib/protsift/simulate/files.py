@@ -1,0 +1,36 @@
+"""A simulated study as the files that a lab would have."""
+
+import textwrap
+from pathlib import Path
+
+import pandas as pd
+
+from protsift import arrays
+from protsift.io import write_table
+from protsift.simulate.engine import Engine, search_runs
+from protsift.simulate.study import Study
+
+
+def write_study(study: Study, folder: Path, engine: Engine = Engine()) -> None:
+    """proteins.fasta, design.tsv, truth.tsv, and target.psms and decoy.psms in Percolator's layout."""
+    folder.mkdir(parents=True, exist_ok=True)
+    records = (f">{entry.header}\n{textwrap.fill(entry.sequence, 80)}\n" for entry in study.entries)
+    (folder / "proteins.fasta").write_text("".join(records))
+    write_table(study.design, folder / "design.tsv")
+    write_table(study.truth, folder / "truth.tsv")
+    with (folder / "target.psms").open("w") as targets, (folder / "decoy.psms").open("w") as decoys:
+        for stream in (targets, decoys):
+            stream.write("PSMId\tscore\tpeptide\tproteinIds\n")
+        for hits in search_runs(study, engine):
+            targets.write(_percolator_rows(hits[~hits["is_decoy"]]))
+            decoys.write(_percolator_rows(hits[hits["is_decoy"]]))
+
+
+def _percolator_rows(hits: pd.DataFrame) -> str:
+    run, scan, charge, score, peptide, proteins = (
+        arrays.strings(hits[name]) for name in ("run", "scan", "charge", "score", "peptide", "proteins")
+    )
+    rows = arrays.concatenate(
+        run, "_", scan, "_", charge, "_1\t", score, "\t-.", peptide, ".-\t", proteins, "\n"
+    )
+    return "".join(rows.to_pylist()).replace(";", "\t")

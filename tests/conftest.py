@@ -1,0 +1,36 @@
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from protsift.cli.main import main
+from support import ROOT
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets: $PROTSIFT_DATA, or ../shared/data beside the checkout."""
+    folder = Path(os.environ.get("PROTSIFT_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no real data in {folder}")
+    return folder
+
+
+class Outcome(NamedTuple):
+    status: int
+    stderr: str
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Call `protsift` in an empty working folder, and check its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments, status=0):
+        capsys.readouterr()
+        outcome = Outcome(main([str(argument) for argument in arguments]), capsys.readouterr().err)
+        assert outcome.status == status, outcome.stderr
+        return outcome
+
+    return call

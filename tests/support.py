@@ -1,0 +1,39 @@
+"""Small tables for tests."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from protsift.psms import tidy_psms
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLE = ROOT / "test-data"
+
+
+def peptide(number):
+    """A distinct peptide for each number."""
+    return "PEP" + "".join("ACDEFGHMNQ"[int(digit)] for digit in str(number)) + "K"
+
+
+def hits(*rows, **columns):
+    """A PSM table from (peptide, proteins, score) rows, each a spectrum of its own unless `scan` is given."""
+    frame = pd.DataFrame(list(rows), columns=["peptide", "proteins", "score"])
+    defaults = {"run": "r", "scan": range(1, len(rows) + 1), "engine": "e", "score_name": "s"}
+    return tidy_psms(frame.assign(**defaults | columns))
+
+
+def graph(proteins, counts=None):
+    """A PSM table from each protein's peptide numbers, with one PSM per peptide unless `counts` says more."""
+    holders = {}
+    for protein, numbers in proteins.items():
+        for number in numbers:
+            holders.setdefault(number, []).append(protein)
+    times = counts or {}
+    return hits(
+        *((peptide(n), ";".join(names), 1.0) for n, names in holders.items() for _ in range(times.get(n, 1)))
+    )
+
+
+def read(path):
+    """One of our tables, read without our own code."""
+    return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""])

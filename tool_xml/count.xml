@@ -1,0 +1,119 @@
+<tool id="protsift_count" name="protsift count" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>count PSMs per group and sample</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import shlex
+protsift count
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+#if $groups
+    --groups '$groups'
+#end if
+--output '$output'
+#if $design
+    --design '$design'
+#end if
+#if str($mode) not in ('', 'None')
+    --mode=${shlex.quote(str($mode))}
+#end if
+#if str($level) not in ('', 'None')
+    --level=${shlex.quote(str($level))}
+#end if
+$drop_contaminants
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+#end if
+#if $advanced.score
+    --score=${shlex.quote(str($advanced.score))}
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=${shlex.quote(str($advanced.score_direction))}
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=${shlex.quote(str($file.element_identifier))}
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--mode" type="select" label="Shared PSMs" help="total counts a shared PSM for each of its groups, unique for none, and split divides it by their unique counts.">
+            <option value="total" selected="true">total</option>
+            <option value="unique">unique</option>
+            <option value="split">split</option>
+        </param>
+        <param argument="--level" type="select" label="Rows" help="A row per group, or per peptide group: the peptides that the same groups share.">
+            <option value="group" selected="true">group</option>
+            <option value="peptide-group">peptide-group</option>
+        </param>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" format="tabular" label="${tool.name} on ${on_string}: count table"/>
+        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="2">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="groups" value="groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <param name="mode" value="split"/>
+            <output name="output">
+                <assert_contents>
+                    <has_text text="treated_3"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="groups" value="design.tsv" ftype="tabular"/>
+            <assert_stderr>
+                <has_text text="a group table needs"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Count the target PSMs of each protein group or cluster in each sample.
+
+It also reports the quantitative information content (QIC), the share of PSMs that are unique, for the database, the groups and the clusters.
+    ]]></help>
+    <citations>
+        <expand macro="madhira2016"/>
+    </citations>
+</tool>

@@ -1,0 +1,280 @@
+<tool id="protsift_run" name="protsift run" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>do the main job, from search results to differences</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import shlex
+protsift run
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+--output-dir results
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
+#if $design
+    --design '$design'
+#end if
+#if str($fdr) not in ('', 'None')
+    --fdr=${shlex.quote(str($fdr))}
+#end if
+#for $item in $by
+    --by=${shlex.quote(str($item.value))}
+#end for
+$prefiltered
+#if str($advanced.formula) not in ('', 'None')
+    --formula=${shlex.quote(str($advanced.formula))}
+#end if
+#if str($advanced.ambiguous) not in ('', 'None')
+    --ambiguous=${shlex.quote(str($advanced.ambiguous))}
+#end if
+#if str($advanced.fdr_level) not in ('', 'None')
+    --fdr-level=${shlex.quote(str($advanced.fdr_level))}
+#end if
+#if str($parsimony) not in ('', 'None')
+    --parsimony=${shlex.quote(str($parsimony))}
+#end if
+#if str($min_peptides) not in ('', 'None')
+    --min-peptides=${shlex.quote(str($min_peptides))}
+#end if
+$advanced.per_sample
+#if str($cluster) not in ('', 'None')
+    --cluster=${shlex.quote(str($cluster))}
+#end if
+#if str($advanced.preset) not in ('', 'None')
+    --preset=${shlex.quote(str($advanced.preset))}
+#end if
+#if str($advanced.min_shared_fraction) not in ('', 'None')
+    --min-shared-fraction=${shlex.quote(str($advanced.min_shared_fraction))}
+#end if
+#if str($advanced.min_shared_probability) not in ('', 'None')
+    --min-shared-probability=${shlex.quote(str($advanced.min_shared_probability))}
+#end if
+#if str($advanced.mode) not in ('', 'None')
+    --mode=${shlex.quote(str($advanced.mode))}
+#end if
+#if str($advanced.level) not in ('', 'None')
+    --level=${shlex.quote(str($advanced.level))}
+#end if
+#for $item in $contrast
+    --contrast ${shlex.quote(str($item.a))} ${shlex.quote(str($item.b))}
+#end for
+#if str($test) not in ('', 'None')
+    --test=${shlex.quote(str($test))}
+#end if
+#if str($normalise) not in ('', 'None')
+    --normalise=${shlex.quote(str($normalise))}
+#end if
+#if str($advanced.adjust) not in ('', 'None')
+    --adjust=${shlex.quote(str($advanced.adjust))}
+#end if
+#if str($advanced.alpha) not in ('', 'None')
+    --alpha=${shlex.quote(str($advanced.alpha))}
+#end if
+$drop_contaminants
+#if $decoy_psms
+    --decoy-psms #for $file in $decoy_psms# '$file' #end for#
+#end if
+#if $advanced.engine
+    --engine=${shlex.quote(str($advanced.engine))}
+#end if
+#for $item in $advanced.columns
+    --columns=${shlex.quote(str($item.value))}
+#end for
+#if $advanced.id_pattern
+    --id-pattern=${shlex.quote(str($advanced.id_pattern))}
+#end if
+#if str($advanced.max_unmapped) not in ('', 'None')
+    --max-unmapped=${shlex.quote(str($advanced.max_unmapped))}
+#end if
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+#end if
+#if $advanced.score
+    --score=${shlex.quote(str($advanced.score))}
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=${shlex.quote(str($advanced.score_direction))}
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=${shlex.quote(str($file.element_identifier))}
+    #end for
+#end if
+#if $decoy_psms
+    #for $file in $decoy_psms
+        --file-name=${shlex.quote(str($file.element_identifier))}
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
+        <param argument="--fasta" type="data" format="fasta,peff" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes."/>
+        <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+            <param name="value" type="text" optional="false" label="Column to split by">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
+        <param argument="--parsimony" type="select" label="Parsimony" help="exact finds a smallest set of groups that explains every peptide; greedy is IDPicker's approximation; subset only drops groups contained in another, as PAW does; none keeps all.">
+            <option value="exact" selected="true">exact</option>
+            <option value="greedy">greedy</option>
+            <option value="subset">subset</option>
+            <option value="none">none</option>
+        </param>
+        <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
+        <param argument="--cluster" type="select" label="Clustering" help="How to merge groups that share most of their evidence.">
+            <option value="paw" selected="true">paw</option>
+            <option value="scaffold">scaffold</option>
+            <option value="none">none</option>
+        </param>
+        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order of the design. (--contrast)">
+            <param name="a" type="text" optional="false" label="Contrast A">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+            <param name="b" type="text" optional="false" label="Contrast B">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+            <option value="auto" selected="true">auto</option>
+            <option value="moderated">moderated</option>
+            <option value="fisher">fisher</option>
+            <option value="quasi-poisson">quasi-poisson</option>
+        </param>
+        <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+            <option value="total" selected="true">total</option>
+            <option value="robust">robust</option>
+        </param>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+                <option value="tdc" selected="true">tdc</option>
+                <option value="idpicker">idpicker</option>
+            </param>
+            <param argument="--ambiguous" type="select" label="Ties for best" help="What happens to a spectrum whose best score different peptides share. If kept, it counts once towards the FDR.">
+                <option value="drop" selected="true">drop</option>
+                <option value="keep">keep</option>
+            </param>
+            <param argument="--fdr-level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
+                <option value="psm" selected="true">psm</option>
+                <option value="peptide">peptide</option>
+            </param>
+            <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="One sample must have --min-peptides, as in PAW, not just the whole experiment."/>
+            <param argument="--preset" type="select" label="PAW thresholds" help="Those of the thesis, or of the released PAW pipeline, which has two of them the other way round.">
+                <option value="thesis" selected="true">thesis</option>
+                <option value="pipeline">pipeline</option>
+            </param>
+            <param argument="--min-shared-fraction" type="float" value="0.5" min="0" max="1" label="Least shared fraction" help="The share of either group's summed peptide probability that two groups must have in common."/>
+            <param argument="--min-shared-probability" type="float" value="0.95" min="0" label="Least shared probability" help="What the shared peptides' probabilities must add up to."/>
+            <param argument="--mode" type="select" label="Shared PSMs" help="total counts a shared PSM for each of its groups, unique for none, and split divides it by their unique counts.">
+                <option value="total" selected="true">total</option>
+                <option value="unique">unique</option>
+                <option value="split">split</option>
+            </param>
+            <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
+                <option value="peptide-group" selected="true">peptide-group</option>
+                <option value="protein">protein</option>
+                <option value="unique">unique</option>
+            </param>
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
+                <option value="groups" selected="true">groups</option>
+                <option value="peptide-groups">peptide-groups</option>
+            </param>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven."/>
+            <param argument="--engine" type="text" optional="true" label="Engine" help="The search engine's name, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <repeat name="columns" title="Column" help="For any table of peptides: our column names and the file's, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
+                <param name="value" type="text" optional="false" label="Column">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
+            <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="A regular expression with the named groups scan and, at will, run, charge and rank, for ids that are not run_scan_charge_rank.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Most unmapped" help="Stop if more than this share of the target peptides is in no protein."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="psms_out" format="tabular" from_work_dir="results/psms.tsv" label="${tool.name} on ${on_string}: psms"/>
+        <data name="groups_out" format="tabular" from_work_dir="results/groups.tsv" label="${tool.name} on ${on_string}: groups"/>
+        <data name="fates_out" format="tabular" from_work_dir="results/fates.tsv" label="${tool.name} on ${on_string}: fates"/>
+        <data name="clusters_out" format="tabular" from_work_dir="results/clusters.tsv" label="${tool.name} on ${on_string}: clusters"/>
+        <data name="merges_out" format="tabular" from_work_dir="results/merges.tsv" label="${tool.name} on ${on_string}: merges"/>
+        <data name="peptides_out" format="tabular" from_work_dir="results/peptides.tsv" label="${tool.name} on ${on_string}: peptides"/>
+        <data name="counts_out" format="tabular" from_work_dir="results/counts.tsv" label="${tool.name} on ${on_string}: counts"/>
+        <data name="differential_out" format="tabular" from_work_dir="results/differential.tsv" label="${tool.name} on ${on_string}: differential"/>
+        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="9">
+            <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <output name="differential_out">
+                <assert_contents>
+                    <has_text text="treated"/>
+                </assert_contents>
+            </output>
+            <output name="fates_out">
+                <assert_contents>
+                    <has_text text="lead"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="psms" value="design.tsv" ftype="tabular"/>
+            <assert_stderr>
+                <has_text text="unknown format"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+From search results to proteins, clusters and differences, in one step.
+
+It imports the results, remaps the peptides if given a FASTA, filters to an FDR, infers groups, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row.
+    ]]></help>
+    <citations>
+        <expand macro="zhang2007"/>
+        <expand macro="madhira2016"/>
+        <expand macro="chen2012"/>
+    </citations>
+</tool>
