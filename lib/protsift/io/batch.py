@@ -68,6 +68,16 @@ class Batch:
                 row, f"column {name!r} holds {cell!r}, which is not {expected}. Correct the cell"
             )
 
+    def require_cells(self, least: int) -> None:
+        sizes = pc.list_value_length(self.rows).to_numpy()
+        if (sizes < least).any():
+            row = int((sizes < least).argmax())
+            raise self.error(
+                row,
+                f"{sizes[row]} cells stand under a header of {len(self.header.names)}. "
+                "Check whether the file is cut off, or lacks a cell",
+            )
+
     def cells(self, place: int) -> Strings:
         if self.ragged and place == len(self.header.names) - 1:
             return pc.binary_join(pc.list_slice(self.rows, place), pa.scalar("\t", arrays.TEXT))

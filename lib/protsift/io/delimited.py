@@ -156,12 +156,11 @@ def _checked(batch: Batch, layout: Layout) -> Batch:
     keep &= filled > 0
     if layout.prose:
         keep &= arrays.to_bools(pc.not_equal(batch.cells(1), ""))
-    least = width if layout.least is None else layout.least
-    wrong = keep & ((sizes < least) | ((filled > width) & (not layout.ragged)))
-    if wrong.any():
-        row = int(wrong.argmax())
-        cause = "is cut off, or lacks a cell" if sizes[row] < least else "has a stray delimiter in a cell"
+    batch, filled = batch.filter(keep), filled[keep]
+    batch.require_cells(width if layout.least is None else layout.least)
+    if not layout.ragged and (filled > width).any():
+        row = int((filled > width).argmax())
         raise batch.error(
-            row, f"{sizes[row]} cells stand under a header of {width}. Check whether the file {cause}"
+            row, f"{filled[row]} cells stand under a header of {width}. Look for a stray delimiter in a cell"
         )
-    return batch.filter(keep)
+    return batch

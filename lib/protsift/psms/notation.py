@@ -86,6 +86,7 @@ def _spell(written: str, symbols: tuple[tuple[str, float], ...]) -> tuple[str, s
 def parse(written: str, symbols: Mapping[str, float]) -> tuple[str, list[tuple[int, mods.Shift]]]:
     """The residues of one peptide without flanks, and its modifications by position."""
     body = written.upper() if written.isalpha() and written.islower() else written
+    body = re.sub(r"(?<=[A-Z\]c])/?\d{1,2}$", "", body)  # a charge
     peptide, found, ended = "", [], False
     for token in _TOKEN.finditer(body):
         value = token[0]

@@ -11,9 +11,11 @@ DIRECTIONS = ("higher", "lower")
 # By `fold` of the name. A chance is lower-is-better and spans many orders of magnitude.
 _CHANCES = {"expect", "evalue", "pvalue", "qvalue", "pep", "posteriorerrorprob", "specevalue", "mokapotpep"}
 _CHANCES |= {"mokapotqvalue", "exactpvalue", "combinedpvalue", "expectscore"}
-_LOWER = {"sprank", "lnexpect", "lnrsp"}
+_LOWER = {"sprank", "lnexpect", "lnrsp", "log10evalue"}
 _HIGHER = {"score", "probability", "iprophetprobability", "mokapotscore", "newdisc", "xcorr", "xcorrscore"}
 _HIGHER |= {"deltacn", "spscore", "mvh", "mzfidelity", "hyperscore", "ionscore", "morpheusscore"}
+_HIGHER |= {"lnspecevalue", "lnevalue", "neglog10combinepvalue", "neglog10pvalue", "tailorscore", "sp"}
+_HIGHER |= {"lnhyperscore", "andromedascore", "rawscore", "deltcn", "deltlcn", "ionfrac"}
 
 
 def fold(name: str) -> str:

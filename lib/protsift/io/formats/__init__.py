@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from protsift.errors import shorten
-from protsift.io.formats import mokapot, paw, peptide_table, pepxml, percolator, psm_table
+from protsift.io.formats import mokapot, paw, peptide_table, pepxml, percolator, pin, psm_table
 from protsift.io.hits import Hits, Settings
 from protsift.io.source import Source
 
@@ -23,6 +23,7 @@ FORMATS: tuple[Format, ...] = (
     psm_table,
     mokapot,
     percolator,
+    pin,
     paw,
     peptide_table,
 )
