@@ -4,11 +4,12 @@ For two groups, S is the PSM count of the peptides that they share, and U that o
 has and the other lacks.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 
+from protsift.account import note
 from protsift.inference.clusters import Clusters, by_accession, clustered
 from protsift.inference.evidence import Evidence
 from protsift.inference.merging import Rule, merge_in_order
@@ -42,6 +43,7 @@ def paw_cluster(
     samples = max(len(assign_samples(psms, design).names), 1)
     evidence, groups = Evidence.of(psms, peptide_key, tags), by_accession(groups)
     matrix = evidence.of_groups(groups)
+    note("paw-cluster", f"PAW rules over {samples:,} samples.", samples=samples, thresholds=asdict(rules))
     merges = merge_in_order(matrix, evidence.psms, _three_rules(rules, samples))
     return clustered("paw-cluster", groups, matrix, evidence, merges)
 

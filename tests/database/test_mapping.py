@@ -1,0 +1,58 @@
+import random
+
+import pytest
+
+from protsift import InputError
+from protsift.database import Entry, map_peptides, search
+from protsift.psms import Tags
+from support import hits, peptide
+
+
+def mapped(psms, **keywords):
+    def onto(**sequences):
+        return map_peptides(psms, [Entry(*item) for item in sequences.items()], **keywords)
+
+    return onto
+
+
+def test_i_equals_l_and_the_spelling_stays():
+    result = mapped(hits(("LGNLKK", "old", 1)))(A="MIGNIKK", B="LGNLKKA")
+    assert (result["peptide"][0], result["proteins"][0]) == ("LGNLKK", "A;B")
+
+
+def test_nothing_maps_across_a_stop_or_into_the_next_protein(caplog):
+    psms = hits(("GGGTCR", "", 1), ("AAGGGG", "kept", 1), ("TCRMM", "", 1))
+    assert list(mapped(psms, max_unmapped=1)(P="AAAG*GGGTCR", Q="MMK")["proteins"]) == ["P", "kept", ""]
+    assert "2 of 3 target peptides are in no protein of the FASTA: AAGGGG, TCRMM" in caplog.text
+
+
+def test_an_engines_own_decoy_stays_and_one_in_a_target_turns():
+    result = mapped(hits(("AAAK", "rev_A", 1), ("CCCK", "rev_C", 1)))(T="MCCCK", DECOY_X="CCCKM")
+    assert list(zip(result["proteins"], result["is_decoy"], strict=True)) == [("rev_A", True), ("T", False)]
+
+
+def test_the_wrong_database_is_refused():
+    with pytest.raises(InputError, match="Give the FASTA that was searched"):
+        mapped(hits(("AAAK", "A", 1), ("CCCK", "C", 1)))(A="AAAK")
+
+
+def test_tags_that_disagree_are_handled_or_both_named():
+    psms = hits(*((peptide(10000 + n), f"rev_P{n}", 1) for n in range(4)))
+    sequences = {f"Reverse_P{n}": peptide(10000 + n) for n in range(4)}
+    assert mapped(psms)(**sequences)["is_decoy"].all()
+    with pytest.raises(InputError, match="PSMs say rev_P0 where the FASTA says Reverse_P0"):
+        mapped(psms, tags=Tags.given("rev_"))(**sequences)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_agrees_with_a_plain_search(seed, monkeypatch):
+    monkeypatch.setattr(search, "RESIDUES_AT_ONCE", 70)
+    rng = random.Random(seed)
+    sequences = {f"P{n:02d}": "".join(rng.choices("AILK", k=30)) for n in range(20)}
+    peptides = [sequence[3 : 3 + rng.randint(2, 8)] for sequence in sequences.values()]
+    result = mapped(hits(*((one, "", 1) for one in peptides)))(**sequences)
+    expected = [
+        ";".join(name for name, s in sequences.items() if one.replace("I", "L") in s.replace("I", "L"))
+        for one in peptides
+    ]
+    assert list(result["proteins"]) == expected

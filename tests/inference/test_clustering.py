@@ -1,0 +1,154 @@
+import itertools
+import random
+
+import pandas as pd
+import pytest
+
+from protsift import InputError
+from protsift.inference import PAW_PRESETS, PawRules, infer_groups, paw_cluster, scaffold_cluster
+from support import graph, hits
+
+
+def ungrouped(proteins, counts=None):
+    psms = graph(proteins, counts)
+    return psms, infer_groups(psms, "none").groups
+
+
+def partition(clusters):
+    return sorted(cell.split(";") for cell in clusters.groups["merged"])
+
+
+def family(seed):
+    rng = random.Random(seed)
+    counts = {n: rng.choice([1, 1, 1, 2, 3, 8, 15, 30]) for n in range(16)}
+    founders = [rng.sample(range(16), rng.randint(2, 5)) for _ in range(3)]
+    proteins = {
+        f"P{n:02d}": {p for p in rng.choice(founders) if rng.random() < 0.8} | {rng.randrange(16)}
+        for n in range(14)
+    }
+    psms, groups = ungrouped(proteins, counts)
+    return psms, groups, {name: proteins[name] for name in groups["group"]}, counts
+
+
+def plain_paw(sets, counts, limits):
+    """Section 2.6 of the thesis as it reads, for one sample: recompute everything after each merge."""
+    sets, members = dict(sets), {name: [name] for name in sets}
+
+    def psms(peptides):
+        return sum(counts[p] for p in peptides)
+
+    def rank(name):
+        return (
+            -psms(sets[name].difference(*(s for other, s in sets.items() if other != name))),
+            -psms(sets[name]),
+            name,
+        )
+
+    rules = [
+        lambda s, us: max(us) <= limits.max_unique and s >= limits.pseudo_ratio * max(us),
+        lambda s, us: any(u <= limits.max_unique and s >= limits.pseudo_ratio * max(u, 1) for u in us),
+        lambda s, us: any(
+            (u <= limits.max_unique_per_sample and s > limits.min_shared_per_sample)
+            or s > limits.shared_ratio * u
+            for u in us
+        ),
+    ]
+
+    def merge_first(rule):
+        for a, b in itertools.combinations(sorted(sets, key=rank), 2):
+            if sets[a] & sets[b] and rule(
+                psms(sets[a] & sets[b]), (psms(sets[a] - sets[b]), psms(sets[b] - sets[a]))
+            ):
+                sets[a] = sets[a] | sets.pop(b)
+                members[a] += members.pop(b)
+                return True
+        return False
+
+    before = None
+    while before != len(sets):
+        before = len(sets)
+        for rule in rules:
+            while merge_first(rule):
+                pass
+    return sorted(sorted(names) for names in members.values())
+
+
+@pytest.mark.parametrize(
+    ("shared", "own_a", "own_b", "rule"),
+    [
+        (20, 2, 2, "pseudo-redundant"),
+        (19, 2, 2, ""),
+        (10, 50, 1, "pseudo-subset"),
+        (9, 50, 1, ""),
+        (121, 50, 3, "shared-dominates"),
+        (120, 50, 3, ""),
+    ],
+)
+def test_each_paw_rule_at_its_edge(shared, own_a, own_b, rule):
+    groups, merges = paw_cluster(*ungrouped({"A": [0, 1], "B": [0, 2]}, {0: shared, 1: own_a, 2: own_b}))
+    assert list(groups["merged_by"]) == ([rule] if rule else ["", ""])
+    assert merges.to_numpy().tolist() == ([["A", rule, "A", "B", shared, own_a, own_b]] if rule else [])
+
+
+def test_the_third_rule_counts_the_designs_samples():
+    psms, groups = ungrouped({"A": [0, 1], "B": [0, 2]}, {0: 41, 1: 50, 2: 5})
+    design = pd.DataFrame({"run": ["r", "empty"], "condition": "c"})
+    assert len(paw_cluster(psms, groups).groups) == 2
+    assert len(paw_cluster(psms, groups, design=design).groups) == 1
+    assert len(paw_cluster(psms, groups, PAW_PRESETS["pipeline"], design=design).groups) == 2
+
+
+@pytest.mark.parametrize("limits", [*PAW_PRESETS.values(), PawRules(3, 4, 5, 9, 3)])
+@pytest.mark.parametrize("seed", range(40))
+def test_paw_agrees_with_the_plain_algorithm(seed, limits):
+    psms, groups, sets, counts = family(seed)
+    assert partition(paw_cluster(psms, groups, limits)) == plain_paw(sets, counts, limits)
+
+
+@pytest.mark.parametrize("fraction", [0, 0.5, 0.75, 1])
+@pytest.mark.parametrize("seed", range(10))
+def test_scaffold_agrees_with_linking_every_pair(seed, fraction):
+    psms, groups, sets, _ = family(seed)
+    cluster = {name: {name} for name in sets}
+    for a, b in itertools.combinations(sets, 2):
+        if len(sets[a] & sets[b]) >= max(1, fraction * min(len(sets[a]), len(sets[b]))):
+            cluster |= dict.fromkeys(cluster[a] | cluster[b], cluster[a] | cluster[b])
+    expected = sorted(map(list, {tuple(sorted(names)) for names in cluster.values()}))
+    assert partition(scaffold_cluster(psms, groups, min_shared_fraction=fraction)) == expected
+
+
+@pytest.mark.parametrize(("best", "rows"), [(0.94, 2), (0.95, 1)])
+def test_scaffold_takes_each_peptides_best_probability(best, rows):
+    psms = hits(
+        ("AAAK", "A;B", 1),
+        ("AAAK", "A;B", 1),
+        ("CCCK", "A", 1),
+        ("DDDK", "B", 1),
+        probability=[0.5, best, 0.9, 1],
+    )
+    assert len(scaffold_cluster(psms, infer_groups(psms).groups).groups) == rows
+
+
+@pytest.mark.parametrize("method", [paw_cluster, scaffold_cluster])
+@pytest.mark.parametrize("seed", range(5))
+def test_clusters_partition_the_groups_in_any_row_order(seed, method):
+    psms, groups, _, _ = family(seed)
+    result = method(psms, groups)
+    assert sorted(itertools.chain(*partition(result))) == sorted(groups["group"])
+    assert sorted(";".join(result.groups["proteins"]).split(";")) == sorted(
+        ";".join(groups["proteins"]).split(";")
+    )
+    assert len(result.merges) == len(groups) - len(result.groups)
+    for ours, again in zip(result, method(psms, groups.sample(frac=1, random_state=seed)), strict=True):
+        pd.testing.assert_frame_equal(ours, again)
+
+
+def test_a_cluster_has_its_leads_columns_and_its_best_q_value():
+    psms, groups = ungrouped({"A": [0, 1], "B": [0]}, {0: 30})
+    row = paw_cluster(psms, groups.assign(q_value=[0.01, 0.002], note=["mine", "other"])).groups.iloc[0]
+    assert (row["group"], row["q_value"], row["note"], row["unique_psms"]) == ("A", 0.002, "mine", 31)
+
+
+def test_groups_of_other_psms_are_refused():
+    with pytest.raises(InputError, match=r"groups \(X\) is among those of the PSMs \(A\)"):
+        paw_cluster(graph({"A": [1]}), ungrouped({"X": [1]})[1])
