@@ -28,6 +28,10 @@ $prefiltered
 #if str($advanced.ambiguous) not in ('', 'None')
     --ambiguous=${shlex.quote(str($advanced.ambiguous))}
 #end if
+$learn
+#if str($advanced.seed) not in ('', 'None')
+    --seed=${shlex.quote(str($advanced.seed))}
+#end if
 $drop_decoys
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=${shlex.quote(str($advanced.peptide_key))}
@@ -65,6 +69,7 @@ $drop_decoys
             </param>
         </repeat>
         <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
+        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="First join all of an engine's scores and features into one, by a cross-validated linear discriminant."/>
         <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the passing decoys out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
@@ -75,6 +80,7 @@ $drop_decoys
                 <option value="drop" selected="true">drop</option>
                 <option value="keep">keep</option>
             </param>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>

@@ -31,6 +31,14 @@ $prefiltered
 #if str($advanced.ambiguous) not in ('', 'None')
     --ambiguous=${shlex.quote(str($advanced.ambiguous))}
 #end if
+$learn
+#if str($advanced.seed) not in ('', 'None')
+    --seed=${shlex.quote(str($advanced.seed))}
+#end if
+#if str($advanced.agreement) not in ('', 'None')
+    --agreement=${shlex.quote(str($advanced.agreement))}
+#end if
+$advanced.separate_engines
 #if str($advanced.fdr_level) not in ('', 'None')
     --fdr-level=${shlex.quote(str($advanced.fdr_level))}
 #end if
@@ -41,6 +49,13 @@ $prefiltered
     --min-peptides=${shlex.quote(str($min_peptides))}
 #end if
 $advanced.per_sample
+#if str($protein_fdr) not in ('', 'None')
+    --protein-fdr=${shlex.quote(str($protein_fdr))}
+#end if
+#if str($advanced.protein_method) not in ('', 'None')
+    --protein-method=${shlex.quote(str($advanced.protein_method))}
+#end if
+$advanced.plain_picking
 #if str($cluster) not in ('', 'None')
     --cluster=${shlex.quote(str($cluster))}
 #end if
@@ -129,6 +144,7 @@ $drop_contaminants
             </param>
         </repeat>
         <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
+        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="First join all of an engine's scores and features into one, by a cross-validated linear discriminant."/>
         <param argument="--parsimony" type="select" label="Parsimony" help="exact finds a smallest set of groups that explains every peptide; greedy is IDPicker's approximation; subset only drops groups contained in another, as PAW does; none keeps all.">
             <option value="exact" selected="true">exact</option>
             <option value="greedy">greedy</option>
@@ -136,6 +152,7 @@ $drop_contaminants
             <option value="none">none</option>
         </param>
         <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
+        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The highest q-value of a group that passes."/>
         <param argument="--cluster" type="select" label="Clustering" help="How to merge groups that share most of their evidence.">
             <option value="paw" selected="true">paw</option>
             <option value="scaffold">scaffold</option>
@@ -172,11 +189,23 @@ $drop_contaminants
                 <option value="drop" selected="true">drop</option>
                 <option value="keep">keep</option>
             </param>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
+            <param argument="--agreement" type="select" label="Agreement between engines" help="auto rewards it only where the engines searched the same decoys. Rewarding it otherwise makes the FDR too low.">
+                <option value="auto" selected="true">auto</option>
+                <option value="reward">reward</option>
+                <option value="ignore">ignore</option>
+            </param>
+            <param argument="--separate-engines" type="boolean" truevalue="--separate-engines" falsevalue="" checked="false" label="Keep engines apart" help="Filter each engine on its own, as when they searched different runs."/>
             <param argument="--fdr-level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
                 <option value="psm" selected="true">psm</option>
                 <option value="peptide">peptide</option>
             </param>
             <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="One sample must have --min-peptides, as in PAW, not just the whole experiment."/>
+            <param argument="--protein-method" type="select" label="Protein FDR method" help="picked lets a group compete with its own decoy; inferencer is ProteinInferencer's local confidence.">
+                <option value="picked" selected="true">picked</option>
+                <option value="inferencer">inferencer</option>
+            </param>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Do without the two rules by which a doubtful peptide can neither carry a group alone nor rule out a protein."/>
             <param argument="--preset" type="select" label="PAW thresholds" help="Those of the thesis, or of the released PAW pipeline, which has two of them the other way round.">
                 <option value="thesis" selected="true">thesis</option>
                 <option value="pipeline">pipeline</option>
@@ -270,7 +299,7 @@ $drop_contaminants
 
 From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, filters to an FDR, infers groups, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

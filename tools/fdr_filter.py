@@ -12,8 +12,8 @@ from protsift.cli import Example, Job, Tool, options
 def work(job: Job) -> None:
     from protsift.cli import steps
 
-    passed = steps.filter_psms(job, steps.read_psms(job), job.options.level, job.options.drop_decoys)
-    job.write(job.options.output, passed)
+    psms = steps.learn(job, steps.read_psms(job))
+    job.write(job.options.output, steps.filter_psms(job, psms, job.options.level, job.options.drop_decoys))
 
 
 TOOL = Tool(
@@ -25,6 +25,7 @@ TOOL = Tool(
         options.output("PSM table"),
         options.FDR_LEVEL,
         *options.FILTERING,
+        *options.LEARNING,
         options.DROP_DECOYS,
         options.PEPTIDE_KEY,
         *options.READING,

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, filters to an FDR, infers groups, clusters
-and counts them, and tests for differences if the design has conditions. The tables are the same, byte
-for byte, as those of the single tools in a row.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are
+several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them,
+and tests for differences if the design has conditions. The tables are the same, byte for byte, as those
+of the single tools in a row.
 """
 
 from dataclasses import replace
@@ -27,9 +28,21 @@ TOOL = Tool(
         options.FASTA,
         options.DESIGN,
         *options.FILTERING,
+        *options.LEARNING,
+        options.AGREEMENT,
+        Option(
+            "--separate-engines",
+            "flag",
+            "Keep engines apart",
+            "Filter each engine on its own, as when they searched different runs.",
+            advanced=True,
+        ),
         replace(options.FDR_LEVEL, flag="--fdr-level", advanced=True),
         replace(options.PARSIMONY, flag="--parsimony"),
         *options.MIN_PEPTIDES,
+        replace(options.PROTEIN_FDR, flag="--protein-fdr"),
+        replace(options.PROTEIN_METHOD, flag="--protein-method", advanced=True),
+        options.PLAIN_PICKING,
         Option(
             "--cluster",
             "choice",
@@ -52,7 +65,7 @@ TOOL = Tool(
     work=work,
     files={
         "psms.tsv": "The PSMs that passed",
-        "groups.tsv": "Protein groups",
+        "groups.tsv": "The protein groups that passed",
         "fates.tsv": "What became of each protein",
         "clusters.tsv": "The groups after clustering",
         "merges.tsv": "Each merge, with its rule and counts",

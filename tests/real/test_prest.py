@@ -1,8 +1,14 @@
 """Two pools of overlapping fragments, and absent ones for entrapment (The 2018)."""
 
+import pandas as pd
 import pytest
 
 from protsift import fdr, io
+from protsift.engines import combine_engines, combine_psms
+from protsift.inference import infer_groups
+from protsift.psms import tidy_psms
+from protsift.quant import Comparison
+from support import read
 
 
 @pytest.fixture(scope="module")
@@ -16,3 +22,35 @@ def engines(data):
 def test_psms_at_one_percent(engines, engine, spectra, targets):
     assert len(fdr.compete(engines[engine])) == spectra
     assert len(fdr.filter_psms(engines[engine], drop_decoys=True)) == targets
+
+
+def test_protein_lists(engines, cli):
+    true = false = 0
+    for runs, present in (("A", "_pool"), ("B", "_poolB"), ("C", "_poolA")):
+        psms = engines["andromeda"]
+        io.write_table(psms[psms["run"].str.startswith(runs)], "psms.tsv")
+        cli("run", "--psms", "psms.tsv", "--cluster", "none", "--output-dir", runs)
+        verdicts = read(f"{runs}/groups.tsv").query("not is_decoy")["proteins"].str.contains(present)
+        true, false = true + verdicts.sum(), false + (~verdicts).sum()
+    assert true >= 720
+    assert false <= 26
+
+
+@pytest.fixture(scope="module")
+def both(engines):
+    return tidy_psms(pd.concat(engines.values()))
+
+
+def test_two_engines_pass_more_than_either(both):
+    passed = fdr.filter_psms(combine_psms(both), drop_decoys=True)
+    assert len(passed) >= 25_000
+    assert passed["proteins"].str.fullmatch(r"([^;]*_entrapment;?)+").mean() <= 0.021
+
+
+@pytest.mark.parametrize("model", ["vote", "count-sum", "stouffer", "rank-sum"])
+def test_pool_fragments_lead_the_ranking(both, data, model):
+    psms, design = fdr.filter_psms(both), io.read_design(data / "prest" / "design.tsv")
+    ranking = combine_engines(
+        psms, infer_groups(psms).groups, design, model, Comparison([("pool_a", "pool_b")])
+    )
+    assert ranking["proteins"][:330].str.contains("_pool").sum() >= 310

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from protsift import simulate
+from protsift.io import write_table
 from protsift.simulate.files import write_study
 from support import EXAMPLE, read
 
@@ -37,7 +38,8 @@ def test_run_equals_the_chain_of_single_tools(cli, study, cluster):
     cli("import-psms", *results, "--output", "imported.tsv")
     cli("map-peptides", "--psms", "imported.tsv", *fasta, "--output", "mapped.tsv")
     cli("fdr-filter", "--psms", "mapped.tsv", "--output", "chain/psms.tsv")
-    cli("parsimony", *psms, *fasta, *design, "--output", "chain/groups.tsv", "--fates", "chain/fates.tsv")
+    cli("parsimony", *psms, *fasta, *design, "--output", "all.tsv", "--fates", "chain/fates.tsv")
+    cli("protein-fdr", *psms, "--groups", "all.tsv", "--output", "chain/groups.tsv")
     merging = [
         "--groups",
         "chain/groups.tsv",
@@ -161,3 +163,15 @@ def test_the_summary_has_the_options_in_force(cli):
         20,
     )
     assert summary["steps"]["fdr-filter"]["targets"] == (~read("out/psms.tsv")["is_decoy"]).sum()
+
+
+def test_run_learns_and_combines_as_the_chain_does(cli):
+    study = simulate.make_study(simulate.Plan(spectra=500))
+    for name in "AB":
+        write_table(simulate.search(study, simulate.Engine(name, features=2)), f"{name}.tsv")
+    cli("run", "--psms", "A.tsv", "B.tsv", "--learn", "--output-dir", "run")
+    cli("fdr-filter", "--psms", "A.tsv", "B.tsv", "--learn", "--fdr", "1", "--output", "learned.tsv")
+    cli("combine-psms", "--psms", "learned.tsv", "--output", "combined.tsv")
+    cli("fdr-filter", "--psms", "combined.tsv", "--output", "psms.tsv")
+    assert set(read("psms.tsv")["engines"]) == {"A", "B", "A;B"}
+    assert contents("run")["psms.tsv"] == Path("psms.tsv").read_bytes()

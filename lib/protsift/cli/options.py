@@ -201,6 +201,51 @@ FILTERING = (
         advanced=True,
     ),
 )
+LEARNING = (
+    Option(
+        "--learn",
+        "flag",
+        "Learn a score",
+        "First join all of an engine's scores and features into one, by a cross-validated linear "
+        "discriminant.",
+    ),
+    SEED,
+)
+AGREEMENT = Option(
+    "--agreement",
+    "choice",
+    "Agreement between engines",
+    "auto rewards it only where the engines searched the same decoys. Rewarding it otherwise makes the "
+    "FDR too low.",
+    default="auto",
+    choices=("auto", "reward", "ignore"),
+    advanced=True,
+)
+PROTEIN_FDR = Option(
+    "--fdr",
+    "number",
+    "Protein FDR",
+    "The highest q-value of a group that passes.",
+    default=0.01,
+    above=0,
+    most=1,
+)
+PROTEIN_METHOD = Option(
+    "--method",
+    "choice",
+    "Protein FDR method",
+    "picked lets a group compete with its own decoy; inferencer is ProteinInferencer's local confidence.",
+    default="picked",
+    choices=("picked", "inferencer"),
+)
+PLAIN_PICKING = Option(
+    "--plain-picking",
+    "flag",
+    "Plain picking",
+    "Do without the two rules by which a doubtful peptide can neither carry a group alone nor rule out a "
+    "protein.",
+    advanced=True,
+)
 FDR_LEVEL = Option(
     "--level",
     "choice",
@@ -271,17 +316,17 @@ COUNT_MODE = Option(
     default="total",
     choices=("total", "unique", "split"),
 )
-COMPARING = (
-    Option(
-        "--contrast",
-        "text",
-        "Contrast",
-        "Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order "
-        "of the design.",
-        values=2,
-        repeat=True,
-        metavar=("A", "B"),
-    ),
+CONTRAST = Option(
+    "--contrast",
+    "text",
+    "Contrast",
+    "Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order "
+    "of the design.",
+    values=2,
+    repeat=True,
+    metavar=("A", "B"),
+)
+TESTING = (
     Option(
         "--test",
         "choice",
@@ -308,17 +353,18 @@ COMPARING = (
         choices=("groups", "peptide-groups"),
         advanced=True,
     ),
-    Option(
-        "--alpha",
-        "number",
-        "Significance level",
-        "The adjusted p at which a group is called, for the tally and for shared_driven.",
-        default=0.05,
-        above=0,
-        most=1,
-        advanced=True,
-    ),
 )
+ALPHA = Option(
+    "--alpha",
+    "number",
+    "Significance level",
+    "The adjusted p at which a group is called, for the tally and for shared_driven.",
+    default=0.05,
+    above=0,
+    most=1,
+    advanced=True,
+)
+COMPARING = (CONTRAST, *TESTING, ALPHA)
 TEST_LEVEL = Option(
     "--level",
     "choice",

@@ -5,10 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from protsift import inference, quant
-from protsift.account import note
+from protsift.account import note, warn
 from protsift.cli import steps
 from protsift.cli.job import Job
 from protsift.errors import UsageError
+from protsift.inference.protein_fdr import can_estimate
 from protsift.psms.samples import assign_samples
 
 
@@ -22,8 +23,17 @@ def run(job: Job) -> None:
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     if options.fasta:
         psms = steps.map_peptides(job, psms)
+    psms = steps.learn(job, psms)
+    if psms["engine"].nunique() > 1 and not options.separate_engines:
+        psms = steps.combine_psms(job, psms)
     psms = steps.filter_psms(job, psms, options.fdr_level)
     groups, fates = steps.parsimony(job, psms, design, options.parsimony)
+    if can_estimate(psms):
+        groups = steps.protein_fdr(
+            job, psms, groups, design, fdr=options.protein_fdr, method=options.protein_method
+        )
+    else:
+        warn("The PSMs have no decoys: skipped the protein FDR, so the list of groups is not controlled.")
     tables = {"psms": psms, "groups": groups, "fates": fates, "clusters": groups}
     if options.cluster == "paw":
         tables["clusters"], tables["merges"] = steps.paw_cluster(job, psms, groups, design)

@@ -3,15 +3,18 @@
 This imports pandas, so a tool imports it only when it starts to work.
 """
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from protsift import database, fdr, inference, io, quant
+from protsift import database, engines, fdr, inference, io, quant
 from protsift.cli.job import Job
 from protsift.errors import UsageError
+from protsift.io.source import Source
 from protsift.psms import Tags
+from protsift.psms.runs import run_name
 
 
 def tags(job: Job) -> Tags:
@@ -23,16 +26,43 @@ def common(job: Job) -> dict[str, Any]:
     return {"peptide_key": job.options.peptide_key, "tags": tags(job)}
 
 
+def name_files(job: Job, sources: list[Source]) -> None:
+    if names := job.options.file_name:
+        if len(names) != len(sources):
+            raise UsageError(f"--file-name is given {len(names)} times, for {len(sources)} files.")
+        for source, name in zip(sources, names, strict=True):
+            source.label = name
+
+
+def by_name(job: Job, sources: list[Source]) -> dict[str, Source]:
+    """Files by name without extension; where two have the same, with their folders, or else numbered."""
+    name_files(job, sources)
+    names = [run_name(source.label) for source in sources]
+    if len(set(names)) < len(names):
+        names = [
+            f"{source.path.absolute().parent.name}/{name}"
+            for source, name in zip(sources, names, strict=True)
+        ]
+    if len(set(names)) < len(names):
+        names = [f"{run_name(source.label)} {number}" for number, source in enumerate(sources, 1)]
+    return dict(zip(names, sources, strict=True))
+
+
+def weights(job: Job) -> dict[str, float]:
+    pairs = [pair.rpartition("=") for pair in job.options.weights or []]
+    if bad := [
+        "".join(pair)
+        for pair in pairs
+        if not (pair[0] and re.fullmatch(r"\d*\.?\d+", pair[2]) and float(pair[2]))
+    ]:
+        raise UsageError(f"--weights takes a name and a number above 0, such as Comet=2, not {bad[0]!r}.")
+    return {name: float(weight) for name, _, weight in pairs}
+
+
 def read_psms(job: Job) -> pd.DataFrame:
     given = vars(job.options)
     files, decoy_files = given["psms"], given.get("decoy_psms") or []
-    if names := given["file_name"]:
-        if len(names) != len(files) + len(decoy_files):
-            raise UsageError(
-                f"--file-name is given {len(names)} times, for {len(files) + len(decoy_files)} PSM files."
-            )
-        for source, name in zip(files + decoy_files, names, strict=True):
-            source.label = name
+    name_files(job, files + decoy_files)
     pairs = [pair.partition("=") for pair in given.get("columns") or []]
     if bad := [ours for ours, _, theirs in pairs if not (ours and theirs)]:
         raise UsageError(f"--columns takes OURS=THEIRS, such as peptide=Sequence, not {bad[0]!r}.")
@@ -57,6 +87,16 @@ def map_peptides(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
     return database.map_peptides(psms, entries, tags=tags(job), max_unmapped=job.options.max_unmapped)
 
 
+def learn(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
+    if job.options.learn and job.options.prefiltered:
+        raise UsageError("--learn needs unfiltered PSMs, so it cannot go with --prefiltered.")
+    return fdr.learn_scores(psms, job.options.seed) if job.options.learn else psms
+
+
+def combine_psms(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
+    return engines.combine_psms(psms, **job.chosen("agreement", "fdr"))
+
+
 def filter_psms(job: Job, psms: pd.DataFrame, level: str, drop_decoys: bool = False) -> pd.DataFrame:
     chosen = job.chosen("fdr", "formula", "ambiguous", "prefiltered")
     return fdr.filter_psms(
@@ -73,6 +113,14 @@ def parsimony(job: Job, psms: pd.DataFrame, design: pd.DataFrame | None, method:
             groups=inference.annotate_groups(result.groups, psms, io.read_fasta(job.options.fasta))
         )
     return result
+
+
+def protein_fdr(
+    job: Job, psms: pd.DataFrame, groups: pd.DataFrame, design: pd.DataFrame | None, **chosen: Any
+) -> pd.DataFrame:
+    return inference.filter_groups(
+        psms, groups, design=design, plain=job.options.plain_picking, **chosen, **common(job)
+    )
 
 
 def paw_cluster(

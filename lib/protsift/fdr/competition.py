@@ -20,7 +20,9 @@ def compete(psms: pd.DataFrame, ambiguous: str = "drop") -> pd.DataFrame:
     return psms[winners(psms, ambiguous)].reset_index(drop=True)
 
 
-def winners(psms: pd.DataFrame, ambiguous: str, among: Bools | None = None) -> Bools:
+def winners(
+    psms: pd.DataFrame, ambiguous: str, among: Bools | None = None, step: str = "fdr-filter"
+) -> Bools:
     """The rows that `compete` keeps. Rows outside `among` stay without a contest."""
     require_choice("ambiguous", ambiguous, AMBIGUOUS)
     exempt = np.zeros(len(psms), dtype=bool) if among is None else ~among
@@ -38,5 +40,5 @@ def winners(psms: pd.DataFrame, ambiguous: str, among: Bools | None = None) -> B
         fate = "Dropped" if ambiguous == "drop" else "Kept"
         message = "{spectra:,} spectra. Dropped {outscored:,} hits that lost to a better one. "
         message += fate + " {ambiguous_spectra:,} spectra where different peptides tie."
-        note("fdr-filter", message.format(**facts), **facts)
+        note(step, message.format(**facts), **facts)
     return np.asarray(best & ~tied if ambiguous == "drop" else best)

@@ -40,8 +40,7 @@ def filter_psms(
     otherwise filtered on its own q-values or probabilities.
     """
     require_choice("level", level, tuple(LEVELS))
-    if not 0 < fdr <= 1:
-        raise ValueError(f"fdr must lie above 0 and at most at 1, not {fdr}")
+    require_rate(fdr)
     if len(psms) and (unknown := [name for name in by if name not in psms]):
         raise InputError(
             f"--by: the PSMs have no column {listing(unknown)}. They have {listing(psms.columns, 40)}."
@@ -61,6 +60,11 @@ def filter_psms(
     if drop_decoys:
         psms = psms[~psms["is_decoy"].to_numpy(dtype=bool)]
     return drop_empty_columns(columns.in_order(psms).reset_index(drop=True))
+
+
+def require_rate(fdr: float) -> None:
+    if not 0 < fdr <= 1:
+        raise ValueError(f"fdr must lie above 0 and at most at 1, not {fdr}")
 
 
 def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:

@@ -5,6 +5,7 @@ from protsift.inference.clusters import Clusters
 from protsift.inference.parsimony import Parsimony, infer_groups
 from protsift.inference.paw import PAW_PRESETS, PawRules, paw_cluster
 from protsift.inference.peptides import peptide_table
+from protsift.inference.protein_fdr import filter_groups
 from protsift.inference.scaffold import scaffold_cluster
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Parsimony",
     "PawRules",
     "annotate_groups",
+    "filter_groups",
     "infer_groups",
     "paw_cluster",
     "peptide_table",

@@ -60,9 +60,12 @@ def clustered(
         ),
         **{name: members @ ~flag == 0 for name, flag in flags.items()},
     )
-    for name, sign in (("score", 1), ("q_value", -1)):
+    for name, sign in (("score", 1), ("q_value", -1), ("local_fdr", -1)):
         if name in groups:
             result[name] = sign * arrays.group_max(cluster, sign * numbers(groups, name), len(leads))
+    if "rescued" in groups:
+        rescued, accessions = arrays.split_lists(arrays.strings(groups["rescued"]))
+        result["rescued"] = arrays.text(arrays.join_lists(members @ rescued, accessions))
     texts = {
         "cluster": names.take(leads[cluster[a]]),
         "rule": rules.take(rule),

@@ -19,7 +19,7 @@ MAX_NODES = 200  # of branch and bound, for each stage of one
 PAIRS_AT_ONCE = 200_000
 
 
-def supersets(small: Matrix, large: Matrix) -> Matrix:
+def supersets(small: Matrix, large: Matrix, or_equal: bool = False) -> Matrix:
     """Row of `small` by row of `large`: 1 where the second holds all of the first, and more."""
     holders = sparse.csr_array(large.T)
     sizes, large_sizes = arrays.row_sizes(small), arrays.row_sizes(large)
@@ -31,7 +31,7 @@ def supersets(small: Matrix, large: Matrix) -> Matrix:
     for rows in arrays.split_by(batch):
         pairs = sparse.coo_array(holders[rarest[rows]])
         both = np.stack([rows[pairs.row], pairs.col])
-        both = both[:, sizes[both[0]] < large_sizes[both[1]]]
+        both = both[:, sizes[both[0]] < large_sizes[both[1]] + or_equal]
         found.append(both[:, small[both[0]].multiply(large[both[1]]).sum(axis=1) == sizes[both[0]]])
     inner, outer = np.concatenate(found, axis=1)
     return arrays.incidence(inner, outer, (small.shape[0], large.shape[0]))

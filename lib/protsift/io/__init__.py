@@ -3,6 +3,16 @@
 from protsift.io.fasta import read_fasta
 from protsift.io.hits import Settings
 from protsift.io.psms import read_psms
+from protsift.io.results import read_differential
 from protsift.io.tables import read_counts, read_design, read_groups, write_table
 
-__all__ = ["Settings", "read_counts", "read_design", "read_fasta", "read_groups", "read_psms", "write_table"]
+__all__ = [
+    "Settings",
+    "read_counts",
+    "read_design",
+    "read_differential",
+    "read_fasta",
+    "read_groups",
+    "read_psms",
+    "write_table",
+]

@@ -4,10 +4,12 @@ import sys
 from pathlib import Path
 
 from protsift import fdr, inference, io, quant
+from protsift.simulate.engine import Engine, search
 from protsift.simulate.files import write_study
 from protsift.simulate.study import Plan, make_study
 
-EXAMPLE = Plan(seed=1, families=110, spectra=800, foreign=0.15, fold=6)
+EXAMPLE = Plan(seed=1, families=150, spectra=800, foreign=0.15, fold=6)
+ENGINES = {"engine_a": Engine("A"), "engine_b": Engine("B", separation=3.5)}
 
 
 def write_example(folder: Path) -> None:
@@ -16,6 +18,9 @@ def write_example(folder: Path) -> None:
     write_study(study, folder)
     psms = fdr.filter_psms(io.read_psms([folder / "target.psms", folder / "decoy.psms"]))
     groups = inference.infer_groups(psms).groups
+    for name, engine in ENGINES.items():
+        hits = search(study, engine).drop(columns="truth")
+        io.write_table(fdr.filter_psms(hits, 0.05).iloc[:, :12], folder / f"{name}.tsv")
     for name, table in {
         "psms": psms,
         "groups": groups,

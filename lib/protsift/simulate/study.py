@@ -17,6 +17,7 @@ _RESIDUES = np.frombuffer(b"ACDEFGHLNQSTVWY", dtype="S1")  # no cleavage site, a
 class Plan:
     seed: int = 1
     families: int = 300
+    least_own: int = 0  # peptides that a relative has to itself; with 0 it may be a mere subset
     present: float = 0.6  # share of the proteins that are in the samples
     conditions: tuple[str, ...] = ("control", "treated")
     replicates: int = 3
@@ -42,7 +43,7 @@ class Study:
 
 def make_study(plan: Plan = Plan()) -> Study:
     rng = np.random.default_rng(plan.seed)
-    proteins, family = _families(plan.families, rng)
+    proteins, family = _families(plan, rng)
     count = max(map(max, proteins)) + 1
     sizes = rng.integers(8, 16, count)
     letters = rng.choice(_RESIDUES, sizes.sum())
@@ -78,16 +79,16 @@ def make_study(plan: Plan = Plan()) -> Study:
     )
 
 
-def _families(families: int, rng: np.random.Generator) -> tuple[list[list[int]], list[int]]:
+def _families(plan: Plan, rng: np.random.Generator) -> tuple[list[list[int]], list[int]]:
     """Each protein's peptides and family. A relative keeps most of the founder's, and may add its own."""
     fresh = itertools.count()
     proteins: list[list[int]] = []
     family: list[int] = []
-    for number in range(1, families + 1):
+    for number in range(1, plan.families + 1):
         founder = list(itertools.islice(fresh, int(rng.integers(4, 16))))
         proteins.append(founder)
         for _ in range(rng.choice([0, 0, 1, 1, 2, 3])):
             kept = [peptide for peptide in founder if rng.random() < 0.85] or founder[:1]
-            proteins.append([*kept, *itertools.islice(fresh, int(rng.integers(0, 4)))])
+            proteins.append([*kept, *itertools.islice(fresh, int(rng.integers(plan.least_own, 4)))])
         family += [number] * (len(proteins) - len(family))
     return proteins, family

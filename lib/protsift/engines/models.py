@@ -1,0 +1,96 @@
+"""Chen's models for ranking groups by several engines' tests (Chen 2012, section 2.4 and appendix C).
+
+Each takes matrices of group by engine, with NaN where an engine lacks a group.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from protsift.account import note, warn
+from protsift.arrays import Floats
+from protsift.quant.significance import log_p_of, z_of
+
+STEP = 0.8
+
+
+class Ranked(NamedTuple):
+    columns: dict[str, Any]
+    keys: tuple[Floats, ...]  # to sort by, least first
+
+
+@dataclass(frozen=True)
+class Voting:
+    alpha: float = 0.05  # where the search starts
+    select: int = 50  # so many groups must keep a vote
+    shuffles: int = 1000
+    seed: int = 1
+
+
+def stouffer(p: Floats, direction: Floats, weights: Floats) -> Ranked:
+    """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
+    z = (direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))) @ weights / np.linalg.norm(weights)
+    return Ranked(
+        {"z_score": z + 0.0, "p_combined": np.maximum(np.exp(log_p_of(z)), np.finfo(float).tiny)},
+        (-np.abs(z),),
+    )
+
+
+def rank_sum(p: Floats) -> Ranked:
+    """Tied p-values share the mean of their ranks."""
+    total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
+    return Ranked({"rank_sum": total}, (total,))
+
+
+def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
+    """By votes at the smallest valid α, then by the least p."""
+    trials = vote_trials(p, voting)
+    valid = trials[trials["valid"]]
+    chosen = valid.iloc[-1] if len(valid) else trials.iloc[0]
+    facts = {"alpha": chosen["alpha"], "mfdr_min": chosen["mfdr_min"], "valid": bool(len(valid))}
+    note(
+        "combine-engines",
+        f"Voting at α = {chosen['alpha']:.3g}, where mFDRmin is {chosen['mfdr_min']:.3g}.",
+        **facts,
+    )
+    if len(p) and not len(valid):
+        warn(
+            f"No α is valid (mFDRmin below α, a group with two votes, and {voting.select} with one), so "
+            "the ranking is at "
+            f"the starting α of {voting.alpha:g}."
+        )
+    votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
+    mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
+    return Ranked(
+        {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}, (-votes.sum(axis=1), least)
+    )
+
+
+def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
+    """Each α, 20% below the last, with mFDRmin = min (E_i + 1) / N_i and whether it is valid.
+
+    N_i groups have i votes, and E_i on average once each engine's p-values are shuffled.
+    """
+    alphas = [voting.alpha]
+    while alphas[-1] * STEP * len(p) > 1:  # mFDRmin is never below 1 / groups
+        alphas.append(alphas[-1] * STEP)
+    lasts = np.searchsorted(
+        -np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right"
+    )  # steps with a vote
+
+    def tally(steps: Any) -> Floats:
+        """α by number of votes. A group has k votes for as long as its k-th longest one lasts."""
+        ended = [
+            np.bincount(column, minlength=len(alphas) + 1).cumsum()[:-1] for column in np.sort(steps).T[::-1]
+        ]
+        return np.asarray(np.diff(np.column_stack(ended), axis=1, prepend=0, append=len(p)), dtype=float)
+
+    rng = np.random.default_rng(voting.seed)
+    observed, ordered = tally(lasts), np.sort(lasts, axis=0)  # sorted, so that the order of rows is nothing
+    expected = np.mean([tally(rng.permuted(ordered, axis=0)) for _ in range(voting.shuffles)], axis=0)
+    ratios = np.divide(expected + 1, observed, out=np.full(observed.shape, np.inf), where=observed > 0)
+    mfdr = ratios.min(axis=1) if len(p) else np.ones(1)
+    enough = (observed[:, 2:].sum(axis=1) > 0) & (observed[:, 1:].sum(axis=1) >= voting.select)
+    return pd.DataFrame({"alpha": alphas, "mfdr_min": mfdr, "valid": (mfdr < np.array(alphas)) & enough})

@@ -1,0 +1,169 @@
+"""One peptide and one score per spectrum, from several engines' hits."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.arrays import Bools, Floats, Ints
+from protsift.engines import calibration
+from protsift.engines.spectra import match_spectra, require_common_spectra
+from protsift.errors import InputError, require_choice
+from protsift.fdr.competition import winners
+from protsift.fdr.rates import q_values
+from protsift.psms import columns
+from protsift.psms.table import drop_empty_columns, sort_psms
+
+AGREEMENT = ("auto", "reward", "ignore")
+CONFIDENT = 2  # −log10 of the chance of error
+FEWEST_CASES = 20
+SAME_DECOYS = 0.8  # decoys must agree at least this often, relative to targets that are as poor
+
+
+def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.01) -> pd.DataFrame:
+    """The best peptide of each spectrum, as engine `combined`, with the `engines` that found it.
+
+    Its score is −log10 of its chance of error. The engines that agree on it add theirs up, but only if
+    they searched the same decoys; otherwise the best one counts. `fdr` is only for the reported counts.
+    """
+    require_choice("agreement", agreement, AGREEMENT)
+    names = arrays.encode(psms["engine"])[1].to_pylist()
+    if len(names) == 1:
+        raise InputError(
+            f"all PSMs are from one engine ({names[0] or 'unnamed'}). Give the results of several; where "
+            "their files do "
+            "not tell them apart, name each with import-psms --engine."
+        )
+    if len(psms):
+        require_common_spectra(psms, match_spectra(psms))
+    psms = psms[winners(psms, "drop", step="combine-psms")].reset_index(drop=True)
+    if not len(psms):
+        return psms
+    engine, labels = arrays.encode(psms["engine"])
+    is_decoy, spectrum = psms["is_decoy"].to_numpy(dtype=bool), match_spectra(psms)
+    peptide, score = columns.peptide_codes(psms)[0], _calibrated(psms, is_decoy)
+    pairs = [
+        _Pair(labels[a].as_py(), labels[b].as_py(), engine == a, engine == b, spectrum, peptide)
+        for a, b in itertools.permutations(range(len(labels)), 2)
+    ]
+    for pair in pairs:
+        pair.require_same_spectra(score)
+    reward = agreement == "reward" or (
+        agreement == "auto" and all(p.share_decoys(score, is_decoy) for p in pairs)
+    )
+
+    hit = arrays.group_ids(spectrum, peptide)
+    combined = (np.bincount(hit, score).astype(float) if reward else arrays.group_max(hit, score)).round(9)
+    order = np.lexsort((-score, hit))
+    rows = order[arrays.run_starts(hit[order])]  # each hit as its surest engine reports it
+    best = combined == arrays.group_max(spectrum[rows], combined)[spectrum[rows]]
+    kept = np.flatnonzero(best & (np.bincount(spectrum[rows], best) == 1)[spectrum[rows]])
+    finders = arrays.incidence(hit, engine, (len(rows), len(labels)))[kept]
+    result = _as_table(psms, spectrum, rows[kept], combined[kept])
+    result["engines"] = arrays.categorical(*arrays.factorize(arrays.join_lists(finders, labels)))
+    _describe(psms, result, reward, agreement, fdr)
+    return drop_empty_columns(sort_psms(result))
+
+
+class _Pair:
+    """The spectra that two engines have in common."""
+
+    def __init__(self, a: str, b: str, in_a: Bools, in_b: Bools, spectrum: Ints, peptide: Ints) -> None:
+        row_of = np.full(int(spectrum.max()) + 1, -1)
+        row_of[spectrum[in_b]] = np.flatnonzero(in_b)
+        self.names = f"{a} and {b}"
+        self.own = np.flatnonzero(in_a & (row_of[spectrum] >= 0))
+        self.other = row_of[spectrum[self.own]]
+        self.agree = peptide[self.own] == peptide[self.other]
+
+    def require_same_spectra(self, score: Floats) -> None:
+        sure = self.agree[np.minimum(score[self.own], score[self.other]) >= CONFIDENT]
+        if len(sure) >= FEWEST_CASES and sure.mean() < 0.5:
+            raise InputError(
+                f"{self.names} disagree on {(~sure).sum():,} of the {len(sure):,} spectra that both are "
+                "sure of, so their "
+                "scan numbers do not mean the same spectra. Search one peak list with native ids, such as "
+                "mzML, in both."
+            )
+
+    def share_decoys(self, score: Floats, is_decoy: Bools) -> bool:
+        """With the same decoys, engines agree on a decoy as often as on a target that is just as poor."""
+        decoys, own = is_decoy[self.own], score[self.own]
+        if not decoys.any():
+            return False
+        poor = own <= np.median(own[decoys])
+        on_decoys, on_targets = self.agree[poor & decoys], self.agree[poor & ~decoys]
+        enough = self.agree[decoys].sum() >= FEWEST_CASES and len(on_targets) >= FEWEST_CASES
+        return bool(enough and on_decoys.any() and on_decoys.mean() >= SAME_DECOYS * on_targets.mean())
+
+
+def _calibrated(psms: pd.DataFrame, is_decoy: Bools) -> Floats:
+    if not is_decoy.any():
+        warn(
+            "No engine has decoys, so each PSM keeps its engine's own confidence. The FDR of the union is "
+            "not known."
+        )
+        errors = [
+            columns.numbers(psms, "pep"),
+            1 - columns.numbers(psms, "probability"),
+            columns.numbers(psms, "q_value"),
+        ]
+        error = np.select([~np.isnan(values) for values in errors], errors, 1.0)
+        return np.asarray(-np.log10(np.maximum(error, 1e-12)) + 0.0)
+    score, own = np.zeros(len(psms)), columns.numbers(psms, "score")
+    for rows in arrays.split_by(columns.ranking_ids(psms)):
+        if not is_decoy[rows].any():
+            raise InputError(
+                f"{psms['engine'].iloc[rows[0]]} has no decoys while another engine has, so its wrong "
+                "hits would go "
+                "uncounted. Give its unfiltered results with their decoys, or name their tag with "
+                "--decoy-tag."
+            )
+        score[rows] = calibration.evidence(own[rows], is_decoy[rows])
+    return score
+
+
+def _as_table(psms: pd.DataFrame, spectrum: Ints, rows: Ints, score: Floats) -> pd.DataFrame:
+    """The chosen rows, each with the native id that any engine gave its spectrum."""
+    stale = [name for name in psms.columns if name.startswith(columns.FEATURE)]
+    if psms["is_decoy"].any():
+        stale += ["q_value", "peptide_q_value", "pep", "probability", "prefiltered"]
+    native, ids = arrays.encode(psms["spectrum"])
+    native = arrays.group_max(spectrum, native.astype(float))[spectrum[rows]].astype(np.int64)
+    chosen = psms.drop(columns=stale, errors="ignore").take(rows).reset_index(drop=True)
+    fixed = {"engine": "combined", "score_name": "-log10(combined pep)"}
+    names = {name: arrays.constant(value, len(rows)) for name, value in fixed.items()}
+    return chosen.assign(spectrum=arrays.categorical(native, ids), score=score, **names)
+
+
+def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement: str, fdr: float) -> None:
+    def passing(table: pd.DataFrame) -> int:
+        is_decoy, score = table["is_decoy"].to_numpy(dtype=bool), columns.numbers(table, "score")
+        rankings = arrays.split_by(columns.ranking_ids(table))
+        return sum(int(((q_values(score[r], is_decoy[r]) <= fdr) & ~is_decoy[r]).sum()) for r in rankings)
+
+    why = (
+        "As asked"
+        if agreement != "auto"
+        else "The engines searched the same decoys"
+        if reward
+        else "The engines are not seen to share their decoys"
+    )
+    rule = (
+        "agreement adds to a score"
+        if reward
+        else "each spectrum takes its best calibrated score, with no reward for agreement"
+    )
+    note("combine-psms", f"{why}: {rule}.", agreement_rewarded=reward, combined_spectra=len(result))
+    if psms["is_decoy"].any():
+        counts = {
+            str(name): passing(rows)
+            for name, rows in psms[["engine", "score_name", "score", "is_decoy"]].groupby("engine")
+        }
+        counts["combined"] = passing(result)
+        listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+        note("combine-psms", f"Target PSMs at {100 * fdr:g}%: {listed}.", targets=counts)
+        if counts["combined"] < max(counts.values()):
+            warn(f"{max(counts, key=counts.__getitem__)} alone passes more PSMs than the engines combined.")

@@ -1,0 +1,230 @@
+"""One ranking of changed groups from several engines (Chen 2012, section 2.4)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.engines import models
+from protsift.engines.matching import match_groups
+from protsift.engines.spectra import match_spectra, require_common_spectra
+from protsift.errors import InputError, listing, require_choice
+from protsift.psms import columns
+from protsift.psms.samples import design_samples
+from protsift.psms.tags import Tags
+from protsift.quant import Comparison, differentiate, differentiate_counts
+
+MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
+_TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
+
+
+def combine_engines(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    model: str = "vote",
+    comparison: Comparison = Comparison(),
+    *,
+    voting: models.Voting = models.Voting(),
+    weights: Mapping[str, float] | None = None,
+    count_once: bool = False,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> pd.DataFrame:
+    """Test each engine's filtered PSMs on the same groups, for one contrast, and rank by the model."""
+    require_choice("model", model, MODELS)
+    contrast = _one_contrast(comparison.pairs(list(design_samples(design).values())))
+    comparison = replace(comparison, contrasts=[contrast])
+    engines = {str(name): rows.reset_index(drop=True) for name, rows in psms.groupby("engine")}
+    if len(engines) == 1:
+        raise InputError(
+            f"all PSMs are from one engine ({next(iter(engines))}). Give several engines' filtered PSMs, "
+            "not combined; "
+            "where their files do not tell them apart, name each with import-psms --engine."
+        )
+
+    def tested(rows: pd.DataFrame) -> pd.DataFrame:
+        return differentiate(rows, groups, design, comparison, peptide_key=peptide_key, tags=tags)
+
+    results, pooled = {name: tested(rows) for name, rows in engines.items()}, None
+    if model == "count-sum" and engines:
+        if not count_once:
+            _warn_of_double_counts(" --count-once counts it once.")
+        pooled = tested((_once(psms) if count_once else psms).assign(engine="pooled"))
+    return _rank(results, contrast, model, voting, weights or {}, pooled)
+
+
+def combine_results(
+    results: Mapping[str, pd.DataFrame],
+    model: str = "vote",
+    contrast: Sequence[str] | None = None,
+    *,
+    voting: models.Voting = models.Voting(),
+    weights: Mapping[str, float] | None = None,
+) -> pd.DataFrame:
+    """The same from each engine's own table of differences. Groups are matched by their accessions.
+
+    These tables have no counts per sample, so `count-sum` can only use Fisher's test on the sums.
+    """
+    require_choice("model", model, MODELS)
+    if len(results) < 2:
+        raise InputError("combining takes the results of two engines or more.")
+    tables = dict(sorted(results.items()))
+    if contrast is None:
+        given = (
+            pair
+            for table in tables.values()
+            for pair in zip(table["condition_a"], table["condition_b"], strict=True)
+        )
+        found = sorted({frozenset(pair): pair for pair in sorted(set(given), reverse=True)}.values())
+        contrast = _one_contrast(found) if found else ("", "")
+    chosen = {name: _rows_of(name, table, *contrast) for name, table in tables.items()}
+    return _rank(chosen, contrast, model, voting, weights or {}, None)
+
+
+def _one_contrast(pairs: Sequence[tuple[str, str]]) -> tuple[str, str]:
+    if len(pairs) > 1:
+        raise InputError(
+            "a ranking is of one contrast. Choose with --contrast A B from: "
+            f"{listing(map(' '.join, pairs), 10)}."
+        )
+    return pairs[0]
+
+
+def _rows_of(name: str, table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
+    """One contrast, turned round if the table has it the other way."""
+    rows = table[(table["condition_a"] == a) & (table["condition_b"] == b)]
+    if rows.empty:
+        rows = table[(table["condition_a"] == b) & (table["condition_b"] == a)]
+        rows = rows.rename(columns={"count_a": "count_b", "count_b": "count_a"})
+        rows = rows.assign(
+            **{column: -rows[column] for column in ("log2_fold_change", "z_score") if column in rows}
+        )
+    if rows.empty and len(table):
+        has = dict.fromkeys(table["condition_a"] + " against " + table["condition_b"])
+        raise InputError(f"{name} has no contrast of {a} against {b}. It has {listing(has)}.")
+    return rows
+
+
+def _once(psms: pd.DataFrame) -> pd.DataFrame:
+    """One row per spectrum: the peptide that most engines found, and of those the one of least q-value."""
+    spectrum = match_spectra(psms)
+    require_common_spectra(psms, spectrum)
+    hit = arrays.group_ids(spectrum, columns.peptide_codes(psms)[0])
+    order = np.lexsort((hit, columns.numbers(psms, "q_value"), -np.bincount(hit)[hit], spectrum))
+    return psms.take(np.sort(order[arrays.run_starts(spectrum[order])])).reset_index(drop=True)
+
+
+def _warn_of_double_counts(remedy: str) -> None:
+    warn(
+        "count-sum counts a spectrum once for each engine that found it, so its p-values are too "
+        f"small.{remedy}"
+    )
+
+
+def _rank(
+    results: Mapping[str, pd.DataFrame],
+    contrast: Sequence[str],
+    model: str,
+    voting: models.Voting,
+    weights: Mapping[str, float],
+    pooled: pd.DataFrame | None,
+) -> pd.DataFrame:
+    if not results:
+        return pd.DataFrame(columns=["rank", "group", "proteins"])
+    if unknown := [name for name in weights if name not in results]:
+        raise InputError(f"--weights: there is no engine {listing(unknown)}. There are {listing(results)}.")
+    table, values = _line_up(results)
+    p, direction = values["p_adjusted"], values["direction"]
+    rows = ~np.isnan(p).any(axis=1) if model in ("stouffer", "rank-sum") else np.ones(len(p), dtype=bool)
+    if model == "stouffer":
+        ranked = models.stouffer(
+            p[rows], direction[rows], np.array([weights.get(name, 1.0) for name in results])
+        )
+    elif model == "rank-sum":
+        ranked = models.rank_sum(p[rows])
+    elif model == "vote":
+        ranked = models.vote(p, direction, voting)
+    else:
+        tested = (
+            (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
+        )
+        ranked = models.Ranked(
+            {name: tested[name].to_numpy() for name in _TESTED}, (-np.abs(tested["z_score"].to_numpy()),)
+        )
+    own = {
+        f"{column}_{name}": values[column][rows, place]
+        for column in ("p_adjusted", "log2_fold_change")
+        for place, name in enumerate(results)
+    }
+    table = table[rows].assign(**ranked.columns, **own, condition_a=contrast[0], condition_b=contrast[1])
+    unadjusted = np.nansum(np.log(np.maximum(values["p_value"][rows], np.finfo(float).tiny)), axis=1)
+    table = table.take(np.lexsort((arrays.encode(table["group"])[0], unadjusted, *ranked.keys[::-1])))
+    table.insert(0, "rank", np.arange(1, len(table) + 1))
+    left = f"; left out {(~rows).sum():,} that an engine lacks." if not rows.all() else "."
+    note(
+        "combine-engines",
+        f"Ranked {len(table):,} groups by {model}{left}",
+        groups=len(table),
+        omitted=int((~rows).sum()),
+    )
+    return table.reset_index(drop=True)
+
+
+def _line_up(results: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
+    """The common groups, and each column as group by engine. A group without counts is lacking."""
+    seen = [
+        t[columns.numbers(t, "count_a") + columns.numbers(t, "count_b") != 0].sort_values("group")
+        for t in results.values()
+    ]
+    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in seen])
+    names = np.full(len(proteins), "", dtype=object)
+    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in (*_TESTED, "z_score")}
+    for engine in reversed(range(len(seen))):
+        names[places[engine]] = seen[engine]["group"].to_numpy()
+        for column, matrix in values.items():
+            matrix[places[engine], engine] = columns.numbers(seen[engine], column)
+    z = values.pop("z_score")
+    values["direction"] = np.sign(np.where(np.isnan(z), np.nan_to_num(values["log2_fold_change"]), z))
+
+    shared = np.bincount(np.concatenate(places), minlength=len(proteins)) > 1
+    for name, table, place in zip(results, seen, places, strict=True):
+        alone = table["group"][~shared[place]]
+        others = [group for other in seen if other is not table for group in other["group"][:3]]
+        if len(table) and len(alone) == len(table) and others:
+            raise InputError(
+                f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
+                f"{listing(others)}. Search the same database, with the same accessions."
+            )
+        if len(alone):
+            facts = {"engine": name, "groups": list(alone)}
+            note(
+                "combine-engines",
+                f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}.",
+                unmatched=[facts],
+            )
+    repeat = (
+        pd.Series(names).groupby(names).cumcount().to_numpy()
+    )  # two tables may use one name for different groups
+    names = np.array(
+        [f"{name} ({n + 1})" if n else name for name, n in zip(names, repeat, strict=True)], dtype=object
+    )
+    return pd.DataFrame({"group": arrays.text(names), "proteins": arrays.text(proteins)}), values
+
+
+def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.DataFrame:
+    if (np.isnan(values["count_a"] + values["count_b"]) & ~np.isnan(values["p_adjusted"])).any():
+        raise InputError(
+            "count-sum needs the columns count_a and count_b in every result. Choose another model."
+        )
+    _warn_of_double_counts(" Only from PSMs can it be counted once, and the replicates be used.")
+    numbers = np.arange(len(table)).astype(str)  # so that no name is read as a list or a decoy
+    counts = pd.DataFrame(
+        {"group": numbers, **{side: np.nansum(values[f"count_{side}"], axis=1) for side in "ab"}}
+    )
+    design = pd.DataFrame({"run": ["a", "b"], "condition": ["A", "B"]})
+    tested = differentiate_counts(counts, design, Comparison(test="fisher"))
+    return tested.assign(group=table["group"].to_numpy()[tested["group"].astype(int)])

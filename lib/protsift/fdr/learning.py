@@ -1,0 +1,140 @@
+"""One score from all of an engine's features, by a linear discriminant that is cross-validated by spectrum.
+
+As in Percolator, it learns to tell decoys from the targets that pass so far, and repeats. A spectrum is
+scored only by a model that never saw it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.arrays import Bools, Floats, Ints
+from protsift.fdr.features import feature_matrix
+from protsift.fdr.rates import q_values
+from protsift.psms import columns
+from protsift.psms.table import sort_psms
+
+FOLDS = 5
+ROUNDS = 10
+TRAINING_RATES = (0.01, 0.05, 0.1)  # the first at which enough targets pass
+FEWEST_EXAMPLES = 20
+MOST_SPECTRA = 100_000  # to train on
+
+
+class _Hits(NamedTuple):
+    features: Floats
+    is_decoy: Bools
+    spectrum: Ints  # in order
+
+    def take(self, rows: Bools) -> "_Hits":
+        return _Hits(self.features[rows], self.is_decoy[rows], self.spectrum[rows])
+
+    def passing(self, scores: Floats, fdr: float) -> Ints:
+        """The targets that win their spectrum outright, and pass."""
+        best = scores == arrays.group_max(self.spectrum, scores)[self.spectrum]
+        rows = np.flatnonzero(best & (np.bincount(self.spectrum, best) == 1)[self.spectrum])
+        return rows[(q_values(scores[rows], self.is_decoy[rows]) <= fdr) & ~self.is_decoy[rows]]
+
+    def best_feature(self, fdr: float) -> tuple[int, int, int]:
+        """How many pass on the best single feature, its column and its sign."""
+        trials = [(column, sign) for column in range(self.features.shape[1]) for sign in (1, -1)]
+        return max(
+            ((len(self.passing(sign * self.features[:, c], fdr)), c, sign) for c, sign in trials),
+            key=lambda t: t[0],
+        )
+
+
+def learn_scores(psms: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
+    """The PSMs with a learned `score` for each engine, or its best single feature if that passes more."""
+    score = columns.numbers(psms, "score").copy()
+    codes, labels = arrays.encode(psms["score_name"])
+    codes, names = codes.astype(np.int32), labels.to_pylist()
+    for rows in arrays.split_by(columns.ranking_ids(psms)):
+        if learned := _learn(psms.take(rows), seed):
+            codes[rows], score[rows] = len(names), learned[1]
+            names.append(learned[0])
+    return sort_psms(psms.assign(score=score, score_name=arrays.categorical(codes, arrays.strings(names))))
+
+
+def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
+    engine = psms["engine"].iloc[0] or "the PSMs"
+    names, values = feature_matrix(psms)
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    if len(names) < 2 or min(is_decoy.sum(), (~is_decoy).sum()) < FEWEST_EXAMPLES:
+        warn(
+            f"Nothing to learn from for {engine}: that takes two features and {FEWEST_EXAMPLES} decoys. "
+            "Its score stays."
+        )
+        return None
+    hits = _Hits((values - values.mean(axis=0)) / values.std(axis=0), is_decoy, columns.spectrum_ids(psms))
+    lot = np.random.default_rng(seed).permutation(hits.spectrum.max() + 1)[hits.spectrum]
+    sample = hits.take(lot < MOST_SPECTRA)
+    fdr = next((rate for rate in TRAINING_RATES if sample.best_feature(rate)[0] >= 2 * FEWEST_EXAMPLES), None)
+    if fdr is None:
+        warn(f"No feature of {engine} tells targets from decoys well enough to learn from. Its score stays.")
+        return None
+    scores, weights = np.zeros(len(psms)), np.zeros(len(names))
+    for fold in range(FOLDS):
+        held_out = lot % FOLDS == fold
+        direction, offset = _train(hits.take(~held_out & (lot < MOST_SPECTRA)), fdr)
+        scores[held_out] = hits.features[held_out] @ direction + offset
+        weights += direction / FOLDS
+    scores = scores.round(6)  # below that, linear algebra libraries differ
+
+    _, column, sign = sample.best_feature(fdr)
+    single, single_name = sign * values[:, column] + 0.0, "-" * (sign < 0) + names[column]
+    alone, learned = len(hits.passing(single, fdr)), len(hits.passing(scores, fdr))
+    facts = {"engine": engine, "learned": learned, "best_feature": single_name, "best_feature_passes": alone}
+    facts["weights"] = dict(zip(names, weights.round(4).tolist(), strict=True))
+    message = (
+        f"{engine}: at {100 * fdr:g}%, a score learned from {len(names)} features passes "
+        f"{learned:,} PSMs, and "
+    )
+    message += (
+        f"the best single one ({single_name}) {alone:,}. Using the "
+        f"{'first' if learned > alone else 'second'}."
+    )
+    note("learn", message, engines=[facts])
+    return ("learned", scores) if learned > alone else (single_name, single)
+
+
+def _train(hits: _Hits, fdr: float) -> tuple[Floats, float]:
+    """Weights and offset that put the decoys at mean 0 and deviation 1, so that the folds share a scale."""
+    _, column, sign = hits.best_feature(fdr)
+    direction: Floats = sign * np.eye(hits.features.shape[1])[column]
+    decoys = hits.features[hits.is_decoy]
+    for _ in range(ROUNDS):
+        targets = hits.features[hits.passing(hits.features @ direction, fdr)]
+        if min(len(targets), len(decoys)) < FEWEST_EXAMPLES // 2:
+            break
+        direction = _discriminant(targets, decoys)
+    null = decoys @ direction if len(decoys) else np.zeros(1)
+    spread = float(null.std()) or 1.0
+    return direction / spread, float(-null.mean() / spread)
+
+
+def _discriminant(targets: Floats, decoys: Floats) -> Floats:
+    """Least squares on the labels is Fisher's discriminant. Refitting on only the examples that lie within
+    the margin turns it into a support vector machine, which heeds the border rather than the bulk.
+    """
+    x = np.column_stack([np.concatenate([targets, decoys]), np.ones(len(targets) + len(decoys))])
+    y = np.repeat([1.0, -1.0], [len(targets), len(decoys)])
+
+    def loss(w: Floats) -> float:
+        return float((np.maximum(1 - y * (x @ w), 0) ** 2).sum() + w @ w)
+
+    weights: Floats = np.zeros(x.shape[1])
+    for _ in range(30):
+        near = y * (x @ weights) < 1
+        step = np.linalg.solve(x[near].T @ x[near] + np.eye(x.shape[1]), x[near].T @ y[near]) - weights
+        before = loss(weights)
+        better = next(
+            (w for w in (weights + step / 2**n for n in range(8)) if loss(w) < before * (1 - 1e-6)), None
+        )
+        if better is None:
+            break
+        weights = better
+    return weights[:-1]

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from protsift import simulate
+from protsift.fdr import filter_psms, learn_scores
+
+
+@pytest.fixture(scope="module")
+def psms():
+    study = simulate.make_study(simulate.Plan(spectra=700))
+    return simulate.search(study, simulate.Engine(separation=3, features=3))
+
+
+def passing(psms):
+    return len(filter_psms(psms, drop_decoys=True))
+
+
+def test_features_add_up_and_a_seed_repeats(psms):
+    learned = learn_scores(psms)
+    assert set(learned["score_name"]) == {"learned"}
+    assert passing(learned) > 1.2 * passing(psms)
+    pd.testing.assert_frame_equal(learned, learn_scores(psms))
+
+
+def test_noise_leaves_at_least_the_best_single_feature(psms):
+    noise = np.random.default_rng(1).normal(size=(3, len(psms)))
+    assert passing(
+        learn_scores(psms.assign(feature_1=noise[0], feature_2=noise[1], feature_3=noise[2]))
+    ) >= passing(psms)
+
+
+def test_a_feature_that_decoys_lack_cannot_give_them_away(psms, caplog):
+    leaky = psms.assign(feature_leak=psms["score"].where(~psms["is_decoy"]))
+    assert list(learn_scores(leaky)["score"]) == list(learn_scores(psms)["score"])
+    assert "Not learning from leak" in caplog.text
+
+
+def test_with_one_score_there_is_nothing_to_learn(psms, caplog):
+    plain = psms.drop(columns=["feature_1", "feature_2", "feature_3"])
+    pd.testing.assert_frame_equal(learn_scores(plain), plain)
+    assert "Nothing to learn" in caplog.text

@@ -1,0 +1,145 @@
+import random
+
+import numpy as np
+import pytest
+
+from protsift import InputError
+from protsift.inference import filter_groups, infer_groups, paw_cluster
+from support import hits, peptide
+
+
+def rated(*rows, fdr=1, **keywords):
+    psms = hits(*rows)
+    return filter_groups(psms, infer_groups(psms).groups, fdr, **keywords).set_index("group")
+
+
+def background(groups=200):
+    """Sure groups of two peptides each, and a tail of decoys and targets that share the lowest scores."""
+    sure = [(peptide(1000 + n), f"S{n // 2}", 20 + n) for n in range(2 * groups)]
+    return sure + [(peptide(5000 + n), f"{'rev_' * (n % 2)}N{n}", 3 - n / 10) for n in range(1, 20)]
+
+
+@pytest.mark.parametrize("decoy", ["rev_sp|P1|A", "sp|P1_REVERSED|A", "sp|P1|A_REVERSED", "DECOY_sp|P1|A"])
+def test_a_picked_pair_is_one_entry(decoy):
+    assert list(rated(("AAAK", "sp|P1|A", 5), ("CCCK", decoy, 9)).index) == [decoy]
+    assert list(rated(("AAAK", "sp|P1|A", 9), ("CCCK", decoy, 5)).index) == ["sp|P1|A"]
+    assert list(rated(("AAAK", "sp|P1|A", 5), ("CCCK", decoy, 5)).index) == [decoy]
+
+
+def test_plain_picking_by_hand():
+    rows = [("AAAK", "A", 9), ("SSSK", "A;B", 99), ("CCCK", "B", 8), ("DDDK", "rev_A", 7), ("EEEK", "C", 6)]
+    table = rated(*rows, ("FFFK", "rev_X", 5), ("GGGK", "D", 4), plain=True)
+    assert table["score"].to_dict() == {"A": 9, "B": 8, "C": 6, "rev_X": 5, "D": 4}
+    assert table["q_value"].to_dict() == pytest.approx(
+        {"A": 1 / 3, "B": 1 / 3, "C": 1 / 3, "rev_X": 1 / 2, "D": 1 / 2}
+    )
+
+
+def test_a_lone_doubtful_peptide_does_not_ride_on_the_list():
+    rows = [
+        *background(400),
+        *[("WWWK", "LONE", 2.85)] * 5,
+        ("YYYK", "SURE", 30),
+        ("HHHK", "TWO", 2.85),
+        ("MMMK", "TWO", 2),
+    ]
+    assert {"LONE", "SURE", "TWO"} <= set(rated(*rows, fdr=0.01, plain=True).index)
+    assert {"LONE", "SURE", "TWO"} & set(rated(*rows, fdr=0.01).index) == {"SURE", "TWO"}
+
+
+def test_a_doubtful_peptide_does_not_rule_a_protein_out():
+    def table(score):
+        return rated(*background(), ("WWWK", "REAL;KIN", 30), ("YYYK", "KIN", score), fdr=0.01)
+
+    assert table(2).loc["KIN", ["proteins", "rescued"]].tolist() == ["KIN;REAL", "REAL"]
+    assert table(25).loc["KIN", ["proteins", "rescued"]].tolist() == ["KIN", ""]
+
+
+def test_counts_are_taken_anew_among_the_groups_that_pass():
+    table = rated(
+        *background(), ("WWWK", "A", 30), ("HHHK", "A;B", 30), ("YYYK", "B", 0), fdr=0.005, drop_decoys=True
+    )
+    assert "B" not in table.index
+    assert table.loc["A", "unique_psms"] == 2
+
+
+def test_clusters_are_picked_as_wholes():
+    psms = hits(*[("AAAK", "A;B", 9)] * 30, ("CCCK", "A", 1), ("DDDK", "B", 1), ("EEEK", "rev_B", 5))
+    clusters = paw_cluster(psms, infer_groups(psms).groups).groups
+    assert filter_groups(psms, clusters, 1)[["merged", "score"]].to_numpy().tolist() == [["A;B", 9]]
+
+
+def test_a_pull_down_says_which_value_would_work(caplog):
+    assert rated(*background(50), fdr=0.01).empty
+    assert "a protein FDR of 0.02 would work" in caplog.text
+
+
+def test_without_decoys_there_is_no_estimate():
+    with pytest.raises(InputError, match="without --drop-decoys"):
+        rated(("AAAK", "A", 1))
+
+
+def plain_confidence(values, is_decoy, window):
+    """Zhang 2015, step b, entry by entry. Equal values share their decoys, and then their confidence."""
+    ranked = sorted(values, key=values.get, reverse=True)
+    equals = {name: [other for other in ranked if values[other] == values[name]] for name in ranked}
+    decoy = [np.mean([is_decoy(other) for other in equals[name]]) for name in ranked]
+    local = {
+        name: max(0, 1 - 2 * np.mean(decoy[max(0, i - window // 2) : i + window // 2 + 1]))
+        for i, name in enumerate(ranked)
+    }
+    return {name: np.mean([local[other] for other in equals[name]]) for name in ranked}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_inferencer_agrees_with_the_papers_formulas(seed):
+    rng, window = random.Random(seed), 10
+    rows, charges, runs = [], [], []
+    for _ in range(400):
+        number, decoy = rng.randrange(160), rng.random() < 0.1
+        rows.append(
+            (
+                peptide(number + 1000 * decoy),
+                f"{'rev_' * decoy}P{number // 4}",
+                round(rng.gauss(0 if decoy else 1.5, 1), 2),
+            )
+        )
+        charges.append(rng.choice([2, 3]))
+        runs.append(rng.choice("abc"))
+    best = {}
+    for (sequence, protein, score), charge in zip(rows, charges, strict=True):
+        best[protein, sequence, charge] = max(score, best.get((protein, sequence, charge), -9))
+    confidence = plain_confidence(best, lambda item: "rev_" in item[0], window)
+    cut = min(
+        s
+        for s in best.values()
+        if 2 * np.mean(["rev_" in item[0] for item in best if best[item] >= s]) <= 0.1
+    )
+    kept = {}
+    for item in (item for item in best if best[item] >= cut):
+        kept.setdefault(item[0], []).append(confidence[item])
+
+    def among_groups(values):
+        return plain_confidence(
+            {name: round(value, 9) for name, value in values.items()}, lambda name: "rev_" in name, window
+        )
+
+    sums, means = (among_groups({name: f(values) for name, values in kept.items()}) for f in (sum, np.mean))
+    total = {name: round(sums[name] + means[name], 9) for name in kept}
+
+    def fdr(cut):
+        above = ["rev_" in name for name in total if total[name] >= cut]
+        return (sum(above) + 1) / max(len(above) - sum(above), 1e-9)
+
+    psms = hits(*rows, charge=charges, run=runs)
+    table = filter_groups(
+        psms, infer_groups(psms).groups, 1, method="inferencer", item_fdr=0.1, window=window
+    ).set_index("group")
+    assert table["score"].to_dict() == pytest.approx(total)
+    assert (1 - table["local_fdr"]).to_dict() == pytest.approx(among_groups(total))
+    assert table["q_value"].to_dict() == pytest.approx(
+        {name: min(1, *(fdr(t) for t in total.values() if t <= total[name])) for name in total}
+    )
+    assert table["experiments"].to_dict() == {
+        name: len({run for row, run in zip(rows, runs, strict=True) if row[1] == name}) for name in total
+    }
