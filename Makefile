@@ -25,7 +25,7 @@ demo: install
 		--fasta test-data/proteins.fasta --design test-data/design.tsv --output-dir demo
 
 test: .venv/.test
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

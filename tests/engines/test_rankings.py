@@ -24,8 +24,8 @@ RESULTS = {
 
 
 def test_mfdr_min_by_hand():
-    # Of 100 groups, two engines call the same 10. Shuffled, 100 × 0.1 × 0.1 = 1 has two votes and 81 have none.
-    # So the ratios are (81 + 1) / 90 and (1 + 1) / 10.
+    # Of 100 groups, two engines call the same 10. Shuffled, 100 × 0.1 × 0.1 = 1 has two votes
+    # and 81 have none. So the ratios are (81 + 1) / 90 and (1 + 1) / 10.
     p = np.repeat([[0.001, 0.001], [0.9, 0.9]], [10, 90], axis=0)
     trials = vote_trials(p, Voting(alpha=0.5, select=10, shuffles=4000))
     assert list(trials["mfdr_min"]) == pytest.approx([0.2] * len(trials), abs=0.005)

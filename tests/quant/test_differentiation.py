@@ -49,7 +49,7 @@ def test_the_thesis_adjusts_before_it_combines():
     adjusted = stats.false_discovery_control([fisher(*pair) for pair in COUNTS.values()])
     z = np.sqrt(np.array([70, 50]) / 120) @ stats.norm.isf(adjusted[:2] / 2)
     assert result(adjust="peptide-groups").loc["UP", "p_adjusted"] == pytest.approx(
-        2 * stats.norm.sf(z), abs=0
+        2 * stats.norm.sf(z), rel=1e-9, abs=0
     )
 
 

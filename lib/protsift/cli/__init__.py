@@ -1,8 +1,13 @@
 """How a tool is declared and run. Nothing here imports pandas until there is work to do."""
 
+import os
+
 from protsift.cli import options
 from protsift.cli.job import Job
 from protsift.cli.option import Option
 from protsift.cli.tool import Example, Tool
+
+# Our matrices are small, so threads in linear algebra only cost start-up time and a cluster's other jobs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 __all__ = ["Example", "Job", "Option", "Tool", "options"]

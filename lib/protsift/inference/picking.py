@@ -12,6 +12,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Matrix, Strings
 from protsift.fdr.rates import q_values
 from protsift.inference.evidence import Evidence, occurrence
+from protsift.psms.tags import Tags
 
 SURE = 0.01  # a lone peptide with a greater chance of error is doubtful
 
@@ -48,17 +49,27 @@ def picked_q_values(
 
     error, doubtful = np.zeros(len(score)), np.zeros(len(score), dtype=bool)
     if errors is not None:
-        # The peptides of a decoy's target count for it too. A wrong match that falls on a relative of a
-        # present protein has company, and the decoy that stands for it must be treated alike.
-        places = arrays.positions(tags.without_decoy_tag(known), labels)
-        twins = arrays.incidence(places[places >= 0], np.flatnonzero(places >= 0), (len(labels), len(known)))
-        lone = arrays.row_sizes(arrays.binary(pairs @ twins @ evidence.matrix)) == 1
-        error = np.where(lone, matrix @ errors, 0)
+        own = arrays.binary(matrix @ sparse.diags_array(occurrence(matrix) == 1, dtype=np.int32))
+        error = np.where(_lone(evidence, tags, pairs, labels, own), own @ errors, 0)
         doubtful = error > SURE
     standing = arrays.group_ids(~doubtful[rows] * 1, np.unique(score[rows], return_inverse=True)[1])
     q = np.full(len(score), np.nan)
     q[rows] = q_values(standing.astype(float), is_decoy[rows])
     return np.asarray(np.maximum(q, error * doubtful))
+
+
+def _lone(evidence: Evidence, tags: Tags, pairs: Matrix, labels: Strings, unique: Matrix) -> Bools:
+    """The groups of one peptide, counting those of their twins too.
+
+    A wrong match that falls on a relative of a present protein has company, and the decoy that stands for
+    it must be treated alike. Where no decoy names a target, that cannot be done, and only unique ones count.
+    """
+    stems = tags.without_decoy_tag(evidence.accessions)
+    if (arrays.positions(stems.filter(evidence.is_decoy), stems.filter(~evidence.is_decoy)) < 0).all():
+        return np.asarray(arrays.row_sizes(unique) == 1)
+    places = arrays.positions(stems, labels)
+    twins = arrays.incidence(places[places >= 0], np.flatnonzero(places >= 0), (len(labels), len(stems)))
+    return np.asarray(arrays.row_sizes(arrays.binary(pairs @ twins @ evidence.matrix)) == 1)
 
 
 def _beaten(pairs: Matrix, is_decoy: Bools, score: Floats, whole: Bools) -> Bools:
