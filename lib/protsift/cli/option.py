@@ -34,6 +34,12 @@ class Option:
     formats: tuple[str, ...] = ("tabular",)  # Galaxy's datatypes, for a file
     metavar: str | tuple[str, ...] | None = None
     advanced: bool = False
+    # On a shared server, an option that reaches beyond the user's own files is hidden, and a flag that
+    # keeps the tool from doing so is always given.
+    on_server: Literal["offered", "hidden", "always"] = "offered"
+    named_by: str | None = None  # for a repeated input: the flag that gives each file a name
+    names_of: tuple[str, ...] = ()  # the inputs whose real file names it takes, in this order
+    only_with: tuple[str, str] | None = None  # for an output: the flag and choice that it needs
 
     @property
     def name(self) -> str:

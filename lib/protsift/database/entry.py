@@ -24,3 +24,9 @@ class Entry(NamedTuple):
     def gene(self) -> str:
         found = _GENE.search(self.header)
         return found[1] if found else ""
+
+    def tagged(self, tag: str) -> str:
+        """The header with a tag before each accession, or behind it if the tag starts with _."""
+        if tag.startswith("_"):
+            return re.sub(r"(?:^|\x01)[^\s\x01]+", lambda found: found[0] + tag, self.header)
+        return tag + self.header.replace("\x01", "\x01" + tag)

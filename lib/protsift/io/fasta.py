@@ -1,6 +1,7 @@
 """Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it."""
 
 import hashlib
+import itertools
 import re
 import string
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,8 @@ _UPPER = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase
 _IGNORED = (string.digits + string.whitespace + "-.").encode()
 _RESIDUES = (string.ascii_uppercase + "*").encode()
 _REMARK = re.compile(rb"^[;#].*", re.M)
+# UniProt's server ends a broken download with this sentence, all of whose letters are residues.
+_BROKEN_OFF = b"Error encountered when streaming data"
 
 
 def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
@@ -46,6 +49,13 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
     note("fasta", message, entries=len(seen), exact_copies=copies)
 
 
+def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
+    """The entries as FASTA, in pieces. Each sequence takes one line."""
+    rest = iter(entries)
+    while batch := list(itertools.islice(rest, 2000)):
+        yield "".join([f">{header}\n{sequence}\n" for header, sequence in batch]).encode()
+
+
 def _digest(text: str) -> int:
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())
 
@@ -55,7 +65,10 @@ def numbered_entries(source: Source) -> Iterator[tuple[int, Entry]]:
     count, empty, residues, bases = 0, 0, 0, 0
     for line, record in _records(source):
         header, _, body = record.partition(b"\n")
-        entry = Entry(header.decode().strip(), _sequence(source, line, body))
+        entry = Entry(
+            header.decode().replace("\u00a0", " ").strip().strip("\x01").lstrip(),
+            _sequence(source, line, body),
+        )
         if not entry.header:
             raise source.error("a header has no accession. Put a name after the >", line)
         if count < 100:
@@ -83,6 +96,9 @@ def _records(source: Source) -> Iterator[tuple[int, bytes]]:
     pending: list[bytes] = []
     start = 0  # of the record in `pending`; 0 before the first header
     for line, block in source.blocks():
+        if (broken := block.find(_BROKEN_OFF)) >= 0:
+            line += block.count(b"\n", 0, broken)
+            raise source.error("the server broke off this download. Fetch the file again", line)
         text = b"\n" + block
         if b" >" in text or b"\t>" in text:
             text = re.sub(rb"\n[ \t]+>", b"\n>", text)

@@ -1,7 +1,8 @@
-"""A Galaxy wrapper for each tool. Every text that a user controls passes through `shlex.quote`."""
+"""A Galaxy wrapper for each tool."""
 
+import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -10,10 +11,10 @@ from lxml import etree
 import protsift
 from protsift.cli import Example, Option, Tool
 from protsift.cli.citations import CITATIONS
+from protsift.wrappers.galaxy_command import command, fields, needed, parameters
 
 Element = etree._Element
-_HIDDEN = ("--quiet", "--file-name")
-_DATATYPES = {".tsv": "tabular", ".json": "json", ".html": "html", ".fasta": "fasta"}
+_DATATYPES = {".tsv": "tabular", ".json": "json", ".html": "html", ".fasta": "fasta", ".txt": "txt"}
 _SHED = """\
 name: protsift
 owner: protsift
@@ -87,27 +88,11 @@ def _wrapper(tool: Tool) -> Element:
     _add(root, "description", tool.purpose)
     _add(_add(root, "macros"), "import", "macros.xml")
     _add(root, "expand", macro="requirements")
-    command = [
-        "",
-        "#import shlex",
-        name,
-        *(line for option in tool.all_options for line in _arguments(tool, option)),
-        "    ",
-    ]
-    _add(root, "command", etree.CDATA("\n".join(command)), detect_errors="exit_code")
+    _add(root, "command", etree.CDATA("\n".join(["", *command(tool), "    "])), detect_errors="exit_code")
     inputs = _add(root, "inputs")
-    for option in sorted(_parameters(tool), key=lambda option: option.advanced):
+    for option in sorted(parameters(tool), key=lambda option: option.advanced):
         _parameter(_section(inputs, option, title="Advanced options", expanded=False), option)
-    outputs = _add(root, "outputs")
-    for output, (datatype, label, path) in _outputs(tool).items():
-        _add(
-            outputs,
-            "data",
-            name=output,
-            format=datatype,
-            from_work_dir=path,
-            label=f"${{tool.name}} on ${{on_string}}: {label}",
-        )
+    _add_outputs(_add(root, "outputs"), tool)
     tests = _add(root, "tests")
     for example in tool.examples:
         _test(tests, tool, example)
@@ -118,20 +103,37 @@ def _wrapper(tool: Tool) -> Element:
     return root
 
 
-def _parameters(tool: Tool) -> list[Option]:
-    return [o for o in tool.all_options if o.kind not in ("output", "folder") and o.flag not in _HIDDEN]
-
-
 def _outputs(tool: Tool) -> dict[str, tuple[str, str, str | None]]:
-    """Each output's datatype, label and path in the working folder."""
+    """Each output's datatype, label and file in the results. An N in a file's name stands for any number."""
     named: dict[str, tuple[str, str, str | None]]
     named = {o.name: (o.formats[0], o.label.lower(), None) for o in tool.all_options if o.kind == "output"}
-    paths = map(PurePath, tool.files)
+    stems = {file: PurePath(file).stem.replace("N", "s") for file in tool.files}
     return {
-        path.stem + "_out": (_DATATYPES[path.suffix], path.stem, f"results/{path}")
-        for path in paths
-        if path.stem not in named
+        stem + "_out": (_DATATYPES[PurePath(file).suffix], stem, file)
+        for file, stem in stems.items()
+        if stem not in named
     } | named
+
+
+def _pattern(file: str) -> str:
+    path = PurePath(file)
+    return "(?P<designation>" + path.stem.replace("N", r"\d+") + ")" + re.escape(path.suffix) + "$"
+
+
+def _add_outputs(outputs: Element, tool: Tool) -> None:
+    conditions = {option.name: needed(tool, option) for option in tool.options if option.only_with}
+    for name, (datatype, what, file) in _outputs(tool).items():
+        label = f"${{tool.name}} on ${{on_string}}: {what}"
+        if file and "N" in file:
+            collection = _add(outputs, "collection", name=name, type="list", label=label)
+            _add(
+                collection, "discover_datasets", pattern=_pattern(file), directory="results", format=datatype
+            )
+            continue
+        path = file and f"results/{file}"
+        data = _add(outputs, "data", name=name, format=datatype, from_work_dir=path, label=label)
+        if name in conditions:
+            _add(data, "filter", conditions[name])
 
 
 def _section(parent: Element, option: Option, **attributes: Any) -> Element:
@@ -141,74 +143,32 @@ def _section(parent: Element, option: Option, **attributes: Any) -> Element:
     return _add(parent, "section", name="advanced", **attributes) if section is None else section
 
 
-def _fields(option: Option) -> tuple[str, ...]:
-    """The names within one item of a repeat; none for an option that needs no repeat."""
-    if option.kind == "input" or (option.values == 1 and not option.repeat):
-        return ()
-    return tuple(word.lower() for word in option.metavar) if isinstance(option.metavar, tuple) else ("value",)
-
-
-def _arguments(tool: Tool, option: Option) -> Iterator[str]:
-    flag, value = option.flag, f"${'advanced.' * option.advanced}{option.name}"
-    if flag == "--file-name":
-        for files in (o for o in tool.options if o.name in ("psms", "decoy_psms")):
-            named = "--file-name=${shlex.quote(str($file.element_identifier))}"
-            yield from (
-                f"#if ${files.name}",
-                f"    #for $file in ${files.name}",
-                f"        {named}",
-                "    #end for",
-                "#end if",
-            )
-    elif flag in _HIDDEN:
-        return
-    elif option.kind in ("folder", "output", "flag"):
-        yield {"folder": f"{flag} results", "output": f"{flag} '{value}'", "flag": value}[option.kind]
-    elif fields := _fields(option):
-        words = " ".join(f"${{shlex.quote(str($item.{field}))}}" for field in fields)
-        yield from (
-            f"#for $item in {value}",
-            f"    {flag}{' ' if len(fields) > 1 else '='}{words}",
-            "#end for",
-        )
-    elif option.kind == "input":
-        many = f"    {flag} #for $file in {value}# '$file' #end for#"
-        yield from (f"#if {value}", many if option.values == "+" else f"    {flag} '{value}'", "#end if")
-    else:
-        given = f"str({value}) not in ('', 'None')" if option.kind != "text" else value
-        yield from (f"#if {given}", f"    {flag}=${{shlex.quote(str({value}))}}", "#end if")
+def _text_field(repeat: Element, name: str, label: str) -> None:
+    text = _add(repeat, "param", name=name, type="text", optional=False, label=label)
+    _add(text, "sanitizer", sanitize=False)
+    _add(text, "validator", type="empty_field")
 
 
 def _parameter(parent: Element, option: Option) -> None:
     words = {"label": option.label, "help": option.help}
     optional = (not option.required and option.default is None) or None
-    if fields := _fields(option):
+    if names := fields(option):
         repeat = _add(
             parent, "repeat", name=option.name, title=option.label, help=f"{option.help} ({option.flag})"
         )
-        for field in fields:
-            text = _add(
-                repeat,
-                "param",
-                name=field,
-                type="text",
-                optional=False,
-                label=f"{option.label} {field.upper()}" if len(fields) > 1 else option.label,
-            )
-            _add(text, "sanitizer", sanitize=False)
-            _add(text, "validator", type="empty_field")
+        for field in names:
+            _text_field(repeat, field, f"{option.label} {field.upper()}" if len(names) > 1 else option.label)
     elif option.kind == "input":
-        many = option.values == "+" or None
-        _add(
-            parent,
-            "param",
-            argument=option.flag,
-            type="data",
-            format=",".join(option.formats),
-            multiple=many,
-            optional=optional,
-            **words,
+        data = {"type": "data", "format": ",".join(option.formats), "multiple": option.values == "+" or None}
+        if not option.repeat:
+            _add(parent, "param", argument=option.flag, **data, optional=optional, **words)
+            return
+        repeat = _add(
+            parent, "repeat", name=option.name, title=option.label, help=f"{option.help} ({option.flag})"
         )
+        if option.named_by:
+            _text_field(repeat, "title", "Name")
+        _add(repeat, "param", name="data", **data, label=option.label)
     elif option.kind == "flag":
         _add(
             parent,
@@ -252,34 +212,51 @@ def _parameter(parent: Element, option: Option) -> None:
 
 def _test(tests: Element, tool: Tool, example: Example) -> None:
     given = vars(tool.parser().parse_args(shlex.split(example.arguments)))
-    outputs = _outputs(tool)
+    by_flag = {option.flag: given[option.name] for option in tool.options}
+    absent = sum(by_flag[o.only_with[0]] != o.only_with[1] for o in tool.options if o.only_with)
     test = (
         _add(tests, "test", expect_failure=True)
         if example.fails
-        else _add(tests, "test", expect_num_outputs=len(outputs))
+        else _add(tests, "test", expect_num_outputs=len(_outputs(tool)) - absent)
     )
-    for option in sorted(_parameters(tool), key=lambda option: option.advanced):
+    for option in sorted(parameters(tool), key=lambda option: option.advanced):
         value = given[option.name]
-        if value is None or value is False or value == option.default:
-            continue
-        parent = _section(test, option)
-        if fields := _fields(option):
-            for item in value:
-                repeat = _add(parent, "repeat", name=option.name)
-                for field, word in zip(fields, item if len(fields) > 1 else [item], strict=True):
-                    _add(repeat, "param", name=field, value=word)
-        elif option.kind == "input":
-            paths = [PurePath(path) for path in (value if option.values == "+" else [value])]
-            names = ",".join(str(path.relative_to("test-data")) for path in paths)
-            _add(parent, "param", name=option.name, value=names, ftype=option.formats[0])
-        else:
-            _add(parent, "param", name=option.name, value=value)
+        if value is not None and value is not False and value != option.default:
+            _test_value(_section(test, option), option, value, by_flag.get(option.named_by or ""))
     for file, text in example.expect.items():
-        name = next(
-            name
-            for name, (*_, path) in outputs.items()
-            if path == f"results/{file}" or given.get(name) == file
-        )
-        _add(_add(_add(test, "output", name=name), "assert_contents"), "has_text", text=text)
+        _add(_add(_test_output(test, tool, given, file), "assert_contents"), "has_text", text=text)
     if example.fails:
         _add(_add(test, "assert_stderr"), "has_text", text=example.fails)
+
+
+def _test_value(parent: Element, option: Option, value: Any, titles: list[str] | None) -> None:
+    if names := fields(option):
+        for item in value:
+            repeat = _add(parent, "repeat", name=option.name)
+            for field, word in zip(names, item if len(names) > 1 else [item], strict=True):
+                _add(repeat, "param", name=field, value=word)
+    elif option.kind == "input":
+        for number, item in enumerate(value if option.repeat else [value]):
+            holder = _add(parent, "repeat", name=option.name) if option.repeat else parent
+            if titles:
+                _add(holder, "param", name="title", value=titles[number])
+            paths = [PurePath(path) for path in (item if option.values == "+" else [item])]
+            files = ",".join(str(path.relative_to("test-data")) for path in paths)
+            _add(
+                holder,
+                "param",
+                name="data" if option.repeat else option.name,
+                value=files,
+                ftype=option.formats[0],
+            )
+    else:
+        _add(parent, "param", name=option.name, value=value)
+
+
+def _test_output(test: Element, tool: Tool, given: dict[str, Any], file: str) -> Element:
+    for name, (*_, declared) in _outputs(tool).items():
+        if file in (declared, given.get(name)):
+            return _add(test, "output", name=name)
+        if declared and (member := re.match(_pattern(declared), file)):
+            return _add(_add(test, "output_collection", name=name, type="list"), "element", name=member[1])
+    raise ValueError(f"an example of {tool.name} expects {file}, which it does not write")

@@ -1,0 +1,133 @@
+"""One decoy protein for each target."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.database.digest import Spans, peptide_spans
+from protsift.database.entry import Entry
+from protsift.database.residues import Hashes, Proteins, as_leucine, as_set, hashes, holds
+from protsift.database.scramble import SEARCHABLE, ScrambleMap, scramble
+from protsift.errors import InputError, UsageError, listing, require_choice
+from protsift.psms.tags import DECOY_TAGS, Tags
+
+METHODS = ("scramble", "reverse", "reverse-peptides")
+ORDERS = ("interleaved", "appended", "decoys-only")
+
+
+@dataclass(frozen=True)
+class Decoys:
+    """The decoys of `targets`, in their order."""
+
+    targets: Sequence[Entry]
+    proteins: Proteins
+    tag: str
+
+    def __iter__(self) -> Iterator[Entry]:
+        return self._of(self.targets)
+
+    def with_targets(self, order: str = "interleaved", first: int | None = None) -> Iterator[Entry]:
+        """The database to search: all targets or only the first so many, and their decoys."""
+        require_choice("order", order, ORDERS)
+        targets = self.targets[:first]
+        if order == "appended":
+            yield from targets
+        for target, decoy in zip(targets, self._of(targets), strict=True):
+            if order == "interleaved":
+                yield target
+            yield decoy
+
+    def _of(self, targets: Iterable[Entry]) -> Iterator[Entry]:
+        for target, sequence in zip(targets, self.proteins, strict=False):
+            yield Entry(target.tagged(self.tag), sequence)
+
+
+def make_decoys(
+    targets: Sequence[Entry],
+    method: str = "scramble",
+    *,
+    tag: str = "DECOY_",
+    scrambles: ScrambleMap | None = None,
+    seed: int = 1,
+    name: str = "the targets",
+) -> Decoys:
+    """Make the decoys, and report how many of their peptides equal a target's.
+
+    A peptide that `scrambles` holds gets that scramble, and the others are added to it. `name` is
+    what an error calls the targets.
+    """
+    require_choice("method", method, METHODS)
+    refuse_decoys(targets, tag, name)
+    proteins = Proteins(target.sequence for target in targets)
+    spans = peptide_spans(proteins)
+    peptides = dict(_peptide_sets(proteins, spans))
+    if method == "scramble":
+        counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
+        message = (
+            "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
+            "{sharing_a_scramble:,} could not avoid another peptide's scramble."
+        )
+        note("decoy", message.format(**counts), **counts)
+    else:
+        if method == "reverse":
+            proteins = Proteins(target.sequence[::-1] for target in targets)
+        else:
+            _reverse_peptides(proteins, spans)
+        spans = peptide_spans(proteins)
+    _report(len(targets), peptides, _peptide_sets(proteins, spans))
+    return Decoys(targets, proteins, tag)
+
+
+def require_tag(tag: str) -> None:
+    if not tag or not tag.isprintable() or any(mark in tag for mark in " ;,>"):
+        raise UsageError(
+            f"{tag!r} cannot be part of an accession. Choose a tag without blanks, >, ; or commas."
+        )
+
+
+def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
+    """Decoys among the targets would be counted as decoys twice, and the FDR would be wrong."""
+    require_tag(tag)
+    accessions = arrays.strings([target.accession for target in targets])
+    found = accessions.filter(Tags((*DECOY_TAGS, tag)).is_decoy(accessions))
+    if len(found):
+        raise InputError(
+            f"{name}: {len(found):,} accessions already carry a decoy tag: {listing(found.to_pylist(), 3)}. "
+            "Give targets only; if these are targets, rename them or choose another tag."
+        )
+
+
+def _reverse_peptides(proteins: Proteins, spans: Spans) -> None:
+    """A final K or R keeps its place."""
+    for length, starts in spans.items():
+        rows = proteins.rows(starts, length)
+        cleaved = np.isin(rows[:, -1:], list(b"KR"))
+        proteins.put(starts, np.where(cleaved, np.roll(rows[:, ::-1], -1, axis=1), rows[:, ::-1]))
+
+
+def _peptide_sets(proteins: Proteins, spans: Spans) -> Iterator[tuple[int, Hashes]]:
+    for length, starts in spans.items():
+        yield length, as_set(hashes(as_leucine(proteins.rows(starts, length))))
+
+
+def _report(count: int, targets: dict[int, Hashes], decoys: Iterable[tuple[int, Hashes]]) -> None:
+    equal = {n: int(holds(targets[n], found).sum()) for n, found in decoys if n in targets}
+    facts = {
+        "decoys": count,
+        "target_peptides": sum(len(found) for n, found in targets.items() if n >= SEARCHABLE),
+        "equal_to_target": sum(same for n, same in equal.items() if n >= SEARCHABLE),
+        "short_equal_to_target": sum(same for n, same in equal.items() if n < SEARCHABLE),
+    }
+    message = (
+        "Made {decoys:,} decoys. Decoy peptides that equal a target (I as L): {equal_to_target:,} of seven "
+        "or more residues, beside {target_peptides:,} such targets, and {short_equal_to_target:,} shorter."
+    )
+    note("decoy", message.format(**facts), **facts)
+    if facts["equal_to_target"] > 0.01 * facts["target_peptides"]:
+        warn(
+            f"{facts['equal_to_target']:,} of {facts['target_peptides']:,} target peptides of seven or more "
+            "residues equal a decoy peptide. Such decoys count as targets, so the FDR will come out too low."
+        )

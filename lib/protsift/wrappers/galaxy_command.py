@@ -1,0 +1,95 @@
+"""A wrapper's command, in Cheetah. Every text that a user controls passes through `shlex.quote`."""
+
+from collections.abc import Iterator
+
+from protsift.cli import Option, Tool
+
+
+def command(tool: Tool) -> list[str]:
+    lines = (line for option in tool.all_options for line in _arguments(tool, option))
+    return ["#import shlex", f"protsift {tool.name}", *lines]
+
+
+def parameters(tool: Tool) -> list[Option]:
+    """The options that the form has a field or a repeat for."""
+    names = {option.named_by for option in tool.options}
+    return [
+        option
+        for option in tool.all_options
+        if option.kind not in ("output", "folder")
+        and option.on_server == "offered"
+        and option.flag not in ("--quiet", *names)
+        and not _renamed(tool, option)
+    ]
+
+
+def fields(option: Option) -> tuple[str, ...]:
+    """The names within one item of a repeat of texts; none for any other option."""
+    if option.kind == "input" or (option.values == 1 and not option.repeat):
+        return ()
+    return tuple(word.lower() for word in option.metavar) if isinstance(option.metavar, tuple) else ("value",)
+
+
+def _renamed(tool: Tool, option: Option) -> list[Option]:
+    """The inputs whose datasets' names this option passes on."""
+    flags = option.names_of or (("--psms", "--decoy-psms") if option.flag == "--file-name" else ())
+    return [other for flag in flags for other in tool.options if other.flag == flag]
+
+
+def _value(option: Option) -> str:
+    return f"${'advanced.' * option.advanced}{option.name}"
+
+
+def _block(opening: str, *lines: str) -> Iterator[str]:
+    yield from (f"#{opening}", *(f"    {line}" for line in lines), f"#end {opening.split()[0]}")
+
+
+def _quoted(value: str) -> str:
+    return f"${{shlex.quote(str({value}))}}"
+
+
+def _files(option: Option) -> tuple[str, str]:
+    """The block that holds an input's datasets, and what they are called in it."""
+    return (
+        (f"for $item in {_value(option)}", "$item.data")
+        if option.repeat
+        else (f"if {_value(option)}", _value(option))
+    )
+
+
+def _arguments(tool: Tool, option: Option) -> Iterator[str]:
+    flag, value = option.flag, _value(option)
+    for renamed in _renamed(tool, option):
+        opening, files = _files(renamed)
+        yield from _block(
+            opening, *_block(f"for $file in {files}", f"{flag}={_quoted('$file.element_identifier')}")
+        )
+    if option.on_server == "always":
+        yield flag
+    elif option.kind == "folder":
+        yield f"{flag} results"
+    elif option.kind == "output":
+        line = f"{flag} '{value}'"
+        yield from _block(f"if {needed(tool, option, '$')}", line) if option.only_with else [line]
+    elif option not in parameters(tool):
+        return
+    elif option.kind == "flag":
+        yield value
+    elif names := fields(option):
+        words = " ".join(_quoted(f"$item.{name}") for name in names)
+        yield from _block(f"for $item in {value}", f"{flag}{' ' if len(names) > 1 else '='}{words}")
+    elif option.kind == "input":
+        opening, files = _files(option)
+        paths = f"#for $file in {files}# '$file' #end for#" if option.values == "+" else f"'{files}'"
+        name = [f"{option.named_by}={_quoted('$item.title')}"] if option.named_by else []
+        yield from _block(opening, f"{flag} {paths}", *name)
+    else:
+        given = f"str({value}) not in ('', 'None')" if option.kind != "text" else value
+        yield from _block(f"if {given}", f"{flag}={_quoted(value)}")
+
+
+def needed(tool: Tool, output: Option, mark: str = "") -> str:
+    """The condition under which an output with `only_with` is written."""
+    assert output.only_with
+    flag, choice = output.only_with
+    return f"str({mark}{next(o.name for o in tool.options if o.flag == flag)}) == '{choice}'"
