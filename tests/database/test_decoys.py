@@ -181,7 +181,10 @@ def test_repeated_accessions(cli):
     assert (list(fasta("out")), counted("fasta")["exact_copies"]) == (["P1", "DECOY_P1"], 1)
 
 
-MAP = "# protsift scramble map; format 1; 3 peptides\nmADEK\tmEADK\nGLSLKPTR\tLTGSKPLR\nHW\tWH\n"
+MAP = (
+    "# protsift scramble map; format 1; 3 peptides\n# "
+    "peptide\tscramble\nmADEK\tmEADK\nGLSLKPTR\tLTGSKPLR\nHW\tWH\n"
+)
 
 
 @pytest.mark.parametrize("text", [MAP, MAP.replace("\n", " \r\n\r\n"), MAP.replace("\t", "   ").rstrip()])
@@ -197,12 +200,13 @@ def test_a_map_of_format_1_opens(text, cli):
         ("format 1", "format 2", "line 1: this map has format 2"),
         ("# protsift", "", "line 1: this is no scramble map"),
         ("HW\tWH\n", "", "holds 2 peptides, but says 3"),
-        ("mEADK", "mEAAK", "line 2"),
-        ("mEADK", "EmADK", "line 2"),
-        ("LTGSKPLR", "LTGSKLPR", "line 3"),
-        ("HW\tWH", "HP\tPH", "line 4"),
-        ("HW\tWH", "HW\tW", "line 4"),
-        ("HW\tWH", "mADEK\tmDAEK", "line 4: this peptide is also at line 2"),
+        ("mEADK", "mEAAK", "line 3"),
+        ("mEADK", "EmADK", "line 3"),
+        ("LTGSKPLR", "LTGSKLPR", "line 4"),
+        ("HW\tWH", "HP\tPH", "line 5"),
+        ("HW\tWH", "HW\tW", "line 5"),
+        ("HW\tWH", "mADEK\tmDAEK", "line 5: this peptide is also at line 3"),
+        ("# peptide\tscramble", "scramble\t# peptide", "this is no scramble map"),
     ],
 )
 def test_a_damaged_map_is_refused(old, new, problem, cli):

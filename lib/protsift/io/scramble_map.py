@@ -1,7 +1,8 @@
 """The scramble map on disk.
 
 Format 1 is text. Its first line has the format and the number of rows, so that a file that was cut
-short is noticed. Each row is a key, a tab and the key's scramble, both as in `database.scramble`.
+short is noticed. The second names the columns. Each row is a key, a tab and the key's scramble, both as
+in `database.scramble`.
 """
 
 import re
@@ -16,7 +17,9 @@ from protsift.database.scramble import ScrambleMap, is_scramble
 from protsift.io.source import PathOrSource, Source, as_source
 
 FORMAT = 1
-_FIRST_LINE = re.compile(r"\s*# protsift scramble map; format (\d+)(?:; (\d+) peptides)?")
+_OPENING = re.compile(
+    r"\s*# protsift scramble map; format (\d+)(?:; (\d+) peptides\s+# peptide\s+scramble\b)?"
+)
 _TAB = ord("\t")
 _LETTERS = np.isin(np.arange(256), list(b"ABCDEFGHKLMNOPQRSTUVWXYZm"))
 _REMEDY = "Give the map as it was written"
@@ -24,7 +27,9 @@ _REMEDY = "Give the map as it was written"
 
 def map_bytes(scrambles: ScrambleMap) -> Iterator[bytes]:
     """The file, in pieces."""
-    yield f"# protsift scramble map; format {FORMAT}; {len(scrambles)} peptides\n".encode()
+    yield (
+        f"# protsift scramble map; format {FORMAT}; {len(scrambles)} peptides\n# peptide\tscramble\n"
+    ).encode()
     for length, (keys, orders) in sorted(scrambles.tables.items()):
         size = max(1, (1 << 20) // length)
         for start in range(0, len(keys), size):
@@ -36,7 +41,7 @@ def map_bytes(scrambles: ScrambleMap) -> Iterator[bytes]:
 def read_scramble_map(file: PathOrSource) -> ScrambleMap:
     """Every row is checked, since a wrong one would give decoys other masses than their targets."""
     source = as_source(file)
-    first = _FIRST_LINE.match(source.head)
+    first = _OPENING.match(source.head)
     if first and int(first[1]) != FORMAT:
         raise source.error(f"this map has format {first[1]}, and needs a later protsift. Upgrade", 1)
     if not first or not first[2]:
@@ -70,9 +75,7 @@ def _rows(source: Source) -> Iterator[tuple[Bytes, Places]]:
     """Lines of one length as a matrix, and their numbers."""
     for line, block in source.blocks():
         if b"#" in block or b" " in block or b"\t\n" in block:
-            block = re.sub(rb"(?m)#.*|^[ \t]+|[ \t]+$", b"", block)
-            block = re.sub(rb"(?m)[ \t]+$", b"", block.replace(b" ", b"\t"))
-            block = re.sub(rb"\t\t+", b"\t", block)
+            block = b"\n".join(b"\t".join(row.partition(b"#")[0].split()) for row in block.split(b"\n"))
         text = np.frombuffer(block + b"\n", dtype=np.uint8)
         ends = np.flatnonzero(text == END)
         starts = np.concatenate([[0], ends[:-1] + 1])

@@ -51,7 +51,7 @@ def _flat_entry(source: Source, line: int, lines: list[str]) -> tuple[Entry, tup
         record.data_class in ("Reviewed", "STANDARD"),
         f"{accession}|{record.entry_name}",
         name[1] if name else record.description,
-        OS=record.organism.partition(" (")[0].rstrip("."),
+        OS=re.split(r"\s\(", record.organism)[0].rstrip("."),
         OX="".join(record.taxonomy_id[:1]),
         GN="".join(genes[:1]),
     )
