@@ -173,7 +173,8 @@ def test_comet_finds_the_proteins_that_were_put_in(built, planted, cli):
         settings = re.sub(rf"(?m)^{name} = \S+", f"{name} = {value}", settings)
     Path("comet.params").write_text(settings)
     subprocess.run(["comet-ms", f"-D{database}", "run.mgf"], capture_output=True, check=True)
-    cli("run", "--psms", "run.pep.xml", "--fasta", database, "--fdr", 0.05, "--output-dir", "out")
+    levels = "--fdr", 0.05, "--protein-fdr", 0.1  # 30 proteins and a decoy cannot show 1%
+    cli("run", "--psms", "run.pep.xml", "--fasta", database, *levels, "--output-dir", "out")
     groups = read("out/groups.tsv")
     assert set(groups["proteins"][~groups["is_decoy"]]) == {name for _, name in planted[:-1]}
     assert list(groups["is_contaminant"]) == ["CONT_" in name for name in groups["proteins"]]
