@@ -105,6 +105,9 @@ $drop_contaminants
 #if str($advanced.max_unmapped) not in ('', 'None')
     --max-unmapped=${shlex.quote(str($advanced.max_unmapped))}
 #end if
+#if $advanced.title
+    --title=${shlex.quote(str($advanced.title))}
+#end if
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=${shlex.quote(str($advanced.peptide_key))}
 #end if
@@ -240,6 +243,9 @@ $drop_contaminants
                 <sanitizer sanitize="false"/>
             </param>
             <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Most unmapped" help="Stop if more than this share of the target peptides is in no protein."/>
+            <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
+                <sanitizer sanitize="false"/>
+            </param>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
@@ -261,6 +267,7 @@ $drop_contaminants
         </section>
     </inputs>
     <outputs>
+        <data name="report_out" format="html" from_work_dir="results/report.html" label="${tool.name} on ${on_string}: report"/>
         <data name="psms_out" format="tabular" from_work_dir="results/psms.tsv" label="${tool.name} on ${on_string}: psms"/>
         <data name="groups_out" format="tabular" from_work_dir="results/groups.tsv" label="${tool.name} on ${on_string}: groups"/>
         <data name="fates_out" format="tabular" from_work_dir="results/fates.tsv" label="${tool.name} on ${on_string}: fates"/>
@@ -272,7 +279,7 @@ $drop_contaminants
         <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="9">
+        <test expect_num_outputs="10">
             <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
             <param name="fasta" value="proteins.fasta" ftype="fasta"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
@@ -299,7 +306,7 @@ $drop_contaminants
 
 From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

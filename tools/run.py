@@ -4,7 +4,7 @@
 It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are
 several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them,
 and tests for differences if the design has conditions. The tables are the same, byte for byte, as those
-of the single tools in a row.
+of the single tools in a row. Open report.html first.
 """
 
 from dataclasses import replace
@@ -59,11 +59,13 @@ TOOL = Tool(
         options.DROP_CONTAMINANTS,
         *options.IMPORTING,
         *options.MAPPING,
+        options.TITLE,
         options.PEPTIDE_KEY,
         *options.READING,
     ),
     work=work,
     files={
+        "report.html": "A page that explains the result",
         "psms.tsv": "The PSMs that passed",
         "groups.tsv": "The protein groups that passed",
         "fates.tsv": "What became of each protein",

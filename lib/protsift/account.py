@@ -5,6 +5,8 @@ unless it asks for more; the tools print it all, and collect it into their summa
 """
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 log = logging.getLogger("protsift")
@@ -17,6 +19,20 @@ def note(step: str, message: str, **facts: Any) -> None:
 
 def warn(message: str) -> None:
     log.warning(message)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For work that repeats a step, whose notes would repeat too."""
+
+    def nothing(record: logging.LogRecord) -> bool:
+        return False
+
+    log.addFilter(nothing)
+    try:
+        yield
+    finally:
+        log.removeFilter(nothing)
 
 
 class Account(logging.Handler):

@@ -58,6 +58,9 @@ FASTA = Option(
     values="+",
     formats=("fasta", "peff"),
 )
+TITLE = Option(
+    "--title", "text", "Title", "The heading of the report.", default="protsift report", advanced=True
+)
 MERGES = Option("--merges", "output", "Merges", "A table of each merge, with its rule and counts.")
 PEPTIDE_KEY = Option(
     "--peptide-key",

@@ -47,6 +47,10 @@ def run(job: Job) -> None:
     else:
         note("differentiate", "Nothing to compare: that takes a --design with two conditions.", skipped=True)
 
+    parts = {name: tables.get(name) for name in ("fates", "merges", "differential")}
+    steps.report(
+        job, folder / "report.html", psms, clusters, design=design, summaries=[job.summary()], **parts
+    )
     _write(job, folder, tables)
 
 
@@ -54,4 +58,7 @@ def _write(job: Job, folder: Path, tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
         job.write(folder / f"{name}.tsv", table)
     job.write_summary(folder / "summary.json")
-    job.closing = f"Results are in {folder}/: {', '.join(f'{name}.tsv' for name in tables)} and summary.json."
+    job.closing = (
+        f"Results are in {folder}/: {', '.join(f'{name}.tsv' for name in tables)}, "
+        "summary.json. Open report.html first."
+    )

@@ -4,14 +4,17 @@ This imports pandas, so a tool imports it only when it starts to work.
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from protsift import database, engines, fdr, inference, io, quant
+from protsift import arrays, database, engines, fdr, inference, io, quant
+from protsift.account import silenced
 from protsift.cli.job import Job
 from protsift.errors import UsageError
+from protsift.io.outputs import Target
 from protsift.io.source import Source
 from protsift.psms import Tags
 from protsift.psms.runs import run_name
@@ -148,6 +151,22 @@ def count(
     )
     quant.information_content(psms, groups, peptide_key=job.options.peptide_key)
     return counts
+
+
+def fasta_entries(job: Job, accessions: Iterable[str]) -> dict[str, database.Entry]:
+    """Only the entries that are asked for, so that memory follows the hits."""
+    wanted = set(accessions)
+    with silenced():
+        return {e.accession: e for e in io.read_fasta(job.options.fasta or []) if e.accession in wanted}
+
+
+def report(job: Job, target: Target, psms: pd.DataFrame, groups: pd.DataFrame, **parts: Any) -> None:
+    from protsift.report import Results, render_report
+
+    entries = fasta_entries(job, arrays.split_lists(arrays.encode(psms["proteins"])[1])[1].to_pylist())
+    page = render_report(Results(psms, groups, entries=entries, **parts, **common(job)), job.options.title)
+    with job.outputs.open(target) as stream:
+        stream.write(page.encode())
 
 
 def comparison(job: Job) -> quant.Comparison:

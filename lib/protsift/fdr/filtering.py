@@ -12,6 +12,7 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.errors import InputError, listing, require_choice
 from protsift.fdr import confidence
 from protsift.fdr.competition import winners
+from protsift.fdr.rates import histogram
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
@@ -106,6 +107,7 @@ def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
             f"{own.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
             "probabilities."
         )
+        note("fdr-filter", "Using the input's own confidence.", without_decoys=int(own.sum()))
     _check_runs(psms, is_decoy, has_decoys)
     return has_decoys, as_is
 
@@ -164,15 +166,20 @@ def _describe(
     by: Sequence[str],
 ) -> None:
     is_decoy, weight = psms["is_decoy"].to_numpy(dtype=bool), columns.spectra(psms)
-    facts, unreached = [], []
+    score, facts, unreached = columns.numbers(psms, "score"), [], []
     for rows in classes:
         targets = rows[~is_decoy[rows]]
         least = float(np.nanmin(q[targets], initial=1.0))
         kept = rows[passed[rows]]
         counts = {"targets": weight[kept] @ ~is_decoy[kept], "decoys": weight[kept] @ is_decoy[kept]}
-        facts.append(
-            {"class": _label(psms, rows[0], by), "psms": len(rows), **counts, "lowest_q_value": least}
-        )
+        about = {
+            "class": _label(psms, rows[0], by),
+            "score_name": psms["score_name"].iloc[rows[0]],
+            "psms": len(rows),
+        }
+        scored = score[kept][np.isfinite(score[kept])]
+        lowest = {"lowest_q_value": least, "lowest_passing_score": scored.min() if len(scored) else None}
+        facts.append(about | counts | lowest | {"histogram": histogram(score[rows], is_decoy[rows])})
         if least > fdr:
             unreached.append((_of(psms, rows[0], by), (len(targets), len(rows) - len(targets), least)))
     targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)

@@ -47,6 +47,22 @@ def q_values_from_errors(errors: Floats, weights: Ints | None = None) -> Floats:
     return np.asarray((np.cumsum(values * hits) / np.maximum(np.cumsum(hits), 1))[level])
 
 
+def histogram(scores: Floats, is_decoy: Bools, bins: int = 50) -> dict[str, list[float]] | None:
+    """Bin edges, and the targets and decoys between them. The end bins take in the farthest thousandth."""
+    known = np.isfinite(scores)
+    if not known.any():
+        return None
+    low, high = np.quantile(scores[known], [0.001, 0.999])
+    edges = np.linspace(
+        low, high if high - low > 1e-9 * max(1, abs(low)) else low + max(1, abs(low)), bins + 1
+    )
+    sides = {"targets": known & ~is_decoy, "decoys": known & is_decoy}
+    counts = {
+        name: np.histogram(scores[side].clip(low, high), edges)[0].tolist() for name, side in sides.items()
+    }
+    return {"edges": [float(f"{edge:.6g}") for edge in edges], **counts}
+
+
 def _tally(scores: Floats, is_decoy: Bools, weights: Ints | None) -> tuple[Ints, Floats, Floats]:
     """Each hit's place among the distinct scores, best first, and the targets and decoys at each."""
     scores, is_decoy = np.asarray(scores, dtype=float), np.asarray(is_decoy, dtype=bool)

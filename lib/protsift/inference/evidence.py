@@ -47,6 +47,11 @@ class Evidence:
             tags,
         )
 
+    def spelled(self, psms: pd.DataFrame) -> Strings:
+        """Each peptide's residues as its first PSM has them, I and all."""
+        codes, labels = arrays.encode(psms["peptide"])
+        return labels.take(codes[np.unique(self.of_row, return_index=True)[1]])
+
     def by_sample(self, samples: Samples) -> Matrix:
         """PSM counts, peptide by sample."""
         shape = len(self.peptides), len(samples.names)

@@ -6,6 +6,8 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Matrix
 from protsift.inference.evidence import Evidence, components, occurrence
+from protsift.psms.columns import numbers
+from protsift.psms.tags import Tags
 
 GROUP_COLUMNS = {
     "group": "text",
@@ -44,6 +46,15 @@ def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.Data
             unique_psms=matrix @ (evidence.psms * unique),
             component=components(matrix) + 1,
         )
+    )
+
+
+def targets(groups: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are no decoys, by their flag or else by the usual tags."""
+    members, names = arrays.split_lists(arrays.strings(groups["proteins"]))
+    said = numbers(groups, "is_decoy")
+    return groups.take(
+        np.flatnonzero(np.where(np.isnan(said), members @ ~Tags().is_decoy(names) > 0, said == 0))
     )
 
 

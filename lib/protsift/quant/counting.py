@@ -146,16 +146,7 @@ def information_content(
     For the `database`, the `groups` and, where the table has been clustered, the `clusters`. Each is
     taken over the PSMs that belong to at least one of its rows.
     """
-    evidence = Evidence.of(psms, peptide_key)
-    levels = {"database": evidence.matrix, "groups": evidence.peptides_of(arrays.strings(groups["proteins"]))}
-    if "merged" in groups:
-        levels["clusters"] = levels["groups"]
-        levels["groups"] = evidence.peptides_of(arrays.split_lists(arrays.strings(groups["merged"]))[1])
-    holders = {name: occurrence(matrix) for name, matrix in levels.items() if matrix.nnz}
-    qic = {
-        name: float(evidence.psms @ (rows == 1) / (evidence.psms @ (rows > 0)))
-        for name, rows in holders.items()
-    }
+    qic = unique_shares(Evidence.of(psms, peptide_key), groups)
     if qic:
         note(
             "count",
@@ -163,6 +154,18 @@ def information_content(
             qic=qic,
         )
     return qic
+
+
+def unique_shares(evidence: Evidence, groups: pd.DataFrame) -> dict[str, float]:
+    levels = {"database": evidence.matrix, "groups": evidence.peptides_of(arrays.strings(groups["proteins"]))}
+    if "merged" in groups:
+        levels["clusters"] = levels["groups"]
+        levels["groups"] = evidence.peptides_of(arrays.split_lists(arrays.strings(groups["merged"]))[1])
+    holders = {name: occurrence(matrix) for name, matrix in levels.items() if matrix.nnz}
+    return {
+        name: float(evidence.psms @ (rows == 1) / (evidence.psms @ (rows > 0)))
+        for name, rows in holders.items()
+    }
 
 
 def _note_dropped(groups: int) -> None:

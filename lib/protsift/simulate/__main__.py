@@ -5,7 +5,7 @@ from pathlib import Path
 
 from protsift import fdr, inference, io, quant
 from protsift.simulate.engine import Engine, search
-from protsift.simulate.files import write_study
+from protsift.simulate.files import write_ontology, write_study
 from protsift.simulate.study import Plan, make_study
 
 EXAMPLE = Plan(seed=1, families=150, spectra=800, foreign=0.15, fold=6)
@@ -21,6 +21,10 @@ def write_example(folder: Path) -> None:
     for name, engine in ENGINES.items():
         hits = search(study, engine).drop(columns="truth")
         io.write_table(fdr.filter_psms(hits, 0.05).iloc[:, :12], folder / f"{name}.tsv")
+    clusters = inference.scaffold_cluster(psms, groups).groups
+    io.write_table(clusters, folder / "clusters.tsv")
+    io.write_table(quant.differentiate(psms, clusters, study.design), folder / "differential.tsv")
+    write_ontology(study, folder)
     for name, table in {
         "psms": psms,
         "groups": groups,

@@ -26,6 +26,23 @@ def write_study(study: Study, folder: Path, engine: Engine = Engine()) -> None:
             decoys.write(_percolator_rows(hits[hits["is_decoy"]]))
 
 
+def write_ontology(study: Study, folder: Path) -> None:
+    """terms.obo and annotations.tsv: a made-up function for each family, under one root."""
+    families = {entry.accession: int(entry.gene.removeprefix("FAM")) for entry in study.entries}
+    stanza = "[Term]\nid: GO:9{:06d}\nname: {}\nnamespace: molecular_function\n"
+    terms = [
+        stanza.format(n, f"made-up function {n}") + "is_a: GO:9000000\n"
+        for n in dict.fromkeys(families.values())
+    ]
+    (folder / "terms.obo").write_text(
+        "\n".join(["format-version: 1.2\n", stanza.format(0, "any function"), *terms])
+    )
+    write_table(
+        pd.DataFrame({"protein": list(families), "terms": [f"GO:9{n:06d}" for n in families.values()]}),
+        folder / "annotations.tsv",
+    )
+
+
 def _percolator_rows(hits: pd.DataFrame) -> str:
     run, scan, charge, score, peptide, proteins = (
         arrays.strings(hits[name]) for name in ("run", "scan", "charge", "score", "peptide", "proteins")

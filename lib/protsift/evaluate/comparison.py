@@ -1,0 +1,149 @@
+"""Lists of groups from databases, engines, clusterings or experiments (Madhira 2016; Chen 2012).
+
+A group table lists its target groups. A table of differences lists the groups that it calls, and a
+ranking of `combine-engines` its first `top`.
+"""
+
+import itertools
+import warnings
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.account import note, warn
+from protsift.arrays import Bools, Floats, Strings
+from protsift.errors import InputError
+from protsift.evaluate.accuracy import accuracy
+from protsift.inference.table import targets
+from protsift.psms.columns import numbers
+
+MEASURES = ("groups", "proteins", "unique_peptides", "unique_psms")
+
+
+class _List(NamedTuple):
+    rows: pd.DataFrame
+    listed: Bools
+    merit: Floats
+    truth: str  # the answer key's column
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, alpha: float, top: int) -> "_List":
+        table = targets(table)
+        if "rank" in table:
+            return cls(table, numbers(table, "rank") <= top, -numbers(table, "rank"), "changed")
+        if "p_adjusted" in table:
+            merit = (
+                np.abs(numbers(table, "z_score"))
+                if "z_score" in table
+                else -numbers(table, "p_value" if "p_value" in table else "p_adjusted")
+            )
+            return cls(table, numbers(table, "p_adjusted") <= alpha, merit, "changed")
+        return cls(table, np.ones(len(table), dtype=bool), numbers(table, "score"), "present")
+
+    @property
+    def proteins(self) -> Strings:
+        return arrays.strings(self.rows["proteins"][self.listed])
+
+    def found_in(self, other: "_List") -> Bools:
+        """Which listed rows share an accession with a listed row of the other."""
+        members, names = arrays.split_lists(self.proteins)
+        return np.asarray(members @ (arrays.positions(names, arrays.split_lists(other.proteins)[1]) >= 0) > 0)
+
+
+def compare_lists(
+    tables: Mapping[str, pd.DataFrame],
+    truth: pd.DataFrame | None = None,
+    *,
+    alpha: float = 0.05,
+    top: int = 50,
+) -> pd.DataFrame:
+    """One row per table: its counts, its groups that are in all tables or in no other, and its accuracy.
+
+    `truth` has `protein`, and the flags `present`, `changed` and `entrapment`.
+    """
+    lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
+    rows = []
+    for name, own in lists.items():
+        elsewhere = sum(
+            (own.found_in(other) for other in lists.values() if other is not own), np.zeros(own.listed.sum())
+        )
+        row = {
+            "table": name,
+            "groups": own.listed.sum(),
+            "proteins": len(arrays.split_lists(own.proteins)[1]),
+        }
+        row |= {
+            column: int(np.nansum(numbers(own.rows, column))) for column in MEASURES[2:] if column in own.rows
+        }
+        row |= {
+            "in_all": (elsewhere == len(lists) - 1).sum(),
+            "only_here": (elsewhere == 0).sum() * (len(lists) > 1),
+        }
+        if len(lists) > 1 and row["groups"] and not elsewhere.any():
+            warn(f"{name} has no accession in common with the others. Check that they are written alike.")
+        if truth is not None:
+            row |= accuracy(
+                arrays.strings(own.rows["proteins"]), own.listed, own.merit, truth, own.truth, top
+            )
+        rows.append(row)
+    note(
+        "compare",
+        "Groups: " + ", ".join(f"{row['table']} {row['groups']:,}" for row in rows) + ".",
+        tables=len(rows),
+    )
+    return pd.DataFrame(rows)
+
+
+def list_overlap(tables: Mapping[str, pd.DataFrame], *, alpha: float = 0.05, top: int = 50) -> pd.DataFrame:
+    """Each pair: the groups that share an accession with the other, and the accessions' Jaccard index."""
+    lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
+    rows = []
+    for (a, first), (b, second) in itertools.combinations(lists.items(), 2):
+        ours, theirs = (set(arrays.split_lists(one.proteins)[1].to_pylist()) for one in (first, second))
+        jaccard = round(len(ours & theirs) / len(ours | theirs), 6) if ours | theirs else np.nan
+        rows.append(
+            (a, b, first.found_in(second).sum(), second.found_in(first).sum(), len(ours & theirs), jaccard)
+        )
+    return pd.DataFrame(
+        rows, columns=["table_a", "table_b", "groups_a_in_b", "groups_b_in_a", "shared_proteins", "jaccard"]
+    )
+
+
+def list_variation(counts: pd.DataFrame, paired: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The mean and coefficient of variation of each count of `compare_lists`.
+
+    `paired` has the same experiments after some change, such as clustering, row by row. Then a paired
+    t test compares the means and an F test the variances, both two-sided.
+    """
+    from scipy import stats
+
+    if paired is not None and len(paired) != len(counts):
+        raise InputError(
+            f"{len(counts)} tables cannot be paired with {len(paired)}. Give as many, in the same order."
+        )
+    sides = {"": counts} if paired is None else {"": counts, "_paired": paired}
+    table = pd.DataFrame(
+        {"measure": [name for name in MEASURES if all(name in side for side in sides.values())]}
+    )
+    values = [side[table["measure"]].to_numpy(dtype=float) for side in sides.values()]
+    with warnings.catch_warnings(action="ignore"):  # one table, or no spread, leaves a cell empty
+        for suffix, side in zip(sides, values, strict=True):
+            table[f"mean{suffix}"], table[f"cv{suffix}"] = (
+                side.mean(axis=0),
+                side.std(axis=0, ddof=1) / side.mean(axis=0),
+            )
+        if paired is not None:
+            ratio, f = (
+                values[0].var(axis=0, ddof=1) / values[1].var(axis=0, ddof=1),
+                stats.f(len(counts) - 1, len(counts) - 1),
+            )
+            table["p_paired_t"], table["p_f"] = (
+                stats.ttest_rel(*values).pvalue,
+                2 * np.minimum(f.cdf(ratio), f.sf(ratio)),
+            )
+    if len(counts) > 1 and not np.isnan(cv := table["cv"].iloc[0]):
+        note("compare", f"The number of groups varies by {cv:.1%}.", cv_of_groups=cv)
+    return table

@@ -1,0 +1,7 @@
+"""PSMs and groups in the community's formats. Each writer takes the two tables and a binary stream."""
+
+from protsift.export.graphml import write_graphml
+from protsift.export.mzidentml import write_mzidentml
+from protsift.export.mztab import write_mztab
+
+__all__ = ["write_graphml", "write_mzidentml", "write_mztab"]

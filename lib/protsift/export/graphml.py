@@ -1,0 +1,57 @@
+"""The graph of protein groups and peptide groups, for Cytoscape."""
+
+from typing import IO
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.export.ambiguity import ambiguity_groups
+from protsift.export.spectra import clean
+from protsift.inference.evidence import Evidence, peptide_groups
+from protsift.psms.tags import Tags
+
+
+def write_graphml(
+    psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()
+) -> None:
+    """A node per protein group, with its `cluster`, and per peptide group; an edge for each holding."""
+    evidence = Evidence.of(psms, "sequence", tags)
+    found, names = ambiguity_groups(evidence, groups), evidence.accessions.to_pylist()
+    matrix = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
+    members, peptides = peptide_groups(matrix)
+    graph = nx.Graph()
+    for number, (group, count) in enumerate(zip(found, (matrix @ evidence.psms).tolist(), strict=True)):
+        same = sorted(
+            names[p] for p in (group.lead, *(p for p, kind in group.others.items() if kind == "same-set"))
+        )
+        texts = {"name": names[group.lead], "proteins": ";".join(same), "cluster": group.row["group"]}
+        texts |= {
+            key: group.row[key]
+            for key in ("description", "gene")
+            if group.row.get(key) and texts["name"] == texts["cluster"]
+        }
+        decoy = bool(evidence.is_decoy[group.lead])
+        graph.add_node(
+            f"protein{number}",
+            kind="protein",
+            psms=count,
+            is_decoy=decoy,
+            **{k: clean(v) for k, v in texts.items()},
+        )
+    sequences = arrays.join_lists(peptides, evidence.spelled(psms)).to_pylist()
+    holders = arrays.row_lists(arrays.binary(members.T))
+    for number, count in enumerate((peptides @ evidence.psms).tolist()):
+        first, *others = sequences[number].split(";")
+        name = f"{first} +{len(others)}" if others else first
+        graph.add_node(
+            f"peptides{number}",
+            kind="peptides",
+            name=name,
+            peptides=sequences[number],
+            psms=count,
+            shared=len(holders[number]) > 1,
+        )
+        graph.add_edges_from((f"protein{holder}", f"peptides{number}") for holder in holders[number])
+    nx.write_graphml(graph, stream, named_key_ids=True)

@@ -1,0 +1,191 @@
+"""What each step kept, and a paragraph of methods, from the tools' summaries."""
+
+from collections.abc import Iterator
+
+import protsift
+from protsift.cli.citations import CITATIONS
+from protsift.report.results import Results
+
+_PARSIMONY = {
+    "exact": "a smallest set of groups that explains all peptides was found by integer programming",
+    "greedy": "a set of groups that explains all peptides was chosen greedily",
+    "subset": "groups whose peptides all lie in one other group were removed",
+    "none": "all groups were kept",
+}
+_TESTS = {
+    "moderated": "a quasi-Poisson F test with moderated dispersion",
+    "quasi-poisson": "a quasi-Poisson F test",
+    "fisher": "Fisher's exact test",
+}
+_LEVELS = {
+    "peptide-group": "Each peptide group's counts were compared between conditions by {}, and the tests "
+    "were combined per protein group with weights (Chen 2012).",
+    "protein": "Each group's total counts were compared between conditions by {}.",
+    "unique": "Each group's counts of unique peptides were compared between conditions by {}.",
+}
+_WORDS = {
+    "import": (
+        "Import",
+        "{psms:,} PSMs of {runs:,} runs, {decoys:,} of them decoys",
+        "{lower_ranked:,} hits of lower rank; {repeated:,} repeated rows were joined",
+    ),
+    "map-peptides": (
+        "Mapping to the FASTA",
+        "{mapped:,} of {peptides:,} peptides found",
+        "None; {unmapped_targets:,} target peptides were not found",
+    ),
+    "combine-psms": ("Combining engines", "{combined_spectra:,} spectra", "All but the best peptide of each"),
+    "fdr-filter": (
+        "PSM FDR",
+        "{targets:,} target PSMs of {target_peptides:,} peptides, and {decoys:,} decoys",
+        "{outscored:,} outscored hits, {ambiguous_spectra:,} tied spectra, and the PSMs above the threshold",
+    ),
+    "parsimony": (
+        "Parsimony",
+        "{groups:,} groups of {proteins:,} proteins, {decoy_groups:,} of them decoys",
+        "{fates[subset]:,} subset, {fates[subsumable]:,} subsumable, {fates[too-few-peptides]:,} with too "
+        "few peptides",
+    ),
+    "protein-fdr": (
+        "Protein FDR",
+        "{targets:,} target groups and {decoys:,} decoys",
+        "{above_threshold:,} above the threshold, {lost_to_twin:,} beaten by their target or decoy, "
+        "{unscored:,} without evidence of their own",
+    ),
+    "paw-cluster": (
+        "PAW clustering",
+        "{rows:,} rows, {clusters:,} of them clusters of several groups",
+        "None",
+    ),
+    "scaffold-cluster": (
+        "Scaffold-like clustering",
+        "{rows:,} rows, {clusters:,} of them clusters of several groups",
+        "None",
+    ),
+    "count": ("Counting", "{psms:,} target PSMs in {rows:,} rows", "Decoys, and PSMs of no reported group"),
+}
+
+
+def steps(results: Results) -> Iterator[tuple[str, str, str]]:
+    """Each step's name, what it kept and what it dropped."""
+    for step, (name, kept, dropped) in _WORDS.items():
+        facts = results.step(step)
+        try:
+            yield (
+                (name, "All: already filtered", "None")
+                if facts.get("skipped")
+                else (name, kept.format(**facts), dropped.format(**facts))
+            )
+        except (
+            KeyError,
+            TypeError,
+            ValueError,
+        ):  # the step was not run, or its summary is of another release
+            continue
+
+
+def methods(results: Results) -> tuple[str, list[str]]:
+    """The paragraph, and the works that it cites."""
+    text = " ".join(
+        [
+            f"Search results were processed with protsift {protsift.__version__}.",
+            *_identification(results),
+            *_inference(results),
+            *_quantity(results),
+        ]
+    )
+    cited = [
+        str(work) for work in CITATIONS.values() if f"{work.authors.partition(',')[0]} {work.year}" in text
+    ]
+    return text, cited
+
+
+def _percent(value: float) -> str:
+    return f"{100 * value:g}%"
+
+
+def _identification(results: Results) -> Iterator[str]:
+    if results.step("map-peptides"):
+        yield "Peptides were mapped to the protein database, with isoleucine equal to leucine."
+    if any(
+        engine["learned"] > engine["best_feature_passes"]
+        for engine in results.step("learn").get("engines", ())
+    ):
+        yield "The search engine's scores were joined by a linear discriminant, cross-validated by spectrum."
+    if combined := results.step("combine-psms"):
+        how = (
+            "adding up those of engines that agreed"
+            if combined.get("agreement_rewarded")
+            else "taking the best for each spectrum"
+        )
+        yield f"The engines' scores were calibrated on their decoys and combined by {how}."
+    if "classes" in (filtered := results.step("fdr-filter")):
+        level = "peptide" if results.option("fdr-filter", "fdr_level", "level") == "peptide" else "PSM"
+        formula = (
+            "2 × decoys / (targets + decoys) (Zhang 2007)"
+            if results.option("fdr-filter", "formula") == "idpicker"
+            else "(decoys + 1) / targets"
+        )
+        basis = (
+            "the search's own q-values or probabilities"
+            if filtered.get("without_decoys")
+            else f"target-decoy competition, as {formula}"
+        )
+        split = "".join(
+            f", separately by {' and '.join(by)}" for by in [results.option("fdr-filter", "by")] if by
+        )
+        rate = _percent(results.option("fdr-filter", "fdr"))
+        yield (
+            f"Peptide-spectrum matches (PSMs) were filtered to a {level}-level false discovery rate "
+            f"(FDR) of {rate}, estimated from {basis}{split}."
+        )
+    elif filtered:
+        yield "Peptide-spectrum matches (PSMs) were taken as already filtered."
+
+
+def _inference(results: Results) -> Iterator[str]:
+    if method := results.option("parsimony", "parsimony", "method"):
+        least = results.option("parsimony", "min_peptides", default=1)
+        where = " in one sample" if results.option("parsimony", "per_sample") else ""
+        which = f"with at least {least} peptides{where} " if least > 1 else ""
+        yield f"Proteins {which}were grouped by their peptides, and {_PARSIMONY[method]} (Zhang 2007)."
+    if rate := results.option("protein-fdr", "protein_fdr", "fdr"):
+        how = "picked target-decoy competition on their best unique peptide"
+        if results.option("protein-fdr", "protein_method", "method") == "inferencer":
+            how = "the local confidence of ProteinInferencer (Zhang 2015)"
+        elif not results.option("protein-fdr", "plain_picking"):
+            how += ", with single-peptide groups held to their peptide's posterior error probability"
+        yield f"Groups were filtered to an FDR of {_percent(rate)} by {how}."
+    if limits := results.step("paw-cluster").get("thresholds"):
+        yield (
+            "Groups were merged by the PAW rules (Madhira 2016): with at most {max_unique:g} unique PSMs "
+            "and {pseudo_ratio:g} times as many shared; "
+            "with at most {max_unique_per_sample:g} unique and over {min_shared_per_sample:g} shared PSMs "
+            "per sample; or with over {shared_ratio:g} times as many shared as unique."
+        ).format(**limits)
+    if results.step("scaffold-cluster"):
+        fraction, least = (
+            results.option("scaffold-cluster", f"min_shared_{name}") for name in ("fraction", "probability")
+        )
+        yield (
+            "Groups were clustered where their shared peptides' probabilities summed to at least "
+            f"{least:g} and to {_percent(fraction)} of either group's total (Madhira 2016)."
+        )
+
+
+def _quantity(results: Results) -> Iterator[str]:
+    if tests := sorted({contrast["test"] for contrast in results.step("differentiate").get("contrasts", ())}):
+        used = results.comparison
+        scale = (
+            "totals" if used.normalise == "total" else "totals, corrected by the trimmed mean of log ratios"
+        )
+        yield (
+            "Spectral counts were scaled by the samples' "
+            f"{scale}{', without contaminants' * used.drop_contaminants}."
+        )
+        yield _LEVELS[used.level].format(" or ".join(_TESTS[test] for test in tests))
+        when = " before they were combined" * (used.adjust == "peptide-groups")
+        yield (
+            f"P-values were adjusted by the Benjamini-Hochberg method{when}, and groups with an "
+            f"adjusted p of at most {used.alpha:g} were called changed."
+        )
