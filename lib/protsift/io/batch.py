@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 import pyarrow as pa
@@ -30,17 +31,25 @@ class Header:
     def find(self, *names: str) -> int | None:
         """The place of the first of these names that is there: as written, else in any case and spacing."""
         for name in names:
-            if name in self.names:
-                return self.names.index(name)
-            for place, own in enumerate(self.names):
-                if fold(own) == fold(name):
-                    return place
+            place = self._places.get(name, self._folded.get(fold(name) or name))
+            if place is not None:
+                return place
         return None
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in reversed(list(enumerate(self.names)))}
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        return {fold(name): place for place, name in reversed(list(enumerate(self.names)))}
 
 
 @dataclass(frozen=True)
 class Batch:
     """Methods that take several names use the first that the header has."""
+
+    WORDS: ClassVar[tuple[str, str]] = ("column", "Correct the cell")  # for messages
 
     source: Source
     header: Header
@@ -62,11 +71,11 @@ class Batch:
 
     def require(self, fine: Bools, name: str, expected: str) -> None:
         if not fine.all():
-            row = int(fine.argmin())
-            cell = shorten(self.text(name)[row].as_py())
-            raise self.error(
-                row, f"column {name!r} holds {cell!r}, which is not {expected}. Correct the cell"
-            )
+            raise self.bad_cell(int(fine.argmin()), name, f"which is not {expected}")
+
+    def bad_cell(self, row: int, name: str, problem: str) -> InputError:
+        cell, (kind, remedy) = shorten(self.text(name)[row].as_py()), self.WORDS
+        return self.error(row, f"{kind} {name!r} holds {cell!r}, {problem}. {remedy}")
 
     def require_cells(self, least: int) -> None:
         sizes = pc.list_value_length(self.rows).to_numpy()

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -31,17 +32,26 @@ class Layout:
     ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
     least: int | None = None  # rows may be this short
     prose: bool = False  # lines of one cell are remarks
+    only: str = ""  # rows that start with another cell belong to other tables
 
 
-def find_header(source: Source, fits: Callable[[set[str]], bool]) -> Header | None:
+def find_header(
+    source: Source, fits: Callable[[set[str]], bool], within: int = HEADER_WITHIN
+) -> Header | None:
     """The first line whose folded cells fit, under whichever delimiter gives it most cells."""
-    for number, line in enumerate(source.head.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], 1):
-        readings = [(_cells(line, delimiter), delimiter) for delimiter in DELIMITERS]
-        fitting = [(cells, d) for cells, d in readings if cells and fits({fold(cell) for cell in cells})]
-        if fitting:
-            cells, delimiter = max(fitting, key=lambda reading: len(reading[0]))
-            return Header(number, delimiter, tuple(cells))
-    return None
+    return next((header for header, cells in _readings(source.head, within) if fits(cells)), None)
+
+
+@lru_cache(maxsize=2)  # each format asks in turn
+def _readings(head: str, within: int) -> list[tuple[Header, set[str]]]:
+    headers = [
+        Header(number, delimiter, tuple(cells))
+        for number, line in enumerate(head.split("\n", within)[:within], 1)
+        for delimiter in DELIMITERS
+        if (cells := split_line(line, delimiter))
+    ]
+    headers.sort(key=lambda header: (header.line, -len(header.names)))
+    return [(header, set(map(fold, header.names))) for header in headers]
 
 
 def has_columns(*names: str) -> Callable[[set[str]], bool]:
@@ -66,7 +76,8 @@ def require_header(source: Source, what: str, *names: str) -> Header:
     )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def split_line(line: str, delimiter: str) -> list[str]:
+    """One line's cells, trimmed, without the empty ones at its end."""
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
@@ -154,6 +165,8 @@ def _checked(batch: Batch, layout: Layout) -> Batch:
     for row in np.flatnonzero(arrays.to_bools(pc.equal(first, header.names[0]))).tolist():
         keep[row] = tuple(cell.strip() for cell in batch.rows[row].as_py()[:width]) != header.names
     keep &= filled > 0
+    if layout.only:
+        keep &= arrays.to_bools(pc.equal(first, layout.only))
     if layout.prose:
         keep &= arrays.to_bools(pc.not_equal(batch.cells(1), ""))
     batch, filled = batch.filter(keep), filled[keep]

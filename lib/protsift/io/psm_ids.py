@@ -39,6 +39,25 @@ def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
     return {"run": run_names(runs), "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
 
 
+def native_columns(ids: Strings) -> dict[str, Any]:
+    """`spectrum` and `scan` from native ids. A bare number is a scan; `index=N` is not."""
+    found = pc.extract_regex(ids, r"(?:^|\bscan(?:Id)?=)(?P<scan>\d+)$|\bscan=(?P<inside>\d+)\s")
+    scan = whole_numbers(arrays.concatenate(*(pc.struct_field(found, part) for part in ("scan", "inside"))))
+    return {"spectrum": pc.if_else(pc.and_(pc.utf8_is_digit(ids), scan.is_valid()), "", ids), "scan": scan}
+
+
+def title_columns(titles: Strings) -> dict[str, Any]:
+    """`run`, `spectrum` and `scan` from the titles of a peak list, or native ids in their place."""
+    quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:"(?P<id>[^"]+)"'), "id")
+    native = native_columns(pc.coalesce(quoted, titles))
+    parts = pc.extract_regex(titles, r"^(?P<run>.+?)\.(?P<scan>\d{1,9})\.\d+\.\d{0,2}(?:\.dta)?(?:$|\s)")
+    return {
+        "run": run_names(pc.struct_field(parts, "run").fill_null("")),
+        "spectrum": pc.if_else(pc.and_not(parts.is_valid(), quoted.is_valid()), "", native["spectrum"]),
+        "scan": pc.coalesce(native["scan"], whole_numbers(pc.struct_field(parts, "scan"))),
+    }
+
+
 def _checked(pattern: str) -> str:
     try:
         pc.extract_regex(arrays.strings([""]), pattern)

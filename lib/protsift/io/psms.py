@@ -42,12 +42,13 @@ def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.
     if source.is_empty:
         raise source.error("the file is empty. Check the step that wrote it, or leave it out")
     reader = formats.detect(source, settings)
-    engines: dict[str, tuple[Hits, list[pa.Table]]] = {}
+    engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
     for hits in reader.read(source, settings):
         if len(hits.columns["peptide"]):
             table = _as_table(hits, source, settings, decoys, reader is formats.psm_table)
             hits.columns, hits.scores = {}, {}
-            engines.setdefault(hits.engine, (hits, []))[1].append(table)
+            scoring = (hits.engine, *hits.preferred, *hits.directions.values())
+            engines.setdefault(scoring, (hits, []))[1].append(table)
     if not engines:
         warn(f"{source.name} ({reader.NAME}) holds no hits.")
     for hits, parts in engines.values():
@@ -77,6 +78,8 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
     if not ours:
         if "rank" in given:
             given[_RANK] = given.pop("rank")
+        if "charge" in given:  # 0 stands for unknown
+            given["charge"] = pc.if_else(pc.equal(given["charge"], 0), None, given["charge"])
         if "peptidoform" in given:
             given.setdefault("modified", pc.match_substring(given["peptidoform"], "["))
     if settings.engine:

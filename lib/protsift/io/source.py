@@ -123,6 +123,13 @@ class Source:
         if rest:
             yield line, self._clean(rest, line)
 
+    def text(self, size: int = BLOCK) -> Iterator[bytes]:
+        """The text as UTF-8, in pieces that end anywhere."""
+        decoder = codecs.getincrementaldecoder("utf-8")("protsift-windows")
+        for piece in self._utf8(size):
+            yield piece if piece.isascii() and not decoder.getstate()[0] else decoder.decode(piece).encode()
+        yield decoder.decode(b"", final=True).encode()
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line's number and text, without its end."""
         for first, block in self.blocks():
@@ -149,7 +156,7 @@ class Source:
         for mark, packing in _PACKED.items():
             if first.startswith(mark):
                 raise self.error(f"{packing} files are not read. Save it as plain text, gzip or .xlsx")
-        encoding = _wide_encoding(first)
+        encoding = _wide_encoding(first) or _declared_encoding(first)
         if encoding is None:
             yield first.removeprefix(codecs.BOM_UTF8)
             yield from chunks
@@ -179,6 +186,17 @@ def _wide_encoding(start: bytes) -> str | None:
     if odd and not any(odd) and all(even):
         return "utf-16-le"
     return "utf-16-be" if odd and not any(even) and all(odd) else None
+
+
+def _declared_encoding(start: bytes) -> str | None:
+    """What XML declares, unless it is Unicode or Western: those are often wrong, and the bytes tell."""
+    declared = re.match(rb"<\?xml[^>]{0,80}encoding=.([\w-]+)", start)
+    try:
+        name = codecs.lookup(declared[1].decode()).name if declared else ""
+    except LookupError:
+        return None
+    regional = re.match(r"cp(125[^2]|9\d\d)|iso8859-(?!1$)|shift_jis|euc_|gb|big5|koi8", name)
+    return name if regional else None
 
 
 PathOrSource: TypeAlias = str | os.PathLike[str] | Source

@@ -4,7 +4,9 @@ Engines round masses differently, or give a name. A common modification is there
 name, Unimod number or mass, and written with its monoisotopic mass to four decimals.
 """
 
+import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from pyteomics import mass
@@ -15,6 +17,10 @@ PROTON = float(mass.nist_mass["H+"][0][0])
 WATER = HYDROGEN + HYDROXYL
 RESIDUE_MASS: dict[str, float] = mass.std_aa_mass
 TOLERANCE = 0.002  # Da; engines' tables of residue masses differ by less
+
+ANYWHERE = -1  # the position of a modification whose place is not known
+NUMBER = re.compile(r"([+-]?)(?:\d{1,9}(?:\.(\d*))?|\.(\d+))")
+TOTAL_BASE = {"n": HYDROGEN, "c": HYDROXYL, **RESIDUE_MASS}  # what a total holds besides the shift
 
 Shift = float | str  # a mass, or the name of a modification that we do not know
 
@@ -28,11 +34,16 @@ class Known(NamedTuple):
 
 # Where rounding leaves a choice, the earlier row wins.
 KNOWN = (
-    Known(35, ("oxidation", "ox"), 15.994915, "MWPHCKYFDN"),
-    Known(4, ("carbamidomethyl", "carbamidomethylation", "cam"), 57.021464, "CKn"),
-    Known(1, ("acetyl", "acetylation", "ac"), 42.010565, "nK"),
-    Known(21, ("phospho", "phosphorylation", "ph"), 79.966331, "STYH"),
-    Known(7, ("deamidated", "deamidation", "de"), 0.984016, "NQR"),
+    Known(35, ("oxidation", "ox", "mod:00425", "mod:00719"), 15.994915, "MWPHCKYFDN"),
+    Known(4, ("carbamidomethyl", "carbamidomethylation", "cam", "mod:00397", "mod:01060"), 57.021464, "CKn"),
+    Known(1, ("acetyl", "acetylation", "ac", "mod:00394"), 42.010565, "nK"),
+    Known(
+        21,
+        ("phospho", "phosphorylation", "ph", "mod:00696", "mod:00046", "mod:00047", "mod:00048"),
+        79.966331,
+        "STYH",
+    ),
+    Known(7, ("deamidated", "deamidation", "de", "mod:00400"), 0.984016, "NQR"),
     Known(28, ("gln->pyro-glu",), -17.026549, "Q"),
     Known(385, ("ammonia-loss",), -17.026549, "CN"),
     Known(27, ("glu->pyro-glu",), -18.010565, "E"),
@@ -55,10 +66,67 @@ KNOWN = (
     Known(188, ("label:13c(6)",), 6.020129, "KR"),
     Known(259, ("label:13c(6)15n(2)",), 8.014199, "K"),
     Known(267, ("label:13c(6)15n(4)",), 10.008269, "R"),
+    Known(481, ("label:2h(4)",), 4.025107, "K"),
+    Known(199, ("dimethyl:2h(4)",), 32.056407, "nK"),
+    Known(330, ("dimethyl:2h(6)13c(2)",), 36.075670, "nK"),
+    Known(738, ("tmt2plex",), 225.155833, "nK"),
+    Known(739, ("tmt",), 224.152478, "nK"),
+    Known(108, ("nethylmaleimide",), 125.047679, "C"),
+    Known(345, ("trioxidation",), 47.984744, "C"),
+    Known(312, ("cysteinyl",), 119.004099, "C"),
+    Known(23, ("dehydrated",), -18.010565, "DST"),
+    Known(40, ("sulfo",), 79.956815, "STY"),
+    Known(354, ("nitro",), 44.985078, "YW"),
+    Known(43, ("hexnac",), 203.079373, "NST"),
+    Known(41, ("hex",), 162.052824, "K"),
+    Known(58, ("propionyl",), 56.026215, "nK"),
+    Known(1289, ("butyryl",), 70.041865, "K"),
+    Known(1363, ("crotonyl",), 68.026215, "K"),
+    Known(747, ("malonyl",), 86.000394, "K"),
+    Known(64, ("succinyl",), 100.016044, "K"),
+    Known(3, ("biotin",), 226.077598, "K"),
+    Known(45, ("myristoyl",), 210.198366, "G"),
+    Known(47, ("palmitoyl",), 238.229666, "C"),
+    Known(30, ("cation:na",), 21.981943, "DE"),
+    Known(765, ("met-loss",), -131.040485, "M"),
+    Known(766, ("met-loss+acetyl",), -89.029920, "M"),
 )
 BY_NAME = {name: known.mass for known in KNOWN for name in (*known.names, f"unimod:{known.unimod}")}
 
 
+def named(name: str) -> Shift:
+    """The mass for a name or accession, as in `Oxidation (M)`; else the name, fit for ProForma."""
+    plain = re.sub(r"^u:| \(.*\)$", "", name.strip().lower())
+    return BY_NAME.get(plain) or re.sub("(?i)^unimod:", "UNIMOD:", re.sub(r"[\[\]]", "", name.strip()))
+
+
+def precision(number: str) -> float:
+    """How far a mass that is written with so many decimals may be off."""
+    return max(TOLERANCE, 0.6 * 10.0 ** -len(number.partition(".")[2]))
+
+
+def rounded(number: str, site: str) -> float:
+    """A shift as a file writes it, made exact if it is a common one."""
+    return recognise(float(number), site, precision(number)) or float(number)
+
+
+def written(label: str, site: str) -> Shift:
+    """A shift or a name."""
+    return rounded(label, site) if NUMBER.fullmatch(label) else named(label)
+
+
+def site_at(sites: str, position: int) -> str:
+    """Of `nPEPTIDEc`. The first residue may stand for the terminus too."""
+    if not ANYWHERE <= position < len(sites):
+        raise ValueError(f"position {position} lies outside the peptide")
+    return sites if position == ANYWHERE else sites[:2] if position == 1 else sites[position]
+
+
+def average_mass(residue: str) -> float:
+    return float(mass.calculate_mass(composition=mass.std_aa_comp[residue], average=True))
+
+
+@lru_cache(maxsize=4096)
 def recognise(shift: float, site: str, tolerance: float = TOLERANCE) -> float | None:
     """The exact mass of the common modification that this shift stands for at this site.
 
@@ -76,35 +144,51 @@ def proforma(peptide: str, modifications: Iterable[tuple[int, Shift]]) -> str:
     Engines disagree on whether a modification belongs to the N-terminus or to the first residue. Each
     goes where it chemically sits: a label or acetyl to the terminus, pyro-glutamate to its residue.
     """
-    placed: list[tuple[int, Shift]] = []
+    shifts: dict[int, float] = {}
+    labels: list[tuple[int, str]] = []
     for position, shift in modifications:
+        if not ANYWHERE <= position <= len(peptide) + 1:
+            raise ValueError(f"position {position} lies outside the peptide")
         if isinstance(shift, str):
-            placed.append((position, shift))
-        elif abs(shift) > TOLERANCE:
-            placed.extend(_place(peptide, position, shift))
-    if not placed:
+            labels.append((position, shift))
+        elif not abs(shift) < 1e9:
+            raise ValueError(f"{shift} is no mass")
+        elif position == ANYWHERE:
+            labels.append((position, _label(shift)))
+        else:  # some formats give only the sum on a residue, so all do
+            for at, part in _place(peptide[0], position, shift):
+                shifts[at] = shifts.get(at, 0) + part
+    if 1 in shifts and 0 not in shifts:
+        shifts |= _place(peptide[0], 1, shifts.pop(1))
+    labels += [(at, _label(shift)) for at, shift in shifts.items() if abs(shift) > TOLERANCE]
+    if not labels:
         return peptide
-    parts = ["", *peptide, ""]
-    for position, label in sorted((p, s if isinstance(s, str) else f"{s:+.4f}") for p, s in placed):
+    parts = ["", *peptide, "", ""]  # the last is for ANYWHERE
+    for position, label in sorted(labels):
         parts[position] += f"[{label}]"
-    return (parts[0] and parts[0] + "-") + "".join(parts[1:-1]) + (parts[-1] and "-" + parts[-1])
+    first, *residues, last, anywhere = parts
+    return (anywhere and anywhere + "?") + (first and first + "-") + "".join(residues) + (last and "-" + last)
 
 
-def _place(peptide: str, position: int, shift: float) -> list[tuple[int, float]]:
-    site = f"n{peptide}c"[position]
-    exact = recognise(shift, site)
-    first = peptide[0]
+@lru_cache(maxsize=4096)
+def _label(shift: float) -> str:
+    return f"{recognise(shift, '') or shift:+.4f}"
+
+
+@lru_cache(maxsize=4096)
+def _place(first: str, position: int, shift: float) -> tuple[tuple[int, float], ...]:
+    exact = recognise(shift, "")
     if exact is not None:
         sites = "".join(known.sites for known in KNOWN if known.mass == exact)
         if position == 0 and "n" not in sites and first in sites:
-            return [(1, exact)]
+            return ((1, exact),)
         if position == 1 and "n" in sites and first not in sites:
-            return [(0, exact)]
+            return ((0, exact),)
         if position != 1 or first in sites:
-            return [(position, exact)]
+            return ((position, exact),)
     if position == 1:  # some engines add a terminal modification to the first residue's own
         for terminal in (known for known in KNOWN if "n" in known.sites):
             for own in (known for known in KNOWN if first in known.sites):
                 if abs(terminal.mass + own.mass - shift) <= TOLERANCE:
-                    return [(0, terminal.mass), (1, own.mass)]
-    return [(position, shift if exact is None else exact)]
+                    return ((0, terminal.mass), (1, own.mass))
+    return ((position, shift if exact is None else exact),)

@@ -18,12 +18,21 @@ from protsift.arrays import Strings
 from protsift.psms import modifications as mods
 
 # Masses hold dots too, so a flank is only ever one character at an end.
-_FLANKED = r"^(?P<before>[A-Z_*-])\.(?P<core>.+)\.(?P<after>[A-Z_*-])$"
+_BEFORE, _AFTER = r"^[A-Z_*-]\..", r"..\.[A-Z_*-]$"
 _BRACKET = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
 _TOKEN = re.compile(
-    rf"(?P<residue>[A-Z])|(?P<bracket>{_BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
+    rf"(?P<residues>[A-Z]+)|(?P<bracket>{_BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
 )
-_NUMBER = re.compile(r"([+-]?)\d+(?:\.(\d*))?")
+_CHARGE = re.compile(r"(?<=[A-Z\]c])/?\d{1,2}$")
+_LONG = {
+    "pS": "S(ph)",
+    "pT": "T(ph)",
+    "pY": "Y(ph)",
+    "(gl)Q": "Q(Gln->pyro-Glu)",
+    "(gl)E": "E(Glu->pyro-Glu)",
+}
+_LONG["K(gl)"] = "K(GlyGly)"
+_SHORT = re.compile(r"(?<![a-z])p[STY]|(?<=_)\(gl\)[QE]|K\(gl\)")
 SYMBOLS = "*#@^~$%!+&="
 
 
@@ -39,14 +48,19 @@ class Peptides(NamedTuple):
     tryptic_termini: pa.Array  # null without flanks
 
 
-def read_peptides(written: Strings, symbols: Mapping[str, float] | None = None) -> Peptides:
-    """Parse a column of peptides. `symbols` gives the mass shifts of marks such as `*`."""
+def read_peptides(
+    written: Strings, symbols: Mapping[str, float] | None = None, totals: bool = False
+) -> Peptides:
+    """Parse a column of peptides. `symbols` gives the mass shifts of marks such as `*`.
+
+    With `totals`, a mass without a sign is known to include its residue.
+    """
     encoded = written.dictionary_encode()
     before, core, after = split_flanks(encoded.dictionary)
     complex_ = pc.invert(pc.match_substring_regex(core, "^[A-Z]+$"))
     marks = tuple(sorted((symbols or {}).items()))
     try:
-        parsed = [_spell(one, marks) for one in core.filter(complex_).to_pylist()]
+        parsed = [_spell(one, marks, totals) for one in core.filter(complex_).to_pylist()]
     except NotAPeptide as error:
         raise NotAPeptide(encoded.dictionary[pc.index(core, error.text).as_py()].as_py()) from None
     peptide, form = (
@@ -58,42 +72,62 @@ def read_peptides(written: Strings, symbols: Mapping[str, float] | None = None) 
 
 def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
     """The residue before, the peptide, and the residue after; "" for flanks that are not there."""
-    flanked = pc.match_substring_regex(written, _FLANKED)
+    before, after = (pc.match_substring_regex(written, pattern) for pattern in (_BEFORE, _AFTER))
+    core = pc.if_else(after, pc.utf8_slice_codeunits(written, 0, -2), written)
     return (
-        pc.if_else(flanked, pc.utf8_slice_codeunits(written, 0, 1), ""),
-        pc.if_else(flanked, pc.utf8_slice_codeunits(written, 2, -2), written),
-        pc.if_else(flanked, pc.utf8_slice_codeunits(written, -1), ""),
+        pc.if_else(before, pc.utf8_slice_codeunits(written, 0, 1), ""),
+        pc.if_else(before, pc.utf8_slice_codeunits(core, 2), core),
+        pc.if_else(after, pc.utf8_slice_codeunits(written, -1), ""),
     )
 
 
 def tryptic_termini(before: Strings, peptide: Strings, after: Strings) -> pa.Array:
-    """How many ends follow K or R or are a protein's own. Null unless a flank is a residue."""
+    """Ends that follow K or R or are a protein's own. Null without flanks, or with dashes alone."""
 
     def has(values: Strings, pattern: str) -> arrays.Bools:
         return arrays.to_bools(pc.match_substring_regex(values, pattern))
 
     start = has(before, "[KR_*-]")
     end = has(peptide, "[KR]$") | has(after, "[_*-]")
-    return pa.array(start.astype(np.int32) + end, mask=~(has(before, "[A-Z]") | has(after, "[A-Z]")))
+    known = has(arrays.concatenate(before, after), "^([A-Z].|.[A-Z])$")
+    return pa.array(start.astype(np.int32) + end, mask=~known)
 
 
 @lru_cache(maxsize=200_000)
-def _spell(written: str, symbols: tuple[tuple[str, float], ...]) -> tuple[str, str]:
-    peptide, modifications = parse(written, dict(symbols))
-    return peptide, mods.proforma(peptide, modifications)
+def _spell(written: str, symbols: tuple[tuple[str, float], ...], totals: bool) -> tuple[str, str]:
+    peptide, modifications = parse(written, dict(symbols), totals)
+    try:
+        return peptide, mods.proforma(peptide, modifications)
+    except ValueError:
+        raise NotAPeptide(written) from None
 
 
-def parse(written: str, symbols: Mapping[str, float]) -> tuple[str, list[tuple[int, mods.Shift]]]:
+def with_fixed(peptidoform: str, fixed: Mapping[str, float], only_free: bool = False) -> str:
+    """Add a shift to every site of a kind: a residue, or `n` or `c` for a terminus."""
+    peptide, found = parse(peptidoform, {})
+    taken = {position for position, _ in found} if only_free else set()
+    added = [(at, fixed[site]) for at, site in enumerate(f"n{peptide}c") if site in fixed and at not in taken]
+    return mods.proforma(peptide, [*found, *added])
+
+
+def parse(
+    written: str, symbols: Mapping[str, float], totals: bool = False
+) -> tuple[str, list[tuple[int, mods.Shift]]]:
     """The residues of one peptide without flanks, and its modifications by position."""
     body = written.upper() if written.isalpha() and written.islower() else written
-    body = re.sub(r"(?<=[A-Z\]c])/?\d{1,2}$", "", body)  # a charge
-    peptide, found, ended = "", [], False
+    body = _CHARGE.sub("", body)
+    if body.startswith("_"):  # MaxQuant's old way with phosphate, and one short name for three things
+        body = _SHORT.sub(lambda short: _LONG[short[0]], body)
+    peptide, ended = "", False
+    found: list[tuple[int, str]] = []
     for token in _TOKEN.finditer(body):
         value = token[0]
-        if token.lastgroup == "residue" and not ended:
+        if token.lastgroup == "residues" and not ended:
             peptide += value
         elif token.lastgroup in ("bracket", "mass") or value in SYMBOLS:
             found.append((len(peptide) + ended, value))
+        elif value == "?" and found and not peptide:
+            found = [(mods.ANYWHERE, label) for _, label in found]
         elif value in ("-._c" if peptide else "-._n"):
             ended = bool(peptide)
         else:
@@ -102,21 +136,19 @@ def parse(written: str, symbols: Mapping[str, float]) -> tuple[str, list[tuple[i
         raise NotAPeptide(written)
     sites = f"n{peptide}c"
     return peptide, [
-        (at, symbols.get(value, f"INFO:{value}") if value in SYMBOLS else _shift(value, sites[at], at == 1))
-        for at, value in found
+        (at, symbols.get(v, f"INFO:{v}") if v in SYMBOLS else _shift(v, mods.site_at(sites, at), totals))
+        for at, v in found
     ]
 
 
-def _shift(token: str, site: str, first: bool) -> mods.Shift:
+@lru_cache(maxsize=4096)
+def _shift(token: str, site: str, totals: bool) -> mods.Shift:
     label = token[1:-1].strip() if token[0] in "[({" else token
-    number = _NUMBER.fullmatch(label)
-    if not number:
-        name = re.sub(r"^u:| \(.*\)$", "", label.lower())  # Oxidation (M)
-        return mods.BY_NAME.get(name, label)
-    value = float(label)
-    tolerance = max(mods.TOLERANCE, 0.6 * 10 ** -len(number[2] or ""))
-    readings = [value]
-    if not number[1]:  # without a sign it may be a total, as in M[147] and n[43]
-        readings.append(value - {"n": mods.HYDROGEN, "c": mods.HYDROXYL, **mods.RESIDUE_MASS}.get(site, 0))
-    exact = (mods.recognise(reading, site + "n" * first, tolerance) for reading in readings)
-    return next((shift for shift in exact if shift is not None), value)
+    if not mods.NUMBER.fullmatch(label):
+        return mods.named(label)
+    readings = [float(label)]
+    if label[0] not in "+-":  # without a sign it may be a total, as in M[147] and n[43]
+        total = readings[0] - mods.TOTAL_BASE.get(site[-1], 0)
+        readings = [total] if totals else [total, *readings] if site in ("n", "c") else [*readings, total]
+    exact = (mods.recognise(reading, site, mods.precision(label)) for reading in readings)
+    return next((shift for shift in exact if shift is not None), float(label) if not totals else readings[0])

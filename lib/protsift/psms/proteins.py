@@ -87,12 +87,10 @@ def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
     if (by_flag & alone).any():  # decoys were searched apart, under their targets' names
         moved = (said["is_decoy"] == 1) & ~has_tag[cells]
         renamed = pc.replace_substring_regex(
-            arrays.join_lists(members, accessions), r"([^;]+)", _front(tags).replace("\\", "\\\\") + r"\1"
+            arrays.join_lists(members, accessions), r"([^;]+)", tags.front.replace("\\", "\\\\") + r"\1"
         )
         proteins = arrays.categorical(cells + moved * len(labels), pa.concat_arrays([labels, renamed]))
-        return unify_proteins(
-            psms.assign(proteins=proteins), replace(tags, decoy=(*tags.decoy, _front(tags)))
-        )
+        return unify_proteins(psms.assign(proteins=proteins), replace(tags, decoy=(*tags.decoy, tags.front)))
     learned = tags.learn_decoy_tag(
         accessions.filter(by_flag), accessions.filter(alone | (elsewhere & ~is_decoy))
     )
@@ -106,10 +104,6 @@ def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
     matrix = arrays.binary(arrays.incidence(peptides, cells, (len(sequences), len(labels))) @ members)
     psms = psms.assign(**{name: values == 1 for name, values in said.items()})
     return assign_proteins(psms, peptides, Holders(matrix, accessions, is_decoy, is_contaminant))
-
-
-def _front(tags: Tags) -> str:
-    return tags.decoy[0] if tags.decoy else "DECOY_"
 
 
 def _named_in(members: Matrix, cells: Ints) -> Bools:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from protsift.arrays import Bools, Strings, to_bools
 
 DECOY_TAGS = ("DECOY_", "decoy_", "rev_", "REV__", "REV_", "Reverse_", "XXX_", "random_", "_REVERSED")
-CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP")
+CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP", "contaminant_")
 
 # Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
 _REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}$"
@@ -27,6 +27,11 @@ class Tags:
     def given(cls, decoy: str | None = None, contaminant: str | None = None) -> "Tags":
         """One tag of either kind in place of the usual ones."""
         return cls((decoy,) if decoy else DECOY_TAGS, (contaminant,) if contaminant else CONTAMINANT_TAGS)
+
+    @property
+    def front(self) -> str:
+        """What goes in front of a decoy that has its target's name."""
+        return self.decoy[0] if self.decoy and self.decoy[0] != "_REVERSED" else DECOY_TAGS[0]
 
     def is_decoy(self, accessions: Strings) -> Bools:
         return self._match(accessions, self.decoy)

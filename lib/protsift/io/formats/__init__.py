@@ -4,7 +4,26 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from protsift.errors import shorten
-from protsift.io.formats import mokapot, paw, peptide_table, pepxml, percolator, pin, psm_table
+from protsift.io.formats import (
+    comet,
+    crux,
+    dtaselect,
+    fragpipe,
+    idxml,
+    maxquant,
+    mokapot,
+    mzidentml,
+    mztab,
+    paw,
+    peptide_table,
+    pepxml,
+    percolator,
+    pin,
+    psm_table,
+    sage,
+    sqt,
+    tandem,
+)
 from protsift.io.hits import Hits, Settings
 from protsift.io.source import Source
 
@@ -20,10 +39,21 @@ class Format(Protocol):
 # The first that recognises a file reads it, so the least particular come last.
 FORMATS: tuple[Format, ...] = (
     pepxml,
+    mzidentml,
+    tandem,
+    idxml,
+    mztab,
+    sqt,
     psm_table,
     mokapot,
     percolator,
+    sage,
     pin,
+    comet,
+    crux,
+    fragpipe,
+    maxquant,
+    dtaselect,
     paw,
     peptide_table,
 )

@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.io import delimited
 from protsift.io.batch import Batch
-from protsift.io.hits import Hits, Settings, accession_lists, mass_error_ppm, peptide_columns, whole_numbers
-from protsift.io.psm_ids import split_ids
+from protsift.io.hits import Hits, Settings, accession_lists, mass_columns, peptide_columns
+from protsift.io.psm_ids import native_columns, split_ids
 from protsift.io.source import Source
 from protsift.psms.runs import run_names
 
@@ -40,17 +40,14 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         for ours, name in (("q_value", "mokapot q-value"), ("pep", "mokapot PEP")):
             if batch.has(name):
                 columns[ours] = batch.numbers(name)
-        if batch.has("expmass") and batch.has("calcmass"):
-            columns["mass_error_ppm"] = mass_error_ppm(batch.numbers("expmass"), batch.numbers("calcmass"))
+        columns |= mass_columns(batch, ["expmass"], ["calcmass"])
         yield Hits("mokapot", columns, {_SCORE: batch.numbers(_SCORE)}, [_SCORE])
 
 
 def _spectra(batch: Batch, settings: Settings) -> dict[str, Any]:
     columns: dict[str, Any]
     if batch.has("spectrum_id"):
-        ids = batch.text("spectrum_id")
-        scan = pc.struct_field(pc.extract_regex(ids, r"(?:^|\bscan=)(?P<scan>\d+)$"), "scan")
-        columns = {"spectrum": pc.if_else(pc.utf8_is_digit(ids), "", ids), "scan": whole_numbers(scan)}
+        columns = native_columns(batch.text("spectrum_id"))
     else:
         columns = split_ids(batch.text("SpecId", "PSMId"), settings.id_pattern)
         if batch.has("ScanNr"):

@@ -16,9 +16,10 @@ from protsift import arrays
 from protsift.arrays import Floats
 from protsift.io import delimited
 from protsift.io.batch import Batch
-from protsift.io.hits import Hits, Settings, accession_lists, mass_error_ppm, peptide_columns, true_or_null
+from protsift.io.hits import Hits, Settings, accession_lists, mass_columns, peptide_columns, true_or_null
 from protsift.io.psm_ids import split_ids
 from protsift.io.source import Source
+from protsift.psms.fixed import with_implied
 from protsift.psms.runs import run_names
 from protsift.psms.scores import fold, known_direction
 
@@ -62,8 +63,9 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         columns["is_decoy"] = true_or_null(pa.array(label != 1))
         if proteins is not None:
             columns["proteins"] = accession_lists(batch.text(header.names[proteins]), "\t")
-        if batch.has("ExpMass") and batch.has("CalcMass"):
-            columns["mass_error_ppm"] = mass_error_ppm(batch.numbers("ExpMass"), batch.numbers("CalcMass"))
+        columns |= mass_columns(batch, ["ExpMass"], ["CalcMass"])
+        if batch.has("CalcMass"):
+            columns["peptidoform"] = with_implied(columns["peptidoform"], batch.numbers("CalcMass"))
         preferred = features if len(features) == 1 else _PREFERRED
         yield Hits("Percolator input", columns, scores, preferred, directions)
 

@@ -1,0 +1,59 @@
+"""Fixed modifications that a format leaves out of its peptides, but that their masses give away."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Floats, Strings
+from protsift.psms import modifications as mods
+from protsift.psms.notation import with_fixed
+
+_FIT = 0.012  # Da; masses may be written with two decimals
+_ON_CYSTEINE = ("carbamidomethyl", "carboxymethyl", "methylthio", "propionamide", "nethylmaleimide")
+_ON_AMINES = ("tmt6plex", "tmtpro", "itraq4plex", "itraq8plex")
+_CHOICES = [
+    (cysteine, amine)
+    for amine in (0.0, *(mods.BY_NAME[name] for name in _ON_AMINES))
+    for cysteine in (0.0, *(mods.BY_NAME[name] for name in _ON_CYSTEINE))
+]
+
+
+def with_implied(peptidoforms: Strings, calculated: Floats) -> Strings:
+    """Add the usual alkylation and isobaric label where they make up a peptide's mass, neutral or MH+."""
+    encoded = peptidoforms.dictionary_encode()
+    forms, codes = encoded.dictionary, encoded.indices.to_numpy()
+    mass, cysteines, amines = np.array([_tally(form) for form in forms.to_pylist()]).reshape(-1, 3)[codes].T
+    excess = calculated - mass
+    choice = np.zeros(len(codes), dtype=np.int64)
+    for number, (cysteine, amine) in reversed(list(enumerate(_CHOICES))):
+        left = excess - cysteine * cysteines - amine * amines
+        choice[(np.abs(left) <= _FIT) | (np.abs(left - mods.PROTON) <= _FIT)] = number
+    pairs, back = np.unique(
+        (codes.astype(np.int64) * len(_CHOICES) + choice)[choice > 0], return_inverse=True
+    )
+    changed = zip(
+        forms.take(pairs // len(_CHOICES)).to_pylist(), (pairs % len(_CHOICES)).tolist(), strict=True
+    )
+    spelt = arrays.strings([_spell(form, number) for form, number in changed])
+    return pc.replace_with_mask(peptidoforms, pa.array(choice > 0), spelt.take(back))
+
+
+@lru_cache(maxsize=200_000)
+def _tally(form: str) -> tuple[float, int, int]:
+    """The mass as written, NaN if a part of it is not known, and the sites that are still free."""
+    shifts = re.findall(r"\[([^\]]*)\]", form)
+    if not all(map(mods.NUMBER.fullmatch, shifts)):
+        return np.nan, 0, 0
+    residues = [mods.RESIDUE_MASS.get(letter, np.nan) for letter in form if letter.isalpha()]
+    amines = form.count("K") - form.count("K[") + ("]-" not in form)
+    return sum(residues) + sum(map(float, shifts)) + mods.WATER, form.count("C") - form.count("C["), amines
+
+
+@lru_cache(maxsize=200_000)
+def _spell(form: str, choice: int) -> str:
+    cysteine, amine = _CHOICES[choice]
+    return with_fixed(form, {"C": cysteine, "K": amine, "n": amine}, only_free=True)
