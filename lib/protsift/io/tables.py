@@ -7,10 +7,10 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.inference.table import GROUP_COLUMNS
-from protsift.io import delimited
+from protsift.io import delimited, sdrf
 from protsift.io.batch import Batch
 from protsift.io.outputs import Outputs, Target
-from protsift.io.source import PathOrSource, as_source
+from protsift.io.source import PathOrSource, Source, as_source
 from protsift.io.writer import write_rows
 
 _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
@@ -59,18 +59,12 @@ def _holds_counts(batch: Batch, name: str) -> bool:
 
 
 def read_design(file: PathOrSource) -> pd.DataFrame:
-    """`run`, `condition` and `sample`, in the order of the file. A run without a sample is its own."""
+    """`run`, `condition` and `sample`, in order, from a table or SDRF. A run without a sample is its own."""
     source = as_source(file)
-    header = delimited.require_header(source, "a design", "run", "condition")
-    batch = delimited.whole(source, header, delimited.Layout(least=1))
-    runs = batch.filled("run")
-    samples = batch.text("sample") if batch.has("sample") else runs
-    columns = {
-        "run": runs,
-        "condition": batch.filled("condition"),
-        "sample": pc.if_else(pc.equal(samples, ""), runs, samples),
-    }
-    design = pd.DataFrame({name: arrays.text(values) for name, values in columns.items()}).drop_duplicates()
+    batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
+    if design.empty:
+        raise source.error("the design lists no run. Add a row for each", batch.header.line)
+    design = design.drop_duplicates()
     for key, rows in (("run", design), ("sample", design.drop_duplicates(["sample", "condition"]))):
         again = rows.index[rows[key].duplicated()]
         if len(again):
@@ -80,6 +74,19 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
                 again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them"
             )
     return design.reset_index(drop=True)
+
+
+def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
+    header = delimited.require_header(source, "a design", "run", "condition")
+    batch = delimited.whole(source, header, delimited.Layout(least=1))
+    runs = batch.filled("run")
+    samples = batch.text("sample") if batch.has("sample") else runs
+    columns = {
+        "run": runs,
+        "condition": batch.filled("condition"),
+        "sample": pc.if_else(pc.equal(samples, ""), runs, samples),
+    }
+    return batch, pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
 
 
 def require_distinct(batch: Batch, name: str) -> None:
