@@ -1,6 +1,7 @@
 """A tool's declaration, its command line, and the one place where failures become messages."""
 
 import argparse
+import gc
 import logging
 import signal
 import sys
@@ -74,7 +75,7 @@ class Tool:
         """Run the tool. Returns 0 on success, 1 on bad input, 2 on bad usage and 130 on an interrupt."""
         try:
             options = self.parser().parse_args(argv)
-            with _listening(options.quiet) as account, _terminable():
+            with _listening(options.quiet) as account, _terminable(), _seldom_collecting():
                 self._run(Job(self.name, self.all_options, options, account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")
@@ -149,12 +150,26 @@ def _listening(quiet: bool) -> Iterator[Account]:
 
 @contextmanager
 def _terminable() -> Iterator[None]:
-    """A scheduler's SIGTERM cleans up as Ctrl-C does."""
+    """A scheduler's SIGTERM and a closed terminal clean up as Ctrl-C does; `nohup` keeps its meaning."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    heeded = [number for number in numbers if signal.getsignal(number) is not signal.SIG_IGN]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Imports and readers make millions of objects and hardly a cycle, so looking for cycles is wasted."""
+    before = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

@@ -149,10 +149,13 @@ class Batch:
     def typed(self, known: Iterable[str], kind_of: Callable[[str], str]) -> dict[str, Any]:
         """Every named column by its kind: ours under our spelling, the others as they are called."""
         ours = {self.header.find(name): name for name in known}
+        names = {ours.get(place, name): name for place, name in enumerate(self.header.names) if name}
+        return {name: self.of_kind(written, kind_of(name)) for name, written in names.items()}
+
+    def of_kind(self, name: str, kind: str) -> Any:
         read: dict[str, Callable[[str], Any]]
         read = {"text": self.text, "number": self.numbers, "integer": self.integers, "flag": self.flags}
-        names = {ours.get(place, name): name for place, name in enumerate(self.header.names) if name}
-        return {name: read[kind_of(name)](written) for name, written in names.items()}
+        return read[kind](name)
 
     def _place(self, names: tuple[str, ...]) -> int:
         place = self.header.find(*names)

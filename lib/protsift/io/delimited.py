@@ -38,8 +38,12 @@ class Layout:
 def find_header(
     source: Source, fits: Callable[[set[str]], bool], within: int = HEADER_WITHIN
 ) -> Header | None:
-    """The first line whose folded cells fit, under whichever delimiter gives it most cells."""
-    return next((header for header, cells in _readings(source.head, within) if fits(cells)), None)
+    """The first line whose folded cells fit, under whichever delimiter gives it most cells.
+
+    A line of one cell may be a title, so it counts only where no wider one fits.
+    """
+    fitting = [header for header, cells in _readings(source.head, within) if fits(cells)]
+    return min(fitting, key=lambda header: len(header.names) == 1, default=None)
 
 
 @lru_cache(maxsize=2)  # each format asks in turn

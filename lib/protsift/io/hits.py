@@ -109,6 +109,18 @@ def score_columns(batch: Batch, names: Sequence[str], settings: Settings) -> dic
     return {name: batch.numbers(name) for place, name in reversed(places.items()) if place is not None}
 
 
+def require_ranges(batch: Batch, columns: Mapping[str, Any], names: Mapping[str, str]) -> None:
+    """For tables that people edit. `names` has the file's names for our columns, where they differ."""
+    if "spectra" in columns:
+        positive = arrays.to_bools(pc.greater(columns["spectra"].fill_null(1), 0))
+        batch.require(positive, names.get("spectra", "spectra"), "1 or more")
+    for name in ("q_value", "peptide_q_value", "pep", "probability"):
+        if name in columns:
+            batch.require(
+                ~((columns[name] < 0) | (columns[name] > 1)), names.get(name, name), "between 0 and 1"
+            )
+
+
 def accession(header: str) -> str:
     """It ends at the first blank."""
     words = header.split(None, 1)

@@ -14,6 +14,7 @@ from typing import IO, Self, TypeAlias, cast
 from protsift.errors import InputError, UsageError
 
 Target: TypeAlias = str | os.PathLike[str]
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class Outputs:
@@ -52,9 +53,9 @@ class Outputs:
         if place in self._staged:
             raise UsageError(f"{target} is named for two outputs. Give each a file of its own.")
         self._refuse_input(place)
-        if place.is_dir():
-            raise InputError(f"{target} is a folder. Name a file to write.")
         with _writing(target):
+            if place.is_dir():
+                raise InputError(f"{target} is a folder. Name a file to write.")
             if _is_stream(place):
                 handle, name = tempfile.mkstemp(prefix="protsift-")
                 os.close(handle)
@@ -96,14 +97,43 @@ class Outputs:
         for place in streams:
             with _writing(place), self._staged[place].open("rb") as staged, place.open("ab") as stream:
                 shutil.copyfileobj(staged, stream)
+        earlier: dict[Path, Path | None] = {}
         with _uninterrupted():
-            for place in self._written.difference(streams):
-                with _writing(place):
-                    if place.exists():
-                        shutil.copymode(place, self._staged[place])
-                    self._staged[place].replace(place)
-            for place in set(self._stale) - self._written:
-                place.unlink(missing_ok=True)
+            try:
+                for place in sorted(self._written.union(self._stale).difference(streams)):
+                    with _writing(place):
+                        self._replace(place, earlier)
+            except InputError:
+                for place, kept in earlier.items():
+                    with suppress(OSError):  # it then stays under its hidden name
+                        _restore(place, kept)
+                raise
+            for kept in filter(None, earlier.values()):
+                kept.unlink()
+
+    def _replace(self, place: Path, earlier: dict[Path, Path | None]) -> None:
+        """The earlier file is kept aside, so that it can come back if a later one cannot be replaced."""
+        staged, kept = self._staged[place], None
+        if place.is_file():
+            shutil.copymode(place, staged)
+            kept = staged.with_suffix(".earlier")
+            try:
+                kept.hardlink_to(place)
+            except OSError:  # not every file system has links
+                place.replace(kept)
+        if place in self._written:
+            earlier[place] = kept
+            staged.replace(place)
+        elif kept:
+            earlier[place] = kept
+            place.unlink(missing_ok=True)
+
+
+def _restore(place: Path, kept: Path | None) -> None:
+    if kept and not (place.exists() and place.samefile(kept)):
+        kept.replace(place)
+    else:
+        (kept or place).unlink(missing_ok=True)
 
 
 def _place(target: Target) -> Path:
@@ -131,7 +161,7 @@ def _writing(target: Target) -> Iterator[None]:
 def _uninterrupted() -> Iterator[None]:
     """Let the last renames finish, whatever signal arrives."""
     try:
-        before = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
+        before = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
     except ValueError:  # not the main thread, so no signal reaches this one
         before = {}
     try:

@@ -49,6 +49,8 @@ def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.
             hits.columns, hits.scores = {}, {}
             scoring = (hits.engine, *hits.preferred, *hits.directions.values())
             engines.setdefault(scoring, (hits, []))[1].append(table)
+    if source.ends_mid_line and reader is not formats.peptide_table:  # people type those
+        warn(f"{source.name} does not end with a line end. Check whether it is cut off.")
     if not engines:
         warn(f"{source.name} ({reader.NAME}) holds no hits.")
     for hits, parts in engines.values():

@@ -21,7 +21,7 @@ from protsift.progress import progress
 
 BLOCK = 8 << 20
 HEAD = 256 << 10  # a format is known by this much of its start
-MAX_LINE = 64 << 20
+MAX_LINE = 16 << 20
 MAX_EXPANSION = 200  # of gzip, once past MIN_EXPANDED; search results expand up to about 40 times
 MIN_EXPANDED = 128 << 20
 
@@ -33,6 +33,8 @@ _MARKS = (
 )
 _PACKED = {
     b"BZh9": "bzip2",
+    b"PAR1\x15": "Parquet",
+    b"SQLite format 3\0": "SQLite (such as .msf)",
     b"\xfd7zXZ": "xz",
     b"\x28\xb5\x2f\xfd": "zstd",
     b"\xd0\xcf\x11\xe0": "old Excel (.xls)",
@@ -54,6 +56,8 @@ class Source:
         self.name = os.fspath(path)
         self.path = Path(path)
         self.label = label or self.path.name
+        self.ends_mid_line = False  # known once its lines have been read
+        self._vetted = False
         if self.path.is_dir():
             raise self.error("this is a folder. Name the files in it")
         try:
@@ -85,7 +89,7 @@ class Source:
             start += piece
             if len(start) >= HEAD:
                 break
-        return re.sub(r"\r\n?", "\n", start.decode("utf-8", "protsift-windows"))
+        return re.sub(r"\r\r\n|\r\n?", "\n", start.decode("utf-8", "protsift-windows")).replace("\ufeff", "")
 
     @cached_property
     def is_empty(self) -> bool:
@@ -97,12 +101,22 @@ class Source:
             expanded = 0
             while chunk := stream.read(size):
                 expanded += len(chunk)
+                if expanded > MAX_EXPANSION * raw.tell() and not self._vetted:
+                    self._vet_expansion()
+                bar.update(raw.tell() - bar.n)
+                yield chunk
+
+    def _vet_expansion(self) -> None:
+        """Look ahead through gzip that expands suspiciously, before any memory goes into its content."""
+        with self._open() as (raw, stream):
+            expanded = 0
+            while chunk := stream.read(1 << 20):
+                expanded += len(chunk)
                 if expanded > max(MIN_EXPANDED, MAX_EXPANSION * raw.tell()):
                     raise self.error(
                         f"gzip expands more than {MAX_EXPANSION} times. If that is real, unpack it"
                     )
-                bar.update(raw.tell() - bar.n)
-                yield chunk
+        self._vetted = True
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         """Whole lines as UTF-8 with Unix line ends, and the number of each block's first line."""
@@ -112,7 +126,7 @@ class Source:
             # A final \r may be half of a line end, so it waits for the next piece.
             end = max(piece.rfind(b"\n"), piece.rfind(b"\r", 0, -1)) + 1
             block, rest = piece[:end], piece[end:]
-            if len(rest) > MAX_LINE:
+            if len(rest) > MAX_LINE or (end > MAX_LINE and not re.search(b"[\r\n]", piece[: MAX_LINE + 1])):
                 raise self.error(
                     f"a line is longer than {MAX_LINE >> 20} MB. Check that this is the right file", line
                 )
@@ -121,6 +135,7 @@ class Source:
                 yield line, block
                 line += block.count(b"\n")
         if rest:
+            self.ends_mid_line = bool(rest.strip()) and not rest.endswith(b"\r")
             yield line, self._clean(rest, line)
 
     def text(self, size: int = BLOCK) -> Iterator[bytes]:
@@ -146,12 +161,16 @@ class Source:
         # Files that were joined have byte-order marks inside.
         return block.decode("utf-8", "protsift-windows").replace("\ufeff", "").encode()
 
+    @cached_property
+    def _sheet(self) -> bytes:
+        return workbook.as_text(self.path, self.error)
+
     def _utf8(self, size: int) -> Iterator[bytes]:
         """The text in pieces. Bytes that are no UTF-8 remain, and are read as Windows-1252 later."""
         chunks = self.chunks(size)
         first = next(chunks, b"")
         if first.startswith(b"PK\x03\x04"):
-            yield from workbook.as_text(self.path, self.error)
+            yield from (self._sheet[start : start + size] for start in range(0, len(self._sheet), size))
             return
         for mark, packing in _PACKED.items():
             if first.startswith(mark):

@@ -153,21 +153,32 @@ def proforma(peptide: str, modifications: Iterable[tuple[int, Shift]]) -> str:
             labels.append((position, shift))
         elif not abs(shift) < 1e9:
             raise ValueError(f"{shift} is no mass")
+        elif position > 1:  # some formats give only the sum on a residue, so all do
+            shifts[position] = shifts.get(position, 0) + shift
         elif position == ANYWHERE:
             labels.append((position, _label(shift)))
-        else:  # some formats give only the sum on a residue, so all do
+        else:
             for at, part in _place(peptide[0], position, shift):
                 shifts[at] = shifts.get(at, 0) + part
     if 1 in shifts and 0 not in shifts:
         shifts |= _place(peptide[0], 1, shifts.pop(1))
-    labels += [(at, _label(shift)) for at, shift in shifts.items() if abs(shift) > TOLERANCE]
+    for position, total in shifts.items():
+        if abs(total) > TOLERANCE:
+            labels.append((position, _label(total)))
     if not labels:
         return peptide
-    parts = ["", *peptide, "", ""]  # the last is for ANYWHERE
-    for position, label in sorted(labels):
-        parts[position] += f"[{label}]"
-    first, *residues, last, anywhere = parts
-    return (anywhere and anywhere + "?") + (first and first + "-") + "".join(residues) + (last and "-" + last)
+    anywhere = first = last = ""
+    body = peptide
+    for position, label in sorted(labels, reverse=True):  # from the right, so that positions stay true
+        if 0 < position <= len(peptide):
+            body = f"{body[:position]}[{label}]{body[position:]}"
+        elif position == ANYWHERE:
+            anywhere = f"[{label}]{anywhere or '?'}"
+        elif position == 0:
+            first = f"[{label}]{first or '-'}"
+        else:
+            last = f"-[{label}]{last[1:]}"
+    return anywhere + first + body + last
 
 
 @lru_cache(maxsize=4096)

@@ -68,6 +68,8 @@ def _summary(element: Element, search: _Search) -> None:
     search.fixed = {}
     for mod in element.iterchildren("{*}aminoacid_modification", "{*}terminal_modification"):
         site = mod.get("aminoacid") or mod.attrib["terminus"].lower()
+        if len(site) != 1:
+            raise ValueError(f"{site!r} is no residue or terminus")
         shift = _number(mod, "massdiff")
         total = _number(mod, "mass") if mod.get("mass") else shift + mods.TOTAL_BASE.get(site, 0)
         search.declared.setdefault(site, []).append((total, shift))
@@ -131,8 +133,10 @@ def _peptidoform(peptide: str, totals: dict[int, float], search: _Search) -> str
     sites = f"n{peptide}c"
     shifts = {position: _shift(sites[position], total, search) for position, total in totals.items()}
     for site, shift in search.fixed.items():  # some engines leave the fixed ones out of the hit
-        if site in sites:
-            shifts = {position: shift for position, own in enumerate(sites) if own == site} | shifts
+        position = sites.find(site)
+        while position >= 0:
+            shifts.setdefault(position, shift)
+            position = sites.find(site, position + 1)
     return mods.proforma(peptide, shifts.items()) if shifts else peptide
 
 

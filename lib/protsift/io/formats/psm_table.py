@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pyarrow.compute as pc
 
-from protsift import arrays
 from protsift.io import delimited
-from protsift.io.hits import Hits, Settings, peptide_columns
+from protsift.io.hits import Hits, Settings, peptide_columns, require_ranges
 from protsift.io.source import Source
 from protsift.psms.columns import COLUMNS, FEATURE, kind_of
 
@@ -30,19 +28,12 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         if not pc.all(pc.match_substring_regex(columns["peptide"], "^[A-Z]+$"), min_count=0).as_py():
             parsed = peptide_columns(batch, "peptide")
             columns = {"peptidoform": parsed["peptidoform"], **columns, "peptide": parsed["peptide"]}
-        if "spectra" in columns:
-            batch.require(
-                arrays.to_bools(pc.greater(columns["spectra"].fill_null(1), 0)), "spectra", "1 or more"
-            )
+        require_ranges(batch, columns, {})
         scores = {
             name.removeprefix(FEATURE): columns.pop(name)
             for name in list(columns)
             if name.startswith(FEATURE)
         }
-        for name in ("q_value", "peptide_q_value", "pep", "probability"):
-            if name in columns:
-                values = columns[name]
-                batch.require(np.isnan(values) | ((values >= 0) & (values <= 1)), name, "between 0 and 1")
         if (
             settings.score
             and settings.score not in scores
