@@ -96,7 +96,7 @@ def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
             "it declares XML entities or attributes, which are never expanded. Remove the DOCTYPE",
             prolog[0].count("\n", 0, declared.start()) + 1,
         )
-    parser = etree.XMLPullParser(
+    parser = etree.XMLPullParser(  # not collect_ids=False, which makes libxml2 load an external DTD
         ("start",),
         tag=f"{{*}}{prolog[1]}",
         encoding="utf-8",
@@ -106,7 +106,6 @@ def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
         remove_comments=True,
         remove_pis=True,
         remove_blank_text=True,
-        collect_ids=False,
     )
     root, fed = None, 0
     try:

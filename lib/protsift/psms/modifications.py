@@ -9,13 +9,16 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-from pyteomics import mass
-
-HYDROGEN = float(mass.calculate_mass(formula="H"))
-HYDROXYL = float(mass.calculate_mass(formula="OH"))
-PROTON = float(mass.nist_mass["H+"][0][0])
+# Monoisotopic. They equal pyteomics' own, which takes half a second to import beside SQLAlchemy.
+HYDROGEN, HYDROXYL, PROTON = 1.00782503, 17.00273965, 1.00727647
 WATER = HYDROGEN + HYDROXYL
-RESIDUE_MASS: dict[str, float] = mass.std_aa_mass
+RESIDUE_MASS = {
+    "A": 71.03711378, "C": 103.00918478, "D": 115.02694302, "E": 129.04259309, "F": 147.06841391,
+    "G": 57.02146372, "H": 137.05891186, "I": 113.08406398, "J": 113.08406398, "K": 128.09496301,
+    "L": 113.08406398, "M": 131.04048491, "N": 114.04292744, "O": 237.14772686, "P": 97.05276385,
+    "Q": 128.05857751, "R": 156.10111102, "S": 87.0320284, "T": 101.04767847, "U": 150.95363508,
+    "V": 99.06841391, "W": 186.07931295, "Y": 163.06332853,
+}  # fmt: skip
 TOLERANCE = 0.002  # Da; engines' tables of residue masses differ by less
 
 ANYWHERE = -1  # the position of a modification whose place is not known
@@ -123,6 +126,8 @@ def site_at(sites: str, position: int) -> str:
 
 
 def average_mass(residue: str) -> float:
+    from pyteomics import mass
+
     return float(mass.calculate_mass(composition=mass.std_aa_comp[residue], average=True))
 
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Matrix, Strings
 from protsift.psms.columns import peptide_codes
-from protsift.psms.tags import Tags
+from protsift.psms.tags import Tags, common_prefix
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,6 @@ def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
     tagged = tags.is_decoy(accessions)
     has_tag = members @ tagged > 0
     by_flag = _named_in(members, said_decoy[~has_tag[said_decoy]])
-    elsewhere = _named_in(members, cells[said["is_decoy"] != 1])
     alone = _named_in(members, cells[(said["is_decoy"] != 1) & (members @ ~by_flag == 0)[cells]])
     is_decoy = _believe_flags(members, tagged, said_target) | by_flag
 
@@ -91,11 +90,12 @@ def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
         )
         proteins = arrays.categorical(cells + moved * len(labels), pa.concat_arrays([labels, renamed]))
         return unify_proteins(psms.assign(proteins=proteins), replace(tags, decoy=(*tags.decoy, tags.front)))
-    learned = tags.learn_decoy_tag(
-        accessions.filter(by_flag), accessions.filter(alone | (elsewhere & ~is_decoy))
-    )
-    if learned != tags:
-        is_decoy |= _believe_flags(members, learned.is_decoy(accessions), said_target)
+    if tag := common_prefix(accessions.filter(by_flag)):
+        # It is a decoy tag, unless a row that is no decoy has nothing but such names.
+        marked = Tags((tag,)).is_decoy(accessions) | is_decoy
+        others = cells[(said["is_decoy"] != 1) & (members @ ~is_decoy > 0)[cells]]
+        if len(others) and (members @ ~marked > 0)[others].all():
+            is_decoy = marked
 
     is_contaminant = _named_in(members, cells[said["is_contaminant"] == 1]) | _believe_flags(
         members, tags.is_contaminant(accessions), cells[said["is_contaminant"] == 0]

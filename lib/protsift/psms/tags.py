@@ -16,6 +16,12 @@ _REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}
 _STACKED = "|".join(tag for tag in DECOY_TAGS + CONTAMINANT_TAGS if not tag.startswith("_"))
 
 
+def common_prefix(accessions: Strings) -> str | None:
+    """A start that looks like a tag, such as `shuffled_`, if they all have it."""
+    prefix = re.match(r"[^|]*?[_:#-]+", accessions[0].as_py()) if len(accessions) else None
+    return prefix[0] if prefix and pc.all(pc.starts_with(accessions, prefix[0])).as_py() else None
+
+
 @dataclass(frozen=True)
 class Tags:
     """The tags to look for; by default all the usual ones."""
@@ -55,15 +61,10 @@ class Tags:
 
     def learn_decoy_tag(self, decoys: Strings, targets: Strings) -> "Tags":
         """Add the prefix that all untagged known decoys share and no known target has, if there is one."""
-        untagged = decoys.filter(~self.is_decoy(decoys))
-        prefix = re.match(r"[^|]*?[_:#-]+", untagged[0].as_py()) if len(untagged) and len(targets) else None
-        if not prefix or not pc.all(pc.starts_with(untagged, prefix[0])).as_py():
+        prefix = common_prefix(decoys.filter(~self.is_decoy(decoys))) if len(targets) else None
+        if not prefix or self._match(targets, (prefix,)).any():
             return self
-        return (
-            self
-            if self._match(targets, (prefix[0],)).any()
-            else replace(self, decoy=(*self.decoy, prefix[0]))
-        )
+        return replace(self, decoy=(*self.decoy, prefix))
 
     def without_decoy_tag(self, accessions: Strings) -> Strings:
         """Each decoy's target accession; other accessions as they are."""

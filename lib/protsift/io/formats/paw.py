@@ -17,6 +17,7 @@ from protsift.io.psm_ids import split_ids
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
 from protsift.psms import notation
+from protsift.psms.fixed import with_implied
 
 NAME = "PAW peptide results"
 _SCORES = ("NewDisc", "XCorr", "DeltaCN", "SpRank")
@@ -45,6 +46,8 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         cores = notation.split_flanks(batch.text("Sequence"))[1]
         if (shifts := _shifts(cores, calculated)) is not None:
             columns["peptidoform"] = arrays.apply_distinct(cores, lambda core: _spell(core, shifts))
+        else:
+            columns["peptidoform"] = with_implied(columns["peptidoform"], calculated)
         if batch.has("Exp_Mass"):
             columns["mass_error_ppm"] = mass_error_ppm(batch.numbers("Exp_Mass"), calculated)
     scores = {name: batch.numbers(name) for name in _SCORES if batch.has(name)}

@@ -1,0 +1,125 @@
+"""What holds for every format, on one small search that each of them writes."""
+
+import gzip
+import io
+import math
+import random
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+import fuzz
+from protsift.io import Settings, formats, read_psms, records, source, xml
+from protsift.io.writer import write_rows
+from samples import FORM, SEARCHES
+
+SCORES = {
+    **dict.fromkeys(["pepxml", "tandem", "idxml"], ("-log10(expect)", 3, 1)),
+    "mzidentml": ("-log10(MS-GF:SpecEValue)", 3, 1),
+    "mztab": ("-log10(X!Tandem:expect)", 3, 1),
+    "comet": ("-log10(e-value)", 3, 1),
+    "sqt": ("XCorr", 3.5, 1.5),
+    "pin": ("Xcorr", 3.5, 1.5),
+    "percolator": ("score", 3.5, 1.5),
+    "mokapot": ("mokapot score", 3.5, 1.5),
+    "crux": ("xcorr score", 3.5, 1.5),
+    "sage": ("sage_discriminant_score", 3.5, 1.5),
+    "fragpipe": ("PeptideProphet Probability", 0.99, 0.8),
+    "maxquant": ("Score", 90, 30),
+    "dtaselect": ("Prob Score", 9.5, 2.5),
+    "paw": ("NewDisc", 5.5, 0.5),
+    "peptide_table": ("Score", 3.5, 1.5),
+    "psm_table": ("s", 3.5, 1.5),
+}
+every_format = pytest.mark.parametrize("name", SEARCHES)
+
+
+def as_bytes(psms):
+    stream = io.BytesIO()
+    write_rows(psms, stream)
+    return stream.getvalue()
+
+
+def test_each_format_has_a_sample_and_knows_it(save):
+    found = [formats.detect(source.Source(save(text)), Settings()) for text in SEARCHES.values()]
+    assert [module.__name__.rpartition(".")[2] for module in found] == list(SEARCHES)
+    assert set(found) == set(formats.FORMATS)
+
+
+@every_format
+def test_all_give_the_same_psms(name, load, caplog):
+    psms = load(SEARCHES[name])
+    assert psms[
+        ["run", "scan", "charge", "peptide", "peptidoform", "proteins", "is_decoy"]
+    ].to_numpy().tolist() == [
+        ["r1", 10, 2, "SAMPLCK", FORM, "P1;P2", False],
+        ["r1", 11, 3, "PEPTIDER", "PEPTIDER", "DECOY_P3", True],
+    ]
+    assert set(psms["score_name"]) == {SCORES[name][0]}
+    assert psms["score"].tolist() == pytest.approx(SCORES[name][1:])
+    assert ("prefiltered" in psms) == (name in ("fragpipe", "maxquant", "dtaselect", "paw"))
+    assert not caplog.records
+
+
+@every_format
+def test_our_table_reads_back_unchanged(name, load):
+    written = as_bytes(load(SEARCHES[name]))
+    assert as_bytes(load(written)) == written
+
+
+@every_format
+def test_packing_encoding_and_line_ends_change_nothing(name, load):
+    text = SEARCHES[name]
+    clean = load(text)
+    for data in (gzip.compress(text.encode("utf-8-sig")), text.replace("\n", "\r\n").encode("utf-16")):
+        assert_frame_equal(load(data), clean)
+
+
+@every_format
+def test_batches_may_end_anywhere(name, load, monkeypatch):
+    clean = load(SEARCHES[name])
+    monkeypatch.setattr(records, "ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(source, "BLOCK", 7)
+    monkeypatch.setattr(xml, "_CHUNK", 7)
+    assert_frame_equal(load(SEARCHES[name]), clean)
+
+
+@pytest.mark.parametrize("name", ["pepxml", "mzidentml", "tandem", "idxml"])
+def test_xml_that_is_cut_off_is_refused(name, refusal):
+    text = SEARCHES[name]
+    for length in range(200, len(text) - 2, len(text) // 12):
+        assert "cut off" in refusal(text[:length])
+
+
+@pytest.mark.parametrize(
+    "name", ["mztab", "pin", "comet", "crux", "sage", "fragpipe", "maxquant", "psm_table"]
+)
+def test_a_table_that_is_cut_off_names_the_line(name, refusal):
+    text = SEARCHES[name]
+    assert f"line {text.count(chr(10))}:" in refusal(text[: text.rindex("PEPTIDER") + 3])
+
+
+def test_a_cut_in_the_last_cell_is_warned_of(load, caplog):
+    load(SEARCHES["percolator"][:-2])
+    assert "cut off" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["pin", "percolator", "mokapot", "crux", "sage", "fragpipe", "maxquant"])
+def test_a_header_alone_is_a_result(name, load, caplog):
+    assert load(SEARCHES[name].partition("\n")[0] + "\n").empty
+    assert "no hits" in caplog.text
+
+
+def test_the_order_of_files_changes_no_byte(save):
+    files = [save(text, name=f"{name}.dat") for name, text in SEARCHES.items()]
+    psms = read_psms(files)
+    assert as_bytes(read_psms(random.Random(1).sample(files, len(files)))) == as_bytes(psms)
+    assert all(math.isfinite(score) for score in psms["score"])
+
+
+@pytest.mark.parametrize("name", fuzz.SEEDS)
+def test_mutations_give_a_result_or_a_clear_error(name, tmp_path):
+    rng, path = random.Random(name), tmp_path / "input.dat"
+    assert fuzz.check(fuzz.SEEDS[name], path)
+    for _ in range(20):
+        fuzz.check(fuzz.mutate(fuzz.SEEDS[name], rng), path)

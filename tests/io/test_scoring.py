@@ -1,0 +1,69 @@
+"""What is detected is printed, and open to override."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from samples import MZIDENTML, PEPXML, PIN, PSM_TABLE, table
+from support import read
+
+
+def test_the_choice_is_printed_and_can_be_overridden(cli, save):
+    path = save(PEPXML, 'value="1.5"', 'value="9.5"')  # xcorr and expect now disagree
+    said = cli("import-psms", "--psms", path, "--output", "a.tsv", "--summary", "a.json").stderr
+    assert all(part in said for part in ("pepXML", "-log10(expect)", "higher is better", "tag: DECOY_"))
+    assert json.loads(Path("a.json").read_text())["steps"]["import"]["files"][0]["score"] == "-log10(expect)"
+    for source in (path, "a.tsv"):
+        assert (
+            "'xcorr'" in cli("import-psms", "--psms", source, "--output", "b.tsv", "--score", "XCorr").stderr
+        )
+        assert read("b.tsv")["score"].tolist() == [3.5, 9.5]
+
+
+def test_an_unknown_score_lists_those_that_there_are(refusal):
+    assert "It has one, two. Choose one with --score" in refusal(
+        PEPXML, '"xcorr"', '"one"', '"expect"', '"two"'
+    )
+    assert "no score 'sp'. It has xcorr, expect" in refusal(PEPXML, score="sp")
+
+
+def test_an_unknown_direction_is_warned_of(load, caplog):
+    assert load(PEPXML, '"xcorr"', '"own"', score="own", score_direction="lower")["score"].tolist() == [
+        -3.5,
+        -1.5,
+    ]
+    assert not caplog.text
+    assert load(PEPXML, '"xcorr"', '"own"', score="own")["score"].tolist() == [3.5, 1.5]
+    assert "--score-direction lower" in caplog.text
+
+
+def test_a_score_that_many_hits_lack_gives_way(load):
+    assert load(PEPXML, '<search_score name="expect" value="0.1"/>', "")["score_name"][0] == "xcorr"
+
+
+def test_hits_without_the_chosen_score_are_counted(load, caplog):
+    load(MZIDENTML, score="RawScore")
+    assert "1 of 2 hits have no 'MS-GF:RawScore'" in caplog.text
+
+
+def test_an_e_value_of_zero_is_the_best_and_finite(load):
+    assert 300 < load(PEPXML, 'value="0.001"', 'value="0"')["score"][0] < 400
+
+
+@pytest.mark.parametrize("text", [PEPXML, PIN], ids=["pepxml", "pin"])
+def test_a_decoy_of_lower_rank_is_dropped(load, text):
+    psms = load(text)
+    assert psms[psms["scan"] == 10]["is_decoy"].tolist() == [False]
+
+
+def test_tags_can_be_named(cli, save):
+    path = save(PSM_TABLE, "P1;P2", "odd#P1")
+    cli("import-psms", "--psms", path, "--output", "a.tsv", "--decoy-tag", "odd#", "--contaminant-tag", "_P3")
+    assert read("a.tsv")[["is_decoy", "is_contaminant"]].to_numpy().tolist() == [[True, False], [True, True]]
+
+
+def test_a_named_tag_that_matches_nothing_is_warned_of(cli, save):
+    path = save(table("peptide | protein", "PEPTIDEK | P1"))
+    said = cli("import-psms", "--psms", path, "--output", "a.tsv", "--contaminant-tag", "junk_").stderr
+    assert "No accession has the contaminant tag 'junk_'" in said
