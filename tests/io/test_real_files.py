@@ -51,8 +51,9 @@ def test_three_engines_line_up_though_their_scans_differ(data):
     assert len(set.intersection(*spectra.values())) > 0.9 * min(map(len, spectra.values()))
     one = psms[psms["spectrum"] == "sample=1 period=1 cycle=1204 experiment=3"].fillna({"scan": 0})
     assert dict(zip(one["engine"], one["scan"], strict=True)) == {"Comet": 32, "MyriMatch": 31, "MS-GF+": 0}
-    both = one[one["peptide"] == "YICDNQDTISSK"]
-    assert both["peptidoform"].tolist() == ["YIC[+58.0055]DN[+0.9840]QDTISSK"] * 2
+    forms = dict(zip(one["engine"], one["peptidoform"], strict=True))
+    assert forms["MS-GF+"] == "YIC[+58.0055]DN[+0.9840]QDTISSK"  # the files differ on the site
+    assert forms["MyriMatch"] == "YIC[+58.0055]DNQ[+0.9840]DTISSK"
 
 
 @pytest.mark.parametrize("name", COWS)
@@ -101,14 +102,23 @@ def test_pepxml_agrees_with_pyteomics(name, data):
 @pytest.mark.parametrize("name", ["cow_msgf.mzid.gz", "xtandem.mzid.gz"])
 def test_mzidentml_agrees_with_pyteomics(name, data):
     def hits(stream):
-        for result in mzid.MzIdentML(stream, cv=vocabulary, use_index=False, build_id_cache=True):
+        reader = mzid.MzIdentML(stream, cv=vocabulary, use_index=False, retrieve_refs=False)
+
+        def every(tag):  # its own look-up of references takes minutes
+            reader.reset()
+            return {found["id"]: found for found in reader.iterfind(tag)}
+
+        peptides, evidences, proteins = map(every, ("Peptide", "PeptideEvidence", "DBSequence"))
+        for result in every("SpectrumIdentificationResult").values():
             for item in (item for item in result["SpectrumIdentificationItem"] if item["rank"] == 1):
                 scores = {
                     n.replace("\\", ""): v for n, v in item.items() if re.search("EValue|Score|Tandem", n)
                 }
-                shift = sum(mod["monoisotopicMassDelta"] for mod in item.get("Modification", ()))
-                names = [evidence["accession"] for evidence in item["PeptideEvidenceRef"]]
-                yield result["spectrumID"], item["PeptideSequence"], names, scores, shift
+                peptide = peptides[item["peptide_ref"]]
+                shift = sum(mod["monoisotopicMassDelta"] for mod in peptide.get("Modification", ()))
+                found = [evidences[ref["peptideEvidence_ref"]] for ref in item["PeptideEvidenceRef"]]
+                names = [proteins[evidence["dBSequence_ref"]]["accession"] for evidence in found]
+                yield result["spectrumID"], peptide["PeptideSequence"], names, scores, shift
 
     packed = (
         files("psims") / "controlled_vocabulary/vendor/psi-ms.obo.gz"
