@@ -1,7 +1,6 @@
 """Public search results: counts from a separate implementation, and agreement with pyteomics."""
 
 import gzip
-import io
 import math
 import re
 import shutil
@@ -51,6 +50,7 @@ def test_three_engines_line_up_though_their_scans_differ(data):
     assert len(set.intersection(*spectra.values())) > 0.9 * min(map(len, spectra.values()))
     one = psms[psms["spectrum"] == "sample=1 period=1 cycle=1204 experiment=3"].fillna({"scan": 0})
     assert dict(zip(one["engine"], one["scan"], strict=True)) == {"Comet": 32, "MyriMatch": 31, "MS-GF+": 0}
+    one = one[one["peptide"] == "YICDNQDTISSK"]
     forms = dict(zip(one["engine"], one["peptidoform"], strict=True))
     assert forms["MS-GF+"] == "YIC[+58.0055]DN[+0.9840]QDTISSK"  # the files differ on the site
     assert forms["MyriMatch"] == "YIC[+58.0055]DNQ[+0.9840]DTISSK"
@@ -101,13 +101,12 @@ def test_pepxml_agrees_with_pyteomics(name, data):
 
 @pytest.mark.parametrize("name", ["cow_msgf.mzid.gz", "xtandem.mzid.gz"])
 def test_mzidentml_agrees_with_pyteomics(name, data):
-    def hits(stream):
-        reader = mzid.MzIdentML(stream, cv=vocabulary, use_index=False, retrieve_refs=False)
-
-        def every(tag):  # its own look-up of references takes minutes
-            reader.reset()
+    def every(tag):  # its own look-up of references takes minutes
+        with gzip.open(data / "formats" / name) as stream:
+            reader = mzid.MzIdentML(stream, cv=vocabulary, use_index=False, retrieve_refs=False)
             return {found["id"]: found for found in reader.iterfind(tag)}
 
+    def hits():
         peptides, evidences, proteins = map(every, ("Peptide", "PeptideEvidence", "DBSequence"))
         for result in every("SpectrumIdentificationResult").values():
             for item in (item for item in result["SpectrumIdentificationItem"] if item["rank"] == 1):
@@ -120,14 +119,10 @@ def test_mzidentml_agrees_with_pyteomics(name, data):
                 names = [proteins[evidence["dBSequence_ref"]]["accession"] for evidence in found]
                 yield result["spectrumID"], peptide["PeptideSequence"], names, scores, shift
 
-    packed = (
-        files("psims") / "controlled_vocabulary/vendor/psi-ms.obo.gz"
-    ).read_bytes()  # or it would fetch one
-    vocabulary = ControlledVocabulary.from_obo(
-        io.BytesIO(gzip.decompress(packed)), import_resolver=lambda _: None
-    )
-    path = data / "formats" / name
-    agree(path, hits(io.BytesIO(gzip.decompress(path.read_bytes()))), "spectrum")
+    # Without a vocabulary pyteomics would fetch one.
+    with gzip.open(files("psims") / "controlled_vocabulary/vendor/psi-ms.obo.gz") as stream:
+        vocabulary = ControlledVocabulary.from_obo(stream, import_resolver=lambda _: None)
+    agree(data / "formats" / name, hits(), "spectrum")
 
 
 def test_tandem_agrees_with_pyteomics(data):
