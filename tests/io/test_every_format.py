@@ -28,7 +28,7 @@ SCORES = {
     "maxquant": ("Score", 90, 30),
     "dtaselect": ("Prob Score", 9.5, 2.5),
     "paw": ("NewDisc", 5.5, 0.5),
-    "peptide_table": ("Score", 3.5, 1.5),
+    "peptide_table": ("score", 3.5, 1.5),
     "psm_table": ("s", 3.5, 1.5),
 }
 every_format = pytest.mark.parametrize("name", SEARCHES)

@@ -57,6 +57,15 @@ def test_size_of_one_xml_record(load, refusal, monkeypatch):
     assert "one spectrum_query is larger" in refusal(PEPXML, "<search_result>", "<search_result>" + filler)
 
 
+def test_a_comment_that_never_ends(refusal, monkeypatch):
+    monkeypatch.setattr(xml, "MAX_RECORD", 100_000)
+    assert "is larger" in refusal(PEPXML, "<search_summary", "<!--" + "x" * 300_000)
+
+
+def test_length_of_the_first_line(refusal):
+    assert "first line is longer than 256 KB" in refusal("A" * 300_000)
+
+
 def test_number_of_scores(refusal):
     scores = "".join(f'<search_score name="s{n}" value="1"/>' for n in range(records.MAX_SCORES))
     assert "more than 500 scores" in refusal(PEPXML, "</search_hit>", scores + "</search_hit>")

@@ -4,6 +4,7 @@ import csv
 import io
 import random
 import re
+import unicodedata
 
 import openpyxl
 import pandas as pd
@@ -60,11 +61,10 @@ SAVED = {
     "utf-16": lambda rows: text(rows).encode("utf-16"),
     "utf-16 without a mark": lambda rows: text(rows).encode("utf-16-be"),
     "windows-1252": lambda rows: text(rows).encode("cp1252"),
+    "accents apart": lambda rows: unicodedata.normalize("NFD", text(rows)),
     "old mac": lambda rows: text(rows, lineterminator="\r"),
     "quoted": lambda rows: text(rows, ",", quoting=csv.QUOTE_ALL),
-    "capitals": lambda rows: text(
-        [[n if n in ("gene", "b", "Score") else n.upper() for n in rows[0]], *rows[1:]]
-    ),
+    "capitals": lambda rows: text([[n if n in ("gene", "b") else n.upper() for n in rows[0]], *rows[1:]]),
     "blanks": lambda rows: text(each(rows, lambda cell: f" {cell} ")),
     "title": lambda rows: text([["Peptide"], ["Group"], ["Results, final"], [], *rows]),
     "excel hint": lambda rows: "sep=;\n" + text(rows, ";"),
@@ -100,6 +100,7 @@ def test_what_looks_like_a_number_or_a_gap_stays_text(save):
         ("counts", "1.5", "1,500", "line 2: .*decimals or thousands"),
         ("counts", "20", "-2", "line 3: .*'-2', which is not a count"),
         ("counts", "P2", "NAN", "line 3: group 'NAN' is also at line 2"),
+        ("counts", "P2", "Total", "line 3: a row of totals"),
         ("groups", "false", "maybe", "line 2: .*not true or false"),
         ("groups", "proteins", "members", "line 1: .*needs the column 'proteins'"),
         ("groups", "score", "psms", "line 1: .*psms twice"),
@@ -124,6 +125,13 @@ def test_messages_name_the_line_and_the_cause(kind, old, new, said, save):
     clean, read = TABLES[kind]
     with pytest.raises(InputError, match=said):
         read(save(clean, old, new))
+
+
+def test_doubtful_cells_are_warned_of(save, caplog):
+    assert read_counts(save(COUNTS, "1.5", "n/a"))["001"].tolist() == [0, 20]
+    read_design(save(DESIGN, "gérm", "na"))
+    assert "1 missing counts are taken as 0" in caplog.text
+    assert "NA, na differ only in letter case" in caplog.text
 
 
 def test_sdrf_pools_fractions_and_joins_factor_values(save):

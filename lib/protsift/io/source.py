@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import tempfile
+import unicodedata
 import weakref
 import zlib
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TypeAlias
 
+from protsift.account import note
 from protsift.errors import InputError
 from protsift.io import workbook
 from protsift.progress import progress
@@ -57,7 +59,7 @@ class Source:
         self.path = Path(path)
         self.label = label or self.path.name
         self.ends_mid_line = False  # known once its lines have been read
-        self._vetted = False
+        self._vetted = self._said_windows = False
         if self.path.is_dir():
             raise self.error("this is a folder. Name the files in it")
         try:
@@ -89,7 +91,8 @@ class Source:
             start += piece
             if len(start) >= HEAD:
                 break
-        return re.sub(r"\r\r\n|\r\n?", "\n", start.decode("utf-8", "protsift-windows")).replace("\ufeff", "")
+        text = start.decode("utf-8", "protsift-windows").replace("\ufeff", "")
+        return re.sub(r"\r\r\n|\r\n?", "\n", unicodedata.normalize("NFC", text))
 
     @cached_property
     def is_empty(self) -> bool:
@@ -158,8 +161,15 @@ class Source:
             raise self.error("a zero byte stands in the text, so the file is damaged. Copy it again", line)
         if block.isascii():
             return block
-        # Files that were joined have byte-order marks inside.
-        return block.decode("utf-8", "protsift-windows").replace("\ufeff", "").encode()
+        try:
+            text = block.decode()
+        except UnicodeDecodeError:
+            text = block.decode("utf-8", "protsift-windows")
+            if not self._said_windows:
+                note("import", f"{self.name} is not UTF-8, and is read as Windows-1252.")
+            self._said_windows = True
+        # Files that were joined have byte-order marks inside, and macOS keeps accents apart from letters.
+        return unicodedata.normalize("NFC", text.replace("\ufeff", "")).encode()
 
     @cached_property
     def _sheet(self) -> bytes:

@@ -6,6 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.account import warn
+from protsift.errors import listing
 from protsift.inference.table import GROUP_COLUMNS
 from protsift.io import delimited, sdrf
 from protsift.io.batch import Batch
@@ -39,6 +41,12 @@ def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.Data
     source = as_source(file)
     batch = delimited.whole(source, delimited.require_header(source, "a count table", "group"))
     require_distinct(batch, "group")
+    total = pc.match_substring_regex(
+        batch.text("group"), "^(grand )?(totals?|sum|summe):?$", ignore_case=True
+    )
+    if pc.any(total).as_py():
+        raise batch.error(pc.index(total, True).as_py(), "a row of totals would count as a group. Remove it")
+    gaps = 0
     counts: dict[str, object] = {"group": arrays.text(batch.text("group"))}
     for place, name in enumerate(batch.header.names):
         if place == batch.header.find("proteins") and name not in (samples or []):
@@ -46,9 +54,13 @@ def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.Data
         elif place == batch.header.find("group") or not name:
             continue
         elif samples is None or name in samples or _holds_counts(batch, name):
-            values = np.nan_to_num(batch.numbers(name), nan=0.0, posinf=-1)
+            values = batch.numbers(name)
+            gaps += int(np.isnan(values).sum())
+            values = np.nan_to_num(values, nan=0.0, posinf=-1)
             batch.require(values >= 0, name, "a count")
             counts[name] = values
+    if gaps:
+        warn(f"{source.name}: {gaps:,} missing counts are taken as 0.")
     return pd.DataFrame(counts)
 
 
@@ -73,6 +85,11 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
             raise batch.error(
                 again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them"
             )
+    conditions = design["condition"].drop_duplicates()
+    if len(alike := conditions[conditions.str.lower().duplicated(keep=False)]):
+        warn(
+            f"{source.name}: the conditions {listing(alike)} differ only in letter case, and are kept apart."
+        )
     return design.reset_index(drop=True)
 
 

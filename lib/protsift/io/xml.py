@@ -12,7 +12,7 @@ from protsift.io.source import Source
 Element: TypeAlias = etree._Element
 
 MAX_DEPTH = 256  # libxml2's own limit
-MAX_RECORD = 16 << 20  # of one element that is read whole, such as a spectrum with its hits
+MAX_RECORD = 8 << 20  # of an element that is read whole, such as a spectrum with its hits, or of any text
 _CHUNK = 64 << 10  # small enough for the tree to stay in the processor's cache
 _LAST_LINE = 65535  # libxml2 counts an element's line no further
 _ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>)*+<(?:\w+:)?(\w+)", re.S)
@@ -59,11 +59,13 @@ def elements(source: Source, whole: tuple[str, ...], opening: tuple[str, ...] = 
     for root, done, fed in _growing_tree(source):
         path = [] if done else _open_path(root, whole)
         waiting = path[-1] if path and local_name(path[-1]) in whole else None
-        if waiting is None or waiting is not held:
-            held, since = waiting, fed
+        if not path or path[-1] is not held:
+            held, since = (path[-1] if path else None), fed
         elif fed - since > MAX_RECORD:
-            problem = f"one {local_name(waiting)} is larger than {MAX_RECORD >> 20} MB"
-            raise source.error(f"{problem}. Export the file with fewer hits per spectrum", line_of(waiting))
+            problem = f"one {local_name(path[-1])} is larger than {MAX_RECORD >> 20} MB"
+            raise source.error(f"{problem}. Export the file with fewer hits in it", line_of(path[-1]))
+        else:
+            continue
         for element in root.iter(*tags):
             if element is waiting:
                 break

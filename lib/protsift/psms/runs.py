@@ -1,6 +1,7 @@
 """The names of runs."""
 
 import re
+import unicodedata
 from urllib.parse import unquote
 
 from protsift import arrays
@@ -13,7 +14,7 @@ _EXTENSIONS += "|txt|tsv|csv|xlsx|tab|tabular|dat|pin|pout|psms|baf|ms1|bms2|tdf
 def run_name(path: str) -> str:
     """A raw file's name without folder and extensions, from a path of any system."""
     path = unquote(path) if re.match(r"\s*(file|ftp|https?):", path) else path
-    name = re.split(r"[\\/]", path.strip().rstrip("\\/"))[-1]
+    name = re.split(r"[\\/]", unicodedata.normalize("NFC", path).strip().rstrip("\\/"))[-1]
     return re.sub(rf"(?<=.)(\.({_EXTENSIONS}))+$", "", name, flags=re.I)
 
 

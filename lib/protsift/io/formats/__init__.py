@@ -25,7 +25,7 @@ from protsift.io.formats import (
     tandem,
 )
 from protsift.io.hits import Hits, Settings
-from protsift.io.source import Source
+from protsift.io.source import HEAD, Source
 
 
 class Format(Protocol):
@@ -65,6 +65,10 @@ def detect(source: Source, settings: Settings) -> Format:
     for candidate in FORMATS:
         if candidate.recognise(source):
             return candidate
+    if len(source.head) > HEAD // 2 and "\n" not in source.head:
+        raise source.error(
+            f"the first line is longer than {HEAD >> 10} KB. Check that this is the right file"
+        )
     start = shorten(source.head.strip().partition("\n")[0], 60)
     raise source.error(
         f"unknown format; it starts with {start!r}. Give one of: {', '.join(f.NAME for f in FORMATS)}. "

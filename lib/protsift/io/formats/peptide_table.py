@@ -58,7 +58,12 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         name for name in others if known_direction(name) or fold(name) in asked or kind_of(name) == "number"
     ]
     others = [name for name in others if name not in scores and name not in (*COLUMNS, "rank")]
-    preferred = [score] if score else [*PREFERRED, *(name for name in scores if known_direction(name))]
+    called = {name: "score" if fold(name) == "score" else name.removeprefix(FEATURE) for name in scores}
+    preferred = (
+        [called[score]]
+        if score and score in called
+        else [*PREFERRED, *(name for name in scores if known_direction(name))]
+    )
     filtered = not scores and not names.keys() & CONFIDENCES.keys()
     for number, batch in enumerate(delimited.batches(source, header)):
         columns = {name: batch.text(name) for name in others} | _columns(batch, names)
@@ -68,7 +73,7 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
                 f"{source.name} has no known score, so all its rows count as accepted. If one of "
                 f"{listing(numeric, 20)} is a score, name it with --score."
             )
-        values = {name.removeprefix(FEATURE): batch.numbers(name) for name in scores}
+        values = {called[name]: batch.numbers(name) for name in scores}
         yield Hits("unknown", columns, values, preferred, filtered=filtered)
 
 
