@@ -7,12 +7,12 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.account import note, warn
-from protsift.arrays import Bools, Floats, Matrix
-from protsift.errors import InputError, require_choice
+from protsift.arrays import Bools, Floats, Ints, Matrix
+from protsift.errors import InputError, listing, require_choice
 from protsift.fdr.filtering import out_of_reach, require_rate
 from protsift.fdr.rates import local_fdr
 from protsift.inference import picking, table
-from protsift.inference.evidence import Evidence
+from protsift.inference.evidence import Evidence, occurrence
 from protsift.inference.inferencer import inferencer
 from protsift.inference.rescue import rescued_proteins
 from protsift.psms import columns
@@ -20,6 +20,7 @@ from protsift.psms.samples import assign_samples
 from protsift.psms.tags import Tags
 
 METHODS = ("picked", "inferencer")
+MANY_PSMS = 10
 
 
 def filter_groups(
@@ -81,8 +82,21 @@ def filter_groups(
         is_sure = (errors <= picking.SURE) | (
             scores == np.nan_to_num(found["score"][passed]) @ matrix[passed]
         )
+        _check_families(groups, matrix, found["q_value"] <= fdr, (errors <= picking.SURE) * evidence.psms)
         rated = _with_rescued(rated, evidence, rescued_proteins(evidence, lists, matrix, passed, is_sure))
     return table.counted(rated, evidence.peptides_of(arrays.strings(rated["proteins"])), evidence)
+
+
+def _check_families(groups: pd.DataFrame, matrix: Matrix, passed: Bools, sure_psms: Ints) -> None:
+    """Relatives with little of their own can all fail, though one of them is surely there."""
+    orphaned = sure_psms * ((occurrence(matrix) > 1) & (passed @ matrix == 0))
+    if passed.any() and (lost := matrix @ orphaned >= MANY_PSMS).any():
+        warn(
+            f"{lost.sum():,} groups fail for want of unique peptides, and take along the sure ones that "
+            "they share: "
+            f"{listing(groups['group'][lost])}. To keep such families, cluster first and run protein-fdr "
+            "on the clusters."
+        )
 
 
 def _with_rescued(groups: pd.DataFrame, evidence: Evidence, rescued: Matrix) -> pd.DataFrame:

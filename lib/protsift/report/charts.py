@@ -130,13 +130,15 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
         "p_adjusted", kind="stable"
     )
     change: Floats = rows["log2_fold_change"].to_numpy(dtype=float)
-    height = -np.log10(rows["p_adjusted"].to_numpy(dtype=float).clip(1e-300))
+    height = -np.log10(
+        rows["p_value" if "p_value" in rows else "p_adjusted"].fillna(1).to_numpy(dtype=float).clip(1e-300)
+    )
     reach = 1.1 * max(1, np.abs(change).max(initial=0))
     axes = _Axes(
         (-reach, reach),
         max(2, height.max(initial=0)),
         f"log2 fold change, {_short(b, 24)} over {_short(a, 24)}",
-        "−log10 adjusted p",
+        "−log10 p",
     )
     called = (rows["p_adjusted"] <= alpha).to_numpy()
     shared = (
@@ -155,7 +157,6 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
 
     parts = [
         _path(marks(~called, "h0", 70), GREY, width=4),
-        _path([f"M{axes.LEFT} {axes.y(-math.log10(alpha)):.1f}H{axes.RIGHT}"], INK, dash="3 5"),
         _path(marks(called & ~shared & (change >= 0), "m0-5l5 9h-10z", 166), "#fff", ORANGE),
         _path(marks(called & ~shared & (change < 0), "m0 5l5-9h-10z", 214), "#fff", BLUE),
         _path(marks(called & shared, "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", 278), INK, width=1.5),
@@ -172,6 +173,8 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
             abs(y - other_y) > 13 or abs(x - other_x) > 280 for other_x, other_y in taken
         ):
             inward = -1 if x > axes.x(0) else 1
+            if any(0 < (other_x - x) * inward < 100 and abs(other_y - y) < 8 for other_x, other_y in points):
+                y -= 12  # above the mark that is in the way
             parts.append(
                 _text(
                     x + 9 * inward,

@@ -1,5 +1,6 @@
 """What each step kept, and a paragraph of methods, from the tools' summaries."""
 
+import re
 from collections.abc import Iterator
 
 import protsift
@@ -31,14 +32,14 @@ _WORDS = {
     ),
     "map-peptides": (
         "Mapping to the FASTA",
-        "{mapped:,} of {peptides:,} peptides found",
-        "None; {unmapped_targets:,} target peptides were not found",
+        "{mapped:,} of {peptides:,} peptides were found in it",
+        "None",
     ),
     "combine-psms": ("Combining engines", "{combined_spectra:,} spectra", "All but the best peptide of each"),
     "fdr-filter": (
         "PSM FDR",
         "{targets:,} target PSMs of {target_peptides:,} peptides, and {decoys:,} decoys",
-        "{outscored:,} outscored hits, {ambiguous_spectra:,} tied spectra, and the PSMs above the threshold",
+        "{outscored:,} outscored hits, {ambiguous_spectra:,} tied spectra, the PSMs above the threshold",
     ),
     "parsimony": (
         "Parsimony",
@@ -74,7 +75,7 @@ def steps(results: Results) -> Iterator[tuple[str, str, str]]:
             yield (
                 (name, "All: already filtered", "None")
                 if facts.get("skipped")
-                else (name, kept.format(**facts), dropped.format(**facts))
+                else (name, kept.format(**facts), _without_zeros(dropped.format(**facts)))
             )
         except (
             KeyError,
@@ -82,6 +83,10 @@ def steps(results: Results) -> Iterator[tuple[str, str, str]]:
             ValueError,
         ):  # the step was not run, or its summary is of another release
             continue
+
+
+def _without_zeros(counts: str) -> str:
+    return ", ".join(part for part in re.split("[,;] ", counts) if not part.startswith("0 ")) or "None"
 
 
 def methods(results: Results) -> tuple[str, list[str]]:
