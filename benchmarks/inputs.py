@@ -1,0 +1,96 @@
+"""Seeded inputs for the benchmarks. Each is made once, and kept in the working folder."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from protsift import io
+from protsift.simulate import Plan, make_study
+from protsift.simulate.counts import PEPTIDE_GROUPS, simulate_counts
+from protsift.simulate.files import write_study
+
+# Percent of residues in Swiss-Prot, rounded.
+_RESIDUES = dict(
+    zip("ARNDCQEGHILKMFPSTWYV", (8, 6, 4, 5, 1, 4, 7, 7, 2, 6, 10, 6, 2, 4, 5, 7, 5, 1, 3, 7), strict=True)
+)
+
+
+def cached(path: Path, make: Callable[[Path], object]) -> Path:
+    if not path.exists():
+        unfinished = path.with_name("unfinished-" + path.name)
+        shutil.rmtree(unfinished, ignore_errors=True)
+        make(unfinished)
+        unfinished.rename(path)
+    return path
+
+
+def proteome(folder: Path, proteins: int) -> Path:
+    """Unrelated proteins of 450 residues on average: the hardest case, since no peptide repeats."""
+
+    def make(path: Path) -> None:
+        rng = np.random.default_rng(1)
+        letters = np.frombuffer(
+            "".join(residue * share for residue, share in _RESIDUES.items()).encode(), "S1"
+        )
+        with path.open("wb") as stream:
+            for number, size in enumerate(rng.integers(100, 800, proteins)):
+                sequence = letters[rng.integers(len(letters), size=size)].tobytes()
+                stream.write(b">P%07d protein %d\nM%s\n" % (number, number, sequence))
+
+    return cached(folder / f"proteome-{proteins}.fasta", make)
+
+
+def peptides(folder: Path, fasta: Path, count: int) -> Path:
+    """A table of distinct tryptic peptides, three from each protein."""
+
+    def make(path: Path) -> None:
+        found: dict[str, None] = {}
+        for entry in io.read_fasta(fasta):
+            pieces = entry.sequence.replace("K", "K ").replace("R", "R ").split()
+            found |= dict.fromkeys([piece for piece in pieces if 8 <= len(piece) <= 30][:3])
+            if len(found) >= count:
+                break
+        io.write_table(pd.DataFrame({"peptide": list(found)[:count]}), path)
+
+    return cached(folder / f"peptides-{count}-{fasta.stem}.tsv", make)
+
+
+def study(folder: Path, psms: int, runs: int) -> Path:
+    """Percolator's target and decoy files, `psms` rows in all, from a proteome of some 20,000 proteins."""
+    plan = Plan(families=9000, least_own=1, replicates=runs // 2, spectra=psms // runs // 2)
+    return cached(folder / f"study-{psms}", lambda path: write_study(make_study(plan), path))
+
+
+def counts(folder: Path, groups: int, samples: int) -> Path:
+    def make(path: Path) -> None:
+        tally, _ = simulate_counts(1, proteins=groups, replicates=samples // 2)
+        summed = tally.counts.reshape(groups, PEPTIDE_GROUPS, samples).sum(axis=1).astype(int)
+        table = pd.concat([tally.groups["group"], pd.DataFrame(summed, columns=tally.samples)], axis=1)
+        io.write_table(table, path / "counts.tsv")
+        io.write_table(
+            pd.DataFrame({"run": tally.samples, "condition": tally.conditions}), path / "design.tsv"
+        )
+
+    return cached(folder / f"counts-{groups}", make)
+
+
+def component(folder: Path, proteins: int) -> Path:
+    """One family: all share a peptide, each shares others with its neighbours, and most have one of their own."""
+
+    def make(path: Path) -> None:
+        rng, names = np.random.default_rng(1), [f"P{number:06d}" for number in range(proteins)]
+        holders = [names, *(names[start : start + rng.integers(2, 6)] for start in range(proteins))]
+        holders += [[name] for name in names if rng.random() < 0.7]
+        spectra = [50, *rng.integers(1, 30, proteins), *rng.integers(1, 5, len(holders) - proteins - 1)]
+        sequences = [
+            "".join("ACDEFGHMNQ"[int(digit)] for digit in f"{number:07d}") + "K"
+            for number in range(len(holders))
+        ]
+        io.write_table(
+            pd.DataFrame({"peptide": sequences, "proteins": map(";".join, holders), "spectra": spectra}), path
+        )
+
+    return cached(folder / f"component-{proteins}.tsv", make)
