@@ -78,7 +78,7 @@ def counts(folder: Path, groups: int, samples: int) -> Path:
 
 
 def component(folder: Path, proteins: int) -> Path:
-    """One family: all share a peptide, each shares others with its neighbours, and most have one of their own."""
+    """One family: all share a peptide, neighbours share others, and most have one of their own."""
 
     def make(path: Path) -> None:
         rng, names = np.random.default_rng(1), [f"P{number:06d}" for number in range(proteins)]
