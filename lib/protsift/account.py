@@ -7,9 +7,12 @@ unless it asks for more; the tools print it all, and collect it into their summa
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 log = logging.getLogger("protsift")
+_SILENT = ContextVar("silent", default=False)
+log.addFilter(lambda _: not _SILENT.get())
 
 
 def note(step: str, message: str, **facts: Any) -> None:
@@ -24,15 +27,11 @@ def warn(message: str) -> None:
 @contextmanager
 def silenced() -> Iterator[None]:
     """For work that repeats a step, whose notes would repeat too."""
-
-    def nothing(record: logging.LogRecord) -> bool:
-        return False
-
-    log.addFilter(nothing)
+    before = _SILENT.set(True)
     try:
         yield
     finally:
-        log.removeFilter(nothing)
+        _SILENT.reset(before)
 
 
 class Account(logging.Handler):

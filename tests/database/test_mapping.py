@@ -44,12 +44,12 @@ def test_tags_that_disagree_are_handled_or_both_named():
         mapped(psms, tags=Tags.given("rev_"))(**sequences)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(20))
 def test_agrees_with_a_plain_search(seed, monkeypatch):
     monkeypatch.setattr(search, "RESIDUES_AT_ONCE", 70)
     rng = random.Random(seed)
-    sequences = {f"P{n:02d}": "".join(rng.choices("AILK", k=30)) for n in range(20)}
-    peptides = [sequence[3 : 3 + rng.randint(2, 8)] for sequence in sequences.values()]
+    sequences = {f"P{n:02d}": "".join(rng.choices("AILK", (1, 9, 9, 1), k=30)) for n in range(20)}
+    peptides = [sequence[3 : 3 + rng.randint(2, 27)] for sequence in sequences.values()]
     result = mapped(hits(*((one, "", 1) for one in peptides)))(**sequences)
     expected = [
         ";".join(name for name, s in sequences.items() if one.replace("I", "L") in s.replace("I", "L"))

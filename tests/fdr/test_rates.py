@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import isotonic_regression
 
 from protsift.fdr import local_fdr, q_values
 from protsift.fdr.rates import q_values_from_errors
@@ -48,7 +49,13 @@ def test_agrees_with_the_definition(seed):
     assert q_values(scores, decoy, weights=weights) == pytest.approx(expected)
     pep = local_fdr(scores, decoy, weights)[np.argsort(-scores)]
     assert (np.diff(pep) >= 0).all()
-    assert 0 < pep[0] <= pep[-1] <= 1
+    levels = np.unique(scores)[::-1]
+    wholes, parts = (
+        np.array([weights[(scores == level) & side].sum() for level in levels]) for side in (True, decoy)
+    )
+    wholes[0], parts[0] = wholes[0] + 1, parts[0] + 1
+    share = np.minimum(isotonic_regression(parts / wholes, weights=wholes).x, 0.5)
+    assert np.unique(pep) == pytest.approx(np.unique(share / (1 - share)))
 
 
 def test_local_fdr_by_hand():

@@ -55,7 +55,7 @@ def test_run_equals_the_chain_of_single_tools(cli, study, cluster):
     assert contents("chain") == {name: contents("run")[name] for name in contents("chain")}
 
 
-def test_shuffled_rows_and_files_and_hash_seeds_give_the_same_bytes(cli, study):
+def test_shuffled_rows_and_files_and_hash_seeds_and_threads_give_the_same_bytes(cli, study):
     rest = ["--fasta", "proteins.fasta", "--design", "design.tsv", "--output-dir"]
     cli("run", "--psms", "target.psms", "decoy.psms", *rest, "first")
     rows = [
@@ -65,7 +65,19 @@ def test_shuffled_rows_and_files_and_hash_seeds_give_the_same_bytes(cli, study):
     Path("z.dat").write_text(HEADER + "".join(rows[:4000]))
     Path("a.dat").write_bytes(gzip.compress((HEADER + "".join(rows[4000:])).encode()))
     for seed, files in (("1", ["z.dat", "a.dat"]), ("2", ["a.dat", "z.dat"])):
-        command = [sys.executable, "-m", "protsift", "run", "--quiet", "--psms", *files, *rest, seed]
+        command = [
+            sys.executable,
+            "-m",
+            "protsift",
+            "run",
+            "--quiet",
+            "--threads",
+            seed,
+            "--psms",
+            *files,
+            *rest,
+            seed,
+        ]
         subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True)
     assert contents("1") == contents("2")
     assert contents("1", "*.tsv") == contents("first", "*.tsv")

@@ -56,7 +56,9 @@ class Job:
     def summary(self) -> dict[str, Any]:
         """Files go by name and checksum, and outputs not at all, so that no folder leaves its mark."""
         settings = [
-            o.name for o in self.declared if o.kind not in ("input", "output", "folder") and o.name != "quiet"
+            o.name
+            for o in self.declared
+            if o.kind not in ("input", "output", "folder") and o.name not in ("quiet", "threads")
         ]
         warnings = self.account.warnings
         for source in sorted(

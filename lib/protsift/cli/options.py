@@ -80,6 +80,16 @@ DROP_CONTAMINANTS = Option(
 
 READING = (
     Option(
+        "--threads",
+        "integer",
+        "Threads",
+        "How many files to read or write at once. The output is the same.",
+        default=2,
+        least=1,
+        advanced=True,
+        on_server="hidden",
+    ),
+    Option(
         "--decoy-tag",
         "text",
         "Decoy tag",

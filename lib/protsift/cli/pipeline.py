@@ -1,8 +1,7 @@
 """The main job: the single tools' steps in a row."""
 
+from functools import partial
 from pathlib import Path
-
-import pandas as pd
 
 from protsift import inference, quant
 from protsift.account import note, warn
@@ -10,6 +9,7 @@ from protsift.cli import steps
 from protsift.cli.job import Job
 from protsift.errors import UsageError
 from protsift.inference.protein_fdr import can_estimate
+from protsift.parallel import in_parallel
 from protsift.psms.samples import assign_samples
 
 
@@ -48,15 +48,19 @@ def run(job: Job) -> None:
         note("differentiate", "Nothing to compare: that takes a --design with two conditions.", skipped=True)
 
     parts = {name: tables.get(name) for name in ("fates", "merges", "differential")}
-    steps.report(
-        job, folder / "report.html", psms, clusters, design=design, summaries=[job.summary()], **parts
+    report = partial(
+        steps.report,
+        job,
+        folder / "report.html",
+        psms,
+        clusters,
+        design=design,
+        summaries=[job.summary()],
+        **parts,
     )
-    _write(job, folder, tables)
-
-
-def _write(job: Job, folder: Path, tables: dict[str, pd.DataFrame]) -> None:
-    for name, table in tables.items():
-        job.write(folder / f"{name}.tsv", table)
+    in_parallel(
+        [report, *(partial(job.write, folder / f"{name}.tsv", table) for name, table in tables.items())]
+    )
     job.write_summary(folder / "summary.json")
     job.closing = (
         f"Results are in {folder}/: {', '.join(f'{name}.tsv' for name in tables)}, "

@@ -18,6 +18,7 @@ from protsift.account import Account, log
 from protsift.cli.job import Job
 from protsift.cli.option import Option
 from protsift.errors import InputError, UsageError
+from protsift.parallel import THREADS
 
 COMMON = (
     Option(
@@ -76,6 +77,7 @@ class Tool:
         try:
             options = self.parser().parse_args(argv)
             with _listening(options.quiet) as account, _terminable(), _seldom_collecting():
+                THREADS.set(vars(options).get("threads", 1))
                 self._run(Job(self.name, self.all_options, options, account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")

@@ -28,16 +28,31 @@ def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> F
     An isotonic fit of the share of decoys. One more decoy stands at the top, as in `tdc`, so that no
     hit is called certain.
     """
-    from scipy.optimize import isotonic_regression
-
     level, targets, decoys = _tally(scores, is_decoy, weights)
     if not len(level):
         return np.zeros(0)
     decoys[0] += 1
     used = targets + decoys > 0
-    share = isotonic_regression(decoys[used] / (targets + decoys)[used], weights=(targets + decoys)[used]).x
+    share = _rising_shares(decoys[used], (targets + decoys)[used])
     share = np.minimum(share, 0.5)[np.cumsum(used) - 1]
     return np.asarray((share / (1 - share))[level])
+
+
+def _rising_shares(parts: Floats, wholes: Floats) -> Floats:
+    """Isotonic regression: pool each stretch whose shares do not rise, until they all do.
+
+    scipy has this too, but importing its optimisers takes longer than rating a million PSMs.
+    """
+    sizes = np.ones(len(parts), dtype=np.int64)
+    while len(
+        starts := np.flatnonzero(np.append(True, parts[1:] * wholes[:-1] > parts[:-1] * wholes[1:]))
+    ) < len(parts):
+        parts, wholes, sizes = (
+            np.add.reduceat(parts, starts),
+            np.add.reduceat(wholes, starts),
+            np.add.reduceat(sizes, starts),
+        )
+    return np.repeat(parts / wholes, sizes)
 
 
 def q_values_from_errors(errors: Floats, weights: Ints | None = None) -> Floats:

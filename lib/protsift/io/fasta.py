@@ -1,6 +1,5 @@
 """Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it."""
 
-import hashlib
 import itertools
 import re
 import string
@@ -30,7 +29,7 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
     copies = 0
     for source in sources:
         for line, entry in numbered_entries(source):
-            name, content = _digest(entry.accession), _digest(entry.sequence)
+            name, content = hash(entry.accession), hash(entry.sequence)
             if name not in seen:
                 seen[name] = content
                 yield entry
@@ -54,10 +53,6 @@ def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
     rest = iter(entries)
     while batch := list(itertools.islice(rest, 2000)):
         yield "".join([f">{header}\n{sequence}\n" for header, sequence in batch]).encode()
-
-
-def _digest(text: str) -> int:
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())
 
 
 def numbered_entries(source: Source) -> Iterator[tuple[int, Entry]]:

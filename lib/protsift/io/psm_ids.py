@@ -10,7 +10,7 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.errors import UsageError
 from protsift.io.hits import whole_numbers
-from protsift.psms.runs import run_names
+from protsift.psms.runs import run_name, run_names
 
 PARTS = ("run", "scan", "charge", "rank")
 # All are anchored on the right, since a run's name may hold anything.
@@ -19,12 +19,26 @@ PATTERNS = (
     r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",
     r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
 )
+_USUAL = r"_\d+_\d{1,2}_\d{1,3}$"
+
+
+def _any_msgf(ids: Strings) -> bool:
+    return bool(pc.any(pc.match_substring_regex(ids, "_SII_")).as_py())
 
 
 def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
     """The columns that the ids give. An id that fits no pattern is taken whole, as the `spectrum`."""
     found = dict.fromkeys(PARTS, pa.nulls(len(ids), arrays.TEXT))
     fitted = pa.repeat(False, len(ids))
+    if (
+        not pattern
+        and len(ids)
+        and pc.all(pc.match_substring_regex(ids, _USUAL)).as_py()
+        and not _any_msgf(ids)
+    ):
+        parts = pc.split_pattern(ids, "_", max_splits=3, reverse=True)  # five times as fast as captures
+        found = {name: pc.list_element(parts, place) for place, name in enumerate(PARTS)}
+        fitted = pa.repeat(True, len(ids))
     for candidate in (_checked(pattern),) if pattern else PATTERNS:
         if pc.all(fitted).as_py():
             break
@@ -35,8 +49,10 @@ def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
         fitted = pc.or_(fitted, new)
     numbers = {name: whole_numbers(found[name]) for name in PARTS[1:]}
     # Crux writes target_0 and decoy_0 for the hits of one file, and those must compete.
-    runs = pc.replace_substring_regex(found["run"].fill_null(""), r"^(?:target|decoy)_(\d+)$", r"file_\1")
-    return {"run": run_names(runs), "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
+    runs = arrays.apply_distinct(
+        found["run"].fill_null(""), lambda run: run_name(re.sub(r"^(?:target|decoy)_(\d+)$", r"file_\1", run))
+    )
+    return {"run": runs, "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
 
 
 def native_columns(ids: Strings) -> dict[str, Any]:

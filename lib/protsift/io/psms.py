@@ -1,7 +1,9 @@
 """Read search results of any format into one PSM table."""
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from protsift.io import formats
 from protsift.io.hits import Hits, Settings
 from protsift.io.scoring import with_score
 from protsift.io.source import PathOrSource, Source, as_source
+from protsift.parallel import in_parallel
 from protsift.psms import columns
 from protsift.psms.runs import run_name
 from protsift.psms.table import tidy_psms
@@ -29,7 +32,11 @@ def read_psms(
     """Each query's first-ranked hits, as a tidy PSM table. Every hit in `decoy_files` is a decoy."""
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
-    tables = [table for source, decoys in sources for table in _read_file(source, settings, decoys)]
+
+    def read_file(source: Source, decoys: bool) -> list[pa.Table]:
+        return list(_read_file(source, settings, decoys))
+
+    tables = list(itertools.chain.from_iterable(in_parallel(partial(read_file, *given) for given in sources)))
     read = sum(map(len, tables))
     psms = _first_ranked(_as_frame(tables))
     ranked = len(psms)

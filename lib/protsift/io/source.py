@@ -19,6 +19,7 @@ from typing import IO, TypeAlias
 from protsift.account import note
 from protsift.errors import InputError
 from protsift.io import workbook
+from protsift.parallel import stop_if_unwanted
 from protsift.progress import progress
 
 BLOCK = 8 << 20
@@ -106,6 +107,7 @@ class Source:
                 expanded += len(chunk)
                 if expanded > MAX_EXPANSION * raw.tell() and not self._vetted:
                     self._vet_expansion()
+                stop_if_unwanted()
                 bar.update(raw.tell() - bar.n)
                 yield chunk
 

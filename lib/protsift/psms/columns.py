@@ -97,4 +97,6 @@ def column_codes(psms: pd.DataFrame, column: str) -> Ints:
     """Codes that order like a column of any type."""
     if kind_of(column) == "text":
         return encode(psms[column])[0]
+    if kind_of(column) == "integer":
+        return integers(psms, column, -(2**31))
     return pd.factorize(psms[column], sort=True)[0]

@@ -44,15 +44,20 @@ def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
     psms = columns.in_order(psms)
     first = ["run", "scan", "spectrum", "engine"]
     place = arrays.group_ids(*(columns.column_codes(psms, name) for name in first))
-    tied = np.flatnonzero(np.bincount(place)[place] > 1)
-    within = np.zeros(len(psms), dtype=np.int64)
+    order = np.lexsort((-columns.numbers(psms, "score"), place))
+    score = columns.numbers(psms, "score")[order]
+    starts = arrays.run_starts(place[order]) | (
+        arrays.run_starts(score) & ~(np.isnan(score) & np.isnan(np.roll(score, 1)))
+    )
+    tied = np.flatnonzero(~(starts & np.roll(starts, -1)))
     if len(tied):
-        rows = psms.take(tied)
+        rows = psms.take(order[tied])
         # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
         rest = dict.fromkeys(["peptide", "peptidoform", "charge", *psms.columns])
-        keys = [-columns.column_codes(rows, "score"), *(columns.column_codes(rows, name) for name in rest)]
-        within[tied] = arrays.group_ids(*keys)
-    order = np.lexsort((within, place))
+        within = arrays.group_ids(
+            np.cumsum(starts[tied]), *(columns.column_codes(rows, name) for name in rest)
+        )
+        order[tied] = order[tied][np.argsort(within, kind="stable")]
     return psms if (np.diff(order) > 0).all() else psms.take(order).reset_index(drop=True)
 
 
