@@ -112,7 +112,7 @@ def test_users_text_stays_text(cli, visit):
         assert pd.read_csv(f"out/{name}.tsv", sep="\t")["description"][0] == "'" + HOSTILE
         assert io.read_groups(f"out/{name}.tsv")["description"][0] == HOSTILE
     assert list(pd.read_csv("out/counts.tsv", sep="\t")) == ["group", "'=1+1"]
-    assert "<" not in html.parse("out/report.html").find("//script[@id='data']").text[4:]
+    assert "<" not in html.parse("out/report.html").find(".//script[@id='data']").text[4:]
     page = visit(Path("out/report.html"))
     expect(page.locator("h1")).to_have_text(HOSTILE)
     page.fill("#search", "cmd")
@@ -133,3 +133,16 @@ def test_100_000_groups_open_and_say_what_is_left_out(tmp_path, visit):
     page.fill("#search", "P099999")
     page.click("#answers a")
     assert "leaves out the peptides of this group" in page.inner_text("#group-view .notice")
+
+
+def test_differences_of_other_groups_are_refused(cli):
+    Path("other.tsv").write_text("group\tlog2_fold_change\tp_adjusted\nELSE\t1\t0.01\n")
+    tables = [
+        "--psms",
+        EXAMPLE / "psms.tsv",
+        "--groups",
+        EXAMPLE / "groups.tsv",
+        "--differential",
+        "other.tsv",
+    ]
+    assert "of other groups: ELSE" in cli("report", *tables, "--output", "report.html", status=1).stderr

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 import protsift
 from protsift.account import note
+from protsift.errors import InputError, listing
 from protsift.inference import table
 from protsift.inference.evidence import Evidence
 from protsift.report.overview import overview
@@ -22,6 +23,14 @@ def render_report(results: Results, title: str = "protsift report") -> str:
     evidence = Evidence.of(results.psms, results.peptide_key, results.tags)
     flags = {name: evidence.flags(results.groups, name) for name in ("is_decoy", "is_contaminant")}
     groups = table.counted(results.groups.assign(**flags), evidence.of_groups(results.groups), evidence)
+    for name, other, column in (
+        ("differences", results.differential, "group"),
+        ("merges", results.merges, "cluster"),
+    ):
+        if other is not None and len(foreign := other[column][~other[column].isin(groups["group"])].unique()):
+            raise InputError(
+                f"the {name} are of other groups: {listing(foreign)}. Give the group table that they go with."
+            )
     data = payload(results, evidence, groups)
     embedded = json.dumps(data, separators=(",", ":"), allow_nan=False)
     for character in "<>&":

@@ -41,7 +41,7 @@ def payload(results: Results, evidence: Evidence, groups: pd.DataFrame) -> dict[
     fates = (
         results.fates
         if results.fates is not None
-        else pd.DataFrame({"protein": [], "fate": [], "explained_by": []})
+        else pd.DataFrame(columns=["protein", "fate", "explained_by"], dtype="str")
     )
     cells = {
         name: arrays.strings(groups[name]) for name in ("proteins", "merged", "rescued") if name in groups
