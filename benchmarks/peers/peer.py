@@ -16,6 +16,13 @@ def pyteomics_mzid(path: str) -> int:
     return sum(1 for result in results if result["SpectrumIdentificationItem"][0]["PeptideSequence"])
 
 
+def pyteomics_mzid_unlinked(path: str) -> int:
+    """Less work than ours: the hits, without their sequences and proteins."""
+    from pyteomics import mzid
+
+    return sum(1 for _ in mzid.MzIdentML(path, retrieve_refs=False, read_schema=False))
+
+
 def openms_pepxml(path: str) -> int:
     import pyopenms
 

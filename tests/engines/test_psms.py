@@ -34,6 +34,23 @@ def test_native_ids_outrank_an_engines_own_scan_numbers():
     assert sorted(groups) == [["bare", "myri"], ["comet", "msgf", "myri"]]
 
 
+def test_ids_of_different_kinds_join_on_the_scan():
+    ids = ["controllerType=0 controllerNumber=1 scan=7", "scan=7", "index=3"]
+    assert (
+        len(set(match_spectra(hits(*[("AAAK", "A", 1)] * 3, engine=list("abc"), spectrum=ids, scan=7)))) == 1
+    )
+    assert (
+        len(
+            set(
+                match_spectra(
+                    hits(*[("AAAK", "A", 1)] * 2, engine=list("ab"), spectrum="index=3", scan=[4, 7])
+                )
+            )
+        )
+        == 1
+    )
+
+
 @pytest.mark.parametrize(("decoys", "rewarded"), [(0, True), (1, False)])
 def test_agreement_counts_only_with_the_same_decoys(first, decoys, rewarded, caplog):
     caplog.set_level(logging.INFO)

@@ -12,6 +12,7 @@ FORMS = {
     "SAMPLER": "[+42.0106]-SAM[+15.9949]PLER",
     "CCCK": "C[+57.0215]CCK-[-0.9840]",
     "DDDK": "D[+123.4567]DDK",
+    "FFFK": "[+79.9663]?FFFK",
 }
 ROWS = [
     *[("SAMPLER", "A;A2;B;SUB", 9.5)] * 30,
@@ -30,7 +31,7 @@ def psms(cli):
         peptidoform=[FORMS.get(row[0], row[0]) for row in ROWS],
         run=["one"] * 20 + ["two 2"] * 15,
         engine=["x"] * 34 + ["y"],
-        spectrum=[f"controllerType=0 controllerNumber=1 scan={n}" for n in range(1, 36)],
+        spectrum=[f"controllerType=0 controllerNumber=1 scan={n}" for n in range(1, 35)] + ["index=3"],
         charge=2,
         q_value=0.001,
         pep=0.01,

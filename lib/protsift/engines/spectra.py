@@ -22,10 +22,17 @@ def match_spectra(psms: pd.DataFrame) -> Ints:
     digits = pc.struct_field(pc.extract_regex(ids, r"\bscan=(?P<scan>\d{1,9})\b"), "scan")
     within = digits.cast(pa.int64()).fill_null(-1).to_numpy()[native]
     scan = np.where(within >= 0, within, columns.integers(psms, "scan", -1))
+
+    def id_is(pattern: str) -> arrays.Bools:
+        return arrays.to_bools(pc.match_substring_regex(ids, pattern))[native]
+
+    # `scan=5` only repeats the scan, and `index=5` means nothing to an engine that read another peak list.
+    by_scan = np.bincount(runs, within >= 0)[runs] > 0
+    joinable = named & ~id_is(r"^scan=\d+$") & ~(id_is(r"^index=\d+$") & (scan >= 0) & by_scan)
     place = arrays.group_ids(runs, np.where(scan < 0, -1 - np.arange(len(psms)), scan))
-    known = np.where(named, native, np.nan)
+    known = np.where(joinable, native, np.nan)
     low, high = -arrays.group_max(place, -known)[place], arrays.group_max(place, known)[place]
-    native = np.where(named, native, np.where(low == high, low, -1)).astype(
+    native = np.where(joinable, native, np.where(low == high, low, -1)).astype(
         np.int64
     )  # a scan of one id takes it
     return arrays.group_ids(runs, np.where(native < 0, place, -1), native)

@@ -21,7 +21,8 @@ _PROTEIN = (
 _PSM = (
     "sequence PSM_ID accession unique database database_version search_engine "
     "search_engine_score[1] search_engine_score[2] modifications retention_time charge exp_mass_to_charge "
-    "calc_mass_to_charge spectra_ref pre post start end opt_global_cv_MS:1002217_decoy_peptide opt_global_PEP"
+    "calc_mass_to_charge spectra_ref pre post start end opt_global_cv_MS:1002217_decoy_peptide "
+    "opt_global_PEP opt_global_scan"
 )
 
 
@@ -122,6 +123,7 @@ def _psms(psms: pd.DataFrame, runs: dict[str, str]) -> Iterator[tuple[Any, ...]]
             *[None] * 4,
             int(hit.is_decoy),
             hit.pep,
+            hit.scan if hit.scan >= 0 else None,
         )
         for protein in proteins:
             yield "PSM", hit.peptide, hit.row + 1, protein, *rest

@@ -5,11 +5,15 @@ import re
 import string
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from protsift.account import note, warn
+from protsift.arrays import Bools
 from protsift.database.entry import Entry
-from protsift.errors import shorten
+from protsift.errors import InputError, shorten
 from protsift.io.source import PathOrSource, Source, as_source
 
+ENTRIES_AT_ONCE = 20_000
 _UPPER = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
 _IGNORED = (string.digits + string.whitespace + "-.").encode()
 _RESIDUES = (string.ascii_uppercase + "*").encode()
@@ -24,28 +28,44 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
         as_source(f)
         for f in (files if isinstance(files, Iterable) and not isinstance(files, str) else [files])
     ]
-    # Eight bytes of the accession's hash to eight of the sequence's, so that millions of entries fit.
-    seen: dict[int, int] = {}
-    copies = 0
+    seen, copies = _Seen(), 0
     for source in sources:
-        for line, entry in numbered_entries(source):
-            name, content = hash(entry.accession), hash(entry.sequence)
-            if name not in seen:
-                seen[name] = content
-                yield entry
-            elif seen[name] == content:
-                copies += 1
-            else:
-                places = (
-                    (s, n) for s in sources for n, e in numbered_entries(s) if e.accession == entry.accession
-                )
-                other, first = next(places)
-                where = f"line {first}" if other is source else f"{other.name}, line {first}"
-                raise source.error(
-                    f"{entry.accession} has another sequence at {where}. Rename or remove one", line
-                )
-    message = f"Read {len(seen):,} proteins" + (f"; {copies:,} exact copies collapsed." if copies else ".")
-    note("fasta", message, entries=len(seen), exact_copies=copies)
+        numbered = numbered_entries(source)
+        while batch := list(itertools.islice(numbered, ENTRIES_AT_ONCE)):
+            new, clash = seen.add([entry for _, entry in batch])
+            if clash.any():
+                raise _clash(sources, source, *batch[clash.argmax()])
+            copies += len(batch) - int(new.sum())
+            yield from (entry for _, entry in itertools.compress(batch, new.tolist()))
+    count = len(seen.names)
+    message = f"Read {count:,} proteins" + (f"; {copies:,} exact copies collapsed." if copies else ".")
+    note("fasta", message, entries=count, exact_copies=copies)
+
+
+class _Seen:
+    """Eight bytes of each accession's hash, in order, and eight of its sequence's, so that millions fit."""
+
+    def __init__(self) -> None:
+        self.names = self.contents = np.zeros(0, dtype=np.int64)
+
+    def add(self, entries: list[Entry]) -> tuple[Bools, Bools]:
+        """Which entries are the first of their accession, and which differ from that first one."""
+        names, contents = np.array([(hash(entry.accession), hash(entry.sequence)) for entry in entries]).T
+        distinct, first, own = np.unique(names, return_index=True, return_inverse=True)
+        at = np.searchsorted(self.names, distinct)
+        fresh = at == np.searchsorted(self.names, distinct, "right")
+        self.names = np.insert(self.names, at[fresh], distinct[fresh])
+        self.contents = np.insert(self.contents, at[fresh], contents[first[fresh]])
+        new = np.zeros(len(entries), dtype=bool)
+        new[first[fresh]] = True
+        return new, contents != self.contents[np.searchsorted(self.names, distinct)][own]
+
+
+def _clash(sources: list[Source], source: Source, line: int, entry: Entry) -> InputError:
+    places = ((s, n) for s in sources for n, e in numbered_entries(s) if e.accession == entry.accession)
+    other, first = next(places)
+    where = f"line {first}" if other is source else f"{other.name}, line {first}"
+    return source.error(f"{entry.accession} has another sequence at {where}. Rename or remove one", line)
 
 
 def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:

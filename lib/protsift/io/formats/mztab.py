@@ -128,6 +128,8 @@ def _columns(batch: Batch, metadata: dict[str, str], masses: dict[str, str]) -> 
     for name in batch.header.names:
         if re.fullmatch(r"opt_global_(.*decoy_peptide|(is_)?decoy)", name, re.I):
             columns["is_decoy"] = true_or_null(batch.flags(name))
+        elif name.lower() == "opt_global_scan":
+            columns["scan"] = pc.coalesce(columns["scan"], batch.integers(name))
         elif name.lower() == "opt_global_target_decoy":
             columns["is_decoy"] = true_or_null(pc.equal(batch.text(name), "decoy"))
         elif re.fullmatch(r"opt_global_(cv_\w+?:\d+_)?rank", name, re.I):
