@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
+.PHONY: galaxy nextflow test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
 
@@ -20,6 +21,16 @@ install: .venv/.installed
 	.venv-planemo/bin/pip install --quiet --disable-pip-version-check planemo
 	@touch $@
 
+.venv-galaxy/.installed:
+	$(PYTHON) -m venv .venv-galaxy
+	.venv-galaxy/bin/pip install --quiet --disable-pip-version-check galaxy==26.1.1 bioblend playwright pytest
+	@touch $@
+
+.nextflow-jars/.installed: scripts/nextflow-pom.xml
+	rm -rf $(@D)
+	mvn --batch-mode --quiet --file $< dependency:copy-dependencies -DoutputDirectory="$(CURDIR)/$(@D)"
+	@touch $@
+
 demo: install
 	$(BIN)/protsift run --psms test-data/target.psms test-data/decoy.psms \
 		--fasta test-data/proteins.fasta --design test-data/design.tsv --output-dir demo
@@ -34,8 +45,25 @@ lint: .venv/.lint
 
 lint-galaxy: .venv-planemo/.installed
 	.venv-planemo/bin/planemo lint --fail_level warn tool_xml
+	.venv-planemo/bin/planemo workflow_lint --fail_level warn workflows/galaxy/*.ga
 
-# Galaxy wrappers and reference pages, from the declarations in tools/.
+PORT ?= 8080
+galaxy: install .venv-galaxy/.installed
+	.venv-galaxy/bin/python scripts/galaxy_server.py --port $(PORT)
+
+nextflow: install .nextflow-jars/.installed
+
+# The tests in the engines themselves. ONLY='canvas or decoy' picks some by name.
+test-galaxy: install .venv-galaxy/.installed .venv-planemo/.installed
+	.venv-galaxy/bin/pytest --quiet workflows/tests/test_galaxy.py -k '$(ONLY)'
+
+test-nextflow: nextflow .venv/.test
+	$(BIN)/pytest --quiet workflows/tests/test_nextflow.py -k '$(or $(ONLY),not slurm)'
+
+test-slurm: nextflow .venv/.test
+	$(BIN)/pytest --quiet workflows/tests/test_nextflow.py -k slurm
+
+# Wrappers, workflows, modules, descriptors and reference pages, from the declarations in tools/.
 generate: install
 	$(BIN)/python -m protsift.wrappers .
 

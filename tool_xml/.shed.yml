@@ -1,6 +1,9 @@
 name: protsift
 owner: protsift
 description: From peptide-spectrum matches to proteins, clusters and differences
+long_description: |
+  Tools for the work before and after a shotgun proteomics database search: tiered databases with decoys,
+  false discovery rates, parsimony, clustering of protein groups, spectral counting and differential tests.
 categories:
   - Proteomics
 type: unrestricted

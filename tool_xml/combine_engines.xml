@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift combine-engines
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -22,67 +25,72 @@ protsift combine-engines
 #end if
 --output '$output'
 #if str($model) not in ('', 'None')
-    --model=${shlex.quote(str($model))}
+    --model=$word($model)
 #end if
 #for $item in $contrast
-    --contrast ${shlex.quote(str($item.a))} ${shlex.quote(str($item.b))}
+    --contrast $word($item.a) $word($item.b)
 #end for
 #if str($select) not in ('', 'None')
-    --select=${shlex.quote(str($select))}
+    --select=$word($select)
 #end if
 $count_once
 #if str($advanced.alpha) not in ('', 'None')
-    --alpha=${shlex.quote(str($advanced.alpha))}
+    --alpha=$word($advanced.alpha)
 #end if
 #if str($advanced.shuffles) not in ('', 'None')
-    --shuffles=${shlex.quote(str($advanced.shuffles))}
+    --shuffles=$word($advanced.shuffles)
 #end if
 #for $item in $advanced.weights
-    --weights=${shlex.quote(str($item.value))}
+    --weights=$word($item.value)
 #end for
 #if str($advanced.seed) not in ('', 'None')
-    --seed=${shlex.quote(str($advanced.seed))}
+    --seed=$word($advanced.seed)
 #end if
 #if str($advanced.level) not in ('', 'None')
-    --level=${shlex.quote(str($advanced.level))}
+    --level=$word($advanced.level)
 #end if
 #if str($advanced.test) not in ('', 'None')
-    --test=${shlex.quote(str($advanced.test))}
+    --test=$word($advanced.test)
 #end if
 #if str($advanced.normalise) not in ('', 'None')
-    --normalise=${shlex.quote(str($advanced.normalise))}
+    --normalise=$word($advanced.normalise)
 #end if
 #if str($advanced.adjust) not in ('', 'None')
-    --adjust=${shlex.quote(str($advanced.adjust))}
+    --adjust=$word($advanced.adjust)
 #end if
 $drop_contaminants
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
+    #end for
+#end if
+#if $results
+    #for $file in $results
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
-        <param argument="--results" type="data" format="tabular,txt,csv,xlsx" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: a table of differences per engine."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
+        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: a table of differences per engine. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--model" type="select" label="Model" help="How the engines are combined.">
             <option value="vote" selected="true">vote</option>
             <option value="count-sum">count-sum</option>
@@ -103,7 +111,9 @@ $drop_contaminants
         <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: once, not once per engine."/>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the adjusted p at which the search for a threshold starts."/>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the adjusted p at which the search for a threshold starts.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
             <param argument="--shuffles" type="integer" value="1000" min="1" label="Shuffles" help="For vote: how often the p-values are shuffled."/>
             <repeat name="weights" title="Weight" help="For stouffer: an engine's name, or a result's file name without extension, and its weight. Others weigh 1. (--weights)">
                 <param name="value" type="text" optional="false" label="Weight">
@@ -152,8 +162,8 @@ $drop_contaminants
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: ranking"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Ranking" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
@@ -161,7 +171,7 @@ $drop_contaminants
             <param name="groups" value="groups.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
             <param name="select" value="3"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="votes"/>
                 </assert_contents>
@@ -182,6 +192,34 @@ Rank the changed groups by the evidence of several search engines.
 vote ranks by how many engines call a group, at a threshold checked against shuffled p-values. count-sum tests the added counts. stouffer combines the engines' adjusted p-values and rank-sum their ranks; both leave out groups that an engine lacks.
 
 Give each engine's filtered PSMs with groups inferred from them all, or each engine's own result of differentiate.
+
+**Inputs**
+
+- *PSMs (optional)*: PSM tables, or search results in any known format.
+- *Protein groups (optional)*: A group table, of groups or of clusters.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample.
+- *Results (optional)*: In place of PSMs, groups and design: a table of differences per engine.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Ranking*: Ranking, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="chen2012"/>

@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift count
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -19,38 +22,38 @@ protsift count
     --design '$design'
 #end if
 #if str($mode) not in ('', 'None')
-    --mode=${shlex.quote(str($mode))}
+    --mode=$word($mode)
 #end if
 #if str($level) not in ('', 'None')
-    --level=${shlex.quote(str($level))}
+    --level=$word($level)
 #end if
 $drop_contaminants
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
         <param argument="--mode" type="select" label="Shared PSMs" help="total counts a shared PSM for each of its groups, unique for none, and split divides it by their unique counts.">
             <option value="total" selected="true">total</option>
             <option value="unique">unique</option>
@@ -83,8 +86,8 @@ $drop_contaminants
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: count table"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Count table" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
@@ -92,7 +95,7 @@ $drop_contaminants
             <param name="groups" value="groups.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
             <param name="mode" value="split"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="treated_3"/>
                 </assert_contents>
@@ -112,6 +115,33 @@ $drop_contaminants
 Count the target PSMs of each protein group or cluster in each sample.
 
 It also reports the quantitative information content (QIC), the share of PSMs that are unique, for the database, the groups and the clusters.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein groups*: A group table, of groups or of clusters.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Count table*: Count table, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="madhira2016"/>

@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift differentiate
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -22,51 +25,51 @@ protsift differentiate
 #end if
 --output '$output'
 #if str($level) not in ('', 'None')
-    --level=${shlex.quote(str($level))}
+    --level=$word($level)
 #end if
 #for $item in $contrast
-    --contrast ${shlex.quote(str($item.a))} ${shlex.quote(str($item.b))}
+    --contrast $word($item.a) $word($item.b)
 #end for
 #if str($test) not in ('', 'None')
-    --test=${shlex.quote(str($test))}
+    --test=$word($test)
 #end if
 #if str($normalise) not in ('', 'None')
-    --normalise=${shlex.quote(str($normalise))}
+    --normalise=$word($normalise)
 #end if
 #if str($advanced.adjust) not in ('', 'None')
-    --adjust=${shlex.quote(str($advanced.adjust))}
+    --adjust=$word($advanced.adjust)
 #end if
 #if str($advanced.alpha) not in ('', 'None')
-    --alpha=${shlex.quote(str($advanced.alpha))}
+    --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Counts" help="In place of PSMs and groups: a table of group, then a column per sample."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table of group, then a column per sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
         <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
             <option value="peptide-group" selected="true">peptide-group</option>
             <option value="protein">protein</option>
@@ -98,7 +101,9 @@ $drop_contaminants
                 <option value="groups" selected="true">groups</option>
                 <option value="peptide-groups">peptide-groups</option>
             </param>
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven."/>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
@@ -120,8 +125,8 @@ $drop_contaminants
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: differences"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Differences" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
@@ -132,7 +137,7 @@ $drop_contaminants
                 <param name="a" value="control"/>
                 <param name="b" value="treated"/>
             </repeat>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="shared_driven"/>
                 </assert_contents>
@@ -156,6 +161,34 @@ $drop_contaminants
 Find the protein groups whose spectral counts changed between conditions.
 
 Each peptide group is tested, and a protein group's tests are combined, with less weight on what it shares. A call that its unique peptides do not bear out is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table.
+
+**Inputs**
+
+- *PSMs (optional)*: PSM tables, or search results in any known format.
+- *Protein groups (optional)*: A group table, of groups or of clusters.
+- *Counts (optional)*: In place of PSMs and groups: a table of group, then a column per sample.
+- *Design*: A table of run, condition and, to pool fractions, sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Differences*: Differences, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="chen2012"/>

@@ -6,62 +6,67 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift fdr-filter
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
 --output '$output'
 #if str($level) not in ('', 'None')
-    --level=${shlex.quote(str($level))}
+    --level=$word($level)
 #end if
 #if str($fdr) not in ('', 'None')
-    --fdr=${shlex.quote(str($fdr))}
+    --fdr=$word($fdr)
 #end if
 #for $item in $by
-    --by=${shlex.quote(str($item.value))}
+    --by=$word($item.value)
 #end for
 $prefiltered
 #if str($advanced.formula) not in ('', 'None')
-    --formula=${shlex.quote(str($advanced.formula))}
+    --formula=$word($advanced.formula)
 #end if
 #if str($advanced.ambiguous) not in ('', 'None')
-    --ambiguous=${shlex.quote(str($advanced.ambiguous))}
+    --ambiguous=$word($advanced.ambiguous)
 #end if
 $learn
 #if str($advanced.seed) not in ('', 'None')
-    --seed=${shlex.quote(str($advanced.seed))}
+    --seed=$word($advanced.seed)
 #end if
 $drop_decoys
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
             <option value="psm" selected="true">psm</option>
             <option value="peptide">peptide</option>
         </param>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes.">
+            <validator type="in_range" min="0" exclude_min="true"/>
+        </param>
         <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
@@ -102,13 +107,13 @@ $drop_decoys
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: psm table"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: PSM table" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
             <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="peptide_q_value"/>
                 </assert_contents>
@@ -133,6 +138,23 @@ $drop_decoys
 Keep the PSMs that pass a false discovery rate, estimated from decoys.
 
 First the hits of each spectrum compete, across charges and files. The winners get a q-value among PSMs, a q-value among peptides and a probability. Scores of different engines never share a ranking. Passing decoys stay in the table, flagged, for the steps that follow.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+
+**Outputs**
+
+- *PSM table*: PSM table, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *q-value*: The lowest FDR at which an entry is still in the list.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

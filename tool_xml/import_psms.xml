@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift import-psms
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -16,41 +19,41 @@ protsift import-psms
     --decoy-psms #for $file in $decoy_psms# '$file' #end for#
 #end if
 #if $advanced.engine
-    --engine=${shlex.quote(str($advanced.engine))}
+    --engine=$word($advanced.engine)
 #end if
 #for $item in $advanced.columns
-    --columns=${shlex.quote(str($item.value))}
+    --columns=$word($item.value)
 #end for
 #if $advanced.id_pattern
-    --id-pattern=${shlex.quote(str($advanced.id_pattern))}
+    --id-pattern=$word($advanced.id_pattern)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 #if $decoy_psms
     #for $file in $decoy_psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--engine" type="text" optional="true" label="Engine" help="The search engine's name, in place of the one detected.">
                 <sanitizer sanitize="false"/>
@@ -80,13 +83,13 @@ protsift import-psms
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: psm table"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: PSM table" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
             <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="DECOY_"/>
                 </assert_contents>
@@ -105,6 +108,24 @@ protsift import-psms
 Read search results of any engine into one PSM table.
 
 The format, the score and its direction, and the decoy and contaminant tags are detected and printed. Each query's first-ranked hits are kept. Targets and decoys do not compete until fdr-filter.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Decoy PSMs (optional)*: Results of a separate decoy search, whose every hit is a decoy, tagged or not.
+
+**Outputs**
+
+- *PSM table*: PSM table, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

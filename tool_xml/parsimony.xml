@@ -6,17 +6,20 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift parsimony
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
 --output '$output'
 #if str($method) not in ('', 'None')
-    --method=${shlex.quote(str($method))}
+    --method=$word($method)
 #end if
 #if str($min_peptides) not in ('', 'None')
-    --min-peptides=${shlex.quote(str($min_peptides))}
+    --min-peptides=$word($min_peptides)
 #end if
 $advanced.per_sample
 #if $fasta
@@ -27,29 +30,29 @@ $advanced.per_sample
 #end if
 --fates '$fates'
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--method" type="select" label="Parsimony" help="exact finds a smallest set of groups that explains every peptide; greedy is IDPicker's approximation; subset only drops groups contained in another, as PAW does; none keeps all.">
             <option value="exact" selected="true">exact</option>
             <option value="greedy">greedy</option>
@@ -57,8 +60,8 @@ $advanced.per_sample
             <option value="none">none</option>
         </param>
         <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
-        <param argument="--fasta" type="data" format="fasta,peff" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="One sample must have --min-peptides, as in PAW, not just the whole experiment."/>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
@@ -82,20 +85,20 @@ $advanced.per_sample
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: group table"/>
-        <data name="fates" format="tabular" label="${tool.name} on ${on_string}: fates"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Group table" format="tabular"/>
+        <data name="fates" label="${tool.name} on ${on_string}: Fates" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="3">
             <param name="psms" value="psms.tsv" ftype="tabular"/>
             <param name="fasta" value="proteins.fasta" ftype="fasta"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="coverage"/>
                 </assert_contents>
             </output>
-            <output name="fates">
+            <output name="fates" ftype="tabular">
                 <assert_contents>
                     <has_text text="subset"/>
                 </assert_contents>
@@ -115,6 +118,33 @@ $advanced.per_sample
 Make protein groups from filtered PSMs, and keep those that are needed to explain the peptides.
 
 Proteins with the same peptides form one group. The table of fates says what became of every protein that was hit, and which groups explain its peptides. With a FASTA, each group gets its description, gene, length and coverage; to take the proteins themselves from a FASTA, run map-peptides first.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein database (optional)*: The FASTA that was searched, in one file or several.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Group table*: Group table, the main result.
+- *Fates*: A table of every protein's fate, and the groups that explain it.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift paw-cluster
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -19,50 +22,50 @@ protsift paw-cluster
     --design '$design'
 #end if
 #if str($preset) not in ('', 'None')
-    --preset=${shlex.quote(str($preset))}
+    --preset=$word($preset)
 #end if
 --merges '$merges'
 #if str($advanced.max_unique) not in ('', 'None')
-    --max-unique=${shlex.quote(str($advanced.max_unique))}
+    --max-unique=$word($advanced.max_unique)
 #end if
 #if str($advanced.pseudo_ratio) not in ('', 'None')
-    --pseudo-ratio=${shlex.quote(str($advanced.pseudo_ratio))}
+    --pseudo-ratio=$word($advanced.pseudo_ratio)
 #end if
 #if str($advanced.max_unique_per_sample) not in ('', 'None')
-    --max-unique-per-sample=${shlex.quote(str($advanced.max_unique_per_sample))}
+    --max-unique-per-sample=$word($advanced.max_unique_per_sample)
 #end if
 #if str($advanced.min_shared_per_sample) not in ('', 'None')
-    --min-shared-per-sample=${shlex.quote(str($advanced.min_shared_per_sample))}
+    --min-shared-per-sample=$word($advanced.min_shared_per_sample)
 #end if
 #if str($advanced.shared_ratio) not in ('', 'None')
-    --shared-ratio=${shlex.quote(str($advanced.shared_ratio))}
+    --shared-ratio=$word($advanced.shared_ratio)
 #end if
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
         <param argument="--preset" type="select" label="PAW thresholds" help="Those of the thesis, or of the released PAW pipeline, which has two of them the other way round.">
             <option value="thesis" selected="true">thesis</option>
             <option value="pipeline">pipeline</option>
@@ -94,20 +97,20 @@ protsift paw-cluster
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: group table"/>
-        <data name="merges" format="tabular" label="${tool.name} on ${on_string}: merges"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Group table" format="tabular"/>
+        <data name="merges" label="${tool.name} on ${on_string}: Merges" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="3">
             <param name="psms" value="psms.tsv" ftype="tabular"/>
             <param name="groups" value="groups.tsv" ftype="tabular"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="merged_by"/>
                 </assert_contents>
             </output>
-            <output name="merges">
+            <output name="merges" ftype="tabular">
                 <assert_contents>
                     <has_text text="pseudo-"/>
                 </assert_contents>
@@ -127,6 +130,34 @@ protsift paw-cluster
 Merge protein groups that too little evidence tells apart, by the three rules of the PAW pipeline.
 
 For two groups, S is the PSM count of the peptides that they share, and U that of the peptides which one has and the other lacks. They are pseudo-redundant if both U are tiny beside S, and one is a pseudo-subset if its U is. They also merge where shared evidence dominates one of them.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein groups*: A group table, of groups or of clusters.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Group table*: Group table, the main result.
+- *Merges*: A table of each merge, with its rule and counts.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="madhira2016"/>

@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift report
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -37,40 +40,40 @@ protsift report
     --tables #for $file in $tables# '$file' #end for#
 #end if
 #if $advanced.title
-    --title=${shlex.quote(str($advanced.title))}
+    --title=$word($advanced.title)
 #end if
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="For the counts per sample, and each peptide group's change."/>
-        <param argument="--fasta" type="data" format="fasta,peff" multiple="true" optional="true" label="Protein database" help="For the genes and descriptions of all proteins, dropped ones too."/>
-        <param argument="--fates" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Fates" help="From parsimony."/>
-        <param argument="--merges" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Merges" help="From the clustering."/>
-        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Differences" help="From differentiate, on the same groups."/>
-        <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="Those of the steps, in their order: for what each kept, the methods, and the settings of the tests."/>
-        <param argument="--tables" type="data" format="tabular,txt,csv,xlsx" multiple="true" optional="true" label="Other tables" help="Any others, such as counts or a ranking. Their first rows are shown."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="For the counts per sample, and each peptide group's change."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="For the genes and descriptions of all proteins, dropped ones too. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Fates" help="From parsimony."/>
+        <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Merges" help="From the clustering."/>
+        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="From differentiate, on the same groups."/>
+        <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="Those of the steps, in their order: for what each kept, the methods, and the settings of the tests. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--tables" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Other tables" help="Any others, such as counts or a ranking. Their first rows are shown. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
                 <sanitizer sanitize="false"/>
@@ -96,8 +99,8 @@ protsift report
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="html" label="${tool.name} on ${on_string}: report"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Report" format="html"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="2">
@@ -105,7 +108,7 @@ protsift report
             <param name="groups" value="clusters.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
             <param name="differential" value="differential.tsv" ftype="tabular"/>
-            <output name="output">
+            <output name="output" ftype="html">
                 <assert_contents>
                     <has_text text="What changed"/>
                 </assert_contents>
@@ -126,6 +129,42 @@ protsift report
 Write one HTML page that explains a result, and works offline.
 
 It has an overview with charts and a paragraph of methods; a search that says what became of any protein; and for each cluster its graph, its merges and the peptides that carry its change. Only PSMs and groups are needed. Each further table adds its part.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein groups*: A group table, of groups or of clusters.
+- *Design (optional)*: For the counts per sample, and each peptide group's change.
+- *Protein database (optional)*: For the genes and descriptions of all proteins, dropped ones too.
+- *Fates (optional)*: From parsimony.
+- *Merges (optional)*: From the clustering.
+- *Differences (optional)*: From differentiate, on the same groups.
+- *Summaries (optional)*: Those of the steps, in their order: for what each kept, the methods, and the settings of the tests.
+- *Other tables (optional)*: Any others, such as counts or a ranking. Their first rows are shown.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Report*: Report, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Galaxy shows the report without its styles, charts and search, unless the administrator allows them. Download it and open it in a browser to have them.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift run
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -19,127 +22,129 @@ protsift run
     --design '$design'
 #end if
 #if str($fdr) not in ('', 'None')
-    --fdr=${shlex.quote(str($fdr))}
+    --fdr=$word($fdr)
 #end if
 #for $item in $by
-    --by=${shlex.quote(str($item.value))}
+    --by=$word($item.value)
 #end for
 $prefiltered
 #if str($advanced.formula) not in ('', 'None')
-    --formula=${shlex.quote(str($advanced.formula))}
+    --formula=$word($advanced.formula)
 #end if
 #if str($advanced.ambiguous) not in ('', 'None')
-    --ambiguous=${shlex.quote(str($advanced.ambiguous))}
+    --ambiguous=$word($advanced.ambiguous)
 #end if
 $learn
 #if str($advanced.seed) not in ('', 'None')
-    --seed=${shlex.quote(str($advanced.seed))}
+    --seed=$word($advanced.seed)
 #end if
 #if str($advanced.agreement) not in ('', 'None')
-    --agreement=${shlex.quote(str($advanced.agreement))}
+    --agreement=$word($advanced.agreement)
 #end if
 $advanced.separate_engines
 #if str($advanced.fdr_level) not in ('', 'None')
-    --fdr-level=${shlex.quote(str($advanced.fdr_level))}
+    --fdr-level=$word($advanced.fdr_level)
 #end if
 #if str($parsimony) not in ('', 'None')
-    --parsimony=${shlex.quote(str($parsimony))}
+    --parsimony=$word($parsimony)
 #end if
 #if str($min_peptides) not in ('', 'None')
-    --min-peptides=${shlex.quote(str($min_peptides))}
+    --min-peptides=$word($min_peptides)
 #end if
 $advanced.per_sample
 #if str($protein_fdr) not in ('', 'None')
-    --protein-fdr=${shlex.quote(str($protein_fdr))}
+    --protein-fdr=$word($protein_fdr)
 #end if
 #if str($advanced.protein_method) not in ('', 'None')
-    --protein-method=${shlex.quote(str($advanced.protein_method))}
+    --protein-method=$word($advanced.protein_method)
 #end if
 $advanced.plain_picking
 #if str($cluster) not in ('', 'None')
-    --cluster=${shlex.quote(str($cluster))}
+    --cluster=$word($cluster)
 #end if
 #if str($advanced.preset) not in ('', 'None')
-    --preset=${shlex.quote(str($advanced.preset))}
+    --preset=$word($advanced.preset)
 #end if
 #if str($advanced.min_shared_fraction) not in ('', 'None')
-    --min-shared-fraction=${shlex.quote(str($advanced.min_shared_fraction))}
+    --min-shared-fraction=$word($advanced.min_shared_fraction)
 #end if
 #if str($advanced.min_shared_probability) not in ('', 'None')
-    --min-shared-probability=${shlex.quote(str($advanced.min_shared_probability))}
+    --min-shared-probability=$word($advanced.min_shared_probability)
 #end if
 #if str($advanced.mode) not in ('', 'None')
-    --mode=${shlex.quote(str($advanced.mode))}
+    --mode=$word($advanced.mode)
 #end if
 #if str($advanced.level) not in ('', 'None')
-    --level=${shlex.quote(str($advanced.level))}
+    --level=$word($advanced.level)
 #end if
 #for $item in $contrast
-    --contrast ${shlex.quote(str($item.a))} ${shlex.quote(str($item.b))}
+    --contrast $word($item.a) $word($item.b)
 #end for
 #if str($test) not in ('', 'None')
-    --test=${shlex.quote(str($test))}
+    --test=$word($test)
 #end if
 #if str($normalise) not in ('', 'None')
-    --normalise=${shlex.quote(str($normalise))}
+    --normalise=$word($normalise)
 #end if
 #if str($advanced.adjust) not in ('', 'None')
-    --adjust=${shlex.quote(str($advanced.adjust))}
+    --adjust=$word($advanced.adjust)
 #end if
 #if str($advanced.alpha) not in ('', 'None')
-    --alpha=${shlex.quote(str($advanced.alpha))}
+    --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
 #if $decoy_psms
     --decoy-psms #for $file in $decoy_psms# '$file' #end for#
 #end if
 #if $advanced.engine
-    --engine=${shlex.quote(str($advanced.engine))}
+    --engine=$word($advanced.engine)
 #end if
 #for $item in $advanced.columns
-    --columns=${shlex.quote(str($item.value))}
+    --columns=$word($item.value)
 #end for
 #if $advanced.id_pattern
-    --id-pattern=${shlex.quote(str($advanced.id_pattern))}
+    --id-pattern=$word($advanced.id_pattern)
 #end if
 #if str($advanced.max_unmapped) not in ('', 'None')
-    --max-unmapped=${shlex.quote(str($advanced.max_unmapped))}
+    --max-unmapped=$word($advanced.max_unmapped)
 #end if
 #if $advanced.title
-    --title=${shlex.quote(str($advanced.title))}
+    --title=$word($advanced.title)
 #end if
 #if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=${shlex.quote(str($advanced.peptide_key))}
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 #if $decoy_psms
     #for $file in $decoy_psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--fasta" type="data" format="fasta,peff" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes.">
+            <validator type="in_range" min="0" exclude_min="true"/>
+        </param>
         <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
@@ -155,7 +160,9 @@ $drop_contaminants
             <option value="none">none</option>
         </param>
         <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
-        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The highest q-value of a group that passes."/>
+        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The highest q-value of a group that passes.">
+            <validator type="in_range" min="0" exclude_min="true"/>
+        </param>
         <param argument="--cluster" type="select" label="Clustering" help="How to merge groups that share most of their evidence.">
             <option value="paw" selected="true">paw</option>
             <option value="scaffold">scaffold</option>
@@ -182,7 +189,7 @@ $drop_contaminants
             <option value="robust">robust</option>
         </param>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
-        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not."/>
+        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
@@ -229,7 +236,9 @@ $drop_contaminants
                 <option value="groups" selected="true">groups</option>
                 <option value="peptide-groups">peptide-groups</option>
             </param>
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven."/>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
             <param argument="--engine" type="text" optional="true" label="Engine" help="The search engine's name, in place of the one detected.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -267,28 +276,32 @@ $drop_contaminants
         </section>
     </inputs>
     <outputs>
-        <data name="report_out" format="html" from_work_dir="results/report.html" label="${tool.name} on ${on_string}: report"/>
-        <data name="psms_out" format="tabular" from_work_dir="results/psms.tsv" label="${tool.name} on ${on_string}: psms"/>
-        <data name="groups_out" format="tabular" from_work_dir="results/groups.tsv" label="${tool.name} on ${on_string}: groups"/>
-        <data name="fates_out" format="tabular" from_work_dir="results/fates.tsv" label="${tool.name} on ${on_string}: fates"/>
-        <data name="clusters_out" format="tabular" from_work_dir="results/clusters.tsv" label="${tool.name} on ${on_string}: clusters"/>
-        <data name="merges_out" format="tabular" from_work_dir="results/merges.tsv" label="${tool.name} on ${on_string}: merges"/>
-        <data name="peptides_out" format="tabular" from_work_dir="results/peptides.tsv" label="${tool.name} on ${on_string}: peptides"/>
-        <data name="counts_out" format="tabular" from_work_dir="results/counts.tsv" label="${tool.name} on ${on_string}: counts"/>
-        <data name="differential_out" format="tabular" from_work_dir="results/differential.tsv" label="${tool.name} on ${on_string}: differential"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="report_out" label="${tool.name} on ${on_string}: Report" format="html" from_work_dir="results/report.html"/>
+        <data name="psms_out" label="${tool.name} on ${on_string}: Psms" format="tabular" from_work_dir="results/psms.tsv"/>
+        <data name="groups_out" label="${tool.name} on ${on_string}: Groups" format="tabular" from_work_dir="results/groups.tsv"/>
+        <data name="fates_out" label="${tool.name} on ${on_string}: Fates" format="tabular" from_work_dir="results/fates.tsv"/>
+        <data name="clusters_out" label="${tool.name} on ${on_string}: Clusters" format="tabular" from_work_dir="results/clusters.tsv"/>
+        <data name="merges_out" label="${tool.name} on ${on_string}: Merges" format="tabular" from_work_dir="results/merges.tsv">
+            <filter>cluster != 'none'</filter>
+        </data>
+        <data name="peptides_out" label="${tool.name} on ${on_string}: Peptides" format="tabular" from_work_dir="results/peptides.tsv"/>
+        <data name="counts_out" label="${tool.name} on ${on_string}: Counts" format="tabular" from_work_dir="results/counts.tsv"/>
+        <data name="differential_out" label="${tool.name} on ${on_string}: Differential" format="tabular" from_work_dir="results/differential.tsv">
+            <filter>design</filter>
+        </data>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="10">
             <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
             <param name="fasta" value="proteins.fasta" ftype="fasta"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
-            <output name="differential_out">
+            <output name="differential_out" ftype="tabular">
                 <assert_contents>
                     <has_text text="treated"/>
                 </assert_contents>
             </output>
-            <output name="fates_out">
+            <output name="fates_out" ftype="tabular">
                 <assert_contents>
                     <has_text text="lead"/>
                 </assert_contents>
@@ -307,6 +320,46 @@ $drop_contaminants
 From search results to proteins, clusters and differences, in one step.
 
 It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein database (optional)*: The FASTA that was searched, in one file or several.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+- *Decoy PSMs (optional)*: Results of a separate decoy search, whose every hit is a decoy, tagged or not.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Report*: A page that explains the result.
+- *Psms*: The PSMs that passed.
+- *Groups*: The protein groups that passed.
+- *Fates*: What became of each protein.
+- *Clusters*: The groups after clustering.
+- *Merges*: Each merge, with its rule and counts.
+- *Peptides*: Each peptide's groups and clusters.
+- *Counts*: PSMs per cluster and sample.
+- *Differential*: Changes between conditions.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Galaxy shows the report without its styles, charts and search, unless the administrator allows them. Download it and open it in a browser to have them.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

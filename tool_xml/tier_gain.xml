@@ -6,7 +6,10 @@
     </macros>
     <expand macro="requirements"/>
     <command detect_errors="exit_code"><![CDATA[
+#import re
 #import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
 protsift tier-gain
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -23,40 +26,40 @@ protsift tier-gain
     --mapping '$mapping'
 #end if
 #if str($advanced.formula) not in ('', 'None')
-    --formula=${shlex.quote(str($advanced.formula))}
+    --formula=$word($advanced.formula)
 #end if
 #if $fasta
     #for $file in $fasta
-        --tier-name=${shlex.quote(str($file.element_identifier))}
+        --tier-name=$word($file.element_identifier)
     #end for
 #end if
 #if str($advanced.max_unmapped) not in ('', 'None')
-    --max-unmapped=${shlex.quote(str($advanced.max_unmapped))}
+    --max-unmapped=$word($advanced.max_unmapped)
 #end if
 #if $advanced.decoy_tag
-    --decoy-tag=${shlex.quote(str($advanced.decoy_tag))}
+    --decoy-tag=$word($advanced.decoy_tag)
 #end if
 #if $advanced.contaminant_tag
-    --contaminant-tag=${shlex.quote(str($advanced.contaminant_tag))}
+    --contaminant-tag=$word($advanced.contaminant_tag)
 #end if
 #if $advanced.score
-    --score=${shlex.quote(str($advanced.score))}
+    --score=$word($advanced.score)
 #end if
 #if str($advanced.score_direction) not in ('', 'None')
-    --score-direction=${shlex.quote(str($advanced.score_direction))}
+    --score-direction=$word($advanced.score_direction)
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=${shlex.quote(str($file.element_identifier))}
+        --file-name=$word($file.element_identifier)
     #end for
 #end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml" multiple="true" label="PSMs" help="PSM tables, or search results in any known format."/>
-        <param argument="--fasta" type="data" format="fasta,peff" multiple="true" label="Tiers" help="One FASTA for each tier, smallest first, with or without decoys."/>
-        <param argument="--origins" type="data" format="tabular" optional="true" label="Origins" help="The build's origins.tsv, for each peptide's source. Without it the source is the tier's file."/>
-        <param argument="--mapping" type="data" format="fasta" optional="true" label="Mapping database" help="The build's mapping.fasta, in which to recheck the peptides that looked unique."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Tiers" help="One FASTA for each tier, smallest first, with or without decoys. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--origins" type="data" format="tabular,tabular.gz" optional="true" label="Origins" help="The build's origins.tsv, for each peptide's source. Without it the source is the tier's file."/>
+        <param argument="--mapping" type="data" format="fasta,fasta.gz" optional="true" label="Mapping database" help="The build's mapping.fasta, in which to recheck the peptides that looked unique."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
@@ -79,20 +82,20 @@ protsift tier-gain
         </section>
     </inputs>
     <outputs>
-        <data name="output" format="tabular" label="${tool.name} on ${on_string}: peptide table"/>
-        <data name="gains" format="tabular" label="${tool.name} on ${on_string}: gains"/>
-        <data name="summary" format="json" label="${tool.name} on ${on_string}: summary"/>
+        <data name="output" label="${tool.name} on ${on_string}: Peptide table" format="tabular"/>
+        <data name="gains" label="${tool.name} on ${on_string}: Gains" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
         <test expect_num_outputs="3">
             <param name="psms" value="tiers/psms.tsv" ftype="tabular"/>
             <param name="fasta" value="tiers/reviewed.fasta,tiers/unreviewed.fasta,tiers/predicted.fasta" ftype="fasta"/>
-            <output name="output">
+            <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="XP_000002.1"/>
                 </assert_contents>
             </output>
-            <output name="gains">
+            <output name="gains" ftype="tabular">
                 <assert_contents>
                     <has_text text="peptide_fdr"/>
                 </assert_contents>
@@ -114,6 +117,28 @@ Say which tier of a database first holds each identified peptide, and what each 
 Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone.
 
 With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Tiers*: One FASTA for each tier, smallest first, with or without decoys.
+- *Origins (optional)*: The build's origins.tsv, for each peptide's source. Without it the source is the tier's file.
+- *Mapping database (optional)*: The build's mapping.fasta, in which to recheck the peptides that looked unique.
+
+**Outputs**
+
+- *Peptide table*: Peptide table, the main result.
+- *Gains*: A table of each tier's new peptides and PSMs, and their FDR.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
+- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
     ]]></help>
     <citations>
         <expand macro="deutsch2016"/>

@@ -32,7 +32,7 @@ TOOL = Tool(
             "input",
             "Annotations",
             "A GAF file, or a table of protein and GO ids.",
-            formats=("gaf", "tabular", "txt"),
+            formats=("tabular", "txt"),  # Galaxy's gaf is the Graph Alignment Format
         ),
         Option(
             "--differential",
@@ -46,6 +46,7 @@ TOOL = Tool(
             "output",
             "Enriched terms",
             "A table of all those terms; the summary has the first ten.",
+            only_with=("--differential", ""),
         ),
         replace(options.ALPHA, help="The adjusted p at which a term is enriched, and a group changed."),
     ),

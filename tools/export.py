@@ -6,6 +6,8 @@ and peptide groups, for Cytoscape. The search's own settings and the spectra's f
 tables, so a repository may ask you to add them.
 """
 
+from dataclasses import replace
+
 from protsift.cli import Example, Job, Option, Tool, options
 
 
@@ -26,7 +28,7 @@ TOOL = Tool(
     options=(
         options.PSMS,
         options.GROUPS,
-        options.output("Exported file", ("mzid", "mztab", "xml")),
+        replace(options.output("Exported file", ("mzid", "mztab", "xml")), format_by="--format"),
         Option(
             "--format",
             "choice",

@@ -3,6 +3,7 @@
 import argparse
 import math
 import operator
+import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -39,7 +40,8 @@ class Option:
     on_server: Literal["offered", "hidden", "always"] = "offered"
     named_by: str | None = None  # for a repeated input: the flag that gives each file a name
     names_of: tuple[str, ...] = ()  # the inputs whose real file names it takes, in this order
-    only_with: tuple[str, str] | None = None  # for an output: the flag and choice that it needs
+    only_with: tuple[str, str] | None = None  # for an output: the flag and choice ("" for any) that it needs
+    format_by: str | None = None  # for an output: the flag whose choices go with `formats`, one for one
 
     @property
     def name(self) -> str:
@@ -57,6 +59,8 @@ class Option:
 
     def add_to(self, parser: argparse._ActionsContainer) -> None:
         text = self.help + ("" if self.default is None else f" Default: {self.default}.")
+        if self.values == 2:
+            text += """ Write a name that starts with a dash behind an apostrophe: "'-Dox"."""
         settings: dict[str, Any] = {"help": text.replace("%", "%%")}
         if self.kind == "flag":
             parser.add_argument(self.flag, action="store_true", **settings)
@@ -79,7 +83,8 @@ class Option:
         if self.kind not in ("integer", "number"):
             if not text:
                 raise argparse.ArgumentTypeError("the value is empty")
-            return text
+            # As in our tables. argparse takes any other word with a leading dash for a flag.
+            return re.sub("^'(?='*-)", "", text) if self.kind == "text" else text
         try:
             value = int(text) if self.kind == "integer" else float(text)
         except ValueError:

@@ -1,10 +1,11 @@
 """The files that follow from the tools' declarations."""
 
 from protsift.cli.main import all_tools
-from protsift.wrappers import galaxy, reference
+from protsift.wrappers import galaxy, galaxy_workflows, knime, nextflow, reference
 
 
 def generated_files() -> dict[str, str]:
     """Each file's path in the repository, and its text."""
     tools = list(all_tools().values())
-    return reference.files(tools) | galaxy.files(tools)
+    writers = (reference, galaxy, galaxy_workflows, nextflow, knime)
+    return {path: text for writer in writers for path, text in writer.files(tools).items()}

@@ -3,10 +3,12 @@
 import sys
 from pathlib import Path
 
-from protsift.wrappers import generated_files
+from protsift.wrappers import generated_files, knime
 
 if __name__ == "__main__":
-    for name, text in generated_files().items():
+    texts = {name: text.encode() for name, text in generated_files().items()}
+    for name, content in (texts | knime.payloads()).items():
         path = Path(sys.argv[1], name)
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
+        if not path.exists() or path.read_bytes() != content:  # a running Galaxy reloads what is touched
+            path.write_bytes(content)

@@ -4,10 +4,18 @@ from collections.abc import Iterator
 
 from protsift.cli import Option, Tool
 
+_QUOTING = (
+    "#import re",
+    "#import shlex",
+    "## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.",
+    """#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))""",
+)
+_NAMED = ("--psms", "--decoy-psms", "--results")  # what --file-name is for, unless it says otherwise
+
 
 def command(tool: Tool) -> list[str]:
     lines = (line for option in tool.all_options for line in _arguments(tool, option))
-    return ["#import shlex", f"protsift {tool.name}", *lines]
+    return [*_QUOTING, f"protsift {tool.name}", *lines]
 
 
 def parameters(tool: Tool) -> list[Option]:
@@ -32,7 +40,7 @@ def fields(option: Option) -> tuple[str, ...]:
 
 def _renamed(tool: Tool, option: Option) -> list[Option]:
     """The inputs whose datasets' names this option passes on."""
-    flags = option.names_of or (("--psms", "--decoy-psms") if option.flag == "--file-name" else ())
+    flags = option.names_of or (_NAMED if option.flag == "--file-name" else ())
     return [other for flag in flags for other in tool.options if other.flag == flag]
 
 
@@ -45,7 +53,7 @@ def _block(opening: str, *lines: str) -> Iterator[str]:
 
 
 def _quoted(value: str) -> str:
-    return f"${{shlex.quote(str({value}))}}"
+    return f"$word({value})"
 
 
 def _files(option: Option) -> tuple[str, str]:
@@ -70,7 +78,7 @@ def _arguments(tool: Tool, option: Option) -> Iterator[str]:
         yield f"{flag} results"
     elif option.kind == "output":
         line = f"{flag} '{value}'"
-        yield from _block(f"if {needed(tool, option, '$')}", line) if option.only_with else [line]
+        yield from _block(f"if {needed(option, '$')}", line) if option.only_with else [line]
     elif option not in parameters(tool):
         return
     elif option.kind == "flag":
@@ -88,8 +96,9 @@ def _arguments(tool: Tool, option: Option) -> Iterator[str]:
         yield from _block(f"if {given}", f"{flag}={_quoted(value)}")
 
 
-def needed(tool: Tool, output: Option, mark: str = "") -> str:
+def needed(output: Option, mark: str = "") -> str:
     """The condition under which an output with `only_with` is written."""
     assert output.only_with
     flag, choice = output.only_with
-    return f"str({mark}{next(o.name for o in tool.options if o.flag == flag)}) == '{choice}'"
+    name = mark + flag.removeprefix("--").replace("-", "_")
+    return f"str({name}) == '{choice}'" if choice else name

@@ -1,0 +1,83 @@
+#!/usr/bin/env nextflow
+// From a sample sheet of search results to the report. Each file is imported as a task of its own, and
+// `protsift run` takes it from there, so every decision is the one it makes on the command line.
+
+include { PROTSIFT_IMPORT_PSMS } from './modules/protsift/import_psms/main'
+include { PROTSIFT_RUN } from './modules/protsift/run/main'
+include { repeated } from './modules/protsift/words'
+
+// The given parameters among these, as protsift's flags.
+def flags(names) {
+    return names.collect { name -> repeated('--' + name.replace('_', '-'), params[name]) }.join(' ')
+}
+
+// Nextflow takes any parameter in silence, and a misspelt threshold must not pass for the default.
+def checkParameters() {
+    def known = ['input', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
+    known += ['decoy_tag', 'contaminant_tag', 'score', 'import_args', 'run_args']
+    def unknown = params.keySet().findAll { name -> !(name in known) }
+    if (unknown) {
+        error("There is no parameter --${unknown.first()}. Give any of: --${known.join(', --')}.")
+    }
+    def bare = known.find { name -> params[name] instanceof Boolean }
+    if (bare) {
+        error("--${bare} needs a value. Write one that starts with a dash as --${bare}='-value'.")
+    }
+    if (!params.input) {
+        error('Give a sample sheet with --input: a CSV file with the column psms.')
+    }
+}
+
+// As a spreadsheet may save it: behind a byte order mark, in any case, and with spaces.
+def columnName(text) {
+    return text.replace('\uFEFF', '').replace('"', '').trim().toLowerCase().replaceAll(/[ -]/, '_')
+}
+
+def readSheet(sheet) {
+    def rows = sheet.splitCsv(header: true, quote: '"', charset: 'UTF-8').collect { row ->
+        row.collectEntries { name, cell -> [columnName(name), cell?.trim()] }
+    }
+    rows = rows.findAll { row -> row.values().any() }
+    if (!rows || rows.any { row -> !row.psms }) {
+        error("${sheet}: a sample sheet is a CSV file with the column psms, and a file in each of its rows.")
+    }
+    return rows
+}
+
+def importOf(row, sheet) {
+    def paths = [row.psms, row.decoy_psms].collect { name ->
+        !name ? [] : file(name.contains('://') ? name : sheet.parent.resolve(name), checkIfExists: true, glob: false)
+    }
+    // The id does not depend on the row's place, so a sheet can grow without a finished import being redone.
+    def mark = [row.psms, row.decoy_psms ?: '', row.engine ?: ''].join('\n').md5().take(8)
+    def id = paths[0].name.replaceAll(/[^A-Za-z0-9]+/, '_') + '_' + mark
+    def args = [flags(['decoy_tag', 'contaminant_tag', 'score']), repeated('--engine', row.engine ?: null)]
+    return [[id: id, args: (args + [params.import_args ?: '']).join(' ')]] + paths
+}
+
+def passOnWarnings(meta, summary) {
+    new groovy.json.JsonSlurper().parseText(summary.getText('UTF-8')).warnings.each { text ->
+        log.warn("${meta.id}: ${text}")
+    }
+}
+
+workflow {
+    checkParameters()
+    def sheet = file(params.input, checkIfExists: true)
+    def rows = readSheet(sheet)
+    def fasta = params.fasta ? files(params.fasta, checkIfExists: true).sort() : []
+    def design = params.design ? file(params.design, checkIfExists: true) : []
+    if (!params.design && rows.first().containsKey('condition')) {
+        design = sheet
+    }
+    def args = flags(['fdr', 'protein_fdr', 'cluster', 'decoy_tag', 'contaminant_tag'])
+    def study = [id: 'protsift', args: args + ' ' + (params.run_args ?: '')]
+
+    PROTSIFT_IMPORT_PSMS(channel.fromList(rows.collect { row -> importOf(row, sheet) }.unique()))
+    def tables = PROTSIFT_IMPORT_PSMS.out.result.map { _meta, table -> table }
+    PROTSIFT_RUN(tables.collect(sort: { table -> table.name }).map { all -> [study, all, fasta, design, []] })
+
+    PROTSIFT_IMPORT_PSMS.out.summary
+        .mix(PROTSIFT_RUN.out.summary)
+        .subscribe { meta, summary -> passOnWarnings(meta, summary) }
+}

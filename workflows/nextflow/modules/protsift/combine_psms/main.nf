@@ -1,0 +1,42 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_COMBINE_PSMS {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.combine-psms.tsv"), emit: result
+    tuple val(meta), path("${prefix}.combine-psms.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift combine-psms \\
+        ${flagged('--psms', psms)} \\
+        --output=${quote("${prefix}.combine-psms.tsv")} \\
+        --summary=${quote("${prefix}.combine-psms.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.combine-psms.tsv")}
+    touch -- ${quote("${prefix}.combine-psms.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,42 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_DB_STATS {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(fasta, stageAs: 'inputs/fasta_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.db-stats.tsv"), emit: result
+    tuple val(meta), path("${prefix}.db-stats.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift db-stats \\
+        ${flagged('--fasta', fasta)} \\
+        --output=${quote("${prefix}.db-stats.tsv")} \\
+        --summary=${quote("${prefix}.db-stats.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.db-stats.tsv")}
+    touch -- ${quote("${prefix}.db-stats.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,48 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_DIFFERENTIATE {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*'),
+        path(counts, stageAs: 'inputs/counts_???/*'),
+        path(design, stageAs: 'inputs/design_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.differentiate.tsv"), emit: result
+    tuple val(meta), path("${prefix}.differentiate.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift differentiate \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--groups', groups)} \\
+        ${flagged('--counts', counts)} \\
+        ${flagged('--design', design)} \\
+        --output=${quote("${prefix}.differentiate.tsv")} \\
+        --summary=${quote("${prefix}.differentiate.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.differentiate.tsv")}
+    touch -- ${quote("${prefix}.differentiate.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

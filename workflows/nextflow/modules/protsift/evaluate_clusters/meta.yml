@@ -1,0 +1,36 @@
+# Written by `make generate` from the declarations in tools/.
+name: protsift_evaluate_clusters
+description: "Judge whether clusters join proteins that belong together, by sequence and by function. With a FASTA, each cluster gets a silhouette from global alignments: near 1 where its members are far more like each other than like any other cluster. With an ontology and annotations, it gets its enriched GO terms, and is coherent if one of them covers all its genes. With a table of differences too, the terms enriched among the changed groups are listed."
+keywords: [proteomics, mass spectrometry, protein inference]
+input:
+  - meta:
+      type: map
+      description: "Passed on to the outputs, which its id names."
+  - groups:
+      type: file
+      description: "A group table, of groups or of clusters."
+  - fasta:
+      type: file
+      description: "The FASTA that was searched, for the silhouettes and the genes. [] for none."
+  - obo:
+      type: file
+      description: "The Gene Ontology in OBO format. [] for none."
+  - annotations:
+      type: file
+      description: "A GAF file, or a table of protein and GO ids. [] for none."
+  - differential:
+      type: file
+      description: "From differentiate, for the terms enriched among the changed groups. [] for none."
+output:
+  - result:
+      type: file
+      description: "Table of clusters to write."
+  - enriched:
+      type: file
+      description: "A table of all those terms; the summary has the first ten. Only if ext.args has --enriched \"${prefix}.evaluate-clusters.enriched.tsv\"."
+  - summary:
+      type: file
+      description: "Options, input checksums and counts, as JSON."
+  - versions:
+      type: file
+      description: "The version of protsift."

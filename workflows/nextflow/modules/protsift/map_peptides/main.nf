@@ -1,0 +1,44 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_MAP_PEPTIDES {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(fasta, stageAs: 'inputs/fasta_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.map-peptides.tsv"), emit: result
+    tuple val(meta), path("${prefix}.map-peptides.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift map-peptides \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--fasta', fasta)} \\
+        --output=${quote("${prefix}.map-peptides.tsv")} \\
+        --summary=${quote("${prefix}.map-peptides.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.map-peptides.tsv")}
+    touch -- ${quote("${prefix}.map-peptides.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

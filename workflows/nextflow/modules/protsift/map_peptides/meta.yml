@@ -1,0 +1,24 @@
+# Written by `make generate` from the declarations in tools/.
+name: protsift_map_peptides
+description: "Give each peptide every protein of a FASTA that contains it, with I equal to L. Engines cut their protein lists short, and differ in what they list. A peptide in both a target and a decoy becomes a target. A peptide that the FASTA lacks, such as a decoy that the engine made itself, keeps the proteins it was reported with."
+keywords: [proteomics, mass spectrometry, protein inference]
+input:
+  - meta:
+      type: map
+      description: "Passed on to the outputs, which its id names."
+  - psms:
+      type: file
+      description: "PSM tables, or search results in any known format."
+  - fasta:
+      type: file
+      description: "The FASTA that was searched, in one file or several."
+output:
+  - result:
+      type: file
+      description: "PSM table to write."
+  - summary:
+      type: file
+      description: "Options, input checksums and counts, as JSON."
+  - versions:
+      type: file
+      description: "The version of protsift."

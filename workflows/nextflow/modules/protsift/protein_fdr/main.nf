@@ -1,0 +1,46 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_PROTEIN_FDR {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*'),
+        path(design, stageAs: 'inputs/design_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.protein-fdr.tsv"), emit: result
+    tuple val(meta), path("${prefix}.protein-fdr.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift protein-fdr \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--groups', groups)} \\
+        ${flagged('--design', design)} \\
+        --output=${quote("${prefix}.protein-fdr.tsv")} \\
+        --summary=${quote("${prefix}.protein-fdr.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.protein-fdr.tsv")}
+    touch -- ${quote("${prefix}.protein-fdr.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,47 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_SCAFFOLD_CLUSTER {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.scaffold-cluster.tsv"), emit: result
+    tuple val(meta), path("${prefix}.scaffold-cluster.merges.tsv"), emit: merges
+    tuple val(meta), path("${prefix}.scaffold-cluster.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift scaffold-cluster \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--groups', groups)} \\
+        --output=${quote("${prefix}.scaffold-cluster.tsv")} \\
+        --merges=${quote("${prefix}.scaffold-cluster.merges.tsv")} \\
+        --summary=${quote("${prefix}.scaffold-cluster.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.scaffold-cluster.tsv")}
+    touch -- ${quote("${prefix}.scaffold-cluster.merges.tsv")}
+    touch -- ${quote("${prefix}.scaffold-cluster.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,51 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_TIER_GAIN {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(fasta, stageAs: 'inputs/fasta_???/*'),
+        path(origins, stageAs: 'inputs/origins_???/*'),
+        path(mapping, stageAs: 'inputs/mapping_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.tier-gain.tsv"), emit: result
+    tuple val(meta), path("${prefix}.tier-gain.gains.tsv"), emit: gains
+    tuple val(meta), path("${prefix}.tier-gain.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift tier-gain \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--fasta', fasta)} \\
+        ${flagged('--origins', origins)} \\
+        ${flagged('--mapping', mapping)} \\
+        --output=${quote("${prefix}.tier-gain.tsv")} \\
+        --gains=${quote("${prefix}.tier-gain.gains.tsv")} \\
+        --summary=${quote("${prefix}.tier-gain.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.tier-gain.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.gains.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,33 @@
+# Written by `make generate` from the declarations in tools/.
+name: protsift_tier_gain
+description: "Say which tier of a database first holds each identified peptide, and what each tier gained. Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone. With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for."
+keywords: [proteomics, mass spectrometry, protein inference]
+input:
+  - meta:
+      type: map
+      description: "Passed on to the outputs, which its id names."
+  - psms:
+      type: file
+      description: "PSM tables, or search results in any known format."
+  - fasta:
+      type: file
+      description: "One FASTA for each tier, smallest first, with or without decoys."
+  - origins:
+      type: file
+      description: "The build's origins.tsv, for each peptide's source. Without it the source is the tier's file. [] for none."
+  - mapping:
+      type: file
+      description: "The build's mapping.fasta, in which to recheck the peptides that looked unique. [] for none."
+output:
+  - result:
+      type: file
+      description: "Peptide table to write."
+  - gains:
+      type: file
+      description: "A table of each tier's new peptides and PSMs, and their FDR."
+  - summary:
+      type: file
+      description: "Options, input checksums and counts, as JSON."
+  - versions:
+      type: file
+      description: "The version of protsift."

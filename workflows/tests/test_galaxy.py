@@ -1,0 +1,154 @@
+"""The wrappers and workflows in a real Galaxy: a new one, or that of $GALAXY_URL and $GALAXY_KEY."""
+
+import csv
+import io
+import json
+import os
+import shutil
+import subprocess
+import time
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+from bioblend.galaxy import GalaxyInstance
+from galaxy.tool_util.verify.interactor import GalaxyInteractorApi, verify_tool
+from galaxy_server import ROOT, add_workflows, serving, upload
+from playwright.sync_api import expect, sync_playwright
+
+DATA = ROOT / "test-data"
+WRAPPERS = [ElementTree.parse(p).getroot() for p in sorted(ROOT.glob("tool_xml/*.xml")) if p.stem != "macros"]
+WORKFLOWS = sorted(path.stem for path in ROOT.glob("workflows/galaxy/*.ga"))
+ODD = """-it's "odd"; $(echo x) `echo y` $HOME & <é> #if"""
+
+
+@pytest.fixture(scope="module")
+def galaxy(tmp_path_factory):
+    if "GALAXY_URL" in os.environ:
+        yield GalaxyInstance(os.environ["GALAXY_URL"], os.environ["GALAXY_KEY"])
+        return
+    with serving(tmp_path_factory.mktemp("galaxy")) as client:
+        yield client
+
+
+@pytest.fixture
+def history(galaxy, request):
+    return galaxy.histories.create_history(request.node.name)["id"]
+
+
+def content(galaxy, dataset):
+    return galaxy.datasets.download_dataset(dataset["id"], maxwait=600)
+
+
+def run_tool(galaxy, history, tool, inputs):
+    """The finished job, and its outputs by name."""
+    started = galaxy.tools.run_tool(history, f"protsift_{tool}", inputs)
+    job = galaxy.jobs.wait_for_job(started["jobs"][0]["id"], maxwait=600, interval=0.5, check=False)
+    return galaxy.jobs.show_job(job["id"], full_details=True), {
+        o["output_name"]: o for o in started["outputs"]
+    }
+
+
+@pytest.mark.parametrize(
+    ("tool", "number"), [(root.get("id"), n) for root in WRAPPERS for n, _ in enumerate(root.iter("test"))]
+)
+def test_wrapper(galaxy, tool, number):
+    client = GalaxyInteractorApi(galaxy_url=galaxy.base_url, master_api_key=galaxy.key, api_key=galaxy.key)
+    results = []
+    verify_tool(tool, client, test_index=number, register_job_data=results.append, maxseconds=600)
+    assert [result["status"] for result in results] == ["success"]
+
+
+@pytest.mark.parametrize("name", WORKFLOWS)
+def test_workflow(galaxy, name, tmp_path):
+    command = [ROOT / ".venv-planemo/bin/planemo", "test", ROOT / f"workflows/galaxy/{name}.ga"]
+    command += ["--engine", "external_galaxy", "--galaxy_url", galaxy.base_url, "--no_shed_install"]
+    command += ["--galaxy_user_key", galaxy.key, "--galaxy_admin_key", galaxy.key]
+    subprocess.run(command, cwd=tmp_path, check=False, timeout=900)
+    results = [test["data"] for test in json.loads((tmp_path / "tool_test_output.json").read_text())["tests"]]
+    assert [result["status"] for result in results] == ["success"], results[0].get("output_problems")
+
+
+def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run):
+    files, design = iprg
+    inputs = {
+        "Search results": upload(galaxy, history, {file.name: file for file in files}, "iPRG")[0],
+        "Design": upload(galaxy, history, {"design": design})[0],
+    }
+    started = galaxy.workflows.invoke_workflow(
+        add_workflows(galaxy)["search-to-report"], inputs, history_id=history, inputs_by="name"
+    )
+    expected = tables_of_run("--psms", *files, "--design", design)
+    made = galaxy.invocations.wait_for_invocation(started["id"], maxwait=600, interval=1)["outputs"]
+    names = {"Differences": "differential"} | {
+        label: label.lower() for label in ("PSMs", "Groups", "Fates", "Clusters", "Merges", "Counts")
+    }
+    assert [label for label, name in names.items() if content(galaxy, made[label]) != expected[name]] == []
+    with zipfile.ZipFile(io.BytesIO(content(galaxy, made["Report"]))) as download:  # as Galaxy packs HTML
+        assert b"234,926 PSMs of 12 runs" in download.read(download.namelist()[0])
+
+
+@pytest.mark.parametrize("collection", ["", "list"])
+def test_a_datasets_name_arrives_as_text_and_names_the_run(galaxy, history, collection, tmp_path):
+    (tmp_path / "hits").write_text("peptide\tproteins\tscore\nPEPTIDEK\tP1\t3\nSAMPLER\tP2\t2\n")
+    (hits,) = upload(galaxy, history, {f"{ODD}.tsv": tmp_path / "hits"}, collection)
+    inputs = {"psms": hits, "advanced|engine": ODD, "advanced|score_direction": "higher"}
+    job, made = run_tool(galaxy, history, "import_psms", inputs)
+    assert job["state"] == "ok", job["stderr"]
+    options = json.loads(content(galaxy, made["summary"]))["options"]
+    assert (options["file_name"], options["engine"]) == ([f"{ODD}.tsv"], ODD)
+    rows = csv.DictReader(content(galaxy, made["output"]).decode().splitlines(), delimiter="\t")
+    assert {row["run"] for row in rows} == {ODD.lstrip("-")}  # as of a file of that name
+
+
+def test_conditions_arrive_as_text(galaxy, history, tmp_path):
+    design = (
+        (DATA / "design.tsv").read_text().replace("\tcontrol", f"\t{ODD}").replace("\ttreated", "\t--help")
+    )
+    (tmp_path / "design").write_text(design)
+    counts, design = upload(galaxy, history, {"counts": DATA / "counts.tsv", "design": tmp_path / "design"})
+    inputs = {"counts": counts, "design": design, "contrast_0|a": ODD, "contrast_0|b": "--help"}
+    job, made = run_tool(galaxy, history, "differentiate", inputs)
+    assert job["state"] == "ok", job["stderr"]
+    assert json.loads(content(galaxy, made["summary"]))["options"]["contrast"] == [[ODD, "--help"]]
+
+
+def test_a_recipe_cannot_name_a_path_of_the_server(galaxy, history, tmp_path):
+    shutil.copy(DATA / "tiers/reviewed.fasta", tmp_path)
+    (tmp_path / "recipe").write_text(
+        f'format = 1\n[sources]\nown = {{ path = "{tmp_path}/reviewed.fasta" }}\n[[tiers]]\ncomponents = '
+        '["own"]\n'
+    )
+    (recipe,) = upload(galaxy, history, {"recipe": tmp_path / "recipe"})
+    job, _ = run_tool(galaxy, history, "build_tiers", {"recipe": recipe})
+    assert job["state"] == "error"
+    assert "only given files may be read" in job["stderr"]
+
+
+def test_the_exports_datatype_follows_its_format(galaxy, history):
+    psms, groups = upload(galaxy, history, {name: DATA / name for name in ("psms.tsv", "groups.tsv")})
+    job, made = run_tool(galaxy, history, "export", {"psms": psms, "groups": groups, "format": "mztab"})
+    assert (job["state"], made["output"]["file_ext"]) == ("ok", "mztab")
+    assert content(galaxy, made["output"]).startswith(b"MTD")
+
+
+def test_galaxy_knows_every_datatype(galaxy):
+    named = {
+        name
+        for root in WRAPPERS
+        for e in root.iterfind(".//*[@format]")
+        for name in e.get("format").split(",")
+    }
+    assert named - set(galaxy.make_get_request(f"{galaxy.url}/datatypes?upload_only=false").json()) == set()
+
+
+@pytest.mark.parametrize("name", WORKFLOWS)
+def test_the_canvas_opens_without_a_dialog(galaxy, name):
+    steps = json.loads((ROOT / f"workflows/galaxy/{name}.ga").read_text())["steps"]
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags).new_page()
+        page.goto(f"{galaxy.base_url}/workflows/edit?id={add_workflows(galaxy)[name]}", timeout=120_000)
+        expect(page.locator(".workflow-node")).to_have_count(len(steps), timeout=120_000)
+        time.sleep(2)  # a dialog would fade in
+        expect(page.locator("dialog:visible, .modal:visible, .node-error")).to_have_count(0)

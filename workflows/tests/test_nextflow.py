@@ -1,0 +1,160 @@
+"""The pipeline and every module in a real Nextflow, and the pipeline on a real Slurm."""
+
+import csv
+import json
+import os
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from slurm_cluster import cluster
+
+from protsift.cli.main import all_tools
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA, PIPELINE = ROOT / "test-data", ROOT / "workflows" / "nextflow"
+STUDY = [DATA / "target.psms", DATA / "decoy.psms"]
+
+
+@pytest.fixture
+def nextflow(tmp_path):
+    """Run Nextflow in an empty folder. Returns what it printed."""
+
+    def run(*arguments, script=PIPELINE, status=0, **environment):
+        (tmp_path / "trace.tsv").unlink(missing_ok=True)
+        command = [ROOT / "scripts/nextflow", "run", script, "-ansi-log", "false", "-with-trace", "trace.tsv"]
+        done = subprocess.run(
+            [*command, *arguments],
+            cwd=tmp_path,
+            env=os.environ | environment,
+            capture_output=True,
+            text=True,
+            timeout=900,
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+def sheet(folder, files):
+    (folder / "samples.csv").write_text("psms\n" + "".join(f"{file}\n" for file in files))
+    return folder / "samples.csv"
+
+
+def tables(folder):
+    return {path.stem: path.read_bytes() for path in folder.glob("results/protsift/*.tsv")}
+
+
+def differing(folder, expected):
+    made = tables(folder)
+    return sorted(name for name in {*made, *expected} if made.get(name) != expected.get(name))
+
+
+def tasks(folder, process=""):
+    rows = csv.DictReader((folder / "trace.tsv").read_text().splitlines(), delimiter="\t")
+    return [row for row in rows if process in row["name"]]
+
+
+def statuses(folder, process):
+    return sorted(task["status"] for task in tasks(folder, process))
+
+
+def test_the_example_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
+    given = ["--fasta", DATA / "proteins.fasta", "--design", DATA / "design.tsv", "--fdr", "0.02"]
+    nextflow(
+        "--input", PIPELINE / "example/samples.csv", "-profile", "local", *given, "--run_args=--mode split"
+    )
+    assert differing(tmp_path, tables_of_run("--psms", *STUDY, *given, "--mode", "split")) == []
+    assert "What changed" in (tmp_path / "results/protsift/report.html").read_text()
+
+
+@pytest.mark.parametrize("profile", ["local", "slurm"])
+def test_real_data_resumes_and_gives_the_tables_of_run(
+    profile, nextflow, tmp_path, iprg, tables_of_run, request
+):
+    files, design = iprg
+    environment = {"SLURM_CONF": str(request.getfixturevalue("slurm"))} if profile == "slurm" else {}
+    # The first attempt lacks a file, and fails after the imports: its design is none.
+    given = ["-profile", profile, "--input", sheet(tmp_path, files[1:])]
+    assert "a design needs" in nextflow(*given, "--design", DATA / "counts.tsv", status=1, **environment)
+    assert statuses(tmp_path, "IMPORT") == ["COMPLETED"] * 11
+    sheet(tmp_path, files)
+    nextflow(*given, "--design", design, "-resume", **environment)
+    assert statuses(tmp_path, "IMPORT") == ["CACHED"] * 11 + ["COMPLETED"]
+    assert differing(tmp_path, tables_of_run("--psms", *files, "--design", design)) == []
+    if environment:
+        finished = Path(environment["SLURM_CONF"]).with_name("completed").read_text()
+        assert all(f"JobId={task['native_id']} " in finished for task in tasks(tmp_path))
+
+
+@pytest.fixture
+def slurm():
+    with cluster() as config:
+        yield config
+
+
+def test_a_sheet_from_a_spreadsheet_with_odd_names_and_the_design(nextflow, tmp_path):
+    odd = "it's odd; $(echo x) `echo y` & é"
+    rows = [["PSMs", "Engine", "Run", "Condition"]]
+    for name, condition in ((odd, "a"), ("plain", "b")):
+        (tmp_path / f"{name}.tsv").write_text("peptide\tproteins\tscore\nPEPTIDEK\tP1\t3\nSAMPLER\tP2\t2\n")
+        rows.append([f"{name}.tsv", f"-{odd}, too", name, condition])
+    with (tmp_path / "samples.csv").open("w", encoding="utf-8-sig", newline="") as stream:
+        csv.writer(stream).writerows([*rows, [""] * 4])
+    said = nextflow(
+        "--input", "samples.csv", "--import_args=--score-direction higher", "--run_args=--prefiltered"
+    )
+    assert tables(tmp_path)["counts"].decode().splitlines()[0].split("\t") == ["group", odd, "plain"]
+    summaries = [json.loads(path.read_text()) for path in tmp_path.glob("results/imports/*.json")]
+    assert [summary["options"]["engine"] for summary in summaries] == [f"-{odd}, too"] * 2
+    assert "differential" in tables(tmp_path)
+    assert "skipped the protein FDR" in said  # a task's warning reaches the user
+
+
+def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
+    assert "There is no parameter" in nextflow(
+        "--input", sheet(tmp_path, STUDY), "--protein-fdr", "1", status=1
+    )
+
+
+def call_of(tool):
+    """A module's input tuple and its ext.args, for the tool's first example."""
+    given = vars(tool.parser().parse_args(shlex.split(tool.examples[0].arguments)))
+    bound = {flag for option in tool.options for flag in (option.named_by, option.format_by)}
+    inputs, words = [], []
+    for option in tool.options:
+        value = given[option.name]
+        values = [] if value is None else value if isinstance(value, list) else [value]
+        values = [word for item in values for word in (item if isinstance(item, list) else [item])]
+        if option.kind == "input":
+            inputs.append("[" + ", ".join(f"file('{ROOT / path}')" for path in values) + "]")
+        elif option.flag in bound:
+            inputs.append(repr(value or []))
+        elif option.only_with and value:
+            words += [option.flag, value]
+        elif option.kind not in ("output", "folder") and value not in (option.default, False):
+            words += [option.flag, *(() if value is True else map(str, values))]
+    return f"[[id: '{tool.name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
+
+
+@pytest.mark.parametrize("stub", [False, True], ids=["real", "stub"])
+def test_every_module(stub, nextflow, tmp_path):
+    shutil.copytree(PIPELINE / "modules", tmp_path / "modules")
+    tools = {name.replace("-", "_"): tool for name, tool in all_tools().items()}
+    lines = [f"include {{ PROTSIFT_{name.upper()} }} from './modules/protsift/{name}/main'" for name in tools]
+    calls = [f"PROTSIFT_{name.upper()}(channel.value({call_of(tool)}))" for name, tool in tools.items()]
+    (tmp_path / "all.nf").write_text("\n".join([*lines, "workflow {", *calls, "}"]))
+    (tmp_path / "nextflow.config").write_text("process.ext.args = { meta.args }")
+    nextflow(*["-stub-run"] * stub, script="all.nf")
+    assert statuses(tmp_path, "") == ["COMPLETED"] * len(tools)
+    for task in [] if stub else tasks(tmp_path):
+        tool = all_tools()[task["name"].partition("(")[2][:-1]]
+        (folder,) = tmp_path.glob(f"work/{task['hash']}*")
+        written = [
+            p for p in folder.rglob("[!.]*") if p.is_file() and "inputs" not in p.relative_to(folder).parts
+        ]
+        text = "".join(path.read_text() for path in written)
+        assert [part for part in tool.examples[0].expect.values() if part not in text] == []
