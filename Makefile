@@ -23,7 +23,8 @@ install: .venv/.installed
 
 .venv-galaxy/.installed:
 	$(PYTHON) -m venv .venv-galaxy
-	.venv-galaxy/bin/pip install --quiet --disable-pip-version-check galaxy==26.1.1 bioblend playwright pytest
+	.venv-galaxy/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		galaxy==26.1.1 bioblend playwright pytest
 	@touch $@
 
 .nextflow-jars/.installed: scripts/nextflow-pom.xml

@@ -4,13 +4,13 @@
     <token name="@VERSION_SUFFIX@">0</token>
     <token name="@PROFILE@">24.0</token>
     <xml name="requirements">
+        <options sanitize="false"/>
         <edam_topics>
             <edam_topic>topic_0121</edam_topic>
         </edam_topics>
         <requirements>
             <requirement type="package" version="@TOOL_VERSION@">protsift</requirement>
         </requirements>
-        <options sanitize="false"/>
         <version_command>protsift --version</version_command>
     </xml>
     <xml name="zhang2007">
