@@ -39,17 +39,19 @@ def configure(home: Path, key: str) -> Path:
         f'<section id="protsift" name="protsift">{tools}</section></toolbox>',
         "tool_data_table_config_path": "<tables/>",
         "tool_sheds_config_file": "<tool_sheds/>",
+        "sanitize_allowlist_file": "protsift_report\nprotsift_run\n",  # or a report is shown as its source
     }
+    paths = {name: home / f"{name}.{'xml' if text[0] == '<' else 'txt'}" for name, text in files.items()}
     (home / "data").mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
-        (home / f"{name}.xml").write_text(text)
+        paths[name].write_text(text)
     if not (secret := home / "secret").exists():
         secret.write_text(secrets.token_hex(16))
     # The server and the worker share the database. By default one fails a job when it has waited 5 s.
     with closing(sqlite3.connect(database := home / "data/galaxy.sqlite")) as connection:
         connection.execute("PRAGMA journal_mode=WAL")
     settings = {
-        **{name: str(home / f"{name}.xml") for name in files},
+        **{name: str(path) for name, path in paths.items()},
         **dict.fromkeys(OFF, False),
         "data_dir": str(home / "data"),
         "database_connection": f"sqlite:///{database}?isolation_level=IMMEDIATE&timeout=120",
@@ -156,7 +158,7 @@ def add_example(galaxy: GalaxyInstance) -> str:
         return str(known[0]["id"])
     history = str(galaxy.histories.create_history(EXAMPLE)["id"])
     for collection, names in {
-        "": ("design.tsv", "proteins.fasta", "tiers/contaminants.fasta"),
+        "": ("tiers/contaminants.fasta", "proteins.fasta", "design.tsv"),
         "Tier 1": ("tiers/reviewed.fasta",),
         "Tier 2": ("tiers/unreviewed.fasta", "tiers/predicted.fasta"),
         "Results of two engines": ("engine_a.tsv", "engine_b.tsv"),

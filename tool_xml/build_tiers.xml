@@ -10,6 +10,8 @@
 #import shlex
 ## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
 #set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
 protsift build-tiers
 --output-dir results
 #for $item in $tier
@@ -50,17 +52,17 @@ $merge_identical
 #end if
 #for $item in $tier
     #for $file in $item.data
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end for
 #if $contaminants
     #for $file in $contaminants
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 #if $variants
     #for $file in $variants
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 --summary '$summary'

@@ -10,6 +10,8 @@
 #import shlex
 ## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
 #set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
 protsift decoy
 #if $fasta
     --fasta #for $file in $fasta# '$file' #end for#

@@ -4,7 +4,6 @@
     <token name="@VERSION_SUFFIX@">0</token>
     <token name="@PROFILE@">24.0</token>
     <xml name="requirements">
-        <options sanitize="false"/>
         <edam_topics>
             <edam_topic>topic_0121</edam_topic>
         </edam_topics>

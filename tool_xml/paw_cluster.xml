@@ -10,6 +10,8 @@
 #import shlex
 ## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
 #set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
 protsift paw-cluster
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -57,7 +59,7 @@ protsift paw-cluster
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 --summary '$summary'

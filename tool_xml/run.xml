@@ -10,6 +10,8 @@
 #import shlex
 ## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
 #set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
 protsift run
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -128,12 +130,12 @@ $drop_contaminants
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 #if $decoy_psms
     #for $file in $decoy_psms
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 --summary '$summary'
@@ -349,7 +351,7 @@ The design says which runs, named after their raw files, are replicates of which
 - *Differential*: Changes between conditions.
 - *Summary*: Options, input checksums and counts, as JSON.
 
-Galaxy shows the report without its styles, charts and search, unless the administrator allows them. Download it and open it in a browser to have them.
+If Galaxy shows the report as source code, download it, unpack it and open it in a browser, or ask the administrator to allow this tool's HTML.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

@@ -10,6 +10,8 @@
 #import shlex
 ## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
 #set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
 protsift tier-gain
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
@@ -30,7 +32,7 @@ protsift tier-gain
 #end if
 #if $fasta
     #for $file in $fasta
-        --tier-name=$word($file.element_identifier)
+        --tier-name=$word($real($file.element_identifier))
     #end for
 #end if
 #if str($advanced.max_unmapped) not in ('', 'None')
@@ -50,7 +52,7 @@ protsift tier-gain
 #end if
 #if $psms
     #for $file in $psms
-        --file-name=$word($file.element_identifier)
+        --file-name=$word($real($file.element_identifier))
     #end for
 #end if
 --summary '$summary'

@@ -142,6 +142,15 @@ def test_galaxy_knows_every_datatype(galaxy):
     assert named - set(galaxy.make_get_request(f"{galaxy.url}/datatypes?upload_only=false").json()) == set()
 
 
+def test_run_makes_only_the_outputs_that_apply_and_its_report_is_shown(galaxy, history):
+    (psms,) = upload(galaxy, history, {"psms": DATA / "psms.tsv"})
+    job, made = run_tool(galaxy, history, "run", {"psms": psms, "cluster": "none"})
+    assert job["state"] == "ok", job["stderr"]
+    assert not {"merges_out", "differential_out"} & set(made)
+    shown = galaxy.make_get_request(f"{galaxy.url}/datasets/{made['report_out']['id']}/display?preview=true")
+    assert shown.headers["content-type"].startswith("text/html")
+
+
 @pytest.mark.parametrize("name", WORKFLOWS)
 def test_the_canvas_opens_without_a_dialog(galaxy, name):
     steps = json.loads((ROOT / f"workflows/galaxy/{name}.ga").read_text())["steps"]

@@ -49,8 +49,6 @@ def _macros() -> Element:
     add(root, "token", str(SUFFIX), name="@VERSION_SUFFIX@")
     add(root, "token", "24.0", name="@PROFILE@")
     requirements = add(root, "xml", name="requirements")
-    # Galaxy would else garble the datasets' names, which name the runs. The command quotes them itself.
-    add(requirements, "options", sanitize=False)
     add(add(requirements, "edam_topics"), "edam_topic", "topic_0121")  # Proteomics
     add(
         add(requirements, "requirements"),

@@ -97,11 +97,13 @@ class Canvas:
         )
 
     def text(self) -> str:
+        inputs = (f"- **{s['label']}**: {s['annotation']}" for s in self.steps if s["type"] != "tool")
         workflow = {
             "a_galaxy_workflow": "true",
             "format-version": "0.1",
             "name": f"protsift: {self.name}",
             "annotation": self.annotation,
+            "readme": "\n".join([self.annotation, "", *inputs]),
             "creator": [{"class": "Organization", "name": "The protsift developers"}],
             "license": "MIT",
             "release": protsift.__version__,

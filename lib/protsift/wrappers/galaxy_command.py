@@ -9,6 +9,8 @@ _QUOTING = (
     "#import shlex",
     "## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.",
     """#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))""",
+    "## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.",
+    "#set $real = lambda name: getattr(name, 'unsanitized', name)",
 )
 _NAMED = ("--psms", "--decoy-psms", "--results")  # what --file-name is for, unless it says otherwise
 
@@ -70,7 +72,7 @@ def _arguments(tool: Tool, option: Option) -> Iterator[str]:
     for renamed in _renamed(tool, option):
         opening, files = _files(renamed)
         yield from _block(
-            opening, *_block(f"for $file in {files}", f"{flag}={_quoted('$file.element_identifier')}")
+            opening, *_block(f"for $file in {files}", f"{flag}={_quoted('$real($file.element_identifier)')}")
         )
     if option.on_server == "always":
         yield flag

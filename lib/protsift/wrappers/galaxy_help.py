@@ -30,8 +30,8 @@ _SERVER = (
     "and to list the changes, give its scrambles and origins under the advanced options."
 )
 _HTML = (
-    "Galaxy shows the report without its styles, charts and search, unless the administrator allows them. "
-    "Download it and open it in a browser to have them."
+    "If Galaxy shows the report as source code, download it, unpack it and open it in a browser, or ask the "
+    "administrator to allow this tool's HTML."
 )
 
 

@@ -43,21 +43,21 @@ def _database(tools: Sequence[Tool]) -> Canvas:
 
 
 def _clusters(canvas: Canvas, results: Port, design: Port, fasta: Port | None) -> list[Port]:
-    """The steps from search results to clusters."""
-    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 130), options.FILTERING[0].default)
+    """The steps from search results to clusters. They climb, so that no wire from the left is hidden."""
+    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), options.FILTERING[0].default)
     protein_fdr = canvas.value(
         "Protein FDR",
         "A list of fewer than 100 proteins cannot reach 0.01.",
-        (0, 500),
+        (560, 900),
         options.PROTEIN_FDR.default,
     )
     psms = canvas.tool("fdr-filter", "Filter the PSMs", (280, 0), {"output": "PSMs"}, psms=results, fdr=fdr)
     both: dict[str, Any] = {"psms": psms, "design": design}
-    found = canvas.tool("parsimony", "Infer groups", (560, 160), {"fates": "Fates"}, fasta=fasta, **both)
+    found = canvas.tool("parsimony", "Infer groups", (560, 660), {"fates": "Fates"}, fasta=fasta, **both)
     groups = canvas.tool(
         "protein-fdr",
         "Filter the groups",
-        (840, 320),
+        (840, 560),
         {"output": "Groups"},
         groups=found,
         fdr=protein_fdr,
@@ -68,7 +68,7 @@ def _clusters(canvas: Canvas, results: Port, design: Port, fasta: Port | None) -
         psms,
         found,
         groups,
-        canvas.tool("paw-cluster", "Cluster", (1120, 160), shown, groups=groups, **both),
+        canvas.tool("paw-cluster", "Cluster", (1120, 400), shown, groups=groups, **both),
     ]
 
 
@@ -82,23 +82,23 @@ def _report(tools: Sequence[Tool]) -> Canvas:
     results = canvas.data(
         "Search results", "Of one engine, unfiltered and with their decoys.", (0, 0), options.PSMS, True
     )
-    design = canvas.data("Design", _DESIGN_NOTE, (0, 380), _DESIGN)
+    design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)
     fasta = canvas.data(
         "Protein database",
         "For genes, descriptions and coverage. Peptides keep the proteins that the engine gave them.",
-        (0, 260),
+        (280, 790),
         options.FASTA,
     )
     steps = psms, found, _, clusters = _clusters(canvas, results, design, fasta)
     tables: dict[str, Any] = {"psms": psms, "groups": clusters, "design": design}
-    counts = canvas.tool("count", "Count", (1400, 0), {"output": "Counts"}, **tables)
+    counts = canvas.tool("count", "Count", (1440, 0), {"output": "Counts"}, **tables)
     changes = canvas.tool(
-        "differentiate", "Find differences", (1400, 380), {"output": "Differences"}, **tables
+        "differentiate", "Find differences", (1440, 230), {"output": "Differences"}, **tables
     )
     canvas.tool(
         "report",
         "Explain the result",
-        (1700, 130),
+        (1780, 600),
         {"output": "Report"},
         fasta=fasta,
         fates=found.at("fates"),
@@ -126,15 +126,15 @@ def _engines(tools: Sequence[Tool]) -> Canvas:
         options.PSMS,
         True,
     )
-    design = canvas.data("Design", _DESIGN_NOTE, (0, 320), _DESIGN)
-    first = canvas.value("Condition A", "As in the design; the control.", (1120, 540))
-    second = canvas.value("Condition B", "A fold change is B over A.", (1120, 650))
-    select = canvas.value("Groups to select", "About as many as you expect to change.", (1120, 760), 50)
+    design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)
+    first = canvas.value("Condition A", "As in the design; the control.", (1120, 660))
+    second = canvas.value("Condition B", "A fold change is B over A.", (1120, 750))
+    select = canvas.value("Groups to select", "About as many as you expect to change.", (1120, 840), 50)
     psms, *_, clusters = _clusters(canvas, results, design, None)
     canvas.tool(
         "combine-engines",
         "Rank the changes",
-        (1440, 320),
+        (1500, 120),
         {"output": "Ranking"},
         psms=psms,
         groups=clusters,
