@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import requests
 from bioblend.galaxy import GalaxyInstance
@@ -45,6 +46,11 @@ def configure(home: Path, key: str) -> Path:
     (home / "data").mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         paths[name].write_text(text)
+    version = ElementTree.parse(ROOT / "tool_xml/macros.xml").findtext("token[@name='@TOOL_VERSION@']")
+    command = home / f"dependencies/protsift/{version}/bin/protsift"  # as an administrator provides it
+    command.parent.mkdir(parents=True, exist_ok=True)
+    command.unlink(missing_ok=True)
+    command.symlink_to(ROOT / ".venv/bin/protsift")
     if not (secret := home / "secret").exists():
         secret.write_text(secrets.token_hex(16))
     # The server and the worker share the database. By default one fails a job when it has waited 5 s.
@@ -55,6 +61,7 @@ def configure(home: Path, key: str) -> Path:
         **dict.fromkeys(OFF, False),
         "data_dir": str(home / "data"),
         "database_connection": f"sqlite:///{database}?isolation_level=IMMEDIATE&timeout=120",
+        "tool_dependency_dir": str(home / "dependencies"),
         "single_user": USER,
         "admin_users": USER,
         "bootstrap_admin_api_key": key,
@@ -75,7 +82,7 @@ def configure(home: Path, key: str) -> Path:
 @contextmanager
 def _process(command: list[Any], config: Path, log: Path) -> Iterator[subprocess.Popen[bytes]]:
     environment = os.environ | {
-        "PATH": os.pathsep.join([str(BIN), str(ROOT / ".venv/bin"), os.environ["PATH"]]),
+        "PATH": os.pathsep.join([str(BIN), os.environ["PATH"]]),
         "VIRTUAL_ENV": str(BIN.parent),
         "GALAXY_CONFIG_FILE": str(config),
     }

@@ -41,6 +41,10 @@ def readSheet(sheet) {
     if (!rows || rows.any { row -> !row.psms }) {
         error("${sheet}: a sample sheet is a CSV file with the column psms, and a file in each of its rows.")
     }
+    def unused = rows.first().keySet() - ['psms', 'decoy_psms', 'engine', 'run', 'condition', 'sample']
+    if (unused) {
+        log.warn("${sheet}: these columns are not used: ${unused.join(', ')}.")
+    }
     return rows
 }
 

@@ -114,6 +114,20 @@ def test_a_sheet_from_a_spreadsheet_with_odd_names_and_the_design(nextflow, tmp_
     assert "skipped the protein FDR" in said  # a task's warning reaches the user
 
 
+def test_untagged_decoys_of_a_separate_search(nextflow, tmp_path, tables_of_run):
+    decoys = tmp_path / "decoy.psms"
+    decoys.write_text(STUDY[1].read_text().replace("DECOY_", ""))
+    (tmp_path / "samples.csv").write_text(f"psms,decoy_psms,note\n{STUDY[0]},decoy.psms,x\n")
+    assert "not used: note" in nextflow("--input", "samples.csv")
+    assert differing(tmp_path, tables_of_run("--psms", STUDY[0], "--decoy-psms", decoys)) == []
+
+
+def test_several_engines_are_combined(nextflow, tmp_path, tables_of_run):
+    files = [DATA / "engine_a.tsv", DATA / "engine_b.tsv"]
+    nextflow("--input", sheet(tmp_path, files))
+    assert differing(tmp_path, tables_of_run("--psms", *files)) == []
+
+
 def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
     assert "There is no parameter" in nextflow(
         "--input", sheet(tmp_path, STUDY), "--protein-fdr", "1", status=1
