@@ -6,7 +6,9 @@ import sys
 def pyteomics_pepxml(path: str) -> int:
     from pyteomics import pepxml
 
-    return sum(1 for query in pepxml.read(path) if query.get("search_hit"))
+    return sum(
+        1 for query in pepxml.PepXML(path, read_schema=False, use_index=False) if query.get("search_hit")
+    )
 
 
 def pyteomics_mzid(path: str) -> int:

@@ -44,7 +44,7 @@ class Account(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self.warnings.append(record.getMessage())
+            self.warnings = list(dict.fromkeys([*self.warnings, record.getMessage()]))
         for name, value in getattr(record, "facts", {}).items():
             step = self.steps.setdefault(record.__dict__["step"], {})
             step[name] = step.get(name, []) + value if isinstance(value, list) else value

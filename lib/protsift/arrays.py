@@ -42,11 +42,26 @@ def factorize(values: Strings) -> tuple[Ints, Strings]:
     """Codes, and the sorted distinct values that they index."""
     if len(values) < 2 or pc.all(pc.less(values[:-1], values[1:])).as_py():
         return np.arange(len(values), dtype=np.int32), values
-    encoded = values.dictionary_encode()
-    order = pc.sort_indices(encoded.dictionary).to_numpy()
+    encoded = values.cast(TEXT).dictionary_encode()
+    order = _sorting(encoded.dictionary)
     rank = np.empty(len(order), dtype=np.int32)
     rank[order] = np.arange(len(order))
     return rank[encoded.indices.to_numpy()], encoded.dictionary.take(order)
+
+
+def _sorting(values: Strings) -> Ints:
+    """Sort on the first eight bytes as a number, which is several times as fast, and only ties as text."""
+    _, ends, data = values.buffers()
+    offsets = np.frombuffer(ends, dtype=np.int64)[values.offset :][: len(values) + 1]
+    text = bytes(data or b"") + bytes(8)
+    heads = np.ndarray(len(text) - 7, ">u8", text, strides=(1,))[offsets[:-1]].astype(np.uint64)
+    beyond = (64 - 8 * np.minimum(np.diff(offsets), 8)).astype(np.uint64)  # bits of the next value
+    heads = heads >> beyond << beyond
+    order = np.argsort(heads)
+    starts = run_starts(heads[order])
+    tied = np.flatnonzero(~(starts & np.roll(starts, -1)))
+    order[tied] = order[tied][pc.sort_indices(values.take(order[tied])).to_numpy()]
+    return order
 
 
 def compact(codes: Ints, labels: Strings) -> tuple[Ints, Strings]:

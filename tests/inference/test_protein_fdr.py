@@ -71,7 +71,7 @@ def test_clusters_are_picked_as_wholes():
 
 def test_a_pull_down_says_which_value_would_work(caplog):
     assert rated(*background(50), fdr=0.01).empty
-    assert "a protein FDR of 0.02 would work" in caplog.text
+    assert "--protein-fdr) 0.02 would work" in caplog.text
 
 
 def test_without_decoys_there_is_no_estimate():

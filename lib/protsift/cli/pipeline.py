@@ -19,6 +19,9 @@ def run(job: Job) -> None:
     if options.contrast and design is None:
         raise UsageError("--contrast needs a --design that names the conditions.")
 
+    if design is not None and options.contrast:
+        comparison.pairs(list(design["condition"]))
+
     psms = steps.read_psms(job)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     if options.fasta:

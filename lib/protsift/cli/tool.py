@@ -136,11 +136,14 @@ def _listening(quiet: bool) -> Iterator[Account]:
 
     account, terminal = Account(), logging.StreamHandler(sys.stderr)
     terminal.setFormatter(_Plain())
+    terminal.addFilter(
+        lambda record: record.levelno < logging.WARNING or record.getMessage() not in account.warnings
+    )
     terminal.setLevel(logging.WARNING if quiet else logging.INFO)
     level, bars = log.level, WANTED.set(not quiet)
     log.setLevel(logging.INFO)
+    log.addHandler(terminal)  # first, so that it sees which warnings are new
     log.addHandler(account)
-    log.addHandler(terminal)
     try:
         yield account
     finally:

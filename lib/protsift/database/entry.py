@@ -13,7 +13,8 @@ class Entry(NamedTuple):
     @property
     def accession(self) -> str:
         """The header up to its first blank, as search engines report it."""
-        return self.header.partition("\x01")[0].split(None, 1)[0] if self.header.strip("\x01") else ""
+        words = self.header.partition("\x01")[0].split(None, 1)
+        return words[0] if words else ""
 
     @property
     def description(self) -> str:

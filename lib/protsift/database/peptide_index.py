@@ -65,7 +65,12 @@ class PeptideIndex:
         place = np.concatenate(places)
         keys = words[place] * _MIXER
         order = np.argsort(keys)  # a search for sorted keys stays in the cache too
-        first, last = (np.searchsorted(self._keys, keys[order], side) for side in ("left", "right"))
+        first = np.searchsorted(self._keys, keys[order])
+        real = (
+            np.flatnonzero(self._keys.take(first, mode="clip") == keys[order]) if len(self._keys) else first
+        )
+        order, first = order[real], first[real]
+        last = np.searchsorted(self._keys, keys[order], "right")
         times = last - first
         peptide = self._owners[np.arange(times.sum()) + np.repeat(last - np.cumsum(times), times)]
         place = np.repeat(place[order], times)

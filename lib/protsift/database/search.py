@@ -1,6 +1,8 @@
 """Find peptides in a stream of proteins. Memory follows the hits, not the database."""
 
+import itertools
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from protsift.arrays import Ints, Strings
 from protsift.database.entry import Entry
 from protsift.database.peptide_index import PeptideIndex
+from protsift.parallel import THREADS, in_parallel
 
 RESIDUES_AT_ONCE = 1 << 20
 
@@ -24,12 +27,17 @@ class Found(NamedTuple):
 def find_peptides(peptides: Strings, entries: Iterable[Entry]) -> Iterator[Found]:
     """Search with I equal to L. The entries are read to their end, even with no peptide to look for."""
     index = PeptideIndex(peptides)
-    for batch in _batches(entries):
-        peptide, place = index.find("\n".join(entry.sequence for entry in batch).encode())
-        starts = np.cumsum([0, *(len(entry.sequence) + 1 for entry in batch)])
-        owner = np.searchsorted(starts, place, side="right") - 1
-        held, entry = np.unique(owner, return_inverse=True)
-        yield Found([batch[i] for i in held], entry, peptide, place - starts[owner])
+    batches = _batches(entries)
+    while several := list(itertools.islice(batches, 4 * THREADS.get())):
+        yield from in_parallel(partial(_search, index, batch) for batch in several)
+
+
+def _search(index: PeptideIndex, batch: list[Entry]) -> Found:
+    peptide, place = index.find("\n".join([entry.sequence for entry in batch]).encode())
+    starts = np.cumsum([0, *(len(entry.sequence) + 1 for entry in batch)])
+    owner = np.searchsorted(starts, place, side="right") - 1
+    held, entry = np.unique(owner, return_inverse=True)
+    return Found([batch[i] for i in held.tolist()], entry, peptide, place - starts[owner])
 
 
 def _batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:

@@ -166,4 +166,7 @@ def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement:
         listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
         note("combine-psms", f"Target PSMs at {100 * fdr:g}%: {listed}.", targets=counts)
         if counts["combined"] < max(counts.values()):
-            warn(f"{max(counts, key=counts.__getitem__)} alone passes more PSMs than the engines combined.")
+            warn(
+                f"{max(counts, key=counts.__getitem__)} alone passes more PSMs than the engines combined. "
+                "Consider using it alone."
+            )

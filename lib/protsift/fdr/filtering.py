@@ -56,6 +56,7 @@ def filter_psms(
         classes = _rate(psms, rows, has_decoys, values, by, formula, peptide_key)
         passed = as_is | (won & (values[LEVELS[level]] <= fdr))
         if len(rows):
+            _check_cut(columns.numbers(psms, LEVELS[level]), passed, fdr)
             _describe(psms, classes, values[LEVELS[level]], passed, fdr, level, by)
         psms = psms[passed].assign(**{name: column[passed] for name, column in values.items()})
     if drop_decoys:
@@ -122,6 +123,14 @@ def _check_runs(psms: pd.DataFrame, is_decoy: Bools, has_decoys: Bools) -> None:
             f"These runs have no decoys, though the others do: {listing(names.filter(bare).to_pylist())}. "
             "If decoy "
             "results are missing, or stand under other run names, the FDR is wrong."
+        )
+
+
+def _check_cut(before: Floats, passed: Bools, fdr: float) -> None:
+    if passed.all() and fdr < 1 and 0 < (worst := before.max()) < fdr / 1.5:
+        warn(
+            f"The input was already cut at a q-value of {worst:.2g}, so {fdr:g} adds nothing. Start from "
+            "the unfiltered PSMs."
         )
 
 
@@ -205,7 +214,7 @@ def out_of_reach(what: str, flag: str, fdr: float, targets: int, decoys: int, le
         f"{decoys:,} decoys "
         f"{cause} (it takes about {needed:,} targets ahead of the decoys). The lowest q-value is "
         f"{least:.3g}; "
-        f"{flag} {enough:g} would work."
+        f"{flag} {enough:g} would work{', though for a weak list' * (enough > 0.1)}."
     )
 
 

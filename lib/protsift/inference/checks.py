@@ -6,8 +6,10 @@ import pandas as pd
 from protsift import arrays
 from protsift.account import warn
 from protsift.errors import listing
+from protsift.psms.columns import numbers
 
 UNFILTERED_DECOYS = 0.15  # no usual threshold lets such a share through
+UNFILTERED_Q = 0.1
 
 
 def check_filtered(psms: pd.DataFrame) -> None:
@@ -15,6 +17,23 @@ def check_filtered(psms: pd.DataFrame) -> None:
     if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
         warn(
             f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. Run fdr-filter first."
+        )
+    else:
+        _check_q_values(psms)
+
+
+def _check_q_values(psms: pd.DataFrame) -> None:
+    q = np.fmin(numbers(psms, "q_value"), numbers(psms, "peptide_q_value"))
+    unvouched = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & (numbers(psms, "prefiltered") != 1)
+    if (poor := q > UNFILTERED_Q).any():
+        warn(
+            f"{poor.sum():,} PSMs have a q-value above {UNFILTERED_Q}, and count like the others. Run "
+            "fdr-filter first."
+        )
+    elif unvouched.any():
+        warn(
+            f"{unvouched.sum():,} PSMs have no q-value, and all count. Unless they are already filtered, "
+            "run fdr-filter first."
         )
 
 

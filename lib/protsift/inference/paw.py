@@ -43,7 +43,7 @@ def paw_cluster(
     samples = max(len(assign_samples(psms, design).names), 1)
     evidence, groups = Evidence.of(psms, peptide_key, tags), by_accession(groups)
     matrix = evidence.of_groups(groups)
-    note("paw-cluster", f"PAW rules over {samples:,} samples.", samples=samples, thresholds=asdict(rules))
+    note("paw-cluster", f"Samples for the PAW rules: {samples:,}.", samples=samples, thresholds=asdict(rules))
     merges = merge_in_order(matrix, evidence.psms, _three_rules(rules, samples))
     return clustered("paw-cluster", groups, matrix, evidence, merges)
 

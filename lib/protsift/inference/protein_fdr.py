@@ -165,7 +165,7 @@ def _describe(score: Floats, q: Floats, is_decoy: Bools, fdr: float, method: str
         warn(
             out_of_reach(
                 "the protein groups",
-                "a protein FDR of",
+                "--fdr (in run, --protein-fdr)",
                 fdr,
                 int((~is_decoy).sum()),
                 int(is_decoy.sum()),

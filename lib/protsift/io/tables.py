@@ -82,8 +82,9 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
         if len(again):
             name = design[key].loc[again[0]]
             first = batch.lines[design.index[design[key] == name][0]]
+            hint = "; runs of one sample are pooled, so it is no replicate number" * (key == "sample")
             raise batch.error(
-                again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them"
+                again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them{hint}"
             )
     conditions = design["condition"].drop_duplicates()
     if len(alike := conditions[conditions.str.lower().duplicated(keep=False)]):

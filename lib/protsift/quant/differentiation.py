@@ -98,6 +98,7 @@ def differentiate_counts(
         matrix = arrays.incidence(np.arange(len(names)), np.arange(len(names)), (len(names), len(names)))
         proteins = arrays.strings(counts["proteins"]) if "proteins" in counts else names
         comparison = replace(comparison, level="protein", adjust="groups")
+        note("differentiate", "The count table has no peptide groups, so each row is tested whole.")
     holders, accessions = arrays.split_lists(proteins)
 
     def lacking(tagged: arrays.Bools) -> arrays.Bools:
@@ -125,6 +126,11 @@ def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -
             f"the design lacks these samples of the count table: {listing(unknown, 20)}. "
             f"It has: {listing(samples, 20)}. Add or rename them, or remove the columns."
         )
+    if not columns:
+        raise InputError(
+            f"the count table has no column for a sample of the design ({listing(samples)}). Give the "
+            "table that count writes."
+        )
     values = np.zeros((len(counts), len(samples)))
     for name in columns:
         values[:, samples.index(sample_of[name])] += counts[name].to_numpy(dtype=float)
@@ -141,6 +147,14 @@ def compare_tally(tally: Tally, comparison: Comparison) -> pd.DataFrame:
         tables.append(
             table.take(np.lexsort((arrays.encode(table["group"])[0], -np.abs(table["z_score"]).round(9))))
         )
+        turned = table["group"][
+            (table["p_adjusted"] <= comparison.alpha) & (table["z_score"] * table["log2_fold_change"] < 0)
+        ]
+        if len(turned):
+            warn(
+                f"{a} against {b}: the peptide groups of {listing(turned)} move both ways, and their mean "
+                "fold change points against the call. z_score has its direction."
+            )
         called, driven = (
             int((table["p_adjusted"] <= comparison.alpha).sum()),
             int(table["shared_driven"].sum()),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from protsift.errors import shorten
+from protsift.io import delimited
 from protsift.io.formats import (
     comet,
     crux,
@@ -57,11 +58,20 @@ FORMATS: tuple[Format, ...] = (
     paw,
     peptide_table,
 )
+# Our other tables, which are easily given in the wrong place.
+_NOT_PSMS = {
+    "a group table": ("group", "proteins", "unique_psms"),
+    "a table of differences": ("group", "condition_a", "p_adjusted"),
+    "the table of each peptide's groups": ("peptide", "group_status", "cluster_status"),
+}
 
 
 def detect(source: Source, settings: Settings) -> Format:
     if settings.columns:
         return peptide_table
+    for what, columns in _NOT_PSMS.items():
+        if delimited.find_header(source, delimited.has_columns(*columns)):
+            raise source.error(f"this is {what}, not a table of PSMs. Give the search results, or psms.tsv")
     for candidate in FORMATS:
         if candidate.recognise(source):
             return candidate
@@ -71,6 +81,6 @@ def detect(source: Source, settings: Settings) -> Format:
         )
     start = shorten(source.head.strip().partition("\n")[0], 60)
     raise source.error(
-        f"unknown format; it starts with {start!r}. Give one of: {', '.join(f.NAME for f in FORMATS)}. "
+        f"unknown format; it starts with '{start}'. Give one of: {', '.join(f.NAME for f in FORMATS)}. "
         "For another table, name its columns with import-psms --columns"
     )
