@@ -48,10 +48,16 @@ def readSheet(sheet) {
     return rows
 }
 
-def importOf(row, sheet) {
-    def paths = [row.psms, row.decoy_psms].collect { name ->
-        !name ? [] : file(name.contains('://') ? name : sheet.parent.resolve(name), checkIfExists: true, glob: false)
+def located(name, sheet) {
+    def path = file(name.contains('://') ? name : sheet.parent.resolve(name), checkIfExists: true, glob: false)
+    if (path.toString() =~ /[$][^(]/) {
+        error("${path}: Nextflow would take the dollar sign for a variable when it links the file. Rename it.")
     }
+    return path
+}
+
+def importOf(row, sheet) {
+    def paths = [row.psms, row.decoy_psms].collect { name -> name ? located(name, sheet) : [] }
     // The id does not depend on the row's place, so a sheet can grow without a finished import being redone.
     def mark = [row.psms, row.decoy_psms ?: '', row.engine ?: ''].join('\n').md5().take(8)
     def id = paths[0].name.replaceAll(/[^A-Za-z0-9]+/, '_') + '_' + mark

@@ -128,6 +128,11 @@ def test_several_engines_are_combined(nextflow, tmp_path, tables_of_run):
     assert differing(tmp_path, tables_of_run("--psms", *files)) == []
 
 
+def test_a_name_that_nextflow_would_expand_is_refused(nextflow, tmp_path):
+    file = shutil.copy(STUDY[0], tmp_path / "a $HOME.psms")
+    assert "Rename it" in nextflow("--input", sheet(tmp_path, [file]), status=1)
+
+
 def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
     assert "There is no parameter" in nextflow(
         "--input", sheet(tmp_path, STUDY), "--protein-fdr", "1", status=1

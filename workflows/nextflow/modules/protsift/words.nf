@@ -1,4 +1,4 @@
-// Words of a command line. No file name or value reaches the shell unquoted.
+// Words of a tool's command line, each quoted for the shell.
 
 def quote(text) {
     return "'" + text.toString().replace("'", "'\\''") + "'"
