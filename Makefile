@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint lint-galaxy generate test-data
-.PHONY: galaxy nextflow test-galaxy test-nextflow test-slurm
+.PHONY: bench install demo test lint lint-galaxy generate test-data
+.PHONY: bench galaxy nextflow test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
 
@@ -70,3 +70,13 @@ generate: install
 
 test-data: install
 	$(BIN)/python -m protsift.simulate test-data
+
+.venv-peers/.installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --disable-pip-version-check lxml picked_group_fdr psims pyopenms pyteomics
+	@touch $@
+
+# CASES='decoy run' picks some. edgeR comes from Debian, which takes root.
+bench: install .venv-peers/.installed
+	Rscript -e 'library(edgeR)' >/dev/null 2>&1 || apt-get install -y --no-install-recommends r-bioc-edger
+	$(BIN)/python benchmarks/bench.py $(CASES)

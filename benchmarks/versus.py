@@ -47,15 +47,10 @@ def mzidentml(folder: Path, repeats: int) -> Rows:
         inputs.cached(folder / "search.mzid", lambda path: xml_scaling.write_mzidentml(path, 70)),
         folder / "out.tsv",
     )
-    jobs = {"pyteomics": "pyteomics_mzid", "pyteomics, not following references": "pyteomics_mzid_unlinked"}
-    commands = [
-        (*PROTSIFT, "import-psms", "--psms", file, "--output", out),
-        *((*PEER, job, file) for job in jobs.values()),
-    ]
-    ours, *peers = side_by_side(commands, repeats)
-    for name, peer in zip(jobs, peers, strict=True):
-        require(_count(peer) == len(_table(out)), f"{name} read another number of spectra")
-        yield "`import-psms`, 70 MB of mzIdentML", name, ours, peer
+    commands = [(*PROTSIFT, "import-psms", "--psms", file, "--output", out), (*PEER, "pyteomics_mzid", file)]
+    ours, peer = side_by_side(commands, repeats)
+    require(_count(peer) == len(_table(out)), "pyteomics read another number of spectra")
+    yield "`import-psms`, 70 MB of mzIdentML", "pyteomics", ours, peer
 
 
 def decoy(folder: Path, repeats: int) -> Rows:

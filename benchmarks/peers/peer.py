@@ -12,17 +12,16 @@ def pyteomics_pepxml(path: str) -> int:
 
 
 def pyteomics_mzid(path: str) -> int:
+    """Less work than ours: the hits, without their sequences and proteins. Fetching those takes minutes."""
+    import gzip
+    from importlib import resources
+
+    from psims.controlled_vocabulary import ControlledVocabulary
     from pyteomics import mzid
 
-    results = mzid.MzIdentML(path, retrieve_refs=True, read_schema=False)
-    return sum(1 for result in results if result["SpectrumIdentificationItem"][0]["PeptideSequence"])
-
-
-def pyteomics_mzid_unlinked(path: str) -> int:
-    """Less work than ours: the hits, without their sequences and proteins."""
-    from pyteomics import mzid
-
-    return sum(1 for _ in mzid.MzIdentML(path, retrieve_refs=False, read_schema=False))
+    with gzip.open(resources.files("psims") / "controlled_vocabulary/vendor/psi-ms.obo.gz") as stream:
+        vocabulary = ControlledVocabulary.from_obo(stream)  # its own copy, so that nothing is fetched
+    return sum(1 for _ in mzid.MzIdentML(path, retrieve_refs=False, use_index=False, cv=vocabulary))
 
 
 def openms_pepxml(path: str) -> int:

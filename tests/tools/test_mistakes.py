@@ -43,3 +43,8 @@ def test_a_fold_change_against_its_call_is_named(cli):
         "groups of A move both ways"
         in cli("differentiate", "--counts", "counts.tsv", "--design", "design.tsv", *OUTPUT).stderr
     )
+
+
+def test_an_error_names_a_renamed_file_by_its_real_name(cli):
+    call = ["import-psms", "--psms", DESIGN[1], "--file-name", "my search", *OUTPUT]
+    assert "error: my search: unknown format" in cli(*call, status=1).stderr

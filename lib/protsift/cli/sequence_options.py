@@ -49,7 +49,7 @@ def named(
         if len(names) != len(files):
             raise UsageError(f"{flag} is given {len(names)} times, for {len(files)} files.")
         for source, name in zip(files, names, strict=True):
-            source.label = name
+            source.label = source.name = name
     times = Counter(source.label for source in files)
     return [
         (source.label + f" ({number})" * (times[source.label] > 1), source)

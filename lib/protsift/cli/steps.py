@@ -1,16 +1,17 @@
 """Each step's call into the library, from a job's options. A single tool and `run` make the same call.
 
-This imports pandas, so a tool imports it only when it starts to work.
+This imports pandas, so a tool imports it only when it starts to work. What needs scipy's statistics is
+imported later still.
 """
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from protsift import arrays, database, engines, fdr, inference, io, quant
+from protsift import arrays, database, fdr, inference, io
 from protsift.account import silenced
 from protsift.cli.job import Job
 from protsift.errors import UsageError
@@ -18,6 +19,9 @@ from protsift.io.outputs import Target
 from protsift.io.source import Source
 from protsift.psms import Tags
 from protsift.psms.runs import run_name
+
+if TYPE_CHECKING:
+    from protsift.quant import Comparison
 
 
 def tags(job: Job) -> Tags:
@@ -34,7 +38,7 @@ def name_files(job: Job, sources: list[Source]) -> None:
         if len(names) != len(sources):
             raise UsageError(f"--file-name is given {len(names)} times, for {len(sources)} files.")
         for source, name in zip(sources, names, strict=True):
-            source.label = name
+            source.label = source.name = name
 
 
 def by_name(job: Job, sources: list[Source]) -> dict[str, Source]:
@@ -97,6 +101,8 @@ def learn(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
 
 
 def combine_psms(job: Job, psms: pd.DataFrame) -> pd.DataFrame:
+    from protsift import engines
+
     return engines.combine_psms(psms, **job.chosen("agreement", "fdr"))
 
 
@@ -146,6 +152,8 @@ def scaffold_cluster(job: Job, psms: pd.DataFrame, groups: pd.DataFrame) -> infe
 def count(
     job: Job, psms: pd.DataFrame, groups: pd.DataFrame, design: pd.DataFrame | None, level: str
 ) -> pd.DataFrame:
+    from protsift import quant
+
     counts = quant.count_psms(
         psms, groups, design, level=level, **job.chosen("mode", "drop_contaminants"), **common(job)
     )
@@ -169,7 +177,9 @@ def report(job: Job, target: Target, psms: pd.DataFrame, groups: pd.DataFrame, *
         stream.write(page.encode())
 
 
-def comparison(job: Job) -> quant.Comparison:
+def comparison(job: Job) -> "Comparison":
+    from protsift import quant
+
     chosen = job.chosen("level", "test", "adjust", "normalise", "alpha", "drop_contaminants")
     if chosen["adjust"] == "peptide-groups" and chosen["level"] != "peptide-group":
         raise UsageError("--adjust peptide-groups needs --level peptide-group.")

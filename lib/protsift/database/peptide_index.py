@@ -34,7 +34,7 @@ class PeptideIndex:
     def __init__(self, peptides: Strings) -> None:
         self._sizes = arrays.lengths(peptides)
         self._starts = np.cumsum(self._sizes) - self._sizes
-        self._text = _words("".join(peptides.to_pylist()).encode("ascii", "replace"))
+        self._text = _words("".join(peptides.to_numpy(zero_copy_only=False)).encode("ascii", "replace"))
         long = np.flatnonzero(self._sizes >= KEY)
         keys = self._text[self._starts[long]] * _MIXER  # distinct for distinct starts
         order = np.argsort(keys, kind="stable")

@@ -23,7 +23,9 @@ def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
         raise InputError("the PSMs have no column 'peptide'")
     psms = unify_proteins(_typed(psms.reset_index(drop=True)), tags)
     psms = sort_psms(psms)
-    pair = arrays.group_ids(columns.spectrum_ids(psms), columns.peptide_codes(psms)[0])
+    pair = columns.spectrum_ids(psms)
+    if pair.max(initial=-1) + 1 < len(psms):
+        pair = arrays.group_ids(pair, columns.peptide_codes(psms)[0])
     if pair.max(initial=-1) + 1 < len(psms):
         score = np.nan_to_num(columns.numbers(psms, "score"), nan=-np.inf)
         best = np.flatnonzero(score == arrays.group_max(pair, score)[pair])
@@ -69,7 +71,7 @@ def _typed(psms: pd.DataFrame) -> pd.DataFrame:
             empty = arrays.constant("", len(psms)) if kind == "text" else np.full(len(psms), np.nan)
             typed[name] = pd.Series(empty, dtype=_DTYPES.get(kind))
         elif kind == "text":
-            typed[name] = pd.Series(arrays.categorical(*arrays.encode(psms[name])))
+            typed[name] = _as_text(psms[name])
         else:
             typed[name] = psms[name].astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
     frame = pd.DataFrame(typed, copy=False)
@@ -78,3 +80,17 @@ def _typed(psms: pd.DataFrame) -> pd.DataFrame:
         filled = frame["peptidoform"].astype("str").where(~bare, frame["peptide"].astype("str"))
         frame["peptidoform"] = arrays.categorical(*arrays.encode(filled))
     return frame
+
+
+def _as_text(column: arrays.Column) -> arrays.Column:
+    """A column that is already in form stays: pandas takes long to check new labels."""
+    codes, labels = arrays.encode(column)
+    if (
+        isinstance(column.dtype, pd.CategoricalDtype)
+        and not column.cat.ordered
+        and column.cat.categories.dtype == "str"
+    ):
+        same = len(labels) == len(column.cat.categories) and np.array_equal(codes, column.cat.codes)
+        if same:
+            return column
+    return pd.Series(arrays.categorical(codes, labels))
