@@ -16,11 +16,12 @@ from protsift import arrays
 from protsift.arrays import Ints, Strings
 
 KEY = 7
-BLOCK = 1 << 16  # places hashed at a time, so that they stay in the cache
+BLOCK = 1 << 17  # places hashed at a time, so that they stay in the cache
 _AS_L = bytes.maketrans(b"IJ", b"LL")
 _MIXER = np.uint64(
     0x9E3779B97F4A7C15 << 8 & 2**64 - 1
 )  # its low byte is 0, so a word's eighth residue is nothing
+_REMIXER = np.uint64(0xD6E8FEB86659FD93)
 Words = NDArray[np.uint64]
 
 
@@ -39,9 +40,11 @@ class PeptideIndex:
         keys = self._text[self._starts[long]] * _MIXER  # distinct for distinct starts
         order = np.argsort(keys, kind="stable")
         self._keys, self._owners = keys[order], long[order]
-        bits = min(26, max(12, len(long).bit_length() + 5))
+        bits = min(26, max(12, len(long).bit_length() + 4))
         self._shift, self._possible = np.uint64(64 - bits), np.zeros(1 << bits, dtype=bool)
         self._possible[self._keys >> self._shift] = True
+        self._likely = np.zeros_like(self._possible)  # a second sieve, for what passes the first
+        self._likely[self._keys * _REMIXER >> self._shift] = True
         self._short = np.flatnonzero((self._sizes < KEY) & (self._sizes > 0))
         self._automaton = BytesAhoCorasick(
             [p.encode().translate(_AS_L) for p in peptides.take(self._short).to_pylist()]
@@ -64,6 +67,8 @@ class PeptideIndex:
             places.append(start + np.flatnonzero(self._possible.take(slots.view(np.int64))))
         place = np.concatenate(places)
         keys = words[place] * _MIXER
+        likely = np.flatnonzero(self._likely.take((keys * _REMIXER >> self._shift).view(np.int64)))
+        place, keys = place[likely], keys[likely]
         order = np.argsort(keys)  # a search for sorted keys stays in the cache too
         first = np.searchsorted(self._keys, keys[order])
         real = (

@@ -129,8 +129,11 @@ def _as_frame(tables: list[pa.Table]) -> pd.DataFrame:
     table = pa.concat_tables(tables, promote_options="default")
     tables.clear()
     frame: dict[str, Any] = {}
+    unmodified = "peptidoform" in table.column_names and table["peptidoform"].equals(table["peptide"])
     for name in table.column_names:
         column, table = table[name], table.drop_columns(name)
+        if name == "peptidoform" and unmodified:
+            continue
         if pa.types.is_dictionary(column.type):
             labels = [arrays.strings([""]), *(chunk.dictionary for chunk in column.chunks)]
             starts = np.cumsum([len(part) for part in labels[:-1]], dtype=np.int32)
@@ -143,6 +146,8 @@ def _as_frame(tables: list[pa.Table]) -> pd.DataFrame:
             frame[name] = column.to_pandas(
                 types_mapper={pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}.get
             )
+    if unmodified:  # sorting the same text again would take as long
+        frame["peptidoform"] = frame["peptide"].copy()
     return pd.DataFrame(frame, copy=False)
 
 

@@ -100,7 +100,9 @@ def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
     is_contaminant = _named_in(members, cells[said["is_contaminant"] == 1]) | _believe_flags(
         members, tags.is_contaminant(accessions), cells[said["is_contaminant"] == 0]
     )
-    peptides, sequences = peptide_codes(psms)
+    # Where all rows say the same, as in a bare list of peptides, it does not matter which are one peptide.
+    alike = len(labels) == 1 and not any(np.ptp(values) for values in said.values())
+    peptides, sequences = (cells, labels) if alike else peptide_codes(psms)
     matrix = arrays.binary(arrays.incidence(peptides, cells, (len(sequences), len(labels))) @ members)
     psms = psms.assign(**{name: values == 1 for name, values in said.items()})
     return assign_proteins(psms, peptides, Holders(matrix, accessions, is_decoy, is_contaminant))

@@ -75,7 +75,8 @@ def _typed(psms: pd.DataFrame) -> pd.DataFrame:
         else:
             typed[name] = psms[name].astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
     frame = pd.DataFrame(typed, copy=False)
-    bare = (frame["peptidoform"] == "").to_numpy()
+    codes, forms = arrays.encode(frame["peptidoform"])
+    bare = arrays.lengths(forms)[codes] == 0
     if bare.any():
         filled = frame["peptidoform"].astype("str").where(~bare, frame["peptide"].astype("str"))
         frame["peptidoform"] = arrays.categorical(*arrays.encode(filled))
