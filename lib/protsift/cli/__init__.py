@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-import sys
 
 from protsift.cli import options
 from protsift.cli.job import Job
@@ -12,7 +11,6 @@ from protsift.cli.tool import Example, Tool
 
 # Our matrices are small, so threads in linear algebra only cost start-up time and a cluster's other jobs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.setswitchinterval(0.0002)  # or a thread in numpy waits 5 ms after each call for one that runs Python
 atexit.register(gc.freeze)  # a last search for cycles among pandas' objects would free nothing that matters
 
 __all__ = ["Example", "Job", "Option", "Tool", "options"]

@@ -1,9 +1,9 @@
 """Find peptides in a stream of proteins. Memory follows the hits, not the database."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,15 +28,8 @@ def find_peptides(peptides: Strings, entries: Iterable[Entry]) -> Iterator[Found
     """Search with I equal to L. The entries are read to their end, even with no peptide to look for."""
     index = PeptideIndex(peptides)
     batches = _batches(entries)
-
-    def read_on() -> list[list[Entry]]:
-        return list(itertools.islice(batches, 4 * THREADS.get()))
-
-    several = read_on()
-    while several:  # the next batches are read while these are searched
-        tasks: list[Callable[[], Any]] = [read_on, *(partial(_search, index, batch) for batch in several)]
-        several, *found = in_parallel(tasks)
-        yield from found
+    while several := list(itertools.islice(batches, 4 * THREADS.get())):
+        yield from in_parallel(partial(_search, index, batch) for batch in several)
 
 
 def _search(index: PeptideIndex, batch: list[Entry]) -> Found:
