@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import protsift
 from protsift.account import Account
 from protsift.cli.option import Option
+from protsift.errors import UsageError
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from protsift.io.outputs import Target
+    from protsift.io.source import Source
 
 
 class Job:
@@ -80,6 +82,15 @@ class Job:
             "steps": self.account.steps,
             "warnings": warnings,
         }
+
+
+def rename(files: "Sequence[Source]", names: Sequence[str] | None, flag: str = "--file-name") -> None:
+    """Give files that a workflow engine has renamed their real names."""
+    if names:
+        if len(names) != len(files):
+            raise UsageError(f"{flag} is given {len(names)} times, for {len(files)} files.")
+        for source, name in zip(files, names, strict=True):
+            source.label = source.name = name
 
 
 def _flat(value: Any) -> Iterator[Any]:

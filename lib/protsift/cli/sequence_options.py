@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from protsift.cli.job import rename
 from protsift.cli.option import Option
-from protsift.errors import UsageError
 
 if TYPE_CHECKING:
     from protsift.io.source import Source
@@ -45,11 +45,7 @@ def named(
     files: "Sequence[Source]", names: Sequence[str] | None, flag: str = "--file-name"
 ) -> "list[tuple[str, Source]]":
     """Each file under its real name. Files of one name are numbered."""
-    if names:
-        if len(names) != len(files):
-            raise UsageError(f"{flag} is given {len(names)} times, for {len(files)} files.")
-        for source, name in zip(files, names, strict=True):
-            source.label = source.name = name
+    rename(files, names, flag)
     times = Counter(source.label for source in files)
     return [
         (source.label + f" ({number})" * (times[source.label] > 1), source)

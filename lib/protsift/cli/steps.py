@@ -13,7 +13,7 @@ import pandas as pd
 
 from protsift import arrays, database, fdr, inference, io
 from protsift.account import silenced
-from protsift.cli.job import Job
+from protsift.cli.job import Job, rename
 from protsift.errors import UsageError
 from protsift.io.outputs import Target
 from protsift.io.source import Source
@@ -33,17 +33,9 @@ def common(job: Job) -> dict[str, Any]:
     return {"peptide_key": job.options.peptide_key, "tags": tags(job)}
 
 
-def name_files(job: Job, sources: list[Source]) -> None:
-    if names := job.options.file_name:
-        if len(names) != len(sources):
-            raise UsageError(f"--file-name is given {len(names)} times, for {len(sources)} files.")
-        for source, name in zip(sources, names, strict=True):
-            source.label = source.name = name
-
-
 def by_name(job: Job, sources: list[Source]) -> dict[str, Source]:
     """Files by name without extension; where two have the same, with their folders, or else numbered."""
-    name_files(job, sources)
+    rename(sources, job.options.file_name)
     names = [run_name(source.label) for source in sources]
     if len(set(names)) < len(names):
         names = [
@@ -69,7 +61,7 @@ def weights(job: Job) -> dict[str, float]:
 def read_psms(job: Job) -> pd.DataFrame:
     given = vars(job.options)
     files, decoy_files = given["psms"], given.get("decoy_psms") or []
-    name_files(job, files + decoy_files)
+    rename(files + decoy_files, job.options.file_name)
     pairs = [pair.partition("=") for pair in given.get("columns") or []]
     if bad := [ours for ours, _, theirs in pairs if not (ours and theirs)]:
         raise UsageError(f"--columns takes OURS=THEIRS, such as peptide=Sequence, not {bad[0]!r}.")

@@ -52,7 +52,7 @@ def filter_groups(
         )
     evidence = Evidence.of(psms, peptide_key, tags)
     matrix, is_decoy = evidence.of_groups(groups), evidence.flags(groups, "is_decoy")
-    _check_decoys(evidence, groups, is_decoy)
+    _check_decoys(evidence, matrix, is_decoy)
     lists, row_scores = arrays.strings(groups["proteins"]), _comparable_scores(psms)
     found: dict[str, Any]
     errors = None
@@ -118,10 +118,10 @@ def can_estimate(psms: pd.DataFrame) -> bool:
     return bool(psms["is_decoy"].any() or np.allclose(columns.numbers(psms, "q_value") * hits, 1))
 
 
-def _check_decoys(evidence: Evidence, groups: pd.DataFrame, is_decoy: Bools) -> None:
-    if len(groups) and not is_decoy.any() and evidence.is_decoy.any():
+def _check_decoys(evidence: Evidence, matrix: Matrix, is_decoy: Bools) -> None:
+    if len(is_decoy) and not is_decoy.any() and evidence.is_decoy.any():
         most = arrays.row_sizes(evidence.matrix)[evidence.is_decoy].max()
-        fewest = arrays.row_sizes(evidence.peptides_of(arrays.strings(groups["proteins"]))).min()
+        fewest = arrays.row_sizes(matrix).min()
         if most >= fewest:
             warn(
                 "The PSMs have decoys but the groups have none. If they were removed, the protein FDR is "
