@@ -15,6 +15,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy import sparse
 
+from protsift import bytewise
+
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -51,10 +53,8 @@ def factorize(values: Strings) -> tuple[Ints, Strings]:
 
 def _sorting(values: Strings) -> Ints:
     """Sort on the first eight bytes as a number, which is several times as fast, and only ties as text."""
-    _, ends, data = values.buffers()
-    offsets = np.frombuffer(ends, dtype=np.int64)[values.offset :][: len(values) + 1]
-    text = bytes(data or b"") + bytes(8)
-    heads = np.ndarray(len(text) - 7, ">u8", text, strides=(1,))[offsets[:-1]].astype(np.uint64)
+    offsets, text = bytewise.laid_out(values)
+    heads = np.ndarray(len(text) + 1, ">u8", text + bytes(8), strides=(1,))[offsets[:-1]].astype(np.uint64)
     beyond = (64 - 8 * np.minimum(np.diff(offsets), 8)).astype(np.uint64)  # bits of the next value
     heads = heads >> beyond << beyond
     order = np.argsort(heads)
@@ -66,12 +66,12 @@ def _sorting(values: Strings) -> Ints:
 
 def compact(codes: Ints, labels: Strings) -> tuple[Ints, Strings]:
     """The same text with labels that are sorted, distinct and all in use."""
-    used = np.zeros(len(labels), dtype=bool)
-    used[codes] = True
+    used, places = np.zeros(len(labels), dtype=bool), codes.astype(np.intp, copy=False)
+    used[places] = True
     new, labels = factorize(labels if used.all() else labels.filter(used))
     recode = np.zeros(len(used), dtype=np.int32)
     recode[used] = new
-    return recode[codes], labels
+    return recode.take(places), labels
 
 
 def encode(column: Column) -> tuple[Ints, Strings]:

@@ -1,7 +1,8 @@
 """Work on several threads. Results, notes and errors still come in the order of the tasks."""
 
+import itertools
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from functools import partial
@@ -60,3 +61,10 @@ def in_parallel(tasks: Iterable[Callable[[], T]]) -> list[T]:
         stop.set()
         pool.shutdown(cancel_futures=True)
     return results
+
+
+def a_few_at_a_time(tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
+    """As `in_parallel`, for tasks or results that are too many to hold at once."""
+    rest = iter(tasks)
+    while several := list(itertools.islice(rest, 4 * THREADS.get())):
+        yield from in_parallel(several)

@@ -4,6 +4,7 @@ import gzip
 import io
 import math
 import random
+import re
 
 import pytest
 from pandas.testing import assert_frame_equal
@@ -82,6 +83,17 @@ def test_batches_may_end_anywhere(name, load, monkeypatch):
     monkeypatch.setattr(source, "BLOCK", 7)
     monkeypatch.setattr(xml, "_CHUNK", 7)
     assert_frame_equal(load(SEARCHES[name]), clean)
+
+
+@pytest.mark.parametrize("chunk", [7, 100_000])
+@pytest.mark.parametrize("start", ["", '<?xml version="1.0"?>', "<?xml-stylesheet a?><!DOCTYPE x [<?b?>]>"])
+@pytest.mark.parametrize("name", ["pepxml", "mzidentml", "tandem", "idxml"])
+def test_xml_instructions_and_comments_change_nothing(name, start, chunk, load, monkeypatch):
+    clean, body = load(SEARCHES[name]), SEARCHES[name].partition("?>")[2]
+    monkeypatch.setattr(xml, "_CHUNK", chunk)
+    # After every tag, and in the middle of every text.
+    strewn = re.sub(r">(\w\w)?", r'\g<0><?aside name="expect" value="9" rank="0"?><!-- c -->', body)
+    assert_frame_equal(load(start + strewn), clean)
 
 
 @pytest.mark.parametrize("name", ["pepxml", "mzidentml", "tandem", "idxml"])

@@ -21,6 +21,7 @@ from protsift.psms.scores import fold
 
 HEADER_WITHIN = 50  # lines
 DELIMITERS = "\t,;"
+_GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
 
 csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
 
@@ -46,7 +47,7 @@ def find_header(
     return min(fitting, key=lambda header: len(header.names) == 1, default=None)
 
 
-@lru_cache(maxsize=2)  # each format asks in turn
+@lru_cache(maxsize=32)  # each format asks in turn, on each thread
 def _readings(head: str, within: int) -> list[tuple[Header, set[str]]]:
     headers = [
         Header(number, delimiter, tuple(cells))
@@ -86,7 +87,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return []
-    cells = [re.sub(r"^'(?='*[=+\-@])", "", cell.strip()) for cell in cells]
+    cells = [cell[1:] if _GUARDED.match(cell) else cell for cell in map(str.strip, cells)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -114,12 +115,14 @@ def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
 
 def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:
     blocks = _below(source, header.line)
-    delimiter = header.delimiter.encode()
+    # A quote that opens a cell, read backwards: a pattern is fastest when it starts with a fixed byte.
+    opening = re.compile(rb'" *(?:\Z|[\n%s])' % header.delimiter.encode())
     for first, block in blocks:
-        if b'"' in block and re.search(b'(?:^|[\n%s]) *"' % delimiter, block):
+        if b'"' in block and opening.search(block[::-1]):
             yield from _quoted(source, header, first, itertools.chain([block], (b for _, b in blocks)))
             return
         lines = pc.split_pattern(pa.array([block], pa.large_binary()).view(arrays.TEXT), "\n").flatten()
+        lines = lines[:-1] if block.endswith(b"\n") else lines
         rows = pc.split_pattern(lines, header.delimiter).cast(pa.large_list(arrays.TEXT))
         yield rows, np.arange(first, first + len(lines))
 

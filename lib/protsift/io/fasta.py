@@ -6,17 +6,20 @@ import string
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from protsift.account import note, warn
-from protsift.arrays import Bools
 from protsift.database.entry import Entry
 from protsift.errors import InputError, shorten
 from protsift.io.source import PathOrSource, Source, as_source
 
 ENTRIES_AT_ONCE = 20_000
+BYTES_AT_ONCE = 1 << 19  # so that the several passes over them stay in the processor's cache
+_SAMPLE = 100  # entries that tell nucleotides from proteins
 _UPPER = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
 _IGNORED = (string.digits + string.whitespace + "-.").encode()
 _RESIDUES = (string.ascii_uppercase + "*").encode()
+_HEADER = re.compile(rb"^[ \t]*>", re.M)
 _REMARK = re.compile(rb"^[;#].*", re.M)
 # UniProt's server ends a broken download with this sentence, all of whose letters are residues.
 _BROKEN_OFF = b"Error encountered when streaming data"
@@ -48,9 +51,10 @@ class _Seen:
     def __init__(self) -> None:
         self.names = self.contents = np.zeros(0, dtype=np.int64)
 
-    def add(self, entries: list[Entry]) -> tuple[Bools, Bools]:
+    def add(self, entries: list[Entry]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which entries are the first of their accession, and which differ from that first one."""
-        names, contents = np.array([(hash(entry.accession), hash(entry.sequence)) for entry in entries]).T
+        names = np.array([hash(entry.accession) for entry in entries])
+        contents = np.array([hash(entry.sequence) for entry in entries])
         distinct, first, own = np.unique(names, return_index=True, return_inverse=True)
         at = np.searchsorted(self.names, distinct)
         fresh = at == np.searchsorted(self.names, distinct, "right")
@@ -77,61 +81,75 @@ def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
 
 def numbered_entries(source: Source) -> Iterator[tuple[int, Entry]]:
     """Every entry of one file, repeats included, with its header's line."""
-    count, empty, residues, bases = 0, 0, 0, 0
-    for line, record in _records(source):
-        header, _, body = record.partition(b"\n")
-        entry = Entry(
-            header.decode().replace("\u00a0", " ").strip().strip("\x01").lstrip(),
-            _sequence(source, line, body),
-        )
-        if not entry.header:
-            raise source.error("a header has no accession. Put a name after the >", line)
-        if count < 100:
-            residues += len(entry.sequence)
-            bases += sum(map(entry.sequence.count, "ACGTUN"))
-        count += 1
-        empty += not entry.sequence
-        if count == 100:
-            _refuse_nucleotides(source, residues, bases)
-        if entry.sequence:
-            yield line, entry
-    _refuse_nucleotides(source, residues, bases)
+    sample: list[str] = []
+    empty = 0
+    for first, text in _whole_records(source):
+        lines, headers, sequences = _parse(source, first, text)
+        if len(sample) < _SAMPLE:
+            sample += sequences[: _SAMPLE - len(sample)]
+            if len(sample) == _SAMPLE:
+                _refuse_nucleotides(source, sample)
+        empty += sequences.count("")
+        yield from itertools.compress(zip(lines, map(Entry, headers, sequences), strict=True), sequences)
+    _refuse_nucleotides(source, sample)
     if empty:
         warn(f"{source.name}: {empty:,} headers have no sequence, and are left out.")
-    if not count:
+    if not sample:
         warn(f"{source.name} holds no proteins.")
 
 
-def _refuse_nucleotides(source: Source, residues: int, bases: int) -> None:
-    if residues >= 30 and bases > 0.95 * residues:
+def _refuse_nucleotides(source: Source, sequences: list[str]) -> None:
+    residues = "".join(sequences)
+    if len(residues) >= 30 and sum(map(residues.count, "ACGTUN")) > 0.95 * len(residues):
         raise source.error("these are nucleotide sequences. Give the protein FASTA")
 
 
-def _records(source: Source) -> Iterator[tuple[int, bytes]]:
+def _whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
+    """The text from the first header on, in pieces that each start with a header, and that header's line."""
     pending: list[bytes] = []
-    start = 0  # of the record in `pending`; 0 before the first header
-    for line, block in source.blocks():
+    start = 0  # the line of `pending`
+    for line, block in source.blocks(BYTES_AT_ONCE):
         if (broken := block.find(_BROKEN_OFF)) >= 0:
             line += block.count(b"\n", 0, broken)
             raise source.error("the server broke off this download. Fetch the file again", line)
-        text = b"\n" + block
-        if b" >" in text or b"\t>" in text:
-            text = re.sub(rb"\n[ \t]+>", b"\n>", text)
-        rest, *records = text.split(b"\n>")
-        if not start and (junk := re.search(rb"\S.*", _REMARK.sub(b"", rest))):
+        header = _HEADER.search(block)
+        cut = header.start() if header else len(block)
+        if start:
+            pending.append(block[:cut])
+        elif junk := re.search(rb"\S.*", remarkless := _REMARK.sub(b"", block[:cut])):
             raise source.error(
                 f"this is not FASTA: {shorten(junk[0].decode(), 40)!r} stands where a header with > should",
-                line + rest.count(b"\n", 1, rest.find(junk[0])),
+                line + remarkless.count(b"\n", 0, junk.start()),
             )
-        pending.append(rest[1:])
-        line += rest.count(b"\n")
-        for record in records:
+        if header:
             if start:
                 yield start, b"".join(pending)
-            start, pending = line, [record]
-            line += record.count(b"\n") + 1
+            start, pending = line + block.count(b"\n", 0, cut), [block[cut:]]
     if start:
-        yield start, b"".join(pending)
+        yield start, b"".join(pending) + b"\n"
+
+
+def _parse(source: Source, first: int, text: bytes) -> tuple[list[int], list[str], list[str]]:
+    """The line, header and sequence of each record. The text starts with a header and ends with a line."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    bounds = np.concatenate([[0], np.flatnonzero(codes == ord("\n")) + 1])
+    initials = codes[bounds[:-1]]
+    if np.isin(initials, list(b" \t")).any() and (unindented := _HEADER.sub(b">", text)) != text:
+        return _parse(source, first, unindented)
+    rows = np.flatnonzero(initials == ord(">"))
+    lines, starts, middles = (first + rows).tolist(), bounds[rows].tolist(), bounds[rows + 1].tolist()
+    headers = [
+        text[start + 1 : end].decode().replace("\u00a0", " ").strip().strip("\x01").lstrip()
+        for start, end in zip(starts, middles, strict=True)
+    ]
+    if "" in headers:
+        raise source.error("a header has no accession. Put a name after the >", lines[headers.index("")])
+    bodies = [text[start : end - 1] for start, end in zip(middles, [*starts[1:], len(text)], strict=True)]
+    unwrapped = [body.replace(b"\n", b"") for body in bodies]
+    residues = np.frombuffer(b"".join(unwrapped), dtype=np.uint8)
+    if residues.min(initial=ord("A")) >= ord("A") and residues.max(initial=0) <= ord("Z"):  # nothing to clean
+        return lines, headers, list(map(bytes.decode, unwrapped))
+    return lines, headers, [_sequence(source, *record) for record in zip(lines, bodies, strict=True)]
 
 
 def _sequence(source: Source, line: int, body: bytes) -> str:

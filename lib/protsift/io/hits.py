@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays
+from protsift import arrays, bytewise
 from protsift.arrays import Floats, Strings
 from protsift.errors import shorten
 from protsift.io.batch import Batch
@@ -128,13 +128,14 @@ def accession(header: str) -> str:
 
 
 def accession_lists(cells: Strings, separators: str) -> Strings:
-    """Lists with any of these separators as `;` lists."""
-    return pc.replace_substring_regex(cells, f"[{separators}]+", ";")
+    """Lists with any of these separators as `;` lists, in which an empty name counts for nothing."""
+    return bytewise.translate(arrays.strings(cells), separators, ";" * len(separators))
 
 
 def whole_numbers(digits: Strings) -> pa.Array:
     """Digits that a pattern has found, as integers; null where it found none."""
-    return pc.if_else(pc.match_substring_regex(digits, r"^\d{1,9}$"), digits, None).cast(pa.int32())
+    fitting = pc.and_(pc.ascii_is_decimal(digits), pc.less(pc.binary_length(digits), 10))
+    return (digits if pc.all(fitting).as_py() else pc.if_else(fitting, digits, None)).cast(pa.int32())
 
 
 def true_or_null(flags: pa.Array) -> pa.Array:

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays
+from protsift import arrays, bytewise
 from protsift.arrays import Strings
 from protsift.errors import UsageError
 from protsift.io.hits import whole_numbers
@@ -19,26 +19,27 @@ PATTERNS = (
     r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",
     r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
 )
-_USUAL = r"_\d+_\d{1,2}_\d{1,3}$"
+# Where all ids end in one of these ways, splitting them is five times as fast as capturing.
+_USUAL = (
+    (r"_\d+_\d{1,2}_\d{1,3}$", "_", ("run", "scan", "charge", "rank")),
+    (r".\.\d+\.\d+\.\d{1,2}$", ".", ("run", "scan", "last scan", "charge")),
+)
 
 
-def _any_msgf(ids: Strings) -> bool:
-    return bool(pc.any(pc.match_substring_regex(ids, "_SII_")).as_py())
+def _split_usual(ids: Strings) -> dict[str, Strings]:
+    if b"_SII_" not in bytewise.laid_out(ids)[1]:
+        for ending, separator, names in _USUAL:
+            if all(pc.all(pc.match_substring_regex(some, ending)).as_py() for some in (ids[:1], ids)):
+                parts = pc.split_pattern(ids, separator, max_splits=3, reverse=True).values
+                return {name: parts[place::4] for place, name in enumerate(names) if name in PARTS}
+    return {}
 
 
 def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
     """The columns that the ids give. An id that fits no pattern is taken whole, as the `spectrum`."""
-    found = dict.fromkeys(PARTS, pa.nulls(len(ids), arrays.TEXT))
-    fitted = pa.repeat(False, len(ids))
-    if (
-        not pattern
-        and len(ids)
-        and pc.all(pc.match_substring_regex(ids, _USUAL)).as_py()
-        and not _any_msgf(ids)
-    ):
-        parts = pc.split_pattern(ids, "_", max_splits=3, reverse=True)  # five times as fast as captures
-        found = {name: pc.list_element(parts, place) for place, name in enumerate(PARTS)}
-        fitted = pa.repeat(True, len(ids))
+    usual = {} if pattern else _split_usual(ids)
+    found = dict.fromkeys(PARTS, pa.nulls(len(ids), arrays.TEXT)) | usual
+    fitted = pa.repeat(bool(usual), len(ids))
     for candidate in (_checked(pattern),) if pattern else PATTERNS:
         if pc.all(fitted).as_py():
             break

@@ -101,7 +101,9 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
         given["is_contaminant"] = pc.if_else(given["is_contaminant"], True, None)
     if hits.filtered:
         given["prefiltered"] = np.ones(rows, dtype=bool)
-    table = {name: _as_column(values, rows) for name, values in given.items()}
+    distinct = {id(values): values for values in given.values()}  # a bare peptide is its own peptidoform
+    converted = {key: _as_column(values, rows) for key, values in distinct.items()}
+    table = {name: converted[id(values)] for name, values in given.items()}
     runs = table["run"]
     named = pc.if_else(pc.equal(runs.dictionary, ""), _fallback_run(source), runs.dictionary)
     return pa.table(table | {"run": pa.DictionaryArray.from_arrays(runs.indices, named)})

@@ -123,13 +123,13 @@ class Source:
                     )
         self._vetted = True
 
-    def blocks(self) -> Iterator[tuple[int, bytes]]:
+    def blocks(self, size: int | None = None) -> Iterator[tuple[int, bytes]]:
         """Whole lines as UTF-8 with Unix line ends, and the number of each block's first line."""
         line, rest = 1, b""
-        for piece in self._utf8(BLOCK):
+        for piece in self._utf8(size or BLOCK):
             piece = rest + piece
-            # A final \r may be half of a line end, so it waits for the next piece.
-            end = max(piece.rfind(b"\n"), piece.rfind(b"\r", 0, -1)) + 1
+            # A final \r or \r\r may be part of a line end, so it waits for the next piece.
+            end = max(piece.rfind(b"\n"), piece.rstrip(b"\r").rfind(b"\r")) + 1
             block, rest = piece[:end], piece[end:]
             if len(rest) > MAX_LINE or (end > MAX_LINE and not re.search(b"[\r\n]", piece[: MAX_LINE + 1])):
                 raise self.error(

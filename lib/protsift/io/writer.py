@@ -1,16 +1,17 @@
 """Write a frame as one of our tables."""
 
+from functools import partial
 from typing import IO
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays
+from protsift import arrays, bytewise
 from protsift.arrays import Column, Strings
+from protsift.parallel import a_few_at_a_time
 
-ROWS_AT_ONCE = 200_000
+ROWS_AT_ONCE = 25_000
 _NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -18,12 +19,14 @@ def write_rows(table: pd.DataFrame, stream: IO[bytes]) -> None:
     """UTF-8, tab-separated, one header line. A number is as short as still reads back exactly."""
     stream.write(("\t".join(_escape(arrays.strings(list(table.columns))).to_pylist()) + "\n").encode())
     columns = [_prepare(column) for _, column in table.items()]
-    for start in range(0, len(table), ROWS_AT_ONCE):
-        cells = [column.slice(start, ROWS_AT_ONCE).cast(arrays.TEXT).fill_null("") for column in columns]
-        cells[-1] = arrays.concatenate(cells[-1], "\n")
-        lines = arrays.concatenate(*cells, between="\t")
-        _, offsets, data = lines.buffers()
-        stream.write(memoryview(data)[: np.frombuffer(offsets, dtype=np.int64)[len(lines)]])
+    starts = range(0, len(table), ROWS_AT_ONCE)
+    stream.writelines(a_few_at_a_time(partial(_lines, columns, start) for start in starts))
+
+
+def _lines(columns: list[pa.Array], start: int) -> bytes:
+    cells = [column.slice(start, ROWS_AT_ONCE).cast(arrays.TEXT).fill_null("") for column in columns]
+    cells[-1] = arrays.concatenate(cells[-1], "\n")
+    return bytewise.laid_out(arrays.concatenate(*cells, between="\t"))[1]
 
 
 def _prepare(column: Column) -> pa.Array:
@@ -37,7 +40,7 @@ def _prepare(column: Column) -> pa.Array:
 
 def _escape(cells: Strings) -> Strings:
     """Keep a spreadsheet from running a cell as a formula, and quote what would break the row."""
-    if not pc.any(pc.match_substring_regex(cells, r"^['=+\-@]|[\"\t\r\n]")).as_py():
+    if not (bytewise.has_at(cells, 0, "'=+-@").any() or bytewise.anywhere(cells, '"\t\r\n')):
         return cells
     formula = pc.and_not(
         pc.match_substring_regex(cells, r"^'*[=+\-@]"), pc.match_substring_regex(cells, _NUMBER)

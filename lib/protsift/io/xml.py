@@ -15,6 +15,7 @@ MAX_DEPTH = 256  # libxml2's own limit
 MAX_RECORD = 8 << 20  # of an element that is read whole, such as a spectrum with its hits, or of any text
 _CHUNK = 64 << 10  # small enough for the tree to stay in the processor's cache
 _LAST_LINE = 65535  # libxml2 counts an element's line no further
+_DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf)?(?:<\?xml\s[^>]*>)?")
 _ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>)*+<(?:\w+:)?(\w+)", re.S)
 
 
@@ -66,9 +67,12 @@ def elements(source: Source, whole: tuple[str, ...], opening: tuple[str, ...] = 
             raise source.error(f"{problem}. Export the file with fewer hits in it", line_of(path[-1]))
         else:
             continue
+        instructed = next(root.iter(etree.PI), None) is not None
         for element in root.iter(*tags):
             if element is waiting:
                 break
+            if instructed and local_name(element) in whole:
+                etree.strip_tags(element, etree.PI)
             if element not in opened:
                 yield element
         opened = path[:-1] if waiting is not None else path
@@ -88,7 +92,9 @@ def _open_path(root: Element, whole: tuple[str, ...]) -> list[Element]:
 def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
     """The root after each piece of the file, whether that was the last, and the bytes so far.
 
-    Walking the tree after each piece is much faster than an event for each element.
+    Walking the tree after each piece is much faster than an event for each element. Even to pass over an
+    element, an event takes Python's lock, and files on several threads would fight for it. So the only
+    events are processing instructions, and one of our own at the start leads to the tree.
     """
     prolog = _ROOT.match(source.head)
     if not prolog:
@@ -99,25 +105,23 @@ def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
             prolog[0].count("\n", 0, declared.start()) + 1,
         )
     parser = etree.XMLPullParser(  # not collect_ids=False, which makes libxml2 load an external DTD
-        ("start",),
-        tag=f"{{*}}{prolog[1]}",
+        ("pi",),
         encoding="utf-8",
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
         remove_comments=True,
-        remove_pis=True,
         remove_blank_text=True,
     )
-    root, fed = None, 0
+    marker, fed = None, 0
     try:
-        for chunk in source.text(_CHUNK):
-            parser.feed(chunk if fed else chunk.lstrip())
+        for chunk in _marked(source.text(_CHUNK)):
+            parser.feed(chunk)
             fed += len(chunk)
-            for _, element in parser.read_events():
-                root = element if root is None else root
+            for _, instruction in parser.read_events():
+                marker = instruction if marker is None else marker
             _require_sound(parser)
-            if root is not None:
+            if marker is not None and (root := marker.getroottree().getroot()) is not None:
                 yield root, False, fed
         yield parser.close(), True, fed
     except etree.XMLSyntaxError as error:
@@ -127,6 +131,17 @@ def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
         else:
             problem = f"the XML is cut off or damaged ({problem}). Copy or export it again"
         raise source.error(problem, error.lineno) from None
+
+
+def _marked(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The text with a processing instruction in the first place where one may stand."""
+    start = b""
+    for chunk in chunks:
+        start = (start + chunk).lstrip()
+        if b">" in start or len(start) > MAX_RECORD:
+            break
+    yield _DECLARATION.sub(rb"\g<0><?protsift?>", start)
+    yield from chunks
 
 
 def _require_sound(parser: "etree.XMLPullParser[Element]") -> None:

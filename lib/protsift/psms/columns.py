@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
+from protsift import bytewise
 from protsift.arrays import Floats, Ints, Strings, compact, concatenate, encode, group_ids, strings
 from protsift.errors import require_choice
 
@@ -64,7 +64,7 @@ def spectra(psms: pd.DataFrame) -> Ints:
 
 def same_mass(sequences: Strings) -> Strings:
     """I, and J for either, written as L."""
-    return pc.replace_substring(pc.replace_substring(sequences, "I", "L"), "J", "L")
+    return bytewise.translate(sequences, "IJ", "LL")
 
 
 def peptide_codes(psms: pd.DataFrame, key: str = "sequence") -> tuple[Ints, Strings]:

@@ -7,18 +7,20 @@
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays
+from protsift import arrays, bytewise
 from protsift.arrays import Strings
+from protsift.bytewise import has_at
 from protsift.psms import modifications as mods
 
-# Masses hold dots too, so a flank is only ever one character at an end.
-_BEFORE, _AFTER = r"^[A-Z_*-]\..", r"..\.[A-Z_*-]$"
+_PROTEIN_END = "_*-"
+_FLANKS = ascii_uppercase + _PROTEIN_END  # masses hold dots too, so a flank is only ever one character
 _BRACKET = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
 _TOKEN = re.compile(
     rf"(?P<residues>[A-Z]+)|(?P<bracket>{_BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
@@ -55,24 +57,28 @@ def read_peptides(
 
     With `totals`, a mass without a sign is known to include its residue.
     """
-    encoded = written.dictionary_encode()
-    before, core, after = split_flanks(encoded.dictionary)
-    complex_ = pc.invert(pc.match_substring_regex(core, "^[A-Z]+$"))
-    marks = tuple(sorted((symbols or {}).items()))
+    before, core, after = split_flanks(written)
+    complex_ = pc.invert(pc.and_(pc.ascii_is_alpha(core), pc.ascii_is_upper(core)))
+    distinct, marks = core.filter(complex_).dictionary_encode(), tuple(sorted((symbols or {}).items()))
     try:
-        parsed = [_spell(one, marks, totals) for one in core.filter(complex_).to_pylist()]
+        parsed = [_spell(one, marks, totals) for one in distinct.dictionary.to_pylist()]
     except NotAPeptide as error:
-        raise NotAPeptide(encoded.dictionary[pc.index(core, error.text).as_py()].as_py()) from None
-    peptide, form = (
-        pc.replace_with_mask(core, complex_, arrays.strings([p[i] for p in parsed])) for i in (0, 1)
-    )
-    termini = tryptic_termini(before, peptide, after)
-    return Peptides(*(column.take(encoded.indices) for column in (peptide, form, termini)))
+        raise NotAPeptide(written[pc.index(core, error.text).as_py()].as_py()) from None
+    peptide = form = core
+    if parsed:
+        spelled = (arrays.strings(texts).take(distinct.indices) for texts in zip(*parsed, strict=True))
+        peptide, form = (pc.replace_with_mask(core, complex_, texts) for texts in spelled)
+    return Peptides(peptide, form, tryptic_termini(before, peptide, after))
 
 
 def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
     """The residue before, the peptide, and the residue after; "" for flanks that are not there."""
-    before, after = (pc.match_substring_regex(written, pattern) for pattern in (_BEFORE, _AFTER))
+    if not bytewise.anywhere(written, "."):
+        none = pa.repeat(pa.scalar("", arrays.TEXT), len(written))
+        return none, written, none
+    sizes = arrays.lengths(written)
+    before = has_at(written, 0, _FLANKS) & has_at(written, 1, ".") & (sizes > 2)
+    after = has_at(written, -1, _FLANKS) & has_at(written, -2, ".") & (sizes > 3)
     core = pc.if_else(after, pc.utf8_slice_codeunits(written, 0, -2), written)
     return (
         pc.if_else(before, pc.utf8_slice_codeunits(written, 0, 1), ""),
@@ -83,13 +89,10 @@ def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
 
 def tryptic_termini(before: Strings, peptide: Strings, after: Strings) -> pa.Array:
     """Ends that follow K or R or are a protein's own. Null without flanks, or with dashes alone."""
-
-    def has(values: Strings, pattern: str) -> arrays.Bools:
-        return arrays.to_bools(pc.match_substring_regex(values, pattern))
-
-    start = has(before, "[KR_*-]")
-    end = has(peptide, "[KR]$") | has(after, "[_*-]")
-    known = has(arrays.concatenate(before, after), "^([A-Z].|.[A-Z])$")
+    start = has_at(before, 0, "KR" + _PROTEIN_END)
+    end = has_at(peptide, -1, "KR") | has_at(after, 0, _PROTEIN_END)
+    single = (arrays.lengths(before) == 1) & (arrays.lengths(after) == 1)
+    known = single & (has_at(before, 0, ascii_uppercase) | has_at(after, 0, ascii_uppercase))
     return pa.array(start.astype(np.int32) + end, mask=~known)
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from protsift.arrays import Floats
 
 DIRECTIONS = ("higher", "lower")
+_IGNORED = re.compile(r"[\W_]+")
 
 
 def fold(name: str) -> str:
     """A name without its letter case, blanks and punctuation."""
-    return re.sub(r"[\W_]+", "", name.lower())
+    return _IGNORED.sub("", name.lower())
 
 
 def _folded(names: str) -> tuple[str, ...]:

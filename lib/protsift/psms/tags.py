@@ -7,9 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protsift.arrays import Bools, Strings, to_bools
-
-DECOY_TAGS = ("DECOY_", "decoy_", "rev_", "REV__", "REV_", "Reverse_", "XXX_", "random_", "_REVERSED")
-CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP", "contaminant_")
+from protsift.usual_tags import CONTAMINANT_TAGS, DECOY_TAGS
 
 # Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
 _REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}$"

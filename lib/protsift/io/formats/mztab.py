@@ -37,7 +37,7 @@ _MODIFICATION = re.compile(r"(?:([\d|]+|null)-)?([A-Za-z]+:.+)?")
 
 
 def recognise(source: Source) -> bool:
-    return _START.search(source.head) is not None
+    return "mztab" in source.head.lower() and _START.search(source.head) is not None
 
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:

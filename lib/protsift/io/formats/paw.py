@@ -5,6 +5,7 @@ not say what its symbols (`M*`) weigh or which modifications were fixed, but `Ca
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import pyarrow.compute as pc
@@ -45,7 +46,8 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         calculated = batch.numbers("Calc_Mass")
         cores = notation.split_flanks(batch.text("Sequence"))[1]
         if (shifts := _shifts(cores, calculated)) is not None:
-            columns["peptidoform"] = arrays.apply_distinct(cores, lambda core: _spell(core, shifts))
+            marks = tuple(shifts.items())
+            columns["peptidoform"] = arrays.apply_distinct(cores, lambda core: _spell(core, marks))
         else:
             columns["peptidoform"] = with_implied(columns["peptidoform"], calculated)
         if batch.has("Exp_Mass"):
@@ -77,7 +79,9 @@ def _shifts(cores: Strings, calculated: Floats) -> dict[str, float] | None:
     }
 
 
-def _spell(core: str, shifts: dict[str, float]) -> str:
+@lru_cache(maxsize=200_000)  # a study's files have mostly the same peptides
+def _spell(core: str, marks: tuple[tuple[str, float], ...]) -> str:
+    shifts = dict(marks)
     peptide, variable = notation.parse(core, shifts)
     fixed = [(at, shifts[site]) for at, site in enumerate("n" + peptide) if site in shifts]
     return mods.proforma(peptide, fixed + variable)

@@ -18,7 +18,8 @@ from protsift.psms import modifications as mods
 from protsift.psms import notation
 
 NAME = "SQT"
-_START = re.compile(r"^H[\t ]+SQTGenerator|\A\s*(H\b.*\n\s*)*+S[\t ]+\d+[\t ]+\d+[\t ]+\d+[\t ]", re.M)
+_GENERATOR = re.compile(r"\nH[\t ]+SQTGenerator")
+_START = re.compile(r"\s*(H\b.*\n\s*)*+S[\t ]+\d+[\t ]+\d+[\t ]+\d+[\t ]")
 _DEFINITION = re.compile(r"\+?([A-Za-z]+)([^\w\s=]?)=([+-]?\d+(?:\.\d*)?)")
 _FIT = 0.011  # Da; totals may be sums of average masses
 
@@ -31,7 +32,7 @@ class _Search:
 
 
 def recognise(source: Source) -> bool:
-    return _START.search(source.head) is not None
+    return bool(_START.match(source.head) or _GENERATOR.search("\n" + source.head))
 
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
