@@ -151,6 +151,7 @@ TOOL = Tool(
                 ),
                 Option("--offline", "flag", "Offline", "Take every URL from the cache.", on_server="hidden"),
                 options.SEED,
+                options.THREADS,
                 replace(
                     sequence_options.FILE_NAME,
                     help="The real name of a file that a workflow engine has renamed; once for each of "

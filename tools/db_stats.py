@@ -78,6 +78,7 @@ TOOL = Tool(
             advanced=True,
         ),
         sequence_options.FILE_NAME,
+        options.THREADS,
     ),
     work=work,
     examples=(

@@ -70,6 +70,7 @@ TOOL = Tool(
             only_with=("--method", "scramble"),
         ),
         options.SEED,
+        options.THREADS,
     ),
     work=work,
     examples=(

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from protsift import InputError
-from protsift.database import Entry, map_peptides, search
+from protsift.database import Entry, map_peptides, peptide_index, search
 from protsift.psms import Tags
 from support import hits, peptide
 
@@ -47,6 +47,7 @@ def test_tags_that_disagree_are_handled_or_both_named():
 @pytest.mark.parametrize("seed", range(20))
 def test_agrees_with_a_plain_search(seed, monkeypatch):
     monkeypatch.setattr(search, "RESIDUES_AT_ONCE", 70)
+    monkeypatch.setattr(peptide_index, "BLOCK", 13)
     rng = random.Random(seed)
     sequences = {f"P{n:02d}": "".join(rng.choices("AILK", (1, 9, 9, 1), k=30)) for n in range(20)}
     peptides = [sequence[3 : 3 + rng.randint(2, 27)] for sequence in sequences.values()]

@@ -78,17 +78,18 @@ DROP_CONTAMINANTS = Option(
     "--drop-contaminants", "flag", "Drop contaminants", "Leave out groups of nothing but contaminants."
 )
 
+THREADS = Option(
+    "--threads",
+    "integer",
+    "Threads",
+    "How many cores to use. The output is the same.",
+    default=2,
+    least=1,
+    advanced=True,
+    on_server="hidden",
+)
 READING = (
-    Option(
-        "--threads",
-        "integer",
-        "Threads",
-        "How many files to read or write at once. The output is the same.",
-        default=2,
-        least=1,
-        advanced=True,
-        on_server="hidden",
-    ),
+    THREADS,
     Option(
         "--decoy-tag",
         "text",

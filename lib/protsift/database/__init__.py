@@ -1,23 +1,6 @@
 """Sequence databases, their decoys and variants, and the peptides in them."""
 
-from protsift.database.decoys import Decoys, make_decoys
-from protsift.database.digest import DIGEST_PRESETS, Digest
-from protsift.database.entry import Entry
-from protsift.database.mapping import map_peptides
-from protsift.database.scramble import ScrambleMap
-from protsift.database.stats import Statistics, database_statistics
-from protsift.database.variants import Variant, variant_entries
+from protsift.lazy import public_names
 
-__all__ = [
-    "DIGEST_PRESETS",
-    "Decoys",
-    "Digest",
-    "Entry",
-    "ScrambleMap",
-    "Statistics",
-    "Variant",
-    "database_statistics",
-    "make_decoys",
-    "map_peptides",
-    "variant_entries",
-]
+# The names are in __init__.pyi. Each is imported on first use, since only some of them need pandas.
+__getattr__, __dir__, __all__ = public_names(__name__, __file__)

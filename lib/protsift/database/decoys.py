@@ -1,18 +1,19 @@
 """One decoy protein for each target."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from protsift import arrays
 from protsift.account import note, warn
-from protsift.database.digest import Spans, peptide_spans
+from protsift.database.digest import Spans, peptide_spans, per_length
 from protsift.database.entry import Entry
-from protsift.database.residues import Hashes, Proteins, as_leucine, as_set, hashes, holds
+from protsift.database.residues import Hashes, Places, Proteins, as_leucine, as_set, hashes, holds
 from protsift.database.scramble import SEARCHABLE, ScrambleMap, scramble
 from protsift.errors import InputError, UsageError, listing, require_choice
-from protsift.psms.tags import DECOY_TAGS, Tags
+from protsift.usual_tags import DECOY_TAGS
 
 METHODS = ("scramble", "reverse", "reverse-peptides")
 ORDERS = ("interleaved", "appended", "decoys-only")
@@ -63,7 +64,7 @@ def make_decoys(
     refuse_decoys(targets, tag, name)
     proteins = Proteins(target.sequence for target in targets)
     spans = peptide_spans(proteins)
-    peptides = dict(_peptide_sets(proteins, spans))
+    peptides = per_length(partial(_peptide_set, proteins), spans)
     if method == "scramble":
         counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
         message = (
@@ -77,7 +78,7 @@ def make_decoys(
         else:
             _reverse_peptides(proteins, spans)
         spans = peptide_spans(proteins)
-    _report(len(targets), peptides, _peptide_sets(proteins, spans))
+    _report(len(targets), peptides, per_length(partial(_count_equal, peptides, proteins), spans))
     return Decoys(targets, proteins, tag)
 
 
@@ -91,8 +92,14 @@ def require_tag(tag: str) -> None:
 def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
     """Decoys among the targets would be counted as decoys twice, and the FDR would be wrong."""
     require_tag(tag)
-    accessions = arrays.strings([target.accession for target in targets])
-    found = accessions.filter(Tags((*DECOY_TAGS, tag)).is_decoy(accessions))
+    tags = (*DECOY_TAGS, tag)
+    suspects = list(filter(re.compile("|".join(map(re.escape, tags))).search, (t.accession for t in targets)))
+    if not suspects:
+        return
+    from protsift.arrays import strings  # these import pandas, which takes as long as a proteome's decoys
+    from protsift.psms.tags import Tags
+
+    found = strings(suspects).filter(Tags(tags).is_decoy(strings(suspects)))
     if len(found):
         raise InputError(
             f"{name}: {len(found):,} accessions already carry a decoy tag: {listing(found.to_pylist(), 3)}. "
@@ -108,13 +115,15 @@ def _reverse_peptides(proteins: Proteins, spans: Spans) -> None:
         proteins.put(starts, np.where(cleaved, np.roll(rows[:, ::-1], -1, axis=1), rows[:, ::-1]))
 
 
-def _peptide_sets(proteins: Proteins, spans: Spans) -> Iterator[tuple[int, Hashes]]:
-    for length, starts in spans.items():
-        yield length, as_set(hashes(as_leucine(proteins.rows(starts, length))))
+def _peptide_set(proteins: Proteins, length: int, starts: Places) -> Hashes:
+    return as_set(hashes(as_leucine(proteins.rows(starts, length))))
 
 
-def _report(count: int, targets: dict[int, Hashes], decoys: Iterable[tuple[int, Hashes]]) -> None:
-    equal = {n: int(holds(targets[n], found).sum()) for n, found in decoys if n in targets}
+def _count_equal(targets: dict[int, Hashes], decoys: Proteins, length: int, starts: Places) -> int:
+    return int(holds(targets[length], _peptide_set(decoys, length, starts)).sum()) if length in targets else 0
+
+
+def _report(count: int, targets: dict[int, Hashes], equal: dict[int, int]) -> None:
     facts = {
         "decoys": count,
         "target_peptides": sum(len(found) for n, found in targets.items() if n >= SEARCHABLE),

@@ -4,15 +4,17 @@ import itertools
 import re
 import string
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import TypeAlias
+from functools import cache, partial
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from protsift.database.residues import END, STOP, Bytes, Places, Proteins, by_length
 from protsift.errors import require_choice
+from protsift.parallel import a_few_at_a_time, in_parallel
 
 # Our names, and those of the PSI-MS vocabulary, whose rules pyteomics has.
 ENZYMES = {
@@ -29,6 +31,7 @@ ENZYMES = {
 }
 _UNITS = 10**9  # to the dalton: sums of whole numbers do not depend on where a peptide stands
 
+T = TypeVar("T")
 Spans: TypeAlias = dict[int, Places]  # by rising length, where the peptides start
 
 
@@ -56,14 +59,23 @@ def peptide_spans(proteins: Proteins, digest: Digest = Digest()) -> Spans:
     require_choice("enzyme", digest.enzyme, tuple(ENZYMES))
     found: dict[int, list[Places]] = defaultdict(list)
     small = np.min_scalar_type(len(proteins.residues))
-    for offset, part in proteins.parts():
+
+    def spans_in(offset: int, part: Bytes) -> Spans:
         starts, ends = _cut(part, digest)
         keep = (ends - starts >= digest.min_length) & (ends - starts <= (digest.max_length or len(part)))
         if digest.min_mass is not None or digest.max_mass is not None:
             keep &= _in_mass_window(part, starts, ends, digest)
-        for length, places in by_length((starts[keep] + offset).astype(small), (ends - starts)[keep]):
+        return dict(by_length((starts[keep] + offset).astype(small), (ends - starts)[keep]))
+
+    for spans in a_few_at_a_time(partial(spans_in, *part) for part in proteins.parts()):
+        for length, places in spans.items():
             found[length].append(places)
     return {length: np.concatenate(found.pop(length)) for length in sorted(found)}
+
+
+def per_length(work: Callable[[int, Places], T], spans: Spans) -> dict[int, T]:
+    """Call `work` with each length and its starts, on as many threads as there are."""
+    return dict(zip(spans, in_parallel(partial(work, *span) for span in spans.items()), strict=True))
 
 
 def _cut(part: Bytes, digest: Digest) -> tuple[Places, Places]:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -46,10 +45,15 @@ class Proteins:
 
     def rows(self, starts: Places, length: int) -> Bytes:
         """A copy of the peptides of this length that start at these places."""
-        return np.asarray(sliding_window_view(self.residues, length)[starts])
+        return self._windows(length)[starts].view(np.uint8).reshape(-1, length)
 
     def put(self, starts: Places, rows: Bytes) -> None:
-        sliding_window_view(self.residues, rows.shape[1], writeable=True)[starts] = rows
+        windows = self._windows(rows.shape[1])
+        windows[starts] = np.ascontiguousarray(rows).view(windows.dtype).ravel()
+
+    def _windows(self, length: int) -> NDArray[np.void]:
+        """The residues from each place on as one item, which numpy copies much faster than a row."""
+        return np.ndarray(len(self.residues) - length + 1, f"V{length}", self.residues, strides=(1,))
 
 
 def translate(rows: Bytes, old: bytes, new: bytes) -> Bytes:

@@ -6,16 +6,18 @@ has to avoid a clash.
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from protsift.database.digest import Spans
+from protsift.database.digest import Spans, per_length
 from protsift.database.residues import (
     END,
     GOLDEN,
     Bytes,
     Hashes,
+    Places,
     Proteins,
     as_leucine,
     as_set,
@@ -34,6 +36,7 @@ CROWD, TRIES_IN_A_CROWD = 1000, 4
 _K, _R, _P, _L, _M, _FIRST_M = b"KRPLMm"
 _FREE, _OTHER_SCRAMBLE, _TARGET, _ITSELF = range(4)  # what an order equals, from best to worst
 _CELLS_AT_ONCE = 1 << 17
+_COUNTS = ("from_map", "newly_scrambled", "sharing_a_scramble")
 
 
 @dataclass
@@ -48,29 +51,32 @@ class ScrambleMap:
 
 def scramble(proteins: Proteins, spans: Spans, known: ScrambleMap, seed: int) -> dict[str, int]:
     """Scramble the proteins in place, and add their new peptides to `known`. Returns counts of keys."""
-    counts = dict.fromkeys(("from_map", "newly_scrambled", "sharing_a_scramble"), 0)
-    for length, starts in spans.items():
-        peptides = proteins.rows(starts, length)
-        keys = as_leucine(peptides)
-        # Before the first protein, index -1 finds the END of the last.
-        keys[(proteins.residues[starts.astype(np.int64) - 1] == END) & (keys[:, 0] == _M), 0] = _FIRST_M
-        old_keys, old_orders = known.tables.get(length, (keys[:0], keys[:0]))
-        every = np.concatenate([old_keys, keys])
-        chosen, classes = distinct(every)
-        every, old, here = every[chosen], classes[: len(old_keys)], classes[len(old_keys) :]
-        new = np.ones(len(every), dtype=bool)
-        new[old] = False
-        orders = np.empty_like(every)
-        orders[old] = old_orders
-        orders[new] = _choose(every[new], as_set(_as_searched(every)), as_set(_as_searched(old_orders)), seed)
-        known.tables[length] = every, orders
-        proteins.put(starts, _spell(orders[here], peptides, keys))
+    counts = per_length(partial(_scramble_length, proteins, known, seed), spans).values()
+    return {name: sum(count[name] for count in counts) for name in _COUNTS}
 
-        used = orders[np.bincount(here, minlength=len(every)) > 0]
-        counts["newly_scrambled"] += int(new.sum())
-        counts["from_map"] += len(used) - int(new.sum())
-        counts["sharing_a_scramble"] += len(used) - len(as_set(hashes(used)))
-    return counts
+
+def _scramble_length(
+    proteins: Proteins, known: ScrambleMap, seed: int, length: int, starts: Places
+) -> dict[str, int]:
+    """It writes only these peptides and this length's table, so lengths can run side by side."""
+    peptides = proteins.rows(starts, length)
+    keys = as_leucine(peptides)
+    # Before the first protein, index -1 finds the END of the last.
+    keys[(proteins.residues[starts.astype(np.int64) - 1] == END) & (keys[:, 0] == _M), 0] = _FIRST_M
+    old_keys, old_orders = known.tables.get(length, (keys[:0], keys[:0]))
+    every = np.concatenate([old_keys, keys])
+    chosen, classes = distinct(every)
+    every, old, here = every[chosen], classes[: len(old_keys)], classes[len(old_keys) :]
+    new = np.ones(len(every), dtype=bool)
+    new[old] = False
+    orders = np.empty_like(every)
+    orders[old] = old_orders
+    orders[new] = _choose(every[new], as_set(_as_searched(every)), as_set(_as_searched(old_orders)), seed)
+    known.tables[length] = every, orders
+    proteins.put(starts, _spell(orders[here], peptides, keys))
+
+    used, drawn = orders[np.bincount(here, minlength=len(every)) > 0], int(new.sum())
+    return dict(zip(_COUNTS, (len(used) - drawn, drawn, len(used) - len(as_set(hashes(used)))), strict=True))
 
 
 def movable(keys: Bytes) -> NDArray[np.bool_]:

@@ -1,6 +1,5 @@
 """Find peptides in a stream of proteins. Memory follows the hits, not the database."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from protsift.arrays import Ints, Strings
 from protsift.database.entry import Entry
 from protsift.database.peptide_index import PeptideIndex
-from protsift.parallel import THREADS, in_parallel
+from protsift.parallel import a_few_at_a_time
 
 RESIDUES_AT_ONCE = 1 << 20
 
@@ -27,9 +26,7 @@ class Found(NamedTuple):
 def find_peptides(peptides: Strings, entries: Iterable[Entry]) -> Iterator[Found]:
     """Search with I equal to L. The entries are read to their end, even with no peptide to look for."""
     index = PeptideIndex(peptides)
-    batches = _batches(entries)
-    while several := list(itertools.islice(batches, 4 * THREADS.get())):
-        yield from in_parallel(partial(_search, index, batch) for batch in several)
+    return a_few_at_a_time(partial(_search, index, batch) for batch in _batches(entries))
 
 
 def _search(index: PeptideIndex, batch: list[Entry]) -> Found:

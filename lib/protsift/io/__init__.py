@@ -1,22 +1,6 @@
 """Files in and out. Every reader knows a format by its content, and raises InputError on bad input."""
 
-from protsift.io.fasta import read_fasta
-from protsift.io.hits import Settings
-from protsift.io.ontology import read_annotations, read_ontology
-from protsift.io.psms import read_psms
-from protsift.io.results import read_differential, read_truth
-from protsift.io.tables import read_counts, read_design, read_groups, write_table
+from protsift.lazy import public_names
 
-__all__ = [
-    "Settings",
-    "read_annotations",
-    "read_counts",
-    "read_design",
-    "read_differential",
-    "read_fasta",
-    "read_groups",
-    "read_ontology",
-    "read_psms",
-    "read_truth",
-    "write_table",
-]
+# The names are in __init__.pyi. Each is imported on first use, since only some of them need pandas.
+__getattr__, __dir__, __all__ = public_names(__name__, __file__)

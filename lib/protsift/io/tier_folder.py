@@ -18,7 +18,10 @@ import pandas as pd
 import protsift
 from protsift import arrays
 from protsift.account import note
-from protsift.database import Decoys, Entry, ScrambleMap, database_statistics
+from protsift.database.decoys import Decoys
+from protsift.database.entry import Entry
+from protsift.database.scramble import ScrambleMap
+from protsift.database.stats import database_statistics
 from protsift.errors import InputError, UsageError, listing
 from protsift.io import delimited
 from protsift.io.fasta import fasta_bytes

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from protsift.database import Entry
+from protsift.database.entry import Entry
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison
 
