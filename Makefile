@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: bench install demo test lint lint-galaxy generate test-data
+.PHONY: install demo test lint lint-galaxy generate test-data
 .PHONY: bench galaxy nextflow test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
@@ -78,5 +78,6 @@ test-data: install
 
 # CASES='decoy run' picks some. edgeR comes from Debian, which takes root.
 bench: install .venv-peers/.installed
-	Rscript -e 'library(edgeR)' >/dev/null 2>&1 || apt-get install -y --no-install-recommends r-bioc-edger
+	Rscript -e 'library(edgeR)' >/dev/null 2>&1 || \
+		(apt-get update && apt-get install -y --no-install-recommends r-bioc-edger)
 	$(BIN)/python benchmarks/bench.py $(CASES)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xml_scaling
 
 from protsift import io
 from protsift.simulate import Plan, make_study
@@ -25,6 +26,14 @@ def cached(path: Path, make: Callable[[Path], object]) -> Path:
         make(unfinished)
         unfinished.rename(path)
     return path
+
+
+def pepxml(folder: Path) -> Path:
+    return cached(folder / "search.pep.xml", lambda path: xml_scaling.write_pepxml(path, 70))
+
+
+def mzidentml(folder: Path) -> Path:
+    return cached(folder / "search.mzid", lambda path: xml_scaling.write_mzidentml(path, 70))
 
 
 def proteome(folder: Path, proteins: int) -> Path:
@@ -62,6 +71,23 @@ def study(folder: Path, psms: int, runs: int) -> Path:
     """Percolator's target and decoy files, `psms` rows in all, from a proteome of some 20,000 proteins."""
     plan = Plan(families=9000, least_own=1, replicates=runs // 2, spectra=psms // runs // 2)
     return cached(folder / f"study-{psms}", lambda path: write_study(make_study(plan), path))
+
+
+def copies(study: Path, times: int) -> Path:
+    """The study's runs that many times over, under new names."""
+
+    def make(path: Path) -> None:
+        path.mkdir()
+        shutil.copy(study / "proteins.fasta", path)
+        for name in ("target.psms", "decoy.psms", "design.tsv"):  # each row starts with its run
+            with (path / name).open("wb") as stream:
+                for number in range(times):
+                    with (study / name).open("rb") as lines:
+                        header = next(lines)
+                        stream.write(b"" if number else header)
+                        stream.writelines(b"copy%d%s" % (number, line) for line in lines)
+
+    return cached(study.with_name(f"{study.name}-times-{times}"), make)
 
 
 def counts(folder: Path, groups: int, samples: int) -> Path:

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 PROTSIFT = (sys.executable, "-m", "protsift")
+# pip compiled the peers when it installed them. A checkout is compiled on first use, if Python may keep that.
+_SETTINGS = {"PYTHONWARNINGS": "ignore", "PYTHONDONTWRITEBYTECODE": ""}
 # A child starts out with its parent's peak memory, so a small go-between starts it and reports.
 _REPORTER = """import os, sys
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
@@ -31,9 +33,7 @@ def timed(*command: object) -> Timing:
     with tempfile.NamedTemporaryFile("r") as usage:
         start = time.perf_counter()
         words = [sys.executable, "-S", "-c", _REPORTER, usage.name, *map(str, command)]
-        done = subprocess.run(
-            words, capture_output=True, text=True, env=os.environ | {"PYTHONWARNINGS": "ignore"}
-        )
+        done = subprocess.run(words, capture_output=True, text=True, env=os.environ | _SETTINGS)
         seconds = time.perf_counter() - start
         if done.returncode:
             raise SystemExit(f"failed: {' '.join(words[5:])}\n{done.stderr[-2000:]}")

@@ -25,10 +25,7 @@ def _table(path: Path) -> pd.DataFrame:
 
 
 def pepxml(folder: Path, repeats: int) -> Rows:
-    file, out = (
-        inputs.cached(folder / "search.pep.xml", lambda path: xml_scaling.write_pepxml(path, 70)),
-        folder / "out.tsv",
-    )
+    file, out = inputs.pepxml(folder), folder / "out.tsv"
     commands = [
         (*PROTSIFT, "import-psms", "--psms", file, "--output", out),
         (sys.executable, "-c", xml_scaling.BARE_PASS, file, "spectrum_query"),
@@ -43,10 +40,7 @@ def pepxml(folder: Path, repeats: int) -> Rows:
 
 
 def mzidentml(folder: Path, repeats: int) -> Rows:
-    file, out = (
-        inputs.cached(folder / "search.mzid", lambda path: xml_scaling.write_mzidentml(path, 70)),
-        folder / "out.tsv",
-    )
+    file, out = inputs.mzidentml(folder), folder / "out.tsv"
     commands = [(*PROTSIFT, "import-psms", "--psms", file, "--output", out), (*PEER, "pyteomics_mzid", file)]
     ours, peer = side_by_side(commands, repeats)
     require(_count(peer) == len(_table(out)), "pyteomics read another number of spectra")

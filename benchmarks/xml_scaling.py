@@ -6,14 +6,13 @@
 """
 
 import argparse
-import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
+
+from timing import PROTSIFT, side_by_side
 
 RESIDUES = "ACDEFGHILMNPQSTVWY"
 PROTEINS = 20_000
@@ -158,20 +157,6 @@ def _mzidentml(spectra: int, rng: random.Random) -> Iterator[str]:
     yield "</SpectrumIdentificationList></AnalysisData></DataCollection>\n</MzIdentML>\n"
 
 
-def measure(*arguments: object, repeats: int = 3) -> tuple[float, float]:
-    """The best wall time of a Python process in seconds, and its peak memory in MB."""
-    results = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, arguments)])
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise SystemExit(f"{arguments} failed")
-        results.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
-    return min(results)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--megabytes", type=float, default=70, help="the smaller size")
@@ -187,19 +172,19 @@ def main() -> None:
     print("format\tMB\tspectra\tseconds\tpeak_MB\ttimes_smaller\tbare_lxml_seconds")
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "search.xml"), Path(folder, "psms.tsv")
-        command = ("-m", "protsift", "import-psms", "--psms", source, "--output", output, "--quiet")
+        command = (*PROTSIFT, "import-psms", "--psms", source, "--output", output, "--quiet")
         for name, (write, records) in formats.items():
             times = []
             for megabytes in (options.megabytes, 10 * options.megabytes):
                 spectra = write(source, megabytes)
-                seconds, memory = measure(*command, repeats=options.repeats)
+                passing = (sys.executable, "-c", BARE_PASS, source, *records)
+                (seconds, _, memory, _), bare = side_by_side([command, passing], options.repeats)
                 if output.read_bytes().count(b"\n") - 1 != spectra:
                     raise SystemExit(f"{name}: the table does not have one row per spectrum")
-                bare = measure("-c", BARE_PASS, source, *records, repeats=options.repeats)[0]
                 times.append(seconds)
                 size = source.stat().st_size / 1e6
                 row = f"{name}\t{size:.0f}\t{spectra}\t{seconds:.2f}\t{memory:.0f}\t{seconds / times[0]:.1f}"
-                print(f"{row}\t{bare:.2f}", flush=True)
+                print(f"{row}\t{bare.seconds:.2f}", flush=True)
 
 
 if __name__ == "__main__":
