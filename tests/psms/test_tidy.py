@@ -38,6 +38,13 @@ def test_a_prefix_that_targets_have_too_is_no_tag():
     assert psms["is_decoy"].tolist() == [True, False, False]
 
 
+@pytest.mark.parametrize("column", ["score", "q_value"])
+@pytest.mark.parametrize("zeros", [[0.0, -0.0], [-0.0, 0.0]])
+def test_of_rows_that_differ_in_the_sign_of_zero_the_same_one_stays(column, zeros):
+    psms = tidy_psms(pd.DataFrame({"peptide": "AAAK", "scan": 1, "proteins": "A", column: zeros}))
+    assert list(map(str, psms[column])) == ["0.0"]
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_the_order_of_rows_does_not_matter_and_tidying_again_changes_nothing(seed):
     rng = random.Random(seed)

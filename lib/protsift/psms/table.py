@@ -58,9 +58,11 @@ def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
         rows = psms.take(order[tied])
         # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
         rest = dict.fromkeys(["peptide", "peptidoform", "charge", *psms.columns])
-        within = arrays.group_ids(
-            np.cumsum(starts[tied]), *(columns.column_codes(rows, name) for name in rest)
-        )
+        numeric = [name for name in rest if columns.kind_of(name) == "number"]
+        keys = [columns.column_codes(rows, name) for name in rest]
+        # 0 and -0 are equal, but are written differently.
+        keys += [np.signbit(columns.numbers(rows, name)).astype(np.int8) for name in numeric]
+        within = arrays.group_ids(np.cumsum(starts[tied]), *keys)
         order[tied] = order[tied][np.argsort(within, kind="stable")]
     return psms if (np.diff(order) > 0).all() else psms.take(order).reset_index(drop=True)
 
