@@ -85,6 +85,12 @@ def test_bad_values_are_placed(refusal, text, old, new, said):
     assert said in refusal(text, old, new)
 
 
+@pytest.mark.parametrize("start", ["\n\n", "\r\n \r\n\t", "\ufeff\n\n"])
+def test_blank_lines_before_the_declaration_are_counted(load, refusal, start):
+    assert len(load(start + PEPXML)) == 2
+    assert "line 11: the spectrum_query" in refusal(start + PEPXML, ' peptide="SAMPLCK"', "")
+
+
 def test_mzidentml_index_is_no_scan(load):
     psms = load(MZIDENTML, "MS:1001115", "MS:1000016", "r1.11.11.3", "a title")
     assert psms["spectrum"].tolist() == ["index=0", "index=1"]

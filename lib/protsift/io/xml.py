@@ -15,7 +15,7 @@ MAX_DEPTH = 256  # libxml2's own limit
 MAX_RECORD = 8 << 20  # of an element that is read whole, such as a spectrum with its hits, or of any text
 _CHUNK = 64 << 10  # small enough for the tree to stay in the processor's cache
 _LAST_LINE = 65535  # libxml2 counts an element's line no further
-_DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf)?(?:<\?xml\s[^>]*>)?")
+_DECLARATION = re.compile(rb"\A(?P<space>\s*)(?P<declaration>(?:\xef\xbb\xbf)?(?:<\?xml\s[^>]*>)?)")
 _ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>)*+<(?:\w+:)?(\w+)", re.S)
 
 
@@ -134,13 +134,16 @@ def _growing_tree(source: Source) -> Iterator[tuple[Element, bool, int]]:
 
 
 def _marked(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The text with a processing instruction in the first place where one may stand."""
+    """The text with a processing instruction in the first place where one may stand.
+
+    Nothing may precede the declaration, so blank lines move behind it, where they still count as lines.
+    """
     start = b""
     for chunk in chunks:
-        start = (start + chunk).lstrip()
+        start += chunk
         if b">" in start or len(start) > MAX_RECORD:
             break
-    yield _DECLARATION.sub(rb"\g<0><?protsift?>", start)
+    yield _DECLARATION.sub(rb"\g<declaration><?protsift?>\g<space>", start)
     yield from chunks
 
 
