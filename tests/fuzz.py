@@ -87,7 +87,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["protsift"]):
-        import protsift.io  # noqa: F401
+        from protsift.io import read_groups, read_psms  # noqa: F401  (a reader is loaded only when named)
 
     def either(data, most, seed):
         rng = random.Random(seed)
