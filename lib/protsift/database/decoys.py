@@ -99,7 +99,8 @@ def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
     from protsift.arrays import strings  # these import pandas, which takes as long as a proteome's decoys
     from protsift.psms.tags import Tags
 
-    found = strings(suspects).filter(Tags(tags).is_decoy(strings(suspects)))
+    accessions = strings(suspects)
+    found = accessions.filter(Tags(tags).is_decoy(accessions))
     if len(found):
         raise InputError(
             f"{name}: {len(found):,} accessions already carry a decoy tag: {listing(found.to_pylist(), 3)}. "
