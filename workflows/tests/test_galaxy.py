@@ -88,6 +88,21 @@ def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run)
         assert b"234,926 PSMs of 12 runs" in download.read(download.namelist()[0])
 
 
+@pytest.mark.parametrize("release", sorted(ROOT.glob("tests/released/*/galaxy")), ids=lambda p: p.parent.name)
+def test_a_stored_workflow_of_a_release_still_runs(galaxy, history, release):
+    stored = json.loads((release / "search-to-report.ga").read_text())
+    workflow = galaxy.workflows.import_workflow_dict(stored | {"name": f"Stored with {release.parent.name}"})
+    results = {name: DATA / name for name in ("target.psms", "decoy.psms")}
+    inputs = {
+        "Search results": upload(galaxy, history, results, "Results")[0],
+        "Design": upload(galaxy, history, {"design": DATA / "design.tsv"})[0],
+    }
+    started = galaxy.workflows.invoke_workflow(workflow["id"], inputs, history_id=history, inputs_by="name")
+    made = galaxy.invocations.wait_for_invocation(started["id"], maxwait=600, interval=1)["outputs"]
+    assert b"control\ttreated\tSIM0" in content(galaxy, made["Differences"])
+    assert content(galaxy, made["Report"])
+
+
 @pytest.mark.parametrize("collection", ["", "list"])
 def test_a_datasets_name_arrives_as_text_and_names_the_run(galaxy, history, collection, tmp_path):
     (tmp_path / "hits").write_text("peptide\tproteins\tscore\nPEPTIDEK\tP1\t3\nSAMPLER\tP2\t2\n")

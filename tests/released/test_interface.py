@@ -1,0 +1,89 @@
+"""A program or a workflow that was written against a release keeps working."""
+
+import json
+import re
+
+import pytest
+
+from released import interface
+from released.record import run_commands
+
+
+@pytest.fixture(scope="module")
+def current():
+    return json.loads(json.dumps(interface.describe()))
+
+
+def test_functions_flags_and_wrapper_parameters_stand(release, current):
+    assert interface.breaks(json.loads((release / "interface.json").read_text()), current) == []
+
+
+def test_the_same_commands_write_the_same_files_and_columns(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "inputs").symlink_to(release / "inputs")
+    run_commands(release)
+    files = [path.relative_to(release) for path in (release / "written").rglob("*.*")]
+    assert [str(file) for file in files if not file.is_file()] == []
+    lost = {str(file): names_in(release / file) - names_in(file) for file in files}
+    assert {file: names for file, names in lost.items() if names} == {}
+
+
+def names_in(path):
+    """A table's columns, or the keys of a summary or a manifest and of its options."""
+    if path.suffix == ".tsv":
+        return set(path.read_text().partition("\n")[0].split("\t"))
+    if path.suffix == ".json":
+        content = json.loads(path.read_text())
+        return {
+            *content,
+            *(f"{part}.{key}" for part in ("options", "inputs") for key in content.get(part, ())),
+        }
+    return set()
+
+
+def test_stored_galaxy_workflows_find_their_tools_parameters_and_outputs(release, current):
+    needed = set()
+    for path in (release / "galaxy").glob("*.ga"):
+        steps = json.loads(path.read_text())["steps"]
+        for step in (step for step in steps.values() if step["type"] == "tool"):
+            tool = f"galaxy {step['tool_id']}"
+            needed |= {f"{tool} input {name}" for name in parameters(json.loads(step["tool_state"]))}
+            needed |= {f"{tool} output {shown['output_name']}" for shown in step["workflow_outputs"]}
+            for name, wires in step["input_connections"].items():
+                needed.add(f"{tool} input " + re.sub(r"_\d+\|", "|", name))
+                sources = [(steps[str(wire["id"])].get("tool_id"), wire["output_name"]) for wire in wires]
+                needed |= {f"galaxy {source} output {output}" for source, output in sources if source}
+    assert len(needed) > 100
+    assert needed - set(current) == set()
+
+
+def parameters(state, path=""):
+    for name, value in state.items():
+        if not name.startswith("__"):
+            yield path + name
+            for part in value if isinstance(value, list) else [value]:
+                yield from parameters(part, f"{path}{name}|") if isinstance(part, dict) else ()
+
+
+BEFORE = {
+    "function f": {"positional": ["a", "b"]},
+    "function f(b)": {"of": "function f", "required": False, "default": 1},
+    "flag t --x": {"of": "tool t", "choices": ["p", "q"]},
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "is_break"),
+    [
+        ({"function f": {"positional": ["a", "b", "c"]}}, False),
+        ({"function f(c)": {"of": "function f", "required": False}}, False),
+        ({"function g(c)": {"of": "function g", "required": True}}, False),
+        ({"flag t --x": {"of": "tool t", "choices": ["r", "p", "q"]}}, False),
+        ({"function f": {"positional": ["b", "a"]}}, True),
+        ({"function f(c)": {"of": "function f", "required": True}}, True),
+        ({"function f(b)": {"of": "function f", "required": False, "default": 2}}, True),
+        ({"flag t --x": {"of": "tool t", "choices": ["p"]}}, True),
+    ],
+)
+def test_what_counts_as_a_break(change, is_break):
+    assert bool(interface.breaks(BEFORE, BEFORE | change)) == is_break

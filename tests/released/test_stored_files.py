@@ -1,0 +1,98 @@
+"""What a release wrote opens whole: every row, column and value arrives."""
+
+import csv
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from protsift import io
+
+READERS = {
+    **dict.fromkeys(["run/psms", "imported", "combined", "engines"], lambda path: io.read_psms([path])),
+    **dict.fromkeys(["run/groups", "run/clusters", "inferencer", "scaffold"], io.read_groups),
+    **dict.fromkeys(["run/counts", "peptide_group_counts"], io.read_counts),
+    "run/differential": io.read_differential,
+    "../inputs/design": io.read_design,
+}
+
+
+def rows(path):
+    """A table as text, read without our own code."""
+    with open(path, newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_table_reads_back_cell_for_cell(release, name, tmp_path):
+    stored = rows(path := release / "written" / f"{name}.tsv")
+    io.write_table(READERS[name](path), tmp_path / "again.tsv")
+    again = [{column: row[column] for column in stored[0]} for row in rows(tmp_path / "again.tsv")]
+    assert sorted(again, key=str) == sorted(stored, key=str)
+
+
+def test_stored_psms_and_clusters_give_the_stored_counts(release, cli):
+    run = release / "written/run"
+    tables = ["--psms", run / "psms.tsv", "--groups", run / "clusters.tsv"]
+    cli("count", *tables, "--design", release / "inputs/design.tsv", "--output", "counts.tsv")
+    assert rows("counts.tsv") == rows(run / "counts.tsv")
+
+
+def test_a_report_takes_the_stored_tables_and_summary(release, cli):
+    run = release / "written/run"
+    names = {"psms": "psms", "groups": "clusters"} | {
+        name: name for name in ("fates", "merges", "differential")
+    }
+    tables = [word for flag, name in names.items() for word in (f"--{flag}", run / f"{name}.tsv")]
+    cli("report", *tables, "--summaries", run / "summary.json", "--output", "report.html")
+    page, steps = Path("report.html").read_text(), json.loads((run / "summary.json").read_text())["steps"]
+    assert f"{steps['import']['psms']} PSMs of {steps['import']['runs']} runs" in page
+    assert "(FDR) of 5%" in page
+    assert "FDR of 20%" in page
+    assert all(row["protein"] in page for row in rows(run / "fates.tsv"))
+    assert all(row["rule"] in page for row in rows(run / "merges.tsv"))
+
+
+@pytest.mark.parametrize("name", ["vote", "count_sum", "stouffer", "rank_sum"])
+def test_a_ranking_can_be_compared(release, cli, name):
+    ranking = release / "written" / f"{name}.tsv"
+    cli("compare", "--results", ranking, "--top", 1000, "--output", "comparison.tsv")
+    assert int(rows("comparison.tsv")[0]["groups"]) == len(rows(ranking))
+
+
+def test_a_scramble_map_gives_the_stored_decoys_whatever_the_seed(release, cli):
+    stored, call = release / "written", ["decoy", "--fasta", release / "inputs/tiers/reviewed.fasta"]
+    cli(*call, "--seed", 99, "--map-in", stored / "scrambles.txt", "--output", "kept.fasta")
+    cli(*call, "--seed", 99, "--output", "new.fasta")
+    assert Path("kept.fasta").read_text() == (stored / "search.fasta").read_text()
+    assert Path("new.fasta").read_text() != (stored / "search.fasta").read_text()
+
+
+def test_a_recipe_builds_the_same_databases_into_its_stored_folder(release, cli):
+    stored = release / "written/database"
+    shutil.copytree(stored, "database")
+    cli(
+        "build-tiers",
+        "--recipe",
+        release / "inputs/tiers/recipe.toml",
+        "--seed",
+        99,
+        "--output-dir",
+        "database",
+    )
+    assert rows("database/changes.tsv") == []
+    assert {path.name: path.read_text() for path in Path("database").glob("*.fasta")} == {
+        path.name: path.read_text() for path in stored.glob("*.fasta")
+    }
+
+
+@pytest.mark.parametrize("name", ["human", "uniprot-proteome"])
+def test_a_copy_of_a_shipped_recipe_builds_all_its_tiers(release, cli, name):
+    path = release / "inputs" / f"{name}.toml"
+    recipe, fasta = tomllib.loads(path.read_text()), release / "inputs/tiers/reviewed.fasta"
+    sources = [word for source in recipe["sources"] for word in ("--source", fasta, "--source-name", source)]
+    values = [f"--set={variable}=1" for variable in recipe.get("variables", ())]
+    cli("build-tiers", "--recipe", path, "--given-only", *sources, *values, "--output-dir", "database")
+    assert len(list(Path("database").glob("tier*_decoy.fasta"))) == len(recipe["tiers"])
