@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
-.PHONY: bench galaxy nextflow test-galaxy test-nextflow test-slurm
+.PHONY: accuracy bench claims galaxy nextflow test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
 
@@ -43,6 +43,7 @@ lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 lint-galaxy: .venv-planemo/.installed
 	.venv-planemo/bin/planemo lint --fail_level warn tool_xml
@@ -66,10 +67,10 @@ test-slurm: nextflow .venv/.test
 
 # Wrappers, workflows, modules, descriptors and reference pages, from the declarations in tools/.
 generate: install
-	$(BIN)/python -m protsift.wrappers .
+	$(BIN)/python -m devtools.wrappers .
 
 test-data: install
-	$(BIN)/python -m protsift.simulate test-data
+	$(BIN)/python -m devtools.simulate test-data
 
 .venv-peers/.installed:
 	$(PYTHON) -m venv .venv-peers
@@ -80,4 +81,11 @@ test-data: install
 bench: install .venv-peers/.installed
 	Rscript -e 'library(edgeR)' >/dev/null 2>&1 || \
 		(apt-get update && apt-get install -y --no-install-recommends r-bioc-edger)
-	$(BIN)/python benchmarks/bench.py $(CASES)
+	PYTHONPATH=. $(BIN)/python benchmarks/bench.py $(CASES)
+
+accuracy: install
+	PYTHONPATH=. $(BIN)/python benchmarks/accuracy.py
+
+DATA ?= $(or $(PROTSIFT_DATA),../shared/data)
+claims: install
+	PYTHONPATH=. $(BIN)/python benchmarks/claims.py $(DATA)

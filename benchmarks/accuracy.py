@@ -2,8 +2,8 @@
 
 import logging
 
-from protsift.simulate import Plan
-from protsift.simulate.accuracy import SEARCHES, call_rates, false_shares
+from devtools.simulate import Plan
+from devtools.simulate.accuracy import SEARCHES, call_rates, false_shares
 
 SIZES = {1: (8000, 40), 100: (2500, 10)}  # experiments: spectra in each, and seeds
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from protsift import database, engines, evaluate, fdr, inference, io, quant, simulate
+from devtools import simulate
+from protsift import database, engines, evaluate, fdr, inference, io, quant
 from protsift.psms import tidy_psms
 
 POOLS = {"A": "_pool", "B": "_poolB", "C": "_poolA"}  # the runs, and the fragments that they hold

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xml_scaling
 
+from devtools.simulate import Plan, make_study
+from devtools.simulate.counts import PEPTIDE_GROUPS, simulate_counts
+from devtools.simulate.files import write_study
 from protsift import io
-from protsift.simulate import Plan, make_study
-from protsift.simulate.counts import PEPTIDE_GROUPS, simulate_counts
-from protsift.simulate.files import write_study
 
 # Percent of residues in Swiss-Prot, rounded.
 _RESIDUES = dict(

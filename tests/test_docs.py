@@ -11,6 +11,7 @@ import protsift
 from support import EXAMPLE, ROOT, read
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+INTERNAL = {"arrays", "cli", "core", "study", "tools"}
 
 
 def blocks(page, language):
@@ -38,12 +39,7 @@ def test_every_public_name_is_listed():
     listed = dict(
         re.findall(r"^\| `protsift\.(\w+)` \| (.*) \|$", (ROOT / "docs" / "api.md").read_text(), re.M)
     )
-    packages = {m.name for m in pkgutil.iter_modules(protsift.__path__) if m.ispkg} - {
-        "cli",
-        "simulate",
-        "tools",
-        "wrappers",
-    }
+    packages = {m.name for m in pkgutil.iter_modules(protsift.__path__) if m.ispkg} - INTERNAL
     exported = {name: set(importlib.import_module(f"protsift.{name}").__all__) for name in packages}
     assert {name: set(re.findall(r"`(\w+)`", row)) for name, row in listed.items()} == exported
 

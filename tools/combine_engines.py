@@ -12,7 +12,7 @@ differentiate.
 from dataclasses import replace
 
 from protsift.cli import Example, Job, Option, Tool, options
-from protsift.errors import UsageError
+from protsift.core.errors import UsageError
 
 
 def work(job: Job) -> None:

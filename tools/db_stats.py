@@ -8,16 +8,16 @@ option replaces that one value of the preset.
 
 from dataclasses import replace
 
-from protsift.account import note
 from protsift.cli import Example, Job, Option, Tool, options, sequence_options
-from protsift.errors import UsageError
+from protsift.core.account import note
+from protsift.core.errors import UsageError
 
 
 def work(job: Job) -> None:
     import pandas as pd
 
     from protsift.database import DIGEST_PRESETS, database_statistics
-    from protsift.io.fasta import read_fasta
+    from protsift.io.sequences.fasta import read_fasta
 
     given = vars(job.options)
     digest = DIGEST_PRESETS[given["preset"]]

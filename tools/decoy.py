@@ -7,13 +7,13 @@ scrambles. The tool reports how many decoy peptides equal a target.
 """
 
 from protsift.cli import Example, Job, Option, Tool, options, sequence_options
-from protsift.errors import UsageError
+from protsift.core.errors import UsageError
 
 
 def work(job: Job) -> None:
     from protsift.database import ScrambleMap, make_decoys
-    from protsift.io.fasta import fasta_bytes, read_fasta
-    from protsift.io.scramble_map import map_bytes, read_scramble_map
+    from protsift.io.sequences.fasta import fasta_bytes, read_fasta
+    from protsift.io.sequences.scramble_map import map_bytes, read_scramble_map
 
     given = job.options
     if given.method != "scramble" and (given.map_in or given.map_out):

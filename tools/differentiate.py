@@ -9,7 +9,7 @@ the one that changed. Give PSMs and groups, or a ready count table.
 from dataclasses import replace
 
 from protsift.cli import Example, Job, Option, Tool, options
-from protsift.errors import UsageError
+from protsift.core.errors import UsageError
 
 
 def work(job: Job) -> None:

@@ -13,7 +13,7 @@ from protsift.cli import Example, Job, Option, Tool, options
 
 def work(job: Job) -> None:
     from protsift.cli import steps
-    from protsift.io import results
+    from protsift.io.tables import results
 
     given = job.options
     parts = {

@@ -17,7 +17,7 @@ def work(job: Job) -> None:
     from protsift import tiers
     from protsift.cli import steps
     from protsift.io import read_fasta
-    from protsift.io.tier_folder import read_origins
+    from protsift.io.tiers.folder import read_origins
 
     given, tags, psms = job.options, steps.tags(job), steps.read_psms(job)
     files = sequence_options.named(given.fasta, given.tier_name, "--tier-name")

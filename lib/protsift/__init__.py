@@ -3,7 +3,7 @@
 The public API is what each stage's package exports; see docs/api.md.
 """
 
-from protsift.errors import InputError
+from protsift.core.errors import InputError
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "__version__"]

@@ -3,12 +3,12 @@ import logging
 import pandas as pd
 import pytest
 
+from devtools.simulate import Engine, Plan, make_study, search
 from protsift import InputError
 from protsift.engines import combine_psms
 from protsift.engines.spectra import match_spectra
 from protsift.fdr import filter_psms
 from protsift.psms import tidy_psms
-from protsift.simulate import Engine, Plan, make_study, search
 from support import hits
 
 STUDY = make_study(Plan(spectra=600))

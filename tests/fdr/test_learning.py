@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protsift import simulate
+from devtools import simulate
 from protsift.fdr import filter_psms, learn_scores
 
 

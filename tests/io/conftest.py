@@ -1,6 +1,6 @@
 import pytest
 
-from protsift.errors import InputError
+from protsift.core.errors import InputError
 from protsift.io import Settings, read_psms
 
 

@@ -10,8 +10,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import fuzz
-from protsift.io import Settings, formats, read_psms, records, source, xml
-from protsift.io.writer import write_rows
+from protsift.io import Settings, read_psms
+from protsift.io.files import source, xml
+from protsift.io.files.writer import write_rows
+from protsift.io.search import formats, records
 from samples import FORM, SEARCHES
 
 SCORES = {

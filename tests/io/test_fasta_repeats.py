@@ -3,7 +3,8 @@ import random
 import pytest
 
 from protsift import InputError
-from protsift.io import fasta, read_fasta
+from protsift.io import read_fasta
+from protsift.io.sequences import fasta
 
 
 @pytest.mark.parametrize("batch", [1, 7, 1000])

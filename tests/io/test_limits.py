@@ -9,7 +9,9 @@ import zipfile
 import openpyxl
 import pytest
 
-from protsift.io import read_psms, records, source, workbook, xml
+from protsift.io import read_psms
+from protsift.io.files import source, workbook, xml
+from protsift.io.search import records
 from samples import PEPXML, PERCOLATOR
 
 ROOT = "<msms_pipeline_analysis"

@@ -4,10 +4,10 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from protsift.errors import InputError
+from protsift.core.errors import InputError
 from protsift.psms import tidy_psms
 from protsift.psms.runs import run_name
-from protsift.psms.samples import assign_samples
+from protsift.study.samples import assign_samples
 from support import hits, peptide
 
 

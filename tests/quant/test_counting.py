@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from protsift import InputError, simulate
+from devtools import simulate
+from protsift import InputError
 from protsift.fdr import filter_psms
 from protsift.inference import infer_groups, paw_cluster
 from protsift.quant import count_psms, information_content

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from devtools.simulate.accuracy import call_rates
 from protsift import InputError
 from protsift.inference import infer_groups
 from protsift.quant import Comparison, count_psms, differentiate, differentiate_counts
-from protsift.simulate.accuracy import call_rates
 from support import hits
 
 DESIGN = pd.DataFrame({"run": ["a", "b"], "condition": ["wt", "ko"]})

@@ -2,8 +2,8 @@
 
 import pytest
 
-from protsift.simulate import Plan
-from protsift.simulate.accuracy import SEARCHES, false_shares
+from devtools.simulate import Plan
+from devtools.simulate.accuracy import SEARCHES, false_shares
 
 
 @pytest.mark.parametrize("searched", SEARCHES)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from tqdm import tqdm
 
-from protsift.io import download
+from protsift.io.tiers import download
 from sequence_support import fasta, snapshot
 
 OLD, NEW = b">A\nMDEFHK\n", b">A\nMDEFHK\n>B\nMSWYEK\n"

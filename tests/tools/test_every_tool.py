@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 import protsift
+from devtools.wrappers import generated_files
 from protsift.cli.main import all_tools
-from protsift.wrappers import generated_files
 from support import EXAMPLE, ROOT
 
 TOOLS = all_tools()

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from protsift import simulate
+from devtools import simulate
+from devtools.simulate.files import write_study
 from protsift.io import write_table
-from protsift.simulate.files import write_study
 from support import EXAMPLE, read
 
 RESULTS = ["--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms"]

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
+from devtools.wrappers import knime
 from protsift.cli.main import all_tools
-from protsift.wrappers import knime
 from support import EXAMPLE, ROOT
 
 PLUGIN = ROOT / "workflows" / "knime"

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from protsift import evaluate, io
-from protsift.account import silenced
 from protsift.cli import steps
 from protsift.cli.job import Job
-from protsift.errors import InputError, UsageError
+from protsift.core.account import silenced
+from protsift.core.errors import InputError, UsageError
 from protsift.inference.table import targets
-from protsift.io.results import read_result
-from protsift.io.source import Source
+from protsift.io.files.source import Source
+from protsift.io.tables.results import read_result
 
 
 def evaluate_clusters(job: Job) -> None:

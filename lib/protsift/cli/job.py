@@ -6,23 +6,23 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import protsift
-from protsift.account import Account
 from protsift.cli.option import Option
-from protsift.errors import UsageError
+from protsift.core.account import Account
+from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.io.outputs import Target
-    from protsift.io.source import Source
+    from protsift.io.files.outputs import Target
+    from protsift.io.files.source import Source
 
 
 class Job:
     """In `options`, each input is a Source, which any reader takes."""
 
     def __init__(self, tool: str, declared: Sequence[Option], options: Namespace, account: Account) -> None:
-        from protsift.io.outputs import Outputs
-        from protsift.io.source import Source
+        from protsift.io.files.outputs import Outputs
+        from protsift.io.files.source import Source
 
         def opened(value: Any) -> Any:
             return [opened(item) for item in value] if isinstance(value, list) else value and Source(value)
@@ -42,7 +42,7 @@ class Job:
 
     def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
         """Write a table, if the user asked for it."""
-        from protsift.io.writer import write_rows
+        from protsift.io.files.writer import write_rows
 
         if target is not None:
             with self.outputs.open(target) as stream:

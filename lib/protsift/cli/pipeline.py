@@ -4,13 +4,13 @@ from functools import partial
 from pathlib import Path
 
 from protsift import inference, quant
-from protsift.account import note, warn
 from protsift.cli import steps
 from protsift.cli.job import Job
-from protsift.errors import UsageError
+from protsift.core.account import note, warn
+from protsift.core.errors import UsageError
+from protsift.core.parallel import in_parallel
 from protsift.inference.protein_fdr import can_estimate
-from protsift.parallel import in_parallel
-from protsift.psms.samples import assign_samples
+from protsift.study.samples import assign_samples
 
 
 def run(job: Job) -> None:

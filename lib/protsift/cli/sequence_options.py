@@ -8,7 +8,7 @@ from protsift.cli.job import rename
 from protsift.cli.option import Option
 
 if TYPE_CHECKING:
-    from protsift.io.source import Source
+    from protsift.io.files.source import Source
 
 DECOY_TAG = Option(
     "--decoy-tag",

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from protsift import arrays, database, fdr, inference, io
-from protsift.account import silenced
 from protsift.cli.job import Job, rename
-from protsift.errors import UsageError
-from protsift.io.outputs import Target
-from protsift.io.source import Source
+from protsift.core.account import silenced
+from protsift.core.errors import UsageError
+from protsift.io.files.outputs import Target
+from protsift.io.files.source import Source
 from protsift.psms import Tags
 from protsift.psms.runs import run_name
 

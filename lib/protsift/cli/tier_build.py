@@ -5,14 +5,14 @@ from pathlib import Path
 
 from protsift.cli import sequence_options
 from protsift.cli.job import Job
+from protsift.core.errors import UsageError
 from protsift.database import ScrambleMap, make_decoys
 from protsift.database.decoys import require_tag
-from protsift.errors import UsageError
-from protsift.io.recipe import SHIPPED, Location, RecipeFile, read_recipe
-from protsift.io.scramble_map import read_scramble_map
-from protsift.io.source import Source
-from protsift.io.tier_folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
-from protsift.io.tier_sources import Access, open_sources
+from protsift.io.files.source import Source
+from protsift.io.sequences.scramble_map import read_scramble_map
+from protsift.io.tiers.folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
+from protsift.io.tiers.recipe import SHIPPED, Location, RecipeFile, read_recipe
+from protsift.io.tiers.sources import Access, open_sources
 from protsift.tiers import Component, Recipe, assemble_tiers, list_changes
 
 

@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import NoReturn
 
 import protsift
-from protsift.account import Account, log
 from protsift.cli.job import Job
 from protsift.cli.option import Option
-from protsift.errors import InputError, UsageError
-from protsift.parallel import THREADS
+from protsift.core.account import Account, log
+from protsift.core.errors import InputError, UsageError
+from protsift.core.parallel import THREADS
 
 COMMON = (
     Option(
@@ -132,7 +132,7 @@ class _Plain(logging.Formatter):
 
 @contextmanager
 def _listening(quiet: bool) -> Iterator[Account]:
-    from protsift.progress import WANTED
+    from protsift.core.progress import WANTED
 
     account, terminal = Account(), logging.StreamHandler(sys.stderr)
     terminal.setFormatter(_Plain())

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from protsift.account import note, warn
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, UsageError, listing, require_choice
 from protsift.database.digest import Spans, peptide_spans, per_length
 from protsift.database.entry import Entry
 from protsift.database.residues import Hashes, Places, Proteins, as_leucine, as_set, hashes, holds
 from protsift.database.scramble import SEARCHABLE, ScrambleMap, scramble
-from protsift.errors import InputError, UsageError, listing, require_choice
-from protsift.usual_tags import DECOY_TAGS
+from protsift.psms.usual_tags import DECOY_TAGS
 
 METHODS = ("scramble", "reverse", "reverse-peptides")
 ORDERS = ("interleaved", "appended", "decoys-only")

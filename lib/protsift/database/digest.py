@@ -12,9 +12,9 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from protsift.core.errors import require_choice
+from protsift.core.parallel import a_few_at_a_time, in_parallel
 from protsift.database.residues import END, STOP, Bytes, Places, Proteins, by_length
-from protsift.errors import require_choice
-from protsift.parallel import a_few_at_a_time, in_parallel
 
 # Our names, and those of the PSI-MS vocabulary, whose rules pyteomics has.
 ENZYMES = {

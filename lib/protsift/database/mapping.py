@@ -8,11 +8,11 @@ import pyarrow as pa
 from scipy import sparse
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Bools, Matrix, Strings
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing
 from protsift.database.entry import Entry
 from protsift.database.search import find_peptides
-from protsift.errors import InputError, listing
 from protsift.psms.columns import peptide_codes
 from protsift.psms.proteins import Holders, assign_proteins, peptide_proteins
 from protsift.psms.tags import Tags

@@ -12,8 +12,7 @@ import numpy as np
 from ahocorasick_rs import BytesAhoCorasick
 from numpy.typing import NDArray
 
-from protsift import bytewise
-from protsift.arrays import Ints, Strings
+from protsift.arrays import Ints, Strings, bytewise
 
 KEY = 7
 BLOCK = 1 << 16  # places hashed at a time, so that they stay in the cache

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from protsift.arrays import Ints, Strings
+from protsift.core.parallel import a_few_at_a_time
 from protsift.database.entry import Entry
 from protsift.database.peptide_index import PeptideIndex
-from protsift.parallel import a_few_at_a_time
 
 RESIDUES_AT_ONCE = 1 << 20
 

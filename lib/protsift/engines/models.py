@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from protsift.account import note, warn
 from protsift.arrays import Floats
+from protsift.core.account import note, warn
 from protsift.quant.significance import log_p_of, z_of
 
 STEP = 0.8

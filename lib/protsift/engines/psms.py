@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Bools, Floats, Ints
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, require_choice
 from protsift.engines import calibration
 from protsift.engines.spectra import match_spectra, require_common_spectra
-from protsift.errors import InputError, require_choice
 from protsift.fdr.competition import winners
 from protsift.fdr.rates import q_values
 from protsift.psms import columns

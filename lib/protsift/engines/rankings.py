@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.engines import models
 from protsift.engines.matching import match_groups
 from protsift.engines.spectra import match_spectra, require_common_spectra
-from protsift.errors import InputError, listing, require_choice
 from protsift.psms import columns
-from protsift.psms.samples import design_samples
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison, differentiate, differentiate_counts
+from protsift.study.samples import design_samples
 
 MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
 _TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.account import warn
 from protsift.arrays import Ints
-from protsift.errors import InputError, listing
+from protsift.core.account import warn
+from protsift.core.errors import InputError, listing
 from protsift.psms import columns
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Strings
-from protsift.errors import InputError, listing
+from protsift.core.errors import InputError, listing
 
 
 def accuracy(

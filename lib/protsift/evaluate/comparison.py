@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Bools, Floats, Strings
-from protsift.errors import InputError
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError
 from protsift.evaluate.accuracy import accuracy
 from protsift.inference.table import targets
 from protsift.psms.columns import numbers

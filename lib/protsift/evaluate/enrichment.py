@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note
+from protsift.core.account import note
 from protsift.evaluate.ontology import Ontology
 from protsift.evaluate.silhouette import cluster_members
 

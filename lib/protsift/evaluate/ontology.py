@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from protsift.account import note, warn
-from protsift.errors import InputError, listing
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing
 
 NAMESPACES = ("biological_process", "molecular_function")
 

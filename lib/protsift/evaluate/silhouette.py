@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Floats, Ints
-from protsift.errors import InputError, listing
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing
+from protsift.core.progress import progress
 from protsift.inference.table import targets
-from protsift.progress import progress
 
 GAP_OPEN, GAP_EXTEND = -11, -1  # the first residue of a gap, and each further one
 

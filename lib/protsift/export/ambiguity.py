@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
+from protsift.arrays import components
 from protsift.inference.cover import supersets
-from protsift.inference.evidence import Evidence, components
+from protsift.study.evidence import Evidence
 
 
 class Group(NamedTuple):

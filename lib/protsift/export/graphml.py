@@ -9,8 +9,8 @@ import pandas as pd
 from protsift import arrays
 from protsift.export.ambiguity import ambiguity_groups
 from protsift.export.spectra import clean
-from protsift.inference.evidence import Evidence, peptide_groups
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence, peptide_groups
 
 
 def write_graphml(

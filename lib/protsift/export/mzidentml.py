@@ -15,12 +15,12 @@ from lxml import etree
 
 import protsift
 from protsift import arrays
-from protsift.account import warn
+from protsift.core.account import warn
 from protsift.export import spectra
 from protsift.export.ambiguity import Group, ambiguity_groups
 from protsift.export.tree import Branch, cv, node, write_tree
-from protsift.inference.evidence import Evidence
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
 
 Element = etree._Element
 _VOCABULARIES = {

@@ -10,8 +10,8 @@ import pandas as pd
 import protsift
 from protsift import arrays
 from protsift.export import spectra
-from protsift.inference.evidence import Evidence
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
 
 _PROTEIN = (
     "accession description taxid species database database_version search_engine "

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note
 from protsift.arrays import Bools
-from protsift.errors import require_choice
+from protsift.core.account import note
+from protsift.core.errors import require_choice
 from protsift.psms import columns
 
 AMBIGUOUS = ("drop", "keep")

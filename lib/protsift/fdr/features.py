@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from protsift.account import warn
 from protsift.arrays import Floats
-from protsift.errors import listing
+from protsift.core.account import warn
+from protsift.core.errors import listing
 from protsift.psms.columns import FEATURE, numbers
 from protsift.psms.scores import known_direction, oriented
 

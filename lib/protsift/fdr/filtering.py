@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Bools, Floats, Ints
-from protsift.errors import InputError, listing, require_choice
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.fdr import confidence
 from protsift.fdr.competition import winners
 from protsift.fdr.rates import histogram

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Bools, Floats, Ints
+from protsift.core.account import note, warn
 from protsift.fdr.features import feature_matrix
 from protsift.fdr.rates import q_values
 from protsift.psms import columns

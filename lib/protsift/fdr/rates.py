@@ -3,7 +3,7 @@
 import numpy as np
 
 from protsift.arrays import Bools, Floats, Ints
-from protsift.errors import require_choice
+from protsift.core.errors import require_choice
 
 FORMULAS = ("tdc", "idpicker")
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import warn
+from protsift.core.account import warn
+from protsift.core.errors import listing
 from protsift.database.entry import Entry
 from protsift.database.search import find_peptides
-from protsift.errors import listing
 from protsift.inference import table
-from protsift.inference.evidence import Evidence
+from protsift.study.evidence import Evidence
 
 
 def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[Entry]) -> pd.DataFrame:

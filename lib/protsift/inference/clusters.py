@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note
-from protsift.arrays import Matrix
+from protsift.arrays import Matrix, components
+from protsift.core.account import note
 from protsift.inference import table
-from protsift.inference.evidence import Evidence, components
 from protsift.psms.columns import numbers
+from protsift.study.evidence import Evidence
 
 
 class Clusters(NamedTuple):

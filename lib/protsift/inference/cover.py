@@ -10,9 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from protsift import arrays
-from protsift.account import note, warn
-from protsift.arrays import Ints, Matrix
-from protsift.inference.evidence import components, occurrence
+from protsift.arrays import Ints, Matrix, components, occurrence
+from protsift.core.account import note, warn
 
 MAX_CORE = 500  # groups in one integer program
 MAX_NODES = 200  # of branch and bound, for each stage of one

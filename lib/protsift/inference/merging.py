@@ -16,9 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints, Matrix
+from protsift.arrays import Floats, Ints, Matrix, occurrence
 from protsift.inference.clusters import Merge
-from protsift.inference.evidence import occurrence
 from protsift.inference.overlap import Overlaps
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints, Matrix
-from protsift.inference.evidence import occurrence, peptide_groups
+from protsift.arrays import Floats, Ints, Matrix, occurrence
+from protsift.study.evidence import peptide_groups
 
 ROUNDING = 1e-9
 

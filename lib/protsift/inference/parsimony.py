@@ -7,14 +7,14 @@ import pandas as pd
 from scipy import sparse
 
 from protsift import arrays
-from protsift.account import note, warn
-from protsift.arrays import Bools, Ints, Matrix
-from protsift.errors import InputError, require_choice
+from protsift.arrays import Bools, Ints, Matrix, occurrence
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, require_choice
 from protsift.inference import cover, table
-from protsift.inference.checks import check_filtered
-from protsift.inference.evidence import Evidence, occurrence, peptide_groups
-from protsift.psms.samples import assign_samples
 from protsift.psms.tags import Tags
+from protsift.study.checks import check_filtered
+from protsift.study.evidence import Evidence, peptide_groups
+from protsift.study.samples import assign_samples
 
 METHODS = ("exact", "greedy", "subset", "none")
 FATES = ("lead", "same-set", "subset", "subsumable", "too-few-peptides")

@@ -9,12 +9,12 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from protsift.account import note
+from protsift.core.account import note
 from protsift.inference.clusters import Clusters, by_accession, clustered
-from protsift.inference.evidence import Evidence
 from protsift.inference.merging import Rule, merge_in_order
-from protsift.psms.samples import assign_samples
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
+from protsift.study.samples import assign_samples
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.inference.evidence import Evidence
+from protsift.study.evidence import Evidence
 
 
 def peptide_table(

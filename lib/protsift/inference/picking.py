@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Matrix, Strings
+from protsift.arrays import Bools, Floats, Matrix, Strings, occurrence
 from protsift.fdr.rates import q_values
-from protsift.inference.evidence import Evidence, occurrence
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
 
 SURE = 0.01  # a lone peptide with a greater chance of error is doubtful
 

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
-from protsift.arrays import Bools, Floats, Ints, Matrix
-from protsift.errors import InputError, listing, require_choice
+from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.fdr.filtering import out_of_reach, require_rate
 from protsift.fdr.rates import local_fdr
 from protsift.inference import picking, table
-from protsift.inference.evidence import Evidence, occurrence
 from protsift.inference.inferencer import inferencer
 from protsift.inference.rescue import rescued_proteins
 from protsift.psms import columns
-from protsift.psms.samples import assign_samples
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
+from protsift.study.samples import assign_samples
 
 METHODS = ("picked", "inferencer")
 MANY_PSMS = 10

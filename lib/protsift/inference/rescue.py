@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints, Matrix, Strings
+from protsift.arrays import Bools, Ints, Matrix, Strings, occurrence
 from protsift.inference.cover import supersets
-from protsift.inference.evidence import Evidence, occurrence
+from protsift.study.evidence import Evidence
 
 
 def rescued_proteins(

@@ -7,10 +7,10 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.inference.clusters import Clusters, Merge, by_accession, clustered
-from protsift.inference.evidence import Evidence
 from protsift.inference.overlap import ROUNDING, Overlaps
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
 
 
 def scaffold_cluster(

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Matrix
-from protsift.inference.evidence import Evidence, components, occurrence
+from protsift.arrays import Matrix, components, occurrence
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
+from protsift.study.evidence import Evidence
 
 GROUP_COLUMNS = {
     "group": "text",

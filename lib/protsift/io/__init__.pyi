@@ -1,9 +1,12 @@
-from .fasta import read_fasta
-from .hits import Settings
-from .ontology import read_annotations, read_ontology
-from .psms import read_psms
-from .results import read_differential, read_truth
-from .tables import read_counts, read_design, read_groups, write_table
+from .files.writer import write_table
+from .search.hits import Settings
+from .search.reader import read_psms
+from .sequences.fasta import read_fasta
+from .tables.counts import read_counts
+from .tables.design import read_design
+from .tables.groups import read_groups
+from .tables.ontology import read_annotations, read_ontology
+from .tables.results import read_differential, read_truth
 
 __all__ = [
     "Settings",

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from protsift import bytewise
-from protsift.arrays import Floats, Ints, Strings, compact, concatenate, encode, group_ids, strings
-from protsift.errors import require_choice
+from protsift.arrays import Floats, Ints, Strings, bytewise, compact, concatenate, encode, group_ids, strings
+from protsift.core.errors import require_choice
 
 # In the order of the table. A whole number or a flag that may be unknown has a nullable type.
 COLUMNS = {

@@ -14,9 +14,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays, bytewise
-from protsift.arrays import Strings
-from protsift.bytewise import has_at
+from protsift import arrays
+from protsift.arrays import Strings, bytewise
+from protsift.arrays.bytewise import has_at
 from protsift.psms import modifications as mods
 
 _PROTEIN_END = "_*-"

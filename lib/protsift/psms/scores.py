@@ -8,14 +8,9 @@ import re
 import numpy as np
 
 from protsift.arrays import Floats
+from protsift.core.names import fold
 
 DIRECTIONS = ("higher", "lower")
-_IGNORED = re.compile(r"[\W_]+")
-
-
-def fold(name: str) -> str:
-    """A name without its letter case, blanks and punctuation."""
-    return _IGNORED.sub("", name.lower())
 
 
 def _folded(names: str) -> tuple[str, ...]:

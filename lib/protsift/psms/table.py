@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.errors import InputError
+from protsift.core.errors import InputError
 from protsift.psms import columns
 from protsift.psms.proteins import unify_proteins
 from protsift.psms.tags import Tags

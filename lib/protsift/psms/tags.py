@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protsift.arrays import Bools, Strings, to_bools
-from protsift.usual_tags import CONTAMINANT_TAGS, DECOY_TAGS
+from protsift.psms.usual_tags import CONTAMINANT_TAGS, DECOY_TAGS
 
 # Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
 _REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}$"

@@ -7,13 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from protsift import arrays
-from protsift.account import note, warn
-from protsift.arrays import Floats, Ints, Matrix
-from protsift.errors import InputError, listing, require_choice
-from protsift.inference.checks import check_filtered, check_one_engine
-from protsift.inference.evidence import Evidence, occurrence, peptide_groups
-from protsift.psms.samples import assign_samples
+from protsift.arrays import Floats, Ints, Matrix, occurrence
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.psms.tags import Tags
+from protsift.study.checks import check_filtered, check_one_engine
+from protsift.study.evidence import Evidence, peptide_groups
+from protsift.study.samples import assign_samples
 
 MODES = ("total", "unique", "split")
 LEVELS = ("group", "peptide-group")

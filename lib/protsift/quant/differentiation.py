@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
-from protsift.errors import InputError, listing, require_choice
-from protsift.inference.evidence import occurrence
+from protsift.arrays import occurrence
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.psms.runs import run_name
-from protsift.psms.samples import design_samples
 from protsift.psms.tags import Tags
 from protsift.quant.contrast import Contrast
 from protsift.quant.counting import Tally
 from protsift.quant.normalisation import NORMALISATIONS, sample_sizes
+from protsift.study.samples import design_samples
 
 LEVELS = ("peptide-group", "protein", "unique")
 TESTS = ("auto", "moderated", "fisher", "quasi-poisson")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from protsift.account import warn
 from protsift.arrays import Floats
-from protsift.errors import require_choice
+from protsift.core.account import warn
+from protsift.core.errors import require_choice
 
 NORMALISATIONS = ("total", "robust")
 MIN_MEAN_COUNT = 3

@@ -9,12 +9,12 @@ from markupsafe import Markup
 
 from protsift import arrays
 from protsift.fdr.rates import histogram
-from protsift.inference.evidence import Evidence
 from protsift.psms import columns
-from protsift.psms.samples import assign_samples
 from protsift.quant.counting import unique_shares
 from protsift.report import charts, prose
 from protsift.report.results import Results
+from protsift.study.evidence import Evidence
+from protsift.study.samples import assign_samples
 
 MOST_CHARTS = 12
 MOST_CONTRASTS = 21

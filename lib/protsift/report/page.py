@@ -7,13 +7,13 @@ import jinja2
 from markupsafe import Markup
 
 import protsift
-from protsift.account import note
-from protsift.errors import InputError, listing
+from protsift.core.account import note
+from protsift.core.errors import InputError, listing
 from protsift.inference import table
-from protsift.inference.evidence import Evidence
 from protsift.report.overview import overview
 from protsift.report.payload import payload
 from protsift.report.results import Results
+from protsift.study.evidence import Evidence
 
 _SCRIPTS = ("model.js", "dom.js", "graph.js", "detail.js", "search.js")
 

@@ -8,14 +8,14 @@ import pandas as pd
 import pyarrow as pa
 
 from protsift import arrays
-from protsift.account import silenced
 from protsift.arrays import Bools, Floats, Matrix, Strings
-from protsift.inference.evidence import Evidence
+from protsift.core.account import silenced
 from protsift.psms.columns import numbers
 from protsift.quant.counting import Tally
 from protsift.quant.differentiation import contrasts as make_contrasts
 from protsift.report.overview import MOST_CONTRASTS, contrasts_of
 from protsift.report.results import Results
+from protsift.study.evidence import Evidence
 
 MOST_LINKS = 250_000  # between a group and a peptide
 MOST_CHANGES = 300_000  # groups times contrasts

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 import protsift
-from protsift.cli.citations import CITATIONS
+from protsift.core.citations import CITATIONS
 from protsift.report.results import Results
 
 _PARSIMONY = {

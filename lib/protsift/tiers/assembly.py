@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError
 from protsift.database.decoys import require_tag
 from protsift.database.entry import Entry
-from protsift.errors import InputError
 from protsift.tiers.components import Record, derive
 from protsift.tiers.recipe import Recipe
 

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from protsift import arrays
-from protsift.account import note, warn
+from protsift.core.account import note, warn
 from protsift.database.entry import Entry
 from protsift.database.variants import Variant, variant_entries
 from protsift.psms.tags import Tags

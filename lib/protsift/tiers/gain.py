@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
 from protsift.arrays import Strings
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, listing, require_choice
 from protsift.database.entry import Entry
 from protsift.database.search import find_peptides
-from protsift.errors import InputError, listing, require_choice
 from protsift.fdr.rates import FORMULAS
 from protsift.psms import columns
 from protsift.psms.proteins import peptide_proteins

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.account import note, warn
+from protsift.core.account import note, warn
 from protsift.database.entry import Entry
 from protsift.database.search import find_peptides
 from protsift.database.variants import variant_site

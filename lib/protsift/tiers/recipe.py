@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
+from protsift.core.errors import InputError, listing
 from protsift.database.variants import FLANK
-from protsift.errors import InputError, listing
 
 
 class RecipeError(InputError):

@@ -1,0 +1,1 @@
+"""What only developers run. None of it is installed with protsift."""

@@ -1,0 +1,37 @@
+"""Write the example: `python -m devtools.simulate test-data`."""
+
+import sys
+from pathlib import Path
+
+from devtools.simulate.engine import Engine, search
+from devtools.simulate.files import write_ontology, write_study
+from devtools.simulate.study import Plan, make_study
+from protsift import fdr, inference, io, quant
+
+EXAMPLE = Plan(seed=1, families=150, spectra=800, foreign=0.15, fold=6)
+ENGINES = {"engine_a": Engine("A"), "engine_b": Engine("B", separation=3.5)}
+
+
+def write_example(folder: Path) -> None:
+    """A study, and the tables that the single tools start from."""
+    study = make_study(EXAMPLE)
+    write_study(study, folder)
+    psms = fdr.filter_psms(io.read_psms([folder / "target.psms", folder / "decoy.psms"]))
+    groups = inference.infer_groups(psms).groups
+    for name, engine in ENGINES.items():
+        hits = search(study, engine).drop(columns="truth")
+        io.write_table(fdr.filter_psms(hits, 0.05).iloc[:, :12], folder / f"{name}.tsv")
+    clusters = inference.scaffold_cluster(psms, groups).groups
+    io.write_table(clusters, folder / "clusters.tsv")
+    io.write_table(quant.differentiate(psms, clusters, study.design), folder / "differential.tsv")
+    write_ontology(study, folder)
+    for name, table in {
+        "psms": psms,
+        "groups": groups,
+        "counts": quant.count_psms(psms, groups, study.design),
+    }.items():
+        io.write_table(table, folder / f"{name}.tsv")
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]))

@@ -1,0 +1,145 @@
+"""The three Galaxy workflows. Their tests are beside them in workflows/galaxy/."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from devtools.wrappers.galaxy_canvas import Canvas, Port
+from protsift.cli import Tool, options
+
+_DESIGN = replace(options.DESIGN, required=True)
+_DESIGN_NOTE = "A table of run, condition and, to pool fractions, sample."
+
+
+def files(tools: Sequence[Tool]) -> dict[str, str]:
+    makers = {"tiered-database": _database, "search-to-report": _report, "several-engines": _engines}
+    return {f"workflows/galaxy/{name}.ga": make(tools).text() for name, make in makers.items()}
+
+
+def _database(tools: Sequence[Tool]) -> Canvas:
+    canvas = Canvas(
+        tools,
+        "tiered database with decoys",
+        "Builds two nested protein databases with contaminants and scrambled decoys, ready for any search "
+        "engine, and counts their peptides.",
+    )
+    fasta = replace(options.FASTA, required=True)
+    first = canvas.data("Tier 1", "The most trusted proteins, such as reviewed ones.", (0, 0), fasta, True)
+    second = canvas.data("Tier 2", "The proteins that the second tier adds.", (0, 130), fasta, True)
+    foreign = canvas.data("Contaminants", "Tagged, and added to both tiers.", (0, 260), options.FASTA)
+    built = canvas.tool(
+        "build-tiers",
+        "Build the tiers",
+        (320, 0),
+        {"tiers_decoy_out": "Databases to search", "origins_out": "Origins", "scrambles_out": "Scramble map"},
+        tier=[[first], [second]],
+        contaminants=foreign,
+    )
+    shown = {"output": "Size of each tier"}
+    canvas.tool(
+        "db-stats", "Count the peptides", (640, 150), shown, fasta=built.at("tiers_out"), preset="paw"
+    )
+    return canvas
+
+
+def _clusters(canvas: Canvas, results: Port, design: Port, fasta: Port | None) -> list[Port]:
+    """The steps from search results to clusters. They climb, so that no wire from the left is hidden."""
+    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), options.FILTERING[0].default)
+    protein_fdr = canvas.value(
+        "Protein FDR",
+        "A list of fewer than 100 proteins cannot reach 0.01.",
+        (560, 900),
+        options.PROTEIN_FDR.default,
+    )
+    psms = canvas.tool("fdr-filter", "Filter the PSMs", (280, 0), {"output": "PSMs"}, psms=results, fdr=fdr)
+    both: dict[str, Any] = {"psms": psms, "design": design}
+    found = canvas.tool("parsimony", "Infer groups", (560, 660), {"fates": "Fates"}, fasta=fasta, **both)
+    groups = canvas.tool(
+        "protein-fdr",
+        "Filter the groups",
+        (840, 560),
+        {"output": "Groups"},
+        groups=found,
+        fdr=protein_fdr,
+        **both,
+    )
+    shown = {"output": "Clusters", "merges": "Merges"}
+    return [
+        psms,
+        found,
+        groups,
+        canvas.tool("paw-cluster", "Cluster", (1120, 400), shown, groups=groups, **both),
+    ]
+
+
+def _report(tools: Sequence[Tool]) -> Canvas:
+    canvas = Canvas(
+        tools,
+        "search results to report",
+        "From one search engine's results to protein clusters, counts, differences between conditions and a "
+        "report, with the FDR controlled for PSMs and for proteins.",
+    )
+    results = canvas.data(
+        "Search results", "Of one engine, unfiltered and with their decoys.", (0, 0), options.PSMS, True
+    )
+    design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)
+    fasta = canvas.data(
+        "Protein database",
+        "For genes, descriptions and coverage. Peptides keep the proteins that the engine gave them.",
+        (280, 790),
+        options.FASTA,
+    )
+    steps = psms, found, _, clusters = _clusters(canvas, results, design, fasta)
+    tables: dict[str, Any] = {"psms": psms, "groups": clusters, "design": design}
+    counts = canvas.tool("count", "Count", (1440, 0), {"output": "Counts"}, **tables)
+    changes = canvas.tool(
+        "differentiate", "Find differences", (1440, 230), {"output": "Differences"}, **tables
+    )
+    canvas.tool(
+        "report",
+        "Explain the result",
+        (1780, 600),
+        {"output": "Report"},
+        fasta=fasta,
+        fates=found.at("fates"),
+        merges=clusters.at("merges"),
+        differential=changes,
+        summaries=[step.at("summary") for step in (*steps, counts, changes)],
+        **tables,
+    )
+    return canvas
+
+
+def _engines(tools: Sequence[Tool]) -> Canvas:
+    canvas = Canvas(
+        tools,
+        "several engines to one ranking",
+        "Filters each search engine's results on their own, infers one set of protein clusters from them "
+        "all, "
+        "and ranks the changes between two conditions by the engines' votes.",
+    )
+    results = canvas.data(
+        "Search results",
+        "Of two or more engines on the same runs, with decoys. Where files do not say which engine searched, "
+        "as Percolator's do not, name it first with import-psms.",
+        (0, 0),
+        options.PSMS,
+        True,
+    )
+    design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)
+    first = canvas.value("Condition A", "As in the design; the control.", (1120, 660))
+    second = canvas.value("Condition B", "A fold change is B over A.", (1120, 750))
+    select = canvas.value("Groups to select", "About as many as you expect to change.", (1120, 840), 50)
+    psms, *_, clusters = _clusters(canvas, results, design, None)
+    canvas.tool(
+        "combine-engines",
+        "Rank the changes",
+        (1500, 120),
+        {"output": "Ranking"},
+        psms=psms,
+        groups=clusters,
+        design=design,
+        contrast=[[first, second]],
+        select=select,
+    )
+    return canvas

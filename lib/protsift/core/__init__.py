@@ -1,0 +1,1 @@
+"""What every part uses: errors, notes, threads, progress and citations. It never imports pandas."""

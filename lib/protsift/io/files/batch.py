@@ -1,0 +1,178 @@
+"""Rows of a table as typed columns. A cell that is not what it should be is an error with its line."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.core.errors import InputError, listing, shorten
+from protsift.core.names import fold
+from protsift.io.files.source import Source
+
+_MISSING = arrays.strings(["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
+_NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
+_THOUSANDS = r"^[+-]?[1-9]\d{0,2},\d{3}$"
+_TRUE = arrays.strings(["true", "t", "yes", "y", "1", "+", "wahr", "vrai"])
+_FALSE = arrays.strings(["false", "f", "no", "n", "0", "falsch", "faux"])
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    delimiter: str
+    names: tuple[str, ...]
+
+    def find(self, *names: str) -> int | None:
+        """The place of the first of these names that is there: as written, else in any case and spacing."""
+        for name in names:
+            place = self._places.get(name, self._folded.get(fold(name) or name))
+            if place is not None:
+                return place
+        return None
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in reversed(list(enumerate(self.names)))}
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        return {fold(name): place for place, name in reversed(list(enumerate(self.names)))}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Methods that take several names use the first that the header has."""
+
+    WORDS: ClassVar[tuple[str, str]] = ("column", "Correct the cell")  # for messages
+
+    source: Source
+    header: Header
+    rows: pa.Array  # a list of cells per row
+    lines: Ints
+    ragged: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def has(self, *names: str) -> bool:
+        return self.header.find(*names) is not None
+
+    def filter(self, keep: Bools) -> "Batch":
+        return self if keep.all() else replace(self, rows=self.rows.filter(keep), lines=self.lines[keep])
+
+    def error(self, row: int, problem: str) -> InputError:
+        return self.source.error(problem, int(self.lines[row]))
+
+    def require(self, fine: Bools, name: str, expected: str) -> None:
+        if not fine.all():
+            raise self.bad_cell(int(fine.argmin()), name, f"which is not {expected}")
+
+    def bad_cell(self, row: int, name: str, problem: str) -> InputError:
+        cell, (kind, remedy) = shorten(self.text(name)[row].as_py()), self.WORDS
+        return self.error(row, f"{kind} {name!r} holds {cell!r}, {problem}. {remedy}")
+
+    def require_cells(self, least: int) -> None:
+        sizes = pc.list_value_length(self.rows).to_numpy()
+        if (sizes < least).any():
+            row = int((sizes < least).argmax())
+            raise self.error(
+                row,
+                f"{sizes[row]} cells stand under a header of {len(self.header.names)}. "
+                "Check whether the file is cut off, or lacks a cell",
+            )
+
+    def cells(self, place: int) -> Strings:
+        if self.ragged and place == len(self.header.names) - 1:
+            return pc.binary_join(pc.list_slice(self.rows, place), pa.scalar("\t", arrays.TEXT))
+        offsets = self.rows.offsets.to_numpy()
+        wanted = offsets[:-1] + place
+        return self.rows.values.take(pa.array(wanted, mask=wanted >= offsets[1:])).fill_null("")
+
+    def text(self, *names: str) -> Strings:
+        """Trimmed, and without the apostrophe that keeps spreadsheets from seeing a formula."""
+        cells = pc.utf8_trim_whitespace(self.cells(self._place(names)))
+        if pc.any(pc.starts_with(cells, "'")).as_py():
+            return pc.replace_substring_regex(cells, r"^'('*[=+\-@])", r"\1")
+        return cells
+
+    def numbers(self, *names: str) -> Floats:
+        """NaN for a missing value."""
+        cells = self.cells(self._place(names))
+        try:
+            plain = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
+        except pa.ArrowInvalid:
+            plain = self._typed_numbers(self.header.names[self._place(names)])
+        return np.asarray(plain.to_numpy(zero_copy_only=False))
+
+    def _typed_numbers(self, name: str) -> pa.Array:
+        cells = pc.replace_substring(pc.utf8_lower(self.text(name)), "\u2212", "-")
+        commas = cells.filter(pc.match_substring(cells, ","))
+        if len(commas) and self.header.delimiter != ";":
+            clear = pc.any(pc.invert(pc.match_substring_regex(commas, _THOUSANDS))).as_py()
+            doubtful = arrays.to_bools(pc.match_substring_regex(cells, _THOUSANDS))
+            self.require(~doubtful | clear, name, "clear: the comma may mark decimals or thousands")
+        cells = pc.replace_substring(cells, ",", ".")
+        missing = pc.is_in(cells, _MISSING)
+        self.require(
+            arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
+        )
+        return pc.if_else(missing, None, pc.utf8_ltrim(cells, "+")).cast(pa.float64())
+
+    def integers(self, *names: str) -> pa.Array:
+        """Null for a missing value."""
+        values = self.numbers(*names)
+        missing = np.isnan(values)
+        fine = missing | ((values == np.round(values)) & (np.abs(values) < 2**31))
+        self.require(fine, self.header.names[self._place(names)], "a whole number")
+        return pa.array(np.where(missing, 0, values).astype(np.int32), mask=missing)
+
+    def flags(self, *names: str) -> pa.Array:
+        """Null for a missing value."""
+        cells = pc.utf8_lower(self.text(*names))
+        true, missing = pc.is_in(cells, _TRUE), pc.is_in(cells, _MISSING)
+        fine = pc.or_(pc.or_(true, missing), pc.is_in(cells, _FALSE))
+        self.require(arrays.to_bools(fine), self.header.names[self._place(names)], "true or false")
+        return pc.if_else(missing, None, true)
+
+    def filled(self, name: str) -> Strings:
+        """Text that no row may lack."""
+        cells = self.text(name)
+        self.require(arrays.to_bools(pc.not_equal(cells, "")), name, "allowed to be empty")
+        return cells
+
+    def require_distinct(self, name: str) -> None:
+        """Every row must have a value of its own in this column."""
+        codes, labels = arrays.factorize(self.filled(name))
+        first = np.unique(codes, return_index=True)[1][codes]
+        again = np.flatnonzero(first != np.arange(len(codes)))
+        if len(again):
+            row = int(again[0])
+            problem = f"{name} {labels[codes[row]].as_py()!r} is also at line {self.lines[first[row]]}"
+            raise self.error(row, f"{problem}. Give each row a name of its own")
+
+    def typed(self, known: Iterable[str], kind_of: Callable[[str], str]) -> dict[str, Any]:
+        """Every named column by its kind: ours under our spelling, the others as they are called."""
+        ours = {self.header.find(name): name for name in known}
+        names = {ours.get(place, name): name for place, name in enumerate(self.header.names) if name}
+        return {name: self.of_kind(written, kind_of(name)) for name, written in names.items()}
+
+    def of_kind(self, name: str, kind: str) -> Any:
+        read: dict[str, Callable[[str], Any]]
+        read = {"text": self.text, "number": self.numbers, "integer": self.integers, "flag": self.flags}
+        return read[kind](name)
+
+    def _place(self, names: tuple[str, ...]) -> int:
+        place = self.header.find(*names)
+        if place is None:
+            raise self.source.error(
+                f"the column {names[0]!r} is missing; the header has {listing(self.header.names, 20)}. "
+                "Add or rename the column",
+                self.header.line,
+            )
+        return place

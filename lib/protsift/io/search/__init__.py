@@ -1,0 +1,1 @@
+"""Search results of any engine, read into the PSM table. `reader` is the way in."""

@@ -1,0 +1,86 @@
+"""The search results that we read. A new format is one module here, and one row in FORMATS."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from protsift.core.errors import shorten
+from protsift.io.files import delimited
+from protsift.io.files.source import HEAD, Source
+from protsift.io.search.formats import (
+    comet,
+    crux,
+    dtaselect,
+    fragpipe,
+    idxml,
+    maxquant,
+    mokapot,
+    mzidentml,
+    mztab,
+    paw,
+    peptide_table,
+    pepxml,
+    percolator,
+    pin,
+    psm_table,
+    sage,
+    sqt,
+    tandem,
+)
+from protsift.io.search.hits import Hits, Settings
+
+
+class Format(Protocol):
+    NAME: str
+
+    def recognise(self, source: Source) -> bool: ...
+
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]: ...
+
+
+# The first that recognises a file reads it, so the least particular come last.
+FORMATS: tuple[Format, ...] = (
+    pepxml,
+    mzidentml,
+    tandem,
+    idxml,
+    mztab,
+    sqt,
+    psm_table,
+    mokapot,
+    percolator,
+    sage,
+    pin,
+    comet,
+    crux,
+    fragpipe,
+    maxquant,
+    dtaselect,
+    paw,
+    peptide_table,
+)
+# Our other tables, which are easily given in the wrong place.
+_NOT_PSMS = {
+    "a group table": ("group", "proteins", "unique_psms"),
+    "a table of differences": ("group", "condition_a", "p_adjusted"),
+    "the table of each peptide's groups": ("peptide", "group_status", "cluster_status"),
+}
+
+
+def detect(source: Source, settings: Settings) -> Format:
+    if settings.columns:
+        return peptide_table
+    for what, columns in _NOT_PSMS.items():
+        if delimited.find_header(source, delimited.has_columns(*columns)):
+            raise source.error(f"this is {what}, not a table of PSMs. Give the search results, or psms.tsv")
+    for candidate in FORMATS:
+        if candidate.recognise(source):
+            return candidate
+    if len(source.head) > HEAD // 2 and "\n" not in source.head:
+        raise source.error(
+            f"the first line is longer than {HEAD >> 10} KB. Check that this is the right file"
+        )
+    start = shorten(source.head.strip().partition("\n")[0], 60)
+    raise source.error(
+        f"unknown format; it starts with '{start}'. Give one of: {', '.join(f.NAME for f in FORMATS)}. "
+        "For another table, name its columns with import-psms --columns"
+    )

@@ -1,0 +1,209 @@
+"""mzIdentML 1.1 to 1.3.
+
+Proteins, peptides and the evidence that links them come first, and hits refer to them by id. `isDecoy`
+may be missing, and a target and its decoy may have one accession under two ids. `index=N` is a place in
+the peak list and no scan. Location 0 is the N-terminus, and length + 1 the C-terminus. Ties share a rank.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import pyarrow.compute as pc
+
+from protsift.io.files import xml
+from protsift.io.files.source import Source
+from protsift.io.files.xml import Element
+from protsift.io.search.hits import (
+    Hits,
+    Settings,
+    accession,
+    checked_peptide,
+    flank_columns,
+    mz_error_ppm,
+    whole_numbers,
+)
+from protsift.io.search.psm_ids import native_columns, title_columns
+from protsift.io.search.records import Records
+from protsift.psms import modifications as mods
+from protsift.psms.runs import run_name
+from protsift.psms.scores import PREFERRED
+
+NAME = "mzIdentML"
+_SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")
+_TITLE_TERM = "MS:1000796"
+_FIELDS = (
+    *("spectrumID", "run", "scan", "title", "chargeState", "experimentalMassToCharge"),
+    *("calculatedMassToCharge", "peptide", "peptidoform", "proteins", "isDecoy", "pre", "post"),
+)
+
+
+def recognise(source: Source) -> bool:
+    return xml.root_name(source) in ("MzIdentML", "mzIdentML")
+
+
+def read(source: Source, settings: Settings) -> Iterator[Hits]:
+    if xml.root_name(source) == "mzIdentML":
+        raise source.error("mzIdentML 1.0 is not read. Export version 1.1 or later")
+    file = _File(source, settings)
+    whole = {
+        "SpectrumIdentificationResult": file.result,
+        "PeptideEvidence": file.evidence,
+        "Peptide": file.peptide,
+        "DBSequence": file.protein,
+        "SpectraData": file.spectra,
+        "AnalysisSoftware": file.software,
+        "SpectrumIdentification": file.search,
+        "SpectrumIdentificationProtocol": file.protocol,
+    }
+    for element in xml.elements(source, tuple(whole), opening=("SpectrumIdentificationList",)):
+        take = whole.get(xml.local_name(element))
+        if file.records.full or (take is None and len(file.records)):
+            yield file.hand_on()
+        try:
+            (take or file.start_list)(element)
+        except (KeyError, ValueError) as error:
+            raise xml.damaged(source, element, error) from None
+    if len(file.records):
+        yield file.hand_on()
+
+
+class _File:
+    """What has been read so far, by id."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.records = Records(source, *_FIELDS)
+        self.decoy_tag = settings.tags.front
+        self.engine = "unknown"
+        self.accessions: dict[str, str] = {}
+        self.peptides: dict[str, tuple[str, tuple[tuple[int, mods.Shift], ...]]] = {}
+        self.evidences: dict[str, tuple[str, bool, str, str, str]] = {}  # protein, decoy, pre, post, peptide
+        self.runs: dict[str, str] = {}
+        self.softwares: dict[str, str] = {}
+        self.protocols: dict[str, str] = {}
+        self.lists: dict[str, str] = {}
+
+    def software(self, element: Element) -> None:
+        term = element.find("{*}SoftwareName/*")
+        name = (None if term is None else term.get("name")) or element.get("name") or "unknown"
+        self.softwares[element.attrib["id"]] = name.replace("\\", "")
+
+    def protocol(self, element: Element) -> None:
+        self.protocols[element.get("id", "")] = element.get("analysisSoftware_ref", "")
+
+    def search(self, element: Element) -> None:
+        protocol = element.get("spectrumIdentificationProtocol_ref", "")
+        self.lists[element.get("spectrumIdentificationList_ref", "")] = protocol
+
+    def spectra(self, element: Element) -> None:
+        self.runs[element.attrib["id"]] = run_name(element.get("location") or element.get("name", ""))
+
+    def start_list(self, element: Element) -> None:
+        software = self.protocols.get(self.lists.get(element.get("id", ""), ""), "")
+        self.engine = self.softwares.get(software) or next(iter(self.softwares.values()), "unknown")
+
+    def protein(self, element: Element) -> None:
+        self.accessions[element.attrib["id"]] = accession(element.attrib["accession"])
+
+    def evidence(self, element: Element) -> None:
+        get = element.get
+        self.evidences[element.attrib["id"]] = (
+            element.attrib["dBSequence_ref"],
+            get("isDecoy", "").strip().lower() in ("true", "1"),
+            get("pre", ""),
+            get("post", ""),
+            get("peptide_ref", ""),
+        )
+
+    def peptide(self, element: Element) -> None:
+        sequence, found = "", []
+        for child in element:
+            name = xml.local_name(child)
+            if name == "PeptideSequence":
+                sequence = child.text or ""
+            elif name.endswith("Modification"):
+                found.append((int(child.get("location", mods.ANYWHERE)), _shift(child)))
+        self.peptides[element.attrib["id"]] = (sequence, tuple(found))
+
+    @cached_property
+    def names_clash(self) -> bool:
+        """Whether a decoy goes by the accession of a target."""
+        decoys = {protein for protein, decoy, *_ in self.evidences.values() if decoy}
+        names = {self.accessions.get(protein) for protein in decoys}
+        return any(name in names for protein, name in self.accessions.items() if protein not in decoys)
+
+    @cached_property
+    def evidence_of(self) -> dict[str, list[str]]:
+        """For hits that do not list their evidence."""
+        found: dict[str, list[str]] = {}
+        for name, (*_, peptide) in self.evidences.items():
+            found.setdefault(peptide, []).append(name)
+        return found
+
+    def result(self, element: Element) -> None:
+        items, scan, title = [], None, None
+        for child in element:
+            if (stated := child.get("rank")) is not None or xml.local_name(child).endswith("Item"):
+                items.append((int(stated or 1), child))
+            elif (term := child.get("accession")) == _TITLE_TERM:
+                title = child.get("value")
+            elif term in _SCAN_TERMS:
+                scan = child.get("value")
+        file = element.get("spectraData_ref", "")
+        spectrum = (element.attrib["spectrumID"], self.runs[file] if self.runs else file, scan, title)
+        best = min([rank for rank, _ in items], default=0)
+        for rank, item in items:
+            if rank == best:
+                self._item(item, spectrum)
+
+    def _item(self, item: Element, spectrum: tuple[str | None, ...]) -> None:
+        references, scores = [], {}
+        for child in item:
+            if (value := child.get("value")) is not None:
+                scores[child.get("name") or child.get("accession", "")] = value
+            elif reference := child.get("peptideEvidence_ref"):
+                references.append(reference)
+        peptide = item.get("peptide_ref") or self.evidences[references[0] if references else "peptide_ref"][4]
+        evidences = [self.evidences[name] for name in references or self.evidence_of.get(peptide, [])]
+        targets = [evidence for evidence in evidences if not evidence[1]]
+        decoy = bool(evidences) and not targets
+        evidences = targets or evidences
+        tag = self.decoy_tag if decoy and self.names_clash else ""
+        sequence, modifications = self.peptides[peptide]
+        sequence = checked_peptide(sequence)
+        hit = (
+            item.get("chargeState"),
+            item.get("experimentalMassToCharge"),
+            item.get("calculatedMassToCharge"),
+            sequence,
+            mods.proforma(sequence, modifications),
+            ";".join([tag + self.accessions[evidence[0]] for evidence in evidences]),
+            "true" if decoy else None,
+            *(evidences[0][2:4] if evidences else ("", "")),
+        )
+        self.records.add(xml.line_of(item), spectrum + hit, scores)
+
+    def hand_on(self) -> Hits:
+        batch, scores = self.records.take()
+        columns = {name: batch.text(name) for name in ("run", "peptide", "peptidoform", "proteins")}
+        columns |= native_columns(batch.text("spectrumID")) | flank_columns(batch, "pre", "peptide", "post")
+        stated = whole_numbers(pc.replace_substring_regex(batch.text("scan"), r"^(\d+)\D.*", r"\1"))
+        columns["scan"] = pc.coalesce(columns["scan"], stated, title_columns(batch.text("title"))["scan"])
+        columns["charge"], columns["is_decoy"] = batch.integers("chargeState"), batch.flags("isDecoy")
+        columns["mass_error_ppm"] = mz_error_ppm(
+            batch, "experimentalMassToCharge", "calculatedMassToCharge", "chargeState"
+        )
+        scores = {name.replace("\\", ""): values for name, values in scores.items()}  # X\!Tandem:expect
+        return Hits(self.engine, columns, scores, PREFERRED)
+
+
+def _shift(modification: Element) -> mods.Shift:
+    """A substitution stays a shift on the residue of the database, so that the peptide still maps."""
+    if mass := modification.get("monoisotopicMassDelta"):
+        return float(mass)
+    if replacement := modification.get("replacementResidue"):
+        return mods.RESIDUE_MASS[replacement] - mods.RESIDUE_MASS[modification.attrib["originalResidue"]]
+    names = [term.get(key, "") for term in modification for key in ("accession", "name")]
+    known = [shift for shift in map(mods.named, names) if not isinstance(shift, str)]
+    if average := modification.get("avgMassDelta"):
+        known.append(float(average))
+    return known[0] if known else mods.named(next((name for name in names if name), "unknown"))

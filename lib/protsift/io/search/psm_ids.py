@@ -1,0 +1,88 @@
+"""Take run, scan, charge and rank out of a PSM's id."""
+
+import re
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Strings, bytewise
+from protsift.core.errors import UsageError
+from protsift.io.search.hits import whole_numbers
+from protsift.psms.runs import run_name, run_names
+
+PARTS = ("run", "scan", "charge", "rank")
+# All are anchored on the right, since a run's name may hold anything.
+PATTERNS = (
+    r"^(?P<run>.+)_SII_\d+_\d+_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",  # msgf2pin
+    r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",
+    r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
+)
+# Where all ids end in one of these ways, splitting them is five times as fast as capturing.
+_USUAL = (
+    (r"_\d+_\d{1,2}_\d{1,3}$", "_", ("run", "scan", "charge", "rank")),
+    (r".\.\d+\.\d+\.\d{1,2}$", ".", ("run", "scan", "last scan", "charge")),
+)
+
+
+def _split_usual(ids: Strings) -> dict[str, Strings]:
+    if b"_SII_" not in bytewise.laid_out(ids)[1]:
+        for ending, separator, names in _USUAL:
+            if all(pc.all(pc.match_substring_regex(some, ending)).as_py() for some in (ids[:1], ids)):
+                parts = pc.split_pattern(ids, separator, max_splits=3, reverse=True).values
+                return {name: parts[place::4] for place, name in enumerate(names) if name in PARTS}
+    return {}
+
+
+def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
+    """The columns that the ids give. An id that fits no pattern is taken whole, as the `spectrum`."""
+    usual = {} if pattern else _split_usual(ids)
+    found = dict.fromkeys(PARTS, pa.nulls(len(ids), arrays.TEXT)) | usual
+    fitted = pa.repeat(bool(usual), len(ids))
+    for candidate in (_checked(pattern),) if pattern else PATTERNS:
+        if pc.all(fitted).as_py():
+            break
+        parts = pc.extract_regex(ids, candidate)
+        new = pc.and_not(parts.is_valid(), fitted)
+        for name in set(PARTS) & {part.name for part in parts.type}:
+            found[name] = pc.if_else(new, pc.struct_field(parts, name), found[name])
+        fitted = pc.or_(fitted, new)
+    numbers = {name: whole_numbers(found[name]) for name in PARTS[1:]}
+    # Crux writes target_0 and decoy_0 for the hits of one file, and those must compete.
+    runs = arrays.apply_distinct(
+        found["run"].fill_null(""), lambda run: run_name(re.sub(r"^(?:target|decoy)_(\d+)$", r"file_\1", run))
+    )
+    return {"run": runs, "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
+
+
+def native_columns(ids: Strings) -> dict[str, Any]:
+    """`spectrum` and `scan` from native ids. A bare number is a scan; `index=N` is not."""
+    found = pc.extract_regex(ids, r"(?:^|\bscan(?:Id)?=)(?P<scan>\d+)$|\bscan=(?P<inside>\d+)\s")
+    scan = whole_numbers(arrays.concatenate(*(pc.struct_field(found, part) for part in ("scan", "inside"))))
+    return {"spectrum": pc.if_else(pc.and_(pc.utf8_is_digit(ids), scan.is_valid()), "", ids), "scan": scan}
+
+
+def title_columns(titles: Strings) -> dict[str, Any]:
+    """`run`, `spectrum` and `scan` from the titles of a peak list, or native ids in their place."""
+    quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:"(?P<id>[^"]+)"'), "id")
+    native = native_columns(pc.coalesce(quoted, titles))
+    parts = pc.extract_regex(titles, r"^(?P<run>.+?)\.(?P<scan>\d{1,9})\.\d+\.\d{0,2}(?:\.dta)?(?:$|\s)")
+    return {
+        "run": run_names(pc.struct_field(parts, "run").fill_null("")),
+        "spectrum": pc.if_else(pc.and_not(parts.is_valid(), quoted.is_valid()), "", native["spectrum"]),
+        "scan": pc.coalesce(native["scan"], whole_numbers(pc.struct_field(parts, "scan"))),
+    }
+
+
+def _checked(pattern: str) -> str:
+    try:
+        pc.extract_regex(arrays.strings([""]), pattern)
+        if "scan" in re.compile(pattern).groupindex:
+            return pattern
+        problem = "it has no group (?P<scan>...)"
+    except (pa.ArrowInvalid, re.error) as error:
+        problem = str(error)
+    raise UsageError(
+        f"--id-pattern {pattern!r} cannot be used: {problem}. Name each group {', '.join(PARTS)}."
+    )

@@ -1,0 +1,1 @@
+"""Protein sequences: FASTA, PEFF and UniProt, and the map of scrambled peptides."""

@@ -1,0 +1,165 @@
+"""Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it."""
+
+import itertools
+import re
+import string
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, shorten
+from protsift.database.entry import Entry
+from protsift.io.files.source import PathOrSource, Source, as_source
+
+ENTRIES_AT_ONCE = 20_000
+BYTES_AT_ONCE = 1 << 19  # so that the several passes over them stay in the processor's cache
+_SAMPLE = 100  # entries that tell nucleotides from proteins
+_UPPER = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
+_IGNORED = (string.digits + string.whitespace + "-.").encode()
+_RESIDUES = (string.ascii_uppercase + "*").encode()
+_HEADER = re.compile(rb"^[ \t]*>", re.M)
+_REMARK = re.compile(rb"^[;#].*", re.M)
+# UniProt's server ends a broken download with this sentence, all of whose letters are residues.
+_BROKEN_OFF = b"Error encountered when streaming data"
+
+
+def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
+    """The entries of the files. Exact copies collapse; one accession for two sequences is an error."""
+    sources = [
+        as_source(f)
+        for f in (files if isinstance(files, Iterable) and not isinstance(files, str) else [files])
+    ]
+    seen, copies = _Seen(), 0
+    for source in sources:
+        numbered = numbered_entries(source)
+        while batch := list(itertools.islice(numbered, ENTRIES_AT_ONCE)):
+            new, clash = seen.add([entry for _, entry in batch])
+            if clash.any():
+                raise _clash(sources, source, *batch[clash.argmax()])
+            copies += len(batch) - int(new.sum())
+            yield from (entry for _, entry in itertools.compress(batch, new.tolist()))
+    count = len(seen.names)
+    message = f"Read {count:,} proteins" + (f"; {copies:,} exact copies collapsed." if copies else ".")
+    note("fasta", message, entries=count, exact_copies=copies)
+
+
+class _Seen:
+    """Eight bytes of each accession's hash, in order, and eight of its sequence's, so that millions fit."""
+
+    def __init__(self) -> None:
+        self.names = self.contents = np.zeros(0, dtype=np.int64)
+
+    def add(self, entries: list[Entry]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Which entries are the first of their accession, and which differ from that first one."""
+        names = np.array([hash(entry.accession) for entry in entries])
+        contents = np.array([hash(entry.sequence) for entry in entries])
+        distinct, first, own = np.unique(names, return_index=True, return_inverse=True)
+        at = np.searchsorted(self.names, distinct)
+        fresh = at == np.searchsorted(self.names, distinct, "right")
+        self.names = np.insert(self.names, at[fresh], distinct[fresh])
+        self.contents = np.insert(self.contents, at[fresh], contents[first[fresh]])
+        new = np.zeros(len(entries), dtype=bool)
+        new[first[fresh]] = True
+        return new, contents != self.contents[np.searchsorted(self.names, distinct)][own]
+
+
+def _clash(sources: list[Source], source: Source, line: int, entry: Entry) -> InputError:
+    places = ((s, n) for s in sources for n, e in numbered_entries(s) if e.accession == entry.accession)
+    other, first = next(places)
+    where = f"line {first}" if other is source else f"{other.name}, line {first}"
+    return source.error(f"{entry.accession} has another sequence at {where}. Rename or remove one", line)
+
+
+def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
+    """The entries as FASTA, in pieces. Each sequence takes one line."""
+    rest = iter(entries)
+    while batch := list(itertools.islice(rest, 2000)):
+        yield "".join([f">{header}\n{sequence}\n" for header, sequence in batch]).encode()
+
+
+def numbered_entries(source: Source) -> Iterator[tuple[int, Entry]]:
+    """Every entry of one file, repeats included, with its header's line."""
+    sample: list[str] = []
+    empty = 0
+    for first, text in _whole_records(source):
+        lines, headers, sequences = _parse(source, first, text)
+        if len(sample) < _SAMPLE:
+            sample += sequences[: _SAMPLE - len(sample)]
+            if len(sample) == _SAMPLE:
+                _refuse_nucleotides(source, sample)
+        empty += sequences.count("")
+        yield from itertools.compress(zip(lines, map(Entry, headers, sequences), strict=True), sequences)
+    _refuse_nucleotides(source, sample)
+    if empty:
+        warn(f"{source.name}: {empty:,} headers have no sequence, and are left out.")
+    if not sample:
+        warn(f"{source.name} holds no proteins.")
+
+
+def _refuse_nucleotides(source: Source, sequences: list[str]) -> None:
+    residues = "".join(sequences)
+    if len(residues) >= 30 and sum(map(residues.count, "ACGTUN")) > 0.95 * len(residues):
+        raise source.error("these are nucleotide sequences. Give the protein FASTA")
+
+
+def _whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
+    """The text from the first header on, in pieces that each start with a header, and that header's line."""
+    pending: list[bytes] = []
+    start = 0  # the line of `pending`
+    for line, block in source.blocks(BYTES_AT_ONCE):
+        if (broken := block.find(_BROKEN_OFF)) >= 0:
+            line += block.count(b"\n", 0, broken)
+            raise source.error("the server broke off this download. Fetch the file again", line)
+        header = _HEADER.search(block)
+        cut = header.start() if header else len(block)
+        if start:
+            pending.append(block[:cut])
+        elif junk := re.search(rb"\S.*", remarkless := _REMARK.sub(b"", block[:cut])):
+            raise source.error(
+                f"this is not FASTA: {shorten(junk[0].decode(), 40)!r} stands where a header with > should",
+                line + remarkless.count(b"\n", 0, junk.start()),
+            )
+        if header:
+            if start:
+                yield start, b"".join(pending)
+            start, pending = line + block.count(b"\n", 0, cut), [block[cut:]]
+    if start:
+        yield start, b"".join(pending) + b"\n"
+
+
+def _parse(source: Source, first: int, text: bytes) -> tuple[list[int], list[str], list[str]]:
+    """The line, header and sequence of each record. The text starts with a header and ends with a line."""
+    codes = np.frombuffer(text, dtype=np.uint8)
+    bounds = np.concatenate([[0], np.flatnonzero(codes == ord("\n")) + 1])
+    initials = codes[bounds[:-1]]
+    if np.isin(initials, list(b" \t")).any() and (unindented := _HEADER.sub(b">", text)) != text:
+        return _parse(source, first, unindented)
+    rows = np.flatnonzero(initials == ord(">"))
+    lines, starts, middles = (first + rows).tolist(), bounds[rows].tolist(), bounds[rows + 1].tolist()
+    headers = [
+        text[start + 1 : end].decode().replace("\u00a0", " ").strip().strip("\x01").lstrip()
+        for start, end in zip(starts, middles, strict=True)
+    ]
+    if "" in headers:
+        raise source.error("a header has no accession. Put a name after the >", lines[headers.index("")])
+    bodies = [text[start : end - 1] for start, end in zip(middles, [*starts[1:], len(text)], strict=True)]
+    unwrapped = [body.replace(b"\n", b"") for body in bodies]
+    residues = np.frombuffer(b"".join(unwrapped), dtype=np.uint8)
+    if residues.min(initial=ord("A")) >= ord("A") and residues.max(initial=0) <= ord("Z"):  # nothing to clean
+        return lines, headers, list(map(bytes.decode, unwrapped))
+    return lines, headers, [_sequence(source, *record) for record in zip(lines, bodies, strict=True)]
+
+
+def _sequence(source: Source, line: int, body: bytes) -> str:
+    sequence = body.translate(_UPPER, _IGNORED)
+    if sequence.translate(None, _RESIDUES):
+        body = _REMARK.sub(b"", body).replace("\u00a0".encode(), b"").replace(b"\x1a", b"")
+        sequence = body.translate(_UPPER, _IGNORED)
+        if stray := sequence.translate(None, _RESIDUES):
+            line += 1 + body.count(b"\n", 0, body.index(stray[:1]))
+            raise source.error(
+                f"{stray.decode()[0]!r} is no amino acid. Remove it, or start a new line there", line
+            )
+    return sequence.rstrip(b"*").decode()

@@ -1,0 +1,49 @@
+"""Read a design: which runs make which samples of which conditions."""
+
+import pandas as pd
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.core.account import warn
+from protsift.core.errors import listing
+from protsift.io.files import delimited
+from protsift.io.files.batch import Batch
+from protsift.io.files.source import PathOrSource, Source, as_source
+from protsift.io.tables import sdrf
+
+
+def read_design(file: PathOrSource) -> pd.DataFrame:
+    """`run`, `condition` and `sample`, in order, from a table or SDRF. A run without a sample is its own."""
+    source = as_source(file)
+    batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
+    if design.empty:
+        raise source.error("the design lists no run. Add a row for each", batch.header.line)
+    design = design.drop_duplicates()
+    for key, rows in (("run", design), ("sample", design.drop_duplicates(["sample", "condition"]))):
+        again = rows.index[rows[key].duplicated()]
+        if len(again):
+            name = design[key].loc[again[0]]
+            first = batch.lines[design.index[design[key] == name][0]]
+            hint = "; runs of one sample are pooled, so it is no replicate number" * (key == "sample")
+            raise batch.error(
+                again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them{hint}"
+            )
+    conditions = design["condition"].drop_duplicates()
+    if len(alike := conditions[conditions.str.lower().duplicated(keep=False)]):
+        warn(
+            f"{source.name}: the conditions {listing(alike)} differ only in letter case, and are kept apart."
+        )
+    return design.reset_index(drop=True)
+
+
+def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
+    header = delimited.require_header(source, "a design", "run", "condition")
+    batch = delimited.whole(source, header, delimited.Layout(least=1))
+    runs = batch.filled("run")
+    samples = batch.text("sample") if batch.has("sample") else runs
+    columns = {
+        "run": runs,
+        "condition": batch.filled("condition"),
+        "sample": pc.if_else(pc.equal(samples, ""), runs, samples),
+    }
+    return batch, pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})

@@ -1,0 +1,109 @@
+"""Read what the later tools take: results, answer keys and summaries."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from protsift import arrays
+from protsift.io.files import delimited
+from protsift.io.files.source import PathOrSource, as_source
+from protsift.io.tables.groups import read_groups
+
+_KINDS = {
+    **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
+    **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
+    "shared_driven": "flag",
+}
+
+
+def read_differential(file: PathOrSource) -> pd.DataFrame:
+    """Only `group`, `log2_fold_change` and `p_adjusted` are required. Without conditions they are A and B."""
+    source = as_source(file)
+    header = delimited.require_header(
+        source, "a table of differences", "group", "log2_fold_change", "p_adjusted"
+    )
+    batch = delimited.whole(source, header)
+    columns = batch.typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    for name in {"p_value", "p_adjusted"} & set(columns):
+        batch.require(
+            np.isnan(columns[name]) | ((columns[name] >= 0) & (columns[name] <= 1)), name, "between 0 and 1"
+        )
+    columns.setdefault("proteins", batch.filled("group"))
+    table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    table = table.assign(
+        **{name: side for name, side in (("condition_a", "A"), ("condition_b", "B")) if name not in table}
+    )
+    again = table.duplicated(["condition_a", "condition_b", "group"]).to_numpy()
+    batch.require(~again, "group", "allowed twice in one contrast")
+    return table
+
+
+def read_result(file: PathOrSource) -> pd.DataFrame:
+    """A ranking, a table of differences or a group table: whichever the file is."""
+    source = as_source(file)
+    if header := delimited.find_header(source, delimited.has_columns("rank", "group", "proteins")):
+        batch = delimited.whole(source, header)
+        return pd.DataFrame(
+            {
+                "rank": batch.numbers("rank"),
+                **{n: arrays.text(batch.filled(n)) for n in ("group", "proteins")},
+            }
+        )
+    differences = delimited.find_header(source, delimited.has_columns("group", "p_adjusted"))
+    return read_differential(source) if differences else read_groups(source)
+
+
+def read_text_table(file: PathOrSource, what: str = "a table", *names: str) -> pd.DataFrame:
+    """Any table, as text. It must have the columns in `names`."""
+    source = as_source(file)
+    header = delimited.require_header(source, what, *names) if names else delimited.find_header(source, any)
+    if header is None:
+        raise source.error("the file is empty. Check the step that wrote it, or leave it out")
+    columns = delimited.whole(source, header).typed(names, lambda _: "text")
+    return pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
+
+
+def read_truth(file: PathOrSource) -> pd.DataFrame:
+    """An answer key as `protein`, `present`, `changed` and `entrapment`.
+
+    The file lists the true accessions, one a line, or is a table of `protein` and any of those flags. A
+    `log2_fold_change` other than 0 also means changed. A flag that is not given holds for every protein
+    but those of the entrapment.
+    """
+    source = as_source(file)
+    header = delimited.find_header(source, lambda cells: bool(cells & {"protein", "accession"}))
+    if header is None:
+        names = [line.split()[0].strip('",;') for _, line in source.lines() if line.strip()]
+        return pd.DataFrame(
+            {"protein": arrays.text(names), "present": True, "changed": True, "entrapment": False}
+        ).drop_duplicates()
+    batch = delimited.whole(source, header)
+    name = "protein" if batch.has("protein") else "accession"
+    batch.require_distinct(name)
+
+    def flag(*names: str, otherwise: arrays.Bools) -> arrays.Bools:
+        return arrays.to_bools(batch.flags(*names).fill_null(False)) if batch.has(*names) else otherwise
+
+    entrapment = flag("entrapment", otherwise=np.zeros(len(batch), dtype=bool))
+    present = flag("present", "truth", "true", otherwise=~entrapment)
+    moved = (
+        np.nan_to_num(batch.numbers("log2_fold_change")) != 0 if batch.has("log2_fold_change") else present
+    )
+    flags = {"present": present, "changed": flag("changed", otherwise=moved), "entrapment": entrapment}
+    return pd.DataFrame({"protein": arrays.text(batch.text(name)), **flags})
+
+
+def read_summary(file: PathOrSource) -> dict[str, Any]:
+    source = as_source(file)
+    try:
+        summary = json.loads("\n".join(line for _, line in source.lines()))
+    except ValueError:
+        summary = None
+    if not (
+        isinstance(summary, dict) and all(isinstance(summary.get(key), dict) for key in ("options", "steps"))
+    ):
+        raise source.error("this is no summary of a protsift tool. Give the JSON that --summary wrote")
+    return summary
