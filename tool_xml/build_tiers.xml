@@ -68,34 +68,34 @@ $merge_identical
 --summary '$summary'
     ]]></command>
     <inputs>
-        <repeat name="tier" title="Tier" help="The files that one tier adds to the one before; once per tier. FASTA, PEFF, or UniProt text or XML. (--tier)">
+        <repeat name="tier" title="Tier" help="The files that one tier adds to the one before. Give it once per tier. FASTA, PEFF, and UniProt text or XML are read. (--tier)">
             <param name="data" type="data" format="fasta,peff,txt,uniprotxml,xml,fasta.gz" multiple="true" label="Tier"/>
         </repeat>
         <param argument="--contaminants" type="data" format="fasta,peff,txt,uniprotxml,xml,fasta.gz" multiple="true" optional="true" label="Contaminants" help="With --tier: proteins to tag as contaminants and add to tier 1. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--variants" type="data" format="fasta,peff,txt,uniprotxml,xml,fasta.gz" multiple="true" optional="true" label="Variants" help="With --tier: PEFF, or UniProt text or XML, whose substitutions go into the mapping database. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--recipe" type="data" format="toml,txt" optional="true" label="Recipe" help="A recipe in TOML, in place of --tier."/>
-        <repeat name="source" title="Source of the recipe" help="A file that takes the place of one source's path or URL. May be repeated. (--source)">
+        <repeat name="source" title="Source of the recipe" help="A file to use in place of one source's path or URL. May be repeated. (--source)">
             <param name="title" type="text" optional="false" label="Name">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
             </param>
             <param name="data" type="data" format="fasta,peff,txt,uniprotxml,xml,fasta.gz" label="Source of the recipe"/>
         </repeat>
-        <param argument="--merge-identical" type="boolean" truevalue="--merge-identical" falsevalue="" checked="false" label="Merge identical sequences" help="Keep only the first entry of each sequence. The origins list every accession that is dropped."/>
+        <param argument="--merge-identical" type="boolean" truevalue="--merge-identical" falsevalue="" checked="false" label="Merge identical sequences" help="Keep only the first entry of each sequence. origins.tsv lists every accession that is dropped."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--decoy-tag" type="text" value="DECOY_" label="Decoy tag" help="Put before each decoy's accession, or behind it if the tag starts with an underscore.">
+            <param argument="--decoy-tag" type="text" value="DECOY_" label="Decoy tag" help="The text that marks a decoy. It goes before the accession, or after it if the tag starts with an underscore.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" value="CONT_" label="Contaminant tag" help="For contaminants that carry no tag yet.">
+            <param argument="--contaminant-tag" type="text" value="CONT_" label="Contaminant tag" help="The tag for contaminants that have none yet.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--order" type="select" label="Order" help="Each decoy after its target, or all decoys after all targets.">
+            <param argument="--order" type="select" label="Order" help="interleaved writes each decoy after its target, and appended all decoys after all targets.">
                 <option value="interleaved" selected="true">interleaved</option>
                 <option value="appended">appended</option>
             </param>
-            <param argument="--map-in" type="data" format="txt" optional="true" label="Earlier scramble map" help="Scrambles to keep, in place of the folder's own."/>
-            <param argument="--previous" type="data" format="tabular,tabular.gz" optional="true" label="Earlier origins" help="The origins.tsv to list changes against, in place of the folder's own."/>
-            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
+            <param argument="--map-in" type="data" format="txt" optional="true" label="Earlier scramble map" help="A scramble map to keep, in place of the one in the output folder."/>
+            <param argument="--previous" type="data" format="tabular,tabular.gz" optional="true" label="Earlier origins" help="An origins.tsv to list the changes against, in place of the one in the output folder."/>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
         </section>
     </inputs>
     <outputs>
@@ -190,13 +190,13 @@ In Galaxy every build starts anew and nothing is fetched. A recipe's paths and U
 
 **Inputs**
 
-- *Tier (optional)*: The files that one tier adds to the one before; once per tier. FASTA, PEFF, or UniProt text or XML.
+- *Tier (optional)*: The files that one tier adds to the one before. Give it once per tier. FASTA, PEFF, and UniProt text or XML are read.
 - *Contaminants (optional)*: With --tier: proteins to tag as contaminants and add to tier 1.
 - *Variants (optional)*: With --tier: PEFF, or UniProt text or XML, whose substitutions go into the mapping database.
 - *Recipe (optional)*: A recipe in TOML, in place of --tier.
-- *Source of the recipe (optional)*: A file that takes the place of one source's path or URL. May be repeated.
-- *Earlier scramble map (optional)*: Scrambles to keep, in place of the folder's own.
-- *Earlier origins (optional)*: The origins.tsv to list changes against, in place of the folder's own.
+- *Source of the recipe (optional)*: A file to use in place of one source's path or URL. May be repeated.
+- *Earlier scramble map (optional)*: A scramble map to keep, in place of the one in the output folder.
+- *Earlier origins (optional)*: An origins.tsv to list the changes against, in place of the one in the output folder.
 
 **Outputs**
 
@@ -208,7 +208,7 @@ In Galaxy every build starts anew and nothing is fetched. A recipe's paths and U
 - *Changes*: The entries added, removed and changed since the earlier build.
 - *Scrambles*: The scramble map.
 - *Manifest*: Each source's checksum and release, the options, and each file's checksum.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

@@ -57,13 +57,23 @@ $count_once
 #if str($advanced.normalise) not in ('', 'None')
     --normalise=$word($advanced.normalise)
 #end if
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $results
+    #for $file in $results
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #if str($advanced.adjust) not in ('', 'None')
     --adjust=$word($advanced.adjust)
 #end if
 $drop_contaminants
-#if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=$word($advanced.peptide_key)
-#end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if
@@ -76,30 +86,20 @@ $drop_contaminants
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
-#if $results
-    #for $file in $results
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
-        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: a table of differences per engine. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: each engine's table from differentiate. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--model" type="select" label="Model" help="How the engines are combined.">
             <option value="vote" selected="true">vote</option>
             <option value="count-sum">count-sum</option>
             <option value="stouffer">stouffer</option>
             <option value="rank-sum">rank-sum</option>
         </param>
-        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. Needed where there are more than two. (--contrast)">
+        <repeat name="contrast" title="Contrast" help="The two conditions to compare; the fold change is B over A. Needed if there are more than two. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -109,55 +109,55 @@ $drop_contaminants
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: so many groups must keep a vote as the threshold is lowered."/>
-        <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: once, not once per engine."/>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: about how many changes you expect. The threshold is tightened only while this many groups keep a vote."/>
+        <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: count a spectrum once, however many engines found it."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the adjusted p at which the search for a threshold starts.">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the loosest adjusted p-value at which an engine votes.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
-            <param argument="--shuffles" type="integer" value="1000" min="1" label="Shuffles" help="For vote: how often the p-values are shuffled."/>
-            <repeat name="weights" title="Weight" help="For stouffer: an engine's name, or a result's file name without extension, and its weight. Others weigh 1. (--weights)">
+            <param argument="--shuffles" type="integer" value="1000" min="1" label="Shuffles" help="For vote: how often the p-values are shuffled, to see how many votes agree by chance."/>
+            <repeat name="weights" title="Weight" help="For stouffer: an engine's weight, as in Comet=2. With --results, an engine is named by its file, without extension. Other engines weigh 1. (--weights)">
                 <param name="value" type="text" optional="false" label="Weight">
                     <sanitizer sanitize="false"/>
                     <validator type="empty_field"/>
                 </param>
             </repeat>
-            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
-            <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
+            <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
             </param>
-            <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+            <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
                 <option value="auto" selected="true">auto</option>
                 <option value="moderated">moderated</option>
                 <option value="fisher">fisher</option>
                 <option value="quasi-poisson">quasi-poisson</option>
             </param>
-            <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
                 <option value="total" selected="true">total</option>
                 <option value="robust">robust</option>
             </param>
-            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
-                <option value="groups" selected="true">groups</option>
-                <option value="peptide-groups">peptide-groups</option>
-            </param>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="Which p-values are adjusted for multiple testing. groups controls the false discovery rate. peptide-groups adjusts before the tests are combined, as in Chen 2012.">
+                <option value="groups" selected="true">groups</option>
+                <option value="peptide-groups">peptide-groups</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -191,16 +191,16 @@ $drop_contaminants
 
 Rank the changed groups by the evidence of several search engines.
 
-vote ranks by how many engines call a group, at a threshold checked against shuffled p-values. count-sum tests the added counts. stouffer combines the engines' adjusted p-values and rank-sum their ranks; both leave out groups that an engine lacks.
+There are four models. vote ranks a group by the number of engines in which it is significant. count-sum adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum their ranks; these two leave out groups that an engine lacks.
 
-Give each engine's filtered PSMs with groups inferred from them all, or each engine's own result of differentiate.
+Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own result of differentiate.
 
 **Inputs**
 
-- *PSMs (optional)*: PSM tables, or search results in any known format.
-- *Protein groups (optional)*: A group table, of groups or of clusters.
-- *Design (optional)*: A table of run, condition and, to pool fractions, sample.
-- *Results (optional)*: In place of PSMs, groups and design: a table of differences per engine.
+- *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
+- *Results (optional)*: In place of PSMs, groups and design: each engine's table from differentiate.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -213,7 +213,7 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Ranking*: Ranking, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -221,6 +221,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

@@ -43,26 +43,26 @@ protsift combine-psms
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR of the counts" help="The FDR at which counts are reported. Nothing is filtered.">
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR of the counts" help="The FDR at which the numbers of PSMs are reported. Nothing is filtered.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--agreement" type="select" label="Agreement between engines" help="auto rewards it only where the engines searched the same decoys. Rewarding it otherwise makes the FDR too low.">
+            <param argument="--agreement" type="select" label="Agreement between engines" help="Whether a PSM scores higher when several engines found it. auto allows that only if the engines searched the same decoys, because otherwise the FDR comes out too low.">
                 <option value="auto" selected="true">auto</option>
                 <option value="reward">reward</option>
                 <option value="ignore">ignore</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -91,18 +91,18 @@ protsift combine-psms
     <help><![CDATA[
 **What it does**
 
-Make several engines' PSMs one table, with one peptide and one score per spectrum.
+Combine the PSMs of several search engines into one table, with one peptide and one score per spectrum.
 
-Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only where they searched the same decoys. Give unfiltered results, and run fdr-filter next. Each engine's count is reported beside the combined one.
+Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only if they searched the same decoys. Give unfiltered results, and run fdr-filter next. The tool says how many PSMs pass for each engine alone, and for all combined.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
 
 **Outputs**
 
 - *PSM table*: PSM table, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

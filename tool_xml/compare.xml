@@ -51,12 +51,12 @@ protsift compare
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Group tables" help="The tables to compare. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="Or tables of differences, or rankings. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--truth" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Answer key" help="The true accessions, one a line; or a table of protein with the flags present, changed or entrapment."/>
-        <param argument="--paired" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Paired tables" help="The same experiments after a change, such as clustering, in the same order: for a paired t test and an F test. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--top" type="integer" value="50" min="1" label="Top of a ranking" help="How many rows are its top."/>
-        <repeat name="contrast" title="Contrast" help="Of a table of differences, compare only this contrast. Otherwise each is a list. (--contrast)">
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Group tables" help="Group tables to compare. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="Tables of differences, or rankings, to compare. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--truth" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Answer key" help="The true accessions, one per line. Or a table with the column protein and any of present, changed and entrapment."/>
+        <param argument="--paired" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Paired tables" help="The same experiments after a change such as clustering, in the same order. They are compared with the first by a paired t test and an F test. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--top" type="integer" value="50" min="1" label="Top of a ranking" help="How many rows of a ranking count as its list."/>
+        <repeat name="contrast" title="Contrast" help="Compare only this contrast of a table of differences. Without it, each contrast is a list. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -67,7 +67,7 @@ protsift compare
             </param>
         </repeat>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called.">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
         </section>
@@ -107,22 +107,22 @@ protsift compare
 
 Compare lists of groups from different databases, engines, clusterings or experiments.
 
-It counts each list and what they have in common, and says how much the counts vary. A table of differences stands for the groups that it calls, and a ranking for its first rows. With an answer key it gives precision, recall, F1 and entrapment rate, and for what is ranked the ROC area and the true groups at the top.
+The tool counts the groups of each list and those that lists have in common, and says how much the counts vary. The list of a table of differences is its significant groups, and that of a ranking its first rows. An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the ROC area, and the number of true groups at the top.
 
 **Inputs**
 
-- *Group tables (optional)*: The tables to compare.
-- *Results (optional)*: Or tables of differences, or rankings.
-- *Answer key (optional)*: The true accessions, one a line; or a table of protein with the flags present, changed or entrapment.
-- *Paired tables (optional)*: The same experiments after a change, such as clustering, in the same order: for a paired t test and an F test.
+- *Group tables (optional)*: Group tables to compare.
+- *Results (optional)*: Tables of differences, or rankings, to compare.
+- *Answer key (optional)*: The true accessions, one per line. Or a table with the column protein and any of present, changed and entrapment.
+- *Paired tables (optional)*: The same experiments after a change such as clustering, in the same order. They are compared with the first by a paired t test and an F test.
 
 **Outputs**
 
 - *Comparison*: Comparison, the main result.
-- *Overlap*: A table of what each pair has in common.
+- *Overlap*: A table of what each pair of lists has in common.
 - *Variation*: A table of each count's mean and coefficient of variation, and the tests.
 - *Plot*: A chart of the counts and their overlap, as SVG.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

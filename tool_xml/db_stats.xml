@@ -49,12 +49,12 @@ protsift db-stats
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Protein databases" help="One FASTA for each row. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--preset" type="select" label="Digest" help="thisp is trypsin with no missed cleavage and 7 to 50 residues; paw allows two, and takes 7 or more residues from 500 to 5000 Da.">
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Protein databases" help="The FASTA files. Each gets a row. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--preset" type="select" label="Digest" help="thisp is trypsin with no missed cleavage, and peptides of 7 to 50 residues. paw allows two missed cleavages, and takes peptides of 7 or more residues from 500 to 5000 Da.">
             <option value="thisp" selected="true">thisp</option>
             <option value="paw">paw</option>
         </param>
-        <param argument="--enzyme" type="select" optional="true" label="Enzyme" help="The cleavage rule of the PSI-MS vocabulary. A name that ends in -p also cuts before P.">
+        <param argument="--enzyme" type="select" optional="true" label="Enzyme" help="The enzyme, as the PSI-MS vocabulary defines it. A name that ends in -p also cuts before P.">
             <option value="trypsin">trypsin</option>
             <option value="trypsin-p">trypsin-p</option>
             <option value="lys-c">lys-c</option>
@@ -66,15 +66,15 @@ protsift db-stats
             <option value="pepsin-a">pepsin-a</option>
             <option value="cnbr">cnbr</option>
         </param>
-        <param argument="--missed-cleavages" type="integer" optional="true" min="0" max="20" label="Missed cleavages" help="The most in a peptide."/>
+        <param argument="--missed-cleavages" type="integer" optional="true" min="0" max="20" label="Missed cleavages" help="The most missed cleavages in a peptide."/>
         <param argument="--min-length" type="integer" optional="true" min="1" label="Least length" help="The fewest residues of a peptide."/>
         <param argument="--max-length" type="integer" optional="true" min="1" label="Greatest length" help="The most residues of a peptide."/>
-        <param argument="--min-mass" type="float" optional="true" min="0" label="Least mass" help="Monoisotopic and neutral, in Da."/>
-        <param argument="--max-mass" type="float" optional="true" min="0" label="Greatest mass" help="Monoisotopic and neutral, in Da.">
+        <param argument="--min-mass" type="float" optional="true" min="0" label="Least mass" help="The lowest peptide mass, monoisotopic and neutral, in Da."/>
+        <param argument="--max-mass" type="float" optional="true" min="0" label="Greatest mass" help="The highest peptide mass, monoisotopic and neutral, in Da.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--cysteine-shift" type="float" optional="true" min="-100" max="1000" label="Mass added to cysteine" help="For the mass limits. Both presets have 57.021464, for carbamidomethyl."/>
+            <param argument="--cysteine-shift" type="float" optional="true" min="-100" max="1000" label="Mass added to cysteine" help="The mass added to each cysteine for the mass limits. Both presets have 57.021464, for carbamidomethyl."/>
         </section>
     </inputs>
     <outputs>
@@ -103,16 +103,16 @@ protsift db-stats
 
 Count the entries, sequences and peptides of protein databases, one row for each file.
 
-Peptides are taken from the distinct sequences, with I equal to L. A shared peptide occurs in more than one sequence, and a repeated one more than once anywhere. Decoys count like any other entry. A digest option replaces that one value of the preset.
+Peptides are taken from the distinct sequences, with I equal to L. A shared peptide occurs in more than one sequence, and a repeated one more than once anywhere. Decoys count like any other entry. An option for the enzyme, length or mass replaces that one value of the preset.
 
 **Inputs**
 
-- *Protein databases*: One FASTA for each row.
+- *Protein databases*: The FASTA files. Each gets a row.
 
 **Outputs**
 
 - *Statistics*: Statistics, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

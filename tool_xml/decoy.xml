@@ -39,22 +39,22 @@ protsift decoy
     ]]></command>
     <inputs>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Target proteins" help="Protein FASTA without decoys, in one file or several. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--method" type="select" label="Method" help="Scramble each tryptic peptide; reverse each whole protein; or reverse each tryptic peptide but for its final K or R.">
+        <param argument="--method" type="select" label="Method" help="scramble shuffles each tryptic peptide. reverse reverses each whole protein. reverse-peptides reverses each tryptic peptide, but keeps its final K or R in place.">
             <option value="scramble" selected="true">scramble</option>
             <option value="reverse">reverse</option>
             <option value="reverse-peptides">reverse-peptides</option>
         </param>
-        <param argument="--decoy-tag" type="text" value="DECOY_" label="Decoy tag" help="Put before each decoy's accession, or behind it if the tag starts with an underscore.">
+        <param argument="--decoy-tag" type="text" value="DECOY_" label="Decoy tag" help="The text that marks a decoy. It goes before the accession, or after it if the tag starts with an underscore.">
             <sanitizer sanitize="false"/>
         </param>
-        <param argument="--order" type="select" label="Order" help="Each decoy after its target, all decoys after all targets, or the decoys alone.">
+        <param argument="--order" type="select" label="Order" help="interleaved writes each decoy after its target, appended all decoys after all targets, and decoys-only no targets.">
             <option value="interleaved" selected="true">interleaved</option>
             <option value="appended">appended</option>
             <option value="decoys-only">decoys-only</option>
         </param>
-        <param argument="--map-in" type="data" format="txt" optional="true" label="Earlier scramble map" help="A map whose scrambles are to be kept."/>
+        <param argument="--map-in" type="data" format="txt" optional="true" label="Earlier scramble map" help="The scramble map of an earlier database. Its peptides get the same decoys again."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
         </section>
     </inputs>
     <outputs>
@@ -105,13 +105,13 @@ Scrambling keeps each protein's length, cleavage sites and peptide masses. A pep
 **Inputs**
 
 - *Target proteins*: Protein FASTA without decoys, in one file or several.
-- *Earlier scramble map (optional)*: A map whose scrambles are to be kept.
+- *Earlier scramble map (optional)*: The scramble map of an earlier database. Its peptides get the same decoys again.
 
 **Outputs**
 
 - *FASTA*: FASTA, the main result.
-- *Scramble map*: Every peptide's scramble, those of --map-in included.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Scramble map*: A file with every peptide's scramble, for --map-in of a later database.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

@@ -26,12 +26,15 @@ protsift differentiate
     --design '$design'
 #end if
 --output '$output'
-#if str($level) not in ('', 'None')
-    --level=$word($level)
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
 #end if
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
+#if str($level) not in ('', 'None')
+    --level=$word($level)
+#end if
 #if str($test) not in ('', 'None')
     --test=$word($test)
 #end if
@@ -45,9 +48,6 @@ protsift differentiate
     --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
-#if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=$word($advanced.peptide_key)
-#end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if
@@ -68,16 +68,11 @@ $drop_contaminants
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table of group, then a column per sample."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
-        <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
-            <option value="peptide-group" selected="true">peptide-group</option>
-            <option value="protein">protein</option>
-            <option value="unique">unique</option>
-        </param>
-        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order of the design. (--contrast)">
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with the column group, and a column of counts per sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -87,40 +82,45 @@ $drop_contaminants
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+        <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
+            <option value="peptide-group" selected="true">peptide-group</option>
+            <option value="protein">protein</option>
+            <option value="unique">unique</option>
+        </param>
+        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
             <option value="total" selected="true">total</option>
             <option value="robust">robust</option>
         </param>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
-                <option value="groups" selected="true">groups</option>
-                <option value="peptide-groups">peptide-groups</option>
-            </param>
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven.">
-                <validator type="in_range" min="0" exclude_min="true"/>
-            </param>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="Which p-values are adjusted for multiple testing. groups controls the false discovery rate. peptide-groups adjusts before the tests are combined, as in Chen 2012.">
+                <option value="groups" selected="true">groups</option>
+                <option value="peptide-groups">peptide-groups</option>
+            </param>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -162,14 +162,14 @@ $drop_contaminants
 
 Find the protein groups whose spectral counts changed between conditions.
 
-Each peptide group is tested, and a protein group's tests are combined, with less weight on what it shares. A call that its unique peptides do not bear out is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table.
+Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein group's tests are combined, with less weight on the shared ones. A group that is significant only by its shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table.
 
 **Inputs**
 
-- *PSMs (optional)*: PSM tables, or search results in any known format.
-- *Protein groups (optional)*: A group table, of groups or of clusters.
-- *Counts (optional)*: In place of PSMs and groups: a table of group, then a column per sample.
-- *Design*: A table of run, condition and, to pool fractions, sample.
+- *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
+- *Counts (optional)*: In place of PSMs and groups: a table with the column group, and a column of counts per sample.
+- *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -182,7 +182,7 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Differences*: Differences, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -190,6 +190,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

@@ -38,13 +38,13 @@ protsift evaluate-clusters
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, for the silhouettes and the genes. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--obo" type="data" format="obo,txt" optional="true" label="Ontology" help="The Gene Ontology in OBO format."/>
-        <param argument="--annotations" type="data" format="tabular,txt,tabular.gz" optional="true" label="Annotations" help="A GAF file, or a table of protein and GO ids."/>
-        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="From differentiate, for the terms enriched among the changed groups."/>
+        <param argument="--annotations" type="data" format="tabular,txt,tabular.gz" optional="true" label="Annotations" help="A GAF file, or a table of proteins and their GO ids."/>
+        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="The table from differentiate, to find the terms enriched among the changed groups."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a term is enriched, and a group changed.">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A term is enriched, and a group changed, if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
         </section>
@@ -86,23 +86,24 @@ With a FASTA, each cluster gets a silhouette from global alignments: near 1 wher
 
 **Inputs**
 
-- *Protein groups*: A group table, of groups or of clusters.
+- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
 - *Protein database (optional)*: The FASTA that was searched, for the silhouettes and the genes.
 - *Ontology (optional)*: The Gene Ontology in OBO format.
-- *Annotations (optional)*: A GAF file, or a table of protein and GO ids.
-- *Differences (optional)*: From differentiate, for the terms enriched among the changed groups.
+- *Annotations (optional)*: A GAF file, or a table of proteins and their GO ids.
+- *Differences (optional)*: The table from differentiate, to find the terms enriched among the changed groups.
 
 **Outputs**
 
 - *Table of clusters*: Table of clusters, the main result.
-- *Enriched terms*: A table of all those terms; the summary has the first ten.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Enriched terms*: A table of the terms enriched among the changed groups. The summary has the first ten.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
 **Terms**
 
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

@@ -61,48 +61,48 @@ $drop_decoys
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--level" type="select" label="FDR level" help="psm controls the FDR among PSMs. peptide controls it among peptides, and keeps all PSMs of a peptide that passes.">
             <option value="psm" selected="true">psm</option>
             <option value="peptide">peptide</option>
         </param>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes.">
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
-        <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
-        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="First join all of an engine's scores and features into one, by a cross-validated linear discriminant."/>
-        <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the passing decoys out of the output. No q-value changes."/>
+        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="The PSMs are already filtered: keep them all, with the q-values that they have."/>
+        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="Before filtering, combine all the scores of an engine into a better one, much as Percolator does."/>
+        <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+            <param argument="--formula" type="select" label="FDR formula" help="How the FDR is estimated. tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
                 <option value="idpicker">idpicker</option>
             </param>
-            <param argument="--ambiguous" type="select" label="Ties for best" help="What happens to a spectrum whose best score different peptides share. If kept, it counts once towards the FDR.">
+            <param argument="--ambiguous" type="select" label="Ties for best" help="What to do with a spectrum for which different peptides have the same best score. If it is kept, it counts once towards the FDR.">
                 <option value="drop" selected="true">drop</option>
                 <option value="keep">keep</option>
             </param>
-            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -137,18 +137,18 @@ $drop_decoys
     <help><![CDATA[
 **What it does**
 
-Keep the PSMs that pass a false discovery rate, estimated from decoys.
+Keep the PSMs that pass a false discovery rate (FDR), estimated from decoys.
 
-First the hits of each spectrum compete, across charges and files. The winners get a q-value among PSMs, a q-value among peptides and a probability. Scores of different engines never share a ranking. Passing decoys stay in the table, flagged, for the steps that follow.
+Each spectrum first keeps only its best hit, across charges and files. These hits get a q-value among PSMs, a q-value among peptides, and a probability. Each search engine is ranked on its own. Decoys that pass stay in the table with a flag, because the protein FDR needs them.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
 
 **Outputs**
 
 - *PSM table*: PSM table, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -156,6 +156,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
 - *q-value*: The lowest FDR at which an entry is still in the list.
     ]]></help>
     <citations>

@@ -29,6 +29,16 @@ protsift import-psms
 #if $advanced.id_pattern
     --id-pattern=$word($advanced.id_pattern)
 #end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $decoy_psms
+    #for $file in $decoy_psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if
@@ -41,44 +51,34 @@ protsift import-psms
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
-#if $decoy_psms
-    #for $file in $decoy_psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--engine" type="text" optional="true" label="Engine" help="The search engine's name, in place of the one detected.">
+            <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>
-            <repeat name="columns" title="Column" help="For any table of peptides: our column names and the file's, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
+            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
                 <param name="value" type="text" optional="false" label="Column">
                     <sanitizer sanitize="false"/>
                     <validator type="empty_field"/>
                 </param>
             </repeat>
-            <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="A regular expression with the named groups scan and, at will, run, charge and rank, for ids that are not run_scan_charge_rank.">
+            <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="For PSM ids that are not run_scan_charge_rank: a regular expression with a group named scan. Groups named run, charge and rank are optional.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -107,19 +107,19 @@ protsift import-psms
     <help><![CDATA[
 **What it does**
 
-Read search results of any engine into one PSM table.
+Read the results of any search engine into one PSM table.
 
-The format, the score and its direction, and the decoy and contaminant tags are detected and printed. Each query's first-ranked hits are kept. Targets and decoys do not compete until fdr-filter.
+The tool detects the format, the score and its direction, and the decoy and contaminant tags, and says what it found. It keeps the first-ranked hits of each spectrum. Nothing is filtered: run fdr-filter next.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
-- *Decoy PSMs (optional)*: Results of a separate decoy search, whose every hit is a decoy, tagged or not.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
 **Outputs**
 
 - *PSM table*: PSM table, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

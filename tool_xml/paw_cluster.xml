@@ -1,6 +1,6 @@
 <tool id="protsift_paw_cluster" name="protsift paw-cluster" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
     <!-- Written by `make generate` from the declarations in tools/. -->
-    <description>cluster groups by PAW's extended parsimony</description>
+    <description>merge groups that share most of their PSMs, by the rules of PAW</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -65,34 +65,34 @@ protsift paw-cluster
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
-        <param argument="--preset" type="select" label="PAW thresholds" help="Those of the thesis, or of the released PAW pipeline, which has two of them the other way round.">
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
             <option value="thesis" selected="true">thesis</option>
             <option value="pipeline">pipeline</option>
         </param>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--max-unique" type="float" optional="true" min="0" label="Most unique PSMs" help="Pseudo rules: the largest U. Both presets: 2."/>
-            <param argument="--pseudo-ratio" type="float" optional="true" min="0" label="Pseudo ratio" help="Pseudo rules: the least S over U. Both presets: 10."/>
-            <param argument="--max-unique-per-sample" type="float" optional="true" min="0" label="Most unique per sample" help="Third rule: the largest U per sample. Both presets: 2.5."/>
-            <param argument="--min-shared-per-sample" type="float" optional="true" min="0" label="Shared per sample" help="Third rule: what S per sample must then exceed. thesis: 20, pipeline: 40."/>
-            <param argument="--shared-ratio" type="float" optional="true" min="0" label="Shared ratio" help="Third rule: else, what S over U must exceed. thesis: 40, pipeline: 20."/>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--max-unique" type="float" optional="true" min="0" label="Most unique PSMs" help="Rules 1 and 2: U may be at most this. Both presets have 2."/>
+            <param argument="--pseudo-ratio" type="float" optional="true" min="0" label="Pseudo ratio" help="Rules 1 and 2: S must be at least this many times U. Both presets have 10."/>
+            <param argument="--max-unique-per-sample" type="float" optional="true" min="0" label="Most unique per sample" help="Rule 3: U per sample may be at most this. Both presets have 2.5."/>
+            <param argument="--min-shared-per-sample" type="float" optional="true" min="0" label="Shared per sample" help="Rule 3: S per sample must be above this. thesis has 20, pipeline 40."/>
+            <param argument="--shared-ratio" type="float" optional="true" min="0" label="Shared ratio" help="Rule 3 also merges if S is above this many times U. thesis has 40, pipeline 20."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -131,13 +131,13 @@ protsift paw-cluster
 
 Merge protein groups that too little evidence tells apart, by the three rules of the PAW pipeline.
 
-For two groups, S is the PSM count of the peptides that they share, and U that of the peptides which one has and the other lacks. They are pseudo-redundant if both U are tiny beside S, and one is a pseudo-subset if its U is. They also merge where shared evidence dominates one of them.
+For two groups, S is the number of PSMs that they share, and U the number that only one of them has. They merge if (1) U is very small beside S for both, (2) U is very small beside S for one of them, or (3) shared PSMs dominate one of them. The table of merges calls these rules pseudo-redundant, pseudo-subset and shared-dominates.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
-- *Protein groups*: A group table, of groups or of clusters.
-- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -151,7 +151,7 @@ The design says which runs, named after their raw files, are replicates of which
 
 - *Group table*: Group table, the main result.
 - *Merges*: A table of each merge, with its rule and counts.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -159,6 +159,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

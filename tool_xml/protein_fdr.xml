@@ -60,38 +60,38 @@ $advanced.plain_picking
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The highest q-value of a group that passes.">
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
-        <param argument="--method" type="select" label="Protein FDR method" help="picked lets a group compete with its own decoy; inferencer is ProteinInferencer's local confidence.">
+        <param argument="--method" type="select" label="Protein FDR method" help="picked lets each group compete with its own decoy. inferencer is the method of ProteinInferencer (Zhang 2015).">
             <option value="picked" selected="true">picked</option>
             <option value="inferencer">inferencer</option>
         </param>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
-        <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the passing decoys out of the output. No q-value changes."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Do without the two rules by which a doubtful peptide can neither carry a group alone nor rule out a protein."/>
-            <param argument="--item-fdr" type="float" value="0.05" min="0" max="1" label="Peptide false rate" help="For inferencer: the false rate to which peptide ions are kept.">
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one."/>
+            <param argument="--item-fdr" type="float" value="0.05" min="0" max="1" label="Peptide ion FDR" help="For inferencer: the FDR of the peptide ions that count towards a group's score.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
-            <param argument="--window" type="integer" value="200" min="2" label="Neighbours" help="For inferencer: how many neighbours give a local confidence."/>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--window" type="integer" value="200" min="2" label="Neighbours" help="For inferencer: from how many neighbours in the ranking a local confidence is estimated."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -122,15 +122,15 @@ $advanced.plain_picking
     <help><![CDATA[
 **What it does**
 
-Keep the protein groups or clusters that pass a false discovery rate.
+Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
-One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default a group is scored by its best unique peptide and competes with its own decoy; a group of one peptide also answers for that peptide's own chance of error. Both tables must still hold their decoys.
+One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default a group is scored by its best unique peptide, and competes with its own decoy. A group with only one peptide passes only if that peptide is confident. Both tables must still hold their decoys.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
-- *Protein groups*: A group table, of groups or of clusters.
-- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -143,7 +143,7 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Group table*: Group table, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -151,7 +151,9 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

@@ -67,34 +67,34 @@ protsift report
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="For the counts per sample, and each peptide group's change."/>
-        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="For the genes and descriptions of all proteins, dropped ones too. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Fates" help="From parsimony."/>
-        <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Merges" help="From the clustering."/>
-        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="From differentiate, on the same groups."/>
-        <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="Those of the steps, in their order: for what each kept, the methods, and the settings of the tests. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--tables" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Other tables" help="Any others, such as counts or a ranking. Their first rows are shown. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="The design. It adds the counts per sample, and each peptide group's change."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It adds every protein's gene and description. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Fates" help="The table of fates from parsimony."/>
+        <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Merges" help="The table of merges from the clustering."/>
+        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="The table from differentiate, for the same groups."/>
+        <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--tables" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Other tables" help="Any other tables, such as counts or a ranking. Their first rows are shown. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -134,15 +134,15 @@ It has an overview with charts and a paragraph of methods; a search that says wh
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
-- *Protein groups*: A group table, of groups or of clusters.
-- *Design (optional)*: For the counts per sample, and each peptide group's change.
-- *Protein database (optional)*: For the genes and descriptions of all proteins, dropped ones too.
-- *Fates (optional)*: From parsimony.
-- *Merges (optional)*: From the clustering.
-- *Differences (optional)*: From differentiate, on the same groups.
-- *Summaries (optional)*: Those of the steps, in their order: for what each kept, the methods, and the settings of the tests.
-- *Other tables (optional)*: Any others, such as counts or a ranking. Their first rows are shown.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
+- *Design (optional)*: The design. It adds the counts per sample, and each peptide group's change.
+- *Protein database (optional)*: The FASTA that was searched. It adds every protein's gene and description.
+- *Fates (optional)*: The table of fates from parsimony.
+- *Merges (optional)*: The table of merges from the clustering.
+- *Differences (optional)*: The table from differentiate, for the same groups.
+- *Summaries (optional)*: The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods.
+- *Other tables (optional)*: Any other tables, such as counts or a ranking. Their first rows are shown.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -155,7 +155,7 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Report*: Report, the main result.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 If Galaxy shows the report as source code, download it, unpack it and open it in a browser, or ask the administrator to allow this tool's HTML.
 

@@ -1,6 +1,6 @@
 <tool id="protsift_run" name="protsift run" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
     <!-- Written by `make generate` from the declarations in tools/. -->
-    <description>do the main job, from search results to differences</description>
+    <description>from search results to proteins, differences and a report</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -22,6 +22,9 @@ protsift run
 #end if
 #if $design
     --design '$design'
+#end if
+#if str($advanced.max_unmapped) not in ('', 'None')
+    --max-unmapped=$word($advanced.max_unmapped)
 #end if
 #if str($fdr) not in ('', 'None')
     --fdr=$word($fdr)
@@ -79,6 +82,12 @@ $advanced.plain_picking
 #if str($advanced.level) not in ('', 'None')
     --level=$word($advanced.level)
 #end if
+#if $advanced.title
+    --title=$word($advanced.title)
+#end if
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
@@ -107,14 +116,15 @@ $drop_contaminants
 #if $advanced.id_pattern
     --id-pattern=$word($advanced.id_pattern)
 #end if
-#if str($advanced.max_unmapped) not in ('', 'None')
-    --max-unmapped=$word($advanced.max_unmapped)
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
 #end if
-#if $advanced.title
-    --title=$word($advanced.title)
-#end if
-#if str($advanced.peptide_key) not in ('', 'None')
-    --peptide-key=$word($advanced.peptide_key)
+#if $decoy_psms
+    #for $file in $decoy_psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
 #end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
@@ -128,41 +138,31 @@ $drop_contaminants
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
-#if $decoy_psms
-    #for $file in $decoy_psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes.">
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
-        <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
-        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="First join all of an engine's scores and features into one, by a cross-validated linear discriminant."/>
-        <param argument="--parsimony" type="select" label="Parsimony" help="exact finds a smallest set of groups that explains every peptide; greedy is IDPicker's approximation; subset only drops groups contained in another, as PAW does; none keeps all.">
+        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="The PSMs are already filtered: keep them all, with the q-values that they have."/>
+        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="Before filtering, combine all the scores of an engine into a better one, much as Percolator does."/>
+        <param argument="--parsimony" type="select" label="Parsimony" help="Which groups to keep. exact: the fewest that explain every peptide. greedy: nearly the fewest, as in IDPicker. subset: all but those contained in another, as in PAW. none: all.">
             <option value="exact" selected="true">exact</option>
             <option value="greedy">greedy</option>
             <option value="subset">subset</option>
             <option value="none">none</option>
         </param>
-        <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
-        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The highest q-value of a group that passes.">
+        <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides than this, before parsimony."/>
+        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
         <param argument="--cluster" type="select" label="Clustering" help="How to merge groups that share most of their evidence.">
@@ -170,7 +170,7 @@ $drop_contaminants
             <option value="scaffold">scaffold</option>
             <option value="none">none</option>
         </param>
-        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order of the design. (--contrast)">
+        <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -180,98 +180,98 @@ $drop_contaminants
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
             <option value="total" selected="true">total</option>
             <option value="robust">robust</option>
         </param>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
-        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="Results of a separate decoy search, whose every hit is a decoy, tagged or not. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
+        <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Largest unmapped share" help="Stop if more than this share of the target peptides is not in the FASTA, which is then likely the wrong one."/>
+            <param argument="--formula" type="select" label="FDR formula" help="How the FDR is estimated. tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
                 <option value="idpicker">idpicker</option>
             </param>
-            <param argument="--ambiguous" type="select" label="Ties for best" help="What happens to a spectrum whose best score different peptides share. If kept, it counts once towards the FDR.">
+            <param argument="--ambiguous" type="select" label="Ties for best" help="What to do with a spectrum for which different peptides have the same best score. If it is kept, it counts once towards the FDR.">
                 <option value="drop" selected="true">drop</option>
                 <option value="keep">keep</option>
             </param>
-            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
-            <param argument="--agreement" type="select" label="Agreement between engines" help="auto rewards it only where the engines searched the same decoys. Rewarding it otherwise makes the FDR too low.">
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
+            <param argument="--agreement" type="select" label="Agreement between engines" help="Whether a PSM scores higher when several engines found it. auto allows that only if the engines searched the same decoys, because otherwise the FDR comes out too low.">
                 <option value="auto" selected="true">auto</option>
                 <option value="reward">reward</option>
                 <option value="ignore">ignore</option>
             </param>
-            <param argument="--separate-engines" type="boolean" truevalue="--separate-engines" falsevalue="" checked="false" label="Keep engines apart" help="Filter each engine on its own, as when they searched different runs."/>
-            <param argument="--fdr-level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
+            <param argument="--separate-engines" type="boolean" truevalue="--separate-engines" falsevalue="" checked="false" label="Keep engines apart" help="Do not combine the engines, but filter each on its own. Use this if they searched different runs."/>
+            <param argument="--fdr-level" type="select" label="FDR level" help="psm controls the FDR among PSMs. peptide controls it among peptides, and keeps all PSMs of a peptide that passes.">
                 <option value="psm" selected="true">psm</option>
                 <option value="peptide">peptide</option>
             </param>
-            <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="One sample must have --min-peptides, as in PAW, not just the whole experiment."/>
-            <param argument="--protein-method" type="select" label="Protein FDR method" help="picked lets a group compete with its own decoy; inferencer is ProteinInferencer's local confidence.">
+            <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="A protein must reach --min-peptides within one sample, as in PAW. Otherwise all samples count together."/>
+            <param argument="--protein-method" type="select" label="Protein FDR method" help="picked lets each group compete with its own decoy. inferencer is the method of ProteinInferencer (Zhang 2015).">
                 <option value="picked" selected="true">picked</option>
                 <option value="inferencer">inferencer</option>
             </param>
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Do without the two rules by which a doubtful peptide can neither carry a group alone nor rule out a protein."/>
-            <param argument="--preset" type="select" label="PAW thresholds" help="Those of the thesis, or of the released PAW pipeline, which has two of them the other way round.">
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one."/>
+            <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
                 <option value="thesis" selected="true">thesis</option>
                 <option value="pipeline">pipeline</option>
             </param>
-            <param argument="--min-shared-fraction" type="float" value="0.5" min="0" max="1" label="Least shared fraction" help="The share of either group's summed peptide probability that two groups must have in common."/>
-            <param argument="--min-shared-probability" type="float" value="0.95" min="0" label="Least shared probability" help="What the shared peptides' probabilities must add up to."/>
-            <param argument="--mode" type="select" label="Shared PSMs" help="total counts a shared PSM for each of its groups, unique for none, and split divides it by their unique counts.">
+            <param argument="--min-shared-fraction" type="float" value="0.5" min="0" max="1" label="Least shared fraction" help="To be linked, two groups must share at least this fraction of the summed peptide probability of one of them."/>
+            <param argument="--min-shared-probability" type="float" value="0.95" min="0" label="Least shared probability" help="To be linked, two groups must share peptides whose probabilities add up to at least this."/>
+            <param argument="--mode" type="select" label="Shared PSMs" help="How a PSM that several groups share is counted. total: for each of them. unique: for none. split: divided in proportion to their unique counts.">
                 <option value="total" selected="true">total</option>
                 <option value="unique">unique</option>
                 <option value="split">split</option>
             </param>
-            <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
+            <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
             </param>
-            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
+            <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="Which p-values are adjusted for multiple testing. groups controls the false discovery rate. peptide-groups adjusts before the tests are combined, as in Chen 2012.">
                 <option value="groups" selected="true">groups</option>
                 <option value="peptide-groups">peptide-groups</option>
             </param>
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven.">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
-            <param argument="--engine" type="text" optional="true" label="Engine" help="The search engine's name, in place of the one detected.">
+            <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>
-            <repeat name="columns" title="Column" help="For any table of peptides: our column names and the file's, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
+            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
                 <param name="value" type="text" optional="false" label="Column">
                     <sanitizer sanitize="false"/>
                     <validator type="empty_field"/>
                 </param>
             </repeat>
-            <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="A regular expression with the named groups scan and, at will, run, charge and rank, for ids that are not run_scan_charge_rank.">
+            <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="For PSM ids that are not run_scan_charge_rank: a regular expression with a group named scan. Groups named run, charge and rank are optional.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Most unmapped" help="Stop if more than this share of the target peptides is in no protein."/>
-            <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
-                <option value="sequence" selected="true">sequence</option>
-                <option value="modified">modified</option>
-                <option value="ion">ion</option>
-            </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
-                <sanitizer sanitize="false"/>
-            </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -325,10 +325,10 @@ It imports the results, remaps the peptides if given a FASTA, and combines the e
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein database (optional)*: The FASTA that was searched, in one file or several.
-- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
-- *Decoy PSMs (optional)*: Results of a separate decoy search, whose every hit is a decoy, tagged or not.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
+- *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -349,7 +349,7 @@ The design says which runs, named after their raw files, are replicates of which
 - *Peptides*: Each peptide's groups and clusters.
 - *Counts*: PSMs per cluster and sample.
 - *Differential*: Changes between conditions.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 If Galaxy shows the report as source code, download it, unpack it and open it in a browser, or ask the administrator to allow this tool's HTML.
 

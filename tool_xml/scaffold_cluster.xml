@@ -1,6 +1,6 @@
 <tool id="protsift_scaffold_cluster" name="protsift scaffold-cluster" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
     <!-- Written by `make generate` from the declarations in tools/. -->
-    <description>cluster groups by their shared peptide probability</description>
+    <description>merge groups that share most of their peptides, as Scaffold does</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -50,26 +50,26 @@ protsift scaffold-cluster
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A group table, of groups or of clusters."/>
-        <param argument="--min-shared-fraction" type="float" value="0.5" min="0" max="1" label="Least shared fraction" help="The share of either group's summed peptide probability that two groups must have in common."/>
-        <param argument="--min-shared-probability" type="float" value="0.95" min="0" label="Least shared probability" help="What the shared peptides' probabilities must add up to."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--min-shared-fraction" type="float" value="0.5" min="0" max="1" label="Least shared fraction" help="To be linked, two groups must share at least this fraction of the summed peptide probability of one of them."/>
+        <param argument="--min-shared-probability" type="float" value="0.95" min="0" label="Least shared probability" help="To be linked, two groups must share peptides whose probabilities add up to at least this."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -106,20 +106,20 @@ protsift scaffold-cluster
     <help><![CDATA[
 **What it does**
 
-Cluster protein groups that share much of their peptide probability, in the manner of Scaffold.
+Cluster protein groups that share many of their peptides, in the manner of Scaffold.
 
-Two groups are linked when their shared peptides' probabilities add up to a least sum, and to a least fraction of either group's total. Clusters are the connected sets. A peptide has the best probability of its PSMs, or 1 where the table has none.
+Each peptide is weighted by the best probability of its PSMs, or by 1 if the table has none. Two groups are linked when their shared peptides weigh enough, both in all and as a fraction of one group's total. Groups that are linked, directly or through others, form a cluster.
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
-- *Protein groups*: A group table, of groups or of clusters.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
 
 **Outputs**
 
 - *Group table*: Group table, the main result.
 - *Merges*: A table of each merge, with its rule and counts.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 
@@ -127,6 +127,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Group*: Proteins that the identified peptides cannot tell apart.
+- *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
     ]]></help>
     <citations>

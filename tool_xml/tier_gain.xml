@@ -58,26 +58,26 @@ protsift tier-gain
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Tiers" help="One FASTA for each tier, smallest first, with or without decoys. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--origins" type="data" format="tabular,tabular.gz" optional="true" label="Origins" help="The build's origins.tsv, for each peptide's source. Without it the source is the tier's file."/>
-        <param argument="--mapping" type="data" format="fasta,fasta.gz" optional="true" label="Mapping database" help="The build's mapping.fasta, in which to recheck the peptides that looked unique."/>
+        <param argument="--origins" type="data" format="tabular,tabular.gz" optional="true" label="Origins" help="The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the tier's file."/>
+        <param argument="--mapping" type="data" format="fasta,fasta.gz" optional="true" label="Mapping database" help="The mapping.fasta from build-tiers. Peptides that looked unique are checked again in it."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+            <param argument="--formula" type="select" label="FDR formula" help="How the FDR is estimated. tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
                 <option value="idpicker">idpicker</option>
             </param>
-            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Most unmapped" help="Stop if more than this share of the target peptides is in no protein."/>
-            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Largest unmapped share" help="Stop if more than this share of the target peptides is not in the FASTA, which is then likely the wrong one."/>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions. Usual ones, such as CON__, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score that ranks the PSMs. Without it, protsift chooses one and says which.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Whether higher or lower scores are better. Needed only for a score that protsift does not know.">
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
@@ -122,16 +122,16 @@ With a mapping database, peptides that looked unique are checked again, with iso
 
 **Inputs**
 
-- *PSMs*: PSM tables, or search results in any known format.
+- *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Tiers*: One FASTA for each tier, smallest first, with or without decoys.
-- *Origins (optional)*: The build's origins.tsv, for each peptide's source. Without it the source is the tier's file.
-- *Mapping database (optional)*: The build's mapping.fasta, in which to recheck the peptides that looked unique.
+- *Origins (optional)*: The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the tier's file.
+- *Mapping database (optional)*: The mapping.fasta from build-tiers. Peptides that looked unique are checked again in it.
 
 **Outputs**
 
 - *Peptide table*: Peptide table, the main result.
 - *Gains*: A table of each tier's new peptides and PSMs, and their FDR.
-- *Summary*: Options, input checksums and counts, as JSON.
+- *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.
 

@@ -10,157 +10,203 @@ the entries added, removed and changed. A build that fails leaves the earlier on
 """
 
 from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from protsift.cli import Example, Job, Option, Tool, options, sequence_options
+from protsift.cli import Example, Job, Tool, ToolOptions, declare
+from protsift.cli.options import common, sequences
+from protsift.cli.tool_options import name_value_pairs
+from protsift.core.errors import UsageError
+
+if TYPE_CHECKING:
+    from protsift.io.files.source import Source
+    from protsift.io.tiers.recipe import RecipeFile
 
 SEQUENCES = ("fasta", "peff", "txt", "uniprotxml", "xml")
 
 
-def work(job: Job) -> None:
-    from protsift.cli import tier_build
+class Options(ToolOptions):
+    output_dir = common.OUTPUT_DIR
+    tier = declare.repeated_input_files(
+        "Tier",
+        "The files that one tier adds to the one before. Give it once per tier. FASTA, PEFF, and UniProt "
+        "text or XML are read.",
+        formats=SEQUENCES,
+    )
+    contaminants = declare.input_files(
+        "Contaminants", "With --tier: proteins to tag as contaminants and add to tier 1.", formats=SEQUENCES
+    )
+    variants = declare.input_files(
+        "Variants",
+        "With --tier: PEFF, or UniProt text or XML, whose substitutions go into the mapping database.",
+        formats=SEQUENCES,
+    )
+    recipe = declare.input_file("Recipe", "A recipe in TOML, in place of --tier.", formats=("toml", "txt"))
+    builtin = declare.choice(
+        "Shipped recipe",
+        "A recipe that comes with protsift, in place of --recipe.",
+        choices=("human", "uniprot-proteome"),
+        default=None,
+        on_server="hidden",
+    )
+    set = declare.texts(
+        "Variable",
+        "Values for the recipe's variables, as in proteome=UP000000589 taxon=10090.",
+        metavar="NAME=VALUE",
+        on_server="hidden",
+    )
+    source = declare.repeated_input_file(
+        "Source of the recipe",
+        "A file to use in place of one source's path or URL. May be repeated.",
+        formats=SEQUENCES,
+        named_by="--source-name",
+    )
+    source_name = declare.repeated_text(
+        "Its name in the recipe",
+        "The name that a --source has in the recipe. Give it once for each, in order.",
+        metavar="NAME",
+    )
+    given_only = declare.flag(
+        "Given files only",
+        "Ignore the recipe's paths and URLs, as a shared server should. Every source then needs a --source.",
+        on_server="always",
+    )
+    merge_identical = declare.flag(
+        "Merge identical sequences",
+        "Keep only the first entry of each sequence. origins.tsv lists every accession that is dropped.",
+    )
+    bag = declare.flag("Bag", "Make the folder a BagIt bag, with the files in data/.", on_server="hidden")
+    decoy_tag = sequences.DECOY_TAG.but(advanced=True)
+    contaminant_tag = declare.text(
+        "Contaminant tag", "The tag for contaminants that have none yet.", default="CONT_", advanced=True
+    )
+    order = declare.choice(
+        "Order",
+        "interleaved writes each decoy after its target, and appended all decoys after all targets.",
+        choices=("interleaved", "appended"),
+        default="interleaved",
+        advanced=True,
+    )
+    map_in = sequences.MAP_IN.but(
+        help="A scramble map to keep, in place of the one in the output folder.", advanced=True
+    )
+    previous = declare.input_file(
+        "Earlier origins",
+        "An origins.tsv to list the changes against, in place of the one in the output folder.",
+        advanced=True,
+    )
+    fresh = declare.flag(
+        "Start anew",
+        "Ignore the scrambles and origins of an earlier build in the output folder.",
+        on_server="hidden",
+        advanced=True,
+    )
+    cache = declare.text(
+        "Cache",
+        "The folder for downloads. Without it, protsift/ in $XDG_CACHE_HOME or ~/.cache is used.",
+        default=None,
+        metavar="DIR",
+        on_server="hidden",
+        advanced=True,
+    )
+    offline = declare.flag(
+        "Offline", "Download nothing: take every URL from the cache.", on_server="hidden", advanced=True
+    )
+    seed = common.SEED
+    threads = common.THREADS
+    file_name = sequences.FILE_NAME.but(
+        help="The real name of a file that a workflow engine has renamed. Give it once per file: first for "
+        "--tier, then --contaminants, then --variants.",
+        names_of=("--tier", "--contaminants", "--variants"),
+    )
 
-    tier_build.build(job)
+
+def work(options: Options, job: Job) -> None:
+    from protsift.database import ScrambleMap, make_decoys
+    from protsift.io.sequences.scramble_map import read_scramble_map
+    from protsift.io.tiers.folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
+    from protsift.io.tiers.recipe import shipped_recipe
+    from protsift.io.tiers.sources import Access, open_sources
+    from protsift.tiers import assemble_tiers, list_changes
+
+    check_usage(options)
+    recipe_file = shipped_recipe(options.builtin) if options.builtin else options.recipe
+    plan, given = read_plan(options, recipe_file)
+    folder = TierFolder(Path(options.output_dir), job.outputs, options.bag)
+    map_in = options.map_in or (None if options.fresh else folder.earlier(SCRAMBLES))
+    previous = options.previous or (None if options.fresh else folder.earlier(ORIGINS))
+    access = Access(options.given_only, options.offline, Path(options.cache) if options.cache else None)
+    sources = open_sources(plan, given, recipe_file, access)
+    for source in sources:
+        if source.name not in given:
+            job.add_input("source", source.file)
+
+    tiers = assemble_tiers(plan.recipe, {s.name: s.records() for s in sources}, options.contaminant_tag)
+    folder.write_targets(tiers)
+    folder.write_table(
+        "changes.tsv", list_changes(read_origins(previous) if previous else None, tiers.origins)
+    )
+
+    scrambles = read_scramble_map(map_in) if map_in else ScrambleMap()
+    name = ", ".join(source.file.name for source in sources)
+    decoys = make_decoys(
+        tiers.entries, tag=options.decoy_tag, scrambles=scrambles, seed=options.seed, name=name
+    )
+    folder.write_decoys(tiers.sizes, decoys, options.order, scrambles)
+
+    settings = {
+        "decoy_tag": options.decoy_tag,
+        "contaminant_tag": options.contaminant_tag,
+        "order": options.order,
+        "seed": options.seed,
+    }
+    folder.finish(plan, recipe_file, sources, tiers.sizes, settings)
+    job.closing = f"Wrote {len(tiers.sizes)} tiers to {options.output_dir}."
+
+
+def read_plan(options: Options, recipe_file: "Source | None") -> "tuple[RecipeFile, dict[str, Source]]":
+    """What to build, and the files that the user gave, by their names in it."""
+    from protsift.io.tiers.given_files import recipe_for_files
+    from protsift.io.tiers.recipe import read_recipe
+
+    if recipe_file:
+        variables = name_value_pairs(options.set, "--set takes NAME=VALUE, such as taxon=10090")
+        plan, given = (
+            read_recipe(recipe_file, variables),
+            dict(zip(options.source_name, options.source, strict=True)),
+        )
+    else:
+        plan, given = recipe_for_files(options.tier, options.contaminants, options.variants)
+    if options.merge_identical:
+        plan = plan._replace(recipe=replace(plan.recipe, merge_identical=True))
+    return plan, given
+
+
+def check_usage(options: Options) -> None:
+    """Refuse options that cannot go together, before anything is downloaded."""
+    from protsift.database.decoys import require_tag
+
+    if sum(map(bool, (options.recipe, options.builtin, options.tier))) != 1:
+        raise UsageError("give one of --recipe, --builtin and --tier.")
+    if options.tier and (options.source or options.source_name or options.set):
+        raise UsageError("--source, --source-name and --set need a recipe.")
+    if not options.tier and (options.contaminants or options.variants or options.file_name):
+        raise UsageError("--contaminants, --variants and --file-name need --tier.")
+    if not len(options.source) == len(options.source_name) == len(set(options.source_name)):
+        raise UsageError("each --source needs a --source-name of its own.")
+    require_tag(options.decoy_tag)
+    require_tag(options.contaminant_tag)
+    payload = Path(options.output_dir, "data").resolve()
+    if options.bag and options.summary and payload in Path(options.summary).resolve().parents:
+        raise UsageError("--summary would make the bag invalid there. Write it outside data/.")
 
 
 TOOL = Tool(
     name="build-tiers",
+    stage="Databases",
     purpose="build nested search databases with decoys",
     description=__doc__,
-    options=(
-        options.OUTPUT_DIR,
-        Option(
-            "--tier",
-            "input",
-            "Tier",
-            "The files that one tier adds to the one before; once per tier. FASTA, PEFF, or UniProt text "
-            "or XML.",
-            values="+",
-            repeat=True,
-            formats=SEQUENCES,
-        ),
-        Option(
-            "--contaminants",
-            "input",
-            "Contaminants",
-            "With --tier: proteins to tag as contaminants and add to tier 1.",
-            values="+",
-            formats=SEQUENCES,
-        ),
-        Option(
-            "--variants",
-            "input",
-            "Variants",
-            "With --tier: PEFF, or UniProt text or XML, whose substitutions go into the mapping database.",
-            values="+",
-            formats=SEQUENCES,
-        ),
-        Option(
-            "--recipe", "input", "Recipe", "A recipe in TOML, in place of --tier.", formats=("toml", "txt")
-        ),
-        Option(
-            "--builtin",
-            "choice",
-            "Shipped recipe",
-            "A recipe that comes with protsift, in place of --recipe.",
-            choices=("human", "uniprot-proteome"),
-            on_server="hidden",
-        ),
-        Option(
-            "--set",
-            "text",
-            "Variable",
-            "Values for the recipe's variables, as in proteome=UP000000589 taxon=10090.",
-            values="+",
-            metavar="NAME=VALUE",
-            on_server="hidden",
-        ),
-        Option(
-            "--source",
-            "input",
-            "Source of the recipe",
-            "A file that takes the place of one source's path or URL. May be repeated.",
-            repeat=True,
-            formats=SEQUENCES,
-            named_by="--source-name",
-        ),
-        Option(
-            "--source-name",
-            "text",
-            "Its name in the recipe",
-            "The source that a --source stands for; once for each, in order.",
-            repeat=True,
-            metavar="NAME",
-        ),
-        Option(
-            "--given-only",
-            "flag",
-            "Given files only",
-            "Follow no path or URL in the recipe: every source needs a --source. For a shared server.",
-            on_server="always",
-        ),
-        Option(
-            "--merge-identical",
-            "flag",
-            "Merge identical sequences",
-            "Keep only the first entry of each sequence. The origins list every accession that is dropped.",
-        ),
-        Option(
-            "--bag",
-            "flag",
-            "Bag",
-            "Make the folder a BagIt bag, with the files in data/.",
-            on_server="hidden",
-        ),
-        *(
-            replace(option, advanced=True)
-            for option in (
-                sequence_options.DECOY_TAG,
-                Option(
-                    "--contaminant-tag",
-                    "text",
-                    "Contaminant tag",
-                    "For contaminants that carry no tag yet.",
-                    default="CONT_",
-                ),
-                replace(
-                    sequence_options.ORDER,
-                    help="Each decoy after its target, or all decoys after all targets.",
-                    choices=("interleaved", "appended"),
-                ),
-                replace(sequence_options.MAP_IN, help="Scrambles to keep, in place of the folder's own."),
-                Option(
-                    "--previous",
-                    "input",
-                    "Earlier origins",
-                    "The origins.tsv to list changes against, in place of the folder's own.",
-                ),
-                Option(
-                    "--fresh",
-                    "flag",
-                    "Start anew",
-                    "Take no scrambles or origins from an earlier build in the folder.",
-                    on_server="hidden",
-                ),
-                Option(
-                    "--cache",
-                    "text",
-                    "Cache",
-                    "The folder for downloads, in place of protsift/ in $XDG_CACHE_HOME or ~/.cache.",
-                    metavar="DIR",
-                    on_server="hidden",
-                ),
-                Option("--offline", "flag", "Offline", "Take every URL from the cache.", on_server="hidden"),
-                options.SEED,
-                options.THREADS,
-                replace(
-                    sequence_options.FILE_NAME,
-                    help="The real name of a file that a workflow engine has renamed; once for each of "
-                    "--tier, then --contaminants, then --variants.",
-                    names_of=("--tier", "--contaminants", "--variants"),
-                ),
-            )
-        ),
-    ),
+    options=Options,
     work=work,
     files={
         "tierN.fasta": "The targets of each tier, from tier1.fasta on",

@@ -1,115 +1,127 @@
 #!/usr/bin/env python3
 """Rank the changed groups by the evidence of several search engines.
 
-vote ranks by how many engines call a group, at a threshold checked against shuffled p-values. count-sum
-tests the added counts. stouffer combines the engines' adjusted p-values and rank-sum their ranks; both
-leave out groups that an engine lacks.
+There are four models. vote ranks a group by the number of engines in which it is significant. count-sum
+adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum
+their ranks; these two leave out groups that an engine lacks.
 
-Give each engine's filtered PSMs with groups inferred from them all, or each engine's own result of
-differentiate.
+Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own
+result of differentiate.
 """
 
-from dataclasses import replace
+import re
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, comparing, reading
 from protsift.core.errors import UsageError
 
 
-def work(job: Job) -> None:
-    from protsift import engines, io
-    from protsift.cli import steps
+class Options(comparing.Comparing, reading.Reading):
+    psms = common.PSMS
+    groups = common.GROUPS
+    design = common.DESIGN
+    results = declare.input_files(
+        "Results",
+        "In place of PSMs, groups and design: each engine's table from differentiate.",
+        formats=common.TABLE,
+    )
+    output = common.output("Ranking")
+    model = declare.choice(
+        "Model",
+        "How the engines are combined.",
+        choices=("vote", "count-sum", "stouffer", "rank-sum"),
+        default="vote",
+    )
+    contrast = comparing.Comparing.contrast.but(
+        help="The two conditions to compare; the fold change is B over A. Needed if there are more than two."
+    )
+    select = declare.integer(
+        "Groups to select",
+        "For vote: about how many changes you expect. The threshold is tightened only while this many "
+        "groups keep a vote.",
+        default=50,
+        least=1,
+    )
+    count_once = declare.flag(
+        "Count a spectrum once", "For count-sum: count a spectrum once, however many engines found it."
+    )
+    alpha = comparing.Comparing.alpha.but(
+        help="For vote: the loosest adjusted p-value at which an engine votes."
+    )
+    shuffles = declare.integer(
+        "Shuffles",
+        "For vote: how often the p-values are shuffled, to see how many votes agree by chance.",
+        default=1000,
+        least=1,
+        advanced=True,
+    )
+    weights = declare.texts(
+        "Weight",
+        "For stouffer: an engine's weight, as in Comet=2. With --results, an engine is named by its file, "
+        "without extension. Other engines weigh 1.",
+        metavar="ENGINE=X",
+        advanced=True,
+    )
+    seed = common.SEED
+    level = comparing.Comparing.level.but(advanced=True)
+    test = comparing.Comparing.test.but(advanced=True)
+    normalise = comparing.Comparing.normalise.but(advanced=True)
+    peptide_key = reading.PEPTIDE_KEY
+    file_name = reading.Reading.file_name.but(names_of=("--psms", "--results"))
 
-    given = job.options
-    if not (bool(given.psms) == bool(given.groups) == bool(given.design) != bool(given.results)):
-        raise UsageError("give either --psms, --groups and --design, or --results.")
-    if len(given.contrast or ()) > 1 or (given.count_once and given.results):
-        raise UsageError("a ranking is of one --contrast, and --count-once needs --psms.")
-    voting, weights = engines.Voting(**job.chosen("alpha", "select", "shuffles", "seed")), steps.weights(job)
-    if given.results:
-        results = {
-            name: io.read_differential(file) for name, file in steps.by_name(job, given.results).items()
-        }
-        ranking = engines.combine_results(
-            results, given.model, (given.contrast or [None])[0], voting=voting, weights=weights
-        )
-    else:
-        tables = steps.read_psms(job), steps.read_groups(job), io.read_design(given.design)
-        ranking = engines.combine_engines(
-            *tables,
-            given.model,
-            steps.comparison(job),
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.engines import Voting, rankings
+    from protsift.io.files.labels import by_short_name
+    from protsift.study import Study
+
+    if len(options.contrast) > 1:
+        raise UsageError("a ranking is for one contrast. Give --contrast only once.")
+    if options.count_once and options.results:
+        raise UsageError("--count-once needs --psms, because --results do not name the spectra.")
+    voting = Voting(alpha=options.alpha, select=options.select, shuffles=options.shuffles, seed=options.seed)
+    weights = engine_weights(options.weights)
+
+    if options.psms and options.groups and options.design and not options.results:
+        psms = io.read_psms(options.psms, options.read_settings())
+        groups = io.read_groups(options.groups)
+        study = Study(psms, io.read_design(options.design), options.peptide_key, options.tags())
+        ranking = rankings.rank_groups(
+            study,
+            groups,
+            options.model,
+            options.comparison(),
             voting=voting,
             weights=weights,
-            count_once=given.count_once,
-            **steps.common(job),
+            count_once=options.count_once,
         )
-    job.write(given.output, ranking)
+    elif options.results and not (options.psms or options.groups or options.design):
+        results = {name: io.read_differential(file) for name, file in by_short_name(options.results).items()}
+        contrast = options.contrast[0] if options.contrast else None
+        ranking = rankings.combine_results(results, options.model, contrast, voting=voting, weights=weights)
+    else:
+        raise UsageError("give either --psms, --groups and --design, or --results.")
+    job.write(options.output, ranking)
+
+
+def engine_weights(words: list[str]) -> dict[str, float]:
+    """The words of --weights as a number for each engine."""
+    weights = {}
+    for word in words:
+        name, _, weight = word.rpartition("=")
+        if not (name and re.fullmatch(r"\d*\.?\d+", weight) and float(weight) > 0):
+            raise UsageError(f"--weights takes a name and a number above 0, such as Comet=2, not {word!r}.")
+        weights[name] = float(weight)
+    return weights
 
 
 TOOL = Tool(
     name="combine-engines",
+    stage="Quantities",
     purpose="rank changes by the evidence of several engines",
     description=__doc__,
-    options=(
-        replace(options.PSMS, required=False),
-        replace(options.GROUPS, required=False),
-        replace(options.DESIGN, help="A table of run, condition and, to pool fractions, sample."),
-        Option(
-            "--results",
-            "input",
-            "Results",
-            "In place of PSMs, groups and design: a table of differences per engine.",
-            values="+",
-            formats=options.TABLE,
-        ),
-        options.output("Ranking"),
-        Option(
-            "--model",
-            "choice",
-            "Model",
-            "How the engines are combined.",
-            default="vote",
-            choices=("vote", "count-sum", "stouffer", "rank-sum"),
-        ),
-        replace(
-            options.CONTRAST,
-            help="Two conditions; a fold change is B over A. Needed where there are more than two.",
-        ),
-        Option(
-            "--select",
-            "integer",
-            "Groups to select",
-            "For vote: so many groups must keep a vote as the threshold is lowered.",
-            default=50,
-            least=1,
-        ),
-        Option("--count-once", "flag", "Count a spectrum once", "For count-sum: once, not once per engine."),
-        replace(options.ALPHA, help="For vote: the adjusted p at which the search for a threshold starts."),
-        Option(
-            "--shuffles",
-            "integer",
-            "Shuffles",
-            "For vote: how often the p-values are shuffled.",
-            default=1000,
-            least=1,
-            advanced=True,
-        ),
-        Option(
-            "--weights",
-            "text",
-            "Weight",
-            "For stouffer: an engine's name, or a result's file name without extension, and its weight. "
-            "Others weigh 1.",
-            values="+",
-            metavar="ENGINE=X",
-            advanced=True,
-        ),
-        options.SEED,
-        *(replace(option, advanced=True) for option in (options.TEST_LEVEL, *options.TESTING)),
-        options.DROP_CONTAMINANTS,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -1,39 +1,39 @@
 #!/usr/bin/env python3
-"""Make several engines' PSMs one table, with one peptide and one score per spectrum.
+"""Combine the PSMs of several search engines into one table, with one peptide and one score per spectrum.
 
-Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only
-where they searched the same decoys. Give unfiltered results, and run fdr-filter next. Each engine's
-count is reported beside the combined one.
+Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only if
+they searched the same decoys. Give unfiltered results, and run fdr-filter next. The tool says how many
+PSMs pass for each engine alone, and for all combined.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, filtering, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    output = common.output("PSM table")
+    fdr = filtering.FDR.but(
+        label="FDR of the counts",
+        help="The FDR at which the numbers of PSMs are reported. Nothing is filtered.",
+    )
+    agreement = filtering.AGREEMENT
 
-    job.write(job.options.output, steps.combine_psms(job, steps.read_psms(job)))
+
+def work(options: Options, job: Job) -> None:
+    from protsift import engines, io
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)
+    job.write(options.output, combined)
 
 
 TOOL = Tool(
     name="combine-psms",
+    stage="PSMs",
     purpose="combine several engines' PSMs",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.output("PSM table"),
-        Option(
-            "--fdr",
-            "number",
-            "FDR of the counts",
-            "The FDR at which counts are reported. Nothing is filtered.",
-            default=0.01,
-            above=0,
-            most=1,
-        ),
-        options.AGREEMENT,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -1,84 +1,94 @@
 #!/usr/bin/env python3
 """Compare lists of groups from different databases, engines, clusterings or experiments.
 
-It counts each list and what they have in common, and says how much the counts vary. A table of
-differences stands for the groups that it calls, and a ranking for its first rows. With an answer key it
-gives precision, recall, F1 and entrapment rate, and for what is ranked the ROC area and the true groups
-at the top.
+The tool counts the groups of each list and those that lists have in common, and says how much the counts
+vary. The list of a table of differences is its significant groups, and that of a ranking its first rows.
+An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the
+ROC area, and the number of true groups at the top.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool, ToolOptions, declare
+from protsift.cli.options import common, comparing
+from protsift.core.account import silenced
+from protsift.core.errors import UsageError
 
-from protsift.cli import Example, Job, Option, Tool, options
+
+class Options(ToolOptions):
+    groups = declare.input_files("Group tables", "Group tables to compare.", formats=common.TABLE)
+    results = declare.input_files(
+        "Results", "Tables of differences, or rankings, to compare.", formats=common.TABLE
+    )
+    output = common.output("Comparison")
+    truth = declare.input_file(
+        "Answer key",
+        "The true accessions, one per line. Or a table with the column protein and any of present, changed "
+        "and entrapment.",
+        formats=common.TABLE,
+    )
+    paired = declare.input_files(
+        "Paired tables",
+        "The same experiments after a change such as clustering, in the same order. They are compared with "
+        "the first by a paired t test and an F test.",
+        formats=common.TABLE,
+    )
+    overlap = declare.output_file("Overlap", "A table of what each pair of lists has in common.")
+    variation = declare.output_file(
+        "Variation", "A table of each count's mean and coefficient of variation, and the tests."
+    )
+    plot = declare.output_file("Plot", "A chart of the counts and their overlap, as SVG.", formats=("svg",))
+    top = declare.integer(
+        "Top of a ranking", "How many rows of a ranking count as its list.", default=50, least=1
+    )
+    contrast = comparing.Comparing.contrast.but(
+        help="Compare only this contrast of a table of differences. Without it, each contrast is a list."
+    )
+    alpha = comparing.Comparing.alpha
+    file_name = declare.repeated_text(
+        "File name",
+        "A name to show in place of a file's. Give it once per file, first for --groups and then for "
+        "--results.",
+        metavar="NAME",
+        names_of=("--groups", "--results"),
+        advanced=True,
+    )
 
 
-def work(job: Job) -> None:
-    from protsift.cli import evaluation
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.evaluate import comparison
+    from protsift.io.files.labels import by_short_name
+    from protsift.io.tables.results import read_result
+    from protsift.report import comparison_chart
 
-    evaluation.compare(job)
+    if not (options.groups or options.results):
+        raise UsageError("give the tables to compare, as --groups or --results.")
+    tables = {
+        name: read_result(file) for name, file in by_short_name(options.groups + options.results).items()
+    }
+    paired_tables = {name: read_result(file) for name, file in by_short_name(options.paired).items()}
+    truth = io.read_truth(options.truth) if options.truth else None
+
+    lists = comparison.split_contrasts(tables, options.contrast)
+    counts = comparison.compare_lists(lists, truth, alpha=options.alpha, top=options.top)
+    paired_counts = None
+    if options.paired:
+        paired_lists = comparison.split_contrasts(paired_tables, options.contrast)
+        with silenced():  # the notes are about the first lists
+            paired_counts = comparison.compare_lists(paired_lists, alpha=options.alpha, top=options.top)
+
+    job.write(options.output, counts)
+    job.write(options.overlap, comparison.list_overlap(lists, alpha=options.alpha, top=options.top))
+    job.write(options.variation, comparison.list_variation(counts, paired_counts))
+    if options.plot:
+        job.write_text(options.plot, comparison_chart(counts) + "\n")
 
 
 TOOL = Tool(
     name="compare",
+    stage="Results",
     purpose="compare lists with each other and with an answer key",
     description=__doc__,
-    options=(
-        Option(
-            "--groups", "input", "Group tables", "The tables to compare.", values="+", formats=options.TABLE
-        ),
-        Option(
-            "--results",
-            "input",
-            "Results",
-            "Or tables of differences, or rankings.",
-            values="+",
-            formats=options.TABLE,
-        ),
-        options.output("Comparison"),
-        Option(
-            "--truth",
-            "input",
-            "Answer key",
-            "The true accessions, one a line; or a table of protein with the flags present, changed or "
-            "entrapment.",
-            formats=options.TABLE,
-        ),
-        Option(
-            "--paired",
-            "input",
-            "Paired tables",
-            "The same experiments after a change, such as clustering, in the same order: for a paired t "
-            "test and an F test.",
-            values="+",
-            formats=options.TABLE,
-        ),
-        Option("--overlap", "output", "Overlap", "A table of what each pair has in common."),
-        Option(
-            "--variation",
-            "output",
-            "Variation",
-            "A table of each count's mean and coefficient of variation, and the tests.",
-        ),
-        Option(
-            "--plot", "output", "Plot", "A chart of the counts and their overlap, as SVG.", formats=("svg",)
-        ),
-        Option("--top", "integer", "Top of a ranking", "How many rows are its top.", default=50, least=1),
-        replace(
-            options.CONTRAST,
-            help="Of a table of differences, compare only this contrast. Otherwise each is a list.",
-        ),
-        replace(options.ALPHA, help="The adjusted p at which a group is called."),
-        Option(
-            "--file-name",
-            "text",
-            "File name",
-            "A name for each of the groups and results, in order, in place of its file's.",
-            repeat=True,
-            names_of=("--groups", "--results"),
-            metavar="NAME",
-            advanced=True,
-        ),
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

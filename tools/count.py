@@ -5,40 +5,51 @@ It also reports the quantitative information content (QIC), the share of PSMs th
 database, the groups and the clusters.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, comparing, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
-
-    counts = steps.count(
-        job, steps.read_psms(job), steps.read_groups(job), steps.read_design(job), job.options.level
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Count table")
+    design = common.DESIGN
+    mode = comparing.COUNT_MODE
+    level = declare.choice(
+        "Rows",
+        "Write a row per group, or per peptide group. A peptide group is the peptides that belong to the "
+        "same groups.",
+        choices=("group", "peptide-group"),
+        default="group",
     )
-    job.write(job.options.output, counts)
+    drop_contaminants = comparing.Comparing.drop_contaminants
+    peptide_key = reading.PEPTIDE_KEY
+
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.quant import counting
+    from protsift.study import Study
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    groups = io.read_groups(options.groups)
+    design = io.read_design(options.design) if options.design else None
+
+    study = Study(psms, design, options.peptide_key, options.tags())
+    counts = counting.count(
+        study, groups, mode=options.mode, level=options.level, drop_contaminants=options.drop_contaminants
+    )
+    counting.note_unique_shares(study, groups)
+
+    job.write(options.output, counts)
 
 
 TOOL = Tool(
     name="count",
+    stage="Quantities",
     purpose="count PSMs per group and sample",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        options.output("Count table"),
-        options.DESIGN,
-        options.COUNT_MODE,
-        Option(
-            "--level",
-            "choice",
-            "Rows",
-            "A row per group, or per peptide group: the peptides that the same groups share.",
-            default="group",
-            choices=("group", "peptide-group"),
-        ),
-        options.DROP_CONTAMINANTS,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -6,72 +6,71 @@ wherever it occurs, so decoys are as redundant as targets; a saved map gives a l
 scrambles. The tool reports how many decoy peptides equal a target.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options, sequence_options
+from protsift.cli import Example, Job, Tool, ToolOptions, declare
+from protsift.cli.options import common, sequences
 from protsift.core.errors import UsageError
 
 
-def work(job: Job) -> None:
+class Options(ToolOptions):
+    fasta = common.FASTA.but(
+        label="Target proteins", help="Protein FASTA without decoys, in one file or several."
+    ).as_required()
+    output = common.output("FASTA", ("fasta",))
+    method = declare.choice(
+        "Method",
+        "scramble shuffles each tryptic peptide. reverse reverses each whole protein. reverse-peptides "
+        "reverses "
+        "each tryptic peptide, but keeps its final K or R in place.",
+        choices=("scramble", "reverse", "reverse-peptides"),
+        default="scramble",
+    )
+    decoy_tag = sequences.DECOY_TAG
+    order = declare.choice(
+        "Order",
+        "interleaved writes each decoy after its target, appended all decoys after all targets, and "
+        "decoys-only no targets.",
+        choices=("interleaved", "appended", "decoys-only"),
+        default="interleaved",
+    )
+    map_in = sequences.MAP_IN
+    map_out = declare.output_file(
+        "Scramble map",
+        "A file with every peptide's scramble, for --map-in of a later database.",
+        formats=("txt",),
+        only_with=("--method", "scramble"),
+    )
+    seed = common.SEED
+    threads = common.THREADS
+
+
+def work(options: Options, job: Job) -> None:
     from protsift.database import ScrambleMap, make_decoys
     from protsift.io.sequences.fasta import fasta_bytes, read_fasta
     from protsift.io.sequences.scramble_map import map_bytes, read_scramble_map
 
-    given = job.options
-    if given.method != "scramble" and (given.map_in or given.map_out):
+    if options.method != "scramble" and (options.map_in or options.map_out):
         raise UsageError("--map-in and --map-out need --method scramble.")
-    scrambles = read_scramble_map(given.map_in) if given.map_in else ScrambleMap()
+    scrambles = read_scramble_map(options.map_in) if options.map_in else ScrambleMap()
+    targets = list(read_fasta(options.fasta))
+
+    name = ", ".join(file.name for file in options.fasta)
     decoys = make_decoys(
-        list(read_fasta(given.fasta)),
-        given.method,
-        tag=given.decoy_tag,
-        scrambles=scrambles,
-        seed=given.seed,
-        name=", ".join(source.name for source in given.fasta),
+        targets, options.method, tag=options.decoy_tag, scrambles=scrambles, seed=options.seed, name=name
     )
-    with job.outputs.open(given.output) as stream:
-        stream.writelines(fasta_bytes(decoys.with_targets(given.order)))
-    if given.map_out:
-        with job.outputs.open(given.map_out) as stream:
+
+    with job.outputs.open(options.output) as stream:
+        stream.writelines(fasta_bytes(decoys.with_targets(options.order)))
+    if options.map_out:
+        with job.outputs.open(options.map_out) as stream:
             stream.writelines(map_bytes(scrambles))
 
 
 TOOL = Tool(
     name="decoy",
+    stage="Databases",
     purpose="add scrambled or reversed decoys to a protein database",
     description=__doc__,
-    options=(
-        Option(
-            "--fasta",
-            "input",
-            "Target proteins",
-            "Protein FASTA without decoys, in one file or several.",
-            required=True,
-            values="+",
-            formats=("fasta", "peff"),
-        ),
-        options.output("FASTA", ("fasta",)),
-        Option(
-            "--method",
-            "choice",
-            "Method",
-            "Scramble each tryptic peptide; reverse each whole protein; or reverse each tryptic peptide but "
-            "for its final K or R.",
-            default="scramble",
-            choices=("scramble", "reverse", "reverse-peptides"),
-        ),
-        sequence_options.DECOY_TAG,
-        sequence_options.ORDER,
-        sequence_options.MAP_IN,
-        Option(
-            "--map-out",
-            "output",
-            "Scramble map",
-            "Every peptide's scramble, those of --map-in included.",
-            formats=("txt",),
-            only_with=("--method", "scramble"),
-        ),
-        options.SEED,
-        options.THREADS,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

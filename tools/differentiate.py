@@ -1,59 +1,57 @@
 #!/usr/bin/env python3
 """Find the protein groups whose spectral counts changed between conditions.
 
-Each peptide group is tested, and a protein group's tests are combined, with less weight on what it
-shares. A call that its unique peptides do not bear out is marked shared_driven: another protein may be
-the one that changed. Give PSMs and groups, or a ready count table.
+Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein
+group's tests are combined, with less weight on the shared ones. A group that is significant only by its
+shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and
+groups, or a ready count table.
 """
 
-from dataclasses import replace
-
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, comparing, reading
 from protsift.core.errors import UsageError
 
 
-def work(job: Job) -> None:
-    from protsift import io, quant
-    from protsift.cli import steps
+class Options(comparing.Comparing, reading.Reading):
+    psms = common.PSMS
+    groups = common.GROUPS
+    counts = declare.input_file(
+        "Counts",
+        "In place of PSMs and groups: a table with the column group, and a column of counts per sample.",
+        formats=common.TABLE,
+    )
+    design = common.DESIGN.as_required()
+    output = common.output("Differences")
+    peptide_key = reading.PEPTIDE_KEY
 
-    given = job.options
-    if not (bool(given.psms) == bool(given.groups) != bool(given.counts)):
-        raise UsageError("give either --psms and --groups, or --counts.")
-    design, comparison = io.read_design(given.design), steps.comparison(job)
-    if given.counts:
-        counts = io.read_counts(given.counts, [*design["sample"], *design["run"]])
-        result = quant.differentiate_counts(counts, design, comparison, tags=steps.tags(job))
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.quant import count_table, differentiation
+    from protsift.study import Study
+
+    comparison = options.comparison()
+    if options.psms and options.groups and not options.counts:
+        design = io.read_design(options.design)
+        psms = io.read_psms(options.psms, options.read_settings())
+        groups = io.read_groups(options.groups)
+        study = Study(psms, design, options.peptide_key, options.tags())
+        changes = differentiation.find_changes(study, groups, comparison)
+    elif options.counts and not (options.psms or options.groups):
+        design = io.read_design(options.design)
+        counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
+        changes = count_table.differentiate_counts(counts, design, comparison, tags=options.tags())
     else:
-        result = quant.differentiate(
-            steps.read_psms(job), steps.read_groups(job), design, comparison, **steps.common(job)
-        )
-    job.write(given.output, result)
+        raise UsageError("give either --psms and --groups, or --counts.")
+    job.write(options.output, changes)
 
 
 TOOL = Tool(
     name="differentiate",
+    stage="Quantities",
     purpose="find the groups that changed between conditions",
     description=__doc__,
-    options=(
-        replace(options.PSMS, required=False),
-        replace(options.GROUPS, required=False),
-        Option(
-            "--counts",
-            "input",
-            "Counts",
-            "In place of PSMs and groups: a table of group, then a column per sample.",
-            formats=options.TABLE,
-        ),
-        replace(
-            options.DESIGN, required=True, help="A table of run, condition and, to pool fractions, sample."
-        ),
-        options.output("Differences"),
-        options.TEST_LEVEL,
-        *options.COMPARING,
-        options.DROP_CONTAMINANTS,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

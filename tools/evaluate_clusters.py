@@ -7,49 +7,74 @@ GO terms, and is coherent if one of them covers all its genes. With a table of d
 enriched among the changed groups are listed.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool, ToolOptions, declare
+from protsift.cli.options import common, comparing
+from protsift.core.errors import UsageError
 
-from protsift.cli import Example, Job, Option, Tool, options
+
+class Options(ToolOptions):
+    groups = common.GROUPS.as_required()
+    output = common.output("Table of clusters")
+    fasta = common.FASTA.but(help="The FASTA that was searched, for the silhouettes and the genes.")
+    obo = declare.input_file("Ontology", "The Gene Ontology in OBO format.", formats=("obo", "txt"))
+    # Galaxy's datatype gaf is the Graph Alignment Format, so it is not listed.
+    annotations = declare.input_file(
+        "Annotations", "A GAF file, or a table of proteins and their GO ids.", formats=("tabular", "txt")
+    )
+    differential = declare.input_file(
+        "Differences",
+        "The table from differentiate, to find the terms enriched among the changed groups.",
+        formats=common.TABLE,
+    )
+    enriched = declare.output_file(
+        "Enriched terms",
+        "A table of the terms enriched among the changed groups. The summary has the first ten.",
+        only_with=("--differential", ""),
+    )
+    alpha = comparing.Comparing.alpha.but(
+        help="A term is enriched, and a group changed, if its adjusted p-value is at most this."
+    )
 
 
-def work(job: Job) -> None:
-    from protsift.cli import evaluation
+def work(options: Options, job: Job) -> None:
+    import pandas as pd
 
-    evaluation.evaluate_clusters(job)
+    from protsift import evaluate, io
+    from protsift.database.entry import entries_named
+    from protsift.evaluate.ontology import genes_of_proteins
+    from protsift.inference.table import targets
+
+    if bool(options.obo) != bool(options.annotations) or not (options.fasta or options.obo):
+        raise UsageError("give --fasta, or --obo with --annotations, or all three.")
+    if options.differential and not options.obo:
+        raise UsageError("--differential needs --obo and --annotations.")
+    groups = targets(io.read_groups(options.groups))
+    proteins = [name for cell in groups["proteins"] for name in cell.split(";")]
+    entries = entries_named(io.read_fasta(options.fasta), proteins) if options.fasta else {}
+    changes = pd.DataFrame(columns=["condition_a", "condition_b"])
+    if options.differential:
+        changes = io.read_differential(options.differential)
+
+    tables, ontology, terms = [], evaluate.Ontology(), {}
+    if options.fasta:
+        tables.append(
+            evaluate.cluster_silhouettes(groups, {name: entry.sequence for name, entry in entries.items()})
+        )
+    if options.obo and options.annotations:
+        ontology, genes = io.read_ontology(options.obo), genes_of_proteins(proteins, entries, groups)
+        terms = evaluate.annotate_proteins(genes, io.read_annotations(options.annotations), ontology)
+        tables.append(evaluate.cluster_terms(groups, terms, genes, ontology, options.alpha))
+
+    job.write(options.output, tables[0].merge(tables[1], on="group") if len(tables) > 1 else tables[0])
+    job.write(options.enriched, evaluate.enriched_terms(changes, terms, ontology, options.alpha))
 
 
 TOOL = Tool(
     name="evaluate-clusters",
+    stage="Results",
     purpose="judge clusters by sequence and GO terms",
     description=__doc__,
-    options=(
-        options.GROUPS,
-        options.output("Table of clusters"),
-        replace(options.FASTA, help="The FASTA that was searched, for the silhouettes and the genes."),
-        Option("--obo", "input", "Ontology", "The Gene Ontology in OBO format.", formats=("obo", "txt")),
-        Option(
-            "--annotations",
-            "input",
-            "Annotations",
-            "A GAF file, or a table of protein and GO ids.",
-            formats=("tabular", "txt"),  # Galaxy's gaf is the Graph Alignment Format
-        ),
-        Option(
-            "--differential",
-            "input",
-            "Differences",
-            "From differentiate, for the terms enriched among the changed groups.",
-            formats=options.TABLE,
-        ),
-        Option(
-            "--enriched",
-            "output",
-            "Enriched terms",
-            "A table of all those terms; the summary has the first ten.",
-            only_with=("--differential", ""),
-        ),
-        replace(options.ALPHA, help="The adjusted p at which a term is enriched, and a group changed."),
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -6,39 +6,36 @@ and peptide groups, for Cytoscape. The search's own settings and the spectra's f
 tables, so a repository may ask you to add them.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, reading
 
-from protsift.cli import Example, Job, Option, Tool, options
+
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Exported file", ("mzid", "mztab", "xml")).but(format_by="--format")
+    format = declare.choice(
+        "Format", "The format to write.", choices=("mzid", "mztab", "graphml"), default="mzid"
+    )
 
 
-def work(job: Job) -> None:
-    from protsift import export
-    from protsift.cli import steps
+def work(options: Options, job: Job) -> None:
+    from protsift import export, io
 
-    write = {"mzid": export.write_mzidentml, "mztab": export.write_mztab, "graphml": export.write_graphml}
-    psms, groups = steps.read_psms(job), steps.read_groups(job)
-    with job.outputs.open(job.options.output) as stream:
-        write[job.options.format](psms, groups, stream, tags=steps.tags(job))
+    psms = io.read_psms(options.psms, options.read_settings())
+    groups = io.read_groups(options.groups)
+
+    writers = {"mzid": export.write_mzidentml, "mztab": export.write_mztab, "graphml": export.write_graphml}
+    with job.outputs.open(options.output) as stream:
+        writers[options.format](psms, groups, stream, tags=options.tags())
 
 
 TOOL = Tool(
     name="export",
+    stage="Results",
     purpose="write mzIdentML, mzTab or GraphML",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        replace(options.output("Exported file", ("mzid", "mztab", "xml")), format_by="--format"),
-        Option(
-            "--format",
-            "choice",
-            "Format",
-            "What to write.",
-            default="mzid",
-            choices=("mzid", "mztab", "graphml"),
-        ),
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -1,35 +1,58 @@
 #!/usr/bin/env python3
-"""Keep the PSMs that pass a false discovery rate, estimated from decoys.
+"""Keep the PSMs that pass a false discovery rate (FDR), estimated from decoys.
 
-First the hits of each spectrum compete, across charges and files. The winners get a q-value among
-PSMs, a q-value among peptides and a probability. Scores of different engines never share a ranking.
-Passing decoys stay in the table, flagged, for the steps that follow.
+Each spectrum first keeps only its best hit, across charges and files. These hits get a q-value among
+PSMs, a q-value among peptides, and a probability. Each search engine is ranked on its own. Decoys that
+pass stay in the table with a flag, because the protein FDR needs them.
 """
 
-from protsift.cli import Example, Job, Tool, options
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, filtering, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    output = common.output("PSM table")
+    level = filtering.LEVEL
+    fdr = filtering.FDR
+    by = filtering.BY
+    prefiltered = filtering.PREFILTERED
+    formula = filtering.FORMULA
+    ambiguous = filtering.AMBIGUOUS
+    learn = filtering.LEARN
+    seed = common.SEED
+    drop_decoys = filtering.DROP_DECOYS
+    peptide_key = reading.PEPTIDE_KEY
 
-    psms = steps.learn(job, steps.read_psms(job))
-    job.write(job.options.output, steps.filter_psms(job, psms, job.options.level, job.options.drop_decoys))
+
+def work(options: Options, job: Job) -> None:
+    from protsift import fdr, io
+
+    filtering.check_learning(options.learn, options.prefiltered)
+    psms = io.read_psms(options.psms, options.read_settings())
+    if options.learn:
+        psms = fdr.learn_scores(psms, options.seed)
+    passing = fdr.filter_psms(
+        psms,
+        options.fdr,
+        level=options.level,
+        by=options.by,
+        formula=options.formula,
+        ambiguous=options.ambiguous,
+        prefiltered=options.prefiltered,
+        drop_decoys=options.drop_decoys,
+        peptide_key=options.peptide_key,
+        tags=options.tags(),
+    )
+    job.write(options.output, passing)
 
 
 TOOL = Tool(
     name="fdr-filter",
+    stage="PSMs",
     purpose="filter PSMs to a false discovery rate",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.output("PSM table"),
-        options.FDR_LEVEL,
-        *options.FILTERING,
-        *options.LEARNING,
-        options.DROP_DECOYS,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -1,24 +1,32 @@
 #!/usr/bin/env python3
-"""Read search results of any engine into one PSM table.
+"""Read the results of any search engine into one PSM table.
 
-The format, the score and its direction, and the decoy and contaminant tags are detected and printed.
-Each query's first-ranked hits are kept. Targets and decoys do not compete until fdr-filter.
+The tool detects the format, the score and its direction, and the decoy and contaminant tags, and says
+what it found. It keeps the first-ranked hits of each spectrum. Nothing is filtered: run fdr-filter next.
 """
 
-from protsift.cli import Example, Job, Tool, options
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+class Options(reading.Importing):
+    psms = common.PSMS.as_required()
+    output = common.output("PSM table")
 
-    job.write(job.options.output, steps.read_psms(job))
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+
+    psms = io.read_psms(options.psms, options.read_settings(), options.decoy_psms)
+    job.write(options.output, psms)
 
 
 TOOL = Tool(
     name="import-psms",
+    stage="PSMs",
     purpose="read search results into a PSM table",
     description=__doc__,
-    options=(options.PSMS, options.output("PSM table"), *options.IMPORTING, *options.READING),
+    options=Options,
     work=work,
     examples=(
         Example(

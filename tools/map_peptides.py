@@ -6,28 +6,32 @@ decoy becomes a target. A peptide that the FASTA lacks, such as a decoy that the
 keeps the proteins it was reported with.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, reading
 
-from protsift.cli import Example, Job, Tool, options
+
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    fasta = common.FASTA.as_required()
+    output = common.output("PSM table")
+    max_unmapped = reading.MAX_UNMAPPED
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+def work(options: Options, job: Job) -> None:
+    from protsift import database, io
 
-    job.write(job.options.output, steps.map_peptides(job, steps.read_psms(job)))
+    psms = io.read_psms(options.psms, options.read_settings())
+    entries = io.read_fasta(options.fasta)
+    mapped = database.map_peptides(psms, entries, tags=options.tags(), max_unmapped=options.max_unmapped)
+    job.write(options.output, mapped)
 
 
 TOOL = Tool(
     name="map-peptides",
+    stage="PSMs",
     purpose="find every protein that contains each peptide",
     description=__doc__,
-    options=(
-        options.PSMS,
-        replace(options.FASTA, required=True),
-        options.output("PSM table"),
-        *options.MAPPING,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

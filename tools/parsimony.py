@@ -6,34 +6,51 @@ that was hit, and which groups explain its peptides. With a FASTA, each group ge
 gene, length and coverage; to take the proteins themselves from a FASTA, run map-peptides first.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, grouping, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    output = common.output("Group table")
+    method = grouping.PARSIMONY
+    min_peptides = grouping.MIN_PEPTIDES
+    per_sample = grouping.PER_SAMPLE
+    fasta = common.FASTA
+    design = common.DESIGN
+    fates = declare.output_file(
+        "Fates", "A table of what became of every protein, and which groups explain it."
+    )
+    peptide_key = reading.PEPTIDE_KEY
 
-    groups, fates = steps.parsimony(job, steps.read_psms(job), steps.read_design(job), job.options.method)
-    job.write(job.options.output, groups)
-    job.write(job.options.fates, fates)
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.database.entry import entries_named
+    from protsift.inference import annotation, parsimony
+    from protsift.study import Study
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    design = io.read_design(options.design) if options.design else None
+
+    study = Study(psms, design, options.peptide_key, options.tags())
+    groups, fates = parsimony.infer(
+        study, options.method, min_peptides=options.min_peptides, per_sample=options.per_sample
+    )
+    if options.fasta:
+        leads = entries_named(io.read_fasta(options.fasta), groups["group"])
+        groups = annotation.annotate(study, groups, leads)
+
+    job.write(options.output, groups)
+    job.write(options.fates, fates)
 
 
 TOOL = Tool(
     name="parsimony",
+    stage="Protein groups",
     purpose="infer the protein groups that explain the peptides",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.output("Group table"),
-        options.PARSIMONY,
-        *options.MIN_PEPTIDES,
-        options.FASTA,
-        options.DESIGN,
-        Option(
-            "--fates", "output", "Fates", "A table of every protein's fate, and the groups that explain it."
-        ),
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -1,59 +1,79 @@
 #!/usr/bin/env python3
 """Merge protein groups that too little evidence tells apart, by the three rules of the PAW pipeline.
 
-For two groups, S is the PSM count of the peptides that they share, and U that of the peptides which one
-has and the other lacks. They are pseudo-redundant if both U are tiny beside S, and one is a
-pseudo-subset if its U is. They also merge where shared evidence dominates one of them.
+For two groups, S is the number of PSMs that they share, and U the number that only one of them has. They
+merge if (1) U is very small beside S for both, (2) U is very small beside S for one of them, or (3) shared
+PSMs dominate one of them. The table of merges calls these rules pseudo-redundant, pseudo-subset and
+shared-dominates.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options
+from dataclasses import asdict
+
+from protsift.cli import Example, Job, Option, Tool, declare
+from protsift.cli.options import common, grouping, reading
+from protsift.cli.tool_options import given_or
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+def threshold(label: str, help: str) -> Option[float | None]:
+    """An option that replaces one value of the preset."""
+    return declare.number(label, help, default=None, least=0, advanced=True)
 
-    clusters, merges = steps.paw_cluster(
-        job, steps.read_psms(job), steps.read_groups(job), steps.read_design(job)
+
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Group table")
+    design = common.DESIGN
+    preset = grouping.PAW_PRESET
+    merges = grouping.MERGES
+    max_unique = threshold("Most unique PSMs", "Rules 1 and 2: U may be at most this. Both presets have 2.")
+    pseudo_ratio = threshold(
+        "Pseudo ratio", "Rules 1 and 2: S must be at least this many times U. Both presets have 10."
     )
-    job.write(job.options.output, clusters)
-    job.write(job.options.merges, merges)
+    max_unique_per_sample = threshold(
+        "Most unique per sample", "Rule 3: U per sample may be at most this. Both presets have 2.5."
+    )
+    min_shared_per_sample = threshold(
+        "Shared per sample", "Rule 3: S per sample must be above this. thesis has 20, pipeline 40."
+    )
+    shared_ratio = threshold(
+        "Shared ratio", "Rule 3 also merges if S is above this many times U. thesis has 40, pipeline 20."
+    )
+    peptide_key = reading.PEPTIDE_KEY
 
 
-def threshold(flag: str, label: str, meaning: str) -> Option:
-    return Option(flag, "number", label, meaning, least=0, advanced=True)
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.inference import paw
+    from protsift.study import Study
+
+    preset = paw.PAW_PRESETS[options.preset]
+    rules = paw.PawRules(
+        max_unique=given_or(options.max_unique, preset.max_unique),
+        pseudo_ratio=given_or(options.pseudo_ratio, preset.pseudo_ratio),
+        max_unique_per_sample=given_or(options.max_unique_per_sample, preset.max_unique_per_sample),
+        min_shared_per_sample=given_or(options.min_shared_per_sample, preset.min_shared_per_sample),
+        shared_ratio=given_or(options.shared_ratio, preset.shared_ratio),
+    )
+    job.record_settings(asdict(rules))
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    groups = io.read_groups(options.groups)
+    design = io.read_design(options.design) if options.design else None
+
+    study = Study(psms, design, options.peptide_key, options.tags())
+    clusters, merges = paw.cluster(study, groups, rules)
+
+    job.write(options.output, clusters)
+    job.write(options.merges, merges)
 
 
 TOOL = Tool(
     name="paw-cluster",
-    purpose="cluster groups by PAW's extended parsimony",
+    stage="Protein groups",
+    purpose="merge groups that share most of their PSMs, by the rules of PAW",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        options.output("Group table"),
-        options.DESIGN,
-        options.PAW_PRESET,
-        options.MERGES,
-        threshold("--max-unique", "Most unique PSMs", "Pseudo rules: the largest U. Both presets: 2."),
-        threshold("--pseudo-ratio", "Pseudo ratio", "Pseudo rules: the least S over U. Both presets: 10."),
-        threshold(
-            "--max-unique-per-sample",
-            "Most unique per sample",
-            "Third rule: the largest U per sample. Both presets: 2.5.",
-        ),
-        threshold(
-            "--min-shared-per-sample",
-            "Shared per sample",
-            "Third rule: what S per sample must then exceed. thesis: 20, pipeline: 40.",
-        ),
-        threshold(
-            "--shared-ratio",
-            "Shared ratio",
-            "Third rule: else, what S over U must exceed. thesis: 40, pipeline: 20.",
-        ),
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

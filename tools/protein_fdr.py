@@ -1,59 +1,72 @@
 #!/usr/bin/env python3
-"""Keep the protein groups or clusters that pass a false discovery rate.
+"""Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
 One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By
-default a group is scored by its best unique peptide and competes with its own decoy; a group of one
-peptide also answers for that peptide's own chance of error. Both tables must still hold their decoys.
+default a group is scored by its best unique peptide, and competes with its own decoy. A group with only
+one peptide passes only if that peptide is confident. Both tables must still hold their decoys.
 """
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, filtering, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
-
-    chosen = job.chosen("fdr", "method", "item_fdr", "window", "drop_decoys")
-    passed = steps.protein_fdr(
-        job, steps.read_psms(job), steps.read_groups(job), steps.read_design(job), **chosen
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Group table")
+    fdr = filtering.PROTEIN_FDR
+    method = filtering.PROTEIN_METHOD
+    design = common.DESIGN
+    drop_decoys = filtering.DROP_DECOYS
+    plain_picking = filtering.PLAIN_PICKING
+    item_fdr = declare.number(
+        "Peptide ion FDR",
+        "For inferencer: the FDR of the peptide ions that count towards a group's score.",
+        default=0.05,
+        above=0,
+        most=1,
+        advanced=True,
     )
-    job.write(job.options.output, passed)
+    window = declare.integer(
+        "Neighbours",
+        "For inferencer: from how many neighbours in the ranking a local confidence is estimated.",
+        default=200,
+        least=2,
+        advanced=True,
+    )
+    peptide_key = reading.PEPTIDE_KEY
+
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.inference import protein_fdr
+    from protsift.study import Study
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    groups = io.read_groups(options.groups)
+    design = io.read_design(options.design) if options.design else None
+
+    study = Study(psms, design, options.peptide_key, options.tags())
+    passing = protein_fdr.keep_passing(
+        study,
+        groups,
+        options.fdr,
+        method=options.method,
+        plain=options.plain_picking,
+        item_fdr=options.item_fdr,
+        window=options.window,
+        drop_decoys=options.drop_decoys,
+    )
+
+    job.write(options.output, passing)
 
 
 TOOL = Tool(
     name="protein-fdr",
+    stage="Protein groups",
     purpose="filter protein groups to a false discovery rate",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        options.output("Group table"),
-        options.PROTEIN_FDR,
-        options.PROTEIN_METHOD,
-        options.DESIGN,
-        options.DROP_DECOYS,
-        options.PLAIN_PICKING,
-        Option(
-            "--item-fdr",
-            "number",
-            "Peptide false rate",
-            "For inferencer: the false rate to which peptide ions are kept.",
-            default=0.05,
-            above=0,
-            most=1,
-            advanced=True,
-        ),
-        Option(
-            "--window",
-            "integer",
-            "Neighbours",
-            "For inferencer: how many neighbours give a local confidence.",
-            default=200,
-            least=2,
-            advanced=True,
-        ),
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -6,73 +6,71 @@ protein; and for each cluster its graph, its merges and the peptides that carry 
 and groups are needed. Each further table adds its part.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, reading
 
-from protsift.cli import Example, Job, Option, Tool, options
+
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Report", ("html",))
+    design = common.DESIGN.but(
+        help="The design. It adds the counts per sample, and each peptide group's change."
+    )
+    fasta = common.FASTA.but(
+        help="The FASTA that was searched. It adds every protein's gene and description."
+    )
+    fates = declare.input_file("Fates", "The table of fates from parsimony.", formats=common.TABLE)
+    merges = declare.input_file("Merges", "The table of merges from the clustering.", formats=common.TABLE)
+    differential = declare.input_file(
+        "Differences", "The table from differentiate, for the same groups.", formats=common.TABLE
+    )
+    summaries = declare.input_files(
+        "Summaries",
+        "The summaries of the earlier steps, in their order. They add what each step kept, and the "
+        "paragraph of methods.",
+        formats=("json",),
+    )
+    tables = declare.input_files(
+        "Other tables",
+        "Any other tables, such as counts or a ranking. Their first rows are shown.",
+        formats=common.TABLE,
+    )
+    title = common.TITLE
+    peptide_key = reading.PEPTIDE_KEY
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.database.entry import entries_named
     from protsift.io.tables import results
+    from protsift.report.page import render
+    from protsift.report.results import Contents
+    from protsift.study import Study
 
-    given = job.options
-    parts = {
-        "design": steps.read_design(job),
-        "fates": given.fates
-        and results.read_text_table(given.fates, "a table of fates", "protein", "fate", "explained_by"),
-        "merges": given.merges
-        and results.read_text_table(
-            given.merges, "a table of merges", "cluster", "rule", "group_a", "group_b"
-        ),
-        "differential": given.differential and results.read_differential(given.differential),
-        "summaries": [results.read_summary(file) for file in given.summaries or ()],
-        "tables": {
-            f"Table {n}": results.read_text_table(file) for n, file in enumerate(given.tables or (), 1)
-        },
-    }
-    steps.report(job, given.output, steps.read_psms(job), steps.read_groups(job), **parts)
+    psms = io.read_psms(options.psms, options.read_settings())
+    design = io.read_design(options.design) if options.design else None
+    study = Study(psms, design, options.peptide_key, options.tags())
+    accessions = study.evidence.accessions.to_pylist()
+    contents = Contents(
+        study,
+        io.read_groups(options.groups),
+        fates=results.read_fates(options.fates) if options.fates else None,
+        merges=results.read_merges(options.merges) if options.merges else None,
+        differential=io.read_differential(options.differential) if options.differential else None,
+        entries=entries_named(io.read_fasta(options.fasta), accessions) if options.fasta else {},
+        summaries=[results.read_summary(file) for file in options.summaries],
+        tables={f"Table {n}": results.read_text_table(file) for n, file in enumerate(options.tables, 1)},
+    )
+    job.write_text(options.output, render(contents, options.title))
 
 
 TOOL = Tool(
     name="report",
+    stage="Results",
     purpose="write an HTML page that explains the result",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        options.output("Report", ("html",)),
-        replace(options.DESIGN, help="For the counts per sample, and each peptide group's change."),
-        replace(options.FASTA, help="For the genes and descriptions of all proteins, dropped ones too."),
-        Option("--fates", "input", "Fates", "From parsimony.", formats=options.TABLE),
-        Option("--merges", "input", "Merges", "From the clustering.", formats=options.TABLE),
-        Option(
-            "--differential",
-            "input",
-            "Differences",
-            "From differentiate, on the same groups.",
-            formats=options.TABLE,
-        ),
-        Option(
-            "--summaries",
-            "input",
-            "Summaries",
-            "Those of the steps, in their order: for what each kept, the methods, and the settings of the "
-            "tests.",
-            values="+",
-            formats=("json",),
-        ),
-        Option(
-            "--tables",
-            "input",
-            "Other tables",
-            "Any others, such as counts or a ranking. Their first rows are shown.",
-            values="+",
-            formats=options.TABLE,
-        ),
-        options.TITLE,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -7,62 +7,201 @@ and tests for differences if the design has conditions. The tables are the same,
 of the single tools in a row. Open report.html first.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from protsift.cli import Example, Job, Option, Tool, options
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, comparing, filtering, grouping, reading
+from protsift.core.account import note, warn
+from protsift.core.errors import UsageError
+from protsift.core.parallel import in_parallel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from protsift.database import Entry
+    from protsift.study import Study
 
 
-def work(job: Job) -> None:
-    from protsift.cli import pipeline
+class Options(comparing.Comparing, reading.Importing):
+    psms = common.PSMS.as_required()
+    output_dir = common.OUTPUT_DIR
+    fasta = common.FASTA
+    design = common.DESIGN
+    max_unmapped = reading.MAX_UNMAPPED
 
-    pipeline.run(job)
+    fdr = filtering.FDR
+    by = filtering.BY
+    prefiltered = filtering.PREFILTERED
+    formula = filtering.FORMULA
+    ambiguous = filtering.AMBIGUOUS
+    learn = filtering.LEARN
+    seed = common.SEED
+    agreement = filtering.AGREEMENT
+    separate_engines = declare.flag(
+        "Keep engines apart",
+        "Do not combine the engines, but filter each on its own. Use this if they searched different runs.",
+        advanced=True,
+    )
+    fdr_level = filtering.LEVEL.but(advanced=True)
+
+    parsimony = grouping.PARSIMONY
+    min_peptides = grouping.MIN_PEPTIDES
+    per_sample = grouping.PER_SAMPLE
+    protein_fdr = filtering.PROTEIN_FDR
+    protein_method = filtering.PROTEIN_METHOD.but(advanced=True)
+    plain_picking = filtering.PLAIN_PICKING
+    cluster = declare.choice(
+        "Clustering",
+        "How to merge groups that share most of their evidence.",
+        choices=("paw", "scaffold", "none"),
+        default="paw",
+    )
+    preset = grouping.PAW_PRESET.but(advanced=True)
+    min_shared_fraction = grouping.MIN_SHARED_FRACTION.but(advanced=True)
+    min_shared_probability = grouping.MIN_SHARED_PROBABILITY.but(advanced=True)
+
+    mode = comparing.COUNT_MODE.but(advanced=True)
+    level = comparing.Comparing.level.but(advanced=True)
+    title = common.TITLE
+    peptide_key = reading.PEPTIDE_KEY
+
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.inference.peptides import list_peptides
+    from protsift.quant import counting, differentiation
+    from protsift.report.page import render
+    from protsift.report.results import Contents
+
+    filtering.check_learning(options.learn, options.prefiltered)
+    design = io.read_design(options.design) if options.design else None
+    comparison = options.comparison()
+    if options.contrast:
+        if design is None:
+            raise UsageError("--contrast needs a --design that names the conditions.")
+        comparison.pairs(list(design["condition"]))  # a wrong name fails before the long work
+
+    study, entries = identify(options, design)
+    groups, fates = infer_groups(options, study, entries)
+    clusters, merges = cluster(options, study, groups)
+    peptides = list_peptides(study, groups, clusters)
+    counts = counting.count(study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants)
+    counting.note_unique_shares(study, clusters)
+    changes = None
+    if design is not None and design["condition"].nunique() > 1:
+        changes = differentiation.find_changes(study, clusters, comparison)
+    else:
+        note(
+            "differentiate",
+            "No conditions are compared: that needs a --design with two or more.",
+            skipped=True,
+        )
+
+    tables = {
+        "psms.tsv": study.psms,
+        "groups.tsv": groups,
+        "fates.tsv": fates,
+        "clusters.tsv": clusters,
+        "merges.tsv": merges,
+        "peptides.tsv": peptides,
+        "counts.tsv": counts,
+        "differential.tsv": changes,
+    }
+    made = {name: table for name, table in tables.items() if table is not None}
+    contents = Contents(study, clusters, fates, merges, changes, entries, [job.summary()])
+    folder = Path(options.output_dir)
+
+    def write_report() -> None:
+        job.write_text(folder / "report.html", render(contents, options.title))
+
+    writing: list[Callable[[], None]] = [write_report]
+    writing += [partial(job.write, folder / name, table) for name, table in made.items()]
+    in_parallel(writing)
+    job.write_summary(folder / "summary.json")
+    job.closing = f"Results are in {folder}/: {', '.join(made)}, summary.json. Open report.html first."
+
+
+def identify(options: Options, design: "pd.DataFrame | None") -> "tuple[Study, dict[str, Entry]]":
+    """The PSMs that pass as a study, and the entries of the FASTA that were hit."""
+    from protsift import engines, fdr, io
+    from protsift.database.mapping import map_and_keep_entries
+    from protsift.study import Study
+    from protsift.study.samples import assign_samples
+
+    psms = io.read_psms(options.psms, options.read_settings(), options.decoy_psms)
+    assign_samples(psms, design)  # a design that does not fit fails before the long work
+    tags = options.tags()
+    entries: dict[str, Entry] = {}
+    if options.fasta:
+        fasta = io.read_fasta(options.fasta)
+        psms, entries = map_and_keep_entries(psms, fasta, tags=tags, max_unmapped=options.max_unmapped)
+    if options.learn:
+        psms = fdr.learn_scores(psms, options.seed)
+    if psms["engine"].nunique() > 1 and not options.separate_engines:
+        psms = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)
+    psms = fdr.filter_psms(
+        psms,
+        options.fdr,
+        level=options.fdr_level,
+        by=options.by,
+        formula=options.formula,
+        ambiguous=options.ambiguous,
+        prefiltered=options.prefiltered,
+        peptide_key=options.peptide_key,
+        tags=tags,
+    )
+    return Study(psms, design, options.peptide_key, tags), entries
+
+
+def infer_groups(
+    options: Options, study: "Study", entries: "dict[str, Entry]"
+) -> "tuple[pd.DataFrame, pd.DataFrame]":
+    """The groups that pass, and every protein's fate in parsimony."""
+    from protsift.inference import annotation, parsimony, protein_fdr
+
+    groups, fates = parsimony.infer(
+        study, options.parsimony, min_peptides=options.min_peptides, per_sample=options.per_sample
+    )
+    if options.fasta:
+        groups = annotation.annotate(study, groups, entries)
+    if protein_fdr.can_estimate(study.psms):
+        groups = protein_fdr.keep_passing(
+            study, groups, options.protein_fdr, method=options.protein_method, plain=options.plain_picking
+        )
+    else:
+        warn(
+            "The PSMs have no decoys, so the protein FDR is skipped. The share of false groups is not known."
+        )
+    return groups, fates
+
+
+def cluster(
+    options: Options, study: "Study", groups: "pd.DataFrame"
+) -> "tuple[pd.DataFrame, pd.DataFrame | None]":
+    """The clusters, and the merges if any clustering was asked for."""
+    from protsift.inference import paw, scaffold
+
+    if options.cluster == "paw":
+        return paw.cluster(study, groups, paw.PAW_PRESETS[options.preset])
+    if options.cluster == "scaffold":
+        return scaffold.cluster(
+            study,
+            groups,
+            min_shared_fraction=options.min_shared_fraction,
+            min_shared_probability=options.min_shared_probability,
+        )
+    return groups, None
 
 
 TOOL = Tool(
     name="run",
-    purpose="do the main job, from search results to differences",
+    stage="Start here",
+    purpose="from search results to proteins, differences and a report",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.OUTPUT_DIR,
-        options.FASTA,
-        options.DESIGN,
-        *options.FILTERING,
-        *options.LEARNING,
-        options.AGREEMENT,
-        Option(
-            "--separate-engines",
-            "flag",
-            "Keep engines apart",
-            "Filter each engine on its own, as when they searched different runs.",
-            advanced=True,
-        ),
-        replace(options.FDR_LEVEL, flag="--fdr-level", advanced=True),
-        replace(options.PARSIMONY, flag="--parsimony"),
-        *options.MIN_PEPTIDES,
-        replace(options.PROTEIN_FDR, flag="--protein-fdr"),
-        replace(options.PROTEIN_METHOD, flag="--protein-method", advanced=True),
-        options.PLAIN_PICKING,
-        Option(
-            "--cluster",
-            "choice",
-            "Clustering",
-            "How to merge groups that share most of their evidence.",
-            default="paw",
-            choices=("paw", "scaffold", "none"),
-        ),
-        *(
-            replace(option, advanced=True)
-            for option in (options.PAW_PRESET, *options.SCAFFOLD, options.COUNT_MODE, options.TEST_LEVEL)
-        ),
-        *options.COMPARING,
-        options.DROP_CONTAMINANTS,
-        *options.IMPORTING,
-        *options.MAPPING,
-        options.TITLE,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     files={
         "report.html": "A page that explains the result",

@@ -1,35 +1,51 @@
 #!/usr/bin/env python3
-"""Cluster protein groups that share much of their peptide probability, in the manner of Scaffold.
+"""Cluster protein groups that share many of their peptides, in the manner of Scaffold.
 
-Two groups are linked when their shared peptides' probabilities add up to a least sum, and to a least
-fraction of either group's total. Clusters are the connected sets. A peptide has the best probability
-of its PSMs, or 1 where the table has none.
+Each peptide is weighted by the best probability of its PSMs, or by 1 if the table has none. Two groups
+are linked when their shared peptides weigh enough, both in all and as a fraction of one group's total.
+Groups that are linked, directly or through others, form a cluster.
 """
 
-from protsift.cli import Example, Job, Tool, options
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, grouping, reading
 
 
-def work(job: Job) -> None:
-    from protsift.cli import steps
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Group table")
+    min_shared_fraction = grouping.MIN_SHARED_FRACTION
+    min_shared_probability = grouping.MIN_SHARED_PROBABILITY
+    merges = grouping.MERGES
+    peptide_key = reading.PEPTIDE_KEY
 
-    clusters, merges = steps.scaffold_cluster(job, steps.read_psms(job), steps.read_groups(job))
-    job.write(job.options.output, clusters)
-    job.write(job.options.merges, merges)
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io
+    from protsift.inference import scaffold
+    from protsift.study import Study
+
+    psms = io.read_psms(options.psms, options.read_settings())
+    groups = io.read_groups(options.groups)
+
+    study = Study(psms, None, options.peptide_key, options.tags())
+    clusters, merges = scaffold.cluster(
+        study,
+        groups,
+        min_shared_fraction=options.min_shared_fraction,
+        min_shared_probability=options.min_shared_probability,
+    )
+
+    job.write(options.output, clusters)
+    job.write(options.merges, merges)
 
 
 TOOL = Tool(
     name="scaffold-cluster",
-    purpose="cluster groups by their shared peptide probability",
+    stage="Protein groups",
+    purpose="merge groups that share most of their peptides, as Scaffold does",
     description=__doc__,
-    options=(
-        options.PSMS,
-        options.GROUPS,
-        options.output("Group table"),
-        *options.SCAFFOLD,
-        options.MERGES,
-        options.PEPTIDE_KEY,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

@@ -8,60 +8,58 @@ With a mapping database, peptides that looked unique are checked again, with iso
 to L allowed for.
 """
 
-from dataclasses import replace
+from protsift.cli import Example, Job, Tool, declare
+from protsift.cli.options import common, filtering, reading, sequences
 
-from protsift.cli import Example, Job, Option, Tool, options, sequence_options
+
+class Options(reading.Reading):
+    psms = common.PSMS.as_required()
+    fasta = common.FASTA.but(
+        label="Tiers", help="One FASTA for each tier, smallest first, with or without decoys."
+    ).as_required()
+    output = common.output("Peptide table")
+    gains = declare.output_file("Gains", "A table of each tier's new peptides and PSMs, and their FDR.")
+    origins = declare.input_file(
+        "Origins",
+        "The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the "
+        "tier's file.",
+    )
+    mapping = declare.input_file(
+        "Mapping database",
+        "The mapping.fasta from build-tiers. Peptides that looked unique are checked again in it.",
+        formats=("fasta",),
+    )
+    formula = filtering.FORMULA
+    tier_name = sequences.FILE_NAME.but(label="Tier name")
+    max_unmapped = reading.MAX_UNMAPPED
 
 
-def work(job: Job) -> None:
-    from protsift import tiers
-    from protsift.cli import steps
-    from protsift.io import read_fasta
+def work(options: Options, job: Job) -> None:
+    from protsift import io, tiers
+    from protsift.io.files.labels import with_file_names
     from protsift.io.tiers.folder import read_origins
 
-    given, tags, psms = job.options, steps.tags(job), steps.read_psms(job)
-    files = sequence_options.named(given.fasta, given.tier_name, "--tier-name")
-    databases = {name: read_fasta(file) for name, file in files}
-    origins = given.origins and read_origins(given.origins)
-    peptides = tiers.first_tiers(psms, databases, origins, tags=tags, max_unmapped=given.max_unmapped)
-    job.write(given.gains, tiers.tier_gains(peptides, databases, given.formula))
-    if given.mapping:
-        peptides = tiers.recheck_unique(peptides, psms, read_fasta(given.mapping), tags=tags)
-    job.write(given.output, peptides)
+    psms = io.read_psms(options.psms, options.read_settings())
+    databases = {name: io.read_fasta(file) for name, file in with_file_names(options.fasta)}
+    origins = read_origins(options.origins) if options.origins else None
+
+    peptides = tiers.first_tiers(
+        psms, databases, origins, tags=options.tags(), max_unmapped=options.max_unmapped
+    )
+    gains = tiers.tier_gains(peptides, databases, options.formula)
+    if options.mapping:
+        peptides = tiers.recheck_unique(peptides, psms, io.read_fasta(options.mapping), tags=options.tags())
+
+    job.write(options.output, peptides)
+    job.write(options.gains, gains)
 
 
 TOOL = Tool(
     name="tier-gain",
+    stage="Databases",
     purpose="show which peptides each tier of a database gained",
     description=__doc__,
-    options=(
-        options.PSMS,
-        replace(
-            options.FASTA,
-            required=True,
-            label="Tiers",
-            help="One FASTA for each tier, smallest first, with or without decoys.",
-        ),
-        options.output("Peptide table"),
-        Option("--gains", "output", "Gains", "A table of each tier's new peptides and PSMs, and their FDR."),
-        Option(
-            "--origins",
-            "input",
-            "Origins",
-            "The build's origins.tsv, for each peptide's source. Without it the source is the tier's file.",
-        ),
-        Option(
-            "--mapping",
-            "input",
-            "Mapping database",
-            "The build's mapping.fasta, in which to recheck the peptides that looked unique.",
-            formats=("fasta",),
-        ),
-        next(option for option in options.FILTERING if option.flag == "--formula"),
-        replace(sequence_options.FILE_NAME, flag="--tier-name", label="Tier name"),
-        *options.MAPPING,
-        *options.READING,
-    ),
+    options=Options,
     work=work,
     examples=(
         Example(

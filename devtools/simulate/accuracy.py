@@ -10,7 +10,8 @@ from devtools.simulate.engine import Engine, search_runs
 from devtools.simulate.study import Plan, make_study
 from protsift import arrays, engines, fdr, inference
 from protsift.psms import tidy_psms
-from protsift.quant.differentiation import Comparison, compare_tally
+from protsift.quant import Comparison
+from protsift.quant.differentiation import compare_tally
 
 
 def call_rates(

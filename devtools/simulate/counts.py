@@ -5,7 +5,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.quant.counting import Tally
+from protsift.quant.tally import Tally
 
 PEPTIDE_GROUPS = 4
 MEDIAN_COUNT = 12  # of a protein in a sample
@@ -44,5 +44,6 @@ def simulate_counts(
         counts,
         [f"{name}{number}" for number, name in enumerate(conditions, 1)],
         conditions,
+        is_contaminant=np.zeros(proteins, dtype=bool),
     )
     return tally, change

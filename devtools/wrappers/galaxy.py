@@ -10,8 +10,7 @@ from devtools.wrappers.galaxy_form import add_inputs
 from devtools.wrappers.galaxy_help import help_text
 from devtools.wrappers.galaxy_outputs import add_outputs
 from devtools.wrappers.galaxy_tests import add_test
-from devtools.wrappers.markup import Element, add, xml_text
-from protsift.cli import Tool
+from devtools.wrappers.markup import Element, Tool, add, xml_text
 from protsift.core.citations import CITATIONS
 
 SUFFIX = 0  # of the wrappers' version

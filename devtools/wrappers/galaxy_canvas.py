@@ -9,7 +9,7 @@ import protsift
 from devtools.wrappers.galaxy import SUFFIX, tool_id
 from devtools.wrappers.galaxy_command import fields, parameters
 from devtools.wrappers.galaxy_form import datatypes
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import Option, Tool
 
 Place = tuple[int, int]  # from the left and from the top
 _CONNECTED = {"__class__": "ConnectedValue"}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import Option, Tool
 
 _QUOTING = (
     "#import re",
@@ -12,7 +12,6 @@ _QUOTING = (
     "## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.",
     "#set $real = lambda name: getattr(name, 'unsanitized', name)",
 )
-_NAMED = ("--psms", "--decoy-psms", "--results")  # what --file-name is for, unless it says otherwise
 
 
 def command(tool: Tool) -> list[str]:
@@ -22,7 +21,7 @@ def command(tool: Tool) -> list[str]:
 
 def parameters(tool: Tool) -> list[Option]:
     """The options that the form has a field or a repeat for."""
-    names = {option.named_by for option in tool.options}
+    names = {option.named_by for option in tool.all_options}
     return [
         option
         for option in tool.all_options
@@ -35,15 +34,14 @@ def parameters(tool: Tool) -> list[Option]:
 
 def fields(option: Option) -> tuple[str, ...]:
     """The names within one item of a repeat of texts; none for any other option."""
-    if option.kind == "input" or (option.values == 1 and not option.repeat):
+    if option.kind == "input" or not option.is_list:
         return ()
     return tuple(word.lower() for word in option.metavar) if isinstance(option.metavar, tuple) else ("value",)
 
 
 def _renamed(tool: Tool, option: Option) -> list[Option]:
     """The inputs whose datasets' names this option passes on."""
-    flags = option.names_of or (_NAMED if option.flag == "--file-name" else ())
-    return [other for flag in flags for other in tool.options if other.flag == flag]
+    return [other for flag in option.names_of for other in tool.all_options if other.flag == flag]
 
 
 def _value(option: Option) -> str:

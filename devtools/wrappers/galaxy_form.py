@@ -3,8 +3,7 @@
 from typing import Any
 
 from devtools.wrappers.galaxy_command import fields, parameters
-from devtools.wrappers.markup import Element, add
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import Element, Option, Tool, add
 
 
 def add_inputs(inputs: Element, tool: Tool) -> None:

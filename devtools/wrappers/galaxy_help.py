@@ -4,7 +4,7 @@ import re
 
 from devtools.wrappers.galaxy_command import parameters
 from devtools.wrappers.galaxy_outputs import outputs
-from protsift.cli import Tool
+from devtools.wrappers.markup import Tool
 
 _TERMS = {
     "PSM": "A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.",
@@ -38,7 +38,7 @@ _HTML = (
 def help_text(tool: Tool) -> str:
     inputs = [option for option in parameters(tool) if option.kind == "input"]
     parts = ["**What it does**", *tool.paragraphs]
-    if any(option.on_server == "always" for option in tool.options):
+    if any(option.on_server == "always" for option in tool.all_options):
         parts.append(_SERVER)
     parts += ["**Inputs**", _listed({o.label + " (optional)" * (not o.required): o.help for o in inputs})]
     if any(option.flag == "--design" for option in inputs):

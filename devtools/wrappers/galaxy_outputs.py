@@ -6,8 +6,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from devtools.wrappers.galaxy_command import needed
-from devtools.wrappers.markup import Element, add
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import Element, Option, Tool, add
 
 _DATATYPES = {".tsv": "tabular", ".json": "json", ".html": "html", ".fasta": "fasta", ".txt": "txt"}
 _WHEN = {("run", "merges.tsv"): "cluster != 'none'", ("run", "differential.tsv"): "design"}
@@ -34,7 +33,7 @@ class Output(NamedTuple):
 
 
 def outputs(tool: Tool) -> list[Output]:
-    by_flag = {option.flag: option for option in tool.options}
+    by_flag = {option.flag: option for option in tool.all_options}
     named = {
         o.name: Output(
             o.name,

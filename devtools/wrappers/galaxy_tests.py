@@ -8,13 +8,13 @@ from typing import Any
 from devtools.wrappers.galaxy_command import fields, parameters
 from devtools.wrappers.galaxy_form import section
 from devtools.wrappers.galaxy_outputs import outputs
-from devtools.wrappers.markup import Element, add
-from protsift.cli import Example, Option, Tool
+from devtools.wrappers.markup import Element, Option, Tool, add
+from protsift.cli import Example
 
 
 def add_test(tests: Element, tool: Tool, example: Example) -> None:
     given = vars(tool.parser().parse_args(shlex.split(example.arguments)))
-    by_flag = {option.flag: given[option.name] for option in tool.options}
+    by_flag = {option.flag: given[option.name] for option in tool.all_options}
     made = sum(eval(output.when or "True", {}, given) not in (None, False) for output in outputs(tool))
     test = (
         add(tests, "test", expect_failure=True)

@@ -1,13 +1,13 @@
 """The three Galaxy workflows. Their tests are beside them in workflows/galaxy/."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from devtools.wrappers.galaxy_canvas import Canvas, Port
-from protsift.cli import Tool, options
+from devtools.wrappers.markup import Tool
+from protsift.cli.options import common, filtering
 
-_DESIGN = replace(options.DESIGN, required=True)
+_DESIGN = common.DESIGN.as_required()
 _DESIGN_NOTE = "A table of run, condition and, to pool fractions, sample."
 
 
@@ -23,10 +23,10 @@ def _database(tools: Sequence[Tool]) -> Canvas:
         "Builds two nested protein databases with contaminants and scrambled decoys, ready for any search "
         "engine, and counts their peptides.",
     )
-    fasta = replace(options.FASTA, required=True)
+    fasta = common.FASTA.as_required()
     first = canvas.data("Tier 1", "The most trusted proteins, such as reviewed ones.", (0, 0), fasta, True)
     second = canvas.data("Tier 2", "The proteins that the second tier adds.", (0, 130), fasta, True)
-    foreign = canvas.data("Contaminants", "Tagged, and added to both tiers.", (0, 260), options.FASTA)
+    foreign = canvas.data("Contaminants", "Tagged, and added to both tiers.", (0, 260), common.FASTA)
     built = canvas.tool(
         "build-tiers",
         "Build the tiers",
@@ -44,12 +44,12 @@ def _database(tools: Sequence[Tool]) -> Canvas:
 
 def _clusters(canvas: Canvas, results: Port, design: Port, fasta: Port | None) -> list[Port]:
     """The steps from search results to clusters. They climb, so that no wire from the left is hidden."""
-    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), options.FILTERING[0].default)
+    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), filtering.FDR.default)
     protein_fdr = canvas.value(
         "Protein FDR",
         "A list of fewer than 100 proteins cannot reach 0.01.",
         (560, 900),
-        options.PROTEIN_FDR.default,
+        filtering.PROTEIN_FDR.default,
     )
     psms = canvas.tool("fdr-filter", "Filter the PSMs", (280, 0), {"output": "PSMs"}, psms=results, fdr=fdr)
     both: dict[str, Any] = {"psms": psms, "design": design}
@@ -80,14 +80,18 @@ def _report(tools: Sequence[Tool]) -> Canvas:
         "report, with the FDR controlled for PSMs and for proteins.",
     )
     results = canvas.data(
-        "Search results", "Of one engine, unfiltered and with their decoys.", (0, 0), options.PSMS, True
+        "Search results",
+        "Of one engine, unfiltered and with their decoys.",
+        (0, 0),
+        common.PSMS.as_required(),
+        True,
     )
     design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)
     fasta = canvas.data(
         "Protein database",
         "For genes, descriptions and coverage. Peptides keep the proteins that the engine gave them.",
         (280, 790),
-        options.FASTA,
+        common.FASTA,
     )
     steps = psms, found, _, clusters = _clusters(canvas, results, design, fasta)
     tables: dict[str, Any] = {"psms": psms, "groups": clusters, "design": design}
@@ -123,7 +127,7 @@ def _engines(tools: Sequence[Tool]) -> Canvas:
         "Of two or more engines on the same runs, with decoys. Where files do not say which engine searched, "
         "as Percolator's do not, name it first with import-psms.",
         (0, 0),
-        options.PSMS,
+        common.PSMS.as_required(),
         True,
     )
     design = canvas.data("Design", _DESIGN_NOTE, (280, 220), _DESIGN)

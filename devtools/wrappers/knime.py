@@ -11,8 +11,7 @@ from collections.abc import Sequence
 from lxml import etree
 
 import protsift
-from devtools.wrappers.markup import NOTICE, Element, add, extension, xml_text
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import NOTICE, Element, Option, Tool, add, extension, xml_text
 from protsift.core.citations import CITATIONS
 
 FOLDER = "workflows/knime"
@@ -85,16 +84,12 @@ def _descriptor(tool: Tool) -> str:
     add(cli, "clielement", optionIdentifier=tool.name, isList=False)
     node = add(add(root, "PARAMETERS", version="1.7.0"), "NODE", name=name, description=tool.purpose)
     for option in tool.all_options:
-        element = add(cli, "clielement", optionIdentifier=option.flag, isList=_is_list(option))
+        element = add(cli, "clielement", optionIdentifier=option.flag, isList=option.is_list)
         for word in option.metavar if isinstance(option.metavar, tuple) else ("",):
             key = option.name + f"_{word.lower()}" * bool(word)
             add(element, "mapping", referenceName=f"{name}.{key}")
             _item(node, option, key)
     return xml_text(root)
-
-
-def _is_list(option: Option) -> bool:
-    return option.repeat or option.values != 1
 
 
 def _item(node: Element, option: Option, key: str) -> None:
@@ -116,9 +111,9 @@ def _item(node: Element, option: Option, key: str) -> None:
     value = False if option.kind == "flag" else "" if option.default is None else option.default
     add(
         node,
-        "ITEMLIST" if _is_list(option) else "ITEM",
+        "ITEMLIST" if option.is_list else "ITEM",
         name=key,
-        value=None if _is_list(option) else value,
+        value=None if option.is_list else value,
         type=kind,
         description=text,
         required=option.required or option.default is not None,

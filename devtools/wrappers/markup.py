@@ -1,10 +1,14 @@
-"""What the writers of wrappers share: XML, the notice and the endings of files."""
+"""What the writers of wrappers share: types, XML, the notice and the endings of files."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from lxml import etree
 
+from protsift import cli
+
 Element = etree._Element
+Option: TypeAlias = cli.Option[Any]
+Tool: TypeAlias = cli.Tool[Any]
 NOTICE = "Written by `make generate` from the declarations in tools/."
 
 

@@ -4,8 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from devtools.wrappers.markup import NOTICE, extension
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import NOTICE, Option, Tool, extension
 
 _MODULE = '''\
 // {notice}
@@ -66,8 +65,8 @@ def files(tools: Sequence[Tool]) -> dict[str, str]:
 
 def _inputs(tool: Tool) -> Iterator[_Input]:
     """The files, and the values that belong to them. All other options go through `task.ext.args`."""
-    values = {flag for option in tool.options for flag in (option.named_by, option.format_by)}
-    for option in tool.options:
+    values = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
+    for option in tool.all_options:
         name = option.name
         words = f"${{{'repeated' if option.repeat else 'flagged'}('{option.flag}', {name})}}"
         note = " Each file makes one." if option.repeat and option.values == "+" else ""

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 
-from protsift.cli import Option, Tool
+from devtools.wrappers.markup import Option, Tool
 from protsift.core.citations import CITATIONS
 
 _NOTICE = "<!-- Written by `make generate` from the declarations in tools/. -->"
 
 
 def files(tools: Sequence[Tool]) -> dict[str, str]:
-    rows = [(f"[{tool.name}]({tool.name}.md)", tool.purpose[0].upper() + tool.purpose[1:]) for tool in tools]
+    rows = [
+        (tool.stage, f"[{tool.name}]({tool.name}.md)", tool.purpose[0].upper() + tool.purpose[1:])
+        for tool in tools
+    ]
     ways = "Each runs as `protsift fdr-filter`, `protsift-fdr-filter` or `python tools/fdr_filter.py`."
-    index = _page("# Tools", ways, _table(("Tool", "Job"), rows))
+    index = _page("# Tools", ways, _table(("Stage", "Tool", "Job"), rows))
     return {"docs/tools/README.md": index} | {
         f"docs/tools/{tool.name}.md": _tool_page(tool) for tool in tools
     }

@@ -41,7 +41,7 @@ def test_votes_rank_first_and_a_split_vote_is_flagged(caplog):
         [3, "ONLY", 1, False],
         [4, "C", 0, False],
     ]
-    assert "No α is valid" in caplog.text
+    assert "agree on too few changes" in caplog.text
 
 
 def test_stouffer_agrees_with_scipy_and_omits_what_an_engine_lacks():

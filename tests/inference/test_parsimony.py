@@ -83,7 +83,7 @@ def test_a_cover_explains_every_peptide_and_every_protein(seed, method):
 def test_past_the_work_limit_the_cover_is_greedy_and_says_so(monkeypatch, caplog):
     monkeypatch.setattr(cover, "MAX_CORE", 2)
     assert len(infer_groups(graph({"A": [1, 2], "B": [2, 3], "C": [3, 1]})).groups) == 2
-    assert "greedy cover" in caplog.text
+    assert "Greedy parsimony was used" in caplog.text
 
 
 def test_the_minimum_holds_for_targets_and_decoys_alike():

@@ -147,4 +147,4 @@ def test_inferencer_agrees_with_the_papers_formulas(seed):
 
 def test_a_family_that_fails_as_a_whole_is_named(caplog):
     rated(*background(), *[("WWWK", "A;B", 30)] * 10, ("HHHK", "A", 0), ("YYYK", "B", 0), fdr=0.01)
-    assert "take along the sure ones that they share: A, B" in caplog.text
+    assert "that they share are confident: A, B" in caplog.text

@@ -82,7 +82,7 @@ def test_unequal_totals_are_no_change():
 def test_a_sample_without_counts_is_no_replicate(caplog):
     design = pd.DataFrame({"run": ["a", "b", "c", "d"], "condition": ["wt", "ko", "wt", "ko"]})
     pd.testing.assert_frame_equal(differentiate(PSMS, GROUPS, design).set_index("group"), result())
-    assert "having no counts: c, d" in caplog.text
+    assert "left out of the tests: c, d" in caplog.text
 
 
 @pytest.mark.parametrize(

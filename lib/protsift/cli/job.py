@@ -1,101 +1,114 @@
-"""One call of a tool: its options, its inputs, its staged outputs and its summary."""
+"""One call of a tool: its inputs, its staged outputs and its summary."""
 
 import json
-from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import protsift
 from protsift.cli.option import Option
 from protsift.core.account import Account
 from protsift.core.errors import UsageError
+from protsift.io.files.outputs import Outputs, Target
+from protsift.io.files.source import Source
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.io.files.outputs import Target
-    from protsift.io.files.source import Source
+_NO_SETTINGS = ("quiet", "threads")  # they change no result, and so no summary
 
 
 class Job:
-    """In `options`, each input is a Source, which any reader takes."""
+    """What a tool writes through. Nothing appears in its place until the whole tool has succeeded."""
 
-    def __init__(self, tool: str, declared: Sequence[Option], options: Namespace, account: Account) -> None:
-        from protsift.io.files.outputs import Outputs
-        from protsift.io.files.source import Source
-
-        def opened(value: Any) -> Any:
-            return [opened(item) for item in value] if isinstance(value, list) else value and Source(value)
-
-        self.tool, self.declared, self.options, self.account = tool, declared, options, account
-        self.inputs: dict[str, list[Source]] = {}
+    def __init__(
+        self, tool: str, declared: Sequence[Option[Any]], parsed: Mapping[str, Any], account: Account
+    ) -> None:
+        self.values = {option.name: _value(option, parsed[option.name]) for option in declared}
+        self.closing = ""  # a last message, said once the outputs are in place
+        self._tool, self._account = tool, account
+        self._inputs = {o.name: list(_files(self.values[o.name])) for o in declared if o.kind == "input"}
+        self._settings = {
+            option.name: parsed[option.name]
+            for option in declared
+            if option.kind not in ("input", "output", "folder") and option.name not in _NO_SETTINGS
+        }
+        name_of = {option.flag: option.name for option in declared}
         for option in declared:
-            if option.kind == "input":
-                setattr(options, option.name, opened(getattr(options, option.name)))
-                self.inputs[option.name] = list(_flat(getattr(options, option.name)))
-        self.outputs = Outputs(source.path for sources in self.inputs.values() for source in sources)
-        self.closing = ""  # said once the outputs are in place
+            files = [file for flag in option.names_of for file in self._inputs[name_of[flag]]]
+            if files and parsed[option.name]:
+                _rename(files, parsed[option.name], option.flag)
+        self.outputs = Outputs(file.path for files in self._inputs.values() for file in files)
 
-    def chosen(self, *names: str) -> dict[str, Any]:
-        """These options, as keywords for the library."""
-        return {name: getattr(self.options, name) for name in names}
-
-    def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
-        """Write a table, if the user asked for it."""
+    def write(self, target: Target | None, table: "pd.DataFrame") -> None:
+        """Write a table. With no target, the user did not ask for it, and nothing happens."""
         from protsift.io.files.writer import write_rows
 
         if target is not None:
             with self.outputs.open(target) as stream:
                 write_rows(table, stream)
 
-    def write_summary(self, target: "Target | None") -> None:
+    def write_text(self, target: Target | None, text: str) -> None:
+        """The same for a text, such as a page of HTML."""
         if target is not None:
             with self.outputs.open(target) as stream:
-                stream.write(
-                    json.dumps(self.summary(), indent=2, default=lambda v: v.item()).encode() + b"\n"
-                )
+                stream.write(text.encode())
+
+    def write_summary(self, target: Target | None) -> None:
+        """The same for the summary. Every tool does this by itself for --summary."""
+        if target is not None:
+            self.write_text(target, json.dumps(self.summary(), indent=2, default=lambda v: v.item()) + "\n")
+
+    def add_input(self, name: str, file: Source) -> None:
+        """A file that came to light after the start. It is never overwritten, and the summary lists it."""
+        self.outputs.protect(file.path)
+        self._inputs.setdefault(name, []).append(file)
+
+    def record_settings(self, in_force: Mapping[str, Any]) -> None:
+        """Put the values that a preset supplied into the summary."""
+        self._settings |= in_force
 
     def summary(self) -> dict[str, Any]:
         """Files go by name and checksum, and outputs not at all, so that no folder leaves its mark."""
-        settings = [
-            o.name
-            for o in self.declared
-            if o.kind not in ("input", "output", "folder") and o.name not in ("quiet", "threads")
-        ]
-        warnings = self.account.warnings
-        for source in sorted(
-            (s for sources in self.inputs.values() for s in sources), key=lambda s: -len(s.name)
-        ):
-            warnings = [warning.replace(source.name, source.label) for warning in warnings]
+        warnings = self._account.warnings
+        for file in sorted(_files(list(self._inputs.values())), key=lambda file: -len(file.name)):
+            warnings = [warning.replace(file.name, file.label) for warning in warnings]
+        inputs = {name: sorted((f.label, f.checksum) for f in files) for name, files in self._inputs.items()}
         return {
-            "tool": self.tool,
+            "tool": self._tool,
             "version": protsift.__version__,
-            "options": {name: getattr(self.options, name) for name in settings},
+            "options": self._settings,
             "inputs": {
-                name: [
-                    {"file": label, "sha256": digest}
-                    for label, digest in sorted((s.label, s.checksum) for s in sources)
-                ]
-                for name, sources in self.inputs.items()
-                if sources
+                name: [{"file": label, "sha256": digest} for label, digest in files]
+                for name, files in inputs.items()
+                if files
             },
-            "steps": self.account.steps,
+            "steps": self._account.steps,
             "warnings": warnings,
         }
 
 
-def rename(files: "Sequence[Source]", names: Sequence[str] | None, flag: str = "--file-name") -> None:
-    """Give files that a workflow engine has renamed their real names."""
-    if names:
-        if len(names) != len(files):
-            raise UsageError(f"{flag} is given {len(names)} times, for {len(files)} files.")
-        for source, name in zip(files, names, strict=True):
-            source.label = source.name = name
+def _value(option: Option[Any], parsed: Any) -> Any:
+    """What the tool is given: a Source for each input file, and an empty list where argparse has None."""
+    if parsed is None:
+        return [] if option.is_list else None
+    if option.kind != "input":
+        return parsed
+    return [_value(option, item) for item in parsed] if isinstance(parsed, list) else Source(parsed)
 
 
-def _flat(value: Any) -> Iterator[Any]:
+def _files(value: Any) -> Iterator[Source]:
     if isinstance(value, list):
         for item in value:
-            yield from _flat(item)
+            yield from _files(item)
     elif value is not None:
         yield value
+
+
+def _rename(files: Sequence[Source], names: Sequence[str], flag: str) -> None:
+    """Give files that a workflow engine has renamed their real names."""
+    if len(names) != len(files):
+        raise UsageError(
+            f"{flag} is given {len(names)} times, for {len(files)} files. Give it once for each."
+        )
+    for file, name in zip(files, names, strict=True):
+        file.label = file.name = name

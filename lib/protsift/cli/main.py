@@ -1,41 +1,59 @@
 """The `protsift` command, which hands over to a tool."""
 
-import difflib
 import importlib
 import pkgutil
 import sys
 from collections.abc import Sequence
+from typing import Any, get_args
 
 import protsift
-from protsift.cli.tool import Tool
+from protsift.cli.parser import suggestion
+from protsift.cli.tool import Stage, Tool
 
 
-def all_tools() -> dict[str, Tool]:
-    """Every script in tools/, by its tool's name."""
-    package = importlib.import_module("protsift.tools")
-    scripts = (
-        importlib.import_module(f"protsift.tools.{m.name}") for m in pkgutil.iter_modules(package.__path__)
-    )
-    return {script.TOOL.name: script.TOOL for script in scripts}
+def tool_names() -> list[str]:
+    """One for every script in tools/."""
+    scripts = pkgutil.iter_modules(importlib.import_module("protsift.tools").__path__)
+    return [script.name.replace("_", "-") for script in scripts]
+
+
+def load_tool(name: str) -> Tool[Any]:
+    tool: Tool[Any] = importlib.import_module(f"protsift.tools.{name.replace('-', '_')}").TOOL
+    return tool
+
+
+def all_tools() -> dict[str, Tool[Any]]:
+    """Every tool by its name, in the order of the stages."""
+    tools = sorted(map(load_tool, tool_names()), key=lambda tool: get_args(Stage).index(tool.stage))
+    return {tool.name: tool for tool in tools}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the tool that the first word names, and return its exit status."""
     first, *rest = (sys.argv[1:] if argv is None else argv) or [""]
-    tools = all_tools()
-    if first in tools:
-        return tools[first].main(rest)
+    if first in tool_names():
+        return load_tool(first).main(rest)
     if first == "--version":
         print(f"protsift {protsift.__version__}")
         return 0
     if first in ("", "-h", "--help"):
-        rows = "".join(f"  {name:<19}{tool.purpose}\n" for name, tool in tools.items())
-        print(
-            "usage: protsift TOOL [options]\n\nFrom peptide-spectrum matches to proteins, clusters and "
-            "differences.\n\n"
-            f"tools:\n{rows}\nStart with: protsift run --help",
-            file=sys.stdout if first else sys.stderr,
-        )
+        print(_overview(), file=sys.stdout if first else sys.stderr)
         return 0 if first else 2
-    close = "".join(f" Did you mean {name}?" for name in difflib.get_close_matches(first, tools, 1))
-    print(f"protsift: error: there is no tool {first!r}.{close} See protsift --help.", file=sys.stderr)
+    hint = " Name a tool first, such as run." if first.startswith("-") else suggestion(first, tool_names())
+    print(f"protsift: error: there is no tool {first!r}.{hint} See protsift --help.", file=sys.stderr)
     return 2
+
+
+def _overview() -> str:
+    tools = all_tools().values()
+    stages = [
+        "\n".join([f"{stage}:", *(f"  {t.name:<19}{t.purpose}" for t in tools if t.stage == stage)])
+        for stage in get_args(Stage)
+    ]
+    return "\n\n".join(
+        [
+            "usage: protsift TOOL [options]",
+            *stages,
+            "For a tool's options and an example: protsift TOOL --help",
+        ]
+    )

@@ -1,180 +1,113 @@
-"""A tool's declaration, its command line, and the one place where failures become messages."""
+"""A tool's declaration, and the one place where failures become messages."""
 
-import argparse
-import gc
-import logging
-import signal
 import sys
 import textwrap
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, Generic, Literal, TypeVar
 
-import protsift
+from protsift.cli import process
 from protsift.cli.job import Job
 from protsift.cli.option import Option
-from protsift.core.account import Account, log
+from protsift.cli.parser import Parser
+from protsift.cli.tool_options import ToolOptions
+from protsift.core.account import log
 from protsift.core.errors import InputError, UsageError
 from protsift.core.parallel import THREADS
 
-COMMON = (
-    Option(
-        "--summary", "output", "Summary", "Options, input checksums and counts, as JSON.", formats=("json",)
-    ),
-    Option("--quiet", "flag", "Quiet", "Print only warnings and errors."),
-)
+Options = TypeVar("Options", bound=ToolOptions)
+# The headings under which `protsift --help` lists the tools, in order.
+Stage = Literal["Start here", "Databases", "PSMs", "Protein groups", "Quantities", "Results"]
 
 
 @dataclass(frozen=True)
 class Example:
-    """A call on files in test-data/. It is shown in the help, and is a test here and in Galaxy."""
+    """A call on files in test-data/. It is a test, here and in Galaxy. The first is shown in the help."""
 
     arguments: str
     expect: Mapping[str, str] = field(default_factory=dict)  # an output's file name, and text that it holds
-    fails: str | None = None  # text of the error, for a call that must fail
+    fails: str | None = None  # text of the error, for a call that must fail with status 1
 
 
 @dataclass(frozen=True)
-class Tool:
-    name: str
+class Tool(Generic[Options]):
+    """All that the command line, the manual and the wrappers need to know of one script in tools/."""
+
+    name: str  # that of the script, with - for _
+    stage: Stage
     purpose: str  # one line, in lower case
     description: str  # paragraphs of plain text
-    options: tuple[Option, ...]
-    work: Callable[[Job], None]
+    options: type[Options]
+    work: Callable[[Options, Job], None]
     examples: tuple[Example, ...]
-    citations: tuple[str, ...] = ()  # keys of citations.CITATIONS
+    citations: tuple[str, ...] = ()  # keys of core.citations.CITATIONS
     files: Mapping[str, str] = field(default_factory=dict)  # what it may write into --output-dir
 
-    @property
-    def all_options(self) -> tuple[Option, ...]:
-        return self.options + COMMON
+    def __post_init__(self) -> None:
+        """Some details of an option name another by its flag. A misspelt one fails on import."""
+        flags = {option.flag for option in self.all_options}
+        for option in self.all_options:
+            named = (option.named_by, option.format_by, *option.names_of, *(option.only_with or ())[:1])
+            if unknown := set(filter(None, named)) - flags:
+                raise TypeError(f"{self.name}: {option.flag} refers to {', '.join(unknown)}, which it lacks")
+
+    @cached_property
+    def all_options(self) -> list[Option[Any]]:
+        return self.options.declared()
 
     @property
     def paragraphs(self) -> list[str]:
         return [" ".join(paragraph.split()) for paragraph in self.description.strip().split("\n\n")]
 
-    def parser(self) -> argparse.ArgumentParser:
-        needed = " ".join(option.usage for option in self.options if option.required)
-        parser = _Parser(
-            prog=f"protsift {self.name}",
-            usage=f"%(prog)s {needed} [options]",
-            description="\n\n".join(textwrap.fill(paragraph, 79) for paragraph in self.paragraphs),
-            epilog=f"example:\n  protsift {self.name} {self.examples[0].arguments}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-            allow_abbrev=False,  # or a new option could break a script that shortens an old one
-        )
-        advanced = parser.add_argument_group("advanced options")
-        for option in self.all_options:
-            option.add_to(advanced if option.advanced else parser)
-        parser.add_argument("--version", action="version", version=f"protsift {protsift.__version__}")
-        return parser
+    def parser(self) -> Parser:
+        description = "\n\n".join(textwrap.fill(paragraph, 79) for paragraph in self.paragraphs)
+        return Parser(f"protsift {self.name}", self.all_options, description, self.examples[0].arguments)
 
     def main(self, argv: Sequence[str] | None = None) -> int:
         """Run the tool. Returns 0 on success, 1 on bad input, 2 on bad usage and 130 on an interrupt."""
         try:
-            options = self.parser().parse_args(argv)
-            with _listening(options.quiet) as account, _terminable(), _seldom_collecting():
-                THREADS.set(vars(options).get("threads", 1))
-                self._run(Job(self.name, self.all_options, options, account))
+            parsed = self.parser().values(sys.argv[1:] if argv is None else argv)
+            THREADS.set(parsed.get("threads", 1))
+            with (
+                process.listening(parsed["quiet"]) as account,
+                process.terminable(),
+                process.seldom_collecting(),
+            ):
+                self._run(Job(self.name, self.all_options, parsed, account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")
         except InputError as error:
             return self._fail(1, str(error))
         except OSError as error:
-            return self._fail(
-                1, f"{error.filename or 'a file'}: {error.strerror or error}. Nothing was written."
-            )
+            problem = f"{error.filename or 'a file'}: {error.strerror or error}"
+            return self._fail(1, f"{problem}. Nothing was written.")
         except MemoryError:
             return self._fail(
-                1, "out of memory. Nothing was written. Give it more, or fewer files at a time."
+                1, "out of memory. Nothing was written. Use a machine with more, or fewer files."
             )
         except KeyboardInterrupt:
             return self._fail(130, "interrupted. Nothing was written.")
         return 0
 
     def _run(self, job: Job) -> None:
+        options = self.options(job.values)
+        folders = [job.values[option.name] for option in self.all_options if option.kind == "folder"]
+        folder_files = [Path(folder, name) for folder in folders for name in self.files]
+        if options.summary and Path(options.summary) in (f for f in folder_files if f.name == "summary.json"):
+            options.summary = None  # it is written there anyway
         with job.outputs:
+            for path in folder_files:
+                job.outputs.remove_unless_written(path)
             for option in self.all_options:
-                target = getattr(job.options, option.name)
-                if option.kind == "output" and target is not None:
+                if option.kind == "output" and (target := getattr(options, option.name)):
                     job.outputs.reserve(target)
-                elif option.kind == "folder":
-                    for name in self.files:
-                        job.outputs.remove_unless_written(Path(target, name))
-                    if (
-                        "summary.json" in self.files
-                        and job.options.summary
-                        and Path(job.options.summary) == Path(target, "summary.json")
-                    ):
-                        job.options.summary = None  # it is written there anyway
-            self.work(job)
-            job.write_summary(job.options.summary)
+            self.work(options, job)
+            job.write_summary(options.summary)
         if job.closing:
             log.info(job.closing)
 
     def _fail(self, status: int, message: str) -> int:
         print(f"protsift {self.name}: error: {message}", file=sys.stderr)
         return status
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UsageError(f"{message}.")
-
-
-class _Plain(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
-
-
-@contextmanager
-def _listening(quiet: bool) -> Iterator[Account]:
-    from protsift.core.progress import WANTED
-
-    account, terminal = Account(), logging.StreamHandler(sys.stderr)
-    terminal.setFormatter(_Plain())
-    terminal.addFilter(
-        lambda record: record.levelno < logging.WARNING or record.getMessage() not in account.warnings
-    )
-    terminal.setLevel(logging.WARNING if quiet else logging.INFO)
-    level, bars = log.level, WANTED.set(not quiet)
-    log.setLevel(logging.INFO)
-    log.addHandler(terminal)  # first, so that it sees which warnings are new
-    log.addHandler(account)
-    try:
-        yield account
-    finally:
-        log.removeHandler(account)
-        log.removeHandler(terminal)
-        log.setLevel(level)
-        WANTED.reset(bars)
-
-
-@contextmanager
-def _terminable() -> Iterator[None]:
-    """A scheduler's SIGTERM and a closed terminal clean up as Ctrl-C does; `nohup` keeps its meaning."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    heeded = [number for number in numbers if signal.getsignal(number) is not signal.SIG_IGN]
-    before = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Imports and readers make millions of objects and hardly a cycle, so looking for cycles is wasted."""
-    before = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)

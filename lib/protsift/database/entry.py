@@ -1,6 +1,7 @@
 """One protein of a sequence database."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _GENE = re.compile(r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)([^\s\]]+)")
@@ -31,3 +32,9 @@ class Entry(NamedTuple):
         if tag.startswith("_"):
             return re.sub(r"(?:^|\x01)[^\s\x01]+", lambda found: found[0] + tag, self.header)
         return tag + self.header.replace("\x01", "\x01" + tag)
+
+
+def entries_named(entries: Iterable[Entry], accessions: Iterable[str]) -> dict[str, Entry]:
+    """Only the entries with these accessions, by accession, so that memory follows the hits."""
+    wanted = set(accessions)
+    return {entry.accession: entry for entry in entries if entry.accession in wanted}

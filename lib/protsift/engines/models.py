@@ -13,7 +13,7 @@ from protsift.arrays import Floats
 from protsift.core.account import note, warn
 from protsift.quant.significance import log_p_of, z_of
 
-STEP = 0.8
+STEP = 0.8  # from one threshold of the vote to the next
 
 
 class Ranked(NamedTuple):
@@ -23,8 +23,14 @@ class Ranked(NamedTuple):
 
 @dataclass(frozen=True)
 class Voting:
-    alpha: float = 0.05  # where the search starts
-    select: int = 50  # so many groups must keep a vote
+    """The settings of the vote model, in which an engine votes for a group at an adjusted p-value.
+
+    That threshold starts at `alpha`, and is lowered for as long as `select` groups keep a vote and the
+    votes exceed those of p-values that were shuffled `shuffles` times, from this `seed`.
+    """
+
+    alpha: float = 0.05
+    select: int = 50
     shuffles: int = 1000
     seed: int = 1
 
@@ -51,15 +57,12 @@ def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
     chosen = valid.iloc[-1] if len(valid) else trials.iloc[0]
     facts = {"alpha": chosen["alpha"], "mfdr_min": chosen["mfdr_min"], "valid": bool(len(valid))}
     note(
-        "combine-engines",
-        f"Voting at α = {chosen['alpha']:.3g}, where mFDRmin is {chosen['mfdr_min']:.3g}.",
-        **facts,
+        "combine-engines", f"An engine votes for a group at an adjusted p of {chosen['alpha']:.3g}.", **facts
     )
     if len(p) and not len(valid):
         warn(
-            f"No α is valid (mFDRmin below α, a group with two votes, and {voting.select} with one), so "
-            "the ranking is at "
-            f"the starting α of {voting.alpha:g}."
+            f"The engines agree on too few changes to tighten the threshold, so {voting.alpha:g} is used. "
+            f"If you expect fewer than {voting.select} changes, lower --select."
         )
     votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
     mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
@@ -76,9 +79,7 @@ def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
     alphas = [voting.alpha]
     while alphas[-1] * STEP * len(p) > 1:  # mFDRmin is never below 1 / groups
         alphas.append(alphas[-1] * STEP)
-    lasts = np.searchsorted(
-        -np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right"
-    )  # steps with a vote
+    steps_with_vote = np.searchsorted(-np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right")
 
     def tally(steps: Any) -> Floats:
         """α by number of votes. A group has k votes for as long as its k-th longest one lasts."""
@@ -88,7 +89,8 @@ def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
         return np.asarray(np.diff(np.column_stack(ended), axis=1, prepend=0, append=len(p)), dtype=float)
 
     rng = np.random.default_rng(voting.seed)
-    observed, ordered = tally(lasts), np.sort(lasts, axis=0)  # sorted, so that the order of rows is nothing
+    observed = tally(steps_with_vote)
+    ordered = np.sort(steps_with_vote, axis=0)  # so that the order of the rows leaves no mark
     expected = np.mean([tally(rng.permuted(ordered, axis=0)) for _ in range(voting.shuffles)], axis=0)
     ratios = np.divide(expected + 1, observed, out=np.full(observed.shape, np.inf), where=observed > 0)
     mfdr = ratios.min(axis=1) if len(p) else np.ones(1)

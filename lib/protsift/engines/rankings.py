@@ -14,8 +14,9 @@ from protsift.engines.matching import match_groups
 from protsift.engines.spectra import match_spectra, require_common_spectra
 from protsift.psms import columns
 from protsift.psms.tags import Tags
-from protsift.quant import Comparison, differentiate, differentiate_counts
-from protsift.study.samples import design_samples
+from protsift.quant import Comparison, differentiate_counts
+from protsift.quant.differentiation import find_changes
+from protsift.study import Study
 
 MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
 _TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
@@ -34,27 +35,47 @@ def combine_engines(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """Test each engine's filtered PSMs on the same groups, for one contrast, and rank by the model."""
+    """One ranking of the groups, from several engines' filtered PSMs, for the one contrast of `comparison`.
+
+    `model` is vote, count-sum, stouffer or rank-sum. `voting` is for vote; `weights`, by engine, for
+    stouffer. `count_once` makes count-sum count a spectrum once, however many engines found it.
+    """
+    study = Study(psms, design, peptide_key, tags)
+    return rank_groups(
+        study, groups, model, comparison, voting=voting, weights=weights or {}, count_once=count_once
+    )
+
+
+def rank_groups(
+    study: Study,
+    groups: pd.DataFrame,
+    model: str,
+    comparison: Comparison,
+    *,
+    voting: models.Voting,
+    weights: Mapping[str, float],
+    count_once: bool,
+) -> pd.DataFrame:
+    """Test each engine's PSMs on the same groups, and rank the groups by the model."""
     require_choice("model", model, MODELS)
-    contrast = _one_contrast(comparison.pairs(list(design_samples(design).values())))
+    contrast = _one_contrast(comparison.pairs(study.samples.conditions))
     comparison = replace(comparison, contrasts=[contrast])
-    engines = {str(name): rows.reset_index(drop=True) for name, rows in psms.groupby("engine")}
+    engines = {str(name): rows.reset_index(drop=True) for name, rows in study.psms.groupby("engine")}
     if len(engines) == 1:
         raise InputError(
-            f"all PSMs are from one engine ({next(iter(engines))}). Give several engines' filtered PSMs, "
-            "not combined; "
-            "where their files do not tell them apart, name each with import-psms --engine."
+            f"all PSMs are from one engine ({next(iter(engines))}). Give several engines' filtered PSMs, not "
+            "combined. Where their files do not tell them apart, name each with import-psms --engine."
         )
 
-    def tested(rows: pd.DataFrame) -> pd.DataFrame:
-        return differentiate(rows, groups, design, comparison, peptide_key=peptide_key, tags=tags)
+    def tested(psms: pd.DataFrame) -> pd.DataFrame:
+        return find_changes(replace(study, psms=psms), groups, comparison)
 
     results, pooled = {name: tested(rows) for name, rows in engines.items()}, None
     if model == "count-sum" and engines:
         if not count_once:
-            _warn_of_double_counts(" --count-once counts it once.")
-        pooled = tested((_once(psms) if count_once else psms).assign(engine="pooled"))
-    return _rank(results, contrast, model, voting, weights or {}, pooled)
+            _warn_of_double_counts("--count-once counts it once.")
+        pooled = tested((_one_per_spectrum(study.psms) if count_once else study.psms).assign(engine="pooled"))
+    return _rank(results, contrast, model, voting, weights, pooled)
 
 
 def combine_results(
@@ -65,13 +86,14 @@ def combine_results(
     voting: models.Voting = models.Voting(),
     weights: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
-    """The same from each engine's own table of differences. Groups are matched by their accessions.
+    """The ranking of `combine_engines`, from each engine's own table of differences, by name.
 
-    These tables have no counts per sample, so `count-sum` can only use Fisher's test on the sums.
+    Groups are matched by their accessions. `contrast` names A and B, if the tables have several.
+    These tables have no counts per sample, so count-sum can only use Fisher's test on the sums.
     """
     require_choice("model", model, MODELS)
     if len(results) < 2:
-        raise InputError("combining takes the results of two engines or more.")
+        raise InputError("there is only one result to combine. Give those of two engines or more.")
     tables = dict(sorted(results.items()))
     if contrast is None:
         given = (
@@ -104,12 +126,12 @@ def _rows_of(name: str, table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
             **{column: -rows[column] for column in ("log2_fold_change", "z_score") if column in rows}
         )
     if rows.empty and len(table):
-        has = dict.fromkeys(table["condition_a"] + " against " + table["condition_b"])
-        raise InputError(f"{name} has no contrast of {a} against {b}. It has {listing(has)}.")
+        has = dict.fromkeys(table["condition_b"] + " versus " + table["condition_a"])
+        raise InputError(f"{name} has no contrast {b} versus {a}. It has {listing(has)}.")
     return rows
 
 
-def _once(psms: pd.DataFrame) -> pd.DataFrame:
+def _one_per_spectrum(psms: pd.DataFrame) -> pd.DataFrame:
     """One row per spectrum: the peptide that most engines found, and of those the one of least q-value."""
     spectrum = match_spectra(psms)
     require_common_spectra(psms, spectrum)
@@ -121,7 +143,7 @@ def _once(psms: pd.DataFrame) -> pd.DataFrame:
 def _warn_of_double_counts(remedy: str) -> None:
     warn(
         "count-sum counts a spectrum once for each engine that found it, so its p-values are too "
-        f"small.{remedy}"
+        f"small. {remedy}"
     )
 
 
@@ -176,43 +198,42 @@ def _rank(
 
 def _line_up(results: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
     """The common groups, and each column as group by engine. A group without counts is lacking."""
-    seen = [
-        t[columns.numbers(t, "count_a") + columns.numbers(t, "count_b") != 0].sort_values("group")
-        for t in results.values()
-    ]
-    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in seen])
+    seen = {
+        engine: table[columns.numbers(table, "count_a") + columns.numbers(table, "count_b") != 0].sort_values(
+            "group"
+        )
+        for engine, table in results.items()
+    }
+    tables = list(seen.values())
+    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
     names = np.full(len(proteins), "", dtype=object)
     values = {column: np.full((len(proteins), len(seen)), np.nan) for column in (*_TESTED, "z_score")}
-    for engine in reversed(range(len(seen))):
-        names[places[engine]] = seen[engine]["group"].to_numpy()
+    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
+        names[places[engine]] = tables[engine]["group"].to_numpy()
         for column, matrix in values.items():
-            matrix[places[engine], engine] = columns.numbers(seen[engine], column)
+            matrix[places[engine], engine] = columns.numbers(tables[engine], column)
     z = values.pop("z_score")
     values["direction"] = np.sign(np.where(np.isnan(z), np.nan_to_num(values["log2_fold_change"]), z))
+    _check_unmatched(seen, places)
 
-    shared = np.bincount(np.concatenate(places), minlength=len(proteins)) > 1
-    for name, table, place in zip(results, seen, places, strict=True):
-        alone = table["group"][~shared[place]]
-        others = [group for other in seen if other is not table for group in other["group"][:3]]
+    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
+    distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
+    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
+
+
+def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[arrays.Ints]) -> None:
+    in_several = np.bincount(np.concatenate(places)) > 1
+    for (name, table), place in zip(tables.items(), places, strict=True):
+        alone = table["group"][~in_several[place]]
+        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
         if len(table) and len(alone) == len(table) and others:
             raise InputError(
                 f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
                 f"{listing(others)}. Search the same database, with the same accessions."
             )
         if len(alone):
-            facts = {"engine": name, "groups": list(alone)}
-            note(
-                "combine-engines",
-                f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}.",
-                unmatched=[facts],
-            )
-    repeat = (
-        pd.Series(names).groupby(names).cumcount().to_numpy()
-    )  # two tables may use one name for different groups
-    names = np.array(
-        [f"{name} ({n + 1})" if n else name for name, n in zip(names, repeat, strict=True)], dtype=object
-    )
-    return pd.DataFrame({"group": arrays.text(names), "proteins": arrays.text(proteins)}), values
+            message = f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}."
+            note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
 
 
 def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.DataFrame:
@@ -220,7 +241,7 @@ def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.Data
         raise InputError(
             "count-sum needs the columns count_a and count_b in every result. Choose another model."
         )
-    _warn_of_double_counts(" Only from PSMs can it be counted once, and the replicates be used.")
+    _warn_of_double_counts("To count it once and to use the replicates, give PSMs in place of results.")
     numbers = np.arange(len(table)).astype(str)  # so that no name is read as a list or a decoy
     counts = pd.DataFrame(
         {"group": numbers, **{side: np.nansum(values[f"count_{side}"], axis=1) for side in "ab"}}

@@ -6,7 +6,7 @@ ranking of `combine-engines` its first `top`.
 
 import itertools
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,26 @@ class _List(NamedTuple):
         """Which listed rows share an accession with a listed row of the other."""
         members, names = arrays.split_lists(self.proteins)
         return np.asarray(members @ (arrays.positions(names, arrays.split_lists(other.proteins)[1]) >= 0) > 0)
+
+
+def split_contrasts(
+    tables: Mapping[str, pd.DataFrame], wanted: Sequence[Sequence[str]] = ()
+) -> dict[str, pd.DataFrame]:
+    """The tables by name, with each contrast of a table of differences as one; or only the `wanted` ones."""
+    lists = {}
+    for name, table in tables.items():
+        if "condition_a" not in table or table.empty:
+            lists[name] = table
+            continue
+        parts = {
+            f"{name}: {b} against {a}": rows
+            for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
+            if not wanted or any({a, b} == set(pair) for pair in wanted)
+        }
+        if not parts:
+            raise InputError(f"{name} has no such --contrast. Name two of its conditions.")
+        lists |= parts if len(parts) > 1 else {name: next(iter(parts.values()))}
+    return lists
 
 
 def compare_lists(

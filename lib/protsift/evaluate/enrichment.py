@@ -108,7 +108,7 @@ def enriched_terms(
             condition_a=str(a), condition_b=str(b), name=table["term"].map(ontology.names), groups=holders
         )
         best = table[["condition_a", "condition_b", "term", "name", "p_adjusted"]].head(10).to_dict("records")
-        message = f"{a} against {b}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
+        message = f"{b} versus {a}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
         note(
             "evaluate-clusters",
             message + (f", first {best[0]['term']} {best[0]['name']}." if best else "."),

@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing
+from protsift.database.entry import Entry
 
 NAMESPACES = ("biological_process", "molecular_function")
 
@@ -26,6 +29,14 @@ class Ontology:
                 seen.add(term)
                 pending += self.parents.get(term, ())
         return {term for term in seen if self.namespaces.get(term) in NAMESPACES}
+
+
+def genes_of_proteins(
+    proteins: Iterable[str], entries: Mapping[str, Entry], groups: pd.DataFrame
+) -> dict[str, str]:
+    """Each protein's gene: from its entry in the FASTA, else from the row that it leads, else ""."""
+    of_leads = dict(zip(groups["group"], groups["gene"], strict=True)) if "gene" in groups else {}
+    return {name: entries[name].gene if name in entries else of_leads.get(name, "") for name in proteins}
 
 
 def annotate_proteins(

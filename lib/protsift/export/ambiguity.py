@@ -20,7 +20,9 @@ class Group(NamedTuple):
 
 def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
     """A row is split by its members' peptides. Without clustering, the cluster is the component."""
-    clusters = components(evidence.of_groups(groups)) if "merged" not in groups else np.arange(len(groups))
+    clusters = (
+        components(evidence.group_peptides(groups)) if "merged" not in groups else np.arange(len(groups))
+    )
     number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
     peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
     found: list[Group] = []

@@ -10,19 +10,24 @@ from protsift import arrays
 from protsift.export.ambiguity import ambiguity_groups
 from protsift.export.spectra import clean
 from protsift.psms.tags import Tags
-from protsift.study.evidence import Evidence, peptide_groups
+from protsift.study import Study
+from protsift.study.evidence import peptide_groups
 
 
 def write_graphml(
     psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()
 ) -> None:
-    """A node per protein group, with its `cluster`, and per peptide group; an edge for each holding."""
-    evidence = Evidence.of(psms, "sequence", tags)
+    """Write filtered PSMs and their group table to a binary stream, as GraphML.
+
+    It has a node per protein group, with its `cluster`, and a node per peptide group. An edge joins each
+    protein group to the peptide groups that it holds.
+    """
+    evidence = Study(psms, tags=tags).evidence
     found, names = ambiguity_groups(evidence, groups), evidence.accessions.to_pylist()
     matrix = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
     members, peptides = peptide_groups(matrix)
     graph = nx.Graph()
-    for number, (group, count) in enumerate(zip(found, (matrix @ evidence.psms).tolist(), strict=True)):
+    for number, (group, count) in enumerate(zip(found, (matrix @ evidence.psm_counts).tolist(), strict=True)):
         same = sorted(
             names[p] for p in (group.lead, *(p for p, kind in group.others.items() if kind == "same-set"))
         )
@@ -42,7 +47,7 @@ def write_graphml(
         )
     sequences = arrays.join_lists(peptides, evidence.spelled(psms)).to_pylist()
     holders = arrays.row_lists(arrays.binary(members.T))
-    for number, count in enumerate((peptides @ evidence.psms).tolist()):
+    for number, count in enumerate((peptides @ evidence.psm_counts).tolist()):
         first, *others = sequences[number].split(";")
         name = f"{first} +{len(others)}" if others else first
         graph.add_node(

@@ -20,6 +20,7 @@ from protsift.export import spectra
 from protsift.export.ambiguity import Group, ambiguity_groups
 from protsift.export.tree import Branch, cv, node, write_tree
 from protsift.psms.tags import Tags
+from protsift.study import Study
 from protsift.study.evidence import Evidence
 
 Element = etree._Element
@@ -37,10 +38,13 @@ _RELATIONS = {
 def write_mzidentml(
     psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()
 ) -> None:
-    """Every PSM, in one list per engine, and every group with the proteins that it explains."""
+    """Write filtered PSMs and their group table to a binary stream, as mzIdentML 1.2.
+
+    It has every PSM, in one list per engine, and every group with the proteins that it explains.
+    """
     if not len(psms):
-        warn("There are no PSMs. mzIdentML has no valid form for that, so the file is only its frame.")
-    document = _Document(psms, Evidence.of(psms, "sequence", tags))
+        warn("There are no PSMs. mzIdentML must hold at least one, so other software may refuse this file.")
+    document = _Document(psms, Study(psms, tags=tags).evidence)
     found = ambiguity_groups(document.evidence, groups)
     lists = [
         Branch("SpectrumIdentificationList", {"id": f"LIST_{n}"}, document.results(name))
@@ -72,10 +76,10 @@ class _Document:
         self.first = np.unique(self.form, return_index=True)[1]
         self.rows = [rows.tolist() for rows in arrays.split_by(self.form)]
         self.forms = [
-            forms.tolist() for forms in arrays.split_by(evidence.of_row[self.first])
+            forms.tolist() for forms in arrays.split_by(evidence.peptide_of_row[self.first])
         ]  # of each peptide
         holders = arrays.row_lists(arrays.binary(evidence.matrix.T))
-        self.proteins = [holders[peptide] for peptide in evidence.of_row[self.first]]  # of each form
+        self.proteins = [holders[peptide] for peptide in evidence.peptide_of_row[self.first]]  # of each form
 
     def software(self) -> Element:
         def one(key: str, name: str, **version: str) -> Element:

@@ -11,6 +11,7 @@ import protsift
 from protsift import arrays
 from protsift.export import spectra
 from protsift.psms.tags import Tags
+from protsift.study import Study
 from protsift.study.evidence import Evidence
 
 _PROTEIN = (
@@ -27,11 +28,14 @@ _PSM = (
 
 
 def write_mztab(psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()) -> None:
-    """The format has no place for the search's settings that we lack: they are `null`."""
+    """Write filtered PSMs and their group table to a binary stream, as mzTab 1.0.
+
+    The settings of the search are not in our tables, so they are `null`.
+    """
     runs = {name: f"ms_run[{n}]" for n, name in enumerate(arrays.encode(psms["run"])[1].to_pylist(), 1)}
     sections = (
         _metadata(psms, runs),
-        _proteins(groups, Evidence.of(psms, "sequence", tags)),
+        _proteins(groups, Study(psms, tags=tags).evidence),
         _psms(psms, runs),
     )
     for section in sections:
@@ -87,9 +91,9 @@ def _accession(one: spectra.Modification) -> str:
 
 def _proteins(groups: pd.DataFrame, evidence: Evidence) -> Iterator[tuple[Any, ...]]:
     yield "PRH", *_PROTEIN.split()
-    counts = evidence.of_groups(groups) @ evidence.psms
+    counts = evidence.group_peptides(groups) @ evidence.psm_counts
     for row, decoy, psms in zip(
-        groups.to_dict("records"), evidence.flags(groups, "is_decoy"), counts, strict=True
+        groups.to_dict("records"), evidence.flagged(groups)["is_decoy"], counts, strict=True
     ):
         others = ",".join(name for name in row["proteins"].split(";") if name != row["group"])
         names = (row["group"], row.get("description"), None, None, None, None, _parameter("protsift"))

@@ -1,6 +1,5 @@
 """Filter PSMs to a false discovery rate."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from protsift.core.errors import InputError, listing, require_choice
 from protsift.fdr import confidence
 from protsift.fdr.competition import winners
 from protsift.fdr.rates import histogram
+from protsift.fdr.reach import out_of_reach, require_rate
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
@@ -62,11 +62,6 @@ def filter_psms(
     if drop_decoys:
         psms = psms[~psms["is_decoy"].to_numpy(dtype=bool)]
     return drop_empty_columns(columns.in_order(psms).reset_index(drop=True))
-
-
-def require_rate(fdr: float) -> None:
-    if not 0 < fdr <= 1:
-        raise ValueError(f"fdr must lie above 0 and at most at 1, not {fdr}")
 
 
 def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
@@ -202,20 +197,6 @@ def _describe(
         warn(out_of_reach(f"the PSMs{whose}", "--fdr", fdr, *tally))
     if len(unreached) > 10:
         warn(f"The FDR is out of reach in {len(unreached) - 10:,} more classes. Split by fewer columns.")
-
-
-def out_of_reach(what: str, flag: str, fdr: float, targets: int, decoys: int, least: float) -> str:
-    """Why nothing passes, and the threshold at which something would."""
-    needed = math.ceil(1 / fdr)
-    cause = "are too few" if targets < needed else "are too well mixed"
-    enough = math.ceil(least * 1000 - 1e-9) / 1000
-    return (
-        f"An FDR of {100 * fdr:g}% is out of reach for {what}, so none passes: {targets:,} targets and "
-        f"{decoys:,} decoys "
-        f"{cause} (it takes about {needed:,} targets ahead of the decoys). The lowest q-value is "
-        f"{least:.3g}; "
-        f"{flag} {enough:g} would work{', though for a weak list' * (enough > 0.1)}."
-    )
 
 
 def _label(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:

@@ -1,12 +1,13 @@
 """From a list of merges to a group table of clusters."""
 
-from typing import NamedTuple
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Matrix, components
+from protsift.arrays import Ints, Matrix, components
 from protsift.core.account import note
 from protsift.inference import table
 from protsift.psms.columns import numbers
@@ -14,6 +15,8 @@ from protsift.study.evidence import Evidence
 
 
 class Clusters(NamedTuple):
+    """The group table after clustering, and the table of each merge with its rule and counts."""
+
     groups: pd.DataFrame
     merges: pd.DataFrame
 
@@ -30,57 +33,65 @@ class Merge(NamedTuple):
 
 
 def by_accession(groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups in order of their names, so that the order of the input leaves no mark."""
     return groups.take(np.argsort(arrays.encode(groups["group"])[0], kind="stable")).reset_index(drop=True)
 
 
 def clustered(
     step: str, groups: pd.DataFrame, matrix: Matrix, evidence: Evidence, merges: list[Merge]
 ) -> Clusters:
-    """Join the rows, which are in order of accession.
+    """Make the merges. `groups` are in order of accession, and `matrix` is group by peptide.
 
     A cluster is led by its group with most PSMs, a contaminant only if all are. It has the best score
     and q-value of its groups, and its lead's value in any other column.
     """
+    groups = evidence.flagged(groups)
     a, b, *counts = np.array([merge[1:] for merge in merges], dtype=np.int64).reshape(-1, 5).T
-    rows, links = np.arange(len(groups)), np.arange(len(merges))
-    cluster = components(arrays.incidence(np.concatenate([a, b]), np.tile(links, 2), (len(rows), len(links))))
-    flags = {name: evidence.flags(groups, name) for name in ("is_decoy", "is_contaminant")}
-    order = np.lexsort((-(matrix @ evidence.psms), flags["is_contaminant"], cluster))
-    leads = order[arrays.run_starts(cluster[order])]
-    members = arrays.incidence(cluster, rows, (len(leads), len(rows)))
-    names = arrays.strings(groups["group"])
-    proteins, accessions = arrays.split_lists(arrays.strings(groups["proteins"]))
-    rule, rules = arrays.factorize(arrays.strings([merge.rule for merge in merges]))
+    links = arrays.incidence(np.concatenate([a, b]), np.tile(np.arange(len(a)), 2), (len(groups), len(a)))
+    cluster_of = components(links)
+    best_first = np.lexsort((-(matrix @ evidence.psm_counts), groups["is_contaminant"], cluster_of))
+    leads = best_first[arrays.run_starts(cluster_of[best_first])]
+    members = arrays.incidence(cluster_of, np.arange(len(groups)), (len(leads), len(groups)))
 
-    result = groups.take(leads).assign(
-        proteins=arrays.text(arrays.join_lists(members @ proteins, accessions)),
+    names = arrays.strings(groups["group"])
+    rule_of, rules = arrays.factorize(arrays.strings([merge.rule for merge in merges]))
+    rules_used = arrays.incidence(cluster_of[a], rule_of, (len(leads), len(rules)))
+    clusters = groups.take(leads).assign(
         merged=arrays.text(arrays.join_lists(members, names)),
-        merged_by=arrays.text(
-            arrays.join_lists(arrays.incidence(cluster[a], rule, (len(leads), len(rules))), rules)
-        ),
-        **{name: members @ ~flag == 0 for name, flag in flags.items()},
+        merged_by=arrays.text(arrays.join_lists(rules_used, rules)),
+        **_joined_columns(groups, members, cluster_of),
     )
+    listed = pd.DataFrame(
+        {
+            "cluster": arrays.text(names.take(leads[cluster_of[a]])),
+            "rule": arrays.text(rules.take(rule_of)),
+            "group_a": arrays.text(names.take(a)),
+            "group_b": arrays.text(names.take(b)),
+            **dict(zip(("shared_psms", "unique_psms_a", "unique_psms_b"), counts, strict=True)),
+        }
+    )
+    _describe(step, members, merges)
+    return Clusters(table.counted(clusters, arrays.binary(members @ matrix), evidence), listed)
+
+
+def _joined_columns(groups: pd.DataFrame, members: Matrix, cluster_of: Ints) -> dict[str, Any]:
+    """The columns in which all groups of a cluster have a say. `members` is cluster by group."""
+    joined: dict[str, Any] = {}
+    for name in ("is_decoy", "is_contaminant"):
+        joined[name] = arrays.all_in_row(members, groups[name].to_numpy())
+    for name in ("proteins", "rescued"):
+        if name in groups:
+            lists, accessions = arrays.split_lists(arrays.strings(groups[name]))
+            joined[name] = arrays.text(arrays.join_lists(members @ lists, accessions))
     for name, sign in (("score", 1), ("q_value", -1), ("local_fdr", -1)):
         if name in groups:
-            result[name] = sign * arrays.group_max(cluster, sign * numbers(groups, name), len(leads))
-    if "rescued" in groups:
-        rescued, accessions = arrays.split_lists(arrays.strings(groups["rescued"]))
-        result["rescued"] = arrays.text(arrays.join_lists(members @ rescued, accessions))
-    texts = {
-        "cluster": names.take(leads[cluster[a]]),
-        "rule": rules.take(rule),
-        "group_a": names.take(a),
-        "group_b": names.take(b),
-    }
-    listed = pd.DataFrame(
-        {name: arrays.text(values) for name, values in texts.items()}
-        | dict(zip(Merge._fields[3:], counts, strict=True))
-    )
+            joined[name] = sign * arrays.group_max(cluster_of, sign * numbers(groups, name), members.shape[0])
+    return joined
 
+
+def _describe(step: str, members: Matrix, merges: list[Merge]) -> None:
+    rows, groups = members.shape
     several = int((arrays.row_sizes(members) > 1).sum())
-    by_rule = dict(zip(rules.to_pylist(), np.bincount(rule).tolist(), strict=True))
-    message = (
-        f"Clustering: {len(rows):,} groups make {len(leads):,} rows; {several:,} are clusters of two or more."
-    )
-    note(step, message, groups=len(rows), rows=len(leads), clusters=several, merges=by_rule)
-    return Clusters(table.counted(result, arrays.binary(members @ matrix), evidence), listed)
+    by_rule = dict(sorted(Counter(merge.rule for merge in merges).items()))
+    message = f"Clustering: {groups:,} groups make {rows:,} rows; {several:,} are clusters of two or more."
+    note(step, message, groups=groups, rows=rows, clusters=several, merges=by_rule)

@@ -1,6 +1,7 @@
 """Set cover: few groups that together explain every peptide.
 
-A problem is a matrix of groups by peptide groups, with the groups in order of preference.
+A problem is a matrix of groups by peptide groups, with the groups in order of preference. Most of it is
+settled by simple reductions. Each connected part that is left, a core, goes to an integer program.
 """
 
 import heapq
@@ -11,7 +12,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Ints, Matrix, components, occurrence
-from protsift.core.account import note, warn
+from protsift.core.account import warn
 
 MAX_CORE = 500  # groups in one integer program
 MAX_NODES = 200  # of branch and bound, for each stage of one
@@ -72,17 +73,10 @@ def exact_cover(matrix: Matrix, psms: Ints) -> Ints:
         if cover is None:
             cover, greedy = greedy_cover(core), greedy + 1
         chosen.extend(groups[rows[cover]].tolist())
-    if cores:
-        note(
-            "parsimony",
-            f"{len(cores):,} hard cores were left after reduction.",
-            cores=len(cores),
-            greedy_cores=greedy,
-        )
     if greedy:
         warn(
-            f"{greedy:,} cores are past the work limit ({MAX_CORE} groups, or {MAX_NODES} nodes of search). "
-            "They got the greedy cover, which may not be the smallest."
+            f"{greedy:,} families of proteins are too large or too interwoven for exact parsimony. Greedy "
+            "parsimony was used for them, which explains every peptide but may keep a few more groups."
         )
     return np.array(sorted(chosen), dtype=np.int64)
 

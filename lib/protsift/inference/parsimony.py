@@ -11,101 +11,112 @@ from protsift.arrays import Bools, Ints, Matrix, occurrence
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, require_choice
 from protsift.inference import cover, table
-from protsift.psms.tags import Tags
+from protsift.study import Study
 from protsift.study.checks import check_filtered
 from protsift.study.evidence import Evidence, peptide_groups
-from protsift.study.samples import assign_samples
 
 METHODS = ("exact", "greedy", "subset", "none")
 FATES = ("lead", "same-set", "subset", "subsumable", "too-few-peptides")
 
 
 class Parsimony(NamedTuple):
+    """The group table, and the table of every protein's `fate` and the groups that it is `explained_by`."""
+
     groups: pd.DataFrame
-    fates: pd.DataFrame  # protein, fate, explained_by
+    fates: pd.DataFrame
 
 
-def infer_groups(
-    psms: pd.DataFrame,
-    method: str = "exact",
-    *,
-    min_peptides: int = 1,
-    per_sample: bool = False,
-    design: pd.DataFrame | None = None,
-    peptide_key: str = "sequence",
-    tags: Tags = Tags(),
+class _Candidates(NamedTuple):
+    """The groups that parsimony chooses from, best first. Proteins with the same peptides are one."""
+
+    members: Matrix  # candidate by protein
+    leads: Ints  # each candidate's leading protein
+    peptide_groups: Matrix  # candidate by peptide group
+    psm_counts: Ints
+
+
+def infer(
+    study: Study, method: str = "exact", *, min_peptides: int = 1, per_sample: bool = False
 ) -> Parsimony:
-    """Collapse proteins with the same peptides, and keep the groups that the method needs.
+    """Join proteins with the same peptides into groups, and keep the groups that the method needs.
 
     Proteins with fewer than `min_peptides` go first; with `per_sample`, those that have no one sample
     with so many. Ties go to more PSMs, more peptides, no contaminant, and then the first accession.
     """
     require_choice("method", method, METHODS)
-    samples = assign_samples(psms, design)
-    evidence = Evidence.of(psms, peptide_key, tags)
-    check_filtered(psms)
+    counts, evidence = study.counts, study.evidence
+    check_filtered(study.psms)
     _check_proteins(evidence)
-    seen = arrays.row_sizes(evidence.matrix)
-    if per_sample and len(seen):
-        seen = (evidence.matrix @ arrays.binary(evidence.by_sample(samples))).max(axis=1).toarray()
+    peptides_seen = arrays.row_sizes(evidence.matrix)
+    if per_sample and len(peptides_seen):
+        peptides_seen = (evidence.matrix @ arrays.binary(counts)).max(axis=1).toarray()
 
-    # In order of preference, so that each class of equal proteins starts with its lead.
-    order = np.lexsort(
-        (evidence.is_contaminant, -arrays.row_sizes(evidence.matrix), -(evidence.matrix @ evidence.psms))
-    )
-    proteins = order[seen[order] >= min_peptides]
-    classes, first = arrays.same_rows(evidence.matrix[proteins])
-    leads = proteins[first]
-    matrix = evidence.matrix[leads]
-    collapsed = peptide_groups(matrix)[0]
-    kept = np.zeros(len(leads), dtype=bool)
-    kept[_choose(collapsed, matrix @ evidence.psms, method)] = True
-
-    members = arrays.incidence(classes, proteins, (len(leads), len(order)))[np.flatnonzero(kept)]
+    candidates = _candidates(evidence, peptides_seen >= min_peptides)
+    kept = _choose(candidates, method)
+    members, leads = candidates.members[kept], candidates.leads[kept]
     groups = pd.DataFrame(
         {
-            "group": arrays.text(evidence.accessions.take(leads[kept])),
+            "group": arrays.text(evidence.accessions.take(leads)),
             "proteins": arrays.text(arrays.join_lists(members, evidence.accessions)),
-            "is_decoy": members @ ~evidence.is_decoy == 0,
-            "is_contaminant": members @ ~evidence.is_contaminant == 0,
+            "is_decoy": arrays.all_in_row(members, evidence.is_decoy),
+            "is_contaminant": arrays.all_in_row(members, evidence.is_contaminant),
         }
     )
-    fates = _fates(evidence, proteins, classes, leads, collapsed, kept)
+    fates = _fates(evidence, candidates, kept)
     _describe(groups, fates, method)
-    return Parsimony(table.counted(groups, matrix[np.flatnonzero(kept)], evidence), fates)
+    return Parsimony(table.counted(groups, evidence.matrix[leads], evidence), fates)
 
 
-def _choose(matrix: Matrix, psms: Ints, method: str) -> Ints:
+def _candidates(evidence: Evidence, is_eligible: Bools) -> _Candidates:
+    psm_counts = evidence.matrix @ evidence.psm_counts
+    best_first = np.lexsort((evidence.is_contaminant, -arrays.row_sizes(evidence.matrix), -psm_counts))
+    proteins = best_first[is_eligible[best_first]]
+    candidate_of, first = arrays.same_rows(evidence.matrix[proteins])
+    leads = proteins[first]
+    members = arrays.incidence(candidate_of, proteins, (len(leads), len(is_eligible)))
+    return _Candidates(members, leads, peptide_groups(evidence.matrix[leads])[0], psm_counts[leads])
+
+
+def _choose(candidates: _Candidates, method: str) -> Ints:
+    """The candidates to report, in their order."""
+    matrix = candidates.peptide_groups
     if method == "none":
-        return np.arange(len(psms))
+        return np.arange(len(candidates.leads))
     if method == "subset":
         return np.flatnonzero(arrays.row_sizes(cover.supersets(matrix, matrix)) == 0)
-    return cover.greedy_cover(matrix) if method == "greedy" else cover.exact_cover(matrix, psms)
+    if method == "greedy":
+        return cover.greedy_cover(matrix)
+    return cover.exact_cover(matrix, candidates.psm_counts)
 
 
-def _fates(
-    evidence: Evidence, proteins: Ints, classes: Ints, leads: Ints, matrix: Matrix, kept: Bools
-) -> pd.DataFrame:
-    """A subset is explained by each group that holds it; a subsumable by each peptide's best group."""
-    reported, dropped = np.flatnonzero(kept), np.flatnonzero(~kept)
-    within = cover.supersets(matrix[dropped], matrix[reported])
-    is_subset = arrays.row_sizes(within) > 0
-    holders = arrays.binary(matrix[reported].T)
-    best = arrays.incidence(np.arange(matrix.shape[1]), holders.indices[holders.indptr[:-1]], holders.shape)
-    others = within + sparse.diags_array(~is_subset, dtype=np.int32) @ matrix[dropped] @ best
-    explaining = sparse.vstack(
-        [sparse.eye_array(len(reported), dtype=np.int32), others, sparse.csr_array((1, len(reported)))]
-    )
-    names = arrays.join_lists(sparse.csr_array(explaining), evidence.accessions.take(leads[reported]))
+def _fates(evidence: Evidence, candidates: _Candidates, kept: Ints) -> pd.DataFrame:
+    """Each protein has the fate of its candidate. One that is in no candidate had too few peptides."""
+    dropped = np.setdiff1d(np.arange(len(candidates.leads)), kept)
+    is_subset, explaining = _explain(candidates.peptide_groups[dropped], candidates.peptide_groups[kept])
+    kept_members, dropped_members = candidates.members[kept], candidates.members[dropped]
 
-    place = np.argsort(np.concatenate([reported, dropped]))  # each class's row in `explaining`
-    row = np.full(len(evidence.accessions), len(kept))
-    row[proteins] = place[classes]
-    same_set = np.full(len(reported), "same-set")
-    fate = np.concatenate([same_set, np.where(is_subset, "subset", "subsumable"), ["too-few-peptides"]])[row]
-    fate[leads[reported]] = "lead"
-    columns = {"protein": evidence.accessions, "fate": fate, "explained_by": names.take(row)}
+    fate = np.full(len(evidence.accessions), "too-few-peptides")
+    fate[dropped_members.indices] = "subsumable"
+    fate[is_subset @ dropped_members > 0] = "subset"
+    fate[kept_members.indices] = "same-set"
+    fate[candidates.leads[kept]] = "lead"
+    explained_by = arrays.binary(kept_members.T + dropped_members.T @ explaining)  # protein by kept group
+    names = arrays.join_lists(explained_by, evidence.accessions.take(candidates.leads[kept]))
+    columns = {"protein": evidence.accessions, "fate": fate, "explained_by": names}
     return pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
+
+
+def _explain(dropped: Matrix, kept: Matrix) -> tuple[Bools, Matrix]:
+    """Which dropped groups are subsets, and dropped by kept: the groups that explain each.
+
+    A subset is explained by every group that holds it whole, any other by each peptide's best group.
+    """
+    supersets = cover.supersets(dropped, kept)
+    is_subset = arrays.row_sizes(supersets) > 0
+    holders = arrays.binary(kept.T)
+    first_holder = holders.indices[holders.indptr[:-1]]
+    best_group = arrays.incidence(np.arange(len(first_holder)), first_holder, holders.shape)
+    return is_subset, supersets + sparse.diags_array(~is_subset, dtype=np.int32) @ dropped @ best_group
 
 
 def _check_proteins(evidence: Evidence) -> None:

@@ -12,15 +12,20 @@ import pandas as pd
 from protsift.core.account import note
 from protsift.inference.clusters import Clusters, by_accession, clustered
 from protsift.inference.merging import Rule, merge_in_order
-from protsift.psms.tags import Tags
-from protsift.study.evidence import Evidence
-from protsift.study.samples import assign_samples
+from protsift.study import Study
 
 
 @dataclass(frozen=True)
 class PawRules:
-    max_unique: float = 2  # U, in the two pseudo rules
-    pseudo_ratio: float = 10  # S over U, in the two pseudo rules
+    """The thresholds of PAW's rules. S counts two groups' shared PSMs, and U those that only one has.
+
+    The two pseudo rules merge where U is at most `max_unique` and S at least `pseudo_ratio` times U. The
+    third merges where, per sample, U is at most `max_unique_per_sample` and S is above
+    `min_shared_per_sample`; or where S is above `shared_ratio` times U.
+    """
+
+    max_unique: float = 2
+    pseudo_ratio: float = 10
     max_unique_per_sample: float = 2.5
     min_shared_per_sample: float = 20
     shared_ratio: float = 40
@@ -30,44 +35,38 @@ class PawRules:
 PAW_PRESETS = {"thesis": PawRules(), "pipeline": PawRules(min_shared_per_sample=40, shared_ratio=20)}
 
 
-def paw_cluster(
-    psms: pd.DataFrame,
-    groups: pd.DataFrame,
-    rules: PawRules = PAW_PRESETS["thesis"],
-    *,
-    design: pd.DataFrame | None = None,
-    peptide_key: str = "sequence",
-    tags: Tags = Tags(),
-) -> Clusters:
-    """Merge by each rule in turn, and start over until nothing changes."""
-    samples = max(len(assign_samples(psms, design).names), 1)
-    evidence, groups = Evidence.of(psms, peptide_key, tags), by_accession(groups)
-    matrix = evidence.of_groups(groups)
+def cluster(study: Study, groups: pd.DataFrame, rules: PawRules) -> Clusters:
+    """Merge by each of the three rules in turn, and start over until nothing changes."""
+    samples = max(len(study.samples.names), 1)
+    groups = by_accession(groups)
+    matrix = study.evidence.group_peptides(groups)
     note("paw-cluster", f"Samples for the PAW rules: {samples:,}.", samples=samples, thresholds=asdict(rules))
-    merges = merge_in_order(matrix, evidence.psms, _three_rules(rules, samples))
-    return clustered("paw-cluster", groups, matrix, evidence, merges)
+    merges = merge_in_order(matrix, study.evidence.psm_counts, _three_rules(rules, samples))
+    return clustered("paw-cluster", groups, matrix, study.evidence, merges)
 
 
-def _three_rules(limits: PawRules, n: int) -> list[Rule]:
+def _three_rules(limits: PawRules, samples: int) -> list[Rule]:
+    """`holds` is the rule. `slack` only narrows the search: it is `holds` solved for the largest U."""
     few, ratio = limits.max_unique, limits.pseudo_ratio
     low, high = limits.max_unique_per_sample, limits.min_shared_per_sample
-    return [
-        Rule(
-            "pseudo-redundant",
-            holds=lambda s, u: u <= few and s >= ratio * u,
-            slack=lambda total: np.minimum(few, total / (ratio + 1)),
-            for_both=True,
+    pseudo_redundant = Rule(
+        "pseudo-redundant",
+        holds=lambda shared, unique: unique <= few and shared >= ratio * unique,
+        slack=lambda total: np.minimum(few, total / (ratio + 1)),
+        for_both=True,
+    )
+    pseudo_subset = Rule(
+        "pseudo-subset",
+        holds=lambda shared, unique: unique <= few and shared >= ratio * max(unique, 1),
+        slack=lambda total: np.minimum(np.minimum(few, total / (ratio + 1)), total - ratio),
+    )
+    shared_dominates = Rule(
+        "shared-dominates",
+        holds=lambda shared, unique: (
+            (unique / samples <= low and shared / samples > high) or shared > limits.shared_ratio * unique
         ),
-        Rule(
-            "pseudo-subset",
-            holds=lambda s, u: u <= few and s >= ratio * max(u, 1),
-            slack=lambda total: np.minimum(np.minimum(few, total / (ratio + 1)), total - ratio),
+        slack=lambda total: np.maximum(
+            np.minimum(low * samples, total - high * samples - 1e-4), total / (limits.shared_ratio + 1) - 1e-4
         ),
-        Rule(
-            "shared-dominates",
-            holds=lambda s, u: (u / n <= low and s / n > high) or s > limits.shared_ratio * u,
-            slack=lambda total: np.maximum(
-                np.minimum(low * n, total - high * n - 1e-4), total / (limits.shared_ratio + 1) - 1e-4
-            ),
-        ),
-    ]
+    )
+    return [pseudo_redundant, pseudo_subset, shared_dominates]

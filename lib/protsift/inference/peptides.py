@@ -4,21 +4,19 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.study.evidence import Evidence
+from protsift.study import Study
 
 
-def peptide_table(
-    psms: pd.DataFrame, groups: pd.DataFrame, clusters: pd.DataFrame, *, peptide_key: str = "sequence"
-) -> pd.DataFrame:
+def list_peptides(study: Study, groups: pd.DataFrame, clusters: pd.DataFrame) -> pd.DataFrame:
     """One row per peptide, spelled as in its first PSM, with its status among groups and clusters."""
-    evidence = Evidence.of(psms, peptide_key)
-    first = psms.take(np.unique(evidence.of_row, return_index=True)[1]).reset_index(drop=True)
-    keys = ["peptide", *(["peptidoform"] if peptide_key != "sequence" else [])]
-    table = first[[*keys, "proteins", "is_decoy", "is_contaminant"]].assign(psms=evidence.psms)
-    if peptide_key == "ion":
+    evidence = study.evidence
+    first = study.psms.take(evidence.first_rows).reset_index(drop=True)
+    keys = ["peptide", *(["peptidoform"] if study.peptide_key != "sequence" else [])]
+    table = first[[*keys, "proteins", "is_decoy", "is_contaminant"]].assign(psms=evidence.psm_counts)
+    if study.peptide_key == "ion":
         table.insert(2, "charge", first["charge"])
     for name, rows in (("group", groups), ("cluster", clusters)):
-        holders = arrays.binary(evidence.peptides_of(arrays.strings(rows["proteins"])).T)
+        holders = arrays.binary(evidence.peptides_of(rows["proteins"]).T)
         table[f"{name}s"] = arrays.text(arrays.join_lists(holders, arrays.strings(rows["group"])))
         status = np.minimum(arrays.row_sizes(holders), 2)
         table[f"{name}_status"] = arrays.categorical(

@@ -1,85 +1,133 @@
 """Protein FDR by picking: a group competes with its own decoy, on its best unique peptide.
 
-Plain picking lets hundreds of sure groups pay for a tail of doubtful ones, nearly all of which rest on
-one peptide: a wrong match may repeat in every run, but it brings no second peptide. Such a lone group
-is right only if that peptide is, so it answers for the peptide's own chance of error.
+A target protein and the decoy that was made from it are twins. Plain picking has three steps:
+
+1. A group's score is that of its best unique peptide.
+2. Of a group and its twin, only the one with the higher score stays.
+3. Those that stay are ranked by score, and get q-values from (decoys + 1) / targets.
+
+That lets hundreds of sure groups pay for a tail of doubtful ones, nearly all of which rest on one
+peptide: a wrong match may repeat in every run, but it brings no second peptide. So by default two things
+differ. A group of one doubtful peptide ranks below all others, and its q-value is no lower than that
+peptide's chance of error. And a twin wins only if the loser holds all its proteins.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Matrix, Strings, occurrence
-from protsift.fdr.rates import q_values
-from protsift.psms.tags import Tags
+from protsift.arrays import Bools, Floats, Matrix, occurrence
+from protsift.fdr.rates import local_fdr, q_values
 from protsift.study.evidence import Evidence
 
-SURE = 0.01  # a lone peptide with a greater chance of error is doubtful
+SURE = 0.01  # a peptide is sure if its chance of error is at most this, and doubtful otherwise
 
 
-def best_unique(matrix: Matrix, scores: Floats) -> Floats:
-    """Each group's best score among the peptides that no other has; NaN without one."""
-    entries = sparse.coo_array(matrix)
-    unique = occurrence(matrix)[entries.col] == 1
-    return arrays.group_max(entries.row[unique], scores[entries.col[unique]], matrix.shape[0])
+class Peptides(NamedTuple):
+    """What the PSMs say of each peptide."""
+
+    score: Floats  # of its best PSM
+    error: Floats  # the chance that a target peptide with this score is wrong
 
 
-def picked_q_values(
-    evidence: Evidence,
-    lists: Strings,
-    matrix: Matrix,
-    is_decoy: Bools,
-    is_cluster: Bools,
-    scores: Floats,
-    errors: Floats | None,
-) -> Floats:
-    """Each group's q-value from its peptides' scores; NaN where it lost to its twin or has nothing unique.
+class Twins(NamedTuple):
+    """A pair is an accession without its decoy tag, and so stands for a target and its decoy."""
 
-    Without the peptides' chances of error, picking is plain.
+    pairs_of_group: Matrix  # group by pair
+    proteins_of_pair: Matrix  # pair by protein of the evidence
+    any_found: bool  # whether the PSMs name both twins of any pair
+
+
+def rate_peptides(evidence: Evidence, psm_scores: Floats) -> Peptides:
+    """Each peptide's score, and its chance of error from the decoy peptides that score alike."""
+    score = evidence.best_per_peptide(psm_scores)
+    return Peptides(score, local_fdr(score, evidence.is_decoy_peptide))
+
+
+def rate_groups(
+    evidence: Evidence, groups: pd.DataFrame, matrix: Matrix, peptides: Peptides, plain: bool
+) -> pd.DataFrame:
+    """The groups with `score` and `q_value`. `matrix` is group by peptide.
+
+    A group without a unique peptide has neither, and one that lost to its twin has no q-value.
     """
-    score = best_unique(matrix, scores)
-    known = evidence.accessions
-    tags = evidence.tags.learn_decoy_tag(known.filter(evidence.is_decoy), known.filter(~evidence.is_decoy))
-    members, names = arrays.split_lists(lists)
-    stems, labels = arrays.factorize(tags.without_decoy_tag(names))
-    pairs = arrays.binary(members @ arrays.incidence(np.arange(len(names)), stems, (len(names), len(labels))))
-    rows = np.flatnonzero(
-        ~np.isnan(score) & ~_beaten(pairs, is_decoy, score, ~is_cluster & (errors is not None))
+    is_decoy = groups["is_decoy"].to_numpy()
+    unique = arrays.only_columns(matrix, occurrence(matrix) == 1)
+    score = _best_of_each(unique, peptides.score)
+    twins = _find_twins(evidence, groups)
+    if plain:
+        always_wins = np.ones(len(groups), dtype=bool)
+        least_q = np.zeros(len(groups))
+    else:
+        always_wins = _is_cluster(groups)
+        own_error = np.where(_has_one_peptide(evidence, twins, unique), unique @ peptides.error, 0)
+        least_q = np.where(own_error > SURE, own_error, 0)
+
+    stays = ~np.isnan(score) & ~_loses_to_its_twin(twins, is_decoy, score, always_wins)
+    q = np.full(len(groups), np.nan)
+    q[stays] = q_values(_doubtful_last(score[stays], least_q[stays] > 0), is_decoy[stays])
+    return groups.assign(score=score, q_value=np.maximum(q, least_q))
+
+
+def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
+    held = sparse.coo_array(group_peptides)
+    return arrays.group_max(held.row, peptide_scores[held.col], group_peptides.shape[0])
+
+
+def _is_cluster(groups: pd.DataFrame) -> Bools:
+    return groups.get("merged", groups["group"]).str.contains(";").to_numpy(dtype=bool)
+
+
+def _find_twins(evidence: Evidence, groups: pd.DataFrame) -> Twins:
+    proteins, is_decoy = evidence.accessions, evidence.is_decoy
+    tags = evidence.tags.learn_decoy_tag(proteins.filter(is_decoy), proteins.filter(~is_decoy))
+    members, names = arrays.split_lists(arrays.strings(groups["proteins"]))
+    pair_of_member, pairs = arrays.factorize(tags.without_decoy_tag(names))
+    to_pair = arrays.incidence(np.arange(len(names)), pair_of_member, (len(names), len(pairs)))
+
+    untagged = tags.without_decoy_tag(proteins)
+    pair_of_protein = arrays.positions(untagged, pairs)
+    paired = np.flatnonzero(pair_of_protein >= 0)
+    return Twins(
+        pairs_of_group=arrays.binary(members @ to_pair),
+        proteins_of_pair=arrays.incidence(pair_of_protein[paired], paired, (len(pairs), len(proteins))),
+        any_found=bool((arrays.positions(untagged.filter(is_decoy), untagged.filter(~is_decoy)) >= 0).any()),
     )
 
-    error, doubtful = np.zeros(len(score)), np.zeros(len(score), dtype=bool)
-    if errors is not None:
-        own = arrays.binary(matrix @ sparse.diags_array(occurrence(matrix) == 1, dtype=np.int32))
-        error = np.where(_lone(evidence, tags, pairs, labels, own), own @ errors, 0)
-        doubtful = error > SURE
-    standing = arrays.group_ids(~doubtful[rows] * 1, np.unique(score[rows], return_inverse=True)[1])
-    q = np.full(len(score), np.nan)
-    q[rows] = q_values(standing.astype(float), is_decoy[rows])
-    return np.asarray(np.maximum(q, error * doubtful))
 
+def _has_one_peptide(evidence: Evidence, twins: Twins, unique: Matrix) -> Bools:
+    """Per group, whether it and its twins have only one peptide between them.
 
-def _lone(evidence: Evidence, tags: Tags, pairs: Matrix, labels: Strings, unique: Matrix) -> Bools:
-    """The groups of one peptide, counting those of their twins too.
-
-    A wrong match that falls on a relative of a present protein has company, and the decoy that stands for
-    it must be treated alike. Where no decoy names a target, that cannot be done, and only unique ones count.
+    A wrong match on a relative of a present protein comes with that protein's shared peptides. The decoy
+    that stands for such a match must be treated alike, so it is credited with its target's peptides. Where
+    no decoy names a target, that cannot be done, and only the unique peptides count on both sides.
     """
-    stems = tags.without_decoy_tag(evidence.accessions)
-    if (arrays.positions(stems.filter(evidence.is_decoy), stems.filter(~evidence.is_decoy)) < 0).all():
+    if not twins.any_found:
         return np.asarray(arrays.row_sizes(unique) == 1)
-    places = arrays.positions(stems, labels)
-    twins = arrays.incidence(places[places >= 0], np.flatnonzero(places >= 0), (len(labels), len(stems)))
-    return np.asarray(arrays.row_sizes(arrays.binary(pairs @ twins @ evidence.matrix)) == 1)
+    with_twins = arrays.binary(twins.pairs_of_group @ twins.proteins_of_pair @ evidence.matrix)
+    return np.asarray(arrays.row_sizes(with_twins) == 1)
 
 
-def _beaten(pairs: Matrix, is_decoy: Bools, score: Floats, whole: Bools) -> Bools:
-    """Whether a twin of the other kind scores higher. Decoys win ties.
+def _loses_to_its_twin(twins: Twins, is_decoy: Bools, score: Floats, always_wins: Bools) -> Bools:
+    """Per group, whether a group of the other kind shares a pair with it and beats it. Decoys win ties.
 
-    A winner marked `whole` beats only a group that holds all its proteins. If targets A and B cannot be
-    told apart, a wrong match on B alone would report B in place of A, so B's decoy must stay to count that.
+    A higher score is enough for a rival marked `always_wins`. Any other beats only a group that has the
+    twins of all its proteins. If targets A and B cannot be told apart, a wrong match on B alone would report
+    B in place of A, so the decoy of B must stay to count that.
     """
-    twins = sparse.coo_array(pairs @ pairs.T)
-    own, rival = twins.row, twins.col
-    higher = (score[rival] > score[own]) | ((score[rival] == score[own]) & is_decoy[rival])
-    covered = ~whole[rival] | (twins.data == arrays.row_sizes(pairs)[rival])
-    return np.bincount(own[(is_decoy[own] != is_decoy[rival]) & higher & covered], minlength=len(score)) > 0
+    contests = sparse.coo_array(twins.pairs_of_group @ twins.pairs_of_group.T)
+    group, rival, common_pairs = contests.row, contests.col, contests.data
+    of_other_kind = is_decoy[group] != is_decoy[rival]
+    scores_higher = (score[rival] > score[group]) | ((score[rival] == score[group]) & is_decoy[rival])
+    has_all_of_rival = common_pairs == arrays.row_sizes(twins.pairs_of_group)[rival]
+    lost = of_other_kind & scores_higher & (always_wins[rival] | has_all_of_rival)
+    return np.bincount(group[lost], minlength=len(score)) > 0
+
+
+def _doubtful_last(score: Floats, is_doubtful: Bools) -> Floats:
+    """Ranks, higher for better: by score, but with every doubtful group below every other."""
+    rank_of_score = np.unique(score, return_inverse=True)[1]
+    return arrays.group_ids((~is_doubtful).astype(np.int64), rank_of_score).astype(float)

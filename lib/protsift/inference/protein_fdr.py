@@ -1,6 +1,9 @@
-"""Filter protein groups or clusters to a false discovery rate."""
+"""Filter protein groups or clusters to a false discovery rate (FDR).
 
-from typing import Any
+Correct PSMs pile up on few proteins, while wrong ones each fall on another. So 1% of wrong PSMs makes many
+percent of wrong groups. Decoy groups show how many: `picking` or `inferencer` gives each group a q-value
+from them, and this module keeps the groups that pass.
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,123 +12,102 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
-from protsift.fdr.filtering import out_of_reach, require_rate
-from protsift.fdr.rates import local_fdr
-from protsift.inference import picking, table
-from protsift.inference.inferencer import inferencer
-from protsift.inference.rescue import rescued_proteins
+from protsift.fdr.reach import out_of_reach, require_rate
+from protsift.inference import inferencer, picking, rescue, table
 from protsift.psms import columns
-from protsift.psms.tags import Tags
+from protsift.study import Study
 from protsift.study.evidence import Evidence
-from protsift.study.samples import assign_samples
 
 METHODS = ("picked", "inferencer")
-MANY_PSMS = 10
+MANY_PSMS = 10  # a family that loses so many sure PSMs is worth a warning
 
 
-def filter_groups(
-    psms: pd.DataFrame,
+def keep_passing(
+    study: Study,
     groups: pd.DataFrame,
-    fdr: float = 0.01,
+    fdr: float,
     *,
     method: str = "picked",
     plain: bool = False,
     item_fdr: float = 0.05,
     window: int = 200,
-    design: pd.DataFrame | None = None,
     drop_decoys: bool = False,
-    peptide_key: str = "sequence",
-    tags: Tags = Tags(),
 ) -> pd.DataFrame:
     """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
 
-    `plain` picks without the rules of `picking` and `rescue`. `item_fdr`, `window` and `design` are for
-    the inferencer, which adds `local_fdr` and the number of `experiments` (samples) that a group is in.
+    `plain` is for picking: it leaves out all that deals with doubtful peptides, the rescue included.
+    `item_fdr` and `window` are for the inferencer.
     """
     require_choice("method", method, METHODS)
     require_rate(fdr)
-    if len(psms) and not can_estimate(psms):
-        raise InputError(
-            "the PSMs have no decoys, so no protein FDR can be estimated. Tags tried: "
-            f"{', '.join(tags.decoy)}. "
-            "Run fdr-filter without --drop-decoys, or name your tag with --decoy-tag."
-        )
-    evidence = Evidence.of(psms, peptide_key, tags)
-    matrix, is_decoy = evidence.of_groups(groups), evidence.flags(groups, "is_decoy")
-    _check_decoys(evidence, matrix, is_decoy)
-    lists, row_scores = arrays.strings(groups["proteins"]), _comparable_scores(psms)
-    found: dict[str, Any]
-    errors = None
-    if method == "picked":
-        scores = arrays.group_max(evidence.of_row, row_scores, len(evidence.peptides))
-        errors = None if plain else local_fdr(scores, evidence.is_decoy @ evidence.matrix > 0)
-        is_cluster = groups.get("merged", groups["group"]).str.contains(";").to_numpy(dtype=bool)
-        q = picking.picked_q_values(evidence, lists, matrix, is_decoy, is_cluster, scores, errors)
-        found = {"score": picking.best_unique(matrix, scores), "q_value": q}
+    _require_decoys(study)
+    evidence = study.evidence
+    matrix = evidence.group_peptides(groups)
+    groups = evidence.flagged(groups.drop(columns=["local_fdr", "experiments"], errors="ignore"))
+    _check_decoy_groups(evidence, matrix, groups["is_decoy"].to_numpy())
+    psm_scores = _comparable_scores(study.psms)
+
+    if method == "inferencer":
+        rated = inferencer.rate_groups(study, groups, psm_scores, item_fdr, window)
+        passing = rated.take(_rows_that_pass(rated, fdr, drop_decoys, method))
     else:
-        items = Evidence.of(psms, "ion", tags)
-        scores = arrays.group_max(items.of_row, row_scores, len(items.peptides))
-        found = inferencer(
-            items.peptides_of(lists), is_decoy, scores, items.is_decoy @ items.matrix > 0, item_fdr, window
-        )
-        experiments = arrays.row_sizes(
-            arrays.binary(matrix @ evidence.by_sample(assign_samples(psms, design)))
-        )
-        found = {**found, "experiments": experiments}
-    _describe(found["score"], found["q_value"], is_decoy, fdr, method)
-    passed = np.flatnonzero((found["q_value"] <= fdr) & ~(is_decoy & drop_decoys))
-    flags = {"is_decoy": is_decoy, "is_contaminant": evidence.flags(groups, "is_contaminant")}
-    rated = groups.drop(columns=["local_fdr", "experiments"], errors="ignore").assign(**flags, **found)
-    rated = rated.take(passed)
-    if errors is not None:
-        # The peptide on which a group passed is sure too.
-        is_sure = (errors <= picking.SURE) | (
-            scores == np.nan_to_num(found["score"][passed]) @ matrix[passed]
-        )
-        _check_families(groups, matrix, found["q_value"] <= fdr, (errors <= picking.SURE) * evidence.psms)
-        rated = _with_rescued(rated, evidence, rescued_proteins(evidence, lists, matrix, passed, is_sure))
-    return table.counted(rated, evidence.peptides_of(arrays.strings(rated["proteins"])), evidence)
-
-
-def _check_families(groups: pd.DataFrame, matrix: Matrix, passed: Bools, sure_psms: Ints) -> None:
-    """Relatives with little of their own can all fail, though one of them is surely there."""
-    orphaned = sure_psms * ((occurrence(matrix) > 1) & (passed @ matrix == 0))
-    if passed.any() and (lost := matrix @ orphaned >= MANY_PSMS).any():
-        warn(
-            f"{lost.sum():,} groups fail for want of unique peptides, and take along the sure ones that "
-            "they share: "
-            f"{listing(groups['group'][lost])}. To keep such families, cluster first and run protein-fdr "
-            "on the clusters."
-        )
-
-
-def _with_rescued(groups: pd.DataFrame, evidence: Evidence, rescued: Matrix) -> pd.DataFrame:
-    names = arrays.join_lists(rescued, evidence.accessions)
-    members = arrays.split_lists(arrays.concatenate(arrays.strings(groups["proteins"]), names, between=";"))
-    if rescued.nnz:
-        message = f"{rescued.nnz:,} proteins join a group from which only doubtful peptides set them apart."
-        note("protein-fdr", message, rescued=rescued.nnz)
-    return groups.assign(
-        proteins=arrays.text(arrays.join_lists(*members)),
-        is_contaminant=groups["is_contaminant"] & (rescued @ ~evidence.is_contaminant == 0),
-        rescued=arrays.text(names),
-    )
+        peptides = picking.rate_peptides(evidence, psm_scores)
+        rated = picking.rate_groups(evidence, groups, matrix, peptides, plain)
+        rows = _rows_that_pass(rated, fdr, drop_decoys, method)
+        if plain:
+            passing = rated.take(rows)
+        else:
+            _check_families(rated, matrix, fdr, evidence.psm_counts * (peptides.error <= picking.SURE))
+            passing = rescue.with_rescued(evidence, rated, matrix, rows, peptides)
+    return table.counted(passing, evidence.peptides_of(passing["proteins"]), evidence)
 
 
 def can_estimate(psms: pd.DataFrame) -> bool:
-    """Whether the PSMs have decoys, or q-values of 1 / targets, which show that none came near passing."""
+    """Whether the PSMs were searched with decoys, as a protein FDR needs.
+
+    They were if they hold some. They also were if every q-value is 1 / targets: fdr-filter writes that
+    when no decoy came near passing.
+    """
     hits = columns.spectra(psms).sum()
     return bool(psms["is_decoy"].any() or np.allclose(columns.numbers(psms, "q_value") * hits, 1))
 
 
-def _check_decoys(evidence: Evidence, matrix: Matrix, is_decoy: Bools) -> None:
+def _require_decoys(study: Study) -> None:
+    if len(study.psms) and not can_estimate(study.psms):
+        raise InputError(
+            "the PSMs have no decoys, so no protein FDR can be estimated. "
+            f"Tags tried: {', '.join(study.tags.decoy)}. "
+            "Run fdr-filter without --drop-decoys, or name your tag with --decoy-tag."
+        )
+
+
+def _rows_that_pass(rated: pd.DataFrame, fdr: float, drop_decoys: bool, method: str) -> Ints:
+    q, is_decoy = rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy()
+    _describe(rated["score"].to_numpy(), q, is_decoy, fdr, method)
+    return np.flatnonzero((q <= fdr) & ~(is_decoy & drop_decoys))
+
+
+def _check_families(rated: pd.DataFrame, matrix: Matrix, fdr: float, sure_psms: Ints) -> None:
+    """Relatives with little of their own can all fail, though one of them is surely there."""
+    passes = rated["q_value"].to_numpy() <= fdr
+    is_shared, is_unexplained = occurrence(matrix) > 1, passes @ matrix == 0
+    lost = matrix @ (sure_psms * (is_shared & is_unexplained)) >= MANY_PSMS
+    if passes.any() and lost.any():
+        warn(
+            f"{lost.sum():,} related groups all fail the protein FDR because they lack good unique peptides, "
+            f"although the peptides that they share are confident: {listing(rated['group'][lost])}. "
+            "To keep such families, cluster first and run protein-fdr on the clusters."
+        )
+
+
+def _check_decoy_groups(evidence: Evidence, matrix: Matrix, is_decoy: Bools) -> None:
+    """Decoy groups may be missing because each had too few peptides. Otherwise someone has removed them."""
     if len(is_decoy) and not is_decoy.any() and evidence.is_decoy.any():
-        most = arrays.row_sizes(evidence.matrix)[evidence.is_decoy].max()
-        fewest = arrays.row_sizes(matrix).min()
-        if most >= fewest:
+        largest_decoy = arrays.row_sizes(evidence.matrix)[evidence.is_decoy].max()
+        if largest_decoy >= arrays.row_sizes(matrix).min():
             warn(
                 "The PSMs have decoys but the groups have none. If they were removed, the protein FDR is "
-                "too low."
+                "too low. Give the groups as parsimony wrote them."
             )
 
 
@@ -162,13 +144,5 @@ def _describe(score: Floats, q: Floats, is_decoy: Bools, fdr: float, method: str
     note("protein-fdr", message + (dropped and f" Dropped {dropped}."), **facts)
     if (~is_decoy).any() and not facts["targets"]:
         least = float(np.nanmin(q[~is_decoy], initial=1.0))
-        warn(
-            out_of_reach(
-                "the protein groups",
-                "--fdr (in run, --protein-fdr)",
-                fdr,
-                int((~is_decoy).sum()),
-                int(is_decoy.sum()),
-                least,
-            )
-        )
+        targets, decoys = int((~is_decoy).sum()), int(is_decoy.sum())
+        warn(out_of_reach("the protein groups", "--fdr (in run, --protein-fdr)", fdr, targets, decoys, least))

@@ -34,16 +34,16 @@ GROUP_COLUMNS = {
 
 
 def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.DataFrame:
-    """The groups with the counts that hold among these rows, by falling PSMs and then by accession."""
-    order = np.lexsort((arrays.encode(groups["group"])[0], -(matrix @ evidence.psms)))
+    """The groups with their counts, by falling PSMs and then by accession. `matrix` is group by peptide."""
+    order = np.lexsort((arrays.encode(groups["group"])[0], -(matrix @ evidence.psm_counts)))
     groups, matrix = groups.take(order).reset_index(drop=True), matrix[order]
     unique = (occurrence(matrix) == 1).astype(np.int64)
     return in_order(
         groups.assign(
             peptides=arrays.row_sizes(matrix),
             unique_peptides=matrix @ unique,
-            psms=matrix @ evidence.psms,
-            unique_psms=matrix @ (evidence.psms * unique),
+            psms=matrix @ evidence.psm_counts,
+            unique_psms=matrix @ (evidence.psm_counts * unique),
             component=components(matrix) + 1,
         )
     )

@@ -1,175 +1,76 @@
-"""Count the target PSMs of each group in each sample."""
-
-from dataclasses import dataclass
+"""The count table, and the share of the counts that is unique."""
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints, Matrix, occurrence
-from protsift.core.account import note, warn
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.psms.tags import Tags
-from protsift.study.checks import check_filtered, check_one_engine
-from protsift.study.evidence import Evidence, peptide_groups
-from protsift.study.samples import assign_samples
+from protsift.arrays import Floats, Ints, Strings, occurrence
+from protsift.core.account import note
+from protsift.core.errors import InputError, require_choice
+from protsift.quant.tally import Tally
+from protsift.study import Study
+from protsift.study.evidence import Evidence
 
 MODES = ("total", "unique", "split")
 LEVELS = ("group", "peptide-group")
 
 
-@dataclass(frozen=True)
-class Tally:
-    """Counts by peptide group: the peptides that belong to the same rows of a group table."""
-
-    groups: pd.DataFrame  # group and proteins
-    members: Matrix  # group by peptide group
-    occurrence: Ints  # per peptide group: the rows that share it, dropped contaminants included
-    counts: Floats  # peptide group by sample
-    samples: list[str]
-    conditions: list[str]
-
-    @classmethod
-    def of(
-        cls,
-        psms: pd.DataFrame,
-        groups: pd.DataFrame,
-        design: pd.DataFrame | None,
-        peptide_key: str,
-        tags: Tags,
-    ) -> tuple["Tally", Ints]:
-        """The tally of the target groups, and which of them are no contaminants."""
-        samples = assign_samples(psms, design)
-        evidence = Evidence.of(psms, peptide_key, tags)
-        check_filtered(psms)
-        check_one_engine(psms)
-        targets = np.flatnonzero(~evidence.flags(groups, "is_decoy"))
-        members, peptides = peptide_groups(evidence.of_groups(groups)[targets])
-        counts = (peptides @ evidence.by_sample(samples)).toarray().astype(float)
-        if counts.any() and (
-            empty := [s for s, n in zip(samples.names, counts.sum(axis=0), strict=True) if not n]
-        ):
-            warn(f"These samples have no PSMs, and count as zeros: {listing(empty, 20)}.")
-        names = groups[["group", "proteins"]].take(targets).reset_index(drop=True)
-        tally = cls(names, members, occurrence(members), counts, samples.names, samples.conditions)
-        return tally, np.flatnonzero(~evidence.flags(groups, "is_contaminant")[targets])
-
-    def without_contaminants(self, rows: Ints) -> "Tally":
-        _note_dropped(len(self.groups) - len(rows))
-        return self.take(rows)
-
-    def take(self, rows: Ints) -> "Tally":
-        """Only these groups. What they share with a dropped one stays shared."""
-        members = self.members[rows]
-        held = np.flatnonzero(occurrence(members))
-        groups = self.groups.take(rows).reset_index(drop=True)
-        return Tally(
-            groups, members[:, held], self.occurrence[held], self.counts[held], self.samples, self.conditions
-        )
-
-    def shares(self, mode: str) -> Matrix:
-        """Group by peptide group: how much of its count each group gets."""
-        if mode == "total":
-            return self.members
-        unique = self.members @ sparse.diags_array(self.occurrence == 1, dtype=np.int32)
-        if mode == "unique":
-            return unique
-        claims = sparse.diags_array(unique @ self.counts.sum(axis=1)) @ self.members
-        claims = sparse.coo_array(
-            claims + self.members @ sparse.diags_array(claims.sum(axis=0) == 0, dtype=np.int32)
-        )
-        return sparse.csr_array(
-            (claims.data / claims.sum(axis=0)[claims.col], claims.coords), shape=claims.shape
-        )
-
-
-def count_psms(
-    psms: pd.DataFrame,
-    groups: pd.DataFrame,
-    design: pd.DataFrame | None = None,
-    *,
-    mode: str = "total",
-    level: str = "group",
-    drop_contaminants: bool = False,
-    peptide_key: str = "sequence",
-    tags: Tags = Tags(),
+def count(
+    study: Study, groups: pd.DataFrame, *, mode: str, level: str = "group", drop_contaminants: bool = False
 ) -> pd.DataFrame:
-    """`group`, then one column per sample.
-
-    A shared PSM goes to each of its groups (`total`), to none (`unique`), or is divided by the groups'
-    unique counts over the experiment, evenly where all are 0 (`split`). At the level of peptide groups
-    a row is named by the groups that share it, and there is nothing to divide.
-    """
+    """`group`, then the target PSMs of each sample. `mode` says where a shared PSM goes."""
     require_choice("mode", mode, MODES)
     require_choice("level", level, LEVELS)
-    tally, clean = Tally.of(psms, groups, design, peptide_key, tags)
+    tally = Tally.of(study, groups)
     if "group" in tally.samples:
         raise InputError(
             "a sample is called 'group', as the count table's first column is. Rename it in the design."
         )
-    rows = clean if drop_contaminants else np.arange(len(tally.groups))
-    if drop_contaminants:
-        _note_dropped(len(tally.groups) - len(rows))
-    names = arrays.strings(tally.groups["group"])
+    rows = tally.rows_without_contaminants() if drop_contaminants else np.arange(len(tally.groups))
     if level == "group":
-        names, counts = names.take(rows), tally.shares(mode)[rows] @ tally.counts
-    else:
-        wanted = np.flatnonzero(
-            (occurrence(tally.members[rows]) > 0) & ((tally.occurrence == 1) | (mode != "unique"))
+        names, counts = (
+            arrays.strings(tally.groups["group"]).take(rows),
+            tally.shares(mode)[rows] @ tally.counts,
         )
-        order, names = arrays.factorize(arrays.join_lists(arrays.binary(tally.members.T)[wanted], names))
-        counts = tally.counts[wanted[np.argsort(order)]]
-    table = pd.DataFrame(
-        counts if (mode, level) == ("split", "group") else counts.astype(np.int64), columns=tally.samples
-    )
+    else:
+        names, counts = _by_peptide_group(tally, rows, only_unique=mode == "unique")
+    has_fractions = mode == "split" and level == "group"
+    table = pd.DataFrame(counts if has_fractions else counts.astype(np.int64), columns=tally.samples)
     table.insert(0, "group", arrays.text(names))
-    totals = tally.counts.sum(axis=0).astype(int).tolist()
-    message = (
-        f"Counted {sum(totals):,} target PSMs in {len(table):,} rows and {len(totals):,} samples ({mode})."
-    )
-    note(
-        "count",
-        message,
-        rows=len(table),
-        psms=sum(totals),
-        sample_totals=dict(zip(tally.samples, totals, strict=True)),
-    )
+
+    totals = dict(zip(tally.samples, tally.counts.sum(axis=0).astype(int).tolist(), strict=True))
+    psms = sum(totals.values())
+    message = f"Counted {psms:,} target PSMs in {len(table):,} rows and {len(totals):,} samples ({mode})."
+    note("count", message, rows=len(table), psms=psms, sample_totals=totals)
     return table
 
 
-def information_content(
-    psms: pd.DataFrame, groups: pd.DataFrame, *, peptide_key: str = "sequence"
-) -> dict[str, float]:
-    """Quantitative information content (Madhira 2016): unique PSMs over all PSMs, decoys included.
+def _by_peptide_group(tally: Tally, rows: Ints, only_unique: bool) -> tuple[Strings, Floats]:
+    """The peptide groups of these groups, each named by all the groups that share it, in order of name."""
+    is_wanted = occurrence(tally.members[rows]) > 0
+    wanted = np.flatnonzero(is_wanted & (tally.occurrence == 1) if only_unique else is_wanted)
+    holders = arrays.binary(tally.members.T)[wanted]
+    place, names = arrays.factorize(arrays.join_lists(holders, arrays.strings(tally.groups["group"])))
+    return names, tally.counts[wanted[np.argsort(place)]]
 
-    For the `database`, the `groups` and, where the table has been clustered, the `clusters`. Each is
-    taken over the PSMs that belong to at least one of its rows.
-    """
-    qic = unique_shares(Evidence.of(psms, peptide_key), groups)
-    if qic:
-        note(
-            "count",
-            "Share of unique PSMs (QIC): " + ", ".join(f"{name} {v:.4f}" for name, v in qic.items()) + ".",
-            qic=qic,
-        )
-    return qic
+
+def note_unique_shares(study: Study, groups: pd.DataFrame) -> dict[str, float]:
+    """Tell the user the `unique_shares`, and return them."""
+    shares = unique_shares(study.evidence, groups)
+    if shares:
+        listed = ", ".join(f"{name} {share:.4f}" for name, share in shares.items())
+        note("count", f"Share of unique PSMs (QIC): {listed}.", qic=shares)
+    return shares
 
 
 def unique_shares(evidence: Evidence, groups: pd.DataFrame) -> dict[str, float]:
-    levels = {"database": evidence.matrix, "groups": evidence.peptides_of(arrays.strings(groups["proteins"]))}
+    """Unique PSMs over all PSMs, among the `database`'s proteins, the `groups` and any `clusters`."""
+    levels = {"database": evidence.matrix, "groups": evidence.peptides_of(groups["proteins"])}
     if "merged" in groups:
         levels["clusters"] = levels["groups"]
         levels["groups"] = evidence.peptides_of(arrays.split_lists(arrays.strings(groups["merged"]))[1])
     holders = {name: occurrence(matrix) for name, matrix in levels.items() if matrix.nnz}
     return {
-        name: float(evidence.psms @ (rows == 1) / (evidence.psms @ (rows > 0)))
+        name: float(evidence.psm_counts @ (rows == 1) / (evidence.psm_counts @ (rows > 0)))
         for name, rows in holders.items()
     }
-
-
-def _note_dropped(groups: int) -> None:
-    if groups:
-        note("count", f"Dropped {groups:,} contaminant groups.", contaminant_groups_dropped=groups)
-    else:
-        warn("No group is a contaminant, so none was dropped. Check --contaminant-tag.")

@@ -26,8 +26,8 @@ def sample_sizes(counts: Floats, method: str = "total") -> Floats:
     rows = counts[:, used][counts[:, used].mean(axis=1) >= MIN_MEAN_COUNT]
     if len(rows) < MIN_ROWS:
         warn(
-            f"Fewer than {MIN_ROWS} rows have {MIN_MEAN_COUNT} PSMs a sample, too few for a robust size. "
-            "Using totals."
+            f"Robust normalisation needs {MIN_ROWS} peptide groups with {MIN_MEAN_COUNT} PSMs per sample, "
+            "and there are fewer. The samples are scaled by their totals instead."
         )
         return totals
     sizes, cut = totals[used], int(TRIM * len(rows))

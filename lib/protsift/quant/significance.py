@@ -109,6 +109,7 @@ def log_p_of(z: Floats) -> Floats:
 
 
 def benjamini_hochberg(log_p: Floats) -> Floats:
+    """The logs of the adjusted p-values, in the order given."""
     order = np.argsort(log_p, kind="stable")
     scaled = log_p[order] + np.log(len(order) / np.arange(1, len(order) + 1))
     adjusted = np.empty(len(order))

@@ -184,7 +184,7 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
                 )
             )
             taken.append((x, y))
-    return _svg(f"Volcano plot of {b} against {a}: {called.sum()} groups changed", axes.parts + parts)
+    return _svg(f"Volcano plot of {b} versus {a}: {called.sum()} groups changed", axes.parts + parts)
 
 
 def comparison_chart(counts: pd.DataFrame) -> str:

@@ -1,6 +1,6 @@
 """The part of the report that needs no script."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,8 @@ from protsift.fdr.rates import histogram
 from protsift.psms import columns
 from protsift.quant.counting import unique_shares
 from protsift.report import charts, prose
-from protsift.report.results import Results
-from protsift.study.evidence import Evidence
-from protsift.study.samples import assign_samples
+from protsift.report.results import Contents
+from protsift.study import Study
 
 MOST_CHARTS = 12
 MOST_CONTRASTS = 21
@@ -23,73 +22,71 @@ MOST_ROWS = 100
 _QIC = {"database": "All proteins", "groups": "Groups", "clusters": "Clusters"}
 
 
-def contrasts_of(results: Results) -> dict[tuple[str, str], pd.DataFrame]:
-    if results.differential is None:
-        return {}
-    return {
-        (str(a), str(b)): rows
-        for (a, b), rows in results.differential.groupby(["condition_a", "condition_b"], sort=False)
-    }
-
-
-def overview(results: Results, evidence: Evidence, groups: pd.DataFrame) -> dict[str, Any]:
-    """What the page's template fills in. `groups` has its counts and flags."""
-    targets = groups[~groups["is_decoy"]]
-    samples = assign_samples(results.psms, results.design)
-    is_target = ~results.psms["is_decoy"].to_numpy(dtype=bool)
-    counts = (
-        np.bincount(samples.of_row, evidence.weights * is_target, len(samples.names)).astype(int).tolist()
-    )
-    shown = [
-        (name, [n], f"{n:,}" + f" ({c})" * (c != name))
-        for name, c, n in zip(samples.names, samples.conditions, counts, strict=True)
-    ]
-    qic = unique_shares(evidence, groups)
+def overview(contents: Contents) -> dict[str, Any]:
+    """What the page's template fills in. The groups must have their counts and flags."""
+    groups, evidence = contents.groups, contents.study.evidence
     genes = dict(zip(groups["group"], groups["gene"], strict=True)) if "gene" in groups else {}
-    contrasts, alpha = contrasts_of(results), results.comparison.alpha
-    called = {name for rows in contrasts.values() for name in rows["group"][rows["p_adjusted"] <= alpha]}
-    text, citations = prose.methods(results)
-    tiles = {
-        "target PSMs": sum(counts),
-        "peptides": np.count_nonzero(np.bincount(evidence.of_row, is_target)),
-        "protein groups or clusters" if "merged" in groups else "protein groups": len(targets),
-        "samples": len(counts),
-    }
+    contrasts, alpha = contents.contrasts(), contents.comparison.alpha
+    bars = _sample_bars(contents.study)
+    shares = [(_QIC[name], [v, 1 - v], f"{v:.1%}") for name, v in unique_shares(evidence, groups).items()]
+    warnings = (warning for summary in contents.summaries for warning in summary.get("warnings", ()))
+    methods, citations = prose.methods(contents)
     return {
-        "tiles": tiles | ({f"changed at adjusted p ≤ {alpha:g}": len(called)} if contrasts else {}),
-        "warnings": list(
-            dict.fromkeys(warning for summary in results.summaries for warning in summary.get("warnings", ()))
-        ),
-        "detected": _detected(results, evidence),
-        "steps": list(prose.steps(results)),
-        "scores": list(_score_charts(results))[:MOST_CHARTS],
-        "samples": charts.bar_chart("Target PSMs per sample", shown[:MOST_BARS]),
-        "samples_left_out": max(0, len(shown) - MOST_BARS),
-        "qic": charts.bar_chart(
-            "Share of unique PSMs",
-            [(_QIC[name], [v, 1 - v], f"{v:.1%}") for name, v in qic.items()],
-            ("unique", "shared"),
-        ),
+        "tiles": _tiles(contents, contrasts.values()),
+        "warnings": list(dict.fromkeys(warnings)),
+        "detected": _detected(contents),
+        "steps": list(prose.steps(contents)),
+        "scores": list(_score_charts(contents))[:MOST_CHARTS],
+        "samples": charts.bar_chart("Target PSMs per sample", bars[:MOST_BARS]),
+        "samples_left_out": max(0, len(bars) - MOST_BARS),
+        "qic": charts.bar_chart("Share of unique PSMs", shares, ("unique", "shared")),
         "contrasts": [
             _contrast(a, b, rows, genes, alpha) for (a, b), rows in list(contrasts.items())[:MOST_CONTRASTS]
         ],
         "contrasts_left_out": max(0, len(contrasts) - MOST_CONTRASTS),
-        "methods": text,
+        "methods": methods,
         "citations": citations,
-        "first_groups": targets.head(MOST_ROWS).to_dict("records"),
+        "first_groups": groups[~groups["is_decoy"]].head(MOST_ROWS).to_dict("records"),
         "tables": [
-            (name, list(t.columns), t.head(MOST_ROWS).to_numpy().tolist(), len(t))
-            for name, t in results.tables.items()
+            (name, list(table.columns), table.head(MOST_ROWS).to_numpy().tolist(), len(table))
+            for name, table in contents.tables.items()
         ],
     }
 
 
-def _detected(results: Results, evidence: Evidence) -> dict[str, str]:
-    imported, tags = results.step("import"), results.tags.found_in(evidence.accessions)
+def _tiles(contents: Contents, contrasts: Collection[pd.DataFrame]) -> dict[str, Any]:
+    """The numbers at the top of the page, by their captions."""
+    study, groups, alpha = contents.study, contents.groups, contents.comparison.alpha
+    is_target = ~study.psms["is_decoy"].to_numpy(dtype=bool)
+    tiles = {
+        "target PSMs": study.evidence.spectra_of_row[is_target].sum(),
+        "peptides": np.count_nonzero(np.bincount(study.evidence.peptide_of_row, is_target)),
+        "protein groups or clusters" if "merged" in groups else "protein groups": (~groups["is_decoy"]).sum(),
+        "samples": len(study.samples.names),
+    }
+    if contrasts:
+        changed = {name for rows in contrasts for name in rows["group"][rows["p_adjusted"] <= alpha]}
+        tiles[f"changed at adjusted p ≤ {alpha:g}"] = len(changed)
+    return tiles
+
+
+def _sample_bars(study: Study) -> list[tuple[str, list[int], str]]:
+    samples = study.samples
+    targets = study.evidence.spectra_of_row * ~study.psms["is_decoy"].to_numpy(dtype=bool)
+    counts = np.bincount(samples.sample_of_row, targets, len(samples.names)).astype(int).tolist()
+    return [
+        (name, [count], f"{count:,}" if condition == name else f"{count:,} ({condition})")
+        for name, condition, count in zip(samples.names, samples.conditions, counts, strict=True)
+    ]
+
+
+def _detected(contents: Contents) -> dict[str, str]:
+    imported, study = contents.step("import"), contents.study
+    tags = study.tags.found_in(study.evidence.accessions)
 
     def distinct(fact: str, column: str | None = None) -> list[str]:
         told = {file[fact] for file in imported.get("files", ())}
-        return sorted(told) or (arrays.encode(results.psms[column])[1].to_pylist() if column else [])
+        return sorted(told) or (arrays.encode(study.psms[column])[1].to_pylist() if column else [])
 
     found = {
         "Format": distinct("format"),
@@ -101,17 +98,17 @@ def _detected(results: Results, evidence: Evidence) -> dict[str, str]:
     return {name: ", ".join(filter(None, values)) for name, values in found.items() if any(values)}
 
 
-def _score_charts(results: Results) -> Iterator[tuple[str, Markup]]:
+def _score_charts(contents: Contents) -> Iterator[tuple[str, Markup]]:
     """From before the filter where a summary has that, else of the PSMs at hand."""
     classes = [
-        one for one in results.step("fdr-filter").get("classes", ())[:MOST_CHARTS] if one.get("histogram")
+        one for one in contents.step("fdr-filter").get("classes", ())[:MOST_CHARTS] if one.get("histogram")
     ]
     for one in classes:
         yield (
             f"{one['class']}: each spectrum's best hit, before the filter.",
             charts.score_chart(one["histogram"], one["score_name"], one["lowest_passing_score"]),
         )
-    psms = results.psms
+    psms = contents.study.psms
     for rows in () if classes else arrays.split_by(columns.ranking_ids(psms)):
         if counted := histogram(
             columns.numbers(psms, "score")[rows], psms["is_decoy"].to_numpy(dtype=bool)[rows]

@@ -1,7 +1,9 @@
 """Put the report together as one page that needs nothing else."""
 
 import json
+from dataclasses import replace
 from importlib import resources
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -12,29 +14,39 @@ from protsift.core.errors import InputError, listing
 from protsift.inference import table
 from protsift.report.overview import overview
 from protsift.report.payload import payload
-from protsift.report.results import Results
-from protsift.study.evidence import Evidence
+from protsift.report.results import Contents, Results
+from protsift.study import Study
 
 _SCRIPTS = ("model.js", "dom.js", "graph.js", "detail.js", "search.js")
 
 
 def render_report(results: Results, title: str = "protsift report") -> str:
+    """The HTML of one page that explains the `results`, under this `title`. It works offline."""
+    contents = Contents(
+        Study(results.psms, results.design, results.peptide_key, results.tags),
+        results.groups,
+        fates=results.fates,
+        merges=results.merges,
+        differential=results.differential,
+        entries=results.entries,
+        summaries=results.summaries,
+        tables=results.tables,
+    )
+    return render(contents, title)
+
+
+def render(contents: Contents, title: str) -> str:
     """The page's HTML. Users' text is escaped wherever it stands."""
-    evidence = Evidence.of(results.psms, results.peptide_key, results.tags)
-    flags = {name: evidence.flags(results.groups, name) for name in ("is_decoy", "is_contaminant")}
-    groups = table.counted(results.groups.assign(**flags), evidence.of_groups(results.groups), evidence)
-    for name, other, column in (
-        ("differences", results.differential, "group"),
-        ("merges", results.merges, "cluster"),
-    ):
-        if other is not None and len(foreign := other[column][~other[column].isin(groups["group"])].unique()):
-            raise InputError(
-                f"the {name} are of other groups: {listing(foreign)}. Give the group table that they go with."
-            )
-    data = payload(results, evidence, groups)
-    embedded = json.dumps(data, separators=(",", ":"), allow_nan=False)
-    for character in "<>&":
-        embedded = embedded.replace(character, f"\\u{ord(character):04x}")
+    evidence = contents.study.evidence
+    groups = table.counted(
+        evidence.flagged(contents.groups), evidence.group_peptides(contents.groups), evidence
+    )
+    contents = replace(contents, groups=groups)
+    _require_same_groups(contents)
+    data = payload(contents)
+    left_out = "".join(f"; left out {what}" for what in data["leftOut"])
+    note("report", f"Reported {len(groups):,} groups{left_out}.", groups=len(groups))
+
     folder = resources.files("protsift.report") / "templates"
     style, template, *scripts = (
         (folder / name).read_text("utf-8") for name in ("report.css", "report.html", *_SCRIPTS)
@@ -42,17 +54,34 @@ def render_report(results: Results, title: str = "protsift report") -> str:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
     )
-    note(
-        "report",
-        f"Reported {len(groups):,} groups" + "".join(f"; left out {what}" for what in data["leftOut"]) + ".",
-        groups=len(groups),
-    )
     return environment.from_string(template).render(
-        **overview(results, evidence, groups),
+        **overview(contents),
         title=title,
         version=protsift.__version__,
         left_out=data["leftOut"],
         style=Markup(style),
         script=Markup("\n".join(scripts)),
-        data=Markup(embedded),
+        data=_embedded(data),
     )
+
+
+def _require_same_groups(contents: Contents) -> None:
+    for what, other, column in (
+        ("differences", contents.differential, "group"),
+        ("merges", contents.merges, "cluster"),
+    ):
+        if other is None:
+            continue
+        foreign = other[column][~other[column].isin(contents.groups["group"])].unique()
+        if len(foreign):
+            raise InputError(
+                f"the {what} are of other groups: {listing(foreign)}. Give the group table that they go with."
+            )
+
+
+def _embedded(data: dict[str, Any]) -> Markup:
+    """JSON in which no text can end the element that holds it."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    for character in "<>&":
+        text = text.replace(character, f"\\u{ord(character):04x}")
+    return Markup(text)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import protsift
 from protsift.core.citations import CITATIONS
-from protsift.report.results import Results
+from protsift.report.results import Contents
 
 _PARSIMONY = {
     "exact": "a smallest set of groups that explains all peptides was found by integer programming",
@@ -67,36 +67,32 @@ _WORDS = {
 }
 
 
-def steps(results: Results) -> Iterator[tuple[str, str, str]]:
+def steps(contents: Contents) -> Iterator[tuple[str, str, str]]:
     """Each step's name, what it kept and what it dropped."""
     for step, (name, kept, dropped) in _WORDS.items():
-        facts = results.step(step)
+        facts = contents.step(step)
         try:
             yield (
                 (name, "All: already filtered", "None")
                 if facts.get("skipped")
                 else (name, kept.format(**facts), _without_zeros(dropped.format(**facts)))
             )
-        except (
-            KeyError,
-            TypeError,
-            ValueError,
-        ):  # the step was not run, or its summary is of another release
-            continue
+        except (KeyError, TypeError, ValueError):
+            continue  # the step was not run, or its summary is of another release
 
 
 def _without_zeros(counts: str) -> str:
     return ", ".join(part for part in re.split("[,;] ", counts) if not part.startswith("0 ")) or "None"
 
 
-def methods(results: Results) -> tuple[str, list[str]]:
+def methods(contents: Contents) -> tuple[str, list[str]]:
     """The paragraph, and the works that it cites."""
     text = " ".join(
         [
             f"Search results were processed with protsift {protsift.__version__}.",
-            *_identification(results),
-            *_inference(results),
-            *_quantity(results),
+            *_identification(contents),
+            *_inference(contents),
+            *_quantity(contents),
         ]
     )
     cited = [
@@ -109,26 +105,26 @@ def _percent(value: float) -> str:
     return f"{100 * value:g}%"
 
 
-def _identification(results: Results) -> Iterator[str]:
-    if results.step("map-peptides"):
+def _identification(contents: Contents) -> Iterator[str]:
+    if contents.step("map-peptides"):
         yield "Peptides were mapped to the protein database, with isoleucine equal to leucine."
     if any(
         engine["learned"] > engine["best_feature_passes"]
-        for engine in results.step("learn").get("engines", ())
+        for engine in contents.step("learn").get("engines", ())
     ):
         yield "The search engine's scores were joined by a linear discriminant, cross-validated by spectrum."
-    if combined := results.step("combine-psms"):
+    if combined := contents.step("combine-psms"):
         how = (
             "adding up those of engines that agreed"
             if combined.get("agreement_rewarded")
             else "taking the best for each spectrum"
         )
         yield f"The engines' scores were calibrated on their decoys and combined by {how}."
-    if "classes" in (filtered := results.step("fdr-filter")):
-        level = "peptide" if results.option("fdr-filter", "fdr_level", "level") == "peptide" else "PSM"
+    if "classes" in (filtered := contents.step("fdr-filter")):
+        level = "peptide" if contents.option("fdr-filter", "fdr_level", "level") == "peptide" else "PSM"
         formula = (
             "2 × decoys / (targets + decoys) (Zhang 2007)"
-            if results.option("fdr-filter", "formula") == "idpicker"
+            if contents.option("fdr-filter", "formula") == "idpicker"
             else "(decoys + 1) / targets"
         )
         basis = (
@@ -137,9 +133,9 @@ def _identification(results: Results) -> Iterator[str]:
             else f"target-decoy competition, as {formula}"
         )
         split = "".join(
-            f", separately by {' and '.join(by)}" for by in [results.option("fdr-filter", "by")] if by
+            f", separately by {' and '.join(by)}" for by in [contents.option("fdr-filter", "by")] if by
         )
-        rate = _percent(results.option("fdr-filter", "fdr"))
+        rate = _percent(contents.option("fdr-filter", "fdr"))
         yield (
             f"Peptide-spectrum matches (PSMs) were filtered to a {level}-level false discovery rate "
             f"(FDR) of {rate}, estimated from {basis}{split}."
@@ -148,29 +144,29 @@ def _identification(results: Results) -> Iterator[str]:
         yield "Peptide-spectrum matches (PSMs) were taken as already filtered."
 
 
-def _inference(results: Results) -> Iterator[str]:
-    if method := results.option("parsimony", "parsimony", "method"):
-        least = results.option("parsimony", "min_peptides", default=1)
-        where = " in one sample" if results.option("parsimony", "per_sample") else ""
+def _inference(contents: Contents) -> Iterator[str]:
+    if method := contents.option("parsimony", "parsimony", "method"):
+        least = contents.option("parsimony", "min_peptides", default=1)
+        where = " in one sample" if contents.option("parsimony", "per_sample") else ""
         which = f"with at least {least} peptides{where} " if least > 1 else ""
         yield f"Proteins {which}were grouped by their peptides, and {_PARSIMONY[method]} (Zhang 2007)."
-    if rate := results.option("protein-fdr", "protein_fdr", "fdr"):
+    if rate := contents.option("protein-fdr", "protein_fdr", "fdr"):
         how = "picked target-decoy competition on their best unique peptide"
-        if results.option("protein-fdr", "protein_method", "method") == "inferencer":
+        if contents.option("protein-fdr", "protein_method", "method") == "inferencer":
             how = "the local confidence of ProteinInferencer (Zhang 2015)"
-        elif not results.option("protein-fdr", "plain_picking"):
+        elif not contents.option("protein-fdr", "plain_picking"):
             how += ", with single-peptide groups held to their peptide's posterior error probability"
         yield f"Groups were filtered to an FDR of {_percent(rate)} by {how}."
-    if limits := results.step("paw-cluster").get("thresholds"):
+    if limits := contents.step("paw-cluster").get("thresholds"):
         yield (
             "Groups were merged by the PAW rules (Madhira 2016): with at most {max_unique:g} unique PSMs "
             "and {pseudo_ratio:g} times as many shared; "
             "with at most {max_unique_per_sample:g} unique and over {min_shared_per_sample:g} shared PSMs "
             "per sample; or with over {shared_ratio:g} times as many shared as unique."
         ).format(**limits)
-    if results.step("scaffold-cluster"):
+    if contents.step("scaffold-cluster"):
         fraction, least = (
-            results.option("scaffold-cluster", f"min_shared_{name}") for name in ("fraction", "probability")
+            contents.option("scaffold-cluster", f"min_shared_{name}") for name in ("fraction", "probability")
         )
         yield (
             "Groups were clustered where their shared peptides' probabilities summed to at least "
@@ -178,9 +174,11 @@ def _inference(results: Results) -> Iterator[str]:
         )
 
 
-def _quantity(results: Results) -> Iterator[str]:
-    if tests := sorted({contrast["test"] for contrast in results.step("differentiate").get("contrasts", ())}):
-        used = results.comparison
+def _quantity(contents: Contents) -> Iterator[str]:
+    if tests := sorted(
+        {contrast["test"] for contrast in contents.step("differentiate").get("contrasts", ())}
+    ):
+        used = contents.comparison
         scale = (
             "totals" if used.normalise == "total" else "totals, corrected by the trimmed mean of log ratios"
         )

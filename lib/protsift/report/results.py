@@ -9,23 +9,13 @@ import pandas as pd
 from protsift.database.entry import Entry
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison
+from protsift.study import Study
 
 
-@dataclass(frozen=True)
-class Results:
-    """Only the PSMs and the groups or clusters are needed. Each further table adds its part."""
+class _Summarised:
+    """What the tools' summaries say of how the tables were made."""
 
-    psms: pd.DataFrame
-    groups: pd.DataFrame
-    design: pd.DataFrame | None = None
-    fates: pd.DataFrame | None = None
-    merges: pd.DataFrame | None = None
-    differential: pd.DataFrame | None = None
-    entries: Mapping[str, Entry] = field(default_factory=dict)  # by accession; only the headers are used
-    summaries: Sequence[Mapping[str, Any]] = ()  # of the tools that made the tables
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # to show as they are
-    peptide_key: str = "sequence"
-    tags: Tags = field(default_factory=Tags)
+    summaries: Sequence[Mapping[str, Any]]
 
     def step(self, name: str) -> dict[str, Any]:
         """What a step counted. Every tool imports PSMs, so the first summary that has the step speaks."""
@@ -47,3 +37,45 @@ class Results:
         return Comparison(
             **{name: value for name in names if (value := self.option("differentiate", name)) is not None}
         )
+
+
+@dataclass(frozen=True)
+class Results(_Summarised):
+    """The tables for `render_report`. Only `psms` and `groups` are needed; each other one adds its part.
+
+    `entries` are those of the FASTA, by accession. `summaries` are the JSON summaries of the tools that made
+    the tables, in their order. `tables` are any others, by title, to show as they are.
+    """
+
+    psms: pd.DataFrame
+    groups: pd.DataFrame
+    design: pd.DataFrame | None = None
+    fates: pd.DataFrame | None = None
+    merges: pd.DataFrame | None = None
+    differential: pd.DataFrame | None = None
+    entries: Mapping[str, Entry] = field(default_factory=dict)
+    summaries: Sequence[Mapping[str, Any]] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    peptide_key: str = "sequence"
+    tags: Tags = field(default_factory=Tags)
+
+
+@dataclass(frozen=True)
+class Contents(_Summarised):
+    """The same around a Study, whose evidence the earlier steps may already have built."""
+
+    study: Study
+    groups: pd.DataFrame
+    fates: pd.DataFrame | None = None
+    merges: pd.DataFrame | None = None
+    differential: pd.DataFrame | None = None
+    entries: Mapping[str, Entry] = field(default_factory=dict)
+    summaries: Sequence[Mapping[str, Any]] = ()
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    def contrasts(self) -> dict[tuple[str, str], pd.DataFrame]:
+        """The rows of the differences, by conditions A and B."""
+        if self.differential is None:
+            return {}
+        by_pair = self.differential.groupby(["condition_a", "condition_b"], sort=False)
+        return {(str(a), str(b)): rows for (a, b), rows in by_pair}

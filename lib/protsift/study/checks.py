@@ -13,6 +13,7 @@ UNFILTERED_Q = 0.1
 
 
 def check_filtered(psms: pd.DataFrame) -> None:
+    """Warn if the decoys or the q-values show that no FDR filter was applied."""
     decoys = int(psms["is_decoy"].sum())
     if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
         warn(
@@ -24,20 +25,21 @@ def check_filtered(psms: pd.DataFrame) -> None:
 
 def _check_q_values(psms: pd.DataFrame) -> None:
     q = np.fmin(numbers(psms, "q_value"), numbers(psms, "peptide_q_value"))
-    unvouched = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & (numbers(psms, "prefiltered") != 1)
+    unrated = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & (numbers(psms, "prefiltered") != 1)
     if (poor := q > UNFILTERED_Q).any():
         warn(
             f"{poor.sum():,} PSMs have a q-value above {UNFILTERED_Q}, and count like the others. Run "
             "fdr-filter first."
         )
-    elif unvouched.any():
+    elif unrated.any():
         warn(
-            f"{unvouched.sum():,} PSMs have no q-value, and all count. Unless they are already filtered, "
+            f"{unrated.sum():,} PSMs have no q-value, and all count. Unless they are already filtered, "
             "run fdr-filter first."
         )
 
 
 def check_one_engine(psms: pd.DataFrame) -> None:
+    """Warn if counting would take one spectrum several times."""
     engines, names = arrays.encode(psms["engine"])
     if len(names) > 1:
         runs, labels = arrays.encode(psms["run"])

@@ -1,95 +1,117 @@
 """The graph of proteins and peptides that a PSM table holds, and a group table's place in it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints, Matrix, Strings, occurrence
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence
 from protsift.core.account import warn
 from protsift.core.errors import InputError, listing
 from protsift.psms import columns
 from protsift.psms.proteins import peptide_proteins
 from protsift.psms.tags import Tags
-from protsift.study.samples import Samples
 
 
 @dataclass(frozen=True)
 class Evidence:
-    peptides: Strings  # sorted, I as L
-    of_row: Ints  # each PSM's peptide
-    weights: Ints  # each PSM's spectra
-    psms: Ints  # per peptide
-    matrix: Matrix  # protein by peptide
+    """A peptide is its place in `peptides`, a protein its place in `accessions`, and a row is a PSM."""
+
+    peptides: Strings  # sorted, with I written as L
     accessions: Strings  # sorted
+    matrix: Matrix  # protein by peptide
+    psm_counts: Ints  # per peptide
     is_decoy: Bools  # per protein
-    is_contaminant: Bools
+    is_contaminant: Bools  # per protein
+    peptide_of_row: Ints
+    spectra_of_row: Ints  # how many spectra the row stands for
     tags: Tags
 
     @classmethod
-    def of(cls, psms: pd.DataFrame, peptide_key: str = "sequence", tags: Tags = Tags()) -> "Evidence":
-        of_row, peptides = columns.peptide_codes(psms, peptide_key)
-        holders = peptide_proteins(psms, of_row, len(peptides), tags)
-        weights = columns.spectra(psms)
-        counts = np.bincount(of_row, weights, len(peptides)).astype(np.int64)
-        matrix = arrays.binary(holders.matrix.T)
+    def of(cls, psms: pd.DataFrame, peptide_key: str, tags: Tags) -> "Evidence":
+        """Build the graph. Steps do not call this: they ask their Study, which keeps it."""
+        peptide_of_row, peptides = columns.peptide_codes(psms, peptide_key)
+        holders = peptide_proteins(psms, peptide_of_row, len(peptides), tags)
+        spectra = columns.spectra(psms)
         return cls(
-            peptides,
-            of_row,
-            weights,
-            counts,
-            matrix,
-            holders.accessions,
-            holders.is_decoy,
-            holders.is_contaminant,
-            tags,
+            peptides=peptides,
+            accessions=holders.accessions,
+            matrix=arrays.binary(holders.matrix.T),
+            psm_counts=np.bincount(peptide_of_row, spectra, len(peptides)).astype(np.int64),
+            is_decoy=holders.is_decoy,
+            is_contaminant=holders.is_contaminant,
+            peptide_of_row=peptide_of_row,
+            spectra_of_row=spectra,
+            tags=tags,
         )
 
+    @cached_property
+    def first_rows(self) -> Ints:
+        """Each peptide's first PSM."""
+        return np.unique(self.peptide_of_row, return_index=True)[1]
+
+    @property
+    def is_decoy_peptide(self) -> Bools:
+        """Per peptide, whether a decoy holds it. Then no target does."""
+        return np.asarray(self.is_decoy @ self.matrix > 0)
+
+    def best_per_peptide(self, values: Floats) -> Floats:
+        """From a value per PSM, the highest of each peptide."""
+        return arrays.group_max(self.peptide_of_row, values, len(self.peptides))
+
     def spelled(self, psms: pd.DataFrame) -> Strings:
-        """Each peptide's residues as its first PSM has them, I and all."""
+        """Each peptide's residues as its first PSM has them, with I and L apart."""
         codes, labels = arrays.encode(psms["peptide"])
-        return labels.take(codes[np.unique(self.of_row, return_index=True)[1]])
+        return labels.take(codes[self.first_rows])
 
-    def by_sample(self, samples: Samples) -> Matrix:
-        """PSM counts, peptide by sample."""
-        shape = len(self.peptides), len(samples.names)
-        return sparse.csr_array((self.weights, (self.of_row, samples.of_row)), shape=shape)
-
-    def peptides_of(self, lists: Strings) -> Matrix:
-        """Row by peptide: the peptides of any accession in each `;` list."""
-        members, names = arrays.split_lists(lists)
+    def peptides_of(self, lists: "Strings | arrays.Column") -> Matrix:
+        """List by peptide: the peptides of any accession in each `;` list."""
+        members, names = arrays.split_lists(arrays.strings(lists))
         places = arrays.positions(names, self.accessions)
         known = np.flatnonzero(places >= 0)
         return arrays.binary(members[:, known] @ self.matrix[places[known]])
 
-    def of_groups(self, groups: pd.DataFrame) -> Matrix:
-        """Group by peptide, with a check that the table belongs to these PSMs."""
-        matrix = self.peptides_of(arrays.strings(groups["proteins"]))
-        stale = arrays.row_sizes(matrix) == 0
-        if stale.any() and len(self.peptides):
-            names = listing(groups["group"][stale])
-            if stale.all():
+    def group_peptides(self, groups: pd.DataFrame) -> Matrix:
+        """Group by peptide, with a check that the group table belongs to these PSMs."""
+        matrix = self.peptides_of(groups["proteins"])
+        without_psms = arrays.row_sizes(matrix) == 0
+        if without_psms.any() and len(self.peptides):
+            names = listing(groups["group"][without_psms])
+            if without_psms.all():
                 raise InputError(
                     f"no protein of the groups ({names}) is among those of the PSMs "
                     f"({listing(self.accessions.to_pylist())}). Give the PSM table that the groups were "
                     "made from."
                 )
-            warn(f"{stale.sum():,} groups have no PSM here, and count as zero: {names}.")
+            warn(f"{without_psms.sum():,} groups have no PSM in this input, and count as zero: {names}.")
         return matrix
 
-    def flags(self, groups: pd.DataFrame, column: str) -> Bools:
-        """A group table's `is_decoy` or `is_contaminant`; where it does not say, whether all members are."""
-        said = columns.numbers(groups, column)
-        if not np.isnan(said).any():
-            return np.asarray(said == 1)
+    def flagged(self, groups: pd.DataFrame) -> pd.DataFrame:
+        """The groups with `is_decoy` and `is_contaminant` in every row.
+
+        Where the table does not say, a group has a flag if all its members have.
+        """
+        return groups.assign(
+            is_decoy=self._flags(groups, "is_decoy", self.is_decoy, self.tags.is_decoy),
+            is_contaminant=self._flags(
+                groups, "is_contaminant", self.is_contaminant, self.tags.is_contaminant
+            ),
+        )
+
+    def _flags(
+        self, groups: pd.DataFrame, column: str, by_psms: Bools, by_tag: Callable[[Strings], Bools]
+    ) -> Bools:
+        stated = columns.numbers(groups, column)
+        if not np.isnan(stated).any():
+            return np.asarray(stated == 1)
         members, names = arrays.split_lists(arrays.strings(groups["proteins"]))
         places = arrays.positions(names, self.accessions)
-        flagged = np.where(
-            places < 0, getattr(self.tags, column)(names), np.append(getattr(self, column), False)[places]
-        )
-        return np.asarray(np.where(np.isnan(said), members @ ~flagged == 0, said == 1))
+        has_flag = np.where(places < 0, by_tag(names), np.append(by_psms, False)[places])
+        return np.asarray(np.where(np.isnan(stated), arrays.all_in_row(members, has_flag), stated == 1))
 
 
 def peptide_groups(matrix: Matrix) -> tuple[Matrix, Matrix]:

@@ -15,7 +15,7 @@ from protsift.psms.runs import run_name
 class Samples:
     names: list[str]  # in the order of the design
     conditions: list[str]  # one per sample
-    of_row: Ints  # each PSM's sample
+    sample_of_row: Ints  # each PSM's sample
 
 
 def design_samples(design: pd.DataFrame) -> dict[str, str]:
@@ -24,7 +24,10 @@ def design_samples(design: pd.DataFrame) -> dict[str, str]:
 
 
 def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
-    """Without a design each run is a sample. A design may name a run with its folder and extension."""
+    """The sample of each PSM. Without a design each run is a sample.
+
+    A design may name a run with its folder and extension.
+    """
     codes, labels = arrays.encode(psms["run"])
     runs = labels.to_pylist()
     if design is None:
@@ -47,8 +50,7 @@ def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
     if unclear := [run for run, samples in zip(runs, found, strict=True) if len(samples) > 1]:
         raise InputError(
             f"the design has several files for the run {listing(unclear)}, in different samples. A run "
-            "goes by its "
-            "name without folder and extension, so give each its own."
+            "is known by its name without folder and extension. Give each file a name of its own."
         )
     places = np.array([number[samples.pop()] for samples in found], dtype=np.int32)
     return Samples(list(conditions), list(conditions.values()), places[codes])

@@ -1,6 +1,8 @@
 """The first tier that holds each identified peptide, and what each tier gained (Deutsch 2016, table 4)."""
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,75 +27,97 @@ def first_tiers(
     tags: Tags = Tags(),
     max_unmapped: float = 0.2,
 ) -> pd.DataFrame:
-    """One row per peptide (I as L): its first tier, and the entries and sources that hold it there.
+    """One row per peptide of the PSMs (I as L): its first tier, and the entries and sources that hold it.
 
-    `tiers` are in order, by name; that name is the source, unless `origins` has each accession's. A
-    decoy peptide is in a tier when a decoy there holds it, or when the target of its reported protein
-    is there. So the tiers need not have decoys.
+    `tiers` has each tier's entries by name, smallest first. That name is the source, unless `origins` has
+    each accession's. A decoy peptide is in a tier when a decoy there holds it, or when the target of its
+    reported protein is there. So the tiers need not have decoys. It is an InputError if more than
+    `max_unmapped` of the target peptides are in no tier.
     """
-    peptides, sequences = columns.peptide_codes(psms)
-    count = len(sequences)
-    reported = peptide_proteins(psms, peptides, count, tags)
-    is_decoy = np.bincount(peptides, ~psms["is_decoy"].to_numpy(dtype=bool), count) == 0
-    tags = tags.learn_decoy_tag(
-        reported.accessions.filter(reported.is_decoy), reported.accessions.filter(~reported.is_decoy)
-    )
-    decoys_of: dict[str, list[int]] = {}
-    targets = tags.without_decoy_tag(reported.accessions).to_pylist()
-    for peptide in np.flatnonzero(is_decoy).tolist():
-        for protein in arrays.row_items(reported.matrix, peptide):
-            decoys_of.setdefault(targets[protein], []).append(peptide)
-
-    tier = np.zeros(count, dtype=np.int32)
+    peptides = _Peptides.of(psms, tags)
+    count = len(peptides.sequences)
+    tier = np.zeros(count, dtype=np.int32)  # 0 until one is found
     holders: list[set[str]] = [set() for _ in range(count)]
-    sizes = []
+    largest = 0
     for number, entries in enumerate(tiers.values(), 1):
-        waiting = np.flatnonzero(tier == 0)
-        watch = _Watch(decoys_of)
-        for found in find_peptides(sequences.take(waiting), watch.over(entries)):
-            accessions = arrays.strings([entry.accession for entry in found.entries])
-            fits = tags.is_decoy(accessions)[found.entry] == is_decoy[waiting[found.peptide]]
-            names = tags.without_decoy_tag(accessions).to_pylist()
-            for peptide, entry in zip(waiting[found.peptide[fits]], found.entry[fits], strict=True):
-                holders[peptide].add(names[entry])
-        for name in watch.present:
-            for peptide in decoys_of[name]:
-                if not tier[peptide]:
-                    holders[peptide].add(name)
-        tier[[peptide for peptide in waiting if holders[peptide]]] = number
-        sizes.append(watch.count)
-        if watch.count < max(sizes) and not (tier == number).any():
+        gained, size = _search_tier(peptides, tier == 0, entries)
+        for peptide, accessions in gained.items():
+            tier[peptide], holders[peptide] = number, accessions
+        if size < largest and not gained:
             warn(
                 f"Tier {number} is smaller than an earlier one and gains nothing. Check that the smallest "
                 "is first."
             )
+        largest = max(largest, size)
 
+    names = ["", *tiers]
     table = pd.DataFrame(
         {
-            "peptide": arrays.text(_spellings(psms, peptides, count)),
-            "is_decoy": is_decoy,
-            "psms": np.bincount(peptides, columns.spectra(psms), count).astype(np.int64),
+            "peptide": arrays.text(_spellings(psms, peptides.of_row, count)),
+            "is_decoy": peptides.is_decoy,
+            "psms": np.bincount(peptides.of_row, columns.spectra(psms), count).astype(np.int64),
             "tier": pd.arrays.IntegerArray(tier, tier == 0),
-            "source": arrays.text(_sources(holders, [["", *tiers][number] for number in tier], origins)),
-            "proteins": arrays.text([";".join(sorted(names)) for names in holders]),
+            "source": arrays.text(_sources(holders, [names[number] for number in tier], origins)),
+            "proteins": arrays.text([";".join(sorted(accessions)) for accessions in holders]),
         }
     )
     _check(psms, table, max_unmapped)
     return table.sort_values("peptide", ignore_index=True)
 
 
-class _Watch:
-    """Counts the entries that pass by, and notes the wanted accessions among them."""
+class _Peptides(NamedTuple):
+    """The identified peptides, which are to be found in the tiers."""
 
-    def __init__(self, wanted: Container[str]) -> None:
-        self.wanted, self.present, self.count = wanted, set[str](), 0
+    sequences: Strings
+    of_row: arrays.Ints  # each PSM's peptide
+    is_decoy: arrays.Bools
+    decoys_of_target: dict[str, list[int]]  # by a target's accession: the peptides reported for its decoy
+    tags: Tags
 
-    def over(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+    @classmethod
+    def of(cls, psms: pd.DataFrame, tags: Tags) -> "_Peptides":
+        of_row, sequences = columns.peptide_codes(psms)
+        reported = peptide_proteins(psms, of_row, len(sequences), tags)
+        is_decoy = np.bincount(of_row, ~psms["is_decoy"].to_numpy(dtype=bool), len(sequences)) == 0
+        tags = tags.learn_decoy_tag(
+            reported.accessions.filter(reported.is_decoy), reported.accessions.filter(~reported.is_decoy)
+        )
+        targets = tags.without_decoy_tag(reported.accessions).to_pylist()
+        decoys_of_target: dict[str, list[int]] = {}
+        for peptide in np.flatnonzero(is_decoy).tolist():
+            for protein in arrays.row_items(reported.matrix, peptide):
+                decoys_of_target.setdefault(targets[protein], []).append(peptide)
+        return cls(sequences, of_row, is_decoy, decoys_of_target, tags)
+
+
+def _search_tier(
+    peptides: _Peptides, is_wanted: arrays.Bools, entries: Iterable[Entry]
+) -> tuple[dict[int, set[str]], int]:
+    """The wanted peptides that one tier holds, each with its accessions there; and the tier's size."""
+    holders: dict[int, set[str]] = defaultdict(set)
+    size = 0
+
+    def noting_targets_of_decoys() -> Iterator[Entry]:
+        nonlocal size
         for entry in entries:
-            self.count += 1
-            if (name := entry.accession) in self.wanted:
-                self.present.add(name)
+            size += 1
+            for peptide in peptides.decoys_of_target.get(entry.accession, ()):
+                if is_wanted[peptide]:
+                    holders[peptide].add(entry.accession)
             yield entry
+
+    wanted = np.flatnonzero(is_wanted)
+    for found in find_peptides(peptides.sequences.take(wanted), noting_targets_of_decoys()):
+        accessions = arrays.strings([entry.accession for entry in found.entries])
+        same_kind = (
+            peptides.tags.is_decoy(accessions)[found.entry] == peptides.is_decoy[wanted[found.peptide]]
+        )
+        names = peptides.tags.without_decoy_tag(accessions).to_pylist()
+        for peptide, place in zip(
+            wanted[found.peptide[same_kind]].tolist(), found.entry[same_kind], strict=True
+        ):
+            holders[peptide].add(names[place])
+    return holders, size
 
 
 def _spellings(psms: pd.DataFrame, peptides: arrays.Ints, count: int) -> Strings:
@@ -141,10 +165,10 @@ def _check(psms: pd.DataFrame, table: pd.DataFrame, max_unmapped: float) -> None
 
 
 def tier_gains(peptides: pd.DataFrame, databases: Iterable[str], formula: str = "tdc") -> pd.DataFrame:
-    """From `first_tiers`: per tier, the targets and decoys that no earlier tier has, and the FDR among them.
+    """One row per tier: the target and decoy peptides that no earlier tier has, and the FDR among them.
 
-    tdc:       (decoys + 1) / targets
-    idpicker:  2 × decoys / (targets + decoys)
+    `peptides` is the table of `first_tiers`, and `databases` are the tiers' names. `formula` is tdc,
+    (decoys + 1) / targets, or idpicker, 2 × decoys / (targets + decoys).
     """
     require_choice("formula", formula, FORMULAS)
     names = list(databases)

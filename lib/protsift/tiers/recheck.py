@@ -29,6 +29,8 @@ _MARKED = re.compile(r"(?:sp|tr)\|(\w+)(?:-(\d+))?\|")
 
 
 class _Home(NamedTuple):
+    """An entry of the mapping database that holds a peptide, and `through` what: I/L, isoform or variant."""
+
     protein: str
     accession: str
     through: str
@@ -38,50 +40,63 @@ class _Home(NamedTuple):
 def recheck_unique(
     peptides: pd.DataFrame, psms: pd.DataFrame, mapping: Iterable[Entry], *, tags: Tags = Tags()
 ) -> pd.DataFrame:
-    """The table of `first_tiers`, with what the mapping database says of each target that looked unique.
+    """The table of `first_tiers`, with what the `mapping` database says of each target that looked unique.
 
-    A peptide looked unique if the search reported one protein for it. Where it reported none, or
-    under names that the tiers do not have, the proteins of its first tier stand in.
+    A peptide looked unique if the `psms` report one protein for it. Where they report none, or use names
+    that the tiers do not have, the proteins of its first tier stand in.
     """
-    codes, sequences = columns.peptide_codes(psms)
-    reported = peptide_proteins(psms, codes, len(sequences), tags)
-    names, lists = reported.accessions.to_pylist(), arrays.row_lists(reported.matrix)
-    spelled = arrays.strings(peptides["peptide"])
-    protein_of = cache(lambda accession: _protein(accession)[0])
-    own: dict[int, str] = {}
-    for row, code in enumerate(arrays.positions(columns.same_mass(spelled), sequences)):
-        said = {protein_of(names[protein]) for protein in lists[code]}
-        held = set(map(protein_of, filter(None, peptides["proteins"].array[row].split(";"))))
-        if len(proteins := said if said & held or len(said) > 1 else held) == 1:
-            own[row] = proteins.pop()
-    rows = [row for row, is_decoy in enumerate(peptides["is_decoy"]) if row in own and not is_decoy]
-
+    only_protein = _looked_unique(peptides, psms, tags)
+    rows = list(only_protein)
+    sequences = arrays.strings(peptides["peptide"]).take(np.array(rows, dtype=int))
     answers = {name: [""] * len(peptides) for name in ("also_in", "through", "other_genes")}
     absent = 0
-    for row, homes in zip(rows, _homes(spelled.take(np.array(rows, dtype=int)), mapping, tags), strict=True):
-        genes = {home.gene for home in homes if home.protein == own[row]}
+    for row, homes in zip(rows, _homes(sequences, mapping, tags), strict=True):
+        genes = {home.gene for home in homes if home.protein == only_protein[row]}
         absent += not genes
-        # A protein that holds the peptide as it is needs no list of its variants that hold it too.
-        plain = {home.protein for home in homes if "variant" not in home.through}
-        others = [
-            home
-            for home in homes
-            if home.protein != own[row] and not ("variant" in home.through and home.protein in plain)
-        ]
+        others = _other_homes(homes, only_protein[row])
         answers["also_in"][row] = ";".join(sorted({home.accession for home in others}))
         answers["through"][row] = ";".join(sorted({way for home in others for way in home.through.split()}))
         answers["other_genes"][row] = ";".join(sorted({home.gene for home in others} - genes - {""}))
     if absent:
         warn(f"The mapping database lacks the protein of {absent:,} peptides. It should hold every tier.")
-    looked = np.isin(np.arange(len(peptides)), rows)
+    looked_unique = np.isin(np.arange(len(peptides)), rows)
     elsewhere = np.array([bool(cell) for cell in answers["also_in"]], dtype=bool)
     message = f"Of {len(rows):,} target peptides that looked unique, {elsewhere.sum():,} map elsewhere too."
     note("tier-gain", message, looked_unique=len(rows), map_elsewhere=int(elsewhere.sum()))
     return peptides.assign(
-        looked_unique=pd.arrays.BooleanArray(looked, peptides["is_decoy"].to_numpy(dtype=bool)),
-        maps_elsewhere=pd.arrays.BooleanArray(elsewhere, ~looked),
+        looked_unique=pd.arrays.BooleanArray(looked_unique, peptides["is_decoy"].to_numpy(dtype=bool)),
+        maps_elsewhere=pd.arrays.BooleanArray(elsewhere, ~looked_unique),
         **{name: arrays.text(cells) for name, cells in answers.items()},
     )
+
+
+def _looked_unique(peptides: pd.DataFrame, psms: pd.DataFrame, tags: Tags) -> dict[int, str]:
+    """The rows of the target peptides that have one protein, and that protein."""
+    codes, sequences = columns.peptide_codes(psms)
+    holders = peptide_proteins(psms, codes, len(sequences), tags)
+    names, lists = holders.accessions.to_pylist(), arrays.row_lists(holders.matrix)
+    places = arrays.positions(columns.same_mass(arrays.strings(peptides["peptide"])), sequences)
+    protein_of = cache(lambda accession: _protein(accession)[0])
+    only_protein = {}
+    for row, (place, cell, is_decoy) in enumerate(
+        zip(places, peptides["proteins"], peptides["is_decoy"], strict=True)
+    ):
+        reported = {protein_of(names[protein]) for protein in lists[place]}
+        in_tier = {protein_of(accession) for accession in cell.split(";") if accession}
+        proteins = reported if reported & in_tier or len(reported) > 1 else in_tier
+        if len(proteins) == 1 and not is_decoy:
+            only_protein[row] = proteins.pop()
+    return only_protein
+
+
+def _other_homes(homes: set[_Home], own_protein: str) -> list[_Home]:
+    """A protein that holds the peptide as it is needs no list of its variants that hold it too."""
+    unvaried = {home.protein for home in homes if "variant" not in home.through}
+    return [
+        home
+        for home in homes
+        if home.protein != own_protein and not ("variant" in home.through and home.protein in unvaried)
+    ]
 
 
 def _protein(accession: str) -> tuple[str, bool]:

@@ -66,6 +66,16 @@ def read_text_table(file: PathOrSource, what: str = "a table", *names: str) -> p
     return pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
 
 
+def read_fates(file: PathOrSource) -> pd.DataFrame:
+    """The table of fates that parsimony writes, as text."""
+    return read_text_table(file, "a table of fates", "protein", "fate", "explained_by")
+
+
+def read_merges(file: PathOrSource) -> pd.DataFrame:
+    """The table of merges that a clustering writes, as text."""
+    return read_text_table(file, "a table of merges", "cluster", "rule", "group_a", "group_b")
+
+
 def read_truth(file: PathOrSource) -> pd.DataFrame:
     """An answer key as `protein`, `present`, `changed` and `entrapment`.
 

@@ -29,6 +29,8 @@ from protsift.io.files.source import PathOrSource, Source, as_source
 from protsift.io.files.writer import write_rows
 from protsift.io.sequences.fasta import fasta_bytes
 from protsift.io.sequences.scramble_map import map_bytes
+from protsift.io.tiers.recipe import RecipeFile
+from protsift.io.tiers.sources import Opened
 from protsift.tiers import Tiers
 
 FORMAT = 1
@@ -115,12 +117,31 @@ class TierFolder:
             self.write(f"tier{number}_decoy.fasta", fasta_bytes(decoys.with_targets(order, size)))
         self.write(SCRAMBLES, map_bytes(scrambles))
 
-    def finish(self, about: Mapping[str, Any]) -> None:
-        """Write the manifest, and the bag's own files."""
-        files = {
-            name: {"sha256": digest, "bytes": size} for name, (digest, size) in sorted(self._files.items())
+    def finish(
+        self,
+        plan: RecipeFile,
+        recipe: Source | None,
+        sources: Iterable[Opened],
+        sizes: Iterable[int],
+        settings: Mapping[str, Any],
+    ) -> None:
+        """Write the manifest, which says how the files were made, and the bag's own files."""
+        manifest = {
+            "format": FORMAT,
+            "protsift": protsift.__version__,
+            "name": plan.name,
+            "recipe": {"file": recipe.label, "sha256": recipe.checksum} if recipe else None,
+            "options": {**settings, "merge_identical": plan.recipe.merge_identical},
+            "sources": [source.described() for source in sources],
+            "tiers": [
+                {"components": names, "entries": size}
+                for names, size in zip(plan.recipe.tiers, sizes, strict=True)
+            ],
+            "files": {
+                name: {"sha256": digest, "bytes": size}
+                for name, (digest, size) in sorted(self._files.items())
+            },
         }
-        manifest = {"format": FORMAT, "protsift": protsift.__version__, **about, "files": files}
         self.write(MANIFEST, [json.dumps(manifest, indent=2).encode(), b"\n"])
         if self._bag:
             self._write_bag()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import quote
 
 from protsift.core.errors import listing
-from protsift.io.files.source import PathOrSource, as_source
+from protsift.io.files.source import PathOrSource, Source, as_source
 from protsift.io.tiers.download import SCHEMES
 from protsift.tiers.recipe import Component, Recipe, RecipeError
 
@@ -49,6 +49,11 @@ class RecipeFile(NamedTuple):
     name: str | None
     recipe: Recipe
     locations: dict[str, Location]
+
+
+def shipped_recipe(name: str) -> Source:
+    """The file of a recipe that comes with protsift."""
+    return Source(SHIPPED / f"{name}.toml")
 
 
 def read_recipe(file: PathOrSource, variables: Mapping[str, str] | None = None) -> RecipeFile:

@@ -9,7 +9,7 @@ const RULES = {
 function changesOf(row) {
   const tested = contrasts.filter((one) => one.p_adjusted[row] !== null);
   const columns = [["Contrast"], ["PSMs", "number"], ["log2 fold change", "number"], ["Adjusted p", "number"], ["Call"]];
-  const line = (one) => [contrastName(one), `${whole(one.count_b[row])} against ${whole(one.count_a[row])}`, signed(one.log2_fold_change[row]), chance(one.p_adjusted[row]), verdict(one, row) || "not called"];
+  const line = (one) => [contrastName(one), `${whole(one.count_b[row])} versus ${whole(one.count_a[row])}`, signed(one.log2_fold_change[row]), chance(one.p_adjusted[row]), verdict(one, row) || "not called"];
   return tested.length > 0 && [html("h3", {}, "Change"), table(columns, tested.map(line), { class: "fit" })];
 }
 

@@ -18,7 +18,7 @@ const signed = (value) => (value === null ? "" : (value > 0 ? "+" : value < 0 ? 
 const tag = (words) => html("span", { class: "tag" }, words);
 const addressOf = (row) => `#group=${encodeURIComponent(rows.group[row])}`;
 const linkTo = (row) => html("a", { href: addressOf(row) }, rows.group[row]);
-const contrastName = (one) => `${one.b} against ${one.a}`;
+const contrastName = (one) => `${one.b} versus ${one.a}`;
 
 function some(items, most, render = (item) => item) {
   const shown = items.slice(0, most).flatMap((item, place) => [place ? ", " : "", render(item)]);

@@ -8,7 +8,7 @@ input:
       description: "Passed on to the outputs, which its id names."
   - tier:
       type: file
-      description: "The files that one tier adds to the one before; once per tier. FASTA, PEFF, or UniProt text or XML. Each file makes one. [] for none."
+      description: "The files that one tier adds to the one before. Give it once per tier. FASTA, PEFF, and UniProt text or XML are read. Each file makes one. [] for none."
   - contaminants:
       type: file
       description: "With --tier: proteins to tag as contaminants and add to tier 1. [] for none."
@@ -20,23 +20,23 @@ input:
       description: "A recipe in TOML, in place of --tier. [] for none."
   - source:
       type: file
-      description: "A file that takes the place of one source's path or URL. May be repeated. [] for none."
+      description: "A file to use in place of one source's path or URL. May be repeated. [] for none."
   - source_name:
       type: string
-      description: "The source that a --source stands for; once for each, in order. [] for none."
+      description: "The name that a --source has in the recipe. Give it once for each, in order. [] for none."
   - map_in:
       type: file
-      description: "Scrambles to keep, in place of the folder's own. [] for none."
+      description: "A scramble map to keep, in place of the one in the output folder. [] for none."
   - previous:
       type: file
-      description: "The origins.tsv to list changes against, in place of the folder's own. [] for none."
+      description: "An origins.tsv to list the changes against, in place of the one in the output folder. [] for none."
 output:
   - result:
       type: directory
       description: "The folder to write into."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_combine_psms
-description: "Make several engines' PSMs one table, with one peptide and one score per spectrum. Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only where they searched the same decoys. Give unfiltered results, and run fdr-filter next. Each engine's count is reported beside the combined one."
+description: "Combine the PSMs of several search engines into one table, with one peptide and one score per spectrum. Each engine's scores are calibrated on its own decoys. Agreement between engines raises a score only if they searched the same decoys. Give unfiltered results, and run fdr-filter next. The tool says how many PSMs pass for each engine alone, and for all combined."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,14 +8,14 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
 output:
   - result:
       type: file
       description: "PSM table to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,20 +8,20 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
   - design:
       type: file
-      description: "A table of run, condition and, to pool fractions, sample. Without one each run is a sample. [] for none."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. [] for none."
 output:
   - result:
       type: file
       description: "Count table to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

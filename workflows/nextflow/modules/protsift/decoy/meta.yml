@@ -11,17 +11,17 @@ input:
       description: "Protein FASTA without decoys, in one file or several."
   - map_in:
       type: file
-      description: "A map whose scrambles are to be kept. [] for none."
+      description: "The scramble map of an earlier database. Its peptides get the same decoys again. [] for none."
 output:
   - result:
       type: file
       description: "FASTA to write."
   - map_out:
       type: file
-      description: "Every peptide's scramble, those of --map-in included. Only if ext.args has --map-out \"${prefix}.decoy.map_out.txt\"."
+      description: "A file with every peptide's scramble, for --map-in of a later database. Only if ext.args has --map-out \"${prefix}.decoy.map_out.txt\"."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

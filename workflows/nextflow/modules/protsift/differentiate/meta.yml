@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts changed between conditions. Each peptide group is tested, and a protein group's tests are combined, with less weight on what it shares. A call that its unique peptides do not bear out is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table."
+description: "Find the protein groups whose spectral counts changed between conditions. Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein group's tests are combined, with less weight on the shared ones. A group that is significant only by its shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,23 +8,23 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format. [] for none."
+      description: "Search results in any known format, or PSM tables from protsift. [] for none."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters. [] for none."
+      description: "A table of protein groups or clusters, such as parsimony writes. [] for none."
   - counts:
       type: file
-      description: "In place of PSMs and groups: a table of group, then a column per sample. [] for none."
+      description: "In place of PSMs and groups: a table with the column group, and a column of counts per sample. [] for none."
   - design:
       type: file
-      description: "A table of run, condition and, to pool fractions, sample."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."
 output:
   - result:
       type: file
       description: "Differences to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,7 +8,7 @@ input:
       description: "Passed on to the outputs, which its id names."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
   - fasta:
       type: file
       description: "The FASTA that was searched, for the silhouettes and the genes. [] for none."
@@ -17,20 +17,20 @@ input:
       description: "The Gene Ontology in OBO format. [] for none."
   - annotations:
       type: file
-      description: "A GAF file, or a table of protein and GO ids. [] for none."
+      description: "A GAF file, or a table of proteins and their GO ids. [] for none."
   - differential:
       type: file
-      description: "From differentiate, for the terms enriched among the changed groups. [] for none."
+      description: "The table from differentiate, to find the terms enriched among the changed groups. [] for none."
 output:
   - result:
       type: file
       description: "Table of clusters to write."
   - enriched:
       type: file
-      description: "A table of all those terms; the summary has the first ten. Only if ext.args has --enriched \"${prefix}.evaluate-clusters.enriched.tsv\"."
+      description: "A table of the terms enriched among the changed groups. The summary has the first ten. Only if ext.args has --enriched \"${prefix}.evaluate-clusters.enriched.tsv\"."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

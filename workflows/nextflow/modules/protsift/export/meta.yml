@@ -8,20 +8,20 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
   - format:
       type: string
-      description: "What to write."
+      description: "The format to write."
 output:
   - result:
       type: file
       description: "Exported file to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

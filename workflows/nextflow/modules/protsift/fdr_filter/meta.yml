@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_fdr_filter
-description: "Keep the PSMs that pass a false discovery rate, estimated from decoys. First the hits of each spectrum compete, across charges and files. The winners get a q-value among PSMs, a q-value among peptides and a probability. Scores of different engines never share a ranking. Passing decoys stay in the table, flagged, for the steps that follow."
+description: "Keep the PSMs that pass a false discovery rate (FDR), estimated from decoys. Each spectrum first keeps only its best hit, across charges and files. These hits get a q-value among PSMs, a q-value among peptides, and a probability. Each search engine is ranked on its own. Decoys that pass stay in the table with a flag, because the protein FDR needs them."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,14 +8,14 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
 output:
   - result:
       type: file
       description: "PSM table to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

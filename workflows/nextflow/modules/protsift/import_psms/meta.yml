@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_import_psms
-description: "Read search results of any engine into one PSM table. The format, the score and its direction, and the decoy and contaminant tags are detected and printed. Each query's first-ranked hits are kept. Targets and decoys do not compete until fdr-filter."
+description: "Read the results of any search engine into one PSM table. The tool detects the format, the score and its direction, and the decoy and contaminant tags, and says what it found. It keeps the first-ranked hits of each spectrum. Nothing is filtered: run fdr-filter next."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,17 +8,17 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - decoy_psms:
       type: file
-      description: "Results of a separate decoy search, whose every hit is a decoy, tagged or not. [] for none."
+      description: "The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. [] for none."
 output:
   - result:
       type: file
       description: "PSM table to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,7 +8,7 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - fasta:
       type: file
       description: "The FASTA that was searched, in one file or several."
@@ -18,7 +18,7 @@ output:
       description: "PSM table to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,23 +8,23 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - fasta:
       type: file
       description: "The FASTA that was searched, in one file or several. [] for none."
   - design:
       type: file
-      description: "A table of run, condition and, to pool fractions, sample. Without one each run is a sample. [] for none."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. [] for none."
 output:
   - result:
       type: file
       description: "Group table to write."
   - fates:
       type: file
-      description: "A table of every protein's fate, and the groups that explain it."
+      description: "A table of what became of every protein, and which groups explain it."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

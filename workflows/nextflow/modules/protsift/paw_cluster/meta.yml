@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_paw_cluster
-description: "Merge protein groups that too little evidence tells apart, by the three rules of the PAW pipeline. For two groups, S is the PSM count of the peptides that they share, and U that of the peptides which one has and the other lacks. They are pseudo-redundant if both U are tiny beside S, and one is a pseudo-subset if its U is. They also merge where shared evidence dominates one of them."
+description: "Merge protein groups that too little evidence tells apart, by the three rules of the PAW pipeline. For two groups, S is the number of PSMs that they share, and U the number that only one of them has. They merge if (1) U is very small beside S for both, (2) U is very small beside S for one of them, or (3) shared PSMs dominate one of them. The table of merges calls these rules pseudo-redundant, pseudo-subset and shared-dominates."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,13 +8,13 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
   - design:
       type: file
-      description: "A table of run, condition and, to pool fractions, sample. Without one each run is a sample. [] for none."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. [] for none."
 output:
   - result:
       type: file
@@ -24,7 +24,7 @@ output:
       description: "A table of each merge, with its rule and counts."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,38 +8,38 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
   - design:
       type: file
-      description: "For the counts per sample, and each peptide group's change. [] for none."
+      description: "The design. It adds the counts per sample, and each peptide group's change. [] for none."
   - fasta:
       type: file
-      description: "For the genes and descriptions of all proteins, dropped ones too. [] for none."
+      description: "The FASTA that was searched. It adds every protein's gene and description. [] for none."
   - fates:
       type: file
-      description: "From parsimony. [] for none."
+      description: "The table of fates from parsimony. [] for none."
   - merges:
       type: file
-      description: "From the clustering. [] for none."
+      description: "The table of merges from the clustering. [] for none."
   - differential:
       type: file
-      description: "From differentiate, on the same groups. [] for none."
+      description: "The table from differentiate, for the same groups. [] for none."
   - summaries:
       type: file
-      description: "Those of the steps, in their order: for what each kept, the methods, and the settings of the tests. [] for none."
+      description: "The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. [] for none."
   - tables:
       type: file
-      description: "Any others, such as counts or a ranking. Their first rows are shown. [] for none."
+      description: "Any other tables, such as counts or a ranking. Their first rows are shown. [] for none."
 output:
   - result:
       type: file
       description: "Report to write."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

@@ -8,23 +8,23 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - fasta:
       type: file
       description: "The FASTA that was searched, in one file or several. [] for none."
   - design:
       type: file
-      description: "A table of run, condition and, to pool fractions, sample. Without one each run is a sample. [] for none."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. [] for none."
   - decoy_psms:
       type: file
-      description: "Results of a separate decoy search, whose every hit is a decoy, tagged or not. [] for none."
+      description: "The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. [] for none."
 output:
   - result:
       type: directory
       description: "The folder to write into."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

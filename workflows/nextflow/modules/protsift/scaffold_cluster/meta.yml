@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_scaffold_cluster
-description: "Cluster protein groups that share much of their peptide probability, in the manner of Scaffold. Two groups are linked when their shared peptides' probabilities add up to a least sum, and to a least fraction of either group's total. Clusters are the connected sets. A peptide has the best probability of its PSMs, or 1 where the table has none."
+description: "Cluster protein groups that share many of their peptides, in the manner of Scaffold. Each peptide is weighted by the best probability of its PSMs, or by 1 if the table has none. Two groups are linked when their shared peptides weigh enough, both in all and as a fraction of one group's total. Groups that are linked, directly or through others, form a cluster."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -8,10 +8,10 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - groups:
       type: file
-      description: "A group table, of groups or of clusters."
+      description: "A table of protein groups or clusters, such as parsimony writes."
 output:
   - result:
       type: file
@@ -21,7 +21,7 @@ output:
       description: "A table of each merge, with its rule and counts."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

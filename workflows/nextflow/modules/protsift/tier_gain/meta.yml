@@ -8,16 +8,16 @@ input:
       description: "Passed on to the outputs, which its id names."
   - psms:
       type: file
-      description: "PSM tables, or search results in any known format."
+      description: "Search results in any known format, or PSM tables from protsift."
   - fasta:
       type: file
       description: "One FASTA for each tier, smallest first, with or without decoys."
   - origins:
       type: file
-      description: "The build's origins.tsv, for each peptide's source. Without it the source is the tier's file. [] for none."
+      description: "The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the tier's file. [] for none."
   - mapping:
       type: file
-      description: "The build's mapping.fasta, in which to recheck the peptides that looked unique. [] for none."
+      description: "The mapping.fasta from build-tiers. Peptides that looked unique are checked again in it. [] for none."
 output:
   - result:
       type: file
@@ -27,7 +27,7 @@ output:
       description: "A table of each tier's new peptides and PSMs, and their FDR."
   - summary:
       type: file
-      description: "Options, input checksums and counts, as JSON."
+      description: "A JSON file with the options, the inputs' checksums and what was counted."
   - versions:
       type: file
       description: "The version of protsift."

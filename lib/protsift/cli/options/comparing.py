@@ -1,0 +1,85 @@
+"""Counting, and comparing conditions."""
+
+from typing import TYPE_CHECKING
+
+from protsift.cli import declare
+from protsift.cli.tool_options import ToolOptions
+from protsift.core.errors import UsageError
+
+if TYPE_CHECKING:
+    from protsift.quant import Comparison
+
+COUNT_MODE = declare.choice(
+    "Shared PSMs",
+    "How a PSM that several groups share is counted. total: for each of them. unique: for none. split: "
+    "divided "
+    "in proportion to their unique counts.",
+    choices=("total", "unique", "split"),
+    default="total",
+)
+
+
+class Comparing(ToolOptions):
+    """The base for a tool that tests for differences."""
+
+    contrast = declare.repeated_pair(
+        "Contrast",
+        "Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are "
+        "compared, in the order of the design.",
+        metavar=("A", "B"),
+    )
+    level = declare.choice(
+        "What is tested",
+        "peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein "
+        "tests "
+        "its total count, and unique only the count of its unique peptides.",
+        choices=("peptide-group", "protein", "unique"),
+        default="peptide-group",
+    )
+    test = declare.choice(
+        "Test",
+        "The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.",
+        choices=("auto", "moderated", "fisher", "quasi-poisson"),
+        default="auto",
+    )
+    normalise = declare.choice(
+        "Normalisation",
+        "How samples are scaled. total uses their total counts. Choose robust if a few very abundant "
+        "proteins change.",
+        choices=("total", "robust"),
+        default="total",
+        also_spelled="--normalize",
+    )
+    adjust = declare.choice(
+        "Adjust p-values of",
+        "Which p-values are adjusted for multiple testing. groups controls the false discovery rate. "
+        "peptide-groups adjusts before the tests are combined, as in Chen 2012.",
+        choices=("groups", "peptide-groups"),
+        default="groups",
+        advanced=True,
+    )
+    alpha = declare.number(
+        "Significance level",
+        "A group is significant if its adjusted p-value is at most this.",
+        default=0.05,
+        above=0,
+        most=1,
+        advanced=True,
+    )
+    drop_contaminants = declare.flag("Drop contaminants", "Leave out the groups that hold only contaminants.")
+
+    def comparison(self) -> "Comparison":
+        """These options as the library takes them."""
+        from protsift.quant import Comparison
+
+        if self.adjust == "peptide-groups" and self.level != "peptide-group":
+            raise UsageError("--adjust peptide-groups needs --level peptide-group.")
+        return Comparison(
+            contrasts=self.contrast,
+            level=self.level,
+            test=self.test,
+            adjust=self.adjust,
+            normalise=self.normalise,
+            alpha=self.alpha,
+            drop_contaminants=self.drop_contaminants,
+        )

@@ -1,0 +1,104 @@
+"""The command line: argparse, set up from the declared options, with errors in plain words."""
+
+import argparse
+import difflib
+import math
+import re
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NoReturn
+
+import protsift
+from protsift.cli.option import Option
+from protsift.core.errors import UsageError
+
+
+class Parser(argparse.ArgumentParser):
+    """It raises UsageError, where argparse would exit."""
+
+    def __init__(self, command: str, options: Sequence[Option[Any]], description: str, example: str) -> None:
+        needed = [option.usage for option in options if option.required]
+        super().__init__(
+            prog=command,
+            usage=" ".join([command, *needed, "[options]"]),
+            description=description,
+            epilog=f"example:\n  {command} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or a new option could break a script that shortens an old one
+        )
+        advanced = self.add_argument_group("advanced options")
+        for option in options:
+            (advanced if option.advanced else self).add_argument(option.flag, **_settings(option))
+            if option.also_spelled:
+                hidden: dict[str, Any] = {"dest": option.name, "help": argparse.SUPPRESS}
+                self.add_argument(option.also_spelled, **_settings(option) | hidden)
+        self.add_argument("--version", action="version", version=f"protsift {protsift.__version__}")
+        self._flags = ["--help", "--version", *(option.flag for option in options)]
+        self._other_spellings = ["-h", *(option.also_spelled for option in options)]
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}.")
+
+    def values(self, words: Sequence[str]) -> dict[str, Any]:
+        """Each option's value by name. A mistyped flag is named first, since it may be why one is missing."""
+        try:
+            return vars(self.parse_args(words))
+        except UsageError:
+            typed = [word.partition("=")[0] for word in words if re.match(r"--?[A-Za-z][\w-]*(=|$)", word)]
+            unknown = [flag for flag in typed if flag not in self._flags + self._other_spellings]
+            if not unknown:
+                raise
+        raise UsageError(f"there is no option {unknown[0]}.{suggestion(unknown[0], self._flags)}")
+
+
+def suggestion(typed: str, known: Sequence[str]) -> str:
+    """A sentence that offers the known names that are like the one typed, or nothing."""
+    by_word = {name.lstrip("-"): name for name in known}
+    word = typed.lstrip("-").lower().replace("_", "-")
+    begun = [other for other in by_word if other.startswith(word)]
+    alike = [word] if word in by_word else begun[:3] or difflib.get_close_matches(word, by_word, 1)
+    return f" Did you mean {' or '.join(by_word[other] for other in alike)}?" if alike else ""
+
+
+def _settings(option: Option[Any]) -> dict[str, Any]:
+    text = option.help + ("" if option.default is None else f" Default: {option.default}.")
+    if option.values == 2:
+        text += """ Write a name that starts with a dash behind an apostrophe: "'-Dox"."""
+    settings: dict[str, Any] = {"help": text.replace("%", "%%")}
+    if option.kind == "flag":
+        return settings | {"action": "store_true"}
+    if option.values != 1:
+        settings |= {"nargs": option.values, "action": "extend"}
+    if option.repeat:
+        settings["action"] = "append"
+    return settings | {
+        "type": partial(_number if option.kind in ("integer", "number") else _word, option),
+        "default": option.default,
+        "required": option.required,
+        "choices": option.choices or None,
+        "metavar": option.value_name,
+    }
+
+
+def _word(option: Option[Any], text: str) -> str:
+    if not text:
+        raise argparse.ArgumentTypeError("the value is empty")
+    # argparse takes a word with a leading dash for a flag. So, as in our tables, an apostrophe guards it.
+    return re.sub("^'(?='*-)", "", text) if option.kind == "text" else text
+
+
+def _number(option: Option[Any], text: str) -> float:
+    try:
+        value = int(text) if option.kind == "integer" else float(text)
+    except ValueError:
+        value = math.nan
+    if not -math.inf < value < math.inf:
+        wanted = "a whole number" if option.kind == "integer" else "a number"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+    if option.least is not None and value < option.least:
+        raise argparse.ArgumentTypeError(f"must be at least {option.least:g}, not {text}")
+    if option.above is not None and value <= option.above:
+        raise argparse.ArgumentTypeError(f"must be above {option.above:g}, not {text}")
+    if option.most is not None and value > option.most:
+        raise argparse.ArgumentTypeError(f"must be at most {option.most:g}, not {text}")
+    return value

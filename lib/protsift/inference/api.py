@@ -1,0 +1,115 @@
+"""The public functions, on frames. Each makes a Study and hands it to the step that does the work."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from protsift.database.entry import Entry, entries_named
+from protsift.inference import annotation, parsimony, paw, peptides, protein_fdr, scaffold
+from protsift.inference.clusters import Clusters
+from protsift.inference.parsimony import Parsimony
+from protsift.inference.paw import PAW_PRESETS, PawRules
+from protsift.psms.tags import Tags
+from protsift.study import Study
+
+
+def infer_groups(
+    psms: pd.DataFrame,
+    method: str = "exact",
+    *,
+    min_peptides: int = 1,
+    per_sample: bool = False,
+    design: pd.DataFrame | None = None,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> Parsimony:
+    """From filtered PSMs, the table of protein groups and the table of each protein's fate.
+
+    `method` is exact, greedy, subset or none. Proteins with fewer than `min_peptides` are dropped first;
+    with `per_sample`, one sample of the `design` must have that many.
+    """
+    study = Study(psms, design, peptide_key, tags)
+    return parsimony.infer(study, method, min_peptides=min_peptides, per_sample=per_sample)
+
+
+def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[Entry]) -> pd.DataFrame:
+    """The groups with the `description`, `gene`, `length` and `coverage` of their leads in the FASTA.
+
+    `entries` come from `io.read_fasta`. Coverage is the share of residues in the peptides of the `psms`.
+    """
+    return annotation.annotate(Study(psms), groups, entries_named(entries, groups["group"]))
+
+
+def filter_groups(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    fdr: float = 0.01,
+    *,
+    method: str = "picked",
+    plain: bool = False,
+    item_fdr: float = 0.05,
+    window: int = 200,
+    design: pd.DataFrame | None = None,
+    drop_decoys: bool = False,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> pd.DataFrame:
+    """The groups with a q-value of at most `fdr`, with `score` and `q_value`. Both tables need their decoys.
+
+    `method` is picked or inferencer. `plain` picks without our rules for low-confidence peptides. The
+    inferencer keeps peptide ions at `item_fdr`, judges each entry among `window` neighbours, and adds
+    `local_fdr` and the number of `experiments` (samples of the `design`) that a group is in.
+    """
+    return protein_fdr.keep_passing(
+        Study(psms, design, peptide_key, tags),
+        groups,
+        fdr,
+        method=method,
+        plain=plain,
+        item_fdr=item_fdr,
+        window=window,
+        drop_decoys=drop_decoys,
+    )
+
+
+def paw_cluster(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    rules: PawRules = PAW_PRESETS["thesis"],
+    *,
+    design: pd.DataFrame | None = None,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> Clusters:
+    """The groups merged by PAW's `rules`, and the table of merges. `design` gives the number of samples."""
+    return paw.cluster(Study(psms, design, peptide_key, tags), groups, rules)
+
+
+def scaffold_cluster(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    *,
+    min_shared_fraction: float = 0.5,
+    min_shared_probability: float = 0.95,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> Clusters:
+    """The groups clustered in the manner of Scaffold, and the table of merges.
+
+    Two groups are linked when their shared peptides' probabilities add up to `min_shared_probability`,
+    and to `min_shared_fraction` of either group's total. A peptide has the best probability of its
+    PSMs, or 1 where they have none.
+    """
+    return scaffold.cluster(
+        Study(psms, None, peptide_key, tags),
+        groups,
+        min_shared_fraction=min_shared_fraction,
+        min_shared_probability=min_shared_probability,
+    )
+
+
+def peptide_table(
+    psms: pd.DataFrame, groups: pd.DataFrame, clusters: pd.DataFrame, *, peptide_key: str = "sequence"
+) -> pd.DataFrame:
+    """One row per peptide of the PSMs: its rows in the two group tables, and whether it is unique there."""
+    return peptides.list_peptides(Study(psms, None, peptide_key), groups, clusters)

@@ -1,0 +1,49 @@
+"""The settings of a comparison between conditions."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from protsift.core.errors import InputError, listing, require_choice
+from protsift.quant.normalisation import NORMALISATIONS
+
+LEVELS = ("peptide-group", "protein", "unique")
+TESTS = ("auto", "moderated", "fisher", "quasi-poisson")
+ADJUSTMENTS = ("groups", "peptide-groups")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What to compare, and how. The fields take the values of the same options of `protsift differentiate`.
+
+    `contrasts` holds pairs of conditions A and B; without any, all pairs are compared, in the order of the
+    design. A group is significant at an adjusted p-value of at most `alpha`.
+    """
+
+    contrasts: Sequence[Sequence[str]] = ()
+    level: str = "peptide-group"
+    test: str = "auto"
+    adjust: str = "groups"
+    normalise: str = "total"
+    alpha: float = 0.05
+    drop_contaminants: bool = False
+
+    def __post_init__(self) -> None:
+        require_choice("level", self.level, LEVELS)
+        require_choice("test", self.test, TESTS)
+        require_choice("adjust", self.adjust, ADJUSTMENTS)
+        require_choice("normalise", self.normalise, NORMALISATIONS)
+
+    def pairs(self, conditions: Sequence[str]) -> list[tuple[str, str]]:
+        """The pairs to test among a design's conditions. A contrast that does not fit is an InputError."""
+        known = list(dict.fromkeys(conditions))
+        if unknown := [name for pair in self.contrasts for name in pair if name not in known]:
+            raise InputError(
+                f"--contrast: the design has no condition {listing(unknown)}. It has {listing(known, 20)}."
+            )
+        if same := [a for a, b in self.contrasts if a == b]:
+            raise InputError(f"--contrast compares {same[0]} with itself. Name two conditions.")
+        if len(known) < 2:
+            raise InputError(f"the design has only the condition {listing(known)}. A comparison needs two.")
+        asked = list(dict.fromkeys((a, b) for a, b in self.contrasts))
+        return asked or list(itertools.combinations(known, 2))

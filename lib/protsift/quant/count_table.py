@@ -1,0 +1,79 @@
+"""Find the changes in a ready count table, which may come from other software."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.arrays import occurrence
+from protsift.core.account import note
+from protsift.core.errors import InputError, listing
+from protsift.psms.runs import run_name
+from protsift.psms.tags import Tags
+from protsift.quant.comparison import Comparison
+from protsift.quant.differentiation import compare_tally
+from protsift.quant.tally import Tally
+from protsift.study.samples import design_samples
+
+
+def differentiate_counts(
+    counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison = Comparison(), *, tags: Tags = Tags()
+) -> pd.DataFrame:
+    """The table of differences from `counts`: `group`, then a column for each sample or run of the design.
+
+    Where a name stands in several rows' `;` lists, the rows are peptide groups, as `count_psms` writes
+    them. Otherwise each row is a group, with nothing known to be shared. `tags` tell the decoys, which are
+    dropped, and the contaminants.
+    """
+    conditions = design_samples(design)
+    values = _by_sample(counts, design, list(conditions))
+    names = arrays.strings(counts["group"])
+    lists, listed_names = arrays.split_lists(names)
+    if (occurrence(lists) > 1).any():
+        note("differentiate", "The rows share groups, so they are read as peptide groups.")
+        members, names, proteins = arrays.binary(lists.T), listed_names, listed_names
+    else:
+        note("differentiate", "The count table has no peptide groups, so each row is tested whole.")
+        members = arrays.incidence(np.arange(len(names)), np.arange(len(names)), (len(names), len(names)))
+        proteins = arrays.strings(counts["proteins"]) if "proteins" in counts else names
+        comparison = replace(comparison, level="protein", adjust="groups")
+
+    holders, accessions = arrays.split_lists(proteins)
+    has_proteins = arrays.row_sizes(holders) > 0
+    is_decoy = has_proteins & arrays.all_in_row(holders, tags.is_decoy(accessions))
+    tally = Tally(
+        groups=pd.DataFrame({"group": arrays.text(names), "proteins": arrays.text(proteins)}),
+        members=members,
+        occurrence=occurrence(members),
+        counts=values,
+        samples=list(conditions),
+        conditions=list(conditions.values()),
+        is_contaminant=has_proteins & arrays.all_in_row(holders, tags.is_contaminant(accessions)),
+    )
+    if decoys := int(is_decoy.sum()):
+        note("differentiate", f"Dropped {decoys:,} decoy rows.", decoy_rows=decoys)
+        tally = tally.take(np.flatnonzero(~is_decoy))
+    return compare_tally(tally, comparison)
+
+
+def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -> arrays.Floats:
+    pooled = dict(zip(design["run"], design["sample" if "sample" in design else "run"], strict=True))
+    sample_of = (
+        {run_name(run): sample for run, sample in pooled.items()} | pooled | {name: name for name in samples}
+    )
+    columns = [name for name in counts.columns if name not in ("group", "proteins")]
+    if unknown := [name for name in columns if name not in sample_of]:
+        raise InputError(
+            f"the design lacks these samples of the count table: {listing(unknown, 20)}. "
+            f"It has: {listing(samples, 20)}. Add or rename them, or remove the columns."
+        )
+    if not columns:
+        raise InputError(
+            f"the count table has no column for a sample of the design ({listing(samples)}). Give the "
+            "table that count writes."
+        )
+    values = np.zeros((len(counts), len(samples)))
+    for name in columns:
+        values[:, samples.index(sample_of[name])] += counts[name].to_numpy(dtype=float)
+    return values

@@ -1,0 +1,87 @@
+"""Spectral counts by peptide group.
+
+A peptide group is the peptides that the same rows of a group table hold.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
+from protsift.core.account import note, warn
+from protsift.core.errors import listing
+from protsift.study import Study
+from protsift.study.checks import check_filtered, check_one_engine
+from protsift.study.evidence import peptide_groups
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The counts that target groups share or have to themselves."""
+
+    groups: pd.DataFrame  # group and proteins
+    members: Matrix  # group by peptide group
+    occurrence: Ints  # per peptide group: the rows that share it, dropped contaminants included
+    counts: Floats  # peptide group by sample
+    samples: list[str]
+    conditions: list[str]  # per sample
+    is_contaminant: Bools  # per group
+
+    @classmethod
+    def of(cls, study: Study, groups: pd.DataFrame) -> "Tally":
+        """The study's PSMs, counted for the target rows of this group table."""
+        samples, evidence = study.samples, study.evidence
+        check_filtered(study.psms)
+        check_one_engine(study.psms)
+        groups = evidence.flagged(groups)
+        targets = np.flatnonzero(~groups["is_decoy"])
+        members, peptides = peptide_groups(evidence.group_peptides(groups)[targets])
+        counts = (peptides @ study.counts).toarray().astype(float)
+        empty = [name for name, total in zip(samples.names, counts.sum(axis=0), strict=True) if not total]
+        if empty and counts.any():
+            warn(f"These samples have no PSMs, and count as zeros: {listing(empty, 20)}.")
+        return cls(
+            groups=groups[["group", "proteins"]].take(targets).reset_index(drop=True),
+            members=members,
+            occurrence=occurrence(members),
+            counts=counts,
+            samples=samples.names,
+            conditions=samples.conditions,
+            is_contaminant=groups["is_contaminant"].to_numpy()[targets],
+        )
+
+    def rows_without_contaminants(self) -> Ints:
+        """The groups that are no contaminants. It tells the user how many go."""
+        if dropped := int(self.is_contaminant.sum()):
+            note("count", f"Dropped {dropped:,} contaminant groups.", contaminant_groups_dropped=dropped)
+        else:
+            warn("No group is a contaminant, so none was dropped. Check --contaminant-tag.")
+        return np.flatnonzero(~self.is_contaminant)
+
+    def take(self, rows: Ints) -> "Tally":
+        """Only these groups. What they share with a dropped one stays shared."""
+        members = self.members[rows]
+        held = np.flatnonzero(occurrence(members))
+        return replace(
+            self,
+            groups=self.groups.take(rows).reset_index(drop=True),
+            members=members[:, held],
+            occurrence=self.occurrence[held],
+            counts=self.counts[held],
+            is_contaminant=self.is_contaminant[rows],
+        )
+
+    def shares(self, mode: str) -> Matrix:
+        """Group by peptide group: the part of its count that each group gets, by total, unique or split."""
+        if mode == "total":
+            return self.members
+        unique = self.members @ sparse.diags_array(self.occurrence == 1, dtype=np.int32)
+        if mode == "unique":
+            return unique
+        claims = sparse.diags_array(unique @ self.counts.sum(axis=1)) @ self.members
+        unclaimed = self.members @ sparse.diags_array(claims.sum(axis=0) == 0, dtype=np.int32)
+        claims = sparse.coo_array(claims + unclaimed)
+        parts = claims.data / claims.sum(axis=0)[claims.col]
+        return sparse.csr_array((parts, claims.coords), shape=claims.shape)
