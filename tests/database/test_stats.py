@@ -53,7 +53,9 @@ def test_statistics_agree_with_pyteomics(enzyme, limits, monkeypatch):
 
 
 def test_the_tool_offers_every_enzyme():
-    assert next(o.choices for o in all_tools()["db-stats"].all_options if o.flag == "--enzyme") == tuple(ENZYMES)
+    assert next(o.choices for o in all_tools()["db-stats"].all_options if o.flag == "--enzyme") == tuple(
+        ENZYMES
+    )
 
 
 def test_databases_side_by_side_with_an_option_over_the_preset(cli, tmp_path):

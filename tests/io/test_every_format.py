@@ -45,7 +45,7 @@ def as_bytes(psms):
 
 def test_each_format_has_a_sample_and_knows_it(save):
     found = [formats.detect(source.Source(save(text)), Settings()) for text in SEARCHES.values()]
-    assert [module.__name__.rpartition(".")[2] for module in found] == list(SEARCHES)
+    assert found == [getattr(formats, name).FORMAT for name in SEARCHES]
     assert set(found) == set(formats.FORMATS)
 
 

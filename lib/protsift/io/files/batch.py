@@ -140,6 +140,10 @@ class Batch:
         self.require(arrays.to_bools(fine), self.header.names[self._place(names)], "true or false")
         return pc.if_else(missing, None, true)
 
+    def text_or_empty(self, name: str) -> Strings:
+        """For a column that the file may lack."""
+        return self.text(name) if self.has(name) else pa.repeat(pa.scalar("", arrays.TEXT), len(self))
+
     def filled(self, name: str) -> Strings:
         """Text that no row may lack."""
         cells = self.text(name)

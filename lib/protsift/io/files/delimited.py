@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -19,6 +19,7 @@ from protsift.core.names import fold
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import MAX_LINE, Source
 
+HeaderTest = Callable[[set[str]], bool]  # it is given the folded cells of a line
 HEADER_WITHIN = 50  # lines
 DELIMITERS = "\t,;"
 _GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
@@ -31,14 +32,12 @@ class Layout:
     """How far a format's rows may depart from a rectangle."""
 
     ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
-    least: int | None = None  # rows may be this short
+    least: int | None = None  # rows may have as few cells as this
     prose: bool = False  # lines of one cell are remarks
     only: str = ""  # rows that start with another cell belong to other tables
 
 
-def find_header(
-    source: Source, fits: Callable[[set[str]], bool], within: int = HEADER_WITHIN
-) -> Header | None:
+def find_header(source: Source, fits: HeaderTest, within: int = HEADER_WITHIN) -> Header | None:
     """The first line whose folded cells fit, under whichever delimiter gives it most cells.
 
     A line of one cell may be a title, so it counts only where no wider one fits.
@@ -59,18 +58,21 @@ def _readings(head: str, within: int) -> list[tuple[Header, set[str]]]:
     return [(header, set(map(fold, header.names))) for header in headers]
 
 
-def has_columns(*names: str) -> Callable[[set[str]], bool]:
-    return {fold(name) for name in names}.issubset
+def has_columns(*names: str, any_of: Sequence[str] = (), at_least: int = 1) -> HeaderTest:
+    """The test for a header with all these names, and `at_least` so many of `any_of`.
+
+    Case, blanks and punctuation do not count.
+    """
+    needed, typical = set(map(fold, names)), set(map(fold, any_of))
+    return lambda cells: needed <= cells and (not typical or len(typical & cells) >= at_least)
 
 
-def require_header(source: Source, what: str, *names: str) -> Header:
+def require_header(source: Source, what: str, *names: str, within: int = HEADER_WITHIN) -> Header:
     """The header that has these columns, or an error that says which is missing."""
-    header = find_header(source, has_columns(*names))
+    header = find_header(source, has_columns(*names), within)
     if header:
         return header
-    nearest = find_header(source, lambda cells: any(fold(name) in cells for name in names)) or find_header(
-        source, any
-    )
+    nearest = find_header(source, has_columns(any_of=names), within) or find_header(source, any)
     if nearest is None:
         raise source.error(f"the file is empty, but {what} needs a header with {listing(names)}")
     missing = [repr(name) for name in names if nearest.find(name) is None]

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings, bytewise
 from protsift.core.errors import UsageError
-from protsift.io.search.hits import whole_numbers
+from protsift.io.search.conversions import whole_numbers
 from protsift.psms.runs import run_name, run_names
 
 PARTS = ("run", "scan", "charge", "rank")

@@ -48,30 +48,30 @@ def read_psms(
 def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.Table]:
     if source.is_empty:
         raise source.error("the file is empty. Check the step that wrote it, or leave it out")
-    reader = formats.detect(source, settings)
+    file_format = formats.detect(source, settings)
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
-    for hits in reader.read(source, settings):
+    for hits in file_format.read(source, settings):
         if len(hits.columns["peptide"]):
-            table = _as_table(hits, source, settings, decoys, reader is formats.psm_table)
+            table = _as_table(hits, source, settings, decoys, file_format is formats.psm_table.FORMAT)
             hits.columns, hits.scores = {}, {}
             scoring = (hits.engine, *hits.preferred, *hits.directions.values())
             engines.setdefault(scoring, (hits, []))[1].append(table)
-    if source.ends_mid_line and reader is not formats.peptide_table:  # people type those
+    if source.ends_mid_line and file_format is not formats.peptide_table.FORMAT:  # people type those
         warn(f"{source.name} does not end with a line end. Check whether it is cut off.")
     if not engines:
-        warn(f"{source.name} ({reader.NAME}) holds no hits.")
+        warn(f"{source.name} ({file_format.name}) holds no hits.")
     for hits, parts in engines.values():
         table = with_score(pa.concat_tables(parts, promote_options="default"), hits, source, settings)
         engine, score = (_distinct(table, name) for name in ("engine", "score_name"))
         ranking = f"ranked by {score!r} (higher is better)" if score else "no score"
         facts = {
             "file": source.label,
-            "format": reader.NAME,
+            "format": file_format.name,
             "engine": engine,
             "score": score,
             "hits": len(table),
         }
-        note("import", f"{source.name}: {reader.NAME}, {len(table):,} hits, {ranking}.", files=[facts])
+        note("import", f"{source.name}: {file_format.name}, {len(table):,} hits, {ranking}.", files=[facts])
         yield table
 
 

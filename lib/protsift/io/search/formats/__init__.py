@@ -1,8 +1,5 @@
 """The search results that we read. A new format is one module here, and one row in FORMATS."""
 
-from collections.abc import Iterator
-from typing import Protocol
-
 from protsift.core.errors import shorten
 from protsift.io.files import delimited
 from protsift.io.files.source import HEAD, Source
@@ -26,37 +23,31 @@ from protsift.io.search.formats import (
     sqt,
     tandem,
 )
-from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.hits import CodedFormat, Settings
+from protsift.io.search.table_format import TableFormat
 
-
-class Format(Protocol):
-    NAME: str
-
-    def recognise(self, source: Source) -> bool: ...
-
-    def read(self, source: Source, settings: Settings) -> Iterator[Hits]: ...
-
+Format = TableFormat | CodedFormat
 
 # The first that recognises a file reads it, so the least particular come last.
 FORMATS: tuple[Format, ...] = (
-    pepxml,
-    mzidentml,
-    tandem,
-    idxml,
-    mztab,
-    sqt,
-    psm_table,
-    mokapot,
-    percolator,
-    sage,
-    pin,
-    comet,
-    crux,
-    fragpipe,
-    maxquant,
-    dtaselect,
-    paw,
-    peptide_table,
+    pepxml.FORMAT,
+    mzidentml.FORMAT,
+    tandem.FORMAT,
+    idxml.FORMAT,
+    mztab.FORMAT,
+    sqt.FORMAT,
+    psm_table.FORMAT,
+    mokapot.FORMAT,
+    percolator.FORMAT,
+    sage.FORMAT,
+    pin.FORMAT,
+    comet.FORMAT,
+    crux.FORMAT,
+    fragpipe.FORMAT,
+    maxquant.FORMAT,
+    dtaselect.FORMAT,
+    paw.FORMAT,
+    peptide_table.FORMAT,
 )
 # Our other tables, which are easily given in the wrong place.
 _NOT_PSMS = {
@@ -67,8 +58,9 @@ _NOT_PSMS = {
 
 
 def detect(source: Source, settings: Settings) -> Format:
+    """The format of a file, from its content."""
     if settings.columns:
-        return peptide_table
+        return peptide_table.FORMAT
     for what, columns in _NOT_PSMS.items():
         if delimited.find_header(source, delimited.has_columns(*columns)):
             raise source.error(f"this is {what}, not a table of PSMs. Give the search results, or psms.tsv")
@@ -81,6 +73,6 @@ def detect(source: Source, settings: Settings) -> Format:
         )
     start = shorten(source.head.strip().partition("\n")[0], 60)
     raise source.error(
-        f"unknown format; it starts with '{start}'. Give one of: {', '.join(f.NAME for f in FORMATS)}. "
+        f"unknown format; it starts with '{start}'. Give one of: {', '.join(f.name for f in FORMATS)}. "
         "For another table, name its columns with import-psms --columns"
     )

@@ -9,58 +9,35 @@ from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
+from protsift import arrays
 from protsift.io.files import delimited
+from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
-from protsift.io.search.hits import (
-    Hits,
-    Settings,
-    accession_lists,
-    flank_columns,
-    listed_modifications,
-    mass_columns,
-    optional_text,
-    score_columns,
-)
+from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 
-NAME = "Comet text"
-_SCORES = ("e-value", "xcorr", "delta_cn", "sp_score", "sp_rank", "ions_matched", "ions_total")
+_BANNER = "CometVersion"
 _MODIFICATION = re.compile(r"(\d+)_([SVPp])_([^_]+)(?:_([NnCc]))?")
 
 
-def recognise(source: Source) -> bool:
-    return delimited.find_header(source, delimited.has_columns("plain_peptide", "scan")) is not None
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    header = delimited.require_header(source, "a Comet result", "scan", "plain_peptide", "protein")
-    above = [delimited.split_line(line, header.delimiter) for line in source.head.split("\n")[: header.line]]
-    run = next((_run(cells) for cells in above if _is_banner(cells)), "")
-    for whole in delimited.batches(source, header, delimited.Layout(least=1)):
-        banners = pc.starts_with(whole.cells(0), "CometVersion").to_numpy(zero_copy_only=False)
-        # Files that were joined have a banner for each run.
-        names = [run, *(_run(cells) for cells in whole.rows.filter(banners).to_pylist())]
-        run, batch = names[-1], whole.filter(~banners)
-        batch.require_cells(len(header.names))
-        written = next(name for name in ("modified_peptide", "peptide", "plain_peptide") if batch.has(name))
-        listed = optional_text(batch, "modifications")
-        columns = listed_modifications(batch, written, listed, modifications)
-        columns |= flank_columns(batch, "prev_aa", columns["peptide"], "next_aa")
-        columns |= mass_columns(batch, ["exp_neutral_mass"], ["calc_neutral_mass"])
-        columns["run"] = pc.take(names, banners.cumsum()[~banners])
-        columns["scan"], columns["proteins"] = (
-            batch.integers("scan"),
-            accession_lists(batch.text("protein"), ","),
-        )
-        columns |= {
-            ours: batch.integers(n) for ours, n in (("charge", "charge"), ("rank", "num")) if batch.has(n)
-        }
-        yield Hits("Comet", columns, score_columns(batch, _SCORES, settings), _SCORES[:2])
-
-
-def _is_banner(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith("CometVersion")
+class _WithBanners(TableFormat):
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
+        """A row's run is in the last banner above it. Files that were joined have several."""
+        header = self.header(source)
+        lines_above = source.head.split("\n")[: header.line]
+        above = [delimited.split_line(line, header.delimiter) for line in lines_above]
+        run = next((_run(cells) for cells in above if cells and cells[0].startswith(_BANNER)), "")
+        for rows in delimited.batches(source, header, delimited.Layout(least=1)):
+            is_banner = arrays.to_bools(pc.starts_with(rows.cells(0), _BANNER))
+            runs = [run, *map(_run, rows.rows.filter(is_banner).to_pylist())]
+            batch = rows.filter(~is_banner)
+            batch.require_cells(len(header.names))
+            hits = self.hits(batch, settings)
+            hits.columns["run"] = pc.take(runs, is_banner.cumsum()[~is_banner])
+            yield hits
+            run = runs[-1]
 
 
 def _run(banner: list[str]) -> str:
@@ -76,3 +53,24 @@ def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
         position = {"n": 0, "c": len(sites) - 1}.get((found[4] or "").lower(), int(found[1]))
         if found[2] != "p":
             yield position, mods.written(found[3], mods.site_at(sites, position))
+
+
+FORMAT = _WithBanners(
+    name="Comet text",
+    engine="Comet",
+    known_by=has_columns("plain_peptide", "scan"),
+    required=("scan", "plain_peptide", "protein"),
+    scan="scan",
+    charge="charge",
+    rank="num",
+    peptide=("modified_peptide", "peptide", "plain_peptide"),
+    modifications=("modifications", modifications),
+    residue_before="prev_aa",
+    residue_after="next_aa",
+    proteins="protein",
+    proteins_separated_by=",",
+    observed_mass="exp_neutral_mass",
+    calculated_mass="calc_neutral_mass",
+    scores=("e-value", "xcorr"),
+    other_scores=("delta_cn", "sp_score", "sp_rank", "ions_matched", "ions_total"),
+)

@@ -6,58 +6,40 @@ the calculated mass.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.arrays import Floats
 from protsift.core.account import warn
 from protsift.io.files import delimited
-from protsift.io.files.batch import Batch, Header
+from protsift.io.files.batch import Batch
+from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings, accession, mass_error_ppm, peptide_columns, score_columns
-from protsift.io.search.psm_ids import split_ids
+from protsift.io.search.conversions import accession
+from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
-from protsift.psms.fixed import with_implied
-
-NAME = "DTASelect-filter"
-_SCORES = ("Prob Score", "XCorr", "DeltCN", "ZScore", "SpScore", "IonProportion")
-_HEADER_WITHIN = 500  # lines; every option of the program has one above
 
 
-def _header(source: Source) -> Header | None:
-    fits = delimited.has_columns("Unique", "FileName", "Sequence")
-    return delimited.find_header(source, fits, _HEADER_WITHIN)
+class _WithLoci(TableFormat):
+    def recognise(self, source: Source) -> bool:
+        """The word comes first, since to split the first 500 lines of every other file is slow."""
+        return "unique" in source.head.lower() and super().recognise(source)
+
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
+        rows = delimited.whole(source, self.header(source), delimited.Layout(ragged=True, least=1))
+        batch, loci = _psms_and_loci(rows)
+        hits = self.hits(batch, settings)
+        hits.columns["proteins"] = loci
+        computed = [name for name in self.scores if name in hits.scores and hits.scores[name].any()]
+        yield replace(hits, preferred=computed or self.scores)  # a score that was not computed is all 0
 
 
-def recognise(source: Source) -> bool:
-    return "unique" in source.head.lower() and _header(source) is not None
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    header = _header(source) or delimited.require_header(source, "a DTASelect result", "FileName")
-    batch, proteins = _psms(delimited.whole(source, header, delimited.Layout(ragged=True, least=1)))
-    columns = split_ids(batch.text("FileName"), settings.id_pattern) | peptide_columns(batch, "Sequence")
-    columns["proteins"] = proteins
-    if batch.has("Redundancy"):
-        columns["spectra"] = batch.integers("Redundancy")
-        batch.require(batch.numbers("Redundancy") >= 1, "Redundancy", "1 or more")
-    if batch.has("Conf%"):
-        columns["probability"] = batch.numbers("Conf%").clip(0, 100) / 100
-    if batch.has("CalcM+H+"):
-        calculated = batch.numbers("CalcM+H+") - mods.PROTON
-        columns["peptidoform"] = with_implied(columns["peptidoform"], calculated)
-        if batch.has("M+H+"):
-            columns["mass_error_ppm"] = mass_error_ppm(batch.numbers("M+H+") - mods.PROTON, calculated)
-    scores = score_columns(batch, _SCORES, settings)
-    preferred = [
-        name for name in _SCORES[:2] if name in scores and scores[name].any()
-    ]  # 0 where not computed
-    yield Hits("DTASelect", columns, scores, preferred or _SCORES[:2], filtered=True)
-
-
-def _psms(rows: Batch) -> tuple[Batch, pa.Array]:
+def _psms_and_loci(rows: Batch) -> tuple[Batch, pa.Array]:
     """The PSM rows, and the loci of each."""
     first, second = (pc.utf8_trim_whitespace(rows.cells(place)) for place in (0, 1))
     summary = np.flatnonzero(arrays.to_bools(pc.and_(pc.equal(first, ""), pc.equal(second, "Proteins"))))
@@ -74,3 +56,34 @@ def _psms(rows: Batch) -> tuple[Batch, pa.Array]:
     for number, name in zip(block[is_locus].tolist(), first.filter(is_locus).to_pylist(), strict=True):
         loci[number].append(accession(name))
     return batch, arrays.strings([";".join(names) for names in loci]).take(block[is_psm])
+
+
+def _spectra(batch: Batch) -> pa.Array | None:
+    if not batch.has("Redundancy"):
+        return None
+    spectra = batch.integers("Redundancy")
+    batch.require(batch.numbers("Redundancy") >= 1, "Redundancy", "1 or more")
+    return spectra
+
+
+def _without_proton(batch: Batch, column: str) -> Floats | None:
+    return batch.numbers(column) - mods.PROTON if batch.has(column) else None
+
+
+FORMAT = _WithLoci(
+    name="DTASelect-filter",
+    engine="DTASelect",
+    known_by=has_columns("Unique", "FileName", "Sequence"),
+    required=("Unique", "FileName", "Sequence"),
+    header_within=500,  # every option of the program has a line above it
+    filtered=True,
+    psm_id="FileName",
+    spectra=_spectra,
+    peptide="Sequence",
+    observed_mass=lambda batch: _without_proton(batch, "M+H+"),
+    calculated_mass=lambda batch: _without_proton(batch, "CalcM+H+"),
+    hides_fixed_modifications=True,
+    scores=("Prob Score", "XCorr"),
+    other_scores=("DeltCN", "ZScore", "SpScore", "IonProportion"),
+    probability=lambda batch: batch.numbers("Conf%").clip(0, 100) / 100 if batch.has("Conf%") else None,
+)

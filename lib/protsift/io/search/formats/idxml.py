@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.hits import Hits, Settings, accession, flank_columns, peptide_columns, true_or_null
+from protsift.io.search.conversions import accession, flank_columns, peptide_columns, true_or_null
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns
 from protsift.io.search.records import Records
 from protsift.psms.runs import run_name
 
-NAME = "idXML"
 _FIELDS = ("spectrum_reference", "run", "sequence", "charge", "proteins", "target_decoy", "before", "after")
 
 
@@ -125,3 +125,6 @@ def _hand_on(scoring: _Scoring, records: Records) -> Hits:
     columns["is_decoy"] = true_or_null(pc.equal(batch.text("target_decoy"), "decoy"))
     direction = {scoring.name: "higher" if scoring.higher else "lower"}
     return Hits(scoring.engine, columns, scores, [scoring.name], direction)
+
+
+FORMAT = CodedFormat("idXML", recognise, read)

@@ -13,22 +13,20 @@ import pyarrow.compute as pc
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.hits import (
-    Hits,
-    Settings,
+from protsift.io.search.conversions import (
     accession,
     checked_peptide,
     flank_columns,
     mz_error_ppm,
     whole_numbers,
 )
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns, title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED
 
-NAME = "mzIdentML"
 _SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")
 _TITLE_TERM = "MS:1000796"
 _FIELDS = (
@@ -207,3 +205,6 @@ def _shift(modification: Element) -> mods.Shift:
     if average := modification.get("avgMassDelta"):
         known.append(float(average))
     return known[0] if known else mods.named(next((name for name in names if name), "unknown"))
+
+
+FORMAT = CodedFormat("mzIdentML", recognise, read)

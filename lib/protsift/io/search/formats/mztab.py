@@ -15,22 +15,19 @@ from protsift import arrays
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
-from protsift.io.search.hits import (
-    Hits,
-    Settings,
+from protsift.io.search.conversions import (
     accession_lists,
     flank_columns,
     listed_modifications,
     mz_error_ppm,
-    optional_text,
     true_or_null,
 )
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED, known_direction
 
-NAME = "mzTab"
 _START = re.compile(r'^"?MTD"? *([\t,;]) *"?mzTab-version', re.M | re.I)
 _PARAMETER = re.compile(r"\[([^,]*),([^,]*),(.*),([^,]*)\]")
 _MODIFICATION = re.compile(r"(?:([\d|]+|null)-)?([A-Za-z]+:.+)?")
@@ -102,7 +99,7 @@ def _declared_masses(metadata: dict[str, str]) -> dict[str, str]:
 
 
 def _text(batch: Batch, name: str) -> pa.Array:
-    cells = optional_text(batch, name)
+    cells = batch.text_or_empty(name)
     return pc.if_else(pc.equal(pc.utf8_lower(cells), "null"), "", cells)
 
 
@@ -161,3 +158,6 @@ def _modifications(cell: str, sites: str, masses: dict[str, str]) -> Iterator[tu
             shift = mods.named(found[2])
             declared = mods.written(masses.get(found[2]) or found[2], site)
             yield position, declared if isinstance(shift, str) and not isinstance(declared, str) else shift
+
+
+FORMAT = CodedFormat("mzTab", recognise, read)

@@ -13,58 +13,51 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io.files import delimited
+from protsift.io.files.batch import Batch
+from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings, mass_error_ppm, peptide_columns
-from protsift.io.search.psm_ids import split_ids
+from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 from protsift.psms.fixed import with_implied
 
-NAME = "PAW peptide results"
-_SCORES = ("NewDisc", "XCorr", "DeltaCN", "SpRank")
 _FIXED = "CKn"  # sites that usually carry a fixed modification
 _FIT = 0.02  # Da
 
 
-def recognise(source: Source) -> bool:
-    return (
-        delimited.find_header(source, lambda cells: len(cells & {"dtafilename", "newdisc", "protgroup"}) > 1)
-        is not None
-    )
+class _WithSymbols(TableFormat):
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
+        """All rows at once, since it takes many peptides to tell what each symbol weighs."""
+        batch = delimited.whole(source, self.header(source), delimited.Layout(prose=True))
+        hits = self.hits(batch, settings)
+        if batch.has("Calc_Mass") and len(batch):
+            hits.columns["peptidoform"] = _with_masses(batch, hits.columns["peptidoform"])
+        yield hits
 
 
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    header = delimited.require_header(source, "a PAW result", "Accession", "Sequence", "DTA_filename")
-    batch = delimited.whole(source, header, delimited.Layout(prose=True))
-    columns = split_ids(batch.filled("DTA_filename"), settings.id_pattern) | peptide_columns(
-        batch, "Sequence"
-    )
-    columns["proteins"] = batch.text("Accession")
-    if batch.has("NTT"):
-        columns["tryptic_termini"] = batch.integers("NTT")
-    if batch.has("Calc_Mass") and len(batch):
-        calculated = batch.numbers("Calc_Mass")
-        cores = notation.split_flanks(batch.text("Sequence"))[1]
-        if (shifts := _shifts(cores, calculated)) is not None:
-            marks = tuple(shifts.items())
-            columns["peptidoform"] = arrays.apply_distinct(cores, lambda core: _spell(core, marks))
-        else:
-            columns["peptidoform"] = with_implied(columns["peptidoform"], calculated)
-        if batch.has("Exp_Mass"):
-            columns["mass_error_ppm"] = mass_error_ppm(batch.numbers("Exp_Mass"), calculated)
-    scores = {name: batch.numbers(name) for name in _SCORES if batch.has(name)}
-    yield Hits("PAW", columns, scores, _SCORES[:2], filtered=True)
+def _with_masses(batch: Batch, peptidoforms: Strings) -> Strings:
+    """The peptidoforms with their fixed modifications, and with masses for the symbols if those are clear."""
+    calculated = batch.numbers("Calc_Mass")
+    without_flanks = notation.split_flanks(batch.text("Sequence"))[1]
+    shifts = _shifts(without_flanks, calculated)
+    if shifts is None:
+        return with_implied(peptidoforms, calculated)
+    marks = tuple(shifts.items())
+    return arrays.apply_distinct(without_flanks, lambda written: _spell(written, marks))
 
 
-def _shifts(cores: Strings, calculated: Floats) -> dict[str, float] | None:
+def _shifts(peptides: Strings, calculated: Floats) -> dict[str, float] | None:
     """The mass of each symbol and fixed modification, if one set of them explains every MH+."""
 
     def times(character: str) -> Floats:
-        return np.ones(len(cores)) if character == "n" else pc.count_substring(cores, character).to_numpy()
+        return (
+            np.ones(len(peptides)) if character == "n" else pc.count_substring(peptides, character).to_numpy()
+        )
 
     bare = sum(times(residue) * mass for residue, mass in mods.RESIDUE_MASS.items() if len(residue) == 1)
     excess = calculated - bare - mods.WATER - mods.PROTON
-    usable = np.isfinite(excess) & ~arrays.to_bools(pc.match_substring_regex(cores, "[BXZ]"))
+    usable = np.isfinite(excess) & ~arrays.to_bools(pc.match_substring_regex(peptides, "[BXZ]"))
     causes = [cause for cause in _FIXED + notation.SYMBOLS if times(cause)[usable].any()]
     if not causes:
         return None
@@ -80,8 +73,25 @@ def _shifts(cores: Strings, calculated: Floats) -> dict[str, float] | None:
 
 
 @lru_cache(maxsize=200_000)  # a study's files have mostly the same peptides
-def _spell(core: str, marks: tuple[tuple[str, float], ...]) -> str:
+def _spell(written: str, marks: tuple[tuple[str, float], ...]) -> str:
     shifts = dict(marks)
-    peptide, variable = notation.parse(core, shifts)
+    peptide, variable = notation.parse(written, shifts)
     fixed = [(at, shifts[site]) for at, site in enumerate("n" + peptide) if site in shifts]
     return mods.proforma(peptide, fixed + variable)
+
+
+FORMAT = _WithSymbols(
+    name="PAW peptide results",
+    engine="PAW",
+    known_by=has_columns(any_of=("DTA_filename", "NewDisc", "ProtGroup"), at_least=2),
+    required=("Accession", "Sequence", "DTA_filename"),
+    filtered=True,
+    psm_id="DTA_filename",
+    peptide="Sequence",
+    tryptic_termini="NTT",
+    proteins="Accession",
+    observed_mass="Exp_Mass",  # both are MH+, which changes an error in ppm by a thousandth of itself
+    calculated_mass="Calc_Mass",
+    scores=("NewDisc", "XCorr"),
+    other_scores=("DeltaCN", "SpRank"),
+)

@@ -16,12 +16,12 @@ from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings, accession_lists, peptide_columns, require_ranges
+from protsift.io.search.conversions import accession_lists, peptide_columns, require_ranges
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.psms.columns import COLUMNS, FEATURE, kind_of
 from protsift.psms.runs import run_names
 from protsift.psms.scores import CONFIDENCES, PREFERRED, known_direction
 
-NAME = "table of peptides"
 _USUAL = {
     "peptide": ("peptide", "sequence", "peptide sequence", "peptidoform"),
     "proteins": ("proteins", "protein", "accessions", "accession", "protein accession", "protein id"),
@@ -32,7 +32,7 @@ _USUAL = {
 
 
 def _header(source: Source) -> Header | None:
-    return delimited.find_header(source, lambda cells: any(fold(name) in cells for name in _USUAL["peptide"]))
+    return delimited.find_header(source, delimited.has_columns(any_of=_USUAL["peptide"]))
 
 
 def recognise(source: Source) -> bool:
@@ -96,3 +96,6 @@ def _columns(batch: Batch, names: dict[str, str]) -> dict[str, Any]:
     if "run" in columns:
         columns["run"] = run_names(columns["run"])
     return peptide_columns(batch, names.get("peptidoform") or names.get("peptide", "peptide")) | columns
+
+
+FORMAT = CodedFormat("table of peptides", recognise, read)

@@ -14,14 +14,14 @@ import pyarrow.compute as pc
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.hits import Hits, Settings, accession, checked_peptide, flank_columns, mass_columns
+from protsift.io.search.conversions import accession, checked_peptide, flank_columns, mass_columns
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED
 
-NAME = "pepXML"
 _PROPHETS = {"interprophet_result": "iProphet probability", "peptideprophet_result": "probability"}
 _FIELDS = (
     *("spectrum", "spectrumNativeID", "start_scan", "assumed_charge", "precursor_neutral_mass"),
@@ -176,3 +176,6 @@ def _number(element: Element, name: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{name} is {value}")
     return value
+
+
+FORMAT = CodedFormat("pepXML", recognise, read)

@@ -6,19 +6,15 @@ import pyarrow.compute as pc
 
 from protsift.io.files import delimited
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings, peptide_columns, require_ranges
+from protsift.io.search.conversions import peptide_columns, require_ranges
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.psms.columns import COLUMNS, FEATURE, kind_of
 
-NAME = "protsift PSM table"
-_OURS = {"peptidoform", "scorename", "iscontaminant", "engine", "isdecoy"}
-
-
-def _fits(cells: set[str]) -> bool:
-    return len(cells & _OURS) >= 3
+_OURS = ("peptidoform", "score_name", "is_contaminant", "engine", "is_decoy")
 
 
 def recognise(source: Source) -> bool:
-    return delimited.find_header(source, _fits) is not None
+    return delimited.find_header(source, delimited.has_columns(any_of=_OURS, at_least=3)) is not None
 
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
@@ -42,3 +38,6 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         ):
             scores[settings.score] = batch.numbers(settings.score)
         yield Hits("", columns, scores)
+
+
+FORMAT = CodedFormat("protsift PSM table", recognise, read)

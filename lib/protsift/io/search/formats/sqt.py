@@ -12,12 +12,12 @@ from dataclasses import dataclass, field
 from protsift import arrays
 from protsift.core.errors import shorten
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings, accession, mass_error_ppm, peptide_columns
+from protsift.io.search.conversions import accession, mass_error_ppm, peptide_columns
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 
-NAME = "SQT"
 _GENERATOR = re.compile(r"\nH[\t ]+SQTGenerator")
 _START = re.compile(r"\s*(H\b.*\n\s*)*+S[\t ]+\d+[\t ]+\d+[\t ]+\d+[\t ]")
 _DEFINITION = re.compile(r"\+?([A-Za-z]+)([^\w\s=]?)=([+-]?\d+(?:\.\d*)?)")
@@ -116,3 +116,6 @@ def _hand_on(records: Records, search: _Search) -> Hits:
     observed, calculated = (batch.numbers(name) - mods.PROTON for name in ("mass", "calculated"))
     columns["mass_error_ppm"] = mass_error_ppm(observed, calculated)
     return Hits(search.engine, columns, scores, ["XCorr"])
+
+
+FORMAT = CodedFormat("SQT", recognise, read)

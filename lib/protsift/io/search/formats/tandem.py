@@ -18,13 +18,13 @@ from protsift.io.files import xml
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.hits import Hits, Settings, accession, checked_peptide, flank_columns, mass_error_ppm
+from protsift.io.search.conversions import accession, checked_peptide, flank_columns, mass_error_ppm
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 
-NAME = "X!Tandem XML"
 _SCORES = ("expect", "hyperscore", "nextscore", *(f"{i}_{n}" for i in "abcxyz" for n in ("score", "ions")))
 _OTHER_CHARGE = 100_000_000  # added to the id of a spectrum that is tried with another charge
 
@@ -123,3 +123,6 @@ def _spectra(batch: Batch, run: str) -> dict[str, pa.Array | str]:
     columns["spectrum"] = pc.if_else(by_id, arrays.strings(np.asarray(ids)), columns["spectrum"])
     merged = len(pc.unique(columns["run"])) > 1  # one peak list of several raw files
     return columns | {"run": pc.if_else(pc.equal(columns["run"], ""), run, columns["run"]) if merged else run}
+
+
+FORMAT = CodedFormat("X!Tandem XML", recognise, read)

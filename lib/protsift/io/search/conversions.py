@@ -1,0 +1,122 @@
+"""From the cells of a file to columns of the PSM table: the conversions that several formats need."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Floats, Strings, bytewise
+from protsift.core.errors import shorten
+from protsift.io.files.batch import Batch
+from protsift.psms import modifications as mods
+from protsift.psms import notation
+
+# It is given a cell, and the peptide as nPEPTIDEc. It yields each modification's place in that, and its mass.
+ModificationParser = Callable[[str, str], Iterable[tuple[int, mods.Shift]]]
+
+
+def peptide_columns(
+    batch: Batch, name: str, symbols: Mapping[str, float] | None = None, totals: bool = False
+) -> dict[str, Any]:
+    """`peptide`, `peptidoform` and `tryptic_termini`, from a column in any notation."""
+    written = batch.text(name)
+    try:
+        return notation.read_peptides(written, symbols, totals)._asdict()
+    except notation.NotAPeptide as error:
+        raise batch.bad_cell(pc.index(written, error.text).as_py(), name, "which is not a peptide") from None
+
+
+def listed_modifications(
+    batch: Batch, name: str, listed: Strings, parse: ModificationParser
+) -> dict[str, Any]:
+    """As `peptide_columns`, where another column lists the modifications."""
+    columns = peptide_columns(batch, name)
+    pairs = arrays.concatenate(columns["peptide"], listed, between=" ")
+
+    def spell(pair: str) -> str | None:
+        peptide, _, cell = pair.partition(" ")
+        try:
+            found = list(parse(cell, f"n{peptide}c")) if cell else []
+            return mods.proforma(peptide, found) if found else None
+        except ValueError as error:
+            problem = f"the modifications {shorten(cell)!r} cannot be read ({shorten(str(error))})"
+            raise batch.error(pc.index(pairs, pair).as_py(), f"{problem}. Correct the cell") from None
+
+    return columns | {"peptidoform": pc.coalesce(arrays.apply_distinct(pairs, spell), columns["peptidoform"])}
+
+
+def checked_peptide(written: str) -> str:
+    """For the formats that give bare residues."""
+    peptide = written.strip().upper()
+    if not (peptide.isascii() and peptide.isalpha()):
+        raise ValueError(f"{peptide!r} is not a peptide")
+    return peptide
+
+
+def flank_columns(batch: Batch, before: str, peptide: str | Strings, after: str) -> dict[str, Any]:
+    """`tryptic_termini`, if the flanks have columns."""
+    if not (batch.has(before) and batch.has(after)):
+        return {}
+    peptides = batch.text(peptide) if isinstance(peptide, str) else peptide
+    return {"tryptic_termini": notation.tryptic_termini(batch.text(before), peptides, batch.text(after))}
+
+
+def mass_columns(batch: Batch, observed: Sequence[str], calculated: Sequence[str]) -> dict[str, Any]:
+    """`mass_error_ppm`, if the masses have columns."""
+    if not (batch.has(*observed) and batch.has(*calculated)):
+        return {}
+    return {"mass_error_ppm": mass_error_ppm(batch.numbers(*observed), batch.numbers(*calculated))}
+
+
+def require_ranges(batch: Batch, columns: Mapping[str, Any], names: Mapping[str, str]) -> None:
+    """For tables that people edit. `names` has the file's names for our columns, where they differ."""
+    if "spectra" in columns:
+        positive = arrays.to_bools(pc.greater(columns["spectra"].fill_null(1), 0))
+        batch.require(positive, names.get("spectra", "spectra"), "1 or more")
+    for name in ("q_value", "peptide_q_value", "pep", "probability"):
+        if name in columns:
+            batch.require(
+                ~((columns[name] < 0) | (columns[name] > 1)), names.get(name, name), "between 0 and 1"
+            )
+
+
+def accession(header: str) -> str:
+    """The first word of a FASTA header."""
+    words = header.split(None, 1)
+    return words[0] if words else ""
+
+
+def accession_lists(cells: Strings, separators: str) -> Strings:
+    """Lists with any of these separators as `;` lists, in which an empty name counts for nothing."""
+    return bytewise.translate(arrays.strings(cells), separators, ";" * len(separators))
+
+
+def whole_numbers(digits: Strings) -> pa.Array:
+    """Digits that a pattern has found, as integers; null where it found none."""
+    fitting = pc.and_(pc.ascii_is_decimal(digits), pc.less(pc.binary_length(digits), 10))
+    return (digits if pc.all(fitting).as_py() else pc.if_else(fitting, digits, None)).cast(pa.int32())
+
+
+def true_or_null(flags: pa.Array) -> pa.Array:
+    """For `is_decoy`, where null leaves the decision to the tags on the accessions."""
+    return pc.if_else(flags, True, None)
+
+
+def mass_error_ppm(observed: Floats, calculated: Floats) -> Floats:
+    """The precursor's error, less whole isotope steps."""
+    with np.errstate(all="ignore"):
+        delta = observed - calculated
+        steps = (delta / 1.003355).round()
+        error = (1e6 * (delta - steps * (abs(steps) <= 3) * 1.003355) / calculated).round(3) + 0.0
+    return np.where(np.isfinite(error) & (observed > 0) & (calculated > 0), error, np.nan)
+
+
+def mz_error_ppm(batch: Batch, observed: str, calculated: str, charge: str) -> Floats:
+    if not (batch.has(observed) and batch.has(calculated)):
+        return np.full(len(batch), np.nan)
+    with np.errstate(all="ignore"):
+        masses = [(batch.numbers(mz) - mods.PROTON) * batch.numbers(charge) for mz in (observed, calculated)]
+    return mass_error_ppm(*masses)

@@ -1,0 +1,193 @@
+"""Search results that come as a table: a format declares its columns, and this module reads them.
+
+A field of TableFormat that is a `Meaning` says where a value of the PSM table comes from:
+
+    scan="ScanNr"                       the file's column, in any case and spacing
+    scan=("ScanNr", "Scan number")      the first of these that the file has
+    scan=function                       for a quirk: it is given a Batch of rows, and returns their values
+
+A file may lack any column that is not `required`, and a function returns None for such a file. A format
+whose rows are unusual, too, extends the class and replaces the one method concerned.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow.compute as pc
+
+from protsift.arrays import Floats
+from protsift.core.names import fold
+from protsift.io.files import delimited
+from protsift.io.files.batch import Batch, Header
+from protsift.io.files.source import Source
+from protsift.io.search import conversions, psm_ids
+from protsift.io.search.hits import Hits, Settings
+from protsift.psms.fixed import with_implied
+from protsift.psms.notation import tryptic_termini
+from protsift.psms.runs import run_names
+
+Names = str | tuple[str, ...]
+Meaning = Names | Callable[[Batch], Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableFormat:
+    """One program's table of PSMs, delimited by tabs, commas or semicolons, or saved as a workbook."""
+
+    name: str  # for messages and the manual
+    engine: str | Callable[[Header], str]  # for the column `engine`
+    known_by: delimited.HeaderTest  # has_columns(...), with names that no other format has together
+    required: tuple[str, ...]  # a file that lacks one of these columns is refused
+    header_within: int = delimited.HEADER_WITHIN  # lines from the top
+    open_ended: str = ""  # a column that, if it is the last, takes all further cells, joined by tabs
+    filtered: bool = False  # the program writes only the PSMs that passed its filter
+
+    # The spectrum. An id is taken apart, and a column below overrules that part wherever its cell is filled.
+    psm_id: Names = ()  # such as run_scan_charge_rank or run.scan.scan.charge; --id-pattern applies to it
+    native_id: Names = ()  # such as `controllerType=0 controllerNumber=1 scan=7`
+    spectrum_title: Names = ()  # as in a peak list
+    run: Meaning = ()  # its folder and extension are dropped; with no run, the file's own name is the run
+    scan: Meaning = ()
+    charge: Meaning = ()
+    rank: Meaning = ()  # only the best rank of each spectrum is kept
+    spectra: Meaning = ()  # how many a row stands for
+
+    # The peptide.
+    peptide: Names  # bare, or with flanks and modifications in any usual notation
+    modifications: tuple[str, conversions.ModificationParser] | None = None  # a column that lists them
+    residue_before: Meaning = ()
+    residue_after: Meaning = ()
+    tryptic_termini: Meaning = ()  # 0, 1 or 2
+
+    # The proteins. A tag on the accessions makes a decoy too, whatever `is_decoy` says.
+    proteins: Meaning = ()
+    proteins_separated_by: str = ""  # each of these characters, besides the semicolon
+    is_decoy: Meaning = ()  # true or false, yes or no, 1 or 0, or + and empty
+
+    # The masses of the precursor, without charge.
+    observed_mass: Meaning = ()
+    calculated_mass: Meaning = ()
+    mass_error_ppm: Meaning = ()  # if the file gives it; otherwise it follows from the two masses
+    hides_fixed_modifications: bool = False  # they are then worked out from the calculated mass
+
+    # The scores. psms/scores.py lists by name whether higher or lower is better.
+    scores: tuple[str, ...] = ()  # the first of these that has values ranks the PSMs
+    other_scores: tuple[str, ...] = ()  # kept as features, for --learn and --score
+    q_value: Meaning = ()
+    pep: Meaning = ()
+    probability: Meaning = ()  # from 0 to 1
+
+    def recognise(self, source: Source) -> bool:
+        return delimited.find_header(source, self.known_by, self.header_within) is not None
+
+    def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
+        for batch in self.batches(source, self.header(source)):
+            yield self.hits(batch, settings)
+
+    def header(self, source: Source) -> Header:
+        what = f"the format {self.name!r}"
+        return delimited.require_header(source, what, *self.required, within=self.header_within)
+
+    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
+        """The rows that are PSMs, some thousands at a time."""
+        ragged = bool(self.open_ended) and header.find(self.open_ended) == len(header.names) - 1
+        return delimited.batches(source, header, delimited.Layout(ragged=ragged))
+
+    def hits(self, batch: Batch, settings: Settings) -> Hits:
+        """One batch of rows, as columns of the PSM table."""
+        columns = self.spectrum_columns(batch, settings) | self._peptide_columns(batch)
+        columns |= self._protein_columns(batch) | self._mass_columns(batch, columns["peptidoform"])
+        confidences = _columns(
+            batch.numbers, batch, q_value=self.q_value, pep=self.pep, probability=self.probability
+        )
+        scores = self.score_columns(batch)
+        if settings.score and fold(settings.score) not in map(fold, confidences):
+            scores = _with_chosen_score(scores, batch, settings.score)
+        engine = self.engine if isinstance(self.engine, str) else self.engine(batch.header)
+        return Hits(engine, columns | confidences, scores, self.scores, filtered=self.filtered)
+
+    def spectrum_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
+        """`run`, `spectrum`, `scan`, `charge`, `rank` and `spectra`, as far as the file gives them."""
+        from_id = self._id_columns(batch, settings)
+        own = _columns(
+            batch.integers, batch, scan=self.scan, charge=self.charge, rank=self.rank, spectra=self.spectra
+        )
+        for name in own.keys() & from_id.keys():
+            own[name] = pc.coalesce(own[name], from_id[name])
+        if "scan" in own and "spectrum" in from_id and not batch.has(*_names(self.native_id)):
+            own["spectrum"] = pc.if_else(own["scan"].is_valid(), "", from_id["spectrum"])
+        if (files := _values(batch.text, batch, self.run)) is not None:
+            runs = run_names(files)
+            own["run"] = pc.if_else(pc.equal(runs, ""), from_id["run"], runs) if "run" in from_id else runs
+        return from_id | own
+
+    def score_columns(self, batch: Batch) -> dict[str, Floats]:
+        """The scores that the file has, by name."""
+        return {name: batch.numbers(name) for name in self.scores + self.other_scores if batch.has(name)}
+
+    def _id_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
+        def ids(names: Names) -> Any:
+            return batch.filled(*_names(names)) if names in self.required else batch.text(*_names(names))
+
+        if self.native_id and (batch.has(*_names(self.native_id)) or not self.psm_id):
+            return psm_ids.native_columns(ids(self.native_id))
+        if self.spectrum_title:
+            return psm_ids.title_columns(ids(self.spectrum_title))
+        return psm_ids.split_ids(ids(self.psm_id), settings.id_pattern) if self.psm_id else {}
+
+    def _peptide_columns(self, batch: Batch) -> dict[str, Any]:
+        written = next(filter(batch.has, _names(self.peptide)), _names(self.peptide)[0])
+        if self.modifications and batch.has(self.modifications[0]):
+            listed, parse = self.modifications
+            columns = conversions.listed_modifications(batch, written, batch.text(listed), parse)
+        else:
+            columns = conversions.peptide_columns(batch, written)
+        before = _values(batch.text, batch, self.residue_before)
+        after = _values(batch.text, batch, self.residue_after)
+        if before is not None and after is not None:
+            columns["tryptic_termini"] = tryptic_termini(before, columns["peptide"], after)
+        return columns | _columns(batch.integers, batch, tryptic_termini=self.tryptic_termini)
+
+    def _protein_columns(self, batch: Batch) -> dict[str, Any]:
+        columns = {}
+        if (proteins := _values(batch.text, batch, self.proteins)) is not None:
+            columns["proteins"] = conversions.accession_lists(proteins, self.proteins_separated_by)
+        if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
+            columns["is_decoy"] = conversions.true_or_null(is_decoy)
+        return columns
+
+    def _mass_columns(self, batch: Batch, peptidoforms: Any) -> dict[str, Any]:
+        observed = _values(batch.numbers, batch, self.observed_mass)
+        calculated = _values(batch.numbers, batch, self.calculated_mass)
+        columns = {}
+        if calculated is not None and observed is not None:
+            columns["mass_error_ppm"] = conversions.mass_error_ppm(observed, calculated)
+        if calculated is not None and self.hides_fixed_modifications:
+            columns["peptidoform"] = with_implied(peptidoforms, calculated)
+        return columns | _columns(batch.numbers, batch, mass_error_ppm=self.mass_error_ppm)
+
+
+def _names(names: Names) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else names
+
+
+def _values(read: Callable[..., Any], batch: Batch, meaning: Meaning) -> Any:
+    """The values, or None if the file lacks them. `read` is the batch's method for their kind."""
+    if callable(meaning):
+        return meaning(batch)
+    return read(*_names(meaning)) if batch.has(*_names(meaning)) else None
+
+
+def _columns(read: Callable[..., Any], batch: Batch, **meanings: Meaning) -> dict[str, Any]:
+    """The same for several columns of one kind, without those that the file lacks."""
+    found = {name: _values(read, batch, meaning) for name, meaning in meanings.items()}
+    return {name: values for name, values in found.items() if values is not None}
+
+
+def _with_chosen_score(scores: dict[str, Floats], batch: Batch, chosen: str) -> dict[str, Floats]:
+    """The user may rank by any column."""
+    place = batch.header.find(chosen)
+    if place is None or place in map(batch.header.find, scores):
+        return scores
+    return scores | {chosen: batch.numbers(chosen)}
