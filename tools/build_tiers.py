@@ -198,7 +198,7 @@ def check_usage(options: Options) -> None:
     require_tag(options.contaminant_tag)
     payload = Path(options.output_dir, "data").resolve()
     if options.bag and options.summary and payload in Path(options.summary).resolve().parents:
-        raise UsageError("--summary would make the bag invalid there. Write it outside data/.")
+        raise UsageError("--summary cannot go into data/, which may hold only the files of the build.")
 
 
 TOOL = Tool(

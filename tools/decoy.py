@@ -19,8 +19,7 @@ class Options(ToolOptions):
     method = declare.choice(
         "Method",
         "scramble shuffles each tryptic peptide. reverse reverses each whole protein. reverse-peptides "
-        "reverses "
-        "each tryptic peptide, but keeps its final K or R in place.",
+        "reverses each tryptic peptide, but keeps its final K or R in place.",
         choices=("scramble", "reverse", "reverse-peptides"),
         default="scramble",
     )

@@ -119,8 +119,7 @@ def _engines(tools: Sequence[Tool]) -> Canvas:
         tools,
         "several engines to one ranking",
         "Filters each search engine's results on their own, infers one set of protein clusters from them "
-        "all, "
-        "and ranks the changes between two conditions by the engines' votes.",
+        "all, and ranks the changes between two conditions by the engines' votes.",
     )
     results = canvas.data(
         "Search results",

@@ -57,7 +57,7 @@ def test_agreement_counts_only_with_the_same_decoys(first, decoys, rewarded, cap
     psms = together(first, search(STUDY, Engine("B", decoys=decoys)))
     combined = combine_psms(psms)
     pd.testing.assert_frame_equal(combined, combine_psms(psms, agreement="reward" if rewarded else "ignore"))
-    assert ("no reward for agreement" in caplog.messages[1]) != rewarded
+    assert ("agreement adds nothing" in caplog.messages[1]) != rewarded
     assert not combined.duplicated(["run", "scan"]).any()
 
 

@@ -33,10 +33,10 @@ def test_noise_leaves_at_least_the_best_single_feature(psms):
 def test_a_feature_that_decoys_lack_cannot_give_them_away(psms, caplog):
     leaky = psms.assign(feature_leak=psms["score"].where(~psms["is_decoy"]))
     assert list(learn_scores(leaky)["score"]) == list(learn_scores(psms)["score"])
-    assert "Not learning from leak" in caplog.text
+    assert "too many PSMs lack them: leak" in caplog.text
 
 
 def test_with_one_score_there_is_nothing_to_learn(psms, caplog):
     plain = psms.drop(columns=["feature_1", "feature_2", "feature_3"])
     pd.testing.assert_frame_equal(learn_scores(plain), plain)
-    assert "Nothing to learn" in caplog.text
+    assert "No score is learned" in caplog.text

@@ -84,7 +84,10 @@ def test_few_yeast_peptides_equal_a_decoy(data, cli):
         for file in (yeast, "out")
     )
     assert len(targets & decoys) <= len(targets) / 5000
-    assert f": {len(targets & decoys)} of seven or more residues, beside {len(targets):,}" in said
+    assert (
+        f"Of {len(targets):,} target peptides with seven or more residues, {len(targets & decoys)} equal"
+        in said
+    )
 
 
 def test_four_tiers_nest_repeat_and_are_a_bag(built, data, tmp_path):

@@ -141,7 +141,7 @@ def test_one_name_for_two_sequences(cli):
     save("b.fa", P1="CCCK")
     assert "b.fa, line 1: P1 has another sequence in source a.fa, line 3" in cli(*call, status=1).stderr
     save("b.fa", P1="AAAK")
-    assert "1 exact copies collapsed" in cli(*call).stderr
+    assert "1 exact copies were left out" in cli(*call).stderr
 
 
 def test_contaminants_are_tagged_once(cli):

@@ -11,6 +11,8 @@ import pytest
 from devtools import simulate
 from devtools.simulate.files import write_study
 from protsift.io import write_table
+from protsift.io.files.source import Source
+from protsift.study.evidence import Evidence
 from support import EXAMPLE, read
 
 RESULTS = ["--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms"]
@@ -106,7 +108,7 @@ def test_a_protein_whose_only_psm_fails_is_in_no_table(cli):
 
 def test_filtered_input_without_decoys_skips_the_fdr(cli):
     Path("list.csv").write_text("Sequence,Protein\nAAAK,P1\nCCCK,P1\n")
-    assert "skipped the FDR" in cli("run", "--psms", "list.csv", "--output-dir", "out").stderr
+    assert "so they are all kept" in cli("run", "--psms", "list.csv", "--output-dir", "out").stderr
     assert read("out/counts.tsv").to_dict("list") == {"group": ["P1"], "list": [2]}
 
 
@@ -118,7 +120,7 @@ def test_filtered_input_without_decoys_skips_the_fdr(cli):
             "cut.psms",
             "PSMId\tscore\tproteinIds\nr_1_2_1\t1\tP\n",
             "--psms",
-            "cut.psms, line 1: a Percolator result needs the column 'peptide'",
+            "cut.psms, line 1: the format 'Percolator results' needs the column 'peptide'",
         ),
         (
             "design.tsv",
@@ -187,3 +189,22 @@ def test_run_learns_and_combines_as_the_chain_does(cli):
     cli("fdr-filter", "--psms", "combined.tsv", "--output", "psms.tsv")
     assert set(read("psms.tsv")["engines"]) == {"A", "B", "A;B"}
     assert contents("run")["psms.tsv"] == Path("psms.tsv").read_bytes()
+
+
+@pytest.mark.parametrize("cluster", ["paw", "scaffold"])
+def test_run_builds_the_evidence_once_and_reads_the_fasta_once(cli, monkeypatch, cluster):
+    build, read_blocks, calls = Evidence.of, Source.blocks, []
+
+    def counted_build(*arguments):
+        calls.append("evidence")
+        return build(*arguments)
+
+    def counted_read(source, *arguments):
+        calls.append(source.label)
+        return read_blocks(source, *arguments)
+
+    monkeypatch.setattr(Evidence, "of", counted_build)
+    monkeypatch.setattr(Source, "blocks", counted_read)
+    inputs = ["--fasta", EXAMPLE / "proteins.fasta", "--design", EXAMPLE / "design.tsv"]
+    cli("run", *RESULTS, *inputs, "--cluster", cluster, "--output-dir", "out")
+    assert (calls.count("evidence"), calls.count("proteins.fasta")) == (1, 1)

@@ -34,8 +34,7 @@ CITATIONS = {
         "Zhang, Yaoyang and others",
         2015,
         "ProteinInferencer: confident protein identification and multiple experiment comparison for large "
-        "scale "
-        "proteomics projects",
+        "scale proteomics projects",
         "J Proteomics",
         "10.1016/j.jprot.2015.07.006",
     ),

@@ -21,7 +21,10 @@ ORDERS = ("interleaved", "appended", "decoys-only")
 
 @dataclass(frozen=True)
 class Decoys:
-    """The decoys of `targets`, in their order."""
+    """The result of `make_decoys`. To iterate over it gives the decoy entries, in the order of the `targets`.
+
+    `proteins` holds the decoys' sequences, and `tag` marks their accessions.
+    """
 
     targets: Sequence[Entry]
     proteins: Proteins
@@ -31,7 +34,10 @@ class Decoys:
         return self._of(self.targets)
 
     def with_targets(self, order: str = "interleaved", first: int | None = None) -> Iterator[Entry]:
-        """The database to search: all targets or only the first so many, and their decoys."""
+        """The database to search: all targets or only the `first` so many, and their decoys.
+
+        `order` is interleaved, appended or decoys-only.
+        """
         require_choice("order", order, ORDERS)
         targets = self.targets[:first]
         if order == "appended":
@@ -55,10 +61,10 @@ def make_decoys(
     seed: int = 1,
     name: str = "the targets",
 ) -> Decoys:
-    """Make the decoys, and report how many of their peptides equal a target's.
+    """One decoy for each of the `targets`, with the `tag` on its accession.
 
-    A peptide that `scrambles` holds gets that scramble, and the others are added to it. `name` is
-    what an error calls the targets.
+    `method` is scramble, reverse or reverse-peptides. A peptide that `scrambles` holds gets that scramble.
+    The others are scrambled from the `seed`, and added to it. `name` is what an error calls the targets.
     """
     require_choice("method", method, METHODS)
     refuse_decoys(targets, tag, name)
@@ -69,7 +75,7 @@ def make_decoys(
         counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
         message = (
             "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
-            "{sharing_a_scramble:,} could not avoid another peptide's scramble."
+            "{sharing_a_scramble:,} had to share their scramble with another peptide."
         )
         note("decoy", message.format(**counts), **counts)
     else:
@@ -132,8 +138,8 @@ def _report(count: int, targets: dict[int, Hashes], equal: dict[int, int]) -> No
         "short_equal_to_target": sum(same for n, same in equal.items() if n < SEARCHABLE),
     }
     message = (
-        "Made {decoys:,} decoys. Decoy peptides that equal a target (I as L): {equal_to_target:,} of seven "
-        "or more residues, beside {target_peptides:,} such targets, and {short_equal_to_target:,} shorter."
+        "Made {decoys:,} decoys. Of {target_peptides:,} target peptides with seven or more residues, "
+        "{equal_to_target:,} equal a decoy peptide (I as L). So do {short_equal_to_target:,} shorter ones."
     )
     note("decoy", message.format(**facts), **facts)
     if facts["equal_to_target"] > 0.01 * facts["target_peptides"]:

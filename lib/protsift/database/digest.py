@@ -37,7 +37,11 @@ Spans: TypeAlias = dict[int, Places]  # by rising length, where the peptides sta
 
 @dataclass(frozen=True)
 class Digest:
-    """Which peptides count. Limits are inclusive; masses are monoisotopic and neutral."""
+    """Which peptides of a protein count. `enzyme` takes the names of `protsift db-stats --enzyme`.
+
+    A peptide has at most `missed_cleavages`, from `min_length` to `max_length` residues, and a neutral
+    monoisotopic mass from `min_mass` to `max_mass`, with `cysteine_shift` on each cysteine. None is no limit.
+    """
 
     enzyme: str = "trypsin"
     missed_cleavages: int = 0

@@ -8,6 +8,8 @@ _GENE = re.compile(r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)([^\s\]]+)")
 
 
 class Entry(NamedTuple):
+    """One protein of a database: its FASTA `header` and its `sequence`."""
+
     header: str  # without the >
     sequence: str  # upper case; a * inside is a stop, which no peptide crosses
 

@@ -29,10 +29,11 @@ class Mapped(NamedTuple):
 def map_peptides(
     psms: pd.DataFrame, entries: Iterable[Entry], *, tags: Tags = Tags(), max_unmapped: float = 0.2
 ) -> pd.DataFrame:
-    """The PSMs with `proteins` and both flags taken from the `entries` of a FASTA, with I equal to L.
+    """The `psms` with `proteins` and both flags taken from the `entries` of a FASTA, with I equal to L.
 
-    A peptide that the database lacks keeps the proteins it was reported with. That is normal for a
-    decoy. If it holds for more than `max_unmapped` of the target peptides, the database is the wrong one.
+    A peptide that the database lacks keeps the proteins it was reported with. That is normal for a decoy. If
+    it holds for more than `max_unmapped` of the target peptides, the database is the wrong one, which is an
+    InputError. `tags` tell the decoys and contaminants.
     """
     reported = _Reported.of(psms, tags)
     return _remap(psms, reported, find_peptides(reported.sequences, entries), tags, max_unmapped)

@@ -41,7 +41,10 @@ _COUNTS = ("from_map", "newly_scrambled", "sharing_a_scramble")
 
 @dataclass
 class ScrambleMap:
-    """For each length, distinct keys and their scrambles, row by row."""
+    """The scramble of each peptide seen so far, which lets several databases have the same decoys.
+
+    Start with an empty one. Its `tables` have, for each length, the peptides and their scrambles row by row.
+    """
 
     tables: dict[int, tuple[Bytes, Bytes]] = field(default_factory=dict)
 

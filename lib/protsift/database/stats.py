@@ -12,15 +12,24 @@ from protsift.database.residues import Places, Proteins, as_leucine, distinct
 
 
 class Statistics(NamedTuple):
+    """What `database_statistics` counts.
+
+    entries: all that the database has.
+    distinct_sequences: letter for letter.
+    distinct_peptides: with I equal to L.
+    shared_peptides: those in more than one distinct sequence.
+    repeated_peptides: those that occur more than once, in one sequence or in several.
+    """
+
     entries: int
-    distinct_sequences: int  # letter for letter
-    distinct_peptides: int  # I as L
-    shared_peptides: int  # in more than one distinct sequence
-    repeated_peptides: int  # more than once, in one sequence or in several
+    distinct_sequences: int
+    distinct_peptides: int
+    shared_peptides: int
+    repeated_peptides: int
 
 
 def database_statistics(entries: Iterable[Entry], digest: Digest = DIGEST_PRESETS["thisp"]) -> Statistics:
-    """Count the entries, and the peptides of their distinct sequences."""
+    """The numbers of `entries`, of their distinct sequences, and of the peptides that `digest` makes."""
     sequences = [entry.sequence for entry in entries]
     count, proteins = len(sequences), Proteins(dict.fromkeys(sequences))
     del sequences

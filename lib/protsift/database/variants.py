@@ -12,10 +12,16 @@ _HEADER = re.compile(r" variant_of=(\S+) change=[A-Z](\d+)[A-Z] start=(\d+)")
 
 
 class Variant(NamedTuple):
-    """A change as its source gives it, which need not be a substitution."""
+    """A change of a sequence as its source gives it, which need not be a substitution.
 
-    position: int | None  # from 1; None if it is a range, unknown, or lies in another isoform
-    original: str  # empty if the source does not say
+    position: counted from 1; None if it is a range, is unknown, or lies in another isoform.
+    original: the residues that are replaced; empty if the source does not say.
+    replacement: the residues in their place.
+    cosmic_only: whether COSMIC is its only evidence.
+    """
+
+    position: int | None
+    original: str
     replacement: str
     cosmic_only: bool = False
 
@@ -27,7 +33,11 @@ def variant_entries(
     skip_cosmic_only: bool = False,
     skipped: Counter[str] | None = None,
 ) -> Iterator[Entry]:
-    """Each distinct substitution with up to `flank` residues on either side. `skipped` counts the rest."""
+    """An entry for each distinct substitution among the `variants` of a `parent` protein.
+
+    It has up to `flank` residues on either side. `skip_cosmic_only` leaves out those that only COSMIC
+    reports. The variants that make no entry are counted in `skipped`, by reason.
+    """
     skipped = Counter() if skipped is None else skipped
     sequence = parent.sequence
     only_cosmic: dict[tuple[int, str], bool] = {}

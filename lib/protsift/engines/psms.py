@@ -23,18 +23,18 @@ SAME_DECOYS = 0.8  # decoys must agree at least this often, relative to targets 
 
 
 def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.01) -> pd.DataFrame:
-    """The best peptide of each spectrum, as engine `combined`, with the `engines` that found it.
+    """Several engines' `psms` as one: each spectrum's best peptide, with the `engines` that found it.
 
-    Its score is −log10 of its chance of error. The engines that agree on it add theirs up, but only if
-    they searched the same decoys; otherwise the best one counts. `fdr` is only for the reported counts.
+    Its engine is `combined`, and its score is −log10 of its chance of error. The engines that agree on it add
+    their scores up, or else the best one counts. With `agreement` as auto, they add up only if they searched
+    the same decoys. `fdr` is only for the counts in the notes.
     """
     require_choice("agreement", agreement, AGREEMENT)
     names = arrays.encode(psms["engine"])[1].to_pylist()
     if len(names) == 1:
         raise InputError(
             f"all PSMs are from one engine ({names[0] or 'unnamed'}). Give the results of several; where "
-            "their files do "
-            "not tell them apart, name each with import-psms --engine."
+            "their files do not tell them apart, name each with import-psms --engine."
         )
     if len(psms):
         require_common_spectra(psms, match_spectra(psms))
@@ -83,9 +83,8 @@ class _Pair:
         if len(sure) >= FEWEST_CASES and sure.mean() < 0.5:
             raise InputError(
                 f"{self.names} disagree on {(~sure).sum():,} of the {len(sure):,} spectra that both are "
-                "sure of, so their "
-                "scan numbers do not mean the same spectra. Search one peak list with native ids, such as "
-                "mzML, in both."
+                "sure of, so their scan numbers do not mean the same spectra. Search one peak list with "
+                "native ids, such as mzML, in both."
             )
 
     def share_decoys(self, score: Floats, is_decoy: Bools) -> bool:
@@ -116,9 +115,8 @@ def _calibrated(psms: pd.DataFrame, is_decoy: Bools) -> Floats:
     for rows in arrays.split_by(columns.ranking_ids(psms)):
         if not is_decoy[rows].any():
             raise InputError(
-                f"{psms['engine'].iloc[rows[0]]} has no decoys while another engine has, so its wrong "
-                "hits would go "
-                "uncounted. Give its unfiltered results with their decoys, or name their tag with "
+                f"{psms['engine'].iloc[rows[0]]} has no decoys while another engine has, so its wrong hits "
+                "would go uncounted. Give its unfiltered results with their decoys, or name their tag with "
                 "--decoy-tag."
             )
         score[rows] = calibration.evidence(own[rows], is_decoy[rows])
@@ -149,12 +147,12 @@ def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement:
         if agreement != "auto"
         else "The engines searched the same decoys"
         if reward
-        else "The engines are not seen to share their decoys"
+        else "The engines do not seem to have searched the same decoys"
     )
     rule = (
-        "agreement adds to a score"
+        "a peptide scores higher when several engines agree on it"
         if reward
-        else "each spectrum takes its best calibrated score, with no reward for agreement"
+        else "each spectrum takes the score of its most confident engine, and agreement adds nothing"
     )
     note("combine-psms", f"{why}: {rule}.", agreement_rewarded=reward, combined_spectra=len(result))
     if psms["is_decoy"].any():

@@ -35,10 +35,12 @@ def combine_engines(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """One ranking of the groups, from several engines' filtered PSMs, for the one contrast of `comparison`.
+    """One ranking of the `groups` by their change, from several engines' filtered `psms`.
 
     `model` is vote, count-sum, stouffer or rank-sum. `voting` is for vote; `weights`, by engine, for
-    stouffer. `count_once` makes count-sum count a spectrum once, however many engines found it.
+    stouffer. `count_once` makes count-sum count a spectrum once, however many engines found it. The
+    `comparison` must name one contrast, unless the `design` has only two conditions. `peptide_key` and `tags`
+    are as in `fdr.filter_psms`.
     """
     study = Study(psms, design, peptide_key, tags)
     return rank_groups(
@@ -86,10 +88,11 @@ def combine_results(
     voting: models.Voting = models.Voting(),
     weights: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
-    """The ranking of `combine_engines`, from each engine's own table of differences, by name.
+    """The ranking of `combine_engines`, from `results`: each engine's own table of differences, by name.
 
-    Groups are matched by their accessions. `contrast` names A and B, if the tables have several.
-    These tables have no counts per sample, so count-sum can only use Fisher's test on the sums.
+    Groups are matched by their accessions. `contrast` names A and B, if the tables have several. These tables
+    have no counts per sample, so count-sum can only use Fisher's test on the sums. `model`, `voting` and
+    `weights` are as in `combine_engines`.
     """
     require_choice("model", model, MODELS)
     if len(results) < 2:

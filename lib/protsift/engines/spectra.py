@@ -47,9 +47,8 @@ def require_common_spectra(psms: pd.DataFrame, spectrum: Ints) -> None:
         others = listing(name for name in names if name != names[own])
         raise InputError(
             f"{names[own]} and {others} have no spectrum in common: the first has "
-            f"{_examples(psms[engine == own])}, "
-            f"the second {_examples(psms[engine != own])}. They must have searched the same runs, under "
-            "the same names."
+            f"{_examples(psms[engine == own])}, the second {_examples(psms[engine != own])}. They must have "
+            "searched the same runs, under the same names."
         )
     runs, run_names = arrays.encode(psms["run"])
     if (alone := np.bincount(runs, shared) == 0).any():

@@ -80,9 +80,10 @@ def compare_lists(
     alpha: float = 0.05,
     top: int = 50,
 ) -> pd.DataFrame:
-    """One row per table: its counts, its groups that are in all tables or in no other, and its accuracy.
+    """One row for each of the `tables`: its counts, and its groups that are in all tables or in no other.
 
-    `truth` has `protein`, and the flags `present`, `changed` and `entrapment`.
+    A group table lists its targets, a table of differences its changes at an adjusted p-value of `alpha`, and
+    a ranking its first `top`. An answer key, `truth` from `io.read_truth`, adds each list's accuracy.
     """
     lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
     rows = []
@@ -118,7 +119,10 @@ def compare_lists(
 
 
 def list_overlap(tables: Mapping[str, pd.DataFrame], *, alpha: float = 0.05, top: int = 50) -> pd.DataFrame:
-    """Each pair: the groups that share an accession with the other, and the accessions' Jaccard index."""
+    """One row for each pair of `tables`: the groups that share an accession, and the Jaccard index.
+
+    The index is that of the accessions. `alpha` and `top` are as in `compare_lists`.
+    """
     lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
     rows = []
     for (a, first), (b, second) in itertools.combinations(lists.items(), 2):
@@ -133,7 +137,7 @@ def list_overlap(tables: Mapping[str, pd.DataFrame], *, alpha: float = 0.05, top
 
 
 def list_variation(counts: pd.DataFrame, paired: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The mean and coefficient of variation of each count of `compare_lists`.
+    """The mean and coefficient of variation of each measure in `counts`, a table of `compare_lists`.
 
     `paired` has the same experiments after some change, such as clustering, row by row. Then a paired
     t test compares the means and an F test the variances, both two-sided.

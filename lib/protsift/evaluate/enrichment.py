@@ -45,10 +45,11 @@ def cluster_terms(
     ontology: Ontology,
     alpha: float = 0.05,
 ) -> pd.DataFrame:
-    """Each cluster's `genes`, its enriched `terms` against all in `terms`, and whether it is `coherent`.
+    """For each cluster in `groups`: its genes, its enriched terms, and whether it is `coherent`.
 
-    A cluster of two or more genes is coherent when one enriched term covers them all. A protein whose
-    gene is not known counts as a gene of its own.
+    `terms` come from `annotate_proteins`, with the same `genes` and `ontology`, and are the background. A
+    term is enriched at an adjusted p-value of `alpha`. A cluster of two or more genes is coherent when one
+    enriched term covers them all. A protein whose gene is not known counts as a gene of its own.
     """
     background = Counter(term for own in terms.values() for term in own)
     proteins = dict(zip(groups["group"], groups["proteins"].str.split(";"), strict=True))
@@ -86,7 +87,11 @@ def cluster_terms(
 def enriched_terms(
     differential: pd.DataFrame, terms: Mapping[str, Set[str]], ontology: Ontology, alpha: float = 0.05
 ) -> pd.DataFrame:
-    """The terms enriched among each contrast's changed groups, against all its groups."""
+    """The table of terms that are enriched among the changed groups of each contrast in `differential`.
+
+    The background is all its groups. `terms` come from `annotate_proteins`, and their names from the
+    `ontology`. `alpha` is the adjusted p-value for both: a changed group, and an enriched term.
+    """
     tables = []
     for (a, b), rows in differential.groupby(["condition_a", "condition_b"], sort=False):
         own = [

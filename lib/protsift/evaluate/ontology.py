@@ -15,11 +15,14 @@ NAMESPACES = ("biological_process", "molecular_function")
 
 @dataclass
 class Ontology:
+    """The terms of the Gene Ontology: their `names`, `namespaces` and `parents`, each by the term's id.
+
+    Parents are by is_a and part_of. An old id has its successor as its parent.
+    """
+
     names: dict[str, str] = field(default_factory=dict)
     namespaces: dict[str, str] = field(default_factory=dict)
-    parents: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # by is_a and part_of; also an old id's successor
+    parents: dict[str, list[str]] = field(default_factory=dict)
 
     def closure(self, terms: Iterable[str]) -> set[str]:
         """The process and function terms among these and all above them."""
@@ -42,9 +45,9 @@ def genes_of_proteins(
 def annotate_proteins(
     genes: Mapping[str, str], annotations: Mapping[str, Iterable[str]], ontology: Ontology
 ) -> dict[str, set[str]]:
-    """The terms of each protein in `genes`, which gives its gene or "".
+    """The terms of each protein, with all above them in the `ontology`. `genes` gives each one's gene, or "".
 
-    An annotation's id may be the accession, a part of it between `|`, that without its isoform or
+    An id in the `annotations` may be the accession, a part of it between `|`, that without its isoform or
     version number, or the gene. The first of these that is annotated counts.
     """
     keys = {

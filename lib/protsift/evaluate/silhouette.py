@@ -27,7 +27,10 @@ def cluster_members(groups: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def cluster_silhouettes(groups: pd.DataFrame, sequences: Mapping[str, str]) -> pd.DataFrame:
-    """`group`, `members`, the mean `distance` within it and its mean `silhouette`, for each cluster."""
+    """How alike the members of each cluster in `groups` are, from the proteins' `sequences` by accession.
+
+    The table has `group`, `members`, the mean `distance` within the cluster, and its mean `silhouette`.
+    """
     clusters = cluster_members(groups)
     missing = [name for members in clusters.values() for name in members if name not in sequences]
     known = [
@@ -56,7 +59,7 @@ def cluster_silhouettes(groups: pd.DataFrame, sequences: Mapping[str, str]) -> p
             mean_silhouette=mean,
         )
     else:
-        warn("A silhouette takes at least two clusters of two or more members.")
+        warn("No silhouette is given: that needs at least two clusters of two or more members.")
     means = (
         pd.DataFrame({"distance": within, "silhouette": values})
         .groupby(labels)

@@ -17,10 +17,10 @@ from protsift.study.evidence import peptide_groups
 def write_graphml(
     psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()
 ) -> None:
-    """Write filtered PSMs and their group table to a binary stream, as GraphML.
+    """Write filtered `psms` and their `groups` to a binary `stream`, as GraphML.
 
     It has a node per protein group, with its `cluster`, and a node per peptide group. An edge joins each
-    protein group to the peptide groups that it holds.
+    protein group to the peptide groups that it holds. `tags` tell the decoys and contaminants.
     """
     evidence = Study(psms, tags=tags).evidence
     found, names = ambiguity_groups(evidence, groups), evidence.accessions.to_pylist()

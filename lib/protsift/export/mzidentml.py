@@ -38,9 +38,10 @@ _RELATIONS = {
 def write_mzidentml(
     psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()
 ) -> None:
-    """Write filtered PSMs and their group table to a binary stream, as mzIdentML 1.2.
+    """Write filtered `psms` and their `groups` to a binary `stream`, as mzIdentML 1.2.
 
-    It has every PSM, in one list per engine, and every group with the proteins that it explains.
+    It has every PSM, in one list per engine, and every group with the proteins that it explains. `tags` tell
+    the decoys and contaminants.
     """
     if not len(psms):
         warn("There are no PSMs. mzIdentML must hold at least one, so other software may refuse this file.")

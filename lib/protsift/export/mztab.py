@@ -28,9 +28,10 @@ _PSM = (
 
 
 def write_mztab(psms: pd.DataFrame, groups: pd.DataFrame, stream: IO[bytes], *, tags: Tags = Tags()) -> None:
-    """Write filtered PSMs and their group table to a binary stream, as mzTab 1.0.
+    """Write filtered `psms` and their `groups` to a binary `stream`, as mzTab 1.0.
 
-    The settings of the search are not in our tables, so they are `null`.
+    The settings of the search are not in our tables, so they are `null`. `tags` tell the decoys and
+    contaminants.
     """
     runs = {name: f"ms_run[{n}]" for n, name in enumerate(arrays.encode(psms["run"])[1].to_pylist(), 1)}
     sections = (

@@ -13,9 +13,10 @@ AMBIGUOUS = ("drop", "keep")
 
 
 def compete(psms: pd.DataFrame, ambiguous: str = "drop") -> pd.DataFrame:
-    """The best hit per engine, run and spectrum, across charges and files.
+    """Of the `psms`, the best hit per engine, run and spectrum, across charges and files.
 
-    Where different peptides tie for best, the spectrum is dropped (Zhang 2007), or all are kept.
+    `ambiguous` says what to do where different peptides tie for best: drop the spectrum (Zhang 2007), or keep
+    them all.
     """
     return psms[winners(psms, ambiguous)].reset_index(drop=True)
 

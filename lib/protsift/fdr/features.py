@@ -34,5 +34,5 @@ def feature_matrix(psms: pd.DataFrame) -> tuple[list[str], Floats]:
         elif np.ptp(values[known]) > 0:
             usable[name] = np.where(known, values, np.median(values[known]))
     if patchy:
-        warn(f"Not learning from {listing(patchy)}: too many PSMs have no value.")
+        warn(f"These features are not used for learning, because too many PSMs lack them: {listing(patchy)}.")
     return list(usable), np.column_stack([*usable.values(), np.zeros((len(psms), 0))])

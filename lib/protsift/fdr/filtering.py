@@ -34,11 +34,19 @@ def filter_psms(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """The PSMs that win their spectrum and have a q-value of at most `fdr`.
+    """Those of the `psms` that win their spectrum and have a q-value of at most `fdr`, with their q-values.
 
-    Each engine and score has a ranking of its own, which the columns in `by` split further. One with
-    decoys gets its q-values anew. One without stays whole if it is known to be filtered, and is
-    otherwise filtered on its own q-values or probabilities.
+    Each engine and score has a ranking of its own. One with decoys gets its q-values anew. One without stays
+    whole if it is known to be filtered, and is otherwise filtered on its own q-values or probabilities.
+
+    level: "psm" or "peptide", whose q-value is filtered.
+    by: columns, such as charge, that split each ranking into classes with an FDR of their own.
+    formula: as in `q_values`.
+    ambiguous: as in `compete`.
+    prefiltered: take all PSMs as they are.
+    drop_decoys: leave out the decoys that pass. The protein FDR needs them.
+    peptide_key: what makes two peptides different: "sequence", "modified" or "ion" (the charge too).
+    tags: how decoys and contaminants are marked.
     """
     require_choice("level", level, tuple(LEVELS))
     require_rate(fdr)
@@ -49,7 +57,7 @@ def filter_psms(
     if prefiltered:
         note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
     elif len(psms):
-        has_decoys, as_is = _kinds(psms, level, tags)
+        has_decoys, as_is = _sort_out_rankings(psms, level, tags)
         won = winners(psms, ambiguous, ~as_is)
         rows = np.flatnonzero(won & ~as_is)
         values = {name: columns.numbers(psms, name).copy() for name in _CONFIDENCE}
@@ -64,7 +72,7 @@ def filter_psms(
     return drop_empty_columns(columns.in_order(psms).reset_index(drop=True))
 
 
-def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
+def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
     """Per row: whether its ranking has decoys, and whether it is to stay as it is."""
     ranking = columns.ranking_ids(psms)
 
@@ -78,32 +86,32 @@ def _kinds(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
     has_decoys = some(is_decoy)
     if not some(~is_decoy).all():
         raise InputError(
-            f"every PSM{_of(psms, int(some(~is_decoy).argmin()))} is a decoy. Give the target results "
-            "too, from "
-            "the same engine and with the same score, and check --decoy-tag."
+            f"every PSM{_of(psms, int(some(~is_decoy).argmin()))} is a decoy. Give the target results too, "
+            "from the same engine and with the same score, and check --decoy-tag."
         )
     as_is = ~some(columns.numbers(psms, "prefiltered") != 1) & ~(has_decoys & some(given("score")))
-    helpless = ~as_is & ~has_decoys & ~some(given(LEVELS[level], "pep", "probability"))
-    if helpless.any():
+    cannot_be_rated = ~as_is & ~has_decoys & ~some(given(LEVELS[level], "pep", "probability"))
+    if cannot_be_rated.any():
         raise InputError(
-            f"the PSMs{_of(psms, int(helpless.argmax()))} have no decoys and no {LEVELS[level]} or "
-            "probability, so no FDR "
-            f"can be estimated. Tags tried: {', '.join(tags.decoy)}. Name yours with --decoy-tag, add the "
-            "decoy "
-            "results, or say --prefiltered if they are already filtered."
+            f"the PSMs{_of(psms, int(cannot_be_rated.argmax()))} have no decoys and no {LEVELS[level]} or "
+            f"probability, so no FDR can be estimated. Tags tried: {', '.join(tags.decoy)}. Name yours with "
+            "--decoy-tag, add the decoy results, or say --prefiltered if they are already filtered."
         )
     if as_is.any():
         message = (
-            f"{as_is.sum():,} PSMs are already filtered and have no scored decoys: skipped the "
-            "FDR filter for them."
+            f"{as_is.sum():,} PSMs are already filtered and have no scored decoys, so they are all kept."
         )
         note("fdr-filter", message, skipped=bool(as_is.all()), already_filtered=int(as_is.sum()))
-    if (own := ~as_is & ~has_decoys).any():
+    if (self_rated := ~as_is & ~has_decoys).any():
         warn(
-            f"{own.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
+            f"{self_rated.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
             "probabilities."
         )
-        note("fdr-filter", "Using the input's own confidence.", without_decoys=int(own.sum()))
+        note(
+            "fdr-filter",
+            "The q-values follow from the input's own q-values or probabilities.",
+            without_decoys=int(self_rated.sum()),
+        )
     _check_runs(psms, is_decoy, has_decoys)
     return has_decoys, as_is
 
@@ -116,8 +124,7 @@ def _check_runs(psms: pd.DataFrame, is_decoy: Bools, has_decoys: Bools) -> None:
     if (bare := (decoys == 0) & (expected > 30)).any():
         warn(
             f"These runs have no decoys, though the others do: {listing(names.filter(bare).to_pylist())}. "
-            "If decoy "
-            "results are missing, or stand under other run names, the FDR is wrong."
+            "If decoy results are missing, or stand under other run names, the FDR is wrong."
         )
 
 

@@ -48,7 +48,11 @@ class _Hits(NamedTuple):
 
 
 def learn_scores(psms: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
-    """The PSMs with a learned `score` for each engine, or its best single feature if that passes more."""
+    """The `psms` with a `score` that is learned from each engine's features, to tell targets from decoys.
+
+    Where the best single feature passes more PSMs, that becomes the score. `seed` fixes how the spectra are
+    dealt into the folds of the cross-validation.
+    """
     score = columns.numbers(psms, "score").copy()
     codes, labels = arrays.encode(psms["score_name"])
     codes, names = codes.astype(np.int32), labels.to_pylist()
@@ -65,8 +69,8 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
     if len(names) < 2 or min(is_decoy.sum(), (~is_decoy).sum()) < FEWEST_EXAMPLES:
         warn(
-            f"Nothing to learn from for {engine}: that takes two features and {FEWEST_EXAMPLES} decoys. "
-            "Its score stays."
+            f"No score is learned for {engine}: that needs two features and {FEWEST_EXAMPLES} decoys. "
+            "The engine's own score is used."
         )
         return None
     hits = _Hits((values - values.mean(axis=0)) / values.std(axis=0), is_decoy, columns.spectrum_ids(psms))
@@ -74,7 +78,10 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
     sample = hits.take(lot < MOST_SPECTRA)
     fdr = next((rate for rate in TRAINING_RATES if sample.best_feature(rate)[0] >= 2 * FEWEST_EXAMPLES), None)
     if fdr is None:
-        warn(f"No feature of {engine} tells targets from decoys well enough to learn from. Its score stays.")
+        warn(
+            f"No feature of {engine} tells targets from decoys well enough to learn from. The engine's own "
+            "score is used."
+        )
         return None
     scores, weights = np.zeros(len(psms)), np.zeros(len(names))
     for fold in range(FOLDS):

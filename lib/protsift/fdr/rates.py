@@ -9,7 +9,10 @@ FORMULAS = ("tdc", "idpicker")
 
 
 def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Ints | None = None) -> Floats:
-    """The least FDR at each score or any worse one, at most 1. Equal scores get equal values.
+    """For each of the `scores`, the least FDR at that score or any lower one, at most 1.
+
+    `is_decoy` marks the decoys, and `weights` says how many spectra each hit stands for. Equal scores get
+    equal values. The `formula` is one of:
 
     tdc:       (decoys + 1) / targets
     idpicker:  2 × decoys / (targets + decoys)
@@ -23,10 +26,11 @@ def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Int
 
 
 def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:
-    """The chance that a target at each score is wrong: decoys over targets, never falling as scores do.
+    """For each of the `scores`, the chance that a target with it is wrong. The arguments are as in
+    `q_values`.
 
-    An isotonic fit of the share of decoys. One more decoy stands at the top, as in `tdc`, so that no
-    hit is called certain.
+    That is decoys over targets, from an isotonic fit of `is_decoy` with the `weights`, so it never falls as
+    scores do. One more decoy stands at the top, as in tdc, so that no hit is called certain.
     """
     level, targets, decoys = _tally(scores, is_decoy, weights)
     if not len(level):

@@ -23,17 +23,18 @@ def infer_groups(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> Parsimony:
-    """From filtered PSMs, the table of protein groups and the table of each protein's fate.
+    """From filtered `psms`, the table of protein groups and the table of each protein's fate.
 
-    `method` is exact, greedy, subset or none. Proteins with fewer than `min_peptides` are dropped first;
-    with `per_sample`, one sample of the `design` must have that many.
+    `method` is exact, greedy, subset or none. Proteins with fewer than `min_peptides` are dropped first; with
+    `per_sample`, one sample of the `design` must have that many. `peptide_key` and `tags` are as in
+    `fdr.filter_psms`.
     """
     study = Study(psms, design, peptide_key, tags)
     return parsimony.infer(study, method, min_peptides=min_peptides, per_sample=per_sample)
 
 
 def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[Entry]) -> pd.DataFrame:
-    """The groups with the `description`, `gene`, `length` and `coverage` of their leads in the FASTA.
+    """The `groups` with the `description`, `gene`, `length` and `coverage` of their leads in the FASTA.
 
     `entries` come from `io.read_fasta`. Coverage is the share of residues in the peptides of the `psms`.
     """
@@ -54,11 +55,13 @@ def filter_groups(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """The groups with a q-value of at most `fdr`, with `score` and `q_value`. Both tables need their decoys.
+    """The `groups` with a q-value of at most `fdr`, with `score` and `q_value`.
 
+    The groups and their `psms` must still have their decoys; `drop_decoys` leaves those out of the result.
     `method` is picked or inferencer. `plain` picks without our rules for low-confidence peptides. The
     inferencer keeps peptide ions at `item_fdr`, judges each entry among `window` neighbours, and adds
-    `local_fdr` and the number of `experiments` (samples of the `design`) that a group is in.
+    `local_fdr` and the number of `experiments` (samples of the `design`) that a group is in. `peptide_key`
+    and `tags` are as in `fdr.filter_psms`.
     """
     return protein_fdr.keep_passing(
         Study(psms, design, peptide_key, tags),
@@ -81,7 +84,11 @@ def paw_cluster(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> Clusters:
-    """The groups merged by PAW's `rules`, and the table of merges. `design` gives the number of samples."""
+    """The `groups` merged by PAW's `rules` on the counts of their `psms`, and the table of merges.
+
+    The `design` gives the number of samples; without one, each run is a sample. `peptide_key` and `tags` are
+    as in `fdr.filter_psms`.
+    """
     return paw.cluster(Study(psms, design, peptide_key, tags), groups, rules)
 
 
@@ -94,11 +101,11 @@ def scaffold_cluster(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> Clusters:
-    """The groups clustered in the manner of Scaffold, and the table of merges.
+    """The `groups` clustered in the manner of Scaffold by their `psms`, and the table of merges.
 
-    Two groups are linked when their shared peptides' probabilities add up to `min_shared_probability`,
-    and to `min_shared_fraction` of either group's total. A peptide has the best probability of its
-    PSMs, or 1 where they have none.
+    Two groups are linked when their shared peptides' probabilities add up to `min_shared_probability`, and to
+    `min_shared_fraction` of either group's total. A peptide has the best probability of its PSMs, or 1 where
+    they have none. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
     return scaffold.cluster(
         Study(psms, None, peptide_key, tags),
@@ -111,5 +118,8 @@ def scaffold_cluster(
 def peptide_table(
     psms: pd.DataFrame, groups: pd.DataFrame, clusters: pd.DataFrame, *, peptide_key: str = "sequence"
 ) -> pd.DataFrame:
-    """One row per peptide of the PSMs: its rows in the two group tables, and whether it is unique there."""
+    """One row per peptide of the `psms`: its `groups` and `clusters`, and whether it is unique in each.
+
+    `peptide_key` is as in `fdr.filter_psms`.
+    """
     return peptides.list_peptides(Study(psms, None, peptide_key), groups, clusters)

@@ -15,7 +15,7 @@ from protsift.study.evidence import Evidence
 
 
 class Clusters(NamedTuple):
-    """The group table after clustering, and the table of each merge with its rule and counts."""
+    """The table of `groups` after clustering, and the table of `merges` with their rules and counts."""
 
     groups: pd.DataFrame
     merges: pd.DataFrame

@@ -20,7 +20,7 @@ FATES = ("lead", "same-set", "subset", "subsumable", "too-few-peptides")
 
 
 class Parsimony(NamedTuple):
-    """The group table, and the table of every protein's `fate` and the groups that it is `explained_by`."""
+    """The table of `groups`, and the table of `fates`: what became of each protein, and why."""
 
     groups: pd.DataFrame
     fates: pd.DataFrame

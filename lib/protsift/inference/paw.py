@@ -40,7 +40,12 @@ def cluster(study: Study, groups: pd.DataFrame, rules: PawRules) -> Clusters:
     samples = max(len(study.samples.names), 1)
     groups = by_accession(groups)
     matrix = study.evidence.group_peptides(groups)
-    note("paw-cluster", f"Samples for the PAW rules: {samples:,}.", samples=samples, thresholds=asdict(rules))
+    note(
+        "paw-cluster",
+        f"Number of samples, for the PAW thresholds that are per sample: {samples:,}.",
+        samples=samples,
+        thresholds=asdict(rules),
+    )
     merges = merge_in_order(matrix, study.evidence.psm_counts, _three_rules(rules, samples))
     return clustered("paw-cluster", groups, matrix, study.evidence, merges)
 

@@ -13,11 +13,11 @@ _DTYPES = {"integer": "Int32", "number": "float64", "flag": "boolean"}
 
 
 def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
-    """A PSM table with every fixed column, one row per spectrum and peptide, in a fixed order.
+    """Any frame of `psms` as a PSM table: all fixed columns, one row per spectrum and peptide, sorted.
 
-    Only `peptide` is required. Of the rows of one spectrum and peptide (I as L) the best stays, with
-    the proteins of all. The result does not depend on the order of the rows, and tidying it again
-    changes nothing.
+    Only `peptide` is required. `tags` tell the decoys and contaminants that are not yet flagged. Of the rows
+    of one spectrum and peptide (I as L) the best stays, with the proteins of all. The result does not depend
+    on the order of the rows, and tidying it again changes nothing.
     """
     if "peptide" not in psms:
         raise InputError("the PSMs have no column 'peptide'")

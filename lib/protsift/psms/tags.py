@@ -22,7 +22,7 @@ def common_prefix(accessions: Strings) -> str | None:
 
 @dataclass(frozen=True)
 class Tags:
-    """The tags to look for; by default all the usual ones."""
+    """The marks on the accessions of a `decoy` and of a `contaminant`. The default is all the usual ones."""
 
     decoy: tuple[str, ...] = DECOY_TAGS
     contaminant: tuple[str, ...] = CONTAMINANT_TAGS

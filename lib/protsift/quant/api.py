@@ -19,11 +19,12 @@ def count_psms(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """The count table of the target groups: `group`, then the PSMs of each sample of the design.
+    """The count table of the target `groups`: `group`, then their `psms` in each sample of the `design`.
 
-    By `mode`, a shared PSM goes to each of its groups (total), to none (unique), or is divided by the
-    groups' unique counts over the experiment, evenly where all are 0 (split). `level` is group or
-    peptide-group. A peptide group is named by the groups that share it, and there is nothing to divide.
+    By `mode`, a shared PSM goes to each of its groups (total), to none (unique), or is divided by the groups'
+    unique counts over the experiment, evenly where all are 0 (split). `level` is group or peptide-group. A
+    peptide group is named by the groups that share it, and there is nothing to divide. `drop_contaminants`
+    leaves their groups out. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
     study = Study(psms, design, peptide_key, tags)
     return counting.count(study, groups, mode=mode, level=level, drop_contaminants=drop_contaminants)
@@ -32,10 +33,11 @@ def count_psms(
 def information_content(
     psms: pd.DataFrame, groups: pd.DataFrame, *, peptide_key: str = "sequence"
 ) -> dict[str, float]:
-    """Quantitative information content (Madhira 2016): unique PSMs over all PSMs, decoys included.
+    """The share of the `psms` that are unique: the quantitative information content of Madhira 2016.
 
-    The keys are `database`, `groups` and, where the table has been clustered, `clusters`. Each share is
-    taken over the PSMs that belong to at least one of its rows.
+    It is given for the proteins (key `database`), for the `groups` and, if that table has been clustered, for
+    the `clusters`. Each share is taken over the PSMs that belong to at least one row, decoys included.
+    `peptide_key` is as in `fdr.filter_psms`.
     """
     return counting.note_unique_shares(Study(psms, None, peptide_key), groups)
 
@@ -49,8 +51,9 @@ def differentiate(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> pd.DataFrame:
-    """The table of differences between the design's conditions, from filtered PSMs and their groups.
+    """The table of differences between the conditions of the `design`, from filtered `psms` and `groups`.
 
-    It has one row per target group and contrast, the most significant change first.
+    It has one row per target group and contrast, the most significant change first. `comparison` says what to
+    compare, and how. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
     return differentiation.find_changes(Study(psms, design, peptide_key, tags), groups, comparison)

@@ -16,8 +16,13 @@ ADJUSTMENTS = ("groups", "peptide-groups")
 class Comparison:
     """What to compare, and how. The fields take the values of the same options of `protsift differentiate`.
 
-    `contrasts` holds pairs of conditions A and B; without any, all pairs are compared, in the order of the
-    design. A group is significant at an adjusted p-value of at most `alpha`.
+    contrasts: pairs of conditions A and B. Without any, all pairs are compared, in the order of the design.
+    level: whether each peptide group is tested, or each protein group as a whole.
+    test: the statistical test. "auto" chooses by whether there are replicates.
+    adjust: whose p-values are adjusted for multiple testing.
+    normalise: how the samples are scaled.
+    alpha: a group is significant at an adjusted p-value of at most this.
+    drop_contaminants: leave the contaminant groups out.
     """
 
     contrasts: Sequence[Sequence[str]] = ()

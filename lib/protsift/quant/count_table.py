@@ -20,11 +20,11 @@ from protsift.study.samples import design_samples
 def differentiate_counts(
     counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison = Comparison(), *, tags: Tags = Tags()
 ) -> pd.DataFrame:
-    """The table of differences from `counts`: `group`, then a column for each sample or run of the design.
+    """The table of differences from `counts`: `group`, then a column for each sample or run of the `design`.
 
-    Where a name stands in several rows' `;` lists, the rows are peptide groups, as `count_psms` writes
-    them. Otherwise each row is a group, with nothing known to be shared. `tags` tell the decoys, which are
-    dropped, and the contaminants.
+    Where a name stands in several rows' `;` lists, the rows are peptide groups, as `count_psms` writes them.
+    Otherwise each row is a group, with nothing known to be shared. `tags` tell the decoys, which are dropped,
+    and the contaminants. `comparison` says what to compare, and how.
     """
     conditions = design_samples(design)
     values = _by_sample(counts, design, list(conditions))

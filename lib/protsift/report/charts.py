@@ -188,7 +188,7 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
 
 
 def comparison_chart(counts: pd.DataFrame) -> str:
-    """An SVG of each table's groups from `evaluate.compare_lists`, by how many other tables have them."""
+    """An SVG of each table's groups, by how many other tables have them. `counts` is from `compare_lists`."""
     rows = []
     for row in counts.to_dict("records"):
         parts = (row["in_all"], row["groups"] - row["in_all"] - row["only_here"], row["only_here"])

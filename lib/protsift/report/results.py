@@ -41,10 +41,12 @@ class _Summarised:
 
 @dataclass(frozen=True)
 class Results(_Summarised):
-    """The tables for `render_report`. Only `psms` and `groups` are needed; each other one adds its part.
+    """The tables for `render_report`. Only the filtered `psms` and their `groups` are needed.
 
-    `entries` are those of the FASTA, by accession. `summaries` are the JSON summaries of the tools that made
-    the tables, in their order. `tables` are any others, by title, to show as they are.
+    The `design`, the `fates` of parsimony, the `merges` of clustering and the `differential` table each add a
+    part. `entries` are those of the FASTA, by accession. `summaries` are the JSON summaries of the tools that
+    made the tables, in their order. `tables` are any others, by title, to show as they are. `peptide_key` and
+    `tags` are as in `fdr.filter_psms`.
     """
 
     psms: pd.DataFrame

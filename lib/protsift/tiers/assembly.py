@@ -22,8 +22,16 @@ _COMPARED = ("tier", "source", "sequence_hash", "header_hash", "merged_into")
 
 @dataclass(frozen=True)
 class Tiers:
-    entries: list[Entry]  # of the last tier
-    sizes: list[int]  # tier n is the first `sizes[n - 1]` entries
+    """The databases that `assemble_tiers` builds.
+
+    entries: those of the last tier.
+    sizes: tier n is the first `sizes[n - 1]` entries.
+    mapping: the entries of the mapping database, if the recipe has one.
+    origins: the table of each accession's tier and source.
+    """
+
+    entries: list[Entry]
+    sizes: list[int]
     mapping: list[Entry] | None
     origins: pd.DataFrame
 
@@ -31,10 +39,10 @@ class Tiers:
 def assemble_tiers(
     recipe: Recipe, sources: Mapping[str, Iterable[Record]], contaminant_tag: str = "CONT_"
 ) -> Tiers:
-    """Entries come by tier, then in the order of the tier's components, then as in their source.
+    """The databases of a `recipe`, from each of the `sources` by name. Contaminants get `contaminant_tag`.
 
-    With `merge_identical`, a tier keeps the first entry of each sequence. The mapping database keeps
-    them all, or a peptide of two identical proteins would look unique there.
+    Entries come by tier, then in the order of the tier's components, then as in their source. The mapping
+    database never merges identical sequences, or a peptide of two such proteins would look unique there.
     """
     require_tag(contaminant_tag)
     recipe.check(sources)
@@ -52,8 +60,8 @@ def assemble_tiers(
     merged = sum(map(bool, pile.merged_into))
     message = (
         f"The tiers hold {'; '.join(f'{size:,}' for size in sizes[1:])} entries. {pile.copies:,} exact "
-        "copies "
-        f"collapsed, and {merged:,} accessions were merged into an earlier one with the same sequence."
+        f"copies were left out, and {merged:,} accessions were merged into an earlier one with the same "
+        "sequence."
     )
     note("build-tiers", message, tier_sizes=sizes[1:], exact_copies=pile.copies, merged=merged)
     mapping = None if recipe.mapping is None else [record.entry for record in pile.records.values()]
@@ -115,9 +123,9 @@ def _hashes(texts: Iterable[str]) -> Iterator[str]:
 
 
 def list_changes(before: pd.DataFrame | None, after: pd.DataFrame) -> pd.DataFrame:
-    """From two builds' origins: each accession that was added, removed or changed, and what changed.
+    """The table of accessions that were added, removed or changed between the origins `before` and `after`.
 
-    A first build has no changes, so that it has the same bytes as its rebuild.
+    A first build, with None before it, has no changes. So it has the same bytes as its rebuild.
     """
     if before is None:
         return pd.DataFrame(columns=_CHANGES)

@@ -15,7 +15,7 @@ from protsift.tiers.recipe import Component, Recipe
 
 
 class Record(NamedTuple):
-    """An entry, and where it is from."""
+    """An `entry`, the name of its `source`, its `line` there, and the `variants` that the source lists."""
 
     entry: Entry
     source: str
@@ -80,7 +80,8 @@ def _variants(name: str, component: Component, parents: list[Record]) -> tuple[l
     ]
     if skipped["not_in_sequence"]:
         warn(
-            f"Component {name}: {skipped['not_in_sequence']:,} variants do not fit their sequence. Left out."
+            f"Component {name}: {skipped['not_in_sequence']:,} variants do not fit their sequence, and are "
+            "left out."
         )
     if not any(parent.variants for parent in parents):
         warn(f"Component {name}: its entries have no variants. Those come from PEFF or UniProt text or XML.")

@@ -27,12 +27,12 @@ def first_tiers(
     tags: Tags = Tags(),
     max_unmapped: float = 0.2,
 ) -> pd.DataFrame:
-    """One row per peptide of the PSMs (I as L): its first tier, and the entries and sources that hold it.
+    """One row per peptide of the `psms` (I as L): its first tier, and the entries and sources that hold it.
 
     `tiers` has each tier's entries by name, smallest first. That name is the source, unless `origins` has
     each accession's. A decoy peptide is in a tier when a decoy there holds it, or when the target of its
     reported protein is there. So the tiers need not have decoys. It is an InputError if more than
-    `max_unmapped` of the target peptides are in no tier.
+    `max_unmapped` of the target peptides are in no tier. `tags` tell the decoys.
     """
     peptides = _Peptides.of(psms, tags)
     count = len(peptides.sequences)

@@ -40,10 +40,10 @@ class _Home(NamedTuple):
 def recheck_unique(
     peptides: pd.DataFrame, psms: pd.DataFrame, mapping: Iterable[Entry], *, tags: Tags = Tags()
 ) -> pd.DataFrame:
-    """The table of `first_tiers`, with what the `mapping` database says of each target that looked unique.
+    """The `peptides` of `first_tiers`, with what the `mapping` database says of those that looked unique.
 
-    A peptide looked unique if the `psms` report one protein for it. Where they report none, or use names
-    that the tiers do not have, the proteins of its first tier stand in.
+    A target peptide looked unique if the `psms` report one protein for it. Where they report none, or use
+    names that the tiers do not have, the proteins of its first tier stand in. `tags` tell the decoys.
     """
     only_protein = _looked_unique(peptides, psms, tags)
     rows = list(only_protein)

@@ -18,23 +18,41 @@ class RecipeError(InputError):
 
 @dataclass(frozen=True)
 class Component:
-    """Entries of sources or other components. The fields apply in this order."""
+    """A named set of entries in a Recipe. The fields apply in this order.
+
+    of: the sources or other components that it takes its entries from.
+    match: a regular expression that the header must hold.
+    exclude: one that it must not hold.
+    not_in: drop the sequences that one of these sources or components has, letter for letter.
+    contaminant: tag the entries as contaminants.
+    variants: put each entry's substitutions in its place, as `database.variant_entries` makes them.
+    flank: for the variants.
+    skip_cosmic_only: for the variants.
+    """
 
     of: tuple[str, ...]
-    match: str | None = None  # a regular expression that the header must hold
-    exclude: str | None = None  # one that it must not
-    not_in: tuple[str, ...] = ()  # drop sequences that one of these has, letter for letter
+    match: str | None = None
+    exclude: str | None = None
+    not_in: tuple[str, ...] = ()
     contaminant: bool = False
-    variants: bool = False  # each entry's substitutions in its place
+    variants: bool = False
     flank: int = FLANK
     skip_cosmic_only: bool = False
 
 
 @dataclass(frozen=True)
 class Recipe:
-    tiers: tuple[tuple[str, ...], ...]  # what each adds to the one before
+    """How to build nested databases from named sources.
+
+    tiers: for each tier, the sources and components that it adds to the one before.
+    components: the components by name.
+    mapping: what the mapping database adds to the last tier; None builds no such database.
+    merge_identical: a tier keeps only the first entry of each sequence.
+    """
+
+    tiers: tuple[tuple[str, ...], ...]
     components: Mapping[str, Component] = field(default_factory=dict)
-    mapping: tuple[str, ...] | None = None  # what the mapping database adds to the last tier
+    mapping: tuple[str, ...] | None = None
     merge_identical: bool = False
 
     def needs(self, names: Iterable[str] | None = None) -> set[str]:

@@ -12,8 +12,7 @@ if TYPE_CHECKING:
 COUNT_MODE = declare.choice(
     "Shared PSMs",
     "How a PSM that several groups share is counted. total: for each of them. unique: for none. split: "
-    "divided "
-    "in proportion to their unique counts.",
+    "divided in proportion to their unique counts.",
     choices=("total", "unique", "split"),
     default="total",
 )
@@ -31,8 +30,7 @@ class Comparing(ToolOptions):
     level = declare.choice(
         "What is tested",
         "peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein "
-        "tests "
-        "its total count, and unique only the count of its unique peptides.",
+        "tests its total count, and unique only the count of its unique peptides.",
         choices=("peptide-group", "protein", "unique"),
         default="peptide-group",
     )

@@ -48,8 +48,7 @@ LEARN = declare.flag(
 AGREEMENT = declare.choice(
     "Agreement between engines",
     "Whether a PSM scores higher when several engines found it. auto allows that only if the engines "
-    "searched "
-    "the same decoys, because otherwise the FDR comes out too low.",
+    "searched the same decoys, because otherwise the FDR comes out too low.",
     choices=("auto", "reward", "ignore"),
     default="auto",
     advanced=True,

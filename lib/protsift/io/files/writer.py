@@ -17,7 +17,7 @@ _NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
 def write_table(table: pd.DataFrame, path: Target) -> None:
-    """Write a frame as one of our tables, whole or not at all."""
+    """Write a `table` to `path` as the tools do: tab-separated, and whole or not at all."""
     with Outputs() as outputs, outputs.open(path) as stream:
         write_rows(table, stream)
 

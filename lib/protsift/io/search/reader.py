@@ -29,7 +29,10 @@ _RANK = "\0rank"  # no column of a file can be called this
 def read_psms(
     files: Iterable[PathOrSource], settings: Settings = Settings(), decoy_files: Iterable[PathOrSource] = ()
 ) -> pd.DataFrame:
-    """Each query's first-ranked hits, as a tidy PSM table. Every hit in `decoy_files` is a decoy."""
+    """One PSM table from `files` of search results, in any mix of formats, with each spectrum's first rank.
+
+    Formats, scores and tags are detected, unless `settings` name them. Every hit in `decoy_files` is a decoy.
+    """
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
 
@@ -172,8 +175,7 @@ def _describe(psms: pd.DataFrame, settings: Settings, **dropped: int) -> None:
     runs = len(arrays.encode(psms["run"])[1])
     message = (
         f"{len(psms):,} PSMs in {runs:,} run{'s' * (runs != 1)}: {decoys:,} decoys (tag: "
-        f"{listing(found.decoy)}), "
-        f"{contaminants:,} contaminants (tag: {listing(found.contaminant)})."
+        f"{listing(found.decoy)}), {contaminants:,} contaminants (tag: {listing(found.contaminant)})."
     )
     if dropped["lower_ranked"]:
         message += f" Dropped {dropped['lower_ranked']:,} hits of lower rank."

@@ -26,7 +26,10 @@ _BROKEN_OFF = b"Error encountered when streaming data"
 
 
 def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
-    """The entries of the files. Exact copies collapse; one accession for two sequences is an error."""
+    """The entries of one or several FASTA `files`, in order, read as they are asked for.
+
+    An exact copy of an entry is left out. One accession for two sequences is an InputError.
+    """
     sources = [
         as_source(f)
         for f in (files if isinstance(files, Iterable) and not isinstance(files, str) else [files])

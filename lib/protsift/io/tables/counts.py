@@ -13,7 +13,10 @@ from protsift.io.files.source import PathOrSource, as_source
 
 
 def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.DataFrame:
-    """A table of `group` and counts per sample. Given the samples, other columns may hold text."""
+    """The count table in a `file`: `group`, `proteins` if it is there, and a column of counts per sample.
+
+    If the `samples` are named, other columns may hold text, and are then left out.
+    """
     source = as_source(file)
     batch = delimited.whole(source, delimited.require_header(source, "a count table", "group"))
     batch.require_distinct("group")

@@ -13,7 +13,10 @@ from protsift.io.tables import sdrf
 
 
 def read_design(file: PathOrSource) -> pd.DataFrame:
-    """`run`, `condition` and `sample`, in order, from a table or SDRF. A run without a sample is its own."""
+    """The design in a `file`, a table or SDRF, as `run`, `condition` and `sample` in the file's order.
+
+    A run without a sample is a sample of its own.
+    """
     source = as_source(file)
     batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
     if design.empty:

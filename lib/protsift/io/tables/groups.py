@@ -12,7 +12,7 @@ _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
 
 
 def read_groups(file: PathOrSource) -> pd.DataFrame:
-    """A group table. Only `group` and `proteins` are required."""
+    """The group table in a `file`. Only `group` and `proteins` are required."""
     source = as_source(file)
     batch = delimited.whole(source, delimited.require_header(source, "a group table", "group", "proteins"))
     batch.require_distinct("group")

@@ -10,7 +10,10 @@ _GAF_COLUMNS = 15
 
 
 def read_ontology(file: PathOrSource) -> Ontology:
-    """The terms with their names and parents. An alternative or replaced id leads to its successor."""
+    """The terms of an OBO `file`, with their names and parents.
+
+    An alternative or replaced id has its successor as its parent.
+    """
     source, ontology = as_source(file), Ontology()
     term, inside, default = "", False, ""
     for _, line in source.lines():
@@ -41,9 +44,10 @@ def read_ontology(file: PathOrSource) -> Ontology:
 
 
 def read_annotations(file: PathOrSource) -> dict[str, set[str]]:
-    """Each id's terms. A plain table has an id first and GO ids anywhere after it.
+    """The GO terms of each protein or gene id in a `file`.
 
-    GAF is also filed under each symbol and synonym, where that is no one's id. NOT lines are left out.
+    It is in GAF, or a plain table with an id first and GO ids anywhere after it. In GAF, NOT lines are left
+    out, and the terms are also filed under each symbol and synonym that is not the id of another.
     """
     source = as_source(file)
     by_id: dict[str, set[str]] = {}

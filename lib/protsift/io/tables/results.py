@@ -20,7 +20,10 @@ _KINDS = {
 
 
 def read_differential(file: PathOrSource) -> pd.DataFrame:
-    """Only `group`, `log2_fold_change` and `p_adjusted` are required. Without conditions they are A and B."""
+    """The table of differences in a `file`.
+
+    Only `group`, `log2_fold_change` and `p_adjusted` are required. Without conditions, they are A and B.
+    """
     source = as_source(file)
     header = delimited.require_header(
         source, "a table of differences", "group", "log2_fold_change", "p_adjusted"
@@ -77,7 +80,7 @@ def read_merges(file: PathOrSource) -> pd.DataFrame:
 
 
 def read_truth(file: PathOrSource) -> pd.DataFrame:
-    """An answer key as `protein`, `present`, `changed` and `entrapment`.
+    """The answer key in a `file`, as `protein`, `present`, `changed` and `entrapment`.
 
     The file lists the true accessions, one a line, or is a table of `protein` and any of those flags. A
     `log2_fold_change` other than 0 also means changed. A flag that is not given holds for every protein

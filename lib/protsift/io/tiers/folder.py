@@ -61,8 +61,8 @@ class TierFolder:
             strangers = sorted(set(self._payload.iterdir()) - set(self._earlier))
             if strangers:
                 raise InputError(
-                    f"{self._payload} holds {listing(path.name for path in strangers)}, which would make the "
-                    "bag invalid. Move that away, or choose another --output-dir."
+                    f"{self._payload} holds {listing(path.name for path in strangers)}, which is not part of "
+                    "the build. Move that away, or choose another --output-dir."
                 )
 
     def _find_earlier(self) -> dict[Path, str | None]:
@@ -77,7 +77,7 @@ class TierFolder:
             }
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(
-                f"{manifest} is no manifest of ours. Move it, or choose another --output-dir."
+                f"{manifest} was not written by build-tiers. Move it, or choose another --output-dir."
             ) from None
         found = {
             manifest.with_name(name): digest for name, digest in files.items() if _PAYLOAD.fullmatch(name)

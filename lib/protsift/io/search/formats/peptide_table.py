@@ -42,7 +42,8 @@ def recognise(source: Source) -> bool:
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
     if unknown := set(settings.columns) - {*COLUMNS, "rank"}:
         raise UsageError(
-            f"--columns: {listing(sorted(unknown))} is not ours. Choose from {listing(COLUMNS, 30)}."
+            f"--columns: a PSM table has no column {listing(sorted(unknown))}. Choose from "
+            f"{listing(COLUMNS, 30)}."
         )
     if settings.columns:
         header = delimited.require_header(source, "--columns", *settings.columns.values())
