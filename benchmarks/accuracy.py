@@ -1,4 +1,4 @@
-"""The simulated figures of docs/accuracy.md: `python benchmarks/accuracy.py`."""
+"""The simulated figures of docs/accuracy.md: `make accuracy`."""
 
 import logging
 

@@ -1,4 +1,4 @@
-"""The figures of docs/claims.md and the real ones of docs/accuracy.md: `python benchmarks/claims.py DATA`."""
+"""The figures of docs/claims.md and the real ones of docs/accuracy.md: `make claims DATA=folder`."""
 
 import logging
 import sys

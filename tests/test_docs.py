@@ -1,17 +1,23 @@
 """The manual's commands run, its links lead somewhere, and its list of public names is whole."""
 
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
 import protsift
+from protsift.io.search import formats
 from support import EXAMPLE, ROOT, read
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 INTERNAL = {"arrays", "cli", "core", "study", "tools"}
+PUBLIC = sorted(
+    {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg} - INTERNAL
+)
 
 
 def blocks(page, language):
@@ -39,9 +45,37 @@ def test_every_public_name_is_listed():
     listed = dict(
         re.findall(r"^\| `protsift\.(\w+)` \| (.*) \|$", (ROOT / "docs" / "api.md").read_text(), re.M)
     )
-    packages = {m.name for m in pkgutil.iter_modules(protsift.__path__) if m.ispkg} - INTERNAL
-    exported = {name: set(importlib.import_module(f"protsift.{name}").__all__) for name in packages}
+    exported = {name: set(importlib.import_module(f"protsift.{name}").__all__) for name in PUBLIC}
     assert {name: set(re.findall(r"`(\w+)`", row)) for name, row in listed.items()} == exported
+
+
+@pytest.mark.parametrize("package", PUBLIC)
+def test_every_public_name_says_what_it_takes(package):
+    module = importlib.import_module(f"protsift.{package}")
+    for name in module.__all__:
+        if callable(public := getattr(module, name)):
+            assert not public.__doc__.startswith(f"{name}("), (
+                f"{name} has only the docstring that Python makes"
+            )
+            named = re.findall(r"`(\w+)`|^ *(\w+): ", public.__doc__, re.M)
+            assert set(inspect.signature(public).parameters) <= {"".join(pair) for pair in named}, name
+
+
+def test_the_architectures_format_and_tool(checkout, monkeypatch):
+    page = (ROOT / "docs" / "architecture.md").read_text()
+    new_format, new_tool = {}, {}
+    for code, names in zip(
+        re.findall(r"```python\n(.*?)```", page, re.S), (new_format, new_tool), strict=True
+    ):
+        exec(code, names)
+    monkeypatch.setattr(formats, "FORMATS", (new_format["FORMAT"], *formats.FORMATS))
+    Path("hits").write_text(
+        "Scan;Hit sequence;Found in;Expect;Wrong (%)\n1;PEPK;A;1;9\n2;SAMPLER;B,A;0.01;5\n"
+    )
+    assert new_tool["TOOL"].main(["--psms", "hits", "--min-length", "5", "--output", "long.tsv"]) == 0
+    assert read("long.tsv")[["peptide", "proteins", "score", "pep"]].to_numpy().tolist() == [
+        ["SAMPLER", "A;B", 2, 0.05]
+    ]
 
 
 def test_links_lead_to_files():
