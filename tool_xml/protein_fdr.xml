@@ -72,7 +72,7 @@ $advanced.plain_picking
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
         <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one, and a group beats only a decoy or target that matches all its proteins."/>
             <param argument="--item-fdr" type="float" value="0.05" min="0" max="1" label="Peptide ion FDR" help="For inferencer: the FDR of the peptide ions that count towards a group's score.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
@@ -124,7 +124,7 @@ $advanced.plain_picking
 
 Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
-One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default a group is scored by its best unique peptide, and competes with its own decoy. A group with only one peptide passes only if that peptide is confident. Both tables must still hold their decoys.
+One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default a group is scored by its best unique peptide, and competes with its own decoy. If a group and its decoy have only one peptide between them, shared ones included, that peptide must be confident. Both tables must still hold their decoys.
 
 **Inputs**
 

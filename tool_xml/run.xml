@@ -218,7 +218,7 @@ $drop_contaminants
                 <option value="picked" selected="true">picked</option>
                 <option value="inferencer">inferencer</option>
             </param>
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one, and a group beats only a decoy or target that matches all its proteins."/>
             <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
                 <option value="thesis" selected="true">thesis</option>
                 <option value="pipeline">pipeline</option>

@@ -2,8 +2,9 @@
 """Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
 One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By
-default a group is scored by its best unique peptide, and competes with its own decoy. A group with only
-one peptide passes only if that peptide is confident. Both tables must still hold their decoys.
+default a group is scored by its best unique peptide, and competes with its own decoy. If a group and its
+decoy have only one peptide between them, shared ones included, that peptide must be confident. Both tables
+must still hold their decoys.
 """
 
 from protsift.cli import Example, Job, Tool, declare

@@ -1,5 +1,6 @@
 """What holds for every format, on one small search that each of them writes."""
 
+import csv
 import gzip
 import io
 import math
@@ -14,6 +15,7 @@ from protsift.io import Settings, read_psms
 from protsift.io.files import source, xml
 from protsift.io.files.writer import write_rows
 from protsift.io.search import formats, records
+from protsift.io.search.table_format import TableFormat
 from samples import FORM, SEARCHES
 
 SCORES = {
@@ -35,6 +37,7 @@ SCORES = {
     "psm_table": ("s", 3.5, 1.5),
 }
 every_format = pytest.mark.parametrize("name", SEARCHES)
+TABLES = [name for name in SEARCHES if isinstance(getattr(formats, name).FORMAT, TableFormat)]
 
 
 def as_bytes(psms):
@@ -105,12 +108,19 @@ def test_xml_that_is_cut_off_is_refused(name, refusal):
         assert "cut off" in refusal(text[:length])
 
 
-@pytest.mark.parametrize(
-    "name", ["mztab", "pin", "comet", "crux", "sage", "fragpipe", "maxquant", "psm_table"]
-)
+# DTASelect has the peptide in its last cell. A cut there shows by the missing summary, tested elsewhere.
+@pytest.mark.parametrize("name", sorted({*TABLES, "mztab", "psm_table"} - {"dtaselect"}))
 def test_a_table_that_is_cut_off_names_the_line(name, refusal):
-    text = SEARCHES[name]
-    assert f"line {text.count(chr(10))}:" in refusal(text[: text.rindex("PEPTIDER") + 3])
+    text = SEARCHES[name][: SEARCHES[name].rindex("PEPTIDER") + 3]
+    assert f"line {text.count(chr(10)) + 1}:" in refusal(text)
+
+
+@pytest.mark.parametrize("delimiter", ",;")
+@pytest.mark.parametrize("name", TABLES)
+def test_a_table_saved_as_csv_is_the_same(name, delimiter, load):
+    saved = io.StringIO()
+    csv.writer(saved, delimiter=delimiter).writerows(line.split("\t") for line in SEARCHES[name].splitlines())
+    assert_frame_equal(load(saved.getvalue()), load(SEARCHES[name]))
 
 
 def test_a_cut_in_the_last_cell_is_warned_of(load, caplog):
@@ -118,9 +128,10 @@ def test_a_cut_in_the_last_cell_is_warned_of(load, caplog):
     assert "cut off" in caplog.text
 
 
-@pytest.mark.parametrize("name", ["pin", "percolator", "mokapot", "crux", "sage", "fragpipe", "maxquant"])
-def test_a_header_alone_is_a_result(name, load, caplog):
-    assert load(SEARCHES[name].partition("\n")[0] + "\n").empty
+@pytest.mark.parametrize("name", TABLES)
+def test_a_header_alone_is_a_result(name, load, save, caplog):
+    header = getattr(formats, name).FORMAT.header(source.Source(save(SEARCHES[name])))
+    assert load("".join(SEARCHES[name].splitlines(keepends=True)[: header.line])).empty
     assert "no hits" in caplog.text
 
 

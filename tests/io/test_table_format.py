@@ -7,7 +7,7 @@ import pytest
 from protsift import InputError
 from protsift.io.files.delimited import has_columns
 from protsift.io.search import formats
-from protsift.io.search.table_format import TableFormat
+from protsift.io.search.table_format import TableFormat, converted
 
 MADE_UP = TableFormat(
     name="made-up table",
@@ -27,7 +27,7 @@ MADE_UP = TableFormat(
     calculated_mass="Expected",
     scores=("Expect",),
     other_scores=("Merit",),
-    pep=lambda batch: batch.numbers("Percent wrong") / 100 if batch.has("Percent wrong") else None,
+    pep=converted("Percent wrong", lambda percent: percent / 100),
 )
 FULL = (
     "hit_label,Peak File,Charge State,Left,Residues,Right,Found In,Fake,Seen,Expected,Expect,Merit,"
@@ -86,6 +86,18 @@ def test_a_missing_column_is_named(load, column):
 def test_other_kinds_of_id(load, declare, field, cell):
     declare(**{"psm_id": (), field: "Hit Label"})
     assert sorted(load(FULL.replace("a.7.7.2", cell).rpartition("a.8")[0])["scan"]) == [12]
+
+
+def test_a_separator_of_several_characters_is_taken_whole(load, declare):
+    declare(proteins_separated_by=" / ")
+    assert "P1;tr|B/2|X" in set(load(FULL.replace("P2:P1", "P1 / tr|B/2|X"))["proteins"])
+
+
+@pytest.mark.parametrize("percent", ["250", "-5"])
+def test_a_chance_outside_0_to_1_is_refused(refusal, percent):
+    assert f"line 3: the pep is {int(percent) / 100:g}, which" in refusal(
+        FULL.replace(",50\n", f",{percent}\n")
+    )
 
 
 def test_any_column_can_be_the_score(load):

@@ -7,9 +7,14 @@ A target protein and the decoy that was made from it are twins. Plain picking ha
 3. Those that stay are ranked by score, and get q-values from (decoys + 1) / targets.
 
 That lets hundreds of sure groups pay for a tail of doubtful ones, nearly all of which rest on one
-peptide: a wrong match may repeat in every run, but it brings no second peptide. So by default two things
-differ. A group of one doubtful peptide ranks below all others, and its q-value is no lower than that
-peptide's chance of error. And a twin wins only if the loser holds all its proteins.
+peptide: a wrong match may repeat in every run, but it brings no second peptide. So the default differs:
+
+- A group is doubtful if it and its twins have only one peptide between them, shared ones included, and
+  that peptide is not sure. It ranks below all others, and its q-value is at least the peptide's chance
+  of error.
+- A group with the higher score removes a rival only if the rival holds the twins of all its proteins. A
+  cluster needs only the higher score.
+- Afterwards, `rescue` gives back the proteins that only a doubtful peptide had ruled out.
 """
 
 from typing import NamedTuple
@@ -59,17 +64,18 @@ def rate_groups(
     score = _best_of_each(unique, peptides.score)
     twins = _find_twins(evidence, groups)
     if plain:
-        always_wins = np.ones(len(groups), dtype=bool)
-        least_q = np.zeros(len(groups))
+        wins_by_score = np.ones(len(groups), dtype=bool)
+        error_of_only_peptide = np.zeros(len(groups))
     else:
-        always_wins = _is_cluster(groups)
-        own_error = np.where(_has_one_peptide(evidence, twins, unique), unique @ peptides.error, 0)
-        least_q = np.where(own_error > SURE, own_error, 0)
+        wins_by_score = _is_cluster(groups)
+        summed_errors = unique @ peptides.error  # used only where the sum has one term
+        error_of_only_peptide = np.where(_has_one_peptide(evidence, twins, unique), summed_errors, 0)
+    is_doubtful = error_of_only_peptide > SURE
 
-    stays = ~np.isnan(score) & ~_loses_to_its_twin(twins, is_decoy, score, always_wins)
+    stays = ~np.isnan(score) & ~_loses_to_its_twin(twins, is_decoy, score, wins_by_score)
     q = np.full(len(groups), np.nan)
-    q[stays] = q_values(_doubtful_last(score[stays], least_q[stays] > 0), is_decoy[stays])
-    return groups.assign(score=score, q_value=np.maximum(q, least_q))
+    q[stays] = q_values(_doubtful_last(score[stays], is_doubtful[stays]), is_decoy[stays])
+    return groups.assign(score=score, q_value=np.maximum(q, error_of_only_peptide * is_doubtful))
 
 
 def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
@@ -78,6 +84,7 @@ def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
 
 
 def _is_cluster(groups: pd.DataFrame) -> Bools:
+    """Clustering adds the column `merged`, which lists the groups of each row."""
     return groups.get("merged", groups["group"]).str.contains(";").to_numpy(dtype=bool)
 
 
@@ -102,8 +109,8 @@ def _has_one_peptide(evidence: Evidence, twins: Twins, unique: Matrix) -> Bools:
     """Per group, whether it and its twins have only one peptide between them.
 
     A wrong match on a relative of a present protein comes with that protein's shared peptides. The decoy
-    that stands for such a match must be treated alike, so it is credited with its target's peptides. Where
-    no decoy names a target, that cannot be done, and only the unique peptides count on both sides.
+    that stands for such a match must be treated alike, so it is credited with its target's peptides, and a
+    target with its decoy's. Where no decoy names a target, only the unique peptides count on both sides.
     """
     if not twins.any_found:
         return np.asarray(arrays.row_sizes(unique) == 1)
@@ -111,10 +118,10 @@ def _has_one_peptide(evidence: Evidence, twins: Twins, unique: Matrix) -> Bools:
     return np.asarray(arrays.row_sizes(with_twins) == 1)
 
 
-def _loses_to_its_twin(twins: Twins, is_decoy: Bools, score: Floats, always_wins: Bools) -> Bools:
+def _loses_to_its_twin(twins: Twins, is_decoy: Bools, score: Floats, wins_by_score: Bools) -> Bools:
     """Per group, whether a group of the other kind shares a pair with it and beats it. Decoys win ties.
 
-    A higher score is enough for a rival marked `always_wins`. Any other beats only a group that has the
+    A higher score is enough for a rival marked `wins_by_score`. Any other beats only a group that has the
     twins of all its proteins. If targets A and B cannot be told apart, a wrong match on B alone would report
     B in place of A, so the decoy of B must stay to count that.
     """
@@ -123,11 +130,11 @@ def _loses_to_its_twin(twins: Twins, is_decoy: Bools, score: Floats, always_wins
     of_other_kind = is_decoy[group] != is_decoy[rival]
     scores_higher = (score[rival] > score[group]) | ((score[rival] == score[group]) & is_decoy[rival])
     has_all_of_rival = common_pairs == arrays.row_sizes(twins.pairs_of_group)[rival]
-    lost = of_other_kind & scores_higher & (always_wins[rival] | has_all_of_rival)
+    lost = of_other_kind & scores_higher & (wins_by_score[rival] | has_all_of_rival)
     return np.bincount(group[lost], minlength=len(score)) > 0
 
 
 def _doubtful_last(score: Floats, is_doubtful: Bools) -> Floats:
     """Ranks, higher for better: by score, but with every doubtful group below every other."""
     rank_of_score = np.unique(score, return_inverse=True)[1]
-    return arrays.group_ids((~is_doubtful).astype(np.int64), rank_of_score).astype(float)
+    return np.asarray(rank_of_score - len(score) * is_doubtful, dtype=float)

@@ -35,7 +35,7 @@ def keep_passing(
 ) -> pd.DataFrame:
     """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
 
-    `plain` is for picking: it leaves out all that deals with doubtful peptides, the rescue included.
+    `plain` is for picking: it leaves out the three additions that `picking` lists, the rescue included.
     `item_fdr` and `window` are for the inferencer.
     """
     require_choice("method", method, METHODS)
@@ -49,11 +49,13 @@ def keep_passing(
 
     if method == "inferencer":
         rated = inferencer.rate_groups(study, groups, psm_scores, item_fdr, window)
-        passing = rated.take(_rows_that_pass(rated, fdr, drop_decoys, method))
+        _describe(rated, fdr, method)
+        passing = rated.take(_rows_that_pass(rated, fdr, drop_decoys))
     else:
         peptides = picking.rate_peptides(evidence, psm_scores)
         rated = picking.rate_groups(evidence, groups, matrix, peptides, plain)
-        rows = _rows_that_pass(rated, fdr, drop_decoys, method)
+        _describe(rated, fdr, method)
+        rows = _rows_that_pass(rated, fdr, drop_decoys)
         if plain:
             passing = rated.take(rows)
         else:
@@ -81,9 +83,8 @@ def _require_decoys(study: Study) -> None:
         )
 
 
-def _rows_that_pass(rated: pd.DataFrame, fdr: float, drop_decoys: bool, method: str) -> Ints:
+def _rows_that_pass(rated: pd.DataFrame, fdr: float, drop_decoys: bool) -> Ints:
     q, is_decoy = rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy()
-    _describe(rated["score"].to_numpy(), q, is_decoy, fdr, method)
     return np.flatnonzero((q <= fdr) & ~(is_decoy & drop_decoys))
 
 
@@ -122,8 +123,9 @@ def _comparable_scores(psms: pd.DataFrame) -> Floats:
     raise InputError("the PSMs have scores of several kinds, which cannot be compared. Run fdr-filter first.")
 
 
-def _describe(score: Floats, q: Floats, is_decoy: Bools, fdr: float, method: str) -> None:
-    passed, unscored = q <= fdr, np.isnan(score)
+def _describe(rated: pd.DataFrame, fdr: float, method: str) -> None:
+    q, is_decoy = rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy()
+    passed, unscored = q <= fdr, np.isnan(rated["score"].to_numpy())
     facts = {
         "targets": int((passed & ~is_decoy).sum()),
         "decoys": int((passed & is_decoy).sum()),

@@ -25,15 +25,16 @@ def with_rescued(
 
     `matrix` is group by peptide, for all the groups.
     """
-    passing, matrix = groups.take(passed), matrix[passed]
-    # The peptide on which a group passed counts as sure. It is the one that has the score of its group.
-    score_of_its_group = np.nan_to_num(passing["score"].to_numpy()) @ matrix
+    passing, passing_peptides = groups.take(passed), matrix[passed]
+    # The peptide on which a group passed counts as sure. It gave the group its score, so the two are equal.
+    # It is unique, so the sum over the groups that hold it has one term.
+    score_of_its_group = np.nan_to_num(passing["score"].to_numpy()) @ passing_peptides
     is_sure = (peptides.error <= SURE) | (peptides.score == score_of_its_group)
     in_any_group = arrays.split_lists(arrays.strings(groups["proteins"]))[1]
     unreported = np.flatnonzero(arrays.positions(evidence.accessions, in_any_group) < 0)
     lists = arrays.strings(passing["proteins"])
 
-    rescued = _rescued(evidence, lists, matrix, unreported, is_sure)
+    rescued = _rescued(evidence, lists, passing_peptides, unreported, is_sure)
     if rescued.nnz:
         message = (
             f"{rescued.nnz:,} proteins that parsimony had dropped are added to a group, because only "
@@ -52,7 +53,7 @@ def with_rescued(
 def _rescued(evidence: Evidence, lists: Strings, matrix: Matrix, unreported: Ints, is_sure: Bools) -> Matrix:
     """Passing group by protein: each unreported one that only a doubtful peptide has ruled out.
 
-    It has all the sure peptides that only this group explains, and lacks one of the group's doubtful ones.
+    It has all the group's sure peptides that no other passing group has, and lacks one of its doubtful ones.
     If that holds for several groups, it joins the one with most PSMs, and then the first by accession.
     """
     sure = arrays.only_columns(matrix, is_sure & (occurrence(matrix) == 1))

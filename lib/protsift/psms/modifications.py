@@ -114,7 +114,7 @@ def rounded(number: str, site: str) -> float:
 
 
 def written(label: str, site: str) -> Shift:
-    """A shift or a name."""
+    """The shift that a label stands for at this site: a mass, which may be rounded, or a name."""
     return rounded(label, site) if NUMBER.fullmatch(label) else named(label)
 
 

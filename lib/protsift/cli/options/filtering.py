@@ -69,7 +69,8 @@ PROTEIN_METHOD = declare.choice(
 PLAIN_PICKING = declare.flag(
     "Plain picking",
     "Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, "
-    "nor to remove a protein from one.",
+    "nor to remove a protein from one, and a group beats only a decoy or target that matches all its "
+    "proteins.",
     advanced=True,
 )
 

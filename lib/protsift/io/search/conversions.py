@@ -14,7 +14,9 @@ from protsift.io.files.batch import Batch
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 
-# It is given a cell, and the peptide as nPEPTIDEc. It yields each modification's place in that, and its mass.
+# It is given a cell that is not empty, and the `sites`: the peptide as nPEPTIDEc, so that position 0 is the
+# N-terminus. For each modification it yields the position and `mods.written(text, mods.site_at(sites,
+# position))`, where the text is a mass or a name. For a cell that it cannot read it raises ValueError.
 ModificationParser = Callable[[str, str], Iterable[tuple[int, mods.Shift]]]
 
 

@@ -4,10 +4,13 @@ A field of TableFormat that is a `Meaning` says where a value of the PSM table c
 
     scan="ScanNr"                       the file's column, in any case and spacing
     scan=("ScanNr", "Scan number")      the first of these that the file has
-    scan=function                       for a quirk: it is given a Batch of rows, and returns their values
+    pep=converted("PEP %", function)    its numbers, put through a function
+    scan=function                       for any other quirk: it is given a Batch of rows
 
-A file may lack any column that is not `required`, and a function returns None for such a file. A format
-whose rows are unusual, too, extends the class and replaces the one method concerned.
+The last kind returns what the Batch's own method would: `numbers` for masses and chances (numpy), and
+`integers`, `flags` or `text` for the rest (Arrow). A file may lack any column that is not `required`, and
+the function then returns None. Lines above the header, such as a title, need no code. A format whose rows
+are unusual extends the class and replaces the one method concerned, as formats/maxquant.py does.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,7 +19,7 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from protsift.arrays import Floats
+from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
@@ -29,6 +32,11 @@ from protsift.psms.runs import run_names
 
 Names = str | tuple[str, ...]
 Meaning = Names | Callable[[Batch], Any]
+
+
+def converted(column: str, convert: Callable[[Floats], Floats]) -> Meaning:
+    """A column of numbers in another unit, such as percent or MH+."""
+    return lambda batch: convert(batch.numbers(column)) if batch.has(column) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,15 +63,16 @@ class TableFormat:
 
     # The peptide.
     peptide: Names  # bare, or with flanks and modifications in any usual notation
-    modifications: tuple[str, conversions.ModificationParser] | None = None  # a column that lists them
+    # A column that lists the modifications, and the function that reads one cell. See formats/fragpipe.py.
+    modifications: tuple[str, conversions.ModificationParser] | None = None
     residue_before: Meaning = ()
     residue_after: Meaning = ()
     tryptic_termini: Meaning = ()  # 0, 1 or 2
 
     # The proteins. A tag on the accessions makes a decoy too, whatever `is_decoy` says.
     proteins: Meaning = ()
-    proteins_separated_by: str = ""  # each of these characters, besides the semicolon
-    is_decoy: Meaning = ()  # true or false, yes or no, 1 or 0, or + and empty
+    proteins_separated_by: str = ";"  # a semicolon separates them in any case
+    is_decoy: Meaning = ()  # as `Batch.flags` reads it, where T is true; other labels need a function
 
     # The masses of the precursor, without charge.
     observed_mass: Meaning = ()
@@ -101,6 +110,7 @@ class TableFormat:
         confidences = _columns(
             batch.numbers, batch, q_value=self.q_value, pep=self.pep, probability=self.probability
         )
+        _require_chances(batch, confidences)
         scores = self.score_columns(batch)
         if settings.score and fold(settings.score) not in map(fold, confidences):
             scores = _with_chosen_score(scores, batch, settings.score)
@@ -127,7 +137,7 @@ class TableFormat:
         return {name: batch.numbers(name) for name in self.scores + self.other_scores if batch.has(name)}
 
     def _id_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
-        def ids(names: Names) -> Any:
+        def ids(names: Names) -> Strings:
             return batch.filled(*_names(names)) if names in self.required else batch.text(*_names(names))
 
         if self.native_id and (batch.has(*_names(self.native_id)) or not self.psm_id):
@@ -152,12 +162,12 @@ class TableFormat:
     def _protein_columns(self, batch: Batch) -> dict[str, Any]:
         columns = {}
         if (proteins := _values(batch.text, batch, self.proteins)) is not None:
-            columns["proteins"] = conversions.accession_lists(proteins, self.proteins_separated_by)
+            columns["proteins"] = _with_semicolons(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
             columns["is_decoy"] = conversions.true_or_null(is_decoy)
         return columns
 
-    def _mass_columns(self, batch: Batch, peptidoforms: Any) -> dict[str, Any]:
+    def _mass_columns(self, batch: Batch, peptidoforms: Strings) -> dict[str, Any]:
         observed = _values(batch.numbers, batch, self.observed_mass)
         calculated = _values(batch.numbers, batch, self.calculated_mass)
         columns = {}
@@ -183,6 +193,19 @@ def _columns(read: Callable[..., Any], batch: Batch, **meanings: Meaning) -> dic
     """The same for several columns of one kind, without those that the file lacks."""
     found = {name: _values(read, batch, meaning) for name, meaning in meanings.items()}
     return {name: values for name, values in found.items() if values is not None}
+
+
+def _with_semicolons(lists: Strings, separator: str) -> Strings:
+    if len(separator) == 1:  # which is much faster
+        return conversions.accession_lists(lists, separator)
+    return pc.replace_substring(lists, separator, ";")
+
+
+def _require_chances(batch: Batch, columns: dict[str, Floats]) -> None:
+    for name, values in columns.items():
+        if (outside := (values < 0) | (values > 1)).any():
+            row = int(outside.argmax())
+            raise batch.error(row, f"the {name} is {values[row]:g}, which is not between 0 and 1. Correct it")
 
 
 def _with_chosen_score(scores: dict[str, Floats], batch: Batch, chosen: str) -> dict[str, Floats]:

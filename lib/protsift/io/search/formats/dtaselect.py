@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats
 from protsift.core.account import warn
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
@@ -21,7 +20,7 @@ from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search.conversions import accession
 from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.table_format import TableFormat
+from protsift.io.search.table_format import TableFormat, converted
 from protsift.psms import modifications as mods
 
 
@@ -66,10 +65,6 @@ def _spectra(batch: Batch) -> pa.Array | None:
     return spectra
 
 
-def _without_proton(batch: Batch, column: str) -> Floats | None:
-    return batch.numbers(column) - mods.PROTON if batch.has(column) else None
-
-
 FORMAT = _WithLoci(
     name="DTASelect-filter",
     engine="DTASelect",
@@ -80,10 +75,10 @@ FORMAT = _WithLoci(
     psm_id="FileName",
     spectra=_spectra,
     peptide="Sequence",
-    observed_mass=lambda batch: _without_proton(batch, "M+H+"),
-    calculated_mass=lambda batch: _without_proton(batch, "CalcM+H+"),
+    observed_mass=converted("M+H+", lambda mass: mass - mods.PROTON),
+    calculated_mass=converted("CalcM+H+", lambda mass: mass - mods.PROTON),
     hides_fixed_modifications=True,
     scores=("Prob Score", "XCorr"),
     other_scores=("DeltCN", "ZScore", "SpScore", "IonProportion"),
-    probability=lambda batch: batch.numbers("Conf%").clip(0, 100) / 100 if batch.has("Conf%") else None,
+    probability=converted("Conf%", lambda percent: percent.clip(0, 100) / 100),
 )

@@ -6,10 +6,9 @@
 import numpy as np
 import pyarrow as pa
 
-from protsift.arrays import Floats
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
-from protsift.io.search.table_format import TableFormat
+from protsift.io.search.table_format import TableFormat, converted
 
 _looks_like_sage = has_columns(
     "scannr", any_of=("num_proteins", "sage_discriminant_score", "discriminant_score", "spectrum_q")
@@ -25,10 +24,6 @@ def _is_decoy(batch: Batch) -> pa.Array:
     label = batch.numbers("label")
     batch.require(np.isin(label, (1, -1)), "label", "1 for a target or -1 for a decoy")
     return pa.array(label < 0)
-
-
-def _pep(batch: Batch) -> Floats | None:
-    return 10 ** np.minimum(batch.numbers("posterior_error"), 0) if batch.has("posterior_error") else None
 
 
 FORMAT = TableFormat(
@@ -53,5 +48,5 @@ FORMAT = TableFormat(
         *("scored_candidates", "peptide_len", "missed_cleavages", "semi_enzymatic"),
         *("spectrum_q", "spectrum_fdr", "q_value"),
     ),
-    pep=_pep,
+    pep=converted("posterior_error", lambda log10: 10 ** np.minimum(log10, 0)),
 )
