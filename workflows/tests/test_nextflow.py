@@ -111,7 +111,7 @@ def test_a_sheet_from_a_spreadsheet_with_odd_names_and_the_design(nextflow, tmp_
     summaries = [json.loads(path.read_text()) for path in tmp_path.glob("results/imports/*.json")]
     assert [summary["options"]["engine"] for summary in summaries] == [f"-{odd}, too"] * 2
     assert "differential" in tables(tmp_path)
-    assert "skipped the protein FDR" in said  # a task's warning reaches the user
+    assert "the protein FDR is skipped" in said  # a task's warning reaches the user
 
 
 def test_untagged_decoys_of_a_separate_search(nextflow, tmp_path, tables_of_run):
