@@ -142,9 +142,9 @@ def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
 def call_of(tool):
     """A module's input tuple and its ext.args, for the tool's first example."""
     given = vars(tool.parser().parse_args(shlex.split(tool.examples[0].arguments)))
-    bound = {flag for option in tool.options for flag in (option.named_by, option.format_by)}
+    bound = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
     inputs, words = [], []
-    for option in tool.options:
+    for option in tool.all_options:
         value = given[option.name]
         values = [] if value is None else value if isinstance(value, list) else [value]
         values = [word for item in values for word in (item if isinstance(item, list) else [item])]
