@@ -8,11 +8,12 @@ import protsift
 from protsift.cli.option import Option
 from protsift.core.account import Account
 from protsift.core.errors import UsageError
-from protsift.io.files.outputs import Outputs, Target
-from protsift.io.files.source import Source
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from protsift.io.files.outputs import Target
+    from protsift.io.files.source import Source
 
 _NO_SETTINGS = ("quiet", "threads")  # they change no result, and so no summary
 
@@ -23,6 +24,8 @@ class Job:
     def __init__(
         self, tool: str, declared: Sequence[Option[Any]], parsed: Mapping[str, Any], account: Account
     ) -> None:
+        from protsift.io.files.outputs import Outputs  # not before, since --help needs no files
+
         self.values = {option.name: _value(option, parsed[option.name]) for option in declared}
         self.closing = ""  # a last message, said once the outputs are in place
         self._tool, self._account = tool, account
@@ -39,7 +42,7 @@ class Job:
                 _rename(files, parsed[option.name], option.flag)
         self.outputs = Outputs(file.path for files in self._inputs.values() for file in files)
 
-    def write(self, target: Target | None, table: "pd.DataFrame") -> None:
+    def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
         """Write a table. With no target, the user did not ask for it, and nothing happens."""
         from protsift.io.files.writer import write_rows
 
@@ -47,18 +50,18 @@ class Job:
             with self.outputs.open(target) as stream:
                 write_rows(table, stream)
 
-    def write_text(self, target: Target | None, text: str) -> None:
+    def write_text(self, target: "Target | None", text: str) -> None:
         """The same for a text, such as a page of HTML."""
         if target is not None:
             with self.outputs.open(target) as stream:
                 stream.write(text.encode())
 
-    def write_summary(self, target: Target | None) -> None:
+    def write_summary(self, target: "Target | None") -> None:
         """The same for the summary. Every tool does this by itself for --summary."""
         if target is not None:
             self.write_text(target, json.dumps(self.summary(), indent=2, default=lambda v: v.item()) + "\n")
 
-    def add_input(self, name: str, file: Source) -> None:
+    def add_input(self, name: str, file: "Source") -> None:
         """A file that came to light after the start. It is never overwritten, and the summary lists it."""
         self.outputs.protect(file.path)
         self._inputs.setdefault(name, []).append(file)
@@ -89,6 +92,8 @@ class Job:
 
 def _value(option: Option[Any], parsed: Any) -> Any:
     """What the tool is given: a Source for each input file, and an empty list where argparse has None."""
+    from protsift.io.files.source import Source
+
     if parsed is None:
         return [] if option.is_list else None
     if option.kind != "input":
@@ -96,7 +101,7 @@ def _value(option: Option[Any], parsed: Any) -> Any:
     return [_value(option, item) for item in parsed] if isinstance(parsed, list) else Source(parsed)
 
 
-def _files(value: Any) -> Iterator[Source]:
+def _files(value: Any) -> "Iterator[Source]":
     if isinstance(value, list):
         for item in value:
             yield from _files(item)
@@ -104,7 +109,7 @@ def _files(value: Any) -> Iterator[Source]:
         yield value
 
 
-def _rename(files: Sequence[Source], names: Sequence[str], flag: str) -> None:
+def _rename(files: "Sequence[Source]", names: Sequence[str], flag: str) -> None:
     """Give files that a workflow engine has renamed their real names."""
     if len(names) != len(files):
         raise UsageError(

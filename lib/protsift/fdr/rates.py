@@ -26,8 +26,7 @@ def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Int
 
 
 def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:
-    """For each of the `scores`, the chance that a target with it is wrong. The arguments are as in
-    `q_values`.
+    """For each of the `scores`, the chance that a target with it is wrong.
 
     That is decoys over targets, from an isotonic fit of `is_decoy` with the `weights`, so it never falls as
     scores do. One more decoy stands at the top, as in tdc, so that no hit is called certain.

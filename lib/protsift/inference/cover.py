@@ -85,7 +85,7 @@ def _reduce(matrix: Matrix) -> tuple[list[int], dict[int, set[int]]]:
     """Take each group that alone explains something, and drop each that an earlier one can stand in for."""
     needed = matrix @ (occurrence(matrix) == 1) > 0
     unexplained = ~(needed @ matrix > 0)
-    lists = arrays.row_lists(arrays.binary(matrix @ sparse.diags_array(unexplained, dtype=np.int32)))
+    lists = arrays.row_lists(arrays.only_columns(matrix, unexplained))
     left = {group: set(items) for group, items in enumerate(lists) if items}
     holders: dict[int, set[int]] = defaultdict(set)
     for group, own in left.items():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
+from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence, only_columns
 from protsift.core.account import note, warn
 from protsift.core.errors import listing
 from protsift.study import Study
@@ -77,11 +77,11 @@ class Tally:
         """Group by peptide group: the part of its count that each group gets, by total, unique or split."""
         if mode == "total":
             return self.members
-        unique = self.members @ sparse.diags_array(self.occurrence == 1, dtype=np.int32)
+        unique = only_columns(self.members, self.occurrence == 1)
         if mode == "unique":
             return unique
         claims = sparse.diags_array(unique @ self.counts.sum(axis=1)) @ self.members
-        unclaimed = self.members @ sparse.diags_array(claims.sum(axis=0) == 0, dtype=np.int32)
+        unclaimed = only_columns(self.members, claims.sum(axis=0) == 0)
         claims = sparse.coo_array(claims + unclaimed)
         parts = claims.data / claims.sum(axis=0)[claims.col]
         return sparse.csr_array((parts, claims.coords), shape=claims.shape)

@@ -75,6 +75,12 @@ def title_columns(titles: Strings) -> dict[str, Any]:
     }
 
 
+def runs_of_files(files: Strings, runs_in_ids: Strings | None) -> Strings:
+    """The run that each file's name stands for. Where its cell is empty, the run in the id stays."""
+    runs = run_names(files)
+    return runs if runs_in_ids is None else pc.if_else(pc.equal(runs, ""), runs_in_ids, runs)
+
+
 def _checked(pattern: str) -> str:
     try:
         pc.extract_regex(arrays.strings([""]), pattern)

@@ -28,7 +28,6 @@ from protsift.io.search import conversions, psm_ids
 from protsift.io.search.hits import Hits, Settings
 from protsift.psms.fixed import with_implied
 from protsift.psms.notation import tryptic_termini
-from protsift.psms.runs import run_names
 
 Names = str | tuple[str, ...]
 Meaning = Names | Callable[[Batch], Any]
@@ -128,8 +127,7 @@ class TableFormat:
         if "scan" in own and "spectrum" in from_id and not batch.has(*_names(self.native_id)):
             own["spectrum"] = pc.if_else(own["scan"].is_valid(), "", from_id["spectrum"])
         if (files := _values(batch.text, batch, self.run)) is not None:
-            runs = run_names(files)
-            own["run"] = pc.if_else(pc.equal(runs, ""), from_id["run"], runs) if "run" in from_id else runs
+            own["run"] = psm_ids.runs_of_files(files, from_id.get("run"))
         return from_id | own
 
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
@@ -196,6 +194,8 @@ def _columns(read: Callable[..., Any], batch: Batch, **meanings: Meaning) -> dic
 
 
 def _with_semicolons(lists: Strings, separator: str) -> Strings:
+    if separator == ";":
+        return lists
     if len(separator) == 1:  # which is much faster
         return conversions.accession_lists(lists, separator)
     return pc.replace_substring(lists, separator, ";")

@@ -21,9 +21,8 @@ from protsift.io.files.batch import Batch, Header
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.psm_ids import split_ids
+from protsift.io.search.psm_ids import runs_of_files, split_ids
 from protsift.io.search.table_format import TableFormat
-from protsift.psms.runs import run_names
 from protsift.psms.scores import known_direction
 
 _IDS = ("SpecId", "PSMId")
@@ -60,8 +59,7 @@ class _WithAnyFeatures(TableFormat):
             columns["scan"] = pc.coalesce(batch.integers("ScanNr"), columns["scan"])
             columns["spectrum"] = pc.if_else(columns["scan"].is_valid(), "", ids)
         if batch.has(*_FILES):
-            named = run_names(batch.text(*_FILES))
-            columns["run"] = pc.if_else(pc.equal(named, ""), columns["run"], named)
+            columns["run"] = runs_of_files(batch.text(*_FILES), columns["run"])
         if batch.has("rank"):
             columns["rank"] = pc.coalesce(columns["rank"], batch.integers("rank"))
         if columns["charge"].null_count:
