@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import protsift
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from protsift.io.files.outputs import Target
     from protsift.io.files.source import Source
 
+SUMMARY = "summary.json"  # in an output folder. Its checksums tell a later run which files are ours
 _NO_SETTINGS = ("quiet", "threads")  # they change no result, and so no summary
 
 
@@ -29,6 +31,7 @@ class Job:
         self.values = {option.name: _value(option, parsed[option.name]) for option in declared}
         self.closing = ""  # a last message, said once the outputs are in place
         self._tool, self._account = tool, account
+        self._results: list[Path] = []  # the files whose checksums the summary records
         self._inputs = {o.name: list(_files(self.values[o.name])) for o in declared if o.kind == "input"}
         self._settings = {
             option.name: parsed[option.name]
@@ -41,6 +44,15 @@ class Job:
             if files and parsed[option.name]:
                 _rename(files, parsed[option.name], option.flag)
         self.outputs = Outputs(file.path for files in self._inputs.values() for file in files)
+
+    def reserve_folder(self, folder: Path, names: Sequence[str]) -> None:
+        """Check that these files can be written. One that is not written goes if an earlier run left it."""
+        recorded = _recorded_checksums(folder / SUMMARY, self._tool)
+        for name in names:
+            self.outputs.reserve(folder / name)
+            self.outputs.remove_if_stale(folder / name, recorded.get(name))
+        if SUMMARY in names:
+            self._results = [folder / name for name in sorted(names) if name != SUMMARY]
 
     def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
         """Write a table. With no target, the user did not ask for it, and nothing happens."""
@@ -57,9 +69,19 @@ class Job:
                 stream.write(text.encode())
 
     def write_summary(self, target: "Target | None") -> None:
-        """The same for the summary. Every tool does this by itself for --summary."""
-        if target is not None:
-            self.write_text(target, json.dumps(self.summary(), indent=2, default=lambda v: v.item()) + "\n")
+        """The same for the summary. Every tool does this by itself for --summary.
+
+        It records the checksums of the results in an output folder, so write it after them.
+        """
+        if target is None:
+            return
+        summary = self.summary()
+        if self._results:
+            checksums = {path.name: self.outputs.checksum(path) for path in self._results}
+            summary["outputs"] = [
+                {"file": name, "sha256": digest} for name, digest in checksums.items() if digest
+            ]
+        self.write_text(target, json.dumps(summary, indent=2, default=lambda v: v.item()) + "\n")
 
     def add_input(self, name: str, file: "Source") -> None:
         """A file that came to light after the start. It is never overwritten, and the summary lists it."""
@@ -88,6 +110,16 @@ class Job:
             "steps": self._account.steps,
             "warnings": warnings,
         }
+
+
+def _recorded_checksums(summary: Path, tool: str) -> dict[str, str]:
+    """What an earlier run of this tool wrote, by name. Empty if no summary says so, as in release 0.1.0."""
+    try:
+        earlier = json.loads(summary.read_bytes()) if summary.is_file() else {}
+        outputs = earlier["outputs"] if earlier["tool"] == tool else []
+        return {file["file"]: file["sha256"] for file in outputs}
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}
 
 
 def _value(option: Option[Any], parsed: Any) -> Any:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
 from protsift.cli import process
-from protsift.cli.job import Job
+from protsift.cli.job import SUMMARY, Job
 from protsift.cli.option import Option
 from protsift.cli.parser import Parser
 from protsift.cli.tool_options import ToolOptions
@@ -95,11 +95,11 @@ class Tool(Generic[Options]):
         options = self.options(job.values)
         folders = [job.values[option.name] for option in self.all_options if option.kind == "folder"]
         folder_files = [Path(folder, name) for folder in folders for name in self.files]
-        if options.summary and Path(options.summary) in (f for f in folder_files if f.name == "summary.json"):
+        if options.summary and Path(options.summary) in (f for f in folder_files if f.name == SUMMARY):
             options.summary = None  # it is written there anyway
         with job.outputs:
-            for path in folder_files:
-                job.outputs.remove_unless_written(path)
+            for folder in folders:
+                job.reserve_folder(Path(folder), list(self.files))
             for option in self.all_options:
                 if option.kind == "output" and (target := getattr(options, option.name)):
                     job.outputs.reserve(target)

@@ -1,6 +1,7 @@
 """Outputs that appear together and whole, or not at all."""
 
 import gzip
+import hashlib
 import os
 import secrets
 import shutil
@@ -11,7 +12,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Self, TypeAlias, cast
 
-from protsift.core.errors import InputError, UsageError
+from protsift.core.account import note, warn
+from protsift.core.errors import InputError, UsageError, listing
 
 Target: TypeAlias = str | os.PathLike[str]
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -24,7 +26,7 @@ class Outputs:
         self._inputs = list(inputs)
         self._staged: dict[Path, Path] = {}
         self._written: set[Path] = set()
-        self._stale: list[Path] = []
+        self._leftovers: dict[Path, str | None] = {}  # and the checksum that an earlier run recorded
         self._made: list[Path] = []
 
     def __enter__(self) -> Self:
@@ -44,7 +46,7 @@ class Outputs:
     def protect(self, path: Path) -> None:
         """Add an input that came to light after the start."""
         self._inputs.append(path)
-        for place in [*self._staged, *self._stale]:
+        for place in self._staged:
             self._refuse_input(place)
 
     def reserve(self, target: Target) -> Path:
@@ -69,7 +71,7 @@ class Outputs:
     @contextmanager
     def open(self, target: Target) -> Iterator[IO[bytes]]:
         """A stream to write the file to. A name that ends in .gz gets gzip."""
-        place = _place(target) if _place(target) in self._staged else self.reserve(target)
+        place = self._reserved(target)
         with _writing(target), self._staged[place].open("wb") as stream:
             if os.fspath(target).endswith(".gz"):
                 with gzip.GzipFile("", "wb", 6, stream, mtime=0) as packed:
@@ -78,12 +80,36 @@ class Outputs:
                 yield stream
         self._written.add(place)
 
-    def remove_unless_written(self, target: Target) -> None:
-        """An earlier result of this name must not stand among the new ones."""
-        self._stale.append(self.reserve(target))
+    def checksum(self, target: Target) -> str | None:
+        """The SHA-256 of what has been written for this file, or None if nothing has."""
+        place = _place(target)
+        return _checksum(self._staged[place]) if place in self._written else None
+
+    def remove_if_stale(self, path: Path, recorded: str | None) -> None:
+        """Say what happens to a file with the name of a result, if this run does not write it.
+
+        It is removed if it still has the checksum that an earlier run `recorded`. Any other stays, with a
+        warning. A later call for the same path replaces an earlier one.
+        """
+        self._leftovers[path] = recorded
+
+    def may_remove(self, path: Path, recorded: str | None) -> bool:
+        """Whether a file is as an earlier run wrote it, and is no input now. No run writes a link."""
+        if recorded is None or path.is_symlink() or not path.is_file() or self._is_input(path):
+            return False
+        try:
+            return _checksum(path) == recorded
+        except OSError:
+            return False
+
+    def _reserved(self, target: Target) -> Path:
+        return _place(target) if _place(target) in self._staged else self.reserve(target)
+
+    def _is_input(self, place: Path) -> bool:
+        return place.is_file() and any(path.exists() and place.samefile(path) for path in self._inputs)
 
     def _refuse_input(self, place: Path) -> None:
-        if place.is_file() and any(path.exists() and place.samefile(path) for path in self._inputs):
+        if self._is_input(place):
             raise UsageError(f"{place} is an input, and would be overwritten. Choose another output.")
 
     def _make(self, folder: Path) -> None:
@@ -93,6 +119,20 @@ class Outputs:
             self._made.append(folder)
 
     def _commit(self) -> None:
+        left = [p for p in sorted(self._leftovers) if p.is_file() and _place(p) not in self._written]
+        stale = [path for path in left if self.may_remove(path, self._leftovers[path])]
+        self._move_into_place([self._reserved(path) for path in stale])
+        # This comes after the summary is written, whose bytes must not depend on what the folder held.
+        if stale:
+            note("outputs", f"Removed what an earlier run wrote and this one does not: {listing(stale, 50)}.")
+        for path in left:
+            if path not in stale:
+                warn(
+                    f"{path} is not from this run. It was kept, because it may be your own or may have been "
+                    "edited. Move or delete it, so that it is not taken for one of these results."
+                )
+
+    def _move_into_place(self, stale: list[Path]) -> None:
         streams = [place for place in self._staged if place in self._written and _is_stream(place)]
         for place in streams:
             with _writing(place), self._staged[place].open("rb") as staged, place.open("ab") as stream:
@@ -100,7 +140,7 @@ class Outputs:
         earlier: dict[Path, Path | None] = {}
         with _uninterrupted():
             try:
-                for place in sorted(self._written.union(self._stale).difference(streams)):
+                for place in sorted(self._written.union(stale).difference(streams)):
                     with _writing(place):
                         self._replace(place, earlier)
             except InputError:
@@ -127,6 +167,11 @@ class Outputs:
         elif kept:
             earlier[place] = kept
             place.unlink(missing_ok=True)
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _restore(place: Path, kept: Path | None) -> None:

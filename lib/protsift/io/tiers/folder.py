@@ -9,7 +9,6 @@ import io
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ import pandas as pd
 import protsift
 from protsift import arrays
 from protsift.core.account import note
-from protsift.core.errors import InputError, UsageError, listing
+from protsift.core.errors import InputError, listing
 from protsift.database.decoys import Decoys
 from protsift.database.entry import Entry
 from protsift.database.scramble import ScrambleMap
@@ -39,6 +38,7 @@ _PAYLOAD = re.compile(
     r"(tier\d+(_decoy)?|mapping)\.fasta|(stats|origins|changes)\.tsv|scrambles\.txt|manifest\.json"
 )
 _TAG_FILES = ("bagit.txt", "bag-info.txt", "manifest-sha256.txt", "tagmanifest-sha256.txt")
+_OWN_CHECKSUM = "own_sha256"  # of the manifest without this key
 _ORIGINS = ("accession", "tier", "source", "merged_into", "sequence_hash", "header_hash")
 
 
@@ -50,7 +50,7 @@ def read_origins(file: PathOrSource) -> pd.DataFrame:
 
 
 class TierFolder:
-    """Stages a build in `outputs`. What an earlier build left and this one does not write is removed."""
+    """Stages a build in `outputs`. A file of the earlier build that this one lacks goes, unless edited."""
 
     def __init__(self, folder: Path, outputs: Outputs, bag: bool) -> None:
         self._folder, self._outputs, self._bag = folder, outputs, bag
@@ -58,31 +58,41 @@ class TierFolder:
         self._files: dict[str, tuple[str, int]] = {}  # checksum and size
         self._earlier = self._find_earlier()
         if bag and self._payload.is_dir():
-            strangers = sorted(set(self._payload.iterdir()) - set(self._earlier))
-            if strangers:
-                raise InputError(
-                    f"{self._payload} holds {listing(path.name for path in strangers)}, which is not part of "
-                    "the build. Move that away, or choose another --output-dir."
-                )
+            self._refuse_in_bag(sorted(set(self._payload.iterdir()) - set(self._earlier)))
+
+    def _refuse_in_bag(self, strangers: list[Path]) -> None:
+        """A bag is not valid if data/ holds a file that it does not list."""
+        if strangers:
+            raise InputError(
+                f"{self._payload} holds {listing(path.name for path in strangers)}, which is not part of "
+                "the build. Move that away, or choose another --output-dir."
+            )
 
     def _find_earlier(self) -> dict[Path, str | None]:
-        """The files that an earlier build's manifest lists, and their checksums."""
-        was_bag = (self._folder / _TAG_FILES[0]).is_file()
-        manifest = self._folder / ("data" if was_bag else "") / MANIFEST
-        if not manifest.is_file():
+        """The files of an earlier build, and the checksums that they were written with, where known."""
+        in_bag = self._folder / "data" / MANIFEST
+        was_bag = (self._folder / _TAG_FILES[0]).is_file() and in_bag.is_file()
+        path = in_bag if was_bag else self._folder / MANIFEST
+        if not path.is_file():
             return {}
+        text = path.read_bytes()
         try:
-            files = {
-                name: file["sha256"] for name, file in json.loads(manifest.read_bytes())["files"].items()
-            }
+            manifest = json.loads(text)
+            files = {name: (file["sha256"], int(file["bytes"])) for name, file in manifest["files"].items()}
+            version = manifest["protsift"]
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(
-                f"{manifest} was not written by build-tiers. Move it, or choose another --output-dir."
+                f"{path} was not written by build-tiers. Move it, or choose another --output-dir."
             ) from None
-        found = {
-            manifest.with_name(name): digest for name, digest in files.items() if _PAYLOAD.fullmatch(name)
-        }
-        return found | dict.fromkeys([manifest, *(self._folder / name for name in _TAG_FILES if was_bag)])
+        found = {path.with_name(name): files[name][0] for name in files if _PAYLOAD.fullmatch(name)}
+        is_unedited = text == _manifest_bytes(manifest)
+        if was_bag:
+            tags = _tag_files(files | {MANIFEST: (_sha256(text), len(text))}, version)
+            found |= {self._folder / name: _sha256(content) for name, content in tags.items()}
+            # The manifest of release 0.1.0 has no checksum of its own, but its bag lists one.
+            bag_list = self._folder / "manifest-sha256.txt"
+            is_unedited |= bag_list.is_file() and bag_list.read_bytes() == tags[bag_list.name]
+        return found | {path: _sha256(text) if is_unedited else None}
 
     def earlier(self, name: str) -> Source | None:
         """This file of the build that stands in the folder."""
@@ -142,26 +152,22 @@ class TierFolder:
                 for name, (digest, size) in sorted(self._files.items())
             },
         }
-        self.write(MANIFEST, [json.dumps(manifest, indent=2).encode(), b"\n"])
+        self.write(MANIFEST, [_manifest_bytes(manifest)])
         if self._bag:
-            self._write_bag()
-        for path in self._earlier:
-            with suppress(UsageError):  # it is reserved already, or is an input now and must stay
-                self._outputs.remove_unless_written(path)
+            for name, content in _tag_files(self._files, protsift.__version__).items():
+                self._write(self._folder / name, [content])
+        self._clear_leftovers()
 
-    def _write_bag(self) -> None:
-        octets = sum(size for _, size in self._files.values())
-        texts = [
-            "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
-            f"Bag-Software-Agent: protsift {protsift.__version__}\nPayload-Oxum: "
-            f"{octets}.{len(self._files)}\n",
-            "".join(f"{digest}  data/{name}\n" for name, (digest, _) in sorted(self._files.items())),
-        ]
-        listed = [
-            f"{self._write(self._folder / name, [text.encode()])[0]}  {name}\n".encode()
-            for name, text in zip(_TAG_FILES[:-1], texts, strict=True)
-        ]
-        self._write(self._folder / _TAG_FILES[-1], listed)
+    def _clear_leftovers(self) -> None:
+        """Remove the earlier build's other files, and warn of any that only have such a name."""
+        for path in [*self._folder.glob("*"), *self._folder.glob("data/*")]:
+            if path in self._earlier or (path.parent == self._folder and _PAYLOAD.fullmatch(path.name)):
+                self._outputs.remove_if_stale(path, self._earlier.get(path))
+        if self._bag:
+            left = [p for p in self._earlier if p.parent == self._payload and p.name not in self._files]
+            self._refuse_in_bag(
+                [p for p in left if p.exists() and not self._outputs.may_remove(p, self._earlier[p])]
+            )
 
     def _write(self, path: Path, pieces: Iterable[bytes]) -> tuple[str, int]:
         digest, size = hashlib.sha256(), 0
@@ -170,6 +176,30 @@ class TierFolder:
                 digest.update(piece)
                 size += stream.write(piece)
         return digest.hexdigest(), size
+
+
+def _sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _manifest_bytes(manifest: Mapping[str, Any]) -> bytes:
+    """The manifest as JSON. It ends with a checksum of the rest, by which a later build sees an edit."""
+    rest = {key: value for key, value in manifest.items() if key != _OWN_CHECKSUM}
+    checksum = _sha256(json.dumps(rest, indent=2).encode())
+    return json.dumps(rest | {_OWN_CHECKSUM: checksum}, indent=2).encode() + b"\n"
+
+
+def _tag_files(payload: Mapping[str, tuple[str, int]], version: str) -> dict[str, bytes]:
+    """The bag's own files by name, from the checksum and size of each file in data/."""
+    octets = sum(size for _, size in payload.values())
+    texts = [
+        "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
+        f"Bag-Software-Agent: protsift {version}\nPayload-Oxum: {octets}.{len(payload)}\n",
+        "".join(f"{digest}  data/{name}\n" for name, (digest, _) in sorted(payload.items())),
+    ]
+    files = {name: text.encode() for name, text in zip(_TAG_FILES[:-1], texts, strict=True)}
+    listed = "".join(f"{_sha256(content)}  {name}\n" for name, content in files.items())
+    return files | {_TAG_FILES[-1]: listed.encode()}
 
 
 def _databases(tiers: Tiers) -> Iterator[tuple[str, list[Entry]]]:
