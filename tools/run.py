@@ -75,6 +75,7 @@ def work(options: Options, job: Job) -> None:
     from protsift.quant import counting, differentiation
     from protsift.report.page import render
     from protsift.report.results import Contents
+    from protsift.study.samples import named_conditions
 
     filtering.check_learning(options.learn, options.prefiltered)
     design = io.read_design(options.design) if options.design else None
@@ -91,7 +92,7 @@ def work(options: Options, job: Job) -> None:
     counts = counting.count(study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants)
     counting.note_unique_shares(study, clusters)
     changes = None
-    if design is not None and design["condition"].nunique() > 1:
+    if design is not None and len(named_conditions(design["condition"])) > 1:
         changes = differentiation.find_changes(study, clusters, comparison)
     else:
         note(

@@ -111,7 +111,6 @@ def test_what_looks_like_a_number_or_a_gap_stays_text(save):
         ("psms", "3.5", "3.5.1", "line 2: .*not a number"),
         ("psms", "\tSAMPLCK", "\t12-Mar", "line 2: .*not a peptide"),
         ("psms", "Müller", "M\0", "line 3: a zero byte"),
-        ("sdrf", "factor value[disease]", "note", "factor value"),
         ("sdrf", "comment[data file]", "file", "needs the column 'comment.data file.'"),
         (
             "sdrf",

@@ -9,6 +9,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.names import as_spelled_in
 from protsift.engines import models
 from protsift.engines.matching import match_groups
 from protsift.engines.spectra import match_spectra, require_common_spectra
@@ -106,6 +107,9 @@ def combine_results(
         )
         found = sorted({frozenset(pair): pair for pair in sorted(set(given), reverse=True)}.values())
         contrast = _one_contrast(found) if found else ("", "")
+    else:
+        known = {name for table in tables.values() for name in (*table["condition_a"], *table["condition_b"])}
+        contrast = [as_spelled_in(known, name) for name in contrast]
     chosen = {name: _rows_of(name, table, *contrast) for name, table in tables.items()}
     return _rank(chosen, contrast, model, voting, weights or {}, None)
 

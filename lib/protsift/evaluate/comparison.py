@@ -16,6 +16,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Strings
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError
+from protsift.core.names import as_spelled_in
 from protsift.evaluate.accuracy import accuracy
 from protsift.inference.table import targets
 from protsift.psms.columns import numbers
@@ -62,10 +63,12 @@ def split_contrasts(
         if "condition_a" not in table or table.empty:
             lists[name] = table
             continue
+        known = {*table["condition_a"], *table["condition_b"]}
+        pairs = [{as_spelled_in(known, condition) for condition in pair} for pair in wanted]
         parts = {
             f"{name}: {b} against {a}": rows
             for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
-            if not wanted or any({a, b} == set(pair) for pair in wanted)
+            if not wanted or {a, b} in pairs
         }
         if not parts:
             raise InputError(f"{name} has no such --contrast. Name two of its conditions.")

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.names import as_spelled_in
 from protsift.quant.normalisation import NORMALISATIONS
+from protsift.study.samples import named_conditions
 
 LEVELS = ("peptide-group", "protein", "unique")
 TESTS = ("auto", "moderated", "fisher", "quasi-poisson")
@@ -40,15 +42,19 @@ class Comparison:
         require_choice("normalise", self.normalise, NORMALISATIONS)
 
     def pairs(self, conditions: Sequence[str]) -> list[tuple[str, str]]:
-        """The pairs to test among a design's conditions. A contrast that does not fit is an InputError."""
-        known = list(dict.fromkeys(conditions))
-        if unknown := [name for pair in self.contrasts for name in pair if name not in known]:
+        """The pairs to test among a design's conditions. A contrast that does not fit is an InputError.
+
+        A contrast may spell a condition in another case. Samples with an empty condition are in no pair.
+        """
+        known = named_conditions(conditions)
+        asked = [(as_spelled_in(known, a), as_spelled_in(known, b)) for a, b in self.contrasts]
+        if unknown := [name for pair in asked for name in pair if name not in known]:
             raise InputError(
                 f"--contrast: the design has no condition {listing(unknown)}. It has {listing(known, 20)}."
             )
-        if same := [a for a, b in self.contrasts if a == b]:
+        if same := [a for a, b in asked if a == b]:
             raise InputError(f"--contrast compares {same[0]} with itself. Name two conditions.")
         if len(known) < 2:
-            raise InputError(f"the design has only the condition {listing(known)}. A comparison needs two.")
-        asked = list(dict.fromkeys((a, b) for a, b in self.contrasts))
-        return asked or list(itertools.combinations(known, 2))
+            has = f"only the condition {listing(known)}" if known else "no condition"
+            raise InputError(f"the design has {has}. A comparison needs two.")
+        return list(dict.fromkeys(asked)) or list(itertools.combinations(known, 2))

@@ -75,7 +75,7 @@ def _sample_bars(study: Study) -> list[tuple[str, list[int], str]]:
     targets = study.evidence.spectra_of_row * ~study.psms["is_decoy"].to_numpy(dtype=bool)
     counts = np.bincount(samples.sample_of_row, targets, len(samples.names)).astype(int).tolist()
     return [
-        (name, [count], f"{count:,}" if condition == name else f"{count:,} ({condition})")
+        (name, [count], f"{count:,}" if condition == name else f"{count:,} ({condition or 'no condition'})")
         for name, condition, count in zip(samples.names, samples.conditions, counts, strict=True)
     ]
 

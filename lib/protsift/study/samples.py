@@ -1,5 +1,6 @@
 """Which sample and condition each PSM belongs to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,19 @@ from protsift.arrays import Ints
 from protsift.core.errors import InputError, listing
 from protsift.psms.runs import run_name
 
+NO_CONDITION = ""  # that of a sample which is counted, but is in no contrast
+
 
 @dataclass(frozen=True)
 class Samples:
     names: list[str]  # in the order of the design
     conditions: list[str]  # one per sample
     sample_of_row: Ints  # each PSM's sample
+
+
+def named_conditions(conditions: Iterable[str]) -> list[str]:
+    """The conditions that can be compared, each once and in their order."""
+    return [name for name in dict.fromkeys(conditions) if name != NO_CONDITION]
 
 
 def design_samples(design: pd.DataFrame) -> dict[str, str]:

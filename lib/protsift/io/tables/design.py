@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.core.names import fold_value
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, Source, as_source
@@ -15,7 +16,8 @@ from protsift.io.tables import sdrf
 def read_design(file: PathOrSource) -> pd.DataFrame:
     """The design in a `file`, a table or SDRF, as `run`, `condition` and `sample` in the file's order.
 
-    A run without a sample is a sample of its own.
+    A run without a sample is a sample of its own. The condition is empty where an SDRF file says that it is
+    not known.
     """
     source = as_source(file)
     batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
@@ -32,9 +34,10 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
                 again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them{hint}"
             )
     conditions = design["condition"].drop_duplicates()
-    if len(alike := conditions[conditions.str.lower().duplicated(keep=False)]):
+    if len(alike := conditions[conditions.map(fold_value).duplicated(keep=False)]):
         warn(
-            f"{source.name}: the conditions {listing(alike)} differ only in letter case, and are kept apart."
+            f"{source.name}: the conditions {listing(alike)} differ only in letter case or blanks, and are "
+            "kept apart. If they are one condition, spell them alike."
         )
     return design.reset_index(drop=True)
 

@@ -4,20 +4,23 @@ Fractions and repeated injections of one source are pooled, since neither is a r
 Column names may repeat. Labelled channels share a run, so spectral counts cannot tell them apart.
 """
 
-import re
 from dataclasses import replace
 
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.account import note
+from protsift.core.account import note, warn
+from protsift.core.errors import listing
 from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
+from protsift.io.tables import sdrf_values
 from protsift.psms.runs import run_names
+from protsift.study.samples import NO_CONDITION, named_conditions
 
 _FILE, _SOURCE = "comment[data file]", "source name"
+_ONLY_CONDITION = "all"  # of a file without a factor
 
 
 def recognise(source: Source) -> bool:
@@ -30,34 +33,69 @@ def recognise(source: Source) -> bool:
 def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     """The rows, and `run`, `condition` and `sample` for each."""
     header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
-    factors = [name for name in header.names if fold(name).startswith("factorvalue")]
-    if not factors:
-        raise source.error(
-            "no column 'factor value[...]' gives the conditions. Add one, such as factor value[disease]",
-            header.line,
-        )
     batch = delimited.whole(source, header, delimited.Layout(least=1))
+    runs = run_names(batch.filled(_FILE)).to_pylist()
+    _refuse_channels(batch, runs)
+    described, conditions = _conditions(batch)
     columns = {
-        "run": run_names(batch.filled(_FILE)),
-        "condition": arrays.concatenate(*(_values(batch, name) for name in factors), between="|"),
-        "sample": batch.filled(_SOURCE),
+        "run": runs,
+        "condition": conditions,
+        "sample": sdrf_values.source_names(batch.filled(_SOURCE).to_pylist()),
     }
-    design = pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
-    if batch.has("comment[label]"):
-        labels = design[["run"]].assign(label=arrays.text(batch.text("comment[label]"))).drop_duplicates()
-        if len(again := labels.index[labels["run"].duplicated()]):
-            raise batch.error(
-                again[0],
-                f"the run {design['run'][again[0]]!r} holds several labelled channels, which spectral counts "
-                "cannot tell apart. Give a design with one condition per run",
-            )
+    design = pd.DataFrame({name: arrays.text(arrays.strings(values)) for name, values in columns.items()})
     # One source under two treatments makes two samples.
     treated = design.groupby("sample")["condition"].transform("nunique") > 1
-    design["sample"] = design["sample"].where(~treated, design["sample"] + "|" + design["condition"])
-    counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample", "condition")}
+    design["sample"] = design["sample"].where(~treated, design["sample"] + "|" + pd.Series(described))
+    counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
+    counts["conditions"] = len(named_conditions(conditions))
     found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
     note("design", f"{source.name}: SDRF, {found}.", **counts)
+    lacking = {run: text for run, text, name in zip(runs, described, conditions, strict=True) if not name}
+    if lacking:
+        warn(
+            f"{source.name}: the factor value {listing(map(repr, sorted(set(lacking.values()))))} is no "
+            f"condition, so these runs are counted but are in no contrast: {listing(sorted(lacking), 20)}. "
+            "To compare them, give them a value, such as 'untreated'."
+        )
     return batch, design
+
+
+def _refuse_channels(batch: Batch, runs: list[str]) -> None:
+    labels = sdrf_values.names(batch.text_or_empty("comment[label]").to_pylist())
+    first_label: dict[str, str] = {}
+    for row, (run, label) in enumerate(zip(runs, labels, strict=True)):
+        if first_label.setdefault(run, label) != label:
+            raise batch.error(
+                row,
+                f"the run {run!r} holds several labelled channels, which spectral counts cannot tell apart. "
+                "Give a design with one condition per run",
+            )
+
+
+def _conditions(batch: Batch) -> tuple[list[str], list[str]]:
+    """Each row's factor values as one text, and its condition: that same text, or none."""
+    columns = [name for name in batch.header.names if fold(name).startswith("factorvalue")]
+    if not columns:
+        note(
+            "design",
+            f"{batch.source.name} has no column 'factor value[...]', so all runs have the one condition "
+            f"{_ONLY_CONDITION!r}. To compare conditions, add one, such as factor value[disease].",
+        )
+        return [_ONLY_CONDITION] * len(batch), [_ONLY_CONDITION] * len(batch)
+    factors = [sdrf_values.names(batch.filled(name).to_pylist()) for name in columns]
+    # A factor that no run has a value for tells no runs apart, and takes no run's condition away.
+    telling = [values for values in factors if not all(map(sdrf_values.is_reserved, values))]
+    factors = [values if values in telling else [min(values, default="")] * len(batch) for values in factors]
+    described = ["|".join(values) for values in zip(*factors, strict=True)]
+    return described, [
+        text if _is_condition([values[row] for values in telling]) else NO_CONDITION
+        for row, text in enumerate(described)
+    ]
+
+
+def _is_condition(values: list[str]) -> bool:
+    """No factor may be unknown. Some may not apply, as a tumour's stage does not to normal tissue."""
+    return not any(map(sdrf_values.is_unknown, values)) and not all(map(sdrf_values.is_reserved, values))
 
 
 def _numbered(header: Header) -> Header:
@@ -65,13 +103,3 @@ def _numbered(header: Header) -> Header:
         name if header.find(name) == place else f"{name} {place}" for place, name in enumerate(header.names)
     ]
     return replace(header, names=tuple(names))
-
-
-def _values(batch: Batch, name: str) -> arrays.Strings:
-    """A value may be an ontology term, as in `NT=liver;AC=UBERON:0002107`."""
-
-    def plain(value: str) -> str:
-        term = re.search(r"(?:^|;)\s*NT=([^;]+)", value)
-        return term[1].strip() if term else value
-
-    return arrays.apply_distinct(batch.filled(name), plain)

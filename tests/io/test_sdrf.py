@@ -1,0 +1,116 @@
+"""The values of an SDRF file, as SDRF-Proteomics 1.1 defines them."""
+
+import itertools
+from pathlib import Path
+
+import pytest
+
+from protsift.io import read_design
+from samples import table
+from support import EXAMPLE, read
+
+RUN = ["run", "--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms", "--output-dir", "out", "--design"]
+RUNS = [f"{condition}_{n}" for condition in ("control", "treated") for n in (1, 2, 3)]
+
+
+def sdrf(*values):
+    """A source and a run for each value. ` | ` separates the values of several factors."""
+    factors = [f"factor value[{n}]" for n in range(values[0].count(" | ") + 1)]
+    rows = (f"s{n} | {RUNS[n]}.raw | {value}" for n, value in enumerate(values))
+    return table(" | ".join(["source name", "comment[data file]", *factors]), *rows)
+
+
+@pytest.mark.parametrize(
+    ("values", "condition"),
+    [
+        (["Liver", "Liver", "liver"], "Liver"),
+        (["LIVER", "Liver", "liver"], "liver"),
+        (["10 mM", "10 mM", "10mM", "10\u00a0 mm"], "10 mM"),
+        (["NT=liver;AC=UBERON:0002107", "ac=UBERON:0002107; nt = Liver", "liver"], "liver"),
+        (["NT=liver;AC=UBERON:0002107", "AC=uberon:0002107", "http://example.org/UBERON_0002107"], "liver"),
+    ],
+)
+def test_spellings_of_one_value_are_one_condition_in_any_order(save, values, condition):
+    for order in itertools.permutations(values):
+        assert set(read_design(save(sdrf(*order)))["condition"]) == {condition}
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["Dox+", "Dox-", "none"],
+        ["1.5 h", "15 h"],
+        ["NT=UPS1;QY=1 fmol", "NT=UPS1;QY=5 fmol"],
+        ["CT=mixture;QY=1 fmol", "CT=mixture;QY=5 fmol"],
+    ],
+)
+def test_different_values_stay_apart(save, values):
+    assert len(set(read_design(save(sdrf(*values)))["condition"]) - {""}) == len(values)
+
+
+@pytest.mark.parametrize(
+    "word", ["not available", "Not Applicable", "anonymized", "pooled", "N/A", "NT=not available;AC=X:1"]
+)
+def test_a_reserved_word_is_no_condition(save, caplog, word):
+    assert list(read_design(save(sdrf("a", word, "b")))["condition"]) == ["a", "", "b"]
+    assert "in no contrast: control_2." in caplog.text
+
+
+def test_one_of_several_factors_may_not_apply_but_must_not_be_unknown(save):
+    rows = ["tumour | II", "normal | not applicable", "not available | II", "not applicable | not applicable"]
+    assert list(read_design(save(sdrf(*rows)))["condition"]) == ["tumour|II", "normal|not applicable", "", ""]
+
+
+def test_a_factor_without_any_value_changes_nothing(save):
+    rows = ["a | not available", "a | unknown", "b | not available"]
+    conditions = ["a|not available", "a|not available", "b|not available"]
+    assert list(read_design(save(sdrf(*rows)))["condition"]) == conditions
+
+
+def test_sources_and_labels_are_read_in_any_case(save):
+    text = table(
+        "source name | comment[data file] | comment[label] | factor value[x]",
+        "Mouse 1 | a.raw | label free sample | x",
+        "mouse 1 | a.raw | NT=Label Free Sample;AC=MS:1002038 | x",
+        "mouse 1 | b.raw | label free sample | X",
+    )
+    assert read_design(save(text)).to_numpy().tolist() == [["a", "x", "mouse 1"], ["b", "x", "mouse 1"]]
+
+
+def test_a_run_without_a_condition_is_counted_and_is_in_no_contrast(cli, save):
+    design = save(sdrf("wild", "Wild", "wild", "mutant", "mutant", "not available"))
+    assert "in no contrast: treated_3." in cli(*RUN, design).stderr
+    counts, changes = read("out/counts.tsv").set_index("group"), read("out/differential.tsv")
+    assert counts["s5"].sum() > 0
+    assert set(zip(changes["condition_a"], changes["condition_b"], strict=True)) == {("wild", "mutant")}
+    assert dict(changes.set_index("group")["count_b"]) == dict(counts["s3"] + counts["s4"])
+
+    expected, contrast = Path("out/differential.tsv").read_bytes(), ["--contrast", "WILD", "Mutant"]
+    cli(*RUN, design, *contrast)
+    assert Path("out/differential.tsv").read_bytes() == expected
+    Path("other.tsv").write_bytes(expected)
+    for tool in ("combine-engines", "compare"):
+        cli(tool, "--results", "out/differential.tsv", "other.tsv", *contrast, "--output", "next.tsv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("source name | comment[data file]", *(f"{run} | {run}.raw" for run in RUNS)),
+        sdrf(*["not available"] * 6),
+        sdrf(*["a"] * 5, "not available"),
+    ],
+)
+def test_with_fewer_than_two_conditions_run_counts_and_compares_nothing(cli, save, text):
+    assert "No conditions are compared" in cli(*RUN, save(text)).stderr
+    assert len(read("out/counts.tsv").columns) == 7
+    assert not Path("out/differential.tsv").exists()
+
+
+def test_a_plain_design_keeps_its_spellings_apart(cli, save):
+    design = save(table("run | condition", "a | Ctrl", "b | ctrl"), name="design")
+    counts = save(table("group | a | b", "P1 | 1 | 2"), name="counts")
+    call = ["differentiate", "--counts", counts, "--design", design, "--output", "out.tsv", "--contrast"]
+    assert "spell them alike" in cli(*call, "ctrl", "Ctrl").stderr
+    assert read("out.tsv")[["count_a", "count_b"]].to_numpy().tolist() == [[2, 1]]
+    assert "no condition CTRL" in cli(*call, "CTRL", "Ctrl", status=1).stderr
