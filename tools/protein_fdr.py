@@ -26,6 +26,7 @@ class Options(reading.Reading):
         default=0.05,
         above=0,
         most=1,
+        is_error_rate=True,
         advanced=True,
     )
     window = declare.integer(

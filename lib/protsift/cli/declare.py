@@ -60,6 +60,7 @@ def integer(label: str, help: str, *, default: Whole, **details: Unpack[Details]
 
 
 def number(label: str, help: str, *, default: Number, **details: Unpack[Details]) -> Option[float | Number]:
+    """With `most=1` it is a rate or a share, and `1%` may be written for 0.01."""
     return Option("number", label, help, default=default, **details)
 
 

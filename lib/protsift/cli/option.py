@@ -25,6 +25,7 @@ class Details(TypedDict, total=False):
     least: float
     most: float
     above: float
+    is_error_rate: bool
     formats: tuple[str, ...]
     on_server: Literal["offered", "hidden", "always"]
     named_by: str
@@ -52,6 +53,7 @@ class Option(Generic[Value_co]):
     least: float | None = None
     most: float | None = None
     above: float | None = None  # a lower bound that is itself excluded
+    is_error_rate: bool = False  # such as an FDR: 1 lets everything pass, and was likely meant as 1%
     formats: tuple[str, ...] = ("tabular",)  # Galaxy's datatypes, for a file
     # On a shared server, an option that reaches beyond the user's own files is hidden, and a flag that
     # keeps the tool from doing so is always given.
@@ -84,6 +86,11 @@ class Option(Generic[Value_co]):
     @property
     def is_list(self) -> bool:
         return self.repeat or self.values != 1
+
+    @property
+    def is_fraction(self) -> bool:
+        """A rate or a share: a number that is at most 1. It may be given as a percentage."""
+        return self.kind == "number" and self.most == 1
 
     @property
     def value_name(self) -> str | tuple[str, ...] | None:

@@ -5,6 +5,7 @@ import difflib
 import math
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 from typing import Any, NoReturn
 
@@ -26,15 +27,29 @@ class Parser(argparse.ArgumentParser):
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,  # or a new option could break a script that shortens an old one
         )
+        self.warnings: dict[str, str] = {}  # by option, on values that are obeyed but may be mistakes
         advanced = self.add_argument_group("advanced options")
         for option in options:
-            (advanced if option.advanced else self).add_argument(option.flag, **_settings(option))
+            settings = _settings(option)
+            if option.is_error_rate:
+                settings["type"] = partial(self._error_rate, option)
+            (advanced if option.advanced else self).add_argument(option.flag, **settings)
             if option.also_spelled:
                 hidden: dict[str, Any] = {"dest": option.name, "help": argparse.SUPPRESS}
-                self.add_argument(option.also_spelled, **_settings(option) | hidden)
+                self.add_argument(option.also_spelled, **settings | hidden)
         self.add_argument("--version", action="version", version=f"protsift {protsift.__version__}")
         self._flags = ["--help", "--version", *(option.flag for option in options)]
         self._other_spellings = ["-h", *(option.also_spelled for option in options)]
+
+    def _error_rate(self, option: Option[Any], text: str) -> float:
+        value = _number(option, text)
+        self.warnings.pop(option.name, None)  # of a flag that is given twice, the last value counts
+        if value == 1 and "%" not in text:
+            self.warnings[option.name] = (
+                f"{option.flag} 1 means 100%, so everything passes. For 1%, write 0.01 or 1%. If you do "
+                "want everything, write 100%."
+            )
+        return value
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}.")
@@ -62,6 +77,8 @@ def suggestion(typed: str, known: Sequence[str]) -> str:
 
 def _settings(option: Option[Any]) -> dict[str, Any]:
     text = option.help + ("" if option.default is None else f" Default: {option.default}.")
+    if option.is_fraction:
+        text += " A percentage with its % sign works too."
     if option.values == 2:
         text += """ Write a name that starts with a dash behind an apostrophe: "'-Dox"."""
     settings: dict[str, Any] = {"help": text.replace("%", "%%")}
@@ -88,13 +105,22 @@ def _word(option: Option[Any], text: str) -> str:
 
 
 def _number(option: Option[Any], text: str) -> float:
+    is_percentage = option.is_fraction and text.rstrip().endswith("%")
+    digits = text.rstrip().removesuffix("%") if is_percentage else text
     try:
-        value = int(text) if option.kind == "integer" else float(text)
+        value = int(digits) if option.kind == "integer" else float(digits)
     except ValueError:
         value = math.nan
     if not -math.inf < value < math.inf:
         wanted = "a whole number" if option.kind == "integer" else "a number"
         raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+    if is_percentage:
+        value = _from_percent(value)
+    if option.is_fraction and value > 1:
+        problem = f"must be at most 1, which is 100%, not {text}"
+        if value <= 100 and not is_percentage:
+            problem += f". For {value:.15g}%, write {_from_percent(value)} or {value:.15g}%"
+        raise argparse.ArgumentTypeError(problem)
     if option.least is not None and value < option.least:
         raise argparse.ArgumentTypeError(f"must be at least {option.least:g}, not {text}")
     if option.above is not None and value <= option.above:
@@ -102,3 +128,8 @@ def _number(option: Option[Any], text: str) -> float:
     if option.most is not None and value > option.most:
         raise argparse.ArgumentTypeError(f"must be at most {option.most:g}, not {text}")
     return value
+
+
+def _from_percent(percent: float) -> float:
+    """Move the decimal point. Dividing would not do: 0.7 / 100 is not the float 0.007."""
+    return float(Decimal(repr(percent)).scaleb(-2))

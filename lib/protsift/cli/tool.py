@@ -13,7 +13,7 @@ from protsift.cli.job import SUMMARY, Job
 from protsift.cli.option import Option
 from protsift.cli.parser import Parser
 from protsift.cli.tool_options import ToolOptions
-from protsift.core.account import log
+from protsift.core.account import log, warn
 from protsift.core.errors import InputError, UsageError
 from protsift.core.parallel import THREADS
 
@@ -68,13 +68,16 @@ class Tool(Generic[Options]):
     def main(self, argv: Sequence[str] | None = None) -> int:
         """Run the tool. Returns 0 on success, 1 on bad input, 2 on bad usage and 130 on an interrupt."""
         try:
-            parsed = self.parser().values(sys.argv[1:] if argv is None else argv)
+            parser = self.parser()
+            parsed = parser.values(sys.argv[1:] if argv is None else argv)
             THREADS.set(parsed.get("threads", 1))
             with (
                 process.listening(parsed["quiet"]) as account,
                 process.terminable(),
                 process.seldom_collecting(),
             ):
+                for warning in parser.warnings.values():
+                    warn(warning)
                 self._run(Job(self.name, self.all_options, parsed, account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")

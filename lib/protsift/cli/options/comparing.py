@@ -62,6 +62,7 @@ class Comparing(ToolOptions):
         default=0.05,
         above=0,
         most=1,
+        is_error_rate=True,
         advanced=True,
     )
     drop_contaminants = declare.flag("Drop contaminants", "Leave out the groups that hold only contaminants.")

@@ -9,6 +9,7 @@ FDR = declare.number(
     default=0.01,
     above=0,
     most=1,
+    is_error_rate=True,
 )
 LEVEL = declare.choice(
     "FDR level",
