@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import threading
+from email.message import Message
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -12,7 +13,8 @@ from pathlib import Path
 import pytest
 from tqdm import tqdm
 
-from protsift.io.tiers import download
+from protsift.core.errors import InputError
+from protsift.io.tiers import download, pages
 from sequence_support import fasta, snapshot
 
 OLD, NEW = b">A\nMDEFHK\n", b">A\nMDEFHK\n>B\nMSWYEK\n"
@@ -21,11 +23,13 @@ OLD, NEW = b">A\nMDEFHK\n", b">A\nMDEFHK\n>B\nMSWYEK\n"
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         site = self.server
-        status, headers, body = site.faults.pop(0) if site.faults else (200, site.headers, site.body)
+        usual = site.pages.get(self.path, (200, site.headers, site.body))
+        status, headers, body = site.faults.pop(0) if site.faults else usual
         asked = {"ETag": self.headers["If-None-Match"], "Last-Modified": self.headers["If-Modified-Since"]}
         if any(value and headers.get(name) == value for name, value in asked.items()):
             status, body = 304, b""
         site.answers.append(status)
+        site.paths.append(self.path)
         self.send_response(status)
         for name, value in ({"Content-Length": len(body)} | headers).items():
             self.send_header(name, str(value))
@@ -40,6 +44,7 @@ class Handler(BaseHTTPRequestHandler):
 def site(cli, monkeypatch):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.body, server.headers, server.faults, server.answers, server.pauses = OLD, {}, [], [], []
+    server.pages, server.paths = {}, []
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(download.time, "sleep", server.pauses.append)
 
@@ -152,3 +157,139 @@ def test_progress_counts_the_bytes(site, monkeypatch):
     monkeypatch.setattr(download, "progress", lambda what, total, unit: bar(total=total))
     site.build()
     assert "10/10" in screen.getvalue()
+
+
+A, B, C = b">A\nMDEFHK\n", b">B\nMSWYEK\n", b">C\nMHHWEK\n"
+
+
+def link(address):
+    return {"Link": f'<{address}>; rel="next"'}
+
+
+def paged(*bodies, headers=None):
+    """Replies by path: /proteins, /2, /3 and so on, each with a link to the next."""
+    return {
+        f"/{n}" if n > 1 else "/proteins": (
+            200,
+            (headers or {}) | (link(f"/{n + 1}") if n < len(bodies) else {}),
+            body,
+        )
+        for n, body in enumerate(bodies, 1)
+    }
+
+
+@pytest.mark.parametrize(
+    ("headers", "expected"),
+    [
+        (['<http://127.0.0.1/s?fields=a,b;c>; rel="next"'], "http://127.0.0.1/s?fields=a,b;c"),
+        (["<?cursor=2>;REL=Next"], "http://127.0.0.1/dir/search?cursor=2"),
+        (['<1>; rel="prev", <3>; title="a, <b>; rel=x"; rel="last next"'], "http://127.0.0.1/dir/3"),
+        (['<1>; rel="first"', "</3>; rel=next"], "http://127.0.0.1/3"),
+        (['<1>; title="; rel=next"; rel="prev"', '<next>; rel="next-archive"'], None),
+    ],
+)
+def test_the_forms_of_a_link_in_rfc_8288(headers, expected):
+    message = Message()
+    for header in headers:
+        message["Link"] = header
+    assert pages.next_page("http://127.0.0.1/dir/search", message) == expected
+
+
+def test_every_page_arrives_however_it_is_packed_or_redirected(site):
+    site.pages = paged(gzip.compress(A), b"\xef\xbb\xbf" + B.rstrip(), gzip.compress(C))
+    site.pages["/moved/2"] = (200, link("3"), site.pages["/2"][2])
+    site.pages["/moved/3"] = site.pages.pop("/3")
+    site.pages["/2"] = (302, {"Location": "/moved/2"}, b"")
+    checksum = hashlib.sha256(A + B + C).hexdigest()
+    assert "(3 pages)" in site.build(source=f'sha256 = "{checksum}"').stderr
+    assert Path("db/tier1.fasta").read_bytes() == A + B + C
+    assert len(snapshot("cache")) == 2
+    assert "SHA-256" in site.build(source=f'sha256 = "{hashlib.sha256(A).hexdigest()}"', status=1).stderr
+
+
+def test_pages_of_xml_become_one_document(site):
+    page = (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<uniprot xmlns="http://uniprot.org/uniprot">'
+        '<entry dataset="Swiss-Prot"><accession>{}</accession><name>X_TOY</name><sequence>{}</sequence>'
+        "</entry><copyright>Nobody</copyright></uniprot>"
+    )
+    site.pages = paged(page.format("Z1", "MDEFHK").encode(), page.format("Z2", "MSWYEK").encode())
+    site.build()
+    assert Path("db/tier1.fasta").read_text() == ">sp|Z1|X_TOY\nMDEFHK\n>sp|Z2|X_TOY\nMSWYEK\n"
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_later_page_is_checked_and_tried_as_the_first_is(fault, site):
+    site.pages = paged(A, B)
+    site.build()
+    before = snapshot("db"), snapshot("cache")
+    site.paths.clear()
+    site.pages["/2"] = FAULTS[fault]
+    (line,) = site.build("--quiet", status=1).stderr.splitlines()
+    assert fault in line
+    assert site.paths == ["/proteins", *["/2"] * 4]
+    assert (snapshot("db"), snapshot("cache")) == before
+    site.faults, site.pages = [site.pages["/proteins"], FAULTS[fault]], paged(A, C)
+    site.build()
+    assert list(fasta("db/tier1.fasta")) == ["A", "C"]
+
+
+@pytest.mark.parametrize(
+    ("second", "said"),
+    [
+        ((200, link("/proteins"), B), "page 2 leads back"),
+        ((200, link("/3"), A), "page 2 is the same as an earlier one"),
+        ((200, link("/3"), B), "more than 2 pages"),
+        ((200, {"X-UniProt-Release": "2024_02"}, B), "release changed"),
+        (
+            (200, {}, b"<uniprot><entry><accession>Z</accession><sequence>MK</sequence></entry></uniprot>"),
+            "XML",
+        ),
+    ],
+)
+def test_pages_that_do_not_make_one_file_are_refused(second, said, site, monkeypatch):
+    monkeypatch.setattr(download, "MOST_PAGES", 2)
+    site.pages = paged(A, B, C) | {"/2": second}
+    assert said in site.build(status=1).stderr
+    assert not Path("db").exists()
+    assert not snapshot("cache")
+
+
+def test_a_link_leads_neither_to_a_local_file_nor_away_from_https(site):
+    Path("local.fasta").write_bytes(B)
+    site.headers = link(Path("local.fasta").absolute().as_uri())
+    assert "does not start with http://" in site.build(status=1).stderr
+    with pytest.raises(InputError, match="does not start with https://"):
+        download._require_followable("source", "https://127.0.0.1/1", "http://127.0.0.1/2", set())
+
+
+def test_the_limit_on_gzip_holds_for_all_pages_together(site, monkeypatch):
+    monkeypatch.setattr(pages, "MIN_EXPANDED", 150_000)
+    site.pages = paged(*(gzip.compress(entry + b"K" * 100_000) for entry in (A, B)))
+    assert "/2: the gzip of the pages so far expands" in site.build(status=1).stderr
+
+
+def test_only_the_release_vouches_for_later_pages(site):
+    for last, name in ((B, "B"), (C, "C")):
+        site.pages = paged(A, last, headers={"ETag": '"1"'})
+        site.build()
+        assert list(fasta("db/tier1.fasta")) == ["A", name]
+    site.pages = paged(A, B, headers={"X-UniProt-Release": "2024_01"})
+    site.build()
+    site.paths.clear()
+    assert "Kept the cached copy" in site.build().stderr
+    site.build("--offline")
+    assert (site.paths, list(fasta("db/tier1.fasta"))) == (["/proteins"], ["A", "B"])
+
+
+@pytest.mark.parametrize("headers", [{"ETag": '"1"'}, {"X-UniProt-Release": "2024_01"}])
+@pytest.mark.parametrize("from_first_release", [False, True])
+def test_a_cached_first_page_is_not_taken_for_the_whole(headers, from_first_release, site):
+    site.pages = paged(A, headers=headers)
+    site.build()
+    if from_first_release:
+        (path,) = Path("cache").glob("*.json")
+        path.write_text(json.dumps({"sha256": hashlib.sha256(A).hexdigest(), **headers}))
+    site.pages = paged(A, B, headers=headers)
+    site.build()
+    assert list(fasta("db/tier1.fasta")) == ["A", "B"]

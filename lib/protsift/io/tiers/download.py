@@ -8,10 +8,11 @@ import secrets
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import protsift
 from protsift.core.account import note
@@ -19,13 +20,28 @@ from protsift.core.errors import InputError, shorten
 from protsift.core.progress import progress
 from protsift.io.files.outputs import Outputs
 from protsift.io.files.source import Source
+from protsift.io.tiers import pages
 
 SCHEMES = ("http://", "https://", "ftp://")
 PAUSES = (2.0, 10.0, 60.0)  # seconds before each further try
 LONGEST_PAUSE = 300  # that a server may ask for
 TIMEOUT = 120  # seconds of silence
+MOST_PAGES = 50_000  # UniProt's search gives up to 500 entries a page
 _RELEASE = "X-UniProt-Release"
 _VALIDATORS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_PAGES = "pages"  # in the cache's state. Release 0.1.0 did not record it, and kept only the first page
+Result = TypeVar("Result")
+
+
+class _HopelessError(InputError):
+    """A failure that another try would not mend."""
+
+
+class _Page(NamedTuple):
+    url: str  # after any redirect
+    file: Source
+    release: str | None
+    next_url: str | None
 
 
 class Download(NamedTuple):
@@ -41,7 +57,7 @@ def default_cache() -> Path:
 def fetch(
     url: str, cache: Path, check: Callable[[Source], None], sha256: str | None = None, offline: bool = False
 ) -> Download:
-    """The current file. `check` raises InputError for content that must not be kept."""
+    """The current file, with all its pages. `check` raises InputError for content that must not be kept."""
     path = cache / hashlib.sha256(url.encode()).hexdigest()
     state = _cached(path, sha256)
     if offline and not state:
@@ -51,8 +67,9 @@ def fetch(
         cache.mkdir(parents=True, exist_ok=True)
         fresh = _with_retries(url, lambda: _download(url, path, state, check, sha256))
     message, fact = ("Fetched {}", "fetched") if fresh else ("Kept the cached copy of {}", "cached")
-    note("download", message.format(url), **{fact: [url]})
     state = fresh or state
+    in_pages = f" ({state[_PAGES]} pages)" if state.get(_PAGES, "1") != "1" else ""
+    note("download", message.format(url) + in_pages, **{fact: [url]})
     return Download(_as_url(path, url), state.get(_RELEASE), state.get("modified"))
 
 
@@ -71,7 +88,7 @@ def _cached(path: Path, sha256: str | None) -> dict[str, str]:
     return {}
 
 
-def _with_retries(url: str, attempt: Callable[[], dict[str, str] | None]) -> dict[str, str] | None:
+def _with_retries(url: str, attempt: Callable[[], Result]) -> Result:
     for pause in (*PAUSES, None):
         try:
             return attempt()
@@ -82,6 +99,8 @@ def _with_retries(url: str, attempt: Callable[[], dict[str, str] | None]) -> dic
                 break
             if (asked := error.headers.get("Retry-After", "")).isdecimal():
                 pause = max(pause, min(int(asked), LONGEST_PAUSE))
+        except _HopelessError:
+            raise
         except InputError as error:
             problem = str(error)
         except (OSError, ValueError, http.client.HTTPException) as error:
@@ -89,7 +108,7 @@ def _with_retries(url: str, attempt: Callable[[], dict[str, str] | None]) -> dic
         if pause is not None:
             note("download", f"{problem} Trying again in {pause:g} s.")
             time.sleep(pause)
-    raise InputError(
+    raise _HopelessError(
         f"{problem} The download failed, and nothing was written. Check the address, or try later."
     )
 
@@ -98,23 +117,29 @@ def _download(
     url: str, path: Path, old: dict[str, str], check: Callable[[Source], None], sha256: str | None
 ) -> dict[str, str] | None:
     """The new state, or None if the cached copy is current."""
-    headers = {ask: old[name] for name, ask in _VALIDATORS.items() if name in old}
-    request = urllib.request.Request(
-        url, headers=headers | {"User-Agent": f"protsift/{protsift.__version__}"}
-    )
-    part = path.with_suffix(f".{secrets.token_hex(4)}.part")
+    headers = {ask: old[name] for name, ask in _VALIDATORS.items() if name in old and _PAGES in old}
+    part, joined = (path.with_suffix(f".{secrets.token_hex(4)}.part") for _ in range(2))
     try:
-        with urllib.request.build_opener().open(request, timeout=TIMEOUT) as response:
-            state = {
-                name: response.headers[name] for name in (*_VALIDATORS, _RELEASE) if response.headers[name]
-            }
-            if old.get(_RELEASE, "") == state.get(_RELEASE) and old.get("ETag") == state.get("ETag"):
+        with _open(url, headers) as response:
+            next_url = pages.next_page(response.url, response.headers)
+            # One page's ETag and date say nothing of the other pages. UniProt's release holds for all.
+            wanted = (_RELEASE,) if next_url else (*_VALIDATORS, _RELEASE)
+            state = {name: response.headers[name] for name in wanted if response.headers[name]}
+            cache_has_all_pages = not next_url or old.get(_PAGES, "1") != "1"
+            same_release = old.get(_RELEASE, "") == state.get(_RELEASE)
+            if cache_has_all_pages and same_release and old.get("ETag") == state.get("ETag"):
                 return None
             _receive(url, response, part)
-        source = _as_url(part, url)
+        source, state[_PAGES] = _as_url(part, url), "1"
+        if next_url:
+            first = _Page(response.url, source, state.get(_RELEASE), next_url)
+            check(source)
+            state[_PAGES] = str(pages.join(_every_page(url, first, check), joined))
+            source = _as_url(joined, url)
         if sha256 not in (None, source.checksum):
             raise source.error(f"its SHA-256 is {source.checksum}, not the recipe's {sha256}")
-        check(source)
+        if not next_url:
+            check(source)
         state["sha256"] = source.checksum
         # A file that was only touched keeps its date, and so the manifest keeps its bytes.
         if (
@@ -125,15 +150,70 @@ def _download(
             state["modified"] = modified
         with Outputs() as outputs, outputs.open(path.with_suffix(".json")) as stream:
             stream.write(json.dumps(state | {"url": url}).encode())
-            part.replace(path)
+            source.path.replace(path)
         return state
     except urllib.error.HTTPError as error:
         if error.code == 304 and headers:
             error.close()
-            return None
+            has_grown = pages.next_page(url, error.headers)  # the first page is the same, but is not the last
+            return _download(url, path, {}, check, sha256) if has_grown else None
         raise
     finally:
         part.unlink(missing_ok=True)
+        joined.unlink(missing_ok=True)
+
+
+def _every_page(url: str, first: _Page, check: Callable[[Source], None]) -> Iterator[Source]:
+    """The pages in order. Each has tries of its own, and takes the place on disk of the one before."""
+    page, addresses, checksums = first, {url}, {first.file.checksum}
+    yield first.file
+    with progress(shorten(url, 40), None, "pages") as bar:
+        while address := page.next_url:
+            _require_followable(url, page.url, address, addresses)
+            addresses.add(address)
+            page = _with_retries(address, partial(_further_page, address, first.file.path, check))
+            if page.release != first.release:
+                raise InputError(f"{url}: the server's release changed between two pages.")
+            if page.file.checksum in checksums:
+                raise _bad_paging(url, f"page {len(addresses):,} is the same as an earlier one")
+            checksums.add(page.file.checksum)
+            bar.update()
+            yield page.file
+
+
+def _require_followable(url: str, linked_from: str, address: str, visited: set[str]) -> None:
+    """A server may lead only where a recipe could, not from https to less, and not on for ever."""
+    schemes = ("https://",) if linked_from.lower().startswith("https://") else SCHEMES
+    if not address.lower().startswith(schemes):
+        problem = f"the next page is at {shorten(address)}, which does not start with {' or '.join(schemes)}"
+        raise _bad_paging(url, problem)
+    if address in visited:
+        raise _bad_paging(url, f"page {len(visited):,} leads back to an earlier one")
+    if len(visited) >= MOST_PAGES:
+        raise _bad_paging(url, f"the reply has more than {MOST_PAGES:,} pages")
+
+
+def _bad_paging(url: str, problem: str) -> InputError:
+    return _HopelessError(
+        f"{url}: {problem}. Nothing was written. Use an address that gives the whole file, or download it "
+        "yourself and give it as --source."
+    )
+
+
+def _further_page(url: str, path: Path, check: Callable[[Source], None]) -> _Page:
+    with _open(url, {}) as response:
+        _receive(url, response, path)
+    file = _as_url(path, url)
+    check(file)
+    next_url = pages.next_page(response.url, response.headers)
+    return _Page(response.url, file, response.headers[_RELEASE] or None, next_url)
+
+
+def _open(url: str, headers: dict[str, str]) -> Any:
+    request = urllib.request.Request(
+        url, headers=headers | {"User-Agent": f"protsift/{protsift.__version__}"}
+    )
+    return urllib.request.build_opener().open(request, timeout=TIMEOUT)
 
 
 def _receive(url: str, response: Any, path: Path) -> None:
