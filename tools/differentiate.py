@@ -17,7 +17,8 @@ class Options(comparing.Comparing, reading.Reading):
     groups = common.GROUPS
     counts = declare.input_file(
         "Counts",
-        "In place of PSMs and groups: a table with the column group, and a column of counts per sample.",
+        "In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of "
+        "counts per sample. Annotations such as gene or length are left out.",
         formats=common.TABLE,
     )
     design = common.DESIGN.as_required()

@@ -73,6 +73,13 @@ def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -
             f"the count table has no column for a sample of the design ({listing(samples)}). Give the "
             "table that count writes."
         )
+    for name in columns:
+        runs = [other for other in columns if other != name and sample_of[other] == name]
+        if runs and name not in {*pooled, *map(run_name, pooled)}:
+            raise InputError(
+                f"the count table has a column for the sample {name}, and also for its runs {listing(runs)}, "
+                "so they would count twice. Remove one or the other."
+            )
     values = np.zeros((len(counts), len(samples)))
     for name in columns:
         values[:, samples.index(sample_of[name])] += counts[name].to_numpy(dtype=float)

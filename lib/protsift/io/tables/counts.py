@@ -5,45 +5,113 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.core.account import warn
-from protsift.inference.table import GROUP_COLUMNS
+from protsift.core.account import note, warn
+from protsift.core.errors import listing
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, as_source
+from protsift.io.tables import count_columns
 
 
 def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.DataFrame:
     """The count table in a `file`: `group`, `proteins` if it is there, and a column of counts per sample.
 
-    If the `samples` are named, other columns may hold text, and are then left out.
+    The rows may be named by a column such as `Accession` or `Protein`, or by R's row names. Columns of text
+    are left out. If the `samples` are named, so are known annotations such as `length` and `total`, and a
+    column that spells a sample another way gets that sample's name. Any other column of numbers is kept.
     """
     source = as_source(file)
-    batch = delimited.whole(source, delimited.require_header(source, "a count table", "group"))
-    batch.require_distinct("group")
-    total = pc.match_substring_regex(
-        batch.text("group"), "^(grand )?(totals?|sum|summe):?$", ignore_case=True
-    )
-    if pc.any(total).as_py():
-        raise batch.error(pc.index(total, True).as_py(), "a row of totals would count as a group. Remove it")
+    batch = delimited.whole(source, count_columns.find_header(source, samples or []))
+    identifier = count_columns.find_identifier(batch, samples or [])
+    batch.require_distinct(identifier)
+    _refuse_totals(batch, identifier)
+    is_ours = identifier == _column_called(batch, "group")
+    if not is_ours:
+        note("counts", f"{source.name}: the column {identifier!r} names the rows.", identifier=identifier)
+    counts: dict[str, object] = {"group": arrays.text(batch.text(identifier))}
+
+    others = [name for name in batch.header.names if name and name != identifier]
+    proteins = _column_called(batch, "proteins")
+    is_free = proteins in others and proteins not in (samples or [])
+    # In other software's tables, a column of this name may hold the number of proteins.
+    if is_free and (is_ours or not count_columns.holds_numbers(batch.text(proteins).to_pylist())):
+        counts["proteins"] = arrays.text(batch.text(proteins))
+        others.remove(proteins)
+
+    sample_of = _sample_columns(batch, others, samples, is_ours)
+    _refuse_thousands_points(batch, list(sample_of))
     gaps = 0
-    counts: dict[str, object] = {"group": arrays.text(batch.text("group"))}
-    for place, name in enumerate(batch.header.names):
-        if place == batch.header.find("proteins") and name not in (samples or []):
-            counts["proteins"] = arrays.text(batch.text(name))
-        elif place == batch.header.find("group") or not name:
-            continue
-        elif samples is None or name in samples or _holds_counts(batch, name):
-            values = batch.numbers(name)
-            gaps += int(np.isnan(values).sum())
-            values = np.nan_to_num(values, nan=0.0, posinf=-1)
-            batch.require(values >= 0, name, "a count")
-            counts[name] = values
+    for name, sample in sample_of.items():
+        values = batch.numbers(name)
+        gaps += int(np.isnan(values).sum())
+        values = np.nan_to_num(values, nan=0.0, posinf=-1)
+        batch.require(values >= 0, name, "a count")
+        counts[sample] = values
     if gaps:
         warn(f"{source.name}: {gaps:,} missing counts are taken as 0.")
+    _warn_of_nameless_columns(batch)
     return pd.DataFrame(counts)
 
 
-def _holds_counts(batch: Batch, name: str) -> bool:
-    cells = batch.text(name)
-    numeric = pc.all(pc.match_substring_regex(cells, r"^[\d.,]*$")).as_py()
-    return bool(numeric and pc.any(pc.not_equal(cells, "")).as_py()) and name not in GROUP_COLUMNS
+def _column_called(batch: Batch, name: str) -> str:
+    """The name as the header spells it. Empty if there is no such column."""
+    place = batch.header.find(name)
+    return "" if place is None else batch.header.names[place]
+
+
+def _refuse_totals(batch: Batch, identifier: str) -> None:
+    names = batch.text(identifier)
+    total = pc.match_substring_regex(names, "^(grand )?(totals?|sum|summe):?$", ignore_case=True)
+    if pc.any(total).as_py():
+        raise batch.error(pc.index(total, True).as_py(), "a row of totals would count as a group. Remove it")
+
+
+def _sample_columns(
+    batch: Batch, columns: list[str], samples: list[str] | None, is_ours: bool
+) -> dict[str, str]:
+    """The columns of counts, each with its sample's name. It tells the user of every other column."""
+    matched = count_columns.match_samples(columns, samples or [])
+
+    def may_be_a_sample(name: str) -> bool:
+        cells = batch.text(name).to_pylist()
+        if samples is None and is_ours:  # `count` writes no annotations, and a sample may be called total
+            return count_columns.holds_numbers(cells) or count_columns.holds_nothing(cells)
+        return count_columns.holds_numbers(cells) and not count_columns.is_annotation(name)
+
+    kept = {name: matched.get(name, name) for name in columns if name in matched or may_be_a_sample(name)}
+    if renamed := [f"{name} as {sample}" for name, sample in kept.items() if name != sample]:
+        message = (
+            f"{batch.source.name}: these columns are read as the design's samples: {listing(renamed, 20)}."
+        )
+        note("counts", message, renamed=renamed)
+    if left_out := [name for name in columns if name not in kept]:
+        message = (
+            f"{batch.source.name}: these columns are not taken for samples: {listing(left_out, 50)}. "
+            "If one is a sample, name it in the design."
+        )
+        note("counts", message, left_out=left_out)
+    return kept
+
+
+def _refuse_thousands_points(batch: Batch, columns: list[str]) -> None:
+    """Where commas mark decimals, 1.200 is twelve hundred, unless a count such as 1.5 shows otherwise."""
+
+    def matching(pattern: str) -> arrays.Bools:
+        found = [arrays.to_bools(pc.match_substring_regex(batch.text(name), pattern)) for name in columns]
+        return np.array(found, dtype=bool)
+
+    if batch.header.delimiter == ";" or matching(",").any():
+        doubtful = matching(r"^[1-9]\d{0,2}\.\d{3}$")
+        if (doubtful == matching(r"^[^,]*\.[^,]*$")).all():
+            for name, rows in zip(columns, doubtful, strict=True):
+                batch.require(~rows, name, "clear: the point may mark decimals or thousands")
+
+
+def _warn_of_nameless_columns(batch: Batch) -> None:
+    """The first column is exempt: there, numbers without a name count the rows."""
+    for place, name in enumerate(batch.header.names):
+        if place and not name and count_columns.holds_numbers(batch.cells(place).to_pylist()):
+            warn(
+                f"{batch.source.name}: column {place + 1} holds numbers but has no name, and is left out. "
+                "If it is a sample, name it."
+            )
