@@ -1,6 +1,6 @@
 """Rows of a table as typed columns. A cell that is not what it should be is an error with its line."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -15,7 +15,7 @@ from protsift.core.errors import InputError, listing, shorten
 from protsift.core.names import fold
 from protsift.io.files.source import Source
 
-_MISSING = arrays.strings(["", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
+_MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2},\d{3}$"
 _TRUE = arrays.strings(["true", "t", "yes", "y", "1", "+", "wahr", "vrai"])
@@ -55,13 +55,18 @@ class Batch:
     header: Header
     rows: pa.Array  # a list of cells per row
     lines: Ints
-    ragged: bool = False
+    ragged: bool = False  # one column takes all the cells that a row has too many
+    after_ragged: int = 0  # how many columns follow that one
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def has(self, *names: str) -> bool:
         return self.header.find(*names) is not None
+
+    def name_of(self, name: str) -> str:
+        """As the header spells it."""
+        return self.header.names[self._place((name,))]
 
     def filter(self, keep: Bools) -> "Batch":
         return self if keep.all() else replace(self, rows=self.rows.filter(keep), lines=self.lines[keep])
@@ -78,9 +83,15 @@ class Batch:
         return self.error(row, f"{kind} {name!r} holds {cell!r}, {problem}. {remedy}")
 
     def require_cells(self, least: int) -> None:
+        """An editor may have taken the tabs off the ends of the rows. Then no row ends in an empty cell."""
         sizes = pc.list_value_length(self.rows).to_numpy()
-        if (sizes < least).any():
-            row = int((sizes < least).argmax())
+        short = sizes < least
+        if short.any() and self.header.delimiter == "\t" and not self.after_ragged:
+            last_cells = self.rows.values.take(self.rows.offsets.to_numpy()[1:] - 1)
+            if not pc.any(pc.equal(last_cells, "")).as_py():
+                short &= self.lines == self.source.unended_line
+        if short.any():
+            row = int(short.argmax())
             raise self.error(
                 row,
                 f"{sizes[row]} cells stand under a header of {len(self.header.names)}. "
@@ -88,11 +99,22 @@ class Batch:
             )
 
     def cells(self, place: int) -> Strings:
-        if self.ragged and place == len(self.header.names) - 1:
-            return pc.binary_join(pc.list_slice(self.rows, place), pa.scalar("\t", arrays.TEXT))
         offsets = self.rows.offsets.to_numpy()
-        wanted = offsets[:-1] + place
+        wanted, from_end = offsets[:-1] + place, len(self.header.names) - place
+        if self.ragged and from_end == self.after_ragged + 1:
+            return self._joined(np.minimum(wanted, offsets[1:]), offsets[1:] - self.after_ragged)
+        if self.ragged and from_end <= self.after_ragged:
+            wanted = np.maximum(wanted, offsets[1:] - from_end)
         return self.rows.values.take(pa.array(wanted, mask=wanted >= offsets[1:])).fill_null("")
+
+    def _joined(self, starts: Ints, ends: Ints) -> Strings:
+        """Each row's cells from its start to its end. Every second of these lists lies between two rows."""
+        edges = np.append(np.column_stack([starts, np.maximum(starts, ends)]), len(self.rows.values))
+        lists = pa.LargeListArray.from_arrays(edges, self.rows.values).take(np.arange(0, 2 * len(self), 2))
+        return pc.binary_join(lists, pa.scalar("\t", arrays.TEXT))
+
+    def take(self, rows: Ints) -> "Batch":
+        return replace(self, rows=self.rows.take(rows), lines=self.lines[rows])
 
     def text(self, *names: str) -> Strings:
         """Trimmed, and without the apostrophe that keeps spreadsheets from seeing a formula."""
@@ -101,16 +123,16 @@ class Batch:
             return pc.replace_substring_regex(cells, r"^'('*[=+\-@])", r"\1")
         return cells
 
-    def numbers(self, *names: str) -> Floats:
-        """NaN for a missing value."""
+    def numbers(self, *names: str, missing: Sequence[str] = ()) -> Floats:
+        """NaN for a missing value. `missing` are further words for one, in lower case."""
         cells = self.cells(self._place(names))
         try:
             plain = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
         except pa.ArrowInvalid:
-            plain = self._typed_numbers(self.header.names[self._place(names)])
+            plain = self._typed_numbers(self.header.names[self._place(names)], missing)
         return np.asarray(plain.to_numpy(zero_copy_only=False))
 
-    def _typed_numbers(self, name: str) -> pa.Array:
+    def _typed_numbers(self, name: str, words: Sequence[str]) -> pa.Array:
         cells = pc.replace_substring(pc.utf8_lower(self.text(name)), "\u2212", "-")
         commas = cells.filter(pc.match_substring(cells, ","))
         if len(commas) and self.header.delimiter != ";":
@@ -118,7 +140,7 @@ class Batch:
             doubtful = arrays.to_bools(pc.match_substring_regex(cells, _THOUSANDS))
             self.require(~doubtful | clear, name, "clear: the comma may mark decimals or thousands")
         cells = pc.replace_substring(cells, ",", ".")
-        missing = pc.is_in(cells, _MISSING)
+        missing = pc.is_in(cells, pa.concat_arrays([_MISSING, arrays.strings(list(words))]))
         self.require(
             arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
         )
@@ -140,9 +162,9 @@ class Batch:
         self.require(arrays.to_bools(fine), self.header.names[self._place(names)], "true or false")
         return pc.if_else(missing, None, true)
 
-    def text_or_empty(self, name: str) -> Strings:
+    def text_or_empty(self, *names: str) -> Strings:
         """For a column that the file may lack."""
-        return self.text(name) if self.has(name) else pa.repeat(pa.scalar("", arrays.TEXT), len(self))
+        return self.text(*names) if self.has(*names) else pa.repeat(pa.scalar("", arrays.TEXT), len(self))
 
     def filled(self, name: str) -> Strings:
         """Text that no row may lack."""

@@ -5,7 +5,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -32,6 +32,7 @@ class Layout:
     """How far a format's rows may depart from a rectangle."""
 
     ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
+    after_ragged: int = 0  # or it is not the last, and this many columns are counted from the end
     least: int | None = None  # rows may have as few cells as this
     prose: bool = False  # lines of one cell are remarks
     only: str = ""  # rows that start with another cell belong to other tables
@@ -103,7 +104,7 @@ def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterat
     nothing = True
     for rows, lines in _rows(source, header):
         nothing = False
-        yield _checked(Batch(source, header, rows, lines, layout.ragged), layout)
+        yield _checked(Batch(source, header, rows, lines, layout.ragged, layout.after_ragged), layout)
     if nothing:
         yield Batch(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
 
@@ -112,7 +113,7 @@ def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
     """All rows as one batch, for a table that is small or can only be understood whole."""
     parts = list(batches(source, header, layout))
     rows = pa.concat_arrays([part.rows for part in parts])
-    return Batch(source, header, rows, np.concatenate([part.lines for part in parts]), layout.ragged)
+    return replace(parts[0], rows=rows, lines=np.concatenate([part.lines for part in parts]))
 
 
 def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:

@@ -1,8 +1,10 @@
-"""An input file, however it was saved: gzip, any usual encoding, any line end, a workbook or a pipe."""
+"""An input file, however it was saved: gzip, any usual encoding or line end, workbook, Parquet or pipe."""
 
 import codecs
 import gzip
 import hashlib
+import io
+import itertools
 import os
 import re
 import shutil
@@ -20,12 +22,12 @@ from protsift.core.account import note
 from protsift.core.errors import InputError
 from protsift.core.parallel import stop_if_unwanted
 from protsift.core.progress import progress
-from protsift.io.files import workbook
+from protsift.io.files import binary, workbook
 
 BLOCK = 8 << 20
 HEAD = 256 << 10  # a format is known by this much of its start
 MAX_LINE = 16 << 20
-MAX_EXPANSION = 200  # of gzip, once past MIN_EXPANDED; search results expand up to about 40 times
+MAX_EXPANSION = 200  # of gzip and Parquet, once past MIN_EXPANDED; search results expand up to about 40 times
 MIN_EXPANDED = 128 << 20
 
 _MARKS = (
@@ -34,14 +36,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PACKED = {
-    b"BZh9": "bzip2",
-    b"PAR1\x15": "Parquet",
-    b"SQLite format 3\0": "SQLite (such as .msf)",
-    b"\xfd7zXZ": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"\xd0\xcf\x11\xe0": "old Excel (.xls)",
-}
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -59,7 +53,7 @@ class Source:
         self.name = os.fspath(path)
         self.path = Path(path)
         self.label = label or self.path.name
-        self.ends_mid_line = False  # known once its lines have been read
+        self.unended_line = 0  # the last line, if it has no line end; known once that line has been read
         self._vetted = self._said_windows = False
         if self.path.is_dir():
             raise self.error("this is a folder. Name the files in it")
@@ -75,6 +69,10 @@ class Source:
             weakref.finalize(self, os.unlink, copy.name)
             shutil.copyfileobj(pipe, copy)
         return Path(copy.name)
+
+    @property
+    def ends_mid_line(self) -> bool:
+        return self.unended_line > 0
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return InputError(f"{self.name}{f', line {line}' if line else ''}: {problem}.")
@@ -140,7 +138,7 @@ class Source:
                 yield line, block
                 line += block.count(b"\n")
         if rest:
-            self.ends_mid_line = bool(rest.strip()) and not rest.endswith(b"\r")
+            self.unended_line = line if rest.strip() and not rest.endswith(b"\r") else 0
             yield line, self._clean(rest, line)
 
     def text(self, size: int = BLOCK) -> Iterator[bytes]:
@@ -177,16 +175,34 @@ class Source:
     def _sheet(self) -> bytes:
         return workbook.as_text(self.path, self.error)
 
+    def _parquet(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        from protsift.io.files import parquet  # slow to import, and seldom needed
+
+        most_bytes = max(MIN_EXPANDED, MAX_EXPANSION * self.path.stat().st_size)
+        with self._open() as (raw, stream):
+            try:  # Parquet is read from its end, so gzip around it is undone first
+                whole = raw if stream is raw else io.BytesIO(b"".join(chunks))
+                for text in parquet.as_text(whole, most_bytes, self.error):
+                    stop_if_unwanted()
+                    yield text
+            except parquet.TooLarge:
+                raise self.error(
+                    f"the Parquet file expands more than {MAX_EXPANSION} times. If that is real, save it "
+                    "as text"
+                ) from None
+
     def _utf8(self, size: int) -> Iterator[bytes]:
         """The text in pieces. Bytes that are no UTF-8 remain, and are read as Windows-1252 later."""
         chunks = self.chunks(size)
         first = next(chunks, b"")
         if first.startswith(b"PK\x03\x04"):
-            yield from (self._sheet[start : start + size] for start in range(0, len(self._sheet), size))
+            yield from _in_pieces(iter([self._sheet]), size)
             return
-        for mark, packing in _PACKED.items():
-            if first.startswith(mark):
-                raise self.error(f"{packing} files are not read. Save it as plain text, gzip or .xlsx")
+        if first.startswith(b"PAR1\x15"):
+            yield from _in_pieces(self._parquet(itertools.chain([first], chunks)), size)
+            return
+        if problem := binary.refusal(first):
+            raise self.error(problem)
         encoding = _wide_encoding(first) or _declared_encoding(first)
         if encoding is None:
             yield first.removeprefix(codecs.BOM_UTF8)
@@ -207,6 +223,11 @@ class Source:
                 yield raw, gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
         except (EOFError, gzip.BadGzipFile, zlib.error):
             raise self.error("the gzip data is cut off or damaged. Copy the file again") from None
+
+
+def _in_pieces(texts: Iterator[bytes], size: int) -> Iterator[bytes]:
+    for text in texts:
+        yield from (text[start : start + size] for start in range(0, len(text), size))
 
 
 def _wide_encoding(start: bytes) -> str | None:
