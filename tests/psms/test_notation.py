@@ -47,7 +47,9 @@ def test_engines_that_place_or_round_differently_agree(form, ways):
     assert {spell(way).replace("0469", "0470") for way in ways} == {form}  # C3H6 is 42.04695
 
 
-@pytest.mark.parametrize("written", ["", "K..R", "PEP TIDE", "PEP[16", "12", "PEPc[1]K", "PEP<b>"])
+@pytest.mark.parametrize(
+    "written", ["", "K..R", "PEP TIDE", "PEP[16", "12", "PEP-[1]K", "Total", "PEPxK", "PEP<b>"]
+)
 def test_what_is_no_peptide(written):
     with pytest.raises(notation.NotAPeptide):
         spell(written)

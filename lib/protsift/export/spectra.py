@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.psms import columns
+from protsift.psms import columns, vocabulary
 from protsift.psms import modifications as mods
 
 ROWS_AT_ONCE = 50_000
@@ -45,11 +45,12 @@ def modifications(peptidoform: str) -> tuple[Modification, ...]:
                 for known in mods.KNOWN
                 if abs(known.mass - mass) < 1e-4 and sites[position] in known.sites
             ]
-            found.append(
-                Modification(position, near[0].mass, near[0].unimod, _title(near[0]))
-                if near
-                else Modification(position, mass, None, "")
-            )
+            if near:
+                found.append(Modification(position, near[0].mass, near[0].unimod, _title(near[0])))
+            elif rare := vocabulary.modification_with(mass, sites[position]):
+                found.append(Modification(position, rare.mass, rare.unimod, rare.title))
+            else:
+                found.append(Modification(position, mass, None, ""))
         else:
             number = re.fullmatch(r"\[UNIMOD:(\d+)\]", token)
             found.append(Modification(position, None, int(number[1]) if number else None, token[1:-1]))

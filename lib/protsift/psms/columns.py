@@ -3,7 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from protsift.arrays import Floats, Ints, Strings, bytewise, compact, concatenate, encode, group_ids, strings
+from protsift.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Strings,
+    bytewise,
+    compact,
+    concatenate,
+    encode,
+    group_ids,
+    strings,
+)
 from protsift.core.errors import require_choice
 
 # In the order of the table. A whole number or a flag that may be unknown has a nullable type.
@@ -27,16 +38,22 @@ COLUMNS = {
     "tryptic_termini": "integer",
     "modified": "flag",
     "mass_error_ppm": "number",
+    "observed_mz": "number",
+    "retention_time_sec": "number",
     "spectra": "integer",
+    "spectra_unknown": "flag",
     "prefiltered": "flag",
+    "chimeric": "flag",
+    "intensity": "number",
 }
 ALWAYS = tuple(COLUMNS)[:12]  # the others appear only where some row has a value
 FEATURE = "feature_"  # prefix of the engine's own scores
+CHANNEL = "intensity_"  # prefix of the intensity of each label
 PEPTIDE_KEYS = ("sequence", "modified", "ion")
 
 
 def kind_of(column: str) -> str:
-    return COLUMNS.get(column, "number" if column.startswith(FEATURE) else "text")
+    return COLUMNS.get(column, "number" if column.startswith((FEATURE, CHANNEL)) else "text")
 
 
 def in_order(psms: pd.DataFrame) -> pd.DataFrame:
@@ -54,6 +71,13 @@ def numbers(psms: pd.DataFrame, column: str) -> Floats:
     if column not in psms:
         return np.full(len(psms), np.nan)
     return psms[column].to_numpy(dtype=float, na_value=np.nan)
+
+
+def flags(psms: pd.DataFrame, column: str) -> Bools:
+    """False where the table does not say."""
+    if column not in psms:
+        return np.zeros(len(psms), dtype=bool)
+    return psms[column].to_numpy(dtype=bool, na_value=False)
 
 
 def spectra(psms: pd.DataFrame) -> Ints:

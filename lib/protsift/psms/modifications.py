@@ -9,6 +9,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from protsift.core.names import fold
+from protsift.psms import vocabulary
+
 # Monoisotopic. They equal pyteomics' own, which takes half a second to import beside SQLAlchemy.
 HYDROGEN, HYDROXYL, PROTON = 1.00782503, 17.00273965, 1.00727647
 WATER = HYDROGEN + HYDROXYL
@@ -37,22 +40,33 @@ class Known(NamedTuple):
 
 # Where rounding leaves a choice, the earlier row wins.
 KNOWN = (
-    Known(35, ("oxidation", "ox", "mod:00425", "mod:00719"), 15.994915, "MWPHCKYFDN"),
+    Known(35, ("oxidation", "ox", "hydroxylation", "mod:00425", "mod:00719"), 15.994915, "MWPHCKYFDN"),
     Known(4, ("carbamidomethyl", "carbamidomethylation", "cam", "mod:00397", "mod:01060"), 57.021464, "CKn"),
     Known(1, ("acetyl", "acetylation", "ac", "mod:00394"), 42.010565, "nK"),
     Known(
         21,
-        ("phospho", "phosphorylation", "ph", "mod:00696", "mod:00046", "mod:00047", "mod:00048"),
+        (
+            "phospho",
+            "phosphorylation",
+            "ph",
+            "mod:00696",
+            "mod:00046",
+            "mod:00047",
+            "mod:00048",
+            "phosphoserine",
+            "phosphothreonine",
+            "phosphotyrosine",
+        ),
         79.966331,
         "STYH",
     ),
     Known(7, ("deamidated", "deamidation", "de", "mod:00400"), 0.984016, "NQR"),
-    Known(28, ("gln->pyro-glu",), -17.026549, "Q"),
-    Known(385, ("ammonia-loss",), -17.026549, "CN"),
-    Known(27, ("glu->pyro-glu",), -18.010565, "E"),
+    Known(28, ("gln->pyro-glu", "pyrolidone from q", "pyro-glu from q"), -17.026549, "Q"),
+    Known(385, ("ammonia-loss", "pyrolidone from carbamidomethylated c"), -17.026549, "CN"),
+    Known(27, ("glu->pyro-glu", "pyrolidone from e", "pyro-glu from e"), -18.010565, "E"),
     Known(26, ("pyro-carbamidomethyl",), 39.994915, "C"),
-    Known(737, ("tmt6plex", "tmt10plex"), 229.162932, "nK"),
-    Known(2016, ("tmtpro",), 304.207146, "nK"),
+    Known(737, ("tmt6plex", "tmt10plex", "tmt11plex"), 229.162932, "nK"),
+    Known(2016, ("tmtpro", "tmt16plex", "tmt18plex", "tmtpro16plex", "tmtpro18plex"), 304.207146, "nK"),
     Known(214, ("itraq4plex",), 144.102063, "nK"),
     Known(730, ("itraq8plex",), 304.205360, "nK"),
     Known(34, ("methyl",), 14.015650, "KRDE"),
@@ -63,13 +77,13 @@ KNOWN = (
     Known(6, ("carboxymethyl",), 58.005479, "C"),
     Known(39, ("methylthio",), 45.987721, "C"),
     Known(24, ("propionamide",), 71.037114, "C"),
-    Known(121, ("gg", "glygly"), 114.042927, "K"),
+    Known(121, ("gg", "glygly", "ubiquitination"), 114.042927, "K"),
     Known(425, ("dioxidation",), 31.989829, "MWC"),
     Known(2, ("amidated",), -0.984016, "c"),
-    Known(188, ("label:13c(6)",), 6.020129, "KR"),
-    Known(259, ("label:13c(6)15n(2)",), 8.014199, "K"),
-    Known(267, ("label:13c(6)15n(4)",), 10.008269, "R"),
-    Known(481, ("label:2h(4)",), 4.025107, "K"),
+    Known(188, ("label:13c(6)", "arg6", "lys6"), 6.020129, "KR"),
+    Known(259, ("label:13c(6)15n(2)", "lys8"), 8.014199, "K"),
+    Known(267, ("label:13c(6)15n(4)", "arg10"), 10.008269, "R"),
+    Known(481, ("label:2h(4)", "lys4"), 4.025107, "K"),
     Known(199, ("dimethyl:2h(4)",), 32.056407, "nK"),
     Known(330, ("dimethyl:2h(6)13c(2)",), 36.075670, "nK"),
     Known(738, ("tmt2plex",), 225.155833, "nK"),
@@ -77,7 +91,7 @@ KNOWN = (
     Known(108, ("nethylmaleimide",), 125.047679, "C"),
     Known(345, ("trioxidation",), 47.984744, "C"),
     Known(312, ("cysteinyl",), 119.004099, "C"),
-    Known(23, ("dehydrated",), -18.010565, "DST"),
+    Known(23, ("dehydrated", "water loss"), -18.010565, "DST"),
     Known(40, ("sulfo",), 79.956815, "STY"),
     Known(354, ("nitro",), 44.985078, "YW"),
     Known(43, ("hexnac",), 203.079373, "NST"),
@@ -95,12 +109,37 @@ KNOWN = (
     Known(766, ("met-loss+acetyl",), -89.029920, "M"),
 )
 BY_NAME = {name: known.mass for known in KNOWN for name in (*known.names, f"unimod:{known.unimod}")}
+_BY_FOLDED_NAME = {fold(name): mass for name, mass in BY_NAME.items()}
+# Around a name: MetaMorpheus's `Common Fixed:… on C`, PeptideShaker's `… of M`, and Mascot's `… (M)`.
+_SITE_OF_NAME = re.compile(
+    r"^[A-Za-z][\w -]*:(?=.* on \S+$)| on \S+$| of (?:[A-Z]|(?:peptide|protein) [NC]-term)$| \(.*\)$"
+)
+_FORMULA = re.compile(r"Formula:(?:[A-Z][a-z]?(?:-?\d{1,4})? ?)+|(?:[+-][A-Z][a-z]?\d{0,4})+")
 
 
+@lru_cache(maxsize=4096)
 def named(name: str) -> Shift:
-    """The mass for a name or accession, as in `Oxidation (M)`; else the name, fit for ProForma."""
-    plain = re.sub(r"^u:| \(.*\)$", "", name.strip().lower())
-    return BY_NAME.get(plain) or re.sub("(?i)^unimod:", "UNIMOD:", re.sub(r"[\[\]]", "", name.strip()))
+    """The mass for a name, accession or formula, as in `Oxidation (M)`; else the name, fit for ProForma."""
+    name = name.strip()
+    plain = _SITE_OF_NAME.sub("", re.sub("(?i)^u:", "", name))
+    if mass := _BY_FOLDED_NAME.get(re.sub("(?<=yl)ation$", "", fold(plain))) or (
+        _FORMULA.fullmatch(name) and _formula_mass(name)
+    ):
+        return mass
+    is_remark = name.upper().startswith("INFO:")
+    found = None if is_remark else vocabulary.modification_mass(name) or vocabulary.modification_mass(plain)
+    return found or re.sub("(?i)^unimod:", "UNIMOD:", re.sub(r"[\[\]]", "", name))
+
+
+def _formula_mass(formula: str) -> float | None:
+    """Of ProForma's `Formula:H-3N-1`, or of Spectronaut's `-H3-N`."""
+    from pyteomics.mass import nist_mass
+
+    pattern = r"()([A-Z][a-z]?)(-?\d*)" if ":" in formula else r"([+-])([A-Z][a-z]?)(\d*)"
+    atoms = re.findall(pattern, formula.removeprefix("Formula:"))
+    if not all(element in nist_mass for _, element, _ in atoms):
+        return None
+    return float(sum(nist_mass[element][0][0] * int(sign + (count or "1")) for sign, element, count in atoms))
 
 
 def precision(number: str) -> float:

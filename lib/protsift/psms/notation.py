@@ -18,14 +18,17 @@ from protsift import arrays
 from protsift.arrays import Strings, bytewise
 from protsift.arrays.bytewise import has_at
 from protsift.psms import modifications as mods
+from protsift.psms.lower_case import in_upper_case
 
 _PROTEIN_END = "_*-"
-_FLANKS = ascii_uppercase + _PROTEIN_END  # masses hold dots too, so a flank is only ever one character
+_FLANKS = ascii_uppercase + _PROTEIN_END + "?"  # masses hold dots too, so a flank is one character
 _BRACKET = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
 _TOKEN = re.compile(
     rf"(?P<residues>[A-Z]+)|(?P<bracket>{_BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
 )
-_CHARGE = re.compile(r"(?<=[A-Z\]c])/?\d{1,2}$")
+_CHARGE = re.compile(r"(?:(?<=[A-Z\])c])/?|(?<=_)\.)\d{1,2}$")
+_EVERYWHERE = re.compile(r"<(\[[^<@]+\])@([A-Za-z,-]+)>")  # ProForma's fixed modifications
+_TERMINI = {"N-term": "n", "C-term": "c"}
 _LONG = {
     "pS": "S(ph)",
     "pT": "T(ph)",
@@ -60,10 +63,13 @@ def read_peptides(
     before, core, after = split_flanks(written)
     complex_ = pc.invert(pc.and_(pc.ascii_is_alpha(core), pc.ascii_is_upper(core)))
     distinct, marks = core.filter(complex_).dictionary_encode(), tuple(sorted((symbols or {}).items()))
+    given = distinct.dictionary.to_pylist()
+    respelled = in_upper_case(given, has_plain=len(distinct) < len(core))
     try:
-        parsed = [_spell(one, marks, totals) for one in distinct.dictionary.to_pylist()]
+        parsed = [_spell(one, marks, totals) for one in respelled]
     except NotAPeptide as error:
-        raise NotAPeptide(written[pc.index(core, error.text).as_py()].as_py()) from None
+        row = pc.index(core, given[respelled.index(error.text)]).as_py()
+        raise NotAPeptide(written[row].as_py()) from None
     peptide = form = core
     if parsed:
         spelled = (arrays.strings(texts).take(distinct.indices) for texts in zip(*parsed, strict=True))
@@ -76,6 +82,10 @@ def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
     if not bytewise.anywhere(written, "."):
         none = pa.repeat(pa.scalar("", arrays.TEXT), len(written))
         return none, written, none
+    if (has_at(written, 0, "[") & has_at(written, -1, "]")).any():  # [KR].PEPTIDE.[AS] names them all
+        written = pc.replace_substring_regex(
+            written, r"^\[([A-Z-])[A-Z-]*\](\..+\.)\[([A-Z-])[A-Z-]*\]$", r"\1\2\3"
+        )
     sizes = arrays.lengths(written)
     before = has_at(written, 0, _FLANKS) & has_at(written, 1, ".") & (sizes > 2)
     after = has_at(written, -1, _FLANKS) & has_at(written, -2, ".") & (sizes > 3)
@@ -118,7 +128,8 @@ def parse(
 ) -> tuple[str, list[tuple[int, mods.Shift]]]:
     """The residues of one peptide without flanks, and its modifications by position."""
     body = written.upper() if written.isalpha() and written.islower() else written
-    body = _CHARGE.sub("", body)
+    everywhere = _EVERYWHERE.findall(body) if body.startswith("<") else []
+    body = _CHARGE.sub("", _EVERYWHERE.sub("", body) if everywhere else body)
     if body.startswith("_"):  # MaxQuant's old way with phosphate, and one short name for three things
         body = _SHORT.sub(lambda short: _LONG[short[0]], body)
     peptide, ended = "", False
@@ -138,6 +149,9 @@ def parse(
     if not peptide:
         raise NotAPeptide(written)
     sites = f"n{peptide}c"
+    for label, listed in everywhere:
+        fixed = {_TERMINI.get(site, site) for site in listed.split(",")}
+        found += [(at, label) for at, site in enumerate(sites) if site in fixed]
     return peptide, [
         (at, symbols.get(v, f"INFO:{v}") if v in SYMBOLS else _shift(v, mods.site_at(sites, at), totals))
         for at, v in found

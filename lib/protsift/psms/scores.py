@@ -1,14 +1,17 @@
 """What engines' scores mean: which to rank by, which way each points, and how it becomes higher-is-better.
 
-Names are compared by `fold`. One that is not listed goes by its part after a colon (`Comet:xcorr`).
+Names are compared by `fold`. One that is not listed goes by its part after a colon (`Comet:xcorr`). Where
+a file has no score of these short lists, the PSI-MS vocabulary is asked.
 """
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from protsift.arrays import Floats
 from protsift.core.names import fold
+from protsift.psms import vocabulary
 
 DIRECTIONS = ("higher", "lower")
 
@@ -36,24 +39,36 @@ CONFIDENCES = {
         probability, Posterior Probability"""
     ),
     "pep": _folded(
-        "PEP, percolator PEP, posterior error probability, posterior_error_prob, PSM-level local FDR"
+        """PEP, percolator PEP, posterior error probability, posterior_error_prob, PSM-level local FDR,
+        Posterior Error Probability_score, ConsensusID PEP, MaxQuant-DIA PEP, local FDR"""
     ),
     "q_value": _folded(
-        "PSM-level q-value, q-value, percolator q-value, tdc q-value, spectrum_q, spectrum_fdr"
+        """PSM-level q-value, q-value, percolator q-value, tdc q-value, spectrum_q, spectrum_fdr, Target-decoy
+        PSM q-value, PSM q-value, spectral Q-value, spectral FDR, PSM-level combined FDRScore, PSM-level
+        FDRScore, combined FDRScore, FDRScore"""
     ),
 }
 
 # A chance is lower-is-better and spans many orders of magnitude.
 _CHANCE = re.compile(
-    r"(?!ln|log|neg|10l)(.*(qvalue|pvalue|fdr)|(|.*(spec|spectral|level|db))evalue|expect(ation)?(value|score)?"
-    r"|(mokapot|percolator)?pep|posteriorerror(prob|probability)?|spectrumq)"
+    r"(?!ln|log|neg|10l)(.*(qvalue|pvalue|fdr|fdrscore)|(|.*(spec|spectral|level|db))evalue|expect(ation)?(value|score)?"
+    r"|(mokapot|percolator|qvality|consensusid|.*(andromeda|maxquantdia)(peptide)?)?pep|spectrumq"
+    r"|posteriorerror(prob|probability(score|fromidentif.*)?)?)"
 )
 _LOWER = _folded("SpRank, lnExpect, lnrSp, log10_evalue, poisson")
 _HIGHER = _folded(
     """mokapot score, NewDisc, deltacn, delta_lcn, deltCn, deltLCn, Sp, spscore, mzFidelity, lnSpecEValue,
     lnEValue, NegLog10CombinePValue, NegLog10PValue, ln(hyperscore), AndromedaScore, IonFrac, Prob Score,
+    MSGFScore, svm_score, Ions Score, IonScore, Amanda Score, pep_score, Confidence [%], CScore, andromeda,
+    TotalMatchingFragmentCount, X.10lgP, spectral_angle, Byonic Score,
     refactored xcorr, res-ev score, discriminant_score, Delta score, DeNovoScore, Mascot score, dot"""
 )
+
+# Terms that PSI-MS files among the statistics, though they rate no match; and those that rate only a part.
+_NO_SCORE = re.compile(
+    r"Id$|number|threshold|total ions|type$|Phenyx:(Auto|User|Modif)|Energy|validation|weight", re.I
+)
+_SIDE_SCORE = re.compile(r"delta|rank|matched|bias|coverage|xlink|common|intsum|TIC|Cluster$", re.I)
 
 
 def spellings(name: str) -> tuple[str, str]:
@@ -74,6 +89,29 @@ def known_direction(name: str) -> str | None:
     if is_chance(name) or set(spellings(name)) & set(_LOWER):
         return "lower"
     return "higher" if set(spellings(name)) & {*_HIGHER, *PREFERRED, *CONFIDENCES["probability"]} else None
+
+
+def is_about_the_site(name: str) -> bool:
+    """Whether a score says where a modification sits, and not whether the peptide is right."""
+    return bool(re.search("luciphor|^ascore|^phosphoscore|phosphors|ptmrs|flr$|locali[sz]ation", fold(name)))
+
+
+def from_vocabulary(names: Iterable[str]) -> dict[str, str]:
+    """Those of the names or accessions that PSI-MS knows as a score of a match, each with its direction.
+
+    The most useful come first: chances of error, then scores, then differences between scores.
+    """
+    found = {}
+    for name in names:
+        term = vocabulary.statistic(name)
+        if term and not _NO_SCORE.search(term.name):
+            is_lower = (
+                is_chance(term.name) or "rank" in term.name.lower()
+            )  # overrules a slip in Andromeda:PEP
+            direction = "lower" if is_lower else term.direction or known_direction(term.name) or "higher"
+            is_side_score = bool(_SIDE_SCORE.search(term.name))
+            found[name] = (is_side_score, counts_decoys(term.name), not is_chance(term.name), name, direction)
+    return {name: found[name][-1] for name in sorted(found, key=found.__getitem__)}
 
 
 def oriented(name: str, values: Floats, direction: str) -> tuple[str, Floats]:

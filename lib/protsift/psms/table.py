@@ -21,7 +21,7 @@ def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
     """
     if "peptide" not in psms:
         raise InputError("the PSMs have no column 'peptide'")
-    psms = unify_proteins(_typed(psms.reset_index(drop=True)), tags)
+    psms = unify_proteins(typed(psms.reset_index(drop=True)), tags)
     psms = sort_psms(psms)
     pair = columns.spectrum_ids(psms)
     if pair.max(initial=-1) + 1 < len(psms):
@@ -67,18 +67,19 @@ def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
     return psms if (np.diff(order) > 0).all() else psms.take(order).reset_index(drop=True)
 
 
-def _typed(psms: pd.DataFrame) -> pd.DataFrame:
-    typed = {}
+def typed(psms: pd.DataFrame) -> pd.DataFrame:
+    """The frame with all fixed columns, and each column in its own type."""
+    converted = {}
     for name in dict.fromkeys([*columns.ALWAYS, *psms.columns]):
         kind = columns.kind_of(name)
         if name not in psms:
             empty = arrays.constant("", len(psms)) if kind == "text" else np.full(len(psms), np.nan)
-            typed[name] = pd.Series(empty, dtype=_DTYPES.get(kind))
+            converted[name] = pd.Series(empty, dtype=_DTYPES.get(kind))
         elif kind == "text":
-            typed[name] = _as_text(psms[name])
+            converted[name] = _as_text(psms[name])
         else:
-            typed[name] = psms[name].astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
-    frame = pd.DataFrame(typed, copy=False)
+            converted[name] = psms[name].astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
+    frame = pd.DataFrame(converted, copy=False)
     codes, forms = arrays.encode(frame["peptidoform"])
     bare = arrays.lengths(forms)[codes] == 0
     if bare.any():

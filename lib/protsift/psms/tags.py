@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from protsift.arrays import Bools, Strings, to_bools
+from protsift.arrays import Bools, Strings, all_in_row, row_sizes, split_lists, to_bools
+from protsift.psms.unlisted_tags import worded_tags
 from protsift.psms.usual_tags import CONTAMINANT_TAGS, DECOY_TAGS
 
 # Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
@@ -15,7 +16,10 @@ _STACKED = "|".join(tag for tag in DECOY_TAGS + CONTAMINANT_TAGS if not tag.star
 
 
 def common_prefix(accessions: Strings) -> str | None:
-    """A start that looks like a tag, such as `shuffled_`, if they all have it."""
+    """A start that looks like a tag, such as `shuffled_`, or an end that says decoy, if they all have it."""
+    for tag, count in worded_tags(accessions).items():
+        if count == len(accessions):
+            return tag
     prefix = re.match(r"[^|]*?[_:#-]+", accessions[0].as_py()) if len(accessions) else None
     return prefix[0] if prefix and pc.all(pc.starts_with(accessions, prefix[0])).as_py() else None
 
@@ -42,6 +46,11 @@ class Tags:
 
     def is_contaminant(self, accessions: Strings) -> Bools:
         return self._match(accessions, self.contaminant)
+
+    def only_decoys(self, lists: Strings) -> Bools:
+        """Per `;` list, whether it has accessions, and all of them are decoys."""
+        members, accessions = split_lists(lists)
+        return all_in_row(members, self.is_decoy(accessions)) & (row_sizes(members) > 0)
 
     def found_in(self, accessions: Strings) -> "Tags":
         """Only the tags that these accessions carry."""
