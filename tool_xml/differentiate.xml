@@ -60,6 +60,7 @@ $drop_contaminants
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
+$advanced.chimeric
 #if $psms
     #for $file in $psms
         --file-name=$word($real($file.element_identifier))
@@ -70,7 +71,7 @@ $drop_contaminants
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with the column group, and a column of counts per sample."/>
+        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
         <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
@@ -124,6 +125,7 @@ $drop_contaminants
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
+            <param argument="--chimeric" type="boolean" truevalue="--chimeric" falsevalue="" checked="false" label="Chimeric spectra" help="Let a spectrum keep several peptides, of any rank. Use it for searches that look for them, such as MSFragger's DDA+ and Sage's chimera mode."/>
         </section>
     </inputs>
     <outputs>
@@ -168,7 +170,7 @@ Peptides that belong to the same groups form a peptide group. Each of these is t
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
-- *Counts (optional)*: In place of PSMs and groups: a table with the column group, and a column of counts per sample.
+- *Counts (optional)*: In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out.
 - *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 
 The design says which runs, named after their raw files, are replicates of which condition::

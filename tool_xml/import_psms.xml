@@ -51,6 +51,7 @@ protsift import-psms
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
+$advanced.chimeric
 --summary '$summary'
     ]]></command>
     <inputs>
@@ -60,7 +61,7 @@ protsift import-psms
             <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>
-            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. (--columns)">
+            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity per sample. (--columns)">
                 <param name="value" type="text" optional="false" label="Column">
                     <sanitizer sanitize="false"/>
                     <validator type="empty_field"/>
@@ -82,6 +83,7 @@ protsift import-psms
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
+            <param argument="--chimeric" type="boolean" truevalue="--chimeric" falsevalue="" checked="false" label="Chimeric spectra" help="Let a spectrum keep several peptides, of any rank. Use it for searches that look for them, such as MSFragger's DDA+ and Sage's chimera mode."/>
         </section>
     </inputs>
     <outputs>

@@ -57,6 +57,7 @@ protsift paw-cluster
 #if str($advanced.score_direction) not in ('', 'None')
     --score-direction=$word($advanced.score_direction)
 #end if
+$advanced.chimeric
 #if $psms
     #for $file in $psms
         --file-name=$word($real($file.element_identifier))
@@ -96,6 +97,7 @@ protsift paw-cluster
                 <option value="higher">higher</option>
                 <option value="lower">lower</option>
             </param>
+            <param argument="--chimeric" type="boolean" truevalue="--chimeric" falsevalue="" checked="false" label="Chimeric spectra" help="Let a spectrum keep several peptides, of any rank. Use it for searches that look for them, such as MSFragger's DDA+ and Sage's chimera mode."/>
         </section>
     </inputs>
     <outputs>

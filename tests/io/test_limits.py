@@ -107,7 +107,7 @@ def test_workbook_with_entities(refusal):
         (b"", "is empty"),
         (b"BZh91AY", "bzip2"),
         (b"PK\x03\x04x", "zip archive"),
-        (b">P1\nAAAK\n", "unknown format"),
+        (b">P1\nAAAK\n", "a protein database"),
     ],
 )
 def test_what_is_no_search_result(refusal, data, said):

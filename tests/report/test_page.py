@@ -37,12 +37,12 @@ def test_a_real_study(data, cli, visit):
     )
     assert Path("out/report.html").stat().st_size < 10_000_000
     page = visit(Path("out/report.html"))
-    page.fill("#search", "DHE5_YEAST")
-    expect(page.locator("#answers")).to_contain_text("subset was dropped because all its peptides")
+    page.fill("#search", "HXT5_YEAST")
+    expect(page.locator("#answers")).to_contain_text("subsumable")
     page.click("#answers a")
     view = page.locator("#group-view")
-    expect(view.locator("h2")).to_have_text("sp|P07262|DHE4_YEAST")
-    expect(view.locator("svg")).to_contain_text("dropped: subset")
+    expect(view.locator("h2")).to_have_text("sp|P32467|HXT4_YEAST")
+    expect(view.locator("svg")).to_contain_text("dropped: subsumable")
 
     page.fill("#search", "ALBU_BOVIN")
     page.locator("#answers a").press("Enter")

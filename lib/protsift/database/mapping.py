@@ -126,12 +126,11 @@ def _holders(matches: Iterable[Found], before: Holders, tags: Tags) -> Holders:
     names: list[str] = []
     parts: list[Matrix] = []
     for found in matches:
-        # A ; would split the accession in our lists. Search results that have one are cut there too.
-        names += [entry.accession.strip(";").partition(";")[0] for entry in found.entries]
+        names += [entry.accession for entry in found.entries]
         parts.append(
             arrays.incidence(found.entry, found.peptide, (len(found.entries), before.matrix.shape[0]))
         )
-    accessions = arrays.strings(names)
+    accessions = arrays.strings(_before_semicolons(names))
     known = arrays.positions(accessions, before.accessions)
     tags = tags.learn_decoy_tag(
         before.accessions.filter(before.is_decoy), before.accessions.filter(~before.is_decoy)
@@ -146,6 +145,19 @@ def _holders(matches: Iterable[Found], before: Holders, tags: Tags) -> Holders:
         flag(before.is_decoy, tags.is_decoy(accessions)),
         flag(before.is_contaminant, tags.is_contaminant(accessions)),
     )
+
+
+def _before_semicolons(names: list[str]) -> list[str]:
+    """A semicolon would split the accession in our lists. Search results that have one are cut there too."""
+    short = [name.strip(";").partition(";")[0] for name in names]
+    first: dict[str, str] = {}
+    for cut, name in zip(short, names, strict=True) if short != names else ():
+        if first.setdefault(cut, name) != name:
+            raise InputError(
+                f"the FASTA's accessions {listing([first[cut], name])} differ only after a semicolon, which "
+                "separates proteins in every table. Replace the semicolons in the FASTA, such as by _."
+            )
+    return short
 
 
 def _check_tags(

@@ -38,7 +38,9 @@ def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.
         )
     if len(psms):
         require_common_spectra(psms, match_spectra(psms))
-    psms = psms[winners(psms, "drop", step="combine-psms")].reset_index(drop=True)
+    psms = psms.drop(columns="chimeric", errors="ignore")
+    competing = psms.drop(columns="prefiltered", errors="ignore")  # engines are compared on one hit each
+    psms = psms[winners(competing, "drop", step="combine-psms")].reset_index(drop=True)
     if not len(psms):
         return psms
     engine, labels = arrays.encode(psms["engine"])

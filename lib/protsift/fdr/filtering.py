@@ -10,7 +10,7 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.fdr import confidence
-from protsift.fdr.competition import winners
+from protsift.fdr.competition import trials, winners
 from protsift.fdr.rates import histogram
 from protsift.fdr.reach import out_of_reach, require_rate
 from protsift.psms import columns
@@ -36,8 +36,9 @@ def filter_psms(
 ) -> pd.DataFrame:
     """Those of the `psms` that win their spectrum and have a q-value of at most `fdr`, with their q-values.
 
-    Each engine and score has a ranking of its own. One with decoys gets its q-values anew. One without stays
-    whole if it is known to be filtered, and is otherwise filtered on its own q-values or probabilities.
+    Each engine and score has a ranking of its own. One with decoys gets its q-values anew. One without is
+    filtered on its own q-values. If it has none, it stays whole where it is known to be filtered, and is
+    otherwise filtered on its probabilities.
 
     level: "psm" or "peptide", whose q-value is filtered.
     by: columns, such as charge, that split each ranking into classes with an FDR of their own.
@@ -62,7 +63,12 @@ def filter_psms(
         rows = np.flatnonzero(won & ~as_is)
         values = {name: columns.numbers(psms, name).copy() for name in _CONFIDENCE}
         classes = _rate(psms, rows, has_decoys, values, by, formula, peptide_key)
-        passed = as_is | (won & (values[LEVELS[level]] <= fdr))
+        passed = np.where(
+            as_is,
+            columns.flags(psms, "prefiltered") & ~(values[LEVELS[level]] > fdr),
+            won & (values[LEVELS[level]] <= fdr),
+        )
+        _describe_filtered(as_is, passed, fdr)
         if len(rows):
             _check_cut(columns.numbers(psms, LEVELS[level]), passed, fdr)
             _describe(psms, classes, values[LEVELS[level]], passed, fdr, level, by)
@@ -91,17 +97,14 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
         )
     as_is = ~some(columns.numbers(psms, "prefiltered") != 1) & ~(has_decoys & some(given("score")))
     cannot_be_rated = ~as_is & ~has_decoys & ~some(given(LEVELS[level], "pep", "probability"))
+    as_is |= cannot_be_rated & ~some(~given("prefiltered")) & some(columns.flags(psms, "prefiltered"))
+    cannot_be_rated &= ~as_is
     if cannot_be_rated.any():
         raise InputError(
             f"the PSMs{_of(psms, int(cannot_be_rated.argmax()))} have no decoys and no {LEVELS[level]} or "
             f"probability, so no FDR can be estimated. Tags tried: {', '.join(tags.decoy)}. Name yours with "
             "--decoy-tag, add the decoy results, or say --prefiltered if they are already filtered."
         )
-    if as_is.any():
-        message = (
-            f"{as_is.sum():,} PSMs are already filtered and have no scored decoys, so they are all kept."
-        )
-        note("fdr-filter", message, skipped=bool(as_is.all()), already_filtered=int(as_is.sum()))
     if (self_rated := ~as_is & ~has_decoys).any():
         warn(
             f"{self_rated.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
@@ -114,6 +117,14 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
         )
     _check_runs(psms, is_decoy, has_decoys)
     return has_decoys, as_is
+
+
+def _describe_filtered(as_is: Bools, passed: Bools, fdr: float) -> None:
+    if as_is.any():
+        message = f"{as_is.sum():,} PSMs are already filtered and have no scored decoys, so they are all kept"
+        if failed := int((as_is & ~passed).sum()):
+            message += f", but for {failed:,} that failed that filter, or whose own q-value is above {fdr:g}"
+        note("fdr-filter", f"{message}.", skipped=bool(as_is.all()), already_filtered=int(as_is.sum()))
 
 
 def _check_runs(psms: pd.DataFrame, is_decoy: Bools, has_decoys: Bools) -> None:
@@ -147,10 +158,10 @@ def _rate(
 ) -> list[Ints]:
     """Fill in `values` for these rows, and return the rows of each class."""
     hits = confidence.Ranking(
-        columns.numbers(psms, "score"),
+        _with_matches(psms, columns.numbers(psms, "score")),
         psms["is_decoy"].to_numpy(dtype=bool),
         columns.spectra(psms),
-        columns.spectrum_ids(psms),
+        trials(psms),
         columns.peptide_codes(psms, key)[0],
     )
     ids = arrays.group_ids(columns.ranking_ids(psms), *(columns.column_codes(psms, name) for name in by))
@@ -165,6 +176,15 @@ def _rate(
         for name, column in found.items():
             values[name][part] = column
     return classes
+
+
+def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:
+    """A match between runs has no score. It stands or falls with the best hit of its peptidoform."""
+    is_match = (columns.spectra(psms) == 0) & np.isnan(score)
+    if not is_match.any():
+        return score
+    form = arrays.group_ids(columns.ranking_ids(psms), columns.peptide_codes(psms, "modified")[0])
+    return np.where(is_match, arrays.group_max(form, score)[form], score)
 
 
 def _describe(

@@ -12,7 +12,8 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.account import note, warn
-from protsift.fdr.features import feature_matrix
+from protsift.fdr.competition import trials
+from protsift.fdr.features import feature_matrix, leaks
 from protsift.fdr.rates import q_values
 from protsift.psms import columns
 from protsift.psms.table import sort_psms
@@ -27,7 +28,7 @@ MOST_SPECTRA = 100_000  # to train on
 class _Hits(NamedTuple):
     features: Floats
     is_decoy: Bools
-    spectrum: Ints  # in order
+    spectrum: Ints  # the hits that compete have one number
 
     def take(self, rows: Bools) -> "_Hits":
         return _Hits(self.features[rows], self.is_decoy[rows], self.spectrum[rows])
@@ -65,7 +66,9 @@ def learn_scores(psms: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
 
 def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
     engine = psms["engine"].iloc[0] or "the PSMs"
-    names, values = feature_matrix(psms)
+    trial, own_score = arrays.group_ids(trials(psms)), columns.numbers(psms, "score")
+    has_won = ~(own_score < arrays.group_max(trial, own_score)[trial])
+    names, values = feature_matrix(psms, has_won)
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
     if len(names) < 2 or min(is_decoy.sum(), (~is_decoy).sum()) < FEWEST_EXAMPLES:
         warn(
@@ -73,8 +76,9 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
             "The engine's own score is used."
         )
         return None
-    hits = _Hits((values - values.mean(axis=0)) / values.std(axis=0), is_decoy, columns.spectrum_ids(psms))
-    lot = np.random.default_rng(seed).permutation(hits.spectrum.max() + 1)[hits.spectrum]
+    hits = _Hits((values - values.mean(axis=0)) / values.std(axis=0), is_decoy, trial)
+    spectrum = columns.spectrum_ids(psms)
+    lot = np.random.default_rng(seed).permutation(spectrum.max() + 1)[spectrum]
     sample = hits.take(lot < MOST_SPECTRA)
     fdr = next((rate for rate in TRAINING_RATES if sample.best_feature(rate)[0] >= 2 * FEWEST_EXAMPLES), None)
     if fdr is None:
@@ -90,6 +94,12 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
         scores[held_out] = hits.features[held_out] @ direction + offset
         weights += direction / FOLDS
     scores = scores.round(6)  # below that, linear algebra libraries differ
+    if leaks(psms, scores, has_won):
+        warn(
+            f"Together, the features of {engine} tell decoys even from wrong targets, so the FDR would come "
+            "out too low. The engine's own score is used."
+        )
+        return None
 
     _, column, sign = sample.best_feature(fdr)
     single, single_name = sign * values[:, column] + 0.0, "-" * (sign < 0) + names[column]

@@ -13,7 +13,7 @@ from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence, only_column
 from protsift.core.account import note, warn
 from protsift.core.errors import listing
 from protsift.study import Study
-from protsift.study.checks import check_filtered, check_one_engine
+from protsift.study.checks import check_filtered, check_one_engine, check_spectra
 from protsift.study.evidence import peptide_groups
 
 
@@ -35,6 +35,7 @@ class Tally:
         samples, evidence = study.samples, study.evidence
         check_filtered(study.psms)
         check_one_engine(study.psms)
+        check_spectra(study.psms)
         groups = evidence.flagged(groups)
         targets = np.flatnonzero(~groups["is_decoy"])
         members, peptides = peptide_groups(evidence.group_peptides(groups)[targets])

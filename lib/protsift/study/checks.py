@@ -6,7 +6,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.core.account import warn
 from protsift.core.errors import listing
-from protsift.psms.columns import numbers
+from protsift.psms.columns import flags, numbers
 
 UNFILTERED_DECOYS = 0.15  # no usual threshold lets such a share through
 UNFILTERED_Q = 0.1
@@ -35,6 +35,16 @@ def _check_q_values(psms: pd.DataFrame) -> None:
         warn(
             f"{unrated.sum():,} PSMs have no q-value, and all count. Unless they are already filtered, "
             "run fdr-filter first."
+        )
+
+
+def check_spectra(psms: pd.DataFrame) -> None:
+    """Warn if what is counted is not spectra."""
+    if (unknown := flags(psms, "spectra_unknown")).any():
+        warn(
+            f"{unknown.sum():,} rows come without spectra, as in DIA or a table of intensities. Each "
+            "precursor or peptide counts once per run, so these are no spectral counts, and they hardly "
+            "follow abundance."
         )
 
 

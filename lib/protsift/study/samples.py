@@ -9,7 +9,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Ints
 from protsift.core.errors import InputError, listing
-from protsift.psms.runs import run_name
+from protsift.psms.runs import path_parts, run_name
 
 NO_CONDITION = ""  # that of a sample which is counted, but is in no contrast
 
@@ -34,7 +34,8 @@ def design_samples(design: pd.DataFrame) -> dict[str, str]:
 def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
     """The sample of each PSM. Without a design each run is a sample.
 
-    A design may name a run with its folder and extension.
+    A design may name a run with its folder and extension. So `ctrl/a.raw` is also the run `ctrl_a`, as it is
+    called on import when several folders have an `a`.
     """
     codes, labels = arrays.encode(psms["run"])
     runs = labels.to_pylist()
@@ -45,7 +46,9 @@ def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
     given = dict(zip(design["run"], design["sample" if "sample" in design else "run"], strict=True))
     by_name: dict[str, set[str]] = {}
     for run, sample in given.items():
-        by_name.setdefault(run_name(run), set()).add(sample)
+        *folders, name = path_parts(run)
+        for known_as in (name, *(f"{run_name(folder)}_{name}" for folder in folders)):
+            by_name.setdefault(known_as, set()).add(sample)
     found = [{given[run]} if run in given else by_name.get(run_name(run), set()) for run in runs]
     if missing := [run for run, samples in zip(runs, found, strict=True) if not samples]:
         unused = [run for run in given if run_name(run) not in set(map(run_name, runs))]

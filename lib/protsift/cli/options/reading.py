@@ -60,6 +60,12 @@ class Reading(ToolOptions):
         default=None,
         advanced=True,
     )
+    chimeric = declare.flag(
+        "Chimeric spectra",
+        "Let a spectrum keep several peptides, of any rank. Use it for searches that look for them, such as "
+        "MSFragger's DDA+ and Sage's chimera mode.",
+        advanced=True,
+    )
     file_name = declare.repeated_text(
         "File name",
         "The real name of a PSM file that a workflow engine has renamed. Give it once per file, in order. It "
@@ -79,7 +85,7 @@ class Reading(ToolOptions):
         """The second argument of `io.read_psms`."""
         from protsift.io import Settings
 
-        return Settings(self.tags(), self.score, self.score_direction)
+        return Settings(self.tags(), self.score, self.score_direction, chimeric=self.chimeric)
 
 
 class Importing(Reading):
@@ -100,7 +106,8 @@ class Importing(Reading):
     columns = declare.texts(
         "Column",
         "For a table of unknown format: which of its columns holds what, as in peptide=Sequence "
-        "proteins=Accession score=Ions.",
+        "proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST "
+        "for a range of columns with one intensity per sample.",
         metavar="OURS=THEIRS",
         advanced=True,
     )

@@ -13,6 +13,9 @@ from protsift.core.errors import shorten
 from protsift.io.files.batch import Batch
 from protsift.psms import modifications as mods
 from protsift.psms import notation
+from protsift.psms.columns import CHANNEL
+
+_MOST_LABELS = 64
 
 # It is given a cell that is not empty, and the `sites`: the peptide as nPEPTIDEc, so that position 0 is the
 # N-terminus. For each modification it yields the position and `mods.written(text, mods.site_at(sites,
@@ -21,21 +24,25 @@ ModificationParser = Callable[[str, str], Iterable[tuple[int, mods.Shift]]]
 
 
 def peptide_columns(
-    batch: Batch, name: str, symbols: Mapping[str, float] | None = None, totals: bool = False
+    batch: Batch,
+    name: str,
+    symbols: Mapping[str, float] | None = None,
+    totals: bool = False,
+    respell: Callable[[Strings], Strings] | None = None,
 ) -> dict[str, Any]:
     """`peptide`, `peptidoform` and `tryptic_termini`, from a column in any notation."""
-    written = batch.text(name)
+    written = respell(batch.text(name)) if respell else batch.text(name)
     try:
         return notation.read_peptides(written, symbols, totals)._asdict()
     except notation.NotAPeptide as error:
         raise batch.bad_cell(pc.index(written, error.text).as_py(), name, "which is not a peptide") from None
 
 
-def listed_modifications(
-    batch: Batch, name: str, listed: Strings, parse: ModificationParser
+def with_listed(
+    batch: Batch, columns: dict[str, Any], listed: Strings, parse: ModificationParser
 ) -> dict[str, Any]:
-    """As `peptide_columns`, where another column lists the modifications."""
-    columns = peptide_columns(batch, name)
+    """The result of `peptide_columns`, with the modifications that another column lists."""
+    listed = pc.if_else(pc.equal(listed, "NA"), "", listed)  # as R saves an empty cell
     pairs = arrays.concatenate(columns["peptide"], listed, between=" ")
 
     def spell(pair: str) -> str | None:
@@ -73,11 +80,49 @@ def mass_columns(batch: Batch, observed: Sequence[str], calculated: Sequence[str
     return {"mass_error_ppm": mass_error_ppm(batch.numbers(*observed), batch.numbers(*calculated))}
 
 
+def observed_mz(neutral_mass: Floats, charge: pa.Array | None) -> Floats:
+    """NaN without a charge."""
+    charges = np.zeros(len(neutral_mass)) if charge is None else charge.fill_null(0).to_numpy()
+    with np.errstate(all="ignore"):
+        return np.where((charges > 0) & (neutral_mass > 0), neutral_mass / charges + mods.PROTON, np.nan)
+
+
+def intensities(batch: Batch, *names: str) -> Floats:
+    """NaN for what was not measured, which programs also write as 0 or as a word."""
+    values = batch.numbers(*names, missing=("filtered", "not detected"))
+    return np.where((values > 0) & np.isfinite(values), values, np.nan)
+
+
+def by_label(batch: Batch, values: Floats, labels: Strings) -> dict[str, Floats]:
+    """A column for each label, from intensities that have one label each. No label is `intensity`."""
+    codes, names = arrays.factorize(labels)
+    if len(names) > _MOST_LABELS:
+        raise batch.source.error(
+            f"its rows have more than {_MOST_LABELS} labels. Check the column of channels"
+        )
+    return {
+        CHANNEL + name if name else "intensity": np.where(codes == code, values, np.nan)
+        for code, name in enumerate(names.to_pylist())
+    }
+
+
+def charges(batch: Batch, *names: str) -> pa.Array:
+    """From `2`, `+2` or `2+`. Null for a list of several, and for Sage's -1."""
+    found = pc.extract_regex(batch.text(*names), r"^\+?(?P<charge>\d+)(?:\.0*)?\+?$")
+    return whole_numbers(pc.struct_field(found, "charge"))
+
+
+def lenient_numbers(cells: Strings) -> Floats:
+    """The number that each cell starts with, or NaN. For values that only describe a hit."""
+    found = pc.extract_regex(cells, r"^(?P<number>-?\d{1,15}(?:\.\d*)?(?:[eE][+-]?\d{1,2})?)")
+    return np.asarray(pc.struct_field(found, "number").cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
 def require_ranges(batch: Batch, columns: Mapping[str, Any], names: Mapping[str, str]) -> None:
     """For tables that people edit. `names` has the file's names for our columns, where they differ."""
     if "spectra" in columns:
-        positive = arrays.to_bools(pc.greater(columns["spectra"].fill_null(1), 0))
-        batch.require(positive, names.get("spectra", "spectra"), "1 or more")
+        is_count = arrays.to_bools(pc.greater_equal(columns["spectra"].fill_null(1), 0))
+        batch.require(is_count, names.get("spectra", "spectra"), "0 or more")
     for name in ("q_value", "peptide_q_value", "pep", "probability"):
         if name in columns:
             batch.require(

@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from protsift.arrays import Floats
 from protsift.io.files.source import Source
 from protsift.psms.tags import Tags
+
+Hit = TypeVar("Hit")
+
+# Columns that a reader may give besides those of the PSM table. No column of a file can be called so.
+RANK = "\0rank"  # only the first is kept
+FORMER_RANK = "\0former rank"  # the engine's, in a file that is made for or by a rescorer
+PATH = "\0path"  # the run's file as it is written, with any folders
+# For rows that have one `run`: the runs that their titles name, and a name that may or may not mean a run.
+TITLED_RUN, POSSIBLE_RUN = "\0titled run", "\0possible run"
+IN_A_CONTAMINANT = "\0in a contaminant"  # true if any of the proteins is one
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,7 @@ class Settings:
     engine: the name to give the search engine.
     columns: for a table in no known format, the file's name for each column of the PSM table.
     id_pattern: a regular expression for the PSM ids, with the named groups run, scan, charge and rank.
+    chimeric: let a spectrum keep several peptides, of any rank.
     """
 
     tags: Tags = field(default_factory=Tags)
@@ -27,6 +38,15 @@ class Settings:
     engine: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     id_pattern: str | None = None
+    chimeric: bool = False
+
+    def wanted(self, hits: Sequence[tuple[int, Hit]]) -> list[tuple[str, Hit]]:
+        """Of one spectrum's ranks and hits, those that are worth reading, with ranks that count from 1.
+
+        The second is read in any case, to notice a search for several peptides per spectrum.
+        """
+        start = min([1, *(rank for rank, _ in hits)]) - 1
+        return [(str(rank - start), hit) for rank, hit in hits if self.chimeric or rank - start <= 2]
 
 
 @dataclass
@@ -35,7 +55,7 @@ class Hits:
 
     `columns` are those of the PSM table, as Arrow or numpy arrays, or one text for all rows. Only
     `peptide` is required. Leave `is_decoy` null, rather than false, where tags may overrule the file.
-    An extra column `rank` lets only each query's best rank through.
+    The extra columns that this module names help `read_psms`, and do not reach the table.
     """
 
     engine: str
@@ -44,6 +64,8 @@ class Hits:
     preferred: Sequence[str] = ()  # the first of these that has values becomes `score`
     directions: Mapping[str, str] = field(default_factory=dict)  # where the file gives them
     filtered: bool = False  # the format holds only hits that passed a filter
+    unmeasured: int = 0  # rows of a table with a column per sample that no sample has, and that are left out
+    best_score_serves: bool = False  # if none is known, as among a rescorer's features
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,17 @@ from protsift import arrays
 from protsift.arrays import Strings, bytewise
 from protsift.core.errors import UsageError
 from protsift.io.search.conversions import whole_numbers
+from protsift.io.search.hits import FORMER_RANK, PATH, POSSIBLE_RUN, TITLED_RUN
 from protsift.psms.runs import run_name, run_names
 
 PARTS = ("run", "scan", "charge", "rank")
 # All are anchored on the right, since a run's name may hold anything.
 PATTERNS = (
     r"^(?P<run>.+)_SII_\d+_\d+_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",  # msgf2pin
-    r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3})$",
+    r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3}|-1)$",
     r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
 )
+_MOST_NUMBERS_IN_A_STEM = 16
 # Where all ids end in one of these ways, splitting them is five times as fast as capturing.
 _USUAL = (
     (r"_\d+_\d{1,2}_\d{1,3}$", "_", ("run", "scan", "charge", "rank")),
@@ -53,7 +55,23 @@ def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:
     runs = arrays.apply_distinct(
         found["run"].fill_null(""), lambda run: run_name(re.sub(r"^(?:target|decoy)_(\d+)$", r"file_\1", run))
     )
-    return {"run": runs, "spectrum": pc.if_else(numbers["scan"].is_valid(), "", ids), **numbers}
+    numbers[FORMER_RANK] = numbers.pop("rank")
+    spectrum = pc.if_else(numbers["scan"].is_valid(), "", ids)
+    return {"run": runs, PATH: found["run"].fill_null(""), "spectrum": spectrum, **numbers}
+
+
+def stem_columns(ids: Strings, scans: pa.Array) -> dict[str, Strings]:
+    """For ids of no known pattern: what stands before the scan in them, which may name a run."""
+    for numbers_before in range(_MOST_NUMBERS_IN_A_STEM + 1):
+        pattern = rf"^(?P<stem>(?:\D*\d+\D){{{numbers_before}}}\D*)(?P<scan>\d+)"
+        for rows in (10, len(ids)):  # a few rule most places out
+            parts = pc.extract_regex(ids[:rows], pattern)
+            fits = pc.equal(whole_numbers(pc.struct_field(parts, "scan")), scans[:rows]).fill_null(False)
+            if not pc.all(fits).as_py():
+                break
+        else:
+            return {POSSIBLE_RUN: pc.utf8_rtrim(pc.struct_field(parts, "stem"), "._-:| ")}
+    return {}
 
 
 def native_columns(ids: Strings) -> dict[str, Any]:
@@ -65,20 +83,29 @@ def native_columns(ids: Strings) -> dict[str, Any]:
 
 def title_columns(titles: Strings) -> dict[str, Any]:
     """`run`, `spectrum` and `scan` from the titles of a peak list, or native ids in their place."""
-    quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:"(?P<id>[^"]+)"'), "id")
-    native = native_columns(pc.coalesce(quoted, titles))
+    quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:["~](?P<id>[^"~]+)["~]'), "id")
+    native = native_columns(pc.coalesce(quoted, pc.replace_substring_regex(titles, r" RTINSECONDS=\S*$", "")))
     parts = pc.extract_regex(titles, r"^(?P<run>.+?)\.(?P<scan>\d{1,9})\.\d+\.\d{0,2}(?:\.dta)?(?:$|\s)")
+    is_sciex = pc.match_substring_regex(
+        titles, r"^(Locus:)?\d+\.\d+\.\d+\.\d+\.\d+"
+    )  # its numbers are no scans
+    parts = pc.if_else(is_sciex, pa.scalar(None, parts.type), parts)
+    runs = run_names(pc.struct_field(parts, "run").fill_null(""))
     return {
-        "run": run_names(pc.struct_field(parts, "run").fill_null("")),
+        "run": runs,
+        TITLED_RUN: runs,
         "spectrum": pc.if_else(pc.and_not(parts.is_valid(), quoted.is_valid()), "", native["spectrum"]),
         "scan": pc.coalesce(native["scan"], whole_numbers(pc.struct_field(parts, "scan"))),
     }
 
 
-def runs_of_files(files: Strings, runs_in_ids: Strings | None) -> Strings:
+def run_columns(files: Strings, runs_in_ids: Strings | None = None) -> dict[str, Strings]:
     """The run that each file's name stands for. Where its cell is empty, the run in the id stays."""
     runs = run_names(files)
-    return runs if runs_in_ids is None else pc.if_else(pc.equal(runs, ""), runs_in_ids, runs)
+    return {
+        "run": runs if runs_in_ids is None else pc.if_else(pc.equal(runs, ""), runs_in_ids, runs),
+        PATH: files,
+    }
 
 
 def _checked(pattern: str) -> str:

@@ -1,8 +1,8 @@
 """Read search results of any format into one PSM table."""
 
 import itertools
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,14 +16,15 @@ from protsift.core.account import note, warn
 from protsift.core.errors import listing
 from protsift.core.parallel import in_parallel
 from protsift.io.files.source import PathOrSource, Source, as_source
-from protsift.io.search import formats
+from protsift.io.search import formats, marks, origins
 from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.origins import Origins
+from protsift.io.search.ranks import first_ranked
 from protsift.io.search.scoring import with_score
+from protsift.io.search.separate_runs import separated_runs
 from protsift.psms import columns
-from protsift.psms.runs import run_name
-from protsift.psms.table import tidy_psms
-
-_RANK = "\0rank"  # no column of a file can be called this
+from protsift.psms.table import tidy_psms, typed
+from protsift.psms.tags import Tags
 
 
 def read_psms(
@@ -36,35 +37,57 @@ def read_psms(
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
 
-    def read_file(source: Source, decoys: bool) -> list[pa.Table]:
-        return list(_read_file(source, settings, decoys))
+    def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
+        tables = _read_file(source, settings, decoys)
+        return [t.append_column(origins.FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
-    tables = list(itertools.chain.from_iterable(in_parallel(partial(read_file, *given) for given in sources)))
+    jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
+    tables = list(itertools.chain.from_iterable(in_parallel(jobs)))
     read = sum(map(len, tables))
-    psms = _first_ranked(_as_frame(tables))
+    psms, tags = _settled(_as_frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
-    psms = tidy_psms(psms, settings.tags)
-    _describe(psms, settings, lower_ranked=read - ranked, repeated=ranked - len(psms))
+    psms = tidy_psms(psms, tags)
+    _describe(psms, settings, tags, lower_ranked=read - ranked, repeated=ranked - len(psms))
     return psms
+
+
+def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tuple[pd.DataFrame, Tags]:
+    """What takes all files to decide: the decoy tags, the contaminants, the runs and the first ranks."""
+    hidden = frame[[name for name in frame.columns if name.startswith("\0")]]
+    psms = marks.with_marked_contaminants(typed(frame.drop(columns=hidden.columns)), hidden)
+    rows = Origins(psms, hidden, sources, marks.with_unlisted_tags(psms, tags))
+    rows = replace(rows, psms=psms.assign(run=separated_runs(rows)))
+    keep = first_ranked(rows)
+    return rows.psms if keep.all() else rows.psms[keep], rows.tags
 
 
 def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.Table]:
     if source.is_empty:
         raise source.error("the file is empty. Check the step that wrote it, or leave it out")
     file_format = formats.detect(source, settings)
+    ours = file_format is formats.psm_table.FORMAT
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
+    unmeasured = 0
     for hits in file_format.read(source, settings):
+        unmeasured += hits.unmeasured
         if len(hits.columns["peptide"]):
-            table = _as_table(hits, source, settings, decoys, file_format is formats.psm_table.FORMAT)
+            table = _as_table(hits, source, settings, decoys, ours)
             hits.columns, hits.scores = {}, {}
             scoring = (hits.engine, *hits.preferred, *hits.directions.values())
             engines.setdefault(scoring, (hits, []))[1].append(table)
     if source.ends_mid_line and file_format is not formats.peptide_table.FORMAT:  # people type those
         warn(f"{source.name} does not end with a line end. Check whether it is cut off.")
+    if unmeasured:
+        message = f"{source.name}: left out {unmeasured:,} rows that no sample measured or identified."
+        note("import", message, unmeasured=[{"file": source.label, "rows": unmeasured}])
     if not engines:
         warn(f"{source.name} ({file_format.name}) holds no hits.")
     for hits, parts in engines.values():
         table = with_score(pa.concat_tables(parts, promote_options="default"), hits, source, settings)
+        if not ours and not {"score", "prefiltered"} & set(
+            table.column_names
+        ):  # a list that someone accepted
+            table = table.append_column("prefiltered", pa.repeat(True, len(table)))
         engine, score = (_distinct(table, name) for name in ("engine", "score_name"))
         ranking = f"ranked by {score!r} (higher is better)" if score else "no score"
         facts = {
@@ -88,10 +111,13 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
     given: dict[str, Any] = {"engine": hits.engine, "run": "", **hits.columns}
     given |= {columns.FEATURE + name: values for name, values in hits.scores.items()}
     if not ours:
-        if "rank" in given:
-            given[_RANK] = given.pop("rank")
         if "charge" in given:  # 0 stands for unknown
             given["charge"] = pc.if_else(pc.equal(given["charge"], 0), None, given["charge"])
+        for name, decimals in (("observed_mz", 6), ("retention_time_sec", 3)):
+            if name in given:  # 0 and -1 stand for unknown
+                given[name] = np.where((given[name] > 0) & (given[name] < 1e9), given[name], np.nan).round(
+                    decimals
+                )
         if "peptidoform" in given:
             given.setdefault("modified", pc.match_substring(given["peptidoform"], "["))
     if settings.engine:
@@ -104,11 +130,17 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
         given["is_contaminant"] = pc.if_else(given["is_contaminant"], True, None)
     if hits.filtered:
         given["prefiltered"] = np.ones(rows, dtype=bool)
+    if settings.chimeric:
+        given["chimeric"] = np.ones(rows, dtype=bool)
+    if ours:
+        given[origins.OURS] = np.ones(rows, dtype=bool)
     distinct = {id(values): values for values in given.values()}  # a bare peptide is its own peptidoform
     converted = {key: _as_column(values, rows) for key, values in distinct.items()}
     table = {name: converted[id(values)] for name, values in given.items()}
     runs = table["run"]
-    named = pc.if_else(pc.equal(runs.dictionary, ""), _fallback_run(source), runs.dictionary)
+    is_nameless = pc.equal(runs.dictionary, "")
+    table[origins.NAMELESS] = is_nameless.take(runs.indices)
+    named = pc.if_else(is_nameless, origins.fallback_run(source), runs.dictionary)
     return pa.table(table | {"run": pa.DictionaryArray.from_arrays(runs.indices, named)})
 
 
@@ -119,12 +151,6 @@ def _as_column(values: Any, rows: int) -> pa.Array:
     if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
         return arrays.strings(array).dictionary_encode()
     return array.cast(pa.int32()) if pa.types.is_integer(array.type) else array
-
-
-def _fallback_run(source: Source) -> str:
-    """The file's own name, less the word that tells a run's target and decoy files apart."""
-    name = re.sub(r"(?i)(^|[._-])(target|decoy)s?(?=$|[._-])", "", run_name(source.label))
-    return name.strip("._-") or "run"
 
 
 def _as_frame(tables: list[pa.Table]) -> pd.DataFrame:
@@ -156,21 +182,8 @@ def _as_frame(tables: list[pa.Table]) -> pd.DataFrame:
     return pd.DataFrame(frame, copy=False)
 
 
-def _first_ranked(psms: pd.DataFrame) -> pd.DataFrame:
-    if _RANK not in psms:
-        return psms
-    rank = columns.integers(psms, _RANK, 1)
-    psms = psms.drop(columns=_RANK)
-    if rank.min() == rank.max():
-        return psms
-    named = psms if "spectrum" in psms else psms.assign(spectrum=arrays.constant("", len(psms)))
-    query = arrays.group_ids(columns.spectrum_ids(named), columns.integers(psms, "charge", 0))
-    unnamed = (named["spectrum"] == "").to_numpy() & (columns.integers(psms, "scan", -1) < 0)
-    return psms[np.where(unnamed, rank <= 1, -rank == arrays.group_max(query, -rank.astype(float))[query])]
-
-
-def _describe(psms: pd.DataFrame, settings: Settings, **dropped: int) -> None:
-    found = settings.tags.found_in(arrays.split_lists(arrays.encode(psms["proteins"])[1])[1])
+def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int) -> None:
+    found = tags.found_in(arrays.split_lists(arrays.encode(psms["proteins"])[1])[1])
     decoys, contaminants = int(psms["is_decoy"].sum()), int(psms["is_contaminant"].sum())
     runs = len(arrays.encode(psms["run"])[1])
     message = (
@@ -181,7 +194,7 @@ def _describe(psms: pd.DataFrame, settings: Settings, **dropped: int) -> None:
         message += f" Dropped {dropped['lower_ranked']:,} hits of lower rank."
     if dropped["repeated"]:
         message += f" Joined {dropped['repeated']:,} rows that repeat a spectrum's peptide."
-    tags = {"decoy_tags": list(found.decoy), "contaminant_tags": list(found.contaminant)}
+    listed = {"decoy_tags": list(found.decoy), "contaminant_tags": list(found.contaminant)}
     note(
         "import",
         message,
@@ -189,7 +202,7 @@ def _describe(psms: pd.DataFrame, settings: Settings, **dropped: int) -> None:
         runs=runs,
         decoys=decoys,
         contaminants=contaminants,
-        **tags,
+        **listed,
         **dropped,
     )
     for kind in ("decoy", "contaminant"):

@@ -7,14 +7,26 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.arrays import Bools
 from protsift.core.account import warn
 from protsift.core.errors import listing
 from protsift.core.names import fold
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.hits import FORMER_RANK, RANK, Hits, Settings
 from protsift.psms.columns import FEATURE
-from protsift.psms.scores import CONFIDENCES, counts_decoys, known_direction, oriented, spellings
+from protsift.psms.scores import (
+    CONFIDENCES,
+    counts_decoys,
+    from_vocabulary,
+    is_about_the_site,
+    is_chance,
+    known_direction,
+    oriented,
+    spellings,
+)
+from protsift.psms.sure import lowest_sure_score
 
+_FEWEST_PASSING = 100
 _NEARLY_ALL = 0.95  # a score that more hits lack gives way to the next
 
 
@@ -26,17 +38,30 @@ def with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings) 
     features = {name.removeprefix(FEATURE): name for name in filled if name.startswith(FEATURE)}
     columns = {name: name for name in CONFIDENCES if name in filled} | features
     wanted = [settings.score] if settings.score else [*hits.preferred, *(() if features else CONFIDENCES)]
-    found = _named(wanted, columns)
+    found, directions = _named(wanted, columns), dict(hits.directions)
+    if not found and not settings.score:
+        found, directions = _other_scores(table, columns, hits, source)
     if not found:
         if settings.score or features:
             problem = f"there is no score {settings.score!r}" if settings.score else "no score of it is known"
             raise source.error(f"{problem}. It has {listing(columns, 40)}. Choose one with --score")
         return table
-    values = {name: len(table) - table[columns[name]].null_count for name in found}
-    name = next(name for name in found if values[name] >= _NEARLY_ALL * max(values.values()))
-    if values[name] < len(table):
-        warn(f"{source.name}: {len(table) - values[name]:,} of {len(table):,} hits have no {name!r}.")
-    direction = settings.score_direction or hits.directions.get(name) or known_direction(name)
+    if len(table) >= _FEWEST_PASSING:  # programs fill a score that they did not compute with one value
+        found = [name for name in found if len(pc.unique(table[columns[name]].drop_null())) > 1] or found
+    needs_one = _needs_a_score(table)
+    lacking = {name: int((np.isnan(table[columns[name]].to_numpy()) & needs_one).sum()) for name in found}
+    total = int(needs_one.sum())
+    name = next(
+        name for name in found if total - lacking[name] >= _NEARLY_ALL * (total - min(lacking.values()))
+    )
+    if lacking[name]:
+        warn(f"{source.name}: {lacking[name]:,} of {total:,} hits have no {name!r}.")
+    direction = (
+        settings.score_direction
+        or directions.get(name)
+        or known_direction(name)
+        or from_vocabulary([name]).get(name)
+    )
     if direction is None:
         direction = "higher"
         warn(f"{source.name}: a higher {name!r} is taken as better. If not, add --score-direction lower.")
@@ -46,6 +71,52 @@ def with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings) 
     table = table.drop_columns([c for c in ("score", "score_name", *spent) if c in table.column_names])
     names = pa.DictionaryArray.from_arrays(np.zeros(len(table), dtype=np.int32), arrays.strings([score_name]))
     return table.append_column("score", pa.array(score, from_pandas=True)).append_column("score_name", names)
+
+
+def _needs_a_score(table: pa.Table) -> Bools:
+    """Not the hits of lower rank, which go anyway, nor matches between runs, which have no spectrum."""
+    needs_one = np.ones(len(table), dtype=bool)
+    for name in {RANK, FORMER_RANK} & set(table.column_names) if "chimeric" not in table.column_names else ():
+        needs_one &= table[name].fill_null(1).to_numpy() <= 1
+    if "spectra" in table.column_names:
+        needs_one &= table["spectra"].fill_null(1).to_numpy() != 0
+    return needs_one
+
+
+def _other_scores(
+    table: pa.Table, columns: dict[str, str], hits: Hits, source: Source
+) -> tuple[list[str], dict[str, str]]:
+    """For a file without any of its format's scores: the candidates in order, and their directions."""
+    names = [name for name in columns if not is_about_the_site(name)]
+    if (
+        hits.best_score_serves
+        and "is_decoy" in table.column_names
+        and (best := _best_feature(table, columns))
+    ):
+        warn(
+            f"{source.name} has no known score. Of its features, {best[0]!r} tells targets from decoys best, "
+            "so it ranks the PSMs. Choose another with --score, or combine them all with --learn."
+        )
+        return [best[0]], dict([best])
+    if listed := [name for name in names if is_chance(name)]:
+        return sorted(listed, key=counts_decoys), {}
+    directions = from_vocabulary(names)
+    return list(directions) or [name for name in CONFIDENCES if name in columns], directions
+
+
+def _best_feature(table: pa.Table, columns: dict[str, str]) -> tuple[str, str] | None:
+    """The name and direction that pass most targets at about 1%, which is where Percolator starts too."""
+    is_decoy = table["is_decoy"].fill_null(False).to_numpy()
+    trials = []
+    for name in columns if is_decoy.any() else ():
+        for sign, direction in ((1, "higher"), (-1, "lower")):
+            values = sign * table[columns[name]].to_numpy()
+            if not counts_decoys(name):
+                trials.append(
+                    (np.count_nonzero(values >= lowest_sure_score(values, is_decoy)), name, direction)
+                )
+    passing, name, direction = max(trials, default=(0, "", ""))
+    return (name, direction) if passing >= _FEWEST_PASSING else None
 
 
 def _named(wanted: Iterable[str], names: Iterable[str]) -> list[str]:

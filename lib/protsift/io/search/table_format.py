@@ -13,19 +13,23 @@ the function then returns None. Lines above the header, such as a title, need no
 are unusual extends the class and replaces the one method concerned, as formats/maxquant.py does.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pyarrow.compute as pc
 
+from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
 from protsift.io.search import conversions, psm_ids
-from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.hits import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, Hits, Settings
+from protsift.io.search.samples import Sample, unfolded
+from protsift.psms.columns import CHANNEL
 from protsift.psms.fixed import with_implied
 from protsift.psms.notation import tryptic_termini
 
@@ -33,9 +37,19 @@ Names = str | tuple[str, ...]
 Meaning = Names | Callable[[Batch], Any]
 
 
-def converted(column: str, convert: Callable[[Floats], Floats]) -> Meaning:
+def converted(column: Names, convert: Callable[[Floats], Floats]) -> Meaning:
     """A column of numbers in another unit, such as percent or MH+."""
-    return lambda batch: convert(batch.numbers(column)) if batch.has(column) else None
+    return lambda batch: convert(batch.numbers(*_names(column))) if batch.has(*_names(column)) else None
+
+
+def minutes(*names: str) -> Meaning:
+    """A retention time in minutes."""
+    return converted(names, lambda values: 60 * np.minimum(values, 1e9))
+
+
+def charges(*names: str) -> Meaning:
+    """A charge that may be written as `2+`, or be a list."""
+    return lambda batch: conversions.charges(batch, *names) if batch.has(*names) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,25 +59,35 @@ class TableFormat:
     name: str  # for messages and the manual
     engine: str | Callable[[Header], str]  # for the column `engine`
     known_by: delimited.HeaderTest  # has_columns(...), with names that no other format has together
-    required: tuple[str, ...]  # a file that lacks one of these columns is refused
+    required: tuple[str, ...] = ()  # a file that lacks one of these columns is refused
     header_within: int = delimited.HEADER_WITHIN  # lines from the top
-    open_ended: str = ""  # a column that, if it is the last, takes all further cells, joined by tabs
+    open_ended: str = ""  # a column that takes all the cells that a row has too many, joined by tabs
     filtered: bool = False  # the program writes only the PSMs that passed its filter
+    accepted: Meaning = ()  # or it says for each row whether it passed
+    chimeric: bool = False  # it reports each of the peptides that it finds in a spectrum
+    # A row is a precursor in a run, as in DIA, and stands for no known number of spectra. Its repeats, such
+    # as a row for each fragment, are joined.
+    rows_are_precursors: bool = False
 
     # The spectrum. An id is taken apart, and a column below overrules that part wherever its cell is filled.
     psm_id: Names = ()  # such as run_scan_charge_rank or run.scan.scan.charge; --id-pattern applies to it
     native_id: Names = ()  # such as `controllerType=0 controllerNumber=1 scan=7`
     spectrum_title: Names = ()  # as in a peak list
     run: Meaning = ()  # its folder and extension are dropped; with no run, the file's own name is the run
+    run_path: Meaning = ()  # the run's file with its folders, if that is another column
+    titled_run: Meaning = ()  # a name for each of the runs, should several turn out to have one `run`
     scan: Meaning = ()
     charge: Meaning = ()
     rank: Meaning = ()  # only the best rank of each spectrum is kept
     spectra: Meaning = ()  # how many a row stands for
+    spectra_unknown: Meaning = ()  # true where that is not known
+    retention_time_sec: Meaning = ()
 
     # The peptide.
     peptide: Names  # bare, or with flanks and modifications in any usual notation
+    respell_peptides: Callable[[Strings], Strings] | None = None  # for a notation of the program's own
     # A column that lists the modifications, and the function that reads one cell. See formats/fragpipe.py.
-    modifications: tuple[str, conversions.ModificationParser] | None = None
+    modifications: tuple[Meaning, conversions.ModificationParser] | None = None
     residue_before: Meaning = ()
     residue_after: Meaning = ()
     tryptic_termini: Meaning = ()  # 0, 1 or 2
@@ -72,12 +96,21 @@ class TableFormat:
     proteins: Meaning = ()
     proteins_separated_by: str = ";"  # a semicolon separates them in any case
     is_decoy: Meaning = ()  # as `Batch.flags` reads it, where T is true; other labels need a function
+    in_a_contaminant: Meaning = ()  # true if any of the proteins is one
 
     # The masses of the precursor, without charge.
     observed_mass: Meaning = ()
+    observed_mz: Meaning = ()  # if the file gives it; otherwise it follows from the mass and the charge
     calculated_mass: Meaning = ()
     mass_error_ppm: Meaning = ()  # if the file gives it; otherwise it follows from the two masses
     hides_fixed_modifications: bool = False  # they are then worked out from the calculated mass
+
+    # The intensities, in which 0 means not measured.
+    intensity: Names = ()
+    channels: Callable[[Batch], Mapping[str, str]] | None = None  # each label's name and column
+    channel: Meaning = ()  # or each row has the intensity of one label, and this names it
+    # For a table with a column per sample. It is unfolded into a row per ion and sample. See samples.py.
+    samples: Callable[[Header], Sequence[Sample]] | None = None
 
     # The scores. psms/scores.py lists by name whether higher or lower is better.
     scores: tuple[str, ...] = ()  # the first of these that has values ranks the PSMs
@@ -90,22 +123,35 @@ class TableFormat:
         return delimited.find_header(source, self.known_by, self.header_within) is not None
 
     def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
-        for batch in self.batches(source, self.header(source)):
-            yield self.hits(batch, settings)
+        header = self.header(source)
+        samples = self.samples(header) if self.samples else ()
+        for batch in self.batches(source, header):
+            hits = self.hits(batch, settings)
+            yield from unfolded(hits, batch, samples) if samples else [hits]
 
     def header(self, source: Source) -> Header:
         what = f"the format {self.name!r}"
-        return delimited.require_header(source, what, *self.required, within=self.header_within)
+        known = None if self.required else delimited.find_header(source, self.known_by, self.header_within)
+        return known or delimited.require_header(source, what, *self.required, within=self.header_within)
 
     def batches(self, source: Source, header: Header) -> Iterator[Batch]:
         """The rows that are PSMs, some thousands at a time."""
-        ragged = bool(self.open_ended) and header.find(self.open_ended) == len(header.names) - 1
-        return delimited.batches(source, header, delimited.Layout(ragged=ragged))
+        place = header.find(self.open_ended) if self.open_ended else None
+        after = 0 if place is None else len(header.names) - 1 - place
+        return delimited.batches(source, header, delimited.Layout(place is not None, after))
 
     def hits(self, batch: Batch, settings: Settings) -> Hits:
         """One batch of rows, as columns of the PSM table."""
         columns = self.spectrum_columns(batch, settings) | self._peptide_columns(batch)
-        columns |= self._protein_columns(batch) | self._mass_columns(batch, columns["peptidoform"])
+        columns |= self._protein_columns(batch) | self._mass_columns(batch, columns)
+        columns |= self.intensity_columns(batch) | _columns(
+            batch.flags, batch, prefiltered=self.accepted, spectra_unknown=self.spectra_unknown
+        )
+        columns |= _columns(batch.numbers, batch, retention_time_sec=self.retention_time_sec)
+        if self.chimeric:
+            columns["chimeric"] = np.ones(len(batch), dtype=bool)
+        if self.rows_are_precursors:
+            columns |= self._precursor_columns(batch, columns)
         confidences = _columns(
             batch.numbers, batch, q_value=self.q_value, pep=self.pep, probability=self.probability
         )
@@ -122,17 +168,27 @@ class TableFormat:
         own = _columns(
             batch.integers, batch, scan=self.scan, charge=self.charge, rank=self.rank, spectra=self.spectra
         )
+        if "scan" in own and self.psm_id and from_id["scan"].null_count == len(batch) > 0:
+            own |= psm_ids.stem_columns(from_id["spectrum"], own["scan"])
         for name in own.keys() & from_id.keys():
             own[name] = pc.coalesce(own[name], from_id[name])
+        if "rank" in own:
+            own[RANK] = own.pop("rank")
+        if "spectra" in own and (is_negative := own["spectra"].fill_null(0).to_numpy() < 0).any():
+            raise batch.error(int(is_negative.argmax()), "the number of spectra is below 0. Correct it")
         if "scan" in own and "spectrum" in from_id and not batch.has(*_names(self.native_id)):
-            own["spectrum"] = pc.if_else(own["scan"].is_valid(), "", from_id["spectrum"])
+            is_native = pc.match_substring_regex(from_id["spectrum"], r"^\w+=\S+( \w+=\S+)*$")
+            own["spectrum"] = pc.if_else(
+                pc.and_not(own["scan"].is_valid(), is_native), "", from_id["spectrum"]
+            )
         if (files := _values(batch.text, batch, self.run)) is not None:
-            own["run"] = psm_ids.runs_of_files(files, from_id.get("run"))
-        return from_id | own
+            own |= psm_ids.run_columns(files, from_id.get("run"))
+        origins = _columns(batch.text, batch, **{PATH: self.run_path, TITLED_RUN: self.titled_run})
+        return from_id | own | origins
 
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
         """The scores that the file has, by name."""
-        return {name: batch.numbers(name) for name in self.scores + self.other_scores if batch.has(name)}
+        return {name: _score(batch, name) for name in self.scores + self.other_scores if batch.has(name)}
 
     def _id_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
         def ids(names: Names) -> Strings:
@@ -140,17 +196,15 @@ class TableFormat:
 
         if self.native_id and (batch.has(*_names(self.native_id)) or not self.psm_id):
             return psm_ids.native_columns(ids(self.native_id))
-        if self.spectrum_title:
+        if batch.has(*_names(self.spectrum_title)):
             return psm_ids.title_columns(ids(self.spectrum_title))
         return psm_ids.split_ids(ids(self.psm_id), settings.id_pattern) if self.psm_id else {}
 
     def _peptide_columns(self, batch: Batch) -> dict[str, Any]:
         written = next(filter(batch.has, _names(self.peptide)), _names(self.peptide)[0])
-        if self.modifications and batch.has(self.modifications[0]):
-            listed, parse = self.modifications
-            columns = conversions.listed_modifications(batch, written, batch.text(listed), parse)
-        else:
-            columns = conversions.peptide_columns(batch, written)
+        columns = conversions.peptide_columns(batch, written, respell=self.respell_peptides)
+        if self.modifications and (listed := _values(batch.text, batch, self.modifications[0])) is not None:
+            columns = conversions.with_listed(batch, columns, listed, self.modifications[1])
         before = _values(batch.text, batch, self.residue_before)
         after = _values(batch.text, batch, self.residue_after)
         if before is not None and after is not None:
@@ -163,17 +217,43 @@ class TableFormat:
             columns["proteins"] = _with_semicolons(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
             columns["is_decoy"] = conversions.true_or_null(is_decoy)
-        return columns
+        return columns | _columns(batch.flags, batch, **{IN_A_CONTAMINANT: self.in_a_contaminant})
 
-    def _mass_columns(self, batch: Batch, peptidoforms: Strings) -> dict[str, Any]:
+    def _mass_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
         observed = _values(batch.numbers, batch, self.observed_mass)
         calculated = _values(batch.numbers, batch, self.calculated_mass)
         columns = {}
         if calculated is not None and observed is not None:
             columns["mass_error_ppm"] = conversions.mass_error_ppm(observed, calculated)
         if calculated is not None and self.hides_fixed_modifications:
-            columns["peptidoform"] = with_implied(peptidoforms, calculated)
-        return columns | _columns(batch.numbers, batch, mass_error_ppm=self.mass_error_ppm)
+            columns["peptidoform"] = with_implied(so_far["peptidoform"], calculated)
+        if observed is not None and not self.observed_mz:
+            columns["observed_mz"] = conversions.observed_mz(observed, so_far.get("charge"))
+        stated = {"mass_error_ppm": self.mass_error_ppm, "observed_mz": self.observed_mz}
+        return columns | _columns(batch.numbers, batch, **stated)
+
+    def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
+        """`intensity` and the channels, as far as the file gives them."""
+        channels = self.channels(batch) if self.channels else {}
+        columns = {CHANNEL + name: conversions.intensities(batch, own) for name, own in channels.items()}
+        if batch.has(*_names(self.intensity)):
+            values = conversions.intensities(batch, *_names(self.intensity))
+            labels = _values(batch.text, batch, self.channel)
+            if labels is None:
+                return columns | {"intensity": values}
+            return columns | conversions.by_label(batch, values, labels)
+        return columns
+
+    def _precursor_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
+        """The precursor serves as the spectrum's id, so that rows that repeat it become one."""
+        parts = [
+            so_far["peptidoform"],
+            *(arrays.strings(so_far[name]) for name in ("charge",) if name in so_far),
+        ]
+        if (labels := _values(batch.text, batch, self.channel)) is not None:
+            parts.append(labels)
+        precursors = pc.utf8_rtrim(arrays.concatenate(*parts, between="/"), "/")
+        return {"spectrum": precursors, "spectra_unknown": np.ones(len(batch), dtype=bool)}
 
 
 def _names(names: Names) -> tuple[str, ...]:
@@ -191,6 +271,13 @@ def _columns(read: Callable[..., Any], batch: Batch, **meanings: Meaning) -> dic
     """The same for several columns of one kind, without those that the file lacks."""
     found = {name: _values(read, batch, meaning) for name, meaning in meanings.items()}
     return {name: values for name, values in found.items() if values is not None}
+
+
+def _score(batch: Batch, name: str) -> Floats:
+    """Parquet has true and false where the same program's text has 1 and 0."""
+    if len(batch) and batch.take(np.zeros(1, dtype=int)).text(name)[0].as_py() in ("true", "false"):
+        return np.asarray(batch.flags(name).cast("float64").to_numpy(zero_copy_only=False))
+    return batch.numbers(name)
 
 
 def _with_semicolons(lists: Strings, separator: str) -> Strings:

@@ -1,25 +1,42 @@
 """The search results that we read. A new format is one module here, and one row in FORMATS."""
 
 from protsift.core.errors import shorten
-from protsift.io.files import delimited
 from protsift.io.files.source import HEAD, Source
 from protsift.io.search.formats import (
     comet,
     crux,
+    diann,
+    discoverer,
+    discoverer_peptides,
     dtaselect,
     fragpipe,
+    fragpipe_peptides,
     idxml,
+    mascot,
     maxquant,
+    maxquant_evidence,
+    maxquant_peptides,
+    metamorpheus,
     mokapot,
+    msfragger,
+    msgf,
     mzidentml,
     mztab,
+    others,
     paw,
+    peaks,
     peptide_table,
+    peptideshaker,
     pepxml,
     percolator,
+    percolator_xml,
     pin,
     psm_table,
+    psm_utils,
     sage,
+    sage_lfq,
+    skyline,
+    spectronaut,
     sqt,
     tandem,
 )
@@ -34,45 +51,55 @@ FORMATS: tuple[Format, ...] = (
     mzidentml.FORMAT,
     tandem.FORMAT,
     idxml.FORMAT,
+    percolator_xml.FORMAT,
     mztab.FORMAT,
     sqt.FORMAT,
     psm_table.FORMAT,
     mokapot.FORMAT,
     percolator.FORMAT,
+    psm_utils.FORMAT,
     sage.FORMAT,
+    sage_lfq.FORMAT,
     pin.FORMAT,
     comet.FORMAT,
     crux.FORMAT,
     fragpipe.FORMAT,
+    fragpipe_peptides.FORMAT,
+    msfragger.FORMAT,
+    msgf.FORMAT,
+    maxquant_peptides.FORMAT,
+    maxquant_evidence.FORMAT,
     maxquant.FORMAT,
+    discoverer_peptides.FORMAT,
+    discoverer.FORMAT,
+    peptideshaker.FORMAT,
+    metamorpheus.FORMAT,
+    peaks.FORMAT,
+    diann.FORMAT,
+    spectronaut.FORMAT,
+    skyline.FORMAT,
+    mascot.FORMAT,
     dtaselect.FORMAT,
     paw.FORMAT,
     peptide_table.FORMAT,
 )
-# Our other tables, which are easily given in the wrong place.
-_NOT_PSMS = {
-    "a group table": ("group", "proteins", "unique_psms"),
-    "a table of differences": ("group", "condition_a", "p_adjusted"),
-    "the table of each peptide's groups": ("peptide", "group_status", "cluster_status"),
-}
 
 
 def detect(source: Source, settings: Settings) -> Format:
     """The format of a file, from its content."""
     if settings.columns:
         return peptide_table.FORMAT
-    for what, columns in _NOT_PSMS.items():
-        if delimited.find_header(source, delimited.has_columns(*columns)):
-            raise source.error(f"this is {what}, not a table of PSMs. Give the search results, or psms.tsv")
+    others.refuse_other_kinds(source)
     for candidate in FORMATS:
         if candidate.recognise(source):
             return candidate
+    others.refuse_left_over(source)
     if len(source.head) > HEAD // 2 and "\n" not in source.head:
         raise source.error(
             f"the first line is longer than {HEAD >> 10} KB. Check that this is the right file"
         )
     start = shorten(source.head.strip().partition("\n")[0], 60)
     raise source.error(
-        f"unknown format; it starts with '{start}'. Give one of: {', '.join(f.name for f in FORMATS)}. "
-        "For another table, name its columns with import-psms --columns"
+        f"unknown format; it starts with '{start}'. The manual's page Formats lists the files that are read. "
+        "For another table of peptides, name its columns with import-psms --columns"
     )

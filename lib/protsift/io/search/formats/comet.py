@@ -14,9 +14,9 @@ from protsift.io.files import delimited
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.psm_ids import run_columns
 from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
-from protsift.psms.runs import run_name
 
 _BANNER = "CometVersion"
 _MODIFICATION = re.compile(r"(\d+)_([SVPp])_([^_]+)(?:_([NnCc]))?")
@@ -35,13 +35,13 @@ class _WithBanners(TableFormat):
             batch = rows.filter(~is_banner)
             batch.require_cells(len(header.names))
             hits = self.hits(batch, settings)
-            hits.columns["run"] = pc.take(runs, is_banner.cumsum()[~is_banner])
+            hits.columns |= run_columns(arrays.strings(runs).take(is_banner.cumsum()[~is_banner]))
             yield hits
             run = runs[-1]
 
 
 def _run(banner: list[str]) -> str:
-    return run_name(banner[1]) if len(banner) > 1 else ""
+    return banner[1] if len(banner) > 1 else ""
 
 
 def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
@@ -63,6 +63,7 @@ FORMAT = _WithBanners(
     scan="scan",
     charge="charge",
     rank="num",
+    retention_time_sec="retention_time_sec",
     peptide=("modified_peptide", "peptide", "plain_peptide"),
     modifications=("modifications", modifications),
     residue_before="prev_aa",

@@ -40,6 +40,7 @@ FORMAT = TableFormat(
     scan="scan",
     charge="charge",
     rank=("percolator rank", "combined p-value rank", "xcorr rank", "res-ev rank"),
+    retention_time_sec="retention time",
     peptide=("modified sequence", "sequence"),
     modifications=("modifications", comet.modifications),
     residue_before=lambda batch: pc.utf8_slice_codeunits(batch.text_or_empty("flanking aa"), 0, 1),
@@ -48,6 +49,7 @@ FORMAT = TableFormat(
     proteins_separated_by=",",
     is_decoy=lambda batch: pc.equal(pc.utf8_lower(batch.text_or_empty("target/decoy")), "decoy"),
     observed_mass="spectrum neutral mass",
+    observed_mz="spectrum precursor m/z",
     calculated_mass="peptide mass",
     scores=(
         *("percolator score", "combined p-value", "exact p-value", "res-ev p-value", "e-value", "p-value"),

@@ -11,15 +11,13 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
-from protsift.io.search.conversions import accession_lists
+from protsift.io.search import accessions
 from protsift.io.search.table_format import TableFormat
 
 
 def _proteins(batch: Batch) -> Strings:
-    without_brackets = pc.replace_substring_regex(
-        batch.text("protein_list", "proteins"), r"^\[|\]$|['\"]", ""
-    )
-    return accession_lists(without_brackets, "\t" if batch.has("proteins") else ",")
+    cells = batch.text("protein_list", "proteins")
+    return accessions.from_tabs_or_commas(accessions.from_python(cells))
 
 
 def _is_decoy(batch: Batch) -> pa.Array | None:
@@ -43,8 +41,9 @@ FORMAT = TableFormat(
     proteins=_proteins,
     is_decoy=_is_decoy,
     observed_mass="expmass",
+    observed_mz=lambda batch: None,  # the mass may be neutral, MH+ or m/z, as in the pin file
     calculated_mass="calcmass",
     scores=("mokapot score",),
     q_value="mokapot q-value",
-    pep="mokapot PEP",
+    pep=("mokapot PEP", "mokapot_posterior_error_prob"),
 )

@@ -3,13 +3,16 @@
 Proteins, peptides and the evidence that links them come first, and hits refer to them by id. `isDecoy`
 may be missing, and a target and its decoy may have one accession under two ids. `index=N` is a place in
 the peak list and no scan. Location 0 is the N-terminus, and length + 1 the C-terminus. Ties share a rank.
+Comet 2020 misspells an attribute and the id of its one file, and counts ranks from 0.
 """
 
 from collections.abc import Iterator
 from functools import cached_property
 
+import numpy as np
 import pyarrow.compute as pc
 
+from protsift import arrays
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
@@ -17,20 +20,23 @@ from protsift.io.search.conversions import (
     accession,
     checked_peptide,
     flank_columns,
+    lenient_numbers,
     mz_error_ppm,
     whole_numbers,
 )
-from protsift.io.search.hits import CodedFormat, Hits, Settings
-from protsift.io.search.psm_ids import native_columns, title_columns
+from protsift.io.search.hits import POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
+from protsift.io.search.psm_ids import native_columns, run_columns, title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
-from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED
 
 _SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")
+_OPEN_RESIDUES = ("B", "X", "Z", "J")  # Mascot says which residue it took for one of these
 _TITLE_TERM = "MS:1000796"
+_UNITS = {"UO:0000010": "sec", "UO:0000031": "min"}
+_TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114")
 _FIELDS = (
-    *("spectrumID", "run", "scan", "title", "chargeState", "experimentalMassToCharge"),
+    *("spectrumID", "file", "scan", "title", "time", "rank", "chargeState", "experimentalMassToCharge"),
     *("calculatedMassToCharge", "peptide", "peptidoform", "proteins", "isDecoy", "pre", "post"),
 )
 
@@ -71,11 +77,12 @@ class _File:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.records = Records(source, *_FIELDS)
         self.decoy_tag = settings.tags.front
+        self.settings = settings
         self.engine = "unknown"
         self.accessions: dict[str, str] = {}
         self.peptides: dict[str, tuple[str, tuple[tuple[int, mods.Shift], ...]]] = {}
         self.evidences: dict[str, tuple[str, bool, str, str, str]] = {}  # protein, decoy, pre, post, peptide
-        self.runs: dict[str, str] = {}
+        self.paths: dict[str, str] = {}
         self.softwares: dict[str, str] = {}
         self.protocols: dict[str, str] = {}
         self.lists: dict[str, str] = {}
@@ -93,7 +100,7 @@ class _File:
         self.lists[element.get("spectrumIdentificationList_ref", "")] = protocol
 
     def spectra(self, element: Element) -> None:
-        self.runs[element.attrib["id"]] = run_name(element.get("location") or element.get("name", ""))
+        self.paths[element.attrib["id"]] = element.get("location") or element.get("name", "")
 
     def start_list(self, element: Element) -> None:
         software = self.protocols.get(self.lists.get(element.get("id", ""), ""), "")
@@ -105,7 +112,7 @@ class _File:
     def evidence(self, element: Element) -> None:
         get = element.get
         self.evidences[element.attrib["id"]] = (
-            element.attrib["dBSequence_ref"],
+            get("DBSequence_Ref") or element.attrib["dBSequence_ref"],
             get("isDecoy", "").strip().lower() in ("true", "1"),
             get("pre", ""),
             get("post", ""),
@@ -113,13 +120,17 @@ class _File:
         )
 
     def peptide(self, element: Element) -> None:
-        sequence, found = "", []
+        sequence, found, resolved = "", [], {}
         for child in element:
             name = xml.local_name(child)
             if name == "PeptideSequence":
                 sequence = child.text or ""
+            elif child.get("originalResidue") in _OPEN_RESIDUES:
+                resolved[int(child.get("location", 0))] = child.attrib["replacementResidue"]
             elif name.endswith("Modification"):
                 found.append((int(child.get("location", mods.ANYWHERE)), _shift(child)))
+        if resolved:
+            sequence = "".join(resolved.get(at, residue) for at, residue in enumerate(sequence.strip(), 1))
         self.peptides[element.attrib["id"]] = (sequence, tuple(found))
 
     @cached_property
@@ -138,7 +149,7 @@ class _File:
         return found
 
     def result(self, element: Element) -> None:
-        items, scan, title = [], None, None
+        items, scan, title, time = [], None, None, None
         for child in element:
             if (stated := child.get("rank")) is not None or xml.local_name(child).endswith("Item"):
                 items.append((int(stated or 1), child))
@@ -146,17 +157,22 @@ class _File:
                 title = child.get("value")
             elif term in _SCAN_TERMS:
                 scan = child.get("value")
+            elif term in _TIME_TERMS:
+                time = _time(child)
         file = element.get("spectraData_ref", "")
-        spectrum = (element.attrib["spectrumID"], self.runs[file] if self.runs else file, scan, title)
-        best = min([rank for rank, _ in items], default=0)
-        for rank, item in items:
-            if rank == best:
-                self._item(item, spectrum)
+        if self.paths and file not in self.paths:
+            if len(self.paths) > 1:
+                raise KeyError(file)
+            [file] = self.paths
+        for rank, item in self.settings.wanted(items):
+            self._item(item, (element.attrib["spectrumID"], file, scan, title), time, rank)
 
-    def _item(self, item: Element, spectrum: tuple[str | None, ...]) -> None:
+    def _item(self, item: Element, spectrum: tuple[str | None, ...], time: str | None, rank: str) -> None:
         references, scores = [], {}
         for child in item:
-            if (value := child.get("value")) is not None:
+            if child.get("accession") in _TIME_TERMS:
+                time = _time(child)
+            elif (value := child.get("value")) is not None:
                 scores[child.get("name") or child.get("accession", "")] = value
             elif reference := child.get("peptideEvidence_ref"):
                 references.append(reference)
@@ -178,20 +194,35 @@ class _File:
             "true" if decoy else None,
             *(evidences[0][2:4] if evidences else ("", "")),
         )
-        self.records.add(xml.line_of(item), spectrum + hit, scores)
+        self.records.add(xml.line_of(item), (*spectrum, time, rank, *hit), scores)
 
     def hand_on(self) -> Hits:
         batch, scores = self.records.take()
-        columns = {name: batch.text(name) for name in ("run", "peptide", "peptidoform", "proteins")}
+        columns = {name: batch.text(name) for name in ("peptide", "peptidoform", "proteins")}
+        files, titled = batch.text("file"), title_columns(batch.text("title"))
+        columns |= run_columns(arrays.apply_distinct(files, lambda file: self.paths.get(file, file)))
+        columns |= {
+            TITLED_RUN: titled["run"],
+            POSSIBLE_RUN: arrays.concatenate(columns["run"], files, between="_"),
+        }
+        in_minutes = arrays.to_bools(pc.ends_with(batch.text("time"), "min"))
+        columns["retention_time_sec"] = lenient_numbers(batch.text("time")) * np.where(in_minutes, 60, 1)
+        columns |= {"observed_mz": batch.numbers("experimentalMassToCharge"), RANK: batch.integers("rank")}
         columns |= native_columns(batch.text("spectrumID")) | flank_columns(batch, "pre", "peptide", "post")
         stated = whole_numbers(pc.replace_substring_regex(batch.text("scan"), r"^(\d+)\D.*", r"\1"))
-        columns["scan"] = pc.coalesce(columns["scan"], stated, title_columns(batch.text("title"))["scan"])
+        columns["scan"] = pc.coalesce(columns["scan"], stated, titled["scan"])
         columns["charge"], columns["is_decoy"] = batch.integers("chargeState"), batch.flags("isDecoy")
         columns["mass_error_ppm"] = mz_error_ppm(
             batch, "experimentalMassToCharge", "calculatedMassToCharge", "chargeState"
         )
         scores = {name.replace("\\", ""): values for name, values in scores.items()}  # X\!Tandem:expect
         return Hits(self.engine, columns, scores, PREFERRED)
+
+
+def _time(term: Element) -> str | None:
+    """In seconds, unless `min` stands behind it. Without a unit it may be either, and is not taken."""
+    unit = _UNITS.get(term.get("unitAccession", "")) or term.get("unitName", "")[:3]
+    return {"sec": term.get("value"), "min": f"{term.get('value')} min"}.get(unit)
 
 
 def _shift(modification: Element) -> mods.Shift:

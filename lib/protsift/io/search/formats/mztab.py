@@ -18,23 +18,25 @@ from protsift.io.files.source import Source
 from protsift.io.search.conversions import (
     accession_lists,
     flank_columns,
-    listed_modifications,
+    lenient_numbers,
     mz_error_ppm,
+    peptide_columns,
     true_or_null,
+    with_listed,
 )
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.hits import PATH, POSSIBLE_RUN, RANK, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED, known_direction
 
-_START = re.compile(r'^"?MTD"? *([\t,;]) *"?mzTab-version', re.M | re.I)
+_START = re.compile(r'^"?MTD"? *([\t,;]) *"?[\w\[\]-]+"? *\1', re.M | re.I)
 _PARAMETER = re.compile(r"\[([^,]*),([^,]*),(.*),([^,]*)\]")
 _MODIFICATION = re.compile(r"(?:([\d|]+|null)-)?([A-Za-z]+:.+)?")
 
 
 def recognise(source: Source) -> bool:
-    return "mztab" in source.head.lower() and _START.search(source.head) is not None
+    return "mtd" in source.head.lower() and _START.search(source.head) is not None
 
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
@@ -111,9 +113,13 @@ def _columns(batch: Batch, metadata: dict[str, str], masses: dict[str, str]) -> 
     unnamed = pc.and_(pc.equal(native, ""), pc.not_equal(own, "PSM_ID="))
     columns["spectrum"] = pc.if_else(unnamed, own, columns["spectrum"])
     columns["run"] = arrays.apply_distinct(run, lambda key: _run(key, metadata))
-    columns |= listed_modifications(
+    columns[PATH] = arrays.apply_distinct(run, lambda key: metadata.get(f"{key}-location", ""))
+    columns[POSSIBLE_RUN] = arrays.concatenate(columns["run"], pc.utf8_trim(run, "ms_run[]"), between="_")
+    columns["retention_time_sec"] = lenient_numbers(_text(batch, "retention_time"))
+    columns["observed_mz"] = lenient_numbers(_text(batch, "exp_mass_to_charge"))
+    columns |= with_listed(
         batch,
-        "sequence",
+        peptide_columns(batch, "sequence"),
         _text(batch, "modifications"),
         lambda cell, sites: _modifications(cell, sites, masses),
     )
@@ -130,7 +136,7 @@ def _columns(batch: Batch, metadata: dict[str, str], masses: dict[str, str]) -> 
         elif name.lower() == "opt_global_target_decoy":
             columns["is_decoy"] = true_or_null(pc.equal(batch.text(name), "decoy"))
         elif re.fullmatch(r"opt_global_(cv_\w+?:\d+_)?rank", name, re.I):
-            columns["rank"] = batch.integers(name)
+            columns[RANK] = batch.integers(name)
     return columns
 
 

@@ -16,6 +16,7 @@ from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
+from protsift.io.search.conversions import observed_mz
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
@@ -80,6 +81,12 @@ def _spell(written: str, marks: tuple[tuple[str, float], ...]) -> str:
     return mods.proforma(peptide, fixed + variable)
 
 
+def _observed_mz(batch: Batch) -> Floats | None:
+    if not (batch.has("Exp_Mass") and batch.has("Z")):
+        return None
+    return observed_mz(batch.numbers("Exp_Mass") - mods.PROTON, batch.integers("Z"))
+
+
 FORMAT = _WithSymbols(
     name="PAW peptide results",
     engine="PAW",
@@ -91,6 +98,7 @@ FORMAT = _WithSymbols(
     tryptic_termini="NTT",
     proteins="Accession",
     observed_mass="Exp_Mass",  # both are MH+, which changes an error in ppm by a thousandth of itself
+    observed_mz=_observed_mz,
     calculated_mass="Calc_Mass",
     scores=("NewDisc", "XCorr"),
     other_scores=("DeltaCN", "SpRank"),

@@ -6,6 +6,7 @@ shift that the search declares is preferred to a subtraction. MSFragger calls it
 """
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -14,8 +15,15 @@ import pyarrow.compute as pc
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.conversions import accession, checked_peptide, flank_columns, mass_columns
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.conversions import (
+    accession,
+    checked_peptide,
+    flank_columns,
+    lenient_numbers,
+    mass_columns,
+    observed_mz,
+)
+from protsift.io.search.hits import PATH, RANK, TITLED_RUN, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
@@ -25,6 +33,7 @@ from protsift.psms.scores import PREFERRED
 _PROPHETS = {"interprophet_result": "iProphet probability", "peptideprophet_result": "probability"}
 _FIELDS = (
     *("spectrum", "spectrumNativeID", "start_scan", "assumed_charge", "precursor_neutral_mass"),
+    *("retention_time_sec", "hit_rank"),
     *("peptide", "peptidoform", "proteins", "peptide_prev_aa", "peptide_next_aa", "calc_neutral_pep_mass"),
 )
 
@@ -33,7 +42,7 @@ _FIELDS = (
 class _Search:
     """One run's search."""
 
-    run: str
+    path: str  # Crux writes NA, and then only the titles name the run
     engine: str = "unknown"
     declared: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by site: total, shift
     fixed: dict[str, float] = field(default_factory=dict)
@@ -51,11 +60,11 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
             yield _hand_on(records, search)
         try:
             if name == "spectrum_query":
-                _query(element, search, records)
+                _query(element, search, records, settings)
             elif name == "search_summary":
                 _summary(element, search)
             else:
-                search = _Search(run_name(element.get("base_name", "")))
+                search = _Search(re.sub(r"^(NA|null)$", "", element.get("base_name", "")))
         except (KeyError, ValueError) as error:
             raise xml.damaged(source, element, error) from None
     if len(records):
@@ -78,7 +87,7 @@ def _summary(element: Element, search: _Search) -> None:
             search.fixed[site] = search.fixed.get(site, 0) + shift
 
 
-def _query(query: Element, search: _Search, records: Records) -> None:
+def _query(query: Element, search: _Search, records: Records, settings: Settings) -> None:
     hits = [(int(hit.get("hit_rank", 1)), hit) for hit in query.iter("{*}search_hit")]
     if not hits:
         return
@@ -90,12 +99,11 @@ def _query(query: Element, search: _Search, records: Records) -> None:
         get("start_scan"),
         get("assumed_charge"),
         get("precursor_neutral_mass"),
+        get("retention_time_sec"),
     )
-    best = min([rank for rank, _ in hits])
-    for rank, hit in hits:
-        if rank == best:
-            fields, scores = _hit(hit, search)
-            records.add(xml.line_of(query), spectrum + fields, scores)
+    for rank, hit in settings.wanted(hits):
+        fields, scores = _hit(hit, search)
+        records.add(xml.line_of(query), (*spectrum, rank, *fields), scores)
 
 
 def _hit(hit: Element, search: _Search) -> tuple[tuple[str | None, ...], dict[str, str]]:
@@ -167,7 +175,10 @@ def _hand_on(records: Records, search: _Search) -> Hits:
     columns["spectrum"] = pc.if_else(
         pc.or_(columns["scan"].is_valid(), pc.not_equal(native, "")), native, title
     )
-    columns["run"], columns["charge"] = search.run or titled["run"], batch.integers("assumed_charge")
+    columns |= {"run": run_name(search.path) or titled["run"], PATH: search.path, TITLED_RUN: titled["run"]}
+    columns |= {"charge": batch.integers("assumed_charge"), RANK: batch.integers("hit_rank")}
+    columns["observed_mz"] = observed_mz(batch.numbers("precursor_neutral_mass"), columns["charge"])
+    columns["retention_time_sec"] = lenient_numbers(batch.text("retention_time_sec"))
     return Hits(search.engine, columns, scores, PREFERRED)
 
 

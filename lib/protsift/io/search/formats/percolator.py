@@ -1,10 +1,12 @@
 """Percolator's tab-separated results.
 
-The proteins run to the end of the row. Targets and decoys come in separate files, and only a tag or
+The proteins take as many cells as they need, or are joined by commas.
+Targets and decoys come in separate files, and only a tag or
 `--decoy-psms` tells them apart. The id is usually run_scan_charge_rank.
 """
 
 from protsift.io.files.delimited import has_columns
+from protsift.io.search import accessions
 from protsift.io.search.table_format import TableFormat
 
 FORMAT = TableFormat(
@@ -16,8 +18,7 @@ FORMAT = TableFormat(
     psm_id="PSMId",
     run="filename",
     peptide="peptide",
-    proteins="proteinIds",
-    proteins_separated_by="\t",
+    proteins=lambda batch: accessions.from_tabs_or_commas(batch.text("proteinIds")),
     scores=("score",),
     q_value="q-value",
     pep="posterior_error_prob",

@@ -1,7 +1,8 @@
 """Percolator's input: a label, a scan and any number of features per hit.
 
 Row 2 may be `DefaultDirection`, a weight per feature. The proteins run to the end of the row. Charge is
-in the id, or spread over one column per value. MSFragger writes it behind the peptide as well.
+in the id, or spread over one column per value. MSFragger writes it behind the peptide as well. Sage writes
+a peak list's title as the scan. `ExpMass` may be neutral, MH+ or m/z, so it gives no `observed_mz`.
 """
 
 import re
@@ -14,21 +15,34 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats
+from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
-from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.psm_ids import runs_of_files, split_ids
+from protsift.io.search import accessions
+from protsift.io.search.formats import sage
+from protsift.io.search.hits import FORMER_RANK, Hits, Settings
+from protsift.io.search.psm_ids import run_columns, split_ids, stem_columns, title_columns
 from protsift.io.search.table_format import TableFormat
 from protsift.psms.scores import known_direction
 
 _IDS = ("SpecId", "PSMId")
 _FILES = ("FileName", "SpectraFile")
 _PROTEINS = ("Proteins", "proteinIds", "proteinId1", "Protein")
-_NO_FEATURES = {"label", "scannr", "expmass", "calcmass", "rt", "retentiontime", *map(fold, _FILES)}
+_NO_FEATURES = {
+    "label",
+    "scannr",
+    "expmass",
+    "calcmass",
+    "rt",
+    "retentiontime",
+    "posteriorerror",
+    *map(fold, _FILES),
+}
+_PEPTIDES = ("Peptide", "Peptides")
+_METAMORPHEUS = "TotalMatchingFragmentCount"  # it has a row for each precursor that it finds in a spectrum
 
 
 class _WithAnyFeatures(TableFormat):
@@ -44,9 +58,10 @@ class _WithAnyFeatures(TableFormat):
             batch = rows.filter(~holds_weights)
             batch.require_cells(len(header.names))
             hits = self.hits(batch, settings)
-            yield replace(
-                hits, preferred=features if len(features) == 1 else self.scores, directions=directions
-            )
+            if batch.has(_METAMORPHEUS):
+                hits.columns["chimeric"] = np.ones(len(batch), dtype=bool)
+            preferred = features if len(features) == 1 else self.scores
+            yield replace(hits, preferred=preferred, directions=directions, best_score_serves=True)
 
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
         return {name: batch.numbers(name) for name in _features(batch.header)}
@@ -56,20 +71,28 @@ class _WithAnyFeatures(TableFormat):
         ids = batch.text(*_IDS, batch.header.names[0])
         columns = split_ids(ids, settings.id_pattern)
         if batch.has("ScanNr") and not settings.id_pattern:
-            columns["scan"] = pc.coalesce(batch.integers("ScanNr"), columns["scan"])
-            columns["spectrum"] = pc.if_else(columns["scan"].is_valid(), "", ids)
+            columns |= _scan_columns(batch, ids, columns)
         if batch.has(*_FILES):
-            columns["run"] = runs_of_files(batch.text(*_FILES), columns["run"])
+            columns |= run_columns(batch.text(*_FILES), columns["run"])
         if batch.has("rank"):
-            columns["rank"] = pc.coalesce(columns["rank"], batch.integers("rank"))
+            columns[FORMER_RANK] = pc.coalesce(columns[FORMER_RANK], batch.integers("rank"))
         if columns["charge"].null_count:
             columns["charge"] = pc.coalesce(columns["charge"], _charge_among_features(batch))
         return columns
 
 
+def _scan_columns(batch: Batch, ids: Strings, from_ids: dict[str, Any]) -> dict[str, Any]:
+    if pc.any(pc.match_substring_regex(batch.text("ScanNr")[:100], r"[A-Za-z=].*\d.*\d|=\d")).as_py():
+        titled = title_columns(batch.text("ScanNr"))
+        return titled | {"run": pc.if_else(pc.equal(from_ids["run"], ""), titled["run"], from_ids["run"])}
+    scans = pc.coalesce(batch.integers("ScanNr"), from_ids["scan"])
+    columns = {"scan": scans, "spectrum": pc.if_else(scans.is_valid(), "", ids)}
+    return columns | (stem_columns(ids, scans) if from_ids["scan"].null_count == len(ids) > 0 else {})
+
+
 def _features(header: Header) -> list[str]:
     """Every column that has no other meaning."""
-    texts = (header.find(*_IDS) or 0, header.find("Peptide"), header.find(*_PROTEINS))
+    texts = (header.find(*_IDS) or 0, header.find(*_PEPTIDES), header.find(*_PROTEINS))
     return [
         name
         for place, name in enumerate(header.names)
@@ -106,17 +129,20 @@ def _is_decoy(batch: Batch) -> pa.Array:
 FORMAT = _WithAnyFeatures(
     name="Percolator input",
     engine="Percolator input",
-    known_by=has_columns("Label", "Peptide", any_of=("SpecId", "ScanNr")),
-    required=("Label", "Peptide"),
-    peptide="Peptide",
-    proteins=_PROTEINS,
-    proteins_separated_by="\t",
+    known_by=lambda cells: (
+        has_columns("Label", any_of=("SpecId", "ScanNr"))(cells) and has_columns(any_of=_PEPTIDES)(cells)
+    ),
+    peptide=_PEPTIDES,
+    proteins=lambda batch: accessions.from_tabs_or_commas(batch.text_or_empty(*_PROTEINS)),
     is_decoy=_is_decoy,
     observed_mass="ExpMass",
+    observed_mz=lambda batch: None,
     calculated_mass="CalcMass",
     hides_fixed_modifications=True,
     scores=(
         *("lnExpect", "log10_evalue", "lnSpecEValue", "lnEValue", "NegLog10CombinePValue", "NegLog10PValue"),
         *("TailorScore", "Xcorr", "hyperscore", "ln(hyperscore)", "AndromedaScore", "RawScore", "score"),
+        *("andromeda", _METAMORPHEUS, "spectral_angle"),
     ),
+    pep=sage.pep,
 )

@@ -1,16 +1,25 @@
 """Our own PSM table. Its `score` already points upwards, and unknown columns pass through."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pyarrow.compute as pc
 
+from protsift.core.account import warn
+from protsift.core.errors import InputError
+from protsift.core.names import fold
 from protsift.io.files import delimited
+from protsift.io.files.batch import Batch
 from protsift.io.files.source import Source
 from protsift.io.search.conversions import peptide_columns, require_ranges
 from protsift.io.search.hits import CodedFormat, Hits, Settings
-from protsift.psms.columns import COLUMNS, FEATURE, kind_of
+from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
 
 _OURS = ("peptidoform", "score_name", "is_contaminant", "engine", "is_decoy")
+_NOT_IN_FORMAT_1 = {
+    fold(name): COLUMNS[name]
+    for name in ("observed_mz", "retention_time_sec", "spectra_unknown", "chimeric", "intensity")
+}
 
 
 def recognise(source: Source) -> bool:
@@ -20,6 +29,7 @@ def recognise(source: Source) -> bool:
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
     header = delimited.require_header(source, "a PSM table", "run", "peptide", "proteins")
     for batch in delimited.batches(source, header):
+        batch = _with_words_renamed(batch)
         columns = batch.typed(COLUMNS, kind_of)
         if not pc.all(pc.match_substring_regex(columns["peptide"], "^[A-Z]+$"), min_count=0).as_py():
             parsed = peptide_columns(batch, "peptide")
@@ -38,6 +48,21 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         ):
             scores[settings.score] = batch.numbers(settings.score)
         yield Hits("", columns, scores)
+
+
+def _with_words_renamed(batch: Batch) -> Batch:
+    """A user's own column may have a name that means a number to us. If it holds words, it gets another."""
+    names = list(batch.header.names)
+    for place, name in enumerate(names):
+        if fold(name) in _NOT_IN_FORMAT_1 or name.startswith(CHANNEL):
+            try:
+                batch.of_kind(name, _NOT_IN_FORMAT_1.get(fold(name), "number"))
+            except InputError:
+                names[place] = f"own_{name}"
+                warn(
+                    f"{batch.source.name}: the column {name!r} holds text, so it is kept as {names[place]!r}."
+                )
+    return replace(batch, header=replace(batch.header, names=tuple(names)))
 
 
 FORMAT = CodedFormat("protsift PSM table", recognise, read)

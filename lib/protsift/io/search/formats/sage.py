@@ -1,15 +1,24 @@
 """Sage's results. Columns are renamed between versions, and `posterior_error` is a log10.
 
-`scannr` is the native id, or the title in a peak list. A `label` of -1 is a decoy.
+`scannr` is the native id, or the title in a peak list. A `label` of -1 is a decoy. The Parquet file has
+`is_decoy` instead, and the reporter ions as one list.
 """
+
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from protsift.arrays import Floats
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
-from protsift.io.search.table_format import TableFormat, converted
+from protsift.io.search.conversions import intensities
+from protsift.io.search.samples import columns_like
+from protsift.io.search.table_format import TableFormat, minutes
+from protsift.psms.columns import CHANNEL
 
+_MOST_CHANNELS = 64
 _looks_like_sage = has_columns(
     "scannr", any_of=("num_proteins", "sage_discriminant_score", "discriminant_score", "spectrum_q")
 )
@@ -21,25 +30,50 @@ def _is_sage_but_not_its_pin_file(cells: set[str]) -> bool:
 
 
 def _is_decoy(batch: Batch) -> pa.Array:
+    if batch.has("is_decoy"):
+        return batch.flags("is_decoy")
     label = batch.numbers("label")
     batch.require(np.isin(label, (1, -1)), "label", "1 for a target or -1 for a decoy")
     return pa.array(label < 0)
 
 
-FORMAT = TableFormat(
+class _WithReporters(TableFormat):
+    def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
+        lists = pc.split_pattern(
+            batch.text_or_empty("reporter_ion_intensity"), ";", max_splits=_MOST_CHANNELS
+        )
+        numbers = range(1, pc.max(pc.list_value_length(lists)).as_py() + 1 if len(lists) else 0)
+        listed = replace(
+            batch,
+            header=replace(batch.header, names=tuple(map(str, numbers))),
+            rows=lists.cast(batch.rows.type),
+        )
+        return super().intensity_columns(batch) | {
+            f"{CHANNEL}{n}": intensities(listed, str(n)) for n in numbers
+        }
+
+
+def pep(batch: Batch) -> Floats | None:
+    return 10 ** np.minimum(batch.numbers("posterior_error"), 0) if batch.has("posterior_error") else None
+
+
+FORMAT = _WithReporters(
     name="Sage results",
     engine="Sage",
     known_by=_is_sage_but_not_its_pin_file,
-    required=("scannr", "peptide", "proteins", "label"),
+    required=("scannr", "peptide", "proteins"),
     spectrum_title="scannr",
     run="filename",
     charge="charge",
     rank="rank",
+    retention_time_sec=minutes("rt"),
     peptide="peptide",
     proteins="proteins",
     is_decoy=_is_decoy,
     observed_mass="expmass",
     calculated_mass="calcmass",
+    intensity="ms1_intensity",
+    channels=lambda batch: columns_like(batch.header, r"tmt (\d+)"),
     scores=("sage_discriminant_score", "discriminant_score", "hyperscore"),
     other_scores=(
         *("delta_next", "delta_hyperscore", "delta_best", "poisson", "precursor_ppm", "delta_mass"),
@@ -48,5 +82,5 @@ FORMAT = TableFormat(
         *("scored_candidates", "peptide_len", "missed_cleavages", "semi_enzymatic"),
         *("spectrum_q", "spectrum_fdr", "q_value"),
     ),
-    pep=converted("posterior_error", lambda log10: 10 ** np.minimum(log10, 0)),
+    pep=pep,
 )

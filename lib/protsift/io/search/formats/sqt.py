@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from protsift import arrays
 from protsift.core.errors import shorten
 from protsift.io.files.source import Source
-from protsift.io.search.conversions import accession, mass_error_ppm, peptide_columns
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.conversions import accession, mass_error_ppm, observed_mz, peptide_columns
+from protsift.io.search.hits import RANK, CodedFormat, Hits, Settings
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms import notation
@@ -108,13 +108,15 @@ def _fixed(site: str, written: str) -> float:
 def _hand_on(records: Records, search: _Search) -> Hits:
     batch, scores = records.take()
     columns = peptide_columns(batch, "peptide", search.symbols) | {"proteins": batch.text("L")}
-    columns |= {name: batch.integers(name) for name in ("scan", "charge", "rank")}
+    columns |= {name: batch.integers(name) for name in ("scan", "charge")}
+    columns[RANK] = batch.integers("rank")
     if search.fixed:
         columns["peptidoform"] = arrays.apply_distinct(
             columns["peptidoform"], lambda form: notation.with_fixed(form, search.fixed)
         )
     observed, calculated = (batch.numbers(name) - mods.PROTON for name in ("mass", "calculated"))
     columns["mass_error_ppm"] = mass_error_ppm(observed, calculated)
+    columns["observed_mz"] = observed_mz(observed, columns["charge"])
     return Hits(search.engine, columns, scores, ["XCorr"])
 
 

@@ -18,8 +18,15 @@ from protsift.io.files import xml
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
-from protsift.io.search.conversions import accession, checked_peptide, flank_columns, mass_error_ppm
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.conversions import (
+    accession,
+    checked_peptide,
+    flank_columns,
+    lenient_numbers,
+    mass_error_ppm,
+    observed_mz,
+)
+from protsift.io.search.hits import PATH, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
@@ -32,6 +39,7 @@ _OTHER_CHARGE = 100_000_000  # added to the id of a spectrum that is tried with 
 @dataclass
 class _Model:
     spectrum: tuple[str, str | None, str | None]  # id, charge, MH+
+    seconds: str
     title: str = ""
     protein: str = ""
     domains: list[tuple[int, tuple[str | None, ...], dict[str, str]]] = field(default_factory=list)
@@ -42,7 +50,19 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    fields = ("id", "z", "mh", "title", "peptide", "peptidoform", "proteins", "pre", "post", "calculated")
+    fields = (
+        "id",
+        "z",
+        "mh",
+        "title",
+        "rt",
+        "peptide",
+        "peptidoform",
+        "proteins",
+        "pre",
+        "post",
+        "calculated",
+    )
     records, path, model, groups = Records(source, *fields), "", None, 0
     for element in xml.elements(source, ("note", "domain"), opening=("bioml", "group", "protein")):
         name, label = xml.local_name(element), element.get("label", "")
@@ -53,7 +73,11 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
                 _close(model, records)
                 groups += 1
                 spectrum = (element.get("id", ""), element.get("z"), element.get("mh"))
-                model = _Model(spectrum) if element.get("type") == "model" else None
+                model = (
+                    _Model(spectrum, element.get("rt", "").removeprefix("PT"))
+                    if element.get("type") == "model"
+                    else None
+                )
             elif model is None:
                 path = path or (element.text or "" if label == "spectrum, path" else "")
             else:
@@ -70,6 +94,8 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         columns["charge"] = batch.integers("z")
         observed, calculated = (batch.numbers(name) - mods.PROTON for name in ("mh", "calculated"))
         columns["mass_error_ppm"] = mass_error_ppm(observed, calculated)
+        columns["observed_mz"] = observed_mz(observed, columns["charge"])
+        columns |= {"retention_time_sec": lenient_numbers(batch.text("rt")), PATH: path}
         yield Hits("X!Tandem", columns, scores, ("expect", "hyperscore"))
 
 
@@ -83,6 +109,7 @@ def _add(model: _Model, element: Element, decoy_tag: str) -> None:
         if xml.local_name(parent) == "protein":
             model.protein = _protein(element.text or "", decoy_tag) or model.protein
         else:
+            model.seconds = "".join(re.findall(r"RTINSECONDS=(\S*)", element.text or "")[:1]) or model.seconds
             model.title = re.sub(r"\s*RTINSECONDS=\S*", "", element.text or "").strip()
 
 
@@ -107,7 +134,7 @@ def _domain(domain: Element, protein: str) -> tuple[int, tuple[str | None, ...],
 def _close(model: _Model | None, records: Records) -> None:
     for line, fields, scores in model.domains if model else ():
         assert model is not None
-        records.add(line, (*model.spectrum, model.title, *fields), scores)
+        records.add(line, (*model.spectrum, model.title, model.seconds, *fields), scores)
 
 
 def _spectra(batch: Batch, run: str) -> dict[str, pa.Array | str]:

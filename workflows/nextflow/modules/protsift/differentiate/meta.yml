@@ -14,7 +14,7 @@ input:
       description: "A table of protein groups or clusters, such as parsimony writes. [] for none."
   - counts:
       type: file
-      description: "In place of PSMs and groups: a table with the column group, and a column of counts per sample. [] for none."
+      description: "In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out. [] for none."
   - design:
       type: file
       description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."

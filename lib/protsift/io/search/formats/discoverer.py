@@ -1,0 +1,104 @@
+"""Proteome Discoverer's table of PSMs.
+
+Its headers come plain (`m/z [Da]`), R-friendly (`mz in Da`) or mangled by R (`m.z..Da.`). `# Proteins` is a
+count. Lower case marks a modified residue, and `Modifications` says how. High confidence means that a PSM
+passed the workflow's filter. There are no decoys.
+"""
+
+import re
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift import arrays
+from protsift.arrays import Strings
+from protsift.io.files.batch import Batch
+from protsift.io.files.delimited import has_columns
+from protsift.io.search.samples import columns_like
+from protsift.io.search.table_format import TableFormat, converted, minutes
+from protsift.psms import modifications as mods
+from protsift.psms.lower_case import UNNAMED
+from protsift.psms.runs import run_names
+
+SEQUENCES = ("Annotated Sequence", "Sequence")
+PROTEINS = ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions")
+_TYPICAL = (
+    *("Annotated Sequence", "Master Protein Accessions", "Protein Group Accessions", "PSM Ambiguity"),
+    *("Quan Info", "Identifying Node", "Number of Protein Groups", "X..Protein.Groups"),
+)
+PEPS = ("PEP", "Percolator PEP", "Qvality PEP")
+Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
+ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
+_MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)
+
+
+def is_discoverers(cells: set[str]) -> bool:
+    return has_columns(any_of=SEQUENCES)(cells) and has_columns(any_of=_TYPICAL)(cells)
+
+
+def with_marks(sequences: Strings) -> Strings:
+    """Lower case is always a residue here, also an n in front."""
+    marked = pc.utf8_upper(pc.replace_substring_regex(sequences, "[a-z]", r"\0~"))
+    return pc.replace_substring(marked, "~", f"[{UNNAMED}]")
+
+
+def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+    """`N-Term(TMT6plex); K8(Label:13C(6))`. `X5(L)` is the residue that the engine took for an X."""
+    for item in cell.split(";"):
+        found = _MODIFICATION.fullmatch(item.strip())
+        if not found:
+            raise ValueError(f"{item!r} is no modification")
+        end, _, number, name = found.groups()
+        position = {"N": 0, "C": len(sites) - 1}[end.upper()] if end else int(number or mods.ANYWHERE)
+        if name not in mods.RESIDUE_MASS:
+            yield position, mods.written(name, mods.site_at(sites, position))
+
+
+def proteins(batch: Batch) -> Strings | None:
+    """For each row, the first of the lists that it has."""
+    lists = [batch.text(name) for name in PROTEINS if batch.has(name)]
+    filled = (pc.if_else(pc.is_in(cells, arrays.strings(["", "NA"])), None, cells) for cells in lists)
+    return arrays.strings(pc.coalesce(*filled)) if lists else None
+
+
+def is_accepted(batch: Batch) -> pa.Array:
+    """Of the PSMs of one spectrum that it could not tell apart, it has rejected all but one."""
+    confidence = pc.utf8_lower(batch.text_or_empty("Confidence", "Confidence Level"))
+    is_rejected = pc.equal(pc.utf8_lower(batch.text_or_empty("PSM Ambiguity")), "rejected")
+    return pc.invert(pc.or_(is_rejected, pc.is_in(confidence, arrays.strings(["medium", "middle", "low"]))))
+
+
+def _numbered_runs(batch: Batch) -> Strings | None:
+    """Files of one name in different folders have different ids."""
+    if not (batch.has("Spectrum File") and batch.has("File ID")):
+        return None
+    return arrays.concatenate(run_names(batch.text("Spectrum File")), batch.text("File ID"), between="_")
+
+
+FORMAT = TableFormat(
+    name="Proteome Discoverer PSMs",
+    engine="Proteome Discoverer",
+    known_by=is_discoverers,
+    accepted=is_accepted,
+    run=("Spectrum File", "File ID"),
+    titled_run=_numbered_runs,
+    scan="First Scan",
+    charge="Charge",
+    rank="Rank",
+    retention_time_sec=minutes("RT [min]", "RT in min"),
+    peptide=SEQUENCES,
+    respell_peptides=with_marks,
+    modifications=("Modifications", modifications),
+    proteins=proteins,
+    in_a_contaminant="Contaminant",
+    observed_mz=("m/z [Da]", "mz in Da"),
+    mass_error_ppm=("DeltaM [ppm]", "Delta M in ppm", "ΔM [ppm]", "Delta Mass [PPM]"),
+    calculated_mass=converted(("Theo. MH+ [Da]", "Theo MHplus in Da"), lambda mass: mass - mods.PROTON),
+    intensity=("Precursor Abundance", "Precursor Area", "Area"),
+    channels=lambda batch: columns_like(batch.header, r"Abundance (1\d\d[NCD]*)", r"X?(1[123]\d[NCD]*)"),
+    scores=(*PEPS, *ENGINE_SCORES, *Q_VALUES),
+    other_scores=("Expectation Value", "DeltaScore", "DeltaCn"),
+    q_value=Q_VALUES,
+    pep=PEPS,
+)

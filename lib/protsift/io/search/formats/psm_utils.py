@@ -1,0 +1,49 @@
+"""The table of psm_utils, which MS2Rescore writes too, as text or Parquet.
+
+The peptidoform is ProForma with the charge behind a slash. `protein_list` is written as in Python, perhaps
+with descriptions. `retention_time` keeps the unit of the file that was converted, so it passes through.
+"""
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from protsift.io.files.batch import Batch
+from protsift.io.files.delimited import has_columns
+from protsift.io.search import accessions
+from protsift.io.search.conversions import whole_numbers
+from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.table_format import TableFormat
+
+
+class _FromAnyEngine(TableFormat):
+    def hits(self, batch: Batch, settings: Settings) -> Hits:
+        hits = super().hits(batch, settings)
+        source = batch.text_or_empty("source")
+        hits.columns["engine"] = pc.if_else(pc.equal(source, ""), hits.engine, source)
+        if batch.has("retention_time"):
+            hits.columns["retention_time"] = batch.text("retention_time")
+        return hits
+
+
+def _charge(batch: Batch) -> pa.Array:
+    found = pc.extract_regex(batch.text("peptidoform"), r"/(?P<charge>\d+)$")
+    return whole_numbers(pc.struct_field(found, "charge"))
+
+
+FORMAT = _FromAnyEngine(
+    name="psm_utils table",
+    engine="psm_utils",
+    known_by=has_columns("peptidoform", "spectrum_id", any_of=("protein_list", "collection", "qvalue")),
+    required=("peptidoform", "spectrum_id"),
+    spectrum_title="spectrum_id",
+    run="run",
+    charge=_charge,
+    rank="rank",
+    peptide="peptidoform",
+    proteins=lambda batch: accessions.from_python(batch.text_or_empty("protein_list")),
+    is_decoy="is_decoy",
+    observed_mz="precursor_mz",
+    scores=("score",),
+    q_value="qvalue",
+    pep="pep",
+)
