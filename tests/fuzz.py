@@ -15,9 +15,10 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from samples import SEARCHES, TABLES
+from samples import DIANN, SAGE, SEARCHES, SEQUENCES, TABLES, UNKNOWN_TABLES, parquet
 
-SEEDS = {name: text.encode() for name, text in (SEARCHES | TABLES).items()}
+SEEDS = {name: text.encode() for name, text in (SEARCHES | TABLES | UNKNOWN_TABLES | SEQUENCES).items()}
+SEEDS |= {"diann.parquet": parquet(DIANN, compression=None), "sage.parquet": parquet(SAGE)}
 _WORD = re.compile(rb'[^\t\n "<>=]+')
 _STRAY = [
     *(
@@ -64,17 +65,21 @@ def mutate(data, rng):
 def check(data, path):
     """Whether the file was read. Anything but an InputError of one line that names it is a fault."""
     from protsift.core.errors import InputError
-    from protsift.io import read_counts, read_design, read_groups, read_psms
+    from protsift.io import read_counts, read_design, read_fasta, read_groups, read_psms
     from protsift.io.files.writer import write_rows
+    from protsift.io.sequences.reader import read_records
 
     path.write_bytes(data)
     readers = [lambda file: read_psms([file])]
     if re.search(rb"(?i)group\b|condition|data file", data[:400]):
         readers += [read_groups, read_counts, read_design]
+    if re.match(rb"\s*[>#;]|ID   ", data):
+        readers += [lambda file: list(read_fasta([file])), lambda file: list(read_records(file, "own"))]
     read = False
     for reader in readers:
         try:
-            write_rows(reader(path), io.BytesIO())
+            if not isinstance(result := reader(path), list):
+                write_rows(result, io.BytesIO())
             read = True
         except InputError as error:
             message = str(error)
@@ -87,7 +92,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["protsift"]):
-        from protsift.io import read_groups, read_psms  # noqa: F401  (a reader is loaded only when named)
+        from protsift.io import read_fasta, read_groups, read_psms  # noqa: F401  (a reader is loaded only when named)
 
     def either(data, most, seed):
         rng = random.Random(seed)

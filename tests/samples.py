@@ -4,6 +4,10 @@ Run r1. Scan 10 is acetyl-SAM(ox)PLC(cam)K of P1 and P2, at charge 2, 863.3881 D
 ranks, a decoy is second. Scan 11 is the decoy PEPTIDER of DECOY_P3, at charge 3, 955.4611 Da.
 """
 
+import io
+
+import pandas as pd
+
 FORM = "[+42.0106]-SAM[+15.9949]PLC[+57.0215]K"
 
 
@@ -248,6 +252,166 @@ PSM_TABLE = table(
     "r1 | 11 | 3 | PEPTIDER | PEPTIDER | DECOY_P3 | true | e | s | 1.5 | Müller",
 )
 
+MSGF = table(
+    "#SpecFile | SpecID | ScanNum | ScanTime(Min) | Precursor | Charge | Peptide | Protein | SpecEValue | "
+    "QValue",
+    "r1.mzML | index=0 | 10 | 2.5 | 432.7013 | 2 | +42.011SAM+15.995PLC+57.021K"
+    " | P1(pre=K,post=A);P2(pre=K,post=-) | 1.0E-3 | 0.0",
+    "r1.mzML | index=1 | 11 | 3 | 319.4943 | 3 | PEPTIDER | DECOY_P3(pre=K,post=-) | 0.1 | 0.5",
+)
+
+MSFRAGGER = table(
+    "scannum | precursor_neutral_mass | retention_time | charge | hit_rank | peptide | proteins"
+    " | modification_info | hyperscore | expectscore",
+    "10 | 863.3881 | 2.5 | 2 | 1 | SAMPLCK | P1 one; and more;P2 two"
+    " | N-term(42.0106), 3M(15.9949), 6C(57.02146) | 40 | 1.0e-03",
+    "10 | 863.3881 | 2.5 | 2 | 2 | AAAAK | DECOY_P9 | | 10 | 5",
+    "11 | 955.4611 | 3 | 3 | 1 | PEPTIDER | DECOY_P3 | | 20 | 0.1",
+)
+
+DISCOVERER = table(
+    "Confidence | Annotated Sequence | Modifications | # Proteins | Master Protein Accessions"
+    " | Protein Accessions | Charge | Rank | m/z [Da] | RT [min] | First Scan | Spectrum File | File ID"
+    " | Abundance: 126 | Abundance: 127N | XCorr | Percolator PEP",
+    "High | [KR].sAmPLcK.[A] | N-Term(Prot)(Acetyl); M3(Oxidation); C6(Carbamidomethyl) | 2 | P1 | P1; P2"
+    " | 2 | 1 | 432.7013 | 2.5 | 10 | r1.raw | F1 | 100.5 | 200 | 3.5 | 0.001",
+    "High | [K].PEPTIDER.[-] | | 1 | DECOY_P3 | | 3 | 1 | 319.4943 | 3 | 11 | r1.raw | F1 | | 5 | 1.5 | 0.1",
+)
+
+PEPTIDESHAKER = table(
+    "| Protein(s) | Sequence | Position | Variable Modifications | Fixed Modifications | Spectrum File"
+    " | Spectrum Title | RT | m/z | Identification Charge | Confidence [%] | Validation",
+    "1 | P1, P2 | SAMPLCK | 21; 101 | Acetylation of protein N-term(1), Oxidation of M(3)"
+    " | Carbamidomethylation of C(6) | r1.mgf | r1.10.10.2 | 150 | 432.7013 | 2+ | 99 | Confident",
+    "2 | DECOY_P3 | PEPTIDER | 1 | | | r1.mgf | r1.11.11.3 | 180 | 319.4943 | 3+ | 80 | Not Validated",
+)
+
+METAMORPHEUS = table(
+    "File Name | Scan Number | Scan Retention Time | Precursor Charge | Precursor MZ | Score | Full Sequence"
+    " | Protein Accession | Decoy/Contaminant/Target | QValue",
+    "r1 | 10 | 2.5 | 2.00000 | 432.7013 | 3.5 | [Common Biological:Acetylation on X]SAM[Common Variable:"
+    "Oxidation on M]PLC[Common Fixed:Carbamidomethyl on C]K | P1|P2 | T | 0",
+    "r1 | 11 | 3 | 3.00000 | 319.4943 | 1.5 | PEPTIDER | DECOY_P3 | D | 0.5",
+)
+
+PEAKS = table(
+    "Peptide | -10lgP | m/z | Z | RT | Area | Scan | Source File | Accession",
+    "S(+42.01)AM(+15.99)PLC(+57.02)K | 90 | 432.7013 | 2 | 2.5 | 1.5E3 | F1:10 | r1.raw | P1:P2",
+    "PEPTIDER | 30 | 319.4943 | 3 | 3 | 0 | F1:11 | r1.raw | DECOY_P3",
+)
+
+_MASCOT_HIT = (
+    "10 | 1 | 432.7013 | 2 | 90 | SAMPLCK | Acetyl (N-term); Oxidation (M) | 2.0010000.0 | r1.10.10.2"
+)
+MASCOT = table(
+    "Header | --------",
+    "Peak list data path | /data/peaks.mgf",
+    *["Another setting | 1"] * 50,
+    "Fixed modifications | --------",
+    "Identifier | Name | Delta",
+    "1 | Carbamidomethyl (C) | 57.021464",
+    "Variable modifications | --------",
+    "1 | Oxidation (M) | 15.994915 | 0",
+    "2 | Acetyl (N-term) | 42.010565",
+    "Protein hits | --------",
+    "prot_hit_num | prot_acc | pep_query | pep_rank | pep_exp_mz | pep_exp_z | pep_score | pep_seq"
+    " | pep_var_mod | pep_var_mod_pos | pep_scan_title",
+    f"1 | P1 | {_MASCOT_HIT} | emPAI | 0.5",
+    "1 | | 12 | 2 | 400 | 2 | 9 | AAAAK | | | r1.12.12.2",
+    f"2 | P2 | {_MASCOT_HIT}",
+    "3 | DECOY_P3 | 11 | 1 | 319.4943 | 3 | 30 | PEPTIDER | | | r1.11.11.3",
+)
+
+PSM_UTILS = table(
+    "peptidoform | spectrum_id | run | is_decoy | score | precursor_mz | protein_list | source",
+    "<[Carbamidomethyl]@C>[Acetyl]-SAM[UNIMOD:35]PLCK/2 | scan=10 | r1 | False | 3.5 | 432.7013"
+    """ | ['P1 one, two', "P2 5'-end"] | sage""",
+    "PEPTIDER/3 | scan=11 | r1 | True | 1.5 | 319.4943 | ['DECOY_P3'] | sage",
+)
+
+PERCOLATOR_XML = """<?xml version="1.0" encoding="UTF-8"?>
+<percolator_output xmlns="http://per-colator.com/percolator_out/15"
+ xmlns:p="http://per-colator.com/percolator_out/15"><psms>
+<psm p:psm_id="r1_10_2_1" p:decoy="false"><svm_score>3.5</svm_score><q_value>1e-3</q_value><pep>2e-3</pep>
+<peptide_seq n="K" c="A" seq="[UNIMOD:1]SAM[UNIMOD:35]PLC[UNIMOD:4]K"/>
+<protein_id>P1</protein_id><protein_id>P2</protein_id></psm>
+<psm p:psm_id="r1_11_3_1" p:decoy="true"><svm_score>1.5</svm_score><q_value>0.5</q_value><pep>0.9</pep>
+<peptide_seq seq="PEPTIDER"/><protein_id>DECOY_P3</protein_id></psm>
+</psms><peptides><peptide p:peptide_id="AAAAK"><svm_score>9</svm_score>
+<psm_ids><psm_id>r1_10_2_1</psm_id></psm_ids></peptide></peptides></percolator_output>
+"""
+
+EVIDENCE = table(
+    "Sequence | Modified sequence | Proteins | Leading proteins | Type | Raw file | Charge | m/z | Mass"
+    " | Retention time | MS/MS count | MS/MS scan number | Score | Intensity | Reverse | id",
+    "SAMPLCK | _(ac)SAM(ox)PLCK_ | P1;P2 | P1 | MULTI-MSMS | r1 | 2 | 432.7013 | 863.3881 | 2.5 | 3 | 10 | 90"
+    " | 1500 | | 0",
+    "PEPTIDER | _PEPTIDER_ | | DECOY_P3 | MSMS | r1 | 3 | 319.4943 | 955.4611 | 3 | 1 | 11 | 30 | | + | 1",
+)
+
+# The formats below have no spectra. The first peptide has an intensity of 1500.
+MAXQUANT_PEPTIDES = table(
+    "Sequence | Mass | Proteins | Leading razor protein | Score | Identification type r1 | Experiment r1"
+    " | Intensity | Intensity r1 | Reverse | MS/MS Count",
+    "SAMPLCK | 805.3826 | P1;P2 | P1 | 90 | By MS/MS | 2 | 1500 | 1500 | | 7",
+    "PEPTIDER | 955.4611 | | DECOY_P3 | 30 | By MS/MS | 1 | 0 | 0 | + | 1",
+)
+
+FRAGPIPE_IONS = table(
+    "Peptide Sequence | Modified Sequence | Charge | Assigned Modifications | Protein | Mapped Proteins"
+    " | r1 Spectral Count | r1 Intensity | r1 MaxLFQ Intensity | r1 Match Type",
+    "SAMPLCK | n[43]SAM[147]PLCK | 2 | N-term(42.0106),3M(15.9949),6C(57.0215) | P1 | P2 | 3 | 1500 | 9 | "
+    "MS/MS",
+    "PEPTIDER | PEPTIDER | 3 | | DECOY_P3 | | 1 | 0.0 | 0 | MS/MS",
+)
+
+DISCOVERER_PEPTIDES = table(
+    "Confidence | Annotated Sequence | Modifications | # Proteins | # PSMs | Master Protein Accessions"
+    " | Abundances (Scaled): F1: Sample | Abundance: F1: Sample | Found in Sample: [S1] F1: Sample"
+    " | XCorr (by Search Engine): Sequest HT",
+    "High | [K].SAMPLCK.[A] | 1xAcetyl [N-Term]; 1xCarbamidomethyl [C6]; 1xOxidation [M3(99.5)] | 2 | 7"
+    " | P1; P2 | 100 | 1500 | High | 3.5",
+    "High | [K].PEPTIDER.[-] | | 1 | 1 | DECOY_P3 | | | High | 1.5",
+)
+
+SAGE_LFQ = table(
+    "peptide | charge | proteins | q_value | score | spectral_angle | r1.mzML.gz",
+    f"{FORM} | 2 | P1;P2 | 0.001 | 0.9 | 0.9 | 1500",
+    "PEPTIDER | 3 | DECOY_P3 | 0.1 | 0.5 | 0.5 | 20",
+)
+
+DIANN = table(
+    "File.Name | Run | Protein.Group | Protein.Ids | Modified.Sequence | Precursor.Charge | Q.Value | PEP"
+    " | Precursor.Quantity | Precursor.Normalised | RT",
+    "D:/a/r1.raw | r1 | P1 | P1;P2 | (UniMod:1)SAM(UniMod:35)PLC(UniMod:4)K | 2 | 0.0005 | 0.001 | 9 | "
+    "1500 | 2.5",
+    "D:/a/r1.raw | r1 | DECOY_P3 | | PEPTIDER | 3 | 0.009 | 0.1 | 9 | 20 | 3",
+)
+
+_PRECURSOR = (
+    "r1 | P1;P2 | _[Acetyl (Protein N-term)]SAM[Oxidation (M)]PLC[+C2+H3+N+O]K_.2 | 0.001 | 2.5 | 1500"
+)
+SPECTRONAUT = table(
+    "R.FileName | PG.ProteinAccessions | EG.PrecursorId | EG.Qvalue | EG.ApexRT | FG.Quantity | F.FrgIon",
+    f"{_PRECURSOR} | y4",
+    f"{_PRECURSOR} | y5",
+    "r1 | DECOY_P3 | _PEPTIDER_.3 | 0.1 | 3 | 20 | y4",
+)
+
+SKYLINE = table(
+    "FileName | ProteinName | PrecursorCharge | ModifiedSequence | TotalArea | DetectionQValue | "
+    "BestRetentionTime",
+    "r1.raw | 2/P1/P2 | 2 | S[+42]AM[+16]PLC[+57]K | 1500 | 0.001 | 2.5",
+    "r1.raw | 1/P4 | 2 | AAAAK | #N/A | #N/A | #N/A",
+    "r1.raw | DECOY_1/P3 | 3 | PEPTIDER | 20 | 0.1 | 3",
+)
+
+WITHOUT_SPECTRA = {
+    **{"maxquant_peptides": MAXQUANT_PEPTIDES, "fragpipe_peptides": FRAGPIPE_IONS, "sage_lfq": SAGE_LFQ},
+    **{"discoverer_peptides": DISCOVERER_PEPTIDES, "diann": DIANN, "spectronaut": SPECTRONAUT},
+    "skyline": SKYLINE,
+}
+
 # By the name of the module that reads it.
 SEARCHES = {
     **{
@@ -261,6 +425,10 @@ SEARCHES = {
     **{"pin": PIN, "percolator": PERCOLATOR, "mokapot": MOKAPOT, "comet": COMET, "crux": CRUX, "sage": SAGE},
     **{"fragpipe": FRAGPIPE, "maxquant": MAXQUANT, "dtaselect": DTASELECT, "paw": PAW},
     **{"peptide_table": PEPTIDES, "psm_table": PSM_TABLE},
+    **{"msgf": MSGF, "msfragger": MSFRAGGER, "discoverer": DISCOVERER, "peptideshaker": PEPTIDESHAKER},
+    **{"metamorpheus": METAMORPHEUS, "peaks": PEAKS, "mascot": MASCOT, "psm_utils": PSM_UTILS},
+    **{"percolator_xml": PERCOLATOR_XML, "maxquant_evidence": EVIDENCE},
+    **WITHOUT_SPECTRA,
 }
 
 GROUPS = table(
@@ -282,3 +450,29 @@ SDRF = table(
     "tumour",
 )
 TABLES = {"groups": GROUPS, "counts": COUNTS, "design": DESIGN, "sdrf": SDRF}
+
+UNKNOWN_TABLES = {
+    "long": table(
+        "Run | Sequence | Modified Seq | Protein IDs | Target/Decoy | Mods | Ion score",
+        "a | SAMPLCK | SAmPLcK | P12345|Q12345 | T | ox | 30",
+        "b | PEPTIDER | PEPTIDER | P54321 | D | | 9",
+    ),
+    "wide": table(
+        "Sequence | Protein | Intensity a | Intensity b", "SAMPLCK | P1 | 1500 | 0", "PEPTIDER | P2 | 5 | 7"
+    ),
+}
+SEQUENCES = {
+    "fasta": ">sp|P1|ONE_HUMAN One OS=Homo sapiens GN=ONE\nMKSAMPLCK\nAAAR*\n\n"
+    ">NP_1.1 two\x01XP_2.1 three\nmpeptider\n",
+    "peff": "# PEFF 1.0\n# //\n# DbName=own\n# Prefix=nxp\n# //\n"
+    ">nxp:NX_P1 \\PName=One \\GName=ONE \\VariantSimple=(3|A)(5|*)\nMKSAMPLCK\n",
+}
+
+
+def parquet(text, **options):
+    """A table as Parquet, with the types that pandas finds."""
+    stream = io.BytesIO()
+    pd.read_csv(io.StringIO(text), sep="\t", keep_default_na=False, na_values=[""]).to_parquet(
+        stream, **options
+    )
+    return stream.getvalue()

@@ -57,3 +57,9 @@ def test_agrees_with_a_plain_search(seed, monkeypatch):
         for one in peptides
     ]
     assert list(result["proteins"]) == expected
+
+
+def test_accessions_that_differ_only_after_a_semicolon_are_refused():
+    entries = [Entry("contig7;orf1", "MKAAAEDK"), Entry("contig7;orf2", "MKDDDEFK")]
+    with pytest.raises(InputError, match=r"contig7;orf1, contig7;orf2 differ only after a semicolon"):
+        map_peptides(hits(("AAAEDK", "", 1), ("DDDEFK", "", 1)), entries)

@@ -40,3 +40,23 @@ def test_with_one_score_there_is_nothing_to_learn(psms, caplog):
     plain = psms.drop(columns=["feature_1", "feature_2", "feature_3"])
     pd.testing.assert_frame_equal(learn_scores(plain), plain)
     assert "No score is learned" in caplog.text
+
+
+@pytest.mark.parametrize("share", [1, 0.5])
+@pytest.mark.parametrize("side", [True, False])
+def test_a_feature_that_tells_the_two_searches_apart_is_left_out(side, share, caplog):
+    study = simulate.make_study(simulate.Plan(spectra=1500))
+    psms = simulate.search(study, simulate.Engine(separation=3, features=3))
+    rng = np.random.default_rng(1)
+    marked = (psms["is_decoy"] == side) & (rng.random(len(psms)) < share)
+    leaky = psms.assign(feature_leak=rng.normal(size=len(psms)) + 5 * marked)
+    assert list(learn_scores(leaky)["score"]) == list(learn_scores(psms)["score"])
+    assert caplog.text.count("would come out too low") == 1
+    assert "too low: leak." in caplog.text
+
+
+def test_features_that_give_decoys_away_only_together(psms, caplog):
+    noise = np.random.default_rng(1).normal(size=len(psms)) * 10
+    leaky = psms.assign(feature_a=noise, feature_b=noise + psms["is_decoy"])
+    assert passing(learn_scores(leaky)) == passing(psms)
+    assert "Together, the features" in caplog.text

@@ -16,7 +16,7 @@ from protsift.io.files import source, xml
 from protsift.io.files.writer import write_rows
 from protsift.io.search import formats, records
 from protsift.io.search.table_format import TableFormat
-from samples import FORM, SEARCHES
+from samples import FORM, SEARCHES, WITHOUT_SPECTRA, parquet
 
 SCORES = {
     **dict.fromkeys(["pepxml", "tandem", "idxml"], ("-log10(expect)", 3, 1)),
@@ -35,7 +35,37 @@ SCORES = {
     "paw": ("NewDisc", 5.5, 0.5),
     "peptide_table": ("score", 3.5, 1.5),
     "psm_table": ("s", 3.5, 1.5),
+    "msgf": ("-log10(SpecEValue)", 3, 1),
+    "msfragger": ("-log10(expectscore)", 3, 1),
+    "discoverer": ("-log10(Percolator PEP)", 3, 1),
+    "peptideshaker": ("Confidence [%]", 99, 80),
+    "metamorpheus": ("Score", 3.5, 1.5),
+    "peaks": ("-10lgP", 90, 30),
+    "mascot": ("pep_score", 90, 30),
+    "psm_utils": ("score", 3.5, 1.5),
+    "percolator_xml": ("svm_score", 3.5, 1.5),
+    "maxquant_evidence": ("Score", 90, 30),
+    "maxquant_peptides": ("Score", 90, 30),
+    "fragpipe_peptides": ("", math.nan, math.nan),
+    "discoverer_peptides": ("XCorr", 3.5, 1.5),
+    "sage_lfq": ("-log10(q_value)", 3, 1),
+    "diann": ("-log10(PEP)", 3, 1),
+    "spectronaut": ("-log10(EG.Qvalue)", 3, 1),
+    "skyline": ("-log10(Detection Q Value)", 3, 1),
 }
+FILTERED = (
+    *(
+        "fragpipe",
+        "fragpipe_peptides",
+        "maxquant",
+        "maxquant_evidence",
+        "maxquant_peptides",
+        "dtaselect",
+        "paw",
+    ),
+    *("discoverer", "discoverer_peptides", "peptideshaker", "peaks"),
+)
+XML = ["pepxml", "mzidentml", "tandem", "idxml", "percolator_xml"]
 every_format = pytest.mark.parametrize("name", SEARCHES)
 TABLES = [name for name in SEARCHES if isinstance(getattr(formats, name).FORMAT, TableFormat)]
 
@@ -52,7 +82,7 @@ def test_each_format_has_a_sample_and_knows_it(save):
     assert set(found) == set(formats.FORMATS)
 
 
-@every_format
+@pytest.mark.parametrize("name", [name for name in SEARCHES if name not in WITHOUT_SPECTRA])
 def test_all_give_the_same_psms(name, load, caplog):
     psms = load(SEARCHES[name])
     assert psms[
@@ -63,8 +93,84 @@ def test_all_give_the_same_psms(name, load, caplog):
     ]
     assert set(psms["score_name"]) == {SCORES[name][0]}
     assert psms["score"].tolist() == pytest.approx(SCORES[name][1:])
-    assert ("prefiltered" in psms) == (name in ("fragpipe", "maxquant", "dtaselect", "paw"))
+    assert ("prefiltered" in psms) == (name in FILTERED)
     assert not caplog.records
+
+
+@pytest.mark.parametrize("name", WITHOUT_SPECTRA)
+def test_those_without_spectra_give_the_same_ions(name, load, caplog):
+    psms = load(SEARCHES[name]).sort_values("is_decoy")
+    run = "F1: Sample" if name == "discoverer_peptides" else "r1"
+    form = "SAMPLC[+57.0215]K" if name == "maxquant_peptides" else FORM  # it pools a peptide's forms
+    assert psms[["run", "peptidoform", "proteins", "is_decoy"]].to_numpy().tolist() == [
+        [run, form, "P1;P2", False],
+        [run, "PEPTIDER", "DECOY_P3", True],
+    ]
+    assert set(psms["score_name"]) == {SCORES[name][0]}
+    assert psms["score"].tolist() == pytest.approx(SCORES[name][1:], nan_ok=True)
+    assert psms["intensity"].iloc[0] == 1500
+    assert psms["scan"].isna().all()
+    assert ("prefiltered" in psms) == (name in FILTERED)
+    assert ("spectra_unknown" in psms) == (name != "fragpipe_peptides")
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "pepxml",
+        "mzidentml",
+        "tandem",
+        "sqt",
+        "msgf",
+        "msfragger",
+        "discoverer",
+        "peptideshaker",
+        "metamorpheus",
+        "peaks",
+        "mascot",
+        "psm_utils",
+        "maxquant_evidence",
+    ],
+)
+def test_the_observed_mz_is_kept(name, load):
+    assert load(SEARCHES[name])["observed_mz"][0] == pytest.approx(863.3881 / 2 + 1.007276, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "msgf",
+        "msfragger",
+        "discoverer",
+        "peptideshaker",
+        "metamorpheus",
+        "peaks",
+        "maxquant_evidence",
+        "diann",
+        "spectronaut",
+        "skyline",
+    ],
+)
+def test_the_retention_time_is_in_seconds(name, load):
+    assert sorted(load(SEARCHES[name])["retention_time_sec"]) == [150, 180]
+
+
+# The others have rows above the header, or of several lengths.
+@pytest.mark.parametrize(
+    "name",
+    sorted(
+        {*TABLES, "psm_table", "peptide_table"} - {"comet", "dtaselect", "mascot", "paw", "percolator", "pin"}
+    ),
+)
+@pytest.mark.parametrize("packed", [bytes, gzip.compress])
+def test_a_table_saved_as_parquet_is_the_same(name, packed, load):
+    assert_frame_equal(load(packed(parquet(SEARCHES[name]))), load(SEARCHES[name]))
+
+
+@pytest.mark.parametrize("name", [*TABLES, "psm_table", "peptide_table"])
+def test_rows_that_an_editor_has_trimmed_are_the_same(name, load):
+    assert_frame_equal(load(re.sub(r"\t+\n", "\n", SEARCHES[name])), load(SEARCHES[name]))
 
 
 @every_format
@@ -92,7 +198,7 @@ def test_batches_may_end_anywhere(name, load, monkeypatch):
 
 @pytest.mark.parametrize("chunk", [7, 100_000])
 @pytest.mark.parametrize("start", ["", '<?xml version="1.0"?>', "<?xml-stylesheet a?><!DOCTYPE x [<?b?>]>"])
-@pytest.mark.parametrize("name", ["pepxml", "mzidentml", "tandem", "idxml"])
+@pytest.mark.parametrize("name", XML)
 def test_xml_instructions_and_comments_change_nothing(name, start, chunk, load, monkeypatch):
     clean, body = load(SEARCHES[name]), SEARCHES[name].partition("?>")[2]
     monkeypatch.setattr(xml, "_CHUNK", chunk)
@@ -101,7 +207,7 @@ def test_xml_instructions_and_comments_change_nothing(name, start, chunk, load, 
     assert_frame_equal(load(start + strewn), clean)
 
 
-@pytest.mark.parametrize("name", ["pepxml", "mzidentml", "tandem", "idxml"])
+@pytest.mark.parametrize("name", XML)
 def test_xml_that_is_cut_off_is_refused(name, refusal):
     text = SEARCHES[name]
     for length in range(200, len(text) - 2, len(text) // 12):
@@ -139,7 +245,7 @@ def test_the_order_of_files_changes_no_byte(save):
     files = [save(text, name=f"{name}.dat") for name, text in SEARCHES.items()]
     psms = read_psms(files)
     assert as_bytes(read_psms(random.Random(1).sample(files, len(files)))) == as_bytes(psms)
-    assert all(math.isfinite(score) for score in psms["score"])
+    assert all(math.isfinite(score) for score in psms["score"][psms["score_name"] != ""])
 
 
 @pytest.mark.parametrize("name", fuzz.SEEDS)

@@ -3,16 +3,19 @@
 import gzip
 import io
 import os
+import tarfile
 import threading
 import zipfile
 
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from protsift.io import read_psms
 from protsift.io.files import source, workbook, xml
 from protsift.io.search import records
-from samples import PEPXML, PERCOLATOR
+from samples import FRAGPIPE, PEPXML, PERCOLATOR, SAGE, parquet
 
 ROOT = "<msms_pipeline_analysis"
 
@@ -118,3 +121,56 @@ def test_a_pipe_is_read(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     threading.Thread(target=(tmp_path / "pipe").write_text, args=[PERCOLATOR], daemon=True).start()
     assert len(read_psms([tmp_path / "pipe"])) == 2
+
+
+def tar_archive():
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("psm.tsv"))
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "kind", "remedy"),
+    [
+        ('<?xml version="1.0"?>\n<indexedmzML><mzML/></indexedmzML>', "mzML", "Search it first"),
+        ("COM=a\nBEGIN IONS\nPEPMASS=400\n", "MGF", "Search it first"),
+        (b"\x01\xa1" + "Finnigan".encode("utf-16-le") + bytes(99), ".raw", "Search it first"),
+        ("<protein_summary/>", "protXML", "Give the pepXML"),
+        ("Protein IDs\tMajority protein IDs\tPeptides\tSequence\n", "proteinGroups.txt", "evidence.txt"),
+        ("Protein.Group\tGenes\ta.raw\n", "matrix of DIA-NN", "main report"),
+        (tar_archive(), "tar archive", "Unpack it"),
+    ],
+    ids=lambda value: value if len(value) < 18 else "",
+)
+def test_the_wrong_kind_of_file_is_named_with_what_to_give_instead(refusal, data, kind, remedy):
+    said = refusal(data)
+    assert kind in said
+    assert remedy in said
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.DictionaryArray.from_arrays(pa.repeat(pa.scalar(0, pa.int32()), 500), ["x" * 5000]),
+        pa.array([["x" * 5000] * 500]),
+        pa.array(["x" * 2_000_000]),
+        pa.nulls(2_000_000, pa.int8()),
+    ],
+    ids=["one value in many rows", "in a list", "packed", "empty rows"],
+)
+def test_parquet_expansion(refusal, monkeypatch, column):
+    stream = io.BytesIO()
+    pq.write_table(pa.table({"peptide": column}), stream, compression="zstd")
+    monkeypatch.setattr(source, "MIN_EXPANDED", 300_000)
+    assert "Parquet file expands more than 200 times" in refusal(stream.getvalue())
+
+
+def test_parquet_that_is_cut_off(refusal):
+    assert "cut off" in refusal(parquet(SAGE)[:-9])
+
+
+def test_a_trimmed_table_that_is_cut_off_is_still_refused(refusal):
+    trimmed = FRAGPIPE.replace("\t\n", "\n")
+    assert "line 3: 8 cells" in refusal(trimmed[:-3])
+    assert "line 2: 8 cells" in refusal(FRAGPIPE, "\t40\t", "\t")  # its other row is not trimmed

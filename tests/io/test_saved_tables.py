@@ -72,6 +72,7 @@ SAVED = {
     "empty columns": lambda rows: text([["", *row, "", ""] for row in rows]),
     "TRUE": lambda rows: text(each(rows, lambda cell: {"true": "TRUE", "false": "FALSE"}.get(cell, cell))),
     "xlsx": workbook,
+    "trimmed": lambda rows: re.sub(r"\t+\r", "\r", text(rows)),
 }
 
 
@@ -171,3 +172,11 @@ def test_any_text_and_number_reads_back_and_is_no_formula(tmp_path):
     with (tmp_path / "t").open(newline="") as stream:
         cells = [row[3] for row in csv.reader(stream, delimiter="\t")]
     assert not [cell for cell in cells if re.match(r"[=+\-@]", cell) and not re.fullmatch(r"[+-]\d+", cell)]
+
+
+@pytest.mark.parametrize("name", ["groups", "counts", "design"])
+def test_parquet_is_read_wherever_a_table_is(name, save):
+    clean, reader = TABLES[name]
+    header, *rows = (line.split("\t") for line in clean.splitlines())
+    saved = save(pd.DataFrame(rows, columns=header).to_parquet(), name="a.dat")
+    assert_frame_equal(reader(saved), reader(save(clean)))

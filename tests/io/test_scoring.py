@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from protsift import arrays
+from protsift.psms import Tags
 from samples import MZIDENTML, PEPXML, PIN, PSM_TABLE, table
-from support import read
+from support import peptide, read
 
 
 def test_the_choice_is_printed_and_can_be_overridden(cli, save):
@@ -67,3 +69,61 @@ def test_a_named_tag_that_matches_nothing_is_warned_of(cli, save):
     path = save(table("peptide | protein", "PEPTIDEK | P1"))
     said = cli("import-psms", "--psms", path, "--output", "a.tsv", "--contaminant-tag", "junk_").stderr
     assert "No accession has the contaminant tag 'junk_'" in said
+
+
+def accessions(*names):
+    return table(
+        "peptide | protein | score", *(f"{peptide(n)} | {name} | {n}" for n, name in enumerate(names))
+    )
+
+
+@pytest.mark.parametrize(
+    ("pattern", "tag"),
+    [
+        ("###REV###{}", "###REV###"),
+        ("Shuffled-{}", "Shuffled-"),
+        ("{}_decoy", "_decoy"),
+        ("DECOY{}", "DECOY"),
+    ],
+)
+def test_a_tag_that_says_decoy_is_noticed_and_pairs_with_its_target(load, caplog, pattern, tag):
+    names = [f"sp|P{n}|X" for n in range(3)]
+    psms = load(accessions(*names, *map(pattern.format, names))).sort_values("score")
+    assert psms["is_decoy"].tolist() == [False] * 3 + [True] * 3
+    assert repr(tag) in caplog.text
+    assert "--decoy-tag" in caplog.text
+    targets, decoys = (arrays.strings(psms["proteins"][part].tolist()) for part in (slice(3), slice(3, 6)))
+    assert Tags().learn_decoy_tag(decoys, targets).without_decoy_tag(decoys).to_pylist() == names
+
+
+@pytest.mark.parametrize(
+    ("names", "tag"),
+    [
+        (["P1", "P2", "P3", "zz_P1", "zz_P2", "zz_P3"], "zz_"),
+        (["sp|P1|A", "@@sp|P2|B", "@@sp|P3|C", "@@sp|P4|D"], "@@"),
+        (["P1", "Shuffled_P2"], "Shuffled_"),
+        (["decoy_P1", "Random_1", "Random_2", "Random_3"], "Random_"),  # an entrapment
+    ],
+)
+def test_a_doubtful_tag_is_named_in_a_warning(load, caplog, names, tag):
+    assert load(accessions(*names))["is_decoy"].sum() == (tag == "Random_")
+    assert f"--decoy-tag {tag!r}" in caplog.text
+
+
+def test_real_names_are_no_tags(load, caplog):
+    names = [
+        "REV1_YEAST",
+        "sp|P04618|REV_HV1H2",
+        "REV_SIVM1",
+        "REV_HV1B1",
+        "REVERBA",
+        "P1",
+        "P1-2",
+        "CON__P1",
+    ]
+    assert not load(accessions(*names))["is_decoy"].any()
+    assert not caplog.records
+
+
+def test_a_contaminant_tag_behind_the_database(load):
+    assert load(accessions("sp|CONTAMINANT_P00761|CONTAMINANT_TRYP_PIG"))["is_contaminant"].all()

@@ -88,3 +88,21 @@ def test_our_proforma_is_valid_keeps_the_mass_and_reads_back():
             mass.fast_mass(peptide) + sum(shifts), abs=0.005
         )
         assert spell(form) == form
+
+
+@pytest.mark.parametrize(
+    ("column", "forms"),
+    [
+        (["mELGRK", "SHcIAEVEK"], ["M*ELGRK", "SHC*IAEVEK"]),
+        (["nELGRK", "AEVEc", "SHcIK"], ["N*ELGRK", "AEVEC*", "SHC*IK"]),
+        (["nELGRK", "AEVEK"], ["N*ELGRK", "AEVEK"]),
+        (["[K].nELGrK.[AS]", "AEm[16]K"], ["N*ELGR*K", "AEM[+15.9949]K"]),
+        (["nELGRKc", "nAEVEKc"], ["ELGRK", "AEVEK"]),
+        (["n[42]ELGRK", "SHcIK"], ["[+42.0106]-ELGRK", "SHC*IK"]),
+        (["aAoxMK", "cCpSK"], ["[+42.0106]-AM[+15.9949]K", "C[+57.0215]S[+79.9663]K"]),
+        (["samplek"], ["SAMPLEK"]),
+    ],
+)
+def test_lower_case_means_what_the_whole_column_shows(column, forms):
+    found = notation.read_peptides(arrays.strings(column)).peptidoform.to_pylist()
+    assert found == [form.replace("*", "[INFO:modified]") for form in forms]

@@ -59,7 +59,7 @@ def _shipped(name: str) -> bytes:
 
 def _terms(file: str) -> Iterator[tuple[str, str]]:
     """The accession and the text of each term of an OBO file."""
-    for stanza in _shipped(file).decode().split("\n[Term]\nid: ")[1:]:
+    for stanza in _shipped(file).decode().replace("\r", "").split("\n[Term]\nid: ")[1:]:
         yield stanza.partition("\n")[0].strip(), stanza
 
 

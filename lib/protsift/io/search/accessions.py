@@ -2,10 +2,12 @@
 
 import re
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings, bytewise
+from protsift.psms.tags import Tags
 
 _UNIPROT = r"(?:[OPQ]\d[A-Z0-9]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z0-9]{2}\d){1,2})(?:-\d+)?"
 _PUBLIC = rf"(?:(?:sp|tr)\|[^|\s/]+\|[^|\s/:]+|{_UNIPROT}|ENS[A-Z]*\d{{11}}(?:\.\d+)?|[NXYW]P_\d+(?:\.\d+)?)"
@@ -16,6 +18,13 @@ _QUOTED = re.compile(r"'((?:[^'\\]|\\.)*)'|\"((?:[^\"\\]|\\.)*)\"")
 def looks_public(cells: Strings) -> Strings:
     """Per cell, whether it holds an accession of UniProt, Ensembl or RefSeq."""
     return pc.match_substring_regex(cells, rf"(^|[^A-Za-z0-9]){_PUBLIC}($|[^A-Za-z0-9])")
+
+
+def tagged(lists: Strings, is_decoy: pa.Array, tags: Tags) -> Strings:
+    """The lists of these rows with a decoy tag on each accession, unless they have one."""
+    needs_one = pc.and_not(is_decoy.fill_null(False), tags.only_decoys(lists))
+    renamed = pc.replace_substring_regex(lists, r"([^;\s][^;]*)", tags.front.replace("\\", "\\\\") + r"\1")
+    return pc.if_else(needs_one, renamed, lists)
 
 
 def without_flanks(cells: Strings) -> Strings:

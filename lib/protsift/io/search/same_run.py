@@ -25,23 +25,23 @@ class Witness:
     psms: pd.DataFrame
     is_decoy: Bools
 
-    def one_run(self, origin: Ints) -> bool | None:
-        """None where the hits do not show it."""
+    def one_run(self, origin: Ints, may_be_ranks: bool) -> bool | None:
+        """None where the hits do not show it. Files of a chimeric search's ranks clash, yet are one run."""
         shared, clashing = self._sure_of_the_same_spectra(origin)
         if shared and clashing <= _CLASHING * shared:
             return True
-        measured = {name: self._measured_alike(origin, name) for name in _TOLERANCES}
-        if measured["retention_time_sec"] or measured["intensity"]:
+        if not self._has_spectrum.any():
+            return self._measured_alike(origin, "intensity")
+        if (same_times := self._measured_alike(origin, "retention_time_sec")) is not None:
+            return same_times
+        if self._measured_alike(origin, "observed_mz"):
             return True
-        if self._has_spectrum.any():
-            if measured["observed_mz"]:
-                return True
-            fewest_sure = np.bincount(origin[self._is_sure], minlength=1)
-            enough = max(FEWEST_CASES, _LEAST_OVERLAP * fewest_sure[fewest_sure > 0].min(initial=len(origin)))
-            return False if measured["retention_time_sec"] is False or clashing >= enough else None
-        return measured["intensity"]
+        sure = np.bincount(origin[self._is_sure], minlength=1)
+        if clashing < max(FEWEST_CASES, _LEAST_OVERLAP * sure[sure > 0].min(initial=len(origin))):
+            return None
+        return may_be_ranks and self._has_only_further_hits(origin)
 
-    def has_only_further_hits(self, origin: Ints) -> bool:
+    def _has_only_further_hits(self, origin: Ints) -> bool:
         """Whether one origin has all the spectra, and each other clearly fewer, like files of later ranks."""
         spectra = np.bincount(origin[np.unique(arrays.group_ids(origin, self._place), return_index=True)[1]])
         *others, most = np.sort(spectra)

@@ -61,7 +61,7 @@ def _signs(rows: Origins) -> Iterator[_Sign]:
                 kind, codes, ["/".join(path_parts(text)[:-1]) for text in texts] if kind == "path" else texts
             )
     yield _distinct("folder", rows.file, [folder_of(source) for source in rows.sources])
-    yield _distinct("label", rows.file, [fallback_run(source) for source in rows.sources])
+    yield _distinct("label", rows.file, [_RANK_FILE.sub("", fallback_run(source)) for source in rows.sources])
     yield _Sign("file", rows.file, [source.name for source in rows.sources])
 
 
@@ -98,13 +98,13 @@ class _Splitter:
         texts = [sign.texts[code] for code in with_targets]
         if not all(texts) or (sign.kind == "stem" and len(texts) * _FEWEST_PER_STEM > len(group)):
             return False
+        if sign.kind == "file" and len({_RANK_FILE.sub("", text) for text in texts}) < len(set(texts)):
+            return False
         witness, first = self._witness(group)
-        one_run = witness.one_run(sign.codes[first]) if len(first) else None
+        may_be_ranks = sign.kind in ("label", "file") and not self.is_vague
+        one_run = witness.one_run(sign.codes[first], may_be_ranks) if len(first) else None
         if one_run is None:
             return sign.kind in ("path", "title") or (self.is_vague and sign.kind in ("folder", "label"))
-        if not one_run and sign.kind in ("label", "file") and not self.is_vague:
-            by_rank = len({_RANK_FILE.sub("", text) for text in texts}) < len(set(texts))
-            return not (by_rank or witness.has_only_further_hits(sign.codes[first]))
         return not one_run
 
     def _parts(self, run: str, sign: _Sign, group: Ints, with_targets: Ints) -> Iterator[tuple[str, Ints]]:

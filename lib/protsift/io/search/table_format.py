@@ -26,12 +26,13 @@ from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
-from protsift.io.search import conversions, psm_ids
+from protsift.io.search import accessions, conversions, psm_ids
 from protsift.io.search.hits import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, Hits, Settings
 from protsift.io.search.samples import Sample, unfolded
 from protsift.psms.columns import CHANNEL
 from protsift.psms.fixed import with_implied
 from protsift.psms.notation import tryptic_termini
+from protsift.psms.tags import Tags
 
 Names = str | tuple[str, ...]
 Meaning = Names | Callable[[Batch], Any]
@@ -96,6 +97,7 @@ class TableFormat:
     proteins: Meaning = ()
     proteins_separated_by: str = ";"  # a semicolon separates them in any case
     is_decoy: Meaning = ()  # as `Batch.flags` reads it, where T is true; other labels need a function
+    decoys_have_targets_names: bool = False  # they then get a tag
     in_a_contaminant: Meaning = ()  # true if any of the proteins is one
 
     # The masses of the precursor, without charge.
@@ -143,7 +145,7 @@ class TableFormat:
     def hits(self, batch: Batch, settings: Settings) -> Hits:
         """One batch of rows, as columns of the PSM table."""
         columns = self.spectrum_columns(batch, settings) | self._peptide_columns(batch)
-        columns |= self._protein_columns(batch) | self._mass_columns(batch, columns)
+        columns |= self._protein_columns(batch, settings.tags) | self._mass_columns(batch, columns)
         columns |= self.intensity_columns(batch) | _columns(
             batch.flags, batch, prefiltered=self.accepted, spectra_unknown=self.spectra_unknown
         )
@@ -211,12 +213,14 @@ class TableFormat:
             columns["tryptic_termini"] = tryptic_termini(before, columns["peptide"], after)
         return columns | _columns(batch.integers, batch, tryptic_termini=self.tryptic_termini)
 
-    def _protein_columns(self, batch: Batch) -> dict[str, Any]:
+    def _protein_columns(self, batch: Batch, tags: Tags) -> dict[str, Any]:
         columns = {}
         if (proteins := _values(batch.text, batch, self.proteins)) is not None:
             columns["proteins"] = _with_semicolons(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
             columns["is_decoy"] = conversions.true_or_null(is_decoy)
+            if self.decoys_have_targets_names and columns["is_decoy"].null_count < len(batch):
+                columns["proteins"] = accessions.tagged(columns["proteins"], columns["is_decoy"], tags)
         return columns | _columns(batch.flags, batch, **{IN_A_CONTAMINANT: self.in_a_contaminant})
 
     def _mass_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:

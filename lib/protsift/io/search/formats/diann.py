@@ -57,6 +57,7 @@ FORMAT = TableFormat(
     peptide=_SEQUENCES,
     proteins=_proteins,
     is_decoy="Decoy",
+    decoys_have_targets_names=True,
     observed_mz="Precursor.Mz",
     intensity=("Precursor.Normalised", "Precursor.Quantity"),
     channel="Channel",

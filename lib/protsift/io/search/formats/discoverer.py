@@ -27,7 +27,7 @@ _TYPICAL = (
     *("Annotated Sequence", "Master Protein Accessions", "Protein Group Accessions", "PSM Ambiguity"),
     *("Quan Info", "Identifying Node", "Number of Protein Groups", "X..Protein.Groups"),
 )
-PEPS = ("PEP", "Percolator PEP", "Qvality PEP")
+PEPS = ("Qvality PEP", "Percolator PEP", "PEP")
 Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
 ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
 _MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)

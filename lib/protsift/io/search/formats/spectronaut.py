@@ -83,6 +83,7 @@ FORMAT = _WithWords(
     peptide=_SEQUENCES,
     proteins=_proteins,
     is_decoy="EG.IsDecoy",
+    decoys_have_targets_names=True,
     observed_mz=("FG.PrecMzCalibrated", "FG.PrecMz"),
     intensity=_QUANTITIES,
     samples=_samples,

@@ -1,0 +1,166 @@
+"""A table of no known format is read rightly, or refused with a --columns line that then reads it rightly."""
+
+import shlex
+
+import pytest
+
+from samples import PSM_TABLE, table
+from support import peptide, read
+
+
+@pytest.fixture
+def as_told(cli, save):
+    """The table must be refused. It is then read with the line that the message ends in."""
+
+    def follow(text):
+        path = save(text)
+        said = cli("import-psms", "--psms", path, "--output", "psms.tsv", status=1).stderr
+        cli(
+            "import-psms",
+            "--psms",
+            path,
+            "--output",
+            "psms.tsv",
+            *shlex.split(said[said.index("--columns") :]),
+        )
+        return read("psms.tsv").sort_values("peptide")
+
+    return follow
+
+
+def test_it_says_which_column_it_took_for_what(cli, save):
+    path = save(table("Sequence | # Proteins | Protein IDs | Raw file | z", "AAAAK | 2 | P1;P2 | a | 3"))
+    said = cli("import-psms", "--psms", path, "--output", "psms.tsv").stderr
+    for part in ("'Sequence' as peptide", "'Protein IDs' as proteins", "'Raw file' as run", "'z' as charge"):
+        assert part in said
+    assert read("psms.tsv")[["proteins", "# Proteins"]].to_numpy().tolist() == [["P1;P2", 2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "runs"),
+    [
+        ("Sample", ("liver", "brain"), ["liver", "brain"]),
+        ("Source File", ("x/a.raw", "x/b.raw"), ["a", "b"]),
+        ("origin", ("a.mzML", "b.mzML"), ["a", "b"]),
+        ("FileID", ("1", "2"), [1, 2]),
+        ("Sample | Fraction", ("a | 1", "a | 2", "b | 1"), ["a_1", "a_2", "b_1"]),
+    ],
+)
+def test_a_column_of_runs_is_never_left_unused(as_told, name, cells, runs):
+    lines = [f"{peptide(n)} | P1 | 7 | {cell}" for n, cell in enumerate(cells)]
+    assert as_told(table(f"Peptide | Protein | Scan | {name}", *lines))["run"].tolist() == runs
+
+
+def test_runs_in_the_titles_of_spectra(load):
+    psms = load(table("Peptide | Title", "AAAAK | a.7.7.2", "CCCCK | b.7.7.2"))
+    assert psms["run"].tolist() == ["a", "b"]
+
+
+def test_the_user_may_say_that_there_is_no_run(load):
+    text = table("Peptide | Sample", "AAAAK | a", "CCCCK | b")
+    assert load(text, columns={"run": "none"})["run"].tolist() == ["r1", "r1"]
+
+
+@pytest.mark.parametrize(
+    ("name", "target", "decoy"),
+    [
+        ("Decoy", "FALSE", "TRUE"),
+        ("Reverse", "", "+"),
+        ("Label", "1", "-1"),
+        ("is_target", "True", "False"),
+        ("Target/Decoy", "T", "D"),
+        ("kind", "target", "decoy"),
+    ],
+)
+def test_a_clear_column_of_decoys_is_used(load, name, target, decoy):
+    psms = load(
+        table(f"Peptide | Protein | {name} | Note", f"AAAAK | P1 | {target} | x", f"CCCCK | P2 | {decoy} | x")
+    )
+    assert psms["is_decoy"].tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "target", "decoy"), [("PepDecoy", "0", "1"), ("database", "T", "D"), ("label", "1", "0")]
+)
+def test_a_doubtful_column_of_decoys_stops_the_import(as_told, name, target, decoy):
+    psms = as_told(table(f"Peptide | Protein | {name}", f"AAAAK | P1 | {target}", f"CCCCK | P2 | {decoy}"))
+    assert psms["is_decoy"].tolist() == [False, True]
+
+
+def test_the_line_names_the_score_that_the_decoys_show(as_told):
+    lines = [f"{peptide(n)} | {'rev_' * (n >= 50)}P{n} | s{n % 2} | {n} | {n % 3}" for n in range(70)]
+    psms = as_told(table("Seq | Protein | Sample | Error value | Other score", *lines))
+    assert set(psms["score_name"]) == {"'-Error value"}
+    assert "prefiltered" not in psms
+
+
+@pytest.mark.parametrize("misfit", ["2", "12;13", "Serum albumin", "BL_ORD_ID:7"])
+def test_numbers_and_descriptions_are_no_proteins(as_told, misfit):
+    psms = as_told(table("Peptide | Protein | UniProt", f"AAAAK | {misfit} | P02769"))
+    assert psms["proteins"].tolist() == ["P02769"]
+
+
+def test_peptides_and_scans_that_do_not_fit(as_told):
+    psms = as_told(table("Peptide | Pep Seq | Scan", "1 | AAAAK | F1:7", "2 | CCCCK | F2:7"))
+    assert psms[["peptide", "spectrum"]].to_numpy().tolist() == [["AAAAK", "F1:7"], ["CCCCK", "F2:7"]]
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        "P12345, Q12345",
+        "P12345|Q12345",
+        "P12345/Q12345/",
+        "2/P12345/Q12345",
+        "P12345 Q12345",
+        "['P12345', 'Q12345']",
+        "P12345(pre=K,post=A);Q12345(pre=R,post=-)",
+    ],
+)
+def test_lists_of_proteins(load, listed):
+    assert load(table("Peptide | Proteins", f"AAAAK | {listed}"))["proteins"][0] == "P12345;Q12345"
+
+
+@pytest.mark.parametrize("accession", ["sp|P12345|A_HUMAN", "P12345|A_HUMAN", "chr1:100/2"])
+def test_an_accession_keeps_its_own_signs(load, accession):
+    assert load(table("Peptide | Proteins", f"AAAAK | {accession}"))["proteins"][0] == accession
+
+
+def test_modifications_are_read_or_warned_of(load, caplog):
+    text = table("Sequence | Full Sequence | Mods", "AMK | AM(ox)K | Oxidation@2", "AAK | AAK | Unmodified")
+    assert load(text)["peptidoform"].tolist() == ["AAK", "AM[+15.9949]K"]
+    assert not caplog.records
+    load(text, "Full Sequence", "Note")
+    assert "the modifications of 1 rows in the column 'Mods' are not read" in caplog.text
+
+
+def test_a_rank_of_the_whole_table_drops_nothing(load):
+    assert len(load(table("Rank | Peptide", *(f"{n} | {peptide(n)}" for n in range(1, 9))))) == 8
+    assert len(load(table("Rank | Scan | Peptide", "1 | 5 | AAAAK", "2 | 5 | CCCCK", "1 | 6 | DDDDK"))) == 2
+
+
+def test_a_q_value_in_percent(load):
+    assert load(table("Peptide | Q-Value (%)", "AAAAK | 0.5"))["q_value"][0] == 0.005
+
+
+def test_bare_columns_of_samples_are_unfolded_on_request(cli, save):
+    path = save(table("sequence | protein | length | A.1 | A..2 | B 1", "AAAAK | P1 | 5 | 10 | 0 | 30"))
+    said = cli("import-psms", "--psms", path, "--output", "psms.tsv").stderr
+    line = next(line for line in said.splitlines() if "is read as one run" in line)
+    cli("import-psms", "--psms", path, "--output", "psms.tsv", *shlex.split(line[line.index("--columns") :]))
+    assert read("psms.tsv")[["run", "intensity"]].to_numpy().tolist() == [["A.1", 10], ["B 1", 30]]
+
+
+def test_rows_of_fragments_are_one_precursor(load):
+    text = table(
+        "Run | Peptide | Charge | FragmentIon",
+        "a | AAAAK | 2 | y3",
+        "a | AAAAK | 2 | y4",
+        "a | AAAAK | 3 | y3",
+    )
+    assert load(text)["spectra_unknown"].tolist() == [True, True]
+
+
+@pytest.mark.parametrize("name", ["intensity", "intensity_class", "chimeric"])
+def test_a_stored_table_keeps_its_own_column_of_a_name_that_we_now_use(load, name):
+    assert load(PSM_TABLE, "gene", name)[f"own_{name}"].tolist() == ["NA", "Müller"]
