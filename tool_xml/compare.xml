@@ -51,10 +51,10 @@ protsift compare
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Group tables" help="Group tables to compare. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="Tables of differences, or rankings, to compare. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--truth" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Answer key" help="The true accessions, one per line. Or a table with the column protein and any of present, changed and entrapment."/>
-        <param argument="--paired" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Paired tables" help="The same experiments after a change such as clustering, in the same order. They are compared with the first by a paired t test and an F test. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Group tables" help="Group tables to compare. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Results" help="Tables of differences, or rankings, to compare. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--truth" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Answer key" help="The true accessions, one per line. Or a table with the column protein and any of present, changed and entrapment."/>
+        <param argument="--paired" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Paired tables" help="The same experiments after a change such as clustering, in the same order. They are compared with the first by a paired t test and an F test. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--top" type="integer" value="50" min="1" label="Top of a ranking" help="How many rows of a ranking count as its list."/>
         <repeat name="contrast" title="Contrast" help="Compare only this contrast of a table of differences. Without it, each contrast is a list. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">

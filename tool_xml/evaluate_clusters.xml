@@ -38,11 +38,11 @@ protsift evaluate-clusters
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, for the silhouettes and the genes. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--obo" type="data" format="obo,txt" optional="true" label="Ontology" help="The Gene Ontology in OBO format."/>
         <param argument="--annotations" type="data" format="tabular,txt,tabular.gz" optional="true" label="Annotations" help="A GAF file, or a table of proteins and their GO ids."/>
-        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Differences" help="The table from differentiate, to find the terms enriched among the changed groups."/>
+        <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Differences" help="The table from differentiate, to find the terms enriched among the changed groups."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A term is enriched, and a group changed, if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>

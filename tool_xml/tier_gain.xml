@@ -59,7 +59,7 @@ $advanced.chimeric
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Tiers" help="One FASTA for each tier, smallest first, with or without decoys. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--origins" type="data" format="tabular,tabular.gz" optional="true" label="Origins" help="The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the tier's file."/>
         <param argument="--mapping" type="data" format="fasta,fasta.gz" optional="true" label="Mapping database" help="The mapping.fasta from build-tiers. Peptides that looked unique are checked again in it."/>

@@ -110,3 +110,9 @@ def test_decoys_alone_are_refused():
 def test_a_run_without_its_decoys_is_named(caplog):
     filter_psms(listed("TD" * 100 + "T" * 200, run=["whole"] * 200 + ["bare"] * 200), 1)
     assert "no decoys, though the others do: bare" in caplog.text
+
+
+def test_a_score_that_points_the_wrong_way_is_named_as_the_cause(caplog):
+    psms = hits(*((peptide(n), "P1" if n < 150 else "rev_P1", n) for n in range(170)))
+    assert filter_psms(psms).empty
+    assert "150 targets would then pass" in caplog.text

@@ -111,7 +111,7 @@ def test_those_without_spectra_give_the_same_ions(name, load, caplog):
     assert psms["intensity"].iloc[0] == 1500
     assert psms["scan"].isna().all()
     assert ("prefiltered" in psms) == (name in FILTERED)
-    assert ("spectra_unknown" in psms) == (name != "fragpipe_peptides")
+    assert ("spectra_unknown" in psms) == (name not in ("fragpipe_peptides", "maxquant_peptides"))
     assert not caplog.records
 
 

@@ -271,3 +271,11 @@ def test_a_pin_file_of_unknown_features_goes_by_the_best(load, refusal, caplog):
     psms = load(table("SpecId | Label | ScanNr | noise | error | Peptide | Proteins", *lines))
     assert set(psms["score_name"]) == {"-error"}
     assert "'error' tells targets from decoys best" in caplog.text
+
+
+def test_msgf_from_a_converter_that_writes_commas(load):
+    assert load(MSGF, ";P2", ", P2")["proteins"][0] == "P1;P2"
+
+
+def test_every_accession_of_a_maxquant_decoy_is_one(load):
+    assert load(EVIDENCE, "DECOY_P3", "REV__P3;more")["proteins"][1] == "DECOY_more;REV__P3"

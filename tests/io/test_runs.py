@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from protsift import InputError
-from protsift.fdr import filter_psms
+from protsift.fdr import compete, filter_psms
 from protsift.io import Settings, read_psms
-from samples import IDXML, table
+from samples import IDXML, MZIDENTML, table
 from support import read
 
 SCANS = range(1, 121)
@@ -191,3 +191,40 @@ def test_the_titles_of_sciex_hold_no_scan(load):
     )
     assert psms["spectrum"].tolist() == ["Locus:1.1.1.2345.2", "Locus:1.1.1.2346.2"]
     assert psms["scan"].isna().all()
+
+
+def test_two_samples_that_share_few_scans(passing):
+    files = {
+        f"{name}/a.tsv": sage(search(n, range(1 + 112 * n, 121 + 112 * n)), "s")
+        for n, name in enumerate("xy")
+    }
+    assert passing(files) == {"x_s": 120, "y_s": 120}
+
+
+def test_two_samples_of_one_name_in_one_pepxml(passing):
+    first, second = (pepxml(search(seed), "s") for seed in (1, 2))
+    joined = first.replace("</msms_pipeline_analysis>\n", second.removeprefix("<msms_pipeline_analysis>"))
+    assert passing({"a.xml": joined}) == {"s_1": 120, "s_2": 120}
+
+
+@pytest.mark.parametrize("chimeric", [False, True])
+def test_joined_tables_in_which_a_scan_has_two_times(passing, chimeric):
+    with pytest.raises(InputError, match="retention times differ too"):
+        passing({"a.tsv": sage(search(1), "s", 0) + sage(search(2), "s", 0.3)}, chimeric=chimeric)
+
+
+@pytest.mark.parametrize("names", [("s.target", "s.decoy"), ("dataset_1", "dataset_2")])
+def test_a_decoy_search_under_another_run_name_competes(tmp_path, names):
+    for name, kind in zip(names, ("target", "decoy"), strict=True):
+        (tmp_path / name).write_text(pepxml(search(1, kinds=(kind,)), name))
+    psms = read_psms([tmp_path / name for name in names])
+    assert set(psms["run"]) == {names[0]}
+    assert not compete(psms)["is_decoy"].any()
+
+
+def test_mzidentml_whose_results_name_other_runs_than_their_file(load):
+    untitled = MZIDENTML.replace("MS:1000796", "other")
+    psms = load(
+        untitled, 'id="a"', 'name="x.10.10"', 'id="b"', 'name="y.10.10"', "DECOY_", "", 'isDecoy="true"', ""
+    )
+    assert psms["run"].tolist() == ["x", "y"]

@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from samples import DIANN, table
+from samples import DIANN, MAXQUANT_PEPTIDES, table
 from support import peptide, read
 
 
@@ -122,3 +122,12 @@ def test_unfolding_agrees_with_melting(load, seed):
     assert cells(psms, "intensity") == {
         (row.variable[:-5], row.peptide): [row.value] for row in melted.itertuples()
     }
+
+
+def test_peaks_writes_an_area_of_0_where_it_identified_a_peptide_without_a_feature(load):
+    psms = load(table("Peptide | -10lgP | Area a | Area b", "AAAAK | 50 | 0 | ", "CCCCK | 50 | | 9"))
+    assert cells(psms, "intensity") == {("a", "AAAAK"): [None], ("b", "CCCCK"): [9]}
+
+
+def test_the_total_count_of_a_single_experiment_is_its_own(load):
+    assert load(MAXQUANT_PEPTIDES)["spectra"].sum() == 7 + 1

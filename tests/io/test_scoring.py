@@ -101,6 +101,7 @@ def test_a_tag_that_says_decoy_is_noticed_and_pairs_with_its_target(load, caplog
     [
         (["P1", "P2", "P3", "zz_P1", "zz_P2", "zz_P3"], "zz_"),
         (["sp|P1|A", "@@sp|P2|B", "@@sp|P3|C", "@@sp|P4|D"], "@@"),
+        (["P1", "P2", "P3", "P1_R", "P2_R", "P3_R"], "_R"),
         (["P1", "Shuffled_P2"], "Shuffled_"),
         (["decoy_P1", "Random_1", "Random_2", "Random_3"], "Random_"),  # an entrapment
     ],

@@ -1,5 +1,6 @@
 """A table of no known format is read rightly, or refused with a --columns line that then reads it rightly."""
 
+import random
 import shlex
 
 import pytest
@@ -70,6 +71,8 @@ def test_the_user_may_say_that_there_is_no_run(load):
         ("is_target", "True", "False"),
         ("Target/Decoy", "T", "D"),
         ("kind", "target", "decoy"),
+        ("Database", "forward", "reverse"),
+        ("Decoy", "", "x"),
     ],
 )
 def test_a_clear_column_of_decoys_is_used(load, name, target, decoy):
@@ -130,7 +133,7 @@ def test_modifications_are_read_or_warned_of(load, caplog):
     text = table("Sequence | Full Sequence | Mods", "AMK | AM(ox)K | Oxidation@2", "AAK | AAK | Unmodified")
     assert load(text)["peptidoform"].tolist() == ["AAK", "AM[+15.9949]K"]
     assert not caplog.records
-    load(text, "Full Sequence", "Note")
+    load(text, "AM(ox)K", "AMK")
     assert "the modifications of 1 rows in the column 'Mods' are not read" in caplog.text
 
 
@@ -144,11 +147,11 @@ def test_a_q_value_in_percent(load):
 
 
 def test_bare_columns_of_samples_are_unfolded_on_request(cli, save):
-    path = save(table("sequence | protein | length | A.1 | A..2 | B 1", "AAAAK | P1 | 5 | 10 | 0 | 30"))
+    path = save(table("sequence | protein | length | A.1 | A..2 | B 1", "AAAAK | P1 | 5 | 100 | 0 | 300"))
     said = cli("import-psms", "--psms", path, "--output", "psms.tsv").stderr
     line = next(line for line in said.splitlines() if "is read as one run" in line)
     cli("import-psms", "--psms", path, "--output", "psms.tsv", *shlex.split(line[line.index("--columns") :]))
-    assert read("psms.tsv")[["run", "intensity"]].to_numpy().tolist() == [["A.1", 10], ["B 1", 30]]
+    assert read("psms.tsv")[["run", "intensity"]].to_numpy().tolist() == [["A.1", 100], ["B 1", 300]]
 
 
 def test_rows_of_fragments_are_one_precursor(load):
@@ -164,3 +167,45 @@ def test_rows_of_fragments_are_one_precursor(load):
 @pytest.mark.parametrize("name", ["intensity", "intensity_class", "chimeric"])
 def test_a_stored_table_keeps_its_own_column_of_a_name_that_we_now_use(load, name):
     assert load(PSM_TABLE, "gene", name)[f"own_{name}"].tolist() == ["NA", "Müller"]
+
+
+@pytest.mark.parametrize(("names", "key"), [("Scan", "{n}"), ("Run | Scan", "1 | {n}"), ("Note", "x")])
+def test_a_column_of_any_name_under_which_scans_or_peptides_repeat(as_told, names, key):
+    shift = 100 * ("Scan" in names)
+    lines = [
+        f"{peptide(n + shift * part)} | {key.format(n=n + 1)} | {name} | {n % 3}"
+        for part, name in enumerate(("ctl", "trt"))
+        for n in range(40)
+    ]
+    psms = as_told(table(f"Peptide | {names} | Datei | Other", *lines))
+    assert psms["run"].value_counts().to_dict() == {"ctl": 40, "trt": 40}
+
+
+def test_repeats_that_no_column_explains_are_read(load):
+    rng = random.Random(1)
+    lines = [f"{peptide(n % 50)} | {rng.choice('abc')} | {rng.randrange(9)}" for n in range(200)]
+    assert len(load(table("Peptide | Kind | Peaks", *lines))) == 200
+
+
+def test_runs_in_universal_spectrum_identifiers(load):
+    psms = load(
+        table("Peptide | USI", "AAAAK | mzspec:PXD1:a:scan:7", "CCCCK | mzspec:PXD1:b:scan:7:CCCCK/2")
+    )
+    assert psms["run"].tolist() == ["a", "b"]
+
+
+def test_a_column_in_which_1_may_be_either_gets_its_rarer_value(as_told):
+    psms = as_told(table("Peptide | target_decoy", "AAAAK | 1", "CCCCK | 1", "DDDDK | 0"))
+    assert psms["is_decoy"].tolist() == [False, False, True]
+
+
+def test_modifications_under_any_name(load, caplog):
+    assert load(table("Peptide | Other", "AMK | AM[+16]K"))["peptidoform"][0] == "AM[+15.9949]K"
+    load(table("Peptide | Other | Name", "AMK | N-term(TMT6plex) | Phospho-N-acetyl transferase"))
+    assert "column 'Other' are not read" in caplog.text
+    assert "'Name'" not in caplog.text
+
+
+def test_small_whole_numbers_per_sample_are_spectral_counts(load):
+    psms = load(table("Peptide | a | b", "AAAAK | 3 | 0", "CCCCK | 1 | 6"), columns={"samples": "a..b"})
+    assert psms.groupby("run")["spectra"].sum().to_dict() == {"a": 4, "b": 6}

@@ -11,7 +11,7 @@ from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.fdr import confidence
 from protsift.fdr.competition import trials, winners
-from protsift.fdr.rates import histogram
+from protsift.fdr.rates import histogram, q_values
 from protsift.fdr.reach import out_of_reach, require_rate
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns
@@ -212,6 +212,7 @@ def _describe(
         lowest = {"lowest_q_value": least, "lowest_passing_score": scored.min() if len(scored) else None}
         facts.append(about | counts | lowest | {"histogram": histogram(score[rows], is_decoy[rows])})
         if least > fdr:
+            _check_direction(psms, rows, is_decoy[rows], score[rows], fdr)
             unreached.append((_of(psms, rows[0], by), (len(targets), len(rows) - len(targets), least)))
     targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)
     peptides = np.count_nonzero(np.bincount(columns.peptide_codes(psms)[0][passed & ~is_decoy]))
@@ -224,6 +225,14 @@ def _describe(
         warn(out_of_reach(f"the PSMs{whose}", "--fdr", fdr, *tally))
     if len(unreached) > 10:
         warn(f"The FDR is out of reach in {len(unreached) - 10:,} more classes. Split by fewer columns.")
+
+
+def _check_direction(psms: pd.DataFrame, rows: Ints, is_decoy: Bools, score: Floats, fdr: float) -> None:
+    if is_decoy.any() and (passing := int(((q_values(-score, is_decoy) <= fdr) & ~is_decoy).sum())):
+        warn(
+            f"The score seems to point the other way{_of(psms, rows[0])}: {passing:,} targets would then "
+            "pass. Import the search results again with --score-direction."
+        )
 
 
 def _label(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:

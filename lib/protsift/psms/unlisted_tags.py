@@ -18,6 +18,7 @@ _IN_FRONT = rf"^(?:[a-z]+\|)?(?P<tag>{_SIGNS}*{_WORD}(?:{_SIGNS}+|\|))[A-Za-z0-9
 _NUMBERED = rf"^(?P<tag>{_SIGNS}*(?i:decoy|reversed?|shuffled?|random))(?:\d|[a-z][a-z]\|)"
 _BEHIND = rf"[A-Za-z0-9](?P<tag>{_SIGNS}+{_WORD}{_SIGNS}*)(?:$|\|)"
 _ANY_PREFIX = r"^(?P<tag>[^|]+?)(?P<rest>(?:sp|tr)\|.+)$|^(?P<short>[^|]*?[_:#-]+)(?P<name>[^_:#-].*)$"
+_ANY_SUFFIX = r"^(?P<name>.+?)(?P<tag>[_:#-]+[A-Za-z]+[_:#]*)$"
 
 
 class Suspect(NamedTuple):
@@ -40,23 +41,25 @@ def suspects(
 ) -> list[Suspect]:
     """What may be decoy tags on these accessions, none of which has a known one.
 
-    In a search without decoys, that is also any prefix that some put in front of the names of others.
+    In a search without decoys, that is also whatever several add to the names of others.
     """
     found = [
         Suspect(tag, count, count >= FEWEST_ACCESSIONS)
         for tag, count in sorted(worded_tags(accessions).items())
         if tag != "REV_"  # a known tag, so what is left with it is the Rev protein
     ]
-    return found or ([] if has_decoys else _prefixes_of_twins(accessions.filter(~is_contaminant(accessions))))
+    return found or ([] if has_decoys else _tags_of_twins(accessions.filter(~is_contaminant(accessions))))
 
 
-def _prefixes_of_twins(accessions: Strings) -> list[Suspect]:
+def _tags_of_twins(accessions: Strings) -> list[Suspect]:
     parts = pc.extract_regex(accessions, _ANY_PREFIX).drop_null()
     tags = arrays.concatenate(parts.field("tag"), parts.field("short"))
     is_twin = arrays.positions(arrays.concatenate(parts.field("rest"), parts.field("name")), accessions) >= 0
     if pc.any(pc.match_substring_regex(accessions, r"^(sp|tr)\|")).as_py():
         is_twin |= arrays.lengths(parts.field("rest")) > 0
-    counts = sorted(Counter(tags.filter(is_twin).to_pylist()).items())
+    ends = pc.extract_regex(accessions, _ANY_SUFFIX).drop_null()
+    suffixes = ends.field("tag").filter(arrays.positions(ends.field("name"), accessions) >= 0)
+    counts = sorted(Counter(tags.filter(is_twin).to_pylist() + suffixes.to_pylist()).items())
     return [
         Suspect(tag, n, False)
         for tag, n in counts

@@ -4,7 +4,7 @@ from protsift.cli import declare
 from protsift.cli.option import Option
 
 # Galaxy's datatypes.
-TABLE = ("tabular", "txt", "csv", "xlsx")
+TABLE = ("tabular", "txt", "csv", "xlsx", "parquet")
 SEARCH_RESULTS = (*TABLE, "pepxml", "mzid", "idxml", "tandem", "mztab", "percin", "xml")
 
 

@@ -107,7 +107,7 @@ class Importing(Reading):
         "Column",
         "For a table of unknown format: which of its columns holds what, as in peptide=Sequence "
         "proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST "
-        "for a range of columns with one intensity per sample.",
+        "for a range of columns with one intensity or count per sample.",
         metavar="OURS=THEIRS",
         advanced=True,
     )

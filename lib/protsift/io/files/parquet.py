@@ -68,12 +68,13 @@ def _unpacked_size(column: pa.Array) -> int:
 
 
 def _cells(column: pa.Array) -> Strings:
-    """A list is joined by semicolons. Records within a cell are no part of a table, and are left empty."""
+    """A list is joined by semicolons. Records within a cell are no part of a table, and get a mark."""
     if _is_list(column) and not pa.types.is_nested(column.type.value_type):
         items = pa.LargeListArray.from_arrays(column.offsets.cast(pa.int64()), arrays.strings(column.values))
         return pc.binary_join(items, pa.scalar(";", arrays.TEXT))
     if pa.types.is_nested(column.type):
-        return arrays.strings(pa.nulls(len(column)))
+        is_filled = pc.greater(pc.list_value_length(column), 0) if _is_list(column) else column.is_valid()
+        return arrays.strings(pc.if_else(is_filled, "(records)", ""))
     return arrays.strings(column)
 
 

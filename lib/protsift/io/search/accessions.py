@@ -21,10 +21,11 @@ def looks_public(cells: Strings) -> Strings:
 
 
 def tagged(lists: Strings, is_decoy: pa.Array, tags: Tags) -> Strings:
-    """The lists of these rows with a decoy tag on each accession, unless they have one."""
-    needs_one = pc.and_not(is_decoy.fill_null(False), tags.only_decoys(lists))
-    renamed = pc.replace_substring_regex(lists, r"([^;\s][^;]*)", tags.front.replace("\\", "\\\\") + r"\1")
-    return pc.if_else(needs_one, renamed, lists)
+    """The lists, with a decoy tag on each accession of these rows that has none."""
+    chosen = is_decoy.fill_null(False)
+    members, names = arrays.split_lists(lists.filter(chosen))
+    names = pc.if_else(tags.is_decoy(names), names, arrays.concatenate(tags.front, names))
+    return pc.replace_with_mask(lists, chosen, arrays.join_lists(members, names))
 
 
 def without_flanks(cells: Strings) -> Strings:
@@ -64,6 +65,15 @@ def from_commas(cells: Strings, separators: str = ",") -> Strings:
         return cells
     is_described = pc.match_substring_regex(cells, r"^[^,;\s]+ +[^,;\s]")
     return pc.if_else(is_described, cells, bytewise.translate(cells, separators, ";" * len(separators)))
+
+
+def from_spaced_commas(cells: Strings) -> Strings:
+    """`P1, P2`, as some converters write a format that otherwise has semicolons."""
+    if not bytewise.anywhere(cells, ","):
+        return cells
+    return pc.if_else(
+        pc.match_substring_regex(cells, r"^\S+, "), pc.replace_substring(cells, ", ", ";"), cells
+    )
 
 
 def from_tabs_or_commas(cells: Strings) -> Strings:

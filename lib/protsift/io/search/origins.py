@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -27,7 +27,11 @@ class Origins:
     sources: Sequence[Source]
     tags: Tags
 
-    @property
+    def with_runs(self, runs: "pd.Categorical[str]") -> "Origins":
+        """If the runs are the same as before, what has been worked out is kept."""
+        return self if runs.equals(self.psms["run"].array) else replace(self, psms=self.psms.assign(run=runs))
+
+    @cached_property
     def file(self) -> Ints:
         """Each row's place in `sources`."""
         return columns.integers(self.hidden, FILE, 0)
@@ -39,6 +43,20 @@ class Origins:
         return np.asarray(columns.flags(self.psms, "is_decoy") | self.tags.only_decoys(labels)[cells])
 
     @cached_property
+    def is_nameless(self) -> Bools:
+        """Whether only the file's name names the row's run."""
+        return columns.flags(self.hidden, NAMELESS)
+
+    @cached_property
+    def repeats_a_spectrum(self) -> Bools:
+        """Whether the row is one of several first-ranked targets of its spectrum, in a file from a search."""
+        is_counted = self.is_marked_first & ~self.is_decoy & ~columns.flags(self.hidden, OURS)
+        if not is_counted.any():
+            return is_counted
+        spectrum = columns.spectrum_ids(self.psms)
+        return np.asarray(is_counted & (np.bincount(spectrum, is_counted) > 1)[spectrum])
+
+    @cached_property
     def is_marked_first(self) -> Bools:
         """Whether nothing says that the row is of lower rank."""
         ranks = [columns.integers(self.hidden, name, 1) for name in (hits.RANK, hits.FORMER_RANK)]
@@ -47,8 +65,11 @@ class Origins:
 
 def fallback_run(source: Source) -> str:
     """The file's own name, less the word that tells a run's target and decoy files apart."""
-    name = re.sub(r"(?i)(^|[._-])(target|decoy)s?(?=$|[._-])", "", run_name(source.label))
-    return name.strip("._-") or "run"
+    return without_kind(run_name(source.label)) or "run"
+
+
+def without_kind(name: str) -> str:
+    return re.sub(r"(?i)(^|[._-])(target|decoy)s?(?=$|[._-])", "", name).strip("._-")
 
 
 def folder_of(source: Source) -> str:

@@ -20,6 +20,7 @@ PATTERNS = (
     r"^(?P<run>.*)_(?P<scan>\d+)_(?P<charge>\d{1,2})_(?P<rank>\d{1,3}|-1)$",
     r"^(?P<run>.+)\.(?P<scan>\d+)\.\d+\.(?P<charge>\d{1,2})(?:_(?P<rank>\d{1,3})|\.dta|\.out)?$",
 )
+_USI = r"^mzspec:[^:]*:(.+?):scan:(\d+)(?::.*)?$"  # a universal spectrum identifier
 _MOST_NUMBERS_IN_A_STEM = 16
 # Where all ids end in one of these ways, splitting them is five times as fast as capturing.
 _USUAL = (
@@ -83,6 +84,11 @@ def native_columns(ids: Strings) -> dict[str, Any]:
 
 def title_columns(titles: Strings) -> dict[str, Any]:
     """`run`, `spectrum` and `scan` from the titles of a peak list, or native ids in their place."""
+    titles = (
+        pc.replace_substring_regex(titles, _USI, r"\1.\2.\2.")
+        if bytewise.has_at(titles, 0, "m").any()
+        else titles
+    )
     quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:["~](?P<id>[^"~]+)["~]'), "id")
     native = native_columns(pc.coalesce(quoted, pc.replace_substring_regex(titles, r" RTINSECONDS=\S*$", "")))
     parts = pc.extract_regex(titles, r"^(?P<run>.+?)\.(?P<scan>\d{1,9})\.\d+\.\d{0,2}(?:\.dta)?(?:$|\s)")

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +20,7 @@ from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.origins import Origins
 from protsift.io.search.ranks import first_ranked
 from protsift.io.search.scoring import with_score
+from protsift.io.search.separate_decoys import with_decoys_joined
 from protsift.io.search.separate_runs import separated_runs
 from protsift.psms import columns
 from protsift.psms.table import tidy_psms, typed
@@ -56,7 +56,8 @@ def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tupl
     hidden = frame[[name for name in frame.columns if name.startswith("\0")]]
     psms = marks.with_marked_contaminants(typed(frame.drop(columns=hidden.columns)), hidden)
     rows = Origins(psms, hidden, sources, marks.with_unlisted_tags(psms, tags))
-    rows = replace(rows, psms=psms.assign(run=separated_runs(rows)))
+    rows = rows.with_runs(separated_runs(rows))
+    rows = rows.with_runs(with_decoys_joined(rows))
     keep = first_ranked(rows)
     return rows.psms if keep.all() else rows.psms[keep], rows.tags
 

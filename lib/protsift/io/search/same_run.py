@@ -13,7 +13,8 @@ from protsift.psms.sure import sure_hits
 
 FEWEST_CASES = 10
 _CLASHING = 0.2  # of the spectra that two origins are sure of; two searches of one run differ on far fewer
-_LEAST_OVERLAP = 0.05  # of the sure hits; separate databases, each sure of a few mixed spectra, have less
+_FEWEST_CLASHES = 5
+_LEAST_OVERLAP = 0.05  # of the shared spectra that one is sure of; searches of two databases have less
 _BEST_SHARE = 0.25
 _TOLERANCES = {"retention_time_sec": 0.011, "observed_mz": 0.02, "intensity": 1e-6}
 
@@ -36,8 +37,9 @@ class Witness:
             return same_times
         if self._measured_alike(origin, "observed_mz"):
             return True
-        sure = np.bincount(origin[self._is_sure], minlength=1)
-        if clashing < max(FEWEST_CASES, _LEAST_OVERLAP * sure[sure > 0].min(initial=len(origin))):
+        is_contested = _distinct_per(self._place, origin)[self._place] > 1
+        contested = len(np.unique(self._place[self._is_sure & is_contested]))
+        if clashing < max(_FEWEST_CLASHES, _LEAST_OVERLAP * contested):
             return None
         return may_be_ranks and self._has_only_further_hits(origin)
 
@@ -47,6 +49,12 @@ class Witness:
         *others, most = np.sort(spectra)
         return bool(most == len(np.unique(self._place)) and max(others, default=0) <= 0.8 * most)
 
+    def has_two_times_per_scan(self) -> bool:
+        """Not for filtered results, in which the time may be a feature's and not the scan's."""
+        if columns.flags(self.psms, "prefiltered").any():
+            return False
+        return self._measured_alike(columns.peptide_codes(self.psms)[0], "retention_time_sec") is False
+
     def clashes(self) -> int:
         """How many sure targets share their spectrum with another one. 0 unless that is the rule."""
         sure = self.psms[sure_hits(self.psms, self.is_decoy) & self._is_sure]
@@ -54,6 +62,8 @@ class Witness:
         order = np.lexsort((-columns.numbers(sure, "score"), spectrum))
         is_second = np.empty(len(sure), dtype=bool)
         is_second[order] = ~arrays.run_starts(spectrum[order])
+        if len(np.unique(spectrum[is_second])) < FEWEST_CASES:  # a mass fingerprint is one spectrum
+            return 0
         everyone = np.ones(len(sure), dtype=bool)
         second = chimeras.lost_second_peptides(sure, everyone, ~everyone, is_second)
         return second if second >= _CLASHING / 2 * len(sure) else 0

@@ -30,6 +30,7 @@ class Sample:
     channels: Mapping[str, str] = field(default_factory=dict)
     spectra: str | None = None  # its spectral count
     features: str | None = None  # any other count, which shows that the peptide was seen
+    listed: str | None = None  # a column that is filled, if only with 0, where the peptide was identified
     status: str | None = None  # whether the peptide was identified there, or matched from another run
     retention_time_sec: str | None = None
 
@@ -54,6 +55,14 @@ def samples_of(**kinds: Mapping[str, Any]) -> list[Sample]:
         Sample(name, **{kind: columns[name] for kind, columns in kinds.items() if name in columns})
         for name in names
     ]
+
+
+def with_total(samples: list[Sample], header: Header, *totals: str) -> list[Sample]:
+    """The spectral count over all samples is a sample's own, if there is only the one."""
+    place = header.find(*totals)
+    if len(samples) != 1 or samples[0].spectra or place is None:
+        return samples
+    return [replace(samples[0], spectra=header.names[place])]
 
 
 def unfolded(hits: Hits, batch: Batch, samples: Sequence[Sample]) -> Iterator[Hits]:
@@ -99,6 +108,8 @@ def _own_columns(batch: Batch, sample: Sample) -> tuple[dict[str, Any], Bools]:
     is_matched = np.zeros(len(batch), dtype=bool)
     if sample.features:
         is_there |= batch.numbers(sample.features) > 0
+    if sample.listed:
+        is_there |= ~np.isnan(batch.numbers(sample.listed))
     if sample.status:
         status = pc.utf8_lower(batch.text(sample.status))
         is_there |= arrays.to_bools(pc.is_in(status, _IDENTIFIED))

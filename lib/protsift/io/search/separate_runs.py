@@ -17,9 +17,9 @@ from protsift.arrays import Ints
 from protsift.core.account import warn
 from protsift.core.errors import InputError, listing
 from protsift.io.search import hits
-from protsift.io.search.origins import NAMELESS, OURS, Origins, fallback_run, folder_of
+from protsift.io.search.origins import Origins, fallback_run, folder_of
 from protsift.io.search.same_run import Witness
-from protsift.psms import columns
+from protsift.psms import chimeras, columns
 from protsift.psms.runs import path_parts, run_name
 
 # What programs call a run whose name they do not know.
@@ -42,7 +42,7 @@ def separated_runs(rows: Origins) -> "pd.Categorical[str]":
     signs = [sign for sign in _signs(rows) if len(sign.texts) > 1]
     for group in arrays.split_by(arrays.group_ids(arrays.encode(rows.psms["engine"])[0], codes)):
         run = names[codes[group[0]]]
-        is_vague = bool(_PLACEHOLDER.fullmatch(run) or columns.flags(rows.hidden, NAMELESS)[group].all())
+        is_vague = bool(_PLACEHOLDER.fullmatch(run) or rows.is_nameless[group].all())
         parts = list(_Splitter(rows, is_vague).split(run, group, signs))
         if len(parts) > 1:
             _announce(run, [name for name, _ in parts])
@@ -123,18 +123,23 @@ class _Splitter:
             yield names[goes_with[sign.codes[group[part[0]]]]], group[part]
 
     def _require_one_run(self, run: str, group: Ints) -> None:
-        """In a file that names no run, clashes are far more likely to be runs than second peptides."""
-        is_exempt = columns.flags(self.rows.psms, "chimeric") | columns.flags(self.rows.hidden, OURS)
-        if not self.is_vague or is_exempt[group].any():
+        """Clashes are second peptides, unless the file names no run or a scan has two retention times."""
+        if np.count_nonzero(self.rows.repeats_a_spectrum[group]) < chimeras.FEWEST_LOST:
             return
-        spectrum = columns.spectrum_ids(self.rows.psms[["run", "scan", "spectrum", "engine"]].take(group))
-        if spectrum.max() + 1 < len(group) and (clashes := self._witness(group)[0].clashes()):
-            raise InputError(
-                f"{self._files(group)}: {clashes:,} confident hits have the scan of another confident hit, "
-                f"so {run!r} seems to be several runs, which nothing tells apart. Give each run a file of "
-                "its own, or say where the run stands with --id-pattern or --columns. If the search looked "
-                "for several peptides per spectrum, add --chimeric."
-            )
+        witness = self._witness(group)[0]
+        if clashes := witness.clashes():
+            if witness.has_two_times_per_scan():
+                raise self._several_runs(run, group, clashes, "Their retention times differ too.")
+            if self.is_vague and not columns.flags(witness.psms, "chimeric").any():
+                remedy = "If the search looked for several peptides per spectrum, add --chimeric."
+                raise self._several_runs(run, group, clashes, remedy)
+
+    def _several_runs(self, run: str, group: Ints, clashes: int, last_word: str) -> InputError:
+        return InputError(
+            f"{self._files(group)}: {clashes:,} confident hits have the scan of another confident hit, so "
+            f"{run!r} seems to be several runs, which nothing tells apart. Give each run a file of its own, "
+            f"or say where the run stands with --id-pattern or --columns. {last_word}"
+        )
 
     def _same_names(self, run: str, group: Ints) -> InputError:
         return InputError(

@@ -97,7 +97,7 @@ class TableFormat:
     proteins: Meaning = ()
     proteins_separated_by: str = ";"  # a semicolon separates them in any case
     is_decoy: Meaning = ()  # as `Batch.flags` reads it, where T is true; other labels need a function
-    decoys_have_targets_names: bool = False  # they then get a tag
+    tags_decoys: bool = False  # for a program whose decoys may have accessions without a tag
     in_a_contaminant: Meaning = ()  # true if any of the proteins is one
 
     # The masses of the precursor, without charge.
@@ -219,7 +219,7 @@ class TableFormat:
             columns["proteins"] = _with_semicolons(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
             columns["is_decoy"] = conversions.true_or_null(is_decoy)
-            if self.decoys_have_targets_names and columns["is_decoy"].null_count < len(batch):
+            if self.tags_decoys and columns["is_decoy"].null_count < len(batch):
                 columns["proteins"] = accessions.tagged(columns["proteins"], columns["is_decoy"], tags)
         return columns | _columns(batch.flags, batch, **{IN_A_CONTAMINANT: self.in_a_contaminant})
 
@@ -286,7 +286,7 @@ def _score(batch: Batch, name: str) -> Floats:
 
 def _with_semicolons(lists: Strings, separator: str) -> Strings:
     if separator == ";":
-        return lists
+        return accessions.from_spaced_commas(lists)
     if len(separator) == 1:  # which is much faster
         return conversions.accession_lists(lists, separator)
     return pc.replace_substring(lists, separator, ";")

@@ -61,6 +61,7 @@ FORMAT = TableFormat(
     peptide=maxquant.SEQUENCES,
     proteins=maxquant.proteins,
     is_decoy=maxquant.DECOY,
+    tags_decoys=True,
     observed_mz="m/z",
     calculated_mass="Mass",
     mass_error_ppm="Mass error [ppm]",

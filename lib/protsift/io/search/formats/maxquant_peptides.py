@@ -1,7 +1,7 @@
 """MaxQuant's peptides.txt and modificationSpecificPeptides.txt, with a column per experiment.
 
-`Experiment X` counts features, not spectra, and `MS/MS Count` is the sum over all experiments. So an
-experiment has no spectral count. The second file names the modifications but not their places.
+`Experiment X` counts features, not spectra, and `MS/MS Count` is the sum over all experiments. So only a
+single experiment has a spectral count. The second file names the modifications but not their places.
 """
 
 import re
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from protsift.io.files.batch import Header
 from protsift.io.files.delimited import has_columns
 from protsift.io.search.formats import maxquant
-from protsift.io.search.samples import Sample, columns_like, samples_of
+from protsift.io.search.samples import Sample, columns_like, samples_of, with_total
 from protsift.io.search.table_format import TableFormat
 from protsift.psms import modifications as mods
 
@@ -37,12 +37,13 @@ def _samples(header: Header) -> list[Sample]:
     for name, column in labelled.items():
         channel, sample = re.split(r"[\W_]", name, maxsplit=1)
         channels.setdefault(sample, {})[channel] = column
-    return samples_of(
+    samples = samples_of(
         intensity=totals,
         channels=channels,
         features=columns_like(header, r"Experiment~(.+)"),
         status=columns_like(header, r"Identification type~(.+)"),
     )
+    return with_total(samples, header, "MS/MS Count")
 
 
 def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
@@ -67,6 +68,7 @@ FORMAT = TableFormat(
     residue_after="Amino acid after",
     proteins=maxquant.proteins,
     is_decoy=maxquant.DECOY,
+    tags_decoys=True,
     calculated_mass="Mass",
     hides_fixed_modifications=True,
     intensity="Intensity",

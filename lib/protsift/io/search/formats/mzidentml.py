@@ -6,6 +6,7 @@ the peak list and no scan. Location 0 is the N-terminus, and length + 1 the C-te
 Comet 2020 misspells an attribute and the id of its one file, and counts ranks from 0.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -149,7 +150,7 @@ class _File:
         return found
 
     def result(self, element: Element) -> None:
-        items, scan, title, time = [], None, None, None
+        items, scan, title, time = [], None, _title_in_name(element), None
         for child in element:
             if (stated := child.get("rank")) is not None or xml.local_name(child).endswith("Item"):
                 items.append((int(stated or 1), child))
@@ -217,6 +218,12 @@ class _File:
         )
         scores = {name.replace("\\", ""): values for name, values in scores.items()}  # X\!Tandem:expect
         return Hits(self.engine, columns, scores, PREFERRED)
+
+
+def _title_in_name(result: Element) -> str | None:
+    """Converted pepXML has run.scan.scan there, which may be all that tells its runs apart."""
+    name = result.get("name", "")
+    return name + "." if re.search(r"\.(\d+)\.\1$", name) else None
 
 
 def _time(term: Element) -> str | None:

@@ -2,7 +2,8 @@
 
 A scan is `F1:3166`, with the fraction in front. Accessions are joined by colons, or by semicolons in later
 versions. protein-peptides.csv repeats a peptide for each protein. In the exports of label-free
-quantification the means of the groups follow the samples.
+quantification the means of the groups follow the samples. In the others, an area of 0 is a peptide that
+was identified in that sample, but has no feature.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search.conversions import accession_lists, whole_numbers
 from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.samples import Sample, columns_like, samples_of
+from protsift.io.search.samples import Sample, columns_like, samples_of, with_total
 from protsift.io.search.table_format import TableFormat, charges, minutes
 
 _SCORES = ("-10lgP", "X.10lgP")
@@ -41,9 +42,8 @@ def _samples(header: Header) -> list[Sample]:
     if not areas and end is not None and (start := header.find("Avg. Area", "Avg. Intensity")) is not None:
         areas = {name: name for name in header.names[start + 1 : end]}
     counts = columns_like(header, r"(?:#|X\.)Spec~(.+)")
-    if len(areas) == 1 and not counts and (total := header.find("#Spec", "X.Spec")) is not None:
-        counts = dict.fromkeys(areas, header.names[total])
-    return samples_of(intensity=areas, spectra=counts)
+    listed = areas if end is None and not counts else {}
+    return with_total(samples_of(intensity=areas, spectra=counts, listed=listed), header, "#Spec", "X.Spec")
 
 
 def _scan(batch: Batch) -> pa.Array:

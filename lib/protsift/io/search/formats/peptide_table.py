@@ -33,9 +33,12 @@ from protsift.psms.scores import CONFIDENCES, PREFERRED, known_direction
 
 _OF_FRAGMENTS = ("fragmention", "productmz", "fragmentmz")
 _OF_MODIFICATIONS = re.compile(
-    r".*(modif|ptm).*|(var|variable|fixed|static|assigned)?mods?(info|string|names?)?"
+    r".*(modif|ptm).*|(var|variable|fixed|static|assigned)?mods?(info|string|names?)?|massshifts?"
 )
-_UNMODIFIED = r"(?i)^(|-|0|na|nan|n/a|no|none|null|false|unmodified|\[\]|[:;,| ]+)$"
+_A_MODIFICATION = (
+    r"\b(Oxidation|Carbamidomethyl|Phospho|TMT(\d+plex|pro)|iTRAQ\dplex|(?i:unimod):\d+)\b(?![ -])"
+)
+_UNMODIFIED = r"(?i)^(|-|0|0\.0+|na|nan|n/a|no|none|null|false|unmodified|\[\]|[:;,| ]+)$"
 _A_CHANNEL = re.compile(rf"{CHANNEL}(\d+[NCD]*|[LMH])")
 _NO_SAMPLE = re.compile(
     "hash|mass|score|length|start|end$|stop|position|time|^i?rt|mz|ppm|error|id$|index|charge"
@@ -148,7 +151,10 @@ def _describe(source: Source, plan: Plan) -> None:
     taken = plan.names
     said = [f"{name!r} as {role}" for role, name in taken.items()]
     if plan.samples:
-        said.append(f"{len(plan.samples):,} samples ({listing(sample.name for sample in plan.samples)})")
+        kind = "intensities" if plan.samples[0].intensity else "spectral counts"
+        said.append(
+            f"the {kind} of {len(plan.samples):,} samples ({listing(sample.name for sample in plan.samples)})"
+        )
     elif "run" not in taken:
         said.append("no column as the run")
     note(
@@ -162,9 +168,8 @@ def _check_modifications(source: Source, plan: Plan, columns: dict[str, Any]) ->
     forms = columns["peptidoform"]
     is_bare = pc.or_(pc.equal(forms, columns["peptide"]), pc.match_substring(forms, UNNAMED))
     for column in plan.unused:
-        if _OF_MODIFICATIONS.fullmatch(fold(column.name)) and (
-            column.numbers is None or "mod" in fold(column.name)
-        ):
+        is_named = _OF_MODIFICATIONS.fullmatch(fold(column.name))
+        if is_named or (column.numbers is None and column.mostly(_A_MODIFICATION)):
             unread = pc.sum(pc.and_not(is_bare, pc.match_substring_regex(column.cells, _UNMODIFIED))).as_py()
             if unread and not column.distinct.equals(pc.unique(columns["peptide"]).sort()):
                 warn(

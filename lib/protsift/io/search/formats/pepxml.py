@@ -23,7 +23,8 @@ from protsift.io.search.conversions import (
     mass_columns,
     observed_mz,
 )
-from protsift.io.search.hits import PATH, RANK, TITLED_RUN, CodedFormat, Hits, Settings
+from protsift.io.search.hits import PATH, POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
+from protsift.io.search.origins import fallback_run
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
@@ -43,6 +44,7 @@ class _Search:
     """One run's search."""
 
     path: str  # Crux writes NA, and then only the titles name the run
+    number: int = 0  # in its file
     engine: str = "unknown"
     declared: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by site: total, shift
     fixed: dict[str, float] = field(default_factory=dict)
@@ -64,7 +66,7 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
             elif name == "search_summary":
                 _summary(element, search)
             else:
-                search = _Search(re.sub(r"^(NA|null)$", "", element.get("base_name", "")))
+                search = _Search(re.sub(r"^(NA|null)$", "", element.get("base_name", "")), search.number + 1)
         except (KeyError, ValueError) as error:
             raise xml.damaged(source, element, error) from None
     if len(records):
@@ -108,14 +110,15 @@ def _query(query: Element, search: _Search, records: Records, settings: Settings
 
 def _hit(hit: Element, search: _Search) -> tuple[tuple[str | None, ...], dict[str, str]]:
     peptide = checked_peptide(hit.attrib["peptide"])
-    proteins, scores, totals = [accession(hit.attrib["protein"])], {}, {}
+    proteins, scores = [accession(hit.attrib["protein"])], {}
+    totals: dict[int, float] = {}
     for child in hit:
         if (value := child.get("value")) is not None:  # a search_score or a parameter, and most children are
             scores[child.get("name", "")] = value
         elif (name := xml.local_name(child)) == "alternative_protein":
             proteins.append(accession(child.attrib["protein"]))
         elif name == "modification_info":
-            totals = _totals(child, len(peptide))
+            totals |= _totals(child, len(peptide))
         elif name == "analysis_result":
             results = ((_PROPHETS.get(xml.local_name(result)), result) for result in child)
             scores |= {name: result.attrib["probability"] for name, result in results if name}
@@ -176,6 +179,7 @@ def _hand_on(records: Records, search: _Search) -> Hits:
         pc.or_(columns["scan"].is_valid(), pc.not_equal(native, "")), native, title
     )
     columns |= {"run": run_name(search.path) or titled["run"], PATH: search.path, TITLED_RUN: titled["run"]}
+    columns[POSSIBLE_RUN] = f"{run_name(search.path) or fallback_run(batch.source)}_{search.number}"
     columns |= {"charge": batch.integers("assumed_charge"), RANK: batch.integers("hit_rank")}
     columns["observed_mz"] = observed_mz(batch.numbers("precursor_neutral_mass"), columns["charge"])
     columns["retention_time_sec"] = lenient_numbers(batch.text("retention_time_sec"))

@@ -3,7 +3,7 @@
 The user chooses the columns. A value that was filtered away is a word, and an imputed one is not taken.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -11,8 +11,10 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
+from protsift.core.account import warn
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.delimited import has_columns
+from protsift.io.files.source import Source
 from protsift.io.search import accessions
 from protsift.io.search.conversions import whole_numbers
 from protsift.io.search.samples import Sample, columns_like, samples_of
@@ -29,6 +31,14 @@ _NO_VALUE = ("filtered", "profiled")
 
 
 class _WithWords(TableFormat):
+    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
+        if header.find("F.PeakArea") is not None and header.find(*_QUANTITIES) is None:
+            warn(
+                f"{source.name} has only the areas of fragments. For intensities, add FG.Quantity to the "
+                "report."
+            )
+        return super().batches(source, header)
+
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
         return {name: batch.numbers(name, missing=_NO_VALUE) for name in self.scores if batch.has(name)}
 
@@ -83,7 +93,7 @@ FORMAT = _WithWords(
     peptide=_SEQUENCES,
     proteins=_proteins,
     is_decoy="EG.IsDecoy",
-    decoys_have_targets_names=True,
+    tags_decoys=True,
     observed_mz=("FG.PrecMzCalibrated", "FG.PrecMz"),
     intensity=_QUANTITIES,
     samples=_samples,

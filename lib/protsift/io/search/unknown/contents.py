@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats, Strings
+from protsift.arrays import Floats, Ints, Strings
 from protsift.core.errors import InputError
 from protsift.io.files.batch import Batch
 from protsift.io.search import accessions
@@ -18,14 +18,27 @@ from protsift.psms.runs import is_raw_file
 
 _EXAMPLES = 300  # distinct values
 _EMPTY = arrays.strings(["", "NA", "N/A", "NaN", "nan", "null", "None"])
-_DECOY_WORDS = {"decoy", "d", "reverse", "reversed", "rev"}
-_TARGET_WORDS = {"target", "t", "forward", "fwd", "regular", "target+decoy", "c", "contaminant"}
+_DECOY_WORDS = {"decoy", "d", "reverse", "reversed", "rev", "shuffled", "scrambled", "random", "dd"}
+_TARGET_WORDS = {
+    "target",
+    "t",
+    "forward",
+    "fwd",
+    "regular",
+    "normal",
+    "real",
+    "tt",
+    "target+decoy",
+    "c",
+    "contaminant",
+}
 _LONGEST_PEPTIDE = 100  # in the middle of a column; beyond it they are proteins
 
 
 class Column:
     def __init__(self, batch: Batch, name: str) -> None:
         self.batch, self.name = batch, name
+        self.decoy_value: str | None = None  # if the user says which value marks a decoy
 
     @cached_property
     def words(self) -> list[str]:
@@ -41,6 +54,11 @@ class Column:
         """The values that are not missing, sorted."""
         values = pc.unique(self.cells)
         return values.filter(pc.invert(pc.is_in(values, _EMPTY))).sort()
+
+    @cached_property
+    def codes(self) -> Ints:
+        """One number for each of its values."""
+        return np.asarray(self.cells.dictionary_encode().indices.to_numpy())
 
     @cached_property
     def examples(self) -> list[str]:
@@ -91,7 +109,7 @@ class Column:
     @cached_property
     def titled_runs(self) -> int:
         """How many runs its cells name, if they are titles such as run.10.10.2."""
-        if not self.mostly(r"\.\d+\.\d+\."):
+        if not self.mostly(r"\.\d+\.\d+\.|^mzspec:"):
             return 0
         runs = title_columns(self.distinct)["run"]
         return len(pc.unique(runs)) if pc.all(pc.not_equal(runs, "")).as_py() else 0
@@ -105,10 +123,16 @@ class Column:
     @cached_property
     def decoys(self) -> pa.Array | None:
         """Which rows it calls decoys, or None if it cannot be read so. A label of 1 is a target."""
+        if self.decoy_value is not None:
+            return pc.equal(self.cells, self.decoy_value)
         if self.says_decoy_in_words:
             return pc.is_in(pc.utf8_lower(self.cells), arrays.strings(sorted(_DECOY_WORDS)))
         if self.numbers is not None and (self.numbers == -1).any():
             return pa.array(self.numbers == -1) if np.isin(self.numbers, (1, -1)).all() else None
+        if {"target", "decoy"} <= set(self.words):  # 1 may stand for either
+            return None
+        if len(self.distinct) == 1 and self.examples[0].lower() in ("x", "*") and "target" not in self.words:
+            return pc.equal(self.cells, self.examples[0])
         try:
             flags = self.batch.flags(self.name)
         except InputError:

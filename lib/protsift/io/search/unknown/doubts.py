@@ -8,46 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints
+from protsift.arrays import Bools
 from protsift.core.errors import listing
 from protsift.core.names import fold
 from protsift.io.search import accessions
 from protsift.io.search.unknown.contents import Column
+from protsift.io.search.unknown.run_columns import run_columns
 from protsift.io.search.unknown.usual import has_accessions
 from protsift.psms.scores import counts_decoys
 from protsift.psms.sure import lowest_sure_score
 from protsift.psms.tags import Tags
 
 NONE = "none"  # in --columns: the table has no such column
-_FILE_WORDS = {
-    "file",
-    "filename",
-    "rawfile",
-    "rawname",
-    "specfile",
-    "run",
-    "raw",
-    "acquisition",
-    "injection",
-    "shortname",
-}
-_SAMPLE_WORDS = {"sample", "experiment", "replicate", "bioreplicate", "fraction", "dataset", "condition"}
-_OF_AN_ID = {
-    "name",
-    "id",
-    "no",
-    "nr",
-    "number",
-    "index",
-    "idx",
-    "ms",
-    "bio",
-    "biological",
-    "tech",
-    "technical",
-}
 _LARGEST_COUNT = 10_000  # numbers beyond it may be ids of NCBI
 _FEWEST_PASSING = 20
+_MOST_KINDS = 4  # in a column of targets and decoys
 
 
 class Doubt(NamedTuple):
@@ -68,10 +43,10 @@ def doubts(
     if "scan" in guessed and len(guessed["scan"].distinct) and not guessed["scan"].mostly(r"^-?[\d.]+$"):
         scan = guessed["scan"]
         yield Doubt(f"{scan.name!r} holds no numbers ({listing(scan.examples, 1)})", {"spectrum": scan.name})
-    if not {"run", "samples"} & {*names, *asked} and not (
-        "spectrum" in names and columns[names["spectrum"]].titled_runs > 1
-    ):
-        yield from _about_runs(unused)
+    used = {role: columns[name] for role, name in names.items() if name in columns}
+    is_titled = "spectrum" in used and used["spectrum"].titled_runs > 1
+    if not ({"run", "samples"} & asked.keys() or "samples" in names or is_titled):
+        yield from _about_runs(unused, used)
     if "is_decoy" not in {*names, *asked}:
         yield from _about_decoys(unused, tagged_rows(columns, names, tags))
 
@@ -103,44 +78,15 @@ def _about_proteins(column: Column, unused: list[Column]) -> Iterator[Doubt]:
     yield Doubt(reason, {"proteins": others[0].name if others else column.name if may_be_ids else NONE})
 
 
-def _about_runs(unused: list[Column]) -> Iterator[Doubt]:
-    varying = [column for column in unused if len(column.distinct) > 1]
-    files = [column for column in varying if column.has_raw_files]
-    files += [column for column in varying if _names_groups(column, _FILE_WORDS)]
-    parts = [column for column in varying if _names_groups(column, _SAMPLE_WORDS)]
-    titles = [column for column in varying if column.titled_runs > 1]
-    if chosen := files[:1] or ([] if titles else _finest(parts)):
+def _about_runs(unused: list[Column], used: Mapping[str, Column]) -> Iterator[Doubt]:
+    if chosen := run_columns(unused, used):
         names = "+".join(column.name for column in chosen)
-        yield Doubt(
-            f"{names!r} seems to name runs ({listing(chosen[0].examples, 2)}), which would become one",
-            {"run": names},
-        )
-    elif titles:
-        yield Doubt(
-            f"{titles[0].name!r} names several runs, which would become one", {"spectrum": titles[0].name}
-        )
-
-
-def _names_groups(column: Column, words: set[str]) -> bool:
-    """Not an id of each row, and not one sample's numbers, as under `Sample 1`."""
-    rows = len(column.cells)
-    if not words & set(column.words) or column.titled_runs or (rows > 50 and len(column.distinct) > rows / 2):
-        return False
-    if column.numbers is not None:
-        return column.has_whole_numbers and set(column.words) <= words | _OF_AN_ID
-    return not {"found", "in"} <= set(column.words)
-
-
-def _finest(columns: list[Column]) -> list[Column]:
-    """The fewest of these columns that tell apart all that they do together, such as sample and fraction."""
-    chosen: list[Column] = []
-    groups: Ints = np.zeros(len(columns[0].cells) if columns else 0, dtype=np.int64)
-    for column in sorted(columns, key=lambda column: -len(column.distinct)):
-        finer = arrays.group_ids(groups, arrays.factorize(column.cells)[0])
-        if finer.max() > groups.max():
-            chosen.append(column)
-            groups = finer
-    return [column for column in columns if column in chosen]
+        reason = f"{names!r} seems to name runs ({listing(chosen[0].examples, 2)}), which would become one"
+        has_one = "run" in used and len(used["run"].distinct) > 1
+        yield Doubt(reason, {"run": f"{names}+{used['run'].name}" if has_one else names})
+    elif "run" not in used and (titles := [column for column in unused if column.titled_runs > 1]):
+        reason = f"{titles[0].name!r} names several runs, which would become one"
+        yield Doubt(reason, {"spectrum": titles[0].name})
 
 
 def tagged_rows(columns: Mapping[str, Column], names: Mapping[str, str], tags: Tags) -> Bools:
@@ -155,21 +101,26 @@ def _about_decoys(unused: list[Column], is_tagged: Bools) -> Iterator[Doubt]:
     for column in unused:
         words = set(column.words)
         is_clear = {"target", "decoy"} <= words or fold(column.name) in ("decoy", "reverse")
-        is_named = is_clear or words & {"decoy", "reverse", "reversed"} or words in ({"label"}, {"target"})
-        has_letters = {value.lower() for value in column.examples} == {"t", "d"}
+        is_named = words & {"decoy", "reverse", "reversed"} or words in ({"label"}, {"target"})
+        has_letters = {value.lower() for value in column.examples} in ({"t", "d"}, {"tt", "dd"})
         if (is_named or has_letters) and column.decoys is not None:
-            is_decoy = arrays.to_bools(column.decoys.fill_null(False))
-            if (is_decoy & ~is_tagged).any() and not is_decoy.all():
-                yield Doubt(
-                    f"{column.name!r} seems to mark decoys, which would count as targets",
-                    {"is_decoy": column.name},
-                )
-                return
-        elif is_clear and len(column.distinct) > 1:
-            way = f"in a way that is not known ({listing(column.examples, 3)})"
-            remedy = "write true and false into it, or go by the tags alone"
-            yield Doubt(f"{column.name!r} marks decoys {way}: {remedy}", {"is_decoy": NONE})
+            is_decoy, reading = arrays.to_bools(column.decoys.fill_null(False)), column.name
+        elif is_clear and 1 < np.max(column.codes, initial=0) + 1 <= _MOST_KINDS:
+            is_decoy = _likely_decoys(column, is_tagged)
+            reading = f"{column.name}:{column.cells[int(is_decoy.argmax())].as_py()}"
+        else:
+            continue
+        if (is_decoy & ~is_tagged).any() and not is_decoy.all():
+            yield Doubt(
+                f"{column.name!r} seems to mark decoys, which would count as targets", {"is_decoy": reading}
+            )
             return
+
+
+def _likely_decoys(column: Column, is_tagged: Bools) -> Bools:
+    """The rows of the value that most tagged rows have, or else of the rarest."""
+    votes = np.bincount(column.codes, is_tagged) if is_tagged.any() else -np.bincount(column.codes)
+    return np.asarray(column.codes == votes.argmax())
 
 
 def likely_score(columns: list[Column], is_decoy: Bools) -> tuple[str, str] | None:

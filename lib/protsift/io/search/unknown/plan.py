@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+import pyarrow.compute as pc
+
 from protsift import arrays
 from protsift.core.errors import InputError, UsageError, listing
 from protsift.core.names import fold
@@ -15,6 +18,7 @@ from protsift.io.search.unknown.usual import ROLES, modified_form, usual_columns
 from protsift.psms.columns import FEATURE
 from protsift.psms.scores import CONFIDENCES, known_direction
 
+_SMALLEST_INTENSITY = 20  # whole numbers that are mostly below it are spectral counts
 _SHOWN = ("peptide", "peptidoform", "proteins", "run", "scan", "spectrum", "is_decoy", "score")
 
 
@@ -50,7 +54,7 @@ def asked_for(settings: Settings) -> list[str]:
         raise UsageError(
             f"--columns: a PSM table has no column {listing(sorted(unknown))}. Choose from {choices}."
         )
-    several = {"run": "+", "samples": ".."}
+    several = {"run": "+", "samples": "..", "is_decoy": ":"}
     return [
         name
         for role, name in settings.columns.items()
@@ -61,6 +65,8 @@ def asked_for(settings: Settings) -> list[str]:
 def make_plan(batch: Batch, settings: Settings) -> Plan:
     columns = {name: Column(batch, name) for name in batch.header.names if name}
     asked = {role: _spelled(batch, role, name) for role, name in settings.columns.items()}
+    if ":" in asked.get("is_decoy", "") and asked["is_decoy"] not in columns:
+        asked["is_decoy"] = _with_decoy_value(batch, columns, asked["is_decoy"])
     names = usual_columns(columns, asked) | {
         role: name for role, name in asked.items() if name in columns or name != NONE
     }
@@ -79,7 +85,7 @@ def make_plan(batch: Batch, settings: Settings) -> Plan:
     ]
     per_sample = {"samples": ""} if plan.samples and "samples" not in names else {}
     if found := list(doubts(columns, names | per_sample, asked, settings.tags)):
-        raise _stop(batch, plan, asked, found, settings)
+        raise _stop(batch, plan, found, settings)
     is_open = "peptide" in plan.names and "peptidoform" not in {*names, *asked}
     if is_open and (modified := modified_form(columns, plan.names["peptide"])):
         plan.names["peptidoform"] = modified
@@ -96,6 +102,14 @@ def _spelled(batch: Batch, role: str, name: str) -> str:
     return name
 
 
+def _with_decoy_value(batch: Batch, columns: Mapping[str, Column], given: str) -> str:
+    """The column's name, from `COLUMN:VALUE`."""
+    name, _, value = given.rpartition(":")
+    column = columns[batch.name_of(name)]
+    column.decoy_value = value
+    return column.name
+
+
 def _range(batch: Batch, given: str) -> list[Sample]:
     """`FIRST..LAST`. R leaves dots in names, so each place of the two dots is tried."""
     header = batch.header
@@ -104,26 +118,32 @@ def _range(batch: Batch, given: str) -> list[Sample]:
         (pair for pair in halves if all(map(batch.has, pair))), halves[0] if halves else (given, given)
     )
     start, end = sorted(header.names.index(batch.name_of(name)) for name in (first, last))
-    return [Sample(name, intensity=name) for name in header.names[start : end + 1] if name]
+    names = [name for name in header.names[start : end + 1] if name]
+    values = np.concatenate([batch.numbers(name) for name in names])
+    seen = values[(values > 0) & np.isfinite(values)]
+    if len(seen) and not (seen % 1).any() and np.median(seen) < _SMALLEST_INTENSITY:
+        return [Sample(name, spectra=name) for name in names]
+    return [Sample(name, intensity=name) for name in names]
 
 
 def score_remedy(plan: Plan, names: Mapping[str, str], settings: Settings) -> tuple[dict[str, str], str]:
     """For a table without a known score: what to add to --columns, and what to put behind it."""
     is_decoy = tagged_rows(plan.columns, names, settings.tags)
-    if (column := plan.columns.get(names.get("is_decoy", ""))) and column.decoys is not None:
+    name, _, value = names.get("is_decoy", "").rpartition(":")
+    if name in plan.columns:
+        is_decoy = is_decoy | arrays.to_bools(pc.equal(plan.columns[name].cells, value))
+    elif (column := plan.columns.get(names.get("is_decoy", ""))) and column.decoys is not None:
         is_decoy = is_decoy | arrays.to_bools(column.decoys.fill_null(False))
     found = None if plan.has_a_score else likely_score(plan.unused, is_decoy)
     return ({"score": found[0]}, f" --score-direction {found[1]}") if found else ({}, "")
 
 
-def _stop(
-    batch: Batch, plan: Plan, asked: Mapping[str, str], found: list[Doubt], settings: Settings
-) -> InputError:
+def _stop(batch: Batch, plan: Plan, found: list[Doubt], settings: Settings) -> InputError:
     changes = {role: name for doubt in found for role, name in doubt.columns.items()}
     kept = {
         role: name for role, name in plan.names.items() if role in _SHOWN and name not in changes.values()
     }
-    names = kept | dict(asked) | changes
+    names = kept | dict(settings.columns) | changes
     score, direction = score_remedy(plan, names, settings)
     ordered = sorted((names | score).items(), key=lambda item: (*ROLES, "samples").index(item[0]))
     return InputError(

@@ -49,6 +49,7 @@ def _is_decoy_column(column: Column) -> bool:
         "decoy",
         "reverse",
         "reversed",
+        "rev",
         "isreverse",
         "istarget",
         "targetdecoy",
@@ -56,7 +57,9 @@ def _is_decoy_column(column: Column) -> bool:
     )
     if fold(column.name) == "label" and column.numbers is not None:
         is_named = bool((column.numbers == -1).any())
-    is_spelled_out = column.says_decoy_in_words and "decoy" in map(str.lower, column.examples)
+    is_spelled_out = column.says_decoy_in_words and any(
+        word.lower().startswith(("decoy", "rev", "shuffled")) for word in column.examples
+    )
     return is_spelled_out or (is_named and column.decoys is not None)
 
 
@@ -136,7 +139,11 @@ def _ranks_hits(ranks: Column, spectra: Column | None) -> bool:
 def modified_form(columns: Mapping[str, Column], peptide: str) -> str | None:
     """Another column that has the very same peptides, with modifications."""
     batch = columns[peptide].batch
-    others = [name for name in columns if name != peptide and re.search("seq|pep|proforma", fold(name))]
+    starts = {
+        name: "".join(column.batch.take(np.arange(min(len(batch), 3))).text(name).to_pylist())
+        for name, column in columns.items()
+    }
+    others = [name for name in columns if name != peptide and _holds(starts[name], starts[peptide])]
     bare = peptide_columns(batch, peptide) if others else {}
     for name in others if bare and bare["peptidoform"].equals(bare["peptide"]) else ():
         try:
@@ -146,6 +153,12 @@ def modified_form(columns: Mapping[str, Column], peptide: str) -> str | None:
         if other["peptide"].equals(bare["peptide"]) and not other["peptidoform"].equals(other["peptide"]):
             return name
     return None
+
+
+def _holds(text: str, residues: str) -> bool:
+    """Whether all the residues stand in the text, in their order."""
+    letters = iter(text.upper())
+    return all(residue in letters for residue in residues if residue.isalpha())
 
 
 def usual_samples(columns: Mapping[str, Column]) -> list[Sample]:
@@ -168,7 +181,7 @@ def usual_samples(columns: Mapping[str, Column]) -> list[Sample]:
     amounts = like("LFQ Intensity", "Intensity", "Area", "Abundance") or {
         n: n for n in header.names if is_raw_file(n)
     }
-    counts = like("Spectral Counts?", "Number of PSMs", "PSMs", "Spectra")
+    counts = like("Spectral Counts?", "SpC", "Number of PSMs", "PSMs", "Spectra")
     counts = counts if not amounts or counts.keys() & amounts.keys() else {}
     status = columns_like(Header(0, "", tuple(columns)), "Detection Type~(.+)")
     return samples_of(intensity=amounts, spectra=counts, status=status) if amounts or counts else []
