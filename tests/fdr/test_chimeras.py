@@ -8,6 +8,7 @@ import pytest
 
 from protsift import arrays
 from protsift.fdr import compete, filter_psms
+from protsift.io import read_psms
 from protsift.psms import tidy_psms
 from protsift.psms.chimeras import are_alike
 from samples import table
@@ -63,6 +64,15 @@ def test_second_peptides_need_the_flag_and_are_otherwise_warned_of(cli, tmp_path
     cli("import-psms", "--psms", "search", "--chimeric", "--output", "psms.tsv")
     cli(*filtering, "psms.tsv")  # the table remembers
     assert len(read("out.tsv")) == 300
+
+
+def test_a_sample_of_the_second_ranks_is_enough_to_warn(tmp_path, caplog):
+    rng = random.Random(3)
+    poor = [(scan, 1, residues(rng), rng.choice(["P", "rev_P"]), rng.random()) for scan in range(2000)]
+    mixed = [(scan, rank, residues(rng), "P", 9 - rank) for scan in range(2000, 5000) for rank in (1, 2)]
+    (tmp_path / "search").write_text(as_pepxml(poor + mixed))
+    assert len(read_psms([tmp_path / "search"])) == 5000
+    assert "At least 300 hits of lower rank" in caplog.text
 
 
 def test_relatives_at_lower_ranks_are_no_reason_to_warn(cli, tmp_path, search):

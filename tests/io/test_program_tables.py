@@ -267,8 +267,11 @@ def test_sages_pin_file_from_a_peak_list(load):
 
 def test_a_pin_file_of_unknown_features_goes_by_the_best(load, refusal, caplog):
     assert "no score of it is known" in refusal(PIN, "Xcorr", "own")
-    lines = [f"a_{n}_2_1 | {1 if n < 300 else -1} | {n} | {n % 7} | {n} | AAAK | P{n}" for n in range(400)]
-    psms = load(table("SpecId | Label | ScanNr | noise | error | Peptide | Proteins", *lines))
+    labels = [1] * 200 + [1, -1] * 100
+    lines = [
+        f"a_{n}_2_1 | {label} | {n} | {n % 7} | {n} | {label} | AAAK | P{n}" for n, label in enumerate(labels)
+    ]
+    psms = load(table("SpecId | Label | ScanNr | noise | error | leak | Peptide | Proteins", *lines))
     assert set(psms["score_name"]) == {"-error"}
     assert "'error' tells targets from decoys best" in caplog.text
 
@@ -279,3 +282,7 @@ def test_msgf_from_a_converter_that_writes_commas(load):
 
 def test_every_accession_of_a_maxquant_decoy_is_one(load):
     assert load(EVIDENCE, "DECOY_P3", "REV__P3;more")["proteins"][1] == "DECOY_more;REV__P3"
+
+
+def test_peptideshaker_without_a_score_keeps_what_it_validated(load):
+    assert filter_psms(load(PEPTIDESHAKER, "Confidence [%]", "Other"))["peptide"].tolist() == ["SAMPLCK"]

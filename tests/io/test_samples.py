@@ -131,3 +131,9 @@ def test_peaks_writes_an_area_of_0_where_it_identified_a_peptide_without_a_featu
 
 def test_the_total_count_of_a_single_experiment_is_its_own(load):
     assert load(MAXQUANT_PEPTIDES)["spectra"].sum() == 7 + 1
+
+
+def test_an_intensity_whose_point_may_mark_thousands_is_refused(refusal):
+    assert "may mark decimals or thousands" in refusal(
+        MAXQUANT_PEPTIDES, "805.3826", "805,3826", "1500", "1.500"
+    )

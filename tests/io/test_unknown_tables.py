@@ -209,3 +209,7 @@ def test_modifications_under_any_name(load, caplog):
 def test_small_whole_numbers_per_sample_are_spectral_counts(load):
     psms = load(table("Peptide | a | b", "AAAAK | 3 | 0", "CCCCK | 1 | 6"), columns={"samples": "a..b"})
     assert psms.groupby("run")["spectra"].sum().to_dict() == {"a": 4, "b": 6}
+
+
+def test_a_slip_in_a_column_of_scores_does_not_make_the_rows_count_as_accepted(refusal):
+    assert "line 3: column 'XCorr'" in refusal(table("Peptide | XCorr", "AAAAK | 3", "CCCCK | #DIV/0!"))

@@ -95,10 +95,14 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
             f"every PSM{_of(psms, int(some(~is_decoy).argmin()))} is a decoy. Give the target results too, "
             "from the same engine and with the same score, and check --decoy-tag."
         )
-    as_is = ~some(columns.numbers(psms, "prefiltered") != 1) & ~(has_decoys & some(given("score")))
-    cannot_be_rated = ~as_is & ~has_decoys & ~some(given(LEVELS[level], "pep", "probability"))
-    as_is |= cannot_be_rated & ~some(~given("prefiltered")) & some(columns.flags(psms, "prefiltered"))
-    cannot_be_rated &= ~as_is
+    is_accepted = columns.flags(psms, "prefiltered")
+    can_be_rated = np.where(
+        has_decoys, some(given("score")), some(given(LEVELS[level], "pep", "probability"))
+    )
+    all_are_accepted = ~some(~is_accepted) & ~(has_decoys & can_be_rated)
+    all_have_a_verdict = ~some(~given("prefiltered")) & some(is_accepted)
+    as_is = all_are_accepted | (all_have_a_verdict & ~can_be_rated)
+    cannot_be_rated = ~as_is & ~has_decoys & ~can_be_rated
     if cannot_be_rated.any():
         raise InputError(
             f"the PSMs{_of(psms, int(cannot_be_rated.argmax()))} have no decoys and no {LEVELS[level]} or "

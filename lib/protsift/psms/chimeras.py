@@ -60,9 +60,11 @@ def lost_second_peptides(psms: pd.DataFrame, is_sure: Bools, is_decoy: Bools, is
 
     A sure decoy that is lost stands for one such target that is there by chance.
     """
-    least = max(FEWEST_LOST, _LOST_SHARE * np.count_nonzero(is_sure & ~is_lost))
-    if np.count_nonzero(is_sure & is_lost) < least:
+    if np.count_nonzero(is_sure & is_lost) < FEWEST_LOST:
         return 0
+    spectrum = columns.spectrum_ids(psms)
+    had_a_rival = (np.bincount(spectrum, is_lost) > 0)[spectrum]
+    least = max(FEWEST_LOST, _LOST_SHARE * np.count_nonzero(is_sure & ~is_lost & had_a_rival))
     sure, is_decoy, is_lost = psms[is_sure], is_decoy[is_sure], is_lost[is_sure]
     hit = arrays.group_ids(columns.spectrum_ids(sure), columns.peptide_codes(sure)[0])
     is_lost = (np.bincount(hit, ~is_lost) == 0)[hit] & ~echoes(sure, np.ones(len(sure), dtype=bool))

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints, Strings, bytewise
 from protsift.core.errors import InputError, listing, shorten
 from protsift.core.names import fold
 from protsift.io.files.source import Source
@@ -145,6 +145,27 @@ class Batch:
             arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
         )
         return pc.if_else(missing, None, pc.utf8_ltrim(cells, "+")).cast(pa.float64())
+
+    def refuse_thousands_points(self, columns: Sequence[str]) -> None:
+        """Where commas mark decimals, 1.200 is twelve hundred, unless a value such as 1.5 shows otherwise."""
+
+        def matching(pattern: str) -> Bools:
+            found = [arrays.to_bools(pc.match_substring_regex(self.text(name), pattern)) for name in columns]
+            return np.array(found, dtype=bool)
+
+        if (
+            self.header.delimiter == ";"
+            or self._starts_with_decimal_commas
+            or any(bytewise.anywhere(self.text(name), ",") for name in columns)
+        ):
+            doubtful = matching(r"^[1-9]\d{0,2}\.\d{3}$")
+            if (doubtful == matching(r"^[^,]*\.[^,]*$")).all():
+                for name, rows in zip(columns, doubtful, strict=True):
+                    self.require(~rows, name, "clear: the point may mark decimals or thousands")
+
+    @cached_property
+    def _starts_with_decimal_commas(self) -> bool:
+        return bool(pc.any(pc.match_substring_regex(self.rows[:10].flatten(), r"^-?\d+,\d\d+$")).as_py())
 
     def integers(self, *names: str) -> pa.Array:
         """Null for a missing value."""

@@ -1,6 +1,7 @@
 """From the cells of a file to columns of the PSM table: the conversions that several formats need."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,17 @@ def with_listed(
     return columns | {"peptidoform": pc.coalesce(arrays.apply_distinct(pairs, spell), columns["peptidoform"])}
 
 
+def items(pattern: re.Pattern[str], cell: str) -> Iterator[re.Match[str]]:
+    """The modifications of a list that its separator alone cannot split. Each match takes its separator."""
+    start = 0
+    while start < len(cell):
+        found = pattern.match(cell, start)
+        if not found:
+            raise ValueError(f"{cell[start:]!r} is no modification")
+        start = found.end()
+        yield found
+
+
 def checked_peptide(written: str) -> str:
     """For the formats that give bare residues."""
     peptide = written.strip().upper()
@@ -89,6 +101,7 @@ def observed_mz(neutral_mass: Floats, charge: pa.Array | None) -> Floats:
 
 def intensities(batch: Batch, *names: str) -> Floats:
     """NaN for what was not measured, which programs also write as 0 or as a word."""
+    batch.refuse_thousands_points([next(filter(batch.has, names), names[0])])
     values = batch.numbers(*names, missing=("filtered", "not detected"))
     return np.where((values > 0) & np.isfinite(values), values, np.nan)
 

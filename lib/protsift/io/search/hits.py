@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from protsift.arrays import Floats
 from protsift.io.files.source import Source
 from protsift.psms.tags import Tags
-
-Hit = TypeVar("Hit")
 
 # Columns that a reader may give besides those of the PSM table. No column of a file can be called so.
 RANK = "\0rank"  # only the first is kept
@@ -39,14 +37,6 @@ class Settings:
     columns: Mapping[str, str] = field(default_factory=dict)
     id_pattern: str | None = None
     chimeric: bool = False
-
-    def wanted(self, hits: Sequence[tuple[int, Hit]]) -> list[tuple[str, Hit]]:
-        """Of one spectrum's ranks and hits, those that are worth reading, with ranks that count from 1.
-
-        The second is read in any case, to notice a search for several peptides per spectrum.
-        """
-        start = min([1, *(rank for rank, _ in hits)]) - 1
-        return [(str(rank - start), hit) for rank, hit in hits if self.chimeric or rank - start <= 2]
 
 
 @dataclass

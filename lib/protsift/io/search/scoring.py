@@ -46,7 +46,9 @@ def with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings) 
             problem = f"there is no score {settings.score!r}" if settings.score else "no score of it is known"
             raise source.error(f"{problem}. It has {listing(columns, 40)}. Choose one with --score")
         return table
-    if len(table) >= _FEWEST_PASSING:  # programs fill a score that they did not compute with one value
+    if (
+        hits.best_score_serves and len(table) >= _FEWEST_PASSING
+    ):  # a feature that was not computed is constant
         found = [name for name in found if len(pc.unique(table[columns[name]].drop_null())) > 1] or found
     needs_one = _needs_a_score(table)
     lacking = {name: int((np.isnan(table[columns[name]].to_numpy()) & needs_one).sum()) for name in found}
@@ -76,8 +78,9 @@ def with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings) 
 def _needs_a_score(table: pa.Table) -> Bools:
     """Not the hits of lower rank, which go anyway, nor matches between runs, which have no spectrum."""
     needs_one = np.ones(len(table), dtype=bool)
-    for name in {RANK, FORMER_RANK} & set(table.column_names) if "chimeric" not in table.column_names else ():
-        needs_one &= table[name].fill_null(1).to_numpy() <= 1
+    if "chimeric" not in table.column_names:
+        for name in {RANK, FORMER_RANK} & set(table.column_names):
+            needs_one &= table[name].fill_null(1).to_numpy() <= 1
     if "spectra" in table.column_names:
         needs_one &= table["spectra"].fill_null(1).to_numpy() != 0
     return needs_one
@@ -112,10 +115,11 @@ def _best_feature(table: pa.Table, columns: dict[str, str]) -> tuple[str, str] |
         for sign, direction in ((1, "higher"), (-1, "lower")):
             values = sign * table[columns[name]].to_numpy()
             if not counts_decoys(name):
-                trials.append(
-                    (np.count_nonzero(values >= lowest_sure_score(values, is_decoy)), name, direction)
-                )
-    passing, name, direction = max(trials, default=(0, "", ""))
+                passing = int(((values >= lowest_sure_score(values, is_decoy)) & ~is_decoy).sum())
+                trials.append((passing, name, direction))
+    # As many targets are wrong as there are decoys. A feature that passes those too gives the label away.
+    most = np.count_nonzero(~is_decoy) - min(np.count_nonzero(is_decoy), np.count_nonzero(~is_decoy) / 2) / 2
+    passing, name, direction = max((trial for trial in trials if trial[0] <= most), default=(0, "", ""))
     return (name, direction) if passing >= _FEWEST_PASSING else None
 
 

@@ -79,7 +79,7 @@ class TableFormat:
     titled_run: Meaning = ()  # a name for each of the runs, should several turn out to have one `run`
     scan: Meaning = ()
     charge: Meaning = ()
-    rank: Meaning = ()  # only the best rank of each spectrum is kept
+    rank: Meaning = ()  # only the first is kept
     spectra: Meaning = ()  # how many a row stands for
     spectra_unknown: Meaning = ()  # true where that is not known
     retention_time_sec: Meaning = ()
@@ -250,10 +250,9 @@ class TableFormat:
 
     def _precursor_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
         """The precursor serves as the spectrum's id, so that rows that repeat it become one."""
-        parts = [
-            so_far["peptidoform"],
-            *(arrays.strings(so_far[name]) for name in ("charge",) if name in so_far),
-        ]
+        parts = [so_far["peptidoform"]]
+        if "charge" in so_far:
+            parts.append(arrays.strings(so_far["charge"]))
         if (labels := _values(batch.text, batch, self.channel)) is not None:
             parts.append(labels)
         precursors = pc.utf8_rtrim(arrays.concatenate(*parts, between="/"), "/")

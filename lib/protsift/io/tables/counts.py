@@ -39,7 +39,7 @@ def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.Data
         others.remove(proteins)
 
     sample_of = _sample_columns(batch, others, samples, is_ours)
-    _refuse_thousands_points(batch, list(sample_of))
+    batch.refuse_thousands_points(list(sample_of))
     gaps = 0
     for name, sample in sample_of.items():
         values = batch.numbers(name)
@@ -91,20 +91,6 @@ def _sample_columns(
         )
         note("counts", message, left_out=left_out)
     return kept
-
-
-def _refuse_thousands_points(batch: Batch, columns: list[str]) -> None:
-    """Where commas mark decimals, 1.200 is twelve hundred, unless a count such as 1.5 shows otherwise."""
-
-    def matching(pattern: str) -> arrays.Bools:
-        found = [arrays.to_bools(pc.match_substring_regex(batch.text(name), pattern)) for name in columns]
-        return np.array(found, dtype=bool)
-
-    if batch.header.delimiter == ";" or matching(",").any():
-        doubtful = matching(r"^[1-9]\d{0,2}\.\d{3}$")
-        if (doubtful == matching(r"^[^,]*\.[^,]*$")).all():
-            for name, rows in zip(columns, doubtful, strict=True):
-                batch.require(~rows, name, "clear: the point may mark decimals or thousands")
 
 
 def _warn_of_nameless_columns(batch: Batch) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from protsift.arrays import Floats
 from protsift.core.names import fold
 from protsift.io.files.batch import Batch, Header
+from protsift.io.search.conversions import items
 from protsift.io.search.formats import discoverer
 from protsift.io.search.samples import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat
@@ -42,16 +43,11 @@ class _WithNodes(TableFormat):
 
 def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`2xPhospho [S3(99.5); S/T]; 1xAcetyl [N-Term]`. One without a number has no known place."""
-    start = 0
-    while start < len(cell):
-        found = _MODIFICATION.match(cell, start)
-        if not found:
-            raise ValueError(f"{cell[start:]!r} is no modification")
-        start = found.end()
+    for found in items(_MODIFICATION, cell):
         places = re.findall(r"[NC]-Term|(?<=[A-Z])\d+", re.sub(r"\([^()]*\)", "", found[3] or ""))
-        positions = [{"N-Term": 0, "C-Term": len(sites) - 1}.get(p) if "-" in p else int(p) for p in places]
+        ends = {"N-Term": 0, "C-Term": len(sites) - 1}
+        positions = [ends[place] if place in ends else int(place) for place in places]
         for position in (positions + [mods.ANYWHERE] * int(found[1]))[: int(found[1])]:
-            assert position is not None
             yield position, mods.written(found[2], mods.site_at(sites, position))
 
 

@@ -27,6 +27,7 @@ from protsift.io.search.conversions import (
 from protsift.io.search.hits import RANK, TITLED_RUN, CodedFormat, Hits, Settings
 from protsift.io.search.origins import fallback_run
 from protsift.io.search.psm_ids import native_columns, run_columns
+from protsift.io.search.ranks import RanksToRead
 from protsift.io.search.records import Records
 from protsift.psms.scores import CONFIDENCES, PREFERRED, is_about_the_site
 
@@ -60,6 +61,7 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
     engine, runs, searches = "unknown", [""], 0
     proteins: dict[str, tuple[str, bool]] = {}  # accession, and whether it is a decoy
     gathered: dict[_Scoring, Records] = {}
+    ranks = RanksToRead(settings.chimeric)
     whole = ("ProteinHit", "PeptideIdentification", "UserParam", "userParam")
     for element in xml.elements(source, whole, opening=("IdentificationRun",)):
         name = xml.local_name(element)
@@ -75,7 +77,7 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
                 if scoring not in gathered:
                     gathered[scoring] = Records(source, *_FIELDS)
                 spectrum = _spectrum(element, runs, searches)
-                for rank, hit in settings.wanted(_ranked(element, scoring)):
+                for rank, hit in ranks.of(_ranked(element, scoring)):
                     _add(hit, (*spectrum, rank), scoring, proteins, gathered[scoring])
                 if gathered[scoring].full:
                     yield _hand_on(scoring, gathered[scoring])

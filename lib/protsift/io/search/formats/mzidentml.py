@@ -27,6 +27,7 @@ from protsift.io.search.conversions import (
 )
 from protsift.io.search.hits import POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns, run_columns, title_columns
+from protsift.io.search.ranks import RanksToRead
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms.scores import PREFERRED
@@ -78,7 +79,7 @@ class _File:
     def __init__(self, source: Source, settings: Settings) -> None:
         self.records = Records(source, *_FIELDS)
         self.decoy_tag = settings.tags.front
-        self.settings = settings
+        self.ranks = RanksToRead(settings.chimeric)
         self.engine = "unknown"
         self.accessions: dict[str, str] = {}
         self.peptides: dict[str, tuple[str, tuple[tuple[int, mods.Shift], ...]]] = {}
@@ -165,7 +166,7 @@ class _File:
             if len(self.paths) > 1:
                 raise KeyError(file)
             [file] = self.paths
-        for rank, item in self.settings.wanted(items):
+        for rank, item in self.ranks.of(items):
             self._item(item, (element.attrib["spectrumID"], file, scan, title), time, rank)
 
     def _item(self, item: Element, spectrum: tuple[str | None, ...], time: str | None, rank: str) -> None:

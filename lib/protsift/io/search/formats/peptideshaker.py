@@ -14,7 +14,7 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
-from protsift.io.search.conversions import whole_numbers
+from protsift.io.search.conversions import items, whole_numbers
 from protsift.io.search.table_format import TableFormat, charges, converted
 from protsift.psms import modifications as mods
 
@@ -30,12 +30,8 @@ def _both_lists(batch: Batch) -> Strings:
 
 def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`Phosphorylation of T(8, 9), Acetylation of protein N-term(1)`"""
-    start = 0
-    while start < len(cell):
-        found = _MODIFICATION.match(cell, start)
-        if not found:
-            raise ValueError(f"{cell[start:]!r} is no modification")
-        start, name = found.end(), found[1]
+    for found in items(_MODIFICATION, cell):
+        name = found[1]
         for place in re.split("[,;]", found[2]):
             end = {"n-term": 0, "c-term": len(sites) - 1}.get(name[-6:].lower())
             position = int(place.partition(":")[0]) if end is None else end

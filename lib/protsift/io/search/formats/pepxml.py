@@ -26,6 +26,7 @@ from protsift.io.search.conversions import (
 from protsift.io.search.hits import PATH, POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
 from protsift.io.search.origins import fallback_run
 from protsift.io.search.psm_ids import title_columns
+from protsift.io.search.ranks import RanksToRead
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
 from protsift.psms.runs import run_name
@@ -56,13 +57,14 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source, settings: Settings) -> Iterator[Hits]:
     search, records = _Search(""), Records(source, *_FIELDS)
+    ranks = RanksToRead(settings.chimeric)
     for element in xml.elements(source, ("search_summary", "spectrum_query"), opening=("msms_run_summary",)):
         name = xml.local_name(element)
         if records.full or (name != "spectrum_query" and len(records)):
             yield _hand_on(records, search)
         try:
             if name == "spectrum_query":
-                _query(element, search, records, settings)
+                _query(element, search, records, ranks)
             elif name == "search_summary":
                 _summary(element, search)
             else:
@@ -89,7 +91,7 @@ def _summary(element: Element, search: _Search) -> None:
             search.fixed[site] = search.fixed.get(site, 0) + shift
 
 
-def _query(query: Element, search: _Search, records: Records, settings: Settings) -> None:
+def _query(query: Element, search: _Search, records: Records, ranks: RanksToRead) -> None:
     hits = [(int(hit.get("hit_rank", 1)), hit) for hit in query.iter("{*}search_hit")]
     if not hits:
         return
@@ -103,7 +105,7 @@ def _query(query: Element, search: _Search, records: Records, settings: Settings
         get("precursor_neutral_mass"),
         get("retention_time_sec"),
     )
-    for rank, hit in settings.wanted(hits):
+    for rank, hit in ranks.of(hits):
         fields, scores = _hit(hit, search)
         records.add(xml.line_of(query), (*spectrum, rank, *fields), scores)
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
-from protsift import arrays
 from protsift.io.files import xml
 from protsift.io.files.source import Source
 from protsift.io.files.xml import Element
@@ -16,7 +15,7 @@ from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import split_ids
 from protsift.io.search.records import Records
 
-_FIELDS = ("psm_id", "decoy", "seq", "n", "c", "protein_id", "q_value", "pep")
+_FIELDS = ("psm_id", "seq", "decoy", "n", "c", "protein_id", "q_value", "pep")
 
 
 def recognise(source: Source) -> bool:
@@ -52,8 +51,8 @@ def _add(psm: Element, records: Records) -> None:
         else:
             values[name] = child.text or ""
     values["protein_id"] = "\t".join(proteins)
-    needed = {name: values[name] for name in ("psm_id", "seq", "svm_score")}
-    records.add(xml.line_of(psm), tuple(map(values.get, _FIELDS)), {"svm_score": needed["svm_score"]})
+    fields = (values["psm_id"], values["seq"], *map(values.get, _FIELDS[2:]))
+    records.add(xml.line_of(psm), fields, {"svm_score": values["svm_score"]})
 
 
 def _hand_on(records: Records, settings: Settings) -> Hits:
@@ -61,7 +60,7 @@ def _hand_on(records: Records, settings: Settings) -> Hits:
     columns = split_ids(batch.text("psm_id"), settings.id_pattern) | conversions.peptide_columns(batch, "seq")
     flanks = conversions.flank_columns(batch, "n", columns["peptide"], "c")
     columns["tryptic_termini"] = pc.coalesce(flanks["tryptic_termini"], columns["tryptic_termini"])
-    columns["proteins"] = accessions.from_tabs_or_commas(arrays.strings(batch.text("protein_id")))
+    columns["proteins"] = accessions.from_tabs_or_commas(batch.text("protein_id"))
     columns["is_decoy"] = conversions.true_or_null(batch.flags("decoy"))
     confidences = {name: batch.numbers(name) for name in ("q_value", "pep")}
     conversions.require_ranges(batch, confidences, {})

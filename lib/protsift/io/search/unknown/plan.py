@@ -16,6 +16,7 @@ from protsift.io.search.unknown.contents import Column
 from protsift.io.search.unknown.doubts import NONE, Doubt, columns_line, doubts, likely_score, tagged_rows
 from protsift.io.search.unknown.usual import ROLES, modified_form, usual_columns, usual_samples
 from protsift.psms.columns import FEATURE
+from protsift.psms.modifications import NUMBER
 from protsift.psms.scores import CONFIDENCES, known_direction
 
 _SMALLEST_INTENSITY = 20  # whole numbers that are mostly below it are spectral counts
@@ -81,7 +82,10 @@ def make_plan(batch: Batch, settings: Settings) -> Plan:
         for column in plan.unused
         if column.name.startswith(FEATURE)
         or (wanted and fold(column.name) == wanted)
-        or (known_direction(column.name) and (column.numbers is not None or column.mostly(r"^[\d.,eE+-]+$")))
+        or (
+            known_direction(column.name)
+            and (column.numbers is not None or any(map(NUMBER.fullmatch, column.examples)))
+        )
     ]
     per_sample = {"samples": ""} if plan.samples and "samples" not in names else {}
     if found := list(doubts(columns, names | per_sample, asked, settings.tags)):
