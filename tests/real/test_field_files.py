@@ -104,5 +104,5 @@ def test_figures_that_were_wrong(data, cli):
 )
 def test_unfolding_loses_nothing(data, name, column, is_ours):
     path = data / "intensities" / name
-    total = read(path).filter(regex=column).sum().sum()
+    total = pd.read_csv(path, sep="\t", low_memory=False).filter(regex=column).sum().sum()
     assert read_psms([path]).filter(regex=is_ours).sum().sum() == pytest.approx(total)
