@@ -4,6 +4,7 @@ import pytest
 
 from devtools import simulate
 from protsift.fdr import filter_psms, learn_scores
+from protsift.psms import tidy_psms
 
 
 @pytest.fixture(scope="module")
@@ -53,6 +54,39 @@ def test_a_feature_that_tells_the_two_searches_apart_is_left_out(side, share, ca
     assert list(learn_scores(leaky)["score"]) == list(learn_scores(psms)["score"])
     assert caplog.text.count("would come out too low") == 1
     assert "too low: leak." in caplog.text
+
+
+@pytest.fixture(scope="module")
+def separate_searches():
+    """A target and a decoy for each of 3,000 spectra. The first half of the targets are right."""
+    rng, spectra = np.random.default_rng(1), 3000
+    is_right = np.arange(2 * spectra) < spectra // 2
+    letters = rng.choice(list("ADEFGHMNPQSTVWY"), size=(2 * spectra, 9))
+    table = {
+        "run": "a",
+        "spectrum": np.tile(np.arange(spectra), 2).astype(str),
+        "peptide": ["".join(row) + "K" for row in letters],
+        "proteins": np.repeat(["P1", "DECOY_P1"], spectra),
+        "is_decoy": np.repeat([False, True], spectra),
+        "score": rng.normal(size=2 * spectra) + 2.5 * is_right,
+        "feature_honest": rng.normal(size=2 * spectra) + 5 * is_right,
+    }
+    return pd.DataFrame(table)
+
+
+@pytest.mark.parametrize("side", [True, False])
+@pytest.mark.parametrize("share", [1, 0.4])
+def test_a_slight_lead_of_one_search_in_each_spectrum_is_a_leak(separate_searches, side, share, caplog):
+    """As with Tide's count of candidates: it varies by thousands, and the two searches differ by a few."""
+    rng = np.random.default_rng(2)
+    lead = (separate_searches["is_decoy"] == side) & (rng.random(6000) < share)
+    candidates = np.tile(rng.integers(1, 4000, size=3000), 2) + lead
+    honest = learn_scores(tidy_psms(separate_searches))
+    assert set(honest["score_name"]) <= {"learned", "honest"}
+    assert "too low" not in caplog.text
+    leaky = learn_scores(tidy_psms(separate_searches.assign(feature_candidates=candidates)))
+    assert list(leaky["score"]) == list(honest["score"])
+    assert "too low: candidates." in caplog.text
 
 
 def test_features_that_give_decoys_away_only_together(psms, caplog):

@@ -13,7 +13,8 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.account import note, warn
 from protsift.fdr.competition import trials
-from protsift.fdr.features import feature_matrix, leaks
+from protsift.fdr.features import feature_matrix
+from protsift.fdr.leaks import LeakTest
 from protsift.fdr.rates import q_values
 from protsift.psms import columns
 from protsift.psms.table import sort_psms
@@ -66,9 +67,9 @@ def learn_scores(psms: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
 
 def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
     engine = psms["engine"].iloc[0] or "the PSMs"
-    trial, own_score = arrays.group_ids(trials(psms)), columns.numbers(psms, "score")
-    has_won = ~(own_score < arrays.group_max(trial, own_score)[trial])
-    names, values = feature_matrix(psms, has_won)
+    trial = arrays.group_ids(trials(psms))
+    leak_test = LeakTest(psms, trial)
+    names, values = feature_matrix(psms, leak_test)
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
     if len(names) < 2 or min(is_decoy.sum(), (~is_decoy).sum()) < FEWEST_EXAMPLES:
         warn(
@@ -94,7 +95,7 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
         scores[held_out] = hits.features[held_out] @ direction + offset
         weights += direction / FOLDS
     scores = scores.round(6)  # below that, linear algebra libraries differ
-    if leaks(psms, scores, has_won):
+    if leak_test.fails(scores):
         warn(
             f"Together, the features of {engine} tell decoys even from wrong targets, so the FDR would come "
             "out too low. The engine's own score is used."

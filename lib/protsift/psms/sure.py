@@ -8,8 +8,8 @@ from protsift.arrays import Bools, Floats
 from protsift.psms import columns
 
 SURE = 0.01
-_DEVIATIONS = 4  # of chance
-_TOLERATED = 0.1  # of the decoys, since they are never a perfect model
+DEVIATIONS = 4  # of chance
+TOLERATED = 0.1  # of the decoys, since they are never a perfect model
 
 
 def sure_hits(psms: pd.DataFrame, is_decoy: Bools, first_ranked: Bools | None = None) -> Bools:
@@ -47,7 +47,7 @@ def gives_decoys_away(values: Floats, is_decoy: Bools) -> bool:
     level, is_decoy = np.unique(values[known], return_inverse=True)[1], is_decoy[known]
     excess, hits = np.bincount(level, np.where(is_decoy, 1, -1)), np.bincount(level)
     for way in (1, -1):
-        bound = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(hits[::way])), _TOLERATED * is_decoy.sum())
+        bound = np.maximum(DEVIATIONS * np.sqrt(np.cumsum(hits[::way])), TOLERATED * is_decoy.sum())
         if (np.cumsum(excess[::way]) > bound + max(excess.sum(), 0)).any():
             return True
     return False
