@@ -65,7 +65,10 @@ def lost_second_peptides(psms: pd.DataFrame, is_sure: Bools, is_decoy: Bools, is
     spectrum = columns.spectrum_ids(psms)
     had_a_rival = (np.bincount(spectrum, is_lost) > 0)[spectrum]
     least = max(FEWEST_LOST, _LOST_SHARE * np.count_nonzero(is_sure & ~is_lost & had_a_rival))
-    sure, is_decoy, is_lost = psms[is_sure], is_decoy[is_sure], is_lost[is_sure]
+    if np.count_nonzero(is_sure & is_lost & ~is_decoy) < least:
+        return 0
+    rows = is_sure & (np.bincount(spectrum, is_sure & is_lost) > 0)[spectrum]
+    sure, is_decoy, is_lost = psms[rows], is_decoy[rows], is_lost[rows]
     hit = arrays.group_ids(columns.spectrum_ids(sure), columns.peptide_codes(sure)[0])
     is_lost = (np.bincount(hit, ~is_lost) == 0)[hit] & ~echoes(sure, np.ones(len(sure), dtype=bool))
     lost = len(np.unique(hit[is_lost & ~is_decoy])) - len(np.unique(hit[is_lost & is_decoy]))

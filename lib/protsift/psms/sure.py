@@ -30,11 +30,13 @@ def sure_hits(psms: pd.DataFrame, is_decoy: Bools, first_ranked: Bools | None = 
 
 
 def lowest_sure_score(score: Floats, is_decoy: Bools) -> float:
-    """Infinity if none is."""
-    order = np.argsort(-score)
-    is_fine = np.cumsum(is_decoy[order]) <= SURE * np.cumsum(~is_decoy[order])
-    is_last_of_score = np.append(score[order][1:] != score[order][:-1], True)
-    return float(score[order][is_fine & is_last_of_score].min(initial=np.inf))
+    """Infinity if none is. Hits without a score do not count."""
+    known = ~np.isnan(score)
+    ranked, decoys = np.sort(score[known]), np.sort(score[known & is_decoy])
+    first = np.flatnonzero(arrays.run_starts(ranked))
+    decoys_from = len(decoys) - np.searchsorted(decoys, ranked[first])
+    targets_from = len(ranked) - first - decoys_from
+    return float(ranked[first][decoys_from <= SURE * targets_from].min(initial=np.inf))
 
 
 def gives_decoys_away(values: Floats, is_decoy: Bools) -> bool:
