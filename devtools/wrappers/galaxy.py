@@ -13,7 +13,7 @@ from devtools.wrappers.galaxy_tests import add_test
 from devtools.wrappers.markup import Element, Tool, add, xml_text
 from protsift.core.citations import CITATIONS
 
-SUFFIX = 0  # of the wrappers' version
+SUFFIX = 1  # of the wrappers' version. tests/released/README.md says when to raise it
 _SHED = """\
 name: protsift
 owner: protsift

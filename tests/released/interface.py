@@ -112,9 +112,9 @@ def flags():
             yield from ((f"flag {name} {flag}", facts) for flag in action.option_strings)
 
 
-def galaxy():
+def galaxy(folder=ROOT / "tool_xml"):
     """Parameters go by their path in a stored workflow, such as `advanced|seed`."""
-    for path in sorted(ROOT.glob("tool_xml/*.xml")):
+    for path in sorted(folder.glob("*.xml")):
         root = ElementTree.parse(path).getroot()
         if root.tag == "tool":
             key = f"galaxy {root.get('id')}"

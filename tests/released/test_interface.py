@@ -2,11 +2,13 @@
 
 import json
 import re
+from xml.etree import ElementTree
 
 import pytest
 
 from released import interface
 from released.record import run_commands
+from support import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -55,6 +57,23 @@ def test_stored_galaxy_workflows_find_their_tools_parameters_and_outputs(release
                 needed |= {f"galaxy {source} output {output}" for source, output in sources if source}
     assert len(needed) > 100
     assert needed - set(current) == set()
+
+
+def test_stored_galaxy_workflows_find_wrappers_of_their_version_with_no_new_input(release):
+    """Galaxy's API does not start a workflow whose step lacks a value, even of an optional input."""
+    stored = [json.loads(path.read_text())["steps"] for path in (release / "galaxy").glob("*.ga")]
+    (version,) = {step["tool_version"] for steps in stored for step in steps.values() if step.get("tool_id")}
+    folders = [ROOT / "tool_xml", *ROOT.glob("workflows/earlier-wrappers/*")]
+    (folder,) = [folder for folder in folders if wrapper_version(folder) == version]
+    recorded = json.loads((release / "interface.json").read_text())
+    assert set(dict(interface.galaxy(folder))) == {name for name in recorded if name.startswith("galaxy ")}
+
+
+def wrapper_version(folder):
+    tokens = {
+        token.get("name"): token.text for token in ElementTree.parse(folder / "macros.xml").iter("token")
+    }
+    return f"{tokens['@TOOL_VERSION@']}+galaxy{tokens['@VERSION_SUFFIX@']}"
 
 
 def parameters(state, path=""):

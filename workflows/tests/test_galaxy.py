@@ -103,6 +103,15 @@ def test_a_stored_workflow_of_a_release_still_runs(galaxy, history, release):
     assert content(galaxy, made["Report"])
 
 
+def test_new_work_gets_the_newest_wrappers(galaxy):
+    steps = json.loads((ROOT / "workflows/galaxy/search-to-report.ga").read_text())["steps"].values()
+    (newest,) = {step["tool_version"] for step in steps if step["type"] == "tool"}
+    (section,) = [part for part in galaxy.tools.get_tool_panel() if part["id"] == "protsift"]
+    offered = sorted((tool["id"], tool["version"]) for tool in section["elems"])
+    assert offered == sorted((root.get("id"), newest) for root in WRAPPERS)
+    assert {galaxy.tools.show_tool(name)["version"] for name, _ in offered} == {newest}
+
+
 @pytest.mark.parametrize("collection", ["", "list"])
 def test_a_datasets_name_arrives_as_text_and_names_the_run(galaxy, history, collection, tmp_path):
     (tmp_path / "hits").write_text("peptide\tproteins\tscore\nPEPTIDEK\tP1\t3\nSAMPLER\tP2\t2\n")

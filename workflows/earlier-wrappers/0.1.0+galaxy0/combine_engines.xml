@@ -1,0 +1,229 @@
+<tool id="protsift_combine_engines" name="protsift combine-engines" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>rank changes by the evidence of several engines</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
+protsift combine-engines
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+#if $groups
+    --groups '$groups'
+#end if
+#if $design
+    --design '$design'
+#end if
+#if $results
+    --results #for $file in $results# '$file' #end for#
+#end if
+--output '$output'
+#if str($model) not in ('', 'None')
+    --model=$word($model)
+#end if
+#for $item in $contrast
+    --contrast $word($item.a) $word($item.b)
+#end for
+#if str($select) not in ('', 'None')
+    --select=$word($select)
+#end if
+$count_once
+#if str($advanced.alpha) not in ('', 'None')
+    --alpha=$word($advanced.alpha)
+#end if
+#if str($advanced.shuffles) not in ('', 'None')
+    --shuffles=$word($advanced.shuffles)
+#end if
+#for $item in $advanced.weights
+    --weights=$word($item.value)
+#end for
+#if str($advanced.seed) not in ('', 'None')
+    --seed=$word($advanced.seed)
+#end if
+#if str($advanced.level) not in ('', 'None')
+    --level=$word($advanced.level)
+#end if
+#if str($advanced.test) not in ('', 'None')
+    --test=$word($advanced.test)
+#end if
+#if str($advanced.normalise) not in ('', 'None')
+    --normalise=$word($advanced.normalise)
+#end if
+#if str($advanced.adjust) not in ('', 'None')
+    --adjust=$word($advanced.adjust)
+#end if
+$drop_contaminants
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=$word($advanced.decoy_tag)
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=$word($advanced.contaminant_tag)
+#end if
+#if $advanced.score
+    --score=$word($advanced.score)
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=$word($advanced.score_direction)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $results
+    #for $file in $results
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
+        <param argument="--results" type="data" format="tabular,txt,csv,xlsx,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: a table of differences per engine. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--model" type="select" label="Model" help="How the engines are combined.">
+            <option value="vote" selected="true">vote</option>
+            <option value="count-sum">count-sum</option>
+            <option value="stouffer">stouffer</option>
+            <option value="rank-sum">rank-sum</option>
+        </param>
+        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. Needed where there are more than two. (--contrast)">
+            <param name="a" type="text" optional="false" label="Contrast A">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+            <param name="b" type="text" optional="false" label="Contrast B">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: so many groups must keep a vote as the threshold is lowered."/>
+        <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: once, not once per engine."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the adjusted p at which the search for a threshold starts.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
+            <param argument="--shuffles" type="integer" value="1000" min="1" label="Shuffles" help="For vote: how often the p-values are shuffled."/>
+            <repeat name="weights" title="Weight" help="For stouffer: an engine's name, or a result's file name without extension, and its weight. Others weigh 1. (--weights)">
+                <param name="value" type="text" optional="false" label="Weight">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
+            <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
+                <option value="peptide-group" selected="true">peptide-group</option>
+                <option value="protein">protein</option>
+                <option value="unique">unique</option>
+            </param>
+            <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+                <option value="auto" selected="true">auto</option>
+                <option value="moderated">moderated</option>
+                <option value="fisher">fisher</option>
+                <option value="quasi-poisson">quasi-poisson</option>
+            </param>
+            <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+                <option value="total" selected="true">total</option>
+                <option value="robust">robust</option>
+            </param>
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
+                <option value="groups" selected="true">groups</option>
+                <option value="peptide-groups">peptide-groups</option>
+            </param>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" label="${tool.name} on ${on_string}: Ranking" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="2">
+            <param name="psms" value="engine_a.tsv,engine_b.tsv" ftype="tabular"/>
+            <param name="groups" value="groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <param name="select" value="3"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="votes"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="results" value="groups.tsv,counts.tsv" ftype="tabular"/>
+            <assert_stderr>
+                <has_text text="a table of differences needs"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Rank the changed groups by the evidence of several search engines.
+
+vote ranks by how many engines call a group, at a threshold checked against shuffled p-values. count-sum tests the added counts. stouffer combines the engines' adjusted p-values and rank-sum their ranks; both leave out groups that an engine lacks.
+
+Give each engine's filtered PSMs with groups inferred from them all, or each engine's own result of differentiate.
+
+**Inputs**
+
+- *PSMs (optional)*: PSM tables, or search results in any known format.
+- *Protein groups (optional)*: A group table, of groups or of clusters.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample.
+- *Results (optional)*: In place of PSMs, groups and design: a table of differences per engine.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Ranking*: Ranking, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
+    ]]></help>
+    <citations>
+        <expand macro="chen2012"/>
+    </citations>
+</tool>

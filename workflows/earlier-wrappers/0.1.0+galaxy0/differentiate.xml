@@ -1,0 +1,198 @@
+<tool id="protsift_differentiate" name="protsift differentiate" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>find the groups that changed between conditions</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
+protsift differentiate
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+#if $groups
+    --groups '$groups'
+#end if
+#if $counts
+    --counts '$counts'
+#end if
+#if $design
+    --design '$design'
+#end if
+--output '$output'
+#if str($level) not in ('', 'None')
+    --level=$word($level)
+#end if
+#for $item in $contrast
+    --contrast $word($item.a) $word($item.b)
+#end for
+#if str($test) not in ('', 'None')
+    --test=$word($test)
+#end if
+#if str($normalise) not in ('', 'None')
+    --normalise=$word($normalise)
+#end if
+#if str($advanced.adjust) not in ('', 'None')
+    --adjust=$word($advanced.adjust)
+#end if
+#if str($advanced.alpha) not in ('', 'None')
+    --alpha=$word($advanced.alpha)
+#end if
+$drop_contaminants
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=$word($advanced.decoy_tag)
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=$word($advanced.contaminant_tag)
+#end if
+#if $advanced.score
+    --score=$word($advanced.score)
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=$word($advanced.score_direction)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Protein groups" help="A group table, of groups or of clusters."/>
+        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table of group, then a column per sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" label="Design" help="A table of run, condition and, to pool fractions, sample."/>
+        <param argument="--level" type="select" label="What is tested" help="Each peptide group, combined per protein group; a group's total count; or its unique count.">
+            <option value="peptide-group" selected="true">peptide-group</option>
+            <option value="protein">protein</option>
+            <option value="unique">unique</option>
+        </param>
+        <repeat name="contrast" title="Contrast" help="Two conditions; a fold change is B over A. May be repeated. Without it, all pairs in the order of the design. (--contrast)">
+            <param name="a" type="text" optional="false" label="Contrast A">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+            <param name="b" type="text" optional="false" label="Contrast B">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--test" type="select" label="Test" help="auto is moderated where both conditions have replicates, else fisher.">
+            <option value="auto" selected="true">auto</option>
+            <option value="moderated">moderated</option>
+            <option value="fisher">fisher</option>
+            <option value="quasi-poisson">quasi-poisson</option>
+        </param>
+        <param argument="--normalise" type="select" label="Normalisation" help="Scale samples by their totals, or robustly, so that a few dominant proteins cannot skew the rest.">
+            <option value="total" selected="true">total</option>
+            <option value="robust">robust</option>
+        </param>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out groups of nothing but contaminants."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--adjust" type="select" label="Adjust p-values of" help="The groups, which gives a false discovery rate, or the peptide groups before they are combined, as Chen does.">
+                <option value="groups" selected="true">groups</option>
+                <option value="peptide-groups">peptide-groups</option>
+            </param>
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p at which a group is called, for the tally and for shared_driven.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" label="${tool.name} on ${on_string}: Differences" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="2">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="groups" value="groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <repeat name="contrast">
+                <param name="a" value="control"/>
+                <param name="b" value="treated"/>
+            </repeat>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="shared_driven"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="counts" value="counts.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <repeat name="contrast">
+                <param name="a" value="control"/>
+                <param name="b" value="mutant"/>
+            </repeat>
+            <assert_stderr>
+                <has_text text="no condition mutant"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Find the protein groups whose spectral counts changed between conditions.
+
+Each peptide group is tested, and a protein group's tests are combined, with less weight on what it shares. A call that its unique peptides do not bear out is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table.
+
+**Inputs**
+
+- *PSMs (optional)*: PSM tables, or search results in any known format.
+- *Protein groups (optional)*: A group table, of groups or of clusters.
+- *Counts (optional)*: In place of PSMs and groups: a table of group, then a column per sample.
+- *Design*: A table of run, condition and, to pool fractions, sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Differences*: Differences, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+- *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
+    ]]></help>
+    <citations>
+        <expand macro="chen2012"/>
+    </citations>
+</tool>

@@ -1,0 +1,164 @@
+<tool id="protsift_fdr_filter" name="protsift fdr-filter" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>filter PSMs to a false discovery rate</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
+protsift fdr-filter
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+--output '$output'
+#if str($level) not in ('', 'None')
+    --level=$word($level)
+#end if
+#if str($fdr) not in ('', 'None')
+    --fdr=$word($fdr)
+#end if
+#for $item in $by
+    --by=$word($item.value)
+#end for
+$prefiltered
+#if str($advanced.formula) not in ('', 'None')
+    --formula=$word($advanced.formula)
+#end if
+#if str($advanced.ambiguous) not in ('', 'None')
+    --ambiguous=$word($advanced.ambiguous)
+#end if
+$learn
+#if str($advanced.seed) not in ('', 'None')
+    --seed=$word($advanced.seed)
+#end if
+$drop_decoys
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=$word($advanced.decoy_tag)
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=$word($advanced.contaminant_tag)
+#end if
+#if $advanced.score
+    --score=$word($advanced.score)
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=$word($advanced.score_direction)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--level" type="select" label="FDR level" help="Control the FDR among PSMs, or among peptides, each of which then keeps all its PSMs.">
+            <option value="psm" selected="true">psm</option>
+            <option value="peptide">peptide</option>
+        </param>
+        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The highest q-value that passes.">
+            <validator type="in_range" min="0" exclude_min="true"/>
+        </param>
+        <repeat name="by" title="Column to split by" help="Rank separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+            <param name="value" type="text" optional="false" label="Column to split by">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--prefiltered" type="boolean" truevalue="--prefiltered" falsevalue="" checked="false" label="Already filtered" help="Take the PSMs as they are: no competition, no new q-values, no filter."/>
+        <param argument="--learn" type="boolean" truevalue="--learn" falsevalue="" checked="false" label="Learn a score" help="First join all of an engine's scores and features into one, by a cross-validated linear discriminant."/>
+        <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the passing decoys out of the output. No q-value changes."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+                <option value="tdc" selected="true">tdc</option>
+                <option value="idpicker">idpicker</option>
+            </param>
+            <param argument="--ambiguous" type="select" label="Ties for best" help="What happens to a spectrum whose best score different peptides share. If kept, it counts once towards the FDR.">
+                <option value="drop" selected="true">drop</option>
+                <option value="keep">keep</option>
+            </param>
+            <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="Where all randomness comes from."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" label="${tool.name} on ${on_string}: PSM table" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="2">
+            <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="peptide_q_value"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <repeat name="by">
+                <param name="value" value="run"/>
+            </repeat>
+            <repeat name="by">
+                <param name="value" value="tier"/>
+            </repeat>
+            <assert_stderr>
+                <has_text text="no column tier"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Keep the PSMs that pass a false discovery rate, estimated from decoys.
+
+First the hits of each spectrum compete, across charges and files. The winners get a q-value among PSMs, a q-value among peptides and a probability. Scores of different engines never share a ranking. Passing decoys stay in the table, flagged, for the steps that follow.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+
+**Outputs**
+
+- *PSM table*: PSM table, the main result.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *q-value*: The lowest FDR at which an entry is still in the list.
+    ]]></help>
+    <citations>
+        <expand macro="zhang2007"/>
+    </citations>
+</tool>

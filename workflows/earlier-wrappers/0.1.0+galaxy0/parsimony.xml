@@ -1,0 +1,155 @@
+<tool id="protsift_parsimony" name="protsift parsimony" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>infer the protein groups that explain the peptides</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
+protsift parsimony
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+--output '$output'
+#if str($method) not in ('', 'None')
+    --method=$word($method)
+#end if
+#if str($min_peptides) not in ('', 'None')
+    --min-peptides=$word($min_peptides)
+#end if
+$advanced.per_sample
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
+#if $design
+    --design '$design'
+#end if
+--fates '$fates'
+#if str($advanced.peptide_key) not in ('', 'None')
+    --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=$word($advanced.decoy_tag)
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=$word($advanced.contaminant_tag)
+#end if
+#if $advanced.score
+    --score=$word($advanced.score)
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=$word($advanced.score_direction)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--method" type="select" label="Parsimony" help="exact finds a smallest set of groups that explains every peptide; greedy is IDPicker's approximation; subset only drops groups contained in another, as PAW does; none keeps all.">
+            <option value="exact" selected="true">exact</option>
+            <option value="greedy">greedy</option>
+            <option value="subset">subset</option>
+            <option value="none">none</option>
+        </param>
+        <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides, before parsimony."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,tabular.gz" optional="true" label="Design" help="A table of run, condition and, to pool fractions, sample. Without one each run is a sample."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="One sample must have --min-peptides, as in PAW, not just the whole experiment."/>
+            <param argument="--peptide-key" type="select" label="What counts as one peptide" help="A bare sequence, a modified form, or a form and charge. I always equals L.">
+                <option value="sequence" selected="true">sequence</option>
+                <option value="modified">modified</option>
+                <option value="ion">ion</option>
+            </param>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" label="${tool.name} on ${on_string}: Group table" format="tabular"/>
+        <data name="fates" label="${tool.name} on ${on_string}: Fates" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="3">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="coverage"/>
+                </assert_contents>
+            </output>
+            <output name="fates" ftype="tabular">
+                <assert_contents>
+                    <has_text text="subset"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="design" value="groups.tsv" ftype="tabular"/>
+            <assert_stderr>
+                <has_text text="a design needs the column"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Make protein groups from filtered PSMs, and keep those that are needed to explain the peptides.
+
+Proteins with the same peptides form one group. The table of fates says what became of every protein that was hit, and which groups explain its peptides. With a FASTA, each group gets its description, gene, length and coverage; to take the proteins themselves from a FASTA, run map-peptides first.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Protein database (optional)*: The FASTA that was searched, in one file or several.
+- *Design (optional)*: A table of run, condition and, to pool fractions, sample. Without one each run is a sample.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
+
+**Outputs**
+
+- *Group table*: Group table, the main result.
+- *Fates*: A table of every protein's fate, and the groups that explain it.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Group*: Proteins that the identified peptides cannot tell apart.
+    ]]></help>
+    <citations>
+        <expand macro="zhang2007"/>
+        <expand macro="madhira2016"/>
+    </citations>
+</tool>

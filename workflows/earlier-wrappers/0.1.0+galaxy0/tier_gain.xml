@@ -1,0 +1,148 @@
+<tool id="protsift_tier_gain" name="protsift tier-gain" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
+    <!-- Written by `make generate` from the declarations in tools/. -->
+    <description>show which peptides each tier of a database gained</description>
+    <macros>
+        <import>macros.xml</import>
+    </macros>
+    <expand macro="requirements"/>
+    <command detect_errors="exit_code"><![CDATA[
+#import re
+#import shlex
+## Text as one word of the shell. Behind an apostrophe, a leading dash does not make a flag.
+#set $word = lambda text: shlex.quote(re.sub("^(?='*-)", "'", str(text)))
+## A dataset's name may name a run, so it is taken as the user wrote it, not as Galaxy garbles it.
+#set $real = lambda name: getattr(name, 'unsanitized', name)
+protsift tier-gain
+#if $psms
+    --psms #for $file in $psms# '$file' #end for#
+#end if
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
+--output '$output'
+--gains '$gains'
+#if $origins
+    --origins '$origins'
+#end if
+#if $mapping
+    --mapping '$mapping'
+#end if
+#if str($advanced.formula) not in ('', 'None')
+    --formula=$word($advanced.formula)
+#end if
+#if $fasta
+    #for $file in $fasta
+        --tier-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if str($advanced.max_unmapped) not in ('', 'None')
+    --max-unmapped=$word($advanced.max_unmapped)
+#end if
+#if $advanced.decoy_tag
+    --decoy-tag=$word($advanced.decoy_tag)
+#end if
+#if $advanced.contaminant_tag
+    --contaminant-tag=$word($advanced.contaminant_tag)
+#end if
+#if $advanced.score
+    --score=$word($advanced.score)
+#end if
+#if str($advanced.score_direction) not in ('', 'None')
+    --score-direction=$word($advanced.score_direction)
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+--summary '$summary'
+    ]]></command>
+    <inputs>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="PSM tables, or search results in any known format. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Tiers" help="One FASTA for each tier, smallest first, with or without decoys. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--origins" type="data" format="tabular,tabular.gz" optional="true" label="Origins" help="The build's origins.tsv, for each peptide's source. Without it the source is the tier's file."/>
+        <param argument="--mapping" type="data" format="fasta,fasta.gz" optional="true" label="Mapping database" help="The build's mapping.fasta, in which to recheck the peptides that looked unique."/>
+        <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--formula" type="select" label="FDR formula" help="tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
+                <option value="tdc" selected="true">tdc</option>
+                <option value="idpicker">idpicker</option>
+            </param>
+            <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Most unmapped" help="Stop if more than this share of the target peptides is in no protein."/>
+            <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--contaminant-tag" type="text" optional="true" label="Contaminant tag" help="The prefix or suffix of contaminant accessions, if it is not a usual one.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score" type="text" optional="true" label="Score" help="The name of the score to rank by, in place of the one detected.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--score-direction" type="select" optional="true" label="Better scores are" help="Which values of the score are better, if that is not known.">
+                <option value="higher">higher</option>
+                <option value="lower">lower</option>
+            </param>
+        </section>
+    </inputs>
+    <outputs>
+        <data name="output" label="${tool.name} on ${on_string}: Peptide table" format="tabular"/>
+        <data name="gains" label="${tool.name} on ${on_string}: Gains" format="tabular"/>
+        <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
+    </outputs>
+    <tests>
+        <test expect_num_outputs="3">
+            <param name="psms" value="tiers/psms.tsv" ftype="tabular"/>
+            <param name="fasta" value="tiers/reviewed.fasta,tiers/unreviewed.fasta,tiers/predicted.fasta" ftype="fasta"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="XP_000002.1"/>
+                </assert_contents>
+            </output>
+            <output name="gains" ftype="tabular">
+                <assert_contents>
+                    <has_text text="peptide_fdr"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_failure="true">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="fasta" value="tiers/reviewed.fasta" ftype="fasta"/>
+            <assert_stderr>
+                <has_text text="are in no tier"/>
+            </assert_stderr>
+        </test>
+    </tests>
+    <help><![CDATA[
+**What it does**
+
+Say which tier of a database first holds each identified peptide, and what each tier gained.
+
+Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone.
+
+With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for.
+
+**Inputs**
+
+- *PSMs*: PSM tables, or search results in any known format.
+- *Tiers*: One FASTA for each tier, smallest first, with or without decoys.
+- *Origins (optional)*: The build's origins.tsv, for each peptide's source. Without it the source is the tier's file.
+- *Mapping database (optional)*: The build's mapping.fasta, in which to recheck the peptides that looked unique.
+
+**Outputs**
+
+- *Peptide table*: Peptide table, the main result.
+- *Gains*: A table of each tier's new peptides and PSMs, and their FDR.
+- *Summary*: Options, input checksums and counts, as JSON.
+
+Open an output's details to read what the tool detected and dropped, and any warning.
+
+**Terms**
+
+- *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
+- *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
+- *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
+- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
+    ]]></help>
+    <citations>
+        <expand macro="deutsch2016"/>
+    </citations>
+</tool>
