@@ -168,6 +168,14 @@ def test_psm_utils_keeps_its_engines_apart(load):
     assert load(PSM_UTILS, "]\tsage\nPEP", "]\tcomet\nPEP")["engine"].tolist() == ["comet", "sage"]
 
 
+def test_sage_as_text_keeps_every_tmt_channel(load):
+    psms = load(
+        "peptide\tproteins\tnum_proteins\tfilename\tscannr\tlabel\thyperscore\ttmt_1\ttmt_2\n"
+        "AAAK\tP1\t1\ta.mzML\tscan=1\t1\t30\t100\t200\n"
+    )
+    assert rows(psms, "intensity_1", "intensity_2") == [[100, 200]]
+
+
 def test_sage_as_parquet_has_flags_and_a_list_of_reporters(load):
     frame = pd.DataFrame(
         {"filename": "a.mzML", "scannr": ["1", "2"], "peptide": ["AAAK", "CCCK"], "proteins": ["P1", "P2"]}

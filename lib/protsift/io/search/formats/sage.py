@@ -39,18 +39,17 @@ def _is_decoy(batch: Batch) -> pa.Array:
 
 class _WithReporters(TableFormat):
     def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
-        lists = pc.split_pattern(
-            batch.text_or_empty("reporter_ion_intensity"), ";", max_splits=_MOST_CHANNELS
-        )
+        if not batch.has("reporter_ion_intensity"):
+            return super().intensity_columns(batch)
+        lists = pc.split_pattern(batch.text("reporter_ion_intensity"), ";", max_splits=_MOST_CHANNELS)
         numbers = range(1, pc.max(pc.list_value_length(lists)).as_py() + 1 if len(lists) else 0)
         listed = replace(
             batch,
             header=replace(batch.header, names=tuple(map(str, numbers))),
             rows=lists.cast(batch.rows.type),
         )
-        return super().intensity_columns(batch) | {
-            f"{CHANNEL}{n}": intensities(listed, str(n)) for n in numbers
-        }
+        reporters = {f"{CHANNEL}{n}": intensities(listed, str(n)) for n in numbers}
+        return super().intensity_columns(batch) | reporters
 
 
 def pep(batch: Batch) -> Floats | None:
