@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints
+from protsift.arrays import Bools, Floats, Ints
 from protsift.psms.columns import numbers
-from protsift.psms.sure import DEVIATIONS, TOLERATED, gives_decoys_away
 
+_DEVIATIONS = 4  # of chance
+_TOLERATED = 0.1  # of the decoys, since they are never a perfect model
 _ONE_SIDED = 0.5  # the lead as a share of the pairs that differ, so three against one
 
 
@@ -35,11 +36,27 @@ class LeakTest:
 
     def fails(self, values: Floats) -> bool:
         """Whether the values, one for each hit, give the decoys away among the winners or within spectra."""
-        if any(gives_decoys_away(values[rows], self._is_decoy[rows]) for rows in self._winners):
+        if any(_gives_decoys_away(values[rows], self._is_decoy[rows]) for rows in self._winners):
             return True
         # An honest feature favours whichever hit has won, or neither.
         where_decoys_won, where_poor_targets_won = (_favoured(values, pairs) for pairs in self._pairs)
         return where_decoys_won == where_poor_targets_won != 0
+
+
+def _gives_decoys_away(values: Floats, is_decoy: Bools) -> bool:
+    """Whether a range of these values, at either end, holds clearly more decoys than targets.
+
+    Among hits that have won their spectrum, a wrong one is a target as often as a decoy. So whatever tells
+    right from wrong leaves at least as many targets as decoys in any range.
+    """
+    known = ~np.isnan(values)
+    level, is_decoy = np.unique(values[known], return_inverse=True)[1], is_decoy[known]
+    excess, hits = np.bincount(level, np.where(is_decoy, 1, -1)), np.bincount(level)
+    for way in (1, -1):
+        bound = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(hits[::way])), _TOLERATED * is_decoy.sum())
+        if (np.cumsum(excess[::way]) > bound + max(excess.sum(), 0)).any():
+            return True
+    return False
 
 
 def _favoured(values: Floats, pairs: Ints) -> int:
@@ -49,5 +66,5 @@ def _favoured(values: Floats, pairs: Ints) -> int:
     """
     target, decoy = values[pairs].T
     higher, lower = np.count_nonzero(target > decoy), np.count_nonzero(target < decoy)
-    bound = max(DEVIATIONS * np.sqrt(higher + lower), _ONE_SIDED * (higher + lower), TOLERATED * len(pairs))
+    bound = max(_DEVIATIONS * np.sqrt(higher + lower), _ONE_SIDED * (higher + lower), _TOLERATED * len(pairs))
     return int(np.sign(higher - lower)) if abs(higher - lower) > bound else 0

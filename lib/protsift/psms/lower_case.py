@@ -8,13 +8,14 @@ SHcIAEVEK       a modified residue, as in Proteome Discoverer, OMSSA, MS Amanda 
 import re
 from collections.abc import Callable, Sequence
 
-_ASIDE = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
+from protsift.psms.modifications import BRACKET
+
 _SHORT_NAMES = {"oxM": "M(ox)", "cC": "C(cam)", "pS": "S(ph)", "pT": "T(ph)", "pY": "Y(ph)"}
 _SHORT = "|".join(_SHORT_NAMES)
 # A terminal mark that carries a modification is one in any column.
 _CARRYING = re.compile(r"^n(?=[^A-Za-z])|c(?=[^A-Za-z\d/]+(/?\d+)?$)")
 _RESIDUE = re.compile(
-    rf"({_ASIDE})|^n(?=[^A-Za-z])|c(?=(?:{_ASIDE}|[^A-Za-z\d/])+$)|([ac-ik-np-tvwy])(?=([\[({{+]?))"
+    rf"({BRACKET})|^n(?=[^A-Za-z])|c(?=(?:{BRACKET}|[^A-Za-z\d/])+$)|([ac-ik-np-tvwy])(?=([\[({{+]?))"
 )
 UNNAMED = "INFO:modified"
 
@@ -37,7 +38,7 @@ def in_upper_case(peptides: Sequence[str], has_plain: bool) -> list[str]:
 
 
 def _without_modifications(written: str) -> str:
-    return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(_ASIDE, "*", written)))
+    return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(BRACKET, "*", written)))
 
 
 def _is_mixed(letters: str) -> bool:
@@ -58,7 +59,7 @@ def _respelling(letters: list[str], all_have_them: bool) -> Callable[[str], str]
 
 
 def _with_long_names(written: str) -> str:
-    named = re.sub(f"({_ASIDE})|{_SHORT}", lambda found: found[1] or _SHORT_NAMES[found[0]], written)
+    named = re.sub(f"({BRACKET})|{_SHORT}", lambda found: found[1] or _SHORT_NAMES[found[0]], written)
     return re.sub("^a", "(ac)", named)
 
 

@@ -26,6 +26,7 @@ TOLERANCE = 0.002  # Da; engines' tables of residue masses differ by less
 
 ANYWHERE = -1  # the position of a modification whose place is not known
 NUMBER = re.compile(r"([+-]?)(?:\d{1,9}(?:\.(\d*))?|\.(\d+))")
+BRACKET = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"  # around a modification
 TOTAL_BASE = {"n": HYDROGEN, "c": HYDROXYL, **RESIDUE_MASS}  # what a total holds besides the shift
 
 Shift = float | str  # a mass, or the name of a modification that we do not know

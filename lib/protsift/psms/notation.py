@@ -22,9 +22,8 @@ from protsift.psms.lower_case import in_upper_case
 
 _PROTEIN_END = "_*-"
 _FLANKS = ascii_uppercase + _PROTEIN_END + "?"  # masses hold dots too, so a flank is one character
-_BRACKET = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]|\((?:[^()]|\([^()]*\))*\)|\{[^{}]*\}"
 _TOKEN = re.compile(
-    rf"(?P<residues>[A-Z]+)|(?P<bracket>{_BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
+    rf"(?P<residues>[A-Z]+)|(?P<bracket>{mods.BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
 )
 _CHARGE = re.compile(r"(?:(?<=[A-Z\])c])/?|(?<=_)\.)\d{1,2}$")
 _EVERYWHERE = re.compile(r"<(\[[^<@]+\])@([A-Za-z,-]+)>")  # ProForma's fixed modifications

@@ -25,7 +25,7 @@ def check_filtered(psms: pd.DataFrame) -> None:
 
 def _check_q_values(psms: pd.DataFrame) -> None:
     q = np.fmin(numbers(psms, "q_value"), numbers(psms, "peptide_q_value"))
-    unrated = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & (numbers(psms, "prefiltered") != 1)
+    unrated = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & ~flags(psms, "prefiltered")
     if (poor := q > UNFILTERED_Q).any():
         warn(
             f"{poor.sum():,} PSMs have a q-value above {UNFILTERED_Q}, and count like the others. Run "

@@ -64,9 +64,9 @@ class Batch:
     def has(self, *names: str) -> bool:
         return self.header.find(*names) is not None
 
-    def name_of(self, name: str) -> str:
+    def name_of(self, *names: str) -> str:
         """As the header spells it."""
-        return self.header.names[self._place((name,))]
+        return self.header.names[self._place(names)]
 
     def filter(self, keep: Bools) -> "Batch":
         return self if keep.all() else replace(self, rows=self.rows.filter(keep), lines=self.lines[keep])
@@ -129,7 +129,7 @@ class Batch:
         try:
             plain = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
         except pa.ArrowInvalid:
-            plain = self._typed_numbers(self.header.names[self._place(names)], missing)
+            plain = self._typed_numbers(self.name_of(*names), missing)
         return np.asarray(plain.to_numpy(zero_copy_only=False))
 
     def _typed_numbers(self, name: str, words: Sequence[str]) -> pa.Array:
@@ -172,7 +172,7 @@ class Batch:
         values = self.numbers(*names)
         missing = np.isnan(values)
         fine = missing | ((values == np.round(values)) & (np.abs(values) < 2**31))
-        self.require(fine, self.header.names[self._place(names)], "a whole number")
+        self.require(fine, self.name_of(*names), "a whole number")
         return pa.array(np.where(missing, 0, values).astype(np.int32), mask=missing)
 
     def flags(self, *names: str) -> pa.Array:
@@ -180,7 +180,7 @@ class Batch:
         cells = pc.utf8_lower(self.text(*names))
         true, missing = pc.is_in(cells, _TRUE), pc.is_in(cells, _MISSING)
         fine = pc.or_(pc.or_(true, missing), pc.is_in(cells, _FALSE))
-        self.require(arrays.to_bools(fine), self.header.names[self._place(names)], "true or false")
+        self.require(arrays.to_bools(fine), self.name_of(*names), "true or false")
         return pc.if_else(missing, None, true)
 
     def text_or_empty(self, *names: str) -> Strings:

@@ -121,8 +121,12 @@ def by_label(batch: Batch, values: Floats, labels: Strings) -> dict[str, Floats]
 
 def charges(batch: Batch, *names: str) -> pa.Array:
     """From `2`, `+2` or `2+`. Null for a list of several, and for Sage's -1."""
-    found = pc.extract_regex(batch.text(*names), r"^\+?(?P<charge>\d+)(?:\.0*)?\+?$")
-    return whole_numbers(pc.struct_field(found, "charge"))
+    return charges_in(batch.text(*names), r"^\+?(?P<charge>\d+)(?:\.0*)?\+?$")
+
+
+def charges_in(cells: Strings, pattern: str) -> pa.Array:
+    """What the pattern's group `charge` finds in each cell, or null."""
+    return whole_numbers(pc.struct_field(pc.extract_regex(cells, pattern), "charge"))
 
 
 def lenient_numbers(cells: Strings) -> Floats:

@@ -85,9 +85,8 @@ def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.
         warn(f"{source.name} ({file_format.name}) holds no hits.")
     for hits, parts in engines.values():
         table = with_score(pa.concat_tables(parts, promote_options="default"), hits, source, settings)
-        if not ours and not {"score", "prefiltered"} & set(
-            table.column_names
-        ):  # a list that someone accepted
+        is_a_bare_list = not ours and not {"score", "prefiltered"} & set(table.column_names)
+        if is_a_bare_list:  # so someone has accepted it
             table = table.append_column("prefiltered", pa.repeat(True, len(table)))
         engine, score = (_distinct(table, name) for name in ("engine", "score_name"))
         ranking = f"ranked by {score!r} (higher is better)" if score else "no score"

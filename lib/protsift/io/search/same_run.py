@@ -45,8 +45,7 @@ class Witness:
 
     def _has_only_further_hits(self, origin: Ints) -> bool:
         """Whether one origin has all the spectra, and each other clearly fewer, like files of later ranks."""
-        spectra = np.bincount(origin[np.unique(arrays.group_ids(origin, self._place), return_index=True)[1]])
-        *others, most = np.sort(spectra)
+        *others, most = np.sort(_distinct_per(origin, self._place))
         return bool(most == len(np.unique(self._place)) and max(others, default=0) <= 0.8 * most)
 
     def has_two_times_per_scan(self) -> bool:
@@ -57,7 +56,7 @@ class Witness:
 
     def clashes(self) -> int:
         """How many sure targets share their spectrum with another one. 0 unless that is the rule."""
-        sure = self.psms[sure_hits(self.psms, self.is_decoy) & self._is_sure]
+        sure = self.psms[self._is_confident & self._is_sure]
         spectrum = columns.spectrum_ids(sure)
         order = np.lexsort((-columns.numbers(sure, "score"), spectrum))
         is_second = np.empty(len(sure), dtype=bool)
@@ -81,9 +80,13 @@ class Witness:
         return arrays.group_ids(scan, np.where(scan < 0, native, -1), np.where(self._has_spectrum, -1, ion))
 
     @cached_property
+    def _is_confident(self) -> Bools:
+        return sure_hits(self.psms, self.is_decoy)
+
+    @cached_property
     def _is_sure(self) -> Bools:
         """Where nothing tells the chance of error, the best scores serve to compare two origins."""
-        is_sure, score = sure_hits(self.psms, self.is_decoy), columns.numbers(self.psms, "score")
+        is_sure, score = self._is_confident, columns.numbers(self.psms, "score")
         if not is_sure.any() and not self.is_decoy.any() and not np.isnan(score).all():
             is_sure = score >= np.nanquantile(score, 1 - _BEST_SHARE, method="lower")
         return is_sure & ~self.is_decoy & self._has_spectrum

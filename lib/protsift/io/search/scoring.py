@@ -46,9 +46,8 @@ def with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings) 
             problem = f"there is no score {settings.score!r}" if settings.score else "no score of it is known"
             raise source.error(f"{problem}. It has {listing(columns, 40)}. Choose one with --score")
         return table
-    if (
-        hits.best_score_serves and len(table) >= _FEWEST_PASSING
-    ):  # a feature that was not computed is constant
+    if hits.best_score_serves and len(table) >= _FEWEST_PASSING:
+        # A feature that was not computed is constant.
         found = [name for name in found if len(pc.unique(table[columns[name]].drop_null())) > 1] or found
     needs_one = _needs_a_score(table)
     lacking = {name: int((np.isnan(table[columns[name]].to_numpy()) & needs_one).sum()) for name in found}

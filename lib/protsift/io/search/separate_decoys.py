@@ -17,10 +17,11 @@ def with_decoys_joined(rows: Origins) -> "pd.Categorical[str]":
     """The column `run`. A run of nothing but decoys joins the run of targets that it clearly belongs to."""
     codes, labels = arrays.encode(rows.psms["run"])
     codes, names = codes.astype(np.int32), labels.to_pylist()
-    search = arrays.group_ids(arrays.encode(rows.psms["engine"])[0], codes)
+    engine = arrays.encode(rows.psms["engine"])[0]
+    search = arrays.group_ids(engine, codes)
     decoys, hits = np.bincount(search, rows.is_decoy), np.bincount(search)
     if (decoys == hits).any() and (decoys < hits / 10).any():  # a few of its targets may be in decoys only
-        parts, engine = list(arrays.split_by(search)), arrays.encode(rows.psms["engine"])[0]
+        parts = list(arrays.split_by(search))
         scan = columns.integers(rows.psms, "scan", -1)
         for alone in np.flatnonzero(decoys == hits):
             own = parts[alone]

@@ -55,8 +55,7 @@ def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.Data
 
 def _column_called(batch: Batch, name: str) -> str:
     """The name as the header spells it. Empty if there is no such column."""
-    place = batch.header.find(name)
-    return "" if place is None else batch.header.names[place]
+    return batch.name_of(name) if batch.has(name) else ""
 
 
 def _refuse_totals(batch: Batch, identifier: str) -> None:

@@ -4,13 +4,12 @@ The peptidoform is ProForma with the charge behind a slash. `protein_list` is wr
 with descriptions. `retention_time` keeps the unit of the file that was converted, so it passes through.
 """
 
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
 from protsift.io.search import accessions
-from protsift.io.search.conversions import whole_numbers
+from protsift.io.search.conversions import charges_in
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat
 
@@ -25,11 +24,6 @@ class _FromAnyEngine(TableFormat):
         return hits
 
 
-def _charge(batch: Batch) -> pa.Array:
-    found = pc.extract_regex(batch.text("peptidoform"), r"/(?P<charge>\d+)$")
-    return whole_numbers(pc.struct_field(found, "charge"))
-
-
 FORMAT = _FromAnyEngine(
     name="psm_utils table",
     engine="psm_utils",
@@ -37,7 +31,7 @@ FORMAT = _FromAnyEngine(
     required=("peptidoform", "spectrum_id"),
     spectrum_title="spectrum_id",
     run="run",
-    charge=_charge,
+    charge=lambda batch: charges_in(batch.text("peptidoform"), r"/(?P<charge>\d+)$"),
     rank="rank",
     peptide="peptidoform",
     proteins=lambda batch: accessions.from_python(batch.text_or_empty("protein_list")),

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
@@ -16,7 +15,7 @@ from protsift.io.files.batch import Batch, Header
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search import accessions
-from protsift.io.search.conversions import whole_numbers
+from protsift.io.search.conversions import charges_in
 from protsift.io.search.samples import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat, minutes
 
@@ -63,8 +62,7 @@ def _chance(name: str) -> Callable[[Batch], Floats | None]:
 def _charge(batch: Batch) -> pa.Array:
     if batch.has("FG.Charge"):
         return batch.integers("FG.Charge")
-    found = pc.extract_regex(batch.text_or_empty("EG.PrecursorId"), r"\.(?P<charge>\d+)$")
-    return whole_numbers(pc.struct_field(found, "charge"))
+    return charges_in(batch.text_or_empty("EG.PrecursorId"), r"\.(?P<charge>\d+)$")
 
 
 def _run(batch: Batch) -> Strings | None:
