@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from devtools import simulate
+from devtools.simulate import redundant
 from protsift import database, engines, evaluate, fdr, inference, io, quant
 from protsift.psms import tidy_psms
 
@@ -19,10 +20,11 @@ def row(*cells: object) -> None:
     print("|", " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells), "|")
 
 
-def protein_lists(psms: pd.DataFrame) -> None:
+def protein_lists(psms: pd.DataFrame, fasta: Path) -> None:
     tally: dict[str, list[tuple[int, int]]] = {}
     for runs, present in POOLS.items():
-        passed = fdr.filter_psms(psms[psms["run"].str.startswith(runs)])
+        mixture = psms[psms["run"].str.startswith(runs)]
+        passed = fdr.filter_psms(mixture)
         lists = {
             method: inference.infer_groups(passed, method).groups
             for method in ("none", "subset", "greedy", "exact")
@@ -33,12 +35,30 @@ def protein_lists(psms: pd.DataFrame) -> None:
             "inferencer": {"method": "inferencer"},
         }.items():
             lists[name] = inference.filter_groups(passed, lists["exact"], **settings)
+        for enzyme in ("auto", "none"):
+            mapped = fdr.filter_psms(database.map_peptides(mixture, io.read_fasta(fasta), enzyme=enzyme))
+            groups = inference.infer_groups(mapped).groups
+            lists[f"picked, FASTA, enzyme {enzyme}"] = inference.filter_groups(mapped, groups)
         for name, groups in lists.items():
-            true = groups["proteins"][~groups["is_decoy"]].str.contains(present)
+            fragments = groups["proteins"][~groups["is_decoy"] & groups["proteins"].str.contains("HPRR")]
+            true = fragments.str.contains(present)
             tally.setdefault(name, []).append((true.sum(), (~true).sum()))
     for name, counts in tally.items():
         true, false = np.sum(counts, axis=0)
         row(name, true, false, true / (true + false))
+
+
+def redundant_database(folder: Path) -> None:
+    full = [list(io.read_fasta(folder / f"human_subset_{name}.fasta.gz")) for name in ("all", "canonical")]
+    for kind, (entries, canonical) in {
+        "full": full,
+        "bare": map(redundant.with_bare_accessions, full),
+    }.items():
+        names = {entry.accession for entry in canonical}
+        for search in redundant.SEARCHES:
+            for plain in (False, True) if kind == "full" else (False,):
+                verdict = redundant.over_seeds(entries, names, search, range(30), plain=plain)
+                row(search, kind, "plain picking" if plain else "picked", *verdict)
 
 
 def combined(searches: dict[str, pd.DataFrame], design: pd.DataFrame) -> None:
@@ -155,9 +175,11 @@ def main(data: Path) -> None:
     yeast = io.read_psms((data / "iprg2015").glob("*_peptide_results_8.txt.gz"))
     study = simulate.make_study(simulate.Plan(families=1000, spectra=20_000))
     simulated = fdr.filter_psms(simulate.search(study), drop_decoys=True)
-    for name, psms in searches.items():
+    for name, psms in (searches | {"fragpipe": io.read_psms((data / "prest").glob("fragpipe_*"))}).items():
         print(f"\nProtein lists, {name}: true, false, precision")
-        protein_lists(psms)
+        protein_lists(psms, data / "prest" / "prest.fasta")
+    print("\nA redundant database:", ", ".join(redundant.Verdict._fields))
+    redundant_database(data / "fasta")
     print("\nQIC: no parsimony, subsets dropped, PAW, Scaffold-like")
     for name, psms in {
         "iPRG": yeast,

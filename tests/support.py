@@ -37,3 +37,9 @@ def graph(proteins, counts=None):
 def read(path):
     """One of our tables, read without our own code."""
     return pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[""])
+
+
+def background(groups=200):
+    """Sure groups of two peptides each, and a tail of decoys and targets that share the lowest scores."""
+    sure = [(peptide(1000 + n), f"S{n // 2}", 20 + n) for n in range(2 * groups)]
+    return sure + [(peptide(5000 + n), f"{'rev_' * (n % 2)}N{n}", 3 - n / 10) for n in range(1, 20)]

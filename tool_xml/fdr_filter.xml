@@ -70,7 +70,7 @@ $advanced.chimeric
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
-        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified, tryptic_termini or tier. mass_error_ppm gives a few mass windows. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>

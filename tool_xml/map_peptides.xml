@@ -1,6 +1,6 @@
 <tool id="protsift_map_peptides" name="protsift map-peptides" version="@TOOL_VERSION@+galaxy@VERSION_SUFFIX@" profile="@PROFILE@" license="MIT">
     <!-- Written by `make generate` from the declarations in tools/. -->
-    <description>find every protein that contains each peptide</description>
+    <description>find every protein that could yield each peptide</description>
     <macros>
         <import>macros.xml</import>
     </macros>
@@ -20,6 +20,9 @@ protsift map-peptides
     --fasta #for $file in $fasta# '$file' #end for#
 #end if
 --output '$output'
+#if str($enzyme) not in ('', 'None')
+    --enzyme=$word($enzyme)
+#end if
 #if str($advanced.max_unmapped) not in ('', 'None')
     --max-unmapped=$word($advanced.max_unmapped)
 #end if
@@ -46,6 +49,20 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--enzyme" type="select" label="Enzyme" help="A peptide is given to the proteins in which it has the most termini of this enzyme. auto tells the enzyme from the peptides. none is a non-specific digest: every protein that contains the peptide gets it. A name that ends in -p also cuts before proline.">
+            <option value="auto" selected="true">auto</option>
+            <option value="trypsin">trypsin</option>
+            <option value="trypsin-p">trypsin-p</option>
+            <option value="lys-c">lys-c</option>
+            <option value="lys-c-p">lys-c-p</option>
+            <option value="arg-c">arg-c</option>
+            <option value="asp-n">asp-n</option>
+            <option value="glu-c">glu-c</option>
+            <option value="chymotrypsin">chymotrypsin</option>
+            <option value="pepsin-a">pepsin-a</option>
+            <option value="cnbr">cnbr</option>
+            <option value="none">none</option>
+        </param>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Largest unmapped share" help="Stop if more than this share of the target peptides is not in the FASTA, which is then likely the wrong one."/>
             <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
@@ -89,9 +106,9 @@ $advanced.chimeric
     <help><![CDATA[
 **What it does**
 
-Give each peptide every protein of a FASTA that contains it, with I equal to L.
+Give each peptide every protein of a FASTA that could have yielded it, with I equal to L.
 
-Engines cut their protein lists short, and differ in what they list. A peptide in both a target and a decoy becomes a target. A peptide that the FASTA lacks, such as a decoy that the engine made itself, keeps the proteins it was reported with.
+Engines cut their protein lists short, and differ in what they list. A peptide goes to the proteins in which it has the most enzymatic termini, and their number is written as tryptic_termini. A peptide in both a target and a decoy becomes a target. Reported proteins that the FASTA lacks stay, such as the engine's own decoys and contaminants.
 
 **Inputs**
 

@@ -121,7 +121,7 @@ $advanced.chimeric
 
 Make protein groups from filtered PSMs, and keep those that are needed to explain the peptides.
 
-Proteins with the same peptides form one group. The table of fates says what became of every protein that was hit, and which groups explain its peptides. With a FASTA, each group gets its description, gene, length and coverage; to take the proteins themselves from a FASTA, run map-peptides first.
+Proteins with the same peptides form one group, led by the reviewed, canonical and whole entry if there is one. The table of fates says what became of every protein that was hit, and which groups explain its peptides. A FASTA helps to choose the leads, and gives each group its description, gene, length and coverage. To take the proteins themselves from a FASTA, run map-peptides first.
 
 **Inputs**
 

@@ -63,7 +63,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%.">
+        <param argument="--fdr" type="float" optional="true" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%. If you give none and the list is too short to show 1%, the lowest value within reach is used, up to 5%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
         <param argument="--method" type="select" label="Protein FDR method" help="picked lets each group compete with its own decoy. inferencer is the method of ProteinInferencer (Zhang 2015).">
@@ -73,7 +73,7 @@ $advanced.chimeric
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
         <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one, and a group beats only a decoy or target that matches all its proteins."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure peptides decide the groups and their leads, and doubtful ones are not enough to report a group."/>
             <param argument="--item-fdr" type="float" value="0.05" min="0" max="1" label="Peptide ion FDR" help="For inferencer: the FDR of the peptide ions that count towards a group's score.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
@@ -107,6 +107,7 @@ $advanced.chimeric
         <test expect_num_outputs="2">
             <param name="psms" value="psms.tsv" ftype="tabular"/>
             <param name="groups" value="groups.tsv" ftype="tabular"/>
+            <param name="fdr" value="0.01"/>
             <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="SIM0"/>
@@ -126,7 +127,7 @@ $advanced.chimeric
 
 Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
-One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default a group is scored by its best unique peptide, and competes with its own decoy. If a group and its decoy have only one peptide between them, shared ones included, that peptide must be confident. Both tables must still hold their decoys.
+One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default the proteins are first grouped again by their sure peptides, so that a poor match cannot put an isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold their decoys.
 
 **Inputs**
 

@@ -23,6 +23,9 @@ protsift run
 #if $design
     --design '$design'
 #end if
+#if str($advanced.enzyme) not in ('', 'None')
+    --enzyme=$word($advanced.enzyme)
+#end if
 #if str($advanced.max_unmapped) not in ('', 'None')
     --max-unmapped=$word($advanced.max_unmapped)
 #end if
@@ -143,12 +146,12 @@ $advanced.chimeric
     ]]></command>
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first: an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
-        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified or tryptic_termini. (--by)">
+        <repeat name="by" title="Column to split by" help="Estimate the FDR separately for each value of these columns, such as run, charge, modified, tryptic_termini or tier. mass_error_ppm gives a few mass windows. (--by)">
             <param name="value" type="text" optional="false" label="Column to split by">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -163,7 +166,7 @@ $advanced.chimeric
             <option value="none">none</option>
         </param>
         <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides than this, before parsimony."/>
-        <param argument="--protein-fdr" type="float" value="0.01" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%.">
+        <param argument="--protein-fdr" type="float" optional="true" min="0" max="1" label="Protein FDR" help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%. If you give none and the list is too short to show 1%, the lowest value within reach is used, up to 5%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
         <param argument="--cluster" type="select" label="Clustering" help="How to merge groups that share most of their evidence.">
@@ -194,6 +197,20 @@ $advanced.chimeric
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
         <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--enzyme" type="select" label="Enzyme" help="A peptide is given to the proteins in which it has the most termini of this enzyme. auto tells the enzyme from the peptides. none is a non-specific digest: every protein that contains the peptide gets it. A name that ends in -p also cuts before proline.">
+                <option value="auto" selected="true">auto</option>
+                <option value="trypsin">trypsin</option>
+                <option value="trypsin-p">trypsin-p</option>
+                <option value="lys-c">lys-c</option>
+                <option value="lys-c-p">lys-c-p</option>
+                <option value="arg-c">arg-c</option>
+                <option value="asp-n">asp-n</option>
+                <option value="glu-c">glu-c</option>
+                <option value="chymotrypsin">chymotrypsin</option>
+                <option value="pepsin-a">pepsin-a</option>
+                <option value="cnbr">cnbr</option>
+                <option value="none">none</option>
+            </param>
             <param argument="--max-unmapped" type="float" value="0.2" min="0" max="1" label="Largest unmapped share" help="Stop if more than this share of the target peptides is not in the FASTA, which is then likely the wrong one."/>
             <param argument="--formula" type="select" label="FDR formula" help="How the FDR is estimated. tdc is (decoys + 1) / targets; idpicker is 2 x decoys / (targets + decoys).">
                 <option value="tdc" selected="true">tdc</option>
@@ -219,7 +236,7 @@ $advanced.chimeric
                 <option value="picked" selected="true">picked</option>
                 <option value="inferencer">inferencer</option>
             </param>
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, nor to remove a protein from one, and a group beats only a decoy or target that matches all its proteins."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure peptides decide the groups and their leads, and doubtful ones are not enough to report a group."/>
             <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
                 <option value="thesis" selected="true">thesis</option>
                 <option value="pipeline">pipeline</option>
@@ -328,7 +345,7 @@ It imports the results, remaps the peptides if given a FASTA, and combines the e
 **Inputs**
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
-- *Protein database (optional)*: The FASTA that was searched, in one file or several.
+- *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first: an earlier tier then leads a group, and --by tier works.
 - *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 - *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
@@ -364,6 +381,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 - *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
 - *Group*: Proteins that the identified peptides cannot tell apart.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
+- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

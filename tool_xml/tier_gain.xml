@@ -21,6 +21,7 @@ protsift tier-gain
 #end if
 --output '$output'
 --gains '$gains'
+--psm-tiers '$psm_tiers'
 #if $origins
     --origins '$origins'
 #end if
@@ -88,10 +89,11 @@ $advanced.chimeric
     <outputs>
         <data name="output" label="${tool.name} on ${on_string}: Peptide table" format="tabular"/>
         <data name="gains" label="${tool.name} on ${on_string}: Gains" format="tabular"/>
+        <data name="psm_tiers" label="${tool.name} on ${on_string}: PSMs with tiers" format="tabular"/>
         <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="3">
+        <test expect_num_outputs="4">
             <param name="psms" value="tiers/psms.tsv" ftype="tabular"/>
             <param name="fasta" value="tiers/reviewed.fasta,tiers/unreviewed.fasta,tiers/predicted.fasta" ftype="fasta"/>
             <output name="output" ftype="tabular">
@@ -120,6 +122,8 @@ Say which tier of a database first holds each identified peptide, and what each 
 
 Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone.
 
+To give each tier an FDR of its own, give the unfiltered PSMs, write them with --psm-tiers, and filter that table with fdr-filter --by tier.
+
 With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for.
 
 **Inputs**
@@ -133,6 +137,7 @@ With a mapping database, peptides that looked unique are checked again, with iso
 
 - *Peptide table*: Peptide table, the main result.
 - *Gains*: A table of each tier's new peptides and PSMs, and their FDR.
+- *PSMs with tiers*: The PSM table, with each PSM's tier in the column tier.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.

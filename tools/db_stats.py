@@ -14,9 +14,6 @@ from protsift.cli.tool_options import given_or
 from protsift.core.account import note
 from protsift.core.errors import UsageError
 
-ENZYMES = ("trypsin", "trypsin-p", "lys-c", "lys-c-p", "arg-c",
-           "asp-n", "glu-c", "chymotrypsin", "pepsin-a", "cnbr")  # fmt: skip
-
 
 class Options(ToolOptions):
     fasta = common.FASTA.but(
@@ -33,7 +30,7 @@ class Options(ToolOptions):
     enzyme = declare.choice(
         "Enzyme",
         "The enzyme, as the PSI-MS vocabulary defines it. A name that ends in -p also cuts before P.",
-        choices=ENZYMES,
+        choices=sequences.ENZYMES,
         default=None,
     )
     missed_cleavages = declare.integer(

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
-"""Give each peptide every protein of a FASTA that contains it, with I equal to L.
+"""Give each peptide every protein of a FASTA that could have yielded it, with I equal to L.
 
-Engines cut their protein lists short, and differ in what they list. A peptide in both a target and a
-decoy becomes a target. A peptide that the FASTA lacks, such as a decoy that the engine made itself,
-keeps the proteins it was reported with.
+Engines cut their protein lists short, and differ in what they list. A peptide goes to the proteins in
+which it has the most enzymatic termini, and their number is written as tryptic_termini. A peptide in both
+a target and a decoy becomes a target. Reported proteins that the FASTA lacks stay, such as the engine's own
+decoys and contaminants.
 """
 
 from protsift.cli import Example, Job, Tool
@@ -14,6 +15,7 @@ class Options(reading.Reading):
     psms = common.PSMS.as_required()
     fasta = common.FASTA.as_required()
     output = common.output("PSM table")
+    enzyme = reading.ENZYME.but(advanced=False)
     max_unmapped = reading.MAX_UNMAPPED
 
 
@@ -22,14 +24,16 @@ def work(options: Options, job: Job) -> None:
 
     psms = io.read_psms(options.psms, options.read_settings())
     entries = io.read_fasta(options.fasta)
-    mapped = database.map_peptides(psms, entries, tags=options.tags(), max_unmapped=options.max_unmapped)
+    mapped = database.map_peptides(
+        psms, entries, enzyme=options.enzyme, tags=options.tags(), max_unmapped=options.max_unmapped
+    )
     job.write(options.output, mapped)
 
 
 TOOL = Tool(
     name="map-peptides",
     stage="PSMs",
-    purpose="find every protein that contains each peptide",
+    purpose="find every protein that could yield each peptide",
     description=__doc__,
     options=Options,
     work=work,

@@ -1,9 +1,10 @@
 #!/usr/bin/env python3
 """Make protein groups from filtered PSMs, and keep those that are needed to explain the peptides.
 
-Proteins with the same peptides form one group. The table of fates says what became of every protein
-that was hit, and which groups explain its peptides. With a FASTA, each group gets its description,
-gene, length and coverage; to take the proteins themselves from a FASTA, run map-peptides first.
+Proteins with the same peptides form one group, led by the reviewed, canonical and whole entry if there is
+one. The table of fates says what became of every protein that was hit, and which groups explain its
+peptides. A FASTA helps to choose the leads, and gives each group its description, gene, length and
+coverage. To take the proteins themselves from a FASTA, run map-peptides first.
 """
 
 from protsift.cli import Example, Job, Tool, declare
@@ -26,20 +27,21 @@ class Options(reading.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.database.entry import entries_named
-    from protsift.inference import annotation, parsimony
+    from protsift.inference import annotation, parsimony, successors
+    from protsift.io.sequences.catalogue import read_catalogue
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
     design = io.read_design(options.design) if options.design else None
 
     study = Study(psms, design, options.peptide_key, options.tags())
+    if options.fasta:
+        study = study.with_catalogue(read_catalogue(options.fasta, study.evidence.accessions, study.tags))
     groups, fates = parsimony.infer(
         study, options.method, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        leads = entries_named(io.read_fasta(options.fasta), groups["group"])
-        groups = annotation.annotate(study, groups, leads)
+        groups = successors.with_successors(study, annotation.annotate(study, groups))
 
     job.write(options.output, groups)
     job.write(options.fates, fates)

@@ -2,13 +2,14 @@
 """Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
 One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By
-default a group is scored by its best unique peptide, and competes with its own decoy. If a group and its
-decoy have only one peptide between them, shared ones included, that peptide must be confident. Both tables
-must still hold their decoys.
+default the proteins are first grouped again by their sure peptides, so that a poor match cannot put an
+isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold
+their decoys.
 """
 
 from protsift.cli import Example, Job, Tool, declare
 from protsift.cli.options import common, filtering, reading
+from protsift.cli.tool_options import if_given
 
 
 class Options(reading.Reading):
@@ -52,7 +53,7 @@ def work(options: Options, job: Job) -> None:
     passing = protein_fdr.keep_passing(
         study,
         groups,
-        options.fdr,
+        if_given(options.fdr),
         method=options.method,
         plain=options.plain_picking,
         item_fdr=options.item_fdr,

@@ -14,22 +14,27 @@ from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, declare
 from protsift.cli.options import common, comparing, filtering, grouping, reading
-from protsift.core.account import note, warn
+from protsift.cli.tool_options import if_given
+from protsift.core.account import note, silenced
 from protsift.core.errors import UsageError
 from protsift.core.parallel import in_parallel
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.database import Entry
+    from protsift.database.catalogue import Catalogue
     from protsift.study import Study
 
 
 class Options(comparing.Comparing, reading.Importing):
     psms = common.PSMS.as_required()
     output_dir = common.OUTPUT_DIR
-    fasta = common.FASTA
+    fasta = common.FASTA.but(
+        help="The FASTA that was searched, in one file or several. For a tiered database give every "
+        "tier, smallest first: an earlier tier then leads a group, and --by tier works."
+    )
     design = common.DESIGN
+    enzyme = reading.ENZYME
     max_unmapped = reading.MAX_UNMAPPED
 
     fdr = filtering.FDR
@@ -85,8 +90,8 @@ def work(options: Options, job: Job) -> None:
             raise UsageError("--contrast needs a --design that names the conditions.")
         comparison.pairs(list(design["condition"]))  # a wrong name fails before the long work
 
-    study, entries = identify(options, design)
-    groups, fates = infer_groups(options, study, entries)
+    study = identify(options, design)
+    groups, fates = infer_groups(options, study)
     clusters, merges = cluster(options, study, groups)
     peptides = list_peptides(study, groups, clusters)
     counts = counting.count(study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants)
@@ -112,7 +117,7 @@ def work(options: Options, job: Job) -> None:
         "differential.tsv": changes,
     }
     made = {name: table for name, table in tables.items() if table is not None}
-    contents = Contents(study, clusters, fates, merges, changes, entries, [job.summary()])
+    contents = Contents(study, clusters, fates, merges, changes, study.catalogue.entries, [job.summary()])
     folder = Path(options.output_dir)
 
     def write_report() -> None:
@@ -125,20 +130,19 @@ def work(options: Options, job: Job) -> None:
     job.closing = f"Results are in {folder}/: {', '.join(made)}, summary.json. Open report.html first."
 
 
-def identify(options: Options, design: "pd.DataFrame | None") -> "tuple[Study, dict[str, Entry]]":
-    """The PSMs that pass as a study, and the entries of the FASTA that were hit."""
+def identify(options: Options, design: "pd.DataFrame | None") -> "Study":
+    """The PSMs that pass as a study, with the entries of the FASTA that were hit."""
     from protsift import engines, fdr, io
-    from protsift.database.mapping import map_and_keep_entries
+    from protsift.database.catalogue import Catalogue
     from protsift.study import Study
     from protsift.study.samples import assign_samples
 
     psms = io.read_psms(options.psms, options.read_settings(), options.decoy_psms)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     tags = options.tags()
-    entries: dict[str, Entry] = {}
+    catalogue = Catalogue()
     if options.fasta:
-        fasta = io.read_fasta(options.fasta)
-        psms, entries = map_and_keep_entries(psms, fasta, tags=tags, max_unmapped=options.max_unmapped)
+        psms, catalogue = remap(options, psms)
     if options.learn:
         psms = fdr.learn_scores(psms, options.seed)
     if psms["engine"].nunique() > 1 and not options.separate_engines:
@@ -154,27 +158,42 @@ def identify(options: Options, design: "pd.DataFrame | None") -> "tuple[Study, d
         peptide_key=options.peptide_key,
         tags=tags,
     )
-    return Study(psms, design, options.peptide_key, tags), entries
+    return Study(psms, design, options.peptide_key, tags, catalogue)
 
 
-def infer_groups(
-    options: Options, study: "Study", entries: "dict[str, Entry]"
-) -> "tuple[pd.DataFrame, pd.DataFrame]":
+def remap(options: Options, psms: "pd.DataFrame") -> "tuple[pd.DataFrame, Catalogue]":
+    """The PSMs with the proteins of the FASTA, and with their tiers if the FDR is split by those."""
+    from protsift import io
+    from protsift.database.mapping import map_and_keep_entries
+    from protsift.io.files.labels import with_file_names
+    from protsift.io.sequences.catalogue import catalogue_of
+    from protsift.io.sequences.fasta import FastaFiles
+    from protsift.tiers.gain import first_tiers, with_tiers
+
+    fasta, tags, most = FastaFiles(options.fasta), options.tags(), options.max_unmapped
+    psms, entries = map_and_keep_entries(psms, fasta, enzyme=options.enzyme, tags=tags, max_unmapped=most)
+    if "tier" in options.by and "tier" not in psms and len(options.fasta) > 1:
+        databases = {name: io.read_fasta(file) for name, file in with_file_names(options.fasta)}
+        with silenced():  # the mapping has said it all
+            psms = with_tiers(psms, first_tiers(psms, databases, tags=tags, max_unmapped=most))
+    return psms, catalogue_of(fasta, entries)
+
+
+def infer_groups(options: Options, study: "Study") -> "tuple[pd.DataFrame, pd.DataFrame]":
     """The groups that pass, and every protein's fate in parsimony."""
-    from protsift.inference import annotation, parsimony, protein_fdr
+    from protsift.inference import annotation, decoy_groups, parsimony, protein_fdr, successors
 
     groups, fates = parsimony.infer(
         study, options.parsimony, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        groups = annotation.annotate(study, groups, entries)
-    if protein_fdr.can_estimate(study.psms):
-        groups = protein_fdr.keep_passing(
-            study, groups, options.protein_fdr, method=options.protein_method, plain=options.plain_picking
-        )
+        groups = successors.with_successors(study, annotation.annotate(study, groups))
+    if obstacle := decoy_groups.obstacle(study.psms):
+        protein_fdr.skip(obstacle)
     else:
-        warn(
-            "The PSMs have no decoys, so the protein FDR is skipped. The share of false groups is not known."
+        fdr = if_given(options.protein_fdr)
+        groups = protein_fdr.keep_passing(
+            study, groups, fdr, method=options.protein_method, plain=options.plain_picking
         )
     return groups, fates
 

@@ -4,6 +4,9 @@
 Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain
 than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone.
 
+To give each tier an FDR of its own, give the unfiltered PSMs, write them with --psm-tiers, and filter that
+table with fdr-filter --by tier.
+
 With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal
 to L allowed for.
 """
@@ -19,6 +22,9 @@ class Options(reading.Reading):
     ).as_required()
     output = common.output("Peptide table")
     gains = declare.output_file("Gains", "A table of each tier's new peptides and PSMs, and their FDR.")
+    psm_tiers = declare.output_file(
+        "PSMs with tiers", "The PSM table, with each PSM's tier in the column tier."
+    )
     origins = declare.input_file(
         "Origins",
         "The origins.tsv from build-tiers, to name each peptide's source. Without it, the source is the "
@@ -38,6 +44,7 @@ def work(options: Options, job: Job) -> None:
     from protsift import io, tiers
     from protsift.io.files.labels import with_file_names
     from protsift.io.tiers.folder import read_origins
+    from protsift.tiers.gain import with_tiers
 
     psms = io.read_psms(options.psms, options.read_settings())
     databases = {name: io.read_fasta(file) for name, file in with_file_names(options.fasta)}
@@ -52,6 +59,7 @@ def work(options: Options, job: Job) -> None:
 
     job.write(options.output, peptides)
     job.write(options.gains, gains)
+    job.write(options.psm_tiers, with_tiers(psms, peptides))
 
 
 TOOL = Tool(

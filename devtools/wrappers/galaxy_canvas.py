@@ -67,7 +67,7 @@ class Canvas:
                     for n, item in enumerate(given.pop(option.name, ()))
                 ]
             else:
-                default = False if option.kind == "flag" else option.default
+                default = False if option.kind == "flag" else option.form_default
                 holder[option.name] = link(path, given.pop(option.name, default))
         if given:
             raise ValueError(f"{name} has no option {', '.join(given)}")

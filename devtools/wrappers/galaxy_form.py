@@ -31,7 +31,7 @@ def _text_field(repeat: Element, name: str, label: str) -> None:
 
 def _parameter(parent: Element, option: Option) -> None:
     words = {"label": option.label, "help": option.help}
-    optional = (not option.required and option.default is None) or None
+    optional = (not option.required and option.form_default is None) or None
     if names := fields(option):
         repeat = add(
             parent, "repeat", name=option.name, title=option.label, help=f"{option.help} ({option.flag})"
@@ -89,7 +89,7 @@ def _parameter(parent: Element, option: Option) -> None:
             "param",
             argument=option.flag,
             type=kind,
-            value=option.default,
+            value=option.form_default,
             optional=optional,
             **bounds,
             **words,

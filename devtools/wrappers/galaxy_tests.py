@@ -10,6 +10,7 @@ from devtools.wrappers.galaxy_form import section
 from devtools.wrappers.galaxy_outputs import outputs
 from devtools.wrappers.markup import Element, Option, Tool, add
 from protsift.cli import Example
+from protsift.cli.option import NotGiven
 
 
 def add_test(tests: Element, tool: Tool, example: Example) -> None:
@@ -23,7 +24,12 @@ def add_test(tests: Element, tool: Tool, example: Example) -> None:
     )
     for option in sorted(parameters(tool), key=lambda option: option.advanced):
         value = given[option.name]
-        if value is not None and value is not False and value != option.default:
+        if (
+            value is not None
+            and value is not False
+            and value != option.form_default
+            and not isinstance(value, NotGiven)
+        ):
             _test_value(section(test, option), option, value, by_flag.get(option.named_by or ""))
     for file, text in example.expect.items():
         add(add(_test_output(test, tool, given, file), "assert_contents"), "has_text", text=text)

@@ -63,3 +63,31 @@ def test_accessions_that_differ_only_after_a_semicolon_are_refused():
     entries = [Entry("contig7;orf1", "MKAAAEDK"), Entry("contig7;orf2", "MKDDDEFK")]
     with pytest.raises(InputError, match=r"contig7;orf1, contig7;orf2 differ only after a semicolon"):
         map_peptides(hits(("AAAEDK", "", 1), ("DDDEFK", "", 1)), entries)
+
+
+@pytest.mark.parametrize(
+    ("reported", "in_fasta", "expected", "is_contaminant"),
+    [
+        ("CON__B;H", ["H"], "CON__B;H", False),
+        ("CON__B", ["H"], "CON__B;H", False),
+        ("CON__B", ["B"], "CON__B", True),
+        ("CON__P1", ["sp|P1|B"], "CON__P1", True),
+        ("contam_sp|P1|B", ["sp|P1|B"], "contam_sp|P1|B", True),
+        ("CON__B", ["CONT_B"], "CONT_B", True),
+        ("CON__P1;P1", ["sp|P1|K"], "CON__P1;sp|P1|K", False),
+        ("H;untagged", ["H"], "H;untagged", False),
+        ("P1", ["sp|P1|A"], "sp|P1|A", False),
+        ("sp|P1|A", ["P1"], "P1", False),
+        ("IPI001", ["sp|P1|A"], "sp|P1|A", False),
+    ],
+)
+def test_a_reported_protein_stays_unless_the_fasta_has_it_by_another_name(
+    reported, in_fasta, expected, is_contaminant
+):
+    result = mapped(hits(("AAAK", reported, 1)))(**dict.fromkeys(in_fasta, "AAAK"))
+    assert result[["proteins", "is_contaminant"]].to_numpy().tolist() == [[expected, is_contaminant]]
+
+
+def test_a_peptide_that_the_fasta_lacks_follows_its_protein_to_the_new_name():
+    result = mapped(hits(("AAAK", "P1", 1), ("CCCK", "P1", 1)), max_unmapped=1)(**{"sp|P1|A": "AAAK"})
+    assert list(result["proteins"]) == ["sp|P1|A"] * 2

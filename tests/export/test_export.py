@@ -5,8 +5,8 @@ from lxml import etree
 from pyteomics import mass, mzid, mztab
 
 from protsift import io
-from protsift.inference import infer_groups, paw_cluster
-from support import hits
+from protsift.inference import filter_groups, infer_groups, paw_cluster
+from support import background, hits
 
 FORMS = {
     "SAMPLER": "[+42.0106]-SAM[+15.9949]PLER",
@@ -128,3 +128,22 @@ def test_networkx_reads_the_graph(psms, cli):
         "rev_<D&>": ["GGGK"],
     }
     assert [cluster for _, cluster in graph.nodes("cluster")][:3] == ["A", "A", "C"]
+
+
+def test_mzidentml_keeps_the_lead_that_the_sure_peptides_chose(cli, data):
+    rows = [("AAAK", "A;A-2;A-3", 50), ("CCCK", "A-2", 2), ("DDDK", "A-3", 2), ("EEEK", "", 1)]
+    psms = hits(*rows, *background(), is_decoy=[None] * 3 + [True] + [None] * len(background()))
+    io.write_table(psms, "psms.tsv")
+    io.write_table(filter_groups(psms, infer_groups(psms).groups, 1), "groups.tsv")
+    tree = etree.parse(exported(cli, "mzid"))
+    etree.XMLSchema(file=str(data / "schemas" / "mzIdentML1.2.0.xsd")).assertValid(tree)
+    names = {protein.get("id"): protein.get("accession") for protein in tree.iter("{*}DBSequence")}
+    roles = [
+        (names[one.get("dBSequence_ref")], [term.get("name") for term in one.iterchildren("{*}cvParam")])
+        for one in tree.iter("{*}ProteinDetectionHypothesis")
+    ]
+    assert [role for role in roles if role[0].startswith("A")] == [
+        ("A", ["leading protein", "group representative"]),
+        ("A-2", ["non-leading protein", "marginally distinguished protein"]),
+        ("A-3", ["non-leading protein", "marginally distinguished protein"]),
+    ]

@@ -117,9 +117,9 @@ def test_what_counts_as_one_peptide(key, peptides):
     assert infer_groups(psms, peptide_key=key).groups["peptides"][0] == peptides
 
 
-def test_a_contaminant_does_not_lead_a_real_protein():
+def test_a_contaminants_twin_leads_and_is_flagged():
     groups = infer_groups(graph({"CON__A": [1], "Z": [1], "CON__B": [2]})).groups
-    assert groups[["group", "is_contaminant"]].to_numpy().tolist() == [["CON__B", True], ["Z", False]]
+    assert groups[["group", "is_contaminant"]].to_numpy().tolist() == [["CON__B", True], ["Z", True]]
 
 
 def test_psms_without_proteins_are_refused():

@@ -5,18 +5,12 @@ import pytest
 
 from protsift import InputError
 from protsift.inference import filter_groups, infer_groups, paw_cluster
-from support import hits, peptide
+from support import background, hits, peptide
 
 
 def rated(*rows, fdr=1, **keywords):
     psms = hits(*rows)
     return filter_groups(psms, infer_groups(psms).groups, fdr, **keywords).set_index("group")
-
-
-def background(groups=200):
-    """Sure groups of two peptides each, and a tail of decoys and targets that share the lowest scores."""
-    sure = [(peptide(1000 + n), f"S{n // 2}", 20 + n) for n in range(2 * groups)]
-    return sure + [(peptide(5000 + n), f"{'rev_' * (n % 2)}N{n}", 3 - n / 10) for n in range(1, 20)]
 
 
 @pytest.mark.parametrize("decoy", ["rev_sp|P1|A", "sp|P1_REVERSED|A", "sp|P1|A_REVERSED", "DECOY_sp|P1|A"])
@@ -36,15 +30,18 @@ def test_plain_picking_by_hand():
 
 
 def test_a_lone_doubtful_peptide_does_not_ride_on_the_list():
-    rows = [
-        *background(400),
-        *[("WWWK", "LONE", 2.85)] * 5,
-        ("YYYK", "SURE", 30),
-        ("HHHK", "TWO", 2.85),
-        ("MMMK", "TWO", 2),
-    ]
+    """One decoy among 20 targets gives each a chance of error of 1 / 20, and two of them 1 / 400."""
+    middling = [(peptide(7000 + n), f"S{n}", 10) for n in range(17)] + [("FFFK", "rev_F", 10)]
+    rows = [*background(400), *middling, *[("WWWK", "LONE", 10)] * 5, ("YYYK", "SURE", 30)]
+    rows += [("HHHK", "TWO", 10), ("MMMK", "TWO", 10)]
     assert {"LONE", "SURE", "TWO"} <= set(rated(*rows, fdr=0.01, plain=True).index)
     assert {"LONE", "SURE", "TWO"} & set(rated(*rows, fdr=0.01).index) == {"SURE", "TWO"}
+    assert rated(*rows).loc["LONE", "q_value"] == pytest.approx(1 / 20)
+
+
+def test_many_poor_matches_do_not_add_up_to_a_protein():
+    poor = [(peptide(7000 + n), "TITIN" if n % 3 else f"rev_T{n}", 5) for n in range(60)]
+    assert "TITIN" not in rated(*background(1000), *poor, fdr=0.01).index
 
 
 def test_a_doubtful_peptide_does_not_rule_a_protein_out():
@@ -72,6 +69,17 @@ def test_clusters_are_picked_as_wholes():
 def test_a_pull_down_says_which_value_would_work(caplog):
     assert rated(*background(50), fdr=0.01).empty
     assert "--protein-fdr) 0.02 would work" in caplog.text
+
+
+@pytest.mark.parametrize(("proteins", "rows"), [(60, 60), (20, 20), (19, 0)])
+def test_a_short_list_gets_the_least_fdr_within_reach_up_to_five_percent(proteins, rows):
+    assert list(rated(*background(proteins), fdr=None)["q_value"]) == [1 / proteins] * rows
+
+
+def test_a_long_list_of_poor_quality_gets_no_looser_fdr():
+    rows = [(peptide(n), f"{'rev_' * (n % 33 == 0)}P{n}", -n) for n in range(2000)]
+    assert 0.01 < rated(*rows, plain=True)["q_value"].min() < 0.05
+    assert rated(*rows, fdr=None, plain=True).empty
 
 
 def test_without_decoys_there_is_no_estimate():
@@ -145,6 +153,5 @@ def test_inferencer_agrees_with_the_papers_formulas(seed):
     }
 
 
-def test_a_family_that_fails_as_a_whole_is_named(caplog):
-    rated(*background(), *[("WWWK", "A;B", 30)] * 10, ("HHHK", "A", 0), ("YYYK", "B", 0), fdr=0.01)
-    assert "that they share are confident: A, B" in caplog.text
+def test_a_decoy_with_a_short_accession_pairs_with_its_remapped_target():
+    assert list(rated(("AAAK", "sp|P1|A", 5), ("CCCK", "REV__P1", 9)).index) == ["REV__P1"]

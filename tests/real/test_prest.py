@@ -1,5 +1,8 @@
 """Two pools of overlapping fragments, and absent ones for entrapment (The 2018)."""
 
+import itertools
+from collections import Counter
+
 import pandas as pd
 import pytest
 
@@ -24,16 +27,25 @@ def test_psms_at_one_percent(engines, engine, spectra, targets):
     assert len(fdr.filter_psms(engines[engine], drop_decoys=True)) == targets
 
 
-def test_protein_lists(engines, cli):
-    true = false = 0
-    for runs, present in (("A", "_pool"), ("B", "_poolB"), ("C", "_poolA")):
-        psms = engines["andromeda"]
+def test_protein_lists_of_three_engines(engines, data, cli):
+    """picked-group-fdr 0.9.2 has 2,176 true and 84 false groups."""
+    searches = [*engines.values(), io.read_psms((data / "prest").glob("fragpipe_*"))]
+    choices = {"default": [], "fasta": ["--fasta", data / "prest/prest.fasta"], "plain": ["--plain-picking"]}
+    true, false = Counter(), Counter()
+    for psms, (runs, present) in itertools.product(
+        searches, {"A": "_pool", "B": "_poolB", "C": "_poolA"}.items()
+    ):
         io.write_table(psms[psms["run"].str.startswith(runs)], "psms.tsv")
-        cli("run", "--psms", "psms.tsv", "--cluster", "none", "--output-dir", runs)
-        verdicts = read(f"{runs}/groups.tsv").query("not is_decoy")["proteins"].str.contains(present)
-        true, false = true + verdicts.sum(), false + (~verdicts).sum()
-    assert true >= 720
-    assert false <= 26
+        for name, options in choices.items():
+            cli("run", "--psms", "psms.tsv", *options, "--cluster", "none", "--output-dir", name)
+            members = read(f"{name}/groups.tsv").query("not is_decoy")["proteins"]
+            verdicts = members[members.str.contains("HPRR")].str.contains(present)
+            true[name] += verdicts.sum()
+            false[name] += (~verdicts).sum()
+    assert true["default"] >= 2160
+    assert false["default"] <= 84
+    assert true["fasta"] >= true["default"] - 5
+    assert (true["plain"], false["plain"]) == (2164, 95)
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from devtools.simulate.files import write_study
 from protsift.io import write_table
 from protsift.io.files.source import Source
 from protsift.study.evidence import Evidence
-from support import EXAMPLE, read
+from support import EXAMPLE, background, hits, read
 
 RESULTS = ["--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms"]
 HEADER = "PSMId\tscore\tpeptide\tproteinIds\n"
@@ -208,3 +208,22 @@ def test_run_builds_the_evidence_once_and_reads_the_fasta_once(cli, monkeypatch,
     inputs = ["--fasta", EXAMPLE / "proteins.fasta", "--design", EXAMPLE / "design.tsv"]
     cli("run", *RESULTS, *inputs, "--cluster", cluster, "--output-dir", "out")
     assert (calls.count("evidence"), calls.count("proteins.fasta")) == (1, 1)
+
+
+def test_a_pull_down_gets_the_fdr_that_it_can_reach(cli):
+    write_table(hits(*background(60)), "psms.tsv")
+    said = cli("run", "--psms", "psms.tsv", "--output-dir", "short").stderr
+    assert list(read("short/groups.tsv")["q_value"]) == pytest.approx([1 / 60] * 60)
+    assert json.loads(Path("short/summary.json").read_text())["steps"]["protein-fdr"]["fdr"] == 1 / 60
+    assert "is used instead: 1.67%" in said
+    assert (
+        "an FDR of 1.67%, the lowest that so short a list can show" in Path("short/report.html").read_text()
+    )
+
+    cli("parsimony", "--psms", "short/psms.tsv", "--output", "all.tsv")
+    cli("protein-fdr", "--psms", "short/psms.tsv", "--groups", "all.tsv", "--output", "groups.tsv")
+    assert Path("groups.tsv").read_bytes() == Path("short/groups.tsv").read_bytes()
+
+    said = cli("run", "--psms", "psms.tsv", "--protein-fdr", "0.01", "--output-dir", "obeyed").stderr
+    assert read("obeyed/groups.tsv").empty
+    assert "0.017 would work" in said

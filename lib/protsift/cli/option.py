@@ -16,6 +16,10 @@ _METAVARS = {
 }
 
 
+class NotGiven(float):
+    """The value of a number whose default gives way, where the user has left it out."""
+
+
 class Details(TypedDict, total=False):
     """The keywords that any declaration takes. They are fields of Option, which explains them."""
 
@@ -26,6 +30,7 @@ class Details(TypedDict, total=False):
     most: float
     above: float
     is_error_rate: bool
+    default_gives_way: bool
     formats: tuple[str, ...]
     on_server: Literal["offered", "hidden", "always"]
     named_by: str
@@ -54,6 +59,8 @@ class Option(Generic[Value_co]):
     most: float | None = None
     above: float | None = None  # a lower bound that is itself excluded
     is_error_rate: bool = False  # such as an FDR: 1 lets everything pass, and was likely meant as 1%
+    # The tool may depart from the default, but obeys the same number if it is given. So a form starts empty.
+    default_gives_way: bool = False
     formats: tuple[str, ...] = ("tabular",)  # Galaxy's datatypes, for a file
     # On a shared server, an option that reaches beyond the user's own files is hidden, and a flag that
     # keeps the tool from doing so is always given.
@@ -82,6 +89,11 @@ class Option(Generic[Value_co]):
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def form_default(self) -> Any:
+        """What the field of a form starts with. A workflow engine passes that on as if the user gave it."""
+        return None if self.default_gives_way else self.default
 
     @property
     def is_list(self) -> bool:

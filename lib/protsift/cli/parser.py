@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 import protsift
-from protsift.cli.option import Option
+from protsift.cli.option import NotGiven, Option
 from protsift.core.errors import UsageError
 
 
@@ -90,7 +90,7 @@ def _settings(option: Option[Any]) -> dict[str, Any]:
         settings["action"] = "append"
     return settings | {
         "type": partial(_number if option.kind in ("integer", "number") else _word, option),
-        "default": option.default,
+        "default": NotGiven(option.default) if option.default_gives_way else option.default,
         "required": option.required,
         "choices": option.choices or None,
         "metavar": option.value_name,

@@ -84,7 +84,7 @@ def per_length(work: Callable[[int, Places], T], spans: Spans) -> dict[int, T]:
 
 def _cut(part: Bytes, digest: Digest) -> tuple[Places, Places]:
     pairs = (part[:-1].astype(np.uint16) << 8) | part[1:]
-    cuts = np.concatenate([[0], np.flatnonzero(_sites(digest.enzyme).take(pairs)) + 1, [len(part)]])
+    cuts = np.concatenate([[0], np.flatnonzero(cleavage_sites(digest.enzyme).take(pairs)) + 1, [len(part)]])
     first = part[cuts[:-1]]
     barriers = np.concatenate([[0], np.cumsum((first == END) | (first == STOP))])
     starts, ends = [], []
@@ -96,7 +96,7 @@ def _cut(part: Bytes, digest: Digest) -> tuple[Places, Places]:
 
 
 @cache
-def _sites(enzyme: str) -> NDArray[np.bool_]:
+def cleavage_sites(enzyme: str) -> NDArray[np.bool_]:
     """For each pair of bytes, whether a cut lies between them."""
     if enzyme == "trypsin":  # which decoys need, without the time that importing pyteomics takes
         rule = re.compile("(?<=[KR])(?!P)")

@@ -1,19 +1,23 @@
-"""Give each peptide every protein of a database that contains it."""
+"""Give each peptide the proteins of a database that could have yielded it."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints, Matrix, Strings
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.account import note, warn
-from protsift.core.errors import InputError, listing
+from protsift.core.errors import InputError, listing, require_choice
+from protsift.database import enzymes
+from protsift.database.catalogue import names_to_look_up
 from protsift.database.entry import Entry
+from protsift.database.occurrences import Occurrences, digested
+from protsift.database.reported import with_reported
 from protsift.database.search import Found, find_peptides
+from protsift.psms import columns
 from protsift.psms.columns import peptide_codes
 from protsift.psms.proteins import Holders, assign_proteins, peptide_proteins
 from protsift.psms.tags import Tags
@@ -23,32 +27,41 @@ LONG_PEPTIDE = 8  # a shorter decoy peptide may well be in a target by chance
 
 class Mapped(NamedTuple):
     psms: pd.DataFrame
-    entries: dict[str, Entry]  # by accession: those that the PSMs name, before or after the mapping
+    entries: dict[str, Entry]  # by accession: those that describe the proteins, before or after the mapping
 
 
 def map_peptides(
-    psms: pd.DataFrame, entries: Iterable[Entry], *, tags: Tags = Tags(), max_unmapped: float = 0.2
+    psms: pd.DataFrame,
+    entries: Iterable[Entry],
+    *,
+    enzyme: str = "auto",
+    tags: Tags = Tags(),
+    max_unmapped: float = 0.2,
 ) -> pd.DataFrame:
-    """The `psms` with `proteins` and both flags taken from the `entries` of a FASTA, with I equal to L.
+    """The `psms` with `proteins`, both flags and `tryptic_termini` from the `entries` of a FASTA.
 
-    A peptide that the database lacks keeps the proteins it was reported with. That is normal for a decoy. If
-    it holds for more than `max_unmapped` of the target peptides, the database is the wrong one, which is an
-    InputError. `tags` tell the decoys and contaminants.
+    A peptide goes to the entries in which it has the most termini of the `enzyme`, with I equal to L. That is
+    a name of `protsift map-peptides --enzyme`: "auto" tells it from the peptides, and "none" takes every
+    entry that contains the peptide.
+
+    Reported proteins that the database lacks stay, such as the engine's own decoys and contaminants. If it
+    lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
+    tell the decoys and contaminants.
     """
-    reported = _Reported.of(psms, tags)
-    return _remap(psms, reported, find_peptides(reported.sequences, entries), tags, max_unmapped)
+    return map_and_keep_entries(psms, entries, enzyme=enzyme, tags=tags, max_unmapped=max_unmapped).psms
 
 
 def map_and_keep_entries(
-    psms: pd.DataFrame, entries: Iterable[Entry], *, tags: Tags, max_unmapped: float
+    psms: pd.DataFrame, entries: Iterable[Entry], *, enzyme: str, tags: Tags, max_unmapped: float
 ) -> Mapped:
     """As `map_peptides`, and with the entries that later steps need, so that the FASTA is read only once."""
+    require_choice("enzyme", enzyme, enzymes.CHOICES)
     reported, kept = _Reported.of(psms, tags), dict[str, Entry]()
-    accessions = set(reported.holders.accessions.to_pylist())
+    before, wanted = reported.holders, names_to_look_up(reported.holders.accessions, tags)
 
     def keeping_reported() -> Iterator[Entry]:
         for entry in entries:
-            if (accession := entry.accession) in accessions:
+            if (accession := entry.accession) in wanted:
                 kept[accession] = entry
             yield entry
 
@@ -57,7 +70,19 @@ def map_and_keep_entries(
             kept.update((entry.accession, entry) for entry in found.entries)
             yield found
 
-    return Mapped(_remap(psms, reported, keeping_found(), tags, max_unmapped), kept)
+    places = Occurrences.of(keeping_found(), reported.sequences)
+    containing = _holders(places, before, tags)
+    _check_tags(reported, containing)
+    is_source, termini = digested(
+        psms, reported.peptide_of_row, places, containing.is_decoy[places.protein], enzyme
+    )
+    sources = arrays.incidence(places.peptide[is_source], places.protein[is_source], containing.matrix.shape)
+    found = replace(containing, matrix=sources)
+    _check_unmapped(psms, reported, (arrays.row_sizes(sources) == 0) & ~reported.is_decoy, max_unmapped)
+    _describe(found, reported.is_decoy)
+
+    holders = with_reported(found, before, arrays.strings(list(kept)), tags)
+    return Mapped(_with_termini(assign_proteins(psms, reported.peptide_of_row, holders), termini), kept)
 
 
 class _Reported(NamedTuple):
@@ -77,35 +102,51 @@ class _Reported(NamedTuple):
         return cls(peptide_of_row, sequences, holders, is_decoy)
 
 
-def _remap(
-    psms: pd.DataFrame, reported: _Reported, matches: Iterable[Found], tags: Tags, max_unmapped: float
-) -> pd.DataFrame:
-    before, was_decoy = reported.holders, reported.is_decoy
-    found = _holders(matches, before, tags)
+def _holders(places: Occurrences, before: Holders, tags: Tags) -> Holders:
+    """Every entry that contains each peptide."""
+    accessions = places.accessions
+    known = arrays.positions(accessions, before.accessions)
+    tags = tags.learn_decoy_tag(
+        before.accessions.filter(before.is_decoy), before.accessions.filter(~before.is_decoy)
+    )
+
+    def flag(said: Bools, tagged: Bools) -> Bools:
+        return np.asarray(np.append(said, False)[known] | tagged)
+
+    return Holders(
+        arrays.incidence(places.peptide, places.protein, (before.matrix.shape[0], len(accessions))),
+        accessions,
+        flag(before.is_decoy, tags.is_decoy(accessions)),
+        flag(before.is_contaminant, tags.is_contaminant(accessions)),
+    )
+
+
+def _with_termini(psms: pd.DataFrame, found: Floats) -> pd.DataFrame:
+    """Targets and decoys must be counted alike. So if only the engine knows its decoys, its numbers stay."""
+    given = columns.numbers(psms, "tryptic_termini")
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    only_given = np.isnan(found) & ~np.isnan(given)
+    first, second = (given, found) if only_given[is_decoy].sum() > is_decoy.sum() / 2 else (found, given)
+    termini = np.where(np.isnan(first), second, first)
+    if np.isnan(termini).all():
+        return psms
+    return columns.in_order(psms.assign(tryptic_termini=pd.array(termini, dtype="Int32")))
+
+
+def _describe(found: Holders, was_decoy: Bools) -> None:
     is_mapped = arrays.row_sizes(found.matrix) > 0
-    in_target = found.matrix @ ~found.is_decoy > 0
-    _check_tags(reported.sequences, before, found, was_decoy, in_target)
-    _check_unmapped(psms, reported, ~is_mapped & ~was_decoy, max_unmapped)
     facts = {
         "peptides": len(is_mapped),
         "mapped": is_mapped.sum(),
         "unmapped_targets": (~is_mapped & ~was_decoy).sum(),
         "unmapped_decoys": (~is_mapped & was_decoy).sum(),
-        "decoys_now_targets": (was_decoy & in_target).sum(),
+        "decoys_now_targets": (was_decoy & (found.matrix @ ~found.is_decoy > 0)).sum(),
     }
     message = (
         "Mapped {mapped:,} of {peptides:,} peptides. {unmapped_decoys:,} decoys keep their reported "
         "proteins; {decoys_now_targets:,} are in a target too, and become targets."
     )
     note("map-peptides", message.format(**facts), **facts)
-    kept = sparse.diags_array(~is_mapped, dtype=np.int32) @ before.matrix
-    both = Holders(
-        arrays.binary(sparse.hstack([found.matrix, kept])),
-        pa.concat_arrays([found.accessions, before.accessions]),
-        np.concatenate([found.is_decoy, before.is_decoy]),
-        np.concatenate([found.is_contaminant, before.is_contaminant]),
-    )
-    return assign_proteins(psms, reported.peptide_of_row, both)
 
 
 def _check_unmapped(psms: pd.DataFrame, reported: _Reported, is_lost: Bools, max_unmapped: float) -> None:
@@ -122,49 +163,10 @@ def _check_unmapped(psms: pd.DataFrame, reported: _Reported, is_lost: Bools, max
     warn(f"{problem} They keep the proteins they were reported with.")
 
 
-def _holders(matches: Iterable[Found], before: Holders, tags: Tags) -> Holders:
-    names: list[str] = []
-    parts: list[Matrix] = []
-    for found in matches:
-        names += [entry.accession for entry in found.entries]
-        parts.append(
-            arrays.incidence(found.entry, found.peptide, (len(found.entries), before.matrix.shape[0]))
-        )
-    accessions = arrays.strings(_before_semicolons(names))
-    known = arrays.positions(accessions, before.accessions)
-    tags = tags.learn_decoy_tag(
-        before.accessions.filter(before.is_decoy), before.accessions.filter(~before.is_decoy)
-    )
-
-    def flag(said: Bools, tagged: Bools) -> Bools:
-        return np.asarray(np.append(said, False)[known] | tagged)
-
-    return Holders(
-        arrays.binary(sparse.vstack(parts).T),
-        accessions,
-        flag(before.is_decoy, tags.is_decoy(accessions)),
-        flag(before.is_contaminant, tags.is_contaminant(accessions)),
-    )
-
-
-def _before_semicolons(names: list[str]) -> list[str]:
-    """A semicolon would split the accession in our lists. Search results that have one are cut there too."""
-    short = [name.strip(";").partition(";")[0] for name in names]
-    first: dict[str, str] = {}
-    for cut, name in zip(short, names, strict=True) if short != names else ():
-        if first.setdefault(cut, name) != name:
-            raise InputError(
-                f"the FASTA's accessions {listing([first[cut], name])} differ only after a semicolon, which "
-                "separates proteins in every table. Replace the semicolons in the FASTA, such as by _."
-            )
-    return short
-
-
-def _check_tags(
-    sequences: Strings, before: Holders, found: Holders, was_decoy: Bools, in_target: Bools
-) -> None:
+def _check_tags(reported: _Reported, found: Holders) -> None:
     """Decoys under a tag that we do not know would turn into targets, and the FDR into nothing."""
-    is_long_decoy = was_decoy & (arrays.lengths(sequences) >= LONG_PEPTIDE)
+    before, in_target = reported.holders, found.matrix @ ~found.is_decoy > 0
+    is_long_decoy = reported.is_decoy & (arrays.lengths(reported.sequences) >= LONG_PEPTIDE)
     turned = np.flatnonzero(is_long_decoy & in_target)
     if len(turned) >= 3 and len(turned) > is_long_decoy.sum() / 2:
         old, new = (

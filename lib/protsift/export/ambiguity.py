@@ -15,7 +15,7 @@ class Group(NamedTuple):
     lead: int  # proteins are rows of the evidence
     cluster: int
     row: dict[Any, Any]  # of the table
-    others: dict[int, str]  # same-set, subset or subsumable
+    others: dict[int, str]  # same-set, subset, subsumable or marginal
 
 
 def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
@@ -27,14 +27,18 @@ def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
     peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
     found: list[Group] = []
     for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
-        rescued = str(row.get("rescued", "")).split(";")
         first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
-        members = [name for name in row["proteins"].split(";") if name in number and name not in rescued]
+        members = [name for name in row["proteins"].split(";") if name in number]
         own: dict[frozenset[int], Group] = {}
         for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
-            group = own.setdefault(peptides[number[name]], Group(number[name], cluster + 1, row, {}))
-            if group.lead != number[name]:
-                group.others[number[name]] = "same-set"
+            protein, held = number[name], peptides[number[name]]
+            if held in own:
+                own[held].others[protein] = "same-set"
+            elif "rescued" in row and name not in first and own:  # only doubtful peptides set it apart
+                nearest = max(own, key=lambda other: len(other & held))
+                own[nearest].others[protein] = "subset" if held < nearest else "marginal"
+            else:
+                own[held] = Group(protein, cluster + 1, row, {})
         found += own.values()
 
     leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]

@@ -32,6 +32,7 @@ _RELATIONS = {
     "same-set": ("MS:1001594", "sequence same-set protein"),
     "subset": ("MS:1001596", "sequence sub-set protein"),
     "subsumable": ("MS:1001598", "sequence subsumable protein"),
+    "marginal": ("MS:1002409", "marginally distinguished protein"),
 }
 
 

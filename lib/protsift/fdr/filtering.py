@@ -9,7 +9,8 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
-from protsift.fdr import confidence
+from protsift.fdr import classes, confidence
+from protsift.fdr.classes import Class
 from protsift.fdr.competition import trials, winners
 from protsift.fdr.rates import histogram, q_values
 from protsift.fdr.reach import out_of_reach, require_rate
@@ -18,6 +19,10 @@ from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
 
 LEVELS = {"psm": "q_value", "peptide": "peptide_q_value"}
+_WHERE_FROM = {
+    "tier": " tier-gain --psm-tiers adds the tier.",
+    "tryptic_termini": " map-peptides adds the termini.",
+}
 _CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
 
 
@@ -38,10 +43,11 @@ def filter_psms(
 
     Each engine and score has a ranking of its own. One with decoys gets its q-values anew. One without is
     filtered on its own q-values. If it has none, it stays whole where it is known to be filtered, and is
-    otherwise filtered on its probabilities.
+    otherwise filtered on its probabilities. One with no score of any kind is taken as filtered.
 
     level: "psm" or "peptide", whose q-value is filtered.
-    by: columns, such as charge, that split each ranking into classes with an FDR of their own.
+    by: columns, such as charge, that split each ranking into classes with an FDR of their own. A
+        measurement, such as mass_error_ppm, gives a few windows.
     formula: as in `q_values`.
     ambiguous: as in `compete`.
     prefiltered: take all PSMs as they are.
@@ -52,8 +58,10 @@ def filter_psms(
     require_choice("level", level, tuple(LEVELS))
     require_rate(fdr)
     if len(psms) and (unknown := [name for name in by if name not in psms]):
+        remedy = "".join(_WHERE_FROM.get(name, "") for name in unknown)
         raise InputError(
-            f"--by: the PSMs have no column {listing(unknown)}. They have {listing(psms.columns, 40)}."
+            f"--by: the PSMs have no column {listing(unknown)}. They have "
+            f"{listing(psms.columns, 40)}.{remedy}"
         )
     if prefiltered:
         note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
@@ -62,16 +70,17 @@ def filter_psms(
         won = winners(psms, ambiguous, ~as_is)
         rows = np.flatnonzero(won & ~as_is)
         values = {name: columns.numbers(psms, name).copy() for name in _CONFIDENCE}
-        classes = _rate(psms, rows, has_decoys, values, by, formula, peptide_key)
+        parts = classes.split(psms, rows, by)
+        _rate(psms, parts, has_decoys, values, formula, peptide_key)
         passed = np.where(
             as_is,
-            columns.flags(psms, "prefiltered") & ~(values[LEVELS[level]] > fdr),
+            (columns.numbers(psms, "prefiltered") != 0) & ~(values[LEVELS[level]] > fdr),
             won & (values[LEVELS[level]] <= fdr),
         )
         _describe_filtered(as_is, passed, fdr)
         if len(rows):
             _check_cut(columns.numbers(psms, LEVELS[level]), passed, fdr)
-            _describe(psms, classes, values[LEVELS[level]], passed, fdr, level, by)
+            _describe(psms, parts, values[LEVELS[level]], passed, fdr, level)
         psms = psms[passed].assign(**{name: column[passed] for name, column in values.items()})
     if drop_decoys:
         psms = psms[~psms["is_decoy"].to_numpy(dtype=bool)]
@@ -89,17 +98,15 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
         return np.asarray(np.any([~np.isnan(columns.numbers(psms, name)) for name in names], axis=0))
 
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    has_decoys = some(is_decoy)
+    has_decoys = some(is_decoy & given("score"))  # one without a score could raise no q-value
     if not some(~is_decoy).all():
         raise InputError(
             f"every PSM{_of(psms, int(some(~is_decoy).argmin()))} is a decoy. Give the target results too, "
             "from the same engine and with the same score, and check --decoy-tag."
         )
-    is_accepted = columns.flags(psms, "prefiltered")
-    can_be_rated = np.where(
-        has_decoys, some(given("score")), some(given(LEVELS[level], "pep", "probability"))
-    )
-    all_are_accepted = ~some(~is_accepted) & ~(has_decoys & can_be_rated)
+    is_accepted = columns.flags(psms, "prefiltered") | ~some(given("score", "prefiltered", *_CONFIDENCE))
+    can_be_rated = has_decoys | some(given(LEVELS[level], "pep", "probability"))
+    all_are_accepted = ~some(~is_accepted) & ~has_decoys
     all_have_a_verdict = ~some(~given("prefiltered")) & some(is_accepted)
     as_is = all_are_accepted | (all_have_a_verdict & ~can_be_rated)
     cannot_be_rated = ~as_is & ~has_decoys & ~can_be_rated
@@ -153,14 +160,13 @@ def _check_cut(before: Floats, passed: Bools, fdr: float) -> None:
 
 def _rate(
     psms: pd.DataFrame,
-    rows: Ints,
+    parts: list[Class],
     has_decoys: Bools,
     values: dict[str, Floats],
-    by: Sequence[str],
     formula: str,
     key: str,
-) -> list[Ints]:
-    """Fill in `values` for these rows, and return the rows of each class."""
+) -> None:
+    """Fill in `values` for the rows of these classes. A decoy that is in several gets its best values."""
     hits = confidence.Ranking(
         _with_matches(psms, columns.numbers(psms, "score")),
         psms["is_decoy"].to_numpy(dtype=bool),
@@ -168,9 +174,8 @@ def _rate(
         trials(psms),
         columns.peptide_codes(psms, key)[0],
     )
-    ids = arrays.group_ids(columns.ranking_ids(psms), *(columns.column_codes(psms, name) for name in by))
-    classes = [rows[part] for part in arrays.split_by(ids[rows])]
-    for part in classes:
+    is_rated = np.zeros(len(psms), dtype=bool)
+    for part, _ in parts:
         if has_decoys[part[0]]:
             found = confidence.from_decoys(hits.take(part), formula)
         else:
@@ -178,8 +183,9 @@ def _rate(
                 hits.take(part), {name: column[part] for name, column in values.items()}
             )
         for name, column in found.items():
-            values[name][part] = column
-    return classes
+            better = np.fmax if name == "probability" else np.fmin
+            values[name][part] = np.where(is_rated[part], better(column, values[name][part]), column)
+        is_rated[part] = True
 
 
 def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:
@@ -193,22 +199,21 @@ def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:
 
 def _describe(
     psms: pd.DataFrame,
-    classes: list[Ints],
+    parts: list[Class],
     q: Floats,
     passed: Bools,
     fdr: float,
     level: str,
-    by: Sequence[str],
 ) -> None:
     is_decoy, weight = psms["is_decoy"].to_numpy(dtype=bool), columns.spectra(psms)
     score, facts, unreached = columns.numbers(psms, "score"), [], []
-    for rows in classes:
+    for rows, label in parts:
         targets = rows[~is_decoy[rows]]
         least = float(np.nanmin(q[targets], initial=1.0))
         kept = rows[passed[rows]]
         counts = {"targets": weight[kept] @ ~is_decoy[kept], "decoys": weight[kept] @ is_decoy[kept]}
         about = {
-            "class": _label(psms, rows[0], by),
+            "class": _label(psms, rows[0], label),
             "score_name": psms["score_name"].iloc[rows[0]],
             "psms": len(rows),
         }
@@ -217,7 +222,7 @@ def _describe(
         facts.append(about | counts | lowest | {"histogram": histogram(score[rows], is_decoy[rows])})
         if least > fdr:
             _check_direction(psms, rows, is_decoy[rows], score[rows], fdr)
-            unreached.append((_of(psms, rows[0], by), (len(targets), len(rows) - len(targets), least)))
+            unreached.append((_of(psms, rows[0], label), (len(targets), len(rows) - len(targets), least)))
     targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)
     peptides = np.count_nonzero(np.bincount(columns.peptide_codes(psms)[0][passed & ~is_decoy]))
     message = (
@@ -239,11 +244,11 @@ def _check_direction(psms: pd.DataFrame, rows: Ints, is_decoy: Bools, score: Flo
         )
 
 
-def _label(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:
+def _label(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
     names = [str(psms[name].iloc[row]) for name in ("engine", "score_name")]
-    return ", ".join([*filter(None, names), *(f"{name} {psms[name].iloc[row]}" for name in by)])
+    return ", ".join(filter(None, [*names, of_class]))
 
 
-def _of(psms: pd.DataFrame, row: int, by: Sequence[str] = ()) -> str:
-    label = _label(psms, row, by)
+def _of(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
+    label = _label(psms, row, of_class)
     return label and f" ({label})"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import require_choice
 
@@ -19,10 +20,25 @@ def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Int
     """
     require_choice("formula", formula, FORMULAS)
     level, targets, decoys = _tally(scores, is_decoy, weights)
+    return np.asarray(_least_from_here(_rates(targets, decoys, formula))[level])
+
+
+def q_values_with_floor(scores: Floats, is_decoy: Bools, floor: Floats) -> Floats:
+    """As by tdc, but no list has a lower FDR than the `floor` of its last entry."""
+    level, targets, decoys = _tally(scores, is_decoy, None)
+    rates = np.maximum(_rates(targets, decoys, "tdc"), arrays.group_max(level, floor))
+    return np.asarray(_least_from_here(rates)[level])
+
+
+def _rates(targets: Floats, decoys: Floats, formula: str) -> Floats:
+    """The FDR of the list down to each score, from the hits at each."""
     targets, decoys = np.cumsum(targets), np.cumsum(decoys)
     above, below = (decoys + 1, targets) if formula == "tdc" else (2 * decoys, targets + decoys)
-    rate = np.divide(above, below, out=np.ones(len(above)), where=below > above)
-    return np.asarray(np.minimum.accumulate(rate[::-1])[::-1][level])
+    return np.asarray(np.divide(above, below, out=np.ones(len(above)), where=below > above))
+
+
+def _least_from_here(rates: Floats) -> Floats:
+    return np.minimum.accumulate(rates[::-1])[::-1]
 
 
 def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:

@@ -1,7 +1,5 @@
 """What a FASTA says about each group's leading protein."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
@@ -15,16 +13,23 @@ from protsift.inference import table
 from protsift.study import Study
 
 
-def annotate(study: Study, groups: pd.DataFrame, entries: Mapping[str, Entry]) -> pd.DataFrame:
+def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     """The groups with the `description`, `gene`, `length` and `coverage` of their leads.
 
-    `entries` are by accession. Coverage is the share of the lead's residues in the group's peptides.
+    The study's catalogue has them. Coverage is the share of the lead's residues in the group's peptides.
     """
     evidence = study.evidence_by("sequence")
-    leads = [entries.get(name, Entry("", "")) for name in groups["group"]]
+    names = groups["group"].tolist()
+    entries = study.catalogue.entries_for(arrays.strings(names), study.tags)
+    is_decoy = evidence.flagged(groups)["is_decoy"].to_numpy()
+    # A decoy that the FASTA lacks does not get its target's description.
+    leads = [
+        Entry("", "") if decoy and entry.accession != name else entry
+        for name, entry, decoy in zip(names, entries, is_decoy, strict=True)
+    ]
     length = np.array([len(entry.sequence) or np.nan for entry in leads])
     covered = _covered_residues(leads, evidence.peptides, evidence.peptides_of(groups["proteins"]))
-    absent = groups["group"][np.isnan(length) & ~evidence.flagged(groups)["is_decoy"]]
+    absent = groups["group"][np.isnan(length) & ~is_decoy]
     if len(absent):
         warn(
             f"{len(absent):,} target groups are not in the FASTA, and get no description: {listing(absent)}."
@@ -40,13 +45,13 @@ def annotate(study: Study, groups: pd.DataFrame, entries: Mapping[str, Entry]) -
 
 
 def _covered_residues(leads: list[Entry], peptides: Strings, group_peptides: Matrix) -> Floats:
-    group_of = {entry.accession: group for group, entry in enumerate(leads)}
+    numbered = (Entry(str(group), entry.sequence) for group, entry in enumerate(leads) if entry.sequence)
     covered, sizes = np.zeros(len(leads)), arrays.lengths(peptides)
-    for found in find_peptides(peptides, (entry for entry in leads if entry.sequence)):
+    for found in find_peptides(peptides, numbered):
         if not found.entries:
             continue
         # With the sequences laid end to end, a residue is covered where more peptides have begun than ended.
-        owners = np.array([group_of[entry.accession] for entry in found.entries])
+        owners = np.array([int(entry.header) for entry in found.entries])
         offsets = np.cumsum([0, *(len(entry.sequence) for entry in found.entries)])
         is_own = group_peptides[owners[found.entry], found.peptide] > 0
         starts = (offsets[found.entry] + found.start)[is_own]

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 
 import pandas as pd
+import pyarrow as pa
 
-from protsift.database.entry import Entry, entries_named
-from protsift.inference import annotation, parsimony, paw, peptides, protein_fdr, scaffold
+from protsift import arrays
+from protsift.database.catalogue import Catalogue
+from protsift.database.entry import Entry
+from protsift.inference import annotation, parsimony, paw, peptides, protein_fdr, scaffold, successors
 from protsift.inference.clusters import Clusters
 from protsift.inference.parsimony import Parsimony
 from protsift.inference.paw import PAW_PRESETS, PawRules
@@ -20,16 +23,19 @@ def infer_groups(
     min_peptides: int = 1,
     per_sample: bool = False,
     design: pd.DataFrame | None = None,
+    entries: Iterable[Entry] | None = None,
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
 ) -> Parsimony:
     """From filtered `psms`, the table of protein groups and the table of each protein's fate.
 
     `method` is exact, greedy, subset or none. Proteins with fewer than `min_peptides` are dropped first; with
-    `per_sample`, one sample of the `design` must have that many. `peptide_key` and `tags` are as in
-    `fdr.filter_psms`.
+    `per_sample`, one sample of the `design` must have that many. The `entries` of a FASTA help to choose
+    the leads. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
     study = Study(psms, design, peptide_key, tags)
+    if entries is not None:
+        study = study.with_catalogue(Catalogue.of(entries, study.evidence.accessions, tags))
     return parsimony.infer(study, method, min_peptides=min_peptides, per_sample=per_sample)
 
 
@@ -37,14 +43,18 @@ def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[
     """The `groups` with the `description`, `gene`, `length` and `coverage` of their leads in the FASTA.
 
     `entries` come from `io.read_fasta`. Coverage is the share of residues in the peptides of the `psms`.
+    Groups that `filter_groups` will give another lead get that one's values too, under `sure_lead`.
     """
-    return annotation.annotate(Study(psms), groups, entries_named(entries, groups["group"]))
+    study = Study(psms)
+    names = pa.concat_arrays([study.evidence.accessions, arrays.strings(groups["group"])])
+    study = study.with_catalogue(Catalogue.of(entries, names, study.tags))
+    return successors.with_successors(study, annotation.annotate(study, groups))
 
 
 def filter_groups(
     psms: pd.DataFrame,
     groups: pd.DataFrame,
-    fdr: float = 0.01,
+    fdr: float | None = 0.01,
     *,
     method: str = "picked",
     plain: bool = False,
@@ -58,10 +68,12 @@ def filter_groups(
     """The `groups` with a q-value of at most `fdr`, with `score` and `q_value`.
 
     The groups and their `psms` must still have their decoys; `drop_decoys` leaves those out of the result.
-    `method` is picked or inferencer. `plain` picks without our rules for low-confidence peptides. The
-    inferencer keeps peptide ions at `item_fdr`, judges each entry among `window` neighbours, and adds
-    `local_fdr` and the number of `experiments` (samples of the `design`) that a group is in. `peptide_key`
-    and `tags` are as in `fdr.filter_psms`.
+    An `fdr` of None is 0.01, or for a list that is too short for that the least within reach, up to 0.05.
+
+    `method` is picked or inferencer. Unless it is `plain`, picking first groups the proteins again by their
+    sure peptides, and a row may get another lead. The inferencer keeps peptide ions at `item_fdr`, judges
+    each entry among `window` neighbours, and adds `local_fdr` and the number of `experiments` (samples of the
+    `design`) that a group is in. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
     return protein_fdr.keep_passing(
         Study(psms, design, peptide_key, tags),

@@ -11,9 +11,11 @@ from protsift.arrays import Bools, Ints, Matrix, occurrence
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, require_choice
 from protsift.inference import cover, table
+from protsift.inference.candidates import Candidates
+from protsift.inference.leads import standing_in
 from protsift.study import Study
 from protsift.study.checks import check_filtered
-from protsift.study.evidence import Evidence, peptide_groups
+from protsift.study.evidence import Evidence
 
 METHODS = ("exact", "greedy", "subset", "none")
 FATES = ("lead", "same-set", "subset", "subsumable", "too-few-peptides")
@@ -26,22 +28,13 @@ class Parsimony(NamedTuple):
     fates: pd.DataFrame
 
 
-class _Candidates(NamedTuple):
-    """The groups that parsimony chooses from, best first. Proteins with the same peptides are one."""
-
-    members: Matrix  # candidate by protein
-    leads: Ints  # each candidate's leading protein
-    peptide_groups: Matrix  # candidate by peptide group
-    psm_counts: Ints
-
-
 def infer(
     study: Study, method: str = "exact", *, min_peptides: int = 1, per_sample: bool = False
 ) -> Parsimony:
     """Join proteins with the same peptides into groups, and keep the groups that the method needs.
 
     Proteins with fewer than `min_peptides` go first; with `per_sample`, those that have no one sample
-    with so many. Ties go to more PSMs, more peptides, no contaminant, and then the first accession.
+    with so many. Ties go to more PSMs, more peptides, no contaminant, and then the best name (`leads`).
     """
     require_choice("method", method, METHODS)
     counts, evidence = study.counts, study.evidence
@@ -51,7 +44,8 @@ def infer(
     if per_sample and len(peptides_seen):
         peptides_seen = (evidence.matrix @ arrays.binary(counts)).max(axis=1).toarray()
 
-    candidates = _candidates(evidence, peptides_seen >= min_peptides)
+    standing = standing_in(evidence, study.catalogue)
+    candidates = Candidates.of(evidence.matrix, evidence.psm_counts, standing, peptides_seen >= min_peptides)
     kept = _choose(candidates, method)
     members, leads = candidates.members[kept], candidates.leads[kept]
     groups = pd.DataFrame(
@@ -59,7 +53,7 @@ def infer(
             "group": arrays.text(evidence.accessions.take(leads)),
             "proteins": arrays.text(arrays.join_lists(members, evidence.accessions)),
             "is_decoy": arrays.all_in_row(members, evidence.is_decoy),
-            "is_contaminant": arrays.all_in_row(members, evidence.is_contaminant),
+            "is_contaminant": evidence.only_in_contaminants(evidence.matrix[leads]),
         }
     )
     fates = _fates(evidence, candidates, kept)
@@ -67,17 +61,7 @@ def infer(
     return Parsimony(table.counted(groups, evidence.matrix[leads], evidence), fates)
 
 
-def _candidates(evidence: Evidence, is_eligible: Bools) -> _Candidates:
-    psm_counts = evidence.matrix @ evidence.psm_counts
-    best_first = np.lexsort((evidence.is_contaminant, -arrays.row_sizes(evidence.matrix), -psm_counts))
-    proteins = best_first[is_eligible[best_first]]
-    candidate_of, first = arrays.same_rows(evidence.matrix[proteins])
-    leads = proteins[first]
-    members = arrays.incidence(candidate_of, proteins, (len(leads), len(is_eligible)))
-    return _Candidates(members, leads, peptide_groups(evidence.matrix[leads])[0], psm_counts[leads])
-
-
-def _choose(candidates: _Candidates, method: str) -> Ints:
+def _choose(candidates: Candidates, method: str) -> Ints:
     """The candidates to report, in their order."""
     matrix = candidates.peptide_groups
     if method == "none":
@@ -89,7 +73,7 @@ def _choose(candidates: _Candidates, method: str) -> Ints:
     return cover.exact_cover(matrix, candidates.psm_counts)
 
 
-def _fates(evidence: Evidence, candidates: _Candidates, kept: Ints) -> pd.DataFrame:
+def _fates(evidence: Evidence, candidates: Candidates, kept: Ints) -> pd.DataFrame:
     """Each protein has the fate of its candidate. One that is in no candidate had too few peptides."""
     dropped = np.setdiff1d(np.arange(len(candidates.leads)), kept)
     is_subset, explaining = _explain(candidates.peptide_groups[dropped], candidates.peptide_groups[kept])

@@ -1,20 +1,10 @@
-"""Protein FDR by picking: a group competes with its own decoy, on its best unique peptide.
+"""Protein FDR by picking: a group competes with its own decoy, and the winners are ranked.
 
-A target protein and the decoy that was made from it are twins. Plain picking has three steps:
+A target protein and the decoy that was made from it are twins. Of a group and its twin only the stronger
+stays, and those that stay get q-values from (decoys + 1) / targets.
 
-1. A group's score is that of its best unique peptide.
-2. Of a group and its twin, only the one with the higher score stays.
-3. Those that stay are ranked by score, and get q-values from (decoys + 1) / targets.
-
-That lets hundreds of sure groups pay for a tail of doubtful ones, nearly all of which rest on one
-peptide: a wrong match may repeat in every run, but it brings no second peptide. So the default differs:
-
-- A group is doubtful if it and its twins have only one peptide between them, shared ones included, and
-  that peptide is not sure. It ranks below all others, and its q-value is at least the peptide's chance
-  of error.
-- A group with the higher score removes a rival only if the rival holds the twins of all its proteins. A
-  cluster needs only the higher score.
-- Afterwards, `rescue` gives back the proteins that only a doubtful peptide had ruled out.
+Plain picking measures a group by its best unique peptide. The default, which follows `regrouping`, measures
+it by the chance that it is wrong, which follows from its peptides.
 """
 
 from typing import NamedTuple
@@ -25,10 +15,12 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Matrix, occurrence
-from protsift.fdr.rates import local_fdr, q_values
+from protsift.fdr.rates import local_fdr, q_values_with_floor
+from protsift.inference.regrouping import Regrouped
+from protsift.psms import columns
+from protsift.psms.sure import SURE
+from protsift.psms.tags import short_accessions
 from protsift.study.evidence import Evidence
-
-SURE = 0.01  # a peptide is sure if its chance of error is at most this, and doubtful otherwise
 
 
 class Peptides(NamedTuple):
@@ -37,45 +29,84 @@ class Peptides(NamedTuple):
     score: Floats  # of its best PSM
     error: Floats  # the chance that a target peptide with this score is wrong
 
+    @property
+    def is_sure(self) -> Bools:
+        return np.asarray(self.error <= SURE)
 
-class Twins(NamedTuple):
-    """A pair is an accession without its decoy tag, and so stands for a target and its decoy."""
 
-    pairs_of_group: Matrix  # group by pair
-    proteins_of_pair: Matrix  # pair by protein of the evidence
-    any_found: bool  # whether the PSMs name both twins of any pair
+def comparable_scores(psms: pd.DataFrame) -> Floats | None:
+    """The PSMs' own scores if they share one ranking, else −log10 of their chance of error, else None."""
+    if columns.ranking_ids(psms).max(initial=0) == 0:
+        scores = columns.numbers(psms, "score")
+        return np.where(np.isnan(scores), np.nanmin(scores, initial=0), scores)
+    for name in ("pep", "q_value"):
+        if not np.isnan(errors := columns.numbers(psms, name)).any():
+            return np.asarray(-np.log10(np.maximum(errors, np.finfo(float).tiny)) + 0.0)
+    return None
 
 
 def rate_peptides(evidence: Evidence, psm_scores: Floats) -> Peptides:
-    """Each peptide's score, and its chance of error from the decoy peptides that score alike."""
-    score = evidence.best_per_peptide(psm_scores)
-    return Peptides(score, local_fdr(score, evidence.is_decoy_peptide))
+    """Each peptide's score, and its chance of error from the decoy peptides that score alike.
+
+    A short list cannot show 1%. So a peptide that outscores every decoy is sure in any case.
+    """
+    score, is_decoy = evidence.best_per_peptide(psm_scores), evidence.is_decoy_peptide
+    error = local_fdr(score, is_decoy)
+    beats_every_decoy = score > score[is_decoy].max(initial=-np.inf)
+    return Peptides(score, np.where(beats_every_decoy, np.minimum(error, SURE), error))
 
 
-def rate_groups(
-    evidence: Evidence, groups: pd.DataFrame, matrix: Matrix, peptides: Peptides, plain: bool
-) -> pd.DataFrame:
-    """The groups with `score` and `q_value`. `matrix` is group by peptide.
+def pick_plainly(evidence: Evidence, groups: pd.DataFrame, peptides: Peptides) -> pd.DataFrame:
+    """The groups with `score` and `q_value`.
 
     A group without a unique peptide has neither, and one that lost to its twin has no q-value.
     """
-    is_decoy = groups["is_decoy"].to_numpy()
-    unique = arrays.only_columns(matrix, occurrence(matrix) == 1)
-    score = _best_of_each(unique, peptides.score)
-    twins = _find_twins(evidence, groups)
-    if plain:
-        wins_by_score = np.ones(len(groups), dtype=bool)
-        error_of_only_peptide = np.zeros(len(groups))
-    else:
-        wins_by_score = _is_cluster(groups)
-        summed_errors = unique @ peptides.error  # used only where the sum has one term
-        error_of_only_peptide = np.where(_has_one_peptide(evidence, twins, unique), summed_errors, 0)
-    is_doubtful = error_of_only_peptide > SURE
+    score = _best_of_each(_unique(evidence.peptides_of(groups["proteins"])), peptides.score)
+    return groups.assign(score=score, q_value=_q_values(evidence, groups, score, np.zeros(len(groups))))
 
-    stays = ~np.isnan(score) & ~_loses_to_its_twin(twins, is_decoy, score, wins_by_score)
-    q = np.full(len(groups), np.nan)
-    q[stays] = q_values(_doubtful_last(score[stays], is_doubtful[stays]), is_decoy[stays])
-    return groups.assign(score=score, q_value=np.maximum(q, error_of_only_peptide * is_doubtful))
+
+def pick(evidence: Evidence, regrouped: Regrouped, peptides: Peptides) -> pd.DataFrame:
+    """The same for regrouped rows. The q-value of a row is never below the chance that it is wrong.
+
+    Otherwise hundreds of sure rows would pay for a tail of doubtful ones. A shared peptide speaks for the
+    holder with the best unique ones, so the strongest row of a family always has the family's evidence.
+    """
+    groups, claims = regrouped.groups, regrouped.claims
+    unique = _unique(claims)
+    credited = _to_strongest_holder(claims, _strength(unique, peptides))
+    strength = _strength(credited, peptides)
+    q = _q_values(evidence, groups, strength, 10 ** -_confidence(credited, peptides))
+    return groups.assign(score=_best_of_each(unique, peptides.score), q_value=q)
+
+
+def _confidence(held: Matrix, peptides: Peptides) -> Floats:
+    """Per row, −log10 of the chance that it is wrong: that all its sure peptides are, or two typical ones.
+
+    Doubtful peptides count by their mean. Their sum would favour long proteins, which gather poor matches by
+    chance in a deep search.
+    """
+    confidence = -np.log10(peptides.error)
+    of_sure_ones = held @ (confidence * peptides.is_sure)
+    of_two_typical_ones = held @ confidence / np.maximum(arrays.row_sizes(held) / 2, 1)
+    return np.asarray(np.maximum(of_sure_ones, of_two_typical_ones).round(9))  # so that sums can tie
+
+
+def _strength(held: Matrix, peptides: Peptides) -> Floats:
+    """Ranks, higher for better: by confidence, and then by the best score. NaN for a row without peptides."""
+    keys = _confidence(held, peptides), _best_of_each(held, peptides.score)
+    ranks = arrays.group_ids(*(np.unique(key, return_inverse=True)[1] for key in keys))
+    return np.where(arrays.row_sizes(held) > 0, ranks, np.nan)
+
+
+def _unique(matrix: Matrix) -> Matrix:
+    return arrays.only_columns(matrix, occurrence(matrix) == 1)
+
+
+def _to_strongest_holder(matrix: Matrix, strength: Floats) -> Matrix:
+    held = sparse.coo_array(matrix)
+    of_holder = np.nan_to_num(strength, nan=-1)[held.row]
+    keep = of_holder == arrays.group_max(held.col, of_holder, matrix.shape[1])[held.col]
+    return arrays.incidence(held.row[keep], held.col[keep], matrix.shape)
 
 
 def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
@@ -83,58 +114,33 @@ def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
     return arrays.group_max(held.row, peptide_scores[held.col], group_peptides.shape[0])
 
 
-def _is_cluster(groups: pd.DataFrame) -> Bools:
-    """Clustering adds the column `merged`, which lists the groups of each row."""
-    return groups.get("merged", groups["group"]).str.contains(";").to_numpy(dtype=bool)
+def _q_values(evidence: Evidence, groups: pd.DataFrame, strength: Floats, floor: Floats) -> Floats:
+    is_decoy = groups["is_decoy"].to_numpy()
+    stays = ~np.isnan(strength) & ~_loses_to_its_twin(_pairs(evidence, groups), is_decoy, strength)
+    q = np.full(len(groups), np.nan)
+    q[stays] = q_values_with_floor(strength[stays], is_decoy[stays], floor[stays])
+    return q
 
 
-def _find_twins(evidence: Evidence, groups: pd.DataFrame) -> Twins:
+def _pairs(evidence: Evidence, groups: pd.DataFrame) -> Matrix:
+    """Group by pair. A pair is an accession without its decoy tag, so it stands for both twins.
+
+    It is the short accession, because an engine's own decoys may have only that.
+    """
     proteins, is_decoy = evidence.accessions, evidence.is_decoy
     tags = evidence.tags.learn_decoy_tag(proteins.filter(is_decoy), proteins.filter(~is_decoy))
     members, names = arrays.split_lists(arrays.strings(groups["proteins"]))
-    pair_of_member, pairs = arrays.factorize(tags.without_decoy_tag(names))
+    pair_of_member, pairs = arrays.factorize(short_accessions(tags.without_decoy_tag(names)))
     to_pair = arrays.incidence(np.arange(len(names)), pair_of_member, (len(names), len(pairs)))
+    return arrays.binary(members @ to_pair)
 
-    untagged = tags.without_decoy_tag(proteins)
-    pair_of_protein = arrays.positions(untagged, pairs)
-    paired = np.flatnonzero(pair_of_protein >= 0)
-    return Twins(
-        pairs_of_group=arrays.binary(members @ to_pair),
-        proteins_of_pair=arrays.incidence(pair_of_protein[paired], paired, (len(pairs), len(proteins))),
-        any_found=bool((arrays.positions(untagged.filter(is_decoy), untagged.filter(~is_decoy)) >= 0).any()),
+
+def _loses_to_its_twin(pairs: Matrix, is_decoy: Bools, strength: Floats) -> Bools:
+    """Per group, whether a stronger group of the other kind shares a pair with it. Decoys win ties."""
+    contests = sparse.coo_array(pairs @ pairs.T)
+    group, rival = contests.row, contests.col
+    is_stronger = (strength[rival] > strength[group]) | (
+        (strength[rival] == strength[group]) & is_decoy[rival]
     )
-
-
-def _has_one_peptide(evidence: Evidence, twins: Twins, unique: Matrix) -> Bools:
-    """Per group, whether it and its twins have only one peptide between them.
-
-    A wrong match on a relative of a present protein comes with that protein's shared peptides. The decoy
-    that stands for such a match must be treated alike, so it is credited with its target's peptides, and a
-    target with its decoy's. Where no decoy names a target, only the unique peptides count on both sides.
-    """
-    if not twins.any_found:
-        return np.asarray(arrays.row_sizes(unique) == 1)
-    with_twins = arrays.binary(twins.pairs_of_group @ twins.proteins_of_pair @ evidence.matrix)
-    return np.asarray(arrays.row_sizes(with_twins) == 1)
-
-
-def _loses_to_its_twin(twins: Twins, is_decoy: Bools, score: Floats, wins_by_score: Bools) -> Bools:
-    """Per group, whether a group of the other kind shares a pair with it and beats it. Decoys win ties.
-
-    A higher score is enough for a rival marked `wins_by_score`. Any other beats only a group that has the
-    twins of all its proteins. If targets A and B cannot be told apart, a wrong match on B alone would report
-    B in place of A, so the decoy of B must stay to count that.
-    """
-    contests = sparse.coo_array(twins.pairs_of_group @ twins.pairs_of_group.T)
-    group, rival, common_pairs = contests.row, contests.col, contests.data
-    of_other_kind = is_decoy[group] != is_decoy[rival]
-    scores_higher = (score[rival] > score[group]) | ((score[rival] == score[group]) & is_decoy[rival])
-    has_all_of_rival = common_pairs == arrays.row_sizes(twins.pairs_of_group)[rival]
-    lost = of_other_kind & scores_higher & (wins_by_score[rival] | has_all_of_rival)
-    return np.bincount(group[lost], minlength=len(score)) > 0
-
-
-def _doubtful_last(score: Floats, is_doubtful: Bools) -> Floats:
-    """Ranks, higher for better: by score, but with every doubtful group below every other."""
-    rank_of_score = np.unique(score, return_inverse=True)[1]
-    return np.asarray(rank_of_score - len(score) * is_doubtful, dtype=float)
+    lost = (is_decoy[group] != is_decoy[rival]) & is_stronger
+    return np.bincount(group[lost], minlength=len(strength)) > 0

@@ -9,23 +9,20 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
 from protsift.core.account import note, warn
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.fdr.reach import out_of_reach, require_rate
-from protsift.inference import inferencer, picking, rescue, table
-from protsift.psms import columns
+from protsift.core.errors import InputError, require_choice
+from protsift.fdr.reach import USUAL, out_of_reach, require_rate, within_reach
+from protsift.inference import decoy_groups, inferencer, picking, successors, table
+from protsift.inference.regrouping import regroup
 from protsift.study import Study
-from protsift.study.evidence import Evidence
 
 METHODS = ("picked", "inferencer")
-MANY_PSMS = 10  # a family that loses so many sure PSMs is worth a warning
 
 
 def keep_passing(
     study: Study,
     groups: pd.DataFrame,
-    fdr: float,
+    fdr: float | None,
     *,
     method: str = "picked",
     plain: bool = False,
@@ -35,97 +32,76 @@ def keep_passing(
 ) -> pd.DataFrame:
     """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
 
-    `plain` is for picking: it leaves out the three additions that `picking` lists, the rescue included.
-    `item_fdr` and `window` are for the inferencer.
+    An `fdr` of None is 1%, or what a short list can reach. `plain` picks among the groups as they are.
+    `item_fdr` and `window` are for the inferencer. If the PSMs have no score, all groups stay.
     """
     require_choice("method", method, METHODS)
-    require_rate(fdr)
-    _require_decoys(study)
+    require_rate(USUAL if fdr is None else fdr)
     evidence = study.evidence
-    matrix = evidence.group_peptides(groups)
+    evidence.group_peptides(groups)  # checks that the two tables belong together
     groups = evidence.flagged(groups.drop(columns=["local_fdr", "experiments"], errors="ignore"))
-    _check_decoy_groups(evidence, matrix, groups["is_decoy"].to_numpy())
-    psm_scores = _comparable_scores(study.psms)
-
-    if method == "inferencer":
-        rated = inferencer.rate_groups(study, groups, psm_scores, item_fdr, window)
-        _describe(rated, fdr, method)
-        passing = rated.take(_rows_that_pass(rated, fdr, drop_decoys))
-    else:
-        peptides = picking.rate_peptides(evidence, psm_scores)
-        rated = picking.rate_groups(evidence, groups, matrix, peptides, plain)
-        _describe(rated, fdr, method)
-        rows = _rows_that_pass(rated, fdr, drop_decoys)
-        if plain:
-            passing = rated.take(rows)
-        else:
-            _check_families(rated, matrix, fdr, evidence.psm_counts * (peptides.error <= picking.SURE))
-            passing = rescue.with_rescued(evidence, rated, matrix, rows, peptides)
-    return table.counted(passing, evidence.peptides_of(passing["proteins"]), evidence)
-
-
-def can_estimate(psms: pd.DataFrame) -> bool:
-    """Whether the PSMs were searched with decoys, as a protein FDR needs.
-
-    They were if they hold some. They also were if every q-value is 1 / targets: fdr-filter writes that
-    when no decoy came near passing.
-    """
-    hits = columns.spectra(psms).sum()
-    return bool(psms["is_decoy"].any() or np.allclose(columns.numbers(psms, "q_value") * hits, 1))
-
-
-def _require_decoys(study: Study) -> None:
-    if len(study.psms) and not can_estimate(study.psms):
+    obstacle = decoy_groups.obstacle(study.psms)
+    if obstacle == decoy_groups.NO_SCORE:
+        skip(obstacle)
+        passing = groups.drop(columns=["score", "q_value"], errors="ignore")
+    elif obstacle:
         raise InputError(
-            "the PSMs have no decoys, so no protein FDR can be estimated. "
+            f"the PSMs {obstacle}, so no protein FDR can be estimated. "
             f"Tags tried: {', '.join(study.tags.decoy)}. "
             "Run fdr-filter without --drop-decoys, or name your tag with --decoy-tag."
         )
+    else:
+        groups = decoy_groups.completed(evidence, groups)
+        rated = _rated(study, groups, method, plain, item_fdr, window)
+        fdr = _threshold(rated) if fdr is None else fdr
+        _describe(rated, fdr, method)
+        passing = rated[rated["q_value"] <= fdr]
+        if method == "picked" and not plain:
+            _describe_regrouping(groups, passing)
+            successors.check_annotated(passing, groups)
+    if drop_decoys:
+        passing = passing[~passing["is_decoy"]]
+    passing = passing.drop(columns=successors.COLUMNS, errors="ignore")
+    return table.counted(passing, evidence.peptides_of(passing["proteins"]), evidence)
 
 
-def _rows_that_pass(rated: pd.DataFrame, fdr: float, drop_decoys: bool) -> Ints:
-    q, is_decoy = rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy()
-    return np.flatnonzero((q <= fdr) & ~(is_decoy & drop_decoys))
-
-
-def _check_families(rated: pd.DataFrame, matrix: Matrix, fdr: float, sure_psms: Ints) -> None:
-    """Relatives with little of their own can all fail, though one of them is surely there."""
-    passes = rated["q_value"].to_numpy() <= fdr
-    is_shared, is_unexplained = occurrence(matrix) > 1, passes @ matrix == 0
-    lost = matrix @ (sure_psms * (is_shared & is_unexplained)) >= MANY_PSMS
-    if passes.any() and lost.any():
-        warn(
-            f"{lost.sum():,} related groups all fail the protein FDR because they lack good unique peptides, "
-            f"although the peptides that they share are confident: {listing(rated['group'][lost])}. "
-            "To keep such families, cluster first and run protein-fdr on the clusters."
+def _rated(
+    study: Study, groups: pd.DataFrame, method: str, plain: bool, item_fdr: float, window: int
+) -> pd.DataFrame:
+    """The groups, or the rows that take their place, with `score` and `q_value`."""
+    evidence, psm_scores = study.evidence, picking.comparable_scores(study.psms)
+    if psm_scores is None:
+        raise InputError(
+            "the PSMs have scores of several kinds, which cannot be compared. Run fdr-filter first."
         )
+    if method == "inferencer":
+        return inferencer.rate_groups(study, groups, psm_scores, item_fdr, window)
+    peptides = picking.rate_peptides(evidence, psm_scores)
+    if plain:
+        return picking.pick_plainly(evidence, groups, peptides)
+    regrouped = regroup(evidence, groups, peptides.is_sure, successors.standing_with(evidence, groups))
+    return successors.taking_over(picking.pick(evidence, regrouped, peptides), groups)
 
 
-def _check_decoy_groups(evidence: Evidence, matrix: Matrix, is_decoy: Bools) -> None:
-    """Decoy groups may be missing because each had too few peptides. Otherwise someone has removed them."""
-    if len(is_decoy) and not is_decoy.any() and evidence.is_decoy.any():
-        largest_decoy = arrays.row_sizes(evidence.matrix)[evidence.is_decoy].max()
-        if largest_decoy >= arrays.row_sizes(matrix).min():
-            warn(
-                "The PSMs have decoys but the groups have none. If they were removed, the protein FDR is "
-                "too low. Give the groups as parsimony wrote them."
-            )
+def skip(reason: str) -> None:
+    """Tell the user that no protein FDR is estimated, because of what the PSMs have or lack."""
+    warn(f"The PSMs {reason}, and the protein FDR is skipped. The share of false groups is not known.")
+    note("protein-fdr", "All groups stay, without a q-value.", skipped=True)
 
 
-def _comparable_scores(psms: pd.DataFrame) -> Floats:
-    """The PSMs' own scores if they share one ranking, else −log10 of their chance of error."""
-    if columns.ranking_ids(psms).max(initial=0) == 0:
-        scores = columns.numbers(psms, "score")
-        return np.where(np.isnan(scores), np.nanmin(scores, initial=0), scores)
-    for name in ("pep", "q_value"):
-        if not np.isnan(errors := columns.numbers(psms, name)).any():
-            return np.asarray(-np.log10(np.maximum(errors, np.finfo(float).tiny)) + 0.0)
-    raise InputError("the PSMs have scores of several kinds, which cannot be compared. Run fdr-filter first.")
+def _threshold(rated: pd.DataFrame) -> float:
+    fdr = within_reach(rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy())
+    if fdr > USUAL:
+        warn(
+            "The list is too short to show a protein FDR of 1%: about 100 target groups must score above "
+            f"all decoys. The lowest FDR within reach is used instead: {100 * fdr:.3g}%."
+        )
+    return fdr
 
 
 def _describe(rated: pd.DataFrame, fdr: float, method: str) -> None:
     q, is_decoy = rated["q_value"].to_numpy(), rated["is_decoy"].to_numpy()
-    passed, unscored = q <= fdr, np.isnan(rated["score"].to_numpy())
+    passed, unscored = q <= fdr, np.isnan(q) & np.isnan(rated["score"].to_numpy())
     facts = {
         "targets": int((passed & ~is_decoy).sum()),
         "decoys": int((passed & is_decoy).sum()),
@@ -140,11 +116,22 @@ def _describe(rated: pd.DataFrame, fdr: float, method: str) -> None:
     }
     dropped = ", ".join(f"{facts[name]:,} {why}" for name, why in reasons.items() if facts[name])
     message = (
-        f"At {100 * fdr:g}% protein FDR ({method}): {facts['targets']:,} target groups and "
+        f"At {100 * fdr:.3g}% protein FDR ({method}): {facts['targets']:,} target groups and "
         f"{facts['decoys']:,} decoys."
     )
-    note("protein-fdr", message + (dropped and f" Dropped {dropped}."), **facts)
+    note("protein-fdr", message + (dropped and f" Dropped {dropped}."), fdr=fdr, **facts)
     if (~is_decoy).any() and not facts["targets"]:
         least = float(np.nanmin(q[~is_decoy], initial=1.0))
         targets, decoys = int((~is_decoy).sum()), int(is_decoy.sum())
         warn(out_of_reach("the protein groups", "--fdr (in run, --protein-fdr)", fdr, targets, decoys, least))
+
+
+def _describe_regrouping(given: pd.DataFrame, passing: pd.DataFrame) -> None:
+    rescued = len(arrays.split_lists(arrays.strings(passing["rescued"]))[1])
+    new_leads = int((~passing["group"].isin(given["group"])).sum())
+    if rescued:
+        message = (
+            f"{rescued:,} proteins that parsimony had dropped are in a group again, because no sure "
+            f"peptide speaks against them; {new_leads:,} lead theirs. See the column 'rescued'."
+        )
+        note("protein-fdr", message, rescued=rescued, new_leads=new_leads)

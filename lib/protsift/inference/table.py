@@ -30,7 +30,13 @@ GROUP_COLUMNS = {
     "gene": "text",
     "length": "integer",
     "coverage": "number",
+    "sure_lead": "text",
+    "sure_lead_description": "text",
+    "sure_lead_gene": "text",
+    "sure_lead_length": "integer",
+    "sure_lead_coverage": "number",
 }
+ANNOTATIONS = ("description", "gene", "length", "coverage")  # of the lead, from a FASTA
 
 
 def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.DataFrame:
@@ -56,6 +62,11 @@ def targets(groups: pd.DataFrame) -> pd.DataFrame:
     return groups.take(
         np.flatnonzero(np.where(np.isnan(said), members @ ~Tags().is_decoy(names) > 0, said == 0))
     )
+
+
+def without_missing_text(groups: pd.DataFrame) -> pd.DataFrame:
+    """Missing text is empty in our frames, also in rows that pandas has added."""
+    return groups.fillna(dict.fromkeys(groups.select_dtypes("str"), ""))
 
 
 def in_order(groups: pd.DataFrame) -> pd.DataFrame:

@@ -15,6 +15,11 @@ _REV_PROTEIN = r"(^|\|)REV_(HV[12]|SIV|FIV|EIA|BIV|CAE|VIL|OMV|JEM)[A-Z0-9]{0,2}
 _STACKED = "|".join(tag for tag in DECOY_TAGS + CONTAMINANT_TAGS if not tag.startswith("_"))
 
 
+def short_accessions(accessions: Strings) -> Strings:
+    """`P02768` for `sp|P02768|ALBU_HUMAN`, as MaxQuant and others report it. Other names stay."""
+    return pc.replace_substring_regex(accessions, r"^(?:sp|tr)\|([^|]+)(?:\|.*)?$", r"\1")
+
+
 def common_prefix(accessions: Strings) -> str | None:
     """A start that looks like a tag, such as `shuffled_`, or an end that says decoy, if they all have it."""
     for tag, count in worded_tags(accessions).items():
@@ -75,15 +80,23 @@ class Tags:
 
     def without_decoy_tag(self, accessions: Strings) -> Strings:
         """Each decoy's target accession; other accessions as they are."""
-        stripped = accessions
-        for tag in self.decoy:
+        return self._without(accessions, self.decoy)
+
+    def without_tags(self, accessions: Strings) -> Strings:
+        """The accessions without their decoy and contaminant tags."""
+        return self._without(accessions, self.decoy + self.contaminant)
+
+    def _without(self, accessions: Strings, tags: tuple[str, ...]) -> Strings:
+        is_tagged = self._match(accessions, tags)
+        stripped = accessions.filter(is_tagged)
+        for tag in tags:
             pattern, kept = self._pattern(tag)
             stripped = pc.if_else(
                 self._match(stripped, (tag,)),
                 pc.replace_substring_regex(stripped, pattern, kept, max_replacements=1),
                 stripped,
             )
-        return stripped
+        return pc.replace_with_mask(accessions, is_tagged, stripped)
 
     def _pattern(self, tag: str) -> tuple[str, str]:
         """Where a tag may stand, and what remains of the match without it."""

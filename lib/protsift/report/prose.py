@@ -13,6 +13,11 @@ _PARSIMONY = {
     "subset": "groups whose peptides all lie in one other group were removed",
     "none": "all groups were kept",
 }
+_REGROUPED = (
+    "picked target-decoy competition, after they had been formed again from the peptides with a posterior "
+    "error probability of at most 1%"
+)
+_AS_IN_FIRST_RELEASE = ", with single-peptide groups held to their peptide's posterior error probability"
 _TESTS = {
     "moderated": "a quasi-Poisson F test with moderated dispersion",
     "quasi-poisson": "a quasi-Poisson F test",
@@ -73,7 +78,7 @@ def steps(contents: Contents) -> Iterator[tuple[str, str, str]]:
         facts = contents.step(step)
         try:
             yield (
-                (name, "All: already filtered", "None")
+                (name, "All: already filtered" if step == "fdr-filter" else "All: skipped", "None")
                 if facts.get("skipped")
                 else (name, kept.format(**facts), _without_zeros(dropped.format(**facts)))
             )
@@ -106,8 +111,10 @@ def _percent(value: float) -> str:
 
 
 def _identification(contents: Contents) -> Iterator[str]:
-    if contents.step("map-peptides"):
+    if mapped := contents.step("map-peptides"):
         yield "Peptides were mapped to the protein database, with isoleucine equal to leucine."
+        if enzymes := [name for name in mapped.get("enzymes", ()) if name != "none"]:
+            yield f"Each was given to the proteins in which most of its termini fit {' or '.join(enzymes)}."
     if any(
         engine["learned"] > engine["best_feature_passes"]
         for engine in contents.step("learn").get("engines", ())
@@ -150,13 +157,17 @@ def _inference(contents: Contents) -> Iterator[str]:
         where = " in one sample" if contents.option("parsimony", "per_sample") else ""
         which = f"with at least {least} peptides{where} " if least > 1 else ""
         yield f"Proteins {which}were grouped by their peptides, and {_PARSIMONY[method]} (Zhang 2007)."
-    if rate := contents.option("protein-fdr", "protein_fdr", "fdr"):
+    filtered, asked = contents.step("protein-fdr"), contents.option("protein-fdr", "protein_fdr", "fdr")
+    if filtered.get("skipped"):
+        yield "No FDR was estimated for the groups."
+    elif rate := filtered.get("fdr", asked):
         how = "picked target-decoy competition on their best unique peptide"
         if contents.option("protein-fdr", "protein_method", "method") == "inferencer":
             how = "the local confidence of ProteinInferencer (Zhang 2015)"
         elif not contents.option("protein-fdr", "plain_picking"):
-            how += ", with single-peptide groups held to their peptide's posterior error probability"
-        yield f"Groups were filtered to an FDR of {_percent(rate)} by {how}."
+            how = _REGROUPED if "fdr" in filtered else how + _AS_IN_FIRST_RELEASE
+        short = ", the lowest that so short a list can show," * (rate != asked)
+        yield f"Groups were filtered to an FDR of {100 * rate:.3g}%{short} by {how}."
     if limits := contents.step("paw-cluster").get("thresholds"):
         yield (
             "Groups were merged by the PAW rules (Madhira 2016): with at most {max_unique:g} unique PSMs "

@@ -1,12 +1,13 @@
 """The one object that the steps from parsimony on work on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 from scipy import sparse
 
 from protsift.arrays import Matrix
+from protsift.database.catalogue import Catalogue
 from protsift.psms.tags import Tags
 from protsift.study.evidence import Evidence
 from protsift.study.samples import Samples, assign_samples
@@ -23,6 +24,7 @@ class Study:
     design: pd.DataFrame | None = None  # without one, each run is a sample
     peptide_key: str = "sequence"  # what counts as one peptide: sequence, modified or ion
     tags: Tags = field(default_factory=Tags)
+    catalogue: Catalogue = field(default_factory=Catalogue)  # what a FASTA says of the proteins
     _evidence: dict[str, Evidence] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -35,6 +37,12 @@ class Study:
         if peptide_key not in self._evidence:
             self._evidence[peptide_key] = Evidence.of(self.psms, peptide_key, self.tags)
         return self._evidence[peptide_key]
+
+    def with_catalogue(self, catalogue: Catalogue) -> "Study":
+        """The same study with what a FASTA says. The evidence need not be built again."""
+        study = replace(self, catalogue=catalogue)
+        study._evidence.update(self._evidence)
+        return study
 
     @cached_property
     def samples(self) -> Samples:

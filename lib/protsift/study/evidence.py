@@ -14,6 +14,7 @@ from protsift.core.account import warn
 from protsift.core.errors import InputError, listing
 from protsift.psms import columns
 from protsift.psms.proteins import peptide_proteins
+from protsift.psms.stand_ins import with_stand_ins
 from protsift.psms.tags import Tags
 
 
@@ -27,6 +28,7 @@ class Evidence:
     psm_counts: Ints  # per peptide
     is_decoy: Bools  # per protein
     is_contaminant: Bools  # per protein
+    is_stand_in: Bools  # per protein: it is our name for the unknown protein of a decoy peptide
     peptide_of_row: Ints
     spectra_of_row: Ints  # how many spectra the row stands for
     tags: Tags
@@ -35,7 +37,8 @@ class Evidence:
     def of(cls, psms: pd.DataFrame, peptide_key: str, tags: Tags) -> "Evidence":
         """Build the graph. Steps do not call this: they ask their Study, which keeps it."""
         peptide_of_row, peptides = columns.peptide_codes(psms, peptide_key)
-        holders = peptide_proteins(psms, peptide_of_row, len(peptides), tags)
+        named, stand_ins = with_stand_ins(psms, tags)
+        holders = peptide_proteins(named, peptide_of_row, len(peptides), tags)
         spectra = columns.spectra(psms)
         return cls(
             peptides=peptides,
@@ -44,6 +47,7 @@ class Evidence:
             psm_counts=np.bincount(peptide_of_row, spectra, len(peptides)).astype(np.int64),
             is_decoy=holders.is_decoy,
             is_contaminant=holders.is_contaminant,
+            is_stand_in=arrays.positions(holders.accessions, stand_ins) >= 0,
             peptide_of_row=peptide_of_row,
             spectra_of_row=spectra,
             tags=tags,
@@ -58,6 +62,12 @@ class Evidence:
     def is_decoy_peptide(self) -> Bools:
         """Per peptide, whether a decoy holds it. Then no target does."""
         return np.asarray(self.is_decoy @ self.matrix > 0)
+
+    def only_in_contaminants(self, matrix: Matrix) -> Bools:
+        """Per row of peptides, whether contaminants hold them all, so that nothing sets it apart."""
+        return arrays.all_in_row(matrix, self.is_contaminant @ self.matrix > 0) & (
+            arrays.row_sizes(matrix) > 0
+        )
 
     def best_per_peptide(self, values: Floats) -> Floats:
         """From a value per PSM, the highest of each peptide."""
@@ -93,14 +103,14 @@ class Evidence:
     def flagged(self, groups: pd.DataFrame) -> pd.DataFrame:
         """The groups with `is_decoy` and `is_contaminant` in every row.
 
-        Where the table does not say, a group has a flag if all its members have.
+        Where the table does not say, a group has a flag if all its members have. It is also a contaminant if
+        contaminants hold all its peptides.
         """
-        return groups.assign(
-            is_decoy=self._flags(groups, "is_decoy", self.is_decoy, self.tags.is_decoy),
-            is_contaminant=self._flags(
-                groups, "is_contaminant", self.is_contaminant, self.tags.is_contaminant
-            ),
-        )
+        is_contaminant = self._flags(groups, "is_contaminant", self.is_contaminant, self.tags.is_contaminant)
+        if (unstated := np.isnan(columns.numbers(groups, "is_contaminant"))).any():
+            is_contaminant |= unstated & self.only_in_contaminants(self.peptides_of(groups["proteins"]))
+        is_decoy = self._flags(groups, "is_decoy", self.is_decoy, self.tags.is_decoy)
+        return groups.assign(is_decoy=is_decoy, is_contaminant=is_contaminant)
 
     def _flags(
         self, groups: pd.DataFrame, column: str, by_psms: Bools, by_tag: Callable[[Strings], Bools]

@@ -65,6 +65,14 @@ def first_tiers(
     return table.sort_values("peptide", ignore_index=True)
 
 
+def with_tiers(psms: pd.DataFrame, peptides: pd.DataFrame) -> pd.DataFrame:
+    """The `psms` with the column `tier`, from the table of `first_tiers`. It is empty where there is none."""
+    of_row, sequences = columns.peptide_codes(psms)
+    row = arrays.positions(sequences, columns.same_mass(arrays.strings(peptides["peptide"])))
+    tier = arrays.categorical(row[of_row], arrays.strings(peptides["tier"]))
+    return columns.in_order(psms.assign(tier=tier))
+
+
 class _Peptides(NamedTuple):
     """The identified peptides, which are to be found in the tiers."""
 
@@ -159,8 +167,8 @@ def _check(psms: pd.DataFrame, table: pd.DataFrame, max_unmapped: float) -> None
         )
     if len(psms) and not {"q_value", "prefiltered"} & set(psms.columns):
         warn(
-            "The PSMs have no q-values, and all of them count. If they are not filtered, run fdr-filter "
-            "first."
+            "The PSMs have no q-values, and all of them count. That is right for adding their tiers. For "
+            "the gains of the tiers, run fdr-filter first."
         )
 
 

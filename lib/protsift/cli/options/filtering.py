@@ -20,8 +20,8 @@ LEVEL = declare.choice(
 )
 BY = declare.texts(
     "Column to split by",
-    "Estimate the FDR separately for each value of these columns, such as run, charge, modified or "
-    "tryptic_termini.",
+    "Estimate the FDR separately for each value of these columns, such as run, charge, modified, "
+    "tryptic_termini or tier. mass_error_ppm gives a few mass windows.",
     metavar="COLUMN",
 )
 PREFILTERED = declare.flag(
@@ -58,7 +58,9 @@ DROP_DECOYS = declare.flag("Drop decoys", "Leave the decoys that pass out of the
 
 PROTEIN_FDR = FDR.but(
     label="Protein FDR",
-    help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%.",
+    help="The false discovery rate of the protein groups: the highest q-value that passes. 0.01 is 1%. "
+    "If you give none and the list is too short to show 1%, the lowest value within reach is used, up to 5%.",
+    default_gives_way=True,
 )
 PROTEIN_METHOD = declare.choice(
     "Protein FDR method",
@@ -69,9 +71,8 @@ PROTEIN_METHOD = declare.choice(
 )
 PLAIN_PICKING = declare.flag(
     "Plain picking",
-    "Use the plain picked FDR. Without this, one low-confidence peptide is not enough to report a group, "
-    "nor to remove a protein from one, and a group beats only a decoy or target that matches all its "
-    "proteins.",
+    "Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure "
+    "peptides decide the groups and their leads, and doubtful ones are not enough to report a group.",
     advanced=True,
 )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from protsift.cli import declare
-from protsift.cli.options import common
+from protsift.cli.options import common, sequences
 from protsift.cli.tool_options import ToolOptions, name_value_pairs
 
 if TYPE_CHECKING:
@@ -18,6 +18,15 @@ MAX_UNMAPPED = declare.number(
     default=0.2,
     least=0,
     most=1,
+    advanced=True,
+)
+ENZYME = declare.choice(
+    "Enzyme",
+    "A peptide is given to the proteins in which it has the most termini of this enzyme. auto tells the "
+    "enzyme from the peptides. none is a non-specific digest: every protein that contains the peptide gets "
+    "it. A name that ends in -p also cuts before proline.",
+    choices=("auto", *sequences.ENZYMES, "none"),
+    default="auto",
     advanced=True,
 )
 PEPTIDE_KEY = declare.choice(

@@ -2,6 +2,9 @@
 
 from protsift.cli import declare
 
+ENZYMES = ("trypsin", "trypsin-p", "lys-c", "lys-c-p", "arg-c",
+           "asp-n", "glu-c", "chymotrypsin", "pepsin-a", "cnbr")  # fmt: skip
+
 DECOY_TAG = declare.text(
     "Decoy tag",
     "The text that marks a decoy. It goes before the accession, or after it if the tag starts with an "

@@ -3,7 +3,7 @@
 import itertools
 import re
 import string
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,22 +30,37 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
 
     An exact copy of an entry is left out. One accession for two sequences is an InputError.
     """
-    sources = [
-        as_source(f)
-        for f in (files if isinstance(files, Iterable) and not isinstance(files, str) else [files])
-    ]
-    seen, copies = _Seen(), 0
-    for source in sources:
-        numbered = numbered_entries(source)
-        while batch := list(itertools.islice(numbered, ENTRIES_AT_ONCE)):
-            new, clash = seen.add([entry for _, entry in batch])
-            if clash.any():
-                raise _clash(sources, source, *batch[clash.argmax()])
-            copies += len(batch) - int(new.sum())
-            yield from (entry for _, entry in itertools.compress(batch, new.tolist()))
-    count = len(seen.names)
-    message = f"Read {count:,} proteins" + (f"; {copies:,} exact copies collapsed." if copies else ".")
-    note("fasta", message, entries=count, exact_copies=copies)
+    return iter(FastaFiles(files))
+
+
+class FastaFiles:
+    """The entries of FASTA files. Once they are read, it knows which file had each one first."""
+
+    def __init__(self, files: Iterable[PathOrSource] | PathOrSource) -> None:
+        self._files = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
+        self._seen = _Seen()
+        self.are_tiers = False  # there are several, and each holds all entries of those before
+
+    def __iter__(self) -> Iterator[Entry]:
+        sources = [as_source(file) for file in self._files]
+        self._seen, self.are_tiers, copies = _Seen(), len(sources) > 1, 0
+        for file, source in enumerate(sources):
+            numbered = numbered_entries(source)
+            while batch := list(itertools.islice(numbered, ENTRIES_AT_ONCE)):
+                new, clash = self._seen.add([entry for _, entry in batch], file)
+                if clash.any():
+                    raise _clash(sources, source, *batch[clash.argmax()])
+                copies += len(batch) - int(new.sum())
+                yield from (entry for _, entry in itertools.compress(batch, new.tolist()))
+            self.are_tiers &= bool((self._seen.last_file == file).all())
+        count = len(self._seen.names)
+        message = f"Read {count:,} proteins" + (f"; {copies:,} exact copies collapsed." if copies else ".")
+        note("fasta", message, entries=count, exact_copies=copies)
+
+    def first_files(self, accessions: Collection[str]) -> dict[str, int]:
+        """For accessions that were read, the number of the first file that has each, from 0."""
+        places = np.searchsorted(self._seen.names, [hash(name) for name in accessions])
+        return dict(zip(accessions, self._seen.first_file[places].tolist(), strict=True))
 
 
 class _Seen:
@@ -53,8 +68,9 @@ class _Seen:
 
     def __init__(self) -> None:
         self.names = self.contents = np.zeros(0, dtype=np.int64)
+        self.first_file = self.last_file = np.zeros(0, dtype=np.int16)
 
-    def add(self, entries: list[Entry]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    def add(self, entries: list[Entry], file: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which entries are the first of their accession, and which differ from that first one."""
         names = np.array([hash(entry.accession) for entry in entries])
         contents = np.array([hash(entry.sequence) for entry in entries])
@@ -63,9 +79,13 @@ class _Seen:
         fresh = at == np.searchsorted(self.names, distinct, "right")
         self.names = np.insert(self.names, at[fresh], distinct[fresh])
         self.contents = np.insert(self.contents, at[fresh], contents[first[fresh]])
+        self.first_file = np.insert(self.first_file, at[fresh], file)
+        self.last_file = np.insert(self.last_file, at[fresh], file)
+        places = np.searchsorted(self.names, distinct)
+        self.last_file[places] = file
         new = np.zeros(len(entries), dtype=bool)
         new[first[fresh]] = True
-        return new, contents != self.contents[np.searchsorted(self.names, distinct)][own]
+        return new, contents != self.contents[places][own]
 
 
 def _clash(sources: list[Source], source: Source, line: int, entry: Entry) -> InputError:

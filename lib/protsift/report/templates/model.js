@@ -45,6 +45,7 @@ function fateOf(protein) {
     if (rows.group[row] === proteins.name[protein]) return ["lead", `leads the ${isCluster(row) ? "cluster" : "group"}`];
     if (rows.rescued?.[row].includes(protein)) return ["rescued", "differs only by doubtful peptides from"];
     if (rows.merged?.[row].includes(protein)) return ["merged", "has too little evidence of its own, and was merged into"];
+    if (fate === "lead" && rows.rescued) return ["member", "differs only by doubtful peptides from"];
     return fate === "same-set" ? [fate, "has the same peptides as another protein, and is reported with it in"] : ["member", "is a member of"];
   }
   const others = explaining(protein).length > 0;

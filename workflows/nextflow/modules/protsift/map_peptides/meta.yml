@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_map_peptides
-description: "Give each peptide every protein of a FASTA that contains it, with I equal to L. Engines cut their protein lists short, and differ in what they list. A peptide in both a target and a decoy becomes a target. A peptide that the FASTA lacks, such as a decoy that the engine made itself, keeps the proteins it was reported with."
+description: "Give each peptide every protein of a FASTA that could have yielded it, with I equal to L. Engines cut their protein lists short, and differ in what they list. A peptide goes to the proteins in which it has the most enzymatic termini, and their number is written as tryptic_termini. A peptide in both a target and a decoy becomes a target. Reported proteins that the FASTA lacks stay, such as the engine's own decoys and contaminants."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:

@@ -16,6 +16,7 @@ process PROTSIFT_TIER_GAIN {
     output:
     tuple val(meta), path("${prefix}.tier-gain.tsv"), emit: result
     tuple val(meta), path("${prefix}.tier-gain.gains.tsv"), emit: gains
+    tuple val(meta), path("${prefix}.tier-gain.psm_tiers.tsv"), emit: psm_tiers
     tuple val(meta), path("${prefix}.tier-gain.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -33,6 +34,7 @@ process PROTSIFT_TIER_GAIN {
         ${flagged('--mapping', mapping)} \\
         --output=${quote("${prefix}.tier-gain.tsv")} \\
         --gains=${quote("${prefix}.tier-gain.gains.tsv")} \\
+        --psm-tiers=${quote("${prefix}.tier-gain.psm_tiers.tsv")} \\
         --summary=${quote("${prefix}.tier-gain.summary.json")} \\
         ${args}
 
@@ -44,6 +46,7 @@ process PROTSIFT_TIER_GAIN {
     """
     touch -- ${quote("${prefix}.tier-gain.tsv")}
     touch -- ${quote("${prefix}.tier-gain.gains.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.psm_tiers.tsv")}
     touch -- ${quote("${prefix}.tier-gain.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_tier_gain
-description: "Say which tier of a database first holds each identified peptide, and what each tier gained. Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone. With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for."
+description: "Say which tier of a database first holds each identified peptide, and what each tier gained. Give filtered PSMs with their decoys. The few peptides that only a large tier has can be far less certain than the search as a whole, so the table of gains has the FDR among each tier's new peptides alone. To give each tier an FDR of its own, give the unfiltered PSMs, write them with --psm-tiers, and filter that table with fdr-filter --by tier. With a mapping database, peptides that looked unique are checked again, with isoforms, variants and I equal to L allowed for."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -25,6 +25,9 @@ output:
   - gains:
       type: file
       description: "A table of each tier's new peptides and PSMs, and their FDR."
+  - psm_tiers:
+      type: file
+      description: "The PSM table, with each PSM's tier in the column tier."
   - summary:
       type: file
       description: "A JSON file with the options, the inputs' checksums and what was counted."
