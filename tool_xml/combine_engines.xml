@@ -112,7 +112,7 @@ $advanced.chimeric
         </repeat>
         <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: about how many changes you expect. The threshold is tightened only while this many groups keep a vote."/>
         <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: count a spectrum once, however many engines found it."/>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the loosest adjusted p-value at which an engine votes.">
                 <validator type="in_range" min="0" exclude_min="true"/>

@@ -66,7 +66,7 @@ $advanced.chimeric
             <option value="group" selected="true">group</option>
             <option value="peptide-group">peptide-group</option>
         </param>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>

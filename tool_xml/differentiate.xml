@@ -98,7 +98,7 @@ $advanced.chimeric
             <option value="total" selected="true">total</option>
             <option value="robust">robust</option>
         </param>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>

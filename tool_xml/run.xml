@@ -146,7 +146,7 @@ $advanced.chimeric
     ]]></command>
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first: an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
@@ -194,7 +194,7 @@ $advanced.chimeric
             <option value="total" selected="true">total</option>
             <option value="robust">robust</option>
         </param>
-        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that hold only contaminants."/>
+        <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--enzyme" type="select" label="Enzyme" help="A peptide is given to the proteins in which it has the most termini of this enzyme. auto tells the enzyme from the peptides. none is a non-specific digest: every protein that contains the peptide gets it. A name that ends in -p also cuts before proline.">
@@ -345,7 +345,7 @@ It imports the results, remaps the peptides if given a FASTA, and combines the e
 **Inputs**
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
-- *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first: an earlier tier then leads a group, and --by tier works.
+- *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works.
 - *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
 - *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 

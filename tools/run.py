@@ -31,7 +31,8 @@ class Options(comparing.Comparing, reading.Importing):
     output_dir = common.OUTPUT_DIR
     fasta = common.FASTA.but(
         help="The FASTA that was searched, in one file or several. For a tiered database give every "
-        "tier, smallest first: an earlier tier then leads a group, and --by tier works."
+        "tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by "
+        "tier works."
     )
     design = common.DESIGN
     enzyme = reading.ENZYME

@@ -50,7 +50,7 @@ def openms_decoys(path: str, output: str) -> int:
 
 
 def openms_mapping(peptides: str, fasta: str) -> int:
-    """Counts the pairs of a peptide and a protein that holds it."""
+    """Counts the pairs of a peptide and a protein that can yield it."""
     import pyopenms
 
     entries, queries = [], pyopenms.PeptideIdentificationList()
@@ -63,7 +63,7 @@ def openms_mapping(peptides: str, fasta: str) -> int:
             queries.push_back(query)
     indexer = pyopenms.PeptideIndexing()
     settings = indexer.getParameters()
-    exact = {"IL_equivalent": "true", "aaa_max": 0, "enzyme:name": "Trypsin", "enzyme:specificity": "none"}
+    exact = {"IL_equivalent": "true", "aaa_max": 0, "enzyme:name": "Trypsin/P", "enzyme:specificity": "full"}
     for name, value in (exact | {"decoy_string": "DECOY_", "missing_decoy_action": "silent"}).items():
         settings.setValue(name, value)
     indexer.setParameters(settings)

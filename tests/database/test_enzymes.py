@@ -123,3 +123,18 @@ def test_termini_of_targets_and_decoys_have_one_source():
     psms = hits(("AAAAAAAK", "T", 9), ("CCCCK", "rev_X", 1), tryptic_termini=1)
     assert list(map_peptides(psms, entries)["tryptic_termini"]) == [1, 1]
     assert list(map_peptides(psms, [*entries, Entry("rev_X", "CCCCK")])["tryptic_termini"]) == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("B (Fragment)", "A;B"),
+        ("B apolipoprotein, partial", "A;B"),
+        ("ENSP01.1", "A;ENSP01.1"),
+        ("B whole", "B"),
+    ],
+)
+@pytest.mark.parametrize("whole", ["GKDTAVFECLPQHAMFGG", "MGGDTAVFECLPQHAMF"])
+def test_where_a_fragment_ends_takes_no_peptide_from_the_whole_protein(header, expected, whole):
+    entries = [Entry("A", whole), Entry(header, "DTAVFECLPQHAMF")]
+    assert list(map_peptides(bare(["DTAVFECLPQHAMF"]), entries, enzyme="trypsin")["proteins"]) == [expected]

@@ -91,3 +91,15 @@ def test_a_reported_protein_stays_unless_the_fasta_has_it_by_another_name(
 def test_a_peptide_that_the_fasta_lacks_follows_its_protein_to_the_new_name():
     result = mapped(hits(("AAAK", "P1", 1), ("CCCK", "P1", 1)), max_unmapped=1)(**{"sp|P1|A": "AAAK"})
     assert list(result["proteins"]) == ["sp|P1|A"] * 2
+
+
+def test_a_bait_that_the_fasta_lacks_keeps_the_peptides_that_it_shares():
+    psms = hits(("AAAK", "GFP_P53;P53", 1), ("CCCK", "GFP_P53", 1))
+    result = mapped(psms, max_unmapped=1)(P53="AAAK", isoform="AAAK")
+    assert list(result["proteins"]) == ["GFP_P53;P53;isoform", "GFP_P53"]
+
+
+def test_a_placeholder_does_not_become_a_protein():
+    psms = hits(*((peptide(n), "unknown", 1) for n in range(5)))
+    result = mapped(psms)(**{f"P{n}": peptide(n) for n in range(4)})
+    assert list(result["proteins"]) == ["P0", "P1", "P2", "P3", "unknown"]

@@ -1,7 +1,7 @@
 import pytest
 
 from protsift.database import Entry
-from protsift.inference import infer_groups, scaffold_cluster
+from protsift.inference import annotate_groups, infer_groups, scaffold_cluster
 from support import graph, read
 
 BETTER_AND_WORSE = [
@@ -11,10 +11,11 @@ BETTER_AND_WORSE = [
     ("sp|Q9NZP8-2|C1RL_HUMAN", "tr|F5GWF3|F5GWF3_HUMAN"),
     ("sp|Q9NZP8|C1RL_HUMAN", "ENSP00000266542.4"),
     ("P02768", "A0A087WWT3"),
-    ("P02768", "O14715"),
+    ("Q14624", "O5AAA1"),
     ("Q9NZP8", "F5GWF3"),
     ("H0YA55", "A0A087WWT3"),
     ("Q9NZP8", "Q9NZP8-2"),
+    ("Q9NZP8", "Q5TFM2"),
     ("YP_003024026.1", "XP_011520000.1"),
     ("gi|99|ref|NP_000468.1|", "gi|11|ref|XP_011520000.1|"),
     ("NP_000468.1", "ENSP00000295897.4"),
@@ -34,7 +35,7 @@ def test_by_accession_and_decoys_like_their_targets(better, worse, tagged):
 
 
 def test_a_bare_accession_with_isoforms_is_a_reviewed_one():
-    assert lead("Q5TFM2", "Q9NZP8", "Q9NZP8-2") == "Q9NZP8"
+    assert lead("Q9BQ29", "Q5VZM2", "Q5VZM2-2") == "Q5VZM2"
 
 
 @pytest.mark.parametrize(
@@ -42,6 +43,8 @@ def test_a_bare_accession_with_isoforms_is_a_reviewed_one():
     [
         ("tr|Z9|Z9_HUMAN Albumin", "tr|A1|A1_HUMAN Albumin (Fragment)"),
         ("sp|Q2|B_HUMAN Keratin PE=1 SV=1", "sp|A1|A_HUMAN Putative keratin PE=5 SV=1"),
+        ("sp|P62805|H4_HUMAN Histone H4 PE=1", "sp|A0A0U1RRH7|H4L_HUMAN Histone H4-like PE=3"),
+        ("A0A075B6H7 Immunoglobulin", "Q5T985 Inhibitor (Fragment)"),
         ("NP_9.1 titin isoform 1 [Homo sapiens]", "NP_1.1 titin isoform 12 [Homo sapiens]"),
         ("NP_9.1 tau isoform a [Homo sapiens]", "NP_1.1 tau isoform c [Homo sapiens]"),
         ("XP_9.1 tau isoform X1 [Sus scrofa]", "XP_1.1 tau isoform X2 [Sus scrofa]"),
@@ -63,6 +66,16 @@ def test_by_header(better, worse, tag):
 def test_the_longer_of_two_ensembl_proteins_leads():
     entries = [Entry("ENSP1.1 pep", "AAAK"), Entry("ENSP9.1 pep", "MCCCKAAAK")]
     assert lead("ENSP1.1", "ENSP9.1", entries=entries) == "ENSP9.1"
+
+
+def test_a_short_accession_finds_its_entry():
+    entries = [
+        Entry("tr|B4E1Z4|B4E1Z4_HUMAN C2 (Fragment)", "AAAK"),
+        Entry("tr|E7ETN3|E7ETN3_HUMAN C2", "AAAK"),
+    ]
+    assert lead("B4E1Z4", "E7ETN3", entries=entries) == "E7ETN3"
+    psms = graph({"CON__E7ETN3": [1]})
+    assert list(annotate_groups(infer_groups(psms).groups, psms, entries)["description"]) == ["C2"]
 
 
 def test_evidence_goes_before_the_name():

@@ -6,6 +6,7 @@ import random
 import pandas as pd
 import pytest
 
+from protsift import io
 from protsift.database import Entry
 from protsift.inference import annotate_groups, filter_groups, infer_groups, paw_cluster
 from support import background, hits, peptide
@@ -88,6 +89,8 @@ def test_a_doubtful_peptide_does_not_clear_a_contaminants_twin():
     rows = shared("CON__K;K", 5)
     assert listed(*rows, ("WWWK", "K", POOR), columns=("group", "is_contaminant")) == [["K", True]]
     assert listed(*rows, ("WWWK", "K", SURE), columns=("group", "is_contaminant")) == [["K", False]]
+    many = shared("K", 6, first=5, score=POOR)
+    assert listed(*rows, *many, columns=("group", "is_contaminant")) == [["K", False]]
 
 
 @pytest.mark.parametrize(("bovine", "expected"), [(100, ["CON__BSA", True]), (2, ["ALB", False])])
@@ -120,6 +123,25 @@ def test_a_new_lead_is_chosen_by_its_header_and_gets_its_own_annotation(caplog):
     )
     assert earlier.loc["X", "description"] == ""
     assert "2 groups have a new lead, without a description" in caplog.text
+
+
+def test_both_proteins_that_replace_a_read_through_entry_are_annotated(cli, tmp_path):
+    io.write_table(
+        hits(*background(), ("AAAK", "sp|P1|A;tr|Q1|AB", SURE), ("CCCK", "sp|P2|B;tr|Q1|AB", SURE)),
+        "psms.tsv",
+    )
+    (tmp_path / "db.fasta").write_text(
+        '>sp|P1|A First; "α"\nAAAK\n>sp|P2|B Second\nCCCK\n>tr|Q1|AB Both\nAAAKCCCK\n'
+    )
+    cli("parsimony", "--psms", "psms.tsv", "--fasta", "db.fasta", "--output", "all.tsv")
+    cli("protein-fdr", "--psms", "psms.tsv", "--groups", "all.tsv", "--output", "groups.tsv")
+    assert [text for text in io.read_groups("groups.tsv")["description"] if text] == ['First; "α"', "Second"]
+
+    io.write_table(io.read_groups("all.tsv").assign(sure_leads="[1]"), "edited.tsv")
+    said = cli(
+        "protein-fdr", "--psms", "psms.tsv", "--groups", "edited.tsv", "--output", "x", status=1
+    ).stderr
+    assert "Remove that column" in said
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from protsift.arrays import Strings
-from protsift.database.entry import Entry, entries_named
+from protsift.database.entry import Entry
 from protsift.psms.tags import Tags
 
 
@@ -19,17 +19,28 @@ class Catalogue:
     @classmethod
     def of(cls, entries: Iterable[Entry], accessions: Strings, tags: Tags) -> "Catalogue":
         """Only the entries that describe these proteins, so that memory follows the hits."""
-        return cls(entries_named(entries, names_to_look_up(accessions, tags)))
+        wanted = Wanted(accessions, tags)
+        return cls({entry.accession: entry for entry in entries if entry.accession in wanted})
 
     def entries_for(self, accessions: Strings, tags: Tags) -> list[Entry]:
-        """Each protein's entry, or an empty one. One whose tag the engine added has the untagged entry."""
+        """Each protein's entry, or an empty one. The engine may have added a tag, or shortened the name."""
+        by_short_name = {_short(name): self.entries[name] for name in sorted(self.entries, reverse=True)}
         nothing, untagged = Entry("", ""), tags.without_tags(accessions).to_pylist()
         return [
-            self.entries.get(name) or self.entries.get(other, nothing)
+            self.entries.get(name) or self.entries.get(other) or by_short_name.get(other, nothing)
             for name, other in zip(accessions.to_pylist(), untagged, strict=True)
         ]
 
 
-def names_to_look_up(accessions: Strings, tags: Tags) -> set[str]:
-    """The accessions whose entries `Catalogue.entries_for` may ask for."""
-    return {*accessions.to_pylist(), *tags.without_tags(accessions).to_pylist()}
+class Wanted:
+    """The accessions of the entries that `Catalogue.entries_for` may ask for."""
+
+    def __init__(self, accessions: Strings, tags: Tags) -> None:
+        self._names = {*accessions.to_pylist(), *tags.without_tags(accessions).to_pylist()}
+
+    def __contains__(self, accession: str) -> bool:
+        return accession in self._names or _short(accession) in self._names
+
+
+def _short(accession: str) -> str:
+    return accession.split("|")[1] if accession.startswith(("sp|", "tr|")) else accession

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+FRAGMENT = r"\(Fragments?\)|, partial\b"  # as UniProt and RefSeq say it in a header
 _GENE = re.compile(r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)([^\s\]]+)")
 
 

@@ -38,6 +38,10 @@ class Bonds(NamedTuple):
             previous.astype(np.uint16) << 8 | text[start], text[end - 1].astype(np.uint16) << 8 | text[end]
         )
 
+    def open_ends(self) -> Ints:
+        """How many of the two termini are ends of the entry."""
+        return np.asarray((self.before >> 8 == END).astype(np.int8) + (self.after & 0xFF == END))
+
     def termini(self, enzyme: str) -> Ints:
         """How many of the two the enzyme explains. A protein's own end counts."""
         sites = cleavage_sites(enzyme)

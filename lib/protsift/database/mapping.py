@@ -12,7 +12,7 @@ from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.database import enzymes
-from protsift.database.catalogue import names_to_look_up
+from protsift.database.catalogue import Wanted
 from protsift.database.entry import Entry
 from protsift.database.occurrences import Occurrences, digested
 from protsift.database.reported import with_reported
@@ -57,7 +57,7 @@ def map_and_keep_entries(
     """As `map_peptides`, and with the entries that later steps need, so that the FASTA is read only once."""
     require_choice("enzyme", enzyme, enzymes.CHOICES)
     reported, kept = _Reported.of(psms, tags), dict[str, Entry]()
-    before, wanted = reported.holders, names_to_look_up(reported.holders.accessions, tags)
+    before, wanted = reported.holders, Wanted(reported.holders.accessions, tags)
 
     def keeping_reported() -> Iterator[Entry]:
         for entry in entries:

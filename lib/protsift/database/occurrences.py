@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.account import note
 from protsift.core.errors import InputError, listing
 from protsift.database import enzymes
+from protsift.database.entry import FRAGMENT
 from protsift.database.enzymes import NON_SPECIFIC, Bonds
 from protsift.database.search import Found
 from protsift.psms.sure import sure_hits
 
+_CUT_OFF = rf"{FRAGMENT}|^\S*ENS[A-Z]*P\d"  # Ensembl does not say which entries are fragments
 SHORTEST = 7  # a shorter peptide stands in so many places that any enzyme fits one
 
 
@@ -26,16 +29,27 @@ class Occurrences(NamedTuple):
     peptide: Ints
     bonds: Bonds
     lengths: Ints  # per peptide
+    is_cut_off: Bools  # per protein: it may be a fragment, whose ends are not those of a real protein
 
     @classmethod
     def of(cls, matches: Iterable[Found], peptides: Strings) -> "Occurrences":
         names: list[str] = []
+        headers: list[str] = []
         lengths, parts = arrays.lengths(peptides), []
         for found in matches:
             parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
             names += [entry.accession for entry in found.entries]
+            headers += [entry.header for entry in found.entries]
         protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
-        return cls(arrays.strings(_before_semicolons(names)), protein, peptide, Bonds(before, after), lengths)
+        is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
+        return cls(
+            arrays.strings(_before_semicolons(names)),
+            protein,
+            peptide,
+            Bonds(before, after),
+            lengths,
+            is_cut_off,
+        )
 
 
 class Digested(NamedTuple):
@@ -58,6 +72,9 @@ def digested(
     was_decoy = (np.bincount(peptide_of_row, is_decoy, peptides) > 0)[found.peptide]
     enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
 
+    # Where a fragment happens to end must not take a peptide away from the whole protein.
+    unproven = found.bonds.open_ends() * found.is_cut_off[found.protein]
+
     is_source, of_rows = np.zeros(len(found.peptide), dtype=bool), np.full(len(psms), np.nan)
     for number, name in enumerate(names):
         rows = enzyme_of_row == number
@@ -65,9 +82,12 @@ def digested(
         is_possible = in_decoy | ~was_decoy | (termini == 2) | (name == NON_SPECIFIC)
         in_a_target = np.bincount(found.peptide, is_possible & ~in_decoy, peptides) > 0
         is_possible &= ~(in_decoy & in_a_target[found.peptide])
-        most = enzymes.most_termini(termini[is_possible], found.peptide[is_possible], peptides)
+        most, to_reach = (
+            enzymes.most_termini(counted[is_possible], found.peptide[is_possible], peptides)
+            for counted in (termini, termini - unproven)
+        )
         is_seen = np.bincount(peptide_of_row[rows], minlength=peptides) > 0
-        is_best = (termini == most[found.peptide]) | (name == NON_SPECIFIC)
+        is_best = (termini >= to_reach[found.peptide]) | (name == NON_SPECIFIC)
         is_source |= is_possible & is_best & is_seen[found.peptide]
         of_rows[rows] = most[peptide_of_row[rows]]
     return Digested(is_source, of_rows)

@@ -14,6 +14,8 @@ from protsift.arrays import Bools, Ints, Strings
 from protsift.psms.proteins import Holders
 from protsift.psms.tags import Tags, short_accessions
 
+MOST_FAMILIES = 3  # a fusion may join a few. A name for more, such as "unknown", is no protein
+
 
 def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
     """The proteins that were `found`, and those from `before` that stay.
@@ -32,16 +34,21 @@ def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags
     found_names = _renamed(found.accessions, same, before.accessions)
     before_names = _renamed(before.accessions, other_name, found.accessions)
 
+    is_unmapped = arrays.row_sizes(found.matrix) == 0
+    is_contaminant = before.is_contaminant & ~before.is_decoy
+    is_placeholder = ~is_contaminant & ~before.is_decoy & (_families(found, before) > MOST_FAMILIES)
+    is_its_own = ~before.is_decoy & (is_unmapped @ before.matrix > 0)  # no entry can be it by another name
+    may_stay = is_lacking & (other_name < 0) & ~is_placeholder
+
     # A peptide in an entry that the search never named has likely met its protein under another name.
     held = sparse.coo_array(before.matrix)
     peptide, protein = held.row, held.col
     has_successor = np.where(
-        before.is_contaminant[protein] & ~before.is_decoy[protein],
+        is_contaminant[protein],
         (found.matrix @ (is_new & found.is_contaminant) > 0)[peptide],
         (found.matrix @ (is_new & (same < 0)) > 0)[peptide],
     )
-    is_unmapped = (arrays.row_sizes(found.matrix) == 0)[peptide]
-    stays = is_unmapped | (is_lacking[protein] & (other_name[protein] < 0) & ~has_successor)
+    stays = is_unmapped[peptide] | (may_stay[protein] & (is_its_own[protein] | ~has_successor))
     kept = arrays.incidence(peptide[stays], protein[stays], before.matrix.shape)
 
     name, names = arrays.factorize(pa.concat_arrays([found_names, before_names]))
@@ -56,6 +63,14 @@ def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags
         flag(found.is_decoy, before.is_decoy),
         flag(found.is_contaminant, before.is_contaminant),
     )
+
+
+def _families(found: Holders, before: Holders) -> Ints:
+    """Per reported protein, into how many unrelated families of the FASTA its peptides fall."""
+    family = arrays.components(found.matrix)
+    mapped = np.flatnonzero(arrays.row_sizes(found.matrix))
+    of_peptide = arrays.incidence(mapped, family[mapped], (len(family), len(family)))
+    return arrays.row_sizes(arrays.binary(before.matrix.T @ of_peptide))
 
 
 def _renamed(accessions: Strings, places: Ints, others: Strings) -> Strings:

@@ -14,6 +14,7 @@ from protsift.fdr.classes import Class
 from protsift.fdr.competition import trials, winners
 from protsift.fdr.rates import histogram, q_values
 from protsift.fdr.reach import out_of_reach, require_rate
+from protsift.fdr.windows import OUTSIDE
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
@@ -220,7 +221,9 @@ def _describe(
         scored = score[kept][np.isfinite(score[kept])]
         lowest = {"lowest_q_value": least, "lowest_passing_score": scored.min() if len(scored) else None}
         facts.append(about | counts | lowest | {"histogram": histogram(score[rows], is_decoy[rows])})
-        if least > fdr:
+        if least > fdr and OUTSIDE in label:  # as is to be expected
+            note("fdr-filter", f"None of these {len(rows):,} PSMs passes{_of(psms, rows[0], label)}.")
+        elif least > fdr:
             _check_direction(psms, rows, is_decoy[rows], score[rows], fdr)
             unreached.append((_of(psms, rows[0], label), (len(targets), len(rows) - len(targets), least)))
     targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)

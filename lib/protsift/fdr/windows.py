@@ -19,6 +19,7 @@ from protsift.psms.sure import sure_hits
 ISOTOPE, DEAMIDATION = 1.003355, 0.984016  # Da
 # Where correct matches lie besides 0. Most readers have taken whole isotope steps off the error.
 _SHIFTS = (DEAMIDATION - ISOTOPE, DEAMIDATION, ISOTOPE)
+OUTSIDE = "outside the windows"
 HALF_WIDTH = 4  # standard deviations of the sure hits' errors
 LEAST_HALF_WIDTH = 1  # ppm, for errors that were rounded
 FEWEST_SURE = 100  # hits that a window needs to reach 1%, and a run to have a centre of its own
@@ -44,7 +45,7 @@ def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
         near_1 |= ~near_0 & (np.abs(deviation - 1e6 * shift / mass) <= half_width)
     if np.count_nonzero(near_1 & is_sure) < FEWEST_SURE:
         near_1[:] = False
-    names = ["near 0 Da", "near 1 Da", "outside the windows", "unknown"]
+    names = ["near 0 Da", "near 1 Da", OUTSIDE, "unknown"]
     return np.select([near_0, near_1, is_known], [0, 1, 2], 3), names
 
 

@@ -43,7 +43,7 @@ def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[
     """The `groups` with the `description`, `gene`, `length` and `coverage` of their leads in the FASTA.
 
     `entries` come from `io.read_fasta`. Coverage is the share of residues in the peptides of the `psms`.
-    Groups that `filter_groups` will give another lead get that one's values too, under `sure_lead`.
+    Groups that `filter_groups` will give another lead get that one's values too, under `sure_leads`.
     """
     study = Study(psms)
     names = pa.concat_arrays([study.evidence.accessions, arrays.strings(groups["group"])])

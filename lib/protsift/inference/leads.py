@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
 from protsift.database.catalogue import Catalogue
+from protsift.database.entry import FRAGMENT
 from protsift.psms.tags import Tags
 from protsift.study.evidence import Evidence
 
@@ -20,10 +21,10 @@ _UNIPROT_ISOFORM = r"^(?:[a-z]+[|:])?\w+-(?P<number>\d{1,6})(?:\||$)"
 _ISOFORM_NUMBER = r"(?i:\bisoform) X?(?P<number>\d{1,6})\b"
 _ISOFORM_LETTER = r"\bisoform [b-z]\b"  # RefSeq counts from 1 or from a
 _PREDICTED = (
-    r"PREDICTED:|LOW QUALITY PROTEIN| PE=5\b"
+    r"PREDICTED:|LOW QUALITY PROTEIN"
     r"|transcript_biotype:(non|polymorphic)|:(CHR_)?(HSCHR|HG\d+\w*_PATCH)"  # Ensembl: decay, and haplotypes
 )
-_FRAGMENT = r"\(Fragments?\)|, partial\b|-PRO_\d"
+_EXISTENCE = r" PE=(?P<number>\d)"  # UniProt's, from 1 for a protein that has been seen
 
 
 def standing_in(evidence: Evidence, catalogue: Catalogue = Catalogue()) -> Ints:
@@ -39,18 +40,23 @@ def standing(accessions: Strings, tags: Tags, catalogue: Catalogue = Catalogue()
     headers = arrays.concatenate(names, arrays.strings([entry.description for entry in entries]), between=" ")
     file = np.array([catalogue.first_file.get(entry.accession, np.inf) for entry in entries])
     length = np.array([len(entry.sequence) for entry in entries], dtype=np.int64)
+    is_fragment = _has(headers, rf"{FRAGMENT}|-PRO_\d")
     source = _sources(names)
-    # Ensembl, and UniProt's bare accessions, do not say which entry is a fragment. It is the shorter one.
-    may_be_a_fragment = (source != _REVIEWED) & (_has(names, _BARE_UNIPROT) | _has(names, r"^(tr\||ENS)"))
+    source[(source == _UNKNOWN) & is_fragment & _has(names, _BARE_UNIPROT)] = _UNREVIEWED
+    # Ensembl does not say which entry is a fragment, nor does a header that is only a UniProt accession.
+    may_be_a_fragment = _has(names, r"^(tr\||ENS)") | (
+        _has(pc.utf8_rtrim(headers, " "), _BARE_UNIPROT) & (source != _REVIEWED)
+    )
     first_decides = (
         file if catalogue.files_are_tiers else np.zeros(len(names)),
         source,
         _isoform_numbers(names, headers),
         _has(headers, _PREDICTED),
-        _has(headers, _FRAGMENT),
+        is_fragment,
+        _number(headers, _EXISTENCE),
         file,
         -length * may_be_a_fragment,
-        _has(names, _BARE_UNIPROT) & _has(names, r"^\w{10}"),  # the long form is the youngest
+        _youth(names),
         arrays.factorize(names)[0],
         arrays.factorize(accessions)[0],
     )
@@ -71,20 +77,29 @@ def _sources(names: Strings) -> Ints:
     """How much care has gone into each entry.
 
     A bare UniProt accession does not say. But only reviewed entries have isoforms, nearly all that start with
-    P are reviewed, and few are that start with none of O, P and Q.
+    P or have five digits are reviewed, and few are that start with none of O, P and Q.
     """
     is_bare = _has(names, _BARE_UNIPROT)
     canonical = pc.replace_substring_regex(names, r"-\d+$", "")
     has_isoforms = arrays.positions(canonical, canonical.filter(_has(names, r"-\d+$"))) >= 0
     return np.select(
         [
-            _has(names, r"^(sp[|:]|nxp:|NX_)") | is_bare & (has_isoforms | _has(names, "^P")),
+            _has(names, r"^(sp[|:]|nxp:|NX_)") | is_bare & (has_isoforms | _has(names, r"^(P|[OQ]\d{5})")),
             _has(names, r"(^|\|)[ANWY]P_\d"),
             _has(names, r"^tr[|:]|(^|\|)XP_\d") | is_bare & ~_has(names, "^[OQ]"),
         ],
         [_REVIEWED, _CURATED, _UNREVIEWED],
         _UNKNOWN,
     )
+
+
+def _youth(names: Strings) -> Ints:
+    """Of two bare UniProt accessions, the older is more often reviewed. Q9 came before Q8, and so on."""
+    digit = _number(names, r"^Q(?P<number>\d)")
+    youth = np.select(
+        [_has(names, r"^[OP]|^Q\d{5}"), _has(names, "^Q"), _has(names, r"^\w{10}")], [0, 10 - digit, 12], 11
+    )
+    return np.where(_has(names, _BARE_UNIPROT), youth, 0)
 
 
 def _isoform_numbers(names: Strings, headers: Strings) -> Ints:

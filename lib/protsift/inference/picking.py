@@ -75,7 +75,7 @@ def pick(evidence: Evidence, regrouped: Regrouped, peptides: Peptides) -> pd.Dat
     unique = _unique(claims)
     credited = _to_strongest_holder(claims, _strength(unique, peptides))
     strength = _strength(credited, peptides)
-    q = _q_values(evidence, groups, strength, 10 ** -_confidence(credited, peptides))
+    q = _q_values(evidence, groups, strength, (10 ** -_confidence(credited, peptides)).round(9))
     return groups.assign(score=_best_of_each(unique, peptides.score), q_value=q)
 
 

@@ -61,7 +61,7 @@ def keep_passing(
             successors.check_annotated(passing, groups)
     if drop_decoys:
         passing = passing[~passing["is_decoy"]]
-    passing = passing.drop(columns=successors.COLUMNS, errors="ignore")
+    passing = passing.drop(columns=successors.COLUMN, errors="ignore")
     return table.counted(passing, evidence.peptides_of(passing["proteins"]), evidence)
 
 
@@ -79,8 +79,9 @@ def _rated(
     peptides = picking.rate_peptides(evidence, psm_scores)
     if plain:
         return picking.pick_plainly(evidence, groups, peptides)
-    regrouped = regroup(evidence, groups, peptides.is_sure, successors.standing_with(evidence, groups))
-    return successors.taking_over(picking.pick(evidence, regrouped, peptides), groups)
+    leads = successors.named_in(groups)
+    regrouped = regroup(evidence, groups, peptides.is_sure, successors.standing_with(evidence, leads))
+    return successors.taking_over(picking.pick(evidence, regrouped, peptides), leads)
 
 
 def skip(reason: str) -> None:

@@ -63,14 +63,10 @@ def regroup(evidence: Evidence, groups: pd.DataFrame, is_sure: Bools, standing: 
     members = arrays.binary(sparse.vstack([cover.members for cover in covers]))
     claims = arrays.binary(sparse.vstack([cover.claims for cover in covers]))
     leads = np.concatenate([cover.leads for cover in covers])
-    sure_claims = only_columns(claims, is_sure)
-    is_contaminant = np.where(
-        arrays.row_sizes(sure_claims) > 0, *map(evidence.only_in_contaminants, (sure_claims, claims))
-    )
     rows = _inherited(groups, members, leads, parts.standing).assign(
         **_names(groups, parts, members, leads),
         is_decoy=arrays.all_in_row(members, parts.is_decoy),
-        is_contaminant=(members @ parts.is_contaminant > 0) | is_contaminant,
+        is_contaminant=_is_contaminant(evidence, parts, claims, is_sure),
     )
     return Regrouped(rows, claims, members[:, : len(groups)])
 
@@ -124,6 +120,12 @@ def _covers(parts: _Parts, is_sure: Bools, psm_counts: Ints) -> list[_Cover]:
         covers.append(_Cover(members, candidates.leads[chosen], claims))
         is_left = is_left & (occurrence(claims) == 0)
     return covers
+
+
+def _is_contaminant(evidence: Evidence, parts: _Parts, claims: Matrix, is_sure: Bools) -> Bools:
+    """Per row, whether contaminants hold all its sure peptides, and most of all its peptides."""
+    is_own = (evidence.is_contaminant @ evidence.matrix == 0) & (parts.is_contaminant @ parts.matrix == 0)
+    return np.asarray((claims @ (is_own & is_sure) == 0) & (2 * (claims @ is_own) < arrays.row_sizes(claims)))
 
 
 def _names(groups: pd.DataFrame, parts: _Parts, members: Matrix, leads: Ints) -> dict[str, Any]:

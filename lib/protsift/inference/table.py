@@ -30,11 +30,7 @@ GROUP_COLUMNS = {
     "gene": "text",
     "length": "integer",
     "coverage": "number",
-    "sure_lead": "text",
-    "sure_lead_description": "text",
-    "sure_lead_gene": "text",
-    "sure_lead_length": "integer",
-    "sure_lead_coverage": "number",
+    "sure_leads": "text",
 }
 ANNOTATIONS = ("description", "gene", "length", "coverage")  # of the lead, from a FASTA
 

@@ -16,9 +16,9 @@ def check_filtered(psms: pd.DataFrame) -> None:
     """Warn if the decoys or the q-values show that no FDR filter was applied."""
     decoys = int(psms["is_decoy"].sum())
     if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
-        warn(
-            f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. Run fdr-filter first."
-        )
+        has_scores = not np.isnan(numbers(psms, "score")).all()
+        remedy = "Run fdr-filter first." if has_scores else "To filter them, give results that have a score."
+        warn(f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. {remedy}")
     else:
         _check_q_values(psms)
 

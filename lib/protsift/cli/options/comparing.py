@@ -65,7 +65,9 @@ class Comparing(ToolOptions):
         is_error_rate=True,
         advanced=True,
     )
-    drop_contaminants = declare.flag("Drop contaminants", "Leave out the groups that hold only contaminants.")
+    drop_contaminants = declare.flag(
+        "Drop contaminants", "Leave out the groups that no evidence sets apart from a contaminant."
+    )
 
     def comparison(self) -> "Comparison":
         """These options as the library takes them."""

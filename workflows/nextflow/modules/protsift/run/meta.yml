@@ -11,7 +11,7 @@ input:
       description: "Search results in any known format, or PSM tables from protsift."
   - fasta:
       type: file
-      description: "The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first: an earlier tier then leads a group, and --by tier works. [] for none."
+      description: "The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. [] for none."
   - design:
       type: file
       description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. [] for none."
