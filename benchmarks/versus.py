@@ -66,10 +66,9 @@ def mapping(folder: Path, repeats: int) -> Rows:
         (*PEER, "openms_mapping", peptides, fasta),
     ]
     ours, peer = side_by_side(commands, repeats)
-    require(
-        _count(peer) == (_table(out)["proteins"].str.count(";") + 1).sum(),
-        "other pairs of peptide and protein",
-    )
+    pairs = (_table(out)["proteins"].str.count(";") + 1).sum()
+    # OpenMS also lets a protein start behind the residue that follows its initiating M, which adds a few.
+    require(0 <= _count(peer) - pairs <= pairs / 10_000, "other pairs of peptide and protein")
     yield "`map-peptides`, 500,000 peptides on 200,000 proteins", "pyOpenMS `PeptideIndexing`", ours, peer
 
 

@@ -74,6 +74,13 @@ def test_the_fewest_peptides_still_hold():
     assert listed(*rows, columns=["group"], min_peptides=3) == [["B"], ["C"]]
 
 
+def test_nameless_decoys_do_not_lower_the_fewest_peptides():
+    rows = [("AAAK", "sp|P1|A;tr|Q1|AB", SURE), ("CCCK", "sp|P2|B;tr|Q1|AB", SURE), ("DDDK", "", 1)]
+    psms = hits(*rows, is_decoy=[False, False, True])
+    table = filter_groups(psms, infer_groups(psms, min_peptides=2).groups, 1)
+    assert list(table["group"]) == ["tr|Q1|AB", "DECOY_DDDK"]
+
+
 def test_a_table_of_ones_own_keeps_its_names_columns_and_omissions():
     psms = hits(
         *background(), *shared("A;B", 3), ("WWWK", "B", POOR), ("YYYK", "A2;B", POOR), ("HHHK", "A2", SURE)

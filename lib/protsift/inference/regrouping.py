@@ -102,14 +102,15 @@ def _parts(evidence: Evidence, groups: pd.DataFrame, is_sure: Bools, standing: I
 
 def _covers(parts: _Parts, is_sure: Bools, psm_counts: Ints) -> list[_Cover]:
     """One cover after the other, each for peptides that are left: the sure ones, then the doubtful ones."""
-    sizes = arrays.row_sizes(parts.matrix)[parts.is_given]
+    sizes = arrays.row_sizes(parts.matrix)[parts.is_given & ~parts.is_decoy]
     fewest = sizes[sizes > 0].min(initial=len(is_sure))  # so that --min-peptides still holds
     is_left = parts.is_given @ parts.matrix > 0
     covers = []
     for peptides, with_secondary in ((is_sure, True), (~is_sure, False), (~is_sure, True)):
         matrix = only_columns(parts.matrix, peptides & is_left)
         candidates = Candidates.of(matrix, psm_counts, parts.standing, arrays.row_sizes(matrix) > 0)
-        candidates = candidates.where(arrays.row_sizes(candidates.members @ parts.matrix) >= fewest)
+        is_large = arrays.row_sizes(candidates.members @ parts.matrix) >= fewest
+        candidates = candidates.where(is_large | (candidates.members @ parts.is_given > 0))
         is_primary = candidates.members @ ~parts.is_secondary > 0
         has_own = candidates.peptide_groups @ (is_primary @ candidates.peptide_groups == 0) > 0
         candidates = candidates.where(is_primary | (has_own & with_secondary))

@@ -87,6 +87,7 @@ class Tags:
         return self._without(accessions, self.decoy + self.contaminant)
 
     def _without(self, accessions: Strings, tags: tuple[str, ...]) -> Strings:
+        tags = tuple(tag for tag in tags if pc.any(pc.match_substring(accessions, tag)).as_py())  # saves time
         is_tagged = self._match(accessions, tags)
         stripped = accessions.filter(is_tagged)
         for tag in tags:
