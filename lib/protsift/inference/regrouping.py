@@ -5,7 +5,7 @@ of its protein, and wrong matches on two isoforms leave the protein no peptide o
 made again from the sure peptides alone, and proteins with the same sure peptides form one row. A doubtful
 peptide counts for a row that holds it, and only those that no row holds make further rows.
 
-An isoform or an unreviewed entry gets a row only for a sure peptide that no canonical protein has. Otherwise
+An isoform or an unreviewed entry gets a row only for a peptide that no canonical protein has. Otherwise
 the smallest cover would report one read-through entry in the place of two real proteins.
 """
 
