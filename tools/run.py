@@ -188,7 +188,9 @@ def infer_groups(options: Options, study: "Study") -> "tuple[pd.DataFrame, pd.Da
         study, options.parsimony, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        groups = successors.with_successors(study, annotation.annotate(study, groups))
+        groups = annotation.annotate(study, groups)
+        if options.protein_method == "picked" and not options.plain_picking:  # only then do leads change
+            groups = successors.with_successors(study, groups)
     if obstacle := decoy_groups.obstacle(study.psms):
         protein_fdr.skip(obstacle)
     else:

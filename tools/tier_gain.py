@@ -59,7 +59,8 @@ def work(options: Options, job: Job) -> None:
 
     job.write(options.output, peptides)
     job.write(options.gains, gains)
-    job.write(options.psm_tiers, with_tiers(psms, peptides))
+    if options.psm_tiers:
+        job.write(options.psm_tiers, with_tiers(psms, peptides))
 
 
 TOOL = Tool(

@@ -1,6 +1,6 @@
 """Give each peptide the proteins of a database that could have yielded it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,26 +48,44 @@ def map_peptides(
     lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
     tell the decoys and contaminants.
     """
-    return map_and_keep_entries(psms, entries, enzyme=enzyme, tags=tags, max_unmapped=max_unmapped).psms
+    return _remap(psms, entries, enzyme, tags, max_unmapped, keep=lambda _: None)
 
 
 def map_and_keep_entries(
     psms: pd.DataFrame, entries: Iterable[Entry], *, enzyme: str, tags: Tags, max_unmapped: float
 ) -> Mapped:
     """As `map_peptides`, and with the entries that later steps need, so that the FASTA is read only once."""
+    kept: dict[str, Entry] = {}
+
+    def keep(needed: list[Entry]) -> None:
+        kept.update((entry.accession, entry) for entry in needed)
+
+    return Mapped(_remap(psms, entries, enzyme, tags, max_unmapped, keep), kept)
+
+
+def _remap(
+    psms: pd.DataFrame,
+    entries: Iterable[Entry],
+    enzyme: str,
+    tags: Tags,
+    max_unmapped: float,
+    keep: Callable[[list[Entry]], None],
+) -> pd.DataFrame:
+    """`keep` is shown the entries that were reported or that hold a peptide."""
     require_choice("enzyme", enzyme, enzymes.CHOICES)
-    reported, kept = _Reported.of(psms, tags), dict[str, Entry]()
+    reported, in_fasta = _Reported.of(psms, tags), list[str]()
     before, wanted = reported.holders, Wanted(reported.holders.accessions, tags)
 
     def keeping_reported() -> Iterator[Entry]:
         for entry in entries:
             if (accession := entry.accession) in wanted:
-                kept[accession] = entry
+                in_fasta.append(accession)
+                keep([entry])
             yield entry
 
     def keeping_found() -> Iterator[Found]:
         for found in find_peptides(reported.sequences, keeping_reported()):
-            kept.update((entry.accession, entry) for entry in found.entries)
+            keep(found.entries)
             yield found
 
     places = Occurrences.of(keeping_found(), reported.sequences)
@@ -81,8 +99,8 @@ def map_and_keep_entries(
     _check_unmapped(psms, reported, (arrays.row_sizes(sources) == 0) & ~reported.is_decoy, max_unmapped)
     _describe(found, reported.is_decoy)
 
-    holders = with_reported(found, before, arrays.strings(list(kept)), tags)
-    return Mapped(_with_termini(assign_proteins(psms, reported.peptide_of_row, holders), termini), kept)
+    holders = with_reported(found, before, arrays.strings(in_fasta), tags)
+    return _with_termini(assign_proteins(psms, reported.peptide_of_row, holders), termini)
 
 
 class _Reported(NamedTuple):

@@ -67,7 +67,7 @@ def digested(
     `in_decoy` is per occurrence. A peptide that any target holds has no decoy as its source. But a decoy hit
     becomes a target only where the enzyme would cut it out of one, or else chance would cost decoys.
     """
-    peptides = int(peptide_of_row.max(initial=-1)) + 1
+    peptides = len(found.lengths)
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
     was_decoy = (np.bincount(peptide_of_row, is_decoy, peptides) > 0)[found.peptide]
     enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
@@ -101,7 +101,7 @@ def _enzymes_of_rows(
     of_runs = [enzyme] * len(runs)
     if enzyme == "auto":
         # Wrong matches show the search's settings, and not the digest.
-        is_decoy, peptides = psms["is_decoy"].to_numpy(dtype=bool), int(peptide_of_row.max(initial=-1)) + 1
+        is_decoy, peptides = psms["is_decoy"].to_numpy(dtype=bool), len(found.lengths)
         judged = ~is_decoy & (np.bincount(found.peptide, minlength=peptides) > 0)[peptide_of_row]
         if (is_long := judged & (found.lengths >= SHORTEST)[peptide_of_row]).any():
             judged = is_long

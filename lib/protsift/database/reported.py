@@ -20,22 +20,22 @@ MOST_FAMILIES = 3  # a fusion may join a few. A name for more, such as "unknown"
 def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
     """The proteins that were `found`, and those from `before` that stay.
 
-    `in_fasta` has at least those of the FASTA's accessions that were found or reported.
+    `in_fasta` has at least those of the FASTA's accessions that were reported.
     """
     short_found, short_before = short_accessions(found.accessions), short_accessions(before.accessions)
     is_lacking = arrays.positions(before.accessions, in_fasta) < 0
     other_name = np.where(is_lacking, arrays.positions(short_before, short_found), -1)
+    is_contaminant = before.is_contaminant & ~before.is_decoy
     is_new = arrays.positions(short_found, short_before) < 0
 
     # A new entry that is a reported contaminant without its tag, as in a FASTA of contaminants, is that one.
-    contaminants = np.flatnonzero(before.is_contaminant & ~before.is_decoy & is_lacking)
+    contaminants = np.flatnonzero(is_contaminant & is_lacking)
     untagged = short_accessions(tags.without_tags(before.accessions.take(contaminants)))
     same = np.where(is_new, np.append(contaminants, -1)[arrays.positions(short_found, untagged)], -1)
     found_names = _renamed(found.accessions, same, before.accessions)
     before_names = _renamed(before.accessions, other_name, found.accessions)
 
     is_unmapped = arrays.row_sizes(found.matrix) == 0
-    is_contaminant = before.is_contaminant & ~before.is_decoy
     is_placeholder = ~is_contaminant & ~before.is_decoy & (_families(found, before) > MOST_FAMILIES)
     is_its_own = ~before.is_decoy & (is_unmapped @ before.matrix > 0)  # no entry can be it by another name
     may_stay = is_lacking & (other_name < 0) & ~is_placeholder

@@ -24,11 +24,11 @@ class Class(NamedTuple):
 
 def split(psms: pd.DataFrame, rows: Ints, by: Sequence[str]) -> list[Class]:
     """These `rows` by engine, by score and by the values of the columns `by`."""
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    classes = [Class(rows[part], "") for part in arrays.split_by(columns.ranking_ids(psms)[rows])]
+    is_decoy, ranking = psms["is_decoy"].to_numpy(dtype=bool), columns.ranking_ids(psms)
+    classes = [Class(rows[part], "") for part in arrays.split_by(ranking[rows])]
     for column in by:
         value, names = _values(psms, column)
-        is_stray = _strays(value, names, is_decoy, rows, columns.ranking_ids(psms), column)
+        is_stray = _strays(value, names, is_decoy, rows, ranking, column)
         classes = [
             Class(part, ", ".join(filter(None, [label, f"{column} {names[code]}"])))
             for whole, label in classes

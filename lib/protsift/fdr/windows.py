@@ -13,10 +13,10 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.psms import columns
-from protsift.psms.modifications import PROTON, RESIDUE_MASS, WATER
+from protsift.psms.modifications import BY_NAME, ISOTOPE, PROTON, RESIDUE_MASS, WATER
 from protsift.psms.sure import sure_hits
 
-ISOTOPE, DEAMIDATION = 1.003355, 0.984016  # Da
+DEAMIDATION = BY_NAME["deamidated"]
 # Where correct matches lie besides 0. Most readers have taken whole isotope steps off the error.
 _SHIFTS = (DEAMIDATION - ISOTOPE, DEAMIDATION, ISOTOPE)
 OUTSIDE = "outside the windows"
@@ -31,11 +31,12 @@ def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
     error, is_decoy = columns.numbers(psms, "mass_error_ppm"), psms["is_decoy"].to_numpy(dtype=bool)
     is_known = np.isfinite(error)
     is_sure = is_known & ~is_decoy & sure_hits(psms, is_decoy)
+    run = arrays.encode(psms["run"])[0]
     deviation, half_width = np.full((2, len(psms)), np.nan)
     for rows in arrays.split_by(np.where(is_known, columns.ranking_ids(psms), -1)):
         if is_known[rows[0]]:
             typical = is_sure[rows] if is_sure[rows].any() else np.ones(len(rows), dtype=bool)
-            deviation[rows] = _centred(error[rows], typical, arrays.encode(psms["run"])[0][rows])
+            deviation[rows] = _centred(error[rows], typical, run[rows])
             spread = np.median(np.abs(deviation[rows][typical])) / _MEDIAN_DEVIATION
             half_width[rows] = max(HALF_WIDTH * spread, LEAST_HALF_WIDTH)
 

@@ -18,20 +18,12 @@ NO_SCORE = "have no score, so they are taken as filtered"
 
 def obstacle(psms: pd.DataFrame) -> str:
     """Why no protein FDR can be estimated, in words that follow "The PSMs". Empty if it can."""
-    return NO_SCORE if _lacks_scores(psms) else _lack_of_decoys(psms)
-
-
-def _lacks_scores(psms: pd.DataFrame) -> bool:
-    """Whether some engine's PSMs have no score, so that their groups cannot be ranked."""
     has_score = ~np.isnan(columns.numbers(psms, "score"))
-    return bool((np.bincount(columns.ranking_ids(psms), has_score) == 0).any())
-
-
-def _lack_of_decoys(psms: pd.DataFrame) -> str:
-    """One engine's decoys cannot speak for another's targets."""
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool) & ~np.isnan(columns.numbers(psms, "score"))
     rankings = list(arrays.split_by(columns.ranking_ids(psms)))
-    for rows in rankings:
+    if not all(has_score[rows].any() for rows in rankings):
+        return NO_SCORE
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool) & has_score
+    for rows in rankings:  # one engine's decoys cannot speak for another's targets
         if not is_decoy[rows].any() and not _all_decoys_failed(psms.take(rows)):
             whose = f"of {psms['engine'].iloc[rows[0]] or 'one file'} " if len(rankings) > 1 else ""
             return f"{whose}have no decoys"

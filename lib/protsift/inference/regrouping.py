@@ -125,7 +125,7 @@ def _covers(parts: _Parts, is_sure: Bools, psm_counts: Ints) -> list[_Cover]:
 
 def _is_contaminant(evidence: Evidence, parts: _Parts, claims: Matrix, is_sure: Bools) -> Bools:
     """Per row, whether contaminants hold all its sure peptides, and most of all its peptides."""
-    is_own = (evidence.is_contaminant @ evidence.matrix == 0) & (parts.is_contaminant @ parts.matrix == 0)
+    is_own = ~evidence.is_contaminant_peptide & (parts.is_contaminant @ parts.matrix == 0)
     return np.asarray((claims @ (is_own & is_sure) == 0) & (2 * (claims @ is_own) < arrays.row_sizes(claims)))
 
 

@@ -22,6 +22,7 @@ RESIDUE_MASS = {
     "Q": 128.05857751, "R": 156.10111102, "S": 87.0320284, "T": 101.04767847, "U": 150.95363508,
     "V": 99.06841391, "W": 186.07931295, "Y": 163.06332853,
 }  # fmt: skip
+ISOTOPE = 1.003355  # Da; carbon 13 less carbon 12
 TOLERANCE = 0.002  # Da; engines' tables of residue masses differ by less
 
 ANYWHERE = -1  # the position of a modification whose place is not known

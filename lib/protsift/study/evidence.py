@@ -63,11 +63,14 @@ class Evidence:
         """Per peptide, whether a decoy holds it. Then no target does."""
         return np.asarray(self.is_decoy @ self.matrix > 0)
 
+    @property
+    def is_contaminant_peptide(self) -> Bools:
+        """Per peptide, whether a contaminant holds it."""
+        return np.asarray(self.is_contaminant @ self.matrix > 0)
+
     def only_in_contaminants(self, matrix: Matrix) -> Bools:
         """Per row of peptides, whether contaminants hold them all, so that nothing sets it apart."""
-        return arrays.all_in_row(matrix, self.is_contaminant @ self.matrix > 0) & (
-            arrays.row_sizes(matrix) > 0
-        )
+        return arrays.all_in_row(matrix, self.is_contaminant_peptide) & (arrays.row_sizes(matrix) > 0)
 
     def best_per_peptide(self, values: Floats) -> Floats:
         """From a value per PSM, the highest of each peptide."""

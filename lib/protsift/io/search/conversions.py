@@ -173,8 +173,8 @@ def mass_error_ppm(observed: Floats, calculated: Floats) -> Floats:
     """The precursor's error, less whole isotope steps."""
     with np.errstate(all="ignore"):
         delta = observed - calculated
-        steps = (delta / 1.003355).round()
-        error = (1e6 * (delta - steps * (abs(steps) <= 3) * 1.003355) / calculated).round(3) + 0.0
+        steps = (delta / mods.ISOTOPE).round()
+        error = (1e6 * (delta - steps * (abs(steps) <= 3) * mods.ISOTOPE) / calculated).round(3) + 0.0
     return np.where(np.isfinite(error) & (observed > 0) & (calculated > 0), error, np.nan)
 
 
