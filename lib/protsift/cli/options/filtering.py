@@ -72,7 +72,7 @@ PROTEIN_METHOD = declare.choice(
 PLAIN_PICKING = declare.flag(
     "Plain picking",
     "Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure "
-    "peptides decide the groups and their leads, and doubtful ones are not enough to report a group.",
+    "peptides decide the groups and their leads, and one doubtful peptide is not enough to report a group.",
     advanced=True,
 )
 
