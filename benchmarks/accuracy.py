@@ -1,9 +1,12 @@
 """The simulated figures of docs/accuracy.md: `make accuracy`."""
 
 import logging
+from typing import Any
 
 from devtools.simulate import Plan
-from devtools.simulate.accuracy import SEARCHES, call_rates, false_shares
+from devtools.simulate.accuracy import SEARCHES, call_rates, false_shares, tail_excess
+from devtools.simulate.counts import CountPlan
+from protsift.quant import Comparison
 
 SIZES = {1: (8000, 40), 100: (2500, 10)}  # experiments: spectra in each, and seeds
 
@@ -20,6 +23,15 @@ def error_rates(label: str, search: str, experiments: int, least_own: int = 1) -
     )
 
 
+def differences(label: str, comparison: Comparison = Comparison(), **settings: Any) -> None:
+    plan, seeds = CountPlan(peptide_groups=tuple(range(1, 9)), **settings), range(50)
+    rates = call_rates(seeds, plan, comparison)
+    print(
+        f"| {label} | {plan.variation:.0%} | {rates.calls:,} | {rates.false:.1%} | {rates.found:.0%} | "
+        f"{tail_excess(seeds, plan, comparison):.1f} | {rates.covered:.0%} |"
+    )
+
+
 if __name__ == "__main__":
     logging.disable()
     print("| Search | Experiments | PSMs | Peptides | Groups |")
@@ -27,8 +39,17 @@ if __name__ == "__main__":
         for search in SEARCHES:
             error_rates(search, search, experiments)
         error_rates("one engine, relatives without own peptides", "one engine", experiments, least_own=0)
-    print("\n| Changed | Variation | False calls | Changes found |")
-    for changed in (0.1, 0.3):
-        for variation in (0.15, 0.3, 0.5):
-            false, found = call_rates(range(20), changed, variation)
-            print(f"| {changed:.0%} | {variation:.0%} | {false:.1%} | {found:.0%} |")
+    print("\n| Design | Variation | Calls | False | Changes found | p < 0.001 | Intervals that hold |")
+    for samples in (3, 4):
+        for variation in (0.15, 0.3, 0.5, 0.8):
+            differences(f"{samples} against {samples}", samples=(samples, samples), variation=variation)
+    differences("10 against 10", samples=(10, 10), variation=0.8)
+    for variation in (0.3, 0.5):
+        differences("1 against 7", samples=(1, 7), variation=variation)
+    differences("4 pairs", batches="abcdabcd")
+    differences("6 against 6, in batches of 5:1 and 1:5", samples=(6, 6), batches="xxxxxyxyyyyy")
+    differences(
+        "The same with `--block none`", Comparison(blocks=["none"]), samples=(6, 6), batches="xxxxxyxyyyyy"
+    )
+    differences("4 against 4, 30% of the proteins up", changed=0.3, share_up=1)
+    differences("The same with `--normalise total`", Comparison(normalise="total"), changed=0.3, share_up=1)

@@ -1,5 +1,6 @@
 """The figures of docs/claims.md and the real ones of docs/accuracy.md: `make claims DATA=folder`."""
 
+import itertools
 import logging
 import sys
 from collections.abc import Iterable
@@ -131,10 +132,9 @@ def shared_calls(seeds: Iterable[int]) -> None:
                 result["proteins"].map(lambda cell, s=among: not s.isdisjoint(cell.split(";")))
                 for among in (moved, related)
             )
-            called = result["p_adjusted"] <= 0.05
             for name, calls in {
-                level: called,
-                f"{level}, less shared_driven": called & ~result["shared_driven"],
+                f"{level}, significant": result["call"] != "none",
+                f"{level}, up or down": result["call"].isin(["up", "down"]),
             }.items():
                 tally.setdefault(name, []).append(
                     ((calls & true).sum(), true.sum(), (calls & near & ~true).sum(), (near & ~true).sum())
@@ -152,13 +152,13 @@ def spikes(folder: Path, psms: pd.DataFrame) -> None:
     for settings in (
         {},
         {"level": "protein"},
-        {"test": "fisher", "adjust": "peptide-groups"},
-        {"test": "quasi-poisson", "level": "protein"},
+        {"test": "fisher", "adjust": "peptide-groups", "normalise": "total"},
+        {"test": "quasi-poisson", "level": "protein", "normalise": "total"},
     ):
         called = quant.differentiate(psms, groups, design, quant.Comparison(**settings)).query(
             "p_adjusted <= 0.05"
         )
-        spiked = called[called["group"].isin(amounts.index)]
+        spiked = called[called["group"].isin(amounts.index) & (called["call"] != "shared")]
         truth = np.log2(
             [
                 amounts.loc[g, b] / amounts.loc[g, a]
@@ -168,6 +168,21 @@ def spikes(folder: Path, psms: pd.DataFrame) -> None:
         human = called["shared_driven"][called["group"].str.contains("ALBU_HUMAN")]
         found = ((abs(truth) >= 1) & (truth * spiked["log2_fold_change"] > 0)).sum()
         row(settings, found, called["proteins"].str.contains("_YEAST").sum(), len(human), human.sum())
+
+
+def donors(folder: Path) -> None:
+    counts, design = io.read_counts(folder / "counts.txt.gz"), io.read_design(folder / "design.tsv")
+
+    def called(design: pd.DataFrame, *blocks: str) -> int:
+        result = quant.differentiate_counts(counts, design, quant.Comparison(blocks=blocks))
+        return int((result["call"] != "none").sum())
+
+    other = design["condition"].map({"HCEC": "HREC", "HREC": "HCEC"})
+    swapped = (
+        design.assign(condition=other.where(design["donor"].isin(two), design["condition"]))
+        for two in itertools.combinations(design["donor"].unique(), 2)
+    )
+    row(called(design), called(design, "none"), *map(called, swapped))
 
 
 def main(data: Path) -> None:
@@ -193,6 +208,8 @@ def main(data: Path) -> None:
     shared_calls(range(5))
     print("\nSpikes found, yeast called, human albumin called, of which shared_driven")
     spikes(data / "iprg2015", yeast)
+    print("\nPaired cells: calls with the donors, without them, and with each two donors' labels swapped")
+    donors(data / "paired")
     print("\nEngines: PSMs, entrapment, pool fragments in the first 330")
     combined(searches, io.read_design(data / "prest" / "design.tsv"))
     pin = io.read_psms([data / "formats" / "percolator.pin.gz"])

@@ -9,7 +9,7 @@ import pandas as pd
 import xml_scaling
 
 from devtools.simulate import Plan, make_study
-from devtools.simulate.counts import PEPTIDE_GROUPS, simulate_counts
+from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.files import write_study
 from protsift import io
 
@@ -92,8 +92,8 @@ def copies(study: Path, times: int) -> Path:
 
 def counts(folder: Path, groups: int, samples: int) -> Path:
     def make(path: Path) -> None:
-        tally, _ = simulate_counts(1, proteins=groups, replicates=samples // 2)
-        summed = tally.counts.reshape(groups, PEPTIDE_GROUPS, samples).sum(axis=1).astype(int)
+        tally, _ = simulate_counts(1, CountPlan(groups, (samples // 2, samples // 2)))
+        summed = (tally.members @ tally.counts).astype(int)
         table = pd.concat([tally.groups["group"], pd.DataFrame(summed, columns=tally.samples)], axis=1)
         io.write_table(table, path / "counts.tsv")
         io.write_table(

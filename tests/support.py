@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from protsift.psms import tidy_psms
@@ -43,3 +44,22 @@ def background(groups=200):
     """Sure groups of two peptides each, and a tail of decoys and targets that share the lowest scores."""
     sure = [(peptide(1000 + n), f"S{n // 2}", 20 + n) for n in range(2 * groups)]
     return sure + [(peptide(5000 + n), f"{'rev_' * (n % 2)}N{n}", 3 - n / 10) for n in range(1, 20)]
+
+
+def count_table(counts, names=None):
+    """A count table of the samples s0, s1 and so on, from a matrix. Its groups are P0, P1 and so on."""
+    table = pd.DataFrame(counts).add_prefix("s")
+    table.insert(0, "group", names or [f"P{n}" for n in range(len(table))])
+    return table
+
+
+def design_of(conditions, **columns):
+    """The design of a `count_table`, with a letter or a name for each sample."""
+    runs = [f"s{n}" for n in range(len(conditions))]
+    further = {name: list(values) for name, values in columns.items()}
+    return pd.DataFrame({"run": runs, "condition": list(conditions), **further})
+
+
+def unchanged_means(rng, proteins, samples, median=12, variation=0.2):
+    """Log-normal abundances that vary between the samples by chance alone."""
+    return rng.lognormal(np.log(median), 1, (proteins, 1)) * rng.lognormal(0, variation, (proteins, samples))

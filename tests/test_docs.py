@@ -14,7 +14,7 @@ from protsift.io.search import formats
 from support import EXAMPLE, ROOT, read
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
-INTERNAL = {"arrays", "cli", "core", "study", "tools"}
+INTERNAL = {"arrays", "cli", "core", "stats", "study", "tools"}
 PUBLIC = sorted(
     {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg} - INTERNAL
 )

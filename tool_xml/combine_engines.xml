@@ -70,6 +70,9 @@ $count_once
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+#for $item in $block
+    --block=$word($item.value)
+#end for
 #if str($advanced.adjust) not in ('', 'None')
     --adjust=$word($advanced.adjust)
 #end if
@@ -112,9 +115,15 @@ $advanced.chimeric
         </repeat>
         <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: about how many changes you expect. The threshold is tightened only while this many groups keep a vote."/>
         <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: count a spectrum once, however many engines found it."/>
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+            <param name="value" type="text" optional="false" label="Block">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="For vote: the loosest adjusted p-value at which an engine votes.">
+            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="The adjusted p-value up to which a change is called. For vote, it is the loosest at which an engine votes.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
             <param argument="--shuffles" type="integer" value="1000" min="1" label="Shuffles" help="For vote: how often the p-values are shuffled, to see how many votes agree by chance."/>
@@ -125,20 +134,20 @@ $advanced.chimeric
                 </param>
             </repeat>
             <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
-            <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
+            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
             </param>
-            <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
+            <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
                 <option value="auto" selected="true">auto</option>
                 <option value="moderated">moderated</option>
                 <option value="fisher">fisher</option>
                 <option value="quasi-poisson">quasi-poisson</option>
             </param>
-            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
-                <option value="total" selected="true">total</option>
-                <option value="robust">robust</option>
+            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant ones cannot skew it. total uses the samples' total counts.">
+                <option value="robust" selected="true">robust</option>
+                <option value="total">total</option>
             </param>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
@@ -193,7 +202,7 @@ $advanced.chimeric
 
 Rank the changed groups by the evidence of several search engines.
 
-There are four models. vote ranks a group by the number of engines in which it is significant. count-sum adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum their ranks; these two leave out groups that an engine lacks.
+There are four models. vote ranks a group by the number of engines in which it is significant. count-sum adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum their ranks; these two leave out groups that an engine lacks. A change that only shared peptides carry gets no vote, and is ranked last.
 
 Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own result of differentiate.
 

@@ -67,7 +67,7 @@ protsift compare
             </param>
         </repeat>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
+            <param argument="--alpha" type="float" optional="true" min="0" max="1" label="Significance level" help="Call the changes in a table of differences anew, at this adjusted p-value. Without it, the table's column call is used.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
         </section>
@@ -107,7 +107,7 @@ protsift compare
 
 Compare lists of groups from different databases, engines, clusterings or experiments.
 
-The tool counts the groups of each list and those that lists have in common, and says how much the counts vary. The list of a table of differences is its significant groups, and that of a ranking its first rows. An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the ROC area, and the number of true groups at the top.
+The tool counts the groups of each list and those that lists have in common, and says how much the counts vary. The list of a table of differences is its changed groups, and that of a ranking its first rows. A change that only shared peptides carry is not listed. An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the ROC area, and the number of true groups at the top.
 
 **Inputs**
 

@@ -26,11 +26,16 @@ protsift differentiate
     --design '$design'
 #end if
 --output '$output'
+--peptide-groups '$peptide_groups'
+--any-difference '$any_difference'
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
 #end if
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
+#end for
+#for $item in $block
+    --block=$word($item.value)
 #end for
 #if str($level) not in ('', 'None')
     --level=$word($level)
@@ -83,20 +88,26 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+            <param name="value" type="text" optional="false" label="Block">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
             <option value="peptide-group" selected="true">peptide-group</option>
             <option value="protein">protein</option>
             <option value="unique">unique</option>
         </param>
-        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
+        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
-            <option value="total" selected="true">total</option>
-            <option value="robust">robust</option>
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant ones cannot skew it. total uses the samples' total counts.">
+            <option value="robust" selected="true">robust</option>
+            <option value="total">total</option>
         </param>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
@@ -130,10 +141,12 @@ $advanced.chimeric
     </inputs>
     <outputs>
         <data name="output" label="${tool.name} on ${on_string}: Differences" format="tabular"/>
+        <data name="peptide_groups" label="${tool.name} on ${on_string}: Peptide groups" format="tabular"/>
+        <data name="any_difference" label="${tool.name} on ${on_string}: Any difference" format="tabular"/>
         <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="2">
+        <test expect_num_outputs="4">
             <param name="psms" value="psms.tsv" ftype="tabular"/>
             <param name="groups" value="groups.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
@@ -144,6 +157,11 @@ $advanced.chimeric
             <output name="output" ftype="tabular">
                 <assert_contents>
                     <has_text text="shared_driven"/>
+                </assert_contents>
+            </output>
+            <output name="peptide_groups" ftype="tabular">
+                <assert_contents>
+                    <has_text text="occurrence"/>
                 </assert_contents>
             </output>
         </test>
@@ -164,7 +182,7 @@ $advanced.chimeric
 
 Find the protein groups whose spectral counts changed between conditions.
 
-Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein group's tests are combined, with less weight on the shared ones. A group that is significant only by its shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. Shared peptides also count for less in the test. Pairs, donors and batches in the design are allowed for. Give PSMs and groups, or a ready count table.
 
 **Inputs**
 
@@ -184,6 +202,8 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Differences*: Differences, the main result.
+- *Peptide groups*: A table of each peptide group's counts and test. A peptide group is the peptides that belong to the same protein groups.
+- *Any difference*: A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.

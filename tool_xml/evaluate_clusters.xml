@@ -44,7 +44,7 @@ protsift evaluate-clusters
         <param argument="--annotations" type="data" format="tabular,txt,tabular.gz" optional="true" label="Annotations" help="A GAF file, or a table of proteins and their GO ids."/>
         <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Differences" help="The table from differentiate, to find the terms enriched among the changed groups."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A term is enriched, and a group changed, if its adjusted p-value is at most this.">
+            <param argument="--alpha" type="float" optional="true" min="0" max="1" label="Significance level" help="A term is enriched if its adjusted p-value is at most this. If you give it, the changed groups are called anew at this value too. Otherwise the column call of the differences is used.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
         </section>

@@ -35,6 +35,9 @@ protsift report
 #if $differential
     --differential '$differential'
 #end if
+#if $peptide_groups
+    --peptide-groups '$peptide_groups'
+#end if
 #if $summaries
     --summaries #for $file in $summaries# '$file' #end for#
 #end if
@@ -70,11 +73,12 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="The design. It adds the counts per sample, and each peptide group's change."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="The design. It adds the counts per sample."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It adds every protein's gene and description. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Fates" help="The table of fates from parsimony."/>
         <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Merges" help="The table of merges from the clustering."/>
         <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Differences" help="The table from differentiate, for the same groups."/>
+        <param argument="--peptide-groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Peptide groups" help="The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables."/>
         <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--tables" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Other tables" help="Any other tables, such as counts or a ranking. Their first rows are shown. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
@@ -138,11 +142,12 @@ It has an overview with charts and a paragraph of methods; a search that says wh
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: The design. It adds the counts per sample, and each peptide group's change.
+- *Design (optional)*: The design. It adds the counts per sample.
 - *Protein database (optional)*: The FASTA that was searched. It adds every protein's gene and description.
 - *Fates (optional)*: The table of fates from parsimony.
 - *Merges (optional)*: The table of merges from the clustering.
 - *Differences (optional)*: The table from differentiate, for the same groups.
+- *Peptide groups (optional)*: The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables.
 - *Summaries (optional)*: The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods.
 - *Other tables (optional)*: Any other tables, such as counts or a ranking. Their first rows are shown.
 

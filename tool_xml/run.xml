@@ -94,6 +94,9 @@ $advanced.plain_picking
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
+#for $item in $block
+    --block=$word($item.value)
+#end for
 #if str($test) not in ('', 'None')
     --test=$word($test)
 #end if
@@ -184,15 +187,21 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.">
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+            <param name="value" type="text" optional="false" label="Block">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. total uses their total counts. Choose robust if a few very abundant proteins change.">
-            <option value="total" selected="true">total</option>
-            <option value="robust">robust</option>
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant ones cannot skew it. total uses the samples' total counts.">
+            <option value="robust" selected="true">robust</option>
+            <option value="total">total</option>
         </param>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
@@ -248,7 +257,7 @@ $advanced.chimeric
                 <option value="unique">unique</option>
                 <option value="split">split</option>
             </param>
-            <param argument="--level" type="select" label="What is tested" help="peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein tests its total count, and unique only the count of its unique peptides.">
+            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
@@ -310,10 +319,16 @@ $advanced.chimeric
         <data name="differential_out" label="${tool.name} on ${on_string}: Differential" format="tabular" from_work_dir="results/differential.tsv">
             <filter>design</filter>
         </data>
+        <data name="peptide_groups_out" label="${tool.name} on ${on_string}: Peptide groups" format="tabular" from_work_dir="results/peptide_groups.tsv">
+            <filter>design</filter>
+        </data>
+        <data name="any_difference_out" label="${tool.name} on ${on_string}: Any difference" format="tabular" from_work_dir="results/any_difference.tsv">
+            <filter>design</filter>
+        </data>
         <data name="summary" label="${tool.name} on ${on_string}: Summary" format="json"/>
     </outputs>
     <tests>
-        <test expect_num_outputs="10">
+        <test expect_num_outputs="12">
             <param name="psms" value="target.psms,decoy.psms" ftype="tabular"/>
             <param name="fasta" value="proteins.fasta" ftype="fasta"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
@@ -368,6 +383,8 @@ The design says which runs, named after their raw files, are replicates of which
 - *Peptides*: Each peptide's groups and clusters.
 - *Counts*: PSMs per cluster and sample.
 - *Differential*: Changes between conditions.
+- *Peptide groups*: Each peptide group's counts and test.
+- *Any difference*: One test for any difference, where three conditions or more are compared.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 If Galaxy shows the report as source code, download it, unpack it and open it in a browser, or ask the administrator to allow this tool's HTML.

@@ -3,7 +3,8 @@
 
 There are four models. vote ranks a group by the number of engines in which it is significant. count-sum
 adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum
-their ranks; these two leave out groups that an engine lacks.
+their ranks; these two leave out groups that an engine lacks. A change that only shared peptides carry gets
+no vote, and is ranked last.
 
 Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own
 result of differentiate.
@@ -46,7 +47,8 @@ class Options(comparing.Comparing, reading.Reading):
         "Count a spectrum once", "For count-sum: count a spectrum once, however many engines found it."
     )
     alpha = comparing.Comparing.alpha.but(
-        help="For vote: the loosest adjusted p-value at which an engine votes."
+        help="The adjusted p-value up to which a change is called. For vote, it is the loosest at which an "
+        "engine votes."
     )
     shuffles = declare.integer(
         "Shuffles",
@@ -80,6 +82,8 @@ def work(options: Options, job: Job) -> None:
         raise UsageError("a ranking is for one contrast. Give --contrast only once.")
     if options.count_once and options.results:
         raise UsageError("--count-once needs --psms, because --results do not name the spectra.")
+    if options.block and options.results:
+        raise UsageError("--block needs --psms. With --results, give it to differentiate.")
     voting = Voting(alpha=options.alpha, select=options.select, shuffles=options.shuffles, seed=options.seed)
     weights = engine_weights(options.weights)
 

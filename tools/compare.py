@@ -2,7 +2,8 @@
 """Compare lists of groups from different databases, engines, clusterings or experiments.
 
 The tool counts the groups of each list and those that lists have in common, and says how much the counts
-vary. The list of a table of differences is its significant groups, and that of a ranking its first rows.
+vary. The list of a table of differences is its changed groups, and that of a ranking its first rows. A
+change that only shared peptides carry is not listed.
 An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the
 ROC area, and the number of true groups at the top.
 """
@@ -42,7 +43,11 @@ class Options(ToolOptions):
     contrast = comparing.Comparing.contrast.but(
         help="Compare only this contrast of a table of differences. Without it, each contrast is a list."
     )
-    alpha = comparing.Comparing.alpha
+    alpha = comparing.Comparing.alpha.but(
+        help="Call the changes in a table of differences anew, at this adjusted p-value. Without it, the "
+        "table's column call is used.",
+        default_gives_way=True,
+    )
     file_name = declare.repeated_text(
         "File name",
         "A name to show in place of a file's. Give it once per file, first for --groups and then for "

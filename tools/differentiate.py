@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Find the protein groups whose spectral counts changed between conditions.
 
-Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein
-group's tests are combined, with less weight on the shared ones. A group that is significant only by its
-shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and
-groups, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is
+significant only by peptides that it shares, so another protein may be the one that changed. Shared
+peptides also count for less in the test. Pairs, donors and batches in the design are allowed for. Give
+PSMs and groups, or a ready count table.
 """
 
 from protsift.cli import Example, Job, Tool, declare
@@ -23,12 +23,24 @@ class Options(comparing.Comparing, reading.Reading):
     )
     design = common.DESIGN.as_required()
     output = common.output("Differences")
+    peptide_groups = declare.output_file(
+        "Peptide groups",
+        "A table of each peptide group's counts and test. A peptide group is the peptides that belong to the "
+        "same protein groups.",
+    )
+    any_difference = declare.output_file(
+        "Any difference",
+        "A table with one test per group, for any difference among all conditions that are compared. Use "
+        "it with three conditions or more.",
+    )
     peptide_key = reading.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.quant import count_table, differentiation
+    from protsift.quant import count_table
+    from protsift.quant.differentiation import Differences
+    from protsift.quant.tally import Tally
     from protsift.study import Study
 
     comparison = options.comparison()
@@ -37,14 +49,18 @@ def work(options: Options, job: Job) -> None:
         psms = io.read_psms(options.psms, options.read_settings())
         groups = io.read_groups(options.groups)
         study = Study(psms, design, options.peptide_key, options.tags())
-        changes = differentiation.find_changes(study, groups, comparison)
+        differences = Differences(Tally.of(study, groups), comparison)
     elif options.counts and not (options.psms or options.groups):
         design = io.read_design(options.design)
         counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
-        changes = count_table.differentiate_counts(counts, design, comparison, tags=options.tags())
+        differences = count_table.differences_in(counts, design, comparison, options.tags())
     else:
         raise UsageError("give either --psms and --groups, or --counts.")
-    job.write(options.output, changes)
+    job.write(options.output, differences.of_groups())
+    if options.peptide_groups:
+        job.write(options.peptide_groups, differences.of_peptide_groups())
+    if options.any_difference:
+        job.write(options.any_difference, differences.among_all())
 
 
 TOOL = Tool(
@@ -57,8 +73,8 @@ TOOL = Tool(
     examples=(
         Example(
             "--psms test-data/psms.tsv --groups test-data/groups.tsv --design test-data/design.tsv "
-            "--contrast control treated --output differential.tsv",
-            {"differential.tsv": "shared_driven"},
+            "--contrast control treated --output differential.tsv --peptide-groups peptide_groups.tsv",
+            {"differential.tsv": "shared_driven", "peptide_groups.tsv": "occurrence"},
         ),
         Example(
             "--counts test-data/counts.tsv --design test-data/design.tsv --contrast control mutant "

@@ -32,7 +32,9 @@ class Options(ToolOptions):
         only_with=("--differential", ""),
     )
     alpha = comparing.Comparing.alpha.but(
-        help="A term is enriched, and a group changed, if its adjusted p-value is at most this."
+        help="A term is enriched if its adjusted p-value is at most this. If you give it, the changed groups "
+        "are called anew at this value too. Otherwise the column call of the differences is used.",
+        default_gives_way=True,
     )
 
 

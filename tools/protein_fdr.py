@@ -9,7 +9,7 @@ their decoys.
 
 from protsift.cli import Example, Job, Tool, declare
 from protsift.cli.options import common, filtering, reading
-from protsift.cli.tool_options import if_given
+from protsift.core.defaults import if_given
 
 
 class Options(reading.Reading):

@@ -14,9 +14,7 @@ class Options(reading.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Report", ("html",))
-    design = common.DESIGN.but(
-        help="The design. It adds the counts per sample, and each peptide group's change."
-    )
+    design = common.DESIGN.but(help="The design. It adds the counts per sample.")
     fasta = common.FASTA.but(
         help="The FASTA that was searched. It adds every protein's gene and description."
     )
@@ -24,6 +22,12 @@ class Options(reading.Reading):
     merges = declare.input_file("Merges", "The table of merges from the clustering.", formats=common.TABLE)
     differential = declare.input_file(
         "Differences", "The table from differentiate, for the same groups.", formats=common.TABLE
+    )
+    peptide_groups = declare.input_file(
+        "Peptide groups",
+        "The table of peptide groups from differentiate. It shows which peptides carry each change. It may "
+        "also be given among the other tables.",
+        formats=common.TABLE,
     )
     summaries = declare.input_files(
         "Summaries",
@@ -52,6 +56,8 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
     study = Study(psms, design, options.peptide_key, options.tags())
     accessions = study.evidence.accessions.to_pylist()
+    peptide_groups = options.peptide_groups or next(filter(results.has_peptide_groups, options.tables), None)
+    others = [file for file in options.tables if file is not peptide_groups]
     contents = Contents(
         study,
         io.read_groups(options.groups),
@@ -60,7 +66,8 @@ def work(options: Options, job: Job) -> None:
         differential=io.read_differential(options.differential) if options.differential else None,
         entries=entries_named(io.read_fasta(options.fasta), accessions) if options.fasta else {},
         summaries=[results.read_summary(file) for file in options.summaries],
-        tables={f"Table {n}": results.read_text_table(file) for n, file in enumerate(options.tables, 1)},
+        tables={f"Table {n}": results.read_text_table(file) for n, file in enumerate(others, 1)},
+        peptide_groups=results.read_peptide_groups(peptide_groups) if peptide_groups else None,
     )
     job.write_text(options.output, render(contents, options.title))
 

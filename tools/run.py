@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, declare
 from protsift.cli.options import common, comparing, filtering, grouping, reading
-from protsift.cli.tool_options import if_given
 from protsift.core.account import note, silenced
+from protsift.core.defaults import if_given
 from protsift.core.errors import UsageError
 from protsift.core.parallel import in_parallel
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from protsift.database.catalogue import Catalogue
+    from protsift.quant import Comparison
     from protsift.study import Study
 
 
@@ -81,15 +82,14 @@ def work(options: Options, job: Job) -> None:
     from protsift.quant import counting, differentiation
     from protsift.report.page import render
     from protsift.report.results import Contents
-    from protsift.study.samples import named_conditions
 
     filtering.check_learning(options.learn, options.prefiltered)
     design = io.read_design(options.design) if options.design else None
     comparison = options.comparison()
-    if options.contrast:
+    if options.contrast or options.block:
         if design is None:
-            raise UsageError("--contrast needs a --design that names the conditions.")
-        comparison.pairs(list(design["condition"]))  # a wrong name fails before the long work
+            raise UsageError("--contrast and --block need a --design that names the conditions.")
+        differentiation.check_design(design, comparison)  # a mistake fails before the long work
 
     study = identify(options, design)
     groups, fates = infer_groups(options, study)
@@ -97,15 +97,7 @@ def work(options: Options, job: Job) -> None:
     peptides = list_peptides(study, groups, clusters)
     counts = counting.count(study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants)
     counting.note_unique_shares(study, clusters)
-    changes = None
-    if design is not None and len(named_conditions(design["condition"])) > 1:
-        changes = differentiation.find_changes(study, clusters, comparison)
-    else:
-        note(
-            "differentiate",
-            "No conditions are compared: that needs a --design with two or more.",
-            skipped=True,
-        )
+    changes, peptide_groups, any_difference = compare_conditions(study, clusters, comparison)
 
     tables = {
         "psms.tsv": study.psms,
@@ -116,9 +108,14 @@ def work(options: Options, job: Job) -> None:
         "peptides.tsv": peptides,
         "counts.tsv": counts,
         "differential.tsv": changes,
+        "peptide_groups.tsv": peptide_groups,
+        "any_difference.tsv": any_difference,
     }
     made = {name: table for name, table in tables.items() if table is not None}
-    contents = Contents(study, clusters, fates, merges, changes, study.catalogue.entries, [job.summary()])
+    entries, summaries = study.catalogue.entries, [job.summary()]
+    contents = Contents(
+        study, clusters, fates, merges, changes, entries, summaries, peptide_groups=peptide_groups
+    )
     folder = Path(options.output_dir)
 
     def write_report() -> None:
@@ -219,6 +216,24 @@ def cluster(
     return groups, None
 
 
+def compare_conditions(
+    study: "Study", clusters: "pd.DataFrame", comparison: "Comparison"
+) -> "tuple[pd.DataFrame | None, pd.DataFrame | None, pd.DataFrame | None]":
+    """The tests of the clusters, of their peptide groups and, with three conditions, for any difference."""
+    from protsift.quant.differentiation import Differences
+    from protsift.quant.tally import Tally
+    from protsift.study.samples import named_conditions
+
+    conditions = 0 if study.design is None else len(named_conditions(study.design["condition"]))
+    if conditions < 2:
+        message = "No conditions are compared: that needs a --design with two or more."
+        note("differentiate", message, skipped=True)
+        return None, None, None
+    differences = Differences(Tally.of(study, clusters), comparison)
+    changes, peptide_groups = differences.of_groups(), differences.of_peptide_groups()
+    return changes, peptide_groups, differences.among_all() if len(differences.conditions) > 2 else None
+
+
 TOOL = Tool(
     name="run",
     stage="Start here",
@@ -236,6 +251,8 @@ TOOL = Tool(
         "peptides.tsv": "Each peptide's groups and clusters",
         "counts.tsv": "PSMs per cluster and sample",
         "differential.tsv": "Changes between conditions",
+        "peptide_groups.tsv": "Each peptide group's counts and test",
+        "any_difference.tsv": "One test for any difference, where three conditions or more are compared",
         "summary.json": "Options, checksums and what each step kept",
     },
     examples=(

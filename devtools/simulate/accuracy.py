@@ -1,32 +1,51 @@
 """How the methods fare against simulated truth."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from devtools.simulate.counts import simulate_counts
+from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.engine import Engine, search_runs
 from devtools.simulate.study import Plan, make_study
 from protsift import arrays, engines, fdr, inference
 from protsift.psms import tidy_psms
 from protsift.quant import Comparison
-from protsift.quant.differentiation import compare_tally
+from protsift.quant.differentiation import Differences
 
 
-def call_rates(
-    seeds: Iterable[int], changed: float, variation: float, comparison: Comparison = Comparison()
-) -> tuple[float, float]:
-    """The share of calls that are false, and the share of true changes found, over all seeds."""
-    calls = false = found = changes = 0
-    for seed in seeds:
-        tally, truth = simulate_counts(seed, changed=changed, variation=variation)
-        result = compare_tally(tally, comparison).sort_values("group")
-        called = (result["p_adjusted"] <= comparison.alpha).to_numpy()
-        right = called & (result["log2_fold_change"].to_numpy() * truth > 0)
-        calls, false = calls + called.sum(), false + (called & ~right).sum()
-        found, changes = found + right.sum(), changes + int((truth != 0).sum())
-    return false / max(calls, 1), found / changes
+class CallRates(NamedTuple):
+    """Over all seeds."""
+
+    calls: int
+    false: float  # the share of the calls
+    found: float  # the share of the true changes
+    covered: float  # the share of the confidence intervals that hold the true change
+
+
+def call_rates(seeds: Iterable[int], plan: CountPlan, comparison: Comparison = Comparison()) -> CallRates:
+    """A call with the wrong sign is false."""
+    rows = pd.concat(_tested(seed, plan, comparison) for seed in seeds)
+    truth, called = rows["truth"], rows["call"].isin(["up", "down"])
+    right = called & (rows["log2_fold_change"] * truth > 0)
+    covered = truth.between(rows["ci_low"], rows["ci_high"])[rows["ci_low"].notna()]
+    calls = int(called.sum())
+    return CallRates(
+        calls, (calls - right.sum()) / max(calls, 1), right.sum() / (truth != 0).sum(), covered.mean()
+    )
+
+
+def tail_excess(seeds: Iterable[int], plan: CountPlan, comparison: Comparison = Comparison()) -> float:
+    """With nothing changed: how many times as common as it should be a p below 0.001 is."""
+    p = pd.concat(_tested(seed, replace(plan, changed=0), comparison)["p_value"] for seed in seeds)
+    return float((p < 0.001).mean() / 0.001)
+
+
+def _tested(seed: int, plan: CountPlan, comparison: Comparison) -> pd.DataFrame:
+    tally, truth = simulate_counts(seed, plan)
+    return Differences(tally, comparison).of_groups().sort_values("group").assign(truth=truth)
 
 
 SEARCHES = {

@@ -9,7 +9,12 @@ from devtools.wrappers.galaxy_command import needed
 from devtools.wrappers.markup import Element, Option, Tool, add
 
 _DATATYPES = {".tsv": "tabular", ".json": "json", ".html": "html", ".fasta": "fasta", ".txt": "txt"}
-_WHEN = {("run", "merges.tsv"): "cluster != 'none'", ("run", "differential.tsv"): "design"}
+_WHEN = {
+    ("run", "merges.tsv"): "cluster != 'none'",
+    ("run", "differential.tsv"): "design",
+    ("run", "peptide_groups.tsv"): "design",
+    ("run", "any_difference.tsv"): "design",
+}
 
 
 class Output(NamedTuple):

@@ -108,6 +108,7 @@ def _report(tools: Sequence[Tool]) -> Canvas:
         fates=found.at("fates"),
         merges=clusters.at("merges"),
         differential=changes,
+        peptide_groups=changes.at("peptide_groups"),
         summaries=[step.at("summary") for step in (*steps, counts, changes)],
         **tables,
     )

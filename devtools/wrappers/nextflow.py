@@ -47,6 +47,9 @@ _VERSIONS = (
     """echo '"${task.process}": {protsift: "'\\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml"""
 )
 
+# A module's input tuple cannot grow once it is released. These files are known among a tool's --tables.
+_AMONG_THE_TABLES = {("report", "peptide_groups")}
+
 
 class _Input(NamedTuple):
     option: Option
@@ -68,6 +71,8 @@ def _inputs(tool: Tool) -> Iterator[_Input]:
     values = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
     for option in tool.all_options:
         name = option.name
+        if (tool.name, name) in _AMONG_THE_TABLES:
+            continue
         words = f"${{{'repeated' if option.repeat else 'flagged'}('{option.flag}', {name})}}"
         note = " Each file makes one." if option.repeat and option.values == "+" else ""
         note += "" if option.required else " [] for none."

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from devtools.simulate.accuracy import call_rates
 from protsift import InputError
 from protsift.inference import infer_groups
 from protsift.quant import Comparison, count_psms, differentiate, differentiate_counts
@@ -39,7 +38,7 @@ def test_peptide_groups_combine_by_the_formula():
     row = table.loc["UP"]
     assert (row["condition_a"], row["condition_b"], row["count_a"], row["count_b"]) == ("wt", "ko", 20, 150)
     assert row["p_value"] == pytest.approx(2 * stats.norm.sf(z), rel=1e-9, abs=0)
-    assert row["log2_fold_change"] == pytest.approx(np.log2([61 / 11, 91 / 11]).mean())
+    assert row["log2_fold_change"] == pytest.approx(np.average(np.log2([61 / 11, 91 / 11]), weights=[70, 50]))
     assert list(table["p_adjusted"]) == pytest.approx(
         stats.false_discovery_control(table["p_value"]), rel=1e-9, abs=0
     )
@@ -56,6 +55,7 @@ def test_the_thesis_adjusts_before_it_combines():
 @pytest.mark.parametrize("level", ["peptide-group", "protein"])
 def test_a_call_that_only_shared_peptides_carry_is_marked(level):
     assert result(level=level)["shared_driven"].to_dict() == {"UP": False, "RIDER": True, "BULK": False}
+    assert result(level=level)["call"].to_dict() == {"UP": "up", "RIDER": "shared", "BULK": "down"}
 
 
 def test_the_other_levels_test_total_and_unique_counts():
@@ -98,9 +98,28 @@ def test_what_cannot_be_compared(keywords, message):
         result(**keywords)
 
 
-@pytest.mark.parametrize("changed", [0.1, 0.3])
-@pytest.mark.parametrize("variation", [0.15, 0.3])
-def test_calls_on_simulated_counts(changed, variation):
-    false, found = call_rates(range(20), changed, variation)
-    assert false <= 0.07
-    assert found >= 0.45
+def test_each_peptide_groups_counts_and_test():
+    table = differentiate(PSMS, GROUPS, DESIGN, table="peptide-groups")
+    assert table[["groups", "occurrence", "count_a", "count_b", "change"]].to_numpy().tolist() == [
+        ["BULK", 1, 975, 845, "down"],
+        ["RIDER", 1, 5, 5, "none"],
+        ["RIDER;UP", 2, 10, 90, "up"],
+        ["UP", 1, 10, 60, "up"],
+    ]
+    p = [fisher(a, b) for a, b in zip(table["count_a"], table["count_b"], strict=True)]
+    assert list(table["p_value"]) == pytest.approx(p, rel=1e-9, abs=0)
+    assert list(table["p_adjusted"]) == pytest.approx(stats.false_discovery_control(p), rel=1e-9, abs=0)
+    assert list(table["log2_fold_change"]) == pytest.approx(np.log2([846 / 976, 1, 91 / 11, 61 / 11]))
+
+
+def test_a_peptide_group_stays_shared_with_a_dropped_contaminant():
+    counts = pd.DataFrame({"group": ["A", "A;CON__B", "CON__B"], "a": [5, 10, 10], "b": [5, 80, 80]})
+    table = differentiate_counts(counts, DESIGN, Comparison(drop_contaminants=True), table="peptide-groups")
+    assert table[["groups", "occurrence"]].to_numpy().tolist() == [["A", 1], ["A;CON__B", 2]]
+
+
+def test_genes_and_descriptions_go_with_their_groups():
+    named = GROUPS.assign(gene=GROUPS["group"].str.lower(), description="a protein")
+    table = differentiate(PSMS, named, DESIGN)
+    assert list(table["gene"]) == list(table["group"].str.lower())
+    assert set(table["description"]) == {"a protein"}

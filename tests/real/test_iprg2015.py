@@ -69,6 +69,7 @@ def test_human_albumin_is_only_ever_shared_driven(psms, groups, folder):
     called = result[result["group"].str.contains("ALBU_HUMAN") & (result["p_adjusted"] <= 0.05)]
     assert len(called)
     assert called["shared_driven"].all()
+    assert set(called["call"]) == {"shared"}
 
 
 def test_run_finds_the_spikes_and_no_yeast(folder, cli):
@@ -83,9 +84,11 @@ def test_run_finds_the_spikes_and_no_yeast(folder, cli):
     )
     called = read("out/differential.tsv").query("p_adjusted <= 0.05")
     assert not called["proteins"].str.contains("_YEAST").any()
-    found = 0
+    called, found = called.query("call in ('up', 'down')"), 0
     for spike in read(folder / "spikes.tsv").to_dict("records"):
         for row in called[called["proteins"].str.contains(spike["protein"])].itertuples():
             truth = np.log2(spike[row.condition_b] / spike[row.condition_a])
             found += abs(truth) >= 1 and truth * row.log2_fold_change > 0
     assert found >= 26
+    differing = read("out/any_difference.tsv").query("p_adjusted <= 0.05")["proteins"]
+    assert (differing.str.contains("EXTRA_").sum(), differing.str.contains("_YEAST").sum()) == (6, 0)

@@ -16,8 +16,20 @@ def current():
     return json.loads(json.dumps(interface.describe()))
 
 
+# Defaults that gave wrong results, as they are now. docs/api.md lists them for those who upgrade.
+CORRECTED_DEFAULTS = {
+    "class protsift.quant.Comparison(normalise)": "robust",
+    "flag combine-engines --normalise": "robust",
+    "flag differentiate --normalise": "robust",
+    "flag run --normalise": "robust",
+}
+
+
 def test_functions_flags_and_wrapper_parameters_stand(release, current):
-    assert interface.breaks(json.loads((release / "interface.json").read_text()), current) == []
+    released = json.loads((release / "interface.json").read_text())
+    for name, default in CORRECTED_DEFAULTS.items():
+        released[name]["default"] = default
+    assert interface.breaks(released, current) == []
 
 
 def test_the_same_commands_write_the_same_files_and_columns(release, tmp_path, monkeypatch):

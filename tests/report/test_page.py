@@ -61,7 +61,7 @@ def test_the_table_sorts_filters_and_finds_peptides_and_genes(cli, visit):
     expect(names).to_have_text(sorted(clusters["group"])[:50])
     page.get_by_label("Show").select_option("Changed")
     expect(names).to_have_text(
-        sorted(io.read_differential("out/differential.tsv").query("p_adjusted <= 0.05")["group"])
+        sorted(io.read_differential("out/differential.tsv").query("call in ('up', 'down')")["group"])
     )
     page.get_by_label("Show").select_option("Targets")
     row = (
@@ -100,7 +100,34 @@ def test_a_call_by_shared_peptides_is_plain_to_see(cli, visit):
     page.click("#overview-view a:text('RIDER')")
     expect(page.locator("#group-view .notice")).to_contain_text("rests on shared peptides")
     expect(page.locator("tr:has-text('Unique to this row') td")).to_have_text(
-        ["Unique to this row", "5", "5", "0.00", "1", "no change"]
+        ["Unique to this row", "5", "5", "0.00", "−1.63 to +1.63", "1", "no change"]  # 1.96 sqrt(2/6) / ln 2
+    )
+
+
+def test_the_page_shows_the_tables_that_it_is_given_and_tests_nothing(cli, visit):
+    rows = [("AAAK", "UP"), ("CCCK", "UP;RIDER"), ("DDDK", "RIDER")]
+    Path("list.tsv").write_text("run\tpeptide\tproteins\n" + "".join(f"a\t{p}\t{n}\n" for p, n in rows))
+    Path("groups.tsv").write_text("group\tproteins\nUP\tUP\nRIDER\tRIDER\n")
+    Path("changes.tsv").write_text(
+        "condition_a\tcondition_b\tgroup\tlog2_fold_change\tp_adjusted\tcall\n"
+        "wt\tko\tUP\t2\t0.08\tup\nwt\tko\tRIDER\t1\t0.001\tshared\n"
+    )
+    Path("parts.tsv").write_text(
+        "condition_a\tcondition_b\tgroups\tcount_a\tcount_b\tlog2_fold_change\tp_value\tchange\n"
+        "wt\tko\tRIDER\t7\t3\t-1\t0.03\tdown\nwt\tko\tRIDER;UP\t11\t99\t3\t0.002\tup\n"
+    )
+    call = ["report", "--psms", "list.tsv", "--groups", "groups.tsv", "--differential", "changes.tsv"]
+    cli(*call, "--peptide-groups", "parts.tsv", "--output", "report.html")
+    cli(*call, "--tables", "parts.tsv", "--output", "same.html")
+    assert Path("same.html").read_text() == Path("report.html").read_text()
+    page = visit(Path("report.html"))
+    expect(page.locator("#overview-view")).to_contain_text("1 changed, and 1 significant only by shared")
+    page.click("#overview-view a:text('RIDER')")
+    expect(page.locator("#group-view tr:has-text('ko versus wt') td").last).to_have_text(
+        "only by shared peptides"
+    )
+    expect(page.locator("tr:has-text('Unique to this row') td")).to_have_text(
+        ["Unique to this row", "7", "3", "−1.00", "", "0.03", "▼ down"]
     )
 
 

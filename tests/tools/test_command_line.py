@@ -37,6 +37,6 @@ def test_a_word_like_no_flag_gets_none(cli):
 def test_normalize_is_normalise(cli):
     call = ["differentiate", "--counts", EXAMPLE / "counts.tsv", "--design", EXAMPLE / "design.tsv"]
     cli(*call, "--output", "default")
-    cli(*call, "--normalise", "robust", "--output", "british")
-    cli(*call, "--normalize", "robust", "--output", "american")
+    cli(*call, "--normalise", "total", "--output", "british")
+    cli(*call, "--normalize", "total", "--output", "american")
     assert Path("american").read_text() == Path("british").read_text() != Path("default").read_text()

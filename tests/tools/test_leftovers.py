@@ -46,7 +46,7 @@ def test_a_stale_result_goes_and_an_edited_one_stays(cli):
     assert recorded == {name: hashlib.sha256(text).hexdigest() for name, text in results.items()}
     edit("out/merges.tsv", "rule", "RULE")
     said = cli(*RUN, "out", "--cluster", "none").stderr
-    assert f"this one does not: {Path('out/differential.tsv')}." in said
+    assert f"this one does not: {Path('out/differential.tsv')}, {Path('out/peptide_groups.tsv')}." in said
     assert "merges.tsv is not from this run" in said
     cli(*RUN, "clean", "--cluster", "none")
     assert contents("out") == contents("clean") | {"merges.tsv": Path("out/merges.tsv").read_bytes()}

@@ -35,16 +35,6 @@ def test_our_tables_in_the_wrong_place(cli):
     assert "this is a group table" in cli("count", "--psms", GROUPS[1], *GROUPS, *OUTPUT, status=1).stderr
 
 
-def test_a_fold_change_against_its_call_is_named(cli):
-    # A's own 400 PSMs double, while two small shared peptide groups fall from 4 to 0.
-    Path("counts.tsv").write_text("group\ta\tb\nA\t400\t800\nA;B\t4\t0\nA;C\t4\t0\nD\t9592\t9200\n")
-    Path("design.tsv").write_text("run\tcondition\na\twt\nb\tko\n")
-    assert (
-        "groups of A move both ways"
-        in cli("differentiate", "--counts", "counts.tsv", "--design", "design.tsv", *OUTPUT).stderr
-    )
-
-
 def test_an_error_names_a_renamed_file_by_its_real_name(cli):
     call = ["import-psms", "--psms", DESIGN[1], "--file-name", "my search", *OUTPUT]
     assert "error: my search: unknown format" in cli(*call, status=1).stderr

@@ -51,8 +51,16 @@ def test_run_equals_the_chain_of_single_tools(cli, study, cluster):
         "chain/merges.tsv",
     ]
     cli(f"{cluster}-cluster", *psms, *merging, *(design if cluster == "paw" else []))
-    for tool, name in (("count", "counts"), ("differentiate", "differential")):
-        cli(tool, *psms, "--groups", "chain/clusters.tsv", *design, "--output", f"chain/{name}.tsv")
+    tables = [*psms, "--groups", "chain/clusters.tsv", *design]
+    cli("count", *tables, "--output", "chain/counts.tsv")
+    cli(
+        "differentiate",
+        *tables,
+        "--output",
+        "chain/differential.tsv",
+        "--peptide-groups",
+        "chain/peptide_groups.tsv",
+    )
     assert len(read("chain/differential.tsv")) > 100
     assert contents("chain") == {name: contents("run")[name] for name in contents("chain")}
 
@@ -161,7 +169,7 @@ def test_an_earlier_result_survives_a_failure_and_goes_with_a_success(cli):
     )
     assert contents("out") == before
     cli("run", *RESULTS, "--output-dir", "out")
-    assert set(before) - set(contents("out")) == {"differential.tsv"}
+    assert set(before) - set(contents("out")) == {"differential.tsv", "peptide_groups.tsv"}
 
 
 def test_an_input_is_never_overwritten(cli):

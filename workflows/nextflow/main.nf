@@ -42,7 +42,8 @@ def readSheet(sheet) {
         error("${sheet}: a sample sheet is a CSV file with the column psms, and a file in each of its rows.")
     }
     def unused = rows.first().keySet() - ['psms', 'decoy_psms', 'engine', 'run', 'condition', 'sample']
-    if (unused) {
+    // A sheet that is the design may have blocks, and protsift says which of its columns it uses.
+    if (unused && (params.design || !rows.first().containsKey('condition'))) {
         log.warn("${sheet}: these columns are not used: ${unused.join(', ')}.")
     }
     return rows

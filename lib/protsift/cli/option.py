@@ -16,10 +16,6 @@ _METAVARS = {
 }
 
 
-class NotGiven(float):
-    """The value of a number whose default gives way, where the user has left it out."""
-
-
 class Details(TypedDict, total=False):
     """The keywords that any declaration takes. They are fields of Option, which explains them."""
 

@@ -10,7 +10,8 @@ from functools import partial
 from typing import Any, NoReturn
 
 import protsift
-from protsift.cli.option import NotGiven, Option
+from protsift.cli.option import Option
+from protsift.core.defaults import NotGiven
 from protsift.core.errors import UsageError
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from protsift.cli import declare
-from protsift.cli.option import NotGiven, Option
+from protsift.cli.option import Option
 from protsift.core.errors import UsageError
 
 T = TypeVar("T")
@@ -42,11 +42,6 @@ class ToolOptions:
 def given_or(value: T | None, preset: T) -> T:
     """For an option that replaces one value of a preset."""
     return preset if value is None else value
-
-
-def if_given(value: float) -> float | None:
-    """For an option whose default gives way: the user's own value, or None."""
-    return None if isinstance(value, NotGiven) else value
 
 
 def name_value_pairs(words: Sequence[str], usage: str) -> dict[str, str]:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from protsift.arrays import Floats
 from protsift.core.account import note, warn
-from protsift.quant.significance import log_p_of, z_of
+from protsift.engines.verdicts import agreed_direction
+from protsift.stats.p_values import log_p_of, p_of, z_of
 
 STEP = 0.8  # from one threshold of the vote to the next
 
@@ -19,6 +20,7 @@ STEP = 0.8  # from one threshold of the vote to the next
 class Ranked(NamedTuple):
     columns: dict[str, Any]
     keys: tuple[Floats, ...]  # to sort by, least first
+    verdict: Floats  # per group: 1 where the model finds it higher in B, -1 where lower, else 0
 
 
 @dataclass(frozen=True)
@@ -35,19 +37,19 @@ class Voting:
     seed: int = 1
 
 
-def stouffer(p: Floats, direction: Floats, weights: Floats) -> Ranked:
+def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
     """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
     z = (direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))) @ weights / np.linalg.norm(weights)
+    combined = p_of(log_p_of(z))
     return Ranked(
-        {"z_score": z + 0.0, "p_combined": np.maximum(np.exp(log_p_of(z)), np.finfo(float).tiny)},
-        (-np.abs(z),),
+        {"z_score": z + 0.0, "p_combined": combined}, (-np.abs(z),), np.sign(z) * (combined <= alpha)
     )
 
 
-def rank_sum(p: Floats) -> Ranked:
-    """Tied p-values share the mean of their ranks."""
+def rank_sum(p: Floats, direction: Floats, alpha: float) -> Ranked:
+    """Tied p-values share the mean of their ranks. A sum of ranks is no test, so the engines' own decide."""
     total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
-    return Ranked({"rank_sum": total}, (total,))
+    return Ranked({"rank_sum": total}, (total,), agreed_direction(p <= alpha, direction))
 
 
 def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
@@ -66,9 +68,8 @@ def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
         )
     votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
     mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
-    return Ranked(
-        {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}, (-votes.sum(axis=1), least)
-    )
+    columns = {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}
+    return Ranked(columns, (-votes.sum(axis=1), least), agreed_direction(p <= voting.alpha, direction))
 
 
 def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:

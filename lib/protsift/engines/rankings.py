@@ -11,16 +11,17 @@ from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.names import as_spelled_in
 from protsift.engines import models
-from protsift.engines.matching import match_groups
+from protsift.engines.line_up import TESTED, engine_calls, engine_columns, line_up
 from protsift.engines.spectra import match_spectra, require_common_spectra
+from protsift.engines.verdicts import combined_calls
 from protsift.psms import columns
 from protsift.psms.tags import Tags
-from protsift.quant import Comparison, differentiate_counts
-from protsift.quant.differentiation import find_changes
+from protsift.quant import Comparison, calls, differentiate_counts
+from protsift.quant.differentiation import Differences
+from protsift.quant.tally import Tally
 from protsift.study import Study
 
 MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
-_TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 
 
 def combine_engines(
@@ -71,7 +72,7 @@ def rank_groups(
         )
 
     def tested(psms: pd.DataFrame) -> pd.DataFrame:
-        return find_changes(replace(study, psms=psms), groups, comparison)
+        return Differences(Tally.of(replace(study, psms=psms), groups), comparison).of_groups()
 
     results, pooled = {name: tested(rows) for name, rows in engines.items()}, None
     if model == "count-sum" and engines:
@@ -132,6 +133,8 @@ def _rows_of(name: str, table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
         rows = rows.assign(
             **{column: -rows[column] for column in ("log2_fold_change", "z_score") if column in rows}
         )
+        if "call" in rows:  # the others are made anew, from the direction
+            rows = rows.assign(call=rows["call"].replace({"only_a": "only_b", "only_b": "only_a"}))
     if rows.empty and len(table):
         has = dict.fromkeys(table["condition_b"] + " versus " + table["condition_a"])
         raise InputError(f"{name} has no contrast {b} versus {a}. It has {listing(has)}.")
@@ -163,84 +166,60 @@ def _rank(
     pooled: pd.DataFrame | None,
 ) -> pd.DataFrame:
     if not results:
-        return pd.DataFrame(columns=["rank", "group", "proteins"])
+        return pd.DataFrame(columns=["rank", "group", "proteins", "call"])
     if unknown := [name for name in weights if name not in results]:
         raise InputError(f"--weights: there is no engine {listing(unknown)}. There are {listing(results)}.")
-    table, values = _line_up(results)
-    p, direction = values["p_adjusted"], values["direction"]
-    rows = ~np.isnan(p).any(axis=1) if model in ("stouffer", "rank-sum") else np.ones(len(p), dtype=bool)
-    if model == "stouffer":
-        ranked = models.stouffer(
-            p[rows], direction[rows], np.array([weights.get(name, 1.0) for name in results])
-        )
-    elif model == "rank-sum":
-        ranked = models.rank_sum(p[rows])
-    elif model == "vote":
-        ranked = models.vote(p, direction, voting)
-    else:
-        tested = (
-            (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
-        )
-        ranked = models.Ranked(
-            {name: tested[name].to_numpy() for name in _TESTED}, (-np.abs(tested["z_score"].to_numpy()),)
-        )
-    own = {
-        f"{column}_{name}": values[column][rows, place]
-        for column in ("p_adjusted", "log2_fold_change")
-        for place, name in enumerate(results)
-    }
-    table = table[rows].assign(**ranked.columns, **own, condition_a=contrast[0], condition_b=contrast[1])
-    unadjusted = np.nansum(np.log(np.maximum(values["p_value"][rows], np.finfo(float).tiny)), axis=1)
-    table = table.take(np.lexsort((arrays.encode(table["group"])[0], unadjusted, *ranked.keys[::-1])))
+    table, values = line_up(results, voting.alpha)
+    needs_all = model in ("stouffer", "rank-sum")
+    rows = np.flatnonzero(~np.isnan(values["p_adjusted"]).any(axis=1) | (not needs_all))
+    omitted = len(table) - len(rows)
+    table, values = table.take(rows), {name: matrix[rows] for name, matrix in values.items()}
+    if pooled is not None:
+        pooled = pooled.set_index("group").reindex(table["group"])
+    ranked = _by_model(model, table, values, voting, [weights.get(name, 1.0) for name in results], pooled)
+    # The pooled PSMs have their own test of the unique peptides, which may show what no single engine's does.
+    in_an_engine = ((values["is_supported"] == 1) & (values["direction"] == ranked.verdict[:, None])).any(
+        axis=1
+    )
+    is_borne_out = np.asarray(in_an_engine) if pooled is None else calls.is_supported(pooled)
+    called = combined_calls(ranked.verdict, is_borne_out, values["call"])
+
+    table = table.assign(**ranked.columns, **engine_columns(list(results), values))
+    table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.words_of(called).array)
+    table = table.assign(**engine_calls(list(results), values))
+    unadjusted = np.nansum(np.log(np.maximum(values["p_value"], np.finfo(float).tiny)), axis=1)
+    keys = (called == calls.SHARED_PLACE, *ranked.keys, unadjusted, arrays.encode(table["group"])[0])
+    table = table.take(np.lexsort(keys[::-1]))
     table.insert(0, "rank", np.arange(1, len(table) + 1))
-    left = f"; left out {(~rows).sum():,} that an engine lacks." if not rows.all() else "."
+    left = f"; left out {omitted:,} that an engine lacks." if omitted else "."
     note(
         "combine-engines",
         f"Ranked {len(table):,} groups by {model}{left}",
         groups=len(table),
-        omitted=int((~rows).sum()),
+        omitted=omitted,
     )
     return table.reset_index(drop=True)
 
 
-def _line_up(results: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
-    """The common groups, and each column as group by engine. A group without counts is lacking."""
-    seen = {
-        engine: table[columns.numbers(table, "count_a") + columns.numbers(table, "count_b") != 0].sort_values(
-            "group"
-        )
-        for engine, table in results.items()
-    }
-    tables = list(seen.values())
-    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
-    names = np.full(len(proteins), "", dtype=object)
-    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in (*_TESTED, "z_score")}
-    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
-        names[places[engine]] = tables[engine]["group"].to_numpy()
-        for column, matrix in values.items():
-            matrix[places[engine], engine] = columns.numbers(tables[engine], column)
-    z = values.pop("z_score")
-    values["direction"] = np.sign(np.where(np.isnan(z), np.nan_to_num(values["log2_fold_change"]), z))
-    _check_unmatched(seen, places)
-
-    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
-    distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
-    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
-
-
-def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[arrays.Ints]) -> None:
-    in_several = np.bincount(np.concatenate(places)) > 1
-    for (name, table), place in zip(tables.items(), places, strict=True):
-        alone = table["group"][~in_several[place]]
-        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
-        if len(table) and len(alone) == len(table) and others:
-            raise InputError(
-                f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
-                f"{listing(others)}. Search the same database, with the same accessions."
-            )
-        if len(alone):
-            message = f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}."
-            note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
+def _by_model(
+    model: str,
+    table: pd.DataFrame,
+    values: Mapping[str, arrays.Floats],
+    voting: models.Voting,
+    weights: Sequence[float],
+    pooled: pd.DataFrame | None,
+) -> models.Ranked:
+    p, direction = values["p_adjusted"], values["direction"]
+    if model == "stouffer":
+        return models.stouffer(p, direction, np.array(weights), voting.alpha)
+    if model == "rank-sum":
+        return models.rank_sum(p, direction, voting.alpha)
+    if model == "vote":  # a change that only shared peptides carry gets no vote
+        return models.vote(np.where(values["call"] == calls.SHARED_PLACE, 1, p), direction, voting)
+    tested = _summed(table, values).set_index("group").reindex(table["group"]) if pooled is None else pooled
+    z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= voting.alpha
+    statistics = {name: tested[name].to_numpy() for name in TESTED}
+    return models.Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
 
 
 def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.DataFrame:

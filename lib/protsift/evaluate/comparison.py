@@ -1,7 +1,7 @@
 """Lists of groups from databases, engines, clusterings or experiments (Madhira 2016; Chen 2012).
 
-A group table lists its target groups. A table of differences lists the groups that it calls, and a
-ranking of `combine-engines` its first `top`.
+A group table lists its target groups. A table of differences lists the groups that it calls as changed,
+and a ranking of `combine-engines` its first `top`. A change that only shared peptides carry is not listed.
 """
 
 import itertools
@@ -20,6 +20,7 @@ from protsift.core.names import as_spelled_in
 from protsift.evaluate.accuracy import accuracy
 from protsift.inference.table import targets
 from protsift.psms.columns import numbers
+from protsift.quant import calls
 
 MEASURES = ("groups", "proteins", "unique_peptides", "unique_psms")
 
@@ -34,14 +35,18 @@ class _List(NamedTuple):
     def of(cls, table: pd.DataFrame, alpha: float, top: int) -> "_List":
         table = targets(table)
         if "rank" in table:
-            return cls(table, numbers(table, "rank") <= top, -numbers(table, "rank"), "changed")
+            is_shared = (table["call"] == calls.SHARED).to_numpy() if "call" in table else np.False_
+            ranks = numbers(table, "rank")
+            return cls(table, (ranks <= top) & ~is_shared, -ranks, "changed")
         if "p_adjusted" in table:
+            table = calls.with_calls(table, alpha)
             merit = (
                 np.abs(numbers(table, "z_score"))
                 if "z_score" in table
                 else -numbers(table, "p_value" if "p_value" in table else "p_adjusted")
             )
-            return cls(table, numbers(table, "p_adjusted") <= alpha, merit, "changed")
+            merit = np.where(table["call"] == calls.SHARED, -np.inf, merit)
+            return cls(table, calls.is_change(table), merit, "changed")
         return cls(table, np.ones(len(table), dtype=bool), numbers(table, "score"), "present")
 
     @property
@@ -66,7 +71,7 @@ def split_contrasts(
         known = {*table["condition_a"], *table["condition_b"]}
         pairs = [{as_spelled_in(known, condition) for condition in pair} for pair in wanted]
         parts = {
-            f"{name}: {b} against {a}": rows
+            f"{name}: {b} versus {a}": rows
             for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
             if not wanted or {a, b} in pairs
         }
@@ -80,13 +85,14 @@ def compare_lists(
     tables: Mapping[str, pd.DataFrame],
     truth: pd.DataFrame | None = None,
     *,
-    alpha: float = 0.05,
+    alpha: float = calls.AS_CALLED,
     top: int = 50,
 ) -> pd.DataFrame:
     """One row for each of the `tables`: its counts, and its groups that are in all tables or in no other.
 
-    A group table lists its targets, a table of differences its changes at an adjusted p-value of `alpha`, and
-    a ranking its first `top`. An answer key, `truth` from `io.read_truth`, adds each list's accuracy.
+    A group table lists its targets, a table of differences the changes in its `call`, and a ranking its first
+    `top`. With `alpha` the changes are called anew, at that adjusted p-value. An answer key, `truth` from
+    `io.read_truth`, adds each list's accuracy.
     """
     lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
     rows = []
@@ -121,7 +127,9 @@ def compare_lists(
     return pd.DataFrame(rows)
 
 
-def list_overlap(tables: Mapping[str, pd.DataFrame], *, alpha: float = 0.05, top: int = 50) -> pd.DataFrame:
+def list_overlap(
+    tables: Mapping[str, pd.DataFrame], *, alpha: float = calls.AS_CALLED, top: int = 50
+) -> pd.DataFrame:
     """One row for each pair of `tables`: the groups that share an accession, and the Jaccard index.
 
     The index is that of the accessions. `alpha` and `top` are as in `compare_lists`.

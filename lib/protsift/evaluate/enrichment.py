@@ -10,6 +10,7 @@ from protsift import arrays
 from protsift.core.account import note
 from protsift.evaluate.ontology import Ontology
 from protsift.evaluate.silhouette import cluster_members
+from protsift.quant import calls
 
 _COLUMNS = ["term", "in_set", "set_size", "in_background", "background_size", "p_value", "p_adjusted"]
 
@@ -85,23 +86,29 @@ def cluster_terms(
 
 
 def enriched_terms(
-    differential: pd.DataFrame, terms: Mapping[str, Set[str]], ontology: Ontology, alpha: float = 0.05
+    differential: pd.DataFrame,
+    terms: Mapping[str, Set[str]],
+    ontology: Ontology,
+    alpha: float = calls.AS_CALLED,
 ) -> pd.DataFrame:
     """The table of terms that are enriched among the changed groups of each contrast in `differential`.
 
     The background is all its groups. `terms` come from `annotate_proteins`, and their names from the
-    `ontology`. `alpha` is the adjusted p-value for both: a changed group, and an enriched term.
+    `ontology`. A term is enriched at an adjusted p-value of `alpha`. The changed groups are those of the
+    column `call`. If `alpha` is given, they are called anew at that value.
     """
     tables = []
-    for (a, b), rows in differential.groupby(["condition_a", "condition_b"], sort=False):
+    for (a, b), rows in calls.with_calls(differential, alpha).groupby(
+        ["condition_a", "condition_b"], sort=False
+    ):
         own = [
             {term for protein in cell.split(";") for term in terms.get(protein, ())}
             for cell in rows["proteins"]
         ]
         changed = {
             name: have
-            for name, have, p in zip(rows["group"], own, rows["p_adjusted"], strict=True)
-            if p <= alpha
+            for name, have, is_change in zip(rows["group"], own, calls.is_change(rows), strict=True)
+            if is_change
         }
         table = _enrichment(
             list(changed.values()), Counter(term for have in own for term in have), len(own), alpha

@@ -3,8 +3,10 @@
 import pandas as pd
 
 from protsift.psms.tags import Tags
-from protsift.quant import counting, differentiation
+from protsift.quant import counting
 from protsift.quant.comparison import Comparison
+from protsift.quant.differentiation import Differences
+from protsift.quant.tally import Tally
 from protsift.study import Study
 
 
@@ -50,10 +52,13 @@ def differentiate(
     *,
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
+    table: str = "groups",
 ) -> pd.DataFrame:
     """The table of differences between the conditions of the `design`, from filtered `psms` and `groups`.
 
     It has one row per target group and contrast, the most significant change first. `comparison` says what to
-    compare, and how. `peptide_key` and `tags` are as in `fdr.filter_psms`.
+    compare, and how. In its place, `table` can ask for the tests of the "peptide-groups", or for each group's
+    test for "any-difference" among the compared conditions. `peptide_key` and `tags` are as in
+    `fdr.filter_psms`.
     """
-    return differentiation.find_changes(Study(psms, design, peptide_key, tags), groups, comparison)
+    return Differences(Tally.of(Study(psms, design, peptide_key, tags), groups), comparison).table(table)

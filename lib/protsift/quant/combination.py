@@ -4,35 +4,35 @@ import numpy as np
 from scipy import sparse
 
 from protsift.arrays import Floats, Ints, Matrix
-from protsift.quant.significance import z_of
+from protsift.stats.linear_model import ratio
+from protsift.stats.p_values import z_of
 
 
 def combine_peptide_groups(
-    members: Matrix,
-    count: Floats,
-    occurrence: Ints,
-    direction: Floats,
-    log_p: Floats,
-    residuals: Floats | None = None,
+    members: Matrix, count: Floats, occurrence: Ints, direction: Floats, log_p: Floats
 ) -> Floats:
-    """Each group's S, which is standard normal when nothing changed.
+    """Each group's S, which is standard normal if nothing changed and its peptide groups are independent.
 
-        w = sqrt((count / occurrence) / Σ (count / occurrence))
-        S = Σ w · d · Φ⁻¹(1 − p/2)
-
-    Given residuals, S is divided by max(1, sqrt(vᵀRv)), where v = w · d and R is their correlation.
+    w = sqrt((count / occurrence) / Σ (count / occurrence))
+    S = Σ w · d · Φ⁻¹(1 − p/2)
     """
-    share = count / occurrence
-    sums = members @ share
-    scale = np.divide(1, np.sqrt(sums), out=np.zeros(len(sums)), where=sums > 0)
-    v = sparse.diags_array(scale) @ members @ sparse.diags_array(np.sqrt(share) * direction)
-    combined = v @ z_of(log_p)
-    if residuals is None:
-        return np.asarray(combined)
-    # With rows of unit length, R is U Uᵀ and vᵀRv is |Uᵀv|². A row without spread correlates with no other.
-    centred = residuals - residuals.mean(axis=1, keepdims=True)
-    length = np.linalg.norm(centred, axis=1, keepdims=True)
-    varies = length > 1e-9
-    unit = np.divide(centred, length, out=np.zeros_like(centred), where=varies)
-    variance = ((v @ unit) ** 2).sum(axis=1) + v.power(2) @ ~varies[:, 0]
-    return np.asarray(combined / np.maximum(1, np.sqrt(variance)))
+    evidence = count / occurrence
+    return ratio(members @ (np.sqrt(evidence) * direction * z_of(log_p)), np.sqrt(members @ evidence))
+
+
+def weighted_mean(members: Matrix, count: Floats, occurrence: Ints, values: Floats) -> Floats:
+    """Each group's mean of its peptide groups' values, with the weights w²."""
+    evidence = count / occurrence
+    return ratio(members @ (evidence * values), members @ evidence)
+
+
+def weights_of_sums(members: Matrix, count: Floats, occurrence: Ints) -> Matrix:
+    """Group by peptide group: the weights of a sum of counts whose test is that of S.
+
+    A peptide group's d · Φ⁻¹(1 − p/2) is about (B − A) / sqrt(count). So S tests the sum of the counts, each
+    over sqrt(occurrence). That sum's variation between replicates shows how far the peptide groups rise and
+    fall together. It is scaled so that counting alone gives it a variance equal to its mean, like any count.
+    """
+    weights = 1 / np.sqrt(occurrence)
+    scale = ratio(members @ (count * weights), members @ (count / occurrence))
+    return sparse.csr_array(members.multiply(weights).multiply(scale[:, None]))

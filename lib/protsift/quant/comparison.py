@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.names import as_spelled_in
+from protsift.core.names import as_spelled_in, fold
 from protsift.quant.normalisation import NORMALISATIONS
+from protsift.study.columns import NO_BLOCKS
 from protsift.study.samples import named_conditions
 
 LEVELS = ("peptide-group", "protein", "unique")
@@ -25,21 +26,33 @@ class Comparison:
     normalise: how the samples are scaled.
     alpha: a group is significant at an adjusted p-value of at most this.
     drop_contaminants: leave the contaminant groups out.
+    blocks: columns of the design that the tests allow for. One with a name such as donor or batch is used
+        without being named here, unless "none" is.
     """
 
     contrasts: Sequence[Sequence[str]] = ()
     level: str = "peptide-group"
     test: str = "auto"
     adjust: str = "groups"
-    normalise: str = "total"
+    normalise: str = "robust"
     alpha: float = 0.05
     drop_contaminants: bool = False
+    blocks: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         require_choice("level", self.level, LEVELS)
         require_choice("test", self.test, TESTS)
         require_choice("adjust", self.adjust, ADJUSTMENTS)
         require_choice("normalise", self.normalise, NORMALISATIONS)
+        if isinstance(self.blocks, str):
+            raise ValueError(f"blocks must be a list of columns, such as [{self.blocks!r}]")
+        if self.test == "fisher" and {*map(fold, self.blocks)} - {NO_BLOCKS}:
+            raise ValueError("Fisher's test cannot allow for blocks")
+
+    @property
+    def own_alpha(self) -> float:
+        """The unadjusted p-value up to which a peptide group shows a change by itself."""
+        return max(self.alpha, 0.05)
 
     def pairs(self, conditions: Sequence[str]) -> list[tuple[str, str]]:
         """The pairs to test among a design's conditions. A contrast that does not fit is an InputError.

@@ -12,23 +12,36 @@ from protsift.core.errors import InputError, listing
 from protsift.psms.runs import run_name
 from protsift.psms.tags import Tags
 from protsift.quant.comparison import Comparison
-from protsift.quant.differentiation import compare_tally
+from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
+from protsift.study.columns import sample_columns
 from protsift.study.samples import design_samples
 
 
 def differentiate_counts(
-    counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison = Comparison(), *, tags: Tags = Tags()
+    counts: pd.DataFrame,
+    design: pd.DataFrame,
+    comparison: Comparison = Comparison(),
+    *,
+    tags: Tags = Tags(),
+    table: str = "groups",
 ) -> pd.DataFrame:
     """The table of differences from `counts`: `group`, then a column for each sample or run of the `design`.
 
     Where a name stands in several rows' `;` lists, the rows are peptide groups, as `count_psms` writes them.
     Otherwise each row is a group, with nothing known to be shared. `tags` tell the decoys, which are dropped,
-    and the contaminants. `comparison` says what to compare, and how.
+    and the contaminants. `comparison` and `table` are as in `differentiate`.
     """
+    return differences_in(counts, design, comparison, tags).table(table)
+
+
+def differences_in(
+    counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison, tags: Tags
+) -> Differences:
+    """The tests behind all tables of `differentiate_counts`."""
     conditions = design_samples(design)
     values = _by_sample(counts, design, list(conditions))
-    names = arrays.strings(counts["group"])
+    names = row_names = arrays.strings(counts["group"])
     lists, listed_names = arrays.split_lists(names)
     if (occurrence(lists) > 1).any():
         note("differentiate", "The rows share groups, so they are read as peptide groups.")
@@ -46,15 +59,17 @@ def differentiate_counts(
         groups=pd.DataFrame({"group": arrays.text(names), "proteins": arrays.text(proteins)}),
         members=members,
         occurrence=occurrence(members),
+        holders=row_names,
         counts=values,
         samples=list(conditions),
         conditions=list(conditions.values()),
         is_contaminant=has_proteins & arrays.all_in_row(holders, tags.is_contaminant(accessions)),
+        columns=sample_columns(design),
     )
     if decoys := int(is_decoy.sum()):
         note("differentiate", f"Dropped {decoys:,} decoy rows.", decoy_rows=decoys)
         tally = tally.take(np.flatnonzero(~is_decoy))
-    return compare_tally(tally, comparison)
+    return Differences(tally, comparison)
 
 
 def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -> arrays.Floats:

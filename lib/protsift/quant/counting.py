@@ -49,8 +49,7 @@ def _by_peptide_group(tally: Tally, rows: Ints, only_unique: bool) -> tuple[Stri
     """The peptide groups of these groups, each named by all the groups that share it, in order of name."""
     is_wanted = occurrence(tally.members[rows]) > 0
     wanted = np.flatnonzero(is_wanted & (tally.occurrence == 1) if only_unique else is_wanted)
-    holders = arrays.binary(tally.members.T)[wanted]
-    place, names = arrays.factorize(arrays.join_lists(holders, arrays.strings(tally.groups["group"])))
+    place, names = arrays.factorize(tally.holders.take(wanted))
     return names, tally.counts[wanted[np.argsort(place)]]
 
 

@@ -1,94 +1,133 @@
 """Which groups changed between conditions (Chen 2012, section 2.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from protsift import arrays
-from protsift.core.account import note, warn
-from protsift.core.errors import InputError, listing
+from protsift.core.account import warn
+from protsift.core.errors import InputError, listing, require_choice
+from protsift.quant import announcing, any_difference, tables
 from protsift.quant.comparison import Comparison
-from protsift.quant.contrast import Contrast
-from protsift.quant.group_tests import test_groups
-from protsift.quant.normalisation import sample_sizes
+from protsift.quant.group_tests import test_contrast
+from protsift.quant.layout import Layout, Planner, name_of
+from protsift.quant.normalisation import Scaling
+from protsift.quant.remarks import Remarks
+from protsift.quant.row_tests import CountTest
 from protsift.quant.tally import Tally
-from protsift.study import Study
+from protsift.study.columns import sample_columns
+from protsift.study.samples import design_samples
 
-COLUMNS = (
-    *("condition_a", "condition_b", "group", "proteins", "count_a", "count_b"),
-    *("log2_fold_change", "p_value", "p_adjusted", "shared_driven", "z_score"),
-)
+TABLES = ("groups", "peptide-groups", "any-difference")
 
 
-def find_changes(study: Study, groups: pd.DataFrame, comparison: Comparison) -> pd.DataFrame:
-    """One row per target group and contrast, the most significant change first."""
-    return compare_tally(Tally.of(study, groups), comparison)
+class Differences:
+    """The tests of one tally. Each is done when a table first needs it."""
 
-
-def compare_tally(tally: Tally, comparison: Comparison) -> pd.DataFrame:
-    """The same, from counts that are ready."""
-    if comparison.drop_contaminants:
-        tally = tally.take(tally.rows_without_contaminants())
-    if comparison.adjust == "peptide-groups" and comparison.level != "peptide-group":
-        raise InputError("--adjust peptide-groups needs --level peptide-group.")
-    tables = []
-    for a, b, contrast in contrasts(tally, comparison):
-        columns = test_groups(tally, contrast, comparison)
-        table = tally.groups.assign(condition_a=a, condition_b=b, **columns)[list(COLUMNS)]
-        _describe(table, a, b, contrast.test, comparison.alpha)
-        strength = np.abs(table["z_score"]).round(9)
-        tables.append(table.take(np.lexsort((arrays.encode(table["group"])[0], -strength))))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(COLUMNS))
-
-
-def contrasts(tally: Tally, comparison: Comparison) -> Iterator[tuple[str, str, Contrast]]:
-    """Each pair of conditions A and B that has counts. A sample without any is no replicate."""
-    pairs = comparison.pairs(tally.conditions)
-    sizes = sample_sizes(tally.counts, comparison.normalise)
-    if not sizes.any():
-        warn("There are no counts to compare.")
-        return
-    if not sizes.all():
-        empty = listing(np.array(tally.samples)[sizes == 0], 20)
-        warn(f"These samples have no counts, and are left out of the tests: {empty}.")
-    for a, b in pairs:
-        in_a, in_b = ((np.array(tally.conditions) == name) & (sizes > 0) for name in (a, b))
-        if in_a.any() and in_b.any():
-            test = _choose_test(comparison.test, a, b, int(in_a.sum()), int(in_b.sum()))
-            yield a, b, Contrast(in_a, in_b, sizes, test)
-        else:
-            warn(f"{b} versus {a} is left out: one of them has no counts at all.")
-
-
-def _choose_test(asked: str, a: str, b: str, samples_a: int, samples_b: int) -> str:
-    if asked == "auto" and min(samples_a, samples_b) > 1:
-        return "moderated"
-    if asked == "auto":
-        warn(
-            f"{b} versus {a} lacks replicates, so Fisher's test is used. It ignores the variation between "
-            "samples, so its p-values are too small."
+    def __init__(self, tally: Tally, comparison: Comparison) -> None:
+        if comparison.adjust == "peptide-groups" and comparison.level != "peptide-group":
+            raise InputError("--adjust peptide-groups needs --level peptide-group.")
+        if comparison.drop_contaminants:
+            tally = tally.take(tally.rows_without_contaminants())
+        self._pairs = comparison.pairs(tally.conditions)
+        self._comparison, self._remarks = comparison, Remarks()
+        self._tally = tally = _without_empty_samples(tally)
+        self._planner = Planner(
+            tally.samples, tally.conditions, tally.columns, comparison.blocks, self._remarks
         )
-        return "fisher"
-    if asked != "fisher" and samples_a + samples_b < 3:
+        totals = tally.counts.sum(axis=0)
+        self._scaling = Scaling(tally.members @ tally.counts, totals, comparison.normalise)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the three tables, by its name in TABLES."""
+        require_choice("table", name, TABLES)
+        return (self.of_groups, self.of_peptide_groups, self.among_all)[TABLES.index(name)]()
+
+    def of_groups(self) -> pd.DataFrame:
+        """One row per target group and contrast, the most significant change first."""
+        return tables.group_table(self._tally, self._contrasts, self._comparison.alpha)
+
+    def of_peptide_groups(self) -> pd.DataFrame:
+        """One row per peptide group and contrast."""
+        return tables.peptide_group_table(self._tally, self._contrasts)
+
+    def among_all(self) -> pd.DataFrame:
+        """One row per target group, with its test for any difference among the `conditions`."""
+        if len(self.conditions) < 2:
+            return pd.DataFrame(columns=list(any_difference.COLUMNS))
+        table = any_difference.any_difference(self._tally, self._test(self.conditions), self._comparison)
+        self._remarks.tell()
+        return table
+
+    @cached_property
+    def conditions(self) -> list[str]:
+        """Those that are in a contrast, and have counts."""
+        compared = {name for pair in self._pairs for name in pair}
+        return [name for name in dict.fromkeys(self._tally.conditions) if name in compared]
+
+    @cached_property
+    def _contrasts(self) -> list[tables.Tested]:
+        tested = []
+        for pair in self._pairs:
+            if set(pair) <= set(self._tally.conditions):
+                test = self._test(pair)
+                results = test_contrast(self._tally, test, self._comparison)
+                tested.append(tables.Tested(test.layout, test.name, test.normalisation, results))
+            elif self._tally.samples:
+                self._remarks.warn(name_of(pair), "One condition has no counts at all, so there is no test")
+        announcing.announce_blocks(self._tally.columns, tested)
+        self._remarks.tell()
+        announcing.announce_changes(tested, self._comparison.alpha)
+        return tested
+
+    def _test(self, compared: Sequence[str]) -> CountTest:
+        layout, name = _plan(self._planner, compared, self._comparison.test)
+        if name == "fisher" and self._comparison.test == "auto":
+            used = "Fisher's test" if len(compared) == 2 else "a Poisson test"
+            self._remarks.warn(
+                layout.name,
+                f"The design has no replicates, so {used} is used",
+                "It ignores the variation between samples, so its p-values are too small.",
+            )
+        elif not layout.blocks and layout.borrows:
+            self._remarks.warn(
+                layout.name,
+                "Neither condition has replicates, so they are taken to vary as the other conditions do",
+            )
+        return CountTest(layout, *self._scaling.sizes(layout, self._remarks), name)
+
+
+def check_design(design: pd.DataFrame, comparison: Comparison) -> None:
+    """Raise the InputError that these contrasts and blocks would meet, before the long work of a run."""
+    conditions = design_samples(design)
+    pairs = comparison.pairs(list(conditions.values()))
+    columns = sample_columns(design)
+    planner = Planner(list(conditions), list(conditions.values()), columns, comparison.blocks, Remarks())
+    for pair in pairs:
+        _plan(planner, pair, comparison.test)
+
+
+def _plan(planner: Planner, compared: Sequence[str], asked: str) -> tuple[Layout, str]:
+    """The samples and blocks of a test between these conditions, and the name of that test."""
+    if asked == "fisher":
+        return planner.without_blocks(compared), asked
+    layout = planner.best(compared)
+    if layout.degrees:
+        return layout, "moderated" if asked == "auto" else asked
+    if asked != "auto":
         raise InputError(
-            f"--test {asked} needs replicates, but {a} and {b} have one sample each. Use --test fisher."
+            f"--test {asked} needs replicates, but each condition has one sample. Use --test fisher."
         )
-    return asked
+    return layout, "fisher"
 
 
-def _describe(table: pd.DataFrame, a: str, b: str, test: str, alpha: float) -> None:
-    is_significant = table["p_adjusted"] <= alpha
-    opposed = table["group"][is_significant & (table["z_score"] * table["log2_fold_change"] < 0)]
-    if len(opposed):
-        warn(
-            f"{b} versus {a}: the peptide groups of {listing(opposed)} move both ways, and their mean fold "
-            "change has the opposite sign to the test. The column z_score has the direction of the test."
-        )
-    called, shared = int(is_significant.sum()), int(table["shared_driven"].sum())
-    message = (
-        f"{b} versus {a} ({test} test): {called:,} of {len(table):,} groups are significant at an adjusted "
-        f"p of {alpha:g}" + (f", {shared:,} only by shared peptides." if shared else ".")
-    )
-    facts = {"condition_a": a, "condition_b": b, "test": test, "called": called, "shared_driven": shared}
-    note("differentiate", message, contrasts=[facts])
+def _without_empty_samples(tally: Tally) -> Tally:
+    """A sample without counts is no replicate."""
+    has_counts = tally.counts.any(axis=0)
+    if not has_counts.any():
+        warn("There are no counts to compare.")
+    elif not has_counts.all():
+        empty = listing(np.array(tally.samples)[~has_counts], 20)
+        warn(f"These samples have no counts, and are left out of the tests: {empty}.")
+    return tally.of_samples(np.flatnonzero(has_counts))

@@ -1,96 +1,92 @@
-"""One test per protein group: from the tests of its peptide groups, or of its summed counts."""
+"""B versus A for each protein group: from the tests of its peptide groups, or of its summed counts."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from protsift.arrays import Bools, Floats
-from protsift.quant.combination import combine_peptide_groups
+from protsift.quant import combination
 from protsift.quant.comparison import Comparison
-from protsift.quant.contrast import Contrast, RowTests
-from protsift.quant.significance import benjamini_hochberg, log_p_of, z_of
+from protsift.quant.row_tests import CONFIDENCE, CountTest, RowTests
+from protsift.quant.sums import Sums
 from protsift.quant.tally import Tally
+from protsift.stats.p_values import benjamini_hochberg, log_p_of, z_of
+
+_Z_OF_INTERVAL = float(z_of(np.log(np.array(1 - CONFIDENCE))))
 
 
-class _GroupTests(NamedTuple):
+class Changes(NamedTuple):
+    """B versus A, with a value per protein group or per peptide group."""
+
     count_a: Floats
     count_b: Floats
     log2_fold_change: Floats
+    margin: Floats  # half the width of its confidence interval
     z: Floats
-    log_p: Floats
     log_p_adjusted: Floats
-    own_direction: Floats  # the way in which its unique peptides alone change significantly, or 0
+
+    def interval(self) -> tuple[Floats, Floats]:
+        """The confidence interval. Its inner end is moved where it would contradict the test."""
+        size, strength = np.abs(self.log2_fold_change), np.abs(self.z)
+        inner, outer = size - self.margin, size + self.margin
+        by_test = size * (1 - _Z_OF_INTERVAL / np.maximum(strength, _Z_OF_INTERVAL))
+        inner = np.where((inner > 0) == (strength > _Z_OF_INTERVAL), inner, by_test + 0 * inner)
+        is_down = self.log2_fold_change < 0
+        return np.where(is_down, -outer, inner) + 0.0, np.where(is_down, -inner, outer) + 0.0
 
 
-def test_groups(tally: Tally, contrast: Contrast, comparison: Comparison) -> dict[str, Floats | Bools]:
-    """The columns of the table of differences from `count_a` on, with a value per group of the tally."""
+class ContrastTests(NamedTuple):
+    groups: Changes
+    unique_peptides_agree: Bools  # per group. True as well if it has no shared PSMs
+    peptide_groups: Changes
+    own_direction: Floats  # per peptide group: the way in which it changes by its own test, or 0
+
+
+def test_contrast(tally: Tally, test: CountTest, comparison: Comparison) -> ContrastTests:
+    """Test the tally's protein groups and peptide groups between the two conditions of the test."""
+    sums = Sums.of(tally, test.layout, comparison.level)
+    rows = test.two_conditions(sums.counts, sums.row_of_group)
+    parts, whole = rows.take(np.arange(len(tally.counts))), rows.take(sums.row_of_group)
+    is_seen = parts.a + parts.b > 0
+    adjusted_parts = np.zeros(len(is_seen))
+    adjusted_parts[is_seen] = benjamini_hochberg(parts.log_p[is_seen])
+
     if comparison.level == "peptide-group":
-        tests = _combine_peptide_groups(tally, contrast, comparison)
+        groups = _combined(tally, parts, adjusted_parts, whole, test.name, comparison.adjust)
     else:
-        tests = _test_summed_counts(tally, contrast, comparison)
-    p_adjusted = _above_zero(np.exp(tests.log_p_adjusted))
-    is_significant = p_adjusted <= comparison.alpha
-    own_peptides_agree = tests.own_direction * tests.z > 0
-    return {
-        "count_a": tests.count_a,
-        "count_b": tests.count_b,
-        "log2_fold_change": tests.log2_fold_change + 0.0,  # which turns -0 into 0
-        "p_value": _above_zero(np.exp(tests.log_p)),
-        "p_adjusted": p_adjusted,
-        "shared_driven": is_significant & _has_shared_psms(tally, contrast) & ~own_peptides_agree,
-        "z_score": tests.z + 0.0,
-    }
+        groups = _changes(whole, benjamini_hochberg(whole.log_p))
+    own_direction = parts.direction * (parts.log_p <= np.log(comparison.own_alpha))
+    agrees = (tally.unique @ own_direction) * groups.z > 0
+    return ContrastTests(
+        groups, agrees | ~sums.has_shared_psms, _changes(parts, adjusted_parts), own_direction
+    )
 
 
-def _combine_peptide_groups(tally: Tally, contrast: Contrast, comparison: Comparison) -> _GroupTests:
-    rows, members = contrast.test_rows(tally.counts), tally.members
-    count = rows.a + rows.b
-    is_seen = count > 0
+def _changes(rows: RowTests, log_p_adjusted: Floats) -> Changes:
+    z = rows.direction * z_of(rows.log_p)
+    return Changes(rows.a, rows.b, rows.log2_fold_change, rows.margin, z, log_p_adjusted)
+
+
+def _combined(
+    tally: Tally, parts: RowTests, adjusted_parts: Floats, whole: RowTests, test: str, adjust: str
+) -> Changes:
+    """From the tests of the peptide groups, the `parts`, and of each group's weighted sum, the `whole`."""
+    members, count = tally.members, parts.a + parts.b
 
     def combined(log_p: Floats) -> Floats:
-        return combine_peptide_groups(members, count, tally.occurrence, rows.direction, log_p, rows.residuals)
+        return combination.combine_peptide_groups(members, count, tally.occurrence, parts.direction, log_p)
 
-    z = combined(rows.log_p)
-    if comparison.adjust == "groups":
+    z = whole.direction * z_of(whole.log_p) if test == "moderated" else combined(parts.log_p)
+    if adjust == "groups":
         log_p_adjusted = benjamini_hochberg(log_p_of(z))
     else:
-        adjusted_first = np.zeros(len(count))
-        adjusted_first[is_seen] = benjamini_hochberg(rows.log_p[is_seen])
-        log_p_adjusted = log_p_of(combined(adjusted_first))
-    return _GroupTests(
-        count_a=members @ rows.a,
-        count_b=members @ rows.b,
-        log2_fold_change=members @ rows.log2_fold_change / np.maximum(members @ is_seen, 1),
-        z=z,
-        log_p=log_p_of(z),
-        log_p_adjusted=log_p_adjusted,
-        own_direction=tally.shares("unique") @ _significant_direction(rows, comparison.alpha),
-    )
+        adjusted_z = combined(adjusted_parts)
+        if test == "moderated":  # S takes the peptide groups as independent, and must not outdo their sum
+            adjusted_z = np.clip(adjusted_z, -np.abs(z), np.abs(z))
+        log_p_adjusted = log_p_of(np.where(adjusted_z * z > 0, adjusted_z, 0))
 
-
-def _test_summed_counts(tally: Tally, contrast: Contrast, comparison: Comparison) -> _GroupTests:
-    unique = contrast.test_rows(tally.shares("unique") @ tally.counts)
-    rows = unique if comparison.level == "unique" else contrast.test_rows(tally.members @ tally.counts)
-    return _GroupTests(
-        count_a=rows.a,
-        count_b=rows.b,
-        log2_fold_change=rows.log2_fold_change,
-        z=rows.direction * z_of(rows.log_p),
-        log_p=rows.log_p,
-        log_p_adjusted=benjamini_hochberg(rows.log_p),
-        own_direction=_significant_direction(unique, comparison.alpha),
-    )
-
-
-def _significant_direction(rows: RowTests, alpha: float) -> Floats:
-    return np.asarray(rows.direction * (rows.log_p <= np.log(alpha)))
-
-
-def _has_shared_psms(tally: Tally, contrast: Contrast) -> Bools:
-    shared = sparse.csr_array(tally.members - tally.shares("unique"))
-    return np.asarray(shared @ tally.counts[:, contrast.in_a | contrast.in_b].sum(axis=1) > 0)
-
-
-def _above_zero(p: Floats) -> Floats:
-    return np.asarray(np.maximum(p, np.finfo(float).tiny))
+    change = combination.weighted_mean(members, count, tally.occurrence, parts.log2_fold_change)
+    # Where peptide groups move both ways, their mean can oppose the test. Then take what the test implies.
+    opposes_test = (z != 0) & (change * z <= 0)
+    change = np.where(opposes_test, z * whole.margin / _Z_OF_INTERVAL, change)
+    return Changes(members @ parts.a, members @ parts.b, change, whole.margin, z, log_p_adjusted)

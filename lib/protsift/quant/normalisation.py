@@ -1,39 +1,103 @@
-"""The size of each sample, by which its counts are scaled."""
+"""The size of each sample, by which its counts are scaled.
+
+`total` takes its PSMs. In a pull-down, or where an abundant protein changes, that makes all other proteins
+seem to change the other way. `robust` takes the ratio on which most proteins agree. It finds that among the
+replicates of each condition, and then between the conditions' pooled counts, which are less noisy.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
-from protsift.arrays import Floats
-from protsift.core.account import warn
-from protsift.core.errors import require_choice
+from protsift.arrays import Floats, Ints
+from protsift.quant.common_ratio import common_log_ratio
+from protsift.quant.layout import Layout
+from protsift.quant.remarks import Remarks
 
 NORMALISATIONS = ("total", "robust")
-MIN_MEAN_COUNT = 3
-MIN_ROWS = 10
-TRIM = 0.3  # at each end
+_MATTERS = 1.25  # the factor between the two methods from which the user is told
 
 
-def sample_sizes(counts: Floats, method: str = "total") -> Floats:
-    """`total` sums each sample. `robust` corrects that by the trimmed mean of the rows' log ratios.
+class Sizes(NamedTuple):
+    values: Floats  # none is below its sample's total, so they can stand in a contingency table
+    method: str  # by which the conditions were scaled in the end
 
-    There each well-counted row has one vote, so a few dominant proteins cannot skew it. No size is
-    below its sample's total, so that sizes can stand in a contingency table.
-    """
-    require_choice("normalise", method, NORMALISATIONS)
-    totals = np.asarray(counts.sum(axis=0), dtype=float)
-    used = totals > 0
-    if method == "total" or not used.any():
-        return totals
-    rows = counts[:, used][counts[:, used].mean(axis=1) >= MIN_MEAN_COUNT]
-    if len(rows) < MIN_ROWS:
-        warn(
-            f"Robust normalisation needs {MIN_ROWS} peptide groups with {MIN_MEAN_COUNT} PSMs per sample, "
-            "and there are fewer. The samples are scaled by their totals instead."
-        )
-        return totals
-    sizes, cut = totals[used], int(TRIM * len(rows))
-    for _ in range(10):  # the expected counts depend on the sizes
-        expected = np.outer(rows.sum(axis=1), sizes / sizes.sum())
-        ratios = np.sort(np.log((rows + 0.5) / (expected + 0.5)), axis=0)
-        sizes = sizes * np.exp(ratios[cut : len(rows) - cut].mean(axis=0))
-    totals[used] = np.maximum(sizes * (totals[used] / sizes).max(), totals[used])
-    return totals
+
+class _Shares(NamedTuple):
+    values: Floats  # they add up to 1
+    is_robust: bool  # else too few proteins agreed, and they are the shares of the totals
+
+
+class Scaling:
+    """The sizes of a design's samples in each of its tests."""
+
+    def __init__(self, counts: Floats, totals: Floats, method: str) -> None:
+        """`counts` are protein by sample. `totals` count each PSM once, and none is 0."""
+        self._counts, self._totals, self._method = np.asfortranarray(counts), totals, method
+        self._of_replicates: dict[tuple[int, ...], Floats] = {}  # they serve many contrasts
+
+    def sizes(self, layout: Layout, remarks: Remarks) -> Sizes:
+        """Those of the layout's samples."""
+        totals = self._totals[layout.samples]
+        shares, is_robust = self._shares(layout.samples, layout.conditions, totals)
+        # Where the conditions are unlike in their blocks, the blocks' effects blur the ratio. It is clear
+        # within each block, and the model takes out whatever error is left between the blocks.
+        for own in layout.unbalanced_blocks():
+            within = self._shares(layout.samples[own], layout.conditions[own], shares[own])
+            shares[own] = shares[own].sum() * within.values
+
+        corrections = [shares[side].sum() / totals[side].sum() for side in layout.sides]
+        self._remark(layout.name, is_robust, max(corrections) / min(corrections), remarks)
+        if self._method == "total":
+            return Sizes(totals, "total")
+        return Sizes(np.maximum(shares * (totals / shares).max(), totals), "robust" if is_robust else "total")
+
+    def _shares(self, samples: Ints, conditions: Ints, otherwise: Floats) -> _Shares:
+        """Each sample's share of their size. The sizes `otherwise` serve where too few proteins agree."""
+        sides = [conditions == number for number in np.unique(conditions)]
+        pooled = np.column_stack([self._counts[:, samples[side]].sum(axis=1) for side in sides])
+        between = _shares_of_columns(pooled, np.array([otherwise[side].sum() for side in sides]))
+        shares = np.zeros(len(samples))
+        for side, share in zip(sides, between.values, strict=True):
+            shares[side] = share * self._shares_of_replicates(samples[side])
+        return _Shares(shares, between.is_robust)
+
+    def _shares_of_replicates(self, samples: Ints) -> Floats:
+        key = tuple(samples.tolist())
+        if key not in self._of_replicates:
+            self._of_replicates[key] = _shares_of_columns(
+                self._counts[:, samples], self._totals[samples]
+            ).values
+        return self._of_replicates[key]
+
+    def _remark(self, contrast: str, is_robust: bool, factor: float, remarks: Remarks) -> None:
+        if self._method == "robust" and not is_robust:
+            remarks.warn(
+                contrast,
+                "The conditions have too few proteins in common for robust normalisation",
+                "They are scaled by their total counts, which enriched proteins can skew.",
+            )
+        elif factor >= _MATTERS:
+            advice = (
+                "Robust normalisation is used, which takes most proteins to be unchanged. If most did "
+                "change, give --normalise total."
+                if self._method == "robust"
+                else "Total counts are used, so unchanged proteins may be called. If most proteins did not "
+                "change, give --normalise robust."
+            )
+            fact = "Total counts and most proteins disagree on the scale, so the normalisation matters"
+            remarks.warn(contrast, fact, advice, detail=f"{factor:.1f}-fold")
+
+
+def _shares_of_columns(counts: Floats, totals: Floats) -> _Shares:
+    """Each column's share of the size of them all, from its ratio to the sum of the others."""
+    if len(totals) == 1:
+        return _Shares(np.ones(1), True)
+    everything = counts.sum(axis=1)
+    columns = counts.T[:1] if len(totals) == 2 else counts.T  # of two, one says it all
+    log_ratios = np.array([common_log_ratio(own, everything - own) for own in columns])
+    shares = special.expit(np.append(log_ratios, -log_ratios) if len(totals) == 2 else log_ratios)
+    failed, by_totals = np.isnan(shares), totals / totals.sum()
+    shares[failed] = by_totals[failed]
+    return _Shares(shares / shares.sum(), not failed.any())

@@ -3,31 +3,38 @@
 A peptide group is the peptides that the same rows of a group table hold.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence, only_columns
+from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, only_columns
 from protsift.core.account import note, warn
 from protsift.core.errors import listing
 from protsift.study import Study
 from protsift.study.checks import check_filtered, check_one_engine, check_spectra
+from protsift.study.columns import sample_columns
 from protsift.study.evidence import peptide_groups
+
+NAMES = ("gene", "description")  # columns of a group table that go with its groups into the results
 
 
 @dataclass(frozen=True)
 class Tally:
     """The counts that target groups share or have to themselves."""
 
-    groups: pd.DataFrame  # group and proteins
+    groups: pd.DataFrame  # group and proteins, and those of NAMES that are known
     members: Matrix  # group by peptide group
     occurrence: Ints  # per peptide group: the rows that share it, dropped contaminants included
+    holders: Strings  # per peptide group: the names of those rows, as a list
     counts: Floats  # peptide group by sample
     samples: list[str]
     conditions: list[str]  # per sample
     is_contaminant: Bools  # per group
+    columns: dict[str, list[str]] = field(default_factory=dict)  # the design's further ones, per sample
 
     @classmethod
     def of(cls, study: Study, groups: pd.DataFrame) -> "Tally":
@@ -43,14 +50,17 @@ class Tally:
         empty = [name for name, total in zip(samples.names, counts.sum(axis=0), strict=True) if not total]
         if empty and counts.any():
             warn(f"These samples have no PSMs, and count as zeros: {listing(empty, 20)}.")
+        about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]].take(targets)
         return cls(
-            groups=groups[["group", "proteins"]].take(targets).reset_index(drop=True),
+            groups=about.reset_index(drop=True),
             members=members,
             occurrence=occurrence(members),
+            holders=arrays.join_lists(arrays.binary(members.T), arrays.strings(about["group"])),
             counts=counts,
             samples=samples.names,
             conditions=samples.conditions,
             is_contaminant=groups["is_contaminant"].to_numpy()[targets],
+            columns=sample_columns(study.design),
         )
 
     def rows_without_contaminants(self) -> Ints:
@@ -70,18 +80,33 @@ class Tally:
             groups=self.groups.take(rows).reset_index(drop=True),
             members=members[:, held],
             occurrence=self.occurrence[held],
+            holders=self.holders.take(held),
             counts=self.counts[held],
             is_contaminant=self.is_contaminant[rows],
         )
+
+    def of_samples(self, places: Ints) -> "Tally":
+        """Only these samples."""
+        return replace(
+            self,
+            counts=self.counts[:, places],
+            samples=[self.samples[place] for place in places],
+            conditions=[self.conditions[place] for place in places],
+            columns={name: [values[place] for place in places] for name, values in self.columns.items()},
+        )
+
+    @cached_property
+    def unique(self) -> Matrix:
+        """The `members`, less the peptide groups that are shared."""
+        return only_columns(self.members, self.occurrence == 1)
 
     def shares(self, mode: str) -> Matrix:
         """Group by peptide group: the part of its count that each group gets, by total, unique or split."""
         if mode == "total":
             return self.members
-        unique = only_columns(self.members, self.occurrence == 1)
         if mode == "unique":
-            return unique
-        claims = sparse.diags_array(unique @ self.counts.sum(axis=1)) @ self.members
+            return self.unique
+        claims = sparse.diags_array(self.unique @ self.counts.sum(axis=1)) @ self.members
         unclaimed = only_columns(self.members, claims.sum(axis=0) == 0)
         claims = sparse.coo_array(claims + unclaimed)
         parts = claims.data / claims.sum(axis=0)[claims.col]

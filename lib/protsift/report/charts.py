@@ -9,6 +9,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from protsift.arrays import Floats
+from protsift.quant import calls
 
 INK, GRID, BLUE, ORANGE, GREY = "#1d2733", "#dfe4ea", "#1f66a8", "#b8500a", "#a3adb8"
 WIDTH, HEIGHT = 520, 300
@@ -124,8 +125,8 @@ def bar_chart(
     return _svg(title, parts, top + 22 * len(rows) + 2)
 
 
-def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str, alpha: float) -> Markup:
-    """Changed groups are triangles that point their way, or rings if only shared peptides carry them."""
+def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str) -> Markup:
+    """By their `call`, groups are triangles that point their way, or rings if shared peptides carry them."""
     rows = rows[np.isfinite(rows["log2_fold_change"]) & rows["p_adjusted"].notna()].sort_values(
         "p_adjusted", kind="stable"
     )
@@ -137,15 +138,11 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
     axes = _Axes(
         (-reach, reach),
         max(2, height.max(initial=0)),
-        f"log2 fold change, {_short(b, 24)} over {_short(a, 24)}",
+        f"log2 fold change, {_short(b, 24)} versus {_short(a, 24)}",
         "−log10 p",
     )
-    called = (rows["p_adjusted"] <= alpha).to_numpy()
-    shared = (
-        rows["shared_driven"].fillna(False).to_numpy(dtype=bool)
-        if "shared_driven" in rows
-        else np.zeros_like(called)
-    )
+    up, down, shared = ((rows["call"] == call).to_numpy() for call in (calls.UP, calls.DOWN, calls.SHARED))
+    called = up | down | shared
     points = [
         (round(axes.x(x)), round(axes.y(y))) for x, y in zip(change.tolist(), height.tolist(), strict=True)
     ]
@@ -157,9 +154,9 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
 
     parts = [
         _path(marks(~called, "h0", 70), GREY, width=4),
-        _path(marks(called & ~shared & (change >= 0), "m0-5l5 9h-10z", 166), "#fff", ORANGE),
-        _path(marks(called & ~shared & (change < 0), "m0 5l5-9h-10z", 214), "#fff", BLUE),
-        _path(marks(called & shared, "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", 278), INK, width=1.5),
+        _path(marks(up, "m0-5l5 9h-10z", 166), "#fff", ORANGE),
+        _path(marks(down, "m0 5l5-9h-10z", 214), "#fff", BLUE),
+        _path(marks(shared, "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", 278), INK, width=1.5),
         *(
             _text(x + 10, 16, words)
             for x, words in ((70, "not called"), (166, "up"), (214, "down"), (278, "only by shared peptides"))
@@ -184,7 +181,7 @@ def volcano_chart(rows: pd.DataFrame, labels: Mapping[str, str], a: str, b: str,
                 )
             )
             taken.append((x, y))
-    return _svg(f"Volcano plot of {b} versus {a}: {called.sum()} groups changed", axes.parts + parts)
+    return _svg(f"Volcano plot of {b} versus {a}: {(up | down).sum()} groups changed", axes.parts + parts)
 
 
 def comparison_chart(counts: pd.DataFrame) -> str:

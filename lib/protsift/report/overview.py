@@ -10,6 +10,7 @@ from markupsafe import Markup
 from protsift import arrays
 from protsift.fdr.rates import histogram
 from protsift.psms import columns
+from protsift.quant import calls
 from protsift.quant.counting import unique_shares
 from protsift.report import charts, prose
 from protsift.report.results import Contents
@@ -26,7 +27,7 @@ def overview(contents: Contents) -> dict[str, Any]:
     """What the page's template fills in. The groups must have their counts and flags."""
     groups, evidence = contents.groups, contents.study.evidence
     genes = dict(zip(groups["group"], groups["gene"], strict=True)) if "gene" in groups else {}
-    contrasts, alpha = contents.contrasts(), contents.comparison.alpha
+    contrasts = contents.contrasts
     bars = _sample_bars(contents.study)
     shares = [(_QIC[name], [v, 1 - v], f"{v:.1%}") for name, v in unique_shares(evidence, groups).items()]
     warnings = (warning for summary in contents.summaries for warning in summary.get("warnings", ()))
@@ -41,7 +42,7 @@ def overview(contents: Contents) -> dict[str, Any]:
         "samples_left_out": max(0, len(bars) - MOST_BARS),
         "qic": charts.bar_chart("Share of unique PSMs", shares, ("unique", "shared")),
         "contrasts": [
-            _contrast(a, b, rows, genes, alpha) for (a, b), rows in list(contrasts.items())[:MOST_CONTRASTS]
+            _contrast(a, b, rows, genes) for (a, b), rows in list(contrasts.items())[:MOST_CONTRASTS]
         ],
         "contrasts_left_out": max(0, len(contrasts) - MOST_CONTRASTS),
         "methods": methods,
@@ -56,7 +57,7 @@ def overview(contents: Contents) -> dict[str, Any]:
 
 def _tiles(contents: Contents, contrasts: Collection[pd.DataFrame]) -> dict[str, Any]:
     """The numbers at the top of the page, by their captions."""
-    study, groups, alpha = contents.study, contents.groups, contents.comparison.alpha
+    study, groups = contents.study, contents.groups
     is_target = ~study.psms["is_decoy"].to_numpy(dtype=bool)
     tiles = {
         "target PSMs": study.evidence.spectra_of_row[is_target].sum(),
@@ -65,8 +66,9 @@ def _tiles(contents: Contents, contrasts: Collection[pd.DataFrame]) -> dict[str,
         "samples": len(study.samples.names),
     }
     if contrasts:
-        changed = {name for rows in contrasts for name in rows["group"][rows["p_adjusted"] <= alpha]}
-        tiles[f"changed at adjusted p ≤ {alpha:g}"] = len(changed)
+        changed = {name for rows in contrasts for name in rows["group"][calls.is_change(rows)]}
+        alpha = contents.option("differentiate", "alpha")
+        tiles[f"changed at adjusted p ≤ {alpha:g}" if alpha else "changed"] = len(changed)
     return tiles
 
 
@@ -117,17 +119,17 @@ def _score_charts(contents: Contents) -> Iterator[tuple[str, Markup]]:
             yield f"{engine or 'Scores'}: the PSMs of this report.", charts.score_chart(counted, name, None)
 
 
-def _contrast(a: str, b: str, rows: pd.DataFrame, genes: Mapping[str, str], alpha: float) -> dict[str, Any]:
-    called = rows[rows["p_adjusted"] <= alpha].sort_values("p_adjusted", kind="stable")
-    called = called.assign(
-        shared_driven=columns.numbers(called, "shared_driven") == 1,
-        gene=[genes.get(name, "") for name in called["group"]],
+def _contrast(a: str, b: str, rows: pd.DataFrame, genes: Mapping[str, str]) -> dict[str, Any]:
+    changed, shared = (
+        rows[chosen].sort_values("p_adjusted", kind="stable")
+        for chosen in (calls.is_change(rows), rows["call"] == calls.SHARED)
     )
+    first = pd.concat([changed, shared]).head(10).to_dict("records")
     return {
         "a": a,
         "b": b,
-        "chart": charts.volcano_chart(rows, genes, a, b, alpha),
-        "called": len(called),
-        "shared": int(called["shared_driven"].sum()),
-        "first": called.head(10).to_dict("records"),
+        "chart": charts.volcano_chart(rows, genes, a, b),
+        "called": len(changed),
+        "shared": len(shared),
+        "first": [row | {"gene": genes.get(row["group"], "")} for row in first],
     }

@@ -31,6 +31,7 @@ def render_report(results: Results, title: str = "protsift report") -> str:
         entries=results.entries,
         summaries=results.summaries,
         tables=results.tables,
+        peptide_groups=results.peptide_groups,
     )
     return render(contents, title)
 
@@ -69,10 +70,13 @@ def _require_same_groups(contents: Contents) -> None:
     for what, other, column in (
         ("differences", contents.differential, "group"),
         ("merges", contents.merges, "cluster"),
+        ("peptide groups", contents.peptide_groups, "groups"),
     ):
         if other is None:
             continue
-        foreign = other[column][~other[column].isin(contents.groups["group"])].unique()
+        names = other[column].drop_duplicates()
+        names = names.str.split(";").explode() if column == "groups" else names
+        foreign = names[~names.isin(contents.groups["group"])].unique()
         if len(foreign):
             raise InputError(
                 f"the {what} are of other groups: {listing(foreign)}. Give the group table that they go with."

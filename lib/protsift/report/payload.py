@@ -1,7 +1,6 @@
 """The data behind the report's search and its view of each group, by column to keep it small."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,22 +9,17 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.core.account import silenced
 from protsift.psms.columns import numbers
-from protsift.quant.differentiation import contrasts as make_contrasts
-from protsift.quant.tally import Tally
+from protsift.quant import calls
 from protsift.report.overview import MOST_CONTRASTS
-from protsift.report.results import Contents
+from protsift.report.results import Contents, by_contrast
 
 MOST_LINKS = 250_000  # between a group and a peptide
 MOST_CHANGES = 300_000  # groups times contrasts
 _EXACT, _ROUGH = 9, 3  # significant digits
 _CHANGE_DIGITS = {
-    "count_a": _EXACT,
-    "count_b": _EXACT,
-    "log2_fold_change": _ROUGH,
-    "p_adjusted": _ROUGH,
-    "shared_driven": 1,
+    **dict.fromkeys(("count_a", "count_b"), _EXACT),
+    **dict.fromkeys(("log2_fold_change", "ci_low", "ci_high"), _ROUGH),
 }
 _LISTS = ("proteins", "merged", "rescued")  # columns of the groups that hold accessions
 
@@ -36,32 +30,33 @@ def payload(contents: Contents) -> dict[str, Any]:
     Past the limits, the peptides of some groups and the later contrasts are left out. The groups must have
     their counts and flags.
     """
-    groups, alpha = contents.groups, contents.comparison.alpha
-    contrasts = contents.contrasts()
+    groups, contrasts = contents.groups, contents.contrasts
     room = max(1, min(MOST_CONTRASTS, MOST_CHANGES // max(len(groups), 1)))
     changes = {
         pair: contrasts[pair].set_index("group").reindex(groups["group"]) for pair in list(contrasts)[:room]
     }
     matrix = contents.study.evidence.peptides_of(groups["proteins"])
-    is_detailed = _detailed(groups, matrix, changes.values(), alpha)
+    is_detailed = _detailed(groups, matrix, changes.values())
     accessions = _all_accessions(contents)
     return {
-        "alpha": alpha,
+        "calls": calls.CALLS,
         "leftOut": _left_out(is_detailed, len(changes), len(contrasts)),
         "proteins": _proteins(contents, accessions),
         "peptides": _peptides(contents, _shown_peptides(contents, matrix, is_detailed), accessions),
         "rows": _groups(groups, is_detailed, accessions),
         "merges": [] if contents.merges is None else contents.merges.astype(str).to_dict("records"),
-        "contrasts": [_contrast(a, b, rows, alpha) for (a, b), rows in changes.items()],
+        "contrasts": [
+            {"a": a, "b": b} | _tests(rows, "p_adjusted", "call") for (a, b), rows in changes.items()
+        ],
         "tests": _peptide_group_tests(contents, list(changes), is_detailed),
     }
 
 
-def _detailed(groups: pd.DataFrame, matrix: Matrix, changes: Iterable[pd.DataFrame], alpha: float) -> Bools:
+def _detailed(groups: pd.DataFrame, matrix: Matrix, changes: Iterable[pd.DataFrame]) -> Bools:
     """The groups whose peptides fit into the page: changed ones first, then clusters, then by PSMs."""
     changed = np.zeros(len(groups), dtype=bool)
     for rows in changes:
-        changed |= numbers(rows, "p_adjusted") <= alpha
+        changed |= rows["call"].isin([*calls.CHANGES, calls.SHARED]).to_numpy()
     is_cluster = groups["merged"].str.contains(";").to_numpy(dtype=bool) if "merged" in groups else changed
     order = np.lexsort((~is_cluster, ~changed))
     fits = np.zeros(len(groups), dtype=bool)
@@ -141,12 +136,13 @@ def _groups(groups: pd.DataFrame, is_detailed: Bools, accessions: Strings) -> di
     }
 
 
-def _contrast(a: str, b: str, rows: pd.DataFrame, alpha: float) -> dict[str, Any]:
+def _tests(rows: pd.DataFrame, p_column: str, call_column: str) -> dict[str, Any]:
+    """One contrast of the groups or of the peptide groups. A call is given as its place among the calls."""
+    called = arrays.strings(rows[call_column].fillna(calls.NONE))
     return {
-        "a": a,
-        "b": b,
         **{name: _rounded(numbers(rows, name), digits) for name, digits in _CHANGE_DIGITS.items()},
-        "called": (numbers(rows, "p_adjusted") <= alpha).astype(int).tolist(),
+        p_column: _rounded(numbers(rows, p_column), _ROUGH),
+        "call": arrays.positions(called, arrays.strings(calls.CALLS)).tolist(),
     }
 
 
@@ -170,30 +166,21 @@ def _rounded(values: Floats, digits: int) -> list[float | None]:
 def _peptide_group_tests(
     contents: Contents, pairs: list[tuple[str, str]], is_detailed: Bools
 ) -> dict[str, Any] | None:
-    """Each peptide group's own change. A group that shares nothing has only the one, which is its own."""
-    if contents.study.design is None or not pairs:
+    """The table of peptide groups. A group that shares nothing has only one, which is left out."""
+    if contents.peptide_groups is None or not pairs:
         return None
-    comparison = replace(contents.comparison, contrasts=pairs)
-    with silenced():  # the step itself has said all this
-        tally = Tally.of(contents.study, contents.groups)
-        if comparison.drop_contaminants:
-            tally = tally.take(tally.rows_without_contaminants())
-        contrasts = {(a, b): contrast for a, b, contrast in make_contrasts(tally, comparison)}
-    rows = arrays.positions(arrays.strings(tally.groups["group"]), arrays.strings(contents.groups["group"]))
-    shares_any = tally.members @ (tally.occurrence > 1) > 0
-    shown = np.flatnonzero((shares_any & is_detailed[rows]) @ tally.members)
+    names = arrays.strings(contents.peptide_groups["groups"].unique())
+    holders, groups = arrays.split_lists(names)
+    rows = arrays.positions(groups, arrays.strings(contents.groups["group"]))
+    shares_any = (arrays.row_sizes(holders) > 1) @ holders > 0
+    shown = np.flatnonzero(holders @ (shares_any & is_detailed[rows]))
+    tables = by_contrast(contents.peptide_groups)
 
-    def tested(pair: tuple[str, str]) -> dict[str, Any]:
-        test = contrasts[pair].test_rows(tally.counts)
-        return {
-            "a": _rounded(test.a[shown], _EXACT),
-            "b": _rounded(test.b[shown], _EXACT),
-            "change": _rounded(test.log2_fold_change[shown], _ROUGH),
-            "p": _rounded(np.exp(test.log_p).clip(1e-300)[shown], _ROUGH),
-        }
+    def tested(table: pd.DataFrame) -> dict[str, Any]:
+        table = table.drop_duplicates("groups").set_index("groups")
+        return _tests(table.reindex(names.take(shown).to_pylist()), "p_value", "change")
 
-    holders = arrays.row_lists(arrays.binary(tally.members.T)[shown])
     return {
-        "rows": [rows[groups].tolist() for groups in holders],
-        "contrasts": [tested(pair) if pair in contrasts else None for pair in pairs],
+        "rows": [rows[own].tolist() for own in arrays.row_lists(holders[shown])],
+        "contrasts": [tested(tables[pair]) if pair in tables else None for pair in pairs],
     }

@@ -19,11 +19,18 @@ _REGROUPED = (
 )
 _AS_IN_FIRST_RELEASE = ", with single-peptide groups held to their peptide's posterior error probability"
 _TESTS = {
-    "moderated": "a quasi-Poisson F test with moderated dispersion",
+    "moderated": "a negative binomial quasi-likelihood F test with moderated dispersion",
     "quasi-poisson": "a quasi-Poisson F test",
     "fisher": "Fisher's exact test",
 }
+_IN_FIRST_RELEASE = {
+    "moderated": "a quasi-Poisson F test with moderated dispersion",
+    "robust": "totals, corrected by the trimmed mean of log ratios",
+}
+_SCALES = {"total": "totals", "robust": "sizes, taken from the ratio on which most proteins agree"}
 _LEVELS = {
+    "weighted sum": "Each group's counts were compared between conditions by {}, with less weight on shared "
+    "peptides (Chen 2012).",
     "peptide-group": "Each peptide group's counts were compared between conditions by {}, and the tests "
     "were combined per protein group with weights (Chen 2012).",
     "protein": "Each group's total counts were compared between conditions by {}.",
@@ -186,20 +193,23 @@ def _inference(contents: Contents) -> Iterator[str]:
 
 
 def _quantity(contents: Contents) -> Iterator[str]:
-    if tests := sorted(
-        {contrast["test"] for contrast in contents.step("differentiate").get("contrasts", ())}
-    ):
-        used = contents.comparison
-        scale = (
-            "totals" if used.normalise == "total" else "totals, corrected by the trimmed mean of log ratios"
-        )
-        yield (
-            "Spectral counts were scaled by the samples' "
-            f"{scale}{', without contaminants' * used.drop_contaminants}."
-        )
-        yield _LEVELS[used.level].format(" or ".join(_TESTS[test] for test in tests))
-        when = " before they were combined" * (used.adjust == "peptide-groups")
-        yield (
-            f"P-values were adjusted by the Benjamini-Hochberg method{when}, and groups with an "
-            f"adjusted p of at most {used.alpha:g} were called changed."
-        )
+    contrasts = contents.step("differentiate").get("contrasts", ())
+    if not contrasts:
+        return
+    used, has_calls = contents.comparison, "blocks" in contrasts[0]
+    words = _TESTS | _SCALES | ({} if has_calls else _IN_FIRST_RELEASE)
+    scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
+    without = ", without contaminants" * used.drop_contaminants
+    yield f"Spectral counts were scaled by the samples' {scales}{without}."
+    tests = sorted({contrast["test"] for contrast in contrasts})
+    is_summed = has_calls and used.level == "peptide-group" and tests == ["moderated"]
+    yield _LEVELS["weighted sum" if is_summed else used.level].format(
+        " or ".join(words[test] for test in tests)
+    )
+    if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
+        yield f"The model allowed for {' and '.join(blocks)}."
+    when = " before they were combined" * (used.adjust == "peptide-groups")
+    yield (
+        f"P-values were adjusted by the Benjamini-Hochberg method{when}. Groups with an adjusted p of at "
+        f"most {used.alpha:g} were called changed, unless only shared peptides showed the change."
+    )

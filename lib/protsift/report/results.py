@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from protsift.database.entry import Entry
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison
+from protsift.quant.calls import with_calls
 from protsift.study import Study
 
 
@@ -43,10 +45,10 @@ class _Summarised:
 class Results(_Summarised):
     """The tables for `render_report`. Only the filtered `psms` and their `groups` are needed.
 
-    The `design`, the `fates` of parsimony, the `merges` of clustering and the `differential` table each add a
-    part. `entries` are those of the FASTA, by accession. `summaries` are the JSON summaries of the tools that
-    made the tables, in their order. `tables` are any others, by title, to show as they are. `peptide_key` and
-    `tags` are as in `fdr.filter_psms`.
+    The `design`, the `fates` of parsimony, the `merges` of clustering, the `differential` table and that of
+    its `peptide_groups` each add a part. `entries` are those of the FASTA, by accession. `summaries` are the
+    JSON summaries of the tools that made the tables, in their order. `tables` are any others, by title, to
+    show as they are. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
 
     psms: pd.DataFrame
@@ -60,6 +62,7 @@ class Results(_Summarised):
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     peptide_key: str = "sequence"
     tags: Tags = field(default_factory=Tags)
+    peptide_groups: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -74,10 +77,19 @@ class Contents(_Summarised):
     entries: Mapping[str, Entry] = field(default_factory=dict)
     summaries: Sequence[Mapping[str, Any]] = ()
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    peptide_groups: pd.DataFrame | None = None
 
+    @cached_property
     def contrasts(self) -> dict[tuple[str, str], pd.DataFrame]:
-        """The rows of the differences, by conditions A and B."""
-        if self.differential is None:
+        """The rows of the differences with their `call`, by conditions A and B."""
+        table = self.differential
+        if table is None:
             return {}
-        by_pair = self.differential.groupby(["condition_a", "condition_b"], sort=False)
-        return {(str(a), str(b)): rows for (a, b), rows in by_pair}
+        return by_contrast(table if "call" in table else with_calls(table, self.comparison.alpha))
+
+
+def by_contrast(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    """A table's rows, by conditions A and B."""
+    return {
+        (str(a), str(b)): rows for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
+    }

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from protsift.cli import declare
 from protsift.cli.tool_options import ToolOptions
 from protsift.core.errors import UsageError
+from protsift.core.names import fold
 
 if TYPE_CHECKING:
     from protsift.quant import Comparison
@@ -27,25 +28,32 @@ class Comparing(ToolOptions):
         "compared, in the order of the design.",
         metavar=("A", "B"),
     )
+    block = declare.texts(
+        "Block",
+        "A column of the design whose samples belong together, such as those of one donor or batch. The "
+        "tests allow for it. A column called block, batch, pair, subject, donor or patient is used without "
+        "this option. Give none to prevent that.",
+        metavar="COLUMN",
+    )
     level = declare.choice(
         "What is tested",
-        "peptide-group tests a group's unique and shared peptides apart, and combines the tests. protein "
-        "tests its total count, and unique only the count of its unique peptides.",
+        "peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its "
+        "total count, and unique only the count of its unique peptides.",
         choices=("peptide-group", "protein", "unique"),
         default="peptide-group",
     )
     test = declare.choice(
         "Test",
-        "The statistical test. auto takes moderated if both conditions have replicates, and fisher if not.",
+        "The statistical test. auto takes moderated, or fisher if no condition has replicates.",
         choices=("auto", "moderated", "fisher", "quasi-poisson"),
         default="auto",
     )
     normalise = declare.choice(
         "Normalisation",
-        "How samples are scaled. total uses their total counts. Choose robust if a few very abundant "
-        "proteins change.",
-        choices=("total", "robust"),
-        default="total",
+        "How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant "
+        "ones cannot skew it. total uses the samples' total counts.",
+        choices=("robust", "total"),
+        default="robust",
         also_spelled="--normalize",
     )
     adjust = declare.choice(
@@ -75,6 +83,8 @@ class Comparing(ToolOptions):
 
         if self.adjust == "peptide-groups" and self.level != "peptide-group":
             raise UsageError("--adjust peptide-groups needs --level peptide-group.")
+        if self.test == "fisher" and any(fold(column) != "none" for column in self.block):
+            raise UsageError("--test fisher cannot allow for a --block. Leave out one of the two.")
         return Comparison(
             contrasts=self.contrast,
             level=self.level,
@@ -83,4 +93,5 @@ class Comparing(ToolOptions):
             normalise=self.normalise,
             alpha=self.alpha,
             drop_contaminants=self.drop_contaminants,
+            blocks=self.block,
         )

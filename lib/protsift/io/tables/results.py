@@ -8,15 +8,29 @@ import pandas as pd
 import pyarrow as pa
 
 from protsift import arrays
+from protsift.core.account import warn
+from protsift.core.errors import listing
 from protsift.io.files import delimited
 from protsift.io.files.source import PathOrSource, as_source
 from protsift.io.tables.groups import read_groups
+from protsift.quant.calls import CALLS, NONE
 
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
     **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
-    "shared_driven": "flag",
+    **dict.fromkeys(("ci_low", "ci_high", "occurrence"), "number"),
+    **dict.fromkeys(("shared_driven", "unique_peptides_agree"), "flag"),
+    **dict.fromkeys(("call", "groups", "change"), "text"),
 }
+_OF_PEPTIDE_GROUPS = (
+    "condition_a",
+    "condition_b",
+    "groups",
+    "count_a",
+    "count_b",
+    "log2_fold_change",
+    "change",
+)
 
 
 def read_differential(file: PathOrSource) -> pd.DataFrame:
@@ -41,6 +55,35 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
     )
     again = table.duplicated(["condition_a", "condition_b", "group"]).to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")
+    return _with_known_calls(table, source.name)
+
+
+def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
+    """A table of other software may have a column `call` with other words. That gets another name."""
+    if "call" not in table:
+        return table
+    words = table["call"].str.lower().replace("", NONE)
+    if words.isin(CALLS).all():
+        return table.assign(call=words)
+    others = table["call"][~words.isin(CALLS)].unique()
+    warn(
+        f"{file_name}: the column call holds {listing(others)}, and not only {listing(CALLS, 10)}. So it is "
+        "not used, and the calls are made from p_adjusted."
+    )
+    return table.rename(columns={"call": "given_call"})
+
+
+def has_peptide_groups(file: PathOrSource) -> bool:
+    """Whether it is the table of peptide groups that differentiate writes."""
+    return delimited.find_header(as_source(file), delimited.has_columns(*_OF_PEPTIDE_GROUPS)) is not None
+
+
+def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
+    """The table of peptide groups that differentiate writes."""
+    source = as_source(file)
+    header = delimited.require_header(source, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
+    columns = delimited.whole(source, header).typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    table: pd.DataFrame = pa.table(columns).to_pandas()
     return table
 
 
@@ -49,12 +92,12 @@ def read_result(file: PathOrSource) -> pd.DataFrame:
     source = as_source(file)
     if header := delimited.find_header(source, delimited.has_columns("rank", "group", "proteins")):
         batch = delimited.whole(source, header)
-        return pd.DataFrame(
-            {
-                "rank": batch.numbers("rank"),
-                **{n: arrays.text(batch.filled(n)) for n in ("group", "proteins")},
-            }
-        )
+        texts = {name: batch.filled(name) for name in ("group", "proteins")}
+        texts |= {"call": batch.text("call")} if batch.has("call") else {}
+        ranking = {"rank": batch.numbers("rank")} | {
+            name: arrays.text(cells) for name, cells in texts.items()
+        }
+        return pd.DataFrame(ranking)
     differences = delimited.find_header(source, delimited.has_columns("group", "p_adjusted"))
     return read_differential(source) if differences else read_groups(source)
 

@@ -17,6 +17,7 @@ from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
 from protsift.io.tables import sdrf_values
 from protsift.psms.runs import run_names
+from protsift.study.columns import is_block_name
 from protsift.study.samples import NO_CONDITION, named_conditions
 
 _FILE, _SOURCE = "comment[data file]", "source name"
@@ -31,7 +32,7 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> tuple[Batch, pd.DataFrame]:
-    """The rows, and `run`, `condition` and `sample` for each."""
+    """The rows, and for each its `run`, `condition`, `sample` and further columns."""
     header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
     batch = delimited.whole(source, header, delimited.Layout(least=1))
     runs = run_names(batch.filled(_FILE)).to_pylist()
@@ -45,7 +46,11 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     design = pd.DataFrame({name: arrays.text(arrays.strings(values)) for name, values in columns.items()})
     # One source under two treatments makes two samples.
     treated = design.groupby("sample")["condition"].transform("nunique") > 1
-    design["sample"] = design["sample"].where(~treated, design["sample"] + "|" + pd.Series(described))
+    sources = design["sample"]
+    design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
+    design = design.assign(**_possible_blocks(batch, design["sample"]))
+    if treated.any() and sources.nunique() > 1:  # the samples of such a source are a pair
+        design[_SOURCE] = sources
     counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
     counts["conditions"] = len(named_conditions(conditions))
     found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
@@ -58,6 +63,21 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
             "To compare them, give them a value, such as 'untreated'."
         )
     return batch, design
+
+
+def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
+    """The characteristics and comments that differ between the samples, by their names in lower case.
+
+    One that differs within a sample too, as its fractions do, is left out unless it is named like a block.
+    """
+    columns = {}
+    for name in batch.header.names:
+        if name.rstrip().endswith("]") and fold(name).startswith(("characteristics", "comment")):
+            values = pd.Series(arrays.text(sdrf_values.names(batch.text(name).to_pylist())))
+            is_of_samples = values.groupby(samples).nunique().max() == 1 or is_block_name(name)
+            if values.nunique() > 1 and is_of_samples and fold(name) != fold(_FILE):
+                columns[name.strip().lower()] = values
+    return columns
 
 
 def _refuse_channels(batch: Batch, runs: list[str]) -> None:

@@ -8,8 +8,8 @@ const RULES = {
 
 function changesOf(row) {
   const tested = contrasts.filter((one) => one.p_adjusted[row] !== null);
-  const columns = [["Contrast"], ["PSMs", "number"], ["log2 fold change", "number"], ["Adjusted p", "number"], ["Call"]];
-  const line = (one) => [contrastName(one), `${whole(one.count_b[row])} versus ${whole(one.count_a[row])}`, signed(one.log2_fold_change[row]), chance(one.p_adjusted[row]), verdict(one, row) || "not called"];
+  const columns = [["Contrast"], ["PSMs", "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["Adjusted p", "number"], ["Call"]];
+  const line = (one) => [contrastName(one), `${whole(one.count_b[row])} versus ${whole(one.count_a[row])}`, signed(one.log2_fold_change[row]), interval(one, row), chance(one.p_adjusted[row]), verdict(one, row) || "not called"];
   return tested.length > 0 && [html("h3", {}, "Change"), table(columns, tested.map(line), { class: "fit" })];
 }
 
@@ -23,16 +23,16 @@ function peptideGroupChanges(row) {
     const [one, tests] = [contrasts[place], data.tests.contrasts[place]];
     const line = (test) => {
       const others = data.tests.rows[test].filter((other) => other !== row);
-      const moved = tests.p[test] > data.alpha ? "no change" : tests.change[test] > 0 ? "▲ up" : "▼ down";
-      return [others.length ? ["Shared with ", some(others, 4, linkTo)] : html("strong", {}, "Unique to this row"), whole(tests.a[test]), whole(tests.b[test]), signed(tests.change[test]), chance(tests.p[test]), moved];
+      const moved = CALL_WORDS[callOf(tests, test)] ?? "no change";
+      return [others.length ? ["Shared with ", some(others, 4, linkTo)] : html("strong", {}, "Unique to this row"), whole(tests.count_a[test]), whole(tests.count_b[test]), signed(tests.log2_fold_change[test]), interval(tests, test), chance(tests.p_value[test]), moved];
     };
-    const columns = [["Peptides", "name"], [`PSMs in ${one.a}`, "number"], [`PSMs in ${one.b}`, "number"], ["log2 fold change", "number"], ["p", "number"], ["On their own"]];
+    const columns = [["Peptides", "name"], [`PSMs in ${one.a}`, "number"], [`PSMs in ${one.b}`, "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["p", "number"], ["On their own"]];
     const lines = tests ? own.map(line) : [];
-    if (data.tests.rows[own[0]].length > 1) lines.unshift([html("strong", {}, "Unique to this row"), 0, 0, "", "", "none were seen"]);
-    const doubt = "This call rests on shared peptides. The unique ones do not show it, so another protein may be the one that changed.";
-    show(body, one.shared_driven[row] > 0 && html("p", { class: "notice" }, doubt), table(columns, lines));
+    if (data.tests.rows[own[0]].length > 1) lines.unshift([html("strong", {}, "Unique to this row"), 0, 0, "", "", "", "none were seen"]);
+    const doubt = "This change rests on shared peptides. The unique ones do not show it, so another protein may be the one that changed.";
+    show(body, callOf(one, row) === "shared" && html("p", { class: "notice" }, doubt), table(columns, lines));
   };
-  const surest = contrasts.map((one) => (one.p_adjusted[row] ?? 2) - (one.shared_driven[row] ?? 0));
+  const surest = contrasts.map((one) => (one.p_adjusted[row] ?? 2) - (callOf(one, row) === "shared"));
   const first = surest.indexOf(Math.min(...surest));
   draw(first);
   return [html("h3", {}, "Which peptides carry the change"), contrasts.length > 1 && html("div", { class: "controls" }, chooser("Contrast", contrasts.map(contrastName), first, draw)), body];

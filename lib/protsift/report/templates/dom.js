@@ -36,11 +36,11 @@ function tagsOf(row) {
   return [isCluster(row) && tag(`cluster of ${rows.merged[row].length}`), rows.is_decoy[row] > 0 && tag("decoy"), rows.is_contaminant[row] > 0 && tag("contaminant")];
 }
 
-function verdict(one, row) {
-  if (!one.called[row]) return "";
-  const way = one.log2_fold_change[row] >= 0 ? "▲ up" : "▼ down";
-  return one.shared_driven[row] ? `${way}, only by shared peptides` : way;
-}
+const CALL_WORDS = { up: "▲ up", down: "▼ down", shared: "only by shared peptides" };
+const callOf = (tests, row) => data.calls[tests.call[row]];
+const isChange = (one, row) => !["shared", "none"].includes(callOf(one, row));
+const interval = (tests, row) => (tests.ci_low[row] === null ? "" : `${signed(tests.ci_low[row])} to ${signed(tests.ci_high[row])}`);
+const verdict = (one, row) => ({ ...CALL_WORDS, only_a: `only in ${one.a}`, only_b: `only in ${one.b}` })[callOf(one, row)] ?? "";
 
 function chooser(label, choices, chosen, onchange) {
   const options = choices.map((words, place) => html("option", { selected: place === chosen && "" }, words));

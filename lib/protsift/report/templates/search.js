@@ -11,7 +11,7 @@ const peptideText = peptides.sequence.map(sameMass);
 const target = (row) => !rows.is_decoy[row];
 const FILTERS = [
   ["Targets", target],
-  ...(contrasts.length ? [["Changed", (row) => contrasts[state.contrast].called[row]], ["Changed only by shared peptides", (row) => contrasts[state.contrast].shared_driven[row]]] : []),
+  ...(contrasts.length ? [["Changed", (row) => isChange(contrasts[state.contrast], row)], ["Significant only by shared peptides", (row) => callOf(contrasts[state.contrast], row) === "shared"]] : []),
   ["Clusters of several groups", (row) => target(row) && isCluster(row)],
   ["With shared peptides", (row) => target(row) && rows.unique_peptides[row] < rows.peptides[row]],
   ["Contaminants", (row) => rows.is_contaminant[row]],

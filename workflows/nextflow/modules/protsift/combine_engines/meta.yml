@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_combine_engines
-description: "Rank the changed groups by the evidence of several search engines. There are four models. vote ranks a group by the number of engines in which it is significant. count-sum adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum their ranks; these two leave out groups that an engine lacks. Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own result of differentiate."
+description: "Rank the changed groups by the evidence of several search engines. There are four models. vote ranks a group by the number of engines in which it is significant. count-sum adds the engines' counts and tests the sum. stouffer combines the engines' adjusted p-values, and rank-sum their ranks; these two leave out groups that an engine lacks. A change that only shared peptides carry gets no vote, and is ranked last. Give each engine's filtered PSMs, with groups that were inferred from them all. Or give each engine's own result of differentiate."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:

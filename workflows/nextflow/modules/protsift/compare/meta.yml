@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_compare
-description: "Compare lists of groups from different databases, engines, clusterings or experiments. The tool counts the groups of each list and those that lists have in common, and says how much the counts vary. The list of a table of differences is its significant groups, and that of a ranking its first rows. An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the ROC area, and the number of true groups at the top."
+description: "Compare lists of groups from different databases, engines, clusterings or experiments. The tool counts the groups of each list and those that lists have in common, and says how much the counts vary. The list of a table of differences is its changed groups, and that of a ranking its first rows. A change that only shared peptides carry is not listed. An answer key adds precision, recall, F1 and the entrapment rate. For a list with scores it also adds the ROC area, and the number of true groups at the top."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:

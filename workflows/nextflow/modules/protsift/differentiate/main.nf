@@ -15,6 +15,8 @@ process PROTSIFT_DIFFERENTIATE {
 
     output:
     tuple val(meta), path("${prefix}.differentiate.tsv"), emit: result
+    tuple val(meta), path("${prefix}.differentiate.peptide_groups.tsv"), emit: peptide_groups
+    tuple val(meta), path("${prefix}.differentiate.any_difference.tsv"), emit: any_difference
     tuple val(meta), path("${prefix}.differentiate.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -31,6 +33,8 @@ process PROTSIFT_DIFFERENTIATE {
         ${flagged('--counts', counts)} \\
         ${flagged('--design', design)} \\
         --output=${quote("${prefix}.differentiate.tsv")} \\
+        --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.tsv")} \\
+        --any-difference=${quote("${prefix}.differentiate.any_difference.tsv")} \\
         --summary=${quote("${prefix}.differentiate.summary.json")} \\
         ${args}
 
@@ -41,6 +45,8 @@ process PROTSIFT_DIFFERENTIATE {
     prefix = task.ext.prefix ?: meta.id
     """
     touch -- ${quote("${prefix}.differentiate.tsv")}
+    touch -- ${quote("${prefix}.differentiate.peptide_groups.tsv")}
+    touch -- ${quote("${prefix}.differentiate.any_difference.tsv")}
     touch -- ${quote("${prefix}.differentiate.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts changed between conditions. Peptides that belong to the same groups form a peptide group. Each of these is tested, and a protein group's tests are combined, with less weight on the shared ones. A group that is significant only by its shared peptides is marked shared_driven: another protein may be the one that changed. Give PSMs and groups, or a ready count table."
+description: "Find the protein groups whose spectral counts changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. Shared peptides also count for less in the test. Pairs, donors and batches in the design are allowed for. Give PSMs and groups, or a ready count table."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -22,6 +22,12 @@ output:
   - result:
       type: file
       description: "Differences to write."
+  - peptide_groups:
+      type: file
+      description: "A table of each peptide group's counts and test. A peptide group is the peptides that belong to the same protein groups."
+  - any_difference:
+      type: file
+      description: "A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more."
   - summary:
       type: file
       description: "A JSON file with the options, the inputs' checksums and what was counted."

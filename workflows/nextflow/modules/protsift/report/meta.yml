@@ -14,7 +14,7 @@ input:
       description: "A table of protein groups or clusters, such as parsimony writes."
   - design:
       type: file
-      description: "The design. It adds the counts per sample, and each peptide group's change. [] for none."
+      description: "The design. It adds the counts per sample. [] for none."
   - fasta:
       type: file
       description: "The FASTA that was searched. It adds every protein's gene and description. [] for none."

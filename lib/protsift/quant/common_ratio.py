@@ -1,0 +1,74 @@
+"""The ratio between two samples on which most proteins agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from protsift.arrays import Bools, Floats
+
+_FEWEST_PROTEINS = 10
+_LEAST_COMMON_SHARE = 0.1  # of the PSMs of one sample, in the proteins that agree
+_LEAST_PEAK_SHARE = 0.3  # of the proteins that are within sixfold of a peak
+_MOST_STEPS = 100
+_CLOSE_ENOUGH = 1e-3
+
+
+class _Window(NamedTuple):
+    """How log ratios are told apart into those that agree and those that changed."""
+
+    spread: float  # the variance of one that agrees, apart from counting
+    changed_density: float  # that of a changed one, where a standard normal's is 1 at its peak
+
+
+_NARROW, _WIDE = _Window(0.02, 0.3), _Window(1.0, 0.1)
+
+
+class _Centre(NamedTuple):
+    log_ratio: float
+    agreement: Floats  # per row: the chance that it agrees
+    is_close: Bools  # per row: within a standard deviation
+
+
+def common_log_ratio(first: Floats, second: Floats) -> float:
+    """The log of first / second on which most rows agree, or NaN if they have too little in common.
+
+    It starts at the median, and moves to the nearest peak: that of the unchanged proteins. Between samples
+    as unlike as two tissues there is no peak, and it takes the centre of the broad middle. A row that one
+    sample lacks says nothing about the scale, and is left out.
+    """
+    in_both = (first >= 1) & (second >= 1)
+    if in_both.sum() < _FEWEST_PROTEINS:
+        return np.nan
+    x, y = first[in_both], second[in_both]
+    log_ratios, precision = np.log(x / y), x * y / (x + y)
+    median = float(np.median(log_ratios))
+    centre = _nearest_centre(x, y, median, _NARROW)
+    # Here small counts weigh less, since they are close to any ratio.
+    around = precision / (10 + precision) * (np.abs(log_ratios - centre.log_ratio) < np.log(6))
+    if around @ centre.is_close < _LEAST_PEAK_SHARE * around.sum():
+        centre = _nearest_centre(x, y, median, _WIDE)
+    common_share = max(centre.agreement @ x / first.sum(), centre.agreement @ y / second.sum())
+    return centre.log_ratio if common_share >= _LEAST_COMMON_SHARE else np.nan
+
+
+def _nearest_centre(x: Floats, y: Floats, log_ratio: float, window: _Window) -> _Centre:
+    """Each step weighs a row by its precision, and by the chance that it agrees."""
+    both = x + y
+    for _ in range(_MOST_STEPS):
+        share = special.expit(log_ratio)
+        # x is binomial, but cannot be 0 or `both`, since those rows are left out.
+        all_in_x, all_in_y = np.exp(both * np.log(share)), np.exp(both * np.log1p(-share))
+        excess = x - both * (share - all_in_x) / (1 - all_in_x - all_in_y)
+        # Its variance, midway between the expected share and the one that was seen.
+        variance = both / (both + 1) * np.sqrt(share * (1 - share) * (x + share) * (y + 1 - share))
+        inflation = 1 + window.spread * variance
+        squared_distance = excess**2 / (variance * inflation)
+        density = np.exp(-squared_distance / 2) * np.sqrt(variance / inflation)
+        agreement = density / (density + window.changed_density)
+        weights = agreement / inflation
+        step = weights @ excess / (weights @ variance) if weights.any() else 0.0
+        log_ratio += step
+        if abs(step) < _CLOSE_ENOUGH:
+            break
+    return _Centre(float(log_ratio), agreement, squared_distance < 1)

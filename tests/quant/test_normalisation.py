@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from protsift.quant import Comparison, differentiate_counts
+from protsift.quant.common_ratio import common_log_ratio
+from support import count_table, design_of, unchanged_means
+
+DESIGN = design_of("cccppp")
+
+
+def pull_down(seed, median=12, fold=30, depth=1):
+    """The first 20 of 300 proteins are enriched in the last three samples."""
+    rng = np.random.default_rng(seed)
+    means = unchanged_means(rng, 300, 6, median)
+    means[:20, 3:] = np.maximum(means[:20, 3:] * fold, 40 / depth)
+    means[:, 3:] *= depth
+    return count_table(rng.poisson(means))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"fold": 8}, {"median": 1, "fold": 100}, {"fold": 100, "depth": 0.15}],
+    ids=["plain", "weak", "little background", "the bait takes the instrument's time"],
+)
+def test_a_pull_down_gives_its_interactors_and_next_to_nothing_else(settings):
+    interactors, others = {f"P{n}" for n in range(20)}, 0
+    for seed in range(10):
+        table = differentiate_counts(pull_down(seed, **settings), DESIGN)
+        assert interactors <= set(table["group"][table["call"] == "up"])
+        others += (table["call"] != "none").sum() - 20
+    assert others <= 0.07 * (200 + others)
+
+
+@pytest.mark.parametrize(
+    ("method", "advice"), [("robust", "--normalise total"), ("total", "--normalise robust")]
+)
+def test_the_user_is_told_where_the_method_matters(caplog, method, advice):
+    differentiate_counts(pull_down(1, fold=1, median=50), DESIGN, Comparison(normalise=method))
+    assert not caplog.text
+    table = differentiate_counts(pull_down(1), DESIGN, Comparison(normalise=method))
+    assert "the normalisation matters" in caplog.text
+    assert advice in caplog.text
+    assert ((table["call"] == "down").sum() > 50) == (method == "total")
+
+
+def test_a_protein_that_dominates_one_replicate_does_not_skew_it():
+    counts = np.outer(np.arange(10, 60), [1, 2, 1, 3, 1, 1])
+    counts[0, 1] = 10_000
+    table = differentiate_counts(count_table(counts), DESIGN).query("group != 'P0'")
+    assert list(table["log2_fold_change"]) == pytest.approx([0] * 49, abs=0.01)
+
+
+@pytest.mark.parametrize("ratio", [1, 0.2, 7])
+@pytest.mark.parametrize(("median", "variation"), [(3, 0.2), (30, 0.2), (30, 0.6)])
+@pytest.mark.parametrize("enriched", [0, 0.3])
+def test_the_ratio_of_the_unchanged_proteins_is_found(ratio, median, variation, enriched):
+    rng = np.random.default_rng(1)
+    means = unchanged_means(rng, 5000, 2, median, variation) * [ratio, 1]
+    means[: int(enriched * 5000), 0] *= 30
+    assert common_log_ratio(*rng.poisson(means).T.astype(float)) == pytest.approx(np.log(ratio), abs=0.12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_where_everything_changed_the_middle_is_taken(seed):
+    rng = np.random.default_rng(seed)
+    means = unchanged_means(rng, 400, 2, 40, 0.1) * np.exp(np.outer(np.linspace(-2, 2, 400), [0.5, -0.5]))
+    assert common_log_ratio(*rng.poisson(means).T.astype(float)) == pytest.approx(0, abs=0.1)
+
+
+def test_samples_with_next_to_nothing_in_common_are_scaled_by_their_totals(caplog):
+    counts = np.array([[50] * 3 + [0] * 3] * 40 + [[0] * 3 + [50] * 3] * 40 + [[1] * 3 + [3] * 3] * 12)
+    by_default, by_totals = (
+        differentiate_counts(count_table(counts), DESIGN, Comparison(normalise=method))
+        for method in ("robust", "total")
+    )
+    assert list(by_default["log2_fold_change"]) == pytest.approx(list(by_totals["log2_fold_change"]))
+    assert "too few proteins in common" in caplog.text
