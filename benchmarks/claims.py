@@ -158,7 +158,7 @@ def spikes(folder: Path, psms: pd.DataFrame) -> None:
         called = quant.differentiate(psms, groups, design, quant.Comparison(**settings)).query(
             "p_adjusted <= 0.05"
         )
-        spiked = called[called["group"].isin(amounts.index) & (called["call"] != "shared")]
+        spiked = called[called["group"].isin(amounts.index)]
         truth = np.log2(
             [
                 amounts.loc[g, b] / amounts.loc[g, a]
@@ -166,8 +166,9 @@ def spikes(folder: Path, psms: pd.DataFrame) -> None:
             ]
         )
         human = called["shared_driven"][called["group"].str.contains("ALBU_HUMAN")]
-        found = ((abs(truth) >= 1) & (truth * spiked["log2_fold_change"] > 0)).sum()
-        row(settings, found, called["proteins"].str.contains("_YEAST").sum(), len(human), human.sum())
+        is_found = (abs(truth) >= 1) & (truth * spiked["log2_fold_change"] > 0)
+        found = is_found.sum(), (is_found & (spiked["call"] != "shared")).sum()
+        row(settings, *found, called["proteins"].str.contains("_YEAST").sum(), len(human), human.sum())
 
 
 def donors(folder: Path) -> None:
@@ -206,7 +207,7 @@ def main(data: Path) -> None:
     databases(study, simulated)
     print("\nChanges found, of; unchanged relatives called, of")
     shared_calls(range(5))
-    print("\nSpikes found, yeast called, human albumin called, of which shared_driven")
+    print("\nSpikes significant, and called; yeast significant; human albumin significant, and called shared")
     spikes(data / "iprg2015", yeast)
     print("\nPaired cells: calls with the donors, without them, and with each two donors' labels swapped")
     donors(data / "paired")

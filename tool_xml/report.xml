@@ -116,6 +116,7 @@ $advanced.chimeric
             <param name="groups" value="clusters.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
             <param name="differential" value="differential.tsv" ftype="tabular"/>
+            <param name="peptide_groups" value="peptide_groups.tsv" ftype="tabular"/>
             <output name="output" ftype="html">
                 <assert_contents>
                     <has_text text="What changed"/>

@@ -82,7 +82,8 @@ TOOL = Tool(
     examples=(
         Example(
             "--psms test-data/psms.tsv --groups test-data/clusters.tsv --design test-data/design.tsv "
-            "--differential test-data/differential.tsv --output report.html",
+            "--differential test-data/differential.tsv --peptide-groups test-data/peptide_groups.tsv "
+            "--output report.html",
             {"report.html": "What changed"},
         ),
         Example(

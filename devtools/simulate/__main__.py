@@ -23,7 +23,8 @@ def write_example(folder: Path) -> None:
         io.write_table(fdr.filter_psms(hits, 0.05).iloc[:, :12], folder / f"{name}.tsv")
     clusters = inference.scaffold_cluster(psms, groups).groups
     io.write_table(clusters, folder / "clusters.tsv")
-    io.write_table(quant.differentiate(psms, clusters, study.design), folder / "differential.tsv")
+    for name, kind in {"differential": "groups", "peptide_groups": "peptide-groups"}.items():
+        io.write_table(quant.differentiate(psms, clusters, study.design, table=kind), folder / f"{name}.tsv")
     write_ontology(study, folder)
     for name, table in {
         "psms": psms,

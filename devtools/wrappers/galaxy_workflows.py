@@ -97,7 +97,11 @@ def _report(tools: Sequence[Tool]) -> Canvas:
     tables: dict[str, Any] = {"psms": psms, "groups": clusters, "design": design}
     counts = canvas.tool("count", "Count", (1440, 0), {"output": "Counts"}, **tables)
     changes = canvas.tool(
-        "differentiate", "Find differences", (1440, 230), {"output": "Differences"}, **tables
+        "differentiate",
+        "Find differences",
+        (1440, 230),
+        {"output": "Differences", "peptide_groups": "Peptide groups"},
+        **tables,
     )
     canvas.tool(
         "report",
