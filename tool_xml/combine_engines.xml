@@ -145,9 +145,10 @@ $advanced.chimeric
                 <option value="fisher">fisher</option>
                 <option value="quasi-poisson">quasi-poisson</option>
             </param>
-            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant ones cannot skew it. total uses the samples' total counts.">
+            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' total counts. none does not scale them, which suits a pull-down with next to no background.">
                 <option value="robust" selected="true">robust</option>
                 <option value="total">total</option>
+                <option value="none">none</option>
             </param>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>

@@ -220,3 +220,27 @@ def test_many_conditions_give_a_few_lines(differentiate, replicated):
     assert len(read("out.tsv")) == 200 * len(tests)
     assert len(said.splitlines()) <= 8
     assert len(said) < 1500
+
+
+def test_any_difference_against_the_unique_peptides_is_shared_driven():
+    rows = {
+        "A": [10, 12, 9, 40, 44, 38],
+        "A;B": [900, 910, 890, 300, 295, 305],
+        "B": [90, 91, 89, 30, 29, 31],
+    }
+    counts = pd.concat([counts_of(6), count_table(list(rows.values()), list(rows))])
+    table = differentiate_counts(counts, design_of("aaabbb"), table="any-difference").set_index("group")
+    assert table.loc[["A", "B"], ["highest", "shared_driven"]].to_numpy().tolist() == [
+        ["a", True],
+        ["a", False],
+    ]
+
+
+def test_values_that_are_no_counts_and_copied_samples_get_a_warning(caplog):
+    counts, design = counts_of(4), design_of("aabb")
+    differentiate_counts(counts, design)
+    assert not caplog.text
+    differentiate_counts(count_table(np.log2(counts.iloc[:, 1:].to_numpy() + 1)), design)
+    assert "no whole numbers" in caplog.text
+    differentiate_counts(counts.assign(s1=counts["s0"]), design)
+    assert "the same counts: s0 = s1." in caplog.text

@@ -75,3 +75,46 @@ def test_samples_with_next_to_nothing_in_common_are_scaled_by_their_totals(caplo
     )
     assert list(by_default["log2_fold_change"]) == pytest.approx(list(by_totals["log2_fold_change"]))
     assert "too few proteins in common" in caplog.text
+
+
+def clean_pull_down(seed, background, interactors, leak):
+    """The interactors come first. A small share of each leaks into the control."""
+    rng = np.random.default_rng(seed)
+    means = unchanged_means(rng, interactors + background, 6, median=4)
+    means[:interactors] *= 15 * np.repeat([leak, 1], 3)
+    return count_table(rng.poisson(means))
+
+
+@pytest.mark.parametrize(
+    ("background", "interactors", "leak"), [(30, 100, 0.01), (100, 300, 0.01), (150, 250, 0.02)]
+)
+def test_interactors_that_outnumber_the_background_are_not_taken_for_it(background, interactors, leak):
+    found = false = 0
+    for seed in range(10):
+        called = differentiate_counts(clean_pull_down(seed, background, interactors, leak), DESIGN).query(
+            "call != 'none'"
+        )
+        is_true = (called["group"].str[1:].astype(int) < interactors) & (called["call"] == "up")
+        found, false = found + is_true.sum(), false + (~is_true).sum()
+    assert found >= 0.9 * 10 * interactors
+    assert false <= 0.07 * (found + false)
+
+
+def test_a_pull_down_without_background_can_be_left_unscaled(caplog):
+    counts = clean_pull_down(1, background=4, interactors=60, leak=0)
+    differentiate_counts(counts, DESIGN)
+    assert "--normalise none" in caplog.text
+    table = differentiate_counts(counts, DESIGN, Comparison(normalise="none"))
+    assert set(table["group"][table["call"] != "none"]) == {f"P{n}" for n in range(60)}
+
+
+@pytest.mark.parametrize("depth", [12, 40])
+def test_a_true_difference_in_depth_is_scaled_away(caplog, depth):
+    rng = np.random.default_rng(1)
+    means = unchanged_means(rng, 2000, 6, median=3) * np.repeat([1, depth], 3)
+    means[:100, :3] *= 6
+    table = differentiate_counts(count_table(rng.poisson(means)), DESIGN)
+    assert table["log2_fold_change"][table["group"].str[1:].astype(int) >= 100].median() == pytest.approx(
+        0, abs=0.15
+    )
+    assert "far deeper" in caplog.text

@@ -79,9 +79,10 @@ def test_the_moderated_tests_blocked_fit_agrees_with_statsmodels(blocks):
     test = CountTest(layout(blocks), SIZES, "total", "moderated")
     (_, fit), rows = test.fit(counts, np.arange(40)), test.two_conditions(counts, np.arange(40))
     assert fit.variation > 0.1
+    means = count_model.fit_means(counts, SIZES, test.layout.full, fit.variation)
     for row, count in enumerate(counts):
         (null, full), (poisson_null, poisson) = glms(count, blocks, fit.variation), glms(count, blocks)
-        assert fit.means[row] == pytest.approx(full.mu, rel=1e-5)
+        assert means[row] == pytest.approx(full.mu, rel=1e-5)
         f = (null.deviance - full.deviance) / fit.dispersion[row]
         p = max(
             stats.f.sf(f, 1, fit.degrees[row]), stats.chi2.sf(poisson_null.deviance - poisson.deviance, 1)
@@ -99,9 +100,7 @@ def test_zeros_and_outliers_reach_the_best_fit(blocks, variation):
     """At the best fit, the weighted residuals of each level add up to 0."""
     rng, model = np.random.default_rng(2), layout(blocks).full
     counts = rng.poisson(rng.lognormal(0, 3, (2000, 10)) * (rng.random((2000, 10)) < 0.6)).astype(float)
-    means = count_model.improved_means(
-        counts, count_model.poisson_means(counts, SIZES, model), model, variation
-    )
+    means = count_model.fit_means(counts, SIZES, model, variation)
     for indicator in model.indicators:
         assert np.abs((counts - means) / (1 + variation * means) @ indicator).max() < 1e-3
 
@@ -112,7 +111,7 @@ def test_a_level_without_counts_has_no_degrees_of_freedom():
     )
     model = layout({"donor": DONOR}).full
     # All samples less 5 parameters; the six of B less 4 donors; the two of one donor in B less 1.
-    assert list(count_model.residual_degrees(count_model.poisson_means(counts, SIZES, model), model)) == [
+    assert list(count_model.residual_degrees(count_model.fit_means(counts, SIZES, model, 0), model)) == [
         5,
         2,
         1,
@@ -124,3 +123,13 @@ def test_replicates_that_agree_too_well_are_no_evidence():
     rows = CountTest(layout({}), np.ones(10), "total", "moderated").two_conditions(counts, np.arange(50))
     poisson = stats.power_divergence([40, 84], [124 * 0.4, 124 * 0.6], lambda_="log-likelihood").pvalue
     assert np.exp(rows.log_p) == pytest.approx(poisson)
+
+
+def test_fishers_test_of_huge_rows_is_close_to_the_exact_one():
+    a, b = np.array([30_000.0, 30_000, 1e10]), np.array([30_500.0, 31_500, 1e10])
+    exact = [
+        stats.fisher_exact([[x, 10**6 - x], [y, 10**6 - y]]).pvalue
+        for x, y in ((30_000, 30_500), (30_000, 31_500))
+    ]
+    assert np.exp(fisher(a[:2], b[:2], 1e6, 1e6)) == pytest.approx(exact, rel=0.05)
+    assert fisher(a[2:], b[2:], 1e12, 1e12) == pytest.approx(0)

@@ -88,3 +88,10 @@ def test_rankings_of_psms(model):
     table = combine_engines(psms, infer_groups(psms).groups, design, model)
     assert list(table["call"]) == ["up", *["none"] * 20, "shared"]
     assert (table["group"].iloc[0], table["group"].iloc[-1]) == ("UP", "RIDER")
+
+
+def test_engines_that_agree_on_a_weak_change_do_not_make_it_a_call():
+    weak = pd.DataFrame({"group": ["A"], "proteins": ["A"], "log2_fold_change": [1.0], "p_adjusted": [0.2]})
+    results = dict.fromkeys("wxyz", weak.assign(condition_a="a", condition_b="b"))
+    row = combine_results(results, "stouffer").iloc[0]
+    assert (row["p_combined"] < 0.05, row["call"]) == (True, "none")

@@ -80,7 +80,7 @@ def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run)
     )
     expected = tables_of_run("--psms", *files, "--design", design)
     made = galaxy.invocations.wait_for_invocation(started["id"], maxwait=600, interval=1)["outputs"]
-    names = {"Differences": "differential"} | {
+    names = {"Differences": "differential", "Peptide groups": "peptide_groups"} | {
         label: label.lower() for label in ("PSMs", "Groups", "Fates", "Clusters", "Merges", "Counts")
     }
     assert [label for label, name in names.items() if content(galaxy, made[label]) != expected[name]] == []

@@ -143,8 +143,11 @@ def call_of(tool):
     """A module's input tuple and its ext.args, for the tool's first example."""
     given = vars(tool.parser().parse_args(shlex.split(tool.examples[0].arguments)))
     bound = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
-    inputs, words = [], []
-    for option in tool.all_options:
+    inputs, words, options = [], [], tool.all_options
+    if tool.name == "report":  # its module takes the peptide groups among the other tables
+        given["tables"] = [given["peptide_groups"]]
+        options = [option for option in options if option.name != "peptide_groups"]
+    for option in options:
         value = given[option.name]
         values = [] if value is None else value if isinstance(value, list) else [value]
         values = [word for item in values for word in (item if isinstance(item, list) else [item])]

@@ -21,8 +21,7 @@ def line_up(
 ) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
     """The common groups, and each column as group by engine. A group without counts is lacking.
 
-    Beside the TESTED columns there are `direction`, `is_supported`, and `call` at `alpha`, as its place in
-    `calls.CALLS`.
+    Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
     """
     seen = {
         engine: table[columns.numbers(table, "count_a") + columns.numbers(table, "count_b") != 0].sort_values(
@@ -68,7 +67,6 @@ def _values(table: pd.DataFrame, alpha: float) -> dict[str, arrays.Floats]:
     called = arrays.strings(calls.with_calls(table, alpha)["call"])
     return {column: columns.numbers(table, column) for column in TESTED} | {
         "direction": calls.direction_of(table),
-        "is_supported": calls.is_supported(table).astype(float),
         "call": arrays.positions(called, arrays.strings(calls.CALLS)).astype(float),
     }
 

@@ -11,7 +11,6 @@ import pandas as pd
 
 from protsift.arrays import Floats
 from protsift.core.account import note, warn
-from protsift.engines.verdicts import agreed_direction
 from protsift.stats.p_values import log_p_of, p_of, z_of
 
 STEP = 0.8  # from one threshold of the vote to the next
@@ -20,7 +19,8 @@ STEP = 0.8  # from one threshold of the vote to the next
 class Ranked(NamedTuple):
     columns: dict[str, Any]
     keys: tuple[Floats, ...]  # to sort by, least first
-    verdict: Floats  # per group: 1 where the model finds it higher in B, -1 where lower, else 0
+    # For a model that is a test: 1 where it finds a group higher in B, -1 where lower, else 0.
+    verdict: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ran
     )
 
 
-def rank_sum(p: Floats, direction: Floats, alpha: float) -> Ranked:
-    """Tied p-values share the mean of their ranks. A sum of ranks is no test, so the engines' own decide."""
+def rank_sum(p: Floats) -> Ranked:
+    """Tied p-values share the mean of their ranks."""
     total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
-    return Ranked({"rank_sum": total}, (total,), agreed_direction(p <= alpha, direction))
+    return Ranked({"rank_sum": total}, (total,))
 
 
 def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
@@ -69,7 +69,7 @@ def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
     votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
     mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
     columns = {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}
-    return Ranked(columns, (-votes.sum(axis=1), least), agreed_direction(p <= voting.alpha, direction))
+    return Ranked(columns, (-votes.sum(axis=1), least))
 
 
 def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:

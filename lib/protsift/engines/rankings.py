@@ -174,15 +174,8 @@ def _rank(
     rows = np.flatnonzero(~np.isnan(values["p_adjusted"]).any(axis=1) | (not needs_all))
     omitted = len(table) - len(rows)
     table, values = table.take(rows), {name: matrix[rows] for name, matrix in values.items()}
-    if pooled is not None:
-        pooled = pooled.set_index("group").reindex(table["group"])
     ranked = _by_model(model, table, values, voting, [weights.get(name, 1.0) for name in results], pooled)
-    # The pooled PSMs have their own test of the unique peptides, which may show what no single engine's does.
-    in_an_engine = ((values["is_supported"] == 1) & (values["direction"] == ranked.verdict[:, None])).any(
-        axis=1
-    )
-    is_borne_out = np.asarray(in_an_engine) if pooled is None else calls.is_supported(pooled)
-    called = combined_calls(ranked.verdict, is_borne_out, values["call"])
+    called = combined_calls(values["call"], ranked.verdict)
 
     table = table.assign(**ranked.columns, **engine_columns(list(results), values))
     table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.words_of(called).array)
@@ -213,10 +206,10 @@ def _by_model(
     if model == "stouffer":
         return models.stouffer(p, direction, np.array(weights), voting.alpha)
     if model == "rank-sum":
-        return models.rank_sum(p, direction, voting.alpha)
+        return models.rank_sum(p)
     if model == "vote":  # a change that only shared peptides carry gets no vote
         return models.vote(np.where(values["call"] == calls.SHARED_PLACE, 1, p), direction, voting)
-    tested = _summed(table, values).set_index("group").reindex(table["group"]) if pooled is None else pooled
+    tested = (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
     z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= voting.alpha
     statistics = {name: tested[name].to_numpy() for name in TESTED}
     return models.Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))

@@ -1,23 +1,21 @@
-"""The call of a group that several engines have tested. Matrices are group by engine."""
+"""The call of a group that several engines have tested."""
 
 import numpy as np
 
-from protsift.arrays import Bools, Floats, Ints
+from protsift.arrays import Floats, Ints
 from protsift.quant import calls
 
 
-def agreed_direction(is_significant: Bools, direction: Floats) -> Floats:
-    """The way that the significant engines agree on, or 0."""
-    up, down = ((is_significant & (direction == way)).any(axis=1) for way in (1, -1))
-    return np.asarray(up.astype(float) - down)
+def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
+    """Each group's call, from the engines' own, which are group by engine. All are places in `calls.CALLS`.
 
-
-def combined_calls(verdict: Floats, is_borne_out: Bools, own_calls: Floats) -> Ints:
-    """Each group's call, as a place in `calls.CALLS`, like the engines' `own_calls`.
-
-    `verdict` is the way in which the model finds that the group changed, or 0. That is shared unless the
-    group's own peptides bear it out. So is a group that an engine calls shared and none calls changed.
+    Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
+    engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
     """
-    is_change = np.isin(own_calls, [calls.CALLS.index(call) for call in calls.CHANGES])
-    is_only_shared = (own_calls == calls.SHARED_PLACE).any(axis=1) & ~is_change.any(axis=1)
-    return calls.call_numbers((verdict != 0) | is_only_shared, verdict, is_borne_out & (verdict != 0))
+    up, down, shared = (
+        np.asarray((own_calls == calls.CALLS.index(call)).any(axis=1))
+        for call in (calls.UP, calls.DOWN, calls.SHARED)
+    )
+    direction = up.astype(float) - down
+    is_change = (direction != 0) & (verdict is None or verdict == direction)
+    return calls.call_numbers(is_change | (shared & ~up & ~down), direction, is_change)

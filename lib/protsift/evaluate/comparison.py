@@ -112,7 +112,8 @@ def compare_lists(
             "in_all": (elsewhere == len(lists) - 1).sum(),
             "only_here": (elsewhere == 0).sum() * (len(lists) > 1),
         }
-        if len(lists) > 1 and row["groups"] and not elsewhere.any():
+        others_list_any = any(other.listed.any() for other in lists.values() if other is not own)
+        if others_list_any and row["groups"] and not elsewhere.any():
             warn(f"{name} has no accession in common with the others. Check that they are written alike.")
         if truth is not None:
             row |= accuracy(

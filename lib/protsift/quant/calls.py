@@ -32,7 +32,7 @@ def with_calls(table: pd.DataFrame, alpha: float = AS_CALLED) -> pd.DataFrame:
     if "call" in table and if_given(alpha) is None:
         return table
     is_significant = numbers(table, "p_adjusted") <= alpha
-    calls = words_of(call_numbers(is_significant, direction_of(table), is_supported(table))).set_axis(
+    calls = words_of(call_numbers(is_significant, direction_of(table), _is_supported(table))).set_axis(
         table.index
     )
     if "call" in table:
@@ -51,7 +51,7 @@ def direction_of(table: pd.DataFrame) -> Floats:
     return np.asarray(np.sign(np.where(np.isnan(z), np.nan_to_num(numbers(table, "log2_fold_change")), z)))
 
 
-def is_supported(table: pd.DataFrame) -> Bools:
+def _is_supported(table: pd.DataFrame) -> Bools:
     """Whether nothing in a row says that only shared peptides carry its change."""
     is_doubted = (numbers(table, "shared_driven") == 1) | (numbers(table, "unique_peptides_agree") == 0)
     if "call" in table:

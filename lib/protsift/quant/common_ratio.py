@@ -10,6 +10,7 @@ from protsift.arrays import Bools, Floats
 _FEWEST_PROTEINS = 10
 _LEAST_COMMON_SHARE = 0.1  # of the PSMs of one sample, in the proteins that agree
 _LEAST_PEAK_SHARE = 0.3  # of the proteins that are within sixfold of a peak
+UNLIKELY_DEPTH = 8  # the factor between two conditions' samples from which enrichment is the likelier cause
 _MOST_STEPS = 100
 _CLOSE_ENOUGH = 1e-3
 
@@ -30,12 +31,15 @@ class _Centre(NamedTuple):
     is_close: Bools  # per row: within a standard deviation
 
 
-def common_log_ratio(first: Floats, second: Floats) -> float:
+def common_log_ratio(first: Floats, second: Floats, at_equal_depth: float | None = None) -> float:
     """The log of first / second on which most rows agree, or NaN if they have too little in common.
 
     It starts at the median, and moves to the nearest peak: that of the unchanged proteins. Between samples
     as unlike as two tissues there is no peak, and it takes the centre of the broad middle. A row that one
     sample lacks says nothing about the scale, and is left out.
+
+    In a pull-down most proteins may be enriched. Give the log ratio that samples of equal depth would have,
+    and a peak far from that gives way to the background's.
     """
     in_both = (first >= 1) & (second >= 1)
     if in_both.sum() < _FEWEST_PROTEINS:
@@ -48,8 +52,26 @@ def common_log_ratio(first: Floats, second: Floats) -> float:
     around = precision / (10 + precision) * (np.abs(log_ratios - centre.log_ratio) < np.log(6))
     if around @ centre.is_close < _LEAST_PEAK_SHARE * around.sum():
         centre = _nearest_centre(x, y, median, _WIDE)
+    if at_equal_depth is not None and abs(centre.log_ratio - at_equal_depth) > np.log(UNLIKELY_DEPTH):
+        control = second if centre.log_ratio > at_equal_depth else first
+        centre = _background(x, y, control[in_both] / control.sum(), centre, at_equal_depth) or centre
     common_share = max(centre.agreement @ x / first.sum(), centre.agreement @ y / second.sum())
     return centre.log_ratio if common_share >= _LEAST_COMMON_SHARE else np.nan
+
+
+def _background(
+    x: Floats, y: Floats, of_control: Floats, peak: _Centre, at_equal_depth: float
+) -> _Centre | None:
+    """The centre of the rows well off the peak, toward equal depth, if they hold most of the control.
+
+    `of_control` is each row's share of the PSMs of the shallower side.
+    """
+    log_ratios = np.log(x / y)
+    is_off_peak = (log_ratios - peak.log_ratio) * np.sign(at_equal_depth - peak.log_ratio) > np.log(4)
+    if is_off_peak.sum() < _FEWEST_PROTEINS or of_control[is_off_peak].sum() < 0.5:
+        return None
+    centre = _nearest_centre(x, y, float(np.median(log_ratios[is_off_peak])), _NARROW)
+    return centre if abs(centre.log_ratio - at_equal_depth) < abs(peak.log_ratio - at_equal_depth) else None
 
 
 def _nearest_centre(x: Floats, y: Floats, log_ratio: float, window: _Window) -> _Centre:

@@ -9,38 +9,20 @@ import numpy as np
 from protsift.arrays import Floats
 from protsift.stats.linear_model import Model, ratio
 
-_CELLS_AT_ONCE = 15_000
 _MOST_STEPS = 50
 _LONGEST_STEP = 1.5  # in the log of a mean. Longer ones can overshoot
 _CONVERGED = 1e-7  # what the last step took off the deviance
 _NO_COUNT = 1e-6  # a mean below this is on its way to 0
 
 
-def poisson_means(counts: Floats, sizes: Floats, model: Model) -> Floats:
-    """The most likely mean of every count at φ = 0. With one factor it is the rate of the count's level."""
+def fit_means(counts: Floats, sizes: Floats, model: Model, variation: float) -> Floats:
+    """The most likely mean of every count at φ = `variation`, by Newton's method."""
     largest, *others = model.indicators
-    means = (counts @ largest / (sizes @ largest)) @ largest.T * sizes
+    means: Floats = (counts @ largest / (sizes @ largest)) @ largest.T * sizes
+    if not (others or variation):  # the pooled rate of each level is then the answer
+        return means
     for indicator in others:  # a level without any count has the mean 0, which the steps would never reach
         means *= (counts @ indicator > 0) @ indicator.T
-    return improved_means(counts, means, model, 0.0) if others else np.asarray(means)
-
-
-def improved_means(counts: Floats, means: Floats, model: Model, variation: float) -> Floats:
-    """The most likely means at φ = `variation`, by Newton's method from other `means` of the same model."""
-    improved = means.copy()
-    for part in _parts(counts):
-        _improve(counts[part], improved[part], model, variation)
-    return improved
-
-
-def _parts(counts: Floats) -> list[slice]:
-    """Runs of rows that are small enough to stay in the processor's cache."""
-    rows = max(_CELLS_AT_ONCE // counts.shape[1], 1)
-    return [slice(start, start + rows) for start in range(0, max(len(counts), 1), rows)]
-
-
-def _improve(counts: Floats, means: Floats, model: Model, variation: float) -> None:
-    """This changes the `means` in place."""
     rows = np.arange(len(counts))
     for _ in range(_MOST_STEPS):
         count, mean = counts[rows], means[rows]
@@ -53,14 +35,11 @@ def _improve(counts: Floats, means: Floats, model: Model, variation: float) -> N
         rows = rows[np.einsum("ij,ij->i", weights * step, step) > _CONVERGED]
         if not len(rows):
             break
+    return means
 
 
-def deviance(counts: Floats, means: Floats, variation: float = 0.0) -> Floats:
+def deviance(counts: Floats, means: Floats, variation: float) -> Floats:
     """Each row's deviance: twice the log likelihood by which its means fall short of a perfect fit."""
-    return np.concatenate([_deviance(counts[part], means[part], variation) for part in _parts(counts)])
-
-
-def _deviance(counts: Floats, means: Floats, variation: float) -> Floats:
     excess = counts - means
     if variation:
         excess = (counts + 1 / variation) * np.log1p(variation * excess / (1 + variation * means))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import occurrence
-from protsift.core.account import note
+from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing
 from protsift.psms.runs import run_name
 from protsift.psms.tags import Tags
@@ -16,6 +16,8 @@ from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
 from protsift.study.samples import design_samples
+
+_TOO_MANY_FOR_CHANCE = 20  # counts that two samples have exactly alike
 
 
 def differentiate_counts(
@@ -41,6 +43,7 @@ def differences_in(
     """The tests behind all tables of `differentiate_counts`."""
     conditions = design_samples(design)
     values = _by_sample(counts, design, list(conditions))
+    _warn_unless_counts(values, list(conditions))
     names = row_names = arrays.strings(counts["group"])
     lists, listed_names = arrays.split_lists(names)
     if (occurrence(lists) > 1).any():
@@ -70,6 +73,24 @@ def differences_in(
         note("differentiate", f"Dropped {decoys:,} decoy rows.", decoy_rows=decoys)
         tally = tally.take(np.flatnonzero(~is_decoy))
     return Differences(tally, comparison)
+
+
+def _warn_unless_counts(values: arrays.Floats, samples: list[str]) -> None:
+    """The tests take the size of a value as its precision, and each sample as a measurement of its own."""
+    if np.count_nonzero(values % 1) > np.count_nonzero(values) / 2:
+        warn(
+            "Most values of the count table are no whole numbers. The tests need spectral counts, and are "
+            "wrong for NSAF, logarithms or intensities. Give the counts before any normalisation."
+        )
+    alike: dict[bytes, list[str]] = {}
+    for name, column in zip(samples, values.T, strict=True):
+        if np.count_nonzero(column) >= _TOO_MANY_FOR_CHANCE:
+            alike.setdefault(column.tobytes(), []).append(name)
+    if copies := [" = ".join(names) for names in alike.values() if len(names) > 1]:
+        warn(
+            f"These samples have the same counts: {listing(copies)}. A copy is no replicate, and makes the "
+            "p-values too small."
+        )
 
 
 def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -> arrays.Floats:

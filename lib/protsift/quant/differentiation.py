@@ -130,4 +130,4 @@ def _without_empty_samples(tally: Tally) -> Tally:
     elif not has_counts.all():
         empty = listing(np.array(tally.samples)[~has_counts], 20)
         warn(f"These samples have no counts, and are left out of the tests: {empty}.")
-    return tally.of_samples(np.flatnonzero(has_counts))
+    return tally if has_counts.all() else tally.of_samples(np.flatnonzero(has_counts))

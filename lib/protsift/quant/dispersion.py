@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from protsift.arrays import Floats, Ints
+from protsift.quant.row_fits import Scatter
 from protsift.stats.moderation import Moderated, estimate_prior
 
 _WELL_COUNTED = 2  # PSMs a sample. The variance of smaller counts is far from a chi-square
@@ -22,31 +23,27 @@ _SHARE_OF_DEGREES = 0.1
 _DEGREES_A_SAMPLE, _ENOUGH_SAMPLES = 5, 3
 
 
-def telling_rows(candidates: Ints, mean_count: Floats, degrees: Floats) -> Ints:
+def telling_rows(candidates: Ints, poisson: Scatter) -> Ints:
     """The candidates from which the variation is learned: the well-counted ones, if there are enough."""
-    candidates = candidates[degrees[candidates] > 0]
-    well_counted = candidates[mean_count[candidates] >= _WELL_COUNTED]
+    candidates = candidates[poisson.degrees[candidates] > 0]
+    well_counted = candidates[poisson.mean_count[candidates] >= _WELL_COUNTED]
     return well_counted if len(well_counted) >= _FEWEST_ROWS else candidates
 
 
-def common_variation(poisson_deviance: Floats, degrees: Floats, mean_count: Floats) -> float:
-    """The φ at which half of the rows vary more than the median of their chi-square."""
-    if not len(degrees):
+def common_variation(poisson: Scatter, telling: Ints) -> float:
+    """The φ at which half of the telling rows vary more than the median of their chi-square."""
+    if not len(telling):
         return 0.0
-    distinct, place = np.unique(degrees, return_inverse=True)
-    inflation = poisson_deviance / special.chdtri(distinct, 0.5)[place]  # 1 + φ · mean, in a typical row
-    return max(float(np.median((inflation - 1) / mean_count)), 0.0)
+    distinct, place = np.unique(poisson.degrees[telling], return_inverse=True)
+    inflation = poisson.deviance[telling] / special.chdtri(distinct, 0.5)[place]  # about 1 + φ · mean
+    return max(float(np.median((inflation - 1) / poisson.mean_count[telling])), 0.0)
 
 
 def moderated_dispersions(
-    deviance: Floats,
-    degrees: Floats,
-    mean_count: Floats,
-    variation: float,
-    telling: Ints,
-    fewest_samples: int,
+    deviance: Floats, poisson: Scatter, variation: float, telling: Ints, fewest_samples: int
 ) -> Moderated:
     """Each row's s², moderated by the trend of the telling rows with their mean count."""
+    degrees, mean_count = poisson.degrees, poisson.mean_count
     if not len(telling):
         return Moderated(np.ones(len(degrees)), degrees + 1)
     # Whole numbers can agree exactly. Even then their rounding has a variance of 1/12.

@@ -27,10 +27,11 @@ class Changes(NamedTuple):
 
     def interval(self) -> tuple[Floats, Floats]:
         """The confidence interval. Its inner end is moved where it would contradict the test."""
-        size, strength = np.abs(self.log2_fold_change), np.abs(self.z)
+        size, strength = np.abs(self.log2_fold_change), np.abs(self.z) / _Z_OF_INTERVAL
         inner, outer = size - self.margin, size + self.margin
-        by_test = size * (1 - _Z_OF_INTERVAL / np.maximum(strength, _Z_OF_INTERVAL))
-        inner = np.where((inner > 0) == (strength > _Z_OF_INTERVAL), inner, by_test + 0 * inner)
+        # As if the test had measured the fold change, or as if the fold change were the test's.
+        inner = np.where((inner <= 0) & (strength > 1), size * (1 - 1 / np.maximum(strength, 1)), inner)
+        inner = np.where((inner > 0) & (strength <= 1), self.margin * (strength - 1), inner)
         is_down = self.log2_fold_change < 0
         return np.where(is_down, -outer, inner) + 0.0, np.where(is_down, -inner, outer) + 0.0
 

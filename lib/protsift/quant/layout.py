@@ -52,14 +52,18 @@ class Layout:
     @cached_property
     def full(self) -> Model:
         """Blocks + condition."""
-        return self.with_conditions(self.conditions)
+        return self._with_conditions(self.conditions)
 
     @cached_property
     def null(self) -> Model:
         """The same with the compared conditions as one."""
-        return self.with_conditions(np.maximum(self.conditions, len(self.compared) - 1))
+        return self._with_conditions(np.maximum(self.conditions, len(self.compared) - 1))
 
-    def with_conditions(self, conditions: Ints) -> Model:
+    def as_the_first(self, condition: int) -> Model:
+        """The full model, but for the difference between this condition and the first."""
+        return self._with_conditions(np.where(self.conditions == condition, 0, self.conditions))
+
+    def _with_conditions(self, conditions: Ints) -> Model:
         """Blocks + these conditions, one for each sample."""
         return Model(len(self.samples), [*self.blocks.values(), conditions])
 

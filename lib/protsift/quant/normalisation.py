@@ -3,6 +3,7 @@
 `total` takes its PSMs. In a pull-down, or where an abundant protein changes, that makes all other proteins
 seem to change the other way. `robust` takes the ratio on which most proteins agree. It finds that among the
 replicates of each condition, and then between the conditions' pooled counts, which are less noisy.
+`none` takes all samples to be of one size.
 """
 
 from typing import NamedTuple
@@ -11,11 +12,11 @@ import numpy as np
 from scipy import special
 
 from protsift.arrays import Floats, Ints
-from protsift.quant.common_ratio import common_log_ratio
+from protsift.quant.common_ratio import UNLIKELY_DEPTH, common_log_ratio
 from protsift.quant.layout import Layout
 from protsift.quant.remarks import Remarks
 
-NORMALISATIONS = ("total", "robust")
+NORMALISATIONS = ("total", "robust", "none")
 _MATTERS = 1.25  # the factor between the two methods from which the user is told
 
 
@@ -40,6 +41,8 @@ class Scaling:
     def sizes(self, layout: Layout, remarks: Remarks) -> Sizes:
         """Those of the layout's samples."""
         totals = self._totals[layout.samples]
+        if self._method == "none":
+            return Sizes(np.full(len(totals), totals.max()), "none")
         shares, is_robust = self._shares(layout.samples, layout.conditions, totals)
         # Where the conditions are unlike in their blocks, the blocks' effects blur the ratio. It is clear
         # within each block, and the model takes out whatever error is left between the blocks.
@@ -49,15 +52,23 @@ class Scaling:
 
         corrections = [shares[side].sum() / totals[side].sum() for side in layout.sides]
         self._remark(layout.name, is_robust, max(corrections) / min(corrections), remarks)
-        if self._method == "total":
-            return Sizes(totals, "total")
-        return Sizes(np.maximum(shares * (totals / shares).max(), totals), "robust" if is_robust else "total")
+        sizes = totals if self._method == "total" else np.maximum(shares * (totals / shares).max(), totals)
+        depths = [sizes[side].mean() for side in layout.sides]
+        if max(depths) > UNLIKELY_DEPTH * min(depths):
+            remarks.warn(
+                layout.name,
+                "One condition's samples are taken to be far deeper than another's, and are scaled down",
+                "If most of their proteins are enriched instead, as in a pull-down, give --normalise none.",
+                detail=f"{max(depths) / min(depths):.0f}-fold",
+            )
+        return Sizes(sizes, self._method if is_robust else "total")
 
     def _shares(self, samples: Ints, conditions: Ints, otherwise: Floats) -> _Shares:
         """Each sample's share of their size. The sizes `otherwise` serve where too few proteins agree."""
         sides = [conditions == number for number in np.unique(conditions)]
         pooled = np.column_stack([self._counts[:, samples[side]].sum(axis=1) for side in sides])
-        between = _shares_of_columns(pooled, np.array([otherwise[side].sum() for side in sides]))
+        replicates = np.array([side.sum() for side in sides])
+        between = _shares_of_columns(pooled, np.array([otherwise[side].sum() for side in sides]), replicates)
         shares = np.zeros(len(samples))
         for side, share in zip(sides, between.values, strict=True):
             shares[side] = share * self._shares_of_replicates(samples[side])
@@ -76,7 +87,8 @@ class Scaling:
             remarks.warn(
                 contrast,
                 "The conditions have too few proteins in common for robust normalisation",
-                "They are scaled by their total counts, which enriched proteins can skew.",
+                "They are scaled by their total counts, which enriched proteins can skew. For a pull-down "
+                "whose samples were prepared and injected alike, give --normalise none.",
             )
         elif factor >= _MATTERS:
             advice = (
@@ -90,13 +102,19 @@ class Scaling:
             remarks.warn(contrast, fact, advice, detail=f"{factor:.1f}-fold")
 
 
-def _shares_of_columns(counts: Floats, totals: Floats) -> _Shares:
-    """Each column's share of the size of them all, from its ratio to the sum of the others."""
+def _shares_of_columns(counts: Floats, totals: Floats, replicates: Ints | None = None) -> _Shares:
+    """Each column's share of the size of them all, from its ratio to the sum of the others.
+
+    Where the columns are conditions, `replicates` says how many samples each has pooled.
+    """
     if len(totals) == 1:
         return _Shares(np.ones(1), True)
-    everything = counts.sum(axis=1)
-    columns = counts.T[:1] if len(totals) == 2 else counts.T  # of two, one says it all
-    log_ratios = np.array([common_log_ratio(own, everything - own) for own in columns])
+    everything, log_ratios = counts.sum(axis=1), np.zeros(1 if len(totals) == 2 else len(totals))
+    for column in range(len(log_ratios)):  # of two columns, one says it all
+        at_equal_depth = None if replicates is None else special.logit(replicates[column] / replicates.sum())
+        log_ratios[column] = common_log_ratio(
+            counts[:, column], everything - counts[:, column], at_equal_depth
+        )
     shares = special.expit(np.append(log_ratios, -log_ratios) if len(totals) == 2 else log_ratios)
     failed, by_totals = np.isnan(shares), totals / totals.sum()
     shares[failed] = by_totals[failed]

@@ -7,39 +7,30 @@ import numpy as np
 from scipy import special
 
 from protsift.arrays import Floats, Ints
-from protsift.quant import count_model, dispersion
+from protsift.quant import dispersion
 from protsift.quant.fisher import fisher
 from protsift.quant.layout import Layout
+from protsift.quant.row_fits import NOTHING, Effects, RowFits
 from protsift.stats.linear_model import ratio
 from protsift.stats.p_values import log_chi2_tail, log_f_tail
 
 CONFIDENCE = 0.95
-_NOTHING = 1e-9  # a gain in deviance or a log ratio below this is an error of rounding
 
 
 class Fit(NamedTuple):
-    """The model of each row that has counts, and its test."""
+    """The test of each row that has counts."""
 
-    means: Floats  # row by sample
+    effects: Effects
     log_p: Floats
     variation: float  # φ
     dispersion: Floats  # s²
     degrees: Floats  # those of s², infinite where it is not estimated
 
-
-class _Models(NamedTuple):
-    """Each row's two models: with a difference between the conditions, and without."""
-
-    means: Floats
-    null_means: Floats
-    deviance: Floats  # of the first
-    gain: Floats  # in deviance, over the second
-
-    @classmethod
-    def of(cls, counts: Floats, means: Floats, null_means: Floats, variation: float = 0.0) -> "_Models":
-        deviance = count_model.deviance(counts, means, variation)
-        gain = count_model.deviance(counts, null_means, variation) - deviance
-        return cls(means, null_means, deviance, np.where(gain > _NOTHING, gain, 0))
+    def margins(self) -> Floats:
+        """Half the width of the confidence interval of the last log2 ratio."""
+        distinct, place = np.unique(self.degrees, return_inverse=True)
+        quantile = special.stdtrit(distinct, (1 + CONFIDENCE) / 2)[place]
+        return np.asarray(quantile * np.sqrt(ratio(self.dispersion, self.effects.information)) / np.log(2))
 
 
 class RowTests(NamedTuple):
@@ -75,11 +66,10 @@ class CountTest:
         a, b = counts @ in_a, counts @ in_b
         change, margin, log_p = np.zeros(len(a)), np.full(len(a), np.nan), np.zeros(len(a))
         seen, fit = self.fit(counts, groups)
-        change[seen], margin[seen] = self._fold_changes(fit)
-        log_p[seen] = fit.log_p
+        change[seen], margin[seen], log_p[seen] = fit.effects.log2_ratios[:, 1], fit.margins(), fit.log_p
         if self.name == "fisher":
             log_p[seen] = fisher(a[seen], b[seen], self.sizes[in_a].sum(), self.sizes[in_b].sum())
-        change[(np.abs(change) < _NOTHING) | (a + b == 0)] = 0
+        change[(np.abs(change) < NOTHING) | (a + b == 0)] = 0
         margin[a + b == 0] = np.nan
         return RowTests(a, b, change, margin, np.where(change == 0, 0, log_p))
 
@@ -90,58 +80,37 @@ class CountTest:
         """
         has_counts = np.asarray(counts.any(axis=1))
         seen = np.flatnonzero(has_counts)
-        counts, groups = counts[seen], np.searchsorted(seen, groups[has_counts[groups]])
-        poisson = _Models.of(
-            counts,
-            count_model.poisson_means(counts, self.sizes, self.layout.full),
-            count_model.poisson_means(counts, self.sizes, self.layout.null),
-        )
+        fits = RowFits(counts, seen, self.sizes, self.layout)
         if self.name == "moderated":
-            return seen, _moderated(counts, poisson, self.layout, groups)
-        if self.name == "quasi-poisson":
-            return seen, _quasi_poisson(counts, poisson, self.layout)
-        log_p, ones = log_chi2_tail(poisson.gain, self.layout.differences), np.ones(len(seen))
-        return seen, Fit(poisson.means, log_p, 0.0, ones, ones * np.inf)
-
-    def with_pseudocount(self, means: Floats) -> Floats:
-        """The means with one more PSM in a condition of average size."""
-        return np.asarray(means + self.sizes / np.mean([self.sizes @ side for side in self.layout.sides]))
-
-    def _fold_changes(self, fit: Fit) -> tuple[Floats, Floats]:
-        """Each row's log2 fold change and its margin: the condition's effect on the fitted means."""
-        means = self.with_pseudocount(fit.means)
-        weights = means / (1 + fit.variation * means)
-        linear = self.layout.null.fit(np.log2(means / self.sizes), weights, tested=self.layout.sides[1])
-        distinct, place = np.unique(fit.degrees, return_inverse=True)
-        quantile = special.stdtrit(distinct, (1 + CONFIDENCE) / 2)[place]
-        return linear.effect, quantile * np.sqrt(ratio(fit.dispersion, linear.information)) / np.log(2)
+            return seen, _moderated(fits, np.searchsorted(seen, groups[has_counts[groups]]))
+        return seen, _quasi_poisson(fits) if self.name == "quasi-poisson" else _poisson(fits)
 
 
-def _quasi_poisson(counts: Floats, poisson: _Models, layout: Layout) -> Fit:
+def _poisson(fits: RowFits) -> Fit:
+    effects, ones = fits.effects(0.0), np.ones(len(fits.rows))
+    return Fit(effects, log_chi2_tail(effects.gain, fits.layout.differences), 0.0, ones, ones * np.inf)
+
+
+def _quasi_poisson(fits: RowFits) -> Fit:
     """QuasiTel's F test on the deviance, with each row's own dispersion by Pearson's residuals (Li 2010)."""
-    pearson = np.maximum(
-        ratio((counts - poisson.means) ** 2, poisson.means).sum(axis=1) / layout.degrees, 1e-12
-    )
-    log_p = log_f_tail(poisson.gain / layout.differences / pearson, layout.differences, layout.degrees)
-    return Fit(poisson.means, log_p, 0.0, pearson, np.full(len(counts), float(layout.degrees)))
+    effects, tested, degrees = fits.effects(0.0), fits.layout.differences, fits.layout.degrees
+    dispersions = np.maximum(effects.pearson / degrees, 1e-12)
+    log_p = log_f_tail(effects.gain / tested / dispersions, tested, degrees)
+    return Fit(effects, log_p, 0.0, dispersions, np.full(len(log_p), float(degrees)))
 
 
-def _moderated(counts: Floats, poisson: _Models, layout: Layout, groups: Ints) -> Fit:
+def _moderated(fits: RowFits, groups: Ints) -> Fit:
     """The F test on the negative binomial deviance, with a moderated dispersion."""
-    mean_count, degrees = counts.mean(axis=1), count_model.residual_degrees(poisson.means, layout.full)
-    telling = dispersion.telling_rows(groups, mean_count, degrees)
-    variation = dispersion.common_variation(poisson.deviance[telling], degrees[telling], mean_count[telling])
-    models = poisson
-    if variation:
-        means = count_model.improved_means(counts, poisson.means, layout.full, variation)
-        null_means = count_model.improved_means(counts, poisson.null_means, layout.null, variation)
-        models = _Models.of(counts, means, null_means, variation)
-    fewest_samples = min(int(side.sum()) for side in layout.sides)
+    poisson, tested = fits.scatter(), fits.layout.differences
+    telling = dispersion.telling_rows(groups, poisson)
+    variation = dispersion.common_variation(poisson, telling)
+    effects = fits.effects(variation)
+    fewest_samples = min(int(side.sum()) for side in fits.layout.sides)
     dispersions, degrees = dispersion.moderated_dispersions(
-        models.deviance, degrees, mean_count, variation, telling, fewest_samples
+        effects.deviance, poisson, variation, telling, fewest_samples
     )
-    log_p = log_f_tail(models.gain / layout.differences / dispersions, layout.differences, degrees)
+    log_p = log_f_tail(effects.gain / tested / dispersions, tested, degrees)
     # Replicates can agree better than counting allows. That is never taken as evidence.
-    log_p = np.maximum(log_p, log_chi2_tail(poisson.gain, layout.differences))
-    dispersions = np.maximum(dispersions, 1 / (1 + variation * mean_count))
-    return Fit(models.means, log_p, variation, dispersions, degrees)
+    log_p = np.maximum(log_p, log_chi2_tail(poisson.gain, tested))
+    dispersions = np.maximum(dispersions, 1 / (1 + variation * poisson.mean_count))
+    return Fit(effects, log_p, variation, dispersions, degrees)

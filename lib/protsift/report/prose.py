@@ -25,9 +25,13 @@ _TESTS = {
 }
 _IN_FIRST_RELEASE = {
     "moderated": "a quasi-Poisson F test with moderated dispersion",
-    "robust": "totals, corrected by the trimmed mean of log ratios",
+    "robust": "scaled by the samples' totals, corrected by the trimmed mean of log ratios",
 }
-_SCALES = {"total": "totals", "robust": "sizes, taken from the ratio on which most proteins agree"}
+_SCALES = {
+    "total": "scaled by the samples' totals",
+    "robust": "scaled by the ratio between samples on which most proteins agree",
+    "none": "not scaled",
+}
 _LEVELS = {
     "weighted sum": "Each group's counts were compared between conditions by {}, with less weight on shared "
     "peptides (Chen 2012).",
@@ -200,7 +204,7 @@ def _quantity(contents: Contents) -> Iterator[str]:
     words = _TESTS | _SCALES | ({} if has_calls else _IN_FIRST_RELEASE)
     scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
     without = ", without contaminants" * used.drop_contaminants
-    yield f"Spectral counts were scaled by the samples' {scales}{without}."
+    yield f"Spectral counts were {scales}{without}."
     tests = sorted({contrast["test"] for contrast in contrasts})
     is_summed = has_calls and used.level == "peptide-group" and tests == ["moderated"]
     yield _LEVELS["weighted sum" if is_summed else used.level].format(

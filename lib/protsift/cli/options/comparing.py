@@ -50,9 +50,10 @@ class Comparing(ToolOptions):
     )
     normalise = declare.choice(
         "Normalisation",
-        "How samples are scaled. robust takes most proteins to be unchanged, so a few enriched or abundant "
-        "ones cannot skew it. total uses the samples' total counts.",
-        choices=("robust", "total"),
+        "How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones "
+        "cannot skew it. total uses the samples' total counts. none does not scale them, which suits a "
+        "pull-down with next to no background.",
+        choices=("robust", "total", "none"),
         default="robust",
         also_spelled="--normalize",
     )

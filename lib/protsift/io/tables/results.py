@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.core.account import warn
@@ -13,7 +14,7 @@ from protsift.core.errors import listing
 from protsift.io.files import delimited
 from protsift.io.files.source import PathOrSource, as_source
 from protsift.io.tables.groups import read_groups
-from protsift.quant.calls import CALLS, NONE
+from protsift.quant.calls import CALLS, DOWN, NONE, UP
 
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
@@ -82,7 +83,11 @@ def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
     """The table of peptide groups that differentiate writes."""
     source = as_source(file)
     header = delimited.require_header(source, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
-    columns = delimited.whole(source, header).typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    batch = delimited.whole(source, header)
+    columns = batch.typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    columns |= {"groups": batch.filled("groups"), "change": pc.utf8_lower(batch.text("change"))}
+    is_known = arrays.positions(columns["change"], arrays.strings([UP, DOWN, NONE])) >= 0
+    batch.require(is_known, "change", "up, down or none")
     table: pd.DataFrame = pa.table(columns).to_pandas()
     return table
 
