@@ -114,6 +114,18 @@ def test_a_sheet_from_a_spreadsheet_with_odd_names_and_the_design(nextflow, tmp_
     assert "the protein FDR is skipped" in said  # a task's warning reaches the user
 
 
+def test_a_sheet_that_is_the_design_may_have_donors(nextflow, tmp_path):
+    lines = ["psms,run,condition,donor"]
+    for number, run in enumerate(["a1", "a2", "b1", "b2"]):
+        rows = f"PEPTIDEK\tP1\t{10 + number}\nSAMPLER\tP2\t20\n"
+        (tmp_path / f"{run}.tsv").write_text("peptide\tproteins\tspectra\n" + rows)
+        lines.append(f"{run}.tsv,{run},{run[0]},{run[1]}")
+    (tmp_path / "samples.csv").write_text("\n".join(lines) + "\n")
+    assert "not used" not in nextflow("--input", "samples.csv")
+    (summary,) = tmp_path.glob("results/**/summary.json")
+    assert json.loads(summary.read_text())["steps"]["differentiate"]["contrasts"][0]["blocks"] == ["donor"]
+
+
 def test_untagged_decoys_of_a_separate_search(nextflow, tmp_path, tables_of_run):
     decoys = tmp_path / "decoy.psms"
     decoys.write_text(STUDY[1].read_text().replace("DECOY_", ""))
