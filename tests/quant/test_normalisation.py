@@ -118,3 +118,14 @@ def test_a_true_difference_in_depth_is_scaled_away(caplog, depth):
         0, abs=0.15
     )
     assert "far deeper" in caplog.text
+
+
+def test_a_background_that_the_bait_crowds_out_stays_the_background():
+    """Both sides have about as many PSMs, and the 20 interactors are abundant in the control too."""
+    rng = np.random.default_rng(1)
+    means = unchanged_means(rng, 300, 6, median=30)
+    means[:20] *= np.repeat([4, 4 * 50], 3)
+    means[:, 3:] /= 12
+    table = differentiate_counts(count_table(rng.poisson(means)), DESIGN)
+    assert {f"P{n}" for n in range(20)} <= set(table["group"][table["call"] == "up"])
+    assert (table["call"] != "none").sum() <= 23

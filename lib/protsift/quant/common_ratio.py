@@ -52,9 +52,15 @@ def common_log_ratio(first: Floats, second: Floats, at_equal_depth: float | None
     around = precision / (10 + precision) * (np.abs(log_ratios - centre.log_ratio) < np.log(6))
     if around @ centre.is_close < _LEAST_PEAK_SHARE * around.sum():
         centre = _nearest_centre(x, y, median, _WIDE)
-    if at_equal_depth is not None and abs(centre.log_ratio - at_equal_depth) > np.log(UNLIKELY_DEPTH):
-        control = second if centre.log_ratio > at_equal_depth else first
-        centre = _background(x, y, control[in_both] / control.sum(), centre, at_equal_depth) or centre
+    if at_equal_depth is not None:
+        by_peak, by_totals = (
+            centre.log_ratio - at_equal_depth,
+            np.log(first.sum() / second.sum()) - at_equal_depth,
+        )
+        # The side that the peak makes far shallower is a control only if it has far fewer PSMs too.
+        if abs(by_peak) > np.log(UNLIKELY_DEPTH) and by_totals * np.sign(by_peak) > np.log(2):
+            control = second if by_peak > 0 else first
+            centre = _background(x, y, control[in_both] / control.sum(), centre, at_equal_depth) or centre
     common_share = max(centre.agreement @ x / first.sum(), centre.agreement @ y / second.sum())
     return centre.log_ratio if common_share >= _LEAST_COMMON_SHARE else np.nan
 
