@@ -1,6 +1,9 @@
 """Blocks, replicates, and more than two conditions."""
 
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -244,3 +247,17 @@ def test_values_that_are_no_counts_and_copied_samples_get_a_warning(caplog):
     assert "no whole numbers" in caplog.text
     differentiate_counts(counts.assign(s1=counts["s0"]), design)
     assert "the same counts: s0 = s1." in caplog.text
+
+
+def test_the_bytes_do_not_depend_on_the_kernels_of_linear_algebra(tmp_path):
+    counts = counts_of(12, proteins=600)
+    counts["group"] = [f"P{n}" if n % 2 else f"P{n + 1};P{n + 3}" for n in range(600)]
+    io.write_table(counts, tmp_path / "counts.tsv")
+    io.write_table(design_of("aaaabbbbcccc", donor="1234" * 3, batch="xxxyxyyyxyxy"), tmp_path / "design.tsv")
+    written = []
+    for kernel in ("", "Nehalem"):  # the processor's own, and an old one that adds up in another order
+        files = "--counts counts.tsv --design design.tsv --output 1 --peptide-groups 2 --any-difference 3"
+        command = [sys.executable, "-m", "protsift", "differentiate", "--quiet", *files.split()]
+        subprocess.run(command, cwd=tmp_path, env=os.environ | {"OPENBLAS_CORETYPE": kernel}, check=True)
+        written.append([(tmp_path / name).read_bytes() for name in "123"])
+    assert written[0] == written[1]

@@ -101,8 +101,11 @@ def test_zeros_and_outliers_reach_the_best_fit(blocks, variation):
     rng, model = np.random.default_rng(2), layout(blocks).full
     counts = rng.poisson(rng.lognormal(0, 3, (2000, 10)) * (rng.random((2000, 10)) < 0.6)).astype(float)
     means = count_model.fit_means(counts, SIZES, model, variation)
-    for indicator in model.indicators:
-        assert np.abs((counts - means) / (1 + variation * means) @ indicator).max() < 1e-3
+    for factor in (CONDITIONS, *blocks.values()):
+        assert (
+            np.abs((counts - means) / (1 + variation * means) @ pd.get_dummies(factor).to_numpy()).max()
+            < 1e-3
+        )
 
 
 def test_a_level_without_counts_has_no_degrees_of_freedom():

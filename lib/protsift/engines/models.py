@@ -39,7 +39,8 @@ class Voting:
 
 def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
     """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
-    z = (direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))) @ weights / np.linalg.norm(weights)
+    own_z = direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))
+    z = (own_z * weights).sum(axis=1) / np.sqrt((weights**2).sum())
     combined = p_of(log_p_of(z))
     return Ranked(
         {"z_score": z + 0.0, "p_combined": combined}, (-np.abs(z),), np.sign(z) * (combined <= alpha)

@@ -13,6 +13,7 @@ _LEAST_PEAK_SHARE = 0.3  # of the proteins that are within sixfold of a peak
 UNLIKELY_DEPTH = 8  # the factor between two conditions' samples from which enrichment is the likelier cause
 _MOST_STEPS = 100
 _CLOSE_ENOUGH = 1e-3
+_DIGITS = 7  # of a log ratio. The last ones depend on the processor
 
 
 class _Window(NamedTuple):
@@ -99,4 +100,4 @@ def _nearest_centre(x: Floats, y: Floats, log_ratio: float, window: _Window) -> 
         log_ratio += step
         if abs(step) < _CLOSE_ENOUGH:
             break
-    return _Centre(float(log_ratio), agreement, squared_distance < 1)
+    return _Centre(round(float(log_ratio), _DIGITS), agreement, squared_distance < 1)

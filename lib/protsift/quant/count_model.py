@@ -17,12 +17,12 @@ _NO_COUNT = 1e-6  # a mean below this is on its way to 0
 
 def fit_means(counts: Floats, sizes: Floats, model: Model, variation: float) -> Floats:
     """The most likely mean of every count at φ = `variation`, by Newton's method."""
-    largest, *others = model.indicators
-    means: Floats = (counts @ largest / (sizes @ largest)) @ largest.T * sizes
+    largest, *others = model.factors
+    means: Floats = (largest.sums(counts) / largest.sums(sizes))[:, largest.levels] * sizes
     if not (others or variation):  # the pooled rate of each level is then the answer
         return means
-    for indicator in others:  # a level without any count has the mean 0, which the steps would never reach
-        means *= (counts @ indicator > 0) @ indicator.T
+    for factor in others:  # a level without any count has the mean 0, which the steps would never reach
+        means *= (factor.sums(counts) > 0)[:, factor.levels]
     rows = np.arange(len(counts))
     for _ in range(_MOST_STEPS):
         count, mean = counts[rows], means[rows]

@@ -63,7 +63,7 @@ class CountTest:
     def two_conditions(self, counts: Floats, groups: Ints) -> RowTests:
         """B versus A. The rows named in `groups` are those from which the variation is learned."""
         in_a, in_b = self.layout.sides
-        a, b = counts @ in_a, counts @ in_b
+        a, b = counts.sum(axis=1, where=in_a), counts.sum(axis=1, where=in_b)
         change, margin, log_p = np.zeros(len(a)), np.full(len(a), np.nan), np.zeros(len(a))
         seen, fit = self.fit(counts, groups)
         change[seen], margin[seen], log_p[seen] = fit.effects.log2_ratios[:, 1], fit.margins(), fit.log_p

@@ -20,7 +20,7 @@ class Sums(NamedTuple):
     def of(cls, tally: Tally, layout: Layout, level: str) -> "Sums":
         """`level` says what a group adds up: its peptide groups by weight, all alike, or the unique one."""
         counts = tally.counts[:, layout.samples]
-        compared = counts @ (layout.conditions < len(layout.compared))
+        compared = counts.sum(axis=1, where=layout.conditions < len(layout.compared))
         members = tally.unique if level == "unique" else tally.members
         is_single = arrays.row_sizes(members) == 1
         several = members[np.flatnonzero(~is_single)]

@@ -3,6 +3,8 @@
 A model is a sum of factors, such as condition + donor. The factor with most levels is removed by
 subtracting its weighted means, so a hundred donors cost little more than one. The other columns are
 removed one after another (Gram-Schmidt). A column that adds nothing in some row is skipped in that row.
+
+No product of dense matrices is used. Its last digits depend on the processor, and tables must not.
 """
 
 from collections.abc import Sequence
@@ -23,20 +25,37 @@ class LinearFit(NamedTuple):
     information: Floats  # per row: the effect's variance is the residual variance over this
 
 
+class Factor:
+    """The level of each sample."""
+
+    def __init__(self, numbers: Ints) -> None:
+        """Samples with equal numbers have the same level."""
+        self.levels = np.unique(numbers, return_inverse=True)[1]
+        self._order = np.argsort(self.levels, kind="stable")
+        self._starts = np.flatnonzero(np.diff(self.levels[self._order], prepend=-1))
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def sums(self, values: Floats) -> Floats:
+        """From a value per sample on the last axis, to a sum per level. Indexing by `levels` goes back."""
+        return np.add.reduceat(values[..., self._order], self._starts, axis=-1)
+
+
 class Model:
     """A mean for each sample, as the sum of one effect from each factor. Without a factor it is constant."""
 
     def __init__(self, samples: int, factors: Sequence[Ints] = ()) -> None:
-        """Each factor has a number for each sample. Samples with equal numbers have the same level."""
+        """Each factor has a number for each sample."""
         self._samples = samples
-        indicators = [_indicator(factor) for factor in factors if np.ptp(factor)] or [np.ones((samples, 1))]
-        self.indicators = sorted(indicators, key=lambda indicator: -indicator.shape[1])
+        telling = [Factor(numbers) for numbers in factors if np.ptp(numbers)]
+        self.factors = sorted(telling, key=len, reverse=True) or [Factor(np.zeros(samples, dtype=int))]
 
     @cached_property
     def degrees(self) -> int:
         """The residual degrees of freedom of a row that has a value for every sample."""
-        if len(self.indicators) == 1:
-            return self._samples - int(self.indicators[0].shape[1])
+        if len(self.factors) == 1:
+            return self._samples - len(self.factors[0])
         complete = np.ones((1, self._samples))
         return int(self.fit(complete, complete).degrees[0])
 
@@ -45,26 +64,26 @@ class Model:
 
         `tested` adds one more column to the model: the samples that differ from the rest by the effect.
         """
-        largest, *others = self.indicators
-        level_weights = weights @ largest
+        largest, *others = self.factors
+        level_weights = largest.sums(weights)
         per_weight = ratio(np.ones(1), level_weights)
 
         def centred(matrix: Floats) -> Floats:
-            return np.asarray(matrix - ((weights * matrix) @ largest * per_weight) @ largest.T)
+            return np.asarray(matrix - (largest.sums(weights * matrix) * per_weight)[:, largest.levels])
 
         residuals = centred(np.where(weights > 0, values, 0))
         rank = np.count_nonzero(level_weights, axis=1)
         nothing: Floats = np.zeros(len(values))
         effect = information = nothing
-        columns = [column for indicator in others for column in indicator.T[1:]]
+        columns = [factor.levels == level for factor in others for level in range(1, len(factor))]
         earlier: list[tuple[Floats, Floats]] = []  # a column's new part, and what gives its coefficient
-        for column in columns if tested is None else [*columns, tested.astype(float)]:
-            new_part = centred(column)
+        for column in columns if tested is None else [*columns, tested]:
+            new_part = centred(column.astype(float))
             for part, extractor in earlier:
                 new_part -= _row_products(extractor, new_part)[:, None] * part
             weighted = weights * new_part
             information = _row_products(weighted, new_part)
-            information[information <= _NOTHING_LEFT * (weights @ column)] = 0
+            information[information <= _NOTHING_LEFT * weights[:, column].sum(axis=1)] = 0
             extractor = ratio(weighted, information[:, None])
             effect = _row_products(extractor, residuals)
             residuals -= effect[:, None] * new_part
@@ -78,11 +97,6 @@ class Model:
 def ratio(numerator: Floats, denominator: Floats) -> Floats:
     """The quotient, or 0 where the denominator is 0."""
     return np.asarray(numerator / np.where(denominator == 0, np.inf, denominator))
-
-
-def _indicator(factor: Ints) -> Floats:
-    """Sample by level: 1 where the sample has the level."""
-    return np.asarray(factor[:, None] == np.unique(factor), dtype=float)
 
 
 def _row_products(first: Floats, second: Floats) -> Floats:

@@ -55,18 +55,22 @@ def estimate_prior(variances: Floats, degrees: Floats, covariate: Floats | None 
     logs = np.log(variances) - _bias_of_log(degrees)
     covariate = np.zeros(len(logs)) if covariate is None else covariate
     terms = _spline_terms(covariate)
-    design = terms(covariate)
-    coefficients, _, rank, _ = np.linalg.lstsq(design, logs)
+    coefficients, _, rank, _ = np.linalg.lstsq(terms(covariate), logs)
+    coefficients = coefficients.round(8)  # further digits depend on the processor
+
+    def trend(at: Floats) -> Floats:
+        return np.asarray((terms(at) * coefficients).sum(axis=1))
+
     if len(logs) == rank:
         return Prior(0.0, lambda at: np.full(len(at), variances.mean()))
-    scatter = np.sum((logs - design @ coefficients) ** 2) / (len(logs) - rank)
+    scatter = np.sum((logs - trend(covariate)) ** 2) / (len(logs) - rank)
     distinct, rows = np.unique(degrees, return_counts=True)
     beyond_chance = scatter - np.average(special.polygamma(1, distinct / 2), weights=rows)
     if beyond_chance <= 0 and rank == 1:
         return Prior(np.inf, lambda at: np.full(len(at), variances.mean()))
     prior_degrees = 2 * _inverse_trigamma(beyond_chance) if beyond_chance > 0 else np.inf
     shift = _bias_of_log(np.array(prior_degrees)) if beyond_chance > 0 else 0.0
-    return Prior(prior_degrees, lambda at: np.exp(terms(at) @ coefficients + shift))
+    return Prior(prior_degrees, lambda at: np.exp(trend(at) + shift))
 
 
 def _bias_of_log(degrees: Floats) -> Floats:
