@@ -15,10 +15,10 @@ _LINES_OF_MANY = 3
 
 
 def announce_blocks(columns: Mapping[str, Sequence[str]], contrasts: Sequence[Tested]) -> None:
-    used = [name for name in columns if any(name in contrast.layout.blocks for contrast in contrasts)]
+    used = [name for name in columns if any(name in contrast.test.layout.blocks for contrast in contrasts)]
     if used:
         note("differentiate", f"The tests allow for these columns of the design: {listing(used, 20)}.")
-    # Those that vary come first, since an SDRF file has many that do not.
+    # Those that vary come first, since only they can be blocks.
     unused = sorted((name for name in columns if name not in used), key=lambda n: len(set(columns[n])) == 1)
     if unused and contrasts:
         note(
@@ -47,12 +47,12 @@ def announce_changes(contrasts: Sequence[Tested], alpha: float) -> None:
 
 def _facts(contrast: Tested, alpha: float) -> dict[str, Any]:
     numbers = np.bincount(contrast.calls(alpha), minlength=len(calls.CALLS)).tolist()
-    found, layout = dict(zip(calls.CALLS, numbers, strict=True)), contrast.layout
+    found, layout = dict(zip(calls.CALLS, numbers, strict=True)), contrast.test.layout
     return {
         "condition_a": layout.compared[0],
         "condition_b": layout.compared[1],
-        "test": contrast.test,
-        "normalise": contrast.normalisation,
+        "test": contrast.test.name,
+        "normalise": contrast.test.normalisation,
         "blocks": list(layout.blocks),
         "groups": sum(numbers),
         "called": sum(found[call] for call in calls.CHANGES),

@@ -15,7 +15,7 @@ from protsift.quant.comparison import Comparison
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
-from protsift.study.samples import design_samples
+from protsift.study.samples import design_samples, sample_of_each_run
 
 _TOO_MANY_FOR_CHANCE = 20  # counts that two samples have exactly alike
 
@@ -94,7 +94,7 @@ def _warn_unless_counts(values: arrays.Floats, samples: list[str]) -> None:
 
 
 def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -> arrays.Floats:
-    pooled = dict(zip(design["run"], design["sample" if "sample" in design else "run"], strict=True))
+    pooled = dict(zip(design["run"], sample_of_each_run(design), strict=True))
     sample_of = (
         {run_name(run): sample for run, sample in pooled.items()} | pooled | {name: name for name in samples}
     )

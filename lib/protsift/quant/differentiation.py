@@ -19,8 +19,6 @@ from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
 from protsift.study.samples import design_samples
 
-TABLES = ("groups", "peptide-groups", "any-difference")
-
 
 class Differences:
     """The tests of one tally. Each is done when a table first needs it."""
@@ -40,9 +38,14 @@ class Differences:
         self._scaling = Scaling(tally.members @ tally.counts, totals, comparison.normalise)
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of the three tables, by its name in TABLES."""
-        require_choice("table", name, TABLES)
-        return (self.of_groups, self.of_peptide_groups, self.among_all)[TABLES.index(name)]()
+        """One of the three tables, by the name that the public functions take."""
+        makers = {
+            "groups": self.of_groups,
+            "peptide-groups": self.of_peptide_groups,
+            "any-difference": self.among_all,
+        }
+        require_choice("table", name, list(makers))
+        return makers[name]()
 
     def of_groups(self) -> pd.DataFrame:
         """One row per target group and contrast, the most significant change first."""
@@ -72,8 +75,7 @@ class Differences:
         for pair in self._pairs:
             if set(pair) <= set(self._tally.conditions):
                 test = self._test(pair)
-                results = test_contrast(self._tally, test, self._comparison)
-                tested.append(tables.Tested(test.layout, test.name, test.normalisation, results))
+                tested.append(tables.Tested(test, test_contrast(self._tally, test, self._comparison)))
             elif self._tally.samples:
                 self._remarks.warn(name_of(pair), "One condition has no counts at all, so there is no test")
         announcing.announce_blocks(self._tally.columns, tested)

@@ -7,9 +7,8 @@ from protsift import arrays
 from protsift.arrays import Floats
 from protsift.stats.p_values import log_chi2_tail
 
-_MOST_EXACT = (
-    20_000  # PSMs in a row. The time grows with them, and beyond this the likelihood ratio is as good
-)
+# The exact test's time grows with a row's PSMs. Beyond this many, the likelihood ratio is as good.
+_MOST_EXACT = 20_000
 
 
 def fisher(a: Floats, b: Floats, total_a: float, total_b: float) -> Floats:

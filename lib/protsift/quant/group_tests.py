@@ -64,8 +64,7 @@ def test_contrast(tally: Tally, test: CountTest, comparison: Comparison) -> Cont
 
 
 def _changes(rows: RowTests, log_p_adjusted: Floats) -> Changes:
-    z = rows.direction * z_of(rows.log_p)
-    return Changes(rows.a, rows.b, rows.log2_fold_change, rows.margin, z, log_p_adjusted)
+    return Changes(rows.a, rows.b, rows.log2_fold_change, rows.margin, rows.z, log_p_adjusted)
 
 
 def _combined(
@@ -77,7 +76,7 @@ def _combined(
     def combined(log_p: Floats) -> Floats:
         return combination.combine_peptide_groups(members, count, tally.occurrence, parts.direction, log_p)
 
-    z = whole.direction * z_of(whole.log_p) if test == "moderated" else combined(parts.log_p)
+    z = whole.z if test == "moderated" else combined(parts.log_p)
     if adjust == "groups":
         log_p_adjusted = benjamini_hochberg(log_p_of(z))
     else:

@@ -45,7 +45,7 @@ class Layout:
         """The places of each set of samples that share all blocks. Empty if the design is balanced."""
         if not self.blocks:
             return []
-        kinds = np.unique(np.column_stack(list(self.blocks.values())), axis=0, return_inverse=True)[1].ravel()
+        kinds = arrays.group_ids(*self.blocks.values())
         shares = [np.bincount(kinds[side], minlength=kinds.max() + 1) / side.sum() for side in self.sides]
         return [] if np.allclose(shares, shares[0]) else list(arrays.split_by(kinds))
 

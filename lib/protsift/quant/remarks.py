@@ -25,9 +25,6 @@ class Remarks:
         """Give the warnings that were kept, and forget them."""
         for (fact, advice), (contrasts, items) in self._found.items():
             listed = f": {listing(dict.fromkeys(items), 10)}" if items else ""
-            warn(
-                " ".join(
-                    filter(None, [f"{fact}{listed}.", advice, f"This holds for {listing(contrasts, 3)}."])
-                )
-            )
+            sentences = (f"{fact}{listed}.", advice, f"This holds for {listing(contrasts, 3)}.")
+            warn(" ".join(filter(None, sentences)))
         self._found.clear()

@@ -12,7 +12,7 @@ from protsift.quant.fisher import fisher
 from protsift.quant.layout import Layout
 from protsift.quant.row_fits import NOTHING, Effects, RowFits
 from protsift.stats.linear_model import ratio
-from protsift.stats.p_values import log_chi2_tail, log_f_tail
+from protsift.stats.p_values import log_chi2_tail, log_f_tail, z_of
 
 CONFIDENCE = 0.95
 
@@ -46,6 +46,11 @@ class RowTests(NamedTuple):
     def direction(self) -> Floats:
         """1 where B is higher, -1 where it is lower, else 0."""
         return np.asarray(np.sign(self.log2_fold_change))
+
+    @property
+    def z(self) -> Floats:
+        """The standard normal score of the p-value, with the sign of the change."""
+        return self.direction * z_of(self.log_p)
 
     def take(self, rows: Ints) -> "RowTests":
         return RowTests(*(values[rows] for values in self))

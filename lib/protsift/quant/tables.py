@@ -10,7 +10,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant import calls
 from protsift.quant.group_tests import Changes, ContrastTests
-from protsift.quant.layout import Layout
+from protsift.quant.row_tests import CountTest
 from protsift.quant.tally import NAMES, Tally
 from protsift.stats.p_values import log_p_of, p_of
 
@@ -27,9 +27,7 @@ PEPTIDE_GROUP_COLUMNS = (*_CONTRAST, "groups", "occurrence", *_TEST, "change", *
 class Tested(NamedTuple):
     """One contrast."""
 
-    layout: Layout
-    test: str
-    normalisation: str
+    test: CountTest
     results: ContrastTests
 
     def calls(self, alpha: float) -> Ints:
@@ -97,6 +95,6 @@ def _joined(
         for name in parts[0]
     }
     for side, name in enumerate(_CONTRAST):
-        conditions = arrays.strings([contrast.layout.compared[side] for contrast in contrasts])
+        conditions = arrays.strings([contrast.test.layout.compared[side] for contrast in contrasts])
         columns[name] = arrays.text(conditions.take(contrast_of_row))
     return about.take(np.concatenate(orders)).reset_index(drop=True).assign(**columns)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 
 _NOTHING_LEFT = 1e-10  # of a column's sum of squares, once the columns before it are removed
@@ -30,9 +31,9 @@ class Factor:
 
     def __init__(self, numbers: Ints) -> None:
         """Samples with equal numbers have the same level."""
-        self.levels = np.unique(numbers, return_inverse=True)[1]
+        self.levels = arrays.group_ids(numbers)
         self._order = np.argsort(self.levels, kind="stable")
-        self._starts = np.flatnonzero(np.diff(self.levels[self._order], prepend=-1))
+        self._starts = np.flatnonzero(arrays.run_starts(self.levels[self._order]))
 
     def __len__(self) -> int:
         return len(self._starts)

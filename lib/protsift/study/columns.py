@@ -7,6 +7,7 @@ import pandas as pd
 
 from protsift.core.errors import InputError, listing
 from protsift.core.names import fold, fold_value
+from protsift.study.samples import sample_of_each_run
 
 NO_BLOCKS = "none"  # among the blocks that are asked for: use no column unasked
 NO_VALUE = ""
@@ -23,7 +24,7 @@ def sample_columns(design: pd.DataFrame | None) -> dict[str, list[str]]:
     """
     if design is None:
         return {}
-    samples = list(design["sample" if "sample" in design else "run"])
+    samples = list(sample_of_each_run(design))
     columns = {}
     for name in (name for name in design.columns if name not in OWN_COLUMNS):
         values: dict[str, set[str]] = {sample: set() for sample in samples}

@@ -26,9 +26,14 @@ def named_conditions(conditions: Iterable[str]) -> list[str]:
     return [name for name in dict.fromkeys(conditions) if name != NO_CONDITION]
 
 
+def sample_of_each_run(design: pd.DataFrame) -> pd.Series:
+    """By row of the design. Without a column `sample`, each run is one."""
+    return design["sample" if "sample" in design else "run"]
+
+
 def design_samples(design: pd.DataFrame) -> dict[str, str]:
     """Each sample's condition, in the order of the design."""
-    return dict(zip(design["sample" if "sample" in design else "run"], design["condition"], strict=True))
+    return dict(zip(sample_of_each_run(design), design["condition"], strict=True))
 
 
 def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
@@ -43,7 +48,7 @@ def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> Samples:
         return Samples(runs, runs, codes)
     conditions = design_samples(design)
     number = {name: place for place, name in enumerate(conditions)}
-    given = dict(zip(design["run"], design["sample" if "sample" in design else "run"], strict=True))
+    given = dict(zip(design["run"], sample_of_each_run(design), strict=True))
     by_name: dict[str, set[str]] = {}
     for run, sample in given.items():
         *folders, name = path_parts(run)
