@@ -261,3 +261,10 @@ def test_the_bytes_do_not_depend_on_the_kernels_of_linear_algebra(tmp_path):
         subprocess.run(command, cwd=tmp_path, env=os.environ | {"OPENBLAS_CORETYPE": kernel}, check=True)
         written.append([(tmp_path / name).read_bytes() for name in "123"])
     assert written[0] == written[1]
+
+
+def test_any_difference_counts_only_the_compared_conditions():
+    counts = counts_of(5)
+    table = differentiate_counts(counts, design_of("abccc"), Comparison([("a", "b")]), table="any-difference")
+    expected = counts.set_index("group")[["s0", "s1"]].sum(axis=1)
+    assert table.set_index("group")["count"].to_dict() == expected.to_dict()

@@ -31,9 +31,8 @@ def any_difference(tally: Tally, test: CountTest, comparison: Comparison) -> pd.
     is_significant = p_adjusted <= comparison.alpha
     shared_driven = is_significant & sums.has_shared_psms & ~unique_peptides_agree
     names, differs = np.array(layout.compared), np.ptp(levels, axis=1) > 0
-    members = tally.unique if comparison.level == "unique" else tally.members
     table = tally.groups.assign(
-        count=members @ tally.counts[:, layout.samples].sum(axis=1),
+        count=sums.psms,
         highest=np.where(differs, names[highest], ""),
         lowest=np.where(differs, names[lowest], ""),
         p_value=p_of(log_p),

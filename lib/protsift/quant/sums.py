@@ -14,7 +14,8 @@ from protsift.quant.tally import Tally
 class Sums(NamedTuple):
     counts: Floats  # row by sample of the layout. The peptide groups come first, in the tally's order
     row_of_group: Ints  # a group of one peptide group has that one's row
-    has_shared_psms: Bools  # per group, in the compared conditions
+    psms: Floats  # per group, in the compared conditions and without weights
+    has_shared_psms: Bools  # per group, in the same conditions
 
     @classmethod
     def of(cls, tally: Tally, layout: Layout, level: str) -> "Sums":
@@ -29,4 +30,4 @@ class Sums(NamedTuple):
         row_of_group = len(counts) + np.cumsum(~is_single) - 1
         row_of_group[is_single] = members.indices[members.indptr[:-1][is_single]]
         has_shared_psms = tally.members @ (compared * (tally.occurrence > 1)) > 0
-        return cls(np.vstack([counts, several @ counts]), row_of_group, has_shared_psms)
+        return cls(np.vstack([counts, several @ counts]), row_of_group, members @ compared, has_shared_psms)
