@@ -1,6 +1,14 @@
 """Work on whole columns at once: texts, ids and sparse matrices. Nothing here knows of proteomics."""
 
-from protsift.arrays.grouping import group_ids, group_max, run_starts, split_by
+from protsift.arrays.grouping import (
+    group_ids,
+    group_max,
+    group_mean,
+    group_sum,
+    one_of_each,
+    run_starts,
+    split_by,
+)
 from protsift.arrays.kinds import TEXT, Bools, Column, Floats, Ints, Matrix, Strings
 from protsift.arrays.matrices import (
     all_in_row,
@@ -53,10 +61,13 @@ __all__ = [
     "from_row_lists",
     "group_ids",
     "group_max",
+    "group_mean",
+    "group_sum",
     "incidence",
     "join_lists",
     "lengths",
     "occurrence",
+    "one_of_each",
     "only_columns",
     "positions",
     "row_items",

@@ -50,6 +50,23 @@ def group_max(ids: Ints, values: Floats, groups: int | None = None) -> Floats:
     return best
 
 
+def group_sum(ids: Ints, values: Floats | Bools, groups: int = 0) -> Floats:
+    """The sum per id, for so many `groups` at least."""
+    return np.bincount(ids, values, groups).astype(float, copy=False)
+
+
+def group_mean(ids: Ints, values: Floats) -> Floats:
+    """The mean per id, or 0 for one that has no value."""
+    return np.asarray(group_sum(ids, values) / np.maximum(np.bincount(ids), 1))
+
+
+def one_of_each(ids: Ints) -> Ints:
+    """For ids from 0 without a gap, a place at which each stands."""
+    places = np.zeros(ids.max(initial=-1) + 1, dtype=np.int64)
+    places[ids] = np.arange(len(ids))
+    return places
+
+
 def split_by(ids: Ints) -> Iterable[Ints]:
     """The row numbers of each id, in order."""
     order = np.argsort(ids, kind="stable")

@@ -24,6 +24,7 @@ class LinearFit(NamedTuple):
     degrees: Ints  # per row: the residual degrees of freedom
     effect: Floats  # per row: the coefficient of the tested samples, or 0 where it cannot be estimated
     information: Floats  # per row: the effect's variance is the residual variance over this
+    leverage: Floats | None = None  # row by sample: the share of a value in its own fitted value
 
 
 class Factor:
@@ -60,7 +61,9 @@ class Model:
         complete = np.ones((1, self._samples))
         return int(self.fit(complete, complete).degrees[0])
 
-    def fit(self, values: Floats, weights: Floats, tested: Bools | None = None) -> LinearFit:
+    def fit(
+        self, values: Floats, weights: Floats, tested: Bools | None = None, *, with_leverage: bool = False
+    ) -> LinearFit:
         """Fit each row of `values`, which are row by sample. A missing value must have the weight 0.
 
         `tested` adds one more column to the model: the samples that differ from the rest by the effect.
@@ -92,7 +95,12 @@ class Model:
             earlier.append((new_part, extractor))
         if tested is None:
             effect = information = nothing
-        return LinearFit(residuals, np.count_nonzero(weights, axis=1) - rank, effect, information)
+        leverage = None
+        if with_leverage:
+            leverage = weights * per_weight[:, largest.levels]
+            for part, extractor in earlier:
+                leverage += part * extractor
+        return LinearFit(residuals, np.count_nonzero(weights, axis=1) - rank, effect, information, leverage)
 
 
 def ratio(numerator: Floats, denominator: Floats) -> Floats:

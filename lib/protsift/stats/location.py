@@ -1,0 +1,40 @@
+"""Where most values lie, and how far they scatter, if many of them are elsewhere."""
+
+import numpy as np
+from scipy import ndimage
+
+from protsift.arrays import Floats
+
+MAD_OF_A_NORMAL = 0.6745  # the median of its absolute values, in standard deviations
+_WINDOW = 0.5  # the kernel's standard deviation, as a share of the values'
+_VALUES_FOR_THAT_WINDOW = 200  # fewer get a wider one, since their peak would be one of chance
+_REACH, _BINS_PER_WINDOW = 12, 8  # the search for the highest peak, in windows from the median
+_STEPS = 30
+
+
+def median(values: Floats, weights: Floats) -> float:
+    """The weighted median."""
+    order = np.argsort(values, kind="stable")
+    below = np.cumsum(weights[order]) - weights[order] / 2
+    return float(np.interp(weights.sum() / 2, below, values[order]))
+
+
+def mode(values: Floats, weights: Floats | None = None) -> float:
+    """The highest peak of the values' density, with a normal kernel. It takes one value at least."""
+    weights = np.ones(len(values)) if weights is None else weights
+    middle = median(values, weights)
+    effective = weights.sum() ** 2 / (weights * weights).sum()
+    widening = max(1, _VALUES_FOR_THAT_WINDOW / effective) ** 0.2
+    window = _WINDOW * widening * median(np.abs(values - middle), weights) / MAD_OF_A_NORMAL
+    if window < 1e-9:
+        return middle
+    scaled = (values - middle) / window
+    density, edges = np.histogram(scaled, 2 * _REACH * _BINS_PER_WINDOW, (-_REACH, _REACH), weights=weights)
+    highest = ndimage.gaussian_filter1d(density, _BINS_PER_WINDOW).argmax()
+    peak = edges[highest : highest + 2].mean()
+    for _ in range(_STEPS):
+        near = weights * np.exp(-((scaled - peak) ** 2) / 2)
+        peak, before = (near * scaled).sum() / near.sum(), peak
+        if abs(peak - before) < 1e-4:
+            break
+    return round(float(middle + window * peak), 7)  # further digits depend on the processor
