@@ -1,5 +1,6 @@
 from .files.writer import write_table
 from .search.hits import Settings
+from .search.intensities import read_intensities
 from .search.reader import read_psms
 from .sequences.fasta import read_fasta
 from .tables.counts import read_counts
@@ -16,6 +17,7 @@ __all__ = [
     "read_differential",
     "read_fasta",
     "read_groups",
+    "read_intensities",
     "read_ontology",
     "read_psms",
     "read_truth",

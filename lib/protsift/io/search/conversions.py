@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from protsift.psms import notation
 from protsift.psms.columns import CHANNEL
 
 _MOST_LABELS = 64
+# True while files are read for their intensities. Otherwise a bad intensity must not cost the PSMs.
+QUANTIFYING = ContextVar("quantifying", default=False)
 
 # It is given a cell that is not empty, and the `sites`: the peptide as nPEPTIDEc, so that position 0 is the
 # N-terminus. For each modification it yields the position and `mods.written(text, mods.site_at(sites,
@@ -101,8 +104,12 @@ def observed_mz(neutral_mass: Floats, charge: pa.Array | None) -> Floats:
 
 def intensities(batch: Batch, *names: str) -> Floats:
     """NaN for what was not measured, which programs also write as 0 or as a word."""
-    batch.refuse_thousands_points([next(filter(batch.has, names), names[0])])
-    values = batch.numbers(*names, missing=("filtered", "not detected"))
+    name = next(filter(batch.has, names), names[0])
+    batch.refuse_thousands_points([name])
+    values = batch.numbers(name, missing=("filtered", "not detected"))
+    if QUANTIFYING.get() and (is_bad := (values < 0) | np.isinf(values)).any():
+        problem = "but an intensity is 0 or more, and finite. It must not be a logarithm"
+        raise batch.bad_cell(int(is_bad.argmax()), batch.name_of(name), problem)
     return np.where((values > 0) & np.isfinite(values), values, np.nan)
 
 

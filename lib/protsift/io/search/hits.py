@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from protsift.arrays import Floats
 from protsift.io.files.source import Source
 from protsift.psms.tags import Tags
@@ -37,6 +39,13 @@ class Settings:
     columns: Mapping[str, str] = field(default_factory=dict)
     id_pattern: str | None = None
     chimeric: bool = False
+
+
+@dataclass(frozen=True)
+class IntensitySettings(Settings):
+    """The same for files that are read for their intensities. The design helps to find those."""
+
+    design: pd.DataFrame | None = None
 
 
 @dataclass

@@ -1,16 +1,15 @@
 """Which column of a count table is which. Other software, R and people name them in many ways."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from protsift.core.names import fold, fold_value
+from protsift.core.names import fold
 from protsift.inference.table import GROUP_COLUMNS
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
-from protsift.psms.runs import run_name
+from protsift.study.spellings import spellings
 
 ROW_NAMES = "(row names)"  # what we call a first column that has no name
 # The columns that may name the rows, the best first.
@@ -40,7 +39,7 @@ def find_header(source: Source, samples: Sequence[str]) -> Header:
     if ours := delimited.find_header(source, delimited.has_columns("group")):
         return ours
     has_identifier = delimited.has_columns(any_of=_IDENTIFIERS)
-    named = {fold(name) for sample in samples for name in _spellings(sample)} - {""}
+    named = {fold(name) for sample in samples for name in spellings(sample)} - {""}
     header = (
         delimited.find_header(source, lambda cells: has_identifier(cells) and bool(cells & named))
         or delimited.find_header(source, lambda cells: len(cells & named) > 1)
@@ -72,21 +71,6 @@ def find_identifier(batch: Batch, samples: Sequence[str]) -> str:
     )
 
 
-def match_samples(columns: Sequence[str], samples: Sequence[str]) -> dict[str, str]:
-    """The sample that each column stands for, where that is clear. An exact name comes first."""
-    matched = {name: name for name in columns if name in samples}
-    others = [sample for sample in dict.fromkeys(samples) if sample not in matched]
-    keys = {sample: set(map(fold_value, _spellings(sample))) for sample in others}
-    fitting = {
-        column: [sample for sample in others if fold_value(run_name(column)) in keys[sample]]
-        for column in columns
-        if column not in matched
-    }
-    claims = Counter(sample for found in fitting.values() for sample in found)
-    clear = {column: found[0] for column, found in fitting.items() if len(found) == 1}
-    return matched | {column: sample for column, sample in clear.items() if claims[sample] == 1}
-
-
 def is_annotation(name: str) -> bool:
     """Whether the name is a usual one for what describes a protein, or sums up its samples."""
     known = {*map(fold, GROUP_COLUMNS), *map(fold, _IDENTIFIERS)}
@@ -105,9 +89,3 @@ def holds_nothing(cells: Sequence[str]) -> bool:
 
 def _all_numbers(batch: Batch, name: str) -> bool:
     return len(batch) > 0 and all(_NUMBER.fullmatch(cell) for cell in batch.text(name).to_pylist())
-
-
-def _spellings(sample: str) -> set[str]:
-    """A sample's name, that without folder and extension, and what R's `make.names` makes of it."""
-    in_r = re.sub(r"[^\w.]", ".", sample if re.match(r"[^\W\d_]|\.(?!\d)", sample) else "X" + sample)
-    return {sample, run_name(sample), in_r}

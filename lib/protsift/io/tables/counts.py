@@ -11,6 +11,7 @@ from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, as_source
 from protsift.io.tables import count_columns
+from protsift.study.spellings import match_samples
 
 
 def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.DataFrame:
@@ -69,7 +70,7 @@ def _sample_columns(
     batch: Batch, columns: list[str], samples: list[str] | None, is_ours: bool
 ) -> dict[str, str]:
     """The columns of counts, each with its sample's name. It tells the user of every other column."""
-    matched = count_columns.match_samples(columns, samples or [])
+    matched = match_samples(columns, samples or [])
 
     def may_be_a_sample(name: str) -> bool:
         cells = batch.text(name).to_pylist()

@@ -1,7 +1,6 @@
 """Read a design: which runs make which samples of which conditions."""
 
 import pandas as pd
-import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.core.account import warn
@@ -11,7 +10,10 @@ from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, Source, as_source
 from protsift.io.tables import sdrf, sdrf_values
+from protsift.study import plexes
 from protsift.study.columns import OWN_COLUMNS
+from protsift.study.plexes import CHANNEL
+from protsift.study.samples import sample_of_each_run
 
 
 def read_design(file: PathOrSource) -> pd.DataFrame:
@@ -19,39 +21,45 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
 
     A run without a sample is a sample of its own. The condition is empty where an SDRF file says that it is
     not known. The file's further columns follow as text, for use as blocks. Of an SDRF file these are the
-    ones in which the samples differ.
+    ones in which the samples differ. With labels such as TMT there is a row per run and `channel`.
     """
     source = as_source(file)
     batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
     if design.empty:
         raise source.error("the design lists no run. Add a row for each", batch.header.line)
-    further = _further_columns(design)
-    design = design[list(OWN_COLUMNS)].drop_duplicates()
-    for key, rows in (("run", design), ("sample", design.drop_duplicates(["sample", "condition"]))):
-        again = rows.index[rows[key].duplicated()]
-        if len(again):
-            name = design[key].loc[again[0]]
-            first = batch.lines[design.index[design[key] == name][0]]
-            hint = "; runs of one sample are pooled, so it is no replicate number" * (key == "sample")
-            raise batch.error(
-                again[0], f"{key} {name!r} is assigned differently at line {first}. Correct one of them{hint}"
-            )
+    place = ["run", CHANNEL] if plexes.shares_runs(design) else ["run"]  # what one row stands for
+    further = _further_columns(design, place)
+    design = design[list(dict.fromkeys([*OWN_COLUMNS, *place]))].drop_duplicates()
+    _require_once(batch, design, place)
+    _require_once(batch, design.drop_duplicates(["sample", "condition"]), ["sample"])
     conditions = design["condition"].drop_duplicates()
     if len(alike := conditions[conditions.map(fold_value).duplicated(keep=False)]):
         warn(
             f"{source.name}: the conditions {listing(alike)} differ only in letter case or blanks, and are "
             "kept apart. If they are one condition, spell them alike."
         )
-    return design.join(further, on="run").reset_index(drop=True)
+    return design.join(further, on=place).reset_index(drop=True)
 
 
-def _further_columns(design: pd.DataFrame) -> pd.DataFrame:
-    """Their values by run. A word such as NA is no value. A run that is listed twice keeps both."""
-    further = design.set_index("run").drop(columns=["condition", "sample"])
+def _require_once(batch: Batch, rows: pd.DataFrame, key: list[str]) -> None:
+    again = rows.index[rows.duplicated(key)]
+    if len(again):
+        names = rows[key].loc[again[0]]
+        first = batch.lines[rows.index[(rows[key] == names).all(axis=1)][0]]
+        what = ", ".join(f"{column} {name!r}" for column, name in names.items())
+        hint = "; runs of one sample are pooled, so it is no replicate number" * (key == ["sample"])
+        raise batch.error(
+            again[0], f"{what} is assigned differently at line {first}. Correct one of them{hint}"
+        )
+
+
+def _further_columns(design: pd.DataFrame, place: list[str]) -> pd.DataFrame:
+    """Their values by run and any channel. A word such as NA is no value. A row listed twice keeps both."""
+    further = design.set_index(place).drop(columns=["condition", "sample"])
     further = further.mask(further.map(sdrf_values.is_reserved).astype(bool), "")
     if further.index.is_unique or further.columns.empty:
         return further[~further.index.duplicated()]
-    return further.groupby("run").agg(_joined)
+    return further.groupby(place).agg(_joined)
 
 
 def _joined(values: pd.Series) -> str:
@@ -61,15 +69,18 @@ def _joined(values: pd.Series) -> str:
 def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     header = delimited.require_header(source, "a design", "run", "condition")
     batch = delimited.whole(source, header, delimited.Layout(least=1))
-    runs = batch.filled("run")
-    samples = batch.text("sample") if batch.has("sample") else runs
     columns = {
-        "run": runs,
+        "run": batch.filled("run"),
         "condition": batch.filled("condition"),
-        "sample": pc.if_else(pc.equal(samples, ""), runs, samples),
+        "sample": batch.text_or_empty("sample"),
     }
     taken = {header.find(name) for name in OWN_COLUMNS}
     for place, name in enumerate(header.names):
         if name and place not in taken:
             columns.setdefault(name, batch.text(name))
-    return batch, pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
+    design = pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
+    if batch.has(CHANNEL) and plexes.shares_runs(design.assign(**{CHANNEL: design[batch.name_of(CHANNEL)]})):
+        batch.filled(CHANNEL)
+        design = design.rename(columns={batch.name_of(CHANNEL): CHANNEL})
+    by_default = sample_of_each_run(design.drop(columns="sample"))
+    return batch, design.assign(sample=design["sample"].where(design["sample"] != "", by_default))

@@ -12,9 +12,10 @@ from protsift import arrays
 from protsift.core.account import warn
 from protsift.core.errors import listing
 from protsift.io.files import delimited
+from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, as_source
 from protsift.io.tables.groups import read_groups
-from protsift.quant.calls import CALLS, DOWN, NONE, UP
+from protsift.quant.calls import CALLS, CHANGES, NONE
 
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
@@ -22,6 +23,10 @@ _KINDS = {
     **dict.fromkeys(("ci_low", "ci_high", "occurrence"), "number"),
     **dict.fromkeys(("shared_driven", "unique_peptides_agree"), "flag"),
     **dict.fromkeys(("call", "groups", "change"), "text"),
+}
+_OF_INTENSITIES = {
+    **dict.fromkeys(("abundance_a", "abundance_b", "samples_a", "samples_b", "ions"), "number"),
+    **dict.fromkeys(("own_peptides_disagree", "shared_peptides_disagree"), "flag"),
 }
 _OF_PEPTIDE_GROUPS = (
     "condition_a",
@@ -44,7 +49,7 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
         source, "a table of differences", "group", "log2_fold_change", "p_adjusted"
     )
     batch = delimited.whole(source, header)
-    columns = batch.typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    columns = _typed(batch)
     for name in {"p_value", "p_adjusted"} & set(columns):
         batch.require(
             np.isnan(columns[name]) | ((columns[name] >= 0) & (columns[name] <= 1)), name, "between 0 and 1"
@@ -57,6 +62,13 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
     again = table.duplicated(["condition_a", "condition_b", "group"]).to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")
     return _with_known_calls(table, source.name)
+
+
+def _typed(batch: Batch) -> dict[str, Any]:
+    """A table that is not of our intensities may mean anything by the names of their columns."""
+    is_of_intensities = all(map(batch.has, ("abundance_a", "samples_a", "ions")))
+    kinds = _KINDS | _OF_INTENSITIES if is_of_intensities else _KINDS
+    return batch.typed(kinds, lambda name: kinds.get(name, "text"))
 
 
 def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
@@ -84,10 +96,10 @@ def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
     source = as_source(file)
     header = delimited.require_header(source, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
     batch = delimited.whole(source, header)
-    columns = batch.typed(_KINDS, lambda name: _KINDS.get(name, "text"))
+    columns = _typed(batch)
     columns |= {"groups": batch.filled("groups"), "change": pc.utf8_lower(batch.text("change"))}
-    is_known = arrays.positions(columns["change"], arrays.strings([UP, DOWN, NONE])) >= 0
-    batch.require(is_known, "change", "up, down or none")
+    is_known = arrays.positions(columns["change"], arrays.strings([*CHANGES, NONE])) >= 0
+    batch.require(is_known, "change", "up, down, only_a, only_b or none")
     table: pd.DataFrame = pa.table(columns).to_pandas()
     return table
 

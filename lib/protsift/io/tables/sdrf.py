@@ -1,7 +1,7 @@
 """SDRF-Proteomics as a design: `source name` is the sample, and the factor values are the condition.
 
 Fractions and repeated injections of one source are pooled, since neither is a replicate of the biology.
-Column names may repeat. Labelled channels share a run, so spectral counts cannot tell them apart.
+Column names may repeat. Where a run has several labels, they are its channels.
 """
 
 from dataclasses import replace
@@ -17,10 +17,11 @@ from protsift.io.files.batch import Batch, Header
 from protsift.io.files.source import Source
 from protsift.io.tables import sdrf_values
 from protsift.psms.runs import run_names
+from protsift.study import plexes
 from protsift.study.columns import is_block_name
 from protsift.study.samples import NO_CONDITION, named_conditions
 
-_FILE, _SOURCE = "comment[data file]", "source name"
+_FILE, _SOURCE, _LABEL = "comment[data file]", "source name", "comment[label]"
 _ONLY_CONDITION = "all"  # of a file without a factor
 
 
@@ -36,7 +37,6 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
     batch = delimited.whole(source, header, delimited.Layout(least=1))
     runs = run_names(batch.filled(_FILE)).to_pylist()
-    _refuse_channels(batch, runs)
     described, conditions = _conditions(batch)
     columns = {
         "run": runs,
@@ -48,19 +48,20 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     treated = design.groupby("sample")["condition"].transform("nunique") > 1
     sources = design["sample"]
     design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
-    design = design.assign(**_possible_blocks(batch, design["sample"]))
+    design = _with_channels(batch, design.assign(**_possible_blocks(batch, design["sample"])))
     if treated.any() and sources.nunique() > 1:  # the samples of such a source are a pair
         design[_SOURCE] = sources
     counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
     counts["conditions"] = len(named_conditions(conditions))
     found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
     note("design", f"{source.name}: SDRF, {found}.", **counts)
-    lacking = {run: text for run, text, name in zip(runs, described, conditions, strict=True) if not name}
+    kind, names = ("samples", design["sample"]) if plexes.CHANNEL in design else ("runs", design["run"])
+    lacking = {own: text for own, text, name in zip(names, described, conditions, strict=True) if not name}
     if lacking:
         warn(
             f"{source.name}: the factor value {listing(map(repr, sorted(set(lacking.values()))))} is no "
-            f"condition, so these runs are counted but are in no contrast: {listing(sorted(lacking), 20)}. "
-            "To compare them, give them a value, such as 'untreated'."
+            f"condition, so these {kind} are counted but are in no contrast: "
+            f"{listing(sorted(lacking), 20)}. To compare them, give them a value, such as 'untreated'."
         )
     return batch, design
 
@@ -80,16 +81,13 @@ def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
     return columns
 
 
-def _refuse_channels(batch: Batch, runs: list[str]) -> None:
-    labels = sdrf_values.names(batch.text_or_empty("comment[label]").to_pylist())
-    first_label: dict[str, str] = {}
-    for row, (run, label) in enumerate(zip(runs, labels, strict=True)):
-        if first_label.setdefault(run, label) != label:
-            raise batch.error(
-                row,
-                f"the run {run!r} holds several labelled channels, which spectral counts cannot tell apart. "
-                "Give a design with one condition per run",
-            )
+def _with_channels(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
+    labels = arrays.text(sdrf_values.names(batch.text_or_empty(_LABEL).to_pylist()))
+    labelled = design.drop(columns=_LABEL, errors="ignore").assign(**{plexes.CHANNEL: labels})
+    if not plexes.shares_runs(labelled):
+        return design
+    batch.filled(_LABEL)
+    return labelled
 
 
 def _conditions(batch: Batch) -> tuple[list[str], list[str]]:

@@ -26,7 +26,7 @@ from protsift.io.search.samples import unfolded
 from protsift.io.search.unknown.contents import Column
 from protsift.io.search.unknown.doubts import columns_line, peptide_candidates
 from protsift.io.search.unknown.plan import Plan, asked_for, make_plan, score_remedy
-from protsift.io.search.unknown.usual import NAMES, ROLES
+from protsift.io.search.unknown.usual import DESCRIBES_AN_ION, NAMES, ROLES
 from protsift.psms.columns import CHANNEL, FEATURE, kind_of
 from protsift.psms.lower_case import UNNAMED
 from protsift.psms.scores import CONFIDENCES, PREFERRED, known_direction
@@ -40,9 +40,6 @@ _A_MODIFICATION = (
 )
 _UNMODIFIED = r"(?i)^(|-|0|0\.0+|na|nan|n/a|no|none|null|false|unmodified|\[\]|[:;,| ]+)$"
 _A_CHANNEL = re.compile(rf"{CHANNEL}(\d+[NCD]*|[LMH])")
-_NO_SAMPLE = re.compile(
-    "hash|mass|score|length|start|end$|stop|position|time|^i?rt|mz|ppm|error|id$|index|charge"
-)
 _FEWEST_SAMPLES = 3
 
 
@@ -87,7 +84,9 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
 def _passing_through(plan: Plan) -> dict[str, Any]:
     columns = {}
     for column in plan.unused:
-        if _A_CHANNEL.fullmatch(column.name) and column.numbers is not None:
+        if _A_CHANNEL.fullmatch(column.name) and conversions.QUANTIFYING.get():
+            columns[column.name] = conversions.intensities(column.batch, column.name)
+        elif _A_CHANNEL.fullmatch(column.name) and column.numbers is not None:
             columns[column.name] = column.numbers
         else:
             is_taken = column.name in ROLES or column.name.startswith(CHANNEL)
@@ -105,6 +104,13 @@ def _columns(batch: Batch, plan: Plan) -> dict[str, Any]:
     }
     columns |= {ours: columns[ours] / 100 for ours in CONFIDENCES if "%" in names.get(ours, "")}
     conversions.require_ranges(batch, columns, names)
+    if "intensity" in names and conversions.QUANTIFYING.get():
+        columns["intensity"] = conversions.intensities(batch, names["intensity"])
+    columns |= {
+        CHANNEL + channel: conversions.intensities(batch, name) for channel, name in plan.channels.items()
+    }
+    if plan.only_run:
+        columns["run"] = plan.only_run
     columns = (
         conversions.peptide_columns(batch, names.get("peptidoform") or names.get("peptide", "peptide"))
         | columns
@@ -151,12 +157,14 @@ def _describe(source: Source, plan: Plan) -> None:
     taken = plan.names
     said = [f"{name!r} as {role}" for role, name in taken.items()]
     if plan.samples:
-        kind = "intensities" if plan.samples[0].intensity else "spectral counts"
+        kind = "intensities" if plan.samples[0].intensity or plan.samples[0].channels else "spectral counts"
         said.append(
             f"the {kind} of {len(plan.samples):,} samples ({listing(sample.name for sample in plan.samples)})"
         )
     elif "run" not in taken:
         said.append("no column as the run")
+    if plan.channels:
+        said.append(f"{listing(plan.channels.values(), 20)} as channels")
     note(
         "import",
         f"{source.name} is of no known format. Took {', '.join(said)}.",
@@ -190,7 +198,7 @@ def _check_numbers(source: Source, plan: Plan, settings: Settings) -> None:
         )
         warn(f"{source.name} has no known score, so all its rows count as accepted. {remedy}")
     block = _longest_stretch(
-        list(plan.columns), {name for name in numeric if not _NO_SAMPLE.search(fold(name))}
+        list(plan.columns), {name for name in numeric if not DESCRIBES_AN_ION.search(fold(name))}
     )
     if (
         len(block) >= _FEWEST_SAMPLES

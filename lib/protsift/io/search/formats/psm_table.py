@@ -11,7 +11,7 @@ from protsift.core.names import fold
 from protsift.io.files import delimited
 from protsift.io.files.batch import Batch
 from protsift.io.files.source import Source
-from protsift.io.search.conversions import peptide_columns, require_ranges
+from protsift.io.search.conversions import QUANTIFYING, intensities, peptide_columns, require_ranges
 from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
 
@@ -54,7 +54,9 @@ def _with_words_renamed(batch: Batch) -> Batch:
     """A user's own column may have a name that means a number to us. If it holds words, it gets another."""
     names = list(batch.header.names)
     for place, name in enumerate(names):
-        if fold(name) in _NOT_IN_FORMAT_1 or name.startswith(CHANNEL):
+        if QUANTIFYING.get() and (fold(name) == "intensity" or name.startswith(CHANNEL)):
+            intensities(batch, name)
+        elif fold(name) in _NOT_IN_FORMAT_1 or name.startswith(CHANNEL):
             try:
                 batch.of_kind(name, _NOT_IN_FORMAT_1.get(fold(name), "number"))
             except InputError:

@@ -32,6 +32,7 @@ _TARGET_WORDS = {
     "c",
     "contaminant",
 }
+_A_NUMBER = r"[+-]?[\d.,]+([eE][+-]?\d+)?"
 _LONGEST_PEPTIDE = 100  # in the middle of a column; beyond it they are proteins
 
 
@@ -71,6 +72,13 @@ class Column:
             return self.batch.numbers(self.name) if len(self.distinct) else None
         except InputError:
             return None
+
+    @property
+    def is_meant_as_numbers(self) -> bool:
+        """Whether it is empty or holds numbers, perhaps with a slip among them."""
+        if self.numbers is not None or not len(self.distinct):
+            return True
+        return 2 * sum(bool(re.fullmatch(_A_NUMBER, cell)) for cell in self.examples) >= len(self.examples)
 
     @property
     def has_whole_numbers(self) -> bool:

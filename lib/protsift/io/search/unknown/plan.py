@@ -10,13 +10,15 @@ from protsift import arrays
 from protsift.core.errors import InputError, UsageError, listing
 from protsift.core.names import fold
 from protsift.io.files.batch import Batch
-from protsift.io.search.hits import Settings
+from protsift.io.search.hits import IntensitySettings, Settings
 from protsift.io.search.samples import Sample
+from protsift.io.search.unknown import designed
 from protsift.io.search.unknown.contents import Column
 from protsift.io.search.unknown.doubts import NONE, Doubt, columns_line, doubts, likely_score, tagged_rows
 from protsift.io.search.unknown.usual import ROLES, modified_form, usual_columns, usual_samples
 from protsift.psms.columns import FEATURE
 from protsift.psms.modifications import NUMBER
+from protsift.psms.runs import run_name
 from protsift.psms.scores import CONFIDENCES, known_direction
 
 _SMALLEST_INTENSITY = 20  # whole numbers that are mostly below it are spectral counts
@@ -29,6 +31,8 @@ class Plan:
     names: dict[str, str]  # ours, and the file's name for it; `run` may be several, joined by +
     samples: list[Sample] = field(default_factory=list)
     scores: list[str] = field(default_factory=list)  # beside `score`
+    channels: dict[str, str] = field(default_factory=dict)  # each one's column
+    only_run: str = ""  # the design's, for a table that names none
 
     @property
     def unused(self) -> list[Column]:
@@ -36,6 +40,7 @@ class Plan:
         used |= {
             name for sample in self.samples for name in (sample.intensity, sample.spectra, sample.status)
         }
+        used |= set(designed.Amounts(self.samples, self.channels).columns)
         return [column for name, column in self.columns.items() if name not in used]
 
     @property
@@ -68,14 +73,18 @@ def make_plan(batch: Batch, settings: Settings) -> Plan:
     asked = {role: _spelled(batch, role, name) for role, name in settings.columns.items()}
     if ":" in asked.get("is_decoy", "") and asked["is_decoy"] not in columns:
         asked["is_decoy"] = _with_decoy_value(batch, columns, asked["is_decoy"])
-    names = usual_columns(columns, asked) | {
-        role: name for role, name in asked.items() if name in columns or name != NONE
-    }
+    names, amounts = _names_and_amounts(columns, asked, settings)
     plan = Plan(columns, {role: name for role, name in names.items() if role != "samples"})
     if "samples" in names:
-        plan.samples = _range(batch, names["samples"])
+        plan.samples = _range(
+            batch, names["samples"], may_be_counts=not isinstance(settings, IntensitySettings)
+        )
+    elif amounts.columns:
+        plan.samples, plan.channels = amounts.samples, amounts.channels
     elif not {"run", "scan", "spectrum", "samples"} & {*names, *asked}:
         plan.samples = usual_samples({column.name: column for column in plan.unused})
+    if plan.channels and "run" not in names:
+        plan.only_run = _only_run(settings)
     wanted = fold(settings.score or "")
     plan.scores = [
         column.name
@@ -96,6 +105,29 @@ def make_plan(batch: Batch, settings: Settings) -> Plan:
     return plan
 
 
+def _names_and_amounts(
+    columns: dict[str, Column], asked: dict[str, str], settings: Settings
+) -> tuple[dict[str, str], designed.Amounts]:
+    """The file's name for each of our columns. If it is read for its intensities, also where those are."""
+    given = {role: name for role, name in asked.items() if name in columns or name != NONE}
+    if not isinstance(settings, IntensitySettings):
+        return usual_columns(columns, asked) | given, designed.Amounts()
+    free = {name: column for name, column in columns.items() if name not in asked.values()}
+    is_settled = bool(given.keys() & {"samples", "intensity"})
+    amounts = designed.Amounts() if is_settled else designed.find_amounts(free, settings.design)
+    others = {name: column for name, column in columns.items() if name not in amounts.columns}
+    names = usual_columns(others, asked) | given
+    if amounts.samples:
+        return {role: name for role, name in names.items() if role not in ("run", "intensity")}, amounts
+    unused = [column for name, column in others.items() if name not in names.values()]
+    return names | designed.further_names(unused, asked | names, settings.design), amounts
+
+
+def _only_run(settings: Settings) -> str:
+    design = settings.design if isinstance(settings, IntensitySettings) else None
+    return run_name(design["run"].iloc[0]) if design is not None and design["run"].nunique() == 1 else ""
+
+
 def _spelled(batch: Batch, role: str, name: str) -> str:
     """A name of --columns as the header spells it."""
     place = batch.header.find(name)
@@ -114,7 +146,7 @@ def _with_decoy_value(batch: Batch, columns: Mapping[str, Column], given: str) -
     return column.name
 
 
-def _range(batch: Batch, given: str) -> list[Sample]:
+def _range(batch: Batch, given: str, may_be_counts: bool) -> list[Sample]:
     """`FIRST..LAST`. R leaves dots in names, so each place of the two dots is tried."""
     header = batch.header
     halves = [(given[:at], given[at + 2 :]) for at in range(len(given)) if given.startswith("..", at)]
@@ -125,7 +157,7 @@ def _range(batch: Batch, given: str) -> list[Sample]:
     names = [name for name in header.names[start : end + 1] if name]
     values = np.concatenate([batch.numbers(name) for name in names])
     seen = values[(values > 0) & np.isfinite(values)]
-    if len(seen) and not (seen % 1).any() and np.median(seen) < _SMALLEST_INTENSITY:
+    if may_be_counts and len(seen) and not (seen % 1).any() and np.median(seen) < _SMALLEST_INTENSITY:
         return [Sample(name, spectra=name) for name in names]
     return [Sample(name, intensity=name) for name in names]
 

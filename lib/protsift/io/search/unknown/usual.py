@@ -23,7 +23,11 @@ NAMES = {
     "scan": ("scan", "scan number", "ScanNum", "ScanNr"),
     "rank": ("rank", "hit rank"),
 }
+INTENSITY = "(peak)?(area|intensity)|abundance|quantity"  # the folded name of such a column
 _COUNT_OF = re.compile(r"(#|X\.\.)\s*(?!spec)", re.I)  # `# Proteins` is a number, but `#SpecFile` a file
+DESCRIBES_AN_ION = re.compile(
+    "hash|mass|score|length|start|end$|stop|position|time|^i?rt|mz|ppm|error|id$|index|charge"
+)
 _NO_SAMPLE = {
     *(
         "precursor",
@@ -95,7 +99,7 @@ _FURTHER: dict[str, tuple[Callable[[Column], bool], ...]] = {
             "spectr(al|um|a)counts?|(x|numberof|num)?psms|psmcount|msmscount", lambda c: c.has_whole_numbers
         ),
     ),
-    "intensity": (_named("(peak)?(area|intensity)|abundance|quantity", _has_numbers),),
+    "intensity": (_named(INTENSITY, _has_numbers),),
     "observed_mz": (_named("(precursor|observed|exp|experimental)?mz", _has_numbers),),
 }
 
@@ -161,15 +165,17 @@ def _holds(text: str, residues: str) -> bool:
     return all(residue in letters for residue in residues if residue.isalpha())
 
 
-def usual_samples(columns: Mapping[str, Column]) -> list[Sample]:
-    """Two or more columns such as `Intensity a1`, `a1 Spectral Count` or `a1.raw`."""
-    header = Header(
-        0,
-        "",
-        tuple(
-            name for name, column in columns.items() if column.numbers is not None or not len(column.distinct)
-        ),
+def usual_samples(columns: Mapping[str, Column], strictly: bool = True) -> list[Sample]:
+    """Two or more columns such as `Intensity a1`, `a1 Spectral Count` or `a1.raw`.
+
+    `strictly` passes over the columns that hold anything but numbers.
+    """
+    numeric = (
+        name
+        for name, column in columns.items()
+        if not strictly or column.numbers is not None or not len(column.distinct)
     )
+    header = Header(0, "", tuple(numeric))
 
     def like(*words: str) -> dict[str, str]:
         for pattern in (pattern for word in words for pattern in (f"{word}~(.+)", f"(.+)~{word}")):
@@ -185,6 +191,13 @@ def usual_samples(columns: Mapping[str, Column]) -> list[Sample]:
     counts = counts if not amounts or counts.keys() & amounts.keys() else {}
     status = columns_like(Header(0, "", tuple(columns)), "Detection Type~(.+)")
     return samples_of(intensity=amounts, spectra=counts, status=status) if amounts or counts else []
+
+
+def is_of_no_sample(name: str) -> bool:
+    """Whether a column's name says that it describes the ion, or sums up the samples."""
+    return bool(DESCRIBES_AN_ION.search(fold(name)) or re.fullmatch(INTENSITY, fold(name))) or (
+        fold(name).removesuffix("intensity") in _NO_SAMPLE
+    )
 
 
 def _is_sample(name: str, column: Column) -> bool:
