@@ -3,11 +3,14 @@
 
 It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are
 several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them,
-and tests for differences if the design has conditions. The tables are the same, byte for byte, as those
-of the single tools in a row. Open report.html first.
+and tests for differences if the design has conditions. With intensities it also works out abundances, and
+the tests compare those. The tables are the same, byte for byte, as those of the single tools in a row. Open
+report.html first.
 """
 
 from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -24,11 +27,15 @@ if TYPE_CHECKING:
 
     from protsift.database.catalogue import Catalogue
     from protsift.quant import Comparison
+    from protsift.quant.intensities.abundances import Abundances
     from protsift.study import Study
 
 
 class Options(comparing.Comparing, reading.Importing):
-    psms = common.PSMS.as_required()
+    psms = common.PSMS
+    intensities = common.INTENSITIES.but(
+        help=f"{common.INTENSITIES.help} Without PSMs, they are the identifications too."
+    )
     output_dir = common.OUTPUT_DIR
     fasta = common.FASTA.but(
         help="The FASTA that was searched, in one file or several. For a tiered database give every "
@@ -74,30 +81,30 @@ class Options(comparing.Comparing, reading.Importing):
     level = comparing.Comparing.level.but(advanced=True)
     title = common.TITLE
     peptide_key = reading.PEPTIDE_KEY
+    columns = reading.COLUMNS.but(
+        help=f"{reading.COLUMNS.help} If there are intensities, it describes those."
+    )
+    file_name = reading.Importing.file_name.but(names_of=("--psms", "--decoy-psms", "--intensities"))
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.inference.peptides import list_peptides
-    from protsift.quant import counting, differentiation
     from protsift.report.page import render
     from protsift.report.results import Contents
 
-    filtering.check_learning(options.learn, options.prefiltered)
     design = io.read_design(options.design) if options.design else None
-    comparison = options.comparison()
-    if options.contrast or options.block:
-        if design is None:
-            raise UsageError("--contrast and --block need a --design that names the conditions.")
-        differentiation.check_design(design, comparison)  # a mistake fails before the long work
+    comparison = options.comparison(of_intensities=bool(options.intensities))
+    check_options(options, design, comparison)  # a mistake fails before the long work
 
-    study = identify(options, design)
+    study, intensities = identify(options, design)
     groups, fates = infer_groups(options, study)
     clusters, merges = cluster(options, study, groups)
     peptides = list_peptides(study, groups, clusters)
-    counts = counting.count(study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants)
-    counting.note_unique_shares(study, clusters)
-    changes, peptide_groups, any_difference = compare_conditions(study, clusters, comparison)
+    counts = count(options, study, clusters)
+    abundances = quantify(options, study, intensities, clusters) if options.intensities else None
+    abundance_table = abundances.table(options.drop_contaminants) if abundances else None
+    changes, peptide_groups, any_difference = compare_conditions(study, clusters, abundances, comparison)
 
     tables = {
         "psms.tsv": study.psms,
@@ -107,6 +114,7 @@ def work(options: Options, job: Job) -> None:
         "merges.tsv": merges,
         "peptides.tsv": peptides,
         "counts.tsv": counts,
+        "abundances.tsv": abundance_table,
         "differential.tsv": changes,
         "peptide_groups.tsv": peptide_groups,
         "any_difference.tsv": any_difference,
@@ -128,14 +136,53 @@ def work(options: Options, job: Job) -> None:
     job.closing = f"Results are in {folder}/: {', '.join(made)}, summary.json. Open report.html first."
 
 
-def identify(options: Options, design: "pd.DataFrame | None") -> "Study":
-    """The PSMs that pass as a study, with the entries of the FASTA that were hit."""
-    from protsift import engines, fdr, io
+def check_options(options: Options, design: "pd.DataFrame | None", comparison: "Comparison") -> None:
+    """Raise the errors that the options and the design alone can show."""
+    from protsift.quant import differentiation
+    from protsift.quant.intensities import planning
+    from protsift.study.plexes import refuse_channels
+
+    if not (options.psms or options.intensities):
+        raise UsageError("give the search results with --psms, or --intensities, or both.")
+    filtering.check_learning(options.learn, options.prefiltered)
+    if not options.intensities:
+        refuse_channels(design)
+    if options.contrast or options.block:
+        if design is None:
+            raise UsageError("--contrast and --block need a --design that names the conditions.")
+        (planning if options.intensities else differentiation).check_design(design, comparison)
+
+
+def read(options: Options, design: "pd.DataFrame | None") -> "tuple[pd.DataFrame, pd.DataFrame | None]":
+    """The PSMs, and the intensities if the filtered PSMs cannot stand for those."""
+    from protsift import io
+    from protsift.quant.intensities import accepted, measurements
+
+    settings = options.read_settings()
+    if not options.intensities:
+        psms = io.read_psms(options.psms, settings, options.decoy_psms)
+        accepted.mention_intensities(psms)
+        return psms, None
+    if options.psms:
+        own = io.Settings(settings.tags, columns=settings.columns, chimeric=settings.chimeric)
+        table = io.read_intensities(options.intensities, design, own)
+    else:
+        table = io.read_intensities(options.intensities, design, settings, options.decoy_psms)
+    accepted.check_intensities(table)
+    measurements.check_fit(table, design)
+    if options.psms:
+        return io.read_psms(options.psms, replace(settings, columns={}), options.decoy_psms), table
+    return table, table if accepted.loses_its_q_values(table) else None
+
+
+def identify(options: Options, design: "pd.DataFrame | None") -> "tuple[Study, pd.DataFrame | None]":
+    """The PSMs that pass as a study, with the entries of the FASTA that were hit. Also what `read` gives."""
+    from protsift import engines, fdr
     from protsift.database.catalogue import Catalogue
     from protsift.study import Study
     from protsift.study.samples import assign_samples
 
-    psms = io.read_psms(options.psms, options.read_settings(), options.decoy_psms)
+    psms, intensities = read(options, design)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     tags = options.tags()
     catalogue = Catalogue()
@@ -156,7 +203,7 @@ def identify(options: Options, design: "pd.DataFrame | None") -> "Study":
         peptide_key=options.peptide_key,
         tags=tags,
     )
-    return Study(psms, design, options.peptide_key, tags, catalogue)
+    return Study(psms, design, options.peptide_key, tags, catalogue), intensities
 
 
 def remap(options: Options, psms: "pd.DataFrame") -> "tuple[pd.DataFrame, Catalogue]":
@@ -216,11 +263,46 @@ def cluster(
     return groups, None
 
 
+def count(options: Options, study: "Study", clusters: "pd.DataFrame") -> "pd.DataFrame":
+    """The count table. Beside intensities, nothing rests on it, so its warnings would only confuse."""
+    from protsift.psms.columns import flags
+    from protsift.quant import counting
+
+    are_no_spectra = bool(options.intensities) and flags(study.psms, "spectra_unknown").any()
+    with silenced() if are_no_spectra else nullcontext():
+        counts = counting.count(
+            study, clusters, mode=options.mode, drop_contaminants=options.drop_contaminants
+        )
+    if are_no_spectra:
+        note(
+            "quantify",
+            "The input has no spectral counts, so counts.tsv has the number of ions in each sample.",
+        )
+    counting.note_unique_shares(study, clusters)
+    return counts
+
+
+def quantify(
+    options: Options, study: "Study", intensities: "pd.DataFrame | None", clusters: "pd.DataFrame"
+) -> "Abundances":
+    """From the `intensities`, or else from those of the study's PSMs."""
+    from protsift.quant.intensities.abundances import Abundances
+    from protsift.quant.intensities.accepted import accepted_rows
+    from protsift.quant.intensities.measurements import Measurements
+
+    if intensities is None and options.prefiltered:
+        table = study.psms
+    else:
+        table = accepted_rows(study.psms if intensities is None else intensities, options.fdr, study.tags)
+    return Abundances(Measurements.of(study, table, clusters), options.normalise)
+
+
 def compare_conditions(
-    study: "Study", clusters: "pd.DataFrame", comparison: "Comparison"
+    study: "Study", clusters: "pd.DataFrame", abundances: "Abundances | None", comparison: "Comparison"
 ) -> "tuple[pd.DataFrame | None, pd.DataFrame | None, pd.DataFrame | None]":
     """The tests of the clusters, of their peptide groups and, with three conditions, for any difference."""
     from protsift.quant.differentiation import Differences
+    from protsift.quant.intensities.differences import IntensityDifferences
     from protsift.quant.tally import Tally
     from protsift.study.samples import named_conditions
 
@@ -229,7 +311,11 @@ def compare_conditions(
         message = "No conditions are compared: that needs a --design with two or more."
         note("differentiate", message, skipped=True)
         return None, None, None
-    differences = Differences(Tally.of(study, clusters), comparison)
+    differences = (
+        IntensityDifferences(abundances, comparison)
+        if abundances
+        else Differences(Tally.of(study, clusters), comparison)
+    )
     changes, peptide_groups = differences.of_groups(), differences.of_peptide_groups()
     return changes, peptide_groups, differences.among_all() if len(differences.conditions) > 2 else None
 
@@ -250,8 +336,9 @@ TOOL = Tool(
         "merges.tsv": "Each merge, with its rule and counts",
         "peptides.tsv": "Each peptide's groups and clusters",
         "counts.tsv": "PSMs per cluster and sample",
+        "abundances.tsv": "Abundance per cluster and sample, from intensities",
         "differential.tsv": "Changes between conditions",
-        "peptide_groups.tsv": "Each peptide group's counts and test",
+        "peptide_groups.tsv": "Each peptide group's quantities and test",
         "any_difference.tsv": "One test for any difference, where three conditions or more are compared",
         "summary.json": "Options, checksums and what each step kept",
     },
@@ -260,6 +347,10 @@ TOOL = Tool(
             "--psms test-data/target.psms test-data/decoy.psms --fasta test-data/proteins.fasta --design "
             "test-data/design.tsv --output-dir results",
             {"differential.tsv": "treated", "fates.tsv": "lead"},
+        ),
+        Example(
+            "--intensities test-data/intensities.tsv --design test-data/design.tsv --output-dir results",
+            {"abundances.tsv": "treated_3", "differential.tsv": "abundance_a"},
         ),
         Example("--psms test-data/design.tsv --output-dir results", fails="unknown format"),
     ),

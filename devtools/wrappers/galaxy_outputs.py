@@ -11,6 +11,7 @@ from devtools.wrappers.markup import Element, Option, Tool, add
 _DATATYPES = {".tsv": "tabular", ".json": "json", ".html": "html", ".fasta": "fasta", ".txt": "txt"}
 _WHEN = {
     ("run", "merges.tsv"): "cluster != 'none'",
+    ("run", "abundances.tsv"): "intensities",
     ("run", "differential.tsv"): "design",
     ("run", "peptide_groups.tsv"): "design",
     ("run", "any_difference.tsv"): "design",

@@ -16,7 +16,7 @@ from protsift.core.defaults import NotGiven
 def add_test(tests: Element, tool: Tool, example: Example) -> None:
     given = vars(tool.parser().parse_args(shlex.split(example.arguments)))
     by_flag = {option.flag: given[option.name] for option in tool.all_options}
-    made = sum(eval(output.when or "True", {}, given) not in (None, False) for output in outputs(tool))
+    made = sum(eval(output.when or "True", {}, given) not in (None, False, []) for output in outputs(tool))
     test = (
         add(tests, "test", expect_failure=True)
         if example.fails

@@ -17,6 +17,14 @@ class Citation(NamedTuple):
 
 
 CITATIONS = {
+    "smyth2004": Citation(
+        "Smyth, Gordon K.",
+        2004,
+        "Linear models and empirical Bayes methods for assessing differential expression in microarray "
+        "experiments",
+        "Stat Appl Genet Mol Biol",
+        "10.2202/1544-6115.1027",
+    ),
     "zhang2007": Citation(
         "Zhang, Bing and Chambers, Matthew C. and Tabb, David L.",
         2007,

@@ -19,16 +19,11 @@ TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 def line_up(
     results: Mapping[str, pd.DataFrame], alpha: float
 ) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
-    """The common groups, and each column as group by engine. A group without counts is lacking.
+    """The common groups, and each column as group by engine. A group without quantities is lacking.
 
     Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
     """
-    seen = {
-        engine: table[columns.numbers(table, "count_a") + columns.numbers(table, "count_b") != 0].sort_values(
-            "group"
-        )
-        for engine, table in results.items()
-    }
+    seen = {engine: table[_was_seen(table)].sort_values("group") for engine, table in results.items()}
     tables = list(seen.values())
     places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
     names = np.full(len(proteins), "", dtype=object)
@@ -61,6 +56,12 @@ def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) ->
         f"call_{name}": calls.words_of(np.nan_to_num(places).astype(int)).mask(np.isnan(places), "").array
         for name, places in zip(engines, values["call"].T, strict=True)
     }
+
+
+def _was_seen(table: pd.DataFrame) -> arrays.Bools:
+    """By its intensities, if the table is of those, and else by its PSMs."""
+    kind = "samples" if {"abundance_a", "samples_a", "ions"} <= set(table.columns) else "count"
+    return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
 
 
 def _values(table: pd.DataFrame, alpha: float) -> dict[str, arrays.Floats]:

@@ -20,6 +20,7 @@ from protsift.quant import Comparison, calls, differentiate_counts
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study import Study
+from protsift.study.plexes import refuse_channels
 
 MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
 
@@ -62,6 +63,7 @@ def rank_groups(
 ) -> pd.DataFrame:
     """Test each engine's PSMs on the same groups, and rank the groups by the model."""
     require_choice("model", model, MODELS)
+    refuse_channels(study.design)
     contrast = _one_contrast(comparison.pairs(study.samples.conditions))
     comparison = replace(comparison, contrasts=[contrast])
     engines = {str(name): rows.reset_index(drop=True) for name, rows in study.psms.groupby("engine")}

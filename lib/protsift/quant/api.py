@@ -8,6 +8,7 @@ from protsift.quant.comparison import Comparison
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study import Study
+from protsift.study.plexes import refuse_channels
 
 
 def count_psms(
@@ -61,4 +62,5 @@ def differentiate(
     test for "any-difference" among the compared conditions. `peptide_key` and `tags` are as in
     `fdr.filter_psms`.
     """
+    refuse_channels(design)
     return Differences(Tally.of(Study(psms, design, peptide_key, tags), groups), comparison).table(table)

@@ -9,7 +9,7 @@ from protsift.core.defaults import NotGiven, if_given
 from protsift.psms.columns import numbers
 
 UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"
-WITHOUT_TEST = ("only_a", "only_b")  # measured in one condition only
+WITHOUT_TEST = ONLY_A, ONLY_B = ("only_a", "only_b")  # measured in one condition only
 CHANGES = (UP, DOWN, *WITHOUT_TEST)
 CALLS = (*CHANGES, SHARED, NONE)
 SHARED_PLACE = CALLS.index(SHARED)
@@ -48,7 +48,10 @@ def is_change(table: pd.DataFrame) -> Bools:
 def direction_of(table: pd.DataFrame) -> Floats:
     """1 where B is higher, -1 where it is lower, else 0. In a stored table only `z_score` is sure to say."""
     z = numbers(table, "z_score")
-    return np.asarray(np.sign(np.where(np.isnan(z), np.nan_to_num(numbers(table, "log2_fold_change")), z)))
+    signs = np.sign(np.where(np.isnan(z), np.nan_to_num(numbers(table, "log2_fold_change")), z))
+    if "call" in table:
+        signs = np.select([table["call"].isin([call]).to_numpy() for call in WITHOUT_TEST], [-1, 1], signs)
+    return np.asarray(signs)
 
 
 def _is_supported(table: pd.DataFrame) -> Bools:

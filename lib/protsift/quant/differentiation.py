@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from protsift.core.account import warn
-from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.errors import InputError, listing
 from protsift.quant import announcing, any_difference, tables
 from protsift.quant.comparison import Comparison
 from protsift.quant.group_tests import test_contrast
@@ -17,10 +17,11 @@ from protsift.quant.remarks import Remarks
 from protsift.quant.row_tests import CountTest
 from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
+from protsift.study.plexes import refuse_channels
 from protsift.study.samples import design_samples
 
 
-class Differences:
+class Differences(tables.ThreeTables):
     """The tests of one tally. Each is done when a table first needs it."""
 
     def __init__(self, tally: Tally, comparison: Comparison) -> None:
@@ -31,21 +32,13 @@ class Differences:
         self._pairs = comparison.pairs(tally.conditions)
         self._comparison, self._remarks = comparison, Remarks()
         self._tally = tally = _without_empty_samples(tally)
+        compared = {name for pair in self._pairs for name in pair}
+        self.conditions = [name for name in dict.fromkeys(tally.conditions) if name in compared]
         self._planner = Planner(
             tally.samples, tally.conditions, tally.columns, comparison.blocks, self._remarks
         )
         totals = tally.counts.sum(axis=0)
         self._scaling = Scaling(tally.members @ tally.counts, totals, comparison.normalise)
-
-    def table(self, name: str) -> pd.DataFrame:
-        """One of the three tables, by the name that the public functions take."""
-        makers = {
-            "groups": self.of_groups,
-            "peptide-groups": self.of_peptide_groups,
-            "any-difference": self.among_all,
-        }
-        require_choice("table", name, list(makers))
-        return makers[name]()
 
     def of_groups(self) -> pd.DataFrame:
         """One row per target group and contrast, the most significant change first."""
@@ -64,12 +57,6 @@ class Differences:
         return table
 
     @cached_property
-    def conditions(self) -> list[str]:
-        """Those that are in a contrast, and have counts."""
-        compared = {name for pair in self._pairs for name in pair}
-        return [name for name in dict.fromkeys(self._tally.conditions) if name in compared]
-
-    @cached_property
     def _contrasts(self) -> list[tables.Tested]:
         tested = []
         for pair in self._pairs:
@@ -78,9 +65,14 @@ class Differences:
                 tested.append(tables.Tested(test, test_contrast(self._tally, test, self._comparison)))
             elif self._tally.samples:
                 self._remarks.warn(name_of(pair), "One condition has no counts at all, so there is no test")
-        announcing.announce_blocks(self._tally.columns, tested)
+        alpha = self._comparison.alpha
+        outcomes = [
+            announcing.Outcome(one.test.layout, one.test.name, one.test.normalisation, one.calls(alpha))
+            for one in tested
+        ]
+        announcing.announce_blocks(self._tally.columns, outcomes)
         self._remarks.tell()
-        announcing.announce_changes(tested, self._comparison.alpha)
+        announcing.announce_changes(outcomes, alpha)
         return tested
 
     def _test(self, compared: Sequence[str]) -> CountTest:
@@ -102,6 +94,7 @@ class Differences:
 
 def check_design(design: pd.DataFrame, comparison: Comparison) -> None:
     """Raise the InputError that these contrasts and blocks would meet, before the long work of a run."""
+    refuse_channels(design)
     conditions = design_samples(design)
     pairs = comparison.pairs(list(conditions.values()))
     columns = sample_columns(design)

@@ -92,16 +92,21 @@ class Planner:
         columns: Mapping[str, Sequence[str]],
         asked: Sequence[str],
         remarks: Remarks,
+        always: Sequence[str] = (),
     ) -> None:
-        """`columns` are the design's further ones, by sample, and `asked` the blocks that the user named."""
+        """`columns` are the design's further ones, by sample, and `asked` the blocks that the user named.
+
+        Those in `always` are blocks of every layout, since samples cannot be compared across them.
+        """
         self._samples, self._conditions = np.array(samples), np.array(conditions)
         self._columns = {name: np.array(values) for name, values in columns.items()}
         self._named, self._unasked = named_blocks(columns, asked), unasked_blocks(columns, asked)
-        self._remarks = remarks
+        self._remarks, self._always = remarks, always
 
     def without_blocks(self, compared: Sequence[str]) -> Layout:
-        """The compared conditions' own samples, and nothing else."""
-        return self._layout(compared, (), borrow=False)
+        """The compared conditions' own samples. Others join only if nothing else links them."""
+        own = self._layout(compared, (), borrow=False)
+        return own if own.differences else self._layout(compared, (), borrow=True)
 
     def best(self, compared: Sequence[str]) -> Layout:
         """With every block that can be used. A named one that cannot is an InputError."""
@@ -124,7 +129,7 @@ class Planner:
                 )
             else:
                 layout = blocked
-        for column in layout.blocks:
+        for column in (name for name in layout.blocks if name not in self._always):
             self._remark_on_gaps(layout, column)
         if layout.differences < len(compared) - 1:
             self._remarks.warn(
@@ -144,6 +149,7 @@ class Planner:
             names, sizes = np.unique(self._conditions, return_counts=True)
             used += [name for name in names[sizes > 1] if name not in (*compared, NO_CONDITION)]
         samples, conditions = np.nonzero(self._conditions[:, None] == np.array(used))
+        blocks = [*(name for name in self._always if len(set(self._columns[name][samples])) > 1), *blocks]
         levels = {name: np.unique(self._columns[name][samples], return_inverse=True)[1] for name in blocks}
         return Layout(tuple(compared), samples, conditions, levels)
 

@@ -1,5 +1,6 @@
 """The tests of all contrasts as tables: one of the protein groups, and one of the peptide groups."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
+from protsift.core.errors import require_choice
 from protsift.quant import calls
 from protsift.quant.group_tests import Changes, ContrastTests
 from protsift.quant.row_tests import CountTest
@@ -22,6 +24,31 @@ GROUP_COLUMNS = (
     *("call", *_INTERVAL, "unique_peptides_agree"),
 )
 PEPTIDE_GROUP_COLUMNS = (*_CONTRAST, "groups", "occurrence", *_TEST, "change", *_INTERVAL)
+
+
+class ThreeTables(ABC):
+    """What a comparison gives, whatever its quantities."""
+
+    conditions: list[str]  # those that are in a contrast, and have quantities
+
+    @abstractmethod
+    def of_groups(self) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def of_peptide_groups(self) -> pd.DataFrame: ...
+
+    @abstractmethod
+    def among_all(self) -> pd.DataFrame: ...
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the three tables, by the name that the public functions take."""
+        makers = {
+            "groups": self.of_groups,
+            "peptide-groups": self.of_peptide_groups,
+            "any-difference": self.among_all,
+        }
+        require_choice("table", name, list(makers))
+        return makers[name]()
 
 
 class Tested(NamedTuple):
@@ -53,7 +80,7 @@ def group_table(tally: Tally, contrasts: Sequence[Tested], alpha: float) -> pd.D
             "unique_peptides_agree": contrast.results.unique_peptides_agree,
         }
         parts.append(_test_columns(changes) | own)
-    table = _joined(tally.groups, contrasts, orders, parts)
+    table = joined(tally.groups, _pairs(contrasts), orders, parts)
     return table.assign(call=calls.words_of(table["call"].to_numpy()))[names]
 
 
@@ -68,7 +95,7 @@ def peptide_group_table(tally: Tally, contrasts: Sequence[Tested]) -> pd.DataFra
         direction = contrast.results.own_direction
         change = calls.call_numbers(direction != 0, direction, direction != 0)
         parts.append(_test_columns(contrast.results.peptide_groups) | {"change": change})
-    table = _joined(about, contrasts, [order] * len(contrasts), parts)
+    table = joined(about, _pairs(contrasts), [order] * len(contrasts), parts)
     return table.assign(change=calls.words_of(table["change"].to_numpy()))[list(PEPTIDE_GROUP_COLUMNS)]
 
 
@@ -85,8 +112,15 @@ def _test_columns(changes: Changes) -> dict[str, Floats]:
     }
 
 
-def _joined(
-    about: pd.DataFrame, contrasts: Sequence[Tested], orders: Sequence[Ints], parts: list[dict[str, Any]]
+def _pairs(contrasts: Sequence[Tested]) -> list[Sequence[str]]:
+    return [contrast.test.layout.compared for contrast in contrasts]
+
+
+def joined(
+    about: pd.DataFrame,
+    contrasts: Sequence[Sequence[str]],
+    orders: Sequence[Ints],
+    parts: list[dict[str, Any]],
 ) -> pd.DataFrame:
     """The contrasts below each other. Each has the rows of `about` and its own columns, in its order."""
     contrast_of_row = np.repeat(np.arange(len(contrasts)), len(about))
@@ -95,6 +129,6 @@ def _joined(
         for name in parts[0]
     }
     for side, name in enumerate(_CONTRAST):
-        conditions = arrays.strings([contrast.test.layout.compared[side] for contrast in contrasts])
+        conditions = arrays.strings([pair[side] for pair in contrasts])
         columns[name] = arrays.text(conditions.take(contrast_of_row))
     return about.take(np.concatenate(orders)).reset_index(drop=True).assign(**columns)

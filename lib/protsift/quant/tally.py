@@ -18,6 +18,7 @@ from protsift.study import Study
 from protsift.study.checks import check_filtered, check_one_engine, check_spectra
 from protsift.study.columns import sample_columns
 from protsift.study.evidence import peptide_groups
+from protsift.study.samples import design_of_runs
 
 NAMES = ("gene", "description")  # columns of a group table that go with its groups into the results
 
@@ -39,29 +40,36 @@ class Tally:
     @classmethod
     def of(cls, study: Study, groups: pd.DataFrame) -> "Tally":
         """The study's PSMs, counted for the target rows of this group table."""
-        samples, evidence = study.samples, study.evidence
         check_filtered(study.psms)
         check_one_engine(study.psms)
         check_spectra(study.psms)
+        tally = cls.unchecked(study, groups)[0]
+        totals = tally.counts.sum(axis=0)
+        empty = [name for name, total in zip(tally.samples, totals, strict=True) if not total]
+        if empty and totals.any():
+            warn(f"These samples have no PSMs, and count as zeros: {listing(empty, 20)}.")
+        return tally
+
+    @classmethod
+    def unchecked(cls, study: Study, groups: pd.DataFrame) -> "tuple[Tally, Matrix]":
+        """The same without the warnings about counts, and its peptide groups by the study's peptides."""
+        samples, evidence = study.samples, study.evidence
         groups = evidence.flagged(groups)
         targets = np.flatnonzero(~groups["is_decoy"])
         members, peptides = peptide_groups(evidence.group_peptides(groups)[targets])
-        counts = (peptides @ study.counts).toarray().astype(float)
-        empty = [name for name, total in zip(samples.names, counts.sum(axis=0), strict=True) if not total]
-        if empty and counts.any():
-            warn(f"These samples have no PSMs, and count as zeros: {listing(empty, 20)}.")
         about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]].take(targets)
-        return cls(
+        tally = cls(
             groups=about.reset_index(drop=True),
             members=members,
             occurrence=occurrence(members),
             holders=arrays.join_lists(arrays.binary(members.T), arrays.strings(about["group"])),
-            counts=counts,
+            counts=(peptides @ study.counts).toarray().astype(float),
             samples=samples.names,
             conditions=samples.conditions,
             is_contaminant=groups["is_contaminant"].to_numpy()[targets],
-            columns=sample_columns(study.design),
+            columns=sample_columns(design_of_runs(study.design)),
         )
+        return tally, peptides
 
     def rows_without_contaminants(self) -> Ints:
         """The groups that are no contaminants. It tells the user how many go."""

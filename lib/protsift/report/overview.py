@@ -14,7 +14,8 @@ from protsift.quant import calls
 from protsift.quant.counting import unique_shares
 from protsift.report import charts, prose
 from protsift.report.results import Contents
-from protsift.study import Study
+from protsift.study import Study, plexes
+from protsift.study.samples import design_samples
 
 MOST_CHARTS = 12
 MOST_CONTRASTS = 21
@@ -27,7 +28,7 @@ def overview(contents: Contents) -> dict[str, Any]:
     """What the page's template fills in. The groups must have their counts and flags."""
     groups, evidence = contents.groups, contents.study.evidence
     genes = dict(zip(groups["group"], groups["gene"], strict=True)) if "gene" in groups else {}
-    contrasts = contents.contrasts
+    contrasts, design = contents.contrasts, contents.study.design
     bars = _sample_bars(contents.study)
     shares = [(_QIC[name], [v, 1 - v], f"{v:.1%}") for name, v in unique_shares(evidence, groups).items()]
     warnings = (warning for summary in contents.summaries for warning in summary.get("warnings", ()))
@@ -39,6 +40,7 @@ def overview(contents: Contents) -> dict[str, Any]:
         "steps": list(prose.steps(contents)),
         "scores": list(_score_charts(contents))[:MOST_CHARTS],
         "samples": charts.bar_chart("Target PSMs per sample", bars[:MOST_BARS]),
+        "psms_are_of": "plex" if design is not None and plexes.shares_runs(design) else "sample",
         "samples_left_out": max(0, len(bars) - MOST_BARS),
         "qic": charts.bar_chart("Share of unique PSMs", shares, ("unique", "shared")),
         "contrasts": [
@@ -63,13 +65,24 @@ def _tiles(contents: Contents, contrasts: Collection[pd.DataFrame]) -> dict[str,
         "target PSMs": study.evidence.spectra_of_row[is_target].sum(),
         "peptides": np.count_nonzero(np.bincount(study.evidence.peptide_of_row, is_target)),
         "protein groups or clusters" if "merged" in groups else "protein groups": (~groups["is_decoy"]).sum(),
-        "samples": len(study.samples.names),
+        "samples": contents.step("quantify").get("samples", _samples(study)),
     }
     if contrasts:
-        changed = {name for rows in contrasts for name in rows["group"][calls.is_change(rows)]}
         alpha = contents.option("differentiate", "alpha")
-        tiles[f"changed at adjusted p ≤ {alpha:g}" if alpha else "changed"] = len(changed)
+        captions = {
+            f"changed at adjusted p ≤ {alpha:g}" if alpha else "changed": (calls.UP, calls.DOWN),
+            "measured in one condition only": calls.WITHOUT_TEST,
+        }
+        for caption, kinds in captions.items():
+            found = {name for rows in contrasts for name in rows["group"][rows["call"].isin(kinds)]}
+            if found or calls.UP in kinds:
+                tiles[caption] = len(found)
     return tiles
+
+
+def _samples(study: Study) -> int:
+    """With labels, the PSMs are of plexes, and each of those holds several samples."""
+    return len(study.samples.names if study.design is None else design_samples(study.design))
 
 
 def _sample_bars(study: Study) -> list[tuple[str, list[int], str]]:
@@ -77,7 +90,13 @@ def _sample_bars(study: Study) -> list[tuple[str, list[int], str]]:
     targets = study.evidence.spectra_of_row * ~study.psms["is_decoy"].to_numpy(dtype=bool)
     counts = np.bincount(samples.sample_of_row, targets, len(samples.names)).astype(int).tolist()
     return [
-        (name, [count], f"{count:,}" if condition == name else f"{count:,} ({condition or 'no condition'})")
+        (
+            name,
+            [count],
+            f"{count:,}"
+            if condition == name or not any(samples.conditions)
+            else f"{count:,} ({condition or 'no condition'})",
+        )
         for name, condition, count in zip(samples.names, samples.conditions, counts, strict=True)
     ]
 
@@ -120,16 +139,26 @@ def _score_charts(contents: Contents) -> Iterator[tuple[str, Markup]]:
 
 
 def _contrast(a: str, b: str, rows: pd.DataFrame, genes: Mapping[str, str]) -> dict[str, Any]:
-    changed, shared = (
-        rows[chosen].sort_values("p_adjusted", kind="stable")
-        for chosen in (calls.is_change(rows), rows["call"] == calls.SHARED)
+    changed, one_sided, shared = (
+        rows[rows["call"].isin(kinds)].sort_values("p_adjusted", kind="stable")
+        for kinds in ((calls.UP, calls.DOWN), calls.WITHOUT_TEST, (calls.SHARED,))
     )
-    first = pd.concat([changed, shared]).head(10).to_dict("records")
+    first = pd.concat([changed, one_sided, shared]).head(10).to_dict("records")
+    words = {
+        calls.SHARED: "only by shared peptides",
+        calls.ONLY_A: f"only in {a}",
+        calls.ONLY_B: f"only in {b}",
+    }
     return {
         "a": a,
         "b": b,
         "chart": charts.volcano_chart(rows, genes, a, b),
         "called": len(changed),
+        "one_sided": len(one_sided),
         "shared": len(shared),
-        "first": [row | {"gene": genes.get(row["group"], "")} for row in first],
+        "is_tested": rows["p_adjusted"].notna().any(),
+        "first": [
+            row | {"gene": genes.get(row["group"], ""), "call": words.get(row["call"], row["call"])}
+            for row in first
+        ],
     }

@@ -1,6 +1,7 @@
 """Put the report together as one page that needs nothing else."""
 
 import json
+import math
 from dataclasses import replace
 from importlib import resources
 from typing import Any
@@ -57,6 +58,7 @@ def render(contents: Contents, title: str) -> str:
     )
     return environment.from_string(template).render(
         **overview(contents),
+        number=lambda pattern, value: "" if math.isnan(value) else pattern % value,
         title=title,
         version=protsift.__version__,
         left_out=data["leftOut"],

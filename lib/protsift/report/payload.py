@@ -141,9 +141,19 @@ def _tests(rows: pd.DataFrame, p_column: str, call_column: str) -> dict[str, Any
     called = arrays.strings(rows[call_column].fillna(calls.NONE))
     return {
         **{name: _rounded(numbers(rows, name), digits) for name, digits in _CHANGE_DIGITS.items()},
+        **(_of_intensities(rows) if "ions" in rows and pd.api.types.is_numeric_dtype(rows["ions"]) else {}),
         p_column: _rounded(numbers(rows, p_column), _ROUGH),
         "call": arrays.positions(called, arrays.strings(calls.CALLS)).tolist(),
     }
+
+
+def _of_intensities(rows: pd.DataFrame) -> dict[str, Any]:
+    found: dict[str, Any] = {
+        name: _rounded(numbers(rows, name), _EXACT) for name in ("samples_a", "samples_b")
+    }
+    if "disagreeing_peptides" in rows:
+        found["disagreeing"] = rows["disagreeing_peptides"].fillna("").tolist()
+    return found
 
 
 def _numbered(lists: Strings, names: Strings) -> list[list[int]]:

@@ -1,10 +1,12 @@
 """What each step kept, and a paragraph of methods, from the tools' summaries."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import protsift
 from protsift.core.citations import CITATIONS
+from protsift.quant.announcing import NO_TEST
 from protsift.report.results import Contents
 
 _PARSIMONY = {
@@ -80,6 +82,11 @@ _WORDS = {
         "None",
     ),
     "count": ("Counting", "{psms:,} target PSMs in {rows:,} rows", "Decoys, and PSMs of no reported group"),
+    "quantify": (
+        "Quantifying",
+        "{rows:,} groups from {ions:,} ions in {samples:,} samples",
+        "{without_intensities:,} groups without any intensity",
+    ),
 }
 
 
@@ -198,8 +205,39 @@ def _inference(contents: Contents) -> Iterator[str]:
 
 def _quantity(contents: Contents) -> Iterator[str]:
     contrasts = contents.step("differentiate").get("contrasts", ())
-    if not contrasts:
+    if quantified := contents.step("quantify").get("normalise"):
+        yield from _abundances(contents, quantified)
+    if contrasts and contrasts[0].get("quantities") == "intensities":
+        yield from _of_intensities(contents, contrasts)
+    elif contrasts:
+        yield from _of_counts(contents, contrasts)
+
+
+def _abundances(contents: Contents, normalisation: str) -> Iterator[str]:
+    yield (
+        f"Intensities were {_SCALES[normalisation]}. Each group's abundance was estimated by robust weighted "
+        "least squares from the log2 intensities of its unique ions, or of its shared ones if it had no "
+        "others. No value was imputed."
+    )
+    if contents.step("quantify").get("plexes", 0) > 1:
+        yield "Plexes were brought to one scale by their pooled channels, or else by their conditions."
+
+
+def _of_intensities(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    if all(contrast["test"] == NO_TEST for contrast in contrasts):
+        yield "There were no replicates, so fold changes were not tested."
         return
+    used = contents.comparison
+    ions = ", from all their ions," * (used.level == "protein")
+    yield (
+        f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
+        "variances (Smyth 2004), allowing for the disagreement between a group's peptides."
+    )
+    yield from _adjustment(contents, contrasts)
+    yield "Groups measured in most samples of one condition, and none of the other, were listed apart."
+
+
+def _of_counts(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     used, has_calls = contents.comparison, "blocks" in contrasts[0]
     words = _TESTS | _SCALES | ({} if has_calls else _IN_FIRST_RELEASE)
     scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
@@ -210,6 +248,11 @@ def _quantity(contents: Contents) -> Iterator[str]:
     yield _LEVELS["weighted sum" if is_summed else used.level].format(
         " or ".join(words[test] for test in tests)
     )
+    yield from _adjustment(contents, contrasts)
+
+
+def _adjustment(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    used = contents.comparison
     if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
         yield f"The model allowed for {' and '.join(blocks)}."
     when = " before they were combined" * (used.adjust == "peptide-groups")

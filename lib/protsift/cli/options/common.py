@@ -17,13 +17,19 @@ OUTPUT_DIR = declare.output_folder("Results", "The folder to write into.")
 PSMS = declare.input_files(
     "PSMs", "Search results in any known format, or PSM tables from protsift.", formats=SEARCH_RESULTS
 )
+INTENSITIES = declare.input_files(
+    "Intensities",
+    "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, "
+    "Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.",
+    formats=TABLE,
+)
 GROUPS = declare.input_file(
     "Protein groups", "A table of protein groups or clusters, such as parsimony writes.", formats=TABLE
 )
 DESIGN = declare.input_file(
     "Design",
     "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run "
-    "is a sample.",
+    "is a sample. With TMT or iTRAQ it has a row per run and channel.",
     formats=TABLE,
 )
 FASTA = declare.input_files(

@@ -38,20 +38,21 @@ class Comparing(ToolOptions):
     level = declare.choice(
         "What is tested",
         "peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its "
-        "total count, and unique only the count of its unique peptides.",
+        "total count, and unique only the count of its unique peptides. With intensities, peptide-group "
+        "takes shared peptides only for a group that has no others.",
         choices=("peptide-group", "protein", "unique"),
         default="peptide-group",
     )
     test = declare.choice(
         "Test",
-        "The statistical test. auto takes moderated, or fisher if no condition has replicates.",
+        "The statistical test of counts. auto takes moderated, or fisher if no condition has replicates.",
         choices=("auto", "moderated", "fisher", "quasi-poisson"),
         default="auto",
     )
     normalise = declare.choice(
         "Normalisation",
         "How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones "
-        "cannot skew it. total uses the samples' total counts. none does not scale them, which suits a "
+        "cannot skew it. total uses the samples' totals. none does not scale them, which suits a "
         "pull-down with next to no background.",
         choices=("robust", "total", "none"),
         default="robust",
@@ -78,10 +79,14 @@ class Comparing(ToolOptions):
         "Drop contaminants", "Leave out the groups that no evidence sets apart from a contaminant."
     )
 
-    def comparison(self) -> "Comparison":
+    def comparison(self, of_intensities: bool = False) -> "Comparison":
         """These options as the library takes them."""
         from protsift.quant import Comparison
 
+        if of_intensities and (self.test not in ("auto", "moderated") or self.adjust != "groups"):
+            raise UsageError(
+                "intensities have one test. Leave out --test and --adjust, which are for counts."
+            )
         if self.adjust == "peptide-groups" and self.level != "peptide-group":
             raise UsageError("--adjust peptide-groups needs --level peptide-group.")
         if self.test == "fisher" and any(fold(column) != "none" for column in self.block):

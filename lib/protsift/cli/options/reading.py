@@ -1,5 +1,6 @@
 """How PSMs are read, and mapped to a FASTA."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -35,6 +36,14 @@ PEPTIDE_KEY = declare.choice(
     "apart. I and L are always the same.",
     choices=("sequence", "modified", "ion"),
     default="sequence",
+    advanced=True,
+)
+COLUMNS = declare.texts(
+    "Column",
+    "For a table of unknown format: which of its columns holds what, as in peptide=Sequence "
+    "proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST "
+    "for a range of columns with one intensity or count per sample.",
+    metavar="OURS=THEIRS",
     advanced=True,
 )
 
@@ -112,14 +121,7 @@ class Importing(Reading):
         metavar="NAME",
         advanced=True,
     )
-    columns = declare.texts(
-        "Column",
-        "For a table of unknown format: which of its columns holds what, as in peptide=Sequence "
-        "proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST "
-        "for a range of columns with one intensity or count per sample.",
-        metavar="OURS=THEIRS",
-        advanced=True,
-    )
+    columns = COLUMNS
     id_pattern = declare.text(
         "Pattern of PSM ids",
         "For PSM ids that are not run_scan_charge_rank: a regular expression with a group named scan. Groups "
@@ -131,7 +133,33 @@ class Importing(Reading):
     file_name = Reading.file_name.but(names_of=("--psms", "--decoy-psms"))
 
     def read_settings(self) -> "Settings":
-        columns = name_value_pairs(self.columns, "--columns takes OURS=THEIRS, such as peptide=Sequence")
         return replace(
-            super().read_settings(), engine=self.engine, columns=columns, id_pattern=self.id_pattern
+            super().read_settings(),
+            engine=self.engine,
+            columns=_pairs(self.columns),
+            id_pattern=self.id_pattern,
         )
+
+
+class Quantifying(Reading):
+    """For the tools that take --intensities beside ready groups, and perhaps the PSMs behind those."""
+
+    fdr = declare.number(
+        "Largest q-value",
+        "Leave out the intensities of rows whose q-value is above this.",
+        default=0.01,
+        above=0,
+        most=1,
+        is_error_rate=True,
+        advanced=True,
+    )
+    columns = COLUMNS.but(help=f"{COLUMNS.help} It describes the intensities.")
+    file_name = Reading.file_name.but(names_of=("--psms", "--intensities"))
+
+    def intensity_settings(self) -> "Settings":
+        """The third argument of `io.read_intensities`."""
+        return replace(self.read_settings(), columns=_pairs(self.columns))
+
+
+def _pairs(columns: Sequence[str]) -> dict[str, str]:
+    return name_value_pairs(columns, "--columns takes OURS=THEIRS, such as peptide=Sequence")

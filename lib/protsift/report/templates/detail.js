@@ -6,11 +6,15 @@ const RULES = {
   "shared-probability": "they share enough peptide probability",
 };
 
+// What a side's quantity rests on: its PSMs, or with intensities the samples that measured it.
+const basisOf = (tests) => (tests?.samples_a ? ["Samples with a value", tests.samples_a, tests.samples_b] : ["PSMs", tests?.count_a, tests?.count_b]);
+
 function changesOf(row) {
-  const tested = contrasts.filter((one) => one.p_adjusted[row] !== null);
-  const columns = [["Contrast"], ["PSMs", "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["Adjusted p", "number"], ["Call"]];
-  const line = (one) => [contrastName(one), `${whole(one.count_b[row])} versus ${whole(one.count_a[row])}`, signed(one.log2_fold_change[row]), interval(one, row), chance(one.p_adjusted[row]), verdict(one, row) || "not called"];
-  return tested.length > 0 && [html("h3", {}, "Change"), table(columns, tested.map(line), { class: "fit" })];
+  const tested = contrasts.filter((one) => one.p_adjusted[row] !== null || one.samples_a?.[row] || one.samples_b?.[row]);
+  const columns = [["Contrast"], [basisOf(tested[0])[0], "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["Adjusted p", "number"], ["Call"]];
+  const line = (one) => [contrastName(one), `${whole(basisOf(one)[2][row])} versus ${whole(basisOf(one)[1][row])}`, signed(one.log2_fold_change[row]), interval(one, row), chance(one.p_adjusted[row]), verdict(one, row) || (one.p_adjusted[row] === null ? "not tested" : "not called")];
+  const hint = (one) => html("p", { class: "notice" }, `In ${contrastName(one)}, these peptides change otherwise than the rest, as those of an isoform may: `, some(one.disagreeing[row].split(";"), 10), ".");
+  return tested.length > 0 && [html("h3", {}, "Change"), table(columns, tested.map(line), { class: "fit" }), tested.filter((one) => one.disagreeing?.[row]).map(hint)];
 }
 
 // Each peptide group that was tested for this row. Its unique one comes first, or is said to be missing.
@@ -21,12 +25,13 @@ function peptideGroupChanges(row) {
   const body = html("div");
   const draw = (place) => {
     const [one, tests] = [contrasts[place], data.tests.contrasts[place]];
+    const [basis, inA, inB] = basisOf(tests);
     const line = (test) => {
       const others = data.tests.rows[test].filter((other) => other !== row);
-      const moved = CALL_WORDS[callOf(tests, test)] ?? "no change";
-      return [others.length ? ["Shared with ", some(others, 4, linkTo)] : html("strong", {}, "Unique to this row"), whole(tests.count_a[test]), whole(tests.count_b[test]), signed(tests.log2_fold_change[test]), interval(tests, test), chance(tests.p_value[test]), moved];
+      const moved = verdict({ ...one, call: tests.call }, test) || (tests.p_value[test] === null ? "not tested" : "no change");
+      return [others.length ? ["Shared with ", some(others, 4, linkTo)] : html("strong", {}, "Unique to this row"), whole(inA[test]), whole(inB[test]), signed(tests.log2_fold_change[test]), interval(tests, test), chance(tests.p_value[test]), moved];
     };
-    const columns = [["Peptides", "name"], [`PSMs in ${one.a}`, "number"], [`PSMs in ${one.b}`, "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["p", "number"], ["On their own"]];
+    const columns = [["Peptides", "name"], [`${basis} in ${one.a}`, "number"], [`${basis} in ${one.b}`, "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["p", "number"], ["On their own"]];
     const lines = tests ? own.map(line) : [];
     if (data.tests.rows[own[0]].length > 1) lines.unshift([html("strong", {}, "Unique to this row"), 0, 0, "", "", "", "none were seen"]);
     const doubt = "This change rests on shared peptides. The unique ones do not show it, so another protein may be the one that changed.";

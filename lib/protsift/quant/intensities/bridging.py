@@ -1,0 +1,37 @@
+"""Put the plexes on one scale, for the table of abundances. The tests allow for the plexes themselves.
+
+Each group is shifted in each plex so that the pooled channels agree (Plubell 2017). Where no pool has the
+group, the conditions are made to agree. Plexes that share no condition get the same mean.
+"""
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.arrays import Floats
+from protsift.quant.intensities.rollup import Levels
+from protsift.quant.intensities.sampling import Sampling
+from protsift.stats.two_way import TwoWay
+
+_WEIGHT_OF_A_POOL = 10_000  # so other samples count only where no pool does
+
+
+def across_plexes(levels: Levels, sampling: Sampling) -> Floats:
+    """The log2 abundances, row by sample."""
+    plex = sampling.plex
+    row, sample = np.nonzero(~np.isnan(levels.log2))
+    if not plex.any() or not len(row):
+        return levels.log2
+    in_plex = arrays.group_ids(row, plex[sample])
+    order = np.argsort(in_plex, kind="stable")
+    row, sample, in_plex = row[order], sample[order], in_plex[order]
+    in_condition = arrays.group_ids(row, pd.factorize(pd.Series(sampling.conditions))[0][sample])
+    table = TwoWay(in_plex, in_condition, (in_plex.max() + 1, in_condition.max() + 1))
+    log2, weights = levels.log2[row, sample], np.where(sampling.is_pool[sample], _WEIGHT_OF_A_POOL, 1.0)
+    shifted = log2 - table.fit(log2, weights).rows[in_plex]
+    part = table.part_of_row[in_plex]
+    aligned = np.full(levels.log2.shape, np.nan)
+    aligned[row, sample] = (
+        shifted - arrays.group_mean(part, shifted)[part] + arrays.group_mean(row, log2)[row]
+    )
+    return aligned

@@ -1,0 +1,57 @@
+"""The samples whose intensities are compared."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from protsift.arrays import Bools, Ints
+from protsift.study import plexes
+from protsift.study.columns import sample_columns
+from protsift.study.samples import NO_CONDITION, design_samples, sample_of_each_run
+
+POOLS = "pooled channels"  # the condition of those that the design gives none
+_A_POOL = re.compile(r"pool|bridge|reference|^(ref|norm|irs|gis)[\W_\d]*$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A sample that is in several plexes, as a pool may be, is here one sample for each of them."""
+
+    names: list[str]
+    conditions: list[str]
+    columns: dict[str, list[str]] = field(default_factory=dict)  # the design's further ones
+    plexes: list[str] | None = None  # None without labels
+
+    @classmethod
+    def without_labels(cls, design: pd.DataFrame) -> "Sampling":
+        conditions = design_samples(design)
+        return cls(list(conditions), list(conditions.values()), sample_columns(design))
+
+    @classmethod
+    def with_labels(cls, design: pd.DataFrame) -> "tuple[Sampling, Ints]":
+        """The samples, and that of each row of the design."""
+        names = sample_of_each_run(design)
+        rows = design.assign(sample=names, plex=plexes.plex_of_each_row(design, names))
+        number = rows.groupby(["sample", "plex"], sort=False).ngroup().to_numpy()
+        first = rows.drop_duplicates(["sample", "plex"])
+        is_pool = first["sample"].duplicated(keep=False) | first["sample"].map(_A_POOL.search).notna()
+        conditions = first["condition"].mask((first["condition"] == NO_CONDITION) & is_pool, POOLS)
+        further = design.drop(columns=[plexes.CHANNEL, plexes.PLEX], errors="ignore").assign(sample=number)
+        return cls(
+            list(first["sample"]), list(conditions), sample_columns(further), list(first["plex"])
+        ), number
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def plex(self) -> Ints:
+        """A number for each sample's plex. Without labels they are all 0."""
+        return np.asarray(pd.factorize(pd.Series(self.plexes or [""] * len(self)))[0])
+
+    @property
+    def is_pool(self) -> Bools:
+        """Whether it is a pooled channel, by the name of its condition."""
+        return np.array([bool(self.plexes and _A_POOL.search(name)) for name in self.conditions], dtype=bool)

@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Work out the abundance of each protein group or cluster in each sample, from intensities.
+
+A group is quantified from the ions that no other group has, so a protein that is absent does not get the
+signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was
+measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read.
+"""
+
+from protsift.cli import Example, Job, Tool
+from protsift.cli.options import common, comparing, reading
+
+
+class Options(reading.Quantifying):
+    intensities = common.INTENSITIES.as_required()
+    groups = common.GROUPS.as_required()
+    output = common.output("Abundances")
+    design = common.DESIGN
+    psms = common.PSMS.but(
+        help="The filtered PSMs that the groups were made from, if those are not the intensities' own. They "
+        "say which peptides are accepted, and which proteins hold them."
+    )
+    normalise = comparing.Comparing.normalise
+    drop_contaminants = comparing.Comparing.drop_contaminants
+
+
+def work(options: Options, job: Job) -> None:
+    from protsift import io, quant
+
+    design = io.read_design(options.design) if options.design else None
+    abundances = quant.quantify(
+        io.read_intensities(options.intensities, design, options.intensity_settings()),
+        io.read_groups(options.groups),
+        design,
+        psms=io.read_psms(options.psms, options.read_settings()) if options.psms else None,
+        normalise=options.normalise,
+        fdr=options.fdr,
+        drop_contaminants=options.drop_contaminants,
+        tags=options.tags(),
+    )
+    job.write(options.output, abundances)
+
+
+TOOL = Tool(
+    name="quantify",
+    stage="Quantities",
+    purpose="work out abundances per group and sample from intensities",
+    description=__doc__,
+    options=Options,
+    work=work,
+    examples=(
+        Example(
+            "--intensities test-data/intensities.tsv --psms test-data/psms.tsv --groups test-data/groups.tsv "
+            "--design test-data/design.tsv --output abundances.tsv",
+            {"abundances.tsv": "treated_3"},
+        ),
+        Example(
+            "--intensities test-data/psms.tsv --groups test-data/groups.tsv --output abundances.tsv",
+            fails="have none",
+        ),
+    ),
+    citations=("madhira2016",),
+)
+
+if __name__ == "__main__":
+    raise SystemExit(TOOL.main())
