@@ -5,6 +5,7 @@ from pathlib import Path
 
 from devtools.simulate.engine import Engine, search
 from devtools.simulate.files import write_ontology, write_study
+from devtools.simulate.intensities import example_tables
 from devtools.simulate.study import Plan, make_study
 from protsift import fdr, inference, io, quant
 
@@ -30,6 +31,7 @@ def write_example(folder: Path) -> None:
         "psms": psms,
         "groups": groups,
         "counts": quant.count_psms(psms, groups, study.design),
+        **example_tables(study),
     }.items():
         io.write_table(table, folder / f"{name}.tsv")
 

@@ -9,10 +9,11 @@ import pandas as pd
 
 from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.engine import Engine, search_runs
+from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from devtools.simulate.study import Plan, make_study
 from protsift import arrays, engines, fdr, inference
 from protsift.psms import tidy_psms
-from protsift.quant import Comparison
+from protsift.quant import Comparison, differentiate_intensities
 from protsift.quant.differentiation import Differences
 
 
@@ -25,7 +26,9 @@ class CallRates(NamedTuple):
     covered: float  # the share of the confidence intervals that hold the true change
 
 
-def call_rates(seeds: Iterable[int], plan: CountPlan, comparison: Comparison = Comparison()) -> CallRates:
+def call_rates(
+    seeds: Iterable[int], plan: CountPlan | IntensityPlan, comparison: Comparison = Comparison()
+) -> CallRates:
     """A call with the wrong sign is false."""
     rows = pd.concat(_tested(seed, plan, comparison) for seed in seeds)
     truth, called = rows["truth"], rows["call"].isin(["up", "down"])
@@ -37,13 +40,23 @@ def call_rates(seeds: Iterable[int], plan: CountPlan, comparison: Comparison = C
     )
 
 
-def tail_excess(seeds: Iterable[int], plan: CountPlan, comparison: Comparison = Comparison()) -> float:
+def tail_excess(
+    seeds: Iterable[int], plan: CountPlan | IntensityPlan, comparison: Comparison = Comparison()
+) -> float:
     """With nothing changed: how many times as common as it should be a p below 0.001 is."""
     p = pd.concat(_tested(seed, replace(plan, changed=0), comparison)["p_value"] for seed in seeds)
-    return float((p < 0.001).mean() / 0.001)
+    return float((p.dropna() < 0.001).mean() / 0.001)
 
 
-def _tested(seed: int, plan: CountPlan, comparison: Comparison) -> pd.DataFrame:
+def _tested(seed: int, plan: CountPlan | IntensityPlan, comparison: Comparison) -> pd.DataFrame:
+    if isinstance(plan, IntensityPlan):
+        table, groups, design, changes = simulate_intensities(seed, plan)
+        comparison = replace(comparison, contrasts=[("a", "b")])
+        return (
+            differentiate_intensities(table, groups, design, comparison)
+            .sort_values("group")
+            .assign(truth=changes)
+        )
     tally, truth = simulate_counts(seed, plan)
     return Differences(tally, comparison).of_groups().sort_values("group").assign(truth=truth)
 
