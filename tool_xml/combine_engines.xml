@@ -95,7 +95,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
         <param argument="--results" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: each engine's table from differentiate. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--model" type="select" label="Model" help="How the engines are combined.">
             <option value="vote" selected="true">vote</option>
@@ -134,18 +134,18 @@ $advanced.chimeric
                 </param>
             </repeat>
             <param argument="--seed" type="integer" value="1" min="0" label="Seed" help="The seed of the random numbers. The same seed gives the same result."/>
-            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
+            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides. With intensities, peptide-group takes shared peptides only for a group that has no others.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
             </param>
-            <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
+            <param argument="--test" type="select" label="Test" help="The statistical test of counts. auto takes moderated, or fisher if no condition has replicates.">
                 <option value="auto" selected="true">auto</option>
                 <option value="moderated">moderated</option>
                 <option value="fisher">fisher</option>
                 <option value="quasi-poisson">quasi-poisson</option>
             </param>
-            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' total counts. none does not scale them, which suits a pull-down with next to no background.">
+            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
                 <option value="robust" selected="true">robust</option>
                 <option value="total">total</option>
                 <option value="none">none</option>
@@ -211,7 +211,7 @@ Give each engine's filtered PSMs, with groups that were inferred from them all. 
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
 - *Results (optional)*: In place of PSMs, groups and design: each engine's table from differentiate.
 
 The design says which runs, named after their raw files, are replicates of which condition::

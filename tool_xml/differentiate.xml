@@ -16,6 +16,9 @@ protsift differentiate
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
+#if $intensities
+    --intensities #for $file in $intensities# '$file' #end for#
+#end if
 #if $groups
     --groups '$groups'
 #end if
@@ -53,6 +56,22 @@ protsift differentiate
     --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
+#if str($advanced.fdr) not in ('', 'None')
+    --fdr=$word($advanced.fdr)
+#end if
+#for $item in $advanced.columns
+    --columns=$word($item.value)
+#end for
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $intensities
+    #for $file in $intensities
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if
@@ -66,18 +85,14 @@ $drop_contaminants
     --score-direction=$word($advanced.score_direction)
 #end if
 $advanced.chimeric
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --summary '$summary'
     ]]></command>
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
         <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
         <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
@@ -94,18 +109,18 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
+        <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides. With intensities, peptide-group takes shared peptides only for a group that has no others.">
             <option value="peptide-group" selected="true">peptide-group</option>
             <option value="protein">protein</option>
             <option value="unique">unique</option>
         </param>
-        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
+        <param argument="--test" type="select" label="Test" help="The statistical test of counts. auto takes moderated, or fisher if no condition has replicates.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' total counts. none does not scale them, which suits a pull-down with next to no background.">
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
             <option value="robust" selected="true">robust</option>
             <option value="total">total</option>
             <option value="none">none</option>
@@ -124,6 +139,15 @@ $advanced.chimeric
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
+            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this.">
+                <validator type="in_range" min="0" exclude_min="true"/>
+            </param>
+            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. It describes the intensities. (--columns)">
+                <param name="value" type="text" optional="false" label="Column">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
             <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -166,6 +190,17 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="4">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="intensities" value="intensities.tsv" ftype="tabular"/>
+            <param name="groups" value="groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="abundance_a"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="counts" value="counts.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
@@ -181,16 +216,17 @@ $advanced.chimeric
     <help><![CDATA[
 **What it does**
 
-Find the protein groups whose spectral counts changed between conditions.
+Find the protein groups whose spectral counts or intensities changed between conditions.
 
-The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. Shared peptides also count for less in the test. Pairs, donors and batches in the design are allowed for. Give PSMs and groups, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or a ready count table.
 
 **Inputs**
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
+- *Intensities (optional)*: Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them.
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
 - *Counts (optional)*: In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out.
-- *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
+- *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -203,7 +239,7 @@ The design says which runs, named after their raw files, are replicates of which
 **Outputs**
 
 - *Differences*: Differences, the main result.
-- *Peptide groups*: A table of each peptide group's counts and test. A peptide group is the peptides that belong to the same protein groups.
+- *Peptide groups*: A table of each peptide group's quantities and test. A peptide group is the peptides that belong to the same protein groups.
 - *Any difference*: A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
@@ -218,5 +254,6 @@ Open an output's details to read what the tool detected and dropped, and any war
     ]]></help>
     <citations>
         <expand macro="chen2012"/>
+        <expand macro="smyth2004"/>
     </citations>
 </tool>

@@ -16,6 +16,9 @@ protsift run
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
+#if $intensities
+    --intensities #for $file in $intensities# '$file' #end for#
+#end if
 --output-dir results
 #if $fasta
     --fasta #for $file in $fasta# '$file' #end for#
@@ -91,6 +94,24 @@ $advanced.plain_picking
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
 #end if
+#for $item in $advanced.columns
+    --columns=$word($item.value)
+#end for
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $decoy_psms
+    #for $file in $decoy_psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $intensities
+    #for $file in $intensities
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
@@ -116,21 +137,8 @@ $drop_contaminants
 #if $advanced.engine
     --engine=$word($advanced.engine)
 #end if
-#for $item in $advanced.columns
-    --columns=$word($item.value)
-#end for
 #if $advanced.id_pattern
     --id-pattern=$word($advanced.id_pattern)
-#end if
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
-#if $decoy_psms
-    #for $file in $decoy_psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
 #end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
@@ -148,9 +156,10 @@ $advanced.chimeric
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
@@ -193,13 +202,13 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <param argument="--test" type="select" label="Test" help="The statistical test. auto takes moderated, or fisher if no condition has replicates.">
+        <param argument="--test" type="select" label="Test" help="The statistical test of counts. auto takes moderated, or fisher if no condition has replicates.">
             <option value="auto" selected="true">auto</option>
             <option value="moderated">moderated</option>
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' total counts. none does not scale them, which suits a pull-down with next to no background.">
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
             <option value="robust" selected="true">robust</option>
             <option value="total">total</option>
             <option value="none">none</option>
@@ -258,7 +267,7 @@ $advanced.chimeric
                 <option value="unique">unique</option>
                 <option value="split">split</option>
             </param>
-            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides.">
+            <param argument="--level" type="select" label="What is tested" help="peptide-group gives a group's shared peptides less weight than its unique ones. protein tests its total count, and unique only the count of its unique peptides. With intensities, peptide-group takes shared peptides only for a group that has no others.">
                 <option value="peptide-group" selected="true">peptide-group</option>
                 <option value="protein">protein</option>
                 <option value="unique">unique</option>
@@ -271,6 +280,12 @@ $advanced.chimeric
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
+            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. If there are intensities, it describes those. (--columns)">
+                <param name="value" type="text" optional="false" label="Column">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
             <param argument="--adjust" type="select" label="Adjust p-values of" help="Which p-values are adjusted for multiple testing. groups controls the false discovery rate. peptide-groups adjusts before the tests are combined, as in Chen 2012.">
                 <option value="groups" selected="true">groups</option>
                 <option value="peptide-groups">peptide-groups</option>
@@ -281,12 +296,6 @@ $advanced.chimeric
             <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>
-            <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. (--columns)">
-                <param name="value" type="text" optional="false" label="Column">
-                    <sanitizer sanitize="false"/>
-                    <validator type="empty_field"/>
-                </param>
-            </repeat>
             <param argument="--id-pattern" type="text" optional="true" label="Pattern of PSM ids" help="For PSM ids that are not run_scan_charge_rank: a regular expression with a group named scan. Groups named run, charge and rank are optional.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -317,6 +326,9 @@ $advanced.chimeric
         </data>
         <data name="peptides_out" label="${tool.name} on ${on_string}: Peptides" format="tabular" from_work_dir="results/peptides.tsv"/>
         <data name="counts_out" label="${tool.name} on ${on_string}: Counts" format="tabular" from_work_dir="results/counts.tsv"/>
+        <data name="abundances_out" label="${tool.name} on ${on_string}: Abundances" format="tabular" from_work_dir="results/abundances.tsv">
+            <filter>intensities</filter>
+        </data>
         <data name="differential_out" label="${tool.name} on ${on_string}: Differential" format="tabular" from_work_dir="results/differential.tsv">
             <filter>design</filter>
         </data>
@@ -344,6 +356,20 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="13">
+            <param name="intensities" value="intensities.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <output name="abundances_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="treated_3"/>
+                </assert_contents>
+            </output>
+            <output name="differential_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="abundance_a"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="psms" value="design.tsv" ftype="tabular"/>
             <assert_stderr>
@@ -356,13 +382,14 @@ $advanced.chimeric
 
 From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. With intensities it also works out abundances, and the tests compare those. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
 
 **Inputs**
 
-- *PSMs*: Search results in any known format, or PSM tables from protsift.
+- *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
+- *Intensities (optional)*: Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too.
 - *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
 - *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
 The design says which runs, named after their raw files, are replicates of which condition::
@@ -383,8 +410,9 @@ The design says which runs, named after their raw files, are replicates of which
 - *Merges*: Each merge, with its rule and counts.
 - *Peptides*: Each peptide's groups and clusters.
 - *Counts*: PSMs per cluster and sample.
+- *Abundances*: Abundance per cluster and sample, from intensities.
 - *Differential*: Changes between conditions.
-- *Peptide groups*: Each peptide group's counts and test.
+- *Peptide groups*: Each peptide group's quantities and test.
 - *Any difference*: One test for any difference, where three conditions or more are compared.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 

@@ -1,4 +1,4 @@
-"""The three Galaxy workflows. Their tests are beside them in workflows/galaxy/."""
+"""The Galaxy workflows. Their tests are beside them in workflows/galaxy/."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +12,12 @@ _DESIGN_NOTE = "A table of run, condition and, to pool fractions, sample."
 
 
 def files(tools: Sequence[Tool]) -> dict[str, str]:
-    makers = {"tiered-database": _database, "search-to-report": _report, "several-engines": _engines}
+    makers = {
+        "tiered-database": _database,
+        "search-to-report": _report,
+        "several-engines": _engines,
+        "intensities-to-report": _intensities,
+    }
     return {f"workflows/galaxy/{name}.ga": make(tools).text() for name, make in makers.items()}
 
 
@@ -115,6 +120,36 @@ def _report(tools: Sequence[Tool]) -> Canvas:
         peptide_groups=changes.at("peptide_groups"),
         summaries=[step.at("summary") for step in (*steps, counts, changes)],
         **tables,
+    )
+    return canvas
+
+
+def _intensities(tools: Sequence[Tool]) -> Canvas:
+    canvas = Canvas(
+        tools,
+        "intensities to report",
+        "From label-free, DIA, TMT or iTRAQ intensities to protein clusters, abundances, differences between "
+        "conditions and a report.",
+    )
+    intensities = canvas.data(
+        "Intensities",
+        "Of peptides or precursors, such as MaxQuant's evidence.txt or DIA-NN's report.",
+        (0, 0),
+        common.INTENSITIES.as_required(),
+        True,
+    )
+    design = canvas.data("Design", f"{_DESIGN_NOTE} With labels, also channel.", (0, 130), _DESIGN)
+    fasta = canvas.data("Protein database", "The FASTA that was searched.", (0, 260), common.FASTA)
+    shown = {
+        "clusters_out": "Clusters",
+        "abundances_out": "Abundances",
+        "differential_out": "Differences",
+        "peptide_groups_out": "Peptide groups",
+        "report_out": "Report",
+    }
+    # Many such files have no decoys. Of the tools, only `run` then knows which filters to leave out.
+    canvas.tool(
+        "run", "Infer and quantify", (340, 0), shown, intensities=intensities, design=design, fasta=fasta
     )
     return canvas
 

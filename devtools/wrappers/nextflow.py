@@ -49,6 +49,14 @@ _VERSIONS = (
 
 # A module's input tuple cannot grow once it is released. These files are known among a tool's --tables.
 _AMONG_THE_TABLES = {("report", "peptide_groups")}
+# These files are taken by a second module of the tool, such as run_with_intensities.
+_IN_A_SECOND_MODULE = {"run": "intensities", "differentiate": "intensities"}
+
+
+class Module(NamedTuple):
+    name: str
+    tool: Tool
+    options: Sequence[Option]
 
 
 class _Input(NamedTuple):
@@ -58,21 +66,28 @@ class _Input(NamedTuple):
     note: str
 
 
+def modules(tools: Sequence[Tool]) -> Iterator[Module]:
+    for tool in tools:
+        name, further = tool.name.replace("-", "_"), _IN_A_SECOND_MODULE.get(tool.name)
+        options = [option for option in tool.all_options if (tool.name, option.name) not in _AMONG_THE_TABLES]
+        yield Module(name, tool, [option for option in options if option.name != further])
+        if further:
+            yield Module(f"{name}_with_{further}", tool, options)
+
+
 def files(tools: Sequence[Tool]) -> dict[str, str]:
     made: dict[str, str] = {}
-    for tool in tools:
-        folder = f"workflows/nextflow/modules/protsift/{tool.name.replace('-', '_')}"
-        made |= {f"{folder}/main.nf": _module(tool), f"{folder}/meta.yml": _meta(tool)}
+    for module in modules(tools):
+        folder = f"workflows/nextflow/modules/protsift/{module.name}"
+        made |= {f"{folder}/main.nf": _process(module), f"{folder}/meta.yml": _meta(module)}
     return made
 
 
-def _inputs(tool: Tool) -> Iterator[_Input]:
+def _inputs(module: Module) -> Iterator[_Input]:
     """The files, and the values that belong to them. All other options go through `task.ext.args`."""
-    values = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
-    for option in tool.all_options:
+    values = {flag for option in module.options for flag in (option.named_by, option.format_by)}
+    for option in module.options:
         name = option.name
-        if (tool.name, name) in _AMONG_THE_TABLES:
-            continue
         words = f"${{{'repeated' if option.repeat else 'flagged'}('{option.flag}', {name})}}"
         note = " Each file makes one." if option.repeat and option.values == "+" else ""
         note += "" if option.required else " [] for none."
@@ -95,14 +110,14 @@ def _outputs(tool: Tool) -> dict[Option, str]:
     return paths
 
 
-def _module(tool: Tool) -> str:
-    inputs, outputs = list(_inputs(tool)), _outputs(tool)
+def _process(module: Module) -> str:
+    inputs, outputs = list(_inputs(module)), _outputs(module.tool)
     written = {option: f"${{quote({path})}}" for option, path in outputs.items() if not option.only_with}
-    command = [f"protsift {tool.name}", *(given.words for given in inputs)]
+    command = [f"protsift {module.tool.name}", *(given.words for given in inputs)]
     command += [*(f"{option.flag}={path}" for option, path in written.items()), "${args}"]
     return _MODULE.format(
         notice=NOTICE,
-        process=f"PROTSIFT_{tool.name.upper().replace('-', '_')}",
+        process=f"PROTSIFT_{module.name.upper()}",
         inputs=",\n        ".join(["val(meta)", *(given.declared for given in inputs)]),
         outputs="\n    ".join(
             f"tuple val(meta), path({path}), emit: {_emitted(option)}"
@@ -121,22 +136,22 @@ def _emitted(option: Option) -> str:
     return "result" if option.name in ("output", "output_dir") else option.name
 
 
-def _meta(tool: Tool) -> str:
+def _meta(module: Module) -> str:
     def entry(name: str, kind: str, text: str) -> str:
         return f"  - {name}:\n      type: {kind}\n      description: {json.dumps(text)}"
 
     lines = [
         f"# {NOTICE}",
-        f"name: protsift_{tool.name.replace('-', '_')}",
-        f"description: {json.dumps(' '.join(tool.paragraphs))}",
+        f"name: protsift_{module.name}",
+        f"description: {json.dumps(' '.join(module.tool.paragraphs))}",
         "keywords: [proteomics, mass spectrometry, protein inference]",
         "input:",
         entry("meta", "map", "Passed on to the outputs, which its id names."),
     ]
-    for option, _, _, note in _inputs(tool):
+    for option, _, _, note in _inputs(module):
         lines.append(entry(option.name, "file" if option.kind == "input" else "string", option.help + note))
     lines.append("output:")
-    for option, path in _outputs(tool).items():
+    for option, path in _outputs(module.tool).items():
         note = f" Only if ext.args has {option.flag} {path}." if option.only_with else ""
         lines.append(
             entry(_emitted(option), "directory" if option.kind == "folder" else "file", option.help + note)

@@ -1,9 +1,9 @@
 #!/usr/bin/env nextflow
-// From a sample sheet of search results to the report. Each file is imported as a task of its own, and
-// `protsift run` takes it from there, so every decision is the one it makes on the command line.
+// From search results or intensities to the report. Each file of the sample sheet is imported as a task of its
+// own, and `protsift run` takes it from there, so every decision is the one it makes on the command line.
 
 include { PROTSIFT_IMPORT_PSMS } from './modules/protsift/import_psms/main'
-include { PROTSIFT_RUN } from './modules/protsift/run/main'
+include { PROTSIFT_RUN_WITH_INTENSITIES as PROTSIFT_RUN } from './modules/protsift/run_with_intensities/main'
 include { repeated } from './modules/protsift/words'
 
 // The given parameters among these, as protsift's flags.
@@ -13,7 +13,7 @@ def flags(names) {
 
 // Nextflow takes any parameter in silence, and a misspelt threshold must not pass for the default.
 def checkParameters() {
-    def known = ['input', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
+    def known = ['input', 'intensities', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
     known += ['decoy_tag', 'contaminant_tag', 'score', 'import_args', 'run_args']
     def unknown = params.keySet().findAll { name -> !(name in known) }
     if (unknown) {
@@ -23,8 +23,8 @@ def checkParameters() {
     if (bare) {
         error("--${bare} needs a value. Write one that starts with a dash as --${bare}='-value'.")
     }
-    if (!params.input) {
-        error('Give a sample sheet with --input: a CSV file with the column psms.')
+    if (!params.input && !params.intensities) {
+        error('Give a sample sheet with --input: a CSV file with the column psms. Or give --intensities.')
     }
 }
 
@@ -74,19 +74,24 @@ def passOnWarnings(meta, summary) {
 
 workflow {
     checkParameters()
-    def sheet = file(params.input, checkIfExists: true)
-    def rows = readSheet(sheet)
+    def sheet = params.input ? file(params.input, checkIfExists: true) : null
+    def rows = sheet ? readSheet(sheet) : []
+    def intensities = params.intensities ? files(params.intensities, checkIfExists: true).sort() : []
     def fasta = params.fasta ? files(params.fasta, checkIfExists: true).sort() : []
     def design = params.design ? file(params.design, checkIfExists: true) : []
-    if (!params.design && rows.first().containsKey('condition')) {
+    if (!params.design && rows.any { row -> row.containsKey('condition') }) {
         design = sheet
     }
-    def args = flags(['fdr', 'protein_fdr', 'cluster', 'decoy_tag', 'contaminant_tag'])
-    def study = [id: 'protsift', args: args + ' ' + (params.run_args ?: '')]
+    def args = [flags(['fdr', 'protein_fdr', 'cluster', 'decoy_tag', 'contaminant_tag'])]
+    if (!sheet) { // the intensities are the identifications too, and `run` imports them itself
+        args += [flags(['score']), params.import_args ?: '']
+    }
+    def study = [id: 'protsift', args: (args + [params.run_args ?: '']).join(' ')]
 
     PROTSIFT_IMPORT_PSMS(channel.fromList(rows.collect { row -> importOf(row, sheet) }.unique()))
     def tables = PROTSIFT_IMPORT_PSMS.out.result.map { _meta, table -> table }
-    PROTSIFT_RUN(tables.collect(sort: { table -> table.name }).map { all -> [study, all, fasta, design, []] })
+    def psms = sheet ? tables.collect(sort: { table -> table.name }) : channel.value([])
+    PROTSIFT_RUN(psms.map { all -> [study, all, intensities, fasta, design, []] })
 
     PROTSIFT_IMPORT_PSMS.out.summary
         .mix(PROTSIFT_RUN.out.summary)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from slurm_cluster import cluster
 
+from devtools.wrappers.nextflow import modules
 from protsift.cli.main import all_tools
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -69,6 +70,20 @@ def test_the_example_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
     )
     assert differing(tmp_path, tables_of_run("--psms", *STUDY, *given, "--mode", "split")) == []
     assert "What changed" in (tmp_path / "results/protsift/report.html").read_text()
+
+
+def test_the_example_with_intensities_alone_needs_no_sheet(nextflow, tmp_path, tables_of_run):
+    given = ["--intensities", DATA / "tmt.tsv", "--design", DATA / "tmt_design.tsv"]
+    nextflow(*given)
+    assert differing(tmp_path, tables_of_run(*given)) == []
+    assert b"treated_3" in tables(tmp_path)["abundances"]
+
+
+def test_intensities_beside_a_sheet_of_psms(nextflow, tmp_path, tables_of_run):
+    given = ["--intensities", DATA / "intensities.tsv", "--design", DATA / "design.tsv"]
+    nextflow("--input", PIPELINE / "example/samples.csv", *given)
+    assert differing(tmp_path, tables_of_run("--psms", *STUDY, *given)) == []
+    assert b"abundance_a" in tables(tmp_path)["differential"]
 
 
 @pytest.mark.parametrize("profile", ["local", "slurm"])
@@ -151,15 +166,20 @@ def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
     )
 
 
-def call_of(tool):
-    """A module's input tuple and its ext.args, for the tool's first example."""
-    given = vars(tool.parser().parse_args(shlex.split(tool.examples[0].arguments)))
-    bound = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
-    inputs, words, options = [], [], tool.all_options
-    if tool.name == "report":  # its module takes the peptide groups among the other tables
+def example_of(module):
+    """The tool's first example, or for a module with intensities the first that has some."""
+    wanted = "--intensities" if module.name.endswith("_with_intensities") else ""
+    return next(example for example in module.tool.examples if wanted in example.arguments)
+
+
+def call_of(module):
+    """A module's input tuple and its ext.args, for its example."""
+    given = vars(module.tool.parser().parse_args(shlex.split(example_of(module).arguments)))
+    bound = {flag for option in module.options for flag in (option.named_by, option.format_by)}
+    inputs, words = [], []
+    if module.name == "report":  # it takes the peptide groups among the other tables
         given["tables"] = [given["peptide_groups"]]
-        options = [option for option in options if option.name != "peptide_groups"]
-    for option in options:
+    for option in module.options:
         value = given[option.name]
         values = [] if value is None else value if isinstance(value, list) else [value]
         values = [word for item in values for word in (item if isinstance(item, list) else [item])]
@@ -171,24 +191,24 @@ def call_of(tool):
             words += [option.flag, value]
         elif option.kind not in ("output", "folder") and value not in (option.default, False):
             words += [option.flag, *(() if value is True else map(str, values))]
-    return f"[[id: '{tool.name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
+    return f"[[id: '{module.name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
 
 
 @pytest.mark.parametrize("stub", [False, True], ids=["real", "stub"])
 def test_every_module(stub, nextflow, tmp_path):
     shutil.copytree(PIPELINE / "modules", tmp_path / "modules")
-    tools = {name.replace("-", "_"): tool for name, tool in all_tools().items()}
-    lines = [f"include {{ PROTSIFT_{name.upper()} }} from './modules/protsift/{name}/main'" for name in tools]
-    calls = [f"PROTSIFT_{name.upper()}(channel.value({call_of(tool)}))" for name, tool in tools.items()]
+    named = {module.name: module for module in modules(list(all_tools().values()))}
+    lines = [f"include {{ PROTSIFT_{name.upper()} }} from './modules/protsift/{name}/main'" for name in named]
+    calls = [f"PROTSIFT_{name.upper()}(channel.value({call_of(module)}))" for name, module in named.items()]
     (tmp_path / "all.nf").write_text("\n".join([*lines, "workflow {", *calls, "}"]))
     (tmp_path / "nextflow.config").write_text("process.ext.args = { meta.args }")
     nextflow(*["-stub-run"] * stub, script="all.nf")
-    assert statuses(tmp_path, "") == ["COMPLETED"] * len(tools)
+    assert statuses(tmp_path, "") == ["COMPLETED"] * len(named)
     for task in [] if stub else tasks(tmp_path):
-        tool = all_tools()[task["name"].partition("(")[2][:-1]]
+        example = example_of(named[task["name"].partition("(")[2][:-1]])
         (folder,) = tmp_path.glob(f"work/{task['hash']}*")
         written = [
             p for p in folder.rglob("[!.]*") if p.is_file() and "inputs" not in p.relative_to(folder).parts
         ]
         text = "".join(path.read_text() for path in written)
-        assert [part for part in tool.examples[0].expect.values() if part not in text] == []
+        assert [part for part in example.expect.values() if part not in text] == []

@@ -1,0 +1,56 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_DIFFERENTIATE_WITH_INTENSITIES {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(intensities, stageAs: 'inputs/intensities_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*'),
+        path(counts, stageAs: 'inputs/counts_???/*'),
+        path(design, stageAs: 'inputs/design_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.differentiate.tsv"), emit: result
+    tuple val(meta), path("${prefix}.differentiate.peptide_groups.tsv"), emit: peptide_groups
+    tuple val(meta), path("${prefix}.differentiate.any_difference.tsv"), emit: any_difference
+    tuple val(meta), path("${prefix}.differentiate.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift differentiate \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--intensities', intensities)} \\
+        ${flagged('--groups', groups)} \\
+        ${flagged('--counts', counts)} \\
+        ${flagged('--design', design)} \\
+        --output=${quote("${prefix}.differentiate.tsv")} \\
+        --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.tsv")} \\
+        --any-difference=${quote("${prefix}.differentiate.any_difference.tsv")} \\
+        --summary=${quote("${prefix}.differentiate.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.differentiate.tsv")}
+    touch -- ${quote("${prefix}.differentiate.peptide_groups.tsv")}
+    touch -- ${quote("${prefix}.differentiate.any_difference.tsv")}
+    touch -- ${quote("${prefix}.differentiate.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}

@@ -1,0 +1,48 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_QUANTIFY {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(intensities, stageAs: 'inputs/intensities_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*'),
+        path(design, stageAs: 'inputs/design_???/*'),
+        path(psms, stageAs: 'inputs/psms_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.quantify.tsv"), emit: result
+    tuple val(meta), path("${prefix}.quantify.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift quantify \\
+        ${flagged('--intensities', intensities)} \\
+        ${flagged('--groups', groups)} \\
+        ${flagged('--design', design)} \\
+        ${flagged('--psms', psms)} \\
+        --output=${quote("${prefix}.quantify.tsv")} \\
+        --summary=${quote("${prefix}.quantify.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.quantify.tsv")}
+    touch -- ${quote("${prefix}.quantify.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}
