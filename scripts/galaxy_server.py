@@ -161,7 +161,7 @@ def add_workflows(galaxy: GalaxyInstance) -> dict[str, str]:
 
 
 def add_example(galaxy: GalaxyInstance) -> str:
-    """The id of a history with the inputs of all three workflows."""
+    """The id of a history with the inputs of all workflows."""
     if known := galaxy.histories.get_histories(name=EXAMPLE):
         return str(known[0]["id"])
     history = str(galaxy.histories.create_history(EXAMPLE)["id"])
@@ -170,6 +170,7 @@ def add_example(galaxy: GalaxyInstance) -> str:
         "Tier 1": ("tiers/reviewed.fasta",),
         "Tier 2": ("tiers/unreviewed.fasta", "tiers/predicted.fasta"),
         "Results of two engines": ("engine_a.tsv", "engine_b.tsv"),
+        "Intensities": ("intensities.tsv",),
         "Search results": ("target.psms", "decoy.psms"),
     }.items():
         upload(galaxy, history, {Path(name).name: ROOT / "test-data" / name for name in names}, collection)
