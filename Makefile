@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
-.PHONY: accuracy bench claims galaxy nextflow test-galaxy test-nextflow test-slurm
+.PHONY: accuracy bench claims galaxy nextflow spike-ins test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
 
@@ -89,3 +89,9 @@ accuracy: install
 DATA ?= $(or $(PROTSIFT_DATA),../shared/data)
 claims: install
 	PYTHONPATH=. $(BIN)/python benchmarks/claims.py $(DATA)
+
+# limma comes from Debian, which takes root.
+spike-ins: install
+	Rscript -e 'library(limma); library(statmod)' >/dev/null 2>&1 || \
+		(apt-get update && apt-get install -y --no-install-recommends r-bioc-limma r-cran-statmod)
+	PYTHONPATH=. $(BIN)/python benchmarks/spike_ins.py $(DATA)
