@@ -22,7 +22,8 @@ def limma(study: SpikeIn, data: Path, results: Path) -> pd.DataFrame:
     psms, peptides = _table(results / "psms.tsv"), _table(results / "peptides.tsv")
     unique = peptides.query("cluster_status == 'unique' and not is_decoy").set_index("peptide")["clusters"]
     ions = psms.assign(
-        group=psms["peptide"].map(unique), ion=psms["peptidoform"] + "/" + psms["charge"].fillna(0).astype(str)
+        group=psms["peptide"].map(unique),
+        ion=psms["peptidoform"] + "/" + psms["charge"].fillna(0).astype(str),
     )
     ions = ions.loc[ions["group"].notna() & (ions["intensity"] > 0), ["group", "ion", "run", "intensity"]]
     design = io.read_design(data / "intensities" / study.name / "design.tsv")
@@ -51,7 +52,11 @@ def main(data: Path, folder: Path) -> None:
         results = folder / study.name
         timed(*PROTSIFT, "run", *study.arguments(data), "--output-dir", results)
         ours, theirs = _table(results / "differential.tsv"), limma(study, data, results)
-        scores = study.score(data, ours), study.score(data, theirs), study.score(data, ours, ("only_a", "only_b"))
+        scores = (
+            study.score(data, ours),
+            study.score(data, theirs),
+            study.score(data, ours, ("only_a", "only_b")),
+        )
         print(f"| {study.name} |", *(f"{score} |" for score in scores), flush=True)
     with silenced():
         print("\nCalls among the replicates of one level:", *replicates(data, folder / ECOLI_IN_HUMAN.name))

@@ -46,7 +46,9 @@ class SpikeIn:
         return Score(sum(verdicts), len(verdicts) - sum(verdicts))
 
 
-ECOLI_IN_HUMAN = SpikeIn("ecoli_in_human", "peptides.txt.gz", (("a", "b"), ("b", "c"), ("c", "d"), ("d", "e")))
+ECOLI_IN_HUMAN = SpikeIn(
+    "ecoli_in_human", "peptides.txt.gz", (("a", "b"), ("b", "c"), ("c", "d"), ("d", "e"))
+)
 THREE_SPECIES = SpikeIn("three_species", "skyline.tsv.gz", (("A", "B"),))
 THREE_LABS = SpikeIn("three_labs", "peptides.tsv.gz", (("6A", "6B"), ("6B", "6C")))
 SPIKE_INS = (ECOLI_IN_HUMAN, THREE_SPECIES, THREE_LABS)

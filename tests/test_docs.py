@@ -29,7 +29,10 @@ def checkout(cli, tmp_path):
     (tmp_path / "test-data").symlink_to(EXAMPLE)
 
 
-@pytest.mark.parametrize(("page", "table"), [("guide.md", "ranking"), ("explaining.md", "evaluated")])
+@pytest.mark.parametrize(
+    ("page", "table"),
+    [("guide.md", "ranking"), ("explaining.md", "evaluated"), ("intensities.md", "abundances")],
+)
 def test_a_pages_commands(cli, checkout, page, table):
     for line in blocks(page, "sh").replace("\\\n", "").splitlines():
         cli(*shlex.split(line)[1:])

@@ -116,8 +116,8 @@ def test_what_looks_like_a_number_or_a_gap_stays_text(save):
         (
             "sdrf",
             "label free sample\tNT=Oxidation;AC=UNIMOD:35\tNT=Acetyl\t2\t1\ta2",
-            "TMT127\t\t\t1\t1\ta1",
-            "line 3: .*channels",
+            "\t\t\t1\t1\ta1",
+            "line 3: .*comment.label.",
         ),
     ],
 )

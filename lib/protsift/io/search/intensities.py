@@ -21,7 +21,8 @@ def read_intensities(
     """A PSM table as from `read_psms`, from `files` that have intensities.
 
     In a table of no known format, the runs, samples or channels of the `design` name the columns of
-    intensities. A word or a negative number among the intensities is an InputError.
+    intensities. A word or a negative number among the intensities is an InputError. `settings` and
+    `decoy_files` are as in `read_psms`.
     """
     given = {field.name: getattr(settings, field.name) for field in fields(Settings)}
     context = copy_context()

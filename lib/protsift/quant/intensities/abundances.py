@@ -20,6 +20,8 @@ from protsift.quant.intensities.values import Values
 from protsift.quant.normalisation import NORMALISATIONS
 from protsift.stats.linear_model import ratio
 
+_FEWEST_FOR_A_MAJORITY = 3  # groups
+
 
 class Abundances:
     """Each step is done when it is first needed."""
@@ -48,7 +50,11 @@ class Abundances:
             return measured.values
         if self.normalise == "total":
             return measured.values.less(normalisation.by_totals(measured.values))
-        if (groups := np.count_nonzero(arrays.row_sizes(self.ions))) < FEWEST_FOR_A_PEAK:
+        groups = np.count_nonzero(arrays.row_sizes(self.ions))
+        if groups < _FEWEST_FOR_A_MAJORITY:
+            warn("The samples are not normalised: with one or two groups, that would take out their changes.")
+            return measured.values
+        if groups < FEWEST_FOR_A_PEAK:
             warn(
                 f"The samples are normalised on very few groups ({groups}), and a change that most of them "
                 "share is taken out. If the samples need no scaling, give --normalise none."
