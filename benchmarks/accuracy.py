@@ -6,6 +6,7 @@ from typing import Any
 from devtools.simulate import Plan
 from devtools.simulate.accuracy import SEARCHES, call_rates, false_shares, tail_excess
 from devtools.simulate.counts import CountPlan
+from devtools.simulate.intensities import IntensityPlan
 from protsift.quant import Comparison
 
 SIZES = {1: (8000, 40), 100: (2500, 10)}  # experiments: spectra in each, and seeds
@@ -24,7 +25,14 @@ def error_rates(label: str, search: str, experiments: int, least_own: int = 1) -
 
 
 def differences(label: str, comparison: Comparison = Comparison(), **settings: Any) -> None:
-    plan, seeds = CountPlan(peptide_groups=tuple(range(1, 9)), **settings), range(50)
+    calls(label, CountPlan(peptide_groups=tuple(range(1, 9)), **settings), range(50), comparison)
+
+
+def intensities(label: str, **settings: Any) -> None:
+    calls(label, IntensityPlan(**settings), range(20), Comparison())
+
+
+def calls(label: str, plan: CountPlan | IntensityPlan, seeds: range, comparison: Comparison) -> None:
     rates = call_rates(seeds, plan, comparison)
     print(
         f"| {label} | {plan.variation:.0%} | {rates.calls:,} | {rates.false:.1%} | {rates.found:.0%} | "
@@ -53,3 +61,15 @@ if __name__ == "__main__":
     )
     differences("4 against 4, 30% of the proteins up", changed=0.3, share_up=1)
     differences("The same with `--normalise total`", Comparison(normalise="total"), changed=0.3, share_up=1)
+    print("\nThe same for intensities")
+    intensities("2 against 2", samples=(2, 2))
+    for variation in (0.1, 0.3, 0.8):
+        intensities("4 against 4", variation=variation)
+    intensities("10 against 10", samples=(10, 10), variation=0.8)
+    intensities("4 against 4, 40% missing", missing=0.4)
+    intensities("4 against 4, 30% of the proteins up", changed=0.3, share_up=1)
+    intensities("8 against 3 that vary three times as much", samples=(8, 3), variation=0.2, variation_of_b=3)
+    intensities("4 against 4, in two batches", batches="xxyy" * 2)
+    plexes = {"samples": (6, 6), "batches": "xxyyzz" * 2, "are_plexes": True}
+    intensities("6 against 6, in three plexes", **plexes)
+    intensities("The same with pools, and 40% missing", pools=1, missing=0.4, variation=0.8, **plexes)

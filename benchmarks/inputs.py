@@ -11,6 +11,7 @@ import xml_scaling
 from devtools.simulate import Plan, make_study
 from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.files import write_study
+from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from protsift import io
 
 # Percent of residues in Swiss-Prot, rounded.
@@ -101,6 +102,18 @@ def counts(folder: Path, groups: int, samples: int) -> Path:
         )
 
     return cached(folder / f"counts-{groups}", make)
+
+
+def intensities(folder: Path, samples: int) -> Path:
+    """A table with a column per sample, of some 20,000 peptides in 5,000 proteins."""
+
+    def make(path: Path) -> None:
+        table, _, design, _ = simulate_intensities(1, IntensityPlan(5000, (samples // 2, samples // 2)))
+        wide = table.pivot(index=["peptide", "proteins"], columns="run", values="intensity")
+        io.write_table(wide.set_axis(list(wide.columns), axis=1).reset_index(), path / "intensities.tsv")
+        io.write_table(design, path / "design.tsv")
+
+    return cached(folder / f"intensities-{samples}", make)
 
 
 def component(folder: Path, proteins: int) -> Path:

@@ -29,6 +29,13 @@ def cohort(folder: Path) -> Rows:
     yield "`run`, 50,000,000 PSMs of 2,500 runs", _run(study, folder)
 
 
+def intensities(folder: Path) -> Rows:
+    for samples in (20, 100, 500):
+        made = inputs.intensities(folder, samples)
+        given = ("--intensities", made / "intensities.tsv", "--design", made / "design.tsv")
+        yield f"`run`, {samples} samples", timed(*PROTSIFT, "run", *given, "--output-dir", folder / "out")
+
+
 def real(folder: Path) -> Rows:
     if not DATA.is_dir():
         print(f"No real data in {DATA}, so its cases are left out.", file=sys.stderr)
@@ -88,5 +95,5 @@ def component(folder: Path) -> Rows:
 
 
 CASES: dict[str, Callable[[Path], Rows]] = {
-    case.__name__: case for case in (real, threads, component, psms, database, cohort)
+    case.__name__: case for case in (real, threads, component, psms, intensities, database, cohort)
 }

@@ -181,13 +181,13 @@ class IntensityDifferences(tables.ThreeTables):
     def _disagreements(self) -> list[Disagreement]:
         rows, groups = self._rows, len(self._measured.tally.groups)
         return [
-            Disagreement(rows.rollup.levels, pairs, groups) for pairs in (rows.own_pairs, rows.shared_pairs)
+            Disagreement(rows.rollup, self._measured.peptide, pairs, groups)
+            for pairs in (rows.own_pairs, rows.shared_pairs)
         ]
 
     def _marks(self, contrast: Contrast) -> dict[str, Any]:
         own, shared = (
-            one.rows(contrast.layout, contrast.interference, self._comparison.alpha)[self._groups]
-            for one in self._disagreements
+            one.rows(contrast, self._comparison.alpha)[self._groups] for one in self._disagreements
         )
         return dict(zip(_MARKS, (own >= 0, own, shared >= 0), strict=True))
 

@@ -42,6 +42,8 @@ def find_amounts(columns: Mapping[str, Column], design: pd.DataFrame | None) -> 
     if design is not None:
         find = _of_labels if plexes.shares_runs(design) else _of_runs
         if (found := find(list(numeric), design)).columns:
+            with_words = find(list(columns), design)  # to read such a column is an error that names the word
+            found = with_words if set(with_words.columns) > set(found.columns) else found
             _check_neighbours(columns, found, design)
             return found
     return Amounts([sample for sample in usual_samples(numeric, strictly=False) if sample.intensity])

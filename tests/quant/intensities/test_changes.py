@@ -1,0 +1,139 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from intensity_support import changes, long, noisy, unchanged
+from protsift.inference import infer_groups
+from support import design_of, peptide
+
+RISES, STAYS = [1, 1, 1, 4, 4, 4], [1] * 6
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def relatives(rng):
+    """A rises and B stays. C has only a peptide that A has too."""
+    own = noisy(rng, "A", RISES) + noisy(rng, "B", STAYS)
+    return long(
+        *own, *noisy(rng, "A;B", [2, 2, 2, 5, 5, 5], 12), *noisy(rng, "A;C", RISES), *unchanged(rng, 6)
+    )
+
+
+def test_only_the_relative_that_changed_is_called(relatives):
+    found = changes(relatives, "aaabbb")
+    assert found.loc[["A", "B", "C"], "call"].tolist() == ["up", "none", "shared"]
+    assert found.loc[["A", "B", "C"], "log2_fold_change"].tolist() == pytest.approx([2, 0, 2], abs=0.15)
+    assert found.index[found["shared_driven"]].tolist() == ["C"]
+    assert found.loc["B", "shared_peptides_disagree"]
+    assert found["count_a"].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("level", "calls"), [("protein", ["up", "shared", "shared"]), ("unique", ["up", "none", "none"])]
+)
+def test_the_other_levels(relatives, level, calls):
+    assert changes(relatives, "aaabbb", level=level).loc[["A", "B", "C"], "call"].tolist() == calls
+
+
+def test_each_peptide_group_has_its_own_change(relatives):
+    found = changes(relatives, "aaabbb", "peptide-groups").loc[["A", "B", "A;B"]]
+    assert found["log2_fold_change"].tolist() == pytest.approx([2, 0, np.log2(2.5)], abs=0.15)
+    assert found[["occurrence", "ions", "change"]].to_numpy().tolist() == [
+        [1, 3, "up"],
+        [1, 3, "none"],
+        [2, 12, "up"],
+    ]
+
+
+def test_an_isoform_within_a_cluster_is_marked(rng):
+    ions = noisy(rng, "A2", RISES, 2) + noisy(rng, "A;A2", STAYS, 6)
+    ions += noisy(rng, "B2", RISES, 2) + noisy(rng, "B;B2", RISES, 6)
+    names = [f"BG{n}" for n in range(60)]
+    groups = pd.DataFrame({"group": ["A", "B", *names], "proteins": ["A;A2", "B;B2", *names]})
+    groups = groups.assign(is_decoy=False, is_contaminant=False)
+    found = changes(long(*ions, *unchanged(rng, 6)), "aaabbb", groups=groups)
+    assert found.index[found["own_peptides_disagree"]].tolist() == ["A"]
+    assert found.loc["A", "disagreeing_peptides"] == f"{peptide(0)};{peptide(1)}"
+
+
+@pytest.mark.parametrize(
+    ("peptides", "rest", "is_marked"),
+    [(4, STAYS, True), (8, STAYS, True), (1, STAYS, False), (4, RISES, False)],
+    ids=["a few", "most", "one, by chance", "with the rest, into sight"],
+)
+def test_peptides_that_appear_while_the_rest_stay_are_marked(rng, peptides, rest, is_marked):
+    ions = noisy(rng, "A", [0, 0, 0, 1, 1, 1], peptides) + noisy(rng, "A;PART_OF_A", rest, 3)
+    table = long(*ions, *unchanged(rng, 6))
+    found = changes(table, "aaabbb", groups=infer_groups(table).groups)
+    assert found.loc["A", "own_peptides_disagree"] == is_marked
+
+
+@pytest.mark.parametrize(
+    ("amounts", "call"),
+    [
+        ([1, 1, 1, 0, 0, 0], "only_a"),
+        ([0, 0, 0, 1, 0, 1], "only_b"),
+        ([0, 0, 0, 1, 0, 0], "none"),
+        ([1, 0, 0, 9, 9, 9], "none"),
+    ],
+)
+def test_what_appears_or_vanishes_is_listed_without_a_p_value(rng, amounts, call):
+    row = changes(long(*noisy(rng, "A", amounts), *unchanged(rng, 6)), "aaabbb").loc["A"]
+    assert row["call"] == call
+    assert [row["samples_a"], row["samples_b"]] == np.count_nonzero([amounts[:3], amounts[3:]], 1).tolist()
+    assert np.isnan(row["p_value"])
+    assert np.isnan(row["log2_fold_change"]) == (0 in (row["samples_a"], row["samples_b"]))
+
+
+def test_shared_ions_do_not_make_a_protein_appear(rng):
+    appears = [0, 0, 0, 1, 1, 1]
+    found = changes(
+        long(*noisy(rng, "A", appears), *noisy(rng, "A;C", appears), *unchanged(rng, 6)), "aaabbb"
+    )
+    assert found.loc[["A", "C"], "call"].tolist() == ["only_b", "shared"]
+
+
+def test_without_replicates_there_are_fold_changes_and_no_p_values(rng):
+    found = changes(long(*noisy(rng, "A", [1, 8], noise=0), *unchanged(rng, 2, noise=0)), "ab")
+    assert found.loc["A", "log2_fold_change"] == pytest.approx(3)
+    assert found[["p_value", "p_adjusted", "ci_low"]].isna().all(axis=None)
+    assert set(found["call"]) == {"none"}
+
+
+def test_repeated_injections_are_no_replicates(rng):
+    found = changes(long(*noisy(rng, "A", RISES), *unchanged(rng, 6)), design_of("aaabbb", sample="xxxyyy"))
+    assert found.loc["A", "log2_fold_change"] == pytest.approx(2, abs=0.15)
+    assert found["p_value"].isna().all()
+
+
+def test_donors_are_allowed_for(rng):
+    ions = []
+    for n in range(100):
+        ions += noisy(
+            rng, f"P{n}", np.tile(2 ** rng.normal(0, 2, 4), 2) * np.repeat([1, 2 if n == 0 else 1], 4)
+        )
+    design = design_of("aaaabbbb", donor="12341234")
+    assert changes(long(*ions), design).query("call != 'none'").index.tolist() == ["P0"]
+    assert set(changes(long(*ions), design, blocks=["none"])["call"]) == {"none"}
+
+
+def test_the_other_way_round_only_the_signs_differ(relatives):
+    there, back = (changes(relatives, "aaabbb", contrasts=[pair]).sort_index() for pair in ("ab", "ba"))
+    assert there["log2_fold_change"].tolist() == pytest.approx(-back["log2_fold_change"], abs=1e-5)
+    assert there["z_score"].tolist() == pytest.approx(-back["z_score"], abs=1e-3)
+    assert ((there["ci_low"] > 0) | (there["ci_high"] < 0)).equals(there["p_value"] < 0.05)
+
+
+def test_any_difference_names_the_highest_and_the_lowest(rng):
+    table = long(*noisy(rng, "A", np.repeat([2, 8, 1], 3)), *unchanged(rng, 9))
+    found = changes(table, "aaabbbccc", "any-difference").query("p_adjusted <= 0.05")
+    assert found[["highest", "lowest"]].to_dict("index") == {"A": {"highest": "b", "lowest": "c"}}
+
+
+def test_the_tests_of_counts_are_refused(relatives):
+    with pytest.raises(ValueError, match="only the moderated test"):
+        changes(relatives, "aaabbb", test="fisher")
