@@ -290,10 +290,7 @@ def quantify(
     from protsift.quant.intensities.accepted import accepted_rows
     from protsift.quant.intensities.measurements import Measurements
 
-    if intensities is None and options.prefiltered:
-        table = study.psms
-    else:
-        table = accepted_rows(study.psms if intensities is None else intensities, options.fdr, study.tags)
+    table = accepted_rows(study.psms if intensities is None else intensities, options.fdr, study.tags)
     return Abundances(Measurements.of(study, table, clusters), options.normalise)
 
 

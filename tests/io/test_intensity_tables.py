@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from intensity_support import changes
 from protsift import InputError, io
 from samples import table
 
@@ -68,3 +69,28 @@ def test_the_labels_of_an_sdrf_file_are_channels(save):
     assert io.read_design(save(text))[["run", "channel", "sample", "condition"]].to_numpy().tolist() == [
         [run, *row] for run in ("f1", "f2") for row in (("TMT126", "m1", "wt"), ("TMT127N", "m2", "ko"))
     ]
+
+
+def test_a_heavy_standard_is_not_added_to_its_peptide(save):
+    text = table(
+        "ProteinName | PeptideSequence | IsotopeLabelType | Run | Intensity",
+        "P1 | AAAK | L | wt 1 | 500",
+        "P1 | AAAK | H | wt 1 | 9000",
+    )
+    found = io.read_intensities([save(text)], DESIGN)
+    assert found[["intensity", "intensity_H"]].sum().tolist() == [500, 9000]
+
+
+def test_pooled_channels_of_an_sdrf_file_link_its_plexes(save, caplog):
+    text = table(
+        "source name | comment[data file] | comment[label] | factor value[genotype]",
+        *("m1 | f1.raw | TMT126 | wt", "x | f1.raw | TMT127N | pooled"),
+        *("m2 | f2.raw | TMT126 | ko", "y | f2.raw | TMT127N | pooled"),
+    )
+    rows = table(
+        "Peptide | Protein | Run | 126 | 127N", "AAAK | P1 | f1 | 100 | 200", "AAAK | P1 | f2 | 8000 | 4000"
+    )
+    design = io.read_design(save(text, name="design"))
+    found = changes(io.read_intensities([save(rows)], design), design)
+    assert found["log2_fold_change"].tolist() == [pytest.approx(2)]
+    assert "no contrast" not in caplog.text

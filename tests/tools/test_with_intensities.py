@@ -33,9 +33,12 @@ def test_the_examples_changes_are_found(cli, given):
     cli("run", *given, "--contrast", "control", "treated", *OUT)
     truth = read(EXAMPLE / "truth.tsv").set_index("protein")["log2_fold_change"]
     called = read("out/differential.tsv").query("call in ('up', 'down')")
+    holders = (
+        read("out/peptides.tsv").groupby("clusters")["proteins"].agg(";".join)
+    )  # of a row's own peptides
     is_true = [
-        (truth[proteins.split(";")] * change > 0).any()
-        for proteins, change in called[["proteins", "log2_fold_change"]].to_numpy()
+        (truth[holders[group].split(";")] * change > 0).any()
+        for group, change in called[["group", "log2_fold_change"]].to_numpy()
     ]
     assert sum(is_true) >= max(10, 0.9 * len(called))
 
@@ -54,6 +57,13 @@ def test_sages_results_and_its_lfq_file(cli):
     )
     cli("run", "--psms", "results", "--intensities", "lfq", *OUT)
     assert read("out/abundances.tsv").to_dict("records") == [{"group": "P1", "a": 1000, "b": 3000}]
+    assert "Give those with --psms" in cli("run", "--intensities", "results", "lfq", *OUT, status=1).stderr
+
+
+def test_abundances_are_not_taken_for_counts_in_silence(cli):
+    cli("run", *LABEL_FREE, *OUT)
+    said = cli("differentiate", "--counts", "out/abundances.tsv", *DESIGN, "--output", "changes.tsv").stderr
+    assert "The tests need spectral counts" in said
 
 
 def test_with_only_psms_the_quantities_are_counts_and_it_says_so(cli):
@@ -116,3 +126,5 @@ def test_engines_are_combined_though_their_tables_have_no_counts(cli):
     cli("combine-engines", "--results", "x.tsv", "y.tsv", "--model", "stouffer", "--output", "ranking.tsv")
     calls = read("ranking.tsv").set_index("group")["call"]
     assert calls[["RISES", "NEW", "OPPOSED"]].tolist() == ["up", "only_b", "none"]
+    summed = ["--results", "x.tsv", "y.tsv", "--model", "count-sum", "--output", "summed.tsv"]
+    assert "results are of intensities" in cli("combine-engines", *summed, status=1).stderr

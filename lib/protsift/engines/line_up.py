@@ -58,9 +58,13 @@ def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) ->
     }
 
 
+def is_of_intensities(table: pd.DataFrame) -> bool:
+    return {"abundance_a", "samples_a", "ions"} <= set(table.columns)
+
+
 def _was_seen(table: pd.DataFrame) -> arrays.Bools:
     """By its intensities, if the table is of those, and else by its PSMs."""
-    kind = "samples" if {"abundance_a", "samples_a", "ions"} <= set(table.columns) else "count"
+    kind = "samples" if is_of_intensities(table) else "count"
     return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
 
 

@@ -11,7 +11,7 @@ from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.names import as_spelled_in
 from protsift.engines import models
-from protsift.engines.line_up import TESTED, engine_calls, engine_columns, line_up
+from protsift.engines.line_up import TESTED, engine_calls, engine_columns, is_of_intensities, line_up
 from protsift.engines.spectra import match_spectra, require_common_spectra
 from protsift.engines.verdicts import combined_calls
 from protsift.psms import columns
@@ -102,6 +102,10 @@ def combine_results(
     if len(results) < 2:
         raise InputError("there is only one result to combine. Give those of two engines or more.")
     tables = dict(sorted(results.items()))
+    if model == "count-sum" and any(map(is_of_intensities, tables.values())):
+        raise InputError(
+            "count-sum is for spectral counts, but the results are of intensities. Choose another model."
+        )
     if contrast is None:
         given = (
             pair
@@ -173,7 +177,7 @@ def _rank(
         raise InputError(f"--weights: there is no engine {listing(unknown)}. There are {listing(results)}.")
     table, values = line_up(results, voting.alpha)
     needs_all = model in ("stouffer", "rank-sum")
-    rows = np.flatnonzero(~np.isnan(values["p_adjusted"]).any(axis=1) | (not needs_all))
+    rows = np.flatnonzero(~np.isnan(_p_values(values)).any(axis=1) | (not needs_all))
     omitted = len(table) - len(rows)
     table, values = table.take(rows), {name: matrix[rows] for name, matrix in values.items()}
     ranked = _by_model(model, table, values, voting, [weights.get(name, 1.0) for name in results], pooled)
@@ -196,6 +200,12 @@ def _rank(
     return table.reset_index(drop=True)
 
 
+def _p_values(values: Mapping[str, arrays.Floats]) -> arrays.Floats:
+    """The adjusted ones. A group that is in one condition only has none, but stays in the ranking with 1."""
+    is_one_sided = np.isin(values["call"], [calls.CALLS.index(call) for call in calls.WITHOUT_TEST])
+    return np.where(is_one_sided & np.isnan(values["p_adjusted"]), 1, values["p_adjusted"])
+
+
 def _by_model(
     model: str,
     table: pd.DataFrame,
@@ -204,7 +214,7 @@ def _by_model(
     weights: Sequence[float],
     pooled: pd.DataFrame | None,
 ) -> models.Ranked:
-    p, direction = values["p_adjusted"], values["direction"]
+    p, direction = _p_values(values), values["direction"]
     if model == "stouffer":
         return models.stouffer(p, direction, np.array(weights), voting.alpha)
     if model == "rank-sum":

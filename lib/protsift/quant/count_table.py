@@ -17,6 +17,7 @@ from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
 from protsift.study.samples import design_samples, sample_of_each_run
 
+_NO_USUAL_COUNT = 10_000
 _TOO_MANY_FOR_CHANCE = 20  # counts that two samples have exactly alike
 
 
@@ -81,6 +82,11 @@ def _warn_unless_counts(values: arrays.Floats, samples: list[str]) -> None:
         warn(
             "Most values of the count table are no whole numbers. The tests need spectral counts, and are "
             "wrong for NSAF, logarithms or intensities. Give the counts before any normalisation."
+        )
+    elif values.any() and np.median(values[values > 0]) > _NO_USUAL_COUNT:
+        warn(
+            "The values of the count table are very large. The tests need spectral counts, and are wrong "
+            "for intensities. Give those of the peptides with --intensities."
         )
     alike: dict[bytes, list[str]] = {}
     for name, column in zip(samples, values.T, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.errors import InputError
+from protsift.core.errors import InputError, listing
 from protsift.core.names import fold
 from protsift.psms.runs import run_name
 
@@ -47,7 +47,15 @@ def plex_of_each_row(design: pd.DataFrame, samples: pd.Series) -> list[str]:
     is_most = 2 * common.data > np.maximum(sizes[common.row], sizes[common.col])
     linked = arrays.incidence(common.row[is_most], common.col[is_most], common.shape)
     plex = arrays.components(linked)[run]
-    given = _given_plexes(design).groupby(plex).first()
+    of_rows = _given_plexes(design)
+    for _, own in of_rows[of_rows != ""].groupby(plex[of_rows != ""]):
+        if own.nunique() > 1:
+            raise InputError(
+                f"the plexes {listing(own.unique())} of the design have the same samples. If the samples "
+                "differ, give each a name of its own. If the runs are fractions or repeats, give them one "
+                "plex."
+            )
+    given = of_rows.groupby(plex).first()
     if not given.is_unique or (given == "").any():
         return [f"{PLEX}_{number + 1}" for number in plex]
     return list(given.to_numpy()[plex])

@@ -13,6 +13,7 @@ from protsift.psms.runs import path_parts, run_name
 from protsift.study import plexes
 
 NO_CONDITION = ""  # that of a sample which is counted, but is in no contrast
+POOLS = "(pooled channels)"  # the same, for samples that link the plexes
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Samples:
 
 def named_conditions(conditions: Iterable[str]) -> list[str]:
     """The conditions that can be compared, each once and in their order."""
-    return [name for name in dict.fromkeys(conditions) if name != NO_CONDITION]
+    return [name for name in dict.fromkeys(conditions) if name not in (NO_CONDITION, POOLS)]
 
 
 def sample_of_each_run(design: pd.DataFrame) -> pd.Series:

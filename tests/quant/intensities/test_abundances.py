@@ -119,3 +119,21 @@ def test_neither_the_order_of_rows_nor_the_unit_matters(seed):
     assert_frame_equal(
         abundances(table.assign(intensity=table["intensity"] * 1024)) / 1024, abundances(table)
     )
+
+
+def test_a_placeholder_is_no_measurement(caplog):
+    ions = unchanged(np.random.default_rng(0), 3)
+    with_ones, with_gaps = (
+        long(*((name, np.where(np.arange(3) == n % 5, filler, own)) for n, (name, own) in enumerate(ions)))
+        for filler in (1, 0)
+    )
+    assert_frame_equal(abundances(with_ones).sort_index(), abundances(with_gaps).sort_index())
+    assert "intensities are 1, far below" in caplog.text
+
+
+def test_a_copy_a_failed_run_and_fractions_without_a_sample_are_named(caplog):
+    ions = unchanged(np.random.default_rng(0), 3)
+    table = long(*((name, [a, a, b, c * (n < 9)]) for n, (name, (a, b, c)) in enumerate(ions)))
+    abundances(table, design_of("aabb", fraction="1212"))
+    for words in ("same intensities: s0 = s1", "best replicate: s3", "each fraction counts as a replicate"):
+        assert words in caplog.text

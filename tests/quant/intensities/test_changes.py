@@ -137,3 +137,19 @@ def test_any_difference_names_the_highest_and_the_lowest(rng):
 def test_the_tests_of_counts_are_refused(relatives):
     with pytest.raises(ValueError, match="only the moderated test"):
         changes(relatives, "aaabbb", test="fisher")
+
+
+@pytest.mark.parametrize("peptides", [4, 8, 30])
+def test_a_protein_with_far_more_ions_than_the_rest_is_moderated_too(rng, peptides):
+    varying = [ion for n in range(300) for ion in noisy(rng, f"P{n}", 2 ** rng.normal(0, 0.15, 6), 4)]
+    lucky = noisy(rng, "A", 2 ** np.array([0, 0.03, -0.03, 0.15, 0.18, 0.12]), peptides)
+    # The standard error of such a study is 0.15 * sqrt(2 / 3) = 0.12, so 0.15 is no change.
+    assert changes(long(*lucky, *varying), "aaabbb").loc["A", "p_value"] > 0.05
+
+
+@pytest.mark.parametrize("enriched", [150, 200])
+def test_the_background_of_a_pull_down_sets_the_scale(rng, enriched):
+    folds = 2 ** rng.uniform(1, 5, enriched)
+    ions = [ion for n, fold in enumerate(folds) for ion in noisy(rng, f"UP{n}", np.repeat([1, fold], 3))]
+    found = changes(long(*ions, *unchanged(rng, 6, 300 - enriched)), "aaabbb").filter(like="BG", axis=0)
+    assert found["log2_fold_change"].median() == pytest.approx(0, abs=0.05)

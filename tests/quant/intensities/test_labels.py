@@ -88,3 +88,15 @@ def test_numbered_channels_are_in_the_order_of_mass_also_where_the_design_skips_
     numbers = [str(first + number) for number in range(10)]
     assert numbers_in_kit(sorted(TMT10), numbers) == dict(zip(TMT10, numbers, strict=True))
     assert numbers_in_kit(["127C", "131"], numbers) == {"127C": numbers[2], "131": numbers[9]}
+
+
+def test_plexes_of_their_own_cannot_have_the_same_samples():
+    table, design = study("a a b b", "a a b b")
+    with pytest.raises(InputError, match="plexes r0, r1 of the design have the same samples"):
+        abundances(table, design.assign(plex=design["run"], sample=list("wxyzwxyz")))
+
+
+@pytest.mark.parametrize(("plexes", "is_said"), [(("a a", "b b"), True), (("a pool", "b pool"), False)])
+def test_abundances_of_unlinked_plexes_come_with_a_warning(caplog, plexes, is_said):
+    abundances(*study(*plexes))
+    assert ("Do not compare the abundances" in caplog.text) == is_said

@@ -126,6 +126,11 @@ def by_label(batch: Batch, values: Floats, labels: Strings) -> dict[str, Floats]
     }
 
 
+def isotope_labels(cells: Strings) -> Strings:
+    """From the column Isotope Label Type of Skyline and MSstats. Light is no label."""
+    return pc.if_else(pc.is_in(cells, arrays.strings(["light", "L"])), "", cells)
+
+
 def charges(batch: Batch, *names: str) -> pa.Array:
     """From `2`, `+2` or `2+`. Null for a list of several, and for Sage's -1."""
     return charges_in(batch.text(*names), r"^\+?(?P<charge>\d+)(?:\.0*)?\+?$")

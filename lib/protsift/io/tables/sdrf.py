@@ -19,7 +19,7 @@ from protsift.io.tables import sdrf_values
 from protsift.psms.runs import run_names
 from protsift.study import plexes
 from protsift.study.columns import is_block_name
-from protsift.study.samples import NO_CONDITION, named_conditions
+from protsift.study.samples import NO_CONDITION, POOLS, named_conditions
 
 _FILE, _SOURCE, _LABEL = "comment[data file]", "source name", "comment[label]"
 _ONLY_CONDITION = "all"  # of a file without a factor
@@ -49,6 +49,11 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     sources = design["sample"]
     design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
     design = _with_channels(batch, design.assign(**_possible_blocks(batch, design["sample"])))
+    if plexes.CHANNEL in design:
+        is_pool = [
+            not name and "pooled" in text.lower() for name, text in zip(conditions, described, strict=True)
+        ]
+        design["condition"] = design["condition"].mask(pd.Series(is_pool), POOLS)
     if treated.any() and sources.nunique() > 1:  # the samples of such a source are a pair
         design[_SOURCE] = sources
     counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
@@ -56,7 +61,9 @@ def read(source: Source) -> tuple[Batch, pd.DataFrame]:
     found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
     note("design", f"{source.name}: SDRF, {found}.", **counts)
     kind, names = ("samples", design["sample"]) if plexes.CHANNEL in design else ("runs", design["run"])
-    lacking = {own: text for own, text, name in zip(names, described, conditions, strict=True) if not name}
+    lacking = {
+        own: text for own, text, name in zip(names, described, design["condition"], strict=True) if not name
+    }
     if lacking:
         warn(
             f"{source.name}: the factor value {listing(map(repr, sorted(set(lacking.values()))))} is no "

@@ -12,15 +12,14 @@ from protsift.arrays import Bools, Floats, Matrix
 from protsift.core.account import note, warn
 from protsift.core.errors import InputError, require_choice
 from protsift.quant.intensities import normalisation
-from protsift.quant.intensities.bridging import across_plexes
+from protsift.quant.intensities.bridging import across_plexes, warn_unless_linked
 from protsift.quant.intensities.measurements import Measurements
 from protsift.quant.intensities.rollup import Rollup, roll_up
-from protsift.quant.intensities.row_tests import FEWEST_FOR_A_PEAK
 from protsift.quant.intensities.values import Values
 from protsift.quant.normalisation import NORMALISATIONS
 from protsift.stats.linear_model import ratio
 
-_FEWEST_FOR_A_MAJORITY = 3  # groups
+_FEWEST_FOR_A_MAJORITY, _FEW_GROUPS = 3, 30
 
 
 class Abundances:
@@ -28,7 +27,22 @@ class Abundances:
 
     def __init__(self, measurements: Measurements, normalise: str) -> None:
         require_choice("normalise", normalise, NORMALISATIONS)
-        self.measurements, self.normalise = measurements, normalise
+        self.measurements, self._asked = measurements, normalise
+
+    @cached_property
+    def normalise(self) -> str:
+        """How the samples are scaled. `robust` needs a majority of groups to go by."""
+        groups = np.count_nonzero(arrays.row_sizes(self.ions))
+        if self._asked != "robust" or not 0 < groups < _FEW_GROUPS:
+            return self._asked
+        if groups < _FEWEST_FOR_A_MAJORITY:
+            warn("The samples are not normalised: with one or two groups, that would take out their changes.")
+            return "none"
+        warn(
+            f"The samples are normalised on very few groups ({groups}), and a change that most of them "
+            "share is taken out. If the samples need no scaling, give --normalise none."
+        )
+        return self._asked
 
     @cached_property
     def has_own_ions(self) -> Bools:
@@ -50,15 +64,6 @@ class Abundances:
             return measured.values
         if self.normalise == "total":
             return measured.values.less(normalisation.by_totals(measured.values))
-        groups = np.count_nonzero(arrays.row_sizes(self.ions))
-        if groups < _FEWEST_FOR_A_MAJORITY:
-            warn("The samples are not normalised: with one or two groups, that would take out their changes.")
-            return measured.values
-        if groups < FEWEST_FOR_A_PEAK:
-            warn(
-                f"The samples are normalised on very few groups ({groups}), and a change that most of them "
-                "share is taken out. If the samples need no scaling, give --normalise none."
-            )
         # An abundant protein has many ions, but they all change together.
         ions_alike = self._ions_per_peptide_group[measured.peptide_group[measured.peptide]]
         shifts = normalisation.by_most_ions(measured.values, measured.sampling, ions_alike**-0.5)
@@ -77,6 +82,7 @@ class Abundances:
                 "a sample is called 'group', as the table's first column is. Rename it in the design."
             )
         rows = tally.rows_without_contaminants() if drop_contaminants else np.arange(len(tally.groups))
+        warn_unless_linked(sampling)
         log2 = across_plexes(self.rollup.levels, sampling)[rows]
         sample, names = pd.factorize(pd.Series(sampling.names, dtype="str"))
         of_sample = arrays.incidence(np.arange(len(sample)), sample, (len(sample), len(names)))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats
-from protsift.core.account import note, silenced
+from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
 from protsift.fdr import filter_psms
 from protsift.psms import columns
@@ -13,6 +13,7 @@ from protsift.psms.tags import Tags
 
 LARGEST_LOG = 64  # no log2 of an intensity reaches it
 _FEWEST_TO_TELL = 20
+_FAR_BELOW = 10  # the factor between a placeholder and the smallest value that was measured
 
 
 def intensity_columns(table: pd.DataFrame) -> list[str]:
@@ -44,8 +45,14 @@ def check_intensities(table: pd.DataFrame) -> None:
     if len(table) and not names:
         raise InputError(
             "the files given as --intensities have none. The manual's page Formats says which file of each "
-            "program has them. In a table of your own, call their columns as the design calls its runs. To "
-            "compare spectral counts, give the files with --psms."
+            "program has them. In a table of your own, call their columns as the design calls its runs, or "
+            "its channels if it has a column 'channel'. To compare spectral counts, give the files with "
+            "--psms."
+        )
+    is_a_psm = ~columns.flags(table, "spectra_unknown")
+    if is_a_psm.any() and not any((columns.numbers(table, name)[is_a_psm] > 0).any() for name in names):
+        raise InputError(
+            "some of the files given as --intensities have PSMs but no intensities. Give those with --psms."
         )
     runs, labels = arrays.encode(table["run"])
     parts = {}
@@ -83,6 +90,18 @@ def _look_logged(values: Floats) -> bool:
     low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
     are_enough = len(values) >= _FEWEST_TO_TELL or (values % 1 > 0).mean() > 0.5
     return bool(are_enough and values.max() < LARGEST_LOG and middle > 2 and high < 8 * low)
+
+
+def without_placeholders(table: pd.DataFrame) -> pd.DataFrame:
+    """A value that is common and far below all others, such as 1, was put in for a missing one."""
+    values = {name: columns.numbers(table, name) for name in intensity_columns(table)}
+    least = min((own[own > 0].min() for own in values.values()), default=0.0)
+    equal = sum(np.count_nonzero(own == least) for own in values.values())
+    above = min((own[own > least].min(initial=np.inf) for own in values.values()), default=np.inf)
+    if equal < _FEWEST_TO_TELL or not _FAR_BELOW * least < above < np.inf:
+        return table
+    warn(f"{equal:,} intensities are {least:g}, far below all others, so they are taken as missing.")
+    return table.assign(**{name: np.where(own == least, np.nan, own) for name, own in values.items()})
 
 
 def accepted_rows(table: pd.DataFrame, fdr: float, tags: Tags) -> pd.DataFrame:

@@ -9,11 +9,22 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats
+from protsift.core.account import warn
 from protsift.quant.intensities.rollup import Levels
 from protsift.quant.intensities.sampling import Sampling
 from protsift.stats.two_way import TwoWay
 
 _WEIGHT_OF_A_POOL = 10_000  # so other samples count only where no pool does
+
+
+def warn_unless_linked(sampling: Sampling) -> None:
+    condition, conditions = pd.factorize(pd.Series(sampling.conditions))
+    holds = arrays.incidence(sampling.plex, condition, (sampling.plex.max(initial=0) + 1, len(conditions)))
+    if len(set(arrays.components(arrays.binary(holds @ holds.T)))) > 1:
+        warn(
+            "Some plexes share no condition and no pool, so a group gets the same mean in each. Do not "
+            "compare the abundances between them. To link them, give a design that says what they share."
+        )
 
 
 def across_plexes(levels: Levels, sampling: Sampling) -> Floats:

@@ -11,7 +11,8 @@ from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
 from protsift.psms import columns
 from protsift.quant.intensities import label_free, labelled
-from protsift.quant.intensities.accepted import intensity_columns
+from protsift.quant.intensities.accepted import intensity_columns, without_placeholders
+from protsift.quant.intensities.sample_checks import check_fractions, check_samples
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
 from protsift.quant.tally import Tally
@@ -42,8 +43,9 @@ class Measurements:
 
         peptide = evidence.peptide_of_row if table is study.psms else _among(table, evidence.peptides)
         rows = np.flatnonzero(np.append(peptide_group, -1)[peptide] >= 0)
-        sampling, values, row_of_ion = ions_of(table, rows, study.design)
-        _warn_of_empty_samples(sampling, values)
+        sampling, values, row_of_ion = ions_of(without_placeholders(table), rows, study.design)
+        check_samples(sampling, values)
+        check_fractions(study.design, sampling)
         return cls(
             tally=tally,
             has_psm_counts=not columns.flags(study.psms, "spectra_unknown").any(),
@@ -95,14 +97,3 @@ def _among(table: pd.DataFrame, identified: Strings) -> Ints:
             warn(f"{message} Check that the PSMs are of the same runs.")
         note("quantify", message, unidentified_peptides=unknown)
     return np.asarray(places[codes])
-
-
-def _warn_of_empty_samples(sampling: Sampling, values: Values) -> None:
-    sizes = np.bincount(values.sample, minlength=len(sampling))
-    if not sizes.any():
-        warn("No group has an intensity.")
-    elif empty := [name for name, size in zip(sampling.names, sizes, strict=True) if not size]:
-        warn(
-            f"These samples have no intensities, so they stay empty and are left out of the tests: "
-            f"{listing(empty, 20)}."
-        )

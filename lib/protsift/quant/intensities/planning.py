@@ -9,7 +9,8 @@ from protsift.arrays import Bools
 from protsift.core.errors import InputError
 from protsift.core.names import fold
 from protsift.quant.comparison import Comparison
-from protsift.quant.intensities.sampling import POOLS, Sampling
+from protsift.quant.intensities.pooling import is_of_fractions
+from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.layout import Layout, Planner, name_of
 from protsift.quant.remarks import Remarks
 from protsift.study.plexes import PLEX, shares_runs
@@ -23,14 +24,15 @@ class Plan:
         """A sample without values is no replicate."""
         if comparison.test not in ("auto", "moderated") or comparison.adjust != "groups":
             raise ValueError("intensities have only the moderated test, with adjusted p-values of the groups")
-        self.pairs = comparison.pairs([name for name in sampling.conditions if name != POOLS])
+        self.pairs = comparison.pairs(sampling.conditions)
         self._conditions = np.where(has_values, sampling.conditions, NO_CONDITION).tolist()
         self._are_asked, self._remarks = bool(comparison.contrasts), remarks
         plexes = {PLEX: sampling.plexes} if sampling.plexes else {}
         blocks = [name for name in comparison.blocks if fold(name) not in plexes]
         columns = sampling.columns | plexes
         self._planner = Planner(sampling.names, self._conditions, columns, blocks, remarks, list(plexes))
-        self.columns = columns if len(set(sampling.plexes or ())) > 1 else sampling.columns
+        told = columns if len(set(sampling.plexes or ())) > 1 else sampling.columns
+        self.columns = {name: own for name, own in told.items() if not is_of_fractions(name) or blocks}
 
     @property
     def conditions(self) -> list[str]:

@@ -19,9 +19,14 @@ _LEAST_OVERLAP = 0.3  # of the ions of the run that has fewer
 _MOST_SCATTER = 1.0  # the standard deviation of the log2 ratios between repeats
 
 
+def is_of_fractions(column: str) -> bool:
+    """Whether this column of a design names the fractions."""
+    return fold(column) in _FRACTION
+
+
 def stated_fractions(design: pd.DataFrame) -> Ints | None:
     """A number for each row's fraction, if the design has such a column."""
-    names = [name for name in design.columns if fold(name) in _FRACTION]
+    names = list(filter(is_of_fractions, design.columns))
     return np.asarray(pd.factorize(design[names[0]].map(str).map(fold_value))[0]) if names else None
 
 

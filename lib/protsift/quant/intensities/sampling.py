@@ -9,9 +9,8 @@ import pandas as pd
 from protsift.arrays import Bools, Ints
 from protsift.study import plexes
 from protsift.study.columns import sample_columns
-from protsift.study.samples import NO_CONDITION, design_samples, sample_of_each_run
+from protsift.study.samples import NO_CONDITION, POOLS, design_samples, sample_of_each_run
 
-POOLS = "pooled channels"  # the condition of those that the design gives none
 _A_POOL = re.compile(r"pool|bridge|reference|^(ref|norm|irs|gis)[\W_\d]*$", re.IGNORECASE)
 
 

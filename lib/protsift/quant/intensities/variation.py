@@ -4,7 +4,7 @@ Both are fitted over all groups. So a sample with few or weak ions counts less, 
 varies more.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from protsift.arrays import Floats
 from protsift.quant.layout import Layout
 from protsift.stats.linear_model import Factor, ratio
 
+ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
 _ROUNDS = 3
 _MOST_SQUARE = 10  # times the expected one: a group that varies far more than others must not rule the fit
 _PRIOR_DEGREES = 50  # a condition has so many more that vary as all conditions do
@@ -23,17 +24,18 @@ _LEAST_VARIANCE = 1e-6
 class Variation:
     constants: Floats  # per sample of the layout
     multiple: float
+    least_noise: float = 0  # too few rows show how those with less vary
 
     def weights(self, noise: Floats) -> Floats:
         """Row by sample, and 0 where the `noise` is NaN."""
-        return np.asarray(
-            np.nan_to_num(1 / np.maximum(self.constants + self.multiple * noise, _LEAST_VARIANCE))
-        )
+        variances = self.constants + self.multiple * np.maximum(noise, self.least_noise)
+        return np.asarray(np.nan_to_num(1 / np.maximum(variances, _LEAST_VARIANCE)))
 
     @classmethod
     def fitted(cls, log2: Floats, noise: Floats, layout: Layout) -> "Variation":
         """From rows by the layout's samples. A value is left out where its `noise` is NaN."""
-        typical = float(np.nanmedian(noise)) if not np.isnan(noise).all() else 1.0
+        known = np.ones(1) if np.isnan(noise).all() else noise[~np.isnan(noise)]
+        least, typical = np.quantile(known, [min(ROWS_AT_AN_END / max(len(noise), 1), 0.25), 0.5])
         variation = cls(np.full(len(layout.samples), typical), 1.0)
         for done in range(_ROUNDS):
             weights = variation.weights(noise)
@@ -46,7 +48,7 @@ class Variation:
             if done:
                 squares = np.minimum(squares, _MOST_SQUARE * ratio(np.ones(1), weights))
             variation = _regressed(squares, np.nan_to_num(noise), freedom, weights, Factor(layout.conditions))
-        return variation
+        return replace(variation, least_noise=least)
 
 
 def _regressed(

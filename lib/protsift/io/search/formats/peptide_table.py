@@ -147,9 +147,12 @@ def _without_spectra(plan: Plan, columns: dict[str, Any]) -> dict[str, Any]:
             warn(f"{plan.names['intensity']!r} holds the intensities of fragments, which are not read.")
     if has_fragments or "intensity" in columns:
         columns["spectra_unknown"] = np.ones(len(columns["peptide"]), dtype=bool)
-    labels = [column for column in plan.unused if fold(column.name) == "channel" and len(column.distinct) > 1]
-    if labels and "intensity" in columns:
-        columns |= conversions.by_label(labels[0].batch, columns.pop("intensity"), labels[0].cells)
+    several = {fold(column.name): column for column in plan.unused if len(column.distinct) > 1}
+    if "intensity" in columns and (channel := several.get("channel")):
+        columns |= conversions.by_label(channel.batch, columns.pop("intensity"), channel.cells)
+    elif "intensity" in columns and (label := several.get("isotopelabeltype")):
+        labels = conversions.isotope_labels(label.cells)
+        columns |= conversions.by_label(label.batch, columns.pop("intensity"), labels)
     return columns
 
 

@@ -10,14 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift import arrays
-from protsift.arrays import Strings
 from protsift.core.account import note, warn
 from protsift.io.files.batch import Batch, Header
 from protsift.io.files.delimited import has_columns
 from protsift.io.files.source import Source
 from protsift.io.search import accessions
-from protsift.io.search.conversions import intensities
+from protsift.io.search.conversions import intensities, isotope_labels
 from protsift.io.search.samples import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat, minutes
 
@@ -85,11 +83,6 @@ def _is_decoy(batch: Batch) -> pa.Array:
     )
 
 
-def _label(batch: Batch) -> Strings:
-    labels = batch.text_or_empty("Isotope Label Type")
-    return pc.if_else(pc.is_in(labels, arrays.strings(["light", "L"])), "", labels)
-
-
 FORMAT = _OnlyPeaks(
     name="Skyline report",
     engine="Skyline",
@@ -104,7 +97,7 @@ FORMAT = _OnlyPeaks(
     is_decoy=_is_decoy,
     observed_mz="Precursor Mz",
     intensity=_AREAS,
-    channel=_label,
+    channel=lambda batch: isotope_labels(batch.text_or_empty("Isotope Label Type")),
     samples=_samples,
     scores=_Q_VALUES,
     q_value=_Q_VALUES,
