@@ -21,8 +21,12 @@ DESIGN = pd.DataFrame({"run": ["wt 1", "ko-1"], "condition": ["wt", "ko"]})
 LABELS = table("run | channel | condition", "r | 126 | wt", "r | 127N | ko")
 
 
+FROM_R = WIDE.replace("wt 1\tko-1", "wt.1\tko.1")
+IN_CAPITALS = WIDE.replace("wt 1\tko-1", "INTENSITY WT 1\tINTENSITY KO-1")
+
+
 @pytest.mark.parametrize(
-    "text", [WIDE, LONG, WIDE.replace("wt 1", "wt.1").replace("ko-1", "ko.1")], ids=["wide", "long", "from R"]
+    "text", [WIDE, LONG, FROM_R, IN_CAPITALS], ids=["wide", "long", "from R", "capitals"]
 )
 def test_the_designs_runs_find_the_intensities(save, text):
     found = io.read_intensities([save(text)], DESIGN).sort_values("peptide")
@@ -45,6 +49,13 @@ def test_the_designs_channels_find_the_reporters(save):
 def test_a_bad_intensity_is_refused_with_its_line(save, text, cell, said):
     with pytest.raises(InputError, match=f"line 3.*{said}"):
         io.read_intensities([save(text, "7e4", cell)], DESIGN)
+
+
+def test_marks_for_thousands_are_named_as_the_cause(save):
+    with pytest.raises(InputError, match=r"line 2.*not a number"):
+        io.read_intensities(
+            [save(WIDE, "1500.5", "1\u00a0500", "\t0\t7e4", "\t2\u00a0000\t70\u00a0000")], DESIGN
+        )
 
 
 def test_a_sample_that_the_design_lacks_is_not_passed_over(save):

@@ -32,7 +32,7 @@ _TARGET_WORDS = {
     "c",
     "contaminant",
 }
-_A_NUMBER = r"[+-]?[\d.,]+([eE][+-]?\d+)?"
+_A_NUMBER = r"[+-]?[\d.,'\s]+([eE][+-]?\d+)?"  # also with marks for thousands
 _LONGEST_PEPTIDE = 100  # in the middle of a column; beyond it they are proteins
 
 

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -46,7 +46,10 @@ def find_amounts(columns: Mapping[str, Column], design: pd.DataFrame | None) -> 
             found = with_words if set(with_words.columns) > set(found.columns) else found
             _check_neighbours(columns, found, design)
             return found
-    return Amounts([sample for sample in usual_samples(numeric, strictly=False) if sample.intensity])
+    samples = [sample for sample in usual_samples(numeric, strictly=False) if sample.intensity]
+    runs = [] if design is None else list(design["run"])
+    spelled = match_samples([sample.name for sample in samples], runs)
+    return Amounts([replace(sample, name=spelled.get(sample.name, sample.name)) for sample in samples])
 
 
 def further_names(
