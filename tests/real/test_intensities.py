@@ -88,3 +88,22 @@ def test_each_programs_file_goes_through_run(data, cli, name):
     found = read("abundances.tsv").set_index("group")
     assert found.shape[1] == read(data / "field" / "expected.tsv").set_index("file").loc[name, "runs"]
     assert (found > 0).mean(axis=None) > 0.5
+
+
+@pytest.mark.parametrize("name", ["sage_lfq.tsv.gz", "discoverer_peptide_groups.txt.gz"])
+def test_mixtures_that_the_method_was_not_developed_on(data, cli, name):
+    """From ProteoBench: B has as much human protein as A, half the yeast and four times the E. coli."""
+    given = ["--intensities", data / "field" / name, "--output-dir", "."]
+    cli("run", *given)
+    runs = read("abundances.tsv").columns[1:].to_series(name="run")
+    runs.to_frame().assign(condition=runs.str.extract("Condition_?([AB])")[0]).to_csv(
+        "design.csv", index=False
+    )
+    cli("run", *given, "--design", "design.csv")
+    rows = read("differential.tsv")
+    species = rows["group"].str.extract("_(HUMAN|YEAST|ECOLI)")[0]
+    changes = rows["log2_fold_change"].groupby(species).median()
+    assert changes[["HUMAN", "YEAST", "ECOLI"]].tolist() == pytest.approx([0, -1, 2], abs=0.25)
+    called = species[rows["call"].isin(["up", "down"])].dropna()
+    assert len(called) > 100
+    assert (called == "HUMAN").mean() <= 0.05
