@@ -69,6 +69,14 @@ def test_a_channel_has_one_condition(save):
         io.read_design(save(LABELS + "r\t126\tko\n"))
 
 
+def test_channels_that_a_design_does_not_tell_apart_leave_it_one_of_runs(save):
+    text = table("run | channel | condition", "r | 126 | wt", "r | 127 | wt", "s | 126 | ko", "s | 127 | ko")
+    assert io.read_design(save(text))[["run", "condition", "sample"]].to_numpy().tolist() == [
+        ["r", "wt", "r"],
+        ["s", "ko", "s"],
+    ]
+
+
 def test_the_labels_of_an_sdrf_file_are_channels(save):
     text = table(
         "source name | comment[data file] | comment[label] | factor value[genotype]",

@@ -13,7 +13,6 @@ from protsift.io.tables import sdrf, sdrf_values
 from protsift.study import plexes
 from protsift.study.columns import OWN_COLUMNS
 from protsift.study.plexes import CHANNEL
-from protsift.study.samples import sample_of_each_run
 
 
 def read_design(file: PathOrSource) -> pd.DataFrame:
@@ -27,7 +26,7 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
     batch, design = sdrf.read(source) if sdrf.recognise(source) else _plain_design(source)
     if design.empty:
         raise source.error("the design lists no run. Add a row for each", batch.header.line)
-    place = ["run", CHANNEL] if plexes.shares_runs(design) else ["run"]  # what one row stands for
+    place = ["run", CHANNEL] if _tells_channels_apart(design) else ["run"]  # what one row stands for
     further = _further_columns(design, place)
     design = design[list(dict.fromkeys([*OWN_COLUMNS, *place]))].drop_duplicates()
     _require_once(batch, design, place)
@@ -79,8 +78,20 @@ def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
         if name and place not in taken:
             columns.setdefault(name, batch.text(name))
     design = pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
-    if batch.has(CHANNEL) and plexes.shares_runs(design.assign(**{CHANNEL: design[batch.name_of(CHANNEL)]})):
-        batch.filled(CHANNEL)
-        design = design.rename(columns={batch.name_of(CHANNEL): CHANNEL})
-    by_default = sample_of_each_run(design.drop(columns="sample"))
-    return batch, design.assign(sample=design["sample"].where(design["sample"] != "", by_default))
+    if batch.has(CHANNEL):
+        labelled = design.rename(columns={batch.name_of(CHANNEL): CHANNEL})
+        if _tells_channels_apart(labelled):
+            batch.filled(CHANNEL)
+            return batch, _with_samples(labelled, plexes.default_samples(labelled))
+    return batch, _with_samples(design, design["run"])
+
+
+def _tells_channels_apart(design: pd.DataFrame) -> bool:
+    """If all channels of each run have one condition and one sample, the design is one of runs."""
+    return plexes.shares_runs(design) and bool(
+        design.drop_duplicates(list(OWN_COLUMNS))["run"].duplicated().any()
+    )
+
+
+def _with_samples(design: pd.DataFrame, by_default: pd.Series) -> pd.DataFrame:
+    return design.assign(sample=design["sample"].where(design["sample"] != "", by_default))

@@ -48,6 +48,7 @@ def _intensities(table: pd.DataFrame, run: Ints, own_design: pd.DataFrame) -> Fl
     if len(channels) > 1:
         raise InputError(
             f"the intensities have the channels {listing(channels, 20)}, but the design has one row per run. "
-            "Give it a column channel, and a row for each run and channel."
+            "Give it a column channel, and a row for each run and channel. Channels of one condition need a "
+            "column sample too."
         )
     return columns.numbers(table, "intensity" if "intensity" in names or not names else names[0])
