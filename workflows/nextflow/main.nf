@@ -90,7 +90,7 @@ workflow {
 
     PROTSIFT_IMPORT_PSMS(channel.fromList(rows.collect { row -> importOf(row, sheet) }.unique()))
     def tables = PROTSIFT_IMPORT_PSMS.out.result.map { _meta, table -> table }
-    def psms = sheet ? tables.collect(sort: { table -> table.name }) : channel.value([])
+    def psms = tables.toSortedList { one, other -> one.name <=> other.name } // empty without a sheet
     PROTSIFT_RUN(psms.map { all -> [study, all, intensities, fasta, design, []] })
 
     PROTSIFT_IMPORT_PSMS.out.summary
