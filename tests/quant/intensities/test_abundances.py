@@ -131,6 +131,11 @@ def test_a_placeholder_is_no_measurement(caplog):
     assert "intensities are 1, far below" in caplog.text
 
 
+def test_a_flat_background_is_no_placeholder():
+    table = long(("A", [1e6, 1e6]), *((f"P{n}", [1000, 1000]) for n in range(30)))
+    assert abundances(table).loc["P0"].tolist() == [1000, 1000]
+
+
 def test_a_copy_a_failed_run_and_fractions_without_a_sample_are_named(caplog):
     ions = unchanged(np.random.default_rng(0), 3)
     table = long(*((name, [a, a, b, c * (n < 9)]) for n, (name, (a, b, c)) in enumerate(ions)))

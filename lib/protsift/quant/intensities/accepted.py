@@ -93,12 +93,12 @@ def _look_logged(values: Floats) -> bool:
 
 
 def without_placeholders(table: pd.DataFrame) -> pd.DataFrame:
-    """A value that is common and far below all others, such as 1, was put in for a missing one."""
+    """A value of 1 or less that is common, and far below all others, was put in for a missing one."""
     values = {name: columns.numbers(table, name) for name in intensity_columns(table)}
     least = min((own[own > 0].min() for own in values.values()), default=0.0)
     equal = sum(np.count_nonzero(own == least) for own in values.values())
     above = min((own[own > least].min(initial=np.inf) for own in values.values()), default=np.inf)
-    if equal < _FEWEST_TO_TELL or not _FAR_BELOW * least < above < np.inf:
+    if least > 1 or equal < _FEWEST_TO_TELL or not _FAR_BELOW * least < above < np.inf:
         return table
     warn(f"{equal:,} intensities are {least:g}, far below all others, so they are taken as missing.")
     return table.assign(**{name: np.where(own == least, np.nan, own) for name, own in values.items()})
