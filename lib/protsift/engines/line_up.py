@@ -12,6 +12,7 @@ from protsift.core.errors import InputError, listing
 from protsift.engines.matching import match_groups
 from protsift.psms import columns
 from protsift.quant import calls
+from protsift.quant.tables import is_of_intensities
 
 TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 
@@ -56,10 +57,6 @@ def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) ->
         f"call_{name}": calls.words_of(np.nan_to_num(places).astype(int)).mask(np.isnan(places), "").array
         for name, places in zip(engines, values["call"].T, strict=True)
     }
-
-
-def is_of_intensities(table: pd.DataFrame) -> bool:
-    return {"abundance_a", "samples_a", "ions"} <= set(table.columns)
 
 
 def _was_seen(table: pd.DataFrame) -> arrays.Bools:

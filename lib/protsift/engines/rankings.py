@@ -11,13 +11,14 @@ from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.names import as_spelled_in
 from protsift.engines import models
-from protsift.engines.line_up import TESTED, engine_calls, engine_columns, is_of_intensities, line_up
+from protsift.engines.line_up import TESTED, engine_calls, engine_columns, line_up
 from protsift.engines.spectra import match_spectra, require_common_spectra
 from protsift.engines.verdicts import combined_calls
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison, calls, differentiate_counts
 from protsift.quant.differentiation import Differences
+from protsift.quant.tables import is_of_intensities
 from protsift.quant.tally import Tally
 from protsift.study import Study
 from protsift.study.plexes import refuse_channels

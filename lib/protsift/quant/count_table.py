@@ -12,13 +12,13 @@ from protsift.core.errors import InputError, listing
 from protsift.psms.runs import run_name
 from protsift.psms.tags import Tags
 from protsift.quant.comparison import Comparison
+from protsift.quant.copies import warn_of_copies
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study.columns import sample_columns
 from protsift.study.samples import design_samples, sample_of_each_run
 
 _NO_USUAL_COUNT = 10_000
-_TOO_MANY_FOR_CHANCE = 20  # counts that two samples have exactly alike
 
 
 def differentiate_counts(
@@ -88,15 +88,8 @@ def _warn_unless_counts(values: arrays.Floats, samples: list[str]) -> None:
             "The values of the count table are very large. The tests need spectral counts, and are wrong "
             "for intensities. Give those of the peptides with --intensities."
         )
-    alike: dict[bytes, list[str]] = {}
-    for name, column in zip(samples, values.T, strict=True):
-        if np.count_nonzero(column) >= _TOO_MANY_FOR_CHANCE:
-            alike.setdefault(column.tobytes(), []).append(name)
-    if copies := [" = ".join(names) for names in alike.values() if len(names) > 1]:
-        warn(
-            f"These samples have the same counts: {listing(copies)}. A copy is no replicate, and makes the "
-            "p-values too small."
-        )
+    columns = zip(samples, values.T, strict=True)
+    warn_of_copies(((name, int(np.count_nonzero(own)), own.tobytes()) for name, own in columns), "counts")
 
 
 def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -> arrays.Floats:

@@ -11,13 +11,10 @@ from scipy import special
 
 from protsift.arrays import Floats, Ints
 from protsift.quant.row_fits import Scatter
-from protsift.stats.moderation import Moderated, estimate_prior
+from protsift.stats.moderation import Moderated, cautious_prior
 
 _WELL_COUNTED = 2  # PSMs a sample. The variance of smaller counts is far from a chi-square
 _FEWEST_ROWS = 10
-_ROWS_FOR_A_TREND = 100
-# The prior is itself an estimate, so it gets at most this share of the degrees of freedom behind it.
-_SHARE_OF_DEGREES = 0.1
 # Strong variation has longer tails than the model's, most of all in a condition of one or two samples. So
 # the prior gets at most this over φ for each sample of the smallest condition, up to three.
 _DEGREES_A_SAMPLE, _ENOUGH_SAMPLES = 5, 3
@@ -50,8 +47,6 @@ def moderated_dispersions(
     rounding = 1 / (12 * np.maximum(mean_count, 1) * (1 + variation * mean_count))
     own = np.maximum(deviance / np.maximum(degrees, 1), rounding)
     abundance = np.log(mean_count)
-    trend = abundance[telling] if len(telling) >= _ROWS_FOR_A_TREND else None
-    prior = estimate_prior(own[telling], degrees[telling], trend)
+    prior = cautious_prior(own[telling], degrees[telling], abundance[telling])
     for_tails = _DEGREES_A_SAMPLE * min(fewest_samples, _ENOUGH_SAMPLES) / variation if variation else np.inf
-    most = min(_SHARE_OF_DEGREES * degrees[telling].sum(), for_tails)
-    return replace(prior, degrees=max(min(prior.degrees, most), 1.0)).moderate(own, degrees, abundance)
+    return replace(prior, degrees=max(min(prior.degrees, for_tails), 1.0)).moderate(own, degrees, abundance)

@@ -24,6 +24,15 @@ GROUP_COLUMNS = (
     *("call", *_INTERVAL, "unique_peptides_agree"),
 )
 PEPTIDE_GROUP_COLUMNS = (*_CONTRAST, "groups", "occurrence", *_TEST, "change", *_INTERVAL)
+OF_INTENSITIES = (
+    "abundance_a",
+    "samples_a",
+    "ions",
+)  # together, these columns mark our tables of intensities
+
+
+def is_of_intensities(table: pd.DataFrame) -> bool:
+    return set(OF_INTENSITIES) <= set(table.columns)
 
 
 class ThreeTables(ABC):

@@ -69,15 +69,16 @@ def _tiles(contents: Contents, contrasts: Collection[pd.DataFrame]) -> dict[str,
     }
     if contrasts:
         alpha = contents.option("differentiate", "alpha")
-        captions = {
-            f"changed at adjusted p ≤ {alpha:g}" if alpha else "changed": (calls.UP, calls.DOWN),
-            "measured in one condition only": calls.WITHOUT_TEST,
-        }
-        for caption, kinds in captions.items():
-            found = {name for rows in contrasts for name in rows["group"][rows["call"].isin(kinds)]}
-            if found or calls.UP in kinds:
-                tiles[caption] = len(found)
+        changed = f"changed at adjusted p ≤ {alpha:g}" if alpha else "changed"
+        tiles[changed] = _groups_called((calls.UP, calls.DOWN), contrasts)
+        if one_sided := _groups_called(calls.WITHOUT_TEST, contrasts):
+            tiles["measured in one condition only"] = one_sided
     return tiles
+
+
+def _groups_called(kinds: Collection[str], contrasts: Collection[pd.DataFrame]) -> int:
+    """How many have one of these calls in some contrast."""
+    return len({name for rows in contrasts for name in rows["group"][rows["call"].isin(kinds)]})
 
 
 def _samples(study: Study) -> int:

@@ -11,6 +11,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.psms.columns import numbers
 from protsift.quant import calls
+from protsift.quant.tables import is_of_intensities
 from protsift.report.overview import MOST_CONTRASTS
 from protsift.report.results import Contents, by_contrast
 
@@ -141,7 +142,7 @@ def _tests(rows: pd.DataFrame, p_column: str, call_column: str) -> dict[str, Any
     called = arrays.strings(rows[call_column].fillna(calls.NONE))
     return {
         **{name: _rounded(numbers(rows, name), digits) for name, digits in _CHANGE_DIGITS.items()},
-        **(_of_intensities(rows) if "ions" in rows and pd.api.types.is_numeric_dtype(rows["ions"]) else {}),
+        **(_of_intensities(rows) if is_of_intensities(rows) else {}),
         p_column: _rounded(numbers(rows, p_column), _ROUGH),
         "call": arrays.positions(called, arrays.strings(calls.CALLS)).tolist(),
     }

@@ -6,7 +6,7 @@ of the log variances. The prior variance may follow a trend, such as that with a
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,9 @@ _LEAST_SHARE = 1e-5  # of the median: a variance of 0 has no logarithm
 _ROWS_FOR_A_TERM = (3, 6, 30)  # each of these numbers of rows gives the trend one more term
 _AS_GOOD_AS_INFINITE = 1000.0  # degrees of freedom
 _DEGREES_OF_AN_OUTLIER = 2.0
+_ROWS_FOR_A_TREND = 100
+# The prior is itself an estimate, so it gets at most this share of the degrees of freedom behind it.
+_SHARE_OF_DEGREES = 0.1
 
 
 class Moderated(NamedTuple):
@@ -44,6 +47,18 @@ class Prior:
         prior_degrees = least + (most - least) * np.exp(benjamini_hochberg(log_p))
         own_share = ratio(degrees, degrees + prior_degrees)
         return Moderated(own_share * variances + (1 - own_share) * expected, degrees + prior_degrees)
+
+
+def cautious_prior(variances: Floats, degrees: Floats, covariate: Floats, flat_ends: int = 0) -> Prior:
+    """`estimate_prior` for a test: few rows get no trend, and their prior gets few degrees of freedom.
+
+    The trend is flat among so many rows at each end of the covariate.
+    """
+    trend = covariate if len(covariate) >= _ROWS_FOR_A_TREND else None
+    if trend is not None and flat_ends:
+        trend = np.clip(trend, *np.sort(trend)[[flat_ends, -flat_ends]])
+    prior = estimate_prior(variances, degrees, trend)
+    return replace(prior, degrees=min(prior.degrees, _SHARE_OF_DEGREES * degrees.sum()))
 
 
 def estimate_prior(variances: Floats, degrees: Floats, covariate: Floats | None = None) -> Prior:

@@ -16,6 +16,7 @@ from protsift.io.files.batch import Batch
 from protsift.io.files.source import PathOrSource, as_source
 from protsift.io.tables.groups import read_groups
 from protsift.quant.calls import CALLS, CHANGES, NONE
+from protsift.quant.tables import OF_INTENSITIES
 
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
@@ -24,7 +25,7 @@ _KINDS = {
     **dict.fromkeys(("shared_driven", "unique_peptides_agree"), "flag"),
     **dict.fromkeys(("call", "groups", "change"), "text"),
 }
-_OF_INTENSITIES = {
+_KINDS_OF_INTENSITIES = {
     **dict.fromkeys(("abundance_a", "abundance_b", "samples_a", "samples_b", "ions"), "number"),
     **dict.fromkeys(("own_peptides_disagree", "shared_peptides_disagree"), "flag"),
 }
@@ -66,8 +67,7 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
 
 def _typed(batch: Batch) -> dict[str, Any]:
     """A table that is not of our intensities may mean anything by the names of their columns."""
-    is_of_intensities = all(map(batch.has, ("abundance_a", "samples_a", "ions")))
-    kinds = _KINDS | _OF_INTENSITIES if is_of_intensities else _KINDS
+    kinds = _KINDS | _KINDS_OF_INTENSITIES if all(map(batch.has, OF_INTENSITIES)) else _KINDS
     return batch.typed(kinds, lambda name: kinds.get(name, "text"))
 
 

@@ -11,15 +11,18 @@ from protsift.fdr import filter_psms
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 
-LARGEST_LOG = 64  # no log2 of an intensity reaches it
+_LARGEST_LOG = 64  # no log2 of an intensity reaches it
 _FEWEST_TO_TELL = 20
 _FAR_BELOW = 10  # the factor between a placeholder and the smallest value that was measured
 
 
 def intensity_columns(table: pd.DataFrame) -> list[str]:
     """Those of the table's columns that hold some intensity."""
-    names = (name for name in table.columns if name == "intensity" or name.startswith(columns.CHANNEL))
-    return [name for name in names if (columns.numbers(table, name) > 0).any()]
+    return [name for name in _named_as_intensities(table) if (columns.numbers(table, name) > 0).any()]
+
+
+def _named_as_intensities(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name == "intensity" or name.startswith(columns.CHANNEL)]
 
 
 def mention_intensities(psms: pd.DataFrame) -> None:
@@ -31,11 +34,9 @@ def mention_intensities(psms: pd.DataFrame) -> None:
 
 def check_intensities(table: pd.DataFrame) -> None:
     """Raise an InputError unless the table has intensities that are not logged, or has no rows."""
-    for name in table.columns:
-        values = (
-            columns.numbers(table, name) if name == "intensity" or name.startswith(columns.CHANNEL) else None
-        )
-        if values is not None and (is_bad := (values < 0) | np.isinf(values)).any():
+    for name in _named_as_intensities(table):
+        values = columns.numbers(table, name)
+        if (is_bad := (values < 0) | np.isinf(values)).any():
             row = table.iloc[int(is_bad.argmax())]
             raise InputError(
                 f"the {name} of {row['peptide']} in the run {row['run']} is {row[name]:g}, but an intensity "
@@ -55,10 +56,10 @@ def check_intensities(table: pd.DataFrame) -> None:
             "some of the files given as --intensities have PSMs but no intensities. Give those with --psms."
         )
     runs, labels = arrays.encode(table["run"])
-    parts = {}
+    rows_of_runs, parts = list(arrays.split_by(runs)), {}
     for name in names:
         values = columns.numbers(table, name)
-        for rows in arrays.split_by(runs):
+        for rows in rows_of_runs:
             if (own := values[rows][values[rows] > 0]).size:
                 channel = name.removeprefix("intensity").replace("_", " ", 1)
                 parts[f"{labels[runs[rows[0]]].as_py()}{channel}"] = own
@@ -69,11 +70,11 @@ def _refuse_logs(parts: dict[str, Floats]) -> None:
     """One weak sample may look logged by chance, but it is then not a thousandth of the others."""
     if not parts:
         return
-    if max(own.max() for own in parts.values()) < LARGEST_LOG:
+    if max(own.max() for own in parts.values()) < _LARGEST_LOG:
         everything = np.concatenate(list(parts.values()))
         logged = list(parts) if _look_logged(everything) else []
     else:
-        is_far_above = max(np.median(own) for own in parts.values()) > 1000 * LARGEST_LOG
+        is_far_above = max(np.median(own) for own in parts.values()) > 1000 * _LARGEST_LOG
         logged = [name for name, own in parts.items() if is_far_above and _look_logged(own)]
     if logged:
         values = np.concatenate([parts[name] for name in logged])
@@ -89,16 +90,18 @@ def _look_logged(values: Floats) -> bool:
     """Intensities span orders of magnitude, and ratios lie around 1."""
     low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
     are_enough = len(values) >= _FEWEST_TO_TELL or (values % 1 > 0).mean() > 0.5
-    return bool(are_enough and values.max() < LARGEST_LOG and middle > 2 and high < 8 * low)
+    return bool(are_enough and values.max() < _LARGEST_LOG and middle > 2 and high < 8 * low)
 
 
 def without_placeholders(table: pd.DataFrame) -> pd.DataFrame:
     """A value of 1 or less that is common, and far below all others, was put in for a missing one."""
     values = {name: columns.numbers(table, name) for name in intensity_columns(table)}
     least = min((own[own > 0].min() for own in values.values()), default=0.0)
+    if least > 1:
+        return table
     equal = sum(np.count_nonzero(own == least) for own in values.values())
     above = min((own[own > least].min(initial=np.inf) for own in values.values()), default=np.inf)
-    if least > 1 or equal < _FEWEST_TO_TELL or not _FAR_BELOW * least < above < np.inf:
+    if equal < _FEWEST_TO_TELL or not _FAR_BELOW * least < above < np.inf:
         return table
     warn(f"{equal:,} intensities are {least:g}, far below all others, so they are taken as missing.")
     return table.assign(**{name: np.where(own == least, np.nan, own) for name, own in values.items()})

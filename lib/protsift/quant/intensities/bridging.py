@@ -5,7 +5,6 @@ group, the conditions are made to agree. Plexes that share no condition get the 
 """
 
 import numpy as np
-import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats
@@ -18,8 +17,8 @@ _WEIGHT_OF_A_POOL = 10_000  # so other samples count only where no pool does
 
 
 def warn_unless_linked(sampling: Sampling) -> None:
-    condition, conditions = pd.factorize(pd.Series(sampling.conditions))
-    holds = arrays.incidence(sampling.plex, condition, (sampling.plex.max(initial=0) + 1, len(conditions)))
+    plex, condition = sampling.plex, sampling.condition
+    holds = arrays.incidence(plex, condition, (plex.max(initial=0) + 1, condition.max(initial=-1) + 1))
     if len(set(arrays.components(arrays.binary(holds @ holds.T)))) > 1:
         warn(
             "Some plexes share no condition and no pool, so a group gets the same mean in each. Do not "
@@ -30,13 +29,13 @@ def warn_unless_linked(sampling: Sampling) -> None:
 def across_plexes(levels: Levels, sampling: Sampling) -> Floats:
     """The log2 abundances, row by sample."""
     plex = sampling.plex
-    row, sample = np.nonzero(~np.isnan(levels.log2))
-    if not plex.any() or not len(row):
+    if not plex.any() or np.isnan(levels.log2).all():
         return levels.log2
+    row, sample = np.nonzero(~np.isnan(levels.log2))
     in_plex = arrays.group_ids(row, plex[sample])
     order = np.argsort(in_plex, kind="stable")
     row, sample, in_plex = row[order], sample[order], in_plex[order]
-    in_condition = arrays.group_ids(row, pd.factorize(pd.Series(sampling.conditions))[0][sample])
+    in_condition = arrays.group_ids(row, sampling.condition[sample])
     table = TwoWay(in_plex, in_condition, (in_plex.max() + 1, in_condition.max() + 1))
     log2, weights = levels.log2[row, sample], np.where(sampling.is_pool[sample], _WEIGHT_OF_A_POOL, 1.0)
     shifted = log2 - table.fit(log2, weights).rows[in_plex]

@@ -1,6 +1,7 @@
 """The intensities of a study, by ion and sample, and the groups that each ion belongs to."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,7 @@ class Measurements:
             protein_set=arrays.same_rows(arrays.binary(evidence.matrix.T))[0],
         )
 
-    @property
+    @cached_property
     def ions_of_peptide_groups(self) -> Matrix:
         """Peptide group by ion."""
         shape = (len(self.tally.occurrence), len(self.peptide))

@@ -5,7 +5,6 @@ then between the conditions' means, whose peak is sharper. `total` takes the sum
 """
 
 import numpy as np
-import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints
@@ -26,7 +25,7 @@ def by_totals(values: Values) -> Floats:
 
 def by_most_ions(values: Values, sampling: Sampling, weights: Floats) -> Floats:
     """`weights` say how much each ion counts."""
-    side = arrays.group_ids(sampling.plex, pd.factorize(pd.Series(sampling.conditions))[0])
+    side = sampling.side
     in_side = arrays.group_ids(values.ion, side[values.sample])
     first = arrays.one_of_each(in_side)
     within = _shifts(in_side, values.sample, values.log2, weights[values.ion], values.samples)

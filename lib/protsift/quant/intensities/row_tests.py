@@ -1,6 +1,5 @@
 """Test rows of log2 abundances between conditions, with moderated variances (Smyth 2004)."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,11 +14,10 @@ from protsift.quant.layout import Layout
 from protsift.quant.row_tests import CONFIDENCE
 from protsift.stats.linear_model import LinearFit, ratio
 from protsift.stats.location import mode
-from protsift.stats.moderation import Moderated, Prior, estimate_prior
+from protsift.stats.moderation import Moderated, cautious_prior
 from protsift.stats.p_values import log_f_tail
 
-_FEWEST_FOR_A_PEAK, _FEWEST_FOR_A_TREND = 10, 100  # rows
-_SHARE_OF_DEGREES = 0.1  # of those that the prior is estimated from: the most that it gets
+_FEWEST_FOR_A_PEAK = 10  # rows
 FEWEST_VALUES = 2  # of a condition that has as many samples
 
 
@@ -110,7 +108,9 @@ class RowTest:
         scale, degrees = np.full(len(values), np.nan), np.full(len(values), np.nan)
         known = self._typical & (fit.degrees > 0)
         if has_replicates(self.layout) and known.any():
-            prior = _prior(variances[known], fit.degrees[known].astype(float), precision[known])
+            prior = cautious_prior(
+                variances[known], fit.degrees[known].astype(float), precision[known], ROWS_AT_AN_END
+            )
             is_wanted = is_wanted & (fit.degrees > 0)
             for rows in (is_wanted & self._typical, is_wanted & ~self._typical):
                 scale[rows], degrees[rows] = prior.moderate(
@@ -120,14 +120,6 @@ class RowTest:
 
     def _squares(self, fit: LinearFit) -> Floats:
         return np.asarray((self.weights * fit.residuals**2).sum(axis=1))
-
-
-def _prior(variances: Floats, degrees: Floats, precision: Floats) -> Prior:
-    trend = None
-    if len(precision) >= _FEWEST_FOR_A_TREND:
-        trend = np.clip(precision, *np.sort(precision)[[ROWS_AT_AN_END, -ROWS_AT_AN_END]])
-    prior = estimate_prior(variances, degrees, trend)
-    return replace(prior, degrees=min(prior.degrees, _SHARE_OF_DEGREES * degrees.sum()))
 
 
 def _comparable(is_measured: Bools, part: Ints, layout: Layout) -> Bools:

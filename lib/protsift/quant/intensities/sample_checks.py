@@ -1,6 +1,6 @@
 """Warnings about samples that are no proper replicates."""
 
-import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,12 +8,13 @@ import pandas as pd
 from protsift import arrays
 from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.quant.copies import warn_of_copies
 from protsift.quant.intensities.pooling import is_of_fractions
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
 
-_TOO_MANY_FOR_CHANCE = 20  # values that two samples have exactly alike, or that one of them lacks
 _LEAST_SHARE = 0.2  # of the ions that the best replicate has
+_FEWEST_LACKING = 20  # ions. A sample may lack fewer by chance
 
 
 def check_samples(sampling: Sampling, values: Values) -> None:
@@ -27,16 +28,14 @@ def check_samples(sampling: Sampling, values: Values) -> None:
             "These samples have no intensities, so they stay empty and are left out of the tests: "
             f"{listing(empty, 20)}."
         )
-    side = arrays.group_ids(sampling.plex, pd.factorize(pd.Series(sampling.conditions))[0])
-    best = arrays.group_max(side, sizes.astype(float))[side]
-    if len(
-        poor := names[(sizes > 0) & (sizes < _LEAST_SHARE * best) & (best - sizes >= _TOO_MANY_FOR_CHANCE)]
-    ):
+    best = arrays.group_max(sampling.side, sizes.astype(float))[sampling.side]
+    is_poor = (sizes > 0) & (sizes < _LEAST_SHARE * best) & (best - sizes >= _FEWEST_LACKING)
+    if len(poor := names[is_poor]):
         warn(
             f"These samples have under {_LEAST_SHARE:.0%} of the ions of their best replicate: "
             f"{listing(poor, 20)}. If one is a failed run, leave it out."
         )
-    _warn_of_copies(sampling, values)
+    warn_of_copies(_contents(sampling, values), "intensities")
 
 
 def check_fractions(design: pd.DataFrame | None, sampling: Sampling) -> None:
@@ -49,14 +48,7 @@ def check_fractions(design: pd.DataFrame | None, sampling: Sampling) -> None:
         )
 
 
-def _warn_of_copies(sampling: Sampling, values: Values) -> None:
-    alike: dict[bytes, list[str]] = {}
+def _contents(sampling: Sampling, values: Values) -> Iterator[tuple[str, int, bytes]]:
     for own in arrays.split_by(values.sample):
-        if len(own) >= _TOO_MANY_FOR_CHANCE:
-            digest = hashlib.sha256(values.ion[own].tobytes() + values.log2[own].tobytes()).digest()
-            alike.setdefault(digest, []).append(sampling.names[values.sample[own[0]]])
-    if copies := [" = ".join(names) for names in alike.values() if len(names) > 1]:
-        warn(
-            f"These samples have the same intensities: {listing(copies)}. A copy is no replicate, and makes "
-            "the p-values too small."
-        )
+        name = sampling.names[values.sample[own[0]]]
+        yield name, len(own), values.ion[own].tobytes() + values.log2[own].tobytes()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from protsift import arrays
 from protsift.arrays import Bools, Ints
 from protsift.study import plexes
 from protsift.study.columns import sample_columns
@@ -49,6 +50,16 @@ class Sampling:
     def plex(self) -> Ints:
         """A number for each sample's plex. Without labels they are all 0."""
         return np.asarray(pd.factorize(pd.Series(self.plexes or [""] * len(self)))[0])
+
+    @property
+    def condition(self) -> Ints:
+        """A number for each sample's condition."""
+        return np.asarray(pd.factorize(pd.Series(self.conditions))[0])
+
+    @property
+    def side(self) -> Ints:
+        """A number that is equal for replicates: the samples of one condition in one plex."""
+        return arrays.group_ids(self.plex, self.condition)
 
     @property
     def is_pool(self) -> Bools:
