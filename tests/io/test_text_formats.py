@@ -219,6 +219,15 @@ def test_paw_symbols_are_weighed_by_the_calculated_mass(load):
     assert load(text)["peptidoform"][:2].tolist() == ["SAMPLC[+57.0215]K", "SAM[+15.9949]PLC[+57.0215]K"]
 
 
+@pytest.mark.parametrize(("strays", "form"), [(1, "SAM[+15.9949]PLC[+57.0215]K"), (9, "SAM[INFO:*]PLCK")])
+def test_a_rare_paw_row_with_another_forms_mass_does_not_hide_the_symbols(load, strays, form):
+    rows = [("SAM*PLCK", 806.3899)] * strays + [("SAM*PLCK", 822.3848)] * 200
+    rows += [("SAMPLCK", 806.3899), ("PEPTIDER", 956.4684), ("PEPTIDEK", 928.4622)] * 200
+    lines = (f"1 | P1 | K.{peptide}.A | 5 | {mass} | r.{n}.{n}.2" for n, (peptide, mass) in enumerate(rows))
+    text = table("ProtGroup | Accession | Sequence | NewDisc | Calc_Mass | DTA_filename", *lines)
+    assert load(text)["peptidoform"][100] == form
+
+
 def test_each_row_of_a_bare_list_is_a_spectrum(load):
     psms = load("peptide\nNA\nNAN\nNA\n")
     assert psms["peptide"].tolist() == ["NA", "NA", "NAN"]

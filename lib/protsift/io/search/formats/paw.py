@@ -25,6 +25,8 @@ from protsift.psms.fixed import with_implied
 
 _FIXED = "CKn"  # sites that usually carry a fixed modification
 _FIT = 0.02  # Da
+_STRAY = 0.5  # Da; real files have a row or two whose mass is that of another modified form
+_MOST_STRAYS = 0.01  # of the rows with each symbol or site
 
 
 class _WithSymbols(TableFormat):
@@ -49,7 +51,7 @@ def _with_masses(batch: Batch, peptidoforms: Strings) -> Strings:
 
 
 def _shifts(peptides: Strings, calculated: Floats) -> dict[str, float] | None:
-    """The mass of each symbol and fixed modification, if one set of them explains every MH+."""
+    """The mass of each symbol and fixed modification, if one set of them explains the MH+."""
 
     def times(character: str) -> Floats:
         return (
@@ -63,14 +65,24 @@ def _shifts(peptides: Strings, calculated: Floats) -> dict[str, float] | None:
     if not causes:
         return None
     counts = np.column_stack([times(cause)[usable] for cause in causes])
-    masses, _, rank, _ = np.linalg.lstsq(counts, excess[usable])
-    if rank < len(causes) or np.abs(counts @ masses - excess[usable]).max() > _FIT:
+    masses = _solve(counts, excess[usable])
+    if masses is None:
         return None
     return {
         cause: mods.recognise(mass, cause if cause in _FIXED else "MSNKnQEC", _FIT) or round(mass, 2)
         for cause, mass in zip(causes, masses.tolist(), strict=True)
         if abs(mass) > _FIT
     }
+
+
+def _solve(counts: Floats, excess: Floats) -> Floats | None:
+    """The mass of each cause, from how often each peptide has it. A few rows may contradict the rest."""
+    is_stray = np.abs(counts @ np.linalg.lstsq(counts, excess)[0] - excess) > _STRAY
+    if ((counts[is_stray] > 0).sum(axis=0) > _MOST_STRAYS * (counts > 0).sum(axis=0)).any():
+        return None
+    counts, excess = counts[~is_stray], excess[~is_stray]
+    masses, _, rank, _ = np.linalg.lstsq(counts, excess)
+    return masses if rank == counts.shape[1] and np.abs(counts @ masses - excess).max() <= _FIT else None
 
 
 @lru_cache(maxsize=200_000)  # a study's files have mostly the same peptides
