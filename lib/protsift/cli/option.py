@@ -29,6 +29,7 @@ class Details(TypedDict, total=False):
     default_gives_way: bool
     formats: tuple[str, ...]
     on_server: Literal["offered", "hidden", "always"]
+    folder_of: Literal["psms", "intensities"]
     named_by: str
     names_of: tuple[str, ...]
     only_with: tuple[str, str]
@@ -61,6 +62,7 @@ class Option(Generic[Value_co]):
     # On a shared server, an option that reaches beyond the user's own files is hidden, and a flag that
     # keeps the tool from doing so is always given.
     on_server: Literal["offered", "hidden", "always"] = "offered"
+    folder_of: Literal["psms", "intensities"] | None = None  # for an input that may be a folder of results
     named_by: str | None = None  # for a repeated input: the flag that gives each file a name
     names_of: tuple[str, ...] = ()  # the inputs whose files it renames, in this order
     only_with: tuple[str, str] | None = None  # for an output: the flag and choice ("" for any) that it needs

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
-from protsift.cli import process
+from protsift.cli import paths, process
 from protsift.cli.job import SUMMARY, Job
 from protsift.cli.option import Option
 from protsift.cli.parser import Parser
@@ -78,7 +78,7 @@ class Tool(Generic[Options]):
             ):
                 for warning in parser.warnings.values():
                     warn(warning)
-                self._run(Job(self.name, self.all_options, parsed, account))
+                self._run(Job(self.name, self.all_options, paths.expanded(self.all_options, parsed), account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")
         except InputError as error:

@@ -15,13 +15,17 @@ def output(what: str, formats: tuple[str, ...] = ("tabular",)) -> Option[str]:
 
 OUTPUT_DIR = declare.output_folder("Results", "The folder to write into.")
 PSMS = declare.input_files(
-    "PSMs", "Search results in any known format, or PSM tables from protsift.", formats=SEARCH_RESULTS
+    "PSMs",
+    "Search results in any known format, or PSM tables from protsift.",
+    formats=SEARCH_RESULTS,
+    folder_of="psms",
 )
 INTENSITIES = declare.input_files(
     "Intensities",
     "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, "
     "Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.",
     formats=TABLE,
+    folder_of="intensities",
 )
 GROUPS = declare.input_file(
     "Protein groups", "A table of protein groups or clusters, such as parsimony writes.", formats=TABLE

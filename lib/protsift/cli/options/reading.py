@@ -113,6 +113,7 @@ class Importing(Reading):
         "Decoy PSMs",
         "The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.",
         formats=common.SEARCH_RESULTS,
+        folder_of="psms",
     )
     engine = declare.text(
         "Engine",

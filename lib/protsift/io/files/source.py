@@ -56,7 +56,7 @@ class Source:
         self.unended_line = 0  # the last line, if it has no line end; known once that line has been read
         self._vetted = self._said_windows = False
         if self.path.is_dir():
-            raise self.error("this is a folder. Name the files in it")
+            raise self.error("this is a folder. Name the files in it, or give a pattern with *")
         try:
             with self.path.open("rb") as stream:
                 if not self.path.is_file():

@@ -1,0 +1,138 @@
+"""Patterns and folders, which the tools expand themselves: no shell stands between these tests and them."""
+
+import gzip
+import json
+from pathlib import Path
+
+import pytest
+
+from samples import SEARCHES
+from support import EXAMPLE, read
+
+PEPXML = SEARCHES["pepxml"]
+
+
+def lay_out(files):
+    for name, content in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def runs(*names):
+    return {name: PEPXML.replace("r1", Path(name).name.partition(".")[0]) for name in names}
+
+
+@pytest.fixture
+def taken(cli):
+    """The names of the files that `import-psms` reads for these words."""
+
+    def call(*words):
+        cli("import-psms", "--psms", *words, "--output", "out.tsv", "--summary", "out.json")
+        return [file["file"] for file in json.loads(Path("out.json").read_text())["inputs"]["psms"]]
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("*.pep.xml", ["a.pep.xml", "b.pep.xml"]),
+        ("?.pep.xml", ["a.pep.xml", "b.pep.xml"]),
+        ("[ac].pep.xml", ["a.pep.xml"]),
+        ("data [[]2026]/*.xml", ["c.pep.xml"]),
+        ("data [2026]/*.xml", ["c.pep.xml"]),
+        ("**/*.xml", ["a.pep.xml", "b.pep.xml", "c.pep.xml"]),
+        ("~/c.pep.xml", ["c.pep.xml"]),
+    ],
+)
+def test_patterns(taken, monkeypatch, pattern, expected):
+    lay_out(runs("a.pep.xml", "b.pep.xml", "data [2026]/c.pep.xml", ".hidden.pep.xml"))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(Path("data [2026]").resolve()))
+    assert taken(pattern) == expected
+
+
+def test_a_file_whose_name_looks_like_a_pattern_is_that_file(taken):
+    lay_out(runs("a[1].pep.xml", "a1.pep.xml"))
+    assert taken("a[1].pep.xml") == ["a[1].pep.xml"]
+
+
+def test_a_pattern_that_matches_nothing_is_an_error_even_beside_one_that_does(cli):
+    lay_out(runs("a.pep.xml"))
+    said = cli("import-psms", "--psms", "*.xml", "*.mzid", "--output", "out.tsv", status=1).stderr
+    assert "*.mzid: no file matches" in said
+
+
+def test_an_option_for_one_file_takes_a_pattern_with_one_match(cli):
+    given = ("count", "--psms", EXAMPLE / "psms.tsv", "--output", "out.tsv", "--groups")
+    cli(*given, EXAMPLE / "clus*")
+    assert len(read("out.tsv")) == (~read(EXAMPLE / "clusters.tsv")["is_decoy"]).sum()
+    assert "takes one file" in cli(*given, EXAMPLE / "*groups.tsv", status=2).stderr
+
+
+def test_each_pattern_of_a_repeated_option_stays_in_its_own_tier(cli):
+    lay_out({f"{name}.fa": f">{name}\n{'ACDEFGHK' * n}\n" for n, name in enumerate(["a1", "a2", "b1"], 1)})
+    cli("build-tiers", "--tier", "a?.fa", "--tier", "b*", "--output-dir", "db")
+    assert [Path(f"db/tier{n}.fasta").read_text().count(">") for n in (1, 2)] == [2, 3]
+
+
+def test_a_folder_gives_the_same_bytes_as_its_results_by_name(cli):
+    lay_out({f"search/{name}": (EXAMPLE / name).read_bytes() for name in ("target.psms", "decoy.psms")})
+    lay_out({f"search/{name}": (EXAMPLE / name).read_bytes() for name in ("design.tsv", "proteins.fasta")})
+    lay_out({"search/a.mzML": "<mzML/>", "search/a.raw": b"\x01\xa1F\x00" * 9, "search/._x.psms": b"\x00"})
+    cli("run", "--psms", "search/target.psms", "search/decoy.psms", "--output-dir", "search/named")
+    for _ in range(2):  # neither an earlier result nor its own is an input
+        said = cli("run", "--psms", "search", "--output-dir", "search/found").stderr
+    assert "Left out: a.mzML, a.raw, design.tsv, proteins.fasta." in said
+    for file in Path("search/named").iterdir():
+        assert file.read_bytes() == Path("search/found", file.name).read_bytes(), file.name
+
+
+@pytest.mark.parametrize(
+    ("kinds", "expected"),
+    [
+        ({"evidence.txt": "maxquant_evidence", "msms.txt": "maxquant", "p.txt": "maxquant_peptides"}, 0),
+        ({"combined_ion.tsv": "fragpipe_peptides", "x/psm.tsv": "fragpipe", "x/a.pepXML": "pepxml"}, 1),
+        ({"lfq.tsv": "sage_lfq", "results.sage.pin": "pin", "results.sage.tsv": "sage"}, 2),
+        ({"report.tsv": "diann", "report-first-pass.tsv": "diann", "matrix.tsv": "peptide_table"}, 0),
+        ({"typed.tsv": "peptide_table"}, 0),
+    ],
+)
+def test_of_a_programs_folder_only_one_form_is_read(taken, kinds, expected):
+    lay_out({f"folder/{name}": SEARCHES[kind] for name, kind in kinds.items()})
+    assert taken("folder") == [Path(list(kinds)[expected]).name]
+
+
+def test_two_forms_that_may_be_of_one_search_are_not_guessed_between(cli):
+    lay_out({"folder/r1.pep.xml": PEPXML, "folder/r1.txt": SEARCHES["comet"]})
+    said = cli("import-psms", "--psms", "folder", "--output", "out.tsv", status=1).stderr
+    assert "r1.pep.xml (pepXML), r1.txt (Comet" in said
+    assert str(Path("folder/*.xml")) in said
+
+
+def test_deeper_results_are_left_out_with_a_warning(cli):
+    lay_out(runs("folder/a.pep.xml", "folder/old/b.pep.xml"))
+    said = cli("import-psms", "--psms", "folder", "--output", "folder/out.tsv", "--quiet").stderr
+    assert "left out: old/b.pep.xml" in said
+    cli("import-psms", "--psms", "folder", "--output", "folder/out.tsv")
+    assert set(read("folder/out.tsv")["run"]) == {"a"}
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("b.pep.xml", ""), ("b.pep.xml.gz", gzip.compress(PEPXML.encode())[:40])]
+)
+def test_a_run_whose_file_is_empty_or_damaged_is_not_passed_over(cli, name, content):
+    lay_out(runs("folder/a.pep.xml") | {f"folder/{name}": content})
+    assert name in cli("import-psms", "--psms", "folder", "--output", "out.tsv", status=1).stderr
+
+
+def test_decoys_that_are_named_apart_are_not_targets_too(cli):
+    lay_out({f"folder/{name}": (EXAMPLE / name).read_bytes() for name in ("target.psms", "decoy.psms")})
+    said = cli("import-psms", "--psms", "folder", "--decoy-psms", "folder/decoy*", "--output", "out.tsv")
+    assert "taking 1 of its files" in said.stderr
+
+
+def test_a_folder_without_results(cli):
+    lay_out({"folder/notes.txt": "nothing"})
+    said = cli("import-psms", "--psms", "folder", "--output", "out.tsv", status=1).stderr
+    assert "no search results" in said
