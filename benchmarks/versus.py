@@ -8,7 +8,7 @@ from pathlib import Path
 import inputs
 import pandas as pd
 import xml_scaling
-from timing import PROTSIFT, Timing, require, side_by_side
+from timing import PROTSIFT, Timing, require, side_by_side, timed
 
 HERE = Path(__file__).parent
 PEERS = HERE.parent / ".venv-peers" / "bin" / "python"
@@ -137,6 +137,18 @@ def differentiate(folder: Path, repeats: int) -> Rows:
     yield "`differentiate`, 10,000 groups and 100 samples", "edgeR", ours, peer
 
 
+def export(folder: Path, repeats: int) -> Rows:
+    study, made, out = inputs.study(folder, 200_000, 10), folder / "exported", folder / "out.mzid"
+    timed(*PROTSIFT, "run", "--psms", study / "target.psms", study / "decoy.psms", "--output-dir", made)
+    commands = [
+        (*PROTSIFT, "export", "--psms", made / "psms.tsv", "--groups", made / "groups.tsv", "--output", out),
+        (PEERS, HERE / "peers" / "psims_writer.py", made / "psms.tsv", folder / "peer.mzid"),
+    ]
+    ours, peer = side_by_side(commands, repeats)
+    require(_count(peer) == out.read_bytes().count(b"<SpectrumIdentificationItem "), "other PSMs")
+    yield f"`export`, {_count(peer):,} PSMs as mzIdentML", "psims", ours, peer
+
+
 CASES: dict[str, Callable[[Path, int], Rows]] = {
-    case.__name__: case for case in (pepxml, mzidentml, decoy, mapping, run, differentiate)
+    case.__name__: case for case in (pepxml, mzidentml, decoy, mapping, run, differentiate, export)
 }

@@ -53,6 +53,7 @@ _IN_A_SECOND_MODULE = {
     "run": ("with_intensities", {"intensities"}),
     "differentiate": ("with_intensities", {"intensities"}),
     "report": ("with_quantities", {"peptide_groups", "failed", "counts", "abundances", "intensities"}),
+    "export": ("for_repository", {"fasta", "design", "abundances", "counts"}),
 }
 
 

@@ -3,5 +3,6 @@
 from protsift.export.graphml import write_graphml
 from protsift.export.mzidentml import write_mzidentml
 from protsift.export.mztab import write_mztab
+from protsift.export.submission import Search
 
-__all__ = ["write_graphml", "write_mzidentml", "write_mztab"]
+__all__ = ["Search", "write_graphml", "write_mzidentml", "write_mztab"]

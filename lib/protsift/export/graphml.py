@@ -8,7 +8,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.export.ambiguity import ambiguity_groups
-from protsift.export.spectra import clean
+from protsift.export.terms import clean
 from protsift.psms.tags import Tags
 from protsift.study import Study
 from protsift.study.evidence import peptide_groups

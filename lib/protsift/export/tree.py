@@ -5,16 +5,18 @@ from typing import IO, Any, NamedTuple
 
 from lxml import etree
 
-from protsift.export.spectra import clean
+from protsift.export.terms import clean
+
+Element = etree._Element
 
 
 class Branch(NamedTuple):
     tag: str
     attributes: dict[str, str]
-    children: Iterable["etree._Element | Branch"]
+    children: Iterable["Element | Branch"]
 
 
-def node(tag: str, /, *children: etree._Element, **attributes: Any) -> etree._Element:
+def node(tag: str, /, *children: Element, **attributes: Any) -> Element:
     values = {
         name: str(v).lower() if isinstance(v, bool) else clean(v)
         for name, v in attributes.items()
@@ -25,20 +27,27 @@ def node(tag: str, /, *children: etree._Element, **attributes: Any) -> etree._El
     return element
 
 
-def cv(accession: str, name: str, value: Any = None) -> etree._Element:
+def text_node(tag: str, text: str) -> Element:
+    element = etree.Element(tag)
+    element.text = text
+    return element
+
+
+def cv(accession: str, name: str, value: Any = None, **unit: str) -> Element:
     return node(
         "cvParam",
         cvRef="PSI-MS" if accession.startswith("MS:") else "UNIMOD",
         accession=accession,
         name=name,
         value=value,
+        **unit,
     )
 
 
 def write_tree(root: Branch, stream: IO[bytes]) -> None:
     """A branch's attributes are our own, and need no escaping."""
 
-    def write(part: etree._Element | Branch) -> None:
+    def write(part: Element | Branch) -> None:
         if not isinstance(part, Branch):
             stream.write(etree.tostring(part, encoding="utf-8", pretty_print=True))
             return

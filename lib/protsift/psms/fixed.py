@@ -22,6 +22,12 @@ _CHOICES = [
 ]
 
 
+def is_usual(mass: float | None, site: str) -> bool:
+    """Whether it is an alkylation of cysteine, or an isobaric label on an amine."""
+    names = _ON_CYSTEINE if site == "C" else _ON_AMINES if site in ("K", "n") else ()
+    return mass is not None and any(abs(mods.BY_NAME[name] - mass) < mods.TOLERANCE for name in names)
+
+
 def with_implied(peptidoforms: Strings, calculated: Floats) -> Strings:
     """Add the usual alkylation and isobaric label where they make up a peptide's mass, neutral or MH+."""
     encoded = peptidoforms.dictionary_encode()

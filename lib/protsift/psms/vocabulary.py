@@ -1,4 +1,4 @@
-"""PSI-MS, Unimod and PSI-MOD, for the scores and modifications that our short tables lack.
+"""PSI-MS, Unimod and PSI-MOD, for the scores, modifications and other terms that our short tables lack.
 
 Each is read on first use, from the copy that psims ships. psims itself is not imported: that takes over a
 second, its Unimod needs a database, and its loaders go to the network for a newer copy.
@@ -6,8 +6,9 @@ second, its Unimod needs a database, and its loaders go to the network for a new
 
 import gzip
 import re
-from collections.abc import Iterator
-from functools import cache
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from protsift.core.names import fold
 # The statistics of a PSM and of a peptide, and those scores of engines that say nothing of their level.
 _STATISTICS = {"MS:1002347", "MS:1001092", "MS:1001153"}
 _ORDERS = {"MS:1002108": "higher", "MS:1002109": "lower"}
+_ENDS = {"3": 1, "5": 1, "4": 2, "6": 2}  # Unimod's positions: N-term of a peptide or a protein, and C-term
 
 
 class Statistic(NamedTuple):
@@ -29,6 +31,18 @@ class Modification(NamedTuple):
     title: str
     mass: float
     sites: str  # residues; n is the N-terminus and c the C-terminus
+    as_first: str  # residues that have it only at the start of a peptide, as Q has pyro-glutamate
+    as_last: str
+
+    def fits(self, peptide: str, position: int) -> bool:
+        """Whether Unimod allows it there. 0 is the N-terminus, and length + 1 the C-terminus."""
+        allowed = self.sites + self.as_first * (position == 1) + self.as_last * (position == len(peptide))
+        return f"n{peptide}c"[position] in allowed
+
+
+class Term(NamedTuple):
+    accession: str
+    name: str
 
 
 def statistic(name: str) -> Statistic | None:
@@ -42,10 +56,15 @@ def modification_mass(name: str) -> float | None:
     return found.mass if found else _psi_mod().get(_key(name))
 
 
-def modification_with(mass: float, site: str) -> Modification | None:
-    """The entry of Unimod with this mass, to four decimals, at this site. None if there are several."""
-    near = {entry for entry in _unimod().values() if abs(entry.mass - mass) < 1e-4 and site in entry.sites}
-    return near.pop() if len(near) == 1 else None
+@lru_cache(maxsize=4096)
+def modifications_with(mass: float) -> tuple[Modification, ...]:
+    """The entries of Unimod with this mass, to four decimals."""
+    return tuple(sorted({entry for entry in _unimod().values() if abs(entry.mass - mass) < 1e-4}))
+
+
+def term_below(parent: str, name: str) -> Term | None:
+    """The PSI-MS term of this name, among the descendants of the term with the accession `parent`."""
+    return _by_name(parent).get(_plain(name))
 
 
 def _shipped(name: str) -> bytes:
@@ -63,19 +82,35 @@ def _terms(file: str) -> Iterator[tuple[str, str]]:
         yield stanza.partition("\n")[0].strip(), stanza
 
 
-@cache
-def _statistics() -> dict[str, Statistic]:
+def _family(ancestors: Collection[str]) -> Iterator[tuple[Term, str]]:
+    """These terms of PSI-MS and their descendants, each with its text."""
     terms = dict(_terms("psi-ms.obo.gz"))
 
     @cache
-    def is_statistic(accession: str) -> bool:
+    def belongs(accession: str) -> bool:
         parents = re.findall(r"^is_a: (\S+)", terms.get(accession, ""), re.M)
-        return accession in _STATISTICS or any(map(is_statistic, parents))
+        return accession in ancestors or any(map(belongs, parents))
 
-    found = {}
-    for accession in filter(is_statistic, terms):
+    for accession in filter(belongs, terms):
         name = re.findall(r"^name: (.*)", terms[accession], re.M)[0].replace("\\", "")
-        orders = re.findall(r"has_order (\S+)", terms[accession])
+        yield Term(accession, name), terms[accession]
+
+
+@cache
+def _by_name(parent: str) -> dict[str, Term]:
+    return {_plain(term.name): term for term, _ in _family({parent})}
+
+
+def _plain(name: str) -> str:
+    """A plus stays, since MS-GF+ is not MS-GF."""
+    return fold(name.replace("+", "plus"))
+
+
+@cache
+def _statistics() -> dict[str, Statistic]:
+    found = {}
+    for (accession, name), text in _family(_STATISTICS):
+        orders = re.findall(r"has_order (\S+)", text)
         found[fold(accession)] = found[fold(name)] = Statistic(
             name, _ORDERS.get(orders[0]) if orders else None
         )
@@ -103,16 +138,18 @@ def _unimod() -> dict[str, Modification]:
     from lxml import etree
 
     tables = etree.fromstring(_shipped("unimod_tables.xml.gz"))
-    sites: dict[str, str] = {}
+    sites: dict[str, list[str]] = defaultdict(lambda: ["", "", ""])  # anywhere, as first and as last
     for row in tables.iter("{*}specificity_row"):
-        site = {"N-term": "n", "C-term": "c"}.get(row.attrib["one_letter"], row.attrib["one_letter"])
-        sites[row.attrib["mod_key"]] = sites.get(row.attrib["mod_key"], "") + site
+        if terminus := {"N-term": "n", "C-term": "c"}.get(row.attrib["one_letter"]):
+            sites[row.attrib["mod_key"]][0] += terminus
+        else:
+            sites[row.attrib["mod_key"]][_ENDS.get(row.attrib["position_key"], 0)] += row.attrib["one_letter"]
     rows = sorted(tables.iter("{*}modifications_row"), key=lambda row: int(row.attrib["record_id"]))
     found: dict[str, Modification] = {}
     for kind in ("ex_code_name", "code_name", "full_name"):
         for row in rows:
             number, title = row.attrib["record_id"], row.get("ex_code_name") or row.attrib["code_name"]
-            entry = Modification(int(number), title, float(row.attrib["mono_mass"]), sites.get(number, ""))
+            entry = Modification(int(number), title, float(row.attrib["mono_mass"]), *sites[number])
             for name in filter(None, (f"UNIMOD:{number}", row.get(kind))):
                 found.setdefault(_key(name), entry)
     return found

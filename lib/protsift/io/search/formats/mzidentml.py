@@ -34,6 +34,8 @@ from protsift.psms.scores import PREFERRED
 
 _SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")
 _OPEN_RESIDUES = ("B", "X", "Z", "J")  # Mascot says which residue it took for one of these
+_ANY_SOFTWARE = ("MS:1001456", "MS:1000799")  # for programs without a term. The value is the name
+_UNKNOWN_MODIFICATION = "MS:1001460"  # its value may be a name
 _TITLE_TERM = "MS:1000796"
 _UNITS = {"UO:0000010": "sec", "UO:0000031": "min"}
 _TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114")
@@ -91,7 +93,8 @@ class _File:
 
     def software(self, element: Element) -> None:
         term = element.find("{*}SoftwareName/*")
-        name = (None if term is None else term.get("name")) or element.get("name") or "unknown"
+        key = "value" if term is not None and term.get("accession") in _ANY_SOFTWARE else "name"
+        name = (None if term is None else term.get(key)) or element.get("name") or "unknown"
         self.softwares[element.attrib["id"]] = name.replace("\\", "")
 
     def protocol(self, element: Element) -> None:
@@ -243,6 +246,8 @@ def _shift(modification: Element) -> mods.Shift:
     known = [shift for shift in map(mods.named, names) if not isinstance(shift, str)]
     if average := modification.get("avgMassDelta"):
         known.append(float(average))
+    remarks = (term.get("value") for term in modification if term.get("accession") == _UNKNOWN_MODIFICATION)
+    names = [*(f"INFO:{remark}" for remark in remarks if remark), *names]
     return known[0] if known else mods.named(next((name for name in names if name), "unknown"))
 
 

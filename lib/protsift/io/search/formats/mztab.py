@@ -33,6 +33,7 @@ from protsift.psms.scores import PREFERRED, known_direction
 _START = re.compile(r'^"?MTD"? *([\t,;]) *"?[\w\[\]-]+"? *\1', re.M | re.I)
 _PARAMETER = re.compile(r"\[([^,]*),([^,]*),(.*),([^,]*)\]")
 _MODIFICATION = re.compile(r"(?:([\d|]+|null)-)?([A-Za-z]+:.+)?")
+_UNKNOWN_MODIFICATION = re.compile(r"(?<=-)\[MS, *MS:1001460,[^,]*, *([^,\]]+)\]")  # its value is a name
 
 
 def recognise(source: Source) -> bool:
@@ -147,6 +148,7 @@ def _run(key: str, metadata: dict[str, str]) -> str:
 
 def _modifications(cell: str, sites: str, masses: dict[str, str]) -> Iterator[tuple[int, mods.Shift]]:
     """Parameters give the odds of a place, or a neutral loss, which is no modification."""
+    cell = _UNKNOWN_MODIFICATION.sub(r"CHEMMOD:\1", cell)
     for item in re.sub(r"\[[^\[\]]*\]", "", cell).split(",") if cell != "0" else ():
         found = _MODIFICATION.fullmatch(item.strip().rstrip("|"))
         if not found:

@@ -1,0 +1,313 @@
+"""What a repository reads in the two PSI formats. The expected terms are those of the specifications."""
+
+import gzip
+import io as streams
+import math
+import random
+import re
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import obonet
+import pytest
+from lxml import etree
+from networkx import descendants
+
+from protsift import InputError, export, io
+from protsift.database import Entry
+from protsift.inference import infer_groups
+from protsift.psms.modifications import KNOWN, proforma
+from support import hits, peptide
+
+VOCABULARIES = Path(find_spec("psims").origin).with_name("controlled_vocabulary") / "vendor"
+
+
+def forms(*written, **columns):
+    rows = [(re.sub(r"\[.*?\]|[^A-Z]", "", form), "P1", 3.0) for form in written]
+    return hits(*rows, **{"peptidoform": list(written), "charge": 2, "q_value": 0.001} | columns)
+
+
+def written(write, psms, groups=None, **search):
+    stream = streams.BytesIO()
+    write(
+        psms, infer_groups(psms).groups if groups is None else groups, stream, search=export.Search(**search)
+    )
+    return stream.getvalue()
+
+
+def mzid(psms, **search):
+    return etree.fromstring(written(export.write_mzidentml, psms, **search))
+
+
+def mztab(psms, **search):
+    """The metadata, and the rows of the PSMs."""
+    lines = [line.split("\t") for line in written(export.write_mztab, psms, **search).decode().splitlines()]
+    (header,) = (line for line in lines if line[0] == "PSH")
+    rows = [dict(zip(header, line, strict=True)) for line in lines if line[0] == "PSM"]
+    return {line[1]: line[2] for line in lines if line[0] == "MTD"}, rows
+
+
+def terms(tree, parent):
+    return [(one.get("name"), one.get("value")) for one in tree.iterfind(f".//{{*}}{parent}/{{*}}cvParam")]
+
+
+def listed(metadata, kind):
+    keys = [key for key in metadata if re.fullmatch(rf"{kind}_mod\[\d+\]", key)]
+    return {(metadata[key].split(", ")[2], metadata.get(f"{key}-site")) for key in keys}
+
+
+@pytest.mark.parametrize(
+    ("form", "position", "accession", "title"),
+    [
+        ("PEPS[+203.0794]K", "4", "UNIMOD:43", "HexNAc"),
+        ("PEPK[+4.0251]", "4", "UNIMOD:481", "Label:2H(4)"),
+        ("[+32.0564]-PEPK", "0", "UNIMOD:199", "Dimethyl:2H(4)"),
+        ("PE[+21.9819]PK", "2", "UNIMOD:30", "Cation:Na"),
+        ("[+304.2071]-PEPK", "0", "UNIMOD:2016", "TMTpro"),
+        ("PEPM[+57.0215]K", "4", "UNIMOD:4", "Carbamidomethyl"),
+        ("Q[-17.0265]EPK", "0", "UNIMOD:28", "Gln->pyro-Glu"),
+        ("PEPK-[-0.9840]", "5", "UNIMOD:2", "Amidated"),
+        ("[+79.9663]?PEPSK", None, "UNIMOD:21", "Phospho"),
+    ],
+)
+def test_a_modification_has_unimods_own_title(form, position, accession, title):
+    (element,) = mzid(forms(form)).iter("{*}Modification")
+    assert (element.get("location"), element[0].get("accession"), element[0].get("name")) == (
+        position,
+        accession,
+        title,
+    )
+    metadata, (row,) = mztab(forms(form))
+    assert row["modifications"] == f"{position or 'null'}-{accession}"
+    assert f"[UNIMOD, {accession}, {title}, ]" in metadata.values()
+
+
+@pytest.mark.parametrize(
+    ("form", "cell"),
+    [
+        ("PEPS[+123.4567]K", "4-CHEMMOD:+123.4567"),
+        ("PEPQ[-17.0265]K", "4-CHEMMOD:-17.0265"),  # pyro-glutamate is only at the start
+        ("PEPM[INFO:my-mod]K", "4-[MS, MS:1001460, unknown modification, my-mod]"),
+    ],
+)
+def test_an_unknown_modification_is_a_parameter_with_a_name(form, cell):
+    metadata, (row,) = mztab(forms(form))
+    assert row["modifications"] == cell
+    assert metadata["variable_mod[1]"].split(", ")[2] == "unknown modification"
+
+
+@pytest.mark.parametrize("write", [export.write_mzidentml, export.write_mztab])
+def test_any_modifications_read_back_as_they_were(write, tmp_path):
+    rng, made = random.Random(18), ["PEPM[INFO:*]K", "[+79.9663]?PEPSK"]
+    for _ in range(200):
+        sequence = "".join(rng.choices("ACDEKMNQRSTY", k=8))
+        chosen = {}
+        for known in rng.sample(KNOWN, 4):
+            places = [at for at, site in enumerate(f"n{sequence}c") if site in known.sites and at != 1]
+            chosen |= {rng.choice(places): known.mass} if places else {}
+        made.append(proforma(sequence, (chosen | {rng.randint(2, 8): rng.uniform(-50, 500)}).items()))
+    psms = forms(*made)
+    (tmp_path / "out").write_bytes(written(write, psms))
+    assert list(io.read_psms([tmp_path / "out"])["peptidoform"]) == list(psms["peptidoform"])
+
+
+def test_an_alkylation_of_every_cysteine_is_fixed_but_one_oxidation_is_not():
+    psms = forms("SAM[+15.9949]PLER", "PEPC[+57.0215]K", "C[+39.9949]AK")
+    metadata, _ = mztab(psms)
+    assert listed(metadata, "fixed") == {("Carbamidomethyl", "C")}
+    assert listed(metadata, "variable") == {("Oxidation", "M"), ("Pyro-carbamidomethyl", "N-term C")}
+    searched = {one.get("massDelta"): one.get("fixedMod") for one in mzid(psms).iter("{*}SearchModification")}
+    assert searched == {"57.021464": "true", "15.994915": "false", "39.994915": "false"}
+
+
+@pytest.mark.parametrize(
+    ("labels", "fixed"),
+    [
+        (["[+28.0313]"] * 30, {("Dimethyl", "K")}),
+        (["[+28.0313]"] * 29 + [""], {("not known", None)}),
+        (["[+28.0313]", "[+32.0564]"] * 30, {("not known", None)}),
+    ],
+)
+def test_another_modification_is_fixed_if_many_sites_have_it_and_none_lacks_it(labels, fixed):
+    psms = forms(*(peptide(n) + label for n, label in enumerate(labels)))
+    assert listed(mztab(psms)[0], "fixed") == fixed
+
+
+def test_only_the_user_can_say_that_no_modification_was_fixed():
+    assert "MS:100245" not in str(mztab(forms("PEPCK"))[0])
+    metadata, _ = mztab(forms("PEPC[+57.0215]K"), fixed_modifications={})
+    assert listed(metadata, "fixed") == {("No fixed modifications searched", None)}
+    assert listed(metadata, "variable") == {("Carbamidomethyl", "C")}
+
+
+def test_fixed_modifications_that_a_format_hides_are_added(caplog):
+    psms = forms("GCK", observed_mz=(306.136177 + 57.021464 + 229.162932) / 2 + 1.007276)
+    mztab(psms)
+    assert "1 of 1 PSMs have an observed mass" in caplog.text
+    caplog.clear()
+    metadata, (row,) = mztab(psms, fixed_modifications={"c": "carbamidomethyl", "N-term": "229.163"})
+    assert listed(metadata, "fixed") == {("Carbamidomethyl", "C"), ("TMT6plex", "N-term")}
+    assert float(row["calc_mass_to_charge"]) == pytest.approx(float(row["exp_mass_to_charge"]), abs=1e-5)
+    assert "observed mass" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("columns", "threshold"),
+    [
+        ({"q_value": [0.002, 0.009], "peptide_q_value": [0.004, 0.03]}, ("PSM:FDR threshold", "0.009")),
+        ({"q_value": [0.002, 0.2], "peptide_q_value": [0.004, 0.01]}, ("pep:FDR threshold", "0.01")),
+        ({"q_value": [0.002, math.nan]}, ("PSM-level statistical threshold", "not known")),
+    ],
+)
+def test_the_threshold_is_what_the_q_values_show(columns, threshold):
+    psms = forms("AAK", "CCK", **columns)
+    unfiltered = ("protein group-level statistical threshold", "not known")
+    assert terms(mzid(psms), "Threshold") == [threshold, unfiltered]
+    groups = infer_groups(psms).groups.assign(q_value=0.007)
+    assert terms(mzid(psms, groups=groups), "Threshold")[1] == ("protein group-level global FDR", "0.007")
+    assert "global FDR, 0.007]" in mztab(psms, groups=groups)[0]["false_discovery_rate"]
+
+
+def test_the_observed_mz_is_the_instruments_or_is_not_stated():
+    psms = forms("GGK", "AAK", observed_mz=[131.5834, math.nan], retention_time_sec=[61.5, math.nan])
+    items = mzid(psms).iter("{*}SpectrumIdentificationItem")
+    assert [item.get("experimentalMassToCharge") for item in items] == ["131.5834", "NaN"]
+    rows = mztab(psms)[1]
+    assert [(row["exp_mass_to_charge"], row["retention_time"]) for row in rows] == [
+        ("131.5834", "61.5"),
+        ("null", "null"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("spectra", "names", "formats"),
+    [
+        (["b 2.mzML.gz", r"C:\raw\a.mgf", "blank.mgf"], ["a.mgf", "b 2.mzML.gz"], ["Mascot MGF", "mzML"]),
+        (["*.raw"], ["a.raw", "b 2.raw"], ["Thermo RAW"] * 2),
+        (["*.ms2", "a=other.mzXML"], ["other.mzXML", "b 2.ms2"], ["ISB mzXML", "MS2"]),
+    ],
+)
+def test_each_run_gets_its_peak_files_whole_name(spectra, names, formats):
+    psms = forms("AAK", "CCK", run=["a", "b 2"])
+    tree, (metadata, _) = mzid(psms, spectra=spectra), mztab(psms, spectra=spectra)
+    assert [one.get("location") for one in tree.iter("{*}SpectraData")] == names
+    assert terms(tree, "SpectraData/{*}FileFormat") == [(f"{name} format", None) for name in formats]
+    assert [metadata[f"ms_run[{n}]-location"] for n in (1, 2)] == [f"file:///{name}" for name in names]
+
+
+def test_a_run_without_its_peak_file_is_an_error():
+    with pytest.raises(InputError, match=r"runs of the PSMs: b\. These files are of no run: c\.mgf"):
+        mzid(forms("AAK", "CCK", run=["a", "b"]), spectra=["a.mgf", "c.mgf"])
+
+
+@pytest.mark.parametrize(
+    ("words", "problem"),
+    [
+        (["--spectra", "r"], "does not end like a peak file"),
+        (["--spectra", "r.mgf", "r.mzML"], "two peak files"),
+        (["--fixed-modifications", "Carbamidomethyl"], "takes SITE=NAME"),
+        (["--fixed-modifications", "STY=Phospho"], "on one residue"),
+        (["--fixed-modifications", "C=Nonsense"], "Unimod has no"),
+        (["--fixed-modifications", "K=TMT", "K=GG"], "a site twice"),
+    ],
+)
+def test_mistakes_in_the_options(cli, words, problem):
+    io.write_table(psms := forms("AAK"), "psms.tsv")
+    io.write_table(infer_groups(psms).groups, "groups.tsv")
+    given = ("export", "--psms", "psms.tsv", "--groups", "groups.tsv", "--output", "out", *words)
+    assert problem in cli(*given, status=2).stderr
+
+
+THERMO = "controllerType=0 controllerNumber=1 scan=7"
+
+
+@pytest.mark.parametrize(
+    ("spectrum", "scan", "ids", "kind"),
+    [
+        ([THERMO], [7], [THERMO], "Thermo nativeID format"),
+        (["index=3"], [9], ["index=3"], "multiple peak list nativeID format"),
+        ([THERMO, ""], [7, 8], ["scan=7", "scan=8"], "scan number only nativeID format"),
+        (["AAK/2"], [None], ["AAK/2"], "no nativeID format"),
+        ([""], [None], ["unknown=1"], "no nativeID format"),
+    ],
+)
+def test_the_ids_of_spectra_fit_their_format_and_none_is_made_up(spectrum, scan, ids, kind):
+    tree = mzid(forms(*["AAK"] * len(ids), spectrum=spectrum, scan=scan))
+    assert [one.get("spectrumID") for one in tree.iter("{*}SpectrumIdentificationResult")] == ids
+    assert terms(tree, "SpectrumIDFormat") == [(kind, None)]
+
+
+def test_a_match_between_runs_is_no_psm():
+    assert [row["sequence"] for row in mztab(forms("AAK", "CCK", spectra=[1, 0]))[1]] == ["AAK"]
+
+
+def test_the_database_places_each_peptide():
+    entries = [Entry("P1 Albumin OS=Bos taurus OX=9913 GN=ALB", "MAIKCCRDDK")]
+    psms, search = forms("MALK", "CCR", "DDK", "EEK"), {"entries": entries, "database": "cow.fasta"}
+    expected = [("-", "C", "1", "4"), ("K", "D", "5", "7"), ("R", "-", "8", "10")]
+    names = ("pre", "post", "start", "end")
+    assert [tuple(map(row.get, names)) for row in mztab(psms, **search)[1]] == [*expected, ("null",) * 4]
+    tree = mzid(psms, **search)
+    assert {tuple(map(one.get, names)) for one in tree.iter("{*}PeptideEvidence")} == {*expected, (None,) * 4}
+    assert tree.findtext(".//{*}Seq") == "MAIKCCRDDK"
+    assert b"GN=ALB\t9913\tBos taurus\tcow.fasta\t" in written(export.write_mztab, psms, **search)
+
+
+@pytest.mark.parametrize(
+    ("engine", "score_name", "term", "value"),
+    [
+        ("Comet", "-log10(expect)", "Comet:expectation value", "0.001"),
+        ("X! Tandem", "-log10(expect)", "X!Tandem:expect", "0.001"),
+        ("MS-GF+", "-log10(SpecEValue)", "MS-GF:SpecEValue", "0.001"),
+        ("MyriMatch", "mvh", "MyriMatch:MVH", "3.0"),
+    ],
+)
+def test_a_score_is_also_given_as_the_engine_gave_it(engine, score_name, term, value):
+    tree = mzid(forms("AAK", engine=engine, score_name=score_name))
+    assert terms(tree, "SpectrumIdentificationItem")[0] == (term, value)
+    assert terms(tree, "SoftwareName")[0] == (engine.replace(" ", ""), None)
+
+
+@cache
+def psi_ms():
+    with gzip.open(VOCABULARIES / "psi-ms.obo.gz", "rt", encoding="utf-8") as stream:
+        return obonet.read_obo(stream)  # without the obsolete terms
+
+
+# The mapping rules of mzIdentML 1.2: a term in this element descends from one of these.
+PARENTS = {
+    "SpectraData/{*}FileFormat": {"MS:1000560"},
+    "SpectrumIDFormat": {"MS:1000767", "MS:1001529"},
+    "SpectrumIdentificationProtocol/{*}Threshold": {"MS:1002573"},
+    "ProteinDetectionProtocol/{*}Threshold": {"MS:1002572", "MS:1002706"},
+    "AdditionalSearchParams": {"MS:1002489"},
+    "SpectrumIdentificationResult": {"MS:1001405"},
+    "SpectrumIdentificationItem": {"MS:1001405"},
+    "AnalysisSoftware[@id='ENGINE_0']/{*}SoftwareName": {"MS:1001456"},
+}
+
+
+@pytest.mark.parametrize("ending", ["mzML", "mgf", "raw", "d", "wiff", "ms2", "mzXML", None])
+def test_terms_are_current_and_in_their_places(ending):
+    psms = forms("[+123.4]-AAK", "[+42.0106]-CCK", engine="Comet", score_name="xcorr", retention_time_sec=9)
+    tree = mzid(psms, spectra=[f"*.{ending}"] if ending else [])
+    for term in tree.iterfind(".//{*}cvParam[@cvRef='PSI-MS']"):
+        assert psi_ms().nodes[term.get("accession")]["name"] == term.get("name")
+    for path, parents in PARENTS.items():
+        used = [term.get("accession") for term in tree.iterfind(f".//{{*}}{path}/{{*}}cvParam")]
+        assert used, path
+        assert all(parents & descendants(psi_ms(), accession) for accession in used), path
+
+
+@pytest.mark.parametrize("case", ["fixed", "named", "unknown_mass", "unplaced"])
+def test_the_cases_pass_the_schema_and_keep_their_modifications(cli, data, case):
+    file = data.parent / "cases" / "export-modifications" / f"{case}.tsv"
+    cli("parsimony", "--psms", file, "--output", "groups.tsv")
+    for kind in ("mztab", "mzid"):
+        given = ("--format", kind, "--spectra", "a=50% [x].mzML", "--output", "out")
+        cli("export", "--psms", file, "--groups", "groups.tsv", *given)
+        again = io.read_psms(["out"])
+        assert list(again["peptidoform"]) == list(io.read_psms([file])["peptidoform"])
+        assert set(again["run"]) == {"50% [x]"}
+    etree.XMLSchema(file=str(data / "schemas" / "mzIdentML1.2.0.xsd")).assertValid(etree.parse("out"))
