@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 import protsift
+from protsift.cli import knime_dialect
 from protsift.cli.option import Option
 from protsift.core.defaults import NotGiven
 from protsift.core.errors import UsageError
@@ -39,6 +40,7 @@ class Parser(argparse.ArgumentParser):
                 hidden: dict[str, Any] = {"dest": option.name, "help": argparse.SUPPRESS}
                 self.add_argument(option.also_spelled, **settings | hidden)
         self.add_argument("--version", action="version", version=f"protsift {protsift.__version__}")
+        self._options = options
         self._flags = ["--help", "--version", *(option.flag for option in options)]
         self._other_spellings = ["-h", *(option.also_spelled for option in options)]
 
@@ -57,6 +59,8 @@ class Parser(argparse.ArgumentParser):
 
     def values(self, words: Sequence[str]) -> dict[str, Any]:
         """Each option's value by name. A mistyped flag is named first, since it may be why one is missing."""
+        if words and words[0] == knime_dialect.MARKER:
+            words = knime_dialect.ordinary_words(words[1:], self._options)
         try:
             return vars(self.parse_args(words))
         except UsageError:
