@@ -1,30 +1,44 @@
 """A plugin folder for GenericKnimeNodes, with a Common Tool Description (CTD) of each tool.
 
-GenericKnimeNodes repeats a flag for each item of a list, and takes one item from each of several mapped
-lists. It leaves out a string that is empty, so an option without a default is declared as a string.
+A descriptor declares the ports and the fields of the dialog, and maps each to its flag. The command line that
+GenericKnimeNodes makes of this is described in `protsift.cli.knime_dialect`.
 """
 
-import io
-import zipfile
+import html
 from collections.abc import Sequence
+from pathlib import Path
 
 from lxml import etree
 
 import protsift
+from devtools.wrappers.knime_help import field_help
+from devtools.wrappers.knime_payload import FOLDER, LAUNCHER
 from devtools.wrappers.markup import NOTICE, Element, Option, Tool, add, extension, xml_text
+from protsift.cli.knime_dialect import MARKER, field_names, is_text_list
+from protsift.cli.knime_ports import output_endings
 from protsift.core.citations import CITATIONS
 
-FOLDER = "workflows/knime"
-_LAUNCHER = "protsift-launcher"
 _TYPES = {"input": "input-file", "output": "output-file", "folder": "output-prefix", "flag": "bool"}
 _NUMBERS = {"integer": "int", "number": "double"}
-# KNIME knows a file by its ending, and refuses one that a port does not list.
+# A port refuses a file whose ending it does not list, and it cannot be open to all. KNIME takes the longest
+# ending that any plugin has registered.
 _MORE_ENDINGS = {
-    "tabular": ("tab",),
-    "fasta": ("fa", "faa"),
+    "tabular": ("tab", "tabular", "psmtsv"),
+    "fasta": ("fa", "faa", "fas"),
+    "pepxml": ("pep.xml",),
+    "mzid": ("mzidentml",),
+    "tandem": ("t.xml",),
     "percin": ("pin", "pout", "psms", "sqt"),
     "txt": ("dat", "gaf"),
 }
+# Endings of one MIME type. Only such files can be loaded together, by one Input Files node.
+_SAME_TYPE = (
+    ("fasta", "fa", "faa", "fas"),
+    ("tsv", "tab", "tabular"),
+    ("pepxml", "pep.xml"),
+    ("tandem", "t.xml"),
+    ("mzid", "mzidentml"),
+)
 _PROPERTIES = f"""\
 # {NOTICE}
 pluginPackage=org.protsift.knime
@@ -36,88 +50,91 @@ nodeRepositoryRoot=community
 executor=com.genericworkflownodes.knime.execution.impl.LocalToolExecutor
 commandGenerator=com.genericworkflownodes.knime.execution.impl.CLICommandGenerator
 """
+_NO_OTHER_PLUGINS = f"The node generator needs this folder, even with no plugin in it.\n{NOTICE}\n"
 
 
 def files(tools: Sequence[Tool]) -> dict[str, str]:
-    endings = sorted({ending for tool in tools for option in tool.all_options for ending in _endings(option)})
     return {f"{FOLDER}/descriptors/{_name(tool)}.ctd": _descriptor(tool) for tool in tools} | {
-        f"{FOLDER}/descriptors/mime.types": "".join(f"application/x-{e} {e}\n" for e in endings),
+        f"{FOLDER}/descriptors/mime.types": _mime_types(tools),
         f"{FOLDER}/plugin.properties": _PROPERTIES,
+        f"{FOLDER}/contributing-plugins/README": _NO_OTHER_PLUGINS,
     }
-
-
-def payloads() -> dict[str, bytes]:
-    """For each platform, a launcher of the protsift that the user has installed."""
-    members = {f"bin/{_LAUNCHER}": '#!/bin/sh\nexec "${PROTSIFT:-protsift}" "$@"\n', "binaries.ini": ""}
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-        for name, text in members.items():
-            member = zipfile.ZipInfo(name)
-            member.create_system, member.external_attr = 3, 0o100755 << 16  # Unix, and executable
-            archive.writestr(member, text)
-    return {f"{FOLDER}/payload/binaries_{platform}_64.zip": packed.getvalue() for platform in ("lnx", "mac")}
 
 
 def _name(tool: Tool) -> str:
     return "Protsift" + tool.name.title().replace("-", "")  # it becomes the name of a Java class
 
 
-def _endings(option: Option) -> list[str]:
-    if option.kind == "output":
-        return [{"xml": "graphml"}.get(datatype, extension(datatype)) for datatype in option.formats]
-    if option.kind != "input":
-        return []
-    return [*(e for name in option.formats for e in (extension(name), *_MORE_ENDINGS.get(name, ()))), "gz"]
+def _mime_types(tools: Sequence[Tool]) -> str:
+    used = {ending for tool in tools for option in tool.all_options for ending in _endings(tool, option)}
+    types = {next((same for same in _SAME_TYPE if ending in same), (ending,)) for ending in used}
+    return "".join(f"application/x-{endings[0]} {' '.join(endings)}\n" for endings in sorted(types))
+
+
+def _endings(tool: Tool, option: Option) -> list[str]:
+    """Those that a port takes or gives. The first is the type that an output port starts with."""
+    if option.kind == "input":
+        endings = [e for name in option.formats for e in (extension(name), *_MORE_ENDINGS.get(name, ()))]
+        endings.append("gz")
+    elif option.kind == "output":
+        endings = output_endings(option)
+    elif option.kind == "folder":
+        endings = [ending for name in tool.files if (ending := Path(name).suffix[1:])]
+    else:
+        endings = []
+    return list(dict.fromkeys(endings))
 
 
 def _descriptor(tool: Tool) -> str:
     name = _name(tool)
     root = etree.Element("tool", ctdVersion="1.7", name=name, version=protsift.__version__, category="")
     works = [CITATIONS[key] for key in tool.citations]
-    add(root, "description", f"{tool.purpose[0].upper()}{tool.purpose[1:]}.")
-    add(root, "manual", "\n\n".join([*tool.paragraphs, *map(str, works)]))
+    add(root, "description", _as_markup(f"{tool.purpose[0].upper()}{tool.purpose[1:]}."))
+    add(root, "manual", _as_markup("\n".join([*tool.paragraphs, *map(str, works)])))
     if dois := [work.doi for work in works if work.doi]:
         citations = add(root, "citations")
         for doi in dois:
             add(citations, "citation", doi=doi, url=f"https://doi.org/{doi}")
-    add(root, "executableName", _LAUNCHER)
+    add(root, "executableName", LAUNCHER)
     cli = add(root, "cli")
-    add(cli, "clielement", optionIdentifier=tool.name, isList=False)
+    for word in (tool.name, MARKER):
+        add(cli, "clielement", optionIdentifier=word, isList=False)
     node = add(add(root, "PARAMETERS", version="1.7.0"), "NODE", name=name, description=tool.purpose)
     for option in tool.all_options:
-        element = add(cli, "clielement", optionIdentifier=option.flag, isList=option.is_list)
-        for word in option.metavar if isinstance(option.metavar, tuple) else ("",):
-            key = option.name + f"_{word.lower()}" * bool(word)
-            add(element, "mapping", referenceName=f"{name}.{key}")
-            _item(node, option, key)
+        element = add(cli, "clielement", optionIdentifier=option.flag, isList=_is_file_list(option))
+        for field in field_names(option):
+            add(element, "mapping", referenceName=f"{name}.{field}")
+            _add_item(node, tool, option, field)
     return xml_text(root)
 
 
-def _item(node: Element, option: Option, key: str) -> None:
-    kind, text, limits = _TYPES.get(option.kind, "string"), f"{option.label}: {option.help}", None
-    if option.default is None:
-        text += f" Empty, or one of: {', '.join(option.choices)}." * bool(option.choices)
-    elif option.kind in _NUMBERS:
-        bounds = (option.above if option.least is None else option.least, option.most)
-        kind, limits = (
-            _NUMBERS[option.kind],
-            ":".join("" if bound is None else f"{bound:g}" for bound in bounds),
-        )
-    elif option.choices:
-        limits = ",".join(option.choices)
-    if option.only_with:
-        text += f" Deactivate this port unless {' '.join(option.only_with).strip()} is given."
-    if option.kind == "input" and option.repeat and option.values == "+":
-        text += " Here each file makes one."
-    value = False if option.kind == "flag" else "" if option.default is None else option.default
+def _as_markup(text: str) -> str:
+    """The node generator pastes this text into the XML of the node's help, without escaping it."""
+    return html.escape(text, quote=False).encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _is_file_list(option: Option) -> bool:
+    return option.is_list and not is_text_list(option)
+
+
+def _add_item(node: Element, tool: Tool, option: Option, field: str) -> None:
+    # The dialog cannot empty a number's field again, so a number that starts empty is a text.
+    default = False if option.kind == "flag" else None if option.is_list else option.form_default
+    is_number = option.kind in _NUMBERS and default is not None
     add(
         node,
-        "ITEMLIST" if option.is_list else "ITEM",
-        name=key,
-        value=None if option.is_list else value,
-        type=kind,
-        description=text,
-        required=option.required or option.default is not None,
+        "ITEMLIST" if _is_file_list(option) else "ITEM",
+        name=field,
+        value=None if _is_file_list(option) else "" if default is None else default,
+        type=_NUMBERS[option.kind] if is_number else _TYPES.get(option.kind, "string"),
+        description=field_help(option, field),
+        required=option.required or option.form_default is not None,
         advanced=option.advanced,
-        restrictions=limits,
-        supported_formats=",".join(f"*.{ending}" for ending in _endings(option)) or None,
+        restrictions=_bounds(option) if is_number else ",".join(option.choices) or None,
+        supported_formats=",".join(f"*.{ending}" for ending in _endings(tool, option)) or None,
     )
+
+
+def _bounds(option: Option) -> str:
+    bounds = (option.above if option.least is None else option.least, option.most)
+    return ":".join("" if bound is None else str(bound) for bound in bounds)

@@ -24,11 +24,34 @@ CORRECTED_DEFAULTS = {
     "flag run --normalise": "robust",
 }
 
+# The KNIME descriptors of 0.1.0 could neither be built nor run, so no workflow can depend on them. Two kinds
+# of parameter are now one text field of the same name. Each is given with its nodes.
+CORRECTED_KNIME_LISTS = {  # GenericKnimeNodes throws on an empty list of texts
+    "by": "FdrFilter Run",
+    "columns": "ImportPsms Run",
+    "contrast_a": "CombineEngines Compare Differentiate Run",
+    "contrast_b": "CombineEngines Compare Differentiate Run",
+    "file_name": "BuildTiers CombineEngines CombinePsms Compare Count DbStats Differentiate Export FdrFilter "
+    "ImportPsms MapPeptides Parsimony PawCluster ProteinFdr Report Run ScaffoldCluster TierGain",
+    "set": "BuildTiers",
+    "source_name": "BuildTiers",
+    "tier_name": "TierGain",
+    "weights": "CombineEngines",
+}
+CORRECTED_KNIME_NUMBERS = {  # these may be left out, but its dialog cannot empty the field of a number
+    "alpha": "Compare EvaluateClusters",
+    "fdr": "ProteinFdr",
+    "protein_fdr": "Run",
+}
+
 
 def test_functions_flags_and_wrapper_parameters_stand(release, current):
     released = json.loads((release / "interface.json").read_text())
     for name, default in CORRECTED_DEFAULTS.items():
         released[name]["default"] = default
+    for field, nodes in (CORRECTED_KNIME_LISTS | CORRECTED_KNIME_NUMBERS).items():
+        for node in nodes.split():
+            released[f"knime Protsift{node} {field}"].update(kind="ITEM", type="string")
     assert interface.breaks(released, current) == []
 
 
