@@ -23,6 +23,34 @@ protsift export
 #if str($format) not in ('', 'None')
     --format=$word($format)
 #end if
+#for $item in $spectra
+    --spectra=$word($item.value)
+#end for
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
+#for $item in $fixed_modifications
+    --fixed-modifications=$word($item.value)
+#end for
+#if $design
+    --design '$design'
+#end if
+#if $abundances
+    --abundances '$abundances'
+#end if
+#if $counts
+    --counts '$counts'
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $fasta
+    #for $file in $fasta
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if
@@ -36,11 +64,6 @@ protsift export
     --score-direction=$word($advanced.score_direction)
 #end if
 $advanced.chimeric
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --summary '$summary'
     ]]></command>
     <inputs>
@@ -51,6 +74,22 @@ $advanced.chimeric
             <option value="mztab">mztab</option>
             <option value="graphml">graphml</option>
         </param>
+        <repeat name="spectra" title="Peak files" help="The names of the peak files that were searched, as you will upload them. They are not opened. *.mzML stands for every run's name with that ending. Write RUN=FILE for a file with another name. (--spectra)">
+            <param name="value" type="text" optional="false" label="Peak files">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It adds the proteins' sequences and the peptides' places in them. Choose datasets, or one collection, which keeps its order."/>
+        <repeat name="fixed_modifications" title="Fixed modifications" help="Those of the search, as in C=Carbamidomethyl N-term=TMT6plex K=229.1629, or the word none. They are added to peptides that lack them. Without it, a modification that is on all its sites is fixed. (--fixed-modifications)">
+            <param name="value" type="text" optional="false" label="Fixed modifications">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="For mzTab: the design, which names the samples and their conditions."/>
+        <param argument="--abundances" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Abundances" help="For mzTab: the table from quantify."/>
+        <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Counts" help="For mzTab without abundances: the table from count."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
@@ -81,9 +120,27 @@ $advanced.chimeric
         <test expect_num_outputs="2">
             <param name="psms" value="psms.tsv" ftype="tabular"/>
             <param name="groups" value="clusters.tsv" ftype="tabular"/>
+            <repeat name="spectra">
+                <param name="value" value="*.mzML"/>
+            </repeat>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
             <output name="output" ftype="mzid">
                 <assert_contents>
-                    <has_text text="ProteinAmbiguityGroup"/>
+                    <has_text text="control_1.mzML"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="2">
+            <param name="psms" value="psms.tsv" ftype="tabular"/>
+            <param name="groups" value="clusters.tsv" ftype="tabular"/>
+            <param name="format" value="mztab"/>
+            <repeat name="fixed_modifications">
+                <param name="value" value="C=Carbamidomethyl"/>
+            </repeat>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <output name="output" ftype="mztab">
+                <assert_contents>
+                    <has_text text="protein_abundance_study_variable"/>
                 </assert_contents>
             </output>
         </test>
@@ -100,12 +157,24 @@ $advanced.chimeric
 
 Write PSMs and protein groups in a format that other software reads.
 
-mzid is mzIdentML 1.2 with protein groups, mztab is mzTab 1.0, and graphml is the graph of protein groups and peptide groups, for Cytoscape. The search's own settings and the spectra's files are not in our tables, so a repository may ask you to add them.
+mzid is mzIdentML 1.2 with protein groups, mztab is mzTab 1.0 with quantities, and graphml is the graph of protein groups and peptide groups, for Cytoscape. For a repository such as PRIDE, name the peak files and give the FASTA.
 
 **Inputs**
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
+- *Protein database (optional)*: The FASTA that was searched. It adds the proteins' sequences and the peptides' places in them.
+- *Design (optional)*: For mzTab: the design, which names the samples and their conditions.
+- *Abundances (optional)*: For mzTab: the table from quantify.
+- *Counts (optional)*: For mzTab without abundances: the table from count.
+
+The design says which runs, named after their raw files, are replicates of which condition::
+
+    run         condition
+    control_1   control
+    control_2   control
+    treated_1   treated
+    treated_2   treated
 
 **Outputs**
 

@@ -11,9 +11,11 @@ _LIST_EXAMPLES = {
     "contrast_a": "control;control",
     "contrast_b": "low dose;high dose",
     "file_name": "first;second",
+    "fixed_modifications": "C=Carbamidomethyl;N-term=TMT6plex",
     "search_times": "25;52",
     "set": "proteome=UP000000589;taxon=10090",
     "source_name": "reviewed;unreviewed",
+    "spectra": "first.mzML;second.mzML",
     "tier_name": "reviewed;unreviewed",
     "weights": "Comet=2;Sage=1",
 }

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_export
-description: "Write PSMs and protein groups in a format that other software reads. mzid is mzIdentML 1.2 with protein groups, mztab is mzTab 1.0, and graphml is the graph of protein groups and peptide groups, for Cytoscape. The search's own settings and the spectra's files are not in our tables, so a repository may ask you to add them."
+description: "Write PSMs and protein groups in a format that other software reads. mzid is mzIdentML 1.2 with protein groups, mztab is mzTab 1.0 with quantities, and graphml is the graph of protein groups and peptide groups, for Cytoscape. For a repository such as PRIDE, name the peak files and give the FASTA."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:

@@ -1,0 +1,54 @@
+// Written by `make generate` from the declarations in tools/.
+
+include { flagged; quote; repeated } from '../words'
+
+process PROTSIFT_EXPORT_FOR_REPOSITORY {
+    tag "${meta.id}"
+    label 'process_single'
+
+    input:
+    tuple val(meta),
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(groups, stageAs: 'inputs/groups_???/*'),
+        val(format),
+        path(fasta, stageAs: 'inputs/fasta_???/*'),
+        path(design, stageAs: 'inputs/design_???/*'),
+        path(abundances, stageAs: 'inputs/abundances_???/*'),
+        path(counts, stageAs: 'inputs/counts_???/*')
+
+    output:
+    tuple val(meta), path("${prefix}.export.${format}"), emit: result
+    tuple val(meta), path("${prefix}.export.summary.json"), emit: summary
+    path 'versions.yml', emit: versions
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: meta.id
+    """
+    protsift export \\
+        ${flagged('--psms', psms)} \\
+        ${flagged('--groups', groups)} \\
+        ${flagged('--format', format)} \\
+        ${flagged('--fasta', fasta)} \\
+        ${flagged('--design', design)} \\
+        ${flagged('--abundances', abundances)} \\
+        ${flagged('--counts', counts)} \\
+        --output=${quote("${prefix}.export.${format}")} \\
+        --summary=${quote("${prefix}.export.summary.json")} \\
+        ${args}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: meta.id
+    """
+    touch -- ${quote("${prefix}.export.${format}")}
+    touch -- ${quote("${prefix}.export.summary.json")}
+
+    echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
+    """
+}
