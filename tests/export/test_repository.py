@@ -157,12 +157,12 @@ def test_fixed_modifications_that_a_format_hides_are_added(caplog):
     [
         ({"q_value": [0.002, 0.009], "peptide_q_value": [0.004, 0.03]}, ("PSM:FDR threshold", "0.009")),
         ({"q_value": [0.002, 0.2], "peptide_q_value": [0.004, 0.01]}, ("pep:FDR threshold", "0.01")),
-        ({"q_value": [0.002, math.nan]}, ("PSM-level statistical threshold", "not known")),
+        ({"q_value": [0.002, math.nan]}, ("PSM-level statistical threshold", "NaN")),
     ],
 )
 def test_the_threshold_is_what_the_q_values_show(columns, threshold):
     psms = forms("AAK", "CCK", **columns)
-    unfiltered = ("protein group-level statistical threshold", "not known")
+    unfiltered = ("protein group-level statistical threshold", "NaN")
     assert terms(mzid(psms), "Threshold") == [threshold, unfiltered]
     groups = infer_groups(psms).groups.assign(q_value=0.007)
     assert terms(mzid(psms, groups=groups), "Threshold")[1] == ("protein group-level global FDR", "0.007")

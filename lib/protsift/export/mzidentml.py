@@ -1,6 +1,6 @@
 """mzIdentML 1.2 with protein groups, written as a stream.
 
-psims can write it too, but takes several times as long: see the manual's page on performance.
+psims can write it too, but takes many times as long: see the manual's page on performance.
 """
 
 import itertools
@@ -18,7 +18,7 @@ from protsift.export.ambiguity import Group, ambiguity_groups
 from protsift.export.matches import records
 from protsift.export.modifications import modifications
 from protsift.export.submission import Search, Submission
-from protsift.export.terms import engine_score
+from protsift.export.terms import NO_NUMBER, engine_score
 from protsift.export.tree import Branch, Element, cv, node, text_node, write_tree
 from protsift.psms.tags import Tags
 
@@ -148,7 +148,7 @@ class _Results:
             rank=1,
             passThreshold=True,
             chargeState=hit.charge,
-            experimentalMassToCharge="NaN" if math.isnan(hit.observed_mz) else hit.observed_mz,  # required
+            experimentalMassToCharge=NO_NUMBER if math.isnan(hit.observed_mz) else hit.observed_mz,
             calculatedMassToCharge=None if math.isnan(hit.calculated_mz) else hit.calculated_mz,
         )
         if not math.isnan(hit.pep):

@@ -15,7 +15,7 @@ from protsift.export.mztab_cells import cell, listed_modifications, modification
 from protsift.export.mztab_quantities import Quantification, quantification
 from protsift.export.peak_files import address
 from protsift.export.submission import Search, Submission
-from protsift.export.terms import NOT_KNOWN, Parameter
+from protsift.export.terms import NO_NUMBER, Parameter
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 
@@ -73,7 +73,7 @@ def _metadata(
     yield "psm_search_engine_score[1]", "[MS, MS:1001153, search engine specific score, ]"
     yield "psm_search_engine_score[2]", "[MS, MS:1002354, PSM-level q-value, ]"
     thresholds = (terms.psm_threshold(submission.psms), terms.group_threshold(submission.groups))
-    if known := [parameter(one) for one in thresholds if one.value != NOT_KNOWN]:
+    if known := [parameter(one) for one in thresholds if one.value != NO_NUMBER]:
         yield "false_discovery_rate", "|".join(known)
     yield from _modifications(submission)
     for run, key in runs.items():
@@ -101,7 +101,7 @@ def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
         if kind == "fixed" and submission.fixed == {}:
             yield "fixed_mod[1]", "[MS, MS:1002453, No fixed modifications searched, ]"
         elif not own:
-            yield f"{kind}_mod[1]", parameter(Parameter("", NOT_KNOWN))
+            yield f"{kind}_mod[1]", parameter(Parameter("", "not known"))
 
 
 @lru_cache(maxsize=100)

@@ -11,7 +11,7 @@ import pandas as pd
 from protsift.arrays import Floats
 from protsift.psms import columns, vocabulary
 
-NOT_KNOWN = "not known"
+NO_NUMBER = "NaN"  # for a number that has to be stated and is not known. Readers refuse a word in its place
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _ANALYSIS_SOFTWARE, _ENGINE_SCORE = "MS:1001456", "MS:1001143"
 
@@ -69,7 +69,7 @@ def psm_threshold(psms: pd.DataFrame) -> Parameter:
         )
         if (bound := _bound(columns.numbers(psms, column)[~columns.flags(psms, "is_decoy")])) is not None
     ]
-    unknown = Parameter("MS:1002483", "PSM-level statistical threshold", NOT_KNOWN)
+    unknown = Parameter("MS:1002483", "PSM-level statistical threshold", NO_NUMBER)
     return min(bounds, key=lambda one: float(one.value or 0), default=unknown)
 
 
@@ -77,7 +77,7 @@ def group_threshold(groups: pd.DataFrame) -> Parameter:
     """The same for protein groups."""
     bound = _bound(columns.numbers(groups, "q_value")[~columns.flags(groups, "is_decoy")])
     if bound is None:
-        return Parameter("MS:1002486", "protein group-level statistical threshold", NOT_KNOWN)
+        return Parameter("MS:1002486", "protein group-level statistical threshold", NO_NUMBER)
     return Parameter("MS:1002369", "protein group-level global FDR", bound)
 
 
