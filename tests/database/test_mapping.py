@@ -1,8 +1,9 @@
+import itertools
 import random
 
 import pytest
 
-from protsift import InputError
+from protsift import InputError, arrays
 from protsift.database import Entry, map_peptides, peptide_index, search
 from protsift.psms import Tags
 from support import hits, peptide
@@ -57,6 +58,18 @@ def test_agrees_with_a_plain_search(seed, monkeypatch):
         for one in peptides
     ]
     assert list(result["proteins"]) == expected
+
+
+def test_short_peptides_are_found_at_every_place_also_where_they_overlap():
+    text = "".join(random.Random(1).choices("AK\n", (9, 9, 1), k=500)) + "AKKAAKAKA"
+    peptides = ["".join(letters) for size in range(1, 10) for letters in itertools.product("AK", repeat=size)]
+    found = peptide_index.PeptideIndex(arrays.strings(peptides)).find(text.encode())
+    assert sorted(zip(*found, strict=True)) == [
+        (number, place)
+        for number, one in enumerate(peptides)
+        for place in range(len(text))
+        if text.startswith(one, place)
+    ]
 
 
 def test_accessions_that_differ_only_after_a_semicolon_are_refused():
