@@ -4,7 +4,9 @@ import gzip
 import hashlib
 import io
 import json
+import re
 import threading
+import tomllib
 from email.message import Message
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -15,6 +17,7 @@ from tqdm import tqdm
 
 from protsift.core.errors import InputError
 from protsift.io.tiers import download, pages
+from protsift.io.tiers.recipe import SHIPPED
 from sequence_support import fasta, snapshot
 
 OLD, NEW = b">A\nMDEFHK\n", b">A\nMDEFHK\n>B\nMSWYEK\n"
@@ -293,3 +296,73 @@ def test_a_cached_first_page_is_not_taken_for_the_whole(headers, from_first_rele
     site.pages = paged(A, B, headers=headers)
     site.build()
     assert list(fasta("db/tier1.fasta")) == ["A", "B"]
+
+
+def entries(*accessions):
+    """FASTA in which each accession has a sequence of its own."""
+    return "".join(
+        f">{name}\nM{'AD' * int(re.search(r'[0-9]+', name)[0])}K\n" for name in accessions
+    ).encode()
+
+
+PROTEOME = ("sp|P1|A_TOY", "tr|Q2|Q2_TOY")
+
+
+@pytest.fixture
+def uniprot(site, cli):
+    """Build the shipped recipe for a proteome, with every address on our own server."""
+    here = f"http://127.0.0.1:{site.server_port}"
+    recipe = re.sub(r'url = "\w+://[^/]+', f'url = "{here}', (SHIPPED / "uniprot-proteome.toml").read_text())
+    Path("shipped.toml").write_text(recipe)
+    paths = {
+        name: source["url"].removeprefix(here).format(proteome="UP000000001", taxon="7")
+        for name, source in tomllib.loads(recipe)["sources"].items()
+    }
+
+    def build(release, proteome, organism, status=0):
+        bodies = {"proteome": proteome, "annotated": proteome, "organism": organism, "crap": ["TRYP9"]}
+        site.pages = {
+            paths[name]: (200, {"X-UniProt-Release": release}, gzip.compress(entries(*accessions)))
+            for name, accessions in bodies.items()
+        }
+        words = "--recipe shipped.toml --set proteome=UP000000001 taxon=7 --cache cache --output-dir db"
+        return cli("build-tiers", *words.split(), "--quiet", status=status).stderr
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("proteome", "organism", "query"),
+    [((), PROTEOME[:1], "proteome:UP000000001"), (PROTEOME, (), "organism_id:7")],
+    ids=["proteome", "taxon"],
+)
+def test_what_has_left_uniprotkb_stops_the_build_and_keeps_the_last(proteome, organism, query, uniprot):
+    uniprot("2026_01", PROTEOME, PROTEOME)
+    before = snapshot("db")
+    (line,) = uniprot("2026_02", proteome, organism, status=1).splitlines()
+    assert f"query={query}: it holds no proteins" in line
+    assert "Choose a reference proteome" in line
+    assert snapshot("db") == before
+
+
+def test_another_servers_empty_reply_is_not_blamed_on_uniprot(site):
+    site.body = b""
+    assert "UniProt" not in site.build(status=1).stderr
+
+
+@pytest.mark.parametrize(("kept", "is_warned"), [(2, False), (1, True), (0, True)])
+def test_a_rebuild_warns_of_a_source_that_lost_most_of_its_entries(kept, is_warned, uniprot):
+    others = [f"tr|Q{number}|Q{number}_TOY" for number in range(3, 7)]
+    uniprot("2026_01", PROTEOME, [*PROTEOME, *others])
+    said = uniprot("2026_02", PROTEOME, [*PROTEOME, *others[:kept]])
+    assert (f"Source organism: {4 - kept} of the 4 accessions" in said) == is_warned
+    assert ("Tier 4 adds no entry" in said) == (kept == 0)
+    assert "Source proteome" not in said
+
+
+def test_a_proteome_from_uniparc_makes_a_tier(cli):
+    Path("strain.fasta").write_text(
+        ">UPI0000000001 Toy OS=Toy OX=7 SS=EMBL:X1 PC=UP000000001:Plasmid\nMDEFHK\n"
+    )
+    cli("build-tiers", "--tier", "strain.fasta", "--output-dir", "db")
+    assert list(fasta("db/tier1_decoy.fasta")) == ["UPI0000000001", "DECOY_UPI0000000001"]

@@ -1,6 +1,7 @@
 """Put components together into tiers, each of which starts with the whole of the one before."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -145,5 +146,17 @@ def list_changes(before: pd.DataFrame | None, after: pd.DataFrame) -> pd.DataFra
     facts = {change: len(part) for change, part in parts.items()}
     message = "Since the earlier build: {added:,} added, {removed:,} removed, {changed:,} changed."
     note("build-tiers", message.format(**facts), **facts)
+    _warn_of_shrunken_sources(before, parts["removed"])
     table = pd.concat([part.assign(change=change) for change, part in parts.items()])
     return table[_CHANGES].sort_values("accession", ignore_index=True)
+
+
+def _warn_of_shrunken_sources(before: pd.DataFrame, removed: pd.DataFrame) -> None:
+    """A provider may withdraw most of a source, and a rebuild that runs unattended must say so."""
+    had = Counter(before["source"])
+    for source, lost in sorted(Counter(removed["source"]).items()):
+        if lost > had[source] / 2:
+            warn(
+                f"Source {source}: {lost:,} of the {had[source]:,} accessions that it gave the earlier build "
+                "are gone. Check the source before you search this database."
+            )

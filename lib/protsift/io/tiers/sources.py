@@ -14,6 +14,11 @@ from protsift.io.tiers import download
 from protsift.io.tiers.recipe import Location, RecipeFile
 from protsift.tiers.components import Record
 
+_WHY_UNIPROT_HAS_NONE = (
+    ". Since release 2026_02, UniProtKB has few entries outside reference proteomes. Choose a reference "
+    "proteome and its own taxon, or download your proteome from UniParc and give it as --tier"
+)
+
 
 @dataclass(frozen=True)
 class Access:
@@ -109,4 +114,5 @@ def _remote(name: str, location: Location, access: Access) -> Opened:
 def _require_entries(file: Source) -> None:
     """Servers send error pages, empty answers and half files with the status of success."""
     if file.is_empty or not sum(1 for _ in read_records(file, "")):
-        raise file.error("it holds no proteins")
+        is_uniprot_query = "/uniprotkb/" in file.name and "query=" in file.name
+        raise file.error("it holds no proteins" + _WHY_UNIPROT_HAS_NONE * is_uniprot_query)
