@@ -11,6 +11,18 @@ def flags(names) {
     return names.collect { name -> repeated('--' + name.replace('_', '-'), params[name]) }.join(' ')
 }
 
+// A parameter without a value arrives as true. The strict parser leaves that as text, like every other value.
+def lacksValue(name) {
+    def text = params[name].toString().trim().toLowerCase()
+    def mayBeEmpty = name in ['input', 'intensities', 'fasta', 'design', 'import_args', 'run_args']
+    return text in ['true', 'false'] || (text == '' && !mayBeEmpty)
+}
+
+// The older parser makes a number of a file name such as 2024.
+def pathOf(name) {
+    return params[name] instanceof Number ? params[name].toString() : params[name]
+}
+
 // Nextflow takes any parameter in silence, and a misspelt threshold must not pass for the default.
 def checkParameters() {
     def known = ['input', 'intensities', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
@@ -19,9 +31,10 @@ def checkParameters() {
     if (unknown) {
         error("There is no parameter --${unknown.first()}. Give any of: --${known.join(', --')}.")
     }
-    def bare = known.find { name -> params[name] instanceof Boolean }
+    def bare = known.findAll { name -> lacksValue(name) }
     if (bare) {
-        error("--${bare} needs a value. Write one that starts with a dash as --${bare}='-value'.")
+        def problems = bare.collect { name -> "--${name} needs a value." }.join(' ')
+        error("${problems} Write one that starts with a dash as --${bare.first()}='-value'.")
     }
     if (!params.input && !params.intensities) {
         error('Give a sample sheet with --input: a CSV file with the column psms. Or give --intensities.')
@@ -74,11 +87,11 @@ def passOnWarnings(meta, summary) {
 
 workflow {
     checkParameters()
-    def sheet = params.input ? file(params.input, checkIfExists: true) : null
+    def sheet = params.input ? file(pathOf('input'), checkIfExists: true) : null
     def rows = sheet ? readSheet(sheet) : []
-    def intensities = params.intensities ? files(params.intensities, checkIfExists: true).sort() : []
-    def fasta = params.fasta ? files(params.fasta, checkIfExists: true).sort() : []
-    def design = params.design ? file(params.design, checkIfExists: true) : []
+    def intensities = params.intensities ? files(pathOf('intensities'), checkIfExists: true).sort() : []
+    def fasta = params.fasta ? files(pathOf('fasta'), checkIfExists: true).sort() : []
+    def design = params.design ? file(pathOf('design'), checkIfExists: true) : []
     if (!params.design && rows.any { row -> row.containsKey('condition') }) {
         design = sheet
     }

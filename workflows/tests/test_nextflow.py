@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -17,6 +18,9 @@ from protsift.cli.main import all_tools
 ROOT = Path(__file__).resolve().parents[2]
 DATA, PIPELINE = ROOT / "test-data", ROOT / "workflows" / "nextflow"
 STUDY = [DATA / "target.psms", DATA / "decoy.psms"]
+PARAMETERS = re.findall(
+    r"(\w+) = ", re.search(r"^params \{(.*?)^\}", (PIPELINE / "nextflow.config").read_text(), re.M | re.S)[1]
+)
 
 
 @pytest.fixture
@@ -63,6 +67,23 @@ def statuses(folder, process):
     return sorted(task["status"] for task in tasks(folder, process))
 
 
+def threads(folder, process):
+    """What each task of this process takes for --threads, from the script that Nextflow ran."""
+    numbers = []
+    for task in tasks(folder, process):
+        (script,) = folder.glob(f"work/{task['hash']}*/.command.sh")
+        call = re.search(r"^protsift (.*)", script.read_text().replace("\\\n", ""), re.M)[1]
+        tool, *words = shlex.split(call)
+        numbers.append(all_tools()[tool].parser().parse_args(words).threads)
+    return numbers
+
+
+def as_file(folder, **parameters):
+    """Here text stays text, as it does on the command line of Nextflow's strict parser."""
+    (folder / "parameters.json").write_text(json.dumps(parameters))
+    return ["-params-file", "parameters.json"]
+
+
 def test_the_example_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
     given = ["--fasta", DATA / "proteins.fasta", "--design", DATA / "design.tsv", "--fdr", "0.02"]
     nextflow(
@@ -103,6 +124,9 @@ def test_real_data_resumes_and_gives_the_tables_of_run(
     if environment:
         finished = Path(environment["SLURM_CONF"]).with_name("completed").read_text()
         assert all(f"JobId={task['native_id']} " in finished for task in tasks(tmp_path))
+        (last,) = tasks(tmp_path, "PROTSIFT_RUN")
+        (granted,) = re.findall(rf"JobId={last['native_id']} .* ProcCnt=(\d+)", finished)
+        assert threads(tmp_path, "PROTSIFT_RUN") == [int(granted)]
 
 
 @pytest.fixture
@@ -164,6 +188,70 @@ def test_a_misspelt_parameter_is_refused(nextflow, tmp_path):
     assert "There is no parameter" in nextflow(
         "--input", sheet(tmp_path, STUDY), "--protein-fdr", "1", status=1
     )
+
+
+@pytest.mark.parametrize("value", ["true", "false", "FALSE", True, False], ids=repr)
+def test_every_parameter_needs_a_value(value, nextflow, tmp_path):
+    said = nextflow(*as_file(tmp_path, **dict.fromkeys(PARAMETERS, value)), status=1)
+    assert sorted(re.findall(r"--(\w+) needs a value", said)) == sorted(PARAMETERS)
+
+
+def test_a_bare_parameter_on_the_command_line_is_refused(nextflow, tmp_path):
+    assert "--decoy_tag needs a value" in nextflow("--decoy_tag", "--input", sheet(tmp_path, STUDY), status=1)
+
+
+def test_empty_text_is_refused_unless_it_stands_for_no_file_or_no_options(nextflow, tmp_path):
+    said = nextflow(*as_file(tmp_path, **dict.fromkeys(PARAMETERS, "")), status=1)
+    accepted = set(PARAMETERS) - set(re.findall(r"--(\w+) needs a value", said))
+    assert accepted == {"input", "intensities", "fasta", "design", "import_args", "run_args"}
+
+
+def test_every_parameter_as_text_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
+    of_run = {
+        "intensities": str(DATA / "intensities.tsv"),
+        "fasta": str(DATA / "proteins.fasta"),
+        "design": str(DATA / "design.tsv"),
+        "fdr": "2e-2",
+        "protein_fdr": "5%",
+        "cluster": "none",
+        "decoy_tag": "DECOY_",
+        "contaminant_tag": "007",
+        "score": "score",
+    }
+    own = {"input": str(sheet(tmp_path, STUDY)), "outdir": "results"}
+    own |= {"import_args": "--score-direction higher", "run_args": "--mode split"}
+    assert sorted(of_run | own) == sorted(PARAMETERS)
+    nextflow(*as_file(tmp_path, **of_run, **own))
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in of_run.items()]
+    expected = tables_of_run("--psms", *STUDY, *flags, "--score-direction", "higher", "--mode", "split")
+    assert differing(tmp_path, expected) == []
+    options = json.loads((tmp_path / "results/protsift/summary.json").read_text())["options"]
+    assert (options["fdr"], options["protein_fdr"], options["contaminant_tag"]) == (0.02, 0.05, "007")
+
+
+def test_a_path_may_look_like_a_number(nextflow, tmp_path):
+    sheet(tmp_path, STUDY).rename(tmp_path / "1")
+    shutil.copy(DATA / "design.tsv", tmp_path / "2")
+    nextflow("--input", "1", "--design", "2", "--outdir", "2024")
+    assert (tmp_path / "2024/protsift/differential.tsv").is_file()
+
+
+@pytest.mark.parametrize(
+    ("cores", "config", "more", "expected"),
+    [
+        (2, "", [], 2),
+        (1, "", [], 1),
+        (4, "process.cpus = 3", [], 3),
+        (4, "process.cpus = 3", ["--run_args=--threads 5"], 5),
+    ],
+    ids=["default", "machine of one core", "site config", "the user's own"],
+)
+def test_a_tasks_cores_reach_threads(cores, config, more, expected, nextflow, tmp_path):
+    (tmp_path / "site.config").write_text(config)
+    machine = {"JAVA_TOOL_OPTIONS": f"-XX:ActiveProcessorCount={cores}"}
+    nextflow("-c", "site.config", "--input", sheet(tmp_path, STUDY), *more, **machine)
+    assert threads(tmp_path, "IMPORT") == [1, 1]
+    assert threads(tmp_path, "PROTSIFT_RUN") == [expected]
 
 
 def example_of(module):
