@@ -25,6 +25,7 @@ BIN = Path(sys.executable).parent
 WRAPPERS = [ROOT / "tool_xml", *sorted(ROOT.glob("workflows/earlier-wrappers/*"))]
 USER = "protsift@example.org"
 EXAMPLE = "protsift example"
+CORES = 2  # of each job
 OFF = (  # each of these would reach out to the network
     *("conda_auto_init", "conda_auto_install", "involucro_auto_init"),
     *("enable_mulled_containers", "enable_old_display_applications"),
@@ -73,7 +74,10 @@ def configure(home: Path, key: str) -> Path:
         "metadata_strategy": "directory_celery",
         "job_config": {
             "runners": {"local": {"load": "galaxy.jobs.runners.local:LocalJobRunner", "workers": 2}},
-            "execution": {"default": "local", "environments": {"local": {"runner": "local"}}},
+            "execution": {
+                "default": "local",
+                "environments": {"local": {"runner": "local", "local_slots": CORES}},
+            },
         },
     }
     (home / "galaxy.yml").write_text(json.dumps({"galaxy": settings}, indent=2))

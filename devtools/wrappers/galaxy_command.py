@@ -74,6 +74,8 @@ def _arguments(tool: Tool, option: Option) -> Iterator[str]:
         )
     if option.on_server == "always":
         yield flag
+    elif flag == "--threads":
+        yield rf"{flag} \${{GALAXY_SLOTS:-1}}"
     elif option.kind == "folder":
         yield f"{flag} results"
     elif option.kind == "output":

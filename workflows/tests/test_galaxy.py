@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import pytest
 from bioblend.galaxy import GalaxyInstance
 from galaxy.tool_util.verify.interactor import GalaxyInteractorApi, verify_tool
-from galaxy_server import ROOT, add_workflows, serving, upload
+from galaxy_server import CORES, ROOT, add_workflows, serving, upload
 from playwright.sync_api import expect, sync_playwright
 
 DATA = ROOT / "test-data"
@@ -23,11 +23,16 @@ ODD = """-it's "odd"; $(echo x) `echo y` $HOME & <é> #if"""
 
 
 @pytest.fixture(scope="module")
-def galaxy(tmp_path_factory):
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("galaxy")
+
+
+@pytest.fixture(scope="module")
+def galaxy(home):
     if "GALAXY_URL" in os.environ:
         yield GalaxyInstance(os.environ["GALAXY_URL"], os.environ["GALAXY_KEY"])
         return
-    with serving(tmp_path_factory.mktemp("galaxy")) as client:
+    with serving(home) as client:
         yield client
 
 
@@ -125,6 +130,32 @@ def test_a_datasets_name_arrives_as_text_and_names_the_run(galaxy, history, coll
     assert (options["file_name"], options["engine"]) == ([f"{ODD}.tsv"], ODD)
     rows = csv.DictReader(content(galaxy, made["output"]).decode().splitlines(), delimiter="\t")
     assert {row["run"] for row in rows} == {ODD.lstrip("-")}  # as of a file of that name
+
+
+@pytest.fixture
+def calls(galaxy, home, tmp_path):
+    """A file with the arguments of each call of protsift that Galaxy's jobs make meanwhile."""
+    if "GALAXY_URL" in os.environ:
+        pytest.skip("the jobs of this Galaxy cannot be watched")
+    real, watched = ROOT / ".venv/bin/protsift", tmp_path / "protsift"
+    watched.write_text(f"""#!/bin/sh\necho "$@" >> '{tmp_path}/calls'\nexec '{real}' "$@"\n""")
+    watched.chmod(0o755)
+
+    def provide(program):
+        for command in home.glob("dependencies/protsift/*/bin/protsift"):
+            command.unlink()
+            command.symlink_to(program)
+
+    provide(watched)
+    yield tmp_path / "calls"
+    provide(real)
+
+
+def test_a_jobs_cores_reach_threads(galaxy, history, calls):
+    (fasta,) = upload(galaxy, history, {"proteins": DATA / "tiers/reviewed.fasta"})
+    job, _ = run_tool(galaxy, history, "decoy", {"fasta": fasta})
+    assert job["state"] == "ok", job["stderr"]
+    assert f" --threads {CORES} " in calls.read_text()  # without Galaxy's number, the wrapper gives 1
 
 
 def test_conditions_arrive_as_text(galaxy, history, tmp_path):
