@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
 .PHONY: accuracy bench bench-report claims galaxy nextflow sample-checks spike-ins
-.PHONY: test-galaxy test-nextflow test-slurm
+.PHONY: test-floors test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
 
@@ -40,14 +40,30 @@ demo: install
 test: .venv/.test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
 
+# The oldest Python that setup.cfg allows, and each dependency at exactly its floor.
+OLDEST_PYTHON ?= python3.11
+.venv-floors/.installed: setup.cfg
+	$(OLDEST_PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python -m devtools.floors > $(@D)/floors.txt
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $(@D)/floors.txt --editable '.[test]'
+	@touch $@
+
+# The dry run fails if any installed version is not the floor.
+test-floors: .venv-floors/.installed
+	.venv-floors/bin/pip install --quiet --disable-pip-version-check --dry-run --no-index \
+		--requirement .venv-floors/floors.txt
+	OPENBLAS_NUM_THREADS=1 .venv-floors/bin/pytest --quiet --numprocesses auto --maxprocesses 4
+
 lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# version_bumped would ask the public Tool Shed.
 lint-galaxy: .venv-planemo/.installed
 	.venv-planemo/bin/planemo lint --fail_level warn tool_xml
+	.venv-planemo/bin/planemo shed_lint --fail_level warn --report_level warn --skip version_bumped tool_xml
 	.venv-planemo/bin/planemo workflow_lint --fail_level warn workflows/galaxy/*.ga
 
 PORT ?= 8080
@@ -66,7 +82,8 @@ test-nextflow: nextflow .venv/.test
 test-slurm: nextflow .venv/.test
 	$(BIN)/pytest --quiet workflows/tests/test_nextflow.py -k slurm
 
-# Wrappers, workflows, modules, descriptors and reference pages, from the declarations in tools/.
+# Wrappers, workflows, modules, descriptors and reference pages, from the declarations in tools/,
+# and the conda recipe from setup.cfg.
 generate: install
 	$(BIN)/python -m devtools.wrappers .
 
