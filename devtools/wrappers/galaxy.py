@@ -5,31 +5,40 @@ from collections.abc import Sequence
 from lxml import etree
 
 import protsift
+from devtools.wrappers import conda
 from devtools.wrappers.galaxy_command import command
 from devtools.wrappers.galaxy_form import add_inputs
 from devtools.wrappers.galaxy_help import help_text
 from devtools.wrappers.galaxy_outputs import add_outputs
 from devtools.wrappers.galaxy_tests import add_test
-from devtools.wrappers.markup import Element, Tool, add, xml_text
+from devtools.wrappers.markup import NOTICE, Element, Tool, add, xml_text
 from protsift.core.citations import CITATIONS
 
 SUFFIX = 1  # of the wrappers' version. tests/released/README.md says when to raise it
-_SHED = """\
+_SHED = f"""\
+# {NOTICE}
+# Whoever publishes adds homepage_url and remote_repository_url, and makes owner their account.
 name: protsift
 owner: protsift
 description: From peptide-spectrum matches to proteins, clusters and differences
 long_description: |
   Tools for the work before and after a shotgun proteomics database search: tiered databases with decoys,
-  false discovery rates, parsimony, clustering of protein groups, spectral counting and differential tests.
+  false discovery rates, parsimony, clustering of protein groups, quantities from spectral counts or
+  intensities, differential tests and a report.
 categories:
   - Proteomics
 type: unrestricted
+# Each repository gets its wrapper and macros.xml. test-data is a link, which planemo skips unless named.
+include:
+  - "*.xml"
+  - test-data/**
 auto_tool_repositories:
-  name_template: "{{ tool_id }}"
-  description_template: "protsift: {{ tool_name }}"
+  name_template: "{{{{ tool_id }}}}"
+  description_template: "{{{{ tool_name }}}}: {{{{ description }}}}"
 suite:
   name: suite_protsift
-  description: The protsift tools for protein inference and spectral counting
+  description: The protsift tools for protein inference and quantification
+  type: repository_suite_definition
 """
 
 
@@ -52,7 +61,7 @@ def _macros() -> Element:
     add(
         add(requirements, "requirements"),
         "requirement",
-        "protsift",
+        conda.NAME,
         type="package",
         version="@TOOL_VERSION@",
     )

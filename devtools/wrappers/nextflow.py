@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from devtools.wrappers import conda
 from devtools.wrappers.markup import NOTICE, Option, Tool, extension
 
 _MODULE = '''\
@@ -14,6 +15,7 @@ include {{ flagged; quote; repeated }} from '../words'
 process {process} {{
     tag "${{meta.id}}"
     label 'process_single'
+    conda '{conda}'
 
     input:
     tuple {inputs}
@@ -117,10 +119,13 @@ def _process(module: Module) -> str:
     inputs, outputs = list(_inputs(module)), _outputs(module.tool)
     written = {option: f"${{quote({path})}}" for option, path in outputs.items() if not option.only_with}
     command = [f"protsift {module.tool.name}", *(given.words for given in inputs)]
-    command += [*(f"{option.flag}={path}" for option, path in written.items()), "${args}"]
+    command += [f"{option.flag}={path}" for option, path in written.items()]
+    command += ["--threads=${task.cpus}" for option in module.options if option.flag == "--threads"]
+    command.append("${args}")  # last, so that a user's own --threads wins
     return _MODULE.format(
         notice=NOTICE,
         process=f"PROTSIFT_{module.name.upper()}",
+        conda=conda.REQUIREMENT,
         inputs=",\n        ".join(["val(meta)", *(given.declared for given in inputs)]),
         outputs="\n    ".join(
             f"tuple val(meta), path({path}), emit: {_emitted(option)}"
