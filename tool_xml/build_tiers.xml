@@ -50,6 +50,7 @@ $merge_identical
 #if str($advanced.seed) not in ('', 'None')
     --seed=$word($advanced.seed)
 #end if
+--threads \${GALAXY_SLOTS:-1}
 #for $item in $tier
     #for $file in $item.data
         --file-name=$word($real($file.element_identifier))

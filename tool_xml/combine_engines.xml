@@ -77,6 +77,7 @@ $count_once
     --adjust=$word($advanced.adjust)
 #end if
 $drop_contaminants
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

@@ -24,6 +24,7 @@ protsift combine-psms
     --agreement=$word($advanced.agreement)
 #end if
 --failed '$failed'
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

@@ -47,6 +47,7 @@ protsift db-stats
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+--threads \${GALAXY_SLOTS:-1}
 --summary '$summary'
     ]]></command>
     <inputs>

@@ -35,6 +35,7 @@ protsift decoy
 #if str($advanced.seed) not in ('', 'None')
     --seed=$word($advanced.seed)
 #end if
+--threads \${GALAXY_SLOTS:-1}
 --summary '$summary'
     ]]></command>
     <inputs>

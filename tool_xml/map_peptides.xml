@@ -26,6 +26,7 @@ protsift map-peptides
 #if str($advanced.max_unmapped) not in ('', 'None')
     --max-unmapped=$word($advanced.max_unmapped)
 #end if
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

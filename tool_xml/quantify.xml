@@ -46,6 +46,7 @@ $drop_contaminants
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

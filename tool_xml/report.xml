@@ -81,6 +81,7 @@ protsift report
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

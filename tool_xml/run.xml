@@ -140,6 +140,7 @@ $drop_contaminants
 #if $advanced.id_pattern
     --id-pattern=$word($advanced.id_pattern)
 #end if
+--threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
 #end if

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_BUILD_TIERS {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -40,6 +41,7 @@ process PROTSIFT_BUILD_TIERS {
         ${flagged('--previous', previous)} \\
         --output-dir=${quote("${prefix}")} \\
         --summary=${quote("${prefix}.build-tiers.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

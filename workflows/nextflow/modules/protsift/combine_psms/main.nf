@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_COMBINE_PSMS {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -28,6 +29,7 @@ process PROTSIFT_COMBINE_PSMS {
         --output=${quote("${prefix}.combine-psms.tsv")} \\
         --failed=${quote("${prefix}.combine-psms.failed.tsv")} \\
         --summary=${quote("${prefix}.combine-psms.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_COUNT {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -30,6 +31,7 @@ process PROTSIFT_COUNT {
         ${flagged('--design', design)} \\
         --output=${quote("${prefix}.count.tsv")} \\
         --summary=${quote("${prefix}.count.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_DB_STATS {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -28,6 +29,7 @@ process PROTSIFT_DB_STATS {
         --output=${quote("${prefix}.db-stats.tsv")} \\
         --plot=${quote("${prefix}.db-stats.plot.svg")} \\
         --summary=${quote("${prefix}.db-stats.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_DECOY {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -29,6 +30,7 @@ process PROTSIFT_DECOY {
         ${flagged('--map-in', map_in)} \\
         --output=${quote("${prefix}.decoy.fasta")} \\
         --summary=${quote("${prefix}.decoy.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

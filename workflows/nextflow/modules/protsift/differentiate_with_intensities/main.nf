@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_DIFFERENTIATE_WITH_INTENSITIES {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -38,6 +39,7 @@ process PROTSIFT_DIFFERENTIATE_WITH_INTENSITIES {
         --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.tsv")} \\
         --any-difference=${quote("${prefix}.differentiate.any_difference.tsv")} \\
         --summary=${quote("${prefix}.differentiate.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

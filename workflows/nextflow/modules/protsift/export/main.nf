@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_EXPORT {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -30,6 +31,7 @@ process PROTSIFT_EXPORT {
         ${flagged('--format', format)} \\
         --output=${quote("${prefix}.export.${format}")} \\
         --summary=${quote("${prefix}.export.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

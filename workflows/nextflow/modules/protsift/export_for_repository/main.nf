@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_EXPORT_FOR_REPOSITORY {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -38,6 +39,7 @@ process PROTSIFT_EXPORT_FOR_REPOSITORY {
         ${flagged('--counts', counts)} \\
         --output=${quote("${prefix}.export.${format}")} \\
         --summary=${quote("${prefix}.export.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_FDR_FILTER {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -28,6 +29,7 @@ process PROTSIFT_FDR_FILTER {
         --output=${quote("${prefix}.fdr-filter.tsv")} \\
         --failed=${quote("${prefix}.fdr-filter.failed.tsv")} \\
         --summary=${quote("${prefix}.fdr-filter.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

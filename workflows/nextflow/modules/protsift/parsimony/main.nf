@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_PARSIMONY {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -34,6 +35,7 @@ process PROTSIFT_PARSIMONY {
         --fates=${quote("${prefix}.parsimony.fates.tsv")} \\
         --associations=${quote("${prefix}.parsimony.associations.tsv")} \\
         --summary=${quote("${prefix}.parsimony.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_PAW_CLUSTER {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -36,6 +37,7 @@ process PROTSIFT_PAW_CLUSTER {
         --cluster-sizes=${quote("${prefix}.paw-cluster.cluster_sizes.tsv")} \\
         --shared-peptides=${quote("${prefix}.paw-cluster.shared_peptides.tsv")} \\
         --summary=${quote("${prefix}.paw-cluster.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_PROTEIN_FDR {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -36,6 +37,7 @@ process PROTSIFT_PROTEIN_FDR {
         --yields=${quote("${prefix}.protein-fdr.yields.tsv")} \\
         --yield-plot=${quote("${prefix}.protein-fdr.yield_plot.svg")} \\
         --summary=${quote("${prefix}.protein-fdr.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_QUANTIFY {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -32,6 +33,7 @@ process PROTSIFT_QUANTIFY {
         ${flagged('--psms', psms)} \\
         --output=${quote("${prefix}.quantify.tsv")} \\
         --summary=${quote("${prefix}.quantify.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_REPORT_WITH_QUANTITIES {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -52,6 +53,7 @@ process PROTSIFT_REPORT_WITH_QUANTITIES {
         ${flagged('--intensities', intensities)} \\
         --output=${quote("${prefix}.report.html")} \\
         --summary=${quote("${prefix}.report.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

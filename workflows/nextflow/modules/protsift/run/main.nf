@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_RUN {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -32,6 +33,7 @@ process PROTSIFT_RUN {
         ${flagged('--decoy-psms', decoy_psms)} \\
         --output-dir=${quote("${prefix}")} \\
         --summary=${quote("${prefix}.run.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_SCAFFOLD_CLUSTER {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -34,6 +35,7 @@ process PROTSIFT_SCAFFOLD_CLUSTER {
         --cluster-sizes=${quote("${prefix}.scaffold-cluster.cluster_sizes.tsv")} \\
         --shared-peptides=${quote("${prefix}.scaffold-cluster.shared_peptides.tsv")} \\
         --summary=${quote("${prefix}.scaffold-cluster.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_SUMMARISE {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -42,6 +43,7 @@ process PROTSIFT_SUMMARISE {
         ${flagged('--failed', failed)} \\
         --output-dir=${quote("${prefix}")} \\
         --summary=${quote("${prefix}.summarise.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -5,6 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_TIER_GAIN {
     tag "${meta.id}"
     label 'process_single'
+    conda 'protsift=0.1.0'
 
     input:
     tuple val(meta),
@@ -42,6 +43,7 @@ process PROTSIFT_TIER_GAIN {
         --sources-plot=${quote("${prefix}.tier-gain.sources_plot.svg")} \\
         --psm-tiers=${quote("${prefix}.tier-gain.psm_tiers.tsv")} \\
         --summary=${quote("${prefix}.tier-gain.summary.json")} \\
+        --threads=${task.cpus} \\
         ${args}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

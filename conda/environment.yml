@@ -1,0 +1,27 @@
+# Written by `make generate` from setup.cfg.
+# All that protsift needs, without protsift itself. pip adds what conda-forge lacks.
+name: protsift
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python >=3.11
+  - biopython >=1.81
+  - jinja2 >=3.1
+  - lazy-loader >=0.4
+  - lxml >=5.0
+  - markupsafe >=2.0
+  - matplotlib-base >=3.10
+  - networkx >=3.2
+  - numpy >=2.0
+  - openpyxl >=3.1
+  - pandas >=3.0
+  - psims >=1.3
+  - pyarrow >=18
+  - pyteomics >=4.7.1
+  - scipy >=1.15
+  - tqdm >=4.66
+  - xlsxwriter >=3.2
+  - pip
+  - pip:
+      - obonet>=1.1
