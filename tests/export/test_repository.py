@@ -125,6 +125,7 @@ def test_an_alkylation_of_every_cysteine_is_fixed_but_one_oxidation_is_not():
     ("labels", "fixed"),
     [
         (["[+28.0313]"] * 30, {("Dimethyl", "K")}),
+        (["M[+15.9949]"] * 30, {("not known", None)}),
         (["[+28.0313]"] * 29 + [""], {("not known", None)}),
         (["[+28.0313]", "[+32.0564]"] * 30, {("not known", None)}),
     ],
@@ -267,6 +268,14 @@ def test_a_score_is_also_given_as_the_engine_gave_it(engine, score_name, term, v
     tree = mzid(forms("AAK", engine=engine, score_name=score_name))
     assert terms(tree, "SpectrumIdentificationItem")[0] == (term, value)
     assert terms(tree, "SoftwareName")[0] == (engine.replace(" ", ""), None)
+
+
+@pytest.mark.parametrize(("score", "value"), [(3.0, "3.0"), (math.nan, None)])
+def test_every_psm_has_the_term_without_which_openms_drops_it(score, value):
+    tree = mzid(forms("AAK", score=score, q_value=math.nan))
+    assert terms(tree, "SpectrumIdentificationItem") == [
+        ("PSM-level search engine specific statistic", value)
+    ]
 
 
 @cache

@@ -17,6 +17,7 @@ from protsift.psms import modifications as mods
 TERMINI = {"n": "N-term", "c": "C-term"}
 ENOUGH_SITES = 20  # a variable modification is not on all of so many
 NEARLY_ALL = 0.9  # the rest may have a variable one in its place, such as acetyl for a label
+_OFTEN_FIXED = "CKRn"  # alkylation and labels. A sample can have every methionine oxidised
 _COMMON = [known.unimod for known in mods.KNOWN]  # of several entries with one mass, the first of these wins
 # Bonds and fragment ions, which a mass alone does not show.
 _NOT_BY_MASS = re.compile(r"^Xlink:[^\[]*$|-type-ion$")
@@ -151,7 +152,8 @@ def _likely_fixed(letter: str, counts: Counter[Modification]) -> Modification | 
     Labels that take turns on a site, as light and heavy dimethyl do, are not fixed.
     """
     modification, times = counts.most_common(1)[0]
-    is_plausible = times >= ENOUGH_SITES or fixed.is_usual(modification.mass, letter)
+    is_shown = times >= ENOUGH_SITES and letter in _OFTEN_FIXED
+    is_plausible = is_shown or fixed.is_usual(modification.mass, letter)
     return modification if is_plausible and times >= NEARLY_ALL * counts.total() else None
 
 

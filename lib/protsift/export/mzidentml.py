@@ -5,7 +5,7 @@ psims can write it too, but takes many times as long: see the manual's page on p
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
@@ -131,18 +131,13 @@ class _Results:
             yield result
 
     def _item(self, hit: Any) -> Element:
-        own = engine_score(hit.engine, hit.score_name, hit.score)
-        item = node(
+        return node(
             "SpectrumIdentificationItem",
             *(
                 node("PeptideEvidenceRef", peptideEvidence_ref=f"PE_{hit.form}_{protein}")
                 for protein in self.proteins[hit.form]
             ),
-            *([cv(*own)] if own else []),
-            *_numbers(
-                ("MS:1001153", "search engine specific score", hit.score),
-                ("MS:1002354", "PSM-level q-value", hit.q_value),
-            ),
+            *_scores(hit),
             id=f"SII_{hit.row}",
             peptide_ref=f"PEP_{hit.form}",
             rank=1,
@@ -151,9 +146,6 @@ class _Results:
             experimentalMassToCharge=NO_NUMBER if math.isnan(hit.observed_mz) else hit.observed_mz,
             calculatedMassToCharge=None if math.isnan(hit.calculated_mz) else hit.calculated_mz,
         )
-        if not math.isnan(hit.pep):
-            item.append(node("userParam", name="posterior error probability", value=hit.pep))
-        return item
 
     def detections(self, groups: list[Group]) -> Iterator[Element]:
         for number, group in enumerate(groups):
@@ -170,7 +162,7 @@ class _Results:
                 *hypotheses,
                 cv("MS:1002415", "protein group passes threshold", True),
                 cv("MS:1002407", "cluster identifier", group.cluster),
-                *_numbers(("MS:1002373", "protein group-level q-value", group.row.get("q_value", math.nan))),
+                *_if_known("MS:1002373", "protein group-level q-value", group.row.get("q_value", math.nan)),
                 id=f"PAG_{number}",
             )
         yield cv("MS:1002404", "count of identified proteins", len(groups))
@@ -200,8 +192,19 @@ class _Results:
         )
 
 
-def _numbers(*terms: tuple[str, str, float]) -> Iterable[Element]:
-    return (cv(*term) for term in terms if not math.isnan(term[2]))
+def _scores(hit: Any) -> Iterator[Element]:
+    """The general term stands even where there is no score, since OpenMS drops a PSM without any."""
+    if own := engine_score(hit.engine, hit.score_name, hit.score):
+        yield cv(*own)
+    score = None if math.isnan(hit.score) else hit.score
+    yield cv("MS:1001143", "PSM-level search engine specific statistic", score)
+    yield from _if_known("MS:1002354", "PSM-level q-value", hit.q_value)
+    if not math.isnan(hit.pep):
+        yield node("userParam", name="posterior error probability", value=hit.pep)
+
+
+def _if_known(accession: str, name: str, value: float) -> list[Element]:
+    return [] if math.isnan(value) else [cv(accession, name, value)]
 
 
 def _modifications(peptidoform: str) -> Iterator[Element]:

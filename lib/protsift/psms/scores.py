@@ -28,8 +28,8 @@ PREFERRED = _folded(
     Mascot:score, expect, expectation value, EValue, spectral E-Value, combined p-value, exact p-value,
     PSM-level e-value, PValue, tailor score, xcorr, xcorr score, hyperscore, ionscore, AmandaScore,
     peptideScore, -10lgP, Morpheus score, Paragon:confidence, Pepzscore, fval, RawScore, score, search engine
-    specific score, search engine specific score for PSMs, PEP, posterior error probability, PSM-level
-    q-value, q-value"""
+    specific score, search engine specific score for PSMs, PSM-level search engine specific statistic, PEP,
+    posterior error probability, PSM-level q-value, q-value"""
 )
 
 # The engine's word on a hit, by our column; the first that a file has fills it.
