@@ -44,6 +44,11 @@ def test_a_pages_commands(cli, checkout, page, table):
     assert len(read(f"results/{table}.tsv")) > 10
 
 
+def test_the_commands_that_export(cli, checkout):
+    for line in blocks("exporting.md", "sh").replace("\\\n", "").splitlines():
+        assert "Warning" not in cli(*shlex.split(line)[1:]).stderr
+
+
 def test_the_apis_example(checkout):
     exec(blocks("api.md", "python"), {})
     assert len(read("results/differential.tsv")) > 100

@@ -185,6 +185,7 @@ def test_the_observed_mz_is_the_instruments_or_is_not_stated():
     ("spectra", "names", "formats"),
     [
         (["b 2.mzML.gz", r"C:\raw\a.mgf", "blank.mgf"], ["a.mgf", "b 2.mzML.gz"], ["Mascot MGF", "mzML"]),
+        (["b*.mgf", "raw/?.mzML"], ["a.mzML", "b 2.mgf"], ["mzML", "Mascot MGF"]),
         (["*.raw"], ["a.raw", "b 2.raw"], ["Thermo RAW"] * 2),
         (["*.ms2", "a=other.mzXML"], ["other.mzXML", "b 2.ms2"], ["ISB mzXML", "MS2"]),
     ],
@@ -240,7 +241,12 @@ def test_the_ids_of_spectra_fit_their_format_and_none_is_made_up(spectrum, scan,
 
 
 def test_a_match_between_runs_is_no_psm():
-    assert [row["sequence"] for row in mztab(forms("AAK", "CCK", spectra=[1, 0]))[1]] == ["AAK"]
+    metadata, rows = mztab(forms("AAK", "CCK", "DDK", run=list("abc"), spectra=[1, 0, 1]))
+    assert [(row["sequence"], row["spectra_ref"]) for row in rows] == [
+        ("AAK", "ms_run[1]:scan=1"),
+        ("DDK", "ms_run[2]:scan=3"),
+    ]
+    assert metadata["ms_run[2]-location"] == "file:///c"
 
 
 def test_the_database_places_each_peptide():

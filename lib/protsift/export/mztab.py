@@ -12,7 +12,7 @@ import protsift
 from protsift.export import terms
 from protsift.export.matches import ROWS_AT_ONCE, records
 from protsift.export.mztab_cells import cell, listed_modifications, modification_term, parameter
-from protsift.export.mztab_quantities import Quantification, quantification
+from protsift.export.mztab_quantities import Quantification, intensity_columns, quantification
 from protsift.export.peak_files import address
 from protsift.export.submission import Search, Submission
 from protsift.export.terms import NO_NUMBER, Parameter
@@ -156,7 +156,7 @@ def _psms_per_run(submission: Submission, runs: dict[str, str]) -> pd.DataFrame:
 
 
 def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, ...]]:
-    measured = [name for name in submission.psms.columns if f"{name}_".startswith(columns.CHANNEL)]
+    measured = intensity_columns(submission.psms)
     yield "PSH", *_PSM.split(), *(f"opt_global_{re.sub('[^A-Za-z0-9]', '_', name)}" for name in measured)
     intensities = submission.psms[measured].to_numpy(dtype=float, na_value=np.nan)
     listed = lru_cache(maxsize=ROWS_AT_ONCE)(listed_modifications)

@@ -31,6 +31,10 @@ class Assay:
     channels: list[str] = field(default_factory=list)  # a pool may have another one in each plex
 
 
+def intensity_columns(psms: pd.DataFrame) -> list[str]:
+    return [name for name in psms.columns if name == "intensity" or name.startswith(columns.CHANNEL)]
+
+
 def quantification(
     submission: Submission,
     design: pd.DataFrame | None,
@@ -39,7 +43,7 @@ def quantification(
 ) -> "Quantification | None":
     """The abundances, or else the counts. With only a design, the PSMs are counted. Else None."""
     psms = submission.psms
-    if abundances is None and any(name.startswith("intensity") for name in psms.columns):
+    if abundances is None and intensity_columns(psms):
         note("export", "The PSMs have intensities. For the proteins' abundances too, give --abundances.")
     can_count = design is not None and not columns.flags(psms, "spectra_unknown").any()
     if abundances is None and counts is None and not can_count:

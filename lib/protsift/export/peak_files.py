@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -28,7 +29,6 @@ _FORMATS = {
     "mzmlb": Parameter("MS:1002838", "mzMLb format"),
     "pkl": Parameter("MS:1000565", "Micromass PKL format"),
     "dta": Parameter("MS:1000613", "DTA format"),
-    "apl": Parameter("MS:1002996", "Andromeda:apl file format"),
     "raw": Parameter("MS:1000563", "Thermo RAW format"),
     "wiff": Parameter("MS:1000562", "ABI WIFF format"),
     "wiff2": Parameter("MS:1003448", "SCIEX WIFF2 format"),
@@ -100,7 +100,8 @@ def peak_files(psms: pd.DataFrame, names: Sequence[str]) -> tuple[dict[str, Peak
 def _names_of_runs(runs: list[str], words: Sequence[str]) -> dict[str, str]:
     """Each run's file, without its folder. A pattern serves the runs that no other word names."""
     named: dict[str, str] = {}
-    by_pattern, unused = {}, []
+    by_pattern: dict[str, str] = {}
+    unused = []
     for word in words:
         run, is_pair, path = word.partition("=")
         if not (is_pair and run in runs):
@@ -111,8 +112,8 @@ def _names_of_runs(runs: list[str], words: Sequence[str]) -> dict[str, str]:
                 f"{word!r} does not end like a peak file. Give its whole name, which ends in .mzML, .mgf, "
                 f".raw or another of these: {listing(_FORMATS, len(_FORMATS))}."
             )
-        if name.count("*") == 1:
-            by_pattern = {run: name.replace("*", run) for run in runs}
+        if "*" in name or "?" in name:
+            by_pattern = _fitting(name, runs) | by_pattern
         elif run not in runs:
             unused.append(name)
         elif named.setdefault(run, name) != name:
@@ -126,6 +127,13 @@ def _names_of_runs(runs: list[str], words: Sequence[str]) -> dict[str, str]:
     if unused:
         note("export", f"These peak files have no PSMs, and are left out: {listing(unused)}.", unused=unused)
     return named
+
+
+def _fitting(pattern: str, runs: list[str]) -> dict[str, str]:
+    """The files that a pattern would match if they were there: each run's name with the pattern's ending."""
+    stem = run_name(pattern)
+    ending = pattern[len(stem) :]
+    return {run: run + ending for run in runs if fnmatchcase(run, stem.replace("[", "[[]"))}
 
 
 def _ending(name: str) -> str:
