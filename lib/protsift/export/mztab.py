@@ -12,12 +12,13 @@ import protsift
 from protsift.export import terms
 from protsift.export.matches import ROWS_AT_ONCE, records
 from protsift.export.mztab_cells import cell, listed_modifications, modification_term, parameter
-from protsift.export.mztab_quantities import Quantification, intensity_columns, quantification
+from protsift.export.mztab_quantities import Quantification, quantification
 from protsift.export.peak_files import address
 from protsift.export.submission import Search, Submission
 from protsift.export.terms import NO_NUMBER, Parameter
 from protsift.psms import columns
 from protsift.psms.tags import Tags
+from protsift.quant.intensities.accepted import intensity_columns
 
 _PSM = (
     "sequence PSM_ID accession unique database database_version search_engine "

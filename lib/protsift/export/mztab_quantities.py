@@ -13,6 +13,7 @@ from protsift.export.submission import Submission
 from protsift.export.terms import Parameter
 from protsift.findings.findings import Findings
 from protsift.psms import columns, vocabulary
+from protsift.quant.intensities.accepted import intensity_columns
 from protsift.study import plexes
 from protsift.study.channels import channel_key
 from protsift.study.samples import design_of_runs, design_rows, sample_of_each_run
@@ -29,10 +30,6 @@ _STATISTICS = {"mean": "", "std": "_stdev", "sem": "_std_error"}
 class Assay:
     runs: list[str] = field(default_factory=list)
     channels: list[str] = field(default_factory=list)  # a pool may have another one in each plex
-
-
-def intensity_columns(psms: pd.DataFrame) -> list[str]:
-    return [name for name in psms.columns if name == "intensity" or name.startswith(columns.CHANNEL)]
 
 
 def quantification(
