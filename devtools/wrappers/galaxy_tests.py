@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from pathlib import PurePath
+from pathlib import PurePosixPath
 from typing import Any
 
 from devtools.wrappers.galaxy_command import fields, parameters
@@ -48,7 +48,7 @@ def _test_value(parent: Element, option: Option, value: Any, titles: list[str] |
             holder = add(parent, "repeat", name=option.name) if option.repeat else parent
             if titles:
                 add(holder, "param", name="title", value=titles[number])
-            paths = [PurePath(path) for path in (item if option.values == "+" else [item])]
+            paths = [PurePosixPath(path) for path in (item if option.values == "+" else [item])]
             files = ",".join(str(path.relative_to("test-data")) for path in paths)
             add(
                 holder,
