@@ -112,6 +112,12 @@ def test_any_modifications_read_back_as_they_were(write, tmp_path):
     assert list(io.read_psms([tmp_path / "out"])["peptidoform"]) == list(psms["peptidoform"])
 
 
+@pytest.mark.parametrize("form", ["PEPK[", "<13C>PEPK", "AAAAAAK[+8.0142]"])
+def test_a_peptidoform_that_is_not_of_its_peptide_is_an_error(form):
+    with pytest.raises(InputError, match="cannot be read as the peptide PEPK"):
+        mztab(hits(("PEPK", "P1", 1), peptidoform=form))
+
+
 def test_an_alkylation_of_every_cysteine_is_fixed_but_one_oxidation_is_not():
     psms = forms("SAM[+15.9949]PLER", "PEPC[+57.0215]K", "C[+39.9949]AK")
     metadata, _ = mztab(psms)

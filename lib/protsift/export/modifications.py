@@ -10,11 +10,12 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.core.account import note
-from protsift.core.errors import UsageError
+from protsift.core.errors import InputError, UsageError, shorten
 from protsift.psms import fixed, notation, vocabulary
 from protsift.psms import modifications as mods
 
 TERMINI = {"n": "N-term", "c": "C-term"}
+I_AS_L = str.maketrans("IJ", "LL")
 ENOUGH_SITES = 20  # a variable modification is not on all of so many
 NEARLY_ALL = 0.9  # the rest may have a variable one in its place, such as acetyl for a label
 _OFTEN_FIXED = "CKRn"  # alkylation and labels. A sample can have every methionine oxidised
@@ -91,6 +92,20 @@ def _named(shift: mods.Shift, entry: vocabulary.Modification | None) -> Modifica
     if isinstance(shift, str):
         return Modification(None, None, shift.removeprefix("INFO:"))
     return Modification(round(shift, 4), None, "")
+
+
+def require_readable(psms: pd.DataFrame) -> None:
+    """Other steps take the peptidoforms of our own table as they are, but a person may have edited them."""
+    for form, peptide in psms[["peptidoform", "peptide"]].drop_duplicates().to_numpy():
+        try:
+            residues = notation.parse(form, {})[0]
+        except ValueError:
+            residues = ""
+        if residues.translate(I_AS_L) != peptide.translate(I_AS_L):
+            raise InputError(
+                f"the peptidoform {shorten(form)!r} of the PSMs cannot be read as the peptide {peptide}. "
+                "Write it as in [+42.0106]-SAM[+15.9949]PLER, or empty the cell."
+            )
 
 
 def fixed_shifts(given: Mapping[str, str]) -> dict[str, float]:

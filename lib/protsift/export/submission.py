@@ -13,13 +13,12 @@ from protsift.database.catalogue import Catalogue
 from protsift.database.entry import Entry
 from protsift.export import modifications
 from protsift.export.matches import match_table
+from protsift.export.modifications import I_AS_L
 from protsift.export.peak_files import peak_files
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 from protsift.study import Study, checks
 from protsift.study.evidence import Evidence
-
-_I_AS_L = str.maketrans("IJ", "LL")
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ class Place(NamedTuple):
 class Submission:
     def __init__(self, psms: pd.DataFrame, groups: pd.DataFrame, tags: Tags, search: Search) -> None:
         checks.check_filtered(psms)
+        modifications.require_readable(psms)
         given = search.fixed_modifications
         self.fixed = None if given is None else modifications.fixed_shifts(given)
         psms = _with_spectra(psms)
@@ -66,7 +66,7 @@ class Submission:
         self.files, spectrum_ids = peak_files(self.psms, search.spectra)
         self.matches = match_table(self.psms, spectrum_ids)
         self.engines: list[str] = arrays.encode(self.psms["engine"])[1].to_pylist()
-        self._as_l = {name: entry.sequence.translate(_I_AS_L) for name, entry in self.entries.items()}
+        self._as_l = {name: entry.sequence.translate(I_AS_L) for name, entry in self.entries.items()}
 
     def place(self, peptide: str, protein: str) -> Place:
         """The first one, with I equal to L where the peptide is not there as it is spelled."""
@@ -74,7 +74,7 @@ class Submission:
             return Place()
         sequence = self.entries[protein].sequence
         start = sequence.find(peptide)
-        if start < 0 and (start := self._as_l[protein].find(peptide.translate(_I_AS_L))) < 0:
+        if start < 0 and (start := self._as_l[protein].find(peptide.translate(I_AS_L))) < 0:
             return Place()
         end = start + len(peptide)
         flanks = (one if one.isalpha() else "-" for one in (sequence[:start][-1:], sequence[end : end + 1]))
