@@ -57,7 +57,7 @@ requirements:
     - obonet >=1.1
     - openpyxl >=3.1
     - pandas >=3.0
-    - psims >=1.3
+    - psims >=1.3.4
     - pyarrow >=18
     - pyteomics >=4.7.1
     - scipy >=1.15

@@ -105,6 +105,8 @@ def _settings(option: Option[Any]) -> dict[str, Any]:
 def _word(option: Option[Any], text: str) -> str:
     if not text:
         raise argparse.ArgumentTypeError("the value is empty")
+    if option.values == 2 and re.fullmatch(r"--[a-z-]+(=.*)?", text):  # newer Pythons take a flag for a value
+        raise argparse.ArgumentTypeError("expected 2 arguments")
     # argparse takes a word with a leading dash for a flag. So, as in our tables, an apostrophe guards it.
     return re.sub("^'(?='*-)", "", text) if option.kind == "text" else text
 
