@@ -8,6 +8,14 @@ from protsift.cli.main import main
 from support import ROOT
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keep a file's bytes out of a test's name.
+
+    Parallel workers must collect the same names, and gzip and zip data hold the time at which they were made.
+    """
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public data sets: $PROTSIFT_DATA, or ../shared/data beside the checkout."""

@@ -119,7 +119,7 @@ def test_deeper_results_are_left_out_with_a_warning(cli):
 
 
 @pytest.mark.parametrize(
-    ("name", "content"), [("b.pep.xml", ""), ("b.pep.xml.gz", gzip.compress(PEPXML.encode())[:40])]
+    ("name", "content"), [("b.pep.xml", ""), ("b.pep.xml.gz", gzip.compress(PEPXML.encode(), mtime=0)[:40])]
 )
 def test_a_run_whose_file_is_empty_or_damaged_is_not_passed_over(cli, name, content):
     lay_out(runs("folder/a.pep.xml") | {f"folder/{name}": content})
