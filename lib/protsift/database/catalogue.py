@@ -31,6 +31,14 @@ class Catalogue:
             for name, other in zip(accessions.to_pylist(), untagged, strict=True)
         ]
 
+    def own_entries(self, accessions: Strings, tags: Tags, is_decoy: Iterable[bool]) -> list[Entry]:
+        """As `entries_for`, but a decoy that the FASTA lacks gets an empty entry, and not its target's."""
+        entries = self.entries_for(accessions, tags)
+        return [
+            Entry("", "") if decoy and entry.accession != name else entry
+            for name, entry, decoy in zip(accessions.to_pylist(), entries, is_decoy, strict=True)
+        ]
+
 
 class Wanted:
     """The accessions of the entries that `Catalogue.entries_for` may ask for."""

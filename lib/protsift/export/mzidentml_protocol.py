@@ -1,5 +1,7 @@
 """The parts of mzIdentML that say how the results were made: software, settings and inputs."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 import protsift
@@ -119,8 +121,9 @@ def modification_term(one: Modification) -> Element:
     return cv("MS:1001460", "unknown modification", one.name or None)
 
 
-def _by_engine(submission: Submission) -> list[pd.DataFrame]:
-    return [submission.psms[submission.psms["engine"] == name] for name in submission.engines]
+def _by_engine(submission: Submission) -> Iterator[pd.DataFrame]:
+    """One at a time, because each is a copy."""
+    return (submission.psms[submission.psms["engine"] == name] for name in submission.engines)
 
 
 def _if_any(tag: str, children: list[Element]) -> list[Element]:

@@ -66,7 +66,6 @@ class Submission:
         self.files, spectrum_ids = peak_files(self.psms, search.spectra)
         self.matches = match_table(self.psms, spectrum_ids)
         self.engines: list[str] = arrays.encode(self.psms["engine"])[1].to_pylist()
-        self._as_l = {name: entry.sequence.translate(I_AS_L) for name, entry in self.entries.items()}
 
     def place(self, peptide: str, protein: str) -> Place:
         """The first one, with I equal to L where the peptide is not there as it is spelled."""
@@ -74,7 +73,7 @@ class Submission:
             return Place()
         sequence = self.entries[protein].sequence
         start = sequence.find(peptide)
-        if start < 0 and (start := self._as_l[protein].find(peptide.translate(I_AS_L))) < 0:
+        if start < 0 and (start := sequence.translate(I_AS_L).find(peptide.translate(I_AS_L))) < 0:
             return Place()
         end = start + len(peptide)
         flanks = (one if one.isalpha() else "-" for one in (sequence[:start][-1:], sequence[end : end + 1]))
@@ -106,11 +105,7 @@ def _with_spectra(psms: pd.DataFrame) -> pd.DataFrame:
 
 
 def _entries(entries: Iterable[Entry], evidence: Evidence) -> dict[str, Entry]:
-    """By the proteins' accessions. A decoy that the database lacks does not get its target's entry."""
-    catalogue = Catalogue.of(entries, evidence.accessions, evidence.tags)
-    names, found = evidence.accessions.to_pylist(), catalogue.entries_for(evidence.accessions, evidence.tags)
-    return {
-        name: entry
-        for name, entry, is_decoy in zip(names, found, evidence.is_decoy, strict=True)
-        if entry.sequence and (entry.accession == name or not is_decoy)
-    }
+    """By the accessions of the proteins that the database has."""
+    accessions, tags = evidence.accessions, evidence.tags
+    found = Catalogue.of(entries, accessions, tags).own_entries(accessions, tags, evidence.is_decoy)
+    return {name: entry for name, entry in zip(accessions.to_pylist(), found, strict=True) if entry.sequence}

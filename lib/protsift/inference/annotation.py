@@ -19,14 +19,8 @@ def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     The study's catalogue has them. Coverage is the share of the lead's residues in the group's peptides.
     """
     evidence = study.evidence_by("sequence")
-    names = groups["group"].tolist()
-    entries = study.catalogue.entries_for(arrays.strings(names), study.tags)
     is_decoy = evidence.flagged(groups)["is_decoy"].to_numpy()
-    # A decoy that the FASTA lacks does not get its target's description.
-    leads = [
-        Entry("", "") if decoy and entry.accession != name else entry
-        for name, entry, decoy in zip(names, entries, is_decoy, strict=True)
-    ]
+    leads = study.catalogue.own_entries(arrays.strings(groups["group"]), study.tags, is_decoy)
     length = np.array([len(entry.sequence) or np.nan for entry in leads])
     covered = _covered_residues(leads, evidence.peptides, evidence.peptides_of(groups["proteins"]))
     absent = groups["group"][np.isnan(length) & ~is_decoy]

@@ -46,14 +46,9 @@ def possible_peptides(study: Study, groups: pd.DataFrame, enzyme: str = "auto") 
 
 
 def _lead_sequences(study: Study, groups: pd.DataFrame) -> list[str]:
-    """Empty where the FASTA lacks the lead. A decoy does not get the sequence of its target."""
-    names = arrays.strings(groups["group"])
-    entries = study.catalogue.entries_for(names, study.tags)
-    is_decoy = study.evidence.flagged(groups)["is_decoy"].tolist()
-    return [
-        "" if decoy and entry.accession != name else entry.sequence
-        for name, entry, decoy in zip(names.to_pylist(), entries, is_decoy, strict=True)
-    ]
+    """Empty where the FASTA lacks the lead."""
+    names, is_decoy = arrays.strings(groups["group"]), study.evidence.flagged(groups)["is_decoy"]
+    return [entry.sequence for entry in study.catalogue.own_entries(names, study.tags, is_decoy)]
 
 
 def _reach(leads: Proteins, peptides: Strings, row_peptides: Matrix) -> Ints:
