@@ -168,6 +168,11 @@ def test_psm_utils_keeps_its_engines_apart(load):
     assert load(PSM_UTILS, "]\tsage\nPEP", "]\tcomet\nPEP")["engine"].tolist() == ["comet", "sage"]
 
 
+def test_psm_utils_has_no_observed_mz_for_tandem(load):
+    psms = load(PSM_UTILS, "]\tsage\nPEP", "]\tX!Tandem\nPEP")
+    assert psms["observed_mz"].fillna(0).tolist() == [0, 319.4943]
+
+
 def test_sage_as_text_keeps_every_tmt_channel(load):
     psms = load(
         "peptide\tproteins\tnum_proteins\tfilename\tscannr\tlabel\thyperscore\ttmt_1\ttmt_2\n"

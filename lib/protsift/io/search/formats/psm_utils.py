@@ -2,10 +2,13 @@
 
 The peptidoform is ProForma with the charge behind a slash. `protein_list` is written as in Python, perhaps
 with descriptions. `retention_time` keeps the unit of the file that was converted, so it passes through.
+For X!Tandem, `precursor_mz` is no m/z: it is the neutral mass or, as in psm_utils 1.5, MH+ over the charge.
 """
 
+import numpy as np
 import pyarrow.compute as pc
 
+from protsift import arrays
 from protsift.io.files.batch import Batch
 from protsift.io.files.delimited import has_columns
 from protsift.io.search import accessions
@@ -19,6 +22,9 @@ class _FromAnyEngine(TableFormat):
         hits = super().hits(batch, settings)
         source = batch.text_or_empty("source")
         hits.columns["engine"] = pc.if_else(pc.equal(source, ""), hits.engine, source)
+        if "observed_mz" in hits.columns:
+            is_tandem = arrays.to_bools(pc.equal(source, "X!Tandem"))
+            hits.columns["observed_mz"] = np.where(is_tandem, np.nan, hits.columns["observed_mz"])
         if batch.has("retention_time"):
             hits.columns["retention_time"] = batch.text("retention_time")
         return hits
