@@ -132,6 +132,65 @@ def test_mzidentml_locations(load, new, form):
     assert psms["peptidoform"][0].replace("0156", "0157") == form  # CH2 is 14.01565
 
 
+def with_protocol(*modifications):
+    """The sample without the alkylation on its peptide, and with a search that has these modifications."""
+    declared = "".join(f"<SearchModification {one}</SearchModification>" for one in modifications)
+    protocol = f"""<AnalysisCollection><SpectrumIdentification spectrumIdentificationProtocol_ref="pr"
+ spectrumIdentificationList_ref="l"/></AnalysisCollection>
+<AnalysisProtocolCollection><SpectrumIdentificationProtocol id="pr" analysisSoftware_ref="sw">
+<ModificationParams>{declared}</ModificationParams>
+</SpectrumIdentificationProtocol></AnalysisProtocolCollection><DataCollection>"""
+    return MZIDENTML.replace("<DataCollection>", protocol).replace(ALKYLATION, "")
+
+
+ALKYLATION = '<Modification location="6" monoisotopicMassDelta="57.021464"/>'
+ACETYLATION = '<Modification location="0" monoisotopicMassDelta="42.010565"/>'
+FIXED_C = 'fixedMod="true" massDelta="57.021464" residues="C">'
+AT_THE_START = '<SpecificityRules><cvParam accession="MS:1001189"/></SpecificityRules>'
+
+
+def test_mzidentml_fixed_modifications_may_be_in_the_protocol_only(load):
+    acetyl = f'fixedMod="1" massDelta="42.010565" residues=".">{AT_THE_START}'
+    assert load(with_protocol(FIXED_C))["peptidoform"].tolist() == [FORM, "PEPTIDER"]
+    # The second hit has no calculated mass to bear the acetyl out.
+    assert load(with_protocol(FIXED_C, acetyl), ACETYLATION, "")["peptidoform"].tolist() == [FORM, "PEPTIDER"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ('List id="l"', 'List id="misspelt"'),
+        ('calculatedMassToCharge="432.7013"', 'calculatedMassToCharge="431.6940"'),  # without the protons
+    ],
+)
+def test_mzidentml_fixed_modifications_as_comet_and_omssa_write_them(load, change):
+    assert load(with_protocol(FIXED_C), *change)["peptidoform"][0] == FORM
+
+
+def test_mzidentml_fixed_modifications_are_not_added_twice(load):
+    assert load(with_protocol(FIXED_C), ACETYLATION, ACETYLATION + ALKYLATION)["peptidoform"][0] == FORM
+
+
+def test_mzidentml_variable_modification_on_top_of_a_fixed_one(load):
+    """Carboxymethyl, as 0.984016 Da more than carbamidomethyl. At charge 2 that adds 0.4920 to the m/z."""
+    variable = '<Modification location="6" monoisotopicMassDelta="0.984016"/>'
+    psms = load(with_protocol(FIXED_C), ACETYLATION, ACETYLATION + variable, "432.7013", "433.1933")
+    assert psms["peptidoform"][0] == "[+42.0106]-SAM[+15.9949]PLC[+58.0055]K"
+
+
+@pytest.mark.parametrize(
+    "declared",
+    [
+        FIXED_C.replace("true", "false"),
+        FIXED_C.replace("57.021464", "45.987721"),  # the calculated mass contradicts it
+        FIXED_C.replace("57.021464", "unknown"),
+        FIXED_C + AT_THE_START,  # only a C that starts the peptide
+    ],
+)
+def test_mzidentml_modifications_of_the_protocol_that_are_not_added(load, declared):
+    assert load(with_protocol(declared))["peptidoform"][0] == "[+42.0106]-SAM[+15.9949]PLCK"
+
+
 def test_mzidentml_evidence_may_be_left_to_the_peptide(load):
     assert load(re.sub("<PeptideEvidenceRef[^>]*>", "", MZIDENTML))["proteins"].tolist() == [
         "P1;P2",

@@ -4,6 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from pyteomics.proforma import ProForma
 
 from protsift.cli.main import main
 from protsift.fdr import filter_psms
@@ -82,6 +83,14 @@ def test_each_goes_through_run_or_says_what_is_missing(name, data, tmp_path, cap
         assert "have no decoys and no q_value" in said
     else:
         assert len(read(tmp_path / "groups.tsv")) or "is out of reach" in said
+
+
+def test_comets_peptides_weigh_what_was_observed(data):
+    """Its mzIdentML has the alkylation in the protocol only. The precursor may be a heavier isotope."""
+    psms = read_psms([data / "field" / "comet_2020.mzid.gz"])
+    calculated = [ProForma.parse(form).mass for form in psms["peptidoform"]]
+    observed = (psms["observed_mz"] - 1.007276) * psms["charge"]
+    assert observed.tolist() == pytest.approx(calculated, abs=3.1)
 
 
 def test_figures_that_were_wrong(data, cli):

@@ -1,7 +1,8 @@
 """Fixed modifications that a format leaves out of its peptides, but that their masses give away."""
 
 import re
-from functools import lru_cache
+from collections.abc import Mapping
+from functools import lru_cache, partial
 
 import numpy as np
 import pyarrow as pa
@@ -46,6 +47,29 @@ def with_implied(peptidoforms: Strings, calculated: Floats) -> Strings:
     )
     spelt = arrays.strings([_spell(form, number) for form, number in changed])
     return pc.replace_with_mask(peptidoforms, pa.array(choice > 0), spelt.take(back))
+
+
+def with_declared(forms: Strings, mz: Floats, charge: Floats, declared: Mapping[str, float]) -> Strings:
+    """Add a search's fixed modifications, by site, to the peptidoforms whose calculated `mz` they make up.
+
+    A variable modification may take the place of a fixed one, or stand on top of it. Both are tried.
+    """
+    for only_free in (True, False):
+        is_off = _mass_gap(forms, mz, charge) > _FIT
+        written = forms.filter(is_off)
+        completed = arrays.apply_distinct(written, partial(with_fixed, fixed=declared, only_free=only_free))
+        fits = _mass_gap(completed, mz[is_off], charge[is_off]) <= _FIT
+        forms = pc.replace_with_mask(forms, pa.array(is_off), pc.if_else(fits, completed, written))
+    return forms
+
+
+def _mass_gap(peptidoforms: Strings, mz: Floats, charge: Floats) -> Floats:
+    """In Da, or NaN if not known. The m/z may lack its protons, as in mzIdentML converted from OMSSA."""
+    codes, forms = arrays.factorize(peptidoforms)
+    masses = np.array([_tally(form)[0] for form in forms.to_pylist()])[codes]
+    with np.errstate(all="ignore"):
+        excess = mz * np.abs(charge) - masses
+        return np.asarray(np.minimum(np.abs(excess - charge * mods.PROTON), np.abs(excess)))
 
 
 @lru_cache(maxsize=200_000)

@@ -3,7 +3,8 @@
 Proteins, peptides and the evidence that links them come first, and hits refer to them by id. `isDecoy`
 may be missing, and a target and its decoy may have one accession under two ids. `index=N` is a place in
 the peak list and no scan. Location 0 is the N-terminus, and length + 1 the C-terminus. Ties share a rank.
-Comet 2020 misspells an attribute and the id of its one file, and counts ranks from 0.
+Comet 2020 misspells an attribute and the ids of its one file and list, and counts ranks from 0. It and OMSSA
+name the fixed modifications in the protocol only, and not on the peptides.
 """
 
 import re
@@ -30,12 +31,14 @@ from protsift.io.search.psm_ids import native_columns, run_columns, title_column
 from protsift.io.search.ranks import RanksToRead
 from protsift.io.search.records import Records
 from protsift.psms import modifications as mods
+from protsift.psms.fixed import with_declared
 from protsift.psms.scores import PREFERRED
 
 _SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")
 _OPEN_RESIDUES = ("B", "X", "Z", "J")  # Mascot says which residue it took for one of these
 _ANY_SOFTWARE = ("MS:1001456", "MS:1000799")  # for programs without a term. The value is the name
 _UNKNOWN_MODIFICATION = "MS:1001460"  # its value may be a name
+_TERMINI = {"MS:1001189": "n", "MS:1001190": "c"}  # of any peptide, and not only of a protein
 _TITLE_TERM = "MS:1000796"
 _UNITS = {"UO:0000010": "sec", "UO:0000031": "min"}
 _TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114")
@@ -83,12 +86,13 @@ class _File:
         self.decoy_tag = settings.tags.front
         self.ranks = RanksToRead(settings.chimeric)
         self.engine = "unknown"
+        self.fixed: dict[str, float] = {}  # of the search that is being read, by site
         self.accessions: dict[str, str] = {}
         self.peptides: dict[str, tuple[str, tuple[tuple[int, mods.Shift], ...]]] = {}
         self.evidences: dict[str, tuple[str, bool, str, str, str]] = {}  # protein, decoy, pre, post, peptide
         self.paths: dict[str, str] = {}
         self.softwares: dict[str, str] = {}
-        self.protocols: dict[str, str] = {}
+        self.protocols: dict[str, tuple[str, dict[str, float]]] = {}  # software, fixed modifications
         self.lists: dict[str, str] = {}
 
     def software(self, element: Element) -> None:
@@ -98,7 +102,7 @@ class _File:
         self.softwares[element.attrib["id"]] = name.replace("\\", "")
 
     def protocol(self, element: Element) -> None:
-        self.protocols[element.get("id", "")] = element.get("analysisSoftware_ref", "")
+        self.protocols[element.get("id", "")] = (element.get("analysisSoftware_ref", ""), _fixed(element))
 
     def search(self, element: Element) -> None:
         protocol = element.get("spectrumIdentificationProtocol_ref", "")
@@ -108,7 +112,10 @@ class _File:
         self.paths[element.attrib["id"]] = element.get("location") or element.get("name", "")
 
     def start_list(self, element: Element) -> None:
-        software = self.protocols.get(self.lists.get(element.get("id", ""), ""), "")
+        protocol = self.lists.get(element.get("id", ""), "")
+        if len(self.protocols) == 1:
+            [protocol] = self.protocols
+        software, self.fixed = self.protocols.get(protocol, ("", {}))
         self.engine = self.softwares.get(software) or next(iter(self.softwares.values()), "unknown")
 
     def protein(self, element: Element) -> None:
@@ -118,7 +125,7 @@ class _File:
         get = element.get
         self.evidences[element.attrib["id"]] = (
             get("DBSequence_Ref") or element.attrib["dBSequence_ref"],
-            get("isDecoy", "").strip().lower() in ("true", "1"),
+            _is_true(element, "isDecoy"),
             get("pre", ""),
             get("post", ""),
             get("peptide_ref", ""),
@@ -220,8 +227,28 @@ class _File:
         columns["mass_error_ppm"] = mz_error_ppm(
             batch, "experimentalMassToCharge", "calculatedMassToCharge", "chargeState"
         )
+        if self.fixed:
+            mz, charge = batch.numbers("calculatedMassToCharge"), batch.numbers("chargeState")
+            columns["peptidoform"] = with_declared(columns["peptidoform"], mz, charge, self.fixed)
         scores = {name.replace("\\", ""): values for name, values in scores.items()}  # X\!Tandem:expect
         return Hits(self.engine, columns, scores, PREFERRED)
+
+
+def _fixed(protocol: Element) -> dict[str, float]:
+    """The shifts on every residue of a kind, or on every peptide's `n` or `c`."""
+    shifts = {}
+    for one in protocol.iterfind("{*}ModificationParams/{*}SearchModification"):
+        mass, residues = one.get("massDelta", "").strip(), re.findall("[A-Z]", one.get("residues", ""))
+        rules = [term.get("accession", "") for term in one.iterfind("{*}SpecificityRules/*")]
+        if not (_is_true(one, "fixedMod") and mods.NUMBER.fullmatch(mass)) or (residues and rules):
+            continue
+        for site in residues or [_TERMINI[rule] for rule in rules if rule in _TERMINI]:
+            shifts[site] = float(mass)
+    return shifts
+
+
+def _is_true(element: Element, attribute: str) -> bool:
+    return element.get(attribute, "").strip().lower() in ("true", "1")
 
 
 def _title_in_name(result: Element) -> str | None:
