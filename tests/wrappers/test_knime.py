@@ -148,6 +148,8 @@ def test_a_node_with_nothing_entered_has_the_defaults_of_the_command_line(name, 
     }
     expected = TOOLS[name].parser().values([f"{flags[key]}={path}" for key, path in files.items()])
     assert values == expected
+    needs_a_file = [o.name for o in TOOLS[name].all_options if o.only_with and not o.only_with[1]]
+    assert [key for key in node.outputs if not values[key] and key not in needs_a_file] == []
     assert [key for key in values if type(values[key]) is NotGiven] == [
         option.name for option in TOOLS[name].all_options if option.default_gives_way
     ]

@@ -96,6 +96,7 @@ def test_a_setting_that_cannot_be_obeyed_is_named(tool, words, message):
 
 def test_a_port_that_the_settings_rule_out_gets_an_empty_file():
     assert values("decoy", "--method scramble --map-out m.txt")["map_out"] == "m.txt"
+    assert values("decoy", "--map-out m.txt")["map_out"] == "m.txt"  # an emptied choice is the default
     assert not Path("m.txt").exists()
     assert values("decoy", "--method reverse --map-out m.txt")["map_out"] is None
     assert Path("m.txt").read_bytes() == b""

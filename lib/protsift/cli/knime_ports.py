@@ -27,11 +27,17 @@ def files_to_write(
         return []  # a port that was deactivated after a run still names its file of that run
     if output.only_with:
         flag, choice = output.only_with
-        if not (choice in given[flag] if choice else given[flag]):
+        if not (_chosen(flag, options, given) == choice if choice else given[flag]):
             file.touch()  # a port without its file cannot be loaded again
             return []
     _check_port_type(output, options, given)
     return given[output.flag]
+
+
+def _chosen(flag: str, options: Sequence[Option[Any]], given: Mapping[str, list[str]]) -> str:
+    """The value of a choice. One that was emptied in the dialog has its default."""
+    default = next(option.default for option in options if option.flag == flag)
+    return given[flag][-1] if given[flag] else str(default)
 
 
 def _check_port_type(
@@ -39,7 +45,7 @@ def _check_port_type(
 ) -> None:
     """KNIME goes by a file's ending, and the dialog lets the ending and the format be chosen apart."""
     for chooser in (option for option in options if option.flag == output.format_by):
-        chosen = (given[chooser.flag] or [chooser.default])[-1]
+        chosen = _chosen(chooser.flag, options, given)
         ending = dict(zip(chooser.choices, output_endings(output), strict=True)).get(chosen)
         if ending and not given[output.flag][-1].endswith(f".{ending}"):
             raise UsageError(
