@@ -95,8 +95,14 @@ test-data: install
 	.venv-peers/bin/pip install --quiet --disable-pip-version-check lxml picked_group_fdr psims pyopenms pyteomics
 	@touch $@
 
+# Under pandas 3 directLFQ skips its normalisation.
+.venv-directlfq/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check directlfq 'pandas<3' pyarrow pyyaml
+	@touch $@
+
 # CASES='decoy run' picks some. edgeR comes from Debian, which takes root.
-bench: install .venv-peers/.installed
+bench: install .venv-peers/.installed .venv-directlfq/.installed
 	Rscript -e 'library(edgeR)' >/dev/null 2>&1 || \
 		(apt-get update && apt-get install -y --no-install-recommends r-bioc-edger)
 	PYTHONPATH=. $(BIN)/python benchmarks/bench.py $(CASES)

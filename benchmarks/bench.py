@@ -5,6 +5,7 @@ from pathlib import Path
 
 import sizes
 import versus
+from real_inputs import DATA
 
 if __name__ == "__main__":
     cases = [*versus.CASES, *sizes.CASES]
@@ -16,6 +17,8 @@ if __name__ == "__main__":
     parser.add_argument("--repeats", type=int, default=3, help="of each case with a peer")
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
+    if not DATA.is_dir():
+        print(f"No real data in {DATA}. The inputs are simulated, and some cases are left out.")
     for case in options.cases:
         if case in sizes.CASES:
             for work, timing in sizes.CASES[case](options.folder):

@@ -1,4 +1,4 @@
-"""Seeded inputs for the benchmarks. Each is made once, and kept in the working folder."""
+"""Simulated inputs for the benchmarks. Each is made once, and kept in the working folder."""
 
 import re
 import shutil
@@ -15,6 +15,7 @@ from devtools.simulate.files import write_study
 from devtools.simulate.intensities import IntensityPlan, measured, simulate_intensities
 from protsift import io
 
+XML_BYTES = 70_000_000
 # Percent of residues in Swiss-Prot, rounded.
 _RESIDUES = dict(
     zip("ARNDCQEGHILKMFPSTWYV", (8, 6, 4, 5, 1, 4, 7, 7, 2, 6, 10, 6, 2, 4, 5, 7, 5, 1, 3, 7), strict=True)
@@ -30,12 +31,16 @@ def cached(path: Path, make: Callable[[Path], object]) -> Path:
     return path
 
 
-def pepxml(folder: Path) -> Path:
-    return cached(folder / "search.pep.xml", lambda path: xml_scaling.write_pepxml(path, 70))
+def pepxml(folder: Path, run: int = 1) -> Path:
+    def make(path: Path) -> None:
+        xml_scaling.write_pepxml(path, XML_BYTES / 1e6, seed=run)
+        path.write_text(re.sub(r'="run(?=[".])', f'="run{run}', path.read_text()))
+
+    return cached(folder / f"search-{run}.pep.xml", make)
 
 
 def mzidentml(folder: Path) -> Path:
-    return cached(folder / "search.mzid", lambda path: xml_scaling.write_mzidentml(path, 70))
+    return cached(folder / "search.mzid", lambda path: xml_scaling.write_mzidentml(path, XML_BYTES / 1e6))
 
 
 def proteome(folder: Path, proteins: int) -> Path:
@@ -75,21 +80,21 @@ def study(folder: Path, psms: int, runs: int) -> Path:
     return cached(folder / f"study-{psms}", lambda path: write_study(make_study(plan), path))
 
 
-def copies(study: Path, times: int) -> Path:
-    """The study's runs that many times over, under new names."""
+def percolator(folder: Path, psms: int) -> Path:
+    """Such a study as picked-group-fdr needs it: with error probabilities, and with MaxQuant's decoy tag."""
 
     def make(path: Path) -> None:
+        simulated = study(folder, psms, psms // 20_000)
         path.mkdir()
-        shutil.copy(study / "proteins.fasta", path)
-        for name in ("target.psms", "decoy.psms", "design.tsv"):  # each row starts with its run
-            with (path / name).open("wb") as stream:
-                for number in range(times):
-                    with (study / name).open("rb") as lines:
-                        header = next(lines)
-                        stream.write(b"" if number else header)
-                        stream.writelines(b"copy%d%s" % (number, line) for line in lines)
+        shutil.copy(simulated / "design.tsv", path)
+        for name in ("target.psms", "decoy.psms"):
+            with (simulated / name).open() as lines, (path / name).open("w") as stream:
+                stream.write(next(lines).replace("peptide", "q-value\tposterior_error_prob\tpeptide"))
+                for psm, score, rest in (line.split("\t", 2) for line in lines):
+                    error, rest = 1 / (1 + 30 ** (float(score) - 2.6)), rest.replace("DECOY_", "REV__")
+                    stream.write(f"{psm}\t{score}\t{error / 5:.6g}\t{error:.6g}\t{rest}")
 
-    return cached(study.with_name(f"{study.name}-times-{times}"), make)
+    return cached(folder / f"percolator-{psms}", make)
 
 
 def counts(folder: Path, groups: int, samples: int) -> Path:

@@ -1,32 +1,45 @@
 """Time and memory as the input grows."""
 
 import filecmp
-import os
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import inputs
+import real_inputs
+from real_inputs import DATA, preferred
 from timing import PROTSIFT, Timing, require, side_by_side, timed
 
-DATA = Path(os.environ.get("PROTSIFT_DATA", Path(__file__).parents[2] / "shared" / "data"))
 Rows = Iterator[tuple[str, Timing]]
 
 
 def _run(study: Path, folder: Path) -> Timing:
     psms = ("--psms", study / "target.psms", study / "decoy.psms")
-    rest = ("--fasta", study / "proteins.fasta", "--design", study / "design.tsv")
-    return timed(*PROTSIFT, "run", *psms, *rest, "--output-dir", folder / "out")
+    fasta = ("--fasta", study / "proteins.fasta") if (study / "proteins.fasta").exists() else ()
+    return timed(
+        *PROTSIFT, "run", *psms, *fasta, "--design", study / "design.tsv", "--output-dir", folder / "out"
+    )
 
 
 def psms(folder: Path) -> Rows:
-    for size, runs in ((1_000_000, 50), (10_000_000, 500)):
-        yield f"`run`, {size:,} PSMs of {runs} runs", _run(inputs.study(folder, size, runs), folder)
+    """Repeated searches add no peptides, so a simulated study of a whole proteome is timed too."""
+    for size in (1_000_000, 10_000_000):
+        yield f"`run`, {size:,} PSMs from Percolator", _run(preferred.percolator(folder, size), folder)
+    yield "`run`, 10,000,000 simulated PSMs", _run(inputs.study(folder, 10_000_000, 500), folder)
 
 
-def cohort(folder: Path) -> Rows:
-    study = inputs.copies(inputs.study(folder, 10_000_000, 500), 5)
-    yield "`run`, 50,000,000 PSMs of 2,500 runs", _run(study, folder)
+def imports(folder: Path) -> Rows:
+    """The last task of the Nextflow pipeline."""
+    for ending in ("tsv", "parquet") if DATA.is_dir() else ():
+        tables = sorted(real_inputs.imports(folder, 10_000_000, ending).iterdir())
+        timing = timed(*PROTSIFT, "run", "--psms", *tables, "--output-dir", folder / "out")
+        yield f"`run`, 10,000,000 PSMs in {len(tables)} imported tables, as {ending}", timing
+
+
+def dia(folder: Path) -> Rows:
+    for runs in (20, 200) if DATA.is_dir() else ():
+        made = real_inputs.dia(folder, runs)
+        given = ("--intensities", made / "report.parquet", "--design", made / "design.tsv")
+        yield f"`run`, DIA-NN, {runs} runs", timed(*PROTSIFT, "run", *given, "--output-dir", folder / "out")
 
 
 def intensities(folder: Path) -> Rows:
@@ -38,7 +51,6 @@ def intensities(folder: Path) -> Rows:
 
 def real(folder: Path) -> Rows:
     if not DATA.is_dir():
-        print(f"No real data in {DATA}, so its cases are left out.", file=sys.stderr)
         return
     iprg, prest, out = DATA / "iprg2015", DATA / "prest", ("--output-dir", folder / "out")
     psms = ("--psms", *iprg.glob("*_peptide_results_8.txt.gz"))
@@ -50,15 +62,12 @@ def real(folder: Path) -> Rows:
 
 
 def threads(folder: Path) -> Rows:
-    study = inputs.study(folder, 800_000, 40)
+    searches = [preferred.pepxml(folder, run) for run in range(1, 5)]
+    tables = sorted(preferred.percolator(folder, 800_000).glob("*.psms"))
     calls = {
-        "`import-psms`, 70 MB of pepXML four times": ("import-psms", "--psms", *[inputs.pepxml(folder)] * 4),
-        "`import-psms`, 800,000 PSMs in two files": (
-            "import-psms",
-            "--psms",
-            *sorted(study.glob("[td]*.psms")),
-        ),
-        "`decoy`, 200,000 proteins": ("decoy", "--fasta", inputs.proteome(folder, 200_000)),
+        "`import-psms`, four pepXML files of 70 MB": ("import-psms", "--psms", *searches),
+        "`import-psms`, 800,000 PSMs in two files": ("import-psms", "--psms", *tables),
+        "`decoy`, 200,000 proteins": ("decoy", "--fasta", preferred.proteome(folder, 200_000)),
     }
     for work, call in calls.items():
         outputs = {count: folder / f"out-{count}" for count in (1, 2)}
@@ -70,7 +79,7 @@ def threads(folder: Path) -> Rows:
 
 
 def database(folder: Path) -> Rows:
-    fasta, out = inputs.proteome(folder, 2_000_000), ("--output", folder / "out.tsv")
+    fasta, out = preferred.proteome(folder, 2_000_000), ("--output", folder / "out.tsv")
     ten = inputs.peptides(folder, fasta, 10)
     yield (
         "`map-peptides`, 10 PSMs on 2,000,000 proteins",
@@ -95,5 +104,5 @@ def component(folder: Path) -> Rows:
 
 
 CASES: dict[str, Callable[[Path], Rows]] = {
-    case.__name__: case for case in (real, threads, component, psms, intensities, database, cohort)
+    case.__name__: case for case in (real, threads, component, psms, imports, intensities, dia, database)
 }

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import inputs
+import numpy as np
 import pandas as pd
 import xml_scaling
+from real_inputs import DATA, preferred
 from timing import PROTSIFT, Timing, require, side_by_side, timed
 
 HERE = Path(__file__).parent
 PEERS = HERE.parent / ".venv-peers" / "bin" / "python"
+DIRECTLFQ = HERE.parent / ".venv-directlfq" / "bin" / "python"
 PEER = (PEERS, HERE / "peers" / "peer.py")
 Rows = Iterator[tuple[str, str, Timing, Timing]]  # the work, the peer, our timing and its
 
@@ -21,11 +24,11 @@ def _count(peer: Timing) -> int:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep="\t")
+    return pd.read_csv(path, sep="\t", low_memory=False)
 
 
 def pepxml(folder: Path, repeats: int) -> Rows:
-    file, out = inputs.pepxml(folder), folder / "out.tsv"
+    file, out = preferred.pepxml(folder), folder / "out.tsv"
     commands = [
         (*PROTSIFT, "import-psms", "--psms", file, "--output", out),
         (sys.executable, "-c", xml_scaling.BARE_PASS, file, "spectrum_query"),
@@ -40,7 +43,7 @@ def pepxml(folder: Path, repeats: int) -> Rows:
 
 
 def mzidentml(folder: Path, repeats: int) -> Rows:
-    file, out = inputs.mzidentml(folder), folder / "out.tsv"
+    file, out = preferred.mzidentml(folder), folder / "out.tsv"
     commands = [(*PROTSIFT, "import-psms", "--psms", file, "--output", out), (*PEER, "pyteomics_mzid", file)]
     ours, peer = side_by_side(commands, repeats)
     require(_count(peer) == len(_table(out)), "pyteomics read another number of spectra")
@@ -48,7 +51,7 @@ def mzidentml(folder: Path, repeats: int) -> Rows:
 
 
 def decoy(folder: Path, repeats: int) -> Rows:
-    fasta, out = inputs.proteome(folder, 30_000), folder / "out.fasta"
+    fasta, out = preferred.proteome(folder, 30_000), folder / "out.fasta"
     commands = [
         (*PROTSIFT, "decoy", "--fasta", fasta, "--output", out),
         (*PEER, "openms_decoys", fasta, folder / "peer.fasta"),
@@ -59,7 +62,7 @@ def decoy(folder: Path, repeats: int) -> Rows:
 
 
 def mapping(folder: Path, repeats: int) -> Rows:
-    fasta, out = inputs.proteome(folder, 200_000), folder / "out.tsv"
+    fasta, out = preferred.proteome(folder, 200_000), folder / "out.tsv"
     peptides = inputs.peptides(folder, fasta, 500_000)
     commands = [
         (*PROTSIFT, "map-peptides", "--psms", peptides, "--fasta", fasta, "--output", out),
@@ -73,56 +76,64 @@ def mapping(folder: Path, repeats: int) -> Rows:
 
 
 def run(folder: Path, repeats: int) -> Rows:
-    study, out = inputs.study(folder, 800_000, 40), folder / "peer.tsv"
+    study, out = preferred.percolator(folder, 800_000), folder / "peer.tsv"
     files = [study / "target.psms", study / "decoy.psms"]
-    rescored = [
-        inputs.cached(study / f"peer-{file.name}", lambda path, file=file: _with_errors(file, path))
-        for file in files
-    ]
-    commands = [
-        (
-            *PROTSIFT,
-            "run",
-            "--psms",
-            *rescored,
-            "--design",
-            study / "design.tsv",
-            "--output-dir",
-            folder / "out",
-        ),
-        (
-            PEERS,
-            "-m",
-            "picked_group_fdr",
-            "--perc_evidence",
-            *rescored,
-            "--methods",
-            "picked_protein_group_no_remap",
-            "--protein_groups_out",
-            out,
-        ),
-    ]
-    ours, peer = side_by_side(commands, repeats)
+    call = (
+        *PROTSIFT,
+        "run",
+        "--psms",
+        *files,
+        "--design",
+        study / "design.tsv",
+        "--output-dir",
+        folder / "out",
+    )
+    method = ("--methods", "picked_protein_group_no_remap")
+    peers_call = (
+        PEERS,
+        "-m",
+        "picked_group_fdr",
+        "--perc_evidence",
+        *files,
+        *method,
+        "--protein_groups_out",
+        out,
+    )
+    tables_only, whole, peer = side_by_side([(*call, "--no-report"), call, peers_call], repeats)
     theirs = _table(out).query("`Q-value` <= 0.01 and Reverse != '+'")["Protein IDs"]
     lists = [
         set(";".join(cells).split(";"))
         for cells in (_table(folder / "out" / "groups.tsv").query("not is_decoy")["proteins"], theirs)
     ]
     require(len(lists[0] & lists[1]) >= 0.9 * min(map(len, lists)), "the lists of proteins differ")
-    yield "`run` with its report, 800,000 PSMs", "picked-group-fdr", ours, peer
+    yield "`run --no-report`, 800,000 PSMs", "picked-group-fdr", tables_only, peer
+    yield "`run` with report and workbook", "picked-group-fdr", whole, peer
 
 
-def _with_errors(source: Path, path: Path) -> None:
-    """The peer ranks by Percolator's error probability, and knows decoys by MaxQuant's tag."""
-    with source.open() as lines, path.open("w") as stream:
-        stream.write(next(lines).replace("peptide", "q-value\tposterior_error_prob\tpeptide"))
-        for name, score, rest in (line.split("\t", 2) for line in lines):
-            error = 1 / (1 + 30 ** (float(score) - 2.6))
-            stream.write(f"{name}\t{score}\t{error / 5:.6g}\t{error:.6g}\t{rest.replace('DECOY_', 'REV__')}")
+def quantify(folder: Path, repeats: int) -> Rows:
+    """The peer gets the same groups, each with its own peptides, in the plain table that it reads fastest."""
+    if not DATA.is_dir():
+        return
+    study, made, out = DATA / "intensities" / "ecoli_in_human", folder / "ecoli", folder / "out.tsv"
+    given = ("--intensities", study / "peptides.txt.gz", "--design", study / "design.tsv")
+    timed(*PROTSIFT, "run", *given, "--no-report", "--output-dir", made)
+    unique = _table(made / "peptides.tsv").query("cluster_status == 'unique' and not is_decoy")
+    ions = unique[["clusters", "peptide"]].set_axis(["protein", "ion"], axis=1)
+    values = _table(study / "peptides.txt.gz").set_index("Sequence").filter(like="Intensity ")
+    ions.join(values, "ion").to_csv(plain := made / "ions.aq_reformat.tsv", sep="\t", index=False)
+    commands = [
+        (*PROTSIFT, "quantify", *given, "--groups", made / "clusters.tsv", "--output", out),
+        (DIRECTLFQ, PEER[1], "directlfq", plain),
+    ]
+    ours, peer = side_by_side(commands, repeats)
+    theirs = _table(Path(f"{plain}.protein_intensities.tsv")).set_index("protein")[values.columns]
+    pairs = np.array([_table(out).set_index("group").loc[theirs.index], theirs]).reshape(2, -1)
+    require(np.corrcoef(np.log(pairs[:, (pairs > 0).all(axis=0)]))[0, 1] > 0.95, "the abundances differ")
+    yield f"`quantify`, {len(theirs):,} groups in 20 samples", "directLFQ", ours, peer
 
 
 def differentiate(folder: Path, repeats: int) -> Rows:
-    made, out, theirs = inputs.counts(folder, 10_000, 100), folder / "out.tsv", folder / "peer.tsv"
+    made, out, theirs = preferred.counts(folder, 10_000, 100), folder / "out.tsv", folder / "peer.tsv"
     counts, design = made / "counts.tsv", made / "design.tsv"
     commands = [
         (*PROTSIFT, "differentiate", "--counts", counts, "--design", design, "--output", out),
@@ -138,7 +149,7 @@ def differentiate(folder: Path, repeats: int) -> Rows:
 
 
 def export(folder: Path, repeats: int) -> Rows:
-    study, made, out = inputs.study(folder, 200_000, 10), folder / "exported", folder / "out.mzid"
+    study, made, out = preferred.percolator(folder, 240_000), folder / "exported", folder / "out.mzid"
     timed(*PROTSIFT, "run", "--psms", study / "target.psms", study / "decoy.psms", "--output-dir", made)
     commands = [
         (*PROTSIFT, "export", "--psms", made / "psms.tsv", "--groups", made / "groups.tsv", "--output", out),
@@ -150,5 +161,5 @@ def export(folder: Path, repeats: int) -> Rows:
 
 
 CASES: dict[str, Callable[[Path, int], Rows]] = {
-    case.__name__: case for case in (pepxml, mzidentml, decoy, mapping, run, differentiate, export)
+    case.__name__: case for case in (pepxml, mzidentml, decoy, mapping, run, quantify, differentiate, export)
 }

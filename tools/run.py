@@ -8,7 +8,6 @@ the tests compare those. It sums all that up in one table, a workbook and a repo
 byte for byte, as those of the single tools in a row. Open report.html first.
 """
 
-from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -81,6 +80,9 @@ class Options(comparing.Comparing, reading.Importing):
     mode = comparing.COUNT_MODE.but(advanced=True)
     level = comparing.Comparing.level.but(advanced=True)
     title = common.TITLE
+    no_report = declare.flag(
+        "Tables only", "Leave out report.html and results.xlsx, which saves time.", advanced=True
+    )
     peptide_key = reading.PEPTIDE_KEY
     columns = reading.COLUMNS.but(
         help=f"{reading.COLUMNS.help} If there are intensities, it describes those."
@@ -135,23 +137,27 @@ def work(options: Options, job: Job) -> None:
         "any_difference.tsv": any_difference,
     }
     made = {name: table for name, table in tables.items() if table is not None}
-    folder, summary = Path(options.output_dir), job.summary()
+    folder = Path(options.output_dir)
 
     def write_report() -> None:
         from protsift.report.page import render
         from protsift.report.results import Contents
 
-        contents = Contents(findings, merges, peptide_groups, [summary], {}, abundances, directory)
+        contents = Contents(findings, merges, peptide_groups, [job.summary()], {}, abundances, directory)
         job.write_text(folder / "report.html", render(contents, options.title))
 
     def write_workbook() -> None:
         job.write_bytes(folder / "results.xlsx", workbook(findings.results))
 
-    writing: list[Callable[[], None]] = [write_report, write_workbook]
-    writing += [partial(job.write, folder / name, table) for name, table in made.items()]
-    in_parallel(writing)
+    write_tables = [partial(job.write, folder / name, table) for name, table in made.items()]
+    if options.no_report:
+        for write in write_tables:  # each on all threads
+            write()
+        job.closing = f"Results are in {folder}/. Open results.tsv first."
+    else:
+        in_parallel([write_report, write_workbook, *write_tables])
+        job.closing = f"Results are in {folder}/. Open report.html first; results.xlsx has the table."
     job.write_summary(folder / "summary.json")
-    job.closing = f"Results are in {folder}/. Open report.html first; results.xlsx has the table."
 
 
 def check_options(options: Options, design: "pd.DataFrame | None", comparison: "Comparison") -> None:
@@ -190,15 +196,18 @@ def read(options: Options, design: "pd.DataFrame | None") -> "tuple[pd.DataFrame
     measurements.check_fit(table, design)
     if options.psms:
         return io.read_psms(options.psms, replace(settings, columns={}), options.decoy_psms), table
-    return table, table if accepted.loses_its_q_values(table) else None
+    return table, table.copy(deep=False) if accepted.loses_its_q_values(table) else None
 
 
 def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
-    from protsift import engines, fdr
+    from protsift import arrays, engines, fdr
     from protsift.database.catalogue import Catalogue
     from protsift.database.directory import Directory
     from protsift.fdr.filtering import sift
+    from protsift.io.files.shelf import Shelf
+    from protsift.psms import columns
     from protsift.psms.failed import without_a_psm
+    from protsift.psms.table import with_numbers
     from protsift.study import Study
     from protsift.study.samples import assign_samples
 
@@ -213,18 +222,22 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
     if psms["engine"].nunique() > 1 and not options.separate_engines:
         combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)
         psms, failed = combined, [without_a_psm(psms, combined)]
-    sifted = sift(
-        psms,
-        options.fdr,
-        level=options.fdr_level,
-        by=options.by,
-        formula=options.formula,
-        ambiguous=options.ambiguous,
-        prefiltered=options.prefiltered,
-        peptide_key=options.peptide_key,
-        tags=tags,
-    )
-    study = Study(sifted.psms, design, options.peptide_key, tags, catalogue)
+    # The engine's other scores are written only for the PSMs that pass, so they need not be held till then.
+    unused = [name for name in psms.columns if name.startswith(columns.FEATURE) and name not in options.by]
+    with Shelf(psms, unused) as shelf:
+        sifted = sift(
+            arrays.moved(psms),
+            options.fdr,
+            level=options.fdr_level,
+            by=options.by,
+            formula=options.formula,
+            ambiguous=options.ambiguous,
+            prefiltered=options.prefiltered,
+            peptide_key=options.peptide_key,
+            tags=tags,
+        )
+        psms = with_numbers(sifted.psms, shelf.columns(sifted.rows))
+    study = Study(psms, design, options.peptide_key, tags, catalogue)
     return Identified(study, intensities, [*failed, sifted.failed()], directory)
 
 

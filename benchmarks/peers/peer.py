@@ -71,5 +71,15 @@ def openms_mapping(peptides: str, fasta: str) -> int:
     return sum(len(query.getHits()[0].extractProteinAccessionsSet()) for query in queries)
 
 
+def directlfq(path: str) -> int:
+    """It writes its table beside the input. Under pandas 3 it would skip its normalisation."""
+    import pandas
+    from directlfq import lfq_manager
+
+    assert pandas.__version__.startswith("2.")
+    lfq_manager.run_lfq(path, num_cores=2, log_processed_proteins=False, compile_normalized_ion_table=False)
+    return len(pandas.read_csv(f"{path}.protein_intensities.tsv", sep="\t"))
+
+
 if __name__ == "__main__":
     print("count", globals()[sys.argv[1]](*sys.argv[2:]))

@@ -1,11 +1,15 @@
 """Work on whole columns at once: texts, ids and sparse matrices. Nothing here knows of proteomics."""
 
+from protsift.arrays.frames import moved
 from protsift.arrays.grouping import (
+    falling_ranks,
+    first_of_each,
     group_ids,
     group_max,
     group_mean,
     group_sum,
     one_of_each,
+    ordering,
     run_starts,
     split_by,
 )
@@ -58,6 +62,8 @@ __all__ = [
     "constant",
     "encode",
     "factorize",
+    "falling_ranks",
+    "first_of_each",
     "from_row_lists",
     "group_ids",
     "group_max",
@@ -66,9 +72,11 @@ __all__ = [
     "incidence",
     "join_lists",
     "lengths",
+    "moved",
     "occurrence",
     "one_of_each",
     "only_columns",
+    "ordering",
     "positions",
     "row_items",
     "row_lists",

@@ -57,20 +57,24 @@ def _sorting(values: Strings) -> Ints:
 
 def compact(codes: Ints, labels: Strings) -> tuple[Ints, Strings]:
     """The same text with labels that are sorted, distinct and all in use."""
-    used, places = np.zeros(len(labels), dtype=bool), codes.astype(np.intp, copy=False)
-    used[places] = True
+    if len(labels) == 1 and len(codes):
+        return np.zeros(len(codes), dtype=np.int32), labels
+    used = np.zeros(len(labels), dtype=bool)
+    used[codes] = True
     new, labels = factorize(labels if used.all() else labels.filter(used))
+    if np.array_equal(new, np.arange(len(used))) and codes.min(initial=0) == 0:
+        return codes.astype(np.int32), labels
     recode = np.zeros(len(used), dtype=np.int32)
     recode[used] = new
-    return recode.take(places), labels
+    return recode[codes], labels
 
 
 def encode(column: Column) -> tuple[Ints, Strings]:
     """A column of any type as codes into its sorted distinct texts."""
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return factorize(strings(column))
-    codes, labels = column.cat.codes.to_numpy(), strings(column.cat.categories)
-    if (codes < 0).any():  # code -1 takes the last label
+    codes, labels = pd.Categorical(column, copy=False).codes, strings(column.dtype.categories)
+    if codes.min(initial=0) < 0:  # code -1 takes the last label
         labels = pa.concat_arrays([labels, strings([""])])
     return compact(codes, labels)
 

@@ -12,6 +12,8 @@ from protsift.cli.tool_options import ToolOptions
 
 # Our matrices are small, so threads in linear algebra only cost start-up time and a cluster's other jobs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Arrow's own allocator keeps what Arrow has freed, so that numpy cannot use it.
+os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 atexit.register(gc.freeze)  # a last search for cycles among pandas' objects would free nothing that matters
 
 __all__ = ["Example", "Job", "Option", "Tool", "ToolOptions", "declare"]

@@ -9,6 +9,7 @@ import protsift
 from protsift.cli.option import Option
 from protsift.core.account import Account
 from protsift.core.errors import UsageError
+from protsift.core.parallel import in_advance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +34,12 @@ class Job:
         self._tool, self._account = tool, account
         self._results: list[Path] = []  # the files whose checksums the summary records
         self._inputs = {o.name: list(_files(self.values[o.name])) for o in declared if o.kind == "input"}
+        self.search_results = [
+            file
+            for o in declared
+            if o.kind == "input" and "pepxml" in o.formats
+            for file in self._inputs[o.name]
+        ]
         self._settings = {
             option.name: parsed[option.name]
             for option in declared
@@ -56,11 +63,10 @@ class Job:
 
     def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
         """Write a table. With no target, the user did not ask for it, and nothing happens."""
-        from protsift.io.files.writer import write_rows
+        from protsift.io.files.writer import write_into
 
         if target is not None:
-            with self.outputs.open(target) as stream:
-                write_rows(table, stream)
+            write_into(self.outputs, target, table)
 
     def write_text(self, target: "Target | None", text: str) -> None:
         """The same for a text, such as a page of HTML."""
@@ -95,6 +101,11 @@ class Job:
     def record_settings(self, in_force: Mapping[str, Any]) -> None:
         """Put the values that a preset supplied into the summary."""
         self._settings |= in_force
+
+    def prepare_summary(self) -> None:
+        """Let another core work out the inputs' checksums, while this one imports the library."""
+        files = list(_files(list(self._inputs.values())))
+        in_advance(lambda: [file.checksum for file in files])
 
     def summary(self) -> dict[str, Any]:
         """Files go by name and checksum, and outputs not at all, so that no folder leaves its mark."""

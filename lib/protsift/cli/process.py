@@ -5,11 +5,19 @@ import logging
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING
 
+from protsift.core import workers
 from protsift.core.account import Account, log
+from protsift.core.parallel import THREADS
 from protsift.core.progress import WANTED
+
+if TYPE_CHECKING:
+    from protsift.io.files.source import Source
+
+WORTH_A_WORKER = 1 << 20  # bytes of XML, packed or not
 
 
 class _Plain(logging.Formatter):
@@ -59,8 +67,17 @@ def terminable() -> Iterator[None]:
 def seldom_collecting() -> Iterator[None]:
     """Imports and readers make millions of objects and hardly a cycle, so looking for cycles is wasted."""
     before = gc.get_threshold()
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(workers.SELDOM_COLLECTING)
     try:
         yield
     finally:
+        gc.freeze()
+        gc.unfreeze()  # they now count as old, or a search of them all would be due at once
         gc.set_threshold(*before)
+
+
+def reading_xml(files: "Iterable[Source]") -> AbstractContextManager[None]:
+    """A worker for each further core that a file of XML can keep busy."""
+    sizes = sorted((file.path.stat().st_size for file in files if file.is_xml), reverse=True)
+    wanted = min(THREADS.get() - 1, len(sizes) - 1, sum(sizes[1:]) // WORTH_A_WORKER)
+    return workers.hired(wanted, "protsift.io.search.formats")

@@ -106,7 +106,10 @@ class Tool(Generic[Options]):
             for option in self.all_options:
                 if option.kind == "output" and (target := getattr(options, option.name)):
                     job.outputs.reserve(target)
-            self.work(options, job)
+            if options.summary or SUMMARY in self.files:
+                job.prepare_summary()
+            with process.reading_xml(job.search_results):
+                self.work(options, job)
             job.write_summary(options.summary)
         if job.closing:
             log.info(job.closing)

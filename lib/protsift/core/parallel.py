@@ -4,9 +4,10 @@ import itertools
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from functools import partial
-from threading import Event
+from threading import Event, Thread
 from typing import TypeVar
 
 from protsift.core.account import log
@@ -68,3 +69,14 @@ def a_few_at_a_time(tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
     rest = iter(tasks)
     while several := list(itertools.islice(rest, 4 * THREADS.get())):
         yield from in_parallel(several)
+
+
+def in_advance(task: Callable[[], object]) -> None:
+    """Start work that keeps its result and will be asked for later. Any error then comes again."""
+
+    def attempt() -> None:
+        with suppress(Exception):
+            task()
+
+    if THREADS.get() > 1:
+        Thread(target=attempt, daemon=True).start()

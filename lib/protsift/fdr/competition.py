@@ -39,8 +39,9 @@ def contests(psms: pd.DataFrame) -> Ints:
 
 def trials(psms: pd.DataFrame) -> Ints:
     """One number for the hits that count once towards the FDR: a contest's, or one that a filter accepted."""
-    is_accepted = columns.flags(psms, "prefiltered")
-    return np.where(is_accepted, -1 - np.arange(len(psms)), contests(psms))
+    trial, accepted = contests(psms), np.flatnonzero(columns.flags(psms, "prefiltered"))
+    trial[accepted] = -1 - accepted
+    return trial
 
 
 def winners(

@@ -1,5 +1,6 @@
 """The q-values and probabilities of the PSMs of one ranking."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.fdr import rates
+
+Columns = Iterator[tuple[str, Floats]]  # by name. They come one by one, so that only one is held at a time
 
 
 @dataclass(frozen=True)
@@ -16,42 +19,52 @@ class Ranking:
     score: Floats
     is_decoy: Bools
     weight: Ints
-    spectrum: Ints
+    spectrum: Ints | None  # None if no two hits are of one
     peptide: Ints
 
     def take(self, rows: Ints) -> "Ranking":
-        return Ranking(
-            self.score[rows], self.is_decoy[rows], self.weight[rows], self.spectrum[rows], self.peptide[rows]
-        )
+        spectrum = None if self.spectrum is None else self.spectrum[rows]
+        return Ranking(self.score[rows], self.is_decoy[rows], self.weight[rows], spectrum, self.peptide[rows])
 
 
-def from_decoys(hits: Ranking, formula: str) -> dict[str, Floats]:
+def from_decoys(hits: Ranking, formula: str) -> Columns:
     """A spectrum with tied peptides counts once, and as a decoy if any of them is one."""
-    spectrum, peptide = arrays.group_ids(hits.spectrum), arrays.group_ids(hits.peptide)
+    yield "peptide_q_value", _levels_of_the_best(hits, hits.peptide).q_values(formula)
+    if hits.spectrum is None:
+        levels = rates.Levels.of(hits.score, hits.is_decoy, hits.weight)
+    else:
+        levels = _levels_of_the_best(hits, hits.spectrum, hits.weight)
+    del hits
+    yield "q_value", levels.q_values(formula)
+    pep = levels.local_fdr()
+    del levels
+    yield "pep", pep
+    yield "probability", 1 - pep
 
-    def best(ids: Ints) -> tuple[Floats, Bools]:
-        return arrays.group_max(ids, hits.score), np.bincount(ids, hits.is_decoy) > 0
 
-    spectra, weight = best(spectrum), arrays.group_max(spectrum, hits.weight.astype(float)).astype(np.int64)
-    pep = rates.local_fdr(*spectra, weight)[spectrum]
-    return {
-        "q_value": rates.q_values(*spectra, formula, weight)[spectrum],
-        "peptide_q_value": rates.q_values(*best(peptide), formula)[peptide],
-        "pep": pep,
-        "probability": 1 - pep,
+def _levels_of_the_best(hits: Ranking, codes: Ints, weights: Ints | None = None) -> rates.Levels:
+    """The hits with one code count as one, with their best score."""
+    ids = arrays.group_ids(codes)
+    most = None if weights is None else arrays.group_max(ids, weights.astype(float)).astype(np.int64)
+    levels = rates.Levels.of(arrays.group_max(ids, hits.score), np.bincount(ids, hits.is_decoy) > 0, most)
+    return rates.Levels(levels.of_hit[ids], levels.targets, levels.decoys)
+
+
+def from_input(hits: Ranking, given: Mapping[str, Floats], rows: Ints) -> Columns:
+    """The input's own values in these `rows`, and those that follow from its probabilities."""
+    pep = given["pep"][rows]
+    pep = np.where(np.isnan(pep), 1 - given["probability"][rows], pep)
+
+    def of_peptides() -> Floats:
+        peptide = arrays.group_ids(hits.peptide)
+        return rates.q_values_from_errors(-arrays.group_max(peptide, -pep))[peptide]
+
+    derive = {
+        "q_value": lambda: rates.q_values_from_errors(pep, hits.weight),
+        "peptide_q_value": of_peptides,
+        "pep": lambda: pep,
+        "probability": lambda: 1 - pep,
     }
-
-
-def from_input(hits: Ranking, given: dict[str, Floats]) -> dict[str, Floats]:
-    """The input's own values, and those that follow from its probabilities."""
-    pep = np.where(np.isnan(given["pep"]), 1 - given["probability"], given["pep"])
-    if np.isnan(pep).all():
-        return given
-    peptide = arrays.group_ids(hits.peptide)
-    derived = {
-        "q_value": rates.q_values_from_errors(pep, hits.weight),
-        "peptide_q_value": rates.q_values_from_errors(-arrays.group_max(peptide, -pep))[peptide],
-        "pep": pep,
-        "probability": 1 - pep,
-    }
-    return {name: derived[name] if np.isnan(values).all() else values for name, values in given.items()}
+    for name, derived in derive.items():
+        own = given[name][rows]
+        yield name, derived() if np.isnan(own).all() and not np.isnan(pep).all() else own

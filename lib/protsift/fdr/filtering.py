@@ -33,6 +33,7 @@ _CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
 class Sifted(NamedTuple):
     psms: pd.DataFrame  # those that pass
     failed: Callable[[], pd.DataFrame]  # makes the table of the target proteins that have none of them
+    rows: Ints  # where those that pass stood
 
 
 def filter_psms(
@@ -100,30 +101,28 @@ def sift(
             f"--by: the PSMs have no column {listing(unknown)}. They have "
             f"{listing(psms.columns, 40)}.{remedy}"
         )
-    failed: Callable[[], pd.DataFrame] = nothing_failed
+    psms, failed = psms.copy(deep=False), nothing_failed
+    keep = np.ones(len(psms), dtype=bool)
     if prefiltered:
         note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
     elif len(psms):
         has_decoys, as_is = _sort_out_rankings(psms, level, tags)
         won = winners(psms, ambiguous, ~as_is)
-        rows = np.flatnonzero(won & ~as_is)
-        values = {name: columns.numbers(psms, name).copy() for name in _CONFIDENCE}
-        parts = classes.split(psms, rows, by)
-        _rate(psms, parts, has_decoys, values, formula, peptide_key)
-        passed = np.where(
-            as_is,
-            (columns.numbers(psms, "prefiltered") != 0) & ~(values[LEVELS[level]] > fdr),
-            won & (values[LEVELS[level]] <= fdr),
-        )
-        _describe_filtered(as_is, passed, fdr)
-        if len(rows):
-            _check_cut(columns.numbers(psms, LEVELS[level]), passed, fdr)
-            _describe(psms, parts, values[LEVELS[level]], passed, fdr, level)
-        passing = psms[passed].assign(**{name: column[passed] for name, column in values.items()})
-        psms, failed = passing, partial(without_a_psm, psms, passing, won, values[LEVELS[level]], fdr)
+        parts = classes.split(psms, np.flatnonzero(won & ~as_is), by)
+        worst_before = columns.numbers(psms, LEVELS[level]).max()
+        _rate(psms, parts, has_decoys, formula, peptide_key)
+        q = columns.numbers(psms, LEVELS[level])
+        keep = np.where(as_is, (columns.numbers(psms, "prefiltered") != 0) & ~(q > fdr), won & (q <= fdr))
+        _describe_filtered(as_is, keep, fdr)
+        if parts:
+            _check_cut(worst_before, keep, fdr)
+            _describe(psms, parts, q, keep, fdr, level)
+        named = psms[["proteins", "is_decoy"]]
+        failed = partial(without_a_psm, named, named[keep], won, q, fdr)
     if drop_decoys:
-        psms = psms[~psms["is_decoy"].to_numpy(dtype=bool)]
-    return Sifted(drop_empty_columns(columns.in_order(psms).reset_index(drop=True)), failed)
+        keep &= ~psms["is_decoy"].to_numpy(dtype=bool)
+    rows = np.flatnonzero(keep)
+    return Sifted(drop_empty_columns(columns.in_order(arrays.moved(psms, rows))), failed, rows)
 
 
 def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
@@ -131,7 +130,9 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
     ranking = columns.ranking_ids(psms)
 
     def some(flags: Bools) -> Bools:
-        return np.asarray(np.bincount(ranking, flags)[ranking] > 0)
+        has_one = np.zeros(ranking.max() + 1, dtype=bool)
+        has_one[ranking[flags]] = True
+        return has_one[ranking]
 
     def given(*names: str) -> Bools:
         return np.asarray(np.any([~np.isnan(columns.numbers(psms, name)) for name in names], axis=0))
@@ -189,42 +190,48 @@ def _check_runs(psms: pd.DataFrame, is_decoy: Bools, has_decoys: Bools) -> None:
         )
 
 
-def _check_cut(before: Floats, passed: Bools, fdr: float) -> None:
-    if passed.all() and fdr < 1 and 0 < (worst := before.max()) < fdr / 1.5:
+def _check_cut(worst: float, passed: Bools, fdr: float) -> None:
+    if passed.all() and fdr < 1 and 0 < worst < fdr / 1.5:
         warn(
             f"The input was already cut at a q-value of {worst:.2g}, so {fdr:g} adds nothing. Start from "
             "the unfiltered PSMs."
         )
 
 
-def _rate(
-    psms: pd.DataFrame,
-    parts: list[Class],
-    has_decoys: Bools,
-    values: dict[str, Floats],
-    formula: str,
-    key: str,
-) -> None:
-    """Fill in `values` for the rows of these classes. A decoy that is in several gets its best values."""
+def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: str, key: str) -> None:
+    """Give the rows of these classes their confidence. A decoy that is in several gets its best values."""
     hits = confidence.Ranking(
         _with_matches(psms, columns.numbers(psms, "score")),
         psms["is_decoy"].to_numpy(dtype=bool),
         columns.spectra(psms),
-        trials(psms),
+        _trials_if_shared(psms, parts),
         columns.peptide_codes(psms, key)[0],
     )
+    values = {name: columns.numbers(psms, name) for name in _CONFIDENCE}
     is_rated = np.zeros(len(psms), dtype=bool)
     for part, _ in parts:
         if has_decoys[part[0]]:
             found = confidence.from_decoys(hits.take(part), formula)
         else:
-            found = confidence.from_input(
-                hits.take(part), {name: column[part] for name, column in values.items()}
-            )
-        for name, column in found.items():
-            better = np.fmax if name == "probability" else np.fmin
-            values[name][part] = np.where(is_rated[part], better(column, values[name][part]), column)
+            found = confidence.from_input(hits.take(part), values, part)
+        again = np.flatnonzero(is_rated[part])
+        for name, column in found:
+            if not values[name].flags.writeable:
+                values[name] = values[name].copy()
+                psms.drop(columns=name, errors="ignore", inplace=True)
+            earlier, better = values[name][part[again]], np.fmax if name == "probability" else np.fmin
+            values[name][part] = column
+            values[name][part[again]] = better(column[again], earlier)
         is_rated[part] = True
+    for name, column in values.items():
+        psms[name] = pd.Series(column, psms.index, copy=False)
+
+
+def _trials_if_shared(psms: pd.DataFrame, parts: list[Class]) -> Ints | None:
+    """Each row's trial, unless all that are rated have one of their own, as after dropping ties."""
+    trial = arrays.group_ids(trials(psms))
+    rated = np.concatenate([np.zeros(0, dtype=int), *(part.rows for part in parts)])
+    return trial if np.bincount(trial[rated]).max(initial=0) > 1 else None
 
 
 def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from protsift import arrays
@@ -7,6 +9,44 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import require_choice
 
 FORMULAS = ("tdc", "idpicker")
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The distinct scores of a ranking, best first, and the targets and decoys at each."""
+
+    of_hit: Ints
+    targets: Floats
+    decoys: Floats
+
+    @classmethod
+    def of(cls, scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> "Levels":
+        level, is_decoy = arrays.falling_ranks(np.asarray(scores, dtype=float)), np.asarray(is_decoy, bool)
+        weight = 1 if weights is None else np.asarray(weights)
+        return cls(level, *(arrays.group_sum(level, weight * side) for side in (~is_decoy, is_decoy)))
+
+    def rates(self, formula: str) -> Floats:
+        """The FDR of the list down to each level."""
+        require_choice("formula", formula, FORMULAS)
+        below, above = np.cumsum(self.targets), np.cumsum(self.decoys)
+        if formula == "tdc":
+            above += 1
+        else:
+            below += above
+            above *= 2
+        return np.asarray(np.divide(above, below, out=np.ones(len(above)), where=below > above))
+
+    def q_values(self, formula: str) -> Floats:
+        """Per hit."""
+        return _least_from_here(self.rates(formula))[self.of_hit]
+
+    def local_fdr(self) -> Floats:
+        """Per hit."""
+        decoys = self.decoys.copy()
+        decoys[:1] += 1
+        used = self.targets + decoys > 0
+        share = np.minimum(_rising_shares(decoys[used], (self.targets + decoys)[used]), 0.5)
+        return np.asarray((share / (1 - share))[np.cumsum(used) - 1][self.of_hit])
 
 
 def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Ints | None = None) -> Floats:
@@ -18,23 +58,14 @@ def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Int
     tdc:       (decoys + 1) / targets
     idpicker:  2 × decoys / (targets + decoys)
     """
-    require_choice("formula", formula, FORMULAS)
-    level, targets, decoys = _tally(scores, is_decoy, weights)
-    return np.asarray(_least_from_here(_rates(targets, decoys, formula))[level])
+    return Levels.of(scores, is_decoy, weights).q_values(formula)
 
 
 def q_values_with_floor(scores: Floats, is_decoy: Bools, floor: Floats) -> Floats:
     """As by tdc, but no list has a lower FDR than the `floor` of its last entry."""
-    level, targets, decoys = _tally(scores, is_decoy, None)
-    rates = np.maximum(_rates(targets, decoys, "tdc"), arrays.group_max(level, floor))
-    return np.asarray(_least_from_here(rates)[level])
-
-
-def _rates(targets: Floats, decoys: Floats, formula: str) -> Floats:
-    """The FDR of the list down to each score, from the hits at each."""
-    targets, decoys = np.cumsum(targets), np.cumsum(decoys)
-    above, below = (decoys + 1, targets) if formula == "tdc" else (2 * decoys, targets + decoys)
-    return np.asarray(np.divide(above, below, out=np.ones(len(above)), where=below > above))
+    levels = Levels.of(scores, is_decoy)
+    rates = np.maximum(levels.rates("tdc"), arrays.group_max(levels.of_hit, floor))
+    return _least_from_here(rates)[levels.of_hit]
 
 
 def _least_from_here(rates: Floats) -> Floats:
@@ -47,14 +78,7 @@ def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> F
     That is decoys over targets, from an isotonic fit of `is_decoy` with the `weights`, so it never falls as
     scores do. One more decoy stands at the top, as in tdc, so that no hit is called certain.
     """
-    level, targets, decoys = _tally(scores, is_decoy, weights)
-    if not len(level):
-        return np.zeros(0)
-    decoys[0] += 1
-    used = targets + decoys > 0
-    share = _rising_shares(decoys[used], (targets + decoys)[used])
-    share = np.minimum(share, 0.5)[np.cumsum(used) - 1]
-    return np.asarray((share / (1 - share))[level])
+    return Levels.of(scores, is_decoy, weights).local_fdr()
 
 
 def _rising_shares(parts: Floats, wholes: Floats) -> Floats:
@@ -95,12 +119,3 @@ def histogram(scores: Floats, is_decoy: Bools, bins: int = 50) -> dict[str, list
         name: np.histogram(scores[side].clip(low, high), edges)[0].tolist() for name, side in sides.items()
     }
     return {"edges": [float(f"{edge:.6g}") for edge in edges], **counts}
-
-
-def _tally(scores: Floats, is_decoy: Bools, weights: Ints | None) -> tuple[Ints, Floats, Floats]:
-    """Each hit's place among the distinct scores, best first, and the targets and decoys at each."""
-    scores, is_decoy = np.asarray(scores, dtype=float), np.asarray(is_decoy, dtype=bool)
-    level = np.unique(-scores, return_inverse=True)[1]
-    weight = np.ones(len(scores)) if weights is None else np.asarray(weights, dtype=float)
-    targets, decoys = (np.bincount(level, weight * side).astype(float) for side in (~is_decoy, is_decoy))
-    return level, targets, decoys

@@ -13,6 +13,7 @@ from protsift.arrays import (
     concatenate,
     encode,
     group_ids,
+    one_of_each,
     strings,
 )
 from protsift.core.errors import require_choice
@@ -68,8 +69,9 @@ def integers(psms: pd.DataFrame, column: str, missing: int) -> Ints:
 
 
 def numbers(psms: pd.DataFrame, column: str) -> Floats:
+    """NaN where the table does not say. They cannot be written to."""
     if column not in psms:
-        return np.full(len(psms), np.nan)
+        return np.broadcast_to(np.nan, len(psms))
     return psms[column].to_numpy(dtype=float, na_value=np.nan)
 
 
@@ -98,7 +100,8 @@ def peptide_codes(psms: pd.DataFrame, key: str = "sequence") -> tuple[Ints, Stri
     if key != "ion":
         return codes, labels
     charge = integers(psms, "charge", 0)
-    _, first, ions = np.unique(group_ids(codes, charge), return_index=True, return_inverse=True)
+    ions = group_ids(codes, charge)
+    first = one_of_each(ions)
     return compact(ions, concatenate(labels.take(codes[first]), strings(charge[first]), between="/"))
 
 
@@ -106,8 +109,9 @@ def spectrum_ids(psms: pd.DataFrame) -> Ints:
     """One number per engine, run and spectrum. A row that names no spectrum is one of its own."""
     native, labels = encode(psms["spectrum"])
     unnamed = (native == 0) & (labels[:1].to_pylist() == [""])
-    scan = integers(psms, "scan", -1)
-    scan = np.where(unnamed, np.where(scan < 0, -2 - np.arange(len(psms)), scan), -1)
+    scan = np.where(unnamed, integers(psms, "scan", -1), -1)
+    alone = np.flatnonzero(unnamed & (scan < 0))
+    scan[alone] = -2 - alone
     return group_ids(encode(psms["run"])[0], scan, native, encode(psms["engine"])[0])
 
 

@@ -85,14 +85,13 @@ def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
         written = pc.replace_substring_regex(
             written, r"^\[([A-Z-])[A-Z-]*\](\..+\.)\[([A-Z-])[A-Z-]*\]$", r"\1\2\3"
         )
-    sizes = arrays.lengths(written)
+    sizes = bytewise.sizes(written)
     before = has_at(written, 0, _FLANKS) & has_at(written, 1, ".") & (sizes > 2)
     after = has_at(written, -1, _FLANKS) & has_at(written, -2, ".") & (sizes > 3)
-    core = pc.if_else(after, pc.utf8_slice_codeunits(written, 0, -2), written)
     return (
-        pc.if_else(before, pc.utf8_slice_codeunits(written, 0, 1), ""),
-        pc.if_else(before, pc.utf8_slice_codeunits(core, 2), core),
-        pc.if_else(after, pc.utf8_slice_codeunits(written, -1), ""),
+        bytewise.cut(written, 0, 1 * before),
+        bytewise.cut(written, 2 * before, sizes - 2 * after),
+        bytewise.cut(written, sizes - after, sizes),
     )
 
 

@@ -1,15 +1,20 @@
 """Bring PSMs from any source into the one form that every algorithm expects."""
 
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError
 from protsift.psms import columns
 from protsift.psms.proteins import unify_proteins
 from protsift.psms.tags import Tags
 
 _DTYPES = {"integer": "Int32", "number": "float64", "flag": "boolean"}
+_SPECTRUM = ("run", "scan", "spectrum", "engine")
 
 
 def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
@@ -22,15 +27,27 @@ def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
     if "peptide" not in psms:
         raise InputError("the PSMs have no column 'peptide'")
     psms = unify_proteins(typed(psms.reset_index(drop=True)), tags)
-    psms = sort_psms(psms)
+    psms = columns.in_order(psms)
+    psms = arrays.moved(psms, _sorting(psms))
+    return drop_empty_columns(arrays.moved(psms, _best_of_repeats(psms)))
+
+
+def _best_of_repeats(psms: pd.DataFrame) -> Ints | None:
+    """Of the rows of each spectrum and peptide, the first with the best score. None if no row repeats."""
     pair = columns.spectrum_ids(psms)
     if pair.max(initial=-1) + 1 < len(psms):
         pair = arrays.group_ids(pair, columns.peptide_codes(psms)[0])
-    if pair.max(initial=-1) + 1 < len(psms):
-        score = np.nan_to_num(columns.numbers(psms, "score"), nan=-np.inf)
-        best = np.flatnonzero(score == arrays.group_max(pair, score)[pair])
-        psms = psms.take(np.sort(best[np.unique(pair[best], return_index=True)[1]]))
-    return drop_empty_columns(psms.reset_index(drop=True))
+    if pair.max(initial=-1) + 1 == len(psms):
+        return None
+    keep = (np.bincount(pair) == 1)[pair]
+    rows = np.flatnonzero(~keep)
+    pair, score = (
+        arrays.group_ids(pair[rows]),
+        np.nan_to_num(columns.numbers(psms, "score")[rows], nan=-np.inf),
+    )
+    is_best = score == arrays.group_max(pair, score)[pair]
+    keep[rows[is_best][arrays.first_of_each(pair[is_best])]] = True
+    return np.flatnonzero(keep)
 
 
 def drop_empty_columns(psms: pd.DataFrame) -> pd.DataFrame:
@@ -41,30 +58,59 @@ def drop_empty_columns(psms: pd.DataFrame) -> pd.DataFrame:
     return psms.drop(columns=[name for name in optional if psms[name].isna().all()])
 
 
+def with_numbers(psms: pd.DataFrame, numbers: Mapping[str, Floats]) -> pd.DataFrame:
+    """The table with these columns in their places, but for those that are empty."""
+    added = {name: pd.Series(values, psms.index, copy=False) for name, values in numbers.items()}
+    return drop_empty_columns(columns.in_order(psms.assign(**added)))
+
+
 def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
     """By run, scan, spectrum and engine, then by falling score, then by every other column."""
     psms = columns.in_order(psms)
-    first = ["run", "scan", "spectrum", "engine"]
-    place = arrays.group_ids(*(columns.column_codes(psms, name) for name in first))
-    standing = np.empty(len(psms), dtype=np.int64)
-    standing[np.argsort(-columns.numbers(psms, "score"))] = np.arange(len(psms))
-    order = np.argsort(place * len(psms) + standing)  # a third of the time of np.lexsort
-    score = columns.numbers(psms, "score")[order]
-    starts = arrays.run_starts(place[order]) | (
-        arrays.run_starts(score) & ~(np.isnan(score) & np.isnan(np.roll(score, 1)))
-    )
-    tied = np.flatnonzero(~(starts & np.roll(starts, -1)))
-    if len(tied):
-        rows = psms.take(order[tied])
-        # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
-        rest = dict.fromkeys(["peptide", "peptidoform", "charge", *psms.columns])
-        numeric = [name for name in rest if columns.kind_of(name) == "number"]
-        keys = [columns.column_codes(rows, name) for name in rest]
-        # 0 and -0 are equal, but are written differently.
-        keys += [np.signbit(columns.numbers(rows, name)).astype(np.int8) for name in numeric]
-        within = arrays.group_ids(np.cumsum(starts[tied]), *keys)
-        order[tied] = order[tied][np.argsort(within, kind="stable")]
-    return psms if (np.diff(order) > 0).all() else psms.take(order).reset_index(drop=True)
+    return arrays.moved(psms, _sorting(psms))
+
+
+def _sorting(psms: pd.DataFrame) -> Ints:
+    """The order of the rows. A further key is looked up only for rows that tie."""
+    tie = arrays.group_ids(*(columns.column_codes(psms, name) for name in _SPECTRUM))
+    order = arrays.ordering(tie)
+    tie = tie[order]
+    tied = np.flatnonzero(is_tied := _equals_a_neighbour(tie))
+    for key in _further_keys(psms):
+        if not len(tied):
+            break
+        tie = arrays.group_ids(tie[is_tied], key(order[tied]))
+        within = arrays.ordering(tie)
+        order[tied], tie = order[tied][within], tie[within]
+        tied = tied[is_tied := _equals_a_neighbour(tie)]
+    return order
+
+
+def _equals_a_neighbour(values: Ints) -> Bools:
+    starts = arrays.run_starts(values)
+    return ~(starts & np.roll(starts, -1))
+
+
+def _further_keys(psms: pd.DataFrame) -> Iterator[Callable[[Ints], Ints]]:
+    """Each gives the codes by which some rows are sorted."""
+
+    def by_falling_score(rows: Ints) -> Ints:
+        return arrays.falling_ranks(columns.numbers(psms, "score")[rows])
+
+    def by_value(name: str, rows: Ints) -> Ints:
+        return columns.column_codes(psms[[name] if name in psms else []].take(rows), name)
+
+    def by_sign(name: str, rows: Ints) -> Ints:
+        """0 and -0 are equal, but are written differently."""
+        return np.signbit(columns.numbers(psms, name)[rows]).astype(np.int8)
+
+    # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
+    names = [
+        name for name in dict.fromkeys(["peptide", "peptidoform", "charge", *psms]) if name not in _SPECTRUM
+    ]
+    yield by_falling_score
+    yield from (partial(by_value, name) for name in names)
+    yield from (partial(by_sign, name) for name in names if columns.kind_of(name) == "number")
 
 
 def typed(psms: pd.DataFrame) -> pd.DataFrame:

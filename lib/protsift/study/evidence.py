@@ -56,7 +56,7 @@ class Evidence:
     @cached_property
     def first_rows(self) -> Ints:
         """Each peptide's first PSM."""
-        return np.unique(self.peptide_of_row, return_index=True)[1]
+        return arrays.first_of_each(self.peptide_of_row)
 
     @property
     def is_decoy_peptide(self) -> Bools:

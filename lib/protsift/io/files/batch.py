@@ -105,7 +105,13 @@ class Batch:
             return self._joined(np.minimum(wanted, offsets[1:]), offsets[1:] - self.after_ragged)
         if self.ragged and from_end <= self.after_ragged:
             wanted = np.maximum(wanted, offsets[1:] - from_end)
-        return self.rows.values.take(pa.array(wanted, mask=wanted >= offsets[1:])).fill_null("")
+        if (is_lacking := wanted >= offsets[1:]).any():
+            return self.rows.values.take(pa.array(wanted, mask=is_lacking)).fill_null("")
+        return self.rows.values.take(wanted)
+
+    def all_cells(self) -> list[list[str]]:
+        """Row by row, which is slow."""
+        return list(self.rows.to_pylist())
 
     def _joined(self, starts: Ints, ends: Ints) -> Strings:
         """Each row's cells from its start to its end. Every second of these lists lies between two rows."""
@@ -119,7 +125,7 @@ class Batch:
     def text(self, *names: str) -> Strings:
         """Trimmed, and without the apostrophe that keeps spreadsheets from seeing a formula."""
         cells = pc.utf8_trim_whitespace(self.cells(self._place(names)))
-        if pc.any(pc.starts_with(cells, "'")).as_py():
+        if bytewise.has_at(cells, 0, "'").any():
             return pc.replace_substring_regex(cells, r"^'('*[=+\-@])", r"\1")
         return cells
 
@@ -127,7 +133,8 @@ class Batch:
         """NaN for a missing value. `missing` are further words for one, in lower case."""
         cells = self.cells(self._place(names))
         try:
-            plain = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
+            is_empty = bytewise.sizes(cells) == 0
+            plain = (pc.if_else(is_empty, None, cells) if is_empty.any() else cells).cast(pa.float64())
         except pa.ArrowInvalid:
             plain = self._typed_numbers(self.name_of(*names), missing)
         return np.asarray(plain.to_numpy(zero_copy_only=False))
@@ -165,7 +172,10 @@ class Batch:
 
     @cached_property
     def _starts_with_decimal_commas(self) -> bool:
-        return bool(pc.any(pc.match_substring_regex(self.rows[:10].flatten(), r"^-?\d+,\d\d+$")).as_py())
+        return bool(pc.any(pc.match_substring_regex(self._first_cells(10), r"^-?\d+,\d\d+$")).as_py())
+
+    def _first_cells(self, rows: int) -> Strings:
+        return self.rows[:rows].flatten()
 
     def integers(self, *names: str) -> pa.Array:
         """Null for a missing value."""

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Ints
+from protsift.arrays import Ints, bytewise
 from protsift.core.errors import listing
 from protsift.core.names import fold
 from protsift.io.files.batch import Batch, Header
@@ -21,6 +21,7 @@ from protsift.io.files.source import MAX_LINE, Source
 
 HeaderTest = Callable[[set[str]], bool]  # it is given the folded cells of a line
 HEADER_WITHIN = 50  # lines
+ROWS_AT_ONCE = 25_000
 DELIMITERS = "\t,;"
 _GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
 
@@ -98,22 +99,38 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterator[Batch]:
     """The rows below the header, without empty ones and without repeats of the header."""
+    if source.is_parquet and not (layout.only or layout.prose or layout.least):
+        from protsift.io.files import parquet_batch  # slow to import, and seldom needed
+
+        with source.parquet_table() as table:
+            if table.rows and header.line == 1 and header.names == tuple(table.names):
+                _refuse_repeats(source, header)
+                yield from parquet_batch.batches(source, header, table)
+                return
+    yield from _text_batches(source, header, layout)
+
+
+def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
+    """All rows as one batch, for a table that is small or can only be understood whole."""
+    parts = list(_text_batches(source, header, layout))
+    rows = pa.concat_arrays([part.rows for part in parts])
+    return replace(parts[0], rows=rows, lines=np.concatenate([part.lines for part in parts]))
+
+
+def _refuse_repeats(source: Source, header: Header) -> None:
     repeated = [name for name, times in Counter(header.names).items() if name and times > 1]
     if repeated:
         raise source.error(f"the header has {listing(repeated)} twice. Rename or remove one", header.line)
+
+
+def _text_batches(source: Source, header: Header, layout: Layout) -> Iterator[Batch]:
+    _refuse_repeats(source, header)
     nothing = True
     for rows, lines in _rows(source, header):
         nothing = False
         yield _checked(Batch(source, header, rows, lines, layout.ragged, layout.after_ragged), layout)
     if nothing:
         yield Batch(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
-
-
-def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
-    """All rows as one batch, for a table that is small or can only be understood whole."""
-    parts = list(batches(source, header, layout))
-    rows = pa.concat_arrays([part.rows for part in parts])
-    return replace(parts[0], rows=rows, lines=np.concatenate([part.lines for part in parts]))
 
 
 def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:
@@ -124,14 +141,12 @@ def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:
         if b'"' in block and opening.search(block[::-1]):
             yield from _quoted(source, header, first, itertools.chain([block], (b for _, b in blocks)))
             return
-        lines = pc.split_pattern(pa.array([block], pa.large_binary()).view(arrays.TEXT), "\n").flatten()
-        lines = lines[:-1] if block.endswith(b"\n") else lines
-        rows = pc.split_pattern(lines, header.delimiter).cast(pa.large_list(arrays.TEXT))
-        yield rows, np.arange(first, first + len(lines))
+        rows = bytewise.split_table(block, header.delimiter)
+        yield rows, np.arange(first, first + len(rows))
 
 
 def _below(source: Source, line: int) -> Iterator[tuple[int, bytes]]:
-    for first, block in source.blocks():
+    for first, block in source.blocks(source.size_of(ROWS_AT_ONCE)):
         skip = max(0, line + 1 - first)
         parts = block.split(b"\n", skip)
         if len(parts) > skip and parts[-1]:
@@ -147,7 +162,7 @@ def _quoted(
     while True:
         rows, ends = [], ends[-1:]
         try:
-            for row in itertools.islice(reader, 50_000):
+            for row in itertools.islice(reader, ROWS_AT_ONCE):
                 rows.append(row or [""])
                 ends.append(reader.line_num)
         except csv.Error:
@@ -161,7 +176,7 @@ def _quoted(
 
 def _checked(batch: Batch, layout: Layout) -> Batch:
     header, width = batch.header, len(batch.header.names)
-    first = pc.utf8_trim_whitespace(pc.list_element(batch.rows, 0))
+    first = pc.utf8_trim_whitespace(batch.rows.values.take(batch.rows.offsets[:-1]))
     sizes = pc.list_value_length(batch.rows).to_numpy()
     filled = sizes.copy()  # cells up to the last that holds something, worked out only where it matters
     keep = np.ones(len(batch), dtype=bool)

@@ -1,6 +1,7 @@
-"""A Parquet table as tab-separated text, so that whatever reads a table reads Parquet too."""
+"""A Parquet table, by its columns or as tab-separated text. So whatever reads a table reads Parquet too."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 import pyarrow as pa
@@ -15,27 +16,70 @@ ROWS_AT_ONCE = 8192
 _UNNAMED_INDEX = "__index_level_0__"  # pandas stores the row names so
 
 
-class TooLarge(Exception):
+class _TooLarge(Exception):
     """The table holds more than it may."""
 
 
-def as_text(stream: IO[bytes], most_bytes: int, error: Callable[[str], InputError]) -> Iterator[bytes]:
-    """The header, and then some thousand rows at a time. Raises TooLarge before it unpacks `most_bytes`."""
-    try:
-        file = _open(stream, most_bytes)
-        names = [field.name for field in file.schema_arrow if not _is_row_number(field)]
-        yield _lines([arrays.strings([name]) for name in names])
-        for batch in file.iter_batches(ROWS_AT_ONCE, columns=names, use_threads=False):
-            batch.validate(full=True)
-            most_bytes -= sum(map(_unpacked_size, batch.columns))
-            if most_bytes < 0:
-                raise TooLarge
-            yield _lines([_cells(column) for column in batch.columns])
-    except MemoryError:
-        raise
-    except (pa.ArrowException, OSError, UnicodeError, ValueError) as failure:
-        problem = shorten(" ".join(str(failure).split()))
-        raise error(f"the Parquet file is cut off or damaged ({problem}). Copy or export it again") from None
+class Table:
+    """An open file. It raises `too_large` before it unpacks `most_bytes`, and an `error` if it is damaged."""
+
+    def __init__(
+        self, stream: IO[bytes], most_bytes: int, too_large: InputError, error: Callable[[str], InputError]
+    ) -> None:
+        self._bytes_left, self._too_large, self._error = most_bytes, too_large, error
+        with self._reading():
+            self._file = _open(stream, most_bytes)
+            fields = [field for field in self._file.schema_arrow if not _is_row_number(field)]
+        self.names: list[str] = [field.name for field in fields]
+        self.kinds: list[pa.DataType] = [field.type for field in fields]
+        self.rows: int = self._file.metadata.num_rows
+
+    def as_text(self) -> Iterator[bytes]:
+        """The header, and then some thousand rows at a time."""
+        with self._reading():
+            yield _lines([arrays.strings([name]) for name in self.names])
+            for batch in self._file.iter_batches(ROWS_AT_ONCE, columns=self.names, use_threads=False):
+                yield _lines([cells(self._checked(column)) for column in batch.columns])
+
+    def stretches(self, least_rows: int) -> Iterator[tuple[list[int], int]]:
+        """The row groups, as many at a time as have so many rows, and the number of those."""
+        groups, rows, count = [], 0, self._file.num_row_groups
+        for group in range(count):
+            groups.append(group)
+            rows += self._file.metadata.row_group(group).num_rows
+            if rows >= least_rows or group == count - 1:
+                yield groups, rows
+                groups, rows = [], 0
+
+    def column(self, groups: list[int], place: int) -> pa.Array:
+        """One column of these row groups. Its text is in a dictionary."""
+        name = self.names[place]
+        with self._reading():
+            column = self._file.read_row_groups(groups, [name], use_threads=False)[name]
+            if len(column) != sum(self._file.metadata.row_group(group).num_rows for group in groups):
+                raise ValueError(f"the column {name} has a wrong number of rows")
+            return self._checked(column.combine_chunks())
+
+    def _checked(self, column: pa.Array) -> pa.Array:
+        column.validate(full=True)
+        self._bytes_left -= _unpacked_size(column)
+        if self._bytes_left < 0:
+            raise _TooLarge
+        return column
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except _TooLarge:
+            raise self._too_large from None
+        except MemoryError:
+            raise
+        except (pa.ArrowException, OSError, UnicodeError, ValueError) as failure:
+            problem = shorten(" ".join(str(failure).split()))
+            raise self._error(
+                f"the Parquet file is cut off or damaged ({problem}). Copy or export it again"
+            ) from None
 
 
 def _open(stream: IO[bytes], most_bytes: int) -> Any:
@@ -44,7 +88,7 @@ def _open(stream: IO[bytes], most_bytes: int) -> Any:
     groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
     chunks = [group.column(number) for group in groups for number in range(group.num_columns)]
     if sum(max(chunk.total_uncompressed_size, chunk.num_values) for chunk in chunks) > most_bytes:
-        raise TooLarge
+        raise _TooLarge
     texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"}
     deltas = {chunk.path_in_schema for chunk in chunks if "DELTA" in " ".join(chunk.encodings)}
     return pq.ParquetFile(stream, metadata=metadata, read_dictionary=sorted(texts - deltas))
@@ -67,7 +111,7 @@ def _unpacked_size(column: pa.Array) -> int:
     return len(column) + int(column.nbytes)
 
 
-def _cells(column: pa.Array) -> Strings:
+def cells(column: pa.Array) -> Strings:
     """A list is joined by semicolons. Records within a cell are no part of a table, and get a mark."""
     if _is_list(column) and not pa.types.is_nested(column.type.value_type):
         items = pa.LargeListArray.from_arrays(column.offsets.cast(pa.int64()), arrays.strings(column.values))
@@ -81,13 +125,13 @@ def _cells(column: pa.Array) -> Strings:
 def _lines(columns: list[Strings]) -> bytes:
     if not columns:
         return b""
-    cells = [_quoted(column) for column in columns]
-    cells[-1] = arrays.concatenate(cells[-1], "\n")
-    return bytewise.laid_out(arrays.concatenate(*cells, between="\t"))[1]
+    quoted = [_quoted(column) for column in columns]
+    quoted[-1] = arrays.concatenate(quoted[-1], "\n")
+    return bytewise.laid_out(arrays.concatenate(*quoted, between="\t"))[1]
 
 
-def _quoted(cells: Strings) -> Strings:
-    if not bytewise.anywhere(cells, '"\t\r\n'):
-        return cells
-    quoted = arrays.concatenate('"', pc.replace_substring(cells, '"', '""'), '"')
-    return pc.if_else(pc.match_substring_regex(cells, r'^ *"|[\t\r\n]'), quoted, cells)
+def _quoted(texts: Strings) -> Strings:
+    if not bytewise.anywhere(texts, '"\t\r\n'):
+        return texts
+    quoted = arrays.concatenate('"', pc.replace_substring(texts, '"', '""'), '"')
+    return pc.if_else(pc.match_substring_regex(texts, r'^ *"|[\t\r\n]'), quoted, texts)

@@ -4,7 +4,6 @@ import codecs
 import gzip
 import hashlib
 import io
-import itertools
 import os
 import re
 import shutil
@@ -16,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, TYPE_CHECKING, TypeAlias
 
 from protsift.core.account import note
 from protsift.core.errors import InputError
@@ -24,12 +23,16 @@ from protsift.core.parallel import stop_if_unwanted
 from protsift.core.progress import progress
 from protsift.io.files import binary, workbook
 
+if TYPE_CHECKING:
+    from protsift.io.files import parquet
+
 BLOCK = 8 << 20
 HEAD = 256 << 10  # a format is known by this much of its start
 MAX_LINE = 16 << 20
 MAX_EXPANSION = 200  # of gzip and Parquet, once past MIN_EXPANDED; search results expand up to about 40 times
 MIN_EXPANDED = 128 << 20
 
+_PARQUET = b"PAR1\x15"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -141,6 +144,10 @@ class Source:
             self.unended_line = line if rest.strip() and not rest.endswith(b"\r") else 0
             yield line, self._clean(rest, line)
 
+    def size_of(self, lines: int) -> int:
+        """About how many bytes so many lines have, but no more than a block."""
+        return min(BLOCK, lines * (len(self.head) // (self.head.count("\n") + 1) + 1))
+
     def text(self, size: int = BLOCK) -> Iterator[bytes]:
         """The text as UTF-8, in pieces that end anywhere."""
         decoder = codecs.getincrementaldecoder("utf-8")("protsift-windows")
@@ -175,21 +182,38 @@ class Source:
     def _sheet(self) -> bytes:
         return workbook.as_text(self.path, self.error)
 
-    def _parquet(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    @property
+    def is_parquet(self) -> bool:
+        return self._first_bytes.startswith(_PARQUET)
+
+    @property
+    def is_xml(self) -> bool:
+        """Whether it starts as XML does, in any encoding."""
+        return self._first_bytes.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
+
+    @cached_property
+    def _first_bytes(self) -> bytes:
+        with self._open() as (_, stream):
+            return stream.read(100)
+
+    @contextmanager
+    def parquet_table(self) -> Iterator["parquet.Table"]:
         from protsift.io.files import parquet  # slow to import, and seldom needed
 
         most_bytes = max(MIN_EXPANDED, MAX_EXPANSION * self.path.stat().st_size)
+        too_large = self.error(
+            f"the Parquet file expands more than {MAX_EXPANSION} times. If that is real, save it as text"
+        )
         with self._open() as (raw, stream):
-            try:  # Parquet is read from its end, so gzip around it is undone first
-                whole = raw if stream is raw else io.BytesIO(b"".join(chunks))
-                for text in parquet.as_text(whole, most_bytes, self.error):
-                    stop_if_unwanted()
-                    yield text
-            except parquet.TooLarge:
-                raise self.error(
-                    f"the Parquet file expands more than {MAX_EXPANSION} times. If that is real, save it "
-                    "as text"
-                ) from None
+            # Parquet is read from its end, so gzip around it is undone first.
+            whole = raw if stream is raw else io.BytesIO(b"".join(self.chunks()))
+            yield parquet.Table(whole, most_bytes, too_large, self.error)
+
+    def _parquet_as_text(self) -> Iterator[bytes]:
+        with self.parquet_table() as table:
+            for text in table.as_text():
+                stop_if_unwanted()
+                yield text
 
     def _utf8(self, size: int) -> Iterator[bytes]:
         """The text in pieces. Bytes that are no UTF-8 remain, and are read as Windows-1252 later."""
@@ -198,8 +222,8 @@ class Source:
         if first.startswith(b"PK\x03\x04"):
             yield from _in_pieces(iter([self._sheet]), size)
             return
-        if first.startswith(b"PAR1\x15"):
-            yield from _in_pieces(self._parquet(itertools.chain([first], chunks)), size)
+        if first.startswith(_PARQUET):
+            yield from _in_pieces(self._parquet_as_text(), size)
             return
         if problem := binary.refusal(first):
             raise self.error(problem)

@@ -77,10 +77,8 @@ def from_spaced_commas(cells: Strings) -> Strings:
 
 
 def from_tabs_or_commas(cells: Strings) -> Strings:
-    """Percolator's tabs. Crux and others write commas, which count only where no row has a tab."""
-    if bytewise.anywhere(cells, "\t") and pc.any(pc.match_substring_regex(cells, r"\t\s*\S")).as_py():
-        return bytewise.translate(cells, "\t", ";")
-    return from_commas(bytewise.translate(cells, "\t", ";"))
+    """Percolator's tabs, in trimmed cells. Crux and others write commas, which count only where no row has a tab."""
+    return bytewise.translate(cells, "\t", ";") if bytewise.anywhere(cells, "\t") else from_commas(cells)
 
 
 def from_any_list(cells: Strings) -> Strings:

@@ -22,20 +22,35 @@ PATTERNS = (
 )
 _USI = r"^mzspec:[^:]*:(.+?):scan:(\d+)(?::.*)?$"  # a universal spectrum identifier
 _MOST_NUMBERS_IN_A_STEM = 16
-# Where all ids end in one of these ways, splitting them is five times as fast as capturing.
+# Where all ids end in one of these ways, splitting them is ten times as fast as capturing. After the
+# separator come the three numbers that follow the run, and the most digits that each has.
 _USUAL = (
-    (r"_\d+_\d{1,2}_\d{1,3}$", "_", ("run", "scan", "charge", "rank")),
-    (r".\.\d+\.\d+\.\d{1,2}$", ".", ("run", "scan", "last scan", "charge")),
+    ("_", {"scan": 99, "charge": 2, "rank": 3}),
+    (".", {"scan": 99, "last scan": 99, "charge": 2}),
 )
 
 
 def _split_usual(ids: Strings) -> dict[str, Strings]:
     if b"_SII_" not in bytewise.laid_out(ids)[1]:
-        for ending, separator, names in _USUAL:
-            if all(pc.all(pc.match_substring_regex(some, ending)).as_py() for some in (ids[:1], ids)):
-                parts = pc.split_pattern(ids, separator, max_splits=3, reverse=True).values
-                return {name: parts[place::4] for place, name in enumerate(names) if name in PARTS}
+        for separator, digits in _USUAL:
+            if _split_at(ids[:1], separator, digits) and (parts := _split_at(ids, separator, digits)):
+                return {name: values for name, values in parts.items() if name in PARTS}
     return {}
+
+
+def _split_at(ids: Strings, separator: str, most_digits: dict[str, int]) -> dict[str, Strings]:
+    """Nothing, unless all ids are a run and these numbers."""
+    marks = bytewise.last_places(ids, separator, len(most_digits))
+    if marks is None or not marks[0].all():
+        return {}
+    parts = {"run": bytewise.cut(ids, 0, marks[0])}
+    for (name, most), start, end in zip(
+        most_digits.items(), marks + 1, [*marks[1:], bytewise.sizes(ids)], strict=True
+    ):
+        parts[name] = bytewise.cut(ids, start, end)
+        if (end - start > most).any() or not pc.all(pc.ascii_is_decimal(parts[name])).as_py():
+            return {}
+    return parts
 
 
 def split_ids(ids: Strings, pattern: str | None = None) -> dict[str, Any]:

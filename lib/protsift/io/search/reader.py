@@ -11,11 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.core import workers
 from protsift.core.account import note, warn
 from protsift.core.errors import listing
 from protsift.core.parallel import in_parallel
 from protsift.io.files.source import PathOrSource, Source, as_source
 from protsift.io.search import formats, marks, origins
+from protsift.io.search.gathering import Gathering
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.origins import Origins
 from protsift.io.search.ranks import first_ranked
@@ -25,6 +27,8 @@ from protsift.io.search.separate_runs import separated_runs
 from protsift.psms import columns
 from protsift.psms.table import tidy_psms, typed
 from protsift.psms.tags import Tags
+
+_OF_THE_RANKING = ("engine", "score_name")
 
 
 def read_psms(
@@ -37,42 +41,49 @@ def read_psms(
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
 
+    gathering = Gathering()
+
     def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
-        tables = _read_file(source, settings, decoys)
+        tables = map(gathering.coded, _read_file(source, settings, decoys, gathering))
         return [t.append_column(origins.FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
     jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
     tables = list(itertools.chain.from_iterable(in_parallel(jobs)))
+    if any(source.is_xml for source, _ in sources):
+        workers.dismiss()
     read = sum(map(len, tables))
-    psms, tags = _settled(_as_frame(tables), [source for source, _ in sources], settings.tags)
+    psms, tags = _settled(gathering.frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
-    psms = tidy_psms(psms, tags)
+    psms = tidy_psms(arrays.moved(psms), tags)
     _describe(psms, settings, tags, lower_ranked=read - ranked, repeated=ranked - len(psms))
     return psms
 
 
 def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tuple[pd.DataFrame, Tags]:
     """What takes all files to decide: the decoy tags, the contaminants, the runs and the first ranks."""
-    hidden = frame[[name for name in frame.columns if name.startswith("\0")]]
-    psms = marks.with_marked_contaminants(typed(frame.drop(columns=hidden.columns)), hidden)
-    rows = Origins(psms, hidden, sources, marks.with_unlisted_tags(psms, tags))
+    hidden = pd.DataFrame({name: frame.pop(name) for name in frame if name.startswith("\0")}, copy=False)
+    frame = marks.with_marked_contaminants(typed(frame), hidden)
+    rows = Origins(frame, hidden, sources, marks.with_unlisted_tags(frame, tags))
     rows = rows.with_runs(separated_runs(rows))
     rows = rows.with_runs(with_decoys_joined(rows))
-    keep = first_ranked(rows)
-    return rows.psms if keep.all() else rows.psms[keep], rows.tags
+    frame, tags, keep = rows.psms, rows.tags, first_ranked(rows)
+    del rows, hidden
+    return frame if keep.all() else arrays.moved(frame, np.flatnonzero(keep)), tags
 
 
-def _read_file(source: Source, settings: Settings, decoys: bool) -> Iterator[pa.Table]:
+def _read_file(source: Source, settings: Settings, decoys: bool, gathering: Gathering) -> Iterator[pa.Table]:
     if source.is_empty:
         raise source.error("the file is empty. Check the step that wrote it, or leave it out")
     file_format = formats.detect(source, settings)
     ours = file_format is formats.psm_table.FORMAT
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
     unmeasured = 0
-    for hits in file_format.read(source, settings):
+    # Python walks through XML itself, while a table is left to Arrow, which threads can share.
+    read = partial(workers.elsewhere, file_format.read) if source.is_xml else file_format.read
+    for hits in read(source, settings):
         unmeasured += hits.unmeasured
         if len(hits.columns["peptide"]):
-            table = _as_table(hits, source, settings, decoys, ours)
+            table = gathering.coded(_as_table(hits, source, settings, decoys, ours), but=_OF_THE_RANKING)
             hits.columns, hits.scores = {}, {}
             scoring = (hits.engine, *hits.preferred, *hits.directions.values())
             engines.setdefault(scoring, (hits, []))[1].append(table)
@@ -151,35 +162,6 @@ def _as_column(values: Any, rows: int) -> pa.Array:
     if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
         return arrays.strings(array).dictionary_encode()
     return array.cast(pa.int32()) if pa.types.is_integer(array.type) else array
-
-
-def _as_frame(tables: list[pa.Table]) -> pd.DataFrame:
-    """One frame of all the tables, which are emptied on the way so that no column is held twice."""
-    if not tables:
-        return pd.DataFrame({"peptide": arrays.constant("", 0)})
-    table = pa.concat_tables(tables, promote_options="default")
-    tables.clear()
-    frame: dict[str, Any] = {}
-    unmodified = "peptidoform" in table.column_names and table["peptidoform"].equals(table["peptide"])
-    for name in table.column_names:
-        column, table = table[name], table.drop_columns(name)
-        if name == "peptidoform" and unmodified:
-            continue
-        if pa.types.is_dictionary(column.type):
-            labels = [arrays.strings([""]), *(chunk.dictionary for chunk in column.chunks)]
-            starts = np.cumsum([len(part) for part in labels[:-1]], dtype=np.int32)
-            codes = [
-                (pc.add(c.indices, start)).fill_null(0).to_numpy()
-                for c, start in zip(column.chunks, starts, strict=True)
-            ]
-            frame[name] = arrays.categorical(np.concatenate(codes), pa.concat_arrays(labels))
-        else:
-            frame[name] = column.to_pandas(
-                types_mapper={pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}.get
-            )
-    if unmodified:  # sorting the same text again would take as long
-        frame["peptidoform"] = frame["peptide"].copy()
-    return pd.DataFrame(frame, copy=False)
 
 
 def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int) -> None:

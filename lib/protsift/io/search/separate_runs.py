@@ -124,6 +124,8 @@ class _Splitter:
 
     def _require_one_run(self, run: str, group: Ints) -> None:
         """Clashes are second peptides, unless the file names no run or a scan has two retention times."""
+        if not (self.is_vague or "retention_time_sec" in self.rows.psms):
+            return
         if np.count_nonzero(self.rows.repeats_a_spectrum[group]) < chimeras.FEWEST_LOST:
             return
         witness = self._witness(group)[0]

@@ -51,23 +51,23 @@ def add_labels(
     heights = [to_points([(0, y)])[0, 1] for y in lines_at]
     lines = [_Box(frame.left, y - 1, frame.right, y + 1) for y in heights]
 
-    def is_free(box: _Box, leader: Floats) -> bool:
+    def has_room(box: _Box) -> bool:
         is_inside = frame.left + 2 < box.left and box.right < frame.right + 6
         is_inside &= frame.bottom < box.bottom and box.top < frame.top + 2
         return (
-            is_inside
-            and not any(box.meets(other) for other in (*placed, *lines))
-            and not any(other.holds(leader, 1) for other in placed)
-            and not box.holds(obstacles, _MARK - 0.5)
-            and _points_at_one(points, leader)
+            is_inside and not any(map(box.meets, (*placed, *lines))) and not box.holds(obstacles, _MARK - 0.5)
         )
+
+    def is_clear(leader: Floats) -> bool:
+        near = _Box(*leader.min(axis=0) - 1, *leader.max(axis=0) + 1)
+        is_crossed = any(other.holds(leader, 1) for other in placed if near.meets(other))
+        return not is_crossed and _points_at_one(points, leader)
 
     for label in labels:
         mark = to_points([(label.x, label.y)])[0]
         width = text_width(label.text) * (1.15 if label.is_bold else 1)
         for box, end, side in _places(mark, width, 4 * label.is_bold):
-            leader = np.linspace(mark, end, 12)
-            if is_free(box, leader):
+            if has_room(box) and is_clear(leader := np.linspace(mark, end, 12)):
                 _write(axes, label, box, mark, end, side)
                 placed.append(box)
                 obstacles = np.vstack([obstacles, leader[:-3]])

@@ -6,7 +6,6 @@ share. Each sequence then becomes a hit of its own, and they tie.
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -44,7 +43,7 @@ class _WithAlternatives(TableFormat):
 
 def _one_sequence_each(batch: Batch, place: int) -> Batch:
     rows, lines = [], []
-    for cells, line in zip(batch.rows.to_pylist(), batch.lines, strict=True):
+    for cells, line in zip(batch.all_cells(), batch.lines, strict=True):
         listed = [_BAR.split(cell) for cell in cells]
         for answer in range(len(listed[place])):
             pairs = zip(cells, listed, strict=True)
@@ -52,7 +51,7 @@ def _one_sequence_each(batch: Batch, place: int) -> Batch:
                 [parts[answer] if len(parts) == len(listed[place]) else cell for cell, parts in pairs]
             )
             lines.append(line)
-    return replace(batch, rows=pa.array(rows, batch.rows.type), lines=np.array(lines))
+    return Batch(batch.source, batch.header, pa.array(rows, pa.large_list(arrays.TEXT)), np.array(lines))
 
 
 def _proteins(batch: Batch) -> Strings:
