@@ -8,6 +8,7 @@ the tests compare those. It sums all that up in one table, a workbook and a repo
 byte for byte, as those of the single tools in a row. Open report.html first.
 """
 
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -149,7 +150,9 @@ def work(options: Options, job: Job) -> None:
     def write_workbook() -> None:
         job.write_bytes(folder / "results.xlsx", workbook(findings.results))
 
-    write_tables = [partial(job.write, folder / name, table) for name, table in made.items()]
+    write_tables: list[Callable[[], None]] = [
+        partial(job.write, folder / name, table) for name, table in made.items()
+    ]
     if options.no_report:
         for write in write_tables:  # each on all threads
             write()
@@ -204,7 +207,7 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
     from protsift.database.catalogue import Catalogue
     from protsift.database.directory import Directory
     from protsift.fdr.filtering import sift
-    from protsift.io.files.shelf import Shelf
+    from protsift.io.files.shelf import shelved
     from protsift.psms import columns
     from protsift.psms.failed import without_a_psm
     from protsift.psms.table import with_numbers
@@ -224,7 +227,7 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
         psms, failed = combined, [without_a_psm(psms, combined)]
     # The engine's other scores are written only for the PSMs that pass, so they need not be held till then.
     unused = [name for name in psms.columns if name.startswith(columns.FEATURE) and name not in options.by]
-    with Shelf(psms, unused) as shelf:
+    with shelved(psms, unused) as fetch:
         sifted = sift(
             arrays.moved(psms),
             options.fdr,
@@ -236,7 +239,7 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
             peptide_key=options.peptide_key,
             tags=tags,
         )
-        psms = with_numbers(sifted.psms, shelf.columns(sifted.rows))
+        psms = with_numbers(sifted.psms, fetch(sifted.rows))
     study = Study(psms, design, options.peptide_key, tags, catalogue)
     return Identified(study, intensities, [*failed, sifted.failed()], directory)
 

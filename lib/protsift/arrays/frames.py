@@ -9,5 +9,5 @@ def moved(frame: pd.DataFrame, rows: Ints | None = None) -> pd.DataFrame:
     """These rows, or all, as a new frame. The old one is emptied, which frees each column as it is done."""
     if rows is None or (len(rows) == len(frame) and (rows[1:] > rows[:-1]).all()):
         frame.index = pd.RangeIndex(len(frame))
-        return pd.DataFrame({name: frame.pop(name) for name in list(frame)}, copy=False)
-    return pd.DataFrame({name: frame.pop(name).array.take(rows) for name in list(frame)}, copy=False)
+        return pd.DataFrame({name: frame.pop(name) for name in frame.columns}, copy=False)
+    return pd.DataFrame({name: frame.pop(name).array.take(rows) for name in frame.columns}, copy=False)

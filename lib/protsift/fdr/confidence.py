@@ -1,6 +1,6 @@
 """The q-values and probabilities of the PSMs of one ranking."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,7 +59,7 @@ def from_input(hits: Ranking, given: Mapping[str, Floats], rows: Ints) -> Column
         peptide = arrays.group_ids(hits.peptide)
         return rates.q_values_from_errors(-arrays.group_max(peptide, -pep))[peptide]
 
-    derive = {
+    derive: dict[str, Callable[[], Floats]] = {
         "q_value": lambda: rates.q_values_from_errors(pep, hits.weight),
         "peptide_q_value": of_peptides,
         "pep": lambda: pep,

@@ -22,7 +22,7 @@ class Levels:
     @classmethod
     def of(cls, scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> "Levels":
         level, is_decoy = arrays.falling_ranks(np.asarray(scores, dtype=float)), np.asarray(is_decoy, bool)
-        weight = 1 if weights is None else np.asarray(weights)
+        weight = 1.0 if weights is None else np.asarray(weights, dtype=float)
         return cls(level, *(arrays.group_sum(level, weight * side) for side in (~is_decoy, is_decoy)))
 
     def rates(self, formula: str) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, occurrence
+from protsift.arrays import Bools, Ints, occurrence
 from protsift.core.account import note
 from protsift.inference.candidates import Candidates
 from protsift.inference.cover import exact_cover
@@ -24,17 +24,17 @@ def obstacle(psms: pd.DataFrame) -> str:
         return NO_SCORE
     is_decoy = psms["is_decoy"].to_numpy(dtype=bool) & has_score
     for rows in rankings:  # one engine's decoys cannot speak for another's targets
-        if not is_decoy[rows].any() and not _all_decoys_failed(psms.take(rows)):
+        if not is_decoy[rows].any() and not _all_decoys_failed(psms, rows):
             whose = f"of {psms['engine'].iloc[rows[0]] or 'one file'} " if len(rankings) > 1 else ""
             return f"{whose}have no decoys"
     return ""
 
 
-def _all_decoys_failed(psms: pd.DataFrame) -> bool:
+def _all_decoys_failed(psms: pd.DataFrame, rows: Ints) -> bool:
     """Where no decoy came near passing, fdr-filter gives each of a class's n targets the q-value 1 / n."""
-    values, level = np.unique(columns.numbers(psms, "q_value"), return_inverse=True)
-    classes = np.bincount(level, columns.spectra(psms)) * values
-    pep = columns.numbers(psms, "pep")
+    values, level = np.unique(columns.numbers(psms, "q_value")[rows], return_inverse=True)
+    classes = np.bincount(level, columns.spectra(psms)[rows]) * values
+    pep = columns.numbers(psms, "pep")[rows]
     is_ours = np.allclose(pep, values[level]) or np.allclose(classes, 1)
     return bool(is_ours and np.allclose(classes, np.maximum(classes.round(), 1)))
 

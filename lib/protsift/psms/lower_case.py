@@ -7,6 +7,7 @@ SHcIAEVEK       a modified residue, as in Proteome Discoverer, OMSSA, MS Amanda 
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from protsift.psms.modifications import BRACKET
 
@@ -37,6 +38,7 @@ def in_upper_case(peptides: Sequence[str], has_plain: bool) -> list[str]:
     return [respell(written) if written in mixed else written for written in peptides]
 
 
+@lru_cache(maxsize=200_000)  # every run of a study has the same ones
 def _without_modifications(written: str) -> str:
     return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(BRACKET, "*", written)))
 

@@ -105,9 +105,10 @@ class Batch:
             return self._joined(np.minimum(wanted, offsets[1:]), offsets[1:] - self.after_ragged)
         if self.ragged and from_end <= self.after_ragged:
             wanted = np.maximum(wanted, offsets[1:] - from_end)
-        if (is_lacking := wanted >= offsets[1:]).any():
-            return self.rows.values.take(pa.array(wanted, mask=is_lacking)).fill_null("")
-        return self.rows.values.take(wanted)
+        is_lacking = wanted >= offsets[1:]
+        return arrays.strings(
+            self.rows.values.take(pa.array(wanted, mask=is_lacking if is_lacking.any() else None))
+        )
 
     def all_cells(self) -> list[list[str]]:
         """Row by row, which is slow."""

@@ -1,9 +1,8 @@
 """Columns of numbers that wait in a temporary file while their table is filtered."""
 
 import tempfile
-from collections.abc import Sequence
-from contextlib import ExitStack, suppress
-from typing import IO, Self
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 import pandas as pd
@@ -13,27 +12,25 @@ from protsift.arrays import Floats, Ints
 FEWEST_VALUES = 5_000_000  # fewer stay in memory
 
 
-class Shelf:
-    """It takes these columns out of a table, if they are large and there is room for them on the disk."""
+@contextmanager
+def shelved(table: pd.DataFrame, names: Sequence[str]) -> Iterator[Callable[[Ints], dict[str, Floats]]]:
+    """Take these columns out of the table, if they are large and the disk has room for them.
 
-    def __init__(self, table: pd.DataFrame, names: Sequence[str]) -> None:
-        self._files: dict[str, IO[bytes]] = {}
-        self._closing = ExitStack()
-        with suppress(OSError):
-            for name in names if len(table) * len(names) >= FEWEST_VALUES else ():
-                file = self._closing.enter_context(tempfile.TemporaryFile(buffering=0, prefix="protsift-"))
-                table[name].to_numpy(dtype=float).tofile(file)
-                self._files[name] = file
-                del table[name]
+    It gives a function that fetches some rows of those that were taken.
+    """
+    rows, taken = len(table), []
+    with ExitStack() as closing:
+        if rows * len(names) >= FEWEST_VALUES:
+            with suppress(OSError):
+                file = closing.enter_context(tempfile.TemporaryFile(buffering=0, prefix="protsift-"))
+                for name in names:
+                    table[name].to_numpy(dtype=float).tofile(file)
+                    taken.append(name)
+                    del table[name]
 
-    def __enter__(self) -> Self:
-        return self
+        def fetch(wanted: Ints) -> dict[str, Floats]:
+            if taken:
+                file.seek(0)
+            return {name: np.fromfile(file, count=rows)[wanted] for name in taken}
 
-    def __exit__(self, *_: object) -> None:
-        self._closing.close()
-
-    def columns(self, rows: Ints) -> dict[str, Floats]:
-        """Those that were taken, in these rows of the table."""
-        for file in self._files.values():
-            file.seek(0)
-        return {name: np.fromfile(file)[rows] for name, file in self._files.items()}
+        yield fetch

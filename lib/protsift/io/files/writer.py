@@ -66,7 +66,8 @@ def _write_parquet(table: pd.DataFrame, stream: IO[bytes]) -> None:
         pa.string() if pa.types.is_dictionary(c.type) or c.type == arrays.TEXT else c.type for c in columns
     ]
     schema, whole = pa.schema(zip(names, kinds, strict=True)), pa.table(columns, names)
-    with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
+    texts = [field.name for field in schema if field.type == pa.string()]
+    with pq.ParquetWriter(stream, schema, compression="zstd", use_dictionary=texts) as writer:
         for start in range(0, len(table), ROWS_PER_GROUP):
             writer.write_table(whole.slice(start, ROWS_PER_GROUP).cast(schema))
 

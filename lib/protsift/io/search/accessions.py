@@ -77,7 +77,7 @@ def from_spaced_commas(cells: Strings) -> Strings:
 
 
 def from_tabs_or_commas(cells: Strings) -> Strings:
-    """Percolator's tabs, in trimmed cells. Crux and others write commas, which count only where no row has a tab."""
+    """Percolator's tabs, in trimmed cells. Crux and others write commas, which count if no row has a tab."""
     return bytewise.translate(cells, "\t", ";") if bytewise.anywhere(cells, "\t") else from_commas(cells)
 
 

@@ -61,7 +61,9 @@ def read_psms(
 
 def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tuple[pd.DataFrame, Tags]:
     """What takes all files to decide: the decoy tags, the contaminants, the runs and the first ranks."""
-    hidden = pd.DataFrame({name: frame.pop(name) for name in frame if name.startswith("\0")}, copy=False)
+    hidden = pd.DataFrame(
+        {name: frame.pop(name) for name in frame.columns if name.startswith("\0")}, copy=False
+    )
     frame = marks.with_marked_contaminants(typed(frame), hidden)
     rows = Origins(frame, hidden, sources, marks.with_unlisted_tags(frame, tags))
     rows = rows.with_runs(separated_runs(rows))
