@@ -4,7 +4,7 @@
 With a FASTA, each cluster gets a silhouette from global alignments: near 1 where its members are far
 more like each other than like any other cluster. With an ontology and annotations, it gets its enriched
 GO terms, and is coherent if one of them covers all its genes. That is also given for process terms and for
-function terms apart. With a table of differences too, the terms enriched among the changed groups are
+function terms separately. With a table of differences too, the terms enriched among the changed groups are
 listed.
 """
 

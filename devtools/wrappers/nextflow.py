@@ -29,7 +29,7 @@ process {process} {{
 
     script:
     def args = task.ext.args ?: ''
-    prefix = task.ext.prefix ?: meta.id
+    {naming}
     """
     {script}
 
@@ -37,7 +37,7 @@ process {process} {{
     """
 
     stub:
-    prefix = task.ext.prefix ?: meta.id
+    {naming}
     """
     {stub}
 
@@ -45,6 +45,8 @@ process {process} {{
     """
 }}
 '''
+_PREFIX = "prefix = task.ext.prefix ?: meta.id"
+_SUFFIX = "suffix = task.ext.suffix ?: 'tsv'"  # of the tables, which are Parquet if it is parquet
 _VERSIONS = (
     """echo '"${task.process}": {protsift: "'\\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml"""
 )
@@ -109,7 +111,8 @@ def _outputs(tool: Tool) -> dict[Option, str]:
         if option.kind == "folder":
             paths[option] = '"${prefix}"'
         elif option.kind == "output":
-            ending = f"${{{option.format_by[2:]}}}" if option.format_by else extension(option.formats[0])
+            usual = "${suffix}" if option.writes_a_table else extension(option.formats[0])
+            ending = f"${{{option.format_by[2:]}}}" if option.format_by else usual
             part = tool.name if option.flag == "--output" else f"{tool.name}.{option.name}"
             paths[option] = f'"${{prefix}}.{part}.{ending}"'
     return paths
@@ -126,6 +129,7 @@ def _process(module: Module) -> str:
         notice=NOTICE,
         process=f"PROTSIFT_{module.name.upper()}",
         conda=conda.REQUIREMENT,
+        naming=f"{_PREFIX}\n    {_SUFFIX}" if any(option.writes_a_table for option in outputs) else _PREFIX,
         inputs=",\n        ".join(["val(meta)", *(given.declared for given in inputs)]),
         outputs="\n    ".join(
             f"tuple val(meta), path({path}), emit: {_emitted(option)}"

@@ -103,6 +103,10 @@ class Option(Generic[Value_co]):
         return self.kind == "number" and self.most == 1
 
     @property
+    def writes_a_table(self) -> bool:
+        return self.kind == "output" and self.formats == ("tabular",)
+
+    @property
     def value_name(self) -> str | tuple[str, ...] | None:
         """As FILE in `--psms FILE`. A choice has none."""
         return self.metavar or _METAVARS.get(self.kind)

@@ -82,6 +82,8 @@ def suggestion(typed: str, known: Sequence[str]) -> str:
 
 def _settings(option: Option[Any]) -> dict[str, Any]:
     text = option.help + ("" if option.default is None else f" Default: {option.default}.")
+    if option.writes_a_table:
+        text += " It is Parquet if its name ends in .parquet."
     if option.is_fraction:
         text += " A percentage with its % sign works too."
     if option.values == 2:

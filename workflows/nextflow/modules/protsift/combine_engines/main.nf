@@ -15,7 +15,7 @@ process PROTSIFT_COMBINE_ENGINES {
         path(results, stageAs: 'inputs/results_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.combine-engines.tsv"), emit: result
+    tuple val(meta), path("${prefix}.combine-engines.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.combine-engines.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -25,13 +25,14 @@ process PROTSIFT_COMBINE_ENGINES {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift combine-engines \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
         ${flagged('--results', results)} \\
-        --output=${quote("${prefix}.combine-engines.tsv")} \\
+        --output=${quote("${prefix}.combine-engines.${suffix}")} \\
         --summary=${quote("${prefix}.combine-engines.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -41,8 +42,9 @@ process PROTSIFT_COMBINE_ENGINES {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.combine-engines.tsv")}
+    touch -- ${quote("${prefix}.combine-engines.${suffix}")}
     touch -- ${quote("${prefix}.combine-engines.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -12,8 +12,8 @@ process PROTSIFT_COMBINE_PSMS {
         path(psms, stageAs: 'inputs/psms_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.combine-psms.tsv"), emit: result
-    tuple val(meta), path("${prefix}.combine-psms.failed.tsv"), emit: failed
+    tuple val(meta), path("${prefix}.combine-psms.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.combine-psms.failed.${suffix}"), emit: failed
     tuple val(meta), path("${prefix}.combine-psms.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -23,11 +23,12 @@ process PROTSIFT_COMBINE_PSMS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift combine-psms \\
         ${flagged('--psms', psms)} \\
-        --output=${quote("${prefix}.combine-psms.tsv")} \\
-        --failed=${quote("${prefix}.combine-psms.failed.tsv")} \\
+        --output=${quote("${prefix}.combine-psms.${suffix}")} \\
+        --failed=${quote("${prefix}.combine-psms.failed.${suffix}")} \\
         --summary=${quote("${prefix}.combine-psms.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -37,9 +38,10 @@ process PROTSIFT_COMBINE_PSMS {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.combine-psms.tsv")}
-    touch -- ${quote("${prefix}.combine-psms.failed.tsv")}
+    touch -- ${quote("${prefix}.combine-psms.${suffix}")}
+    touch -- ${quote("${prefix}.combine-psms.failed.${suffix}")}
     touch -- ${quote("${prefix}.combine-psms.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -15,13 +15,13 @@ process PROTSIFT_COMPARE {
         path(paired, stageAs: 'inputs/paired_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.compare.tsv"), emit: result
-    tuple val(meta), path("${prefix}.compare.overlap.tsv"), emit: overlap
-    tuple val(meta), path("${prefix}.compare.variation.tsv"), emit: variation
+    tuple val(meta), path("${prefix}.compare.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.compare.overlap.${suffix}"), emit: overlap
+    tuple val(meta), path("${prefix}.compare.variation.${suffix}"), emit: variation
     tuple val(meta), path("${prefix}.compare.plot.svg"), emit: plot
-    tuple val(meta), path("${prefix}.compare.roc.tsv"), emit: roc, optional: true
+    tuple val(meta), path("${prefix}.compare.roc.${suffix}"), emit: roc, optional: true
     tuple val(meta), path("${prefix}.compare.roc_plot.svg"), emit: roc_plot, optional: true
-    tuple val(meta), path("${prefix}.compare.agreement.tsv"), emit: agreement
+    tuple val(meta), path("${prefix}.compare.agreement.${suffix}"), emit: agreement
     tuple val(meta), path("${prefix}.compare.agreement_plot.svg"), emit: agreement_plot
     tuple val(meta), path("${prefix}.compare.summary.json"), emit: summary
     path 'versions.yml', emit: versions
@@ -32,17 +32,18 @@ process PROTSIFT_COMPARE {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift compare \\
         ${flagged('--groups', groups)} \\
         ${flagged('--results', results)} \\
         ${flagged('--truth', truth)} \\
         ${flagged('--paired', paired)} \\
-        --output=${quote("${prefix}.compare.tsv")} \\
-        --overlap=${quote("${prefix}.compare.overlap.tsv")} \\
-        --variation=${quote("${prefix}.compare.variation.tsv")} \\
+        --output=${quote("${prefix}.compare.${suffix}")} \\
+        --overlap=${quote("${prefix}.compare.overlap.${suffix}")} \\
+        --variation=${quote("${prefix}.compare.variation.${suffix}")} \\
         --plot=${quote("${prefix}.compare.plot.svg")} \\
-        --agreement=${quote("${prefix}.compare.agreement.tsv")} \\
+        --agreement=${quote("${prefix}.compare.agreement.${suffix}")} \\
         --agreement-plot=${quote("${prefix}.compare.agreement_plot.svg")} \\
         --summary=${quote("${prefix}.compare.summary.json")} \\
         ${args}
@@ -52,12 +53,13 @@ process PROTSIFT_COMPARE {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.compare.tsv")}
-    touch -- ${quote("${prefix}.compare.overlap.tsv")}
-    touch -- ${quote("${prefix}.compare.variation.tsv")}
+    touch -- ${quote("${prefix}.compare.${suffix}")}
+    touch -- ${quote("${prefix}.compare.overlap.${suffix}")}
+    touch -- ${quote("${prefix}.compare.variation.${suffix}")}
     touch -- ${quote("${prefix}.compare.plot.svg")}
-    touch -- ${quote("${prefix}.compare.agreement.tsv")}
+    touch -- ${quote("${prefix}.compare.agreement.${suffix}")}
     touch -- ${quote("${prefix}.compare.agreement_plot.svg")}
     touch -- ${quote("${prefix}.compare.summary.json")}
 

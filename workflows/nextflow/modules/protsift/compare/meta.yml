@@ -33,7 +33,7 @@ output:
       description: "A chart of the counts and their overlap, as SVG."
   - roc:
       type: file
-      description: "A table of the points of each list's ROC curve. Only if ext.args has --roc \"${prefix}.compare.roc.tsv\"."
+      description: "A table of the points of each list's ROC curve. Only if ext.args has --roc \"${prefix}.compare.roc.${suffix}\"."
   - roc_plot:
       type: file
       description: "A chart of the ROC curves, as SVG. Only if ext.args has --roc-plot \"${prefix}.compare.roc_plot.svg\"."

@@ -14,7 +14,7 @@ process PROTSIFT_COUNT {
         path(design, stageAs: 'inputs/design_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.count.tsv"), emit: result
+    tuple val(meta), path("${prefix}.count.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.count.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -24,12 +24,13 @@ process PROTSIFT_COUNT {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift count \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
-        --output=${quote("${prefix}.count.tsv")} \\
+        --output=${quote("${prefix}.count.${suffix}")} \\
         --summary=${quote("${prefix}.count.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -39,8 +40,9 @@ process PROTSIFT_COUNT {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.count.tsv")}
+    touch -- ${quote("${prefix}.count.${suffix}")}
     touch -- ${quote("${prefix}.count.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

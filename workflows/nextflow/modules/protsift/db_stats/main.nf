@@ -12,7 +12,7 @@ process PROTSIFT_DB_STATS {
         path(fasta, stageAs: 'inputs/fasta_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.db-stats.tsv"), emit: result
+    tuple val(meta), path("${prefix}.db-stats.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.db-stats.plot.svg"), emit: plot
     tuple val(meta), path("${prefix}.db-stats.summary.json"), emit: summary
     path 'versions.yml', emit: versions
@@ -23,10 +23,11 @@ process PROTSIFT_DB_STATS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift db-stats \\
         ${flagged('--fasta', fasta)} \\
-        --output=${quote("${prefix}.db-stats.tsv")} \\
+        --output=${quote("${prefix}.db-stats.${suffix}")} \\
         --plot=${quote("${prefix}.db-stats.plot.svg")} \\
         --summary=${quote("${prefix}.db-stats.summary.json")} \\
         --threads=${task.cpus} \\
@@ -37,8 +38,9 @@ process PROTSIFT_DB_STATS {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.db-stats.tsv")}
+    touch -- ${quote("${prefix}.db-stats.${suffix}")}
     touch -- ${quote("${prefix}.db-stats.plot.svg")}
     touch -- ${quote("${prefix}.db-stats.summary.json")}
 

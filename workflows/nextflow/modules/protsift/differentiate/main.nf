@@ -15,9 +15,9 @@ process PROTSIFT_DIFFERENTIATE {
         path(design, stageAs: 'inputs/design_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.differentiate.tsv"), emit: result
-    tuple val(meta), path("${prefix}.differentiate.peptide_groups.tsv"), emit: peptide_groups
-    tuple val(meta), path("${prefix}.differentiate.any_difference.tsv"), emit: any_difference
+    tuple val(meta), path("${prefix}.differentiate.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.differentiate.peptide_groups.${suffix}"), emit: peptide_groups
+    tuple val(meta), path("${prefix}.differentiate.any_difference.${suffix}"), emit: any_difference
     tuple val(meta), path("${prefix}.differentiate.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -27,15 +27,16 @@ process PROTSIFT_DIFFERENTIATE {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift differentiate \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--counts', counts)} \\
         ${flagged('--design', design)} \\
-        --output=${quote("${prefix}.differentiate.tsv")} \\
-        --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.tsv")} \\
-        --any-difference=${quote("${prefix}.differentiate.any_difference.tsv")} \\
+        --output=${quote("${prefix}.differentiate.${suffix}")} \\
+        --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.${suffix}")} \\
+        --any-difference=${quote("${prefix}.differentiate.any_difference.${suffix}")} \\
         --summary=${quote("${prefix}.differentiate.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -45,10 +46,11 @@ process PROTSIFT_DIFFERENTIATE {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.differentiate.tsv")}
-    touch -- ${quote("${prefix}.differentiate.peptide_groups.tsv")}
-    touch -- ${quote("${prefix}.differentiate.any_difference.tsv")}
+    touch -- ${quote("${prefix}.differentiate.${suffix}")}
+    touch -- ${quote("${prefix}.differentiate.peptide_groups.${suffix}")}
+    touch -- ${quote("${prefix}.differentiate.any_difference.${suffix}")}
     touch -- ${quote("${prefix}.differentiate.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

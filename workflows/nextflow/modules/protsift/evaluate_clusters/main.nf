@@ -16,9 +16,9 @@ process PROTSIFT_EVALUATE_CLUSTERS {
         path(differential, stageAs: 'inputs/differential_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.evaluate-clusters.tsv"), emit: result
-    tuple val(meta), path("${prefix}.evaluate-clusters.enriched.tsv"), emit: enriched, optional: true
-    tuple val(meta), path("${prefix}.evaluate-clusters.coherence.tsv"), emit: coherence, optional: true
+    tuple val(meta), path("${prefix}.evaluate-clusters.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.evaluate-clusters.enriched.${suffix}"), emit: enriched, optional: true
+    tuple val(meta), path("${prefix}.evaluate-clusters.coherence.${suffix}"), emit: coherence, optional: true
     tuple val(meta), path("${prefix}.evaluate-clusters.coherence_plot.svg"), emit: coherence_plot, optional: true
     tuple val(meta), path("${prefix}.evaluate-clusters.summary.json"), emit: summary
     path 'versions.yml', emit: versions
@@ -29,6 +29,7 @@ process PROTSIFT_EVALUATE_CLUSTERS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift evaluate-clusters \\
         ${flagged('--groups', groups)} \\
@@ -36,7 +37,7 @@ process PROTSIFT_EVALUATE_CLUSTERS {
         ${flagged('--obo', obo)} \\
         ${flagged('--annotations', annotations)} \\
         ${flagged('--differential', differential)} \\
-        --output=${quote("${prefix}.evaluate-clusters.tsv")} \\
+        --output=${quote("${prefix}.evaluate-clusters.${suffix}")} \\
         --summary=${quote("${prefix}.evaluate-clusters.summary.json")} \\
         ${args}
 
@@ -45,8 +46,9 @@ process PROTSIFT_EVALUATE_CLUSTERS {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.evaluate-clusters.tsv")}
+    touch -- ${quote("${prefix}.evaluate-clusters.${suffix}")}
     touch -- ${quote("${prefix}.evaluate-clusters.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -12,8 +12,8 @@ process PROTSIFT_FDR_FILTER {
         path(psms, stageAs: 'inputs/psms_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.fdr-filter.tsv"), emit: result
-    tuple val(meta), path("${prefix}.fdr-filter.failed.tsv"), emit: failed
+    tuple val(meta), path("${prefix}.fdr-filter.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.fdr-filter.failed.${suffix}"), emit: failed
     tuple val(meta), path("${prefix}.fdr-filter.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -23,11 +23,12 @@ process PROTSIFT_FDR_FILTER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift fdr-filter \\
         ${flagged('--psms', psms)} \\
-        --output=${quote("${prefix}.fdr-filter.tsv")} \\
-        --failed=${quote("${prefix}.fdr-filter.failed.tsv")} \\
+        --output=${quote("${prefix}.fdr-filter.${suffix}")} \\
+        --failed=${quote("${prefix}.fdr-filter.failed.${suffix}")} \\
         --summary=${quote("${prefix}.fdr-filter.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -37,9 +38,10 @@ process PROTSIFT_FDR_FILTER {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.fdr-filter.tsv")}
-    touch -- ${quote("${prefix}.fdr-filter.failed.tsv")}
+    touch -- ${quote("${prefix}.fdr-filter.${suffix}")}
+    touch -- ${quote("${prefix}.fdr-filter.failed.${suffix}")}
     touch -- ${quote("${prefix}.fdr-filter.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

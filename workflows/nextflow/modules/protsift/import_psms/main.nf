@@ -13,7 +13,7 @@ process PROTSIFT_IMPORT_PSMS {
         path(decoy_psms, stageAs: 'inputs/decoy_psms_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.import-psms.tsv"), emit: result
+    tuple val(meta), path("${prefix}.import-psms.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.import-psms.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -23,11 +23,12 @@ process PROTSIFT_IMPORT_PSMS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift import-psms \\
         ${flagged('--psms', psms)} \\
         ${flagged('--decoy-psms', decoy_psms)} \\
-        --output=${quote("${prefix}.import-psms.tsv")} \\
+        --output=${quote("${prefix}.import-psms.${suffix}")} \\
         --summary=${quote("${prefix}.import-psms.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -37,8 +38,9 @@ process PROTSIFT_IMPORT_PSMS {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.import-psms.tsv")}
+    touch -- ${quote("${prefix}.import-psms.${suffix}")}
     touch -- ${quote("${prefix}.import-psms.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -13,7 +13,7 @@ process PROTSIFT_MAP_PEPTIDES {
         path(fasta, stageAs: 'inputs/fasta_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.map-peptides.tsv"), emit: result
+    tuple val(meta), path("${prefix}.map-peptides.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.map-peptides.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -23,11 +23,12 @@ process PROTSIFT_MAP_PEPTIDES {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift map-peptides \\
         ${flagged('--psms', psms)} \\
         ${flagged('--fasta', fasta)} \\
-        --output=${quote("${prefix}.map-peptides.tsv")} \\
+        --output=${quote("${prefix}.map-peptides.${suffix}")} \\
         --summary=${quote("${prefix}.map-peptides.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -37,8 +38,9 @@ process PROTSIFT_MAP_PEPTIDES {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.map-peptides.tsv")}
+    touch -- ${quote("${prefix}.map-peptides.${suffix}")}
     touch -- ${quote("${prefix}.map-peptides.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -14,9 +14,9 @@ process PROTSIFT_PARSIMONY {
         path(design, stageAs: 'inputs/design_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.parsimony.tsv"), emit: result
-    tuple val(meta), path("${prefix}.parsimony.fates.tsv"), emit: fates
-    tuple val(meta), path("${prefix}.parsimony.associations.tsv"), emit: associations
+    tuple val(meta), path("${prefix}.parsimony.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.parsimony.fates.${suffix}"), emit: fates
+    tuple val(meta), path("${prefix}.parsimony.associations.${suffix}"), emit: associations
     tuple val(meta), path("${prefix}.parsimony.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -26,14 +26,15 @@ process PROTSIFT_PARSIMONY {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift parsimony \\
         ${flagged('--psms', psms)} \\
         ${flagged('--fasta', fasta)} \\
         ${flagged('--design', design)} \\
-        --output=${quote("${prefix}.parsimony.tsv")} \\
-        --fates=${quote("${prefix}.parsimony.fates.tsv")} \\
-        --associations=${quote("${prefix}.parsimony.associations.tsv")} \\
+        --output=${quote("${prefix}.parsimony.${suffix}")} \\
+        --fates=${quote("${prefix}.parsimony.fates.${suffix}")} \\
+        --associations=${quote("${prefix}.parsimony.associations.${suffix}")} \\
         --summary=${quote("${prefix}.parsimony.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -43,10 +44,11 @@ process PROTSIFT_PARSIMONY {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.parsimony.tsv")}
-    touch -- ${quote("${prefix}.parsimony.fates.tsv")}
-    touch -- ${quote("${prefix}.parsimony.associations.tsv")}
+    touch -- ${quote("${prefix}.parsimony.${suffix}")}
+    touch -- ${quote("${prefix}.parsimony.fates.${suffix}")}
+    touch -- ${quote("${prefix}.parsimony.associations.${suffix}")}
     touch -- ${quote("${prefix}.parsimony.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -14,10 +14,10 @@ process PROTSIFT_PAW_CLUSTER {
         path(design, stageAs: 'inputs/design_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.paw-cluster.tsv"), emit: result
-    tuple val(meta), path("${prefix}.paw-cluster.merges.tsv"), emit: merges
-    tuple val(meta), path("${prefix}.paw-cluster.cluster_sizes.tsv"), emit: cluster_sizes
-    tuple val(meta), path("${prefix}.paw-cluster.shared_peptides.tsv"), emit: shared_peptides
+    tuple val(meta), path("${prefix}.paw-cluster.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.paw-cluster.merges.${suffix}"), emit: merges
+    tuple val(meta), path("${prefix}.paw-cluster.cluster_sizes.${suffix}"), emit: cluster_sizes
+    tuple val(meta), path("${prefix}.paw-cluster.shared_peptides.${suffix}"), emit: shared_peptides
     tuple val(meta), path("${prefix}.paw-cluster.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -27,15 +27,16 @@ process PROTSIFT_PAW_CLUSTER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift paw-cluster \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
-        --output=${quote("${prefix}.paw-cluster.tsv")} \\
-        --merges=${quote("${prefix}.paw-cluster.merges.tsv")} \\
-        --cluster-sizes=${quote("${prefix}.paw-cluster.cluster_sizes.tsv")} \\
-        --shared-peptides=${quote("${prefix}.paw-cluster.shared_peptides.tsv")} \\
+        --output=${quote("${prefix}.paw-cluster.${suffix}")} \\
+        --merges=${quote("${prefix}.paw-cluster.merges.${suffix}")} \\
+        --cluster-sizes=${quote("${prefix}.paw-cluster.cluster_sizes.${suffix}")} \\
+        --shared-peptides=${quote("${prefix}.paw-cluster.shared_peptides.${suffix}")} \\
         --summary=${quote("${prefix}.paw-cluster.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -45,11 +46,12 @@ process PROTSIFT_PAW_CLUSTER {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.paw-cluster.tsv")}
-    touch -- ${quote("${prefix}.paw-cluster.merges.tsv")}
-    touch -- ${quote("${prefix}.paw-cluster.cluster_sizes.tsv")}
-    touch -- ${quote("${prefix}.paw-cluster.shared_peptides.tsv")}
+    touch -- ${quote("${prefix}.paw-cluster.${suffix}")}
+    touch -- ${quote("${prefix}.paw-cluster.merges.${suffix}")}
+    touch -- ${quote("${prefix}.paw-cluster.cluster_sizes.${suffix}")}
+    touch -- ${quote("${prefix}.paw-cluster.shared_peptides.${suffix}")}
     touch -- ${quote("${prefix}.paw-cluster.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -14,9 +14,9 @@ process PROTSIFT_PROTEIN_FDR {
         path(design, stageAs: 'inputs/design_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.protein-fdr.tsv"), emit: result
-    tuple val(meta), path("${prefix}.protein-fdr.failed.tsv"), emit: failed
-    tuple val(meta), path("${prefix}.protein-fdr.yields.tsv"), emit: yields
+    tuple val(meta), path("${prefix}.protein-fdr.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.protein-fdr.failed.${suffix}"), emit: failed
+    tuple val(meta), path("${prefix}.protein-fdr.yields.${suffix}"), emit: yields
     tuple val(meta), path("${prefix}.protein-fdr.yield_plot.svg"), emit: yield_plot
     tuple val(meta), path("${prefix}.protein-fdr.summary.json"), emit: summary
     path 'versions.yml', emit: versions
@@ -27,14 +27,15 @@ process PROTSIFT_PROTEIN_FDR {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift protein-fdr \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
-        --output=${quote("${prefix}.protein-fdr.tsv")} \\
-        --failed=${quote("${prefix}.protein-fdr.failed.tsv")} \\
-        --yields=${quote("${prefix}.protein-fdr.yields.tsv")} \\
+        --output=${quote("${prefix}.protein-fdr.${suffix}")} \\
+        --failed=${quote("${prefix}.protein-fdr.failed.${suffix}")} \\
+        --yields=${quote("${prefix}.protein-fdr.yields.${suffix}")} \\
         --yield-plot=${quote("${prefix}.protein-fdr.yield_plot.svg")} \\
         --summary=${quote("${prefix}.protein-fdr.summary.json")} \\
         --threads=${task.cpus} \\
@@ -45,10 +46,11 @@ process PROTSIFT_PROTEIN_FDR {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.protein-fdr.tsv")}
-    touch -- ${quote("${prefix}.protein-fdr.failed.tsv")}
-    touch -- ${quote("${prefix}.protein-fdr.yields.tsv")}
+    touch -- ${quote("${prefix}.protein-fdr.${suffix}")}
+    touch -- ${quote("${prefix}.protein-fdr.failed.${suffix}")}
+    touch -- ${quote("${prefix}.protein-fdr.yields.${suffix}")}
     touch -- ${quote("${prefix}.protein-fdr.yield_plot.svg")}
     touch -- ${quote("${prefix}.protein-fdr.summary.json")}
 

@@ -15,7 +15,7 @@ process PROTSIFT_QUANTIFY {
         path(psms, stageAs: 'inputs/psms_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.quantify.tsv"), emit: result
+    tuple val(meta), path("${prefix}.quantify.${suffix}"), emit: result
     tuple val(meta), path("${prefix}.quantify.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -25,13 +25,14 @@ process PROTSIFT_QUANTIFY {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift quantify \\
         ${flagged('--intensities', intensities)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
         ${flagged('--psms', psms)} \\
-        --output=${quote("${prefix}.quantify.tsv")} \\
+        --output=${quote("${prefix}.quantify.${suffix}")} \\
         --summary=${quote("${prefix}.quantify.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -41,8 +42,9 @@ process PROTSIFT_QUANTIFY {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.quantify.tsv")}
+    touch -- ${quote("${prefix}.quantify.${suffix}")}
     touch -- ${quote("${prefix}.quantify.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

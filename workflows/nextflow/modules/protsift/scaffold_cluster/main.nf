@@ -13,10 +13,10 @@ process PROTSIFT_SCAFFOLD_CLUSTER {
         path(groups, stageAs: 'inputs/groups_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.scaffold-cluster.tsv"), emit: result
-    tuple val(meta), path("${prefix}.scaffold-cluster.merges.tsv"), emit: merges
-    tuple val(meta), path("${prefix}.scaffold-cluster.cluster_sizes.tsv"), emit: cluster_sizes
-    tuple val(meta), path("${prefix}.scaffold-cluster.shared_peptides.tsv"), emit: shared_peptides
+    tuple val(meta), path("${prefix}.scaffold-cluster.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.scaffold-cluster.merges.${suffix}"), emit: merges
+    tuple val(meta), path("${prefix}.scaffold-cluster.cluster_sizes.${suffix}"), emit: cluster_sizes
+    tuple val(meta), path("${prefix}.scaffold-cluster.shared_peptides.${suffix}"), emit: shared_peptides
     tuple val(meta), path("${prefix}.scaffold-cluster.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -26,14 +26,15 @@ process PROTSIFT_SCAFFOLD_CLUSTER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift scaffold-cluster \\
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
-        --output=${quote("${prefix}.scaffold-cluster.tsv")} \\
-        --merges=${quote("${prefix}.scaffold-cluster.merges.tsv")} \\
-        --cluster-sizes=${quote("${prefix}.scaffold-cluster.cluster_sizes.tsv")} \\
-        --shared-peptides=${quote("${prefix}.scaffold-cluster.shared_peptides.tsv")} \\
+        --output=${quote("${prefix}.scaffold-cluster.${suffix}")} \\
+        --merges=${quote("${prefix}.scaffold-cluster.merges.${suffix}")} \\
+        --cluster-sizes=${quote("${prefix}.scaffold-cluster.cluster_sizes.${suffix}")} \\
+        --shared-peptides=${quote("${prefix}.scaffold-cluster.shared_peptides.${suffix}")} \\
         --summary=${quote("${prefix}.scaffold-cluster.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -43,11 +44,12 @@ process PROTSIFT_SCAFFOLD_CLUSTER {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.scaffold-cluster.tsv")}
-    touch -- ${quote("${prefix}.scaffold-cluster.merges.tsv")}
-    touch -- ${quote("${prefix}.scaffold-cluster.cluster_sizes.tsv")}
-    touch -- ${quote("${prefix}.scaffold-cluster.shared_peptides.tsv")}
+    touch -- ${quote("${prefix}.scaffold-cluster.${suffix}")}
+    touch -- ${quote("${prefix}.scaffold-cluster.merges.${suffix}")}
+    touch -- ${quote("${prefix}.scaffold-cluster.cluster_sizes.${suffix}")}
+    touch -- ${quote("${prefix}.scaffold-cluster.shared_peptides.${suffix}")}
     touch -- ${quote("${prefix}.scaffold-cluster.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml

@@ -15,12 +15,12 @@ process PROTSIFT_TIER_GAIN {
         path(mapping, stageAs: 'inputs/mapping_???/*')
 
     output:
-    tuple val(meta), path("${prefix}.tier-gain.tsv"), emit: result
-    tuple val(meta), path("${prefix}.tier-gain.gains.tsv"), emit: gains
+    tuple val(meta), path("${prefix}.tier-gain.${suffix}"), emit: result
+    tuple val(meta), path("${prefix}.tier-gain.gains.${suffix}"), emit: gains
     tuple val(meta), path("${prefix}.tier-gain.gains_plot.svg"), emit: gains_plot
-    tuple val(meta), path("${prefix}.tier-gain.sources.tsv"), emit: sources
+    tuple val(meta), path("${prefix}.tier-gain.sources.${suffix}"), emit: sources
     tuple val(meta), path("${prefix}.tier-gain.sources_plot.svg"), emit: sources_plot
-    tuple val(meta), path("${prefix}.tier-gain.psm_tiers.tsv"), emit: psm_tiers
+    tuple val(meta), path("${prefix}.tier-gain.psm_tiers.${suffix}"), emit: psm_tiers
     tuple val(meta), path("${prefix}.tier-gain.summary.json"), emit: summary
     path 'versions.yml', emit: versions
 
@@ -30,18 +30,19 @@ process PROTSIFT_TIER_GAIN {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
     protsift tier-gain \\
         ${flagged('--psms', psms)} \\
         ${flagged('--fasta', fasta)} \\
         ${flagged('--origins', origins)} \\
         ${flagged('--mapping', mapping)} \\
-        --output=${quote("${prefix}.tier-gain.tsv")} \\
-        --gains=${quote("${prefix}.tier-gain.gains.tsv")} \\
+        --output=${quote("${prefix}.tier-gain.${suffix}")} \\
+        --gains=${quote("${prefix}.tier-gain.gains.${suffix}")} \\
         --gains-plot=${quote("${prefix}.tier-gain.gains_plot.svg")} \\
-        --sources=${quote("${prefix}.tier-gain.sources.tsv")} \\
+        --sources=${quote("${prefix}.tier-gain.sources.${suffix}")} \\
         --sources-plot=${quote("${prefix}.tier-gain.sources_plot.svg")} \\
-        --psm-tiers=${quote("${prefix}.tier-gain.psm_tiers.tsv")} \\
+        --psm-tiers=${quote("${prefix}.tier-gain.psm_tiers.${suffix}")} \\
         --summary=${quote("${prefix}.tier-gain.summary.json")} \\
         --threads=${task.cpus} \\
         ${args}
@@ -51,13 +52,14 @@ process PROTSIFT_TIER_GAIN {
 
     stub:
     prefix = task.ext.prefix ?: meta.id
+    suffix = task.ext.suffix ?: 'tsv'
     """
-    touch -- ${quote("${prefix}.tier-gain.tsv")}
-    touch -- ${quote("${prefix}.tier-gain.gains.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.${suffix}")}
+    touch -- ${quote("${prefix}.tier-gain.gains.${suffix}")}
     touch -- ${quote("${prefix}.tier-gain.gains_plot.svg")}
-    touch -- ${quote("${prefix}.tier-gain.sources.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.sources.${suffix}")}
     touch -- ${quote("${prefix}.tier-gain.sources_plot.svg")}
-    touch -- ${quote("${prefix}.tier-gain.psm_tiers.tsv")}
+    touch -- ${quote("${prefix}.tier-gain.psm_tiers.${suffix}")}
     touch -- ${quote("${prefix}.tier-gain.summary.json")}
 
     echo '"${task.process}": {protsift: "'\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml
