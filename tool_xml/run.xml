@@ -91,7 +91,6 @@ $advanced.plain_picking
 #if $advanced.title
     --title=$word($advanced.title)
 #end if
-$advanced.no_report
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
 #end if
@@ -277,7 +276,6 @@ $advanced.chimeric
             <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
                 <sanitizer sanitize="false"/>
             </param>
-            <param argument="--no-report" type="boolean" truevalue="--no-report" falsevalue="" checked="false" label="Tables only" help="Leave out report.html and results.xlsx, which saves time."/>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>

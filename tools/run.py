@@ -82,7 +82,10 @@ class Options(comparing.Comparing, reading.Importing):
     level = comparing.Comparing.level.but(advanced=True)
     title = common.TITLE
     no_report = declare.flag(
-        "Tables only", "Leave out report.html and results.xlsx, which saves time.", advanced=True
+        "Tables only",
+        "Leave out report.html and results.xlsx, which saves time.",
+        advanced=True,
+        on_server="hidden",  # stored Galaxy workflows count on both outputs
     )
     peptide_key = reading.PEPTIDE_KEY
     columns = reading.COLUMNS.but(

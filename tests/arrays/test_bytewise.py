@@ -20,3 +20,25 @@ def test_agrees_with_python_on_any_slice(seed):
     for place in (0, 1, -1, -2):
         expected = [text.encode()[place : place + 1 or None] in (b"I", b".") for text in texts]
         assert bytewise.has_at(values, place, "I.").tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cutting_agrees_with_python_on_any_slice(seed):
+    rng = random.Random(seed)
+    texts = ["".join(rng.choices("A__é", k=rng.randrange(3, 9))) for _ in range(rng.randrange(2, 6))]
+    values, texts = pa.array(texts)[1:], texts[1:]
+    marks = bytewise.last_places(values, "_", 2)
+    if min(text.count("_") for text in texts) < 2:
+        assert marks is None
+        return
+    edges = [(0, marks[0]), (marks[0] + 1, marks[1]), (marks[1] + 1, bytewise.sizes(values))]
+    parts = [bytewise.cut(values, start, end).to_pylist() for start, end in edges]
+    assert [list(row) for row in zip(*parts, strict=True)] == [text.rsplit("_", 2) for text in texts]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_table_is_split_as_python_splits_it(seed):
+    rng = random.Random(seed)
+    text = "".join(rng.choices("aé,,\t\n", k=rng.randrange(1, 30)))
+    expected = [line.split(",") for line in text.removesuffix("\n").split("\n")]
+    assert bytewise.split_table(text.encode(), ",").to_pylist() == expected

@@ -208,7 +208,7 @@ def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: st
         columns.peptide_codes(psms, key)[0],
     )
     values = {name: columns.numbers(psms, name) for name in _CONFIDENCE}
-    is_rated = np.zeros(len(psms), dtype=bool)
+    is_rated, copied = np.zeros(len(psms), dtype=bool), set()
     for part, _ in parts:
         if has_decoys[part[0]]:
             found = confidence.from_decoys(hits.take(part), formula)
@@ -216,9 +216,10 @@ def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: st
             found = confidence.from_input(hits.take(part), values, part)
         again = np.flatnonzero(is_rated[part])
         for name, column in found:
-            if not values[name].flags.writeable:
+            if name not in copied:  # only now, so that few columns are held twice
                 values[name] = values[name].copy()
-                psms.drop(columns=name, errors="ignore", inplace=True)
+                psms[name] = pd.Series(values[name], psms.index, copy=False)
+                copied.add(name)
             earlier, better = values[name][part[again]], np.fmax if name == "probability" else np.fmin
             values[name][part] = column
             values[name][part[again]] = better(column[again], earlier)

@@ -1,0 +1,113 @@
+"""What saves time and memory in a large study changes no result. Here it is made to start on a small one."""
+
+import gzip
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from protsift.cli import process
+from protsift.core import workers
+from protsift.io.files import delimited, shelf
+from protsift.io.search import gathering
+from samples import IDXML, MZIDENTML, PEPXML, PERCOLATOR, PERCOLATOR_XML, TANDEM
+from support import EXAMPLE, background, hits, read
+
+RESULTS = ["--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms"]
+STUDY = ["run", *RESULTS, "--design", EXAMPLE / "design.tsv"]
+
+
+def results(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.name != "summary.json"}
+
+
+def test_no_report_leaves_the_tables_as_they_are_and_takes_an_earlier_report_away(cli):
+    cli(*STUDY, "--output-dir", "out")
+    whole = results("out")
+    assert "Open results.tsv first" in cli(*STUDY, "--no-report", "--output-dir", "out").stderr
+    assert whole.keys() - results("out").keys() == {"report.html", "results.xlsx"}
+    assert results("out").items() <= whole.items()
+
+
+def test_texts_that_are_merged_on_the_way_give_the_same_table(cli, monkeypatch):
+    cli("import-psms", *RESULTS, "--output", "at_once.tsv")
+    monkeypatch.setattr(delimited, "ROWS_AT_ONCE", 200)
+    monkeypatch.setattr(gathering, "FEWEST_TO_MERGE", 1)
+    cli("import-psms", *RESULTS, "--output", "merged.tsv")
+    assert Path("merged.tsv").read_bytes() == Path("at_once.tsv").read_bytes()
+
+
+@pytest.mark.parametrize("has_room", [True, False])
+def test_scores_that_wait_on_disk_come_back_to_their_own_psms(cli, monkeypatch, has_room):
+    psms = hits(
+        *background(), feature_twice=lambda frame: 2 * frame["score"], feature_scan=lambda f: f["scan"]
+    )
+    psms["feature_of_failures"] = psms["score"].where(psms["score"] < 2)
+    psms.to_csv("psms.tsv", sep="\t", index=False)
+    cli("fdr-filter", "--psms", "psms.tsv", "--output", "filtered.tsv")
+    monkeypatch.setattr(shelf, "FEWEST_VALUES", 1)
+    monkeypatch.setattr(tempfile, "tempdir", "." if has_room else "no-such-folder")
+    cli("run", "--psms", "psms.tsv", "--no-report", "--output-dir", "out")
+    passed = read("out/psms.tsv")
+    assert 0 < len(passed) < len(psms)
+    assert (passed["feature_twice"] == 2 * passed["score"]).all()
+    assert (passed["feature_scan"] == passed["scan"]).all()
+    assert Path("out/psms.tsv").read_bytes() == Path("filtered.tsv").read_bytes()
+
+
+@pytest.fixture
+def handed_over(monkeypatch):
+    """The files that workers have read."""
+    files, results = [], workers._Worker.results
+
+    def noting(worker, function, arguments):
+        files.append(arguments[0].label)
+        return results(worker, function, arguments)
+
+    monkeypatch.setattr(process, "WORTH_A_WORKER", 1)
+    monkeypatch.setattr(workers._Worker, "results", noting)
+    return files
+
+
+def test_workers_read_every_kind_of_xml_to_the_same_table_and_messages(cli, handed_over):
+    searches = {
+        "a.xml": PEPXML,
+        "b.mzid": MZIDENTML,
+        "c.xml": TANDEM,
+        "d.idXML": IDXML,
+        "e.xml": PERCOLATOR_XML,
+    }
+    for name, text in (searches | {"f.psms": PERCOLATOR}).items():
+        Path(name).write_text(text.replace("r1", name[0]))
+    Path("g.xml.gz").write_bytes(gzip.compress(PEPXML.replace("UTF-8", "UTF-16").encode("utf-16")))
+    call = [
+        "import-psms",
+        "--psms",
+        *searches,
+        "f.psms",
+        "g.xml.gz",
+        "--output",
+        "out.tsv",
+        "--summary",
+        "s.json",
+    ]
+
+    def outcome(threads):
+        said = cli(*call, "--threads", threads).stderr
+        return said, Path("out.tsv").read_bytes(), Path("s.json").read_bytes()
+
+    alone = outcome(1)
+    assert not handed_over
+    assert outcome(8) == alone
+    assert len(handed_over) >= 5 and "f.psms" not in handed_over
+
+
+def test_a_damaged_file_gets_the_same_error_from_a_worker(cli, handed_over):
+    for name in ("a.xml", "b.xml"):
+        Path(name).write_text(PEPXML[:-200])
+    call = ["import-psms", "--psms", "a.xml", "b.xml", "--output", "out.tsv"]
+    alone = cli(*call, "--threads", 1, status=1).stderr
+    assert "a.xml" in alone
+    assert cli(*call, "--threads", 2, status=1).stderr == alone
+    assert handed_over
+    assert not Path("out.tsv").exists()
