@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from protsift.quant.intensities.abundances import Abundances
     from protsift.study import Study
 
+ONLY_WRITTEN = ("retention_time_sec",)  # as are the engine's other scores
+
 
 class Options(comparing.Comparing, reading.Importing):
     psms = common.PSMS
@@ -108,11 +110,14 @@ def work(options: Options, job: Job) -> None:
     from protsift.inference.peptides import list_peptides
     from protsift.io.tables.summary_files import summary_tables, workbook
 
+    folder = Path(options.output_dir)
     design = io.read_design(options.design) if options.design else None
     comparison = options.comparison(of_intensities=bool(options.intensities))
     check_options(options, design, comparison)  # a mistake fails before the long work
 
-    study, intensities, failed_psms, directory = identify(options, design)
+    study, intensities, failed_psms, directory = identify(
+        options, design, partial(job.write, folder / "psms.tsv")
+    )
     groups, fates, failed_groups = infer_groups(options, study)
     clusters, merges = cluster(options, study, groups)
     peptides = list_peptides(study, groups, clusters)
@@ -127,7 +132,6 @@ def work(options: Options, job: Job) -> None:
 
     tables = {
         **summary_tables(findings),
-        "psms.tsv": study.psms,
         "groups.tsv": groups,
         "fates.tsv": fates,
         "clusters.tsv": clusters,
@@ -141,7 +145,6 @@ def work(options: Options, job: Job) -> None:
         "any_difference.tsv": any_difference,
     }
     made = {name: table for name, table in tables.items() if table is not None}
-    folder = Path(options.output_dir)
 
     def write_report() -> None:
         from protsift.report.page import render
@@ -205,7 +208,10 @@ def read(options: Options, design: "pd.DataFrame | None") -> "tuple[pd.DataFrame
     return table, table.copy(deep=False) if accepted.loses_its_q_values(table) else None
 
 
-def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
+def identify(
+    options: Options, design: "pd.DataFrame | None", write: "Callable[[pd.DataFrame], None]"
+) -> Identified:
+    """The PSMs that pass are written at once, so that columns which no later step reads can go."""
     from protsift import arrays, engines, fdr
     from protsift.database.catalogue import Catalogue
     from protsift.database.directory import Directory
@@ -228,9 +234,8 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
     if psms["engine"].nunique() > 1 and not options.separate_engines:
         combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)
         psms, failed = combined, [without_a_psm(psms, combined)]
-    # The engine's other scores are written only for the PSMs that pass, so they need not be held till then.
-    unused = [name for name in psms.columns if name.startswith(columns.FEATURE) and name not in options.by]
-    with shelved(psms, unused) as fetch:
+    unused = [name for name in psms.columns if name.startswith(columns.FEATURE) or name in ONLY_WRITTEN]
+    with shelved(psms, [name for name in unused if name not in options.by]) as fetch:
         sifted = sift(
             arrays.moved(psms),
             options.fdr,
@@ -242,8 +247,10 @@ def identify(options: Options, design: "pd.DataFrame | None") -> Identified:
             peptide_key=options.peptide_key,
             tags=tags,
         )
-        psms = with_numbers(sifted.psms, fetch(sifted.rows))
-    study = Study(psms, design, options.peptide_key, tags, catalogue)
+        write(with_numbers(sifted.psms, fetch(sifted.rows)))
+    study = Study(
+        sifted.psms.drop(columns=unused, errors="ignore"), design, options.peptide_key, tags, catalogue
+    )
     return Identified(study, intensities, [*failed, sifted.failed()], directory)
 
 

@@ -51,6 +51,11 @@ def test_falling_ranks_put_all_that_is_missing_last(seed):
     assert arrays.falling_ranks(np.array(values, dtype=float)).tolist() == expected
 
 
+def test_rising_order_is_a_stable_sort(seed):
+    values = np.random.default_rng(seed).choice([math.nan, -math.inf, 0.0, -0.0, 1.5, -2.0], 5 * seed)
+    assert arrays.rising_order(values).tolist() == np.argsort(values, kind="stable").tolist()
+
+
 def test_moved_rows_equal_taken_ones_and_leave_nothing_behind(seed):
     rng = random.Random(seed)
     frame = pd.DataFrame(

@@ -10,6 +10,7 @@ from protsift.arrays.grouping import (
     group_sum,
     one_of_each,
     ordering,
+    rising_order,
     run_starts,
     split_by,
 )
@@ -80,6 +81,7 @@ __all__ = [
     "positions",
     "row_items",
     "row_lists",
+    "rising_order",
     "row_sizes",
     "run_starts",
     "same_rows",

@@ -85,6 +85,11 @@ def ordering(values: Ints) -> Ints:
     return np.asarray(packed)
 
 
+def rising_order(values: Floats) -> Ints:
+    """As `ordering`, for numbers that are not whole. NaN comes last."""
+    return ordering(falling_ranks(-values))
+
+
 def run_starts(values: NDArray[Any]) -> Bools:
     """True where a value differs from the one before it."""
     starts = np.ones(len(values), dtype=bool)

@@ -32,10 +32,10 @@ def obstacle(psms: pd.DataFrame) -> str:
 
 def _all_decoys_failed(psms: pd.DataFrame, rows: Ints) -> bool:
     """Where no decoy came near passing, fdr-filter gives each of a class's n targets the q-value 1 / n."""
-    values, level = np.unique(columns.numbers(psms, "q_value")[rows], return_inverse=True)
-    classes = np.bincount(level, columns.spectra(psms)[rows]) * values
-    pep = columns.numbers(psms, "pep")[rows]
-    is_ours = np.allclose(pep, values[level]) or np.allclose(classes, 1)
+    q = columns.numbers(psms, "q_value")[rows]
+    level = arrays.falling_ranks(q)
+    classes = np.bincount(level, columns.spectra(psms)[rows]) * arrays.group_max(level, q)
+    is_ours = np.allclose(columns.numbers(psms, "pep")[rows], q) or np.allclose(classes, 1)
     return bool(is_ours and np.allclose(classes, np.maximum(classes.round(), 1)))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from protsift.arrays import Floats
+from protsift.arrays import Floats, rising_order
 
 MAD_OF_A_NORMAL = 0.6745  # the median of its absolute values, in standard deviations
 _WINDOW = 0.5  # the kernel's standard deviation, as a share of the values'
@@ -17,7 +17,7 @@ _STANDS_OUT = 2  # a peak that is so many times narrower than the whole sets the
 
 def median(values: Floats, weights: Floats) -> float:
     """The weighted median."""
-    order = np.argsort(values, kind="stable")
+    order = rising_order(values)
     below = np.cumsum(weights[order]) - weights[order] / 2
     return float(np.interp(weights.sum() / 2, below, values[order]))
 
@@ -49,7 +49,7 @@ def mode(values: Floats, weights: Floats | None = None) -> float:
 
 def _densest_quarter(values: Floats, weights: Floats) -> tuple[float, float]:
     """The shortest stretch with a quarter of the weight, and with more than a few values."""
-    order = np.argsort(values, kind="stable")
+    order = rising_order(values)
     ordered, total = values[order], np.cumsum(weights[order])
     ends = np.maximum(
         np.searchsorted(total, total + total[-1] / 4), np.arange(len(values)) + _FEWEST_IN_A_PEAK

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints
+from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing
 from protsift.psms import columns
 from protsift.quant.intensities import pooling
@@ -24,16 +24,23 @@ def ions_of(table: pd.DataFrame, rows: Ints, design: pd.DataFrame) -> tuple[Samp
     intensity = _intensities(table, run, own_design)
     rows = rows[intensity[rows] > 0]
     ion = arrays.group_ids(columns.peptide_codes(table, "ion")[0][rows])
-    place = arrays.group_ids(ion, run[rows])
-    # The PSMs of an ion repeat its one peak. Rows without spectra are peaks of their own.
-    is_a_peak = columns.flags(table, "spectra_unknown")[rows]
-    of_psms = arrays.group_max(place, np.where(is_a_peak, 0, intensity[rows]))
-    of_peaks = arrays.group_sum(place, np.where(is_a_peak, intensity[rows], 0))
-    first = arrays.one_of_each(place)
-    by_run = Values(ion[first], run[rows][first], np.log2(np.maximum(of_psms, of_peaks)), len(runs))
+    by_run = _by_run(
+        ion, run[rows], intensity[rows], columns.flags(table, "spectra_unknown")[rows], len(runs)
+    )
+    row_of_ion = rows[arrays.one_of_each(ion)]
+    del rows, ion
     sample_of_run = pd.Index(sampling.names).get_indexer(pd.Index(sample_of_each_run(own_design)))
     values = pooling.pooled(by_run, sample_of_run, len(sampling), pooling.stated_fractions(own_design))
-    return sampling, values, rows[arrays.one_of_each(ion)]
+    return sampling, values, row_of_ion
+
+
+def _by_run(ion: Ints, run: Ints, intensity: Floats, is_a_peak: Bools, runs: int) -> Values:
+    """The PSMs of an ion repeat its one peak. Rows without spectra are peaks of their own."""
+    place = arrays.group_ids(ion, run)
+    peak = arrays.group_max(place, np.where(is_a_peak, 0, intensity))
+    np.maximum(peak, arrays.group_sum(place, np.where(is_a_peak, intensity, 0)), out=peak)
+    first = arrays.one_of_each(place)
+    return Values(ion.astype(np.int32)[first], run[first], np.log2(peak), runs)
 
 
 def _intensities(table: pd.DataFrame, run: Ints, own_design: pd.DataFrame) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from protsift import arrays
 from protsift.arrays import Floats
 from protsift.stats.location import MAD_OF_A_NORMAL
 
@@ -28,7 +29,7 @@ class Noise:
         if len(squares) > _MOST_VALUES:
             some = np.random.default_rng(0).integers(0, len(squares), _MOST_VALUES)
             level, squares = level[some], squares[some]
-        order = np.argsort(level.round(6), kind="stable")
+        order = arrays.rising_order(level.round(6))
         bins = np.array_split(order, np.clip(len(level) // _LEAST_PER_BIN, 1, _MOST_BINS))
         levels, medians = (np.array([np.median(values[own]) for own in bins]) for values in (level, squares))
         return cls(levels.round(6), np.log(np.maximum(medians / MAD_OF_A_NORMAL**2, _LEAST)).round(6))

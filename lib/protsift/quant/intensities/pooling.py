@@ -33,7 +33,7 @@ def stated_fractions(design: pd.DataFrame) -> Ints | None:
 def pooled(by_run: Values, sample_of_run: Ints, samples: int, stated: Ints | None) -> Values:
     """The values by sample, from values whose samples are runs. `stated` has each run's fraction."""
     if len(np.unique(sample_of_run)) == len(sample_of_run):
-        order = np.argsort(arrays.group_ids(by_run.ion, sample_of_run[by_run.sample]), kind="stable")
+        order = arrays.ordering(arrays.group_ids(by_run.ion, sample_of_run[by_run.sample]))
         sample = sample_of_run[by_run.sample[order]].astype(np.int32)
         return Values(by_run.ion[order].astype(np.int32), sample, by_run.log2[order], samples)
     fraction, shifts = _fractions_and_shifts(by_run, sample_of_run, stated)
@@ -47,7 +47,7 @@ def pooled(by_run: Values, sample_of_run: Ints, samples: int, stated: Ints | Non
 
 def _fractions_and_shifts(by_run: Values, sample_of_run: Ints, stated: Ints | None) -> tuple[Ints, Floats]:
     """Per run: the first run that it repeats, and its log2 ratio to the mean of all those repeats."""
-    order = np.argsort(by_run.sample, kind="stable")
+    order = arrays.ordering(by_run.sample)
     of_run = np.split(order, np.cumsum(np.bincount(by_run.sample, minlength=by_run.samples))[:-1])
     fraction, shifts = np.arange(by_run.samples), np.zeros(by_run.samples)
     for runs in arrays.split_by(sample_of_run):

@@ -1,21 +1,26 @@
 """From ions to abundances: fit `log2 intensity = ion + sample` to the ions of each row.
 
 A value is weighted by its precision, and an outlier counts less (Huber). A row is any set of ions, such as
-those of a peptide group.
+those of a peptide group. The rows have only the noise in common, so they are fitted a slice at a time.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Matrix
+from protsift.core.parallel import in_parallel
 from protsift.quant.intensities.noise import Noise
 from protsift.quant.intensities.values import Values
 from protsift.stats.linear_model import ratio
 from protsift.stats.two_way import TwoWay
 
+VALUES_AT_ONCE = 100_000
 _HUBER = 1.345  # standard deviations, beyond which a residual counts less
 _ROUNDS = 5
 _ROUNDS_OF_LEARNING = 2
@@ -28,7 +33,7 @@ class Levels:
 
     log2: Floats  # NaN where no ion was measured
     noise: Floats  # its variance
-    part: Ints  # equal for the samples that common ions link. Only those can be compared
+    part: Ints  # equal for a row's samples that common ions link. Only those can be compared
 
     def take(self, rows: Ints) -> "Levels":
         return Levels(self.log2[rows], self.noise[rows], self.part[rows])
@@ -43,50 +48,85 @@ class Rollup:
     weights: Matrix  # such an ion by sample
     residuals: Matrix  # the same, times the weights
 
-    def joined(self, other: "Rollup") -> "Rollup":
-        """These rows, and then the other's."""
-        mine, theirs = self.levels, other.levels
-        return Rollup(
-            Levels(*(np.vstack([getattr(mine, f.name), getattr(theirs, f.name)]) for f in fields(Levels))),
-            self.noise,
-            np.append(self.row, other.row + len(mine.log2)),
-            np.append(self.ion, other.ion),
-            sparse.vstack([self.weights, other.weights], "csr"),
-            sparse.vstack([self.residuals, other.residuals], "csr"),
+    @classmethod
+    def joined(cls, parts: Sequence["Rollup"]) -> "Rollup":
+        """The rows of all parts in turn. They have the same noise."""
+        firsts = np.cumsum([0, *(len(part.levels.log2) for part in parts[:-1])])
+        return cls(
+            Levels(*(np.vstack([getattr(part.levels, f.name) for part in parts]) for f in fields(Levels))),
+            parts[0].noise,
+            np.concatenate([part.row + first for part, first in zip(parts, firsts, strict=True)]),
+            np.concatenate([part.ion for part in parts]),
+            sparse.vstack([part.weights for part in parts], "csr"),
+            sparse.vstack([part.residuals for part in parts], "csr"),
         )
 
 
 def roll_up(values: Values, ions: Matrix, noise: Noise | None = None) -> Rollup:
     """`ions` is row by ion. Without a `noise`, that is learned from these rows."""
-    shape = (ions.shape[0], values.samples)
-    row = np.repeat(np.arange(shape[0]), arrays.row_sizes(ions))
-    own = values.of_ions(ions.indices)
-    cell = (row[own.ion] * shape[1] + own.sample).astype(np.int32 if np.prod(shape) < 2**30 else np.int64)
-    table = TwoWay(own.ion, cell, (len(row), shape[0] * shape[1]))
-
+    slice_of_row = np.cumsum(ions @ values.sizes) // VALUES_AT_ONCE
+    edges = [0, *np.flatnonzero(np.diff(slice_of_row)) + 1, ions.shape[0]]
+    fits = in_parallel(partial(_Fit, values, ions[start:end]) for start, end in pairwise(edges))
     learning = _ROUNDS_OF_LEARNING if noise is None else 0
-    weights = np.ones(len(cell))
-    effects = table.fit(own.log2, weights)
     for done in range(_ROUNDS):
-        fitted = effects.rows[own.ion] + effects.columns[cell]
-        residuals, freedom = own.log2 - fitted, _freedom(table, weights)
         if noise is None or done < learning:
-            some = freedom >= _LEAST_FREEDOM
-            noise = Noise.learned(fitted[some], residuals[some] ** 2 / freedom[some])
-        variances = noise.variances(fitted)
-        distance = np.abs(residuals) / np.sqrt(variances * np.maximum(freedom, _LEAST_FREEDOM))
-        weights = _HUBER / np.maximum(distance, _HUBER) / variances
-        effects = table.fit(own.log2, weights, effects.columns)
-
-    def by_ion(of_values: Floats) -> Matrix:
-        starts = np.append(0, np.cumsum(own.sizes))
-        return sparse.csr_array((of_values, own.sample, starts), (len(row), shape[1]))
-
-    residuals = own.log2 - effects.rows[own.ion] - effects.columns[cell]
-    log2, variance = _on_the_scale_of_sums(table, effects.columns, own), _variances(table, weights, own)
-    levels = Levels(log2.reshape(shape), variance.reshape(shape), table.part_of_column.reshape(shape))
+            noise = _noise_of(fits)
+        in_parallel(partial(fit.improve, noise) for fit in fits)
     assert noise is not None
-    return Rollup(levels, noise, row, ions.indices, by_ion(weights), by_ion(weights * residuals))
+    parts = in_parallel(partial(fit.result, noise) for fit in fits)
+    del fits
+    return Rollup.joined(parts)
+
+
+class _Fit:
+    """That of some rows. It starts with even weights."""
+
+    def __init__(self, values: Values, ions: Matrix) -> None:
+        self._shape, self._ions = (ions.shape[0], values.samples), ions.indices
+        self._row = np.repeat(np.arange(ions.shape[0]), arrays.row_sizes(ions))
+        self._own = own = values.of_ions(ions.indices)
+        cells = ions.shape[0] * values.samples
+        cell = (self._row[own.ion] * values.samples + own.sample).astype(
+            np.int32 if cells < 2**30 else np.int64
+        )
+        self._table = TwoWay(own.ion, cell, (len(self._row), cells))
+        self._weights = np.ones(len(cell))
+        self._effects = self._table.fit(own.log2, self._weights)
+
+    def scatter(self) -> tuple[Floats, Floats]:
+        """The levels and the corrected squares of the residuals that show the noise."""
+        fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
+        some = freedom >= _LEAST_FREEDOM
+        return fitted[some], (self._own.log2 - fitted)[some] ** 2 / freedom[some]
+
+    def improve(self, noise: Noise) -> None:
+        """Weigh each value by its noise and its residual, and fit again."""
+        fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
+        variances = noise.variances(fitted)
+        distance = np.abs(self._own.log2 - fitted) / np.sqrt(variances * np.maximum(freedom, _LEAST_FREEDOM))
+        self._weights = _HUBER / np.maximum(distance, _HUBER) / variances
+        self._effects = self._table.fit(self._own.log2, self._weights, self._effects.columns)
+
+    def result(self, noise: Noise) -> Rollup:
+        table, own, weights, effects = self._table, self._own, self._weights, self._effects
+        residuals = own.log2 - effects.rows[table.row] - effects.columns[table.column]
+        per_cell = (_on_the_scale_of_sums(table, effects.columns, own), _variances(table, weights, own))
+        levels = Levels(*(values.reshape(self._shape) for values in (*per_cell, table.part_of_column)))
+        return Rollup(
+            levels, noise, self._row, self._ions, self._by_ion(weights), self._by_ion(weights * residuals)
+        )
+
+    def _fitted(self) -> Floats:
+        return np.asarray(self._effects.rows[self._table.row] + self._effects.columns[self._table.column])
+
+    def _by_ion(self, of_values: Floats) -> Matrix:
+        starts = np.append(0, np.cumsum(self._own.sizes)).astype(self._table.column.dtype)
+        return sparse.csr_array((of_values, self._own.sample, starts), (len(self._row), self._shape[1]))
+
+
+def _noise_of(fits: Sequence[_Fit]) -> Noise:
+    levels, squares = zip(*in_parallel(fit.scatter for fit in fits), strict=True)
+    return Noise.learned(np.concatenate(levels), np.concatenate(squares))
 
 
 def _freedom(table: TwoWay, weights: Floats) -> Floats:

@@ -55,7 +55,9 @@ class Rows:
             of_group[with_both] = further.add(tally.members[with_both] @ ions)
         own_pairs = _own_pairs(measured, abundances.ions, has_own_ions, further)
         others = roll_up(abundances.values, further.ions(), abundances.rollup.noise)
-        return cls(abundances.rollup.joined(others), of_group, of_peptide_group, own_pairs, shared_pairs)
+        return cls(
+            Rollup.joined([abundances.rollup, others]), of_group, of_peptide_group, own_pairs, shared_pairs
+        )
 
 
 class _Further:

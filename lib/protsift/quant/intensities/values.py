@@ -31,10 +31,14 @@ class Values:
         """Per ion, in how many samples it was measured."""
         return np.bincount(self.ion)
 
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.cumsum(self.sizes) - self.sizes
+
     def of_ions(self, ions: Ints) -> "Values":
         """These ions, which may repeat. They are numbered anew, in this order."""
         sizes = self.sizes[ions]
-        moved = (np.cumsum(self.sizes) - self.sizes)[ions] - (np.cumsum(sizes) - sizes)
+        moved = self._starts[ions] - (np.cumsum(sizes) - sizes)
         taken = np.repeat(moved, sizes) + np.arange(sizes.sum())
         ion = np.repeat(np.arange(len(ions), dtype=np.int32), sizes)
         return Values(ion, self.sample[taken], self.log2[taken], self.samples)
