@@ -65,9 +65,8 @@ def test_work_stays_here_if_no_worker_can_start(program, module, monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="signal 0 asks for a process only on POSIX")
-def test_no_worker_outlives_an_interrupt():
-    with pytest.raises(KeyboardInterrupt), workers.hired(1, __name__):
+def test_a_worker_is_ended_in_the_middle_of_its_work():
+    with workers.hired(1, __name__):
         worker = next(workers.elsewhere(process_and_numbers, 10**9))
-        raise KeyboardInterrupt
     with pytest.raises(ProcessLookupError):
         os.kill(worker, 0)

@@ -10,6 +10,7 @@ from protsift.cli import process
 from protsift.core import workers
 from protsift.io.files import delimited, shelf
 from protsift.io.search import gathering
+from protsift.quant.intensities import rollup
 from samples import IDXML, MZIDENTML, PEPXML, PERCOLATOR, PERCOLATOR_XML, TANDEM
 from support import EXAMPLE, background, hits, read
 
@@ -53,6 +54,15 @@ def test_scores_that_wait_on_disk_come_back_to_their_own_psms(cli, monkeypatch, 
     assert (passed["feature_twice"] == 2 * passed["score"]).all()
     assert (passed["feature_scan"] == passed["scan"]).all()
     assert Path("out/psms.tsv").read_bytes() == Path("filtered.tsv").read_bytes()
+
+
+@pytest.mark.parametrize(("table", "design"), [("intensities", "design"), ("tmt", "tmt_design")])
+def test_groups_that_are_fitted_a_few_at_a_time_get_the_same_abundances(cli, monkeypatch, table, design):
+    call = ["run", "--intensities", EXAMPLE / f"{table}.tsv", "--design", EXAMPLE / f"{design}.tsv"]
+    cli(*call, "--no-report", "--output-dir", "at_once")
+    monkeypatch.setattr(rollup, "VALUES_AT_ONCE", 150)
+    cli(*call, "--no-report", "--output-dir", "in_slices")
+    assert results("in_slices") == results("at_once")
 
 
 @pytest.fixture
@@ -99,7 +109,8 @@ def test_workers_read_every_kind_of_xml_to_the_same_table_and_messages(cli, hand
     alone = outcome(1)
     assert not handed_over
     assert outcome(8) == alone
-    assert len(handed_over) >= 5 and "f.psms" not in handed_over
+    assert len(handed_over) >= 5
+    assert "f.psms" not in handed_over
 
 
 def test_a_damaged_file_gets_the_same_error_from_a_worker(cli, handed_over):

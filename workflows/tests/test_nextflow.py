@@ -91,6 +91,8 @@ def test_the_example_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
     )
     assert differing(tmp_path, tables_of_run("--psms", *STUDY, *given, "--mode", "split")) == []
     assert "What changed" in (tmp_path / "results/protsift/report.html").read_text()
+    imported = json.loads((tmp_path / "results/protsift/summary.json").read_text())["inputs"]["psms"]
+    assert {next(tmp_path.glob(f"work/*/*/{one['file']}")).read_bytes()[:4] for one in imported} == {b"PAR1"}
 
 
 def test_the_example_with_intensities_alone_needs_no_sheet(nextflow, tmp_path, tables_of_run):
