@@ -13,6 +13,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING, NamedTuple
 
 from protsift.cli import Example, Job, Tool, declare
@@ -27,11 +28,12 @@ if TYPE_CHECKING:
 
     from protsift.database.catalogue import Catalogue
     from protsift.database.directory import Directory
+    from protsift.psms.shelf import Shelf
     from protsift.quant import Comparison
     from protsift.quant.intensities.abundances import Abundances
     from protsift.study import Study
 
-ONLY_WRITTEN = ("retention_time_sec",)  # as are the engine's other scores
+SHELF_IN_MEMORY = 20_000_000  # bytes. More go into a nameless file in the output folder
 
 
 class Options(comparing.Comparing, reading.Importing):
@@ -109,15 +111,19 @@ def work(options: Options, job: Job) -> None:
     from protsift.inference.associations import association_table
     from protsift.inference.peptides import list_peptides
     from protsift.io.tables.summary_files import summary_tables, workbook
+    from protsift.psms.columns import only_written
+    from protsift.psms.shelf import Shelf
 
     folder = Path(options.output_dir)
     design = io.read_design(options.design) if options.design else None
     comparison = options.comparison(of_intensities=bool(options.intensities))
     check_options(options, design, comparison)  # a mistake fails before the long work
 
-    study, intensities, failed_psms, directory = identify(
-        options, design, partial(job.write, folder / "psms.tsv")
-    )
+    with SpooledTemporaryFile(SHELF_IN_MEMORY, dir=str(folder)) as file:
+        shelf = Shelf(file)
+        study, intensities, failed_psms, directory = identify(options, design, shelf)
+        job.write(folder / "psms.tsv", shelf.restored(study.psms))
+    study = replace(study, psms=study.psms.drop(columns=only_written(study.psms)))
     groups, fates, failed_groups = infer_groups(options, study)
     clusters, merges = cluster(options, study, groups)
     peptides = list_peptides(study, groups, clusters)
@@ -186,14 +192,17 @@ def check_options(options: Options, design: "pd.DataFrame | None", comparison: "
         (planning if options.intensities else differentiation).check_design(design, comparison)
 
 
-def read(options: Options, design: "pd.DataFrame | None") -> "tuple[pd.DataFrame, pd.DataFrame | None]":
+def read(
+    options: Options, design: "pd.DataFrame | None", shelf: "Shelf"
+) -> "tuple[pd.DataFrame, pd.DataFrame | None]":
     """The PSMs, and the intensities if the filtered PSMs cannot stand for those."""
     from protsift import io
+    from protsift.io.search.reader import read_onto
     from protsift.quant.intensities import accepted, measurements
 
     settings = options.read_settings()
     if not options.intensities:
-        psms = io.read_psms(options.psms, settings, options.decoy_psms)
+        psms = read_onto(shelf, options.psms, settings, options.decoy_psms)
         accepted.mention_intensities(psms)
         return psms, None
     if options.psms:
@@ -204,53 +213,44 @@ def read(options: Options, design: "pd.DataFrame | None") -> "tuple[pd.DataFrame
     accepted.check_intensities(table)
     measurements.check_fit(table, design)
     if options.psms:
-        return io.read_psms(options.psms, replace(settings, columns={}), options.decoy_psms), table
+        return read_onto(shelf, options.psms, replace(settings, columns={}), options.decoy_psms), table
     return table, table.copy(deep=False) if accepted.loses_its_q_values(table) else None
 
 
-def identify(
-    options: Options, design: "pd.DataFrame | None", write: "Callable[[pd.DataFrame], None]"
-) -> Identified:
-    """The PSMs that pass are written at once, so that columns which no later step reads can go."""
+def identify(options: Options, design: "pd.DataFrame | None", shelf: "Shelf") -> Identified:
     from protsift import arrays, engines, fdr
     from protsift.database.catalogue import Catalogue
     from protsift.database.directory import Directory
     from protsift.fdr.filtering import sift
-    from protsift.io.files.shelf import shelved
-    from protsift.psms import columns
     from protsift.psms.failed import without_a_psm
-    from protsift.psms.table import with_numbers
     from protsift.study import Study
     from protsift.study.samples import assign_samples
 
-    psms, intensities = read(options, design)
+    psms, intensities = read(options, design, shelf)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     tags = options.tags()
     catalogue, directory, failed = Catalogue(), Directory() if options.fasta else None, []
     if directory:
         psms, catalogue = remap(options, psms, directory)
     if options.learn:
-        psms = fdr.learn_scores(psms, options.seed)
+        psms = fdr.learn_scores(shelf.restored(psms), options.seed)
     if psms["engine"].nunique() > 1 and not options.separate_engines:
-        combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)
+        combined = engines.combine_psms(shelf.restored(psms), agreement=options.agreement, fdr=options.fdr)
         psms, failed = combined, [without_a_psm(psms, combined)]
-    unused = [name for name in psms.columns if name.startswith(columns.FEATURE) or name in ONLY_WRITTEN]
-    with shelved(psms, [name for name in unused if name not in options.by]) as fetch:
-        sifted = sift(
-            arrays.moved(psms),
-            options.fdr,
-            level=options.fdr_level,
-            by=options.by,
-            formula=options.formula,
-            ambiguous=options.ambiguous,
-            prefiltered=options.prefiltered,
-            peptide_key=options.peptide_key,
-            tags=tags,
-        )
-        write(with_numbers(sifted.psms, fetch(sifted.rows)))
-    study = Study(
-        sifted.psms.drop(columns=unused, errors="ignore"), design, options.peptide_key, tags, catalogue
+    if not set(options.by) <= set(psms.columns):
+        psms = shelf.restored(psms)
+    sifted = sift(
+        arrays.moved(psms),
+        options.fdr,
+        level=options.fdr_level,
+        by=options.by,
+        formula=options.formula,
+        ambiguous=options.ambiguous,
+        prefiltered=options.prefiltered,
+        peptide_key=options.peptide_key,
+        tags=tags,
     )
+    study = Study(sifted.psms, design, options.peptide_key, tags, catalogue)
     return Identified(study, intensities, [*failed, sifted.failed()], directory)
 
 

@@ -1,14 +1,15 @@
 """What saves time and memory in a large study changes no result. Here it is made to start on a small one."""
 
 import gzip
-import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+from protsift.tools import run
 
 from protsift.cli import process
 from protsift.core import workers
-from protsift.io.files import delimited, shelf
+from protsift.io.files import delimited
 from protsift.io.search import gathering
 from protsift.quant.intensities import rollup
 from samples import IDXML, MZIDENTML, PEPXML, PERCOLATOR, PERCOLATOR_XML, TANDEM
@@ -38,21 +39,31 @@ def test_texts_that_are_merged_on_the_way_give_the_same_table(cli, monkeypatch):
     assert Path("merged.tsv").read_bytes() == Path("at_once.tsv").read_bytes()
 
 
-@pytest.mark.parametrize("has_room", [True, False])
-def test_scores_that_wait_on_disk_come_back_to_their_own_psms(cli, monkeypatch, has_room):
-    psms = hits(
-        *background(), feature_twice=lambda frame: 2 * frame["score"], feature_scan=lambda f: f["scan"]
-    )
-    psms["feature_of_failures"] = psms["score"].where(psms["score"] < 2)
+@pytest.mark.parametrize("seed", range(6))
+def test_scores_on_the_shelf_break_ties_and_come_back_as_without_it(cli, monkeypatch, seed):
+    """Each file repeats the hits of the others, with some scores of its own."""
+    rng, files = np.random.default_rng(seed), ["a.tsv", "b.tsv", "c.tsv"]
+    for file in files:
+        psms = hits(*background(60))
+        for name in rng.choice(
+            ["feature_a", "feature_b", "earlier", "later"], rng.integers(4), replace=False
+        ):
+            psms[name] = rng.choice([np.nan, 0.0, -0.0, 1.5], len(psms))
+        psms["feature_of_failures"] = psms["score"].where(psms["score"] < 2)
+        psms.to_csv(file, sep="\t", index=False)
+    cli("fdr-filter", "--psms", *files, "--output", "filtered.tsv")
+    monkeypatch.setattr(run, "SHELF_IN_MEMORY", 100)
+    cli("run", "--psms", *files, "--no-report", "--output-dir", "out")
+    assert 0 < len(read("filtered.tsv")) < len(psms)
+    assert Path("out/psms.tsv").read_bytes() == Path("filtered.tsv").read_bytes()
+
+
+def test_a_score_on_the_shelf_can_split_the_fdr(cli):
+    psms = hits(*background(), feature_kind=lambda frame: frame["scan"] % 2)
     psms.to_csv("psms.tsv", sep="\t", index=False)
-    cli("fdr-filter", "--psms", "psms.tsv", "--output", "filtered.tsv")
-    monkeypatch.setattr(shelf, "FEWEST_VALUES", 1)
-    monkeypatch.setattr(tempfile, "tempdir", "." if has_room else "no-such-folder")
-    cli("run", "--psms", "psms.tsv", "--no-report", "--output-dir", "out")
-    passed = read("out/psms.tsv")
-    assert 0 < len(passed) < len(psms)
-    assert (passed["feature_twice"] == 2 * passed["score"]).all()
-    assert (passed["feature_scan"] == passed["scan"]).all()
+    given = ["--psms", "psms.tsv", "--by", "feature_kind"]
+    cli("fdr-filter", *given, "--output", "filtered.tsv")
+    cli("run", *given, "--no-report", "--output-dir", "out")
     assert Path("out/psms.tsv").read_bytes() == Path("filtered.tsv").read_bytes()
 
 

@@ -1,6 +1,6 @@
 """Work on whole columns at once: texts, ids and sparse matrices. Nothing here knows of proteomics."""
 
-from protsift.arrays.frames import moved
+from protsift.arrays.frames import moved, release_memory
 from protsift.arrays.grouping import (
     falling_ranks,
     first_of_each,
@@ -79,6 +79,7 @@ __all__ = [
     "only_columns",
     "ordering",
     "positions",
+    "release_memory",
     "rising_order",
     "row_items",
     "row_lists",

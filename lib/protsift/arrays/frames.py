@@ -1,6 +1,7 @@
-"""Take rows from a frame without holding it twice."""
+"""Work on large tables without holding them twice."""
 
 import pandas as pd
+import pyarrow as pa
 
 from protsift.arrays.kinds import Ints
 
@@ -11,3 +12,8 @@ def moved(frame: pd.DataFrame, rows: Ints | None = None) -> pd.DataFrame:
         frame.index = pd.RangeIndex(len(frame))
         return pd.DataFrame({name: frame.pop(name) for name in frame.columns}, copy=False)
     return pd.DataFrame({name: frame.pop(name).array.take(rows) for name in frame.columns}, copy=False)
+
+
+def release_memory() -> None:
+    """Give the memory of many small arrays back to the system. A large array could not reuse it."""
+    pa.default_memory_pool().release_unused()

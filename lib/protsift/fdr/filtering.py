@@ -33,7 +33,6 @@ _CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
 class Sifted(NamedTuple):
     psms: pd.DataFrame  # those that pass
     failed: Callable[[], pd.DataFrame]  # makes the table of the target proteins that have none of them
-    rows: Ints  # where those that pass stood
 
 
 def filter_psms(
@@ -121,8 +120,7 @@ def sift(
         failed = partial(without_a_psm, named, named[keep], won, q, fdr)
     if drop_decoys:
         keep &= ~psms["is_decoy"].to_numpy(dtype=bool)
-    rows = np.flatnonzero(keep)
-    return Sifted(drop_empty_columns(columns.in_order(arrays.moved(psms, rows))), failed, rows)
+    return Sifted(drop_empty_columns(columns.in_order(arrays.moved(psms, np.flatnonzero(keep)))), failed)
 
 
 def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:

@@ -1,5 +1,8 @@
 """The columns of the PSM table, and the keys that say which rows are one peptide or one spectrum."""
 
+from collections.abc import Collection
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -57,9 +60,19 @@ def kind_of(column: str) -> str:
     return COLUMNS.get(column, "number" if column.startswith((FEATURE, CHANNEL)) else "text")
 
 
-def in_order(psms: pd.DataFrame) -> pd.DataFrame:
+def ordered(names: Collection[Any]) -> list[str]:
     """The known columns first, then the others by name."""
-    return psms[[*(name for name in COLUMNS if name in psms), *sorted(set(psms.columns) - set(COLUMNS))]]
+    return [*(name for name in COLUMNS if name in names), *sorted(set(names) - set(COLUMNS))]
+
+
+def in_order(psms: pd.DataFrame) -> pd.DataFrame:
+    return psms[ordered(psms.columns)]
+
+
+def only_written(psms: pd.DataFrame) -> list[str]:
+    """Those of its columns that nothing reads after the FDR filter."""
+    unread = ("observed_mz", "retention_time_sec")
+    return [name for name in psms.columns if name.startswith(FEATURE) or name in unread]
 
 
 def integers(psms: pd.DataFrame, column: str, missing: int) -> Ints:

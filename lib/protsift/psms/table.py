@@ -1,6 +1,6 @@
 """Bring PSMs from any source into the one form that every algorithm expects."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError
 from protsift.psms import columns
 from protsift.psms.proteins import unify_proteins
+from protsift.psms.shelf import PLACE, Shelf
 from protsift.psms.tags import Tags
 
 _DTYPES = {"integer": "Int32", "number": "float64", "flag": "boolean"}
@@ -26,9 +27,13 @@ def tidy_psms(psms: pd.DataFrame, tags: Tags = Tags()) -> pd.DataFrame:
     """
     if "peptide" not in psms:
         raise InputError("the PSMs have no column 'peptide'")
-    psms = unify_proteins(typed(psms.reset_index(drop=True)), tags)
-    psms = columns.in_order(psms)
-    psms = arrays.moved(psms, _sorting(psms))
+    return tidied(typed(psms.reset_index(drop=True)), tags)
+
+
+def tidied(psms: pd.DataFrame, tags: Tags, shelf: Shelf | None = None) -> pd.DataFrame:
+    """The same for a frame that is `typed`, and whose further scores may be on a shelf."""
+    psms = columns.in_order(unify_proteins(psms, tags))
+    psms = arrays.moved(psms, _sorting(psms, shelf))
     return drop_empty_columns(arrays.moved(psms, _best_of_repeats(psms)))
 
 
@@ -58,25 +63,19 @@ def drop_empty_columns(psms: pd.DataFrame) -> pd.DataFrame:
     return psms.drop(columns=[name for name in optional if psms[name].isna().all()])
 
 
-def with_numbers(psms: pd.DataFrame, numbers: Mapping[str, Floats]) -> pd.DataFrame:
-    """The table with these columns in their places, but for those that are empty."""
-    added = {name: pd.Series(values, psms.index, copy=False) for name, values in numbers.items()}
-    return drop_empty_columns(columns.in_order(psms.assign(**added)))
-
-
 def sort_psms(psms: pd.DataFrame) -> pd.DataFrame:
     """By run, scan, spectrum and engine, then by falling score, then by every other column."""
     psms = columns.in_order(psms)
     return arrays.moved(psms, _sorting(psms))
 
 
-def _sorting(psms: pd.DataFrame) -> Ints:
+def _sorting(psms: pd.DataFrame, shelf: Shelf | None = None) -> Ints:
     """The order of the rows. A further key is looked up only for rows that tie."""
     tie = arrays.group_ids(*(columns.column_codes(psms, name) for name in _SPECTRUM))
     order = arrays.ordering(tie)
     tie = tie[order]
     tied = np.flatnonzero(is_tied := _equals_a_neighbour(tie))
-    for key in _further_keys(psms):
+    for key in _further_keys(psms, shelf):
         if not len(tied):
             break
         tie = arrays.group_ids(tie[is_tied], key(order[tied]))
@@ -91,23 +90,32 @@ def _equals_a_neighbour(values: Ints) -> Bools:
     return ~(starts & np.roll(starts, -1))
 
 
-def _further_keys(psms: pd.DataFrame) -> Iterator[Callable[[Ints], Ints]]:
+def _further_keys(psms: pd.DataFrame, shelf: Shelf | None) -> Iterator[Callable[[Ints], Ints]]:
     """Each gives the codes by which some rows are sorted."""
 
+    def numbers(name: str, rows: Ints) -> Floats:
+        if shelf and name in shelf.names:
+            return shelf.fetch(name, columns.numbers(psms, PLACE)[rows])
+        return columns.numbers(psms, name)[rows]
+
     def by_falling_score(rows: Ints) -> Ints:
-        return arrays.falling_ranks(columns.numbers(psms, "score")[rows])
+        return arrays.falling_ranks(numbers("score", rows))
 
     def by_value(name: str, rows: Ints) -> Ints:
+        if columns.kind_of(name) == "number":
+            return pd.factorize(numbers(name, rows), sort=True)[0]
         return columns.column_codes(psms[[name] if name in psms else []].take(rows), name)
 
     def by_sign(name: str, rows: Ints) -> Ints:
         """0 and -0 are equal, but are written differently."""
-        return np.signbit(columns.numbers(psms, name)[rows]).astype(np.int8)
+        return np.signbit(numbers(name, rows)).astype(np.int8)
 
     # Nothing that a later step rewrites may decide before these do, or that step would unsort the rows.
-    names = [
-        name for name in dict.fromkeys(["peptide", "peptidoform", "charge", *psms]) if name not in _SPECTRUM
-    ]
+    first, every = (
+        ["peptide", "peptidoform", "charge"],
+        columns.ordered([*psms, *(shelf.names if shelf else ())]),
+    )
+    names = [name for name in dict.fromkeys([*first, *every]) if name not in (*_SPECTRUM, PLACE)]
     yield by_falling_score
     yield from (partial(by_value, name) for name in names)
     yield from (partial(by_sign, name) for name in names if columns.kind_of(name) == "number")

@@ -12,7 +12,7 @@ from protsift import arrays
 from protsift.arrays import Strings, bytewise
 from protsift.core.errors import InputError, shorten
 
-ROWS_AT_ONCE = 8192
+ROWS_AT_ONCE = 1024  # few, since a format is known by the first of them
 _UNNAMED_INDEX = "__index_level_0__"  # pandas stores the row names so
 
 
@@ -35,7 +35,7 @@ class Table:
         self.rows: int = self._file.metadata.num_rows
 
     def as_text(self) -> Iterator[bytes]:
-        """The header, and then some thousand rows at a time."""
+        """The header, and then some rows at a time."""
         with self._reading():
             yield _lines([arrays.strings([name]) for name in self.names])
             for batch in self._file.iter_batches(ROWS_AT_ONCE, columns=self.names, use_threads=False):

@@ -87,5 +87,5 @@ class Gathering:
             else:
                 frame[name] = column.to_pandas(types_mapper=_NULLABLE.get)
             del column
-            pa.default_memory_pool().release_unused()
+            arrays.release_memory()
         return pd.DataFrame(frame, copy=False)

@@ -25,7 +25,8 @@ from protsift.io.search.scoring import with_score
 from protsift.io.search.separate_decoys import with_decoys_joined
 from protsift.io.search.separate_runs import separated_runs
 from protsift.psms import columns
-from protsift.psms.table import tidy_psms, typed
+from protsift.psms.shelf import Shelf
+from protsift.psms.table import tidied, typed
 from protsift.psms.tags import Tags
 
 _OF_THE_RANKING = ("engine", "score_name")
@@ -38,6 +39,16 @@ def read_psms(
 
     Formats, scores and tags are detected, unless `settings` name them. Every hit in `decoy_files` is a decoy.
     """
+    return read_onto(None, files, settings, decoy_files)
+
+
+def read_onto(
+    shelf: Shelf | None,
+    files: Iterable[PathOrSource],
+    settings: Settings,
+    decoy_files: Iterable[PathOrSource],
+) -> pd.DataFrame:
+    """The same, but each file's further scores go onto the shelf once it is read."""
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
 
@@ -45,6 +56,7 @@ def read_psms(
 
     def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
         tables = map(gathering.coded, _read_file(source, settings, decoys, gathering))
+        tables = map(shelf.put, tables) if shelf else tables
         return [t.append_column(origins.FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
     jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
@@ -54,7 +66,7 @@ def read_psms(
     read = sum(map(len, tables))
     psms, tags = _settled(gathering.frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
-    psms = tidy_psms(arrays.moved(psms), tags)
+    psms = tidied(typed(arrays.moved(psms)), tags, shelf)
     _describe(psms, settings, tags, lower_ranked=read - ranked, repeated=ranked - len(psms))
     return psms
 

@@ -75,7 +75,11 @@ def roll_up(values: Values, ions: Matrix, noise: Noise | None = None) -> Rollup:
     assert noise is not None
     parts = in_parallel(partial(fit.result, noise) for fit in fits)
     del fits
-    return Rollup.joined(parts)
+    arrays.release_memory()
+    rollup = Rollup.joined(parts)
+    del parts
+    arrays.release_memory()
+    return rollup
 
 
 class _Fit:
