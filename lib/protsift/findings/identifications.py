@@ -68,7 +68,8 @@ class Identifications(NamedTuple):
 
 def boxes(values: Floats, sample: Ints, samples: int) -> Floats:
     """Sample by the quantiles of BOX, from values and the sample of each. Those that are NaN do not count."""
-    known, found = np.flatnonzero(np.isfinite(values)), np.full((samples, len(BOX)), np.nan)
-    for own in arrays.split_by(sample[known]):
-        found[sample[known[own[0]]]] = np.quantile(values[known[own]], BOX)
+    found = np.full((samples, len(BOX)), np.nan)
+    for own in arrays.split_by(sample):
+        if len(known := own[np.isfinite(values[own])]):
+            found[sample[own[0]]] = np.quantile(values[known], BOX)
     return found

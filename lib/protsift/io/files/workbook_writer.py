@@ -10,6 +10,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from protsift.arrays import Strings, bytewise
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # that a sheet can have, beside its header
 _LONGEST_CELL = 32_767
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 500_000
 _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)  # a workbook must have one, and ours must not differ by it
 _NARROWEST, _WIDEST, _WIDEST_PROSE = 10, 44, 110  # of a column, in characters
 _NOT_FOR_XML = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
@@ -41,8 +42,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame], shown_as: Mapping[str, st
     tables = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(sheets.values(), 1)}
     with zipfile.ZipFile(empty) as source, zipfile.ZipFile(full, "w") as target:
         for name in source.namelist():
-            content = source.read(name)
-            content = _with_rows(content, tables[name]) if name in tables else content
+            content = _with_rows(source.read(name), tables[name]) if name in tables else source.read(name)
             target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=2)
     return full.getvalue()
 
@@ -79,7 +79,9 @@ def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
     letters = [xl_col_to_name(place) for place in range(len(table.columns))]
     extent = f'<dimension ref="A1:{letters[-1]}{len(table) + 1}"/>'.encode()
     before, end, after = re.sub(rb"<dimension [^>]*>", extent, sheet, count=1).partition(b"</sheetData>")
-    return b"".join([before, *_rows(table, letters, styles), end, after])
+    whole = io.BytesIO()
+    whole.writelines(chain([before], _rows(table, letters, styles), [end, after]))
+    return whole.getvalue()
 
 
 def _rows(table: pd.DataFrame, letters: list[str], styles: Mapping[int, str]) -> Iterator[bytes]:

@@ -14,7 +14,7 @@ from protsift.arrays import Column, Strings, bytewise
 from protsift.core.parallel import a_few_at_a_time
 from protsift.io.files.outputs import Outputs, Target
 
-ROWS_AT_ONCE = 25_000
+ROWS_AT_ONCE, CELLS_AT_ONCE = 25_000, 600_000
 ROWS_PER_GROUP = 100_000  # in Parquet
 _NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
@@ -38,12 +38,13 @@ def write_rows(table: pd.DataFrame, stream: IO[bytes]) -> None:
     """UTF-8, tab-separated, one header line. A number is as short as still reads back exactly."""
     stream.write(("\t".join(_escape(arrays.strings(list(table.columns))).to_pylist()) + "\n").encode())
     columns = [_prepare(column, _escape) for _, column in table.items()]
-    starts = range(0, len(table), ROWS_AT_ONCE)
-    stream.writelines(a_few_at_a_time(partial(_lines, columns, start) for start in starts))
+    rows = min(ROWS_AT_ONCE, 1 + CELLS_AT_ONCE // max(len(columns), 1))
+    starts = range(0, len(table), rows)
+    stream.writelines(a_few_at_a_time(partial(_lines, columns, start, rows) for start in starts))
 
 
-def _lines(columns: list[pa.Array], start: int) -> bytes:
-    cells = [_as_text(column.slice(start, ROWS_AT_ONCE)) for column in columns]
+def _lines(columns: list[pa.Array], start: int, rows: int) -> bytes:
+    cells = [_as_text(column.slice(start, rows)) for column in columns]
     cells[-1] = arrays.concatenate(cells[-1], "\n")
     return bytewise.laid_out(arrays.concatenate(*cells, between="\t"))[1]
 
