@@ -36,8 +36,10 @@ def pepxml(folder: Path, repeats: int) -> Rows:
     ours, bare, *peers = side_by_side(
         [*commands, (*PEER, "pyteomics_pepxml", file), (*PEER, "openms_pepxml", file)], repeats
     )
-    for name, peer in zip(("pyteomics", "pyOpenMS"), peers, strict=True):
-        require(_count(peer) == len(_table(out)), f"{name} read another number of spectra")
+    # pyOpenMS also keeps the spectra that have no hit.
+    spectra = {"pyteomics": len(_table(out)), "pyOpenMS": file.read_bytes().count(b"<spectrum_query ")}
+    for (name, count), peer in zip(spectra.items(), peers, strict=True):
+        require(_count(peer) == count, f"{name} read another number of spectra")
         yield "`import-psms`, 70 MB of pepXML", name, ours, peer
     yield "`import-psms`, 70 MB of pepXML", "a bare lxml pass", ours, bare
 
