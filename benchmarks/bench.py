@@ -12,7 +12,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=cases, help=f"any of {', '.join(cases)}")
     parser.add_argument(
-        "--folder", type=Path, default=Path("build/bench"), help="for the inputs, about 13 GB"
+        "--folder", type=Path, default=Path("build/bench"), help="for the inputs, up to 20 GB"
     )
     parser.add_argument("--repeats", type=int, default=3, help="of each case with a peer")
     options = parser.parse_args()
