@@ -5,6 +5,7 @@ import random
 import pandas as pd
 import pytest
 
+from protsift.core.errors import InputError
 from samples import DIANN, MAXQUANT_PEPTIDES, table
 from support import peptide, read
 
@@ -137,3 +138,24 @@ def test_an_intensity_whose_point_may_mark_thousands_is_refused(refusal):
     assert "may mark decimals or thousands" in refusal(
         MAXQUANT_PEPTIDES, "805.3826", "805,3826", "1500", "1.500"
     )
+
+
+def of_no_known_format(header, cell):
+    return table(
+        f"peptide | proteins | {' | '.join(header.format(sample) for sample in 'abc')}",
+        "AAAAK | P1 | 1 | 2 | 3",
+        f"CCCCK | P1 | {cell} | 5 | 6",
+        "DDDDK | P2 | 7 | 8 | 9",
+    )
+
+
+@pytest.mark.parametrize("header", ["Intensity {}", "{} Spectral Count", "{}.raw"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 4", "4,630,317"])
+def test_a_bad_cell_does_not_lose_its_sample(load, header, cell):
+    with pytest.raises(InputError, match=f"line 3: column '{header.format('a')}' holds '{cell}'"):
+        load(of_no_known_format(header, cell))
+
+
+def test_a_word_for_a_missing_intensity_does_not_lose_its_sample(load):
+    psms = load(of_no_known_format("Intensity {}", "Filtered"))
+    assert cells(psms[psms["run"] == "a"], "intensity") == {("a", "AAAAK"): [1], ("a", "DDDDK"): [7]}

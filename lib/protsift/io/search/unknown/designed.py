@@ -46,7 +46,7 @@ def find_amounts(columns: Mapping[str, Column], design: pd.DataFrame | None) -> 
             found = with_words if set(with_words.columns) > set(found.columns) else found
             _check_neighbours(columns, found, design)
             return found
-    samples = [sample for sample in usual_samples(numeric, strictly=False) if sample.intensity]
+    samples = [sample for sample in usual_samples(numeric) if sample.intensity]
     runs = [] if design is None else list(design["run"])
     spelled = match_samples([sample.name for sample in samples], runs)
     return Amounts([replace(sample, name=spelled.get(sample.name, sample.name)) for sample in samples])

@@ -165,17 +165,12 @@ def _holds(text: str, residues: str) -> bool:
     return all(residue in letters for residue in residues if residue.isalpha())
 
 
-def usual_samples(columns: Mapping[str, Column], strictly: bool = True) -> list[Sample]:
+def usual_samples(columns: Mapping[str, Column]) -> list[Sample]:
     """Two or more columns such as `Intensity a1`, `a1 Spectral Count` or `a1.raw`.
 
-    `strictly` passes over the columns that hold anything but numbers.
+    One with a bad cell counts too, so that reading it names the cell and its sample is not lost.
     """
-    numeric = (
-        name
-        for name, column in columns.items()
-        if not strictly or column.numbers is not None or not len(column.distinct)
-    )
-    header = Header(0, "", tuple(numeric))
+    header = Header(0, "", tuple(name for name, column in columns.items() if column.is_meant_as_numbers))
 
     def like(*words: str) -> dict[str, str]:
         for pattern in (pattern for word in words for pattern in (f"{word}~(.+)", f"(.+)~{word}")):
