@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/commands.txt"))
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request):
+def release(request: pytest.FixtureRequest) -> Path:
     """The folder of one release."""
     return request.param

@@ -1,36 +1,37 @@
-"""Pin a release: `PYTHONPATH=tests python tests/released/record.py FOLDER`, with that release installed.
+"""Pin a release: `python tests/released/record.py FOLDER CHECKOUT`.
 
-The folder holds `inputs/` and `commands.txt`. This adds what the commands write, the Galaxy workflows and
-`interface.json`. A folder that has been recorded is never recorded again.
+FOLDER holds `commands.txt`. CHECKOUT is a checkout of the release in which `make install` has run. This adds
+what the commands write, and the Galaxy workflows and recipes that the release ships.
 """
 
-import json
-import os
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from protsift.cli.main import main
-from released import interface
-from support import ROOT
-
-
-def run_commands(folder):
-    """Run the folder's commands in the working folder. They read `inputs/` and write `written/`."""
-    for line in (folder / "commands.txt").read_text().splitlines():
-        assert main([*shlex.split(line), "--quiet"]) == 0, line
+INPUTS = Path(__file__).resolve().with_name("inputs")
 
 
-def record(folder):
+def commands(folder: Path) -> list[list[str]]:
+    """The words of each command. They read `inputs/` and what earlier ones wrote, and write `written/`."""
+    return [shlex.split(line) for line in (folder / "commands.txt").read_text().splitlines()]
+
+
+def record(folder: Path, checkout: Path) -> None:
     if (folder / "written").exists():
         sys.exit(f"{folder} is already recorded. What a release wrote must stay as it is.")
-    os.chdir(folder)
-    run_commands(folder)
-    shutil.copytree(ROOT / "workflows/galaxy", "galaxy", ignore=shutil.ignore_patterns("*.yml"))
-    lines = [f"{json.dumps(name)}: {json.dumps(facts)}" for name, facts in interface.describe().items()]
-    Path("interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    with TemporaryDirectory() as scratch:
+        shutil.copytree(INPUTS, Path(scratch, "inputs"))
+        for words in commands(folder):
+            subprocess.run([checkout / ".venv/bin/protsift", *words, "--quiet"], cwd=scratch, check=True)
+        shutil.copytree(Path(scratch, "written"), folder / "written")
+    for name, pattern in {"galaxy": "workflows/galaxy/*.ga", "recipes": "lib/**/recipes/*.toml"}.items():
+        (folder / name).mkdir()
+        for path in checkout.glob(pattern):
+            shutil.copy(path, folder / name)
 
 
 if __name__ == "__main__":
-    record(Path(sys.argv[1]).resolve())
+    record(*(Path(argument).resolve() for argument in sys.argv[1:]))

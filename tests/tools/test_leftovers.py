@@ -13,7 +13,7 @@ RUN = ["run", "--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms", "--outp
 DESIGN = ["--design", EXAMPLE / "design.tsv"]
 ONE_TIER = ["build-tiers", "--tier", EXAMPLE / "tiers/reviewed.fasta", "--output-dir", "db"]
 TWO_TIERS = [*ONE_TIER, "--tier", EXAMPLE / "tiers/unreviewed.fasta"]
-RELEASED = ROOT / "tests/released/0.1.0/written"
+RELEASED = ROOT / "tests/released/0.1.0-6645893/written"
 
 
 def contents(folder):

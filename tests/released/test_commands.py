@@ -1,0 +1,72 @@
+"""Each command of a release runs today, on the files that the release wrote for the commands before it."""
+
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pytest
+
+from released.record import INPUTS, commands
+from support import read
+
+# Its results have been corrected since, so only the names of its files and columns still hold.
+CORRECTED = "0.1.0-6645893"
+# This column only carries notes from parsimony to protein-fdr. The result of protein-fdr is compared instead.
+CARRIER = "sure_leads"
+# The wording of these sentences may change.
+WORDING = "explanation"
+
+
+def steps() -> Iterator[Any]:
+    """Each command with its outputs, which are the paths in `written/` that no earlier command wrote."""
+    for listing in sorted(INPUTS.parent.glob("*/commands.txt")):
+        release, written = listing.parent, set[str]()
+        for words in commands(release):
+            paths = [word for word in words if word.startswith("written/")]
+            outputs = [path for path in paths if not {path, Path(path).parent.as_posix()} & written]
+            written.update(outputs)
+            yield pytest.param(release, words, outputs, id=f"{release.name}-{Path(outputs[0]).name}")
+
+
+def table(path: Path) -> pd.DataFrame:
+    return read(path) if path.suffix == ".tsv" else pd.read_parquet(path)
+
+
+def names_in(path: Path) -> set[str]:
+    """A table's columns, or the keys of a summary or a manifest, and those of its options and inputs."""
+    if path.suffix in (".tsv", ".parquet"):
+        return set(table(path)) - {CARRIER}
+    if path.suffix == ".json":
+        content = json.loads(path.read_text())
+        inner = (f"{part}.{key}" for part in ("options", "inputs") for key in content.get(part, ()))
+        return {*content, *inner}
+    return set()
+
+
+def assert_same_content(stored: Path, new: Path) -> None:
+    if stored.suffix in (".tsv", ".parquet"):
+        expected = table(stored).drop(columns=[CARRIER, WORDING], errors="ignore")
+        found = table(new)[expected.columns]
+        pd.testing.assert_frame_equal(
+            found, expected, check_dtype=False, check_categorical=False, rtol=1e-5, obj=stored.name
+        )
+    elif stored.suffix in (".fasta", ".txt"):
+        assert new.read_text() == stored.read_text(), stored.name
+
+
+@pytest.mark.parametrize(("folder", "words", "outputs"), list(steps()))
+def test_a_command_gives_what_the_release_wrote(
+    folder: Path, words: list[str], outputs: list[str], cli: Callable[..., Any]
+) -> None:
+    Path("inputs").symlink_to(INPUTS)
+    Path("written").symlink_to(folder / "written")
+    cli(*(f"today/{word}" if word in outputs else word for word in words))
+    for output in map(Path, outputs):
+        for stored in sorted(output.iterdir()) if output.is_dir() else [output]:
+            new = "today" / stored
+            assert new.is_file()
+            assert names_in(stored) - names_in(new) == set(), stored.name
+            if folder.name != CORRECTED:
+                assert_same_content(stored, new)
