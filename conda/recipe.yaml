@@ -3,7 +3,7 @@ schema_version: 1
 
 package:
   name: protsift
-  version: "0.1.0"
+  version: "0.2.0"
 
 # A channel needs the url and sha256 of a published archive in place of this path.
 source:

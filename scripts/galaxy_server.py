@@ -22,7 +22,7 @@ from bioblend.galaxy import GalaxyInstance
 
 ROOT = Path(__file__).resolve().parent.parent
 BIN = Path(sys.executable).parent
-WRAPPERS = [ROOT / "tool_xml", *sorted(ROOT.glob("workflows/earlier-wrappers/*"))]
+WRAPPERS = ROOT / "tool_xml"
 USER = "protsift@example.org"
 EXAMPLE = "protsift example"
 CORES = 2  # of each job
@@ -34,7 +34,7 @@ OFF = (  # each of these would reach out to the network
 
 def configure(home: Path, key: str) -> Path:
     upload = Path(sysconfig.get_path("purelib"), "galaxy/tools/bundled/data_source/upload.xml")
-    wrappers = [path for folder in WRAPPERS for path in sorted(folder.glob("*.xml")) if path.stem != "macros"]
+    wrappers = [path for path in sorted(WRAPPERS.glob("*.xml")) if path.stem != "macros"]
     tools = "".join(f'<tool file="{path}"/>' for path in wrappers)
     files = {
         "tool_config_file": f'<toolbox><tool file="{upload}"/>'
@@ -47,12 +47,11 @@ def configure(home: Path, key: str) -> Path:
     (home / "data").mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         paths[name].write_text(text)
-    for folder in WRAPPERS:
-        version = ElementTree.parse(folder / "macros.xml").findtext("token[@name='@TOOL_VERSION@']")
-        command = home / f"dependencies/protsift/{version}/bin/protsift"  # as an administrator provides it
-        command.parent.mkdir(parents=True, exist_ok=True)
-        command.unlink(missing_ok=True)
-        command.symlink_to(ROOT / ".venv/bin/protsift")
+    version = ElementTree.parse(WRAPPERS / "macros.xml").findtext("token[@name='@TOOL_VERSION@']")
+    command = home / f"dependencies/protsift/{version}/bin/protsift"  # as an administrator provides it
+    command.parent.mkdir(parents=True, exist_ok=True)
+    command.unlink(missing_ok=True)
+    command.symlink_to(ROOT / ".venv/bin/protsift")
     if not (secret := home / "secret").exists():
         secret.write_text(secrets.token_hex(16))
     # The server and the worker share the database. By default one fails a job when it has waited 5 s.

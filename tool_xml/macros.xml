@@ -1,7 +1,7 @@
 <macros>
     <!-- Written by `make generate` from the declarations in tools/. -->
-    <token name="@TOOL_VERSION@">0.1.0</token>
-    <token name="@VERSION_SUFFIX@">1</token>
+    <token name="@TOOL_VERSION@">0.2.0</token>
+    <token name="@VERSION_SUFFIX@">0</token>
     <token name="@PROFILE@">24.0</token>
     <xml name="requirements">
         <edam_topics>

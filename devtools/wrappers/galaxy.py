@@ -14,7 +14,7 @@ from devtools.wrappers.galaxy_tests import add_test
 from devtools.wrappers.markup import NOTICE, Element, Tool, add, xml_text
 from protsift.core.citations import CITATIONS
 
-SUFFIX = 1  # of the wrappers' version. tests/released/README.md says when to raise it
+SUFFIX = 0  # of the wrappers' version: 0 for each version of protsift, and raised if only the wrappers change
 _SHED = f"""\
 # {NOTICE}
 # Whoever publishes adds homepage_url and remote_repository_url, and makes owner their account.

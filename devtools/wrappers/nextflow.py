@@ -51,21 +51,6 @@ _VERSIONS = (
     """echo '"${task.process}": {protsift: "'\\$(protsift --version | cut -d ' ' -f 2)'"}' > versions.yml"""
 )
 
-# A module's input tuple cannot grow once it is released. So these files are taken by a second module of the
-# tool, such as run_with_intensities.
-_IN_A_SECOND_MODULE = {
-    "run": ("with_intensities", {"intensities"}),
-    "differentiate": ("with_intensities", {"intensities"}),
-    "report": ("with_quantities", {"peptide_groups", "failed", "counts", "abundances", "intensities"}),
-    "export": ("for_repository", {"fasta", "design", "abundances", "counts"}),
-}
-
-
-class Module(NamedTuple):
-    name: str
-    tool: Tool
-    options: Sequence[Option]
-
 
 class _Input(NamedTuple):
     option: Option
@@ -74,26 +59,22 @@ class _Input(NamedTuple):
     note: str
 
 
-def modules(tools: Sequence[Tool]) -> Iterator[Module]:
-    for tool in tools:
-        name, (ending, further) = tool.name.replace("-", "_"), _IN_A_SECOND_MODULE.get(tool.name, ("", ()))
-        yield Module(name, tool, [option for option in tool.all_options if option.name not in further])
-        if further:
-            yield Module(f"{name}_{ending}", tool, tool.all_options)
-
-
 def files(tools: Sequence[Tool]) -> dict[str, str]:
     made: dict[str, str] = {}
-    for module in modules(tools):
-        folder = f"workflows/nextflow/modules/protsift/{module.name}"
-        made |= {f"{folder}/main.nf": _process(module), f"{folder}/meta.yml": _meta(module)}
+    for tool in tools:
+        folder = f"workflows/nextflow/modules/protsift/{module_name(tool)}"
+        made |= {f"{folder}/main.nf": _process(tool), f"{folder}/meta.yml": _meta(tool)}
     return made
 
 
-def _inputs(module: Module) -> Iterator[_Input]:
+def module_name(tool: Tool) -> str:
+    return tool.name.replace("-", "_")
+
+
+def _inputs(tool: Tool) -> Iterator[_Input]:
     """The files, and the values that belong to them. All other options go through `task.ext.args`."""
-    values = {flag for option in module.options for flag in (option.named_by, option.format_by)}
-    for option in module.options:
+    values = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
+    for option in tool.all_options:
         name = option.name
         words = f"${{{'repeated' if option.repeat else 'flagged'}('{option.flag}', {name})}}"
         note = " Each file makes one." if option.repeat and option.values == "+" else ""
@@ -118,16 +99,16 @@ def _outputs(tool: Tool) -> dict[Option, str]:
     return paths
 
 
-def _process(module: Module) -> str:
-    inputs, outputs = list(_inputs(module)), _outputs(module.tool)
+def _process(tool: Tool) -> str:
+    inputs, outputs = list(_inputs(tool)), _outputs(tool)
     written = {option: f"${{quote({path})}}" for option, path in outputs.items() if not option.only_with}
-    command = [f"protsift {module.tool.name}", *(given.words for given in inputs)]
+    command = [f"protsift {tool.name}", *(given.words for given in inputs)]
     command += [f"{option.flag}={path}" for option, path in written.items()]
-    command += ["--threads=${task.cpus}" for option in module.options if option.flag == "--threads"]
+    command += ["--threads=${task.cpus}" for option in tool.all_options if option.flag == "--threads"]
     command.append("${args}")  # last, so that a user's own --threads wins
     return _MODULE.format(
         notice=NOTICE,
-        process=f"PROTSIFT_{module.name.upper()}",
+        process=f"PROTSIFT_{module_name(tool).upper()}",
         conda=conda.REQUIREMENT,
         naming=f"{_PREFIX}\n    {_SUFFIX}" if any(option.writes_a_table for option in outputs) else _PREFIX,
         inputs=",\n        ".join(["val(meta)", *(given.declared for given in inputs)]),
@@ -148,22 +129,22 @@ def _emitted(option: Option) -> str:
     return "result" if option.name in ("output", "output_dir") else option.name
 
 
-def _meta(module: Module) -> str:
+def _meta(tool: Tool) -> str:
     def entry(name: str, kind: str, text: str) -> str:
         return f"  - {name}:\n      type: {kind}\n      description: {json.dumps(text)}"
 
     lines = [
         f"# {NOTICE}",
-        f"name: protsift_{module.name}",
-        f"description: {json.dumps(' '.join(module.tool.paragraphs))}",
+        f"name: protsift_{module_name(tool)}",
+        f"description: {json.dumps(' '.join(tool.paragraphs))}",
         "keywords: [proteomics, mass spectrometry, protein inference]",
         "input:",
         entry("meta", "map", "Passed on to the outputs, which its id names."),
     ]
-    for option, _, _, note in _inputs(module):
+    for option, _, _, note in _inputs(tool):
         lines.append(entry(option.name, "file" if option.kind == "input" else "string", option.help + note))
     lines.append("output:")
-    for option, path in _outputs(module.tool).items():
+    for option, path in _outputs(tool).items():
         note = f" Only if ext.args has {option.flag} {path}." if option.only_with else ""
         lines.append(
             entry(_emitted(option), "directory" if option.kind == "folder" else "file", option.help + note)

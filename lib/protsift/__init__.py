@@ -5,5 +5,5 @@ The public API is what each stage's package exports; see docs/api.md.
 
 from protsift.core.errors import InputError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "__version__"]

@@ -38,10 +38,10 @@ def test_the_shell_fills_in_the_slots(slots, expected):
 
 def test_a_module_passes_its_cpus_before_the_users_options():
     files = nextflow.files(TOOLS)
-    for module in nextflow.modules(TOOLS):
-        text = files[f"workflows/nextflow/modules/protsift/{module.name}/main.nf"]
-        expected = ["--threads=${task.cpus}"] * has_threads(module.tool) + ["${args}"]
-        assert re.findall(r"--threads\S*|\$\{args\}", text) == expected, module.name
+    for tool in TOOLS:
+        text = files[f"workflows/nextflow/modules/protsift/{nextflow.module_name(tool)}/main.nf"]
+        expected = ["--threads=${task.cpus}"] * has_threads(tool) + ["${args}"]
+        assert re.findall(r"--threads\S*|\$\{args\}", text) == expected, tool.name
 
 
 def test_the_last_threads_count():

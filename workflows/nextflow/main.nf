@@ -3,7 +3,7 @@
 // own, and `protsift run` takes it from there, so every decision is the one it makes on the command line.
 
 include { PROTSIFT_IMPORT_PSMS } from './modules/protsift/import_psms/main'
-include { PROTSIFT_RUN_WITH_INTENSITIES as PROTSIFT_RUN } from './modules/protsift/run_with_intensities/main'
+include { PROTSIFT_RUN } from './modules/protsift/run/main'
 include { repeated } from './modules/protsift/words'
 
 // The given parameters among these, as protsift's flags.

@@ -8,6 +8,9 @@ import shutil
 import subprocess
 import time
 import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import pytest
@@ -20,6 +23,36 @@ DATA = ROOT / "test-data"
 WRAPPERS = [ElementTree.parse(p).getroot() for p in sorted(ROOT.glob("tool_xml/*.xml")) if p.stem != "macros"]
 WORKFLOWS = sorted(path.stem for path in ROOT.glob("workflows/galaxy/*.ga"))
 ODD = """-it's "odd"; $(echo x) `echo y` $HOME & <é> #if"""
+STORED = sorted(ROOT.glob("tests/released/*/galaxy/*.ga"))
+# For each stored workflow: its inputs, where a list is a collection, and a text that an output must have.
+STORED_RUNS = {
+    "search-to-report": (
+        {"Search results": [DATA / "target.psms", DATA / "decoy.psms"], "Design": DATA / "design.tsv"},
+        {"Differences": "control\ttreated\tSIM0"},
+    ),
+    "intensities-to-report": (
+        {"Intensities": [DATA / "tmt.tsv"], "Design": DATA / "tmt_design.tsv"},
+        {"Abundances": "treated_3", "Differences": "abundance_a"},
+    ),
+    "several-engines": (
+        {
+            "Search results": [DATA / "engine_a.tsv", DATA / "engine_b.tsv"],
+            "Design": DATA / "design.tsv",
+            "Condition A": "control",
+            "Condition B": "treated",
+            "Groups to select": 3,
+        },
+        {"Ranking": "\n1\tSIM0"},
+    ),
+    "tiered-database": (
+        {"Tier 1": [DATA / "tiers/reviewed.fasta"], "Tier 2": [DATA / "tiers/unreviewed.fasta"]},
+        {"Origins": "unreviewed.fasta", "Size of each tier": "\ntier2\t"},
+    ),
+}
+
+
+def stored_name(path: Path) -> str:
+    return f"{path.parents[1].name}-{path.stem}"
 
 
 @pytest.fixture(scope="module")
@@ -95,28 +128,73 @@ def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run)
         assert b"234,926 PSMs of 12 runs" in download.read(download.namelist()[0])
 
 
-@pytest.mark.parametrize("release", sorted(ROOT.glob("tests/released/*/galaxy")), ids=lambda p: p.parent.name)
-def test_a_stored_workflow_of_a_release_still_runs(galaxy, history, release):
-    stored = json.loads((release / "search-to-report.ga").read_text())
-    workflow = galaxy.workflows.import_workflow_dict(stored | {"name": f"Stored with {release.parent.name}"})
-    results = {name: DATA / name for name in ("target.psms", "decoy.psms")}
-    inputs = {
-        "Search results": upload(galaxy, history, results, "Results")[0],
-        "Design": upload(galaxy, history, {"design": DATA / "design.tsv"})[0],
+def upgraded(galaxy: GalaxyInstance, path: Path) -> str:
+    """The id of a stored workflow, after it was imported and Galaxy has upgraded all its steps."""
+    stored = json.loads(path.read_text()) | {"name": stored_name(path)}
+    workflow = galaxy.workflows.import_workflow_dict(stored)["id"]
+    galaxy.workflows.refactor_workflow(workflow, [{"action_type": "upgrade_all_steps"}])
+    return workflow
+
+
+def settings(workflow: dict[str, Any]) -> dict[tuple[Any, ...], Any]:
+    """Every value, connection, output and action of a workflow, each under its step's label and its path."""
+
+    def leaves(path: tuple[Any, ...], value: Any) -> Iterator[tuple[tuple[Any, ...], Any]]:
+        if isinstance(value, dict | list) and value:
+            for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+                yield from leaves((*path, key), part)
+        elif value not in ({}, []):
+            yield path, value
+
+    labels = {step["id"]: step["label"] for step in workflow["steps"].values()}
+    steps = {
+        step["label"]: {
+            "tool": step.get("tool_id"),
+            "values": json.loads(step["tool_state"]),
+            "connections": {
+                name: [
+                    f"{labels[wire['id']]}: {wire['output_name']}"
+                    for wire in (wires if isinstance(wires, list) else [wires])
+                ]
+                for name, wires in step["input_connections"].items()
+            },
+            "outputs": {shown["output_name"]: shown["label"] for shown in step.get("workflow_outputs", ())},
+            "actions": step.get("post_job_actions", {}),
+        }
+        for step in workflow["steps"].values()
     }
-    started = galaxy.workflows.invoke_workflow(workflow["id"], inputs, history_id=history, inputs_by="name")
+    return dict(leaves((), steps))
+
+
+@pytest.mark.parametrize("path", STORED, ids=stored_name)
+def test_galaxys_upgrade_keeps_all_of_a_stored_workflow(galaxy: GalaxyInstance, path: Path) -> None:
+    now = galaxy.workflows.export_workflow_dict(upgraded(galaxy, path))
+    tools = [step for step in now["steps"].values() if step["type"] == "tool"]
+    today = {galaxy.tools.show_tool(step["tool_id"])["version"] for step in tools}
+    assert {step["tool_version"] for step in tools} == today
+    before, after = settings(json.loads(path.read_text())), settings(now)
+    assert {key: after.get(key, "lost") for key in before} == before
+
+
+@pytest.mark.parametrize("path", STORED, ids=stored_name)
+def test_a_stored_workflow_runs_after_the_upgrade(galaxy: GalaxyInstance, history: str, path: Path) -> None:
+    given, expected = STORED_RUNS[path.stem]
+    inputs = dict(given)
+    for label, value in given.items():
+        if isinstance(value, Path):
+            (inputs[label],) = upload(galaxy, history, {value.name: value})
+        elif isinstance(value, list):
+            (inputs[label],) = upload(galaxy, history, {file.name: file for file in value}, label)
+    workflow = upgraded(galaxy, path)
+    started = galaxy.workflows.invoke_workflow(workflow, inputs, history_id=history, inputs_by="name")
     made = galaxy.invocations.wait_for_invocation(started["id"], maxwait=600, interval=1)["outputs"]
-    assert b"control\ttreated\tSIM0" in content(galaxy, made["Differences"])
-    assert content(galaxy, made["Report"])
-
-
-def test_new_work_gets_the_newest_wrappers(galaxy):
-    steps = json.loads((ROOT / "workflows/galaxy/search-to-report.ga").read_text())["steps"].values()
-    (newest,) = {step["tool_version"] for step in steps if step["type"] == "tool"}
-    (section,) = [part for part in galaxy.tools.get_tool_panel() if part["id"] == "protsift"]
-    offered = sorted((tool["id"], tool["version"]) for tool in section["elems"])
-    assert offered == sorted((root.get("id"), newest) for root in WRAPPERS)
-    assert {galaxy.tools.show_tool(name)["version"] for name, _ in offered} == {newest}
+    jobs = galaxy.jobs.get_jobs(invocation_id=started["id"])
+    steps = json.loads(path.read_text())["steps"].values()
+    assert len(jobs) == sum(step["type"] == "tool" for step in steps)
+    for job in jobs:
+        galaxy.jobs.wait_for_job(job["id"], maxwait=600, interval=1)  # it raises if the job fails
+    for label, text in expected.items():
+        assert text in content(galaxy, made[label]).decode(), label
 
 
 @pytest.mark.parametrize("collection", ["", "list"])

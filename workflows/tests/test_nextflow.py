@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from slurm_cluster import cluster
 
-from devtools.wrappers.nextflow import modules
+from devtools.wrappers.nextflow import module_name
 from protsift.cli.main import all_tools
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -256,20 +256,22 @@ def test_a_tasks_cores_reach_threads(cores, config, more, expected, nextflow, tm
     assert threads(tmp_path, "PROTSIFT_RUN") == [expected]
 
 
-def example_of(module):
-    """The tool's first example, or for a module with intensities the first that has some."""
-    wanted = "--intensities" if "_with_" in module.name else ""
-    return next(example for example in module.tool.examples if wanted in example.arguments)
+# The tools' examples that succeed, each under the id of its task.
+EXAMPLES = {
+    f"{module_name(tool)}_{number}": (tool, example)
+    for tool in all_tools().values()
+    for number, example in enumerate(tool.examples)
+    if not example.fails
+}
 
 
-def call_of(module):
-    """A module's input tuple and its ext.args, for its example."""
-    given = vars(module.tool.parser().parse_args(shlex.split(example_of(module).arguments)))
-    bound = {flag for option in module.options for flag in (option.named_by, option.format_by)}
+def input_of(name: str) -> str:
+    """A module's input tuple for one of the examples. Its meta map holds the ext.args."""
+    tool, example = EXAMPLES[name]
+    given = vars(tool.parser().parse_args(shlex.split(example.arguments)))
+    bound = {flag for option in tool.all_options for flag in (option.named_by, option.format_by)}
     inputs, words = [], []
-    if module.name == "report":  # it takes the peptide groups among the other tables
-        given["tables"] = [given["peptide_groups"]]
-    for option in module.options:
+    for option in tool.all_options:
         value = given[option.name]
         values = [] if value is None else value if isinstance(value, list) else [value]
         values = [word for item in values for word in (item if isinstance(item, list) else [item])]
@@ -281,21 +283,26 @@ def call_of(module):
             words += [option.flag, value]
         elif option.kind not in ("output", "folder") and value not in (option.default, False):
             words += [option.flag, *(() if value is True else map(str, values))]
-    return f"[[id: '{module.name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
+    return f"[[id: '{name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
 
 
 @pytest.mark.parametrize("stub", [False, True], ids=["real", "stub"])
 def test_every_module(stub, nextflow, tmp_path):
     shutil.copytree(PIPELINE / "modules", tmp_path / "modules")
-    named = {module.name: module for module in modules(list(all_tools().values()))}
+    named = {module_name(tool): [] for tool in all_tools().values()}
+    for name, (tool, _) in EXAMPLES.items():
+        named[module_name(tool)].append(input_of(name))
+    assert all(named.values())
     lines = [f"include {{ PROTSIFT_{name.upper()} }} from './modules/protsift/{name}/main'" for name in named]
-    calls = [f"PROTSIFT_{name.upper()}(channel.value({call_of(module)}))" for name, module in named.items()]
+    calls = [
+        f"PROTSIFT_{name.upper()}(channel.fromList([{', '.join(each)}]))" for name, each in named.items()
+    ]
     (tmp_path / "all.nf").write_text("\n".join([*lines, "workflow {", *calls, "}"]))
     (tmp_path / "nextflow.config").write_text("process.ext.args = { meta.args }")
     nextflow(*["-stub-run"] * stub, script="all.nf")
-    assert statuses(tmp_path, "") == ["COMPLETED"] * len(named)
+    assert statuses(tmp_path, "") == ["COMPLETED"] * len(EXAMPLES)
     for task in [] if stub else tasks(tmp_path):
-        example = example_of(named[task["name"].partition("(")[2][:-1]])
+        _, example = EXAMPLES[task["name"].partition("(")[2][:-1]]
         (folder,) = tmp_path.glob(f"work/{task['hash']}*")
         written = [
             p for p in folder.rglob("[!.]*") if p.is_file() and "inputs" not in p.relative_to(folder).parts

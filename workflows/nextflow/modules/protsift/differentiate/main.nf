@@ -5,11 +5,12 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_DIFFERENTIATE {
     tag "${meta.id}"
     label 'process_single'
-    conda 'protsift=0.1.0'
+    conda 'protsift=0.2.0'
 
     input:
     tuple val(meta),
         path(psms, stageAs: 'inputs/psms_???/*'),
+        path(intensities, stageAs: 'inputs/intensities_???/*'),
         path(groups, stageAs: 'inputs/groups_???/*'),
         path(counts, stageAs: 'inputs/counts_???/*'),
         path(design, stageAs: 'inputs/design_???/*')
@@ -31,6 +32,7 @@ process PROTSIFT_DIFFERENTIATE {
     """
     protsift differentiate \\
         ${flagged('--psms', psms)} \\
+        ${flagged('--intensities', intensities)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--counts', counts)} \\
         ${flagged('--design', design)} \\

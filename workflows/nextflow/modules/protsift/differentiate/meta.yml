@@ -9,6 +9,9 @@ input:
   - psms:
       type: file
       description: "Search results in any known format, or PSM tables from protsift. [] for none."
+  - intensities:
+      type: file
+      description: "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. [] for none."
   - groups:
       type: file
       description: "A table of protein groups or clusters, such as parsimony writes. [] for none."

@@ -5,13 +5,17 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_EXPORT {
     tag "${meta.id}"
     label 'process_single'
-    conda 'protsift=0.1.0'
+    conda 'protsift=0.2.0'
 
     input:
     tuple val(meta),
         path(psms, stageAs: 'inputs/psms_???/*'),
         path(groups, stageAs: 'inputs/groups_???/*'),
-        val(format)
+        val(format),
+        path(fasta, stageAs: 'inputs/fasta_???/*'),
+        path(design, stageAs: 'inputs/design_???/*'),
+        path(abundances, stageAs: 'inputs/abundances_???/*'),
+        path(counts, stageAs: 'inputs/counts_???/*')
 
     output:
     tuple val(meta), path("${prefix}.export.${format}"), emit: result
@@ -29,6 +33,10 @@ process PROTSIFT_EXPORT {
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--format', format)} \\
+        ${flagged('--fasta', fasta)} \\
+        ${flagged('--design', design)} \\
+        ${flagged('--abundances', abundances)} \\
+        ${flagged('--counts', counts)} \\
         --output=${quote("${prefix}.export.${format}")} \\
         --summary=${quote("${prefix}.export.summary.json")} \\
         --threads=${task.cpus} \\

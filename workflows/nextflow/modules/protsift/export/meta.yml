@@ -15,6 +15,18 @@ input:
   - format:
       type: string
       description: "The format to write."
+  - fasta:
+      type: file
+      description: "The FASTA that was searched. It adds the proteins' sequences and the peptides' places in them. [] for none."
+  - design:
+      type: file
+      description: "For mzTab: the design, which names the samples and their conditions. [] for none."
+  - abundances:
+      type: file
+      description: "For mzTab: the table from quantify. [] for none."
+  - counts:
+      type: file
+      description: "For mzTab without abundances: the table from count. [] for none."
 output:
   - result:
       type: file

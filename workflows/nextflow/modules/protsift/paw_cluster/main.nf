@@ -5,7 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_PAW_CLUSTER {
     tag "${meta.id}"
     label 'process_single'
-    conda 'protsift=0.1.0'
+    conda 'protsift=0.2.0'
 
     input:
     tuple val(meta),

@@ -5,7 +5,7 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_REPORT {
     tag "${meta.id}"
     label 'process_single'
-    conda 'protsift=0.1.0'
+    conda 'protsift=0.2.0'
 
     input:
     tuple val(meta),
@@ -16,8 +16,13 @@ process PROTSIFT_REPORT {
         path(fates, stageAs: 'inputs/fates_???/*'),
         path(merges, stageAs: 'inputs/merges_???/*'),
         path(differential, stageAs: 'inputs/differential_???/*'),
+        path(peptide_groups, stageAs: 'inputs/peptide_groups_???/*'),
         path(summaries, stageAs: 'inputs/summaries_???/*'),
-        path(tables, stageAs: 'inputs/tables_???/*')
+        path(tables, stageAs: 'inputs/tables_???/*'),
+        path(failed, stageAs: 'inputs/failed_???/*'),
+        path(counts, stageAs: 'inputs/counts_???/*'),
+        path(abundances, stageAs: 'inputs/abundances_???/*'),
+        path(intensities, stageAs: 'inputs/intensities_???/*')
 
     output:
     tuple val(meta), path("${prefix}.report.html"), emit: result
@@ -39,8 +44,13 @@ process PROTSIFT_REPORT {
         ${flagged('--fates', fates)} \\
         ${flagged('--merges', merges)} \\
         ${flagged('--differential', differential)} \\
+        ${flagged('--peptide-groups', peptide_groups)} \\
         ${flagged('--summaries', summaries)} \\
         ${flagged('--tables', tables)} \\
+        ${flagged('--failed', failed)} \\
+        ${flagged('--counts', counts)} \\
+        ${flagged('--abundances', abundances)} \\
+        ${flagged('--intensities', intensities)} \\
         --output=${quote("${prefix}.report.html")} \\
         --summary=${quote("${prefix}.report.summary.json")} \\
         --threads=${task.cpus} \\

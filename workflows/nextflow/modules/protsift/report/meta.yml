@@ -27,12 +27,27 @@ input:
   - differential:
       type: file
       description: "The table from differentiate, for the same groups. [] for none."
+  - peptide_groups:
+      type: file
+      description: "The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables. [] for none."
   - summaries:
       type: file
       description: "The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. [] for none."
   - tables:
       type: file
       description: "Any other tables, such as counts or a ranking. Their first rows are shown. [] for none."
+  - failed:
+      type: file
+      description: "The tables that fdr-filter, protein-fdr and combine-psms write with --failed, or a proteins.tsv. They say where the proteins that did not pass went. [] for none."
+  - counts:
+      type: file
+      description: "The table from count. Without it, a shared PSM is counted for each of its groups. [] for none."
+  - abundances:
+      type: file
+      description: "The table from quantify. It is shown in place of the counts. [] for none."
+  - intensities:
+      type: file
+      description: "In place of the table of abundances: the files that quantify took. The report then also shows each peptide group's values, and the intensities before they were normalised. [] for none."
 output:
   - result:
       type: file

@@ -5,11 +5,12 @@ include { flagged; quote; repeated } from '../words'
 process PROTSIFT_RUN {
     tag "${meta.id}"
     label 'process_single'
-    conda 'protsift=0.1.0'
+    conda 'protsift=0.2.0'
 
     input:
     tuple val(meta),
         path(psms, stageAs: 'inputs/psms_???/*'),
+        path(intensities, stageAs: 'inputs/intensities_???/*'),
         path(fasta, stageAs: 'inputs/fasta_???/*'),
         path(design, stageAs: 'inputs/design_???/*'),
         path(decoy_psms, stageAs: 'inputs/decoy_psms_???/*')
@@ -28,6 +29,7 @@ process PROTSIFT_RUN {
     """
     protsift run \\
         ${flagged('--psms', psms)} \\
+        ${flagged('--intensities', intensities)} \\
         ${flagged('--fasta', fasta)} \\
         ${flagged('--design', design)} \\
         ${flagged('--decoy-psms', decoy_psms)} \\

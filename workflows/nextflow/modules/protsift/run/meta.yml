@@ -9,6 +9,9 @@ input:
   - psms:
       type: file
       description: "Search results in any known format, or PSM tables from protsift. [] for none."
+  - intensities:
+      type: file
+      description: "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too. [] for none."
   - fasta:
       type: file
       description: "The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. [] for none."
