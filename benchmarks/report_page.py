@@ -18,8 +18,8 @@ import xlsxwriter
 from playwright.sync_api import sync_playwright
 from timing import PROTSIFT, timed
 
-from protsift.io.files.workbook_writer import workbook_bytes
-from protsift.report.figures.canvas import Margins, drawing
+from protsift.io.writer import workbook_bytes
+from protsift.report.figures import Margins, drawing
 
 PROTEINS, SAMPLES = 10_000, 200
 

@@ -13,7 +13,7 @@ from timing import PROTSIFT, timed
 
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from protsift import io, quant
-from protsift.core.account import silenced
+from protsift.core.messages import silenced
 from protsift.findings import likeness, suspects
 from protsift.findings.quantities import ABUNDANCE, PSMS, Quantities
 

@@ -10,7 +10,7 @@ from timing import PROTSIFT, timed
 
 from devtools.spike_ins import ECOLI_IN_HUMAN, SPIKE_INS, SpikeIn
 from protsift import io, quant
-from protsift.core.account import silenced
+from protsift.core.messages import silenced
 
 
 def _table(path: Path) -> pd.DataFrame:

@@ -66,8 +66,8 @@ def check(data, path):
     """Whether the file was read. Anything but an InputError of one line that names it is a fault."""
     from protsift.core.errors import InputError
     from protsift.io import read_counts, read_design, read_fasta, read_groups, read_psms
-    from protsift.io.files.writer import write_rows
-    from protsift.io.sequences.reader import read_records
+    from protsift.io.uniprot import read_records
+    from protsift.io.writer import write_rows
 
     path.write_bytes(data)
     readers = [lambda file: read_psms([file])]

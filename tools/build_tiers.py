@@ -13,14 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from protsift.cli import Example, Job, Tool, ToolOptions, declare
-from protsift.cli.options import common, sequences
-from protsift.cli.tool_options import name_value_pairs
+from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
+from protsift.cli.declare import name_value_pairs
 from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
-    from protsift.io.files.source import Source
-    from protsift.io.tiers.recipe import RecipeFile
+    from protsift.io.recipe import RecipeFile
+    from protsift.io.source import Source
 
 SEQUENCES = ("fasta", "peff", "txt", "uniprotxml", "xml")
 
@@ -76,7 +75,7 @@ class Options(ToolOptions):
         "Keep only the first entry of each sequence. origins.tsv lists every accession that is dropped.",
     )
     bag = declare.flag("Bag", "Make the folder a BagIt bag, with the files in data/.", on_server="hidden")
-    decoy_tag = sequences.DECOY_TAG.but(advanced=True)
+    decoy_tag = common.DECOY_TAG.but(advanced=True)
     contaminant_tag = declare.text(
         "Contaminant tag", "The tag for contaminants that have none yet.", default="CONT_", advanced=True
     )
@@ -87,7 +86,7 @@ class Options(ToolOptions):
         default="interleaved",
         advanced=True,
     )
-    map_in = sequences.MAP_IN.but(
+    map_in = common.MAP_IN.but(
         help="A scramble map to keep, in place of the one in the output folder.", advanced=True
     )
     previous = declare.input_file(
@@ -114,7 +113,7 @@ class Options(ToolOptions):
     )
     seed = common.SEED
     threads = common.THREADS
-    file_name = sequences.FILE_NAME.but(
+    file_name = common.FILE_NAME.but(
         help="The real name of a file that a workflow engine has renamed. Give it once per file: first for "
         "--tier, then --contaminants, then --variants.",
         names_of=("--tier", "--contaminants", "--variants"),
@@ -123,10 +122,9 @@ class Options(ToolOptions):
 
 def work(options: Options, job: Job) -> None:
     from protsift.database import ScrambleMap, make_decoys
-    from protsift.io.sequences.scramble_map import read_scramble_map
-    from protsift.io.tiers.folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
-    from protsift.io.tiers.recipe import shipped_recipe
-    from protsift.io.tiers.sources import Access, open_sources
+    from protsift.io.fasta import read_scramble_map
+    from protsift.io.recipe import Access, open_sources, shipped_recipe
+    from protsift.io.tier_folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
     from protsift.tiers import assemble_tiers, list_changes
 
     check_usage(options)
@@ -169,8 +167,7 @@ def work(options: Options, job: Job) -> None:
 
 def read_plan(options: Options, recipe_file: "Source | None") -> "tuple[RecipeFile, dict[str, Source]]":
     """What to build, and the files that the user gave, by their names in it."""
-    from protsift.io.tiers.given_files import recipe_for_files
-    from protsift.io.tiers.recipe import read_recipe
+    from protsift.io.recipe import read_recipe, recipe_for_files
 
     if recipe_file:
         variables = name_value_pairs(options.set, "--set takes NAME=VALUE, such as taxon=10090")

@@ -12,12 +12,11 @@ result of differentiate.
 
 import re
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, comparing, reading
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.errors import UsageError
 
 
-class Options(comparing.Comparing, reading.Reading):
+class Options(common.Comparing, common.Reading):
     psms = common.PSMS
     groups = common.GROUPS
     design = common.DESIGN
@@ -33,7 +32,7 @@ class Options(comparing.Comparing, reading.Reading):
         choices=("vote", "count-sum", "stouffer", "rank-sum"),
         default="vote",
     )
-    contrast = comparing.Comparing.contrast.but(
+    contrast = common.Comparing.contrast.but(
         help="The two conditions to compare; the fold change is B over A. Needed if there are more than two."
     )
     select = declare.integer(
@@ -46,7 +45,7 @@ class Options(comparing.Comparing, reading.Reading):
     count_once = declare.flag(
         "Count a spectrum once", "For count-sum: count a spectrum once, however many engines found it."
     )
-    alpha = comparing.Comparing.alpha.but(
+    alpha = common.Comparing.alpha.but(
         help="The adjusted p-value up to which a change is called. For vote, it is the loosest at which an "
         "engine votes."
     )
@@ -65,17 +64,17 @@ class Options(comparing.Comparing, reading.Reading):
         advanced=True,
     )
     seed = common.SEED
-    level = comparing.Comparing.level.but(advanced=True)
-    test = comparing.Comparing.test.but(advanced=True)
-    normalise = comparing.Comparing.normalise.but(advanced=True)
-    peptide_key = reading.PEPTIDE_KEY
-    file_name = reading.Reading.file_name.but(names_of=("--psms", "--results"))
+    level = common.Comparing.level.but(advanced=True)
+    test = common.Comparing.test.but(advanced=True)
+    normalise = common.Comparing.normalise.but(advanced=True)
+    peptide_key = common.PEPTIDE_KEY
+    file_name = common.Reading.file_name.but(names_of=("--psms", "--results"))
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.engines import Voting, rankings
-    from protsift.io.files.labels import by_short_name
+    from protsift.io.source import by_short_name
     from protsift.study import Study
 
     if len(options.contrast) > 1:

@@ -6,24 +6,23 @@ they searched the same decoys. Give unfiltered results, and run fdr-filter next.
 PSMs pass for each engine alone, and for all combined.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, filtering, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     output = common.output("PSM table")
-    fdr = filtering.FDR.but(
+    fdr = common.FDR.but(
         label="FDR of the counts",
         help="The FDR at which the numbers of PSMs are reported. Nothing is filtered.",
     )
-    agreement = filtering.AGREEMENT
-    failed = filtering.FAILED
+    agreement = common.AGREEMENT
+    failed = common.FAILED
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import engines, io
-    from protsift.psms.failed import without_a_psm
+    from protsift.psms.columns import without_a_psm
 
     psms = io.read_psms(options.psms, options.read_settings())
     combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)

@@ -9,10 +9,9 @@ ROC curve with its area, and the number of true groups at the top.
 For tables of differences, and for the engines of a ranking, it shows how well their p-values agree.
 """
 
-from protsift.cli import Example, Job, Tool, ToolOptions, declare
-from protsift.cli.options import common, comparing
-from protsift.core.account import silenced
+from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
 from protsift.core.errors import UsageError
+from protsift.core.messages import silenced
 
 
 class Options(ToolOptions):
@@ -55,10 +54,10 @@ class Options(ToolOptions):
     top = declare.integer(
         "Top of a ranking", "How many rows of a ranking count as its list.", default=50, least=1
     )
-    contrast = comparing.Comparing.contrast.but(
+    contrast = common.Comparing.contrast.but(
         help="Compare only this contrast of a table of differences. Without it, each contrast is a list."
     )
-    alpha = comparing.Comparing.alpha.but(
+    alpha = common.Comparing.alpha.but(
         help="Call the changes in a table of differences anew, at this adjusted p-value. Without it, the "
         "table's column call is used.",
         default_gives_way=True,
@@ -75,10 +74,10 @@ class Options(ToolOptions):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.engines.matching import match_groups
-    from protsift.evaluate import agreement, comparison
-    from protsift.io.files.labels import by_short_name
-    from protsift.io.tables.results import read_result
+    from protsift.engines.rankings import match_groups
+    from protsift.evaluate import comparison
+    from protsift.io.source import by_short_name
+    from protsift.io.tables import read_result
 
     if not (options.groups or options.results):
         raise UsageError("give the tables to compare, as --groups or --results.")
@@ -103,8 +102,8 @@ def work(options: Options, job: Job) -> None:
     job.write(options.roc, curves)
     pairs = []
     if options.agreement or options.agreement_plot:
-        pairs = agreement.pair_up(tables, match_groups, options.contrast, alpha=options.alpha)
-    job.write(options.agreement, agreement.agreement_table(pairs))
+        pairs = comparison.pair_up(tables, match_groups, options.contrast, alpha=options.alpha)
+    job.write(options.agreement, comparison.agreement_table(pairs))
 
     if options.plot or options.roc_plot or options.agreement_plot:
         from protsift.report.figures import comparison as figures  # matplotlib is slow to import

@@ -5,16 +5,15 @@ It also reports the quantitative information content (QIC), the share of PSMs th
 database, the groups and the clusters.
 """
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, comparing, reading
+from protsift.cli import Example, Job, Tool, common, declare
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Count table")
     design = common.DESIGN
-    mode = comparing.COUNT_MODE
+    mode = common.COUNT_MODE
     level = declare.choice(
         "Rows",
         "Write a row per group, or per peptide group. A peptide group is the peptides that belong to the "
@@ -22,8 +21,8 @@ class Options(reading.Reading):
         choices=("group", "peptide-group"),
         default="group",
     )
-    drop_contaminants = comparing.Comparing.drop_contaminants
-    peptide_key = reading.PEPTIDE_KEY
+    drop_contaminants = common.Comparing.drop_contaminants
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:

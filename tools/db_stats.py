@@ -8,11 +8,10 @@ the enzyme, length or mass replaces that one value of the preset.
 
 from dataclasses import asdict
 
-from protsift.cli import Example, Job, Tool, ToolOptions, declare
-from protsift.cli.options import common, sequences
-from protsift.cli.tool_options import given_or
-from protsift.core.account import note
+from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
+from protsift.cli.declare import given_or
 from protsift.core.errors import UsageError
+from protsift.core.messages import note
 
 
 class Options(ToolOptions):
@@ -35,7 +34,7 @@ class Options(ToolOptions):
     enzyme = declare.choice(
         "Enzyme",
         "The enzyme, as the PSI-MS vocabulary defines it. A name that ends in -p also cuts before P.",
-        choices=sequences.ENZYMES,
+        choices=common.ENZYMES,
         default=None,
     )
     missed_cleavages = declare.integer(
@@ -58,7 +57,7 @@ class Options(ToolOptions):
         most=1000,
         advanced=True,
     )
-    file_name = sequences.FILE_NAME
+    file_name = common.FILE_NAME
     threads = common.THREADS
 
 
@@ -67,7 +66,7 @@ def work(options: Options, job: Job) -> None:
 
     from protsift.database import DIGEST_PRESETS, Digest, database_statistics
     from protsift.io import read_fasta
-    from protsift.io.files.labels import with_file_names
+    from protsift.io.source import with_file_names
 
     preset = DIGEST_PRESETS[options.preset]
     digest = Digest(

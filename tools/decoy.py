@@ -6,8 +6,7 @@ wherever it occurs, so decoys are as redundant as targets; a saved map gives a l
 scrambles. The tool reports how many decoy peptides equal a target.
 """
 
-from protsift.cli import Example, Job, Tool, ToolOptions, declare
-from protsift.cli.options import common, sequences
+from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
 from protsift.core.errors import UsageError
 
 
@@ -23,7 +22,7 @@ class Options(ToolOptions):
         choices=("scramble", "reverse", "reverse-peptides"),
         default="scramble",
     )
-    decoy_tag = sequences.DECOY_TAG
+    decoy_tag = common.DECOY_TAG
     order = declare.choice(
         "Order",
         "interleaved writes each decoy after its target, appended all decoys after all targets, and "
@@ -31,7 +30,7 @@ class Options(ToolOptions):
         choices=("interleaved", "appended", "decoys-only"),
         default="interleaved",
     )
-    map_in = sequences.MAP_IN
+    map_in = common.MAP_IN
     map_out = declare.output_file(
         "Scramble map",
         "A file with every peptide's scramble, for --map-in of a later database.",
@@ -44,8 +43,7 @@ class Options(ToolOptions):
 
 def work(options: Options, job: Job) -> None:
     from protsift.database import ScrambleMap, make_decoys
-    from protsift.io.sequences.fasta import fasta_bytes, read_fasta
-    from protsift.io.sequences.scramble_map import map_bytes, read_scramble_map
+    from protsift.io.fasta import fasta_bytes, map_bytes, read_fasta, read_scramble_map
 
     if options.method != "scramble" and (options.map_in or options.map_out):
         raise UsageError("--map-in and --map-out need --method scramble.")

@@ -9,16 +9,15 @@ the design are allowed for. Give groups with PSMs or intensities, or a ready cou
 
 from typing import TYPE_CHECKING
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, comparing, reading
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
-    from protsift.io.files.source import Source
+    from protsift.io.source import Source
     from protsift.quant.tables import ThreeTables
 
 
-class Options(comparing.Comparing, reading.Quantifying):
+class Options(common.Comparing, common.Quantifying):
     psms = common.PSMS
     intensities = common.INTENSITIES.but(
         help=f"{common.INTENSITIES.help} They are compared in place of the counts. Any PSMs then say which "
@@ -43,7 +42,7 @@ class Options(comparing.Comparing, reading.Quantifying):
         "A table with one test per group, for any difference among all conditions that are compared. Use "
         "it with three conditions or more.",
     )
-    peptide_key = reading.PEPTIDE_KEY
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
@@ -77,13 +76,14 @@ def of_intensities(options: Options, groups: "Source") -> "ThreeTables":
 
 def of_psms(options: Options, groups: "Source") -> "ThreeTables":
     from protsift import io
+    from protsift.design import refuse_channels
     from protsift.quant.differentiation import Differences
     from protsift.quant.intensities.accepted import mention_intensities
     from protsift.quant.tally import Tally
-    from protsift.study import Study, plexes
+    from protsift.study import Study
 
     comparison, design = options.comparison(), io.read_design(options.design)
-    plexes.refuse_channels(design)
+    refuse_channels(design)
     psms = io.read_psms(options.psms, options.read_settings())
     mention_intensities(psms)
     study = Study(psms, design, options.peptide_key, options.tags())

@@ -8,8 +8,7 @@ function terms separately. With a table of differences too, the terms enriched a
 listed.
 """
 
-from protsift.cli import Example, Job, Tool, ToolOptions, declare
-from protsift.cli.options import common, comparing
+from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
 from protsift.core.errors import UsageError
 
 
@@ -40,7 +39,7 @@ class Options(ToolOptions):
     coherence_plot = declare.output_file(
         "Coherence plot", "A chart of those shares, as SVG.", formats=("svg",), only_with=("--obo", "")
     )
-    alpha = comparing.Comparing.alpha.but(
+    alpha = common.Comparing.alpha.but(
         help="A term is enriched if its adjusted p-value is at most this. If you give it, the changed groups "
         "are called anew at this value too. Otherwise the column call of the differences is used.",
         default_gives_way=True,
@@ -51,16 +50,15 @@ def work(options: Options, job: Job) -> None:
     import pandas as pd
 
     from protsift import evaluate, io
-    from protsift.database.entry import entries_named
-    from protsift.evaluate.enrichment import COHERENCE, coherence
-    from protsift.evaluate.ontology import genes_of_proteins
-    from protsift.inference.table import targets
+    from protsift.database.entries import entries_named
+    from protsift.evaluate.clusters import COHERENCE, coherence, genes_of_proteins
+    from protsift.inference.groups import target_rows
 
     if bool(options.obo) != bool(options.annotations) or not (options.fasta or options.obo):
         raise UsageError("give --fasta, or --obo with --annotations, or all three.")
     if options.differential and not options.obo:
         raise UsageError("--differential needs --obo and --annotations.")
-    groups = targets(io.read_groups(options.groups))
+    groups = target_rows(io.read_groups(options.groups))
     proteins = [name for cell in groups["proteins"] for name in cell.split(";")]
     entries = entries_named(io.read_fasta(options.fasta), proteins) if options.fasta else {}
     changes = pd.DataFrame(columns=["condition_a", "condition_b"])
@@ -83,7 +81,7 @@ def work(options: Options, job: Job) -> None:
     job.write(options.enriched, evaluate.enriched_terms(changes, terms, ontology, options.alpha))
     job.write(options.coherence, shares)
     if options.coherence_plot:
-        from protsift.report.figures.terms import coherence_chart  # matplotlib is slow to import
+        from protsift.report.figures.inference import coherence_chart  # matplotlib is slow to import
 
         job.write_text(options.coherence_plot, coherence_chart(shares) + "\n")
 

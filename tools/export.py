@@ -6,14 +6,13 @@ protein groups and peptide groups, for Cytoscape. For a repository such as PRIDE
 give the FASTA.
 """
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, finishing, reading
-from protsift.cli.tool_options import name_value_pairs
-from protsift.core.account import warn
+from protsift.cli import Example, Job, Tool, common, declare
+from protsift.cli.declare import name_value_pairs
 from protsift.core.errors import UsageError
+from protsift.core.messages import warn
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Exported file", ("mzid", "mztab", "xml")).but(format_by="--format")
@@ -36,10 +35,10 @@ class Options(reading.Reading):
         metavar="SITE=NAME",
     )
     design = common.DESIGN.but(help="For mzTab: the design, which names the samples and their conditions.")
-    abundances = finishing.ABUNDANCES.but(help="For mzTab: the table from quantify.")
-    counts = finishing.COUNTS.but(help="For mzTab without abundances: the table from count.")
-    file_name = reading.Reading.file_name.but(
-        help=f"{reading.Reading.file_name.help} The FASTA files come last.", names_of=("--psms", "--fasta")
+    abundances = common.ABUNDANCES.but(help="For mzTab: the table from quantify.")
+    counts = common.COUNTS.but(help="For mzTab without abundances: the table from count.")
+    file_name = common.Reading.file_name.but(
+        help=f"{common.Reading.file_name.help} The FASTA files come last.", names_of=("--psms", "--fasta")
     )
 
     def fixed(self) -> dict[str, str] | None:
@@ -55,7 +54,7 @@ class Options(reading.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import export, io
-    from protsift.io.tables.findings import read_abundances, read_sample_counts
+    from protsift.io.tables import read_abundances, read_sample_counts
 
     search = export.Search(
         spectra=options.spectra,

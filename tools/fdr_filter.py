@@ -6,31 +6,30 @@ PSMs, a q-value among peptides, and a probability. Each search engine is ranked 
 pass stay in the table with a flag, because the protein FDR needs them.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, filtering, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     output = common.output("PSM table")
-    level = filtering.LEVEL
-    fdr = filtering.FDR
-    by = filtering.BY
-    prefiltered = filtering.PREFILTERED
-    formula = filtering.FORMULA
-    ambiguous = filtering.AMBIGUOUS
-    learn = filtering.LEARN
+    level = common.LEVEL
+    fdr = common.FDR
+    by = common.BY
+    prefiltered = common.PREFILTERED
+    formula = common.FORMULA
+    ambiguous = common.AMBIGUOUS
+    learn = common.LEARN
     seed = common.SEED
-    failed = filtering.FAILED
-    drop_decoys = filtering.DROP_DECOYS
-    peptide_key = reading.PEPTIDE_KEY
+    failed = common.FAILED
+    drop_decoys = common.DROP_DECOYS
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import fdr, io
     from protsift.fdr.filtering import sift
 
-    filtering.check_learning(options.learn, options.prefiltered)
+    common.check_learning(options.learn, options.prefiltered)
     psms = io.read_psms(options.psms, options.read_settings())
     if options.learn:
         psms = fdr.learn_scores(psms, options.seed)

@@ -5,11 +5,10 @@ The tool detects the format, the score and its direction, and the decoy and cont
 what it found. It keeps the first-ranked hits of each spectrum. Nothing is filtered: run fdr-filter next.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Importing):
+class Options(common.Importing):
     psms = common.PSMS.as_required()
     output = common.output("PSM table")
 

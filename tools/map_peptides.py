@@ -7,16 +7,15 @@ a target and a decoy becomes a target. Reported proteins that the FASTA lacks st
 decoys and contaminants.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     fasta = common.FASTA.as_required()
     output = common.output("PSM table")
-    enzyme = reading.ENZYME.but(advanced=False)
-    max_unmapped = reading.MAX_UNMAPPED
+    enzyme = common.ENZYME.but(advanced=False)
+    max_unmapped = common.MAX_UNMAPPED
 
 
 def work(options: Options, job: Job) -> None:

@@ -7,16 +7,15 @@ peptides. A FASTA helps to choose the leads, and gives each group its descriptio
 coverage. To take the proteins themselves from a FASTA, run map-peptides first.
 """
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, grouping, reading
+from protsift.cli import Example, Job, Tool, common, declare
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     output = common.output("Group table")
-    method = grouping.PARSIMONY
-    min_peptides = grouping.MIN_PEPTIDES
-    per_sample = grouping.PER_SAMPLE
+    method = common.PARSIMONY
+    min_peptides = common.MIN_PEPTIDES
+    per_sample = common.PER_SAMPLE
     fasta = common.FASTA
     design = common.DESIGN
     fates = declare.output_file(
@@ -27,13 +26,14 @@ class Options(reading.Reading):
         "A table of each set of peptides that the same groups hold, with those groups and its PSMs. This is "
         "IDPicker's association table.",
     )
-    peptide_key = reading.PEPTIDE_KEY
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import annotation, associations, parsimony, successors
-    from protsift.io.sequences.catalogue import read_catalogue
+    from protsift.inference import parsimony, protein_fdr, statistics
+    from protsift.inference.groups import annotate
+    from protsift.io.fasta import read_catalogue
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -46,12 +46,12 @@ def work(options: Options, job: Job) -> None:
         study, options.method, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        groups = successors.with_successors(study, annotation.annotate(study, groups))
+        groups = protein_fdr.with_successors(study, annotate(study, groups))
 
     job.write(options.output, groups)
     job.write(options.fates, fates)
     if options.associations:
-        job.write(options.associations, associations.association_table(study, groups))
+        job.write(options.associations, statistics.association_table(study, groups))
 
 
 TOOL = Tool(

@@ -9,9 +9,8 @@ shared-dominates.
 
 from dataclasses import asdict
 
-from protsift.cli import Example, Job, Option, Tool, declare
-from protsift.cli.options import common, grouping, reading
-from protsift.cli.tool_options import given_or
+from protsift.cli import Example, Job, Option, Tool, common, declare
+from protsift.cli.declare import given_or
 
 
 def threshold(label: str, help: str) -> Option[float | None]:
@@ -19,15 +18,15 @@ def threshold(label: str, help: str) -> Option[float | None]:
     return declare.number(label, help, default=None, least=0, advanced=True)
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Group table")
     design = common.DESIGN
-    preset = grouping.PAW_PRESET
-    merges = grouping.MERGES
-    cluster_sizes = grouping.CLUSTER_SIZES
-    shared_peptides = grouping.SHARED_PEPTIDES
+    preset = common.PAW_PRESET
+    merges = common.MERGES
+    cluster_sizes = common.CLUSTER_SIZES
+    shared_peptides = common.SHARED_PEPTIDES
     max_unique = threshold("Most unique PSMs", "Rules 1 and 2: U may be at most this. Both presets have 2.")
     pseudo_ratio = threshold(
         "Pseudo ratio", "Rules 1 and 2: S must be at least this many times U. Both presets have 10."
@@ -41,16 +40,16 @@ class Options(reading.Reading):
     shared_ratio = threshold(
         "Shared ratio", "Rule 3 also merges if S is above this many times U. thesis has 40, pipeline 20."
     )
-    peptide_key = reading.PEPTIDE_KEY
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import paw, structure
+    from protsift.inference import clustering, statistics
     from protsift.study import Study
 
-    preset = paw.PAW_PRESETS[options.preset]
-    rules = paw.PawRules(
+    preset = clustering.PAW_PRESETS[options.preset]
+    rules = clustering.PawRules(
         max_unique=given_or(options.max_unique, preset.max_unique),
         pseudo_ratio=given_or(options.pseudo_ratio, preset.pseudo_ratio),
         max_unique_per_sample=given_or(options.max_unique_per_sample, preset.max_unique_per_sample),
@@ -64,14 +63,14 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
 
     study = Study(psms, design, options.peptide_key, options.tags())
-    clusters, merges = paw.cluster(study, groups, rules)
+    clusters, merges = clustering.cluster_by_paw(study, groups, rules)
 
     job.write(options.output, clusters)
     job.write(options.merges, merges)
     if options.cluster_sizes:
-        job.write(options.cluster_sizes, structure.cluster_sizes(clusters))
+        job.write(options.cluster_sizes, statistics.cluster_sizes(clusters))
     if options.shared_peptides:
-        job.write(options.shared_peptides, structure.shared_peptides(study.evidence, clusters))
+        job.write(options.shared_peptides, statistics.shared_peptides(study.evidence, clusters))
 
 
 TOOL = Tool(

@@ -7,26 +7,25 @@ isoform in the place of its protein. Each group then competes with its own decoy
 their decoys.
 """
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, filtering, reading
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.defaults import if_given
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Group table")
-    fdr = filtering.PROTEIN_FDR
-    method = filtering.PROTEIN_METHOD
+    fdr = common.PROTEIN_FDR
+    method = common.PROTEIN_METHOD
     design = common.DESIGN
-    failed = filtering.FAILED
+    failed = common.FAILED
     yields = declare.output_file(
         "Yields",
         "A table of the groups, peptides and FDRs that other thresholds would give, on PSMs or on groups.",
     )
     yield_plot = declare.output_file("Yield plot", "A chart of the yields, as SVG.", formats=("svg",))
-    drop_decoys = filtering.DROP_DECOYS
-    plain_picking = filtering.PLAIN_PICKING
+    drop_decoys = common.DROP_DECOYS
+    plain_picking = common.PLAIN_PICKING
     item_fdr = declare.number(
         "Peptide ion FDR",
         "For inferencer: the FDR of the peptide ions that count towards a group's score.",
@@ -43,12 +42,12 @@ class Options(reading.Reading):
         least=2,
         advanced=True,
     )
-    peptide_key = reading.PEPTIDE_KEY
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import protein_fdr, yields
+    from protsift.inference import protein_fdr, statistics
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -70,7 +69,7 @@ def work(options: Options, job: Job) -> None:
     job.write(options.output, passing)
     job.write(options.failed, failed)
     if options.yields or options.yield_plot:
-        table = yields.yields(
+        table = statistics.yields(
             study,
             groups,
             method=options.method,

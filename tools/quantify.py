@@ -6,11 +6,10 @@ signal of a relative. The abundances are normalised and not logged. A cell is em
 measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, comparing, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Quantifying):
+class Options(common.Quantifying):
     intensities = common.INTENSITIES.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Abundances")
@@ -19,8 +18,8 @@ class Options(reading.Quantifying):
         help="The filtered PSMs that the groups were made from, if those are not the intensities' own. They "
         "say which peptides are accepted, and which proteins hold them."
     )
-    normalise = comparing.Comparing.normalise
-    drop_contaminants = comparing.Comparing.drop_contaminants
+    normalise = common.Comparing.normalise
+    drop_contaminants = common.Comparing.drop_contaminants
 
 
 def work(options: Options, job: Job) -> None:

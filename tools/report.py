@@ -8,8 +8,7 @@ went. Each figure can be saved as SVG. Only PSMs and groups are needed. Each fur
 
 from typing import TYPE_CHECKING
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, comparing, finishing, reading
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from protsift.study import Study
 
 
-class Options(reading.Quantifying):
+class Options(common.Quantifying):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Report", ("html",))
@@ -28,9 +27,9 @@ class Options(reading.Quantifying):
         help="The FASTA that was searched. It adds genes, descriptions and maps of coverage, and lets the "
         "search find the proteins that were never hit."
     )
-    fates = finishing.FATES
+    fates = common.FATES
     merges = declare.input_file("Merges", "The table of merges from the clustering.", formats=common.TABLE)
-    differential = finishing.DIFFERENTIAL
+    differential = common.DIFFERENTIAL
     peptide_groups = declare.input_file(
         "Peptide groups",
         "The table of peptide groups from differentiate. It shows which peptides carry each change. It may "
@@ -48,26 +47,36 @@ class Options(reading.Quantifying):
         "Any other tables, such as counts or a ranking. Their first rows are shown.",
         formats=common.TABLE,
     )
-    failed = finishing.FAILED
-    counts = finishing.COUNTS
-    abundances = finishing.ABUNDANCES
+    failed = common.FAILED_TABLES
+    counts = common.COUNTS
+    abundances = common.ABUNDANCES
     intensities = common.INTENSITIES.but(
         help="In place of the table of abundances: the files that quantify took. The report then also shows "
         "each peptide group's values, and the intensities before they were normalised."
     )
-    normalise = comparing.Comparing.normalise.but(
+    normalise = common.Comparing.normalise.but(
         help="How the intensities are scaled. Give the same as to quantify.", advanced=True
     )
     title = common.TITLE
-    peptide_key = reading.PEPTIDE_KEY
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.database.directory import Directory
+    from protsift.database.mapping import Directory
     from protsift.findings.findings import Findings
-    from protsift.io.tables import findings as tables
-    from protsift.io.tables import results
+    from protsift.io.tables import (
+        has_peptide_groups,
+        read_abundances,
+        read_failed,
+        read_fates,
+        read_merges,
+        read_peptide_groups,
+        read_sample_counts,
+        read_summary,
+        read_text_table,
+        with_entries,
+    )
     from protsift.report.page import render, with_known_calls
     from protsift.report.results import Contents
     from protsift.study import Study
@@ -75,34 +84,34 @@ def work(options: Options, job: Job) -> None:
     if options.intensities and options.abundances:
         raise UsageError("give --intensities or --abundances, not both.")
     design = io.read_design(options.design) if options.design else None
-    groups, failed = io.read_groups(options.groups), [tables.read_failed(file) for file in options.failed]
-    summaries = [results.read_summary(file) for file in options.summaries]
+    groups, failed = io.read_groups(options.groups), [read_failed(file) for file in options.failed]
+    summaries = [read_summary(file) for file in options.summaries]
     study = Study(
         io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, options.tags()
     )
     directory = Directory() if options.fasta else None
     if directory:
-        study = tables.with_entries(study, directory.noting(io.read_fasta(options.fasta)), failed)
+        study = with_entries(study, directory.noting(io.read_fasta(options.fasta)), failed)
     abundances = quantify(options, study, groups) if options.intensities else None
-    abundance_table = tables.read_abundances(options.abundances, design) if options.abundances else None
+    abundance_table = read_abundances(options.abundances, design) if options.abundances else None
     differential = io.read_differential(options.differential) if options.differential else None
     findings = Findings(
         study,
         groups,
-        fates=results.read_fates(options.fates) if options.fates else None,
+        fates=read_fates(options.fates) if options.fates else None,
         failed=failed,
-        counts=tables.read_sample_counts(options.counts, design) if options.counts else None,
+        counts=read_sample_counts(options.counts, design) if options.counts else None,
         abundances=abundances.table() if abundances else abundance_table,
         differential=with_known_calls(differential, summaries),
     )
-    peptide_groups = options.peptide_groups or next(filter(results.has_peptide_groups, options.tables), None)
+    peptide_groups = options.peptide_groups or next(filter(has_peptide_groups, options.tables), None)
     others = [file for file in options.tables if file is not peptide_groups]
     contents = Contents(
         findings,
-        merges=results.read_merges(options.merges) if options.merges else None,
-        peptide_groups=results.read_peptide_groups(peptide_groups) if peptide_groups else None,
+        merges=read_merges(options.merges) if options.merges else None,
+        peptide_groups=read_peptide_groups(peptide_groups) if peptide_groups else None,
         summaries=summaries,
-        tables={f"Table {n}": results.read_text_table(file) for n, file in enumerate(others, 1)},
+        tables={f"Table {n}": read_text_table(file) for n, file in enumerate(others, 1)},
         abundances=abundances,
         directory=directory,
     )

@@ -16,19 +16,18 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING, NamedTuple
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, comparing, filtering, finishing, grouping, reading
-from protsift.core.account import note, silenced
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.defaults import if_given
 from protsift.core.errors import UsageError
+from protsift.core.messages import note, silenced
 from protsift.core.parallel import in_parallel
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.database.catalogue import Catalogue
-    from protsift.database.directory import Directory
-    from protsift.psms.shelf import Shelf
+    from protsift.database.entries import Catalogue
+    from protsift.database.mapping import Directory
+    from protsift.psms.table import Shelf
     from protsift.quant import Comparison
     from protsift.quant.intensities.abundances import Abundances
     from protsift.study import Study
@@ -36,7 +35,7 @@ if TYPE_CHECKING:
 SHELF_IN_MEMORY = 20_000_000  # bytes. More go into a nameless file in the output folder
 
 
-class Options(comparing.Comparing, reading.Importing):
+class Options(common.Comparing, common.Importing):
     psms = common.PSMS
     intensities = common.INTENSITIES.but(
         help=f"{common.INTENSITIES.help} Without PSMs, they are the identifications too."
@@ -48,42 +47,42 @@ class Options(comparing.Comparing, reading.Importing):
         "tier works."
     )
     design = common.DESIGN
-    enzyme = reading.ENZYME
-    max_unmapped = reading.MAX_UNMAPPED
+    enzyme = common.ENZYME
+    max_unmapped = common.MAX_UNMAPPED
 
-    fdr = filtering.FDR
-    by = filtering.BY
-    prefiltered = filtering.PREFILTERED
-    formula = filtering.FORMULA
-    ambiguous = filtering.AMBIGUOUS
-    learn = filtering.LEARN
+    fdr = common.FDR
+    by = common.BY
+    prefiltered = common.PREFILTERED
+    formula = common.FORMULA
+    ambiguous = common.AMBIGUOUS
+    learn = common.LEARN
     seed = common.SEED
-    agreement = filtering.AGREEMENT
+    agreement = common.AGREEMENT
     separate_engines = declare.flag(
         "Keep engines apart",
         "Do not combine the engines, but filter each on its own. Use this if they searched different runs.",
         advanced=True,
     )
-    fdr_level = filtering.LEVEL.but(advanced=True)
+    fdr_level = common.LEVEL.but(advanced=True)
 
-    parsimony = grouping.PARSIMONY
-    min_peptides = grouping.MIN_PEPTIDES
-    per_sample = grouping.PER_SAMPLE
-    protein_fdr = filtering.PROTEIN_FDR
-    protein_method = filtering.PROTEIN_METHOD.but(advanced=True)
-    plain_picking = filtering.PLAIN_PICKING
+    parsimony = common.PARSIMONY
+    min_peptides = common.MIN_PEPTIDES
+    per_sample = common.PER_SAMPLE
+    protein_fdr = common.PROTEIN_FDR
+    protein_method = common.PROTEIN_METHOD.but(advanced=True)
+    plain_picking = common.PLAIN_PICKING
     cluster = declare.choice(
         "Clustering",
         "How to merge groups that share most of their evidence.",
         choices=("paw", "scaffold", "none"),
         default="paw",
     )
-    preset = grouping.PAW_PRESET.but(advanced=True)
-    min_shared_fraction = grouping.MIN_SHARED_FRACTION.but(advanced=True)
-    min_shared_probability = grouping.MIN_SHARED_PROBABILITY.but(advanced=True)
+    preset = common.PAW_PRESET.but(advanced=True)
+    min_shared_fraction = common.MIN_SHARED_FRACTION.but(advanced=True)
+    min_shared_probability = common.MIN_SHARED_PROBABILITY.but(advanced=True)
 
-    mode = comparing.COUNT_MODE.but(advanced=True)
-    level = comparing.Comparing.level.but(advanced=True)
+    mode = common.COUNT_MODE.but(advanced=True)
+    level = common.Comparing.level.but(advanced=True)
     title = common.TITLE
     no_report = declare.flag(
         "Tables only",
@@ -91,11 +90,9 @@ class Options(comparing.Comparing, reading.Importing):
         advanced=True,
         on_server="hidden",  # stored Galaxy workflows count on both outputs
     )
-    peptide_key = reading.PEPTIDE_KEY
-    columns = reading.COLUMNS.but(
-        help=f"{reading.COLUMNS.help} If there are intensities, it describes those."
-    )
-    file_name = reading.Importing.file_name.but(names_of=("--psms", "--decoy-psms", "--intensities"))
+    peptide_key = common.PEPTIDE_KEY
+    columns = common.COLUMNS.but(help=f"{common.COLUMNS.help} If there are intensities, it describes those.")
+    file_name = common.Importing.file_name.but(names_of=("--psms", "--decoy-psms", "--intensities"))
 
 
 class Identified(NamedTuple):
@@ -108,11 +105,11 @@ class Identified(NamedTuple):
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.findings.findings import Findings
-    from protsift.inference.associations import association_table
     from protsift.inference.peptides import list_peptides
-    from protsift.io.tables.summary_files import summary_tables, workbook
+    from protsift.inference.statistics import association_table
+    from protsift.io.writer import summary_tables, workbook
     from protsift.psms.columns import only_written
-    from protsift.psms.shelf import Shelf
+    from protsift.psms.table import Shelf
 
     folder = Path(options.output_dir)
     design = io.read_design(options.design) if options.design else None
@@ -177,13 +174,13 @@ def work(options: Options, job: Job) -> None:
 
 def check_options(options: Options, design: "pd.DataFrame | None", comparison: "Comparison") -> None:
     """Raise the errors that the options and the design alone can show."""
+    from protsift.design import refuse_channels
     from protsift.quant import differentiation
     from protsift.quant.intensities import planning
-    from protsift.study.plexes import refuse_channels
 
     if not (options.psms or options.intensities):
         raise UsageError("give the search results with --psms, or --intensities, or both.")
-    filtering.check_learning(options.learn, options.prefiltered)
+    common.check_learning(options.learn, options.prefiltered)
     if not options.intensities:
         refuse_channels(design)
     if options.contrast or options.block:
@@ -219,12 +216,12 @@ def read(
 
 def identify(options: Options, design: "pd.DataFrame | None", shelf: "Shelf") -> Identified:
     from protsift import arrays, engines, fdr
-    from protsift.database.catalogue import Catalogue
-    from protsift.database.directory import Directory
+    from protsift.database.entries import Catalogue
+    from protsift.database.mapping import Directory
+    from protsift.design import assign_samples
     from protsift.fdr.filtering import sift
-    from protsift.psms.failed import without_a_psm
+    from protsift.psms.columns import without_a_psm
     from protsift.study import Study
-    from protsift.study.samples import assign_samples
 
     psms, intensities = read(options, design, shelf)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
@@ -258,9 +255,8 @@ def remap(options: Options, psms: "pd.DataFrame", directory: "Directory") -> "tu
     """The PSMs with the proteins of the FASTA, and with their tiers if the FDR is split by those."""
     from protsift import io
     from protsift.database.mapping import map_and_keep_entries
-    from protsift.io.files.labels import with_file_names
-    from protsift.io.sequences.catalogue import catalogue_of
-    from protsift.io.sequences.fasta import FastaFiles
+    from protsift.io.fasta import FastaFiles, catalogue_of
+    from protsift.io.source import with_file_names
     from protsift.tiers.gain import first_tiers, with_tiers
 
     fasta, tags, most = FastaFiles(options.fasta), options.tags(), options.max_unmapped
@@ -276,17 +272,19 @@ def remap(options: Options, psms: "pd.DataFrame", directory: "Directory") -> "tu
 
 def infer_groups(options: Options, study: "Study") -> "tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]":
     """The groups that pass, every protein's fate in parsimony, and the proteins that fail the protein FDR."""
-    from protsift.inference import annotation, decoy_groups, parsimony, protein_fdr, successors
-    from protsift.psms.failed import nothing_failed
+    from protsift.inference import parsimony, protein_fdr
+    from protsift.inference.groups import annotate
+    from protsift.inference.protein_fdr import find_obstacle, with_successors
+    from protsift.psms.columns import nothing_failed
 
     groups, fates = parsimony.infer(
         study, options.parsimony, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        groups = annotation.annotate(study, groups)
+        groups = annotate(study, groups)
         if options.protein_method == "picked" and not options.plain_picking:  # only then do leads change
-            groups = successors.with_successors(study, groups)
-    if obstacle := decoy_groups.obstacle(study.psms):
+            groups = with_successors(study, groups)
+    if obstacle := find_obstacle(study.psms):
         protein_fdr.skip(obstacle)
         return groups, fates, nothing_failed()
     fdr = if_given(options.protein_fdr)
@@ -300,12 +298,12 @@ def cluster(
     options: Options, study: "Study", groups: "pd.DataFrame"
 ) -> "tuple[pd.DataFrame, pd.DataFrame | None]":
     """The clusters, and the merges if any clustering was asked for."""
-    from protsift.inference import paw, scaffold
+    from protsift.inference import clustering
 
     if options.cluster == "paw":
-        return paw.cluster(study, groups, paw.PAW_PRESETS[options.preset])
+        return clustering.cluster_by_paw(study, groups, clustering.PAW_PRESETS[options.preset])
     if options.cluster == "scaffold":
-        return scaffold.cluster(
+        return clustering.cluster_by_scaffold(
             study,
             groups,
             min_shared_fraction=options.min_shared_fraction,
@@ -349,10 +347,10 @@ def compare_conditions(
     study: "Study", clusters: "pd.DataFrame", abundances: "Abundances | None", comparison: "Comparison"
 ) -> "tuple[pd.DataFrame | None, pd.DataFrame | None, pd.DataFrame | None]":
     """The tests of the clusters, of their peptide groups and, with three conditions, for any difference."""
+    from protsift.design import named_conditions
     from protsift.quant.differentiation import Differences
     from protsift.quant.intensities.differences import IntensityDifferences
     from protsift.quant.tally import Tally
-    from protsift.study.samples import named_conditions
 
     conditions = 0 if study.design is None else len(named_conditions(study.design["condition"]))
     if conditions < 2:
@@ -377,7 +375,7 @@ TOOL = Tool(
     work=work,
     files={
         "report.html": "A page that explains the result",
-        **finishing.SUMMARY_FILES,
+        **common.SUMMARY_FILES,
         "psms.tsv": "The PSMs that passed",
         "groups.tsv": "The protein groups that passed",
         "fates.tsv": "What parsimony did with each protein",

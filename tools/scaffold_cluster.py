@@ -6,32 +6,31 @@ are linked when their shared peptides weigh enough, both in all and as a fractio
 Groups that are linked, directly or through others, form a cluster.
 """
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, grouping, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Group table")
-    min_shared_fraction = grouping.MIN_SHARED_FRACTION
-    min_shared_probability = grouping.MIN_SHARED_PROBABILITY
-    merges = grouping.MERGES
-    cluster_sizes = grouping.CLUSTER_SIZES
-    shared_peptides = grouping.SHARED_PEPTIDES
-    peptide_key = reading.PEPTIDE_KEY
+    min_shared_fraction = common.MIN_SHARED_FRACTION
+    min_shared_probability = common.MIN_SHARED_PROBABILITY
+    merges = common.MERGES
+    cluster_sizes = common.CLUSTER_SIZES
+    shared_peptides = common.SHARED_PEPTIDES
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import scaffold, structure
+    from protsift.inference import clustering, statistics
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
     groups = io.read_groups(options.groups)
 
     study = Study(psms, None, options.peptide_key, options.tags())
-    clusters, merges = scaffold.cluster(
+    clusters, merges = clustering.cluster_by_scaffold(
         study,
         groups,
         min_shared_fraction=options.min_shared_fraction,
@@ -41,9 +40,9 @@ def work(options: Options, job: Job) -> None:
     job.write(options.output, clusters)
     job.write(options.merges, merges)
     if options.cluster_sizes:
-        job.write(options.cluster_sizes, structure.cluster_sizes(clusters))
+        job.write(options.cluster_sizes, statistics.cluster_sizes(clusters))
     if options.shared_peptides:
-        job.write(options.shared_peptides, structure.shared_peptides(study.evidence, clusters))
+        job.write(options.shared_peptides, statistics.shared_peptides(study.evidence, clusters))
 
 
 TOOL = Tool(

@@ -9,30 +9,29 @@ PSMs and groups are needed. Each further table adds its part.
 
 from pathlib import Path
 
-from protsift.cli import Example, Job, Tool
-from protsift.cli.options import common, finishing, reading
+from protsift.cli import Example, Job, Tool, common
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output_dir = common.OUTPUT_DIR
     design = common.DESIGN
     fasta = common.FASTA.but(help="The FASTA that was searched. It adds genes, descriptions and coverage.")
-    counts = finishing.COUNTS
-    abundances = finishing.ABUNDANCES
-    differential = finishing.DIFFERENTIAL
-    fates = finishing.FATES
-    failed = finishing.FAILED
-    peptide_key = reading.PEPTIDE_KEY
+    counts = common.COUNTS
+    abundances = common.ABUNDANCES
+    differential = common.DIFFERENTIAL
+    fates = common.FATES
+    failed = common.FAILED_TABLES
+    peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.findings.findings import Findings
-    from protsift.io.tables import findings as tables
-    from protsift.io.tables.results import read_fates
-    from protsift.io.tables.summary_files import summary_tables, workbook
+    from protsift.io import tables
+    from protsift.io.tables import read_fates
+    from protsift.io.writer import summary_tables, workbook
     from protsift.study import Study
 
     design = io.read_design(options.design) if options.design else None
@@ -66,7 +65,7 @@ TOOL = Tool(
     description=__doc__,
     options=Options,
     work=work,
-    files=finishing.SUMMARY_FILES,
+    files=common.SUMMARY_FILES,
     examples=(
         Example(
             "--psms test-data/psms.tsv --groups test-data/clusters.tsv --design test-data/design.tsv --fasta "

@@ -13,12 +13,11 @@ to L allowed for.
 
 import re
 
-from protsift.cli import Example, Job, Tool, declare
-from protsift.cli.options import common, filtering, reading, sequences
+from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.errors import UsageError
 
 
-class Options(reading.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     fasta = common.FASTA.but(
         label="Tiers", help="One FASTA for each tier, smallest first, with or without decoys."
@@ -56,15 +55,15 @@ class Options(reading.Reading):
         metavar="X",
         advanced=True,
     )
-    formula = filtering.FORMULA
-    tier_name = sequences.FILE_NAME.but(label="Tier name")
-    max_unmapped = reading.MAX_UNMAPPED
+    formula = common.FORMULA
+    tier_name = common.FILE_NAME.but(label="Tier name")
+    max_unmapped = common.MAX_UNMAPPED
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io, tiers
-    from protsift.io.files.labels import with_file_names
-    from protsift.io.tiers.folder import read_origins
+    from protsift.io.source import with_file_names
+    from protsift.io.tier_folder import read_origins
     from protsift.tiers.gain import search_tiers, source_gains, with_costs, with_tiers
 
     times = search_times(options)

@@ -11,10 +11,10 @@ from pyteomics import parser
 from devtools.simulate.engine import Engine, search
 from devtools.simulate.study import Plan, Study
 from protsift import arrays, fdr, inference
-from protsift.database.entry import Entry
+from protsift.database.entries import Entry
 from protsift.inference import picking
 from protsift.psms import Tags
-from protsift.study.evidence import Evidence
+from protsift.study import Evidence
 
 SEARCHES = {
     "shallow": (Plan(present=0.8, replicates=1, spectra=5000), Engine()),

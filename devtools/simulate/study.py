@@ -8,7 +8,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Matrix, Strings
-from protsift.database.entry import Entry
+from protsift.database.entries import Entry
 
 _RESIDUES = np.frombuffer(b"ACDEFGHLNQSTVWY", dtype="S1")  # no cleavage site, and no I beside the L
 

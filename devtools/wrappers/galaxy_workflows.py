@@ -5,7 +5,7 @@ from typing import Any
 
 from devtools.wrappers.galaxy_canvas import Canvas, Port
 from devtools.wrappers.markup import Tool
-from protsift.cli.options import common, filtering
+from protsift.cli import common
 
 _DESIGN = common.DESIGN.as_required()
 _DESIGN_NOTE = "A table of run, condition and, to pool fractions, sample."
@@ -49,12 +49,12 @@ def _database(tools: Sequence[Tool]) -> Canvas:
 
 def _clusters(canvas: Canvas, results: Port, design: Port, fasta: Port | None) -> list[Port]:
     """The steps from search results to clusters. They climb, so that no wire from the left is hidden."""
-    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), filtering.FDR.default)
+    fdr = canvas.value("PSM FDR", "0.01 is 1%.", (0, 150), common.FDR.default)
     protein_fdr = canvas.value(
         "Protein FDR",
         "A list of fewer than 100 proteins cannot reach 0.01.",
         (560, 960),
-        filtering.PROTEIN_FDR.default,
+        common.PROTEIN_FDR.default,
     )
     psms = canvas.tool("fdr-filter", "Filter the PSMs", (280, 0), {"output": "PSMs"}, psms=results, fdr=fdr)
     both: dict[str, Any] = {"psms": psms, "design": design}

@@ -14,8 +14,7 @@ import protsift
 from devtools.wrappers.knime_help import field_help
 from devtools.wrappers.knime_payload import FOLDER, LAUNCHER
 from devtools.wrappers.markup import NOTICE, Element, Option, Tool, add, extension, xml_text
-from protsift.cli.knime_dialect import MARKER, field_names, is_text_list
-from protsift.cli.knime_ports import output_endings
+from protsift.cli.knime import MARKER, field_names, is_text_list, output_endings
 from protsift.core.citations import CITATIONS
 
 _TYPES = {"input": "input-file", "output": "output-file", "folder": "output-prefix", "flag": "bool"}

@@ -1,7 +1,7 @@
 """What the dialog of a KNIME node says about a field or a port."""
 
 from devtools.wrappers.markup import Option
-from protsift.cli.knime_dialect import field_names, is_text_list
+from protsift.cli.knime import field_names, is_text_list
 
 # By field. A list that is not here is shown with the placeholder of its --help.
 _LIST_EXAMPLES = {

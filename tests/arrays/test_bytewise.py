@@ -3,7 +3,7 @@ import random
 import pyarrow as pa
 import pytest
 
-from protsift.arrays import bytewise
+from protsift import arrays
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -13,13 +13,13 @@ def test_agrees_with_python_on_any_slice(seed):
     part = slice(rng.randrange(3), rng.randrange(9))
     values, texts = pa.array(texts, rng.choice([pa.string(), pa.large_string()]))[part], texts[part]
 
-    assert bytewise.translate(values, "I\t", "L;").to_pylist() == [
+    assert arrays.translate(values, "I\t", "L;").to_pylist() == [
         text.replace("I", "L").replace("\t", ";") for text in texts
     ]
-    assert bytewise.anywhere(values, "I.") == any("I" in text or "." in text for text in texts)
+    assert arrays.anywhere(values, "I.") == any("I" in text or "." in text for text in texts)
     for place in (0, 1, -1, -2):
         expected = [text.encode()[place : place + 1 or None] in (b"I", b".") for text in texts]
-        assert bytewise.has_at(values, place, "I.").tolist() == expected
+        assert arrays.has_at(values, place, "I.").tolist() == expected
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -27,12 +27,12 @@ def test_cutting_agrees_with_python_on_any_slice(seed):
     rng = random.Random(seed)
     texts = ["".join(rng.choices("A__é", k=rng.randrange(3, 9))) for _ in range(rng.randrange(2, 6))]
     values, texts = pa.array(texts)[1:], texts[1:]
-    marks = bytewise.last_places(values, "_", 2)
+    marks = arrays.last_places(values, "_", 2)
     if min(text.count("_") for text in texts) < 2:
         assert marks is None
         return
-    edges = [(0, marks[0]), (marks[0] + 1, marks[1]), (marks[1] + 1, bytewise.sizes(values))]
-    parts = [bytewise.cut(values, start, end).to_pylist() for start, end in edges]
+    edges = [(0, marks[0]), (marks[0] + 1, marks[1]), (marks[1] + 1, arrays.sizes(values))]
+    parts = [arrays.cut(values, start, end).to_pylist() for start, end in edges]
     assert [list(row) for row in zip(*parts, strict=True)] == [text.rsplit("_", 2) for text in texts]
 
 
@@ -41,4 +41,4 @@ def test_a_table_is_split_as_python_splits_it(seed):
     rng = random.Random(seed)
     text = "".join(rng.choices("aé,,\t\n", k=rng.randrange(1, 30)))
     expected = [line.split(",") for line in text.removesuffix("\n").split("\n")]
-    assert bytewise.split_table(text.encode(), ",").to_pylist() == expected
+    assert arrays.split_table(text.encode(), ",").to_pylist() == expected

@@ -19,7 +19,7 @@ events.append("end")
 def test_names_first_used_on_two_threads_are_imported_in_turn(tmp_path, monkeypatch):
     (folder := tmp_path / "slowly").mkdir()
     (folder / "__init__.py").write_text(
-        "from protsift.core.lazy import public_names\n"
+        "from protsift.core import public_names\n"
         "events = []\n"
         "__getattr__, __dir__, __all__ = public_names(__name__, __file__)\n"
     )

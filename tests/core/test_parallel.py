@@ -3,7 +3,7 @@ from threading import Event
 
 import pytest
 
-from protsift.core.account import warn
+from protsift.core.messages import warn
 from protsift.core.parallel import THREADS, in_parallel, stop_if_unwanted
 
 

@@ -4,8 +4,8 @@ import pytest
 from pyteomics import parser
 
 from protsift import arrays
-from protsift.database.cleavages import enzyme_of_peptides, missed_cleavages
 from protsift.database.digest import ENZYMES
+from protsift.database.enzymes import enzyme_of_peptides, missed_cleavages
 
 RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
 

@@ -10,7 +10,7 @@ import pytest
 from pyteomics import mass
 
 from protsift import arrays
-from protsift.database import Entry, ScrambleMap, make_decoys, residues
+from protsift.database import Entry, ScrambleMap, digest, make_decoys
 from protsift.psms import Tags
 from sequence_support import fasta, random_proteins, save, tryptic
 
@@ -116,9 +116,9 @@ def test_every_allowed_order_is_about_as_likely():
 
 
 def test_peptides_with_one_hash_stay_apart(monkeypatch):
-    monkeypatch.setattr(residues, "hashes", lambda rows: np.zeros(len(rows), dtype=np.uint64))
+    monkeypatch.setattr(digest, "hashes", lambda rows: np.zeros(len(rows), dtype=np.uint64))
     rows = np.frombuffer(b"AAKCCKAAK", dtype=np.uint8).reshape(3, 3)
-    chosen, classes = residues.distinct(rows)
+    chosen, classes = digest.distinct(rows)
     assert len(chosen) == 2
     assert (rows[chosen][classes] == rows).all()
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from protsift import InputError, arrays
-from protsift.database import Entry, map_peptides, peptide_index, search
+from protsift.database import Entry, map_peptides, search
 from protsift.psms import Tags
 from support import hits, peptide
 
@@ -48,7 +48,7 @@ def test_tags_that_disagree_are_handled_or_both_named():
 @pytest.mark.parametrize("seed", range(20))
 def test_agrees_with_a_plain_search(seed, monkeypatch):
     monkeypatch.setattr(search, "RESIDUES_AT_ONCE", 70)
-    monkeypatch.setattr(peptide_index, "BLOCK", 13)
+    monkeypatch.setattr(search, "BLOCK", 13)
     rng = random.Random(seed)
     sequences = {f"P{n:02d}": "".join(rng.choices("AILK", (1, 9, 9, 1), k=30)) for n in range(20)}
     peptides = [sequence[3 : 3 + rng.randint(2, 27)] for sequence in sequences.values()]
@@ -63,7 +63,7 @@ def test_agrees_with_a_plain_search(seed, monkeypatch):
 def test_short_peptides_are_found_at_every_place_also_where_they_overlap():
     text = "".join(random.Random(1).choices("AK\n", (9, 9, 1), k=500)) + "AKKAAKAKA"
     peptides = ["".join(letters) for size in range(1, 10) for letters in itertools.product("AK", repeat=size)]
-    found = peptide_index.PeptideIndex(arrays.strings(peptides)).find(text.encode())
+    found = search.PeptideIndex(arrays.strings(peptides)).find(text.encode())
     assert sorted(zip(*found, strict=True)) == [
         (number, place)
         for number, one in enumerate(peptides)

@@ -5,8 +5,7 @@ from pyteomics import mass, parser
 
 from protsift.cli.main import all_tools
 from protsift.database import Digest, Entry, database_statistics
-from protsift.database.digest import ENZYMES
-from protsift.database.residues import Proteins
+from protsift.database.digest import ENZYMES, Proteins
 from sequence_support import random_proteins, save
 from support import read
 

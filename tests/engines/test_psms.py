@@ -6,7 +6,7 @@ import pytest
 from devtools.simulate import Engine, Plan, make_study, search
 from protsift import InputError
 from protsift.engines import combine_psms
-from protsift.engines.spectra import match_spectra
+from protsift.engines.psms import match_spectra
 from protsift.fdr import filter_psms
 from protsift.psms import tidy_psms
 from support import hits

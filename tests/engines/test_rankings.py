@@ -5,7 +5,7 @@ from scipy import stats
 
 from protsift import InputError
 from protsift.engines import Voting, combine_engines, combine_results
-from protsift.engines.models import vote_trials
+from protsift.engines.rankings import vote_trials
 from protsift.inference import infer_groups
 from support import EXAMPLE, hits, read
 

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from protsift import io
-from protsift.engines.matching import match_groups
-from protsift.evaluate.agreement import agreement_table, pair_up
+from protsift.engines.rankings import match_groups
+from protsift.evaluate.comparison import agreement_table, pair_up
 from support import EXAMPLE, read
 
 OUTPUTS = "--output", "out", "--agreement", "agreement", "--agreement-plot", "plot"

@@ -10,7 +10,7 @@ from sklearn.metrics import silhouette_samples
 
 from protsift import io
 from protsift.evaluate import cluster_silhouettes
-from protsift.evaluate.silhouette import alignment_distances
+from protsift.evaluate.clusters import alignment_distances
 from support import read
 
 OBO = """\

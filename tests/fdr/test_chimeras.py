@@ -10,7 +10,7 @@ from protsift import arrays
 from protsift.fdr import compete, filter_psms
 from protsift.io import read_psms
 from protsift.psms import tidy_psms
-from protsift.psms.chimeras import are_alike
+from protsift.psms.columns import are_alike
 from samples import table
 from support import hits, read
 

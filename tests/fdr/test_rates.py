@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import isotonic_regression
 
 from protsift.fdr import local_fdr, q_values
-from protsift.fdr.rates import q_values_from_errors
+from protsift.fdr.qvalues import q_values_from_errors
 
 
 def ranked(pattern):

@@ -9,7 +9,7 @@ from devtools.simulate.files import write_study
 from protsift.findings import summarise
 from protsift.inference import infer_groups
 from protsift.io import write_table
-from protsift.psms.failed import above_threshold
+from protsift.psms.columns import above_threshold
 from support import background, graph, hits, peptide, read
 
 

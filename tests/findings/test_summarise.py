@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 from lxml import etree, html
 
-from protsift.io.files.workbook_writer import workbook_bytes
-from protsift.io.tables import summary_files
+from protsift.io import writer
+from protsift.io.writer import workbook_bytes
 from support import EXAMPLE, read
 
 DESIGN, FASTA = ["--design", EXAMPLE / "design.tsv"], ["--fasta", EXAMPLE / "proteins.fasta"]
@@ -171,7 +171,7 @@ def test_any_cell_reads_back():
 
 
 def test_a_workbook_says_what_it_has_no_room_for(cli, monkeypatch):
-    monkeypatch.setattr(summary_files, "MOST_CELLS", 1500)
+    monkeypatch.setattr(writer, "MOST_CELLS", 1500)
     said = cli("summarise", *TABLES, "--output-dir", "out").stderr
     book = openpyxl.load_workbook("out/results.xlsx")
     assert book["Results"].max_column == 1500 // len(read("out/results.tsv"))

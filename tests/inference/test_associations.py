@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from protsift.inference import infer_groups
-from protsift.inference.associations import association_table
+from protsift.inference.statistics import association_table
 from protsift.study import Study
 from support import EXAMPLE, graph, hits, peptide, read
 

@@ -6,7 +6,7 @@ import pytest
 
 from protsift import InputError
 from protsift.database import Entry
-from protsift.inference import annotate_groups, cover, infer_groups, peptide_table
+from protsift.inference import annotate_groups, infer_groups, parsimony, peptide_table
 from support import graph, hits
 
 CASES = {"A": [1, 2, 3], "A2": [1, 2, 3], "SUB": [1, 2], "MID": [3, 4], "B": [4, 5, 6], "ONE": [7]}
@@ -81,7 +81,7 @@ def test_a_cover_explains_every_peptide_and_every_protein(seed, method):
 
 
 def test_past_the_work_limit_the_cover_is_greedy_and_says_so(monkeypatch, caplog):
-    monkeypatch.setattr(cover, "MAX_CORE", 2)
+    monkeypatch.setattr(parsimony, "MAX_CORE", 2)
     assert len(infer_groups(graph({"A": [1, 2], "B": [2, 3], "C": [3, 1]})).groups) == 2
     assert "Greedy parsimony was used" in caplog.text
 

@@ -5,8 +5,8 @@ import pytest
 from pyteomics import parser
 
 from protsift.database import Entry
-from protsift.database.catalogue import Catalogue
-from protsift.inference.possible import possible_peptides
+from protsift.database.entries import Catalogue
+from protsift.inference.statistics import possible_peptides
 from protsift.study import Study
 from support import hits
 

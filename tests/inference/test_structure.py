@@ -6,7 +6,7 @@ import pytest
 
 from protsift import quant
 from protsift.inference import infer_groups, scaffold_cluster
-from protsift.inference.structure import cluster_sizes, shared_peptides
+from protsift.inference.statistics import cluster_sizes, shared_peptides
 from protsift.study import Study
 from support import EXAMPLE, graph, hits, read
 

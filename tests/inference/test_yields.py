@@ -5,7 +5,7 @@ import pytest
 
 from protsift import fdr
 from protsift.inference import filter_groups, infer_groups
-from protsift.inference.yields import yields
+from protsift.inference.statistics import yields
 from protsift.study import Study
 from support import EXAMPLE, background, hits, peptide, read
 

@@ -11,11 +11,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import fuzz
-from protsift.io import Settings, read_psms
-from protsift.io.files import source, xml
-from protsift.io.files.writer import write_rows
-from protsift.io.search import formats, records
+from protsift.io import Settings, read_psms, source, xml
+from protsift.io.search import formats, hits
 from protsift.io.search.table_format import TableFormat
+from protsift.io.writer import write_rows
 from samples import FORM, SEARCHES, WITHOUT_SPECTRA, parquet
 
 SCORES = {
@@ -66,8 +65,33 @@ FILTERED = (
     *("discoverer", "discoverer_peptides", "peptideshaker", "peaks"),
 )
 XML = ["pepxml", "mzidentml", "tandem", "idxml", "percolator_xml"]
+SHARING_A_MODULE = {
+    "comet": formats.comet.COMET,
+    "crux": formats.comet.CRUX,
+    "discoverer": formats.discoverer.PSMS,
+    "discoverer_peptides": formats.discoverer.PEPTIDE_GROUPS,
+    "fragpipe": formats.fragpipe.PSMS,
+    "fragpipe_peptides": formats.fragpipe.PEPTIDES,
+    "msfragger": formats.fragpipe.MSFRAGGER,
+    "maxquant": formats.maxquant.MSMS,
+    "maxquant_evidence": formats.maxquant.EVIDENCE,
+    "maxquant_peptides": formats.maxquant.PEPTIDES,
+    "percolator": formats.percolator.RESULTS,
+    "percolator_xml": formats.percolator.XML,
+    "pin": formats.percolator.PIN,
+    "mokapot": formats.percolator.MOKAPOT,
+    "sage": formats.sage.RESULTS,
+    "sage_lfq": formats.sage.LFQ,
+    "peptide_table": formats.generic.FORMAT,
+}
+
+
+def format_of(name):
+    return SHARING_A_MODULE.get(name) or getattr(formats, name).FORMAT
+
+
 every_format = pytest.mark.parametrize("name", SEARCHES)
-TABLES = [name for name in SEARCHES if isinstance(getattr(formats, name).FORMAT, TableFormat)]
+TABLES = [name for name in SEARCHES if isinstance(format_of(name), TableFormat)]
 
 
 def as_bytes(psms):
@@ -78,7 +102,7 @@ def as_bytes(psms):
 
 def test_each_format_has_a_sample_and_knows_it(save):
     found = [formats.detect(source.Source(save(text)), Settings()) for text in SEARCHES.values()]
-    assert found == [getattr(formats, name).FORMAT for name in SEARCHES]
+    assert found == [format_of(name) for name in SEARCHES]
     assert set(found) == set(formats.FORMATS)
 
 
@@ -190,7 +214,7 @@ def test_packing_encoding_and_line_ends_change_nothing(name, load):
 @every_format
 def test_batches_may_end_anywhere(name, load, monkeypatch):
     clean = load(SEARCHES[name])
-    monkeypatch.setattr(records, "ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(hits, "ROWS_AT_ONCE", 1)
     monkeypatch.setattr(source, "BLOCK", 7)
     monkeypatch.setattr(xml, "_CHUNK", 7)
     assert_frame_equal(load(SEARCHES[name]), clean)
@@ -236,7 +260,7 @@ def test_a_cut_in_the_last_cell_is_warned_of(load, caplog):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_a_header_alone_is_a_result(name, load, save, caplog):
-    header = getattr(formats, name).FORMAT.header(source.Source(save(SEARCHES[name])))
+    header = format_of(name).header(source.Source(save(SEARCHES[name])))
     assert load("".join(SEARCHES[name].splitlines(keepends=True)[: header.line])).empty
     assert "no hits" in caplog.text
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from protsift.io.files import writer
+from protsift.io import writer
 from samples import PEPXML
 from support import EXAMPLE
 

@@ -5,9 +5,8 @@ import random
 import pytest
 
 from protsift import InputError
-from protsift.io import read_fasta
-from protsift.io.files.source import Source
-from protsift.io.sequences import fasta
+from protsift.io import fasta, read_fasta
+from protsift.io.source import Source
 
 pytestmark = pytest.mark.parametrize("size", [1, 5, 64, 10_000])
 

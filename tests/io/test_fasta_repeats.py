@@ -3,8 +3,7 @@ import random
 import pytest
 
 from protsift import InputError
-from protsift.io import read_fasta
-from protsift.io.sequences import fasta
+from protsift.io import fasta, read_fasta
 
 
 @pytest.mark.parametrize("batch", [1, 7, 1000])

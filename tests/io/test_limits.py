@@ -12,9 +12,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from protsift.io import read_psms
-from protsift.io.files import source, workbook, xml
-from protsift.io.search import records
+from protsift.io import read_psms, source, xml
+from protsift.io.search import hits
 from samples import FRAGPIPE, PEPXML, PERCOLATOR, SAGE, parquet
 
 ROOT = "<msms_pipeline_analysis"
@@ -72,7 +71,7 @@ def test_length_of_the_first_line(refusal):
 
 
 def test_number_of_scores(refusal):
-    scores = "".join(f'<search_score name="s{n}" value="1"/>' for n in range(records.MAX_SCORES))
+    scores = "".join(f'<search_score name="s{n}" value="1"/>' for n in range(hits.MAX_SCORES))
     assert "more than 500 scores" in refusal(PEPXML, "</search_hit>", scores + "</search_hit>")
 
 
@@ -93,7 +92,7 @@ def test_a_dtd_is_not_read(load, refusal, save):
 
 def test_workbook_limits(refusal, monkeypatch):
     assert "spans more than" in refusal(sheet(A1="peptide", XFD1="x", A1000000="PEPTIDEK"))
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(source, "MAX_UNPACKED", 1000)
     assert "unpacks to more than" in refusal(sheet(A1="peptide"))
 
 

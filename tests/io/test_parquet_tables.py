@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 from protsift import io
 from protsift.core.errors import InputError
-from protsift.io.files import parquet_batch, writer
+from protsift.io import parquet, writer
 from samples import SEARCHES
 from support import EXAMPLE, hits, peptide
 
@@ -54,7 +54,7 @@ def test_the_psms_of_every_format_come_back_as_from_text(name, load, tmp_path):
 def test_awkward_cells_come_back_as_from_text_in_any_row_groups(seed, tmp_path, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(writer, "ROWS_PER_GROUP", rng.randint(1, 9))
-    monkeypatch.setattr(parquet_batch, "ROWS_AT_ONCE", rng.randint(1, 9))
+    monkeypatch.setattr(parquet, "ROWS_AT_ONCE", rng.randint(1, 9))
     size = rng.randrange(20)
     scores = rng.choices([0.1, -0.0, 1e-300, math.inf, math.nan, 1 / 3], k=size)
     texts = ["".join(rng.choices("a1 '=-\t\"\n\re\u0301", k=rng.randrange(5))) for _ in range(2 * size)]
@@ -65,7 +65,7 @@ def test_awkward_cells_come_back_as_from_text_in_any_row_groups(seed, tmp_path, 
 
 def test_a_bad_cell_is_named_by_the_line_that_it_would_have_in_text(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "ROWS_PER_GROUP", 2)
-    monkeypatch.setattr(parquet_batch, "ROWS_AT_ONCE", 3)
+    monkeypatch.setattr(parquet, "ROWS_AT_ONCE", 3)
     psms = hits(*((peptide(n), "P1", 1.0) for n in range(9))).assign(charge=[2] * 7 + [2.5, 2])
     io.write_table(psms, tmp_path / "psms.parquet")
     with pytest.raises(InputError, match=r"line 9.*'2\.5'"):

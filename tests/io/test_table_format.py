@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from protsift import InputError
-from protsift.io.files.delimited import has_columns
+from protsift.io.delimited import has_columns
 from protsift.io.search import formats
 from protsift.io.search.table_format import TableFormat, converted
 

@@ -5,7 +5,7 @@ import pytest
 from pyteomics.mass import fast_mass
 
 from protsift import arrays
-from protsift.psms.fixed import with_declared
+from protsift.psms.notation import with_declared
 
 DIMETHYL, ALKYLATION = 28.0313, 57.0215
 DECLARED = {"n": DIMETHYL, "K": DIMETHYL, "C": ALKYLATION}

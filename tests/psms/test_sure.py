@@ -1,6 +1,6 @@
 import numpy as np
 
-from protsift.psms.sure import lowest_sure_score
+from protsift.psms.columns import lowest_sure_score
 
 
 def test_the_lowest_sure_score_is_that_of_brute_force():

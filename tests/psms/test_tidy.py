@@ -5,9 +5,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from protsift.core.errors import InputError
+from protsift.core.names import run_name
+from protsift.design import assign_samples
 from protsift.psms import tidy_psms
-from protsift.psms.runs import run_name
-from protsift.study.samples import assign_samples
 from support import hits, peptide
 
 

@@ -8,11 +8,9 @@ import pytest
 from lxml import etree
 from matplotlib.text import Text
 
-from protsift.engines.matching import match_groups
-from protsift.evaluate.agreement import pair_up
-from protsift.evaluate.comparison import compare_lists, roc_curves
-from protsift.report.figures import comparison, tiers
-from protsift.report.figures.canvas import Canvas
+from protsift.engines.rankings import match_groups
+from protsift.evaluate.comparison import compare_lists, pair_up, roc_curves
+from protsift.report.figures import Canvas, comparison, tiers
 from protsift.tiers.gain import source_gains, tier_gains, with_costs
 
 NAMES = [f"<Wide $NAME$ & more> of a search that was made in March, number {n}" for n in range(30)]

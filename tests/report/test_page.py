@@ -9,7 +9,7 @@ from protsift import io
 from protsift.database import Entry
 from protsift.inference import infer_groups
 from protsift.psms import tidy_psms
-from protsift.report import Results, render_report, room
+from protsift.report import Results, payload, render_report
 from report_support import answer, saved, view_of
 from support import EXAMPLE, design_of, peptide
 
@@ -132,7 +132,7 @@ def test_users_text_stays_text(cli, visit):
 
 
 def test_100_000_groups_open_and_say_what_is_left_out(tmp_path, visit):
-    numbers = np.arange(room.MOST_LINKS + 50_000)
+    numbers = np.arange(payload.MOST_LINKS + 50_000)
     psms = tidy_psms(
         pd.DataFrame({"peptide": map(peptide, numbers), "proteins": [f"P{n // 3:06d}" for n in numbers]})
     )

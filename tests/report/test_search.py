@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from protsift.cli.main import main
-from protsift.database import directory
+from protsift.database import mapping
 from protsift.io import write_table
 from report_support import answer, view_of
 from support import hits, peptide
@@ -196,6 +196,6 @@ def test_with_fewer_tables_it_claims_less(study, cli, visit, monkeypatch):
         "all.html",
     )
     expect(answer(visit(Path("all.html")), "P22222")).to_contain_text("a q-value of 0.05")
-    monkeypatch.setattr(directory, "MOST_ENTRIES", 0)
+    monkeypatch.setattr(mapping, "MOST_ENTRIES", 0)
     cli(*tables, "--fasta", study / "db.fasta", "--output", "huge.html")
     expect(answer(visit(Path("huge.html")), "TP53")).to_contain_text("does not list the whole FASTA")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from protsift.stats.linear_model import Model
+from protsift.stats import Model
 
 
 @pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from protsift.stats.location import median, mode
+from protsift.stats import median, mode
 
 
 @pytest.mark.parametrize("size", [1, 2, 7, 10])

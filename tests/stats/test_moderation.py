@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protsift.stats.moderation import Prior, estimate_prior
+from protsift.stats import Prior, estimate_prior
 
 LIMMA = """
 given <- read.csv(file("stdin"))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from protsift.stats.two_way import TwoWay
+from protsift.stats import TwoWay
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -7,7 +7,7 @@ from pathlib import Path
 import bagit
 import pytest
 
-from protsift.io.tiers.recipe import SHIPPED, read_recipe
+from protsift.io.recipe import SHIPPED, read_recipe
 from sequence_support import TOY, fasta, random_proteins, save, snapshot, tryptic
 from support import read
 

@@ -16,8 +16,8 @@ import pytest
 from tqdm import tqdm
 
 from protsift.core.errors import InputError
-from protsift.io.tiers import download, pages
-from protsift.io.tiers.recipe import SHIPPED
+from protsift.io import download
+from protsift.io.recipe import SHIPPED
 from sequence_support import fasta, snapshot
 
 OLD, NEW = b">A\nMDEFHK\n", b">A\nMDEFHK\n>B\nMSWYEK\n"
@@ -195,7 +195,7 @@ def test_the_forms_of_a_link_in_rfc_8288(headers, expected):
     message = Message()
     for header in headers:
         message["Link"] = header
-    assert pages.next_page("http://127.0.0.1/dir/search", message) == expected
+    assert download.next_page("http://127.0.0.1/dir/search", message) == expected
 
 
 def test_every_page_arrives_however_it_is_packed_or_redirected(site):
@@ -267,7 +267,7 @@ def test_a_link_leads_neither_to_a_local_file_nor_away_from_https(site):
 
 
 def test_the_limit_on_gzip_holds_for_all_pages_together(site, monkeypatch):
-    monkeypatch.setattr(pages, "MIN_EXPANDED", 150_000)
+    monkeypatch.setattr(download, "MIN_EXPANDED", 150_000)
     site.pages = paged(*(gzip.compress(entry + b"K" * 100_000) for entry in (A, B)))
     assert "/2: the gzip of the pages so far expands" in site.build(status=1).stderr
 

@@ -3,7 +3,7 @@ import shlex
 from pathlib import Path
 
 from protsift import database, tiers
-from protsift.io.tiers.recipe import read_recipe
+from protsift.io.recipe import read_recipe
 from support import EXAMPLE, ROOT, read
 
 PAGE = (ROOT / "docs/databases.md").read_text()

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from protsift.tools import run
 
-from protsift.cli import process
-from protsift.core import workers
-from protsift.io.files import delimited
-from protsift.io.search import gathering
+from protsift.cli import tool
+from protsift.core import parallel
+from protsift.io import delimited
+from protsift.io.search import reader
 from protsift.quant.intensities import rollup
 from samples import IDXML, MZIDENTML, PEPXML, PERCOLATOR, PERCOLATOR_XML, TANDEM
 from support import EXAMPLE, background, hits, read
@@ -34,7 +34,7 @@ def test_no_report_leaves_the_tables_as_they_are_and_takes_an_earlier_report_awa
 def test_texts_that_are_merged_on_the_way_give_the_same_table(cli, monkeypatch):
     cli("import-psms", *RESULTS, "--output", "at_once.tsv")
     monkeypatch.setattr(delimited, "ROWS_AT_ONCE", 200)
-    monkeypatch.setattr(gathering, "FEWEST_TO_MERGE", 1)
+    monkeypatch.setattr(reader, "FEWEST_TO_MERGE", 1)
     cli("import-psms", *RESULTS, "--output", "merged.tsv")
     assert Path("merged.tsv").read_bytes() == Path("at_once.tsv").read_bytes()
 
@@ -79,14 +79,14 @@ def test_groups_that_are_fitted_a_few_at_a_time_get_the_same_abundances(cli, mon
 @pytest.fixture
 def handed_over(monkeypatch):
     """The files that workers have read."""
-    files, results = [], workers._Worker.results
+    files, results = [], parallel._Worker.results
 
     def noting(worker, function, arguments):
         files.append(arguments[0].label)
         return results(worker, function, arguments)
 
-    monkeypatch.setattr(process, "WORTH_A_WORKER", 1)
-    monkeypatch.setattr(workers._Worker, "results", noting)
+    monkeypatch.setattr(tool, "WORTH_A_WORKER", 1)
+    monkeypatch.setattr(parallel._Worker, "results", noting)
     return files
 
 

@@ -11,8 +11,8 @@ import pytest
 from devtools import simulate
 from devtools.simulate.files import write_study
 from protsift.io import write_table
-from protsift.io.files.source import Source
-from protsift.study.evidence import Evidence
+from protsift.io.source import Source
+from protsift.study import Evidence
 from support import EXAMPLE, background, hits, read
 
 RESULTS = ["--psms", EXAMPLE / "target.psms", EXAMPLE / "decoy.psms"]

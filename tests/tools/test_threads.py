@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from protsift.io.files import writer
+from protsift.io import writer
 from sequence_support import TOY, random_proteins, save, snapshot
 from support import EXAMPLE
 

@@ -8,8 +8,7 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from protsift.cli.knime_dialect import field_names
-from protsift.cli.knime_ports import output_endings
+from protsift.cli.knime import field_names, output_endings
 from protsift.cli.main import all_tools
 from protsift.core.defaults import NotGiven
 from support import EXAMPLE, ROOT, read

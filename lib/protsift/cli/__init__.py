@@ -5,10 +5,9 @@ import gc
 import os
 
 from protsift.cli import declare
+from protsift.cli.declare import Option, ToolOptions
 from protsift.cli.job import Job
-from protsift.cli.option import Option
 from protsift.cli.tool import Example, Tool
-from protsift.cli.tool_options import ToolOptions
 
 # Our matrices are small, so threads in linear algebra only cost start-up time and a cluster's other jobs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import protsift
-from protsift.cli.option import Option
-from protsift.core.account import Account
+from protsift.cli.declare import Option
 from protsift.core.errors import UsageError
+from protsift.core.messages import Account
 from protsift.core.parallel import in_advance
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.io.files.outputs import Target
-    from protsift.io.files.source import Source
+    from protsift.io.outputs import Target
+    from protsift.io.source import Source
 
 SUMMARY = "summary.json"  # in an output folder. Its checksums tell a later run which files are ours
 _NO_SETTINGS = ("quiet", "threads")  # they change no result, and so no summary
@@ -27,7 +27,7 @@ class Job:
     def __init__(
         self, tool: str, declared: Sequence[Option[Any]], parsed: Mapping[str, Any], account: Account
     ) -> None:
-        from protsift.io.files.outputs import Outputs  # not before, since --help needs no files
+        from protsift.io.outputs import Outputs  # not before, since --help needs no files
 
         self.values = {option.name: _value(option, parsed[option.name]) for option in declared}
         self.closing = ""  # a last message, said once the outputs are in place
@@ -63,7 +63,7 @@ class Job:
 
     def write(self, target: "Target | None", table: "pd.DataFrame") -> None:
         """Write a table. With no target, the user did not ask for it, and nothing happens."""
-        from protsift.io.files.writer import write_into
+        from protsift.io.writer import write_into
 
         if target is not None:
             write_into(self.outputs, target, table)
@@ -139,7 +139,7 @@ def _recorded_checksums(summary: Path, tool: str) -> dict[str, str]:
 
 def _value(option: Option[Any], parsed: Any) -> Any:
     """What the tool is given: a Source for each input file, and an empty list where argparse has None."""
-    from protsift.io.files.source import Source
+    from protsift.io.source import Source
 
     if parsed is None:
         return [] if option.is_list else None

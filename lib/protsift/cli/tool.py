@@ -1,21 +1,98 @@
 """A tool's declaration, and the one place where failures become messages."""
 
+import gc
+import logging
+import signal
 import sys
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from protsift.cli import paths, process
+from protsift.cli.declare import Option, ToolOptions
 from protsift.cli.job import SUMMARY, Job
-from protsift.cli.option import Option
-from protsift.cli.parser import Parser
-from protsift.cli.tool_options import ToolOptions
-from protsift.core.account import log, warn
+from protsift.cli.parser import Parser, expanded
+from protsift.core import parallel
 from protsift.core.errors import InputError, UsageError
+from protsift.core.messages import WANTED, Account, log, warn
 from protsift.core.parallel import THREADS
+
+if TYPE_CHECKING:
+    from protsift.io.source import Source
+
+# --- What a tool sets up in its process while it works, and undoes afterwards.
+
+WORTH_A_WORKER = 1 << 20  # bytes of XML, packed or not
+
+
+class _Plain(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+
+
+@contextmanager
+def listening(quiet: bool) -> Iterator[Account]:
+    """Print the library's notes and warnings, each warning once, and collect them for the summary."""
+    account, terminal = Account(), logging.StreamHandler(sys.stderr)
+    terminal.setFormatter(_Plain())
+    terminal.addFilter(
+        lambda record: record.levelno < logging.WARNING or record.getMessage() not in account.warnings
+    )
+    terminal.setLevel(logging.WARNING if quiet else logging.INFO)
+    level, bars = log.level, WANTED.set(not quiet)
+    log.setLevel(logging.INFO)
+    log.addHandler(terminal)  # first, so that it sees which warnings are new
+    log.addHandler(account)
+    try:
+        yield account
+    finally:
+        log.removeHandler(account)
+        log.removeHandler(terminal)
+        log.setLevel(level)
+        WANTED.reset(bars)
+
+
+@contextmanager
+def terminable() -> Iterator[None]:
+    """A scheduler's SIGTERM and a closed terminal clean up as Ctrl-C does; `nohup` keeps its meaning."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    heeded = [number for number in numbers if signal.getsignal(number) is not signal.SIG_IGN]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Imports and readers make millions of objects and hardly a cycle, so looking for cycles is wasted."""
+    before = gc.get_threshold()
+    gc.set_threshold(parallel.SELDOM_COLLECTING)
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.unfreeze()  # they now count as old, or a search of them all would be due at once
+        gc.set_threshold(*before)
+
+
+def reading_xml(files: "Iterable[Source]") -> AbstractContextManager[None]:
+    """A worker for each further core that a file of XML can keep busy."""
+    sizes = sorted((file.path.stat().st_size for file in files if file.is_xml), reverse=True)
+    wanted = min(THREADS.get() - 1, len(sizes) - 1, sum(sizes[1:]) // WORTH_A_WORKER)
+    return parallel.hired(wanted, "protsift.io.search.formats")
+
+
+# --- A tool's declaration, and the one place where failures become messages.
 
 Options = TypeVar("Options", bound=ToolOptions)
 # The headings under which `protsift --help` lists the tools, in order.
@@ -72,13 +149,13 @@ class Tool(Generic[Options]):
             parsed = parser.values(sys.argv[1:] if argv is None else argv)
             THREADS.set(parsed.get("threads", 1))
             with (
-                process.listening(parsed["quiet"]) as account,
-                process.terminable(),
-                process.seldom_collecting(),
+                listening(parsed["quiet"]) as account,
+                terminable(),
+                seldom_collecting(),
             ):
                 for warning in parser.warnings.values():
                     warn(warning)
-                self._run(Job(self.name, self.all_options, paths.expanded(self.all_options, parsed), account))
+                self._run(Job(self.name, self.all_options, expanded(self.all_options, parsed), account))
         except UsageError as error:
             return self._fail(2, f"{error} See protsift {self.name} --help.")
         except InputError as error:
@@ -108,7 +185,7 @@ class Tool(Generic[Options]):
                     job.outputs.reserve(target)
             if options.summary or SUMMARY in self.files:
                 job.prepare_summary()
-            with process.reading_xml(job.search_results):
+            with reading_xml(job.search_results):
                 self.work(options, job)
             job.write_summary(options.summary)
         if job.closing:

@@ -1,7 +1,11 @@
 """Compare the names of columns, scores and conditions, which programs and people spell in many ways."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from urllib.parse import unquote
+
+# --- Compare the names of columns, scores and conditions, which programs and people spell in many ways.
 
 _IGNORED = re.compile(r"[\W_]+")
 
@@ -20,3 +24,29 @@ def as_spelled_in(known: Iterable[str], value: str) -> str:
     """The one known value that differs from this at most in case and blanks. Else the value as it is."""
     alike = {other for other in known if fold_value(other) == fold_value(value)}
     return alike.pop() if len(alike) == 1 else value
+
+
+# --- The names of runs.
+
+_EXTENSIONS = "gz|raw|d|wiff2?|mzml|mzxml|mgf|ms2|cms2|mz5|dta|pkl|pep|pepxml|xml|t|mzid|idxml|mztab|sqt"
+_EXTENSIONS += "|txt|tsv|csv|xlsx|tab|tabular|dat|pin|pout|psms|baf|ms1|bms2|tdf|mzdata|mzmlb|zip"
+_EXTENSIONS += "|parquet|psmtsv|dia"
+
+
+def run_name(path: str) -> str:
+    """A raw file's name without folder and extensions, from a path of any system."""
+    return path_parts(path)[-1]
+
+
+def path_parts(path: str) -> list[str]:
+    """The folders, and last the run's name. Bruker's `x.d/analysis.tdf` is named by its folder."""
+    path = unquote(path) if re.match(r"\s*(file|ftp|https?):", path) else path
+    path = re.sub(r"(?i)(?<=\.d)[\\/]analysis\.\w+$", "", unicodedata.normalize("NFC", path).strip())
+    path = re.sub("^file:/*$", "", path)
+    *folders, name = re.split(r"[\\/]+", path.rstrip("\\/"))
+    return [*folders, re.sub(rf"(?<=.)(\.({_EXTENSIONS}))+$", "", name, flags=re.I)]
+
+
+def is_raw_file(name: str) -> bool:
+    """Whether a text ends like the name of a file of spectra."""
+    return bool(re.search(r"(?i).\.(raw|d|wiff2?|mzml|mzxml|mgf|ms2|mz5|dia|tdf|baf)(\.gz)?$", name))

@@ -1,6 +1,6 @@
 """Sequence databases, their decoys and variants, and the peptides in them."""
 
-from protsift.core.lazy import public_names
+from protsift.core import public_names
 
 # The names are in __init__.pyi. Each is imported on first use, since only some of them need pandas.
 __getattr__, __dir__, __all__ = public_names(__name__, __file__)

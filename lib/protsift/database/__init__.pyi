@@ -1,10 +1,7 @@
-from .decoys import Decoys, make_decoys
-from .digest import DIGEST_PRESETS, Digest
-from .entry import Entry
+from .decoys import Decoys, ScrambleMap, make_decoys
+from .digest import DIGEST_PRESETS, Digest, Statistics, database_statistics
+from .entries import Entry, Variant, variant_entries
 from .mapping import map_peptides
-from .scramble import ScrambleMap
-from .stats import Statistics, database_statistics
-from .variants import Variant, variant_entries
 
 __all__ = [
     "DIGEST_PRESETS",

@@ -4,17 +4,140 @@ import itertools
 import re
 import string
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from protsift.core.errors import require_choice
 from protsift.core.parallel import a_few_at_a_time, in_parallel
-from protsift.database.residues import END, STOP, Bytes, Places, Proteins, by_length
+from protsift.database.entries import Entry
+
+# --- Proteins as one array of bytes, and peptides of one length as the rows of a matrix.
+#
+# Peptides of different lengths never equal each other, so millions of proteins can be worked through
+# one length at a time, with no Python object per peptide.
+
+Bytes: TypeAlias = NDArray[np.uint8]
+Hashes: TypeAlias = NDArray[np.uint64]
+Places: TypeAlias = NDArray[np.integer[Any]]
+
+END = ord("\n")  # stands after each protein
+STOP = ord("*")
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Proteins:
+    """Protein `i` is `residues[bounds[i] : bounds[i + 1] - 1]`."""
+
+    def __init__(self, sequences: Iterable[str]) -> None:
+        joined, bounds = bytearray(), [0]
+        for sequence in sequences:
+            joined += sequence.encode("ascii")
+            joined.append(END)
+            bounds.append(len(joined))
+        self.residues: Bytes = np.frombuffer(joined, dtype=np.uint8)
+        self.bounds = np.array(bounds)
+
+    def __iter__(self) -> Iterator[str]:
+        for _, part in self.parts():
+            yield from part.tobytes().decode().split("\n")[:-1]
+
+    def parts(self, size: int = 1 << 21) -> Iterator[tuple[int, Bytes]]:
+        """Runs of whole proteins of about this many residues, each with its offset."""
+        start = 0
+        while start < len(self.residues):
+            end = int(self.bounds[min(int(np.searchsorted(self.bounds, start + size)), len(self.bounds) - 1)])
+            yield start, self.residues[start:end]
+            start = end
+
+    def rows(self, starts: Places, length: int) -> Bytes:
+        """A copy of the peptides of this length that start at these places."""
+        return self._windows(length)[starts].view(np.uint8).reshape(-1, length)
+
+    def put(self, starts: Places, rows: Bytes) -> None:
+        windows = self._windows(rows.shape[1])
+        windows[starts] = np.ascontiguousarray(rows).view(windows.dtype).ravel()
+
+    def _windows(self, length: int) -> NDArray[np.void]:
+        """The residues from each place on as one item, which numpy copies much faster than a row."""
+        return np.ndarray(len(self.residues) - length + 1, f"V{length}", self.residues, strides=(1,))
+
+
+def translate(rows: Bytes, old: bytes, new: bytes) -> Bytes:
+    changed = bytearray(rows.tobytes()).translate(bytes.maketrans(old, new))
+    return np.frombuffer(changed, dtype=np.uint8).reshape(rows.shape)
+
+
+def as_leucine(rows: Bytes) -> Bytes:
+    """I, and J for either, written as L."""
+    return translate(rows, b"IJ", b"LL")
+
+
+def mix(values: Hashes) -> Hashes:
+    """The finaliser of SplitMix64: one-to-one, and every bit depends on every other."""
+    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    values ^= values >> np.uint64(27)
+    values *= np.uint64(0x94D049BB133111EB)
+    values ^= values >> np.uint64(31)
+    return values
+
+
+def hashes(rows: Bytes) -> Hashes:
+    """64 bits per row, the same on every machine."""
+    padded = np.zeros((len(rows), -(-rows.shape[1] // 8) * 8), dtype=np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    words = padded.view("<u8")
+    salts = GOLDEN * np.arange(1, words.shape[1] + 1, dtype=np.uint64)
+    return np.asarray(np.einsum("ij->i", mix(words + salts)))
+
+
+def distinct(rows: Bytes) -> tuple[Places, Places]:
+    """One row number per distinct row, and each row's place among those. No order depends on the input's."""
+    keys = hashes(rows)
+    order = np.argsort(keys)
+    new = _firsts(keys[order])
+    chosen, classes = order[new], np.empty(len(rows), dtype=np.int64)
+    classes[order] = np.cumsum(new) - 1
+    again = order[~new]
+    if not np.array_equal(rows[again], rows[chosen[classes[again]]]):  # two peptides with one hash
+        _, chosen, classes = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return chosen, classes.ravel()
+
+
+def as_set(keys: Hashes) -> Hashes:
+    """Sorted and distinct, as `holds` needs them."""
+    keys = np.sort(keys)
+    return keys[_firsts(keys)]
+
+
+def holds(members: Hashes, keys: Hashes) -> NDArray[np.bool_]:
+    if not len(members):
+        return np.zeros(len(keys), dtype=bool)
+    return np.asarray(members[np.minimum(np.searchsorted(members, keys), len(members) - 1)] == keys)
+
+
+def _firsts(ordered: Hashes) -> NDArray[np.bool_]:
+    new = np.ones(len(ordered), dtype=bool)
+    new[1:] = ordered[1:] != ordered[:-1]
+    return new
+
+
+def by_length(starts: Places, lengths: Places) -> Iterator[tuple[int, Places]]:
+    """The starts of each length, in their order."""
+    if len(starts):
+        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+        counts = np.bincount(lengths)
+        present = np.flatnonzero(counts)
+        yield from zip(
+            present.tolist(), np.split(starts[order], np.cumsum(counts[present])[:-1]), strict=True
+        )
+
+
+# --- Cut proteins into peptides. No peptide holds or crosses a stop (*).
 
 # Our names, and those of the PSI-MS vocabulary, whose rules pyteomics has.
 ENZYMES = {
@@ -127,3 +250,41 @@ def _in_mass_window(part: Bytes, starts: Places, ends: Places, digest: Digest) -
     masses = summed(each) / _UNITS + mass.calculate_mass(formula="H2O")
     most = np.inf if digest.max_mass is None else digest.max_mass
     return np.asarray((summed(each == 0) == 0) & (masses >= (digest.min_mass or 0)) & (masses <= most))
+
+
+# --- The size and redundancy of a database (Deutsch 2016, table 1; Madhira 2016).
+
+
+class Statistics(NamedTuple):
+    """What `database_statistics` counts.
+
+    entries: all that the database has.
+    distinct_sequences: letter for letter.
+    distinct_peptides: with I equal to L.
+    shared_peptides: those in more than one distinct sequence.
+    repeated_peptides: those that occur more than once, in one sequence or in several.
+    """
+
+    entries: int
+    distinct_sequences: int
+    distinct_peptides: int
+    shared_peptides: int
+    repeated_peptides: int
+
+
+def database_statistics(entries: Iterable[Entry], digest: Digest = DIGEST_PRESETS["thisp"]) -> Statistics:
+    """The numbers of `entries`, of their distinct sequences, and of the peptides that `digest` makes."""
+    sequences = [entry.sequence for entry in entries]
+    count, proteins = len(sequences), Proteins(dict.fromkeys(sequences))
+    del sequences
+    counts = per_length(partial(_count, proteins), peptide_spans(proteins, digest))
+    totals = (sum(found[kind] for found in counts.values()) for kind in range(3))
+    return Statistics(count, len(proteins.bounds) - 1, *totals)
+
+
+def _count(proteins: Proteins, length: int, starts: Places) -> tuple[int, int, int]:
+    """The distinct, the shared and the repeated peptides of one length."""
+    chosen, peptide = distinct(as_leucine(proteins.rows(starts, length)))
+    owner = np.searchsorted(proteins.bounds, starts, side="right")
+    shared = np.count_nonzero(np.bincount(peptide[owner != owner[chosen][peptide]]))
+    return len(chosen), int(shared), int(np.count_nonzero(np.bincount(peptide) > 1))

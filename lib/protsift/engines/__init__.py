@@ -1,7 +1,6 @@
 """Several search engines made one: their PSMs, or their differences between conditions."""
 
-from protsift.engines.models import Voting
 from protsift.engines.psms import combine_psms
-from protsift.engines.rankings import combine_engines, combine_results
+from protsift.engines.rankings import Voting, combine_engines, combine_results
 
 __all__ = ["Voting", "combine_engines", "combine_psms", "combine_results"]

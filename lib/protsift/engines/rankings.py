@@ -1,27 +1,252 @@
 """One ranking of changed groups from several engines (Chen 2012, section 2.4)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from scipy import sparse
 
 from protsift import arrays
-from protsift.core.account import note, warn
+from protsift.arrays import Floats, Ints, Strings
 from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.messages import note, warn
 from protsift.core.names import as_spelled_in
-from protsift.engines import models
-from protsift.engines.line_up import TESTED, engine_calls, engine_columns, line_up
-from protsift.engines.spectra import match_spectra, require_common_spectra
-from protsift.engines.verdicts import combined_calls
+from protsift.design import refuse_channels
+from protsift.engines.psms import match_spectra, require_common_spectra
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison, calls, differentiate_counts
 from protsift.quant.differentiation import Differences
 from protsift.quant.tables import is_of_intensities
 from protsift.quant.tally import Tally
+from protsift.stats import log_p_of, p_of, z_of
 from protsift.study import Study
-from protsift.study.plexes import refuse_channels
+
+# --- Line up the rows of several tables of groups by their accessions.
+
+
+def match_groups(tables: Sequence[Strings]) -> tuple[list[Ints], Strings]:
+    """From each table's `proteins`: the common row of each of its rows, and every common row's accessions.
+
+    A row joins the one with which it shares the greatest part of their accessions. No two rows of one
+    table join the same.
+    """
+    members, names = arrays.split_lists(pa.concat_arrays(list(tables)))
+    common, places, start = sparse.csr_array((0, len(names)), dtype=np.int32), [], 0
+    for table in tables:
+        own, start = members[start : start + len(table)], start + len(table)
+        shared = sparse.coo_array(own @ common.T)
+        union = arrays.row_sizes(own)[shared.row] + arrays.row_sizes(common)[shared.col] - shared.data
+        order = np.lexsort((shared.col, shared.row, -shared.data / union))
+        place, taken = np.full(len(table), -1), set()
+        for row, other in zip(shared.row[order].tolist(), shared.col[order].tolist(), strict=True):
+            if place[row] < 0 and other not in taken:
+                place[row] = other
+                taken.add(other)
+        new = int((place < 0).sum())
+        place[place < 0] = common.shape[0] + np.arange(new)
+        common = sparse.vstack([common, sparse.csr_array((new, len(names)), dtype=np.int32)])
+        common = arrays.binary(
+            common + arrays.incidence(place, np.arange(len(table)), (common.shape[0], len(table))) @ own
+        )
+        places.append(place)
+    return places, arrays.join_lists(common, names)
+
+
+# --- Several engines' tables of differences, side by side.
+
+TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
+
+
+def line_up(
+    results: Mapping[str, pd.DataFrame], alpha: float
+) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
+    """The common groups, and each column as group by engine. A group without quantities is lacking.
+
+    Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
+    """
+    seen = {engine: table[_was_seen(table)].sort_values("group") for engine, table in results.items()}
+    tables = list(seen.values())
+    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
+    names = np.full(len(proteins), "", dtype=object)
+    own_values = [_values(table, alpha) for table in tables]
+    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in own_values[0]}
+    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
+        names[places[engine]] = tables[engine]["group"].to_numpy()
+        for column, matrix in values.items():
+            matrix[places[engine], engine] = own_values[engine][column]
+    values["direction"] = np.nan_to_num(values["direction"])
+    _check_unmatched(seen, places)
+
+    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
+    distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
+    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
+
+
+def engine_columns(engines: Sequence[str], values: Mapping[str, arrays.Floats]) -> dict[str, arrays.Floats]:
+    """Each engine's own numbers, as columns of a ranking."""
+    return {
+        f"{column}_{name}": values[column][:, place]
+        for column in ("p_adjusted", "log2_fold_change")
+        for place, name in enumerate(engines)
+    }
+
+
+def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) -> dict[str, Any]:
+    """The same for their calls. A cell is empty where the engine lacks the group."""
+    return {
+        f"call_{name}": calls.words_of(np.nan_to_num(places).astype(int)).mask(np.isnan(places), "").array
+        for name, places in zip(engines, values["call"].T, strict=True)
+    }
+
+
+def _was_seen(table: pd.DataFrame) -> arrays.Bools:
+    """By its intensities, if the table is of those, and else by its PSMs."""
+    kind = "samples" if is_of_intensities(table) else "count"
+    return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
+
+
+def _values(table: pd.DataFrame, alpha: float) -> dict[str, arrays.Floats]:
+    called = arrays.strings(calls.with_calls(table, alpha)["call"])
+    return {column: columns.numbers(table, column) for column in TESTED} | {
+        "direction": calls.direction_of(table),
+        "call": arrays.positions(called, arrays.strings(calls.CALLS)).astype(float),
+    }
+
+
+def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[arrays.Ints]) -> None:
+    in_several = np.bincount(np.concatenate(places)) > 1
+    for (name, table), place in zip(tables.items(), places, strict=True):
+        alone = table["group"][~in_several[place]]
+        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
+        if len(table) and len(alone) == len(table) and others:
+            raise InputError(
+                f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
+                f"{listing(others)}. Search the same database, with the same accessions."
+            )
+        if len(alone):
+            message = f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}."
+            note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
+
+
+# --- The call of a group that several engines have tested.
+
+
+def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
+    """Each group's call, from the engines' own, which are group by engine. All are places in `calls.CALLS`.
+
+    Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
+    engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
+    A group is only in one condition if every engine that has it says so.
+    """
+    is_called = {call: own_calls == calls.CALLS.index(call) for call in calls.CALLS}
+    up, down, shared, only_a, only_b = (
+        np.asarray(is_called[call].any(axis=1))
+        for call in (calls.UP, calls.DOWN, calls.SHARED, *calls.WITHOUT_TEST)
+    )
+    direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
+    is_change = (direction != 0) & (verdict is None or verdict == direction)
+    called = calls.call_numbers(is_change | (shared & ~up & ~down), direction, is_change)
+    for call in calls.WITHOUT_TEST:
+        called[(is_called[call] | np.isnan(own_calls)).all(axis=1)] = calls.CALLS.index(call)
+    return called
+
+
+# --- Chen's models for ranking groups by several engines' tests (Chen 2012, section 2.4 and appendix C).
+#
+# Each takes matrices of group by engine, with NaN where an engine lacks a group.
+
+STEP = 0.8  # from one threshold of the vote to the next
+
+
+class Ranked(NamedTuple):
+    columns: dict[str, Any]
+    keys: tuple[Floats, ...]  # to sort by, least first
+    # For a model that is a test: 1 where it finds a group higher in B, -1 where lower, else 0.
+    verdict: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Voting:
+    """The settings of the vote model, in which an engine votes for a group at an adjusted p-value.
+
+    That threshold starts at `alpha`, and is lowered for as long as `select` groups keep a vote and the
+    votes exceed those of p-values that were shuffled `shuffles` times, from this `seed`.
+    """
+
+    alpha: float = 0.05
+    select: int = 50
+    shuffles: int = 1000
+    seed: int = 1
+
+
+def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
+    """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
+    own_z = direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))
+    z = (own_z * weights).sum(axis=1) / np.sqrt((weights**2).sum())
+    combined = p_of(log_p_of(z))
+    return Ranked(
+        {"z_score": z + 0.0, "p_combined": combined}, (-np.abs(z),), np.sign(z) * (combined <= alpha)
+    )
+
+
+def rank_sum(p: Floats) -> Ranked:
+    """Tied p-values share the mean of their ranks."""
+    total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
+    return Ranked({"rank_sum": total}, (total,))
+
+
+def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
+    """By votes at the smallest valid α, then by the least p."""
+    trials = vote_trials(p, voting)
+    valid = trials[trials["valid"]]
+    chosen = valid.iloc[-1] if len(valid) else trials.iloc[0]
+    facts = {"alpha": chosen["alpha"], "mfdr_min": chosen["mfdr_min"], "valid": bool(len(valid))}
+    note(
+        "combine-engines", f"An engine votes for a group at an adjusted p of {chosen['alpha']:.3g}.", **facts
+    )
+    if len(p) and not len(valid):
+        warn(
+            f"The engines agree on too few changes to tighten the threshold, so {voting.alpha:g} is used. "
+            f"If you expect fewer than {voting.select} changes, lower --select."
+        )
+    votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
+    mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
+    columns = {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}
+    return Ranked(columns, (-votes.sum(axis=1), least))
+
+
+def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
+    """Each α, 20% below the last, with mFDRmin = min (E_i + 1) / N_i and whether it is valid.
+
+    N_i groups have i votes, and E_i on average once each engine's p-values are shuffled.
+    """
+    alphas = [voting.alpha]
+    while alphas[-1] * STEP * len(p) > 1:  # mFDRmin is never below 1 / groups
+        alphas.append(alphas[-1] * STEP)
+    steps_with_vote = np.searchsorted(-np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right")
+
+    def tally(steps: Any) -> Floats:
+        """α by number of votes. A group has k votes for as long as its k-th longest one lasts."""
+        ended = [
+            np.bincount(column, minlength=len(alphas) + 1).cumsum()[:-1] for column in np.sort(steps).T[::-1]
+        ]
+        return np.asarray(np.diff(np.column_stack(ended), axis=1, prepend=0, append=len(p)), dtype=float)
+
+    rng = np.random.default_rng(voting.seed)
+    observed = tally(steps_with_vote)
+    ordered = np.sort(steps_with_vote, axis=0)  # so that the order of the rows leaves no mark
+    expected = np.mean([tally(rng.permuted(ordered, axis=0)) for _ in range(voting.shuffles)], axis=0)
+    ratios = np.divide(expected + 1, observed, out=np.full(observed.shape, np.inf), where=observed > 0)
+    mfdr = ratios.min(axis=1) if len(p) else np.ones(1)
+    enough = (observed[:, 2:].sum(axis=1) > 0) & (observed[:, 1:].sum(axis=1) >= voting.select)
+    return pd.DataFrame({"alpha": alphas, "mfdr_min": mfdr, "valid": (mfdr < np.array(alphas)) & enough})
+
+
+# --- One ranking of changed groups from several engines (Chen 2012, section 2.4).
 
 MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
 
@@ -33,7 +258,7 @@ def combine_engines(
     model: str = "vote",
     comparison: Comparison = Comparison(),
     *,
-    voting: models.Voting = models.Voting(),
+    voting: Voting = Voting(),
     weights: Mapping[str, float] | None = None,
     count_once: bool = False,
     peptide_key: str = "sequence",
@@ -58,7 +283,7 @@ def rank_groups(
     model: str,
     comparison: Comparison,
     *,
-    voting: models.Voting,
+    voting: Voting,
     weights: Mapping[str, float],
     count_once: bool,
 ) -> pd.DataFrame:
@@ -90,7 +315,7 @@ def combine_results(
     model: str = "vote",
     contrast: Sequence[str] | None = None,
     *,
-    voting: models.Voting = models.Voting(),
+    voting: Voting = Voting(),
     weights: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
     """The ranking of `combine_engines`, from `results`: each engine's own table of differences, by name.
@@ -168,7 +393,7 @@ def _rank(
     results: Mapping[str, pd.DataFrame],
     contrast: Sequence[str],
     model: str,
-    voting: models.Voting,
+    voting: Voting,
     weights: Mapping[str, float],
     pooled: pd.DataFrame | None,
 ) -> pd.DataFrame:
@@ -211,21 +436,21 @@ def _by_model(
     model: str,
     table: pd.DataFrame,
     values: Mapping[str, arrays.Floats],
-    voting: models.Voting,
+    voting: Voting,
     weights: Sequence[float],
     pooled: pd.DataFrame | None,
-) -> models.Ranked:
+) -> Ranked:
     p, direction = _p_values(values), values["direction"]
     if model == "stouffer":
-        return models.stouffer(p, direction, np.array(weights), voting.alpha)
+        return stouffer(p, direction, np.array(weights), voting.alpha)
     if model == "rank-sum":
-        return models.rank_sum(p)
+        return rank_sum(p)
     if model == "vote":  # a change that only shared peptides carry gets no vote
-        return models.vote(np.where(values["call"] == calls.SHARED_PLACE, 1, p), direction, voting)
+        return vote(np.where(values["call"] == calls.SHARED_PLACE, 1, p), direction, voting)
     tested = (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
     z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= voting.alpha
     statistics = {name: tested[name].to_numpy() for name in TESTED}
-    return models.Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
+    return Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
 
 
 def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.DataFrame:

@@ -1,9 +1,13 @@
 """Judge clusters by sequence and function, and compare lists with each other and with an answer key."""
 
+from protsift.evaluate.clusters import (
+    Ontology,
+    annotate_proteins,
+    cluster_silhouettes,
+    cluster_terms,
+    enriched_terms,
+)
 from protsift.evaluate.comparison import compare_lists, list_overlap, list_variation
-from protsift.evaluate.enrichment import cluster_terms, enriched_terms
-from protsift.evaluate.ontology import Ontology, annotate_proteins
-from protsift.evaluate.silhouette import cluster_silhouettes
 
 __all__ = [
     "Ontology",

@@ -6,21 +6,105 @@ and a ranking of `combine-engines` its first `top`. A change that only shared pe
 
 import itertools
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Strings
-from protsift.core.account import note, warn
-from protsift.core.errors import InputError
+from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, warn
 from protsift.core.names import as_spelled_in
-from protsift.evaluate.accuracy import accuracy, roc_points
-from protsift.inference.table import targets
+from protsift.inference.groups import target_rows
 from protsift.psms.columns import numbers
 from protsift.quant import calls
+from protsift.quant.tables import is_of_intensities
+
+# --- A list or a ranking against an answer key.
+
+
+def accuracy(
+    lists: Strings, listed: Bools, merit: Floats, truth: pd.DataFrame, column: str, top: int
+) -> dict[str, float]:
+    """A row is true if it holds a true protein, and entrapped if it holds nothing but entrapment proteins.
+
+    Precision and the entrapment rate are shares of the listed rows; recall is the share of the true
+    proteins that they hold. ROC area and the top N go by `merit` over all rows, and ties share their credit.
+    """
+    members, names = arrays.split_lists(lists)
+    places = arrays.positions(names, arrays.strings(truth["protein"]))
+    if len(names) and (places < 0).all():
+        raise InputError(
+            f"the answer key ({listing(truth['protein'][:3])}) has none of the proteins compared "
+            f"({listing(names[:3].to_pylist())}). Give it their full accessions."
+        )
+
+    def marked(name: str) -> Bools:
+        return np.asarray(np.append(truth[name].to_numpy(dtype=bool), False)[places])
+
+    is_true = members @ marked(column) > 0
+    precision = _share((is_true & listed).sum(), listed.sum())
+    recall = _share((marked(column) & (listed @ members > 0)).sum(), truth[column].sum())
+    found = {
+        "true": (is_true & listed).sum(),
+        "false": (~is_true & listed).sum(),
+        "precision": precision,
+        "recall": recall,
+    }
+    found["f1"] = _share(2 * precision * recall, precision + recall) if recall else 0.0
+    if truth["entrapment"].any():
+        found["entrapment_rate"] = _share(
+            ((members @ ~marked("entrapment") == 0) & listed).sum(), listed.sum()
+        )
+    if not np.isnan(merit).all():
+        ranks = pd.Series(_missing_last(merit))
+        true, false = is_true.sum(), (~is_true).sum()
+        found["roc_area"] = _share(ranks.rank()[is_true].sum() - true * (true + 1) / 2, true * false)
+        first, last = (ranks.rank(method=end, ascending=False).to_numpy() for end in ("min", "max"))
+        found[f"true_in_top_{top}"] = round(
+            float(np.clip((top - first + 1) / (last - first + 1), 0, 1) @ is_true), 6
+        )
+    return found
+
+
+def roc_points(lists: Strings, merit: Floats, true_proteins: Strings) -> pd.DataFrame:
+    """The ROC curve: a point for taking no row, and one after each run of rows with equal `merit`.
+
+    `last_row` is a row of that run, or -1. Straight lines between the points enclose the `roc_area` of
+    `accuracy`. Without merits, or without both true and false rows, there is no curve.
+    """
+    members, names = arrays.split_lists(lists)
+    is_true = members @ (arrays.positions(names, true_proteins) >= 0) > 0
+    if np.isnan(merit).all() or is_true.all() or not is_true.any():
+        return pd.DataFrame()
+    _, last_row, step = np.unique(-_missing_last(merit), return_index=True, return_inverse=True)
+    true, false = (
+        np.append(0, np.bincount(step[side], minlength=len(last_row)).cumsum())
+        for side in (is_true, ~is_true)
+    )
+    return pd.DataFrame(
+        {
+            "last_row": np.append(-1, last_row),
+            "true": true,
+            "false": false,
+            "true_positive_rate": true / true[-1],
+            "false_positive_rate": false / false[-1],
+        }
+    )
+
+
+def _missing_last(merit: Floats) -> Floats:
+    """A row without a merit comes after all others, even after one of minus infinity."""
+    return np.nan_to_num(merit, nan=-np.inf)
+
+
+def _share(part: float, whole: float) -> float:
+    return round(float(part / whole), 6) if whole else np.nan
+
+
+# --- Lists of groups from databases, engines, clusterings or experiments (Madhira 2016; Chen 2012).
 
 MEASURES = ("groups", "proteins", "unique_peptides", "unique_psms")
 _ROC = ["table", "ranked_by", "threshold", "true", "false", "true_positive_rate", "false_positive_rate"]
@@ -35,7 +119,7 @@ class _List(NamedTuple):
 
     @classmethod
     def of(cls, table: pd.DataFrame, alpha: float, top: int) -> "_List":
-        table = targets(table)
+        table = target_rows(table)
         if "rank" in table:
             is_shared = (table["call"] == calls.SHARED).to_numpy() if "call" in table else np.False_
             ranks = numbers(table, "rank")
@@ -205,3 +289,121 @@ def list_variation(counts: pd.DataFrame, paired: pd.DataFrame | None = None) -> 
     if len(counts) > 1 and not np.isnan(cv := table["cv"].iloc[0]):
         note("compare", f"The number of groups varies by {cv:.1%}.", cv_of_groups=cv)
     return table
+
+
+# --- How well two analyses of one contrast agree on p-values and fold changes (Chen 2012, figures S4 and S5).
+
+# From each table's `proteins`, the common row of each of its rows, as `engines.matching.match_groups` gives.
+Matcher: TypeAlias = Callable[[Sequence[Strings]], tuple[list[Ints], Strings]]
+_CORRELATED = ("p_adjusted", "p_value", "log2_fold_change")
+_COLUMNS = [
+    *("table_a", "table_b", "matched_groups"),
+    *(f"r_{column}" for column in _CORRELATED),
+    *("changed_in_both", "changed_in_a_only", "changed_in_b_only", "opposite"),
+]
+
+
+class Pair(NamedTuple):
+    """The groups that two analyses have in common, in one order.
+
+    Both frames have `p_adjusted`, `p_value`, `log2_fold_change` and `change`, which is 1 for a group that is
+    called higher, -1 for one that is called lower, and else 0.
+    """
+
+    name_a: str
+    name_b: str
+    a: pd.DataFrame
+    b: pd.DataFrame
+
+    def correlation(self, column: str) -> float:
+        """Pearson's, over the groups with a value on both sides. NaN for under three, or all alike."""
+        x, y = numbers(self.a, column), numbers(self.b, column)
+        known = np.isfinite(x) & np.isfinite(y)
+        if known.sum() < 3 or not np.ptp(x[known]) or not np.ptp(y[known]):
+            return np.nan
+        # In units of their range, since the squares of very small p-values are lost.
+        x, y = (side[known] / np.ptp(side[known]) for side in (x, y))
+        return round(float(np.corrcoef(x, y)[0, 1]), 6)
+
+
+class _Analysis(NamedTuple):
+    name: str
+    values: pd.DataFrame
+    contrast: tuple[str, ...] = ()
+    is_whole_table: bool = True
+
+
+def pair_up(
+    tables: Mapping[str, pd.DataFrame],
+    match: Matcher,
+    contrasts: Sequence[Sequence[str]] = (),
+    *,
+    alpha: float = calls.AS_CALLED,
+) -> list[Pair]:
+    """Each pair of tables of differences, contrast by contrast, and each pair of engines within a ranking.
+
+    Contrasts pair up if they have the same two conditions, in either order. So do two tables of one contrast
+    each, whatever they call its conditions. `contrasts` chooses some, and `alpha` calls the changes anew.
+    """
+    differences: list[_Analysis] = []
+    of_engines: list[tuple[_Analysis, _Analysis]] = []
+    for name, table in tables.items():
+        if "rank" in table:
+            of_engines += itertools.combinations(_engines(name, table, alpha), 2)
+        elif "p_adjusted" in table and len(table):
+            parts = split_contrasts({name: table}, contrasts)
+            for part, rows in parts.items():
+                contrast = tuple(rows.filter(["condition_a", "condition_b"]).iloc[0])
+                differences.append(_Analysis(part, _values(rows, alpha), contrast, len(parts) == 1))
+    comparable = [
+        (first, second)
+        for first, second in itertools.combinations(differences, 2)
+        if set(first.contrast) == set(second.contrast) or (first.is_whole_table and second.is_whole_table)
+    ]
+    return [_matched(first, second, match) for first, second in comparable + of_engines]
+
+
+def agreement_table(pairs: Sequence[Pair]) -> pd.DataFrame:
+    """One row per pair: its correlations, and how many of its groups are changed on both sides or on one."""
+    rows = []
+    for pair in pairs:
+        a, b = numbers(pair.a, "change"), numbers(pair.b, "change")
+        kinds = (a * b != 0, (a != 0) & (b == 0), (a == 0) & (b != 0), a * b < 0)
+        correlations = [pair.correlation(column) for column in _CORRELATED]
+        rows.append((pair.name_a, pair.name_b, len(a), *correlations, *(kind.sum() for kind in kinds)))
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    if table["r_log2_fold_change"].notna().any():
+        mean = round(float(table["r_log2_fold_change"].mean()), 6)
+        message = f"The mean pairwise correlation of the fold changes is {mean:.3f}."
+        note("compare", message, mean_r_log2_fold_change=mean)
+    return table
+
+
+def _engines(name: str, ranking: pd.DataFrame, alpha: float) -> Iterator[_Analysis]:
+    """Each engine's own columns in a ranking. They are empty where it lacks a group."""
+    for column in ranking.columns:
+        if (engine := column.removeprefix("p_adjusted_")) != column:
+            own = {f"{kind}_{engine}": kind for kind in ("p_adjusted", "log2_fold_change", "call")}
+            table = ranking.filter(["proteins", *own]).rename(columns=own)
+            yield _Analysis(f"{name}: {engine}", _values(table, alpha))
+
+
+def _values(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """The target groups of which a table says anything. One without PSMs was not seen, whatever its p."""
+    table = calls.with_calls(target_rows(table), alpha)
+    values = pd.DataFrame({column: numbers(table, column) for column in _CORRELATED})
+    values["change"] = calls.direction_of(table) * calls.is_change(table)
+    values["proteins"] = table["proteins"].array
+    is_seen = values["p_adjusted"].notna() | (values["change"] != 0)
+    if not is_of_intensities(table):
+        is_seen &= numbers(table, "count_a") + numbers(table, "count_b") != 0
+    return values[is_seen].sort_values(["proteins", "p_adjusted"], ignore_index=True)
+
+
+def _matched(first: _Analysis, second: _Analysis, match: Matcher) -> Pair:
+    places, _ = match([arrays.strings(side.values["proteins"]) for side in (first, second)])
+    _, rows_a, rows_b = np.intersect1d(places[0], places[1], return_indices=True)
+    a, b = first.values.take(rows_a), second.values.take(rows_b)
+    if first.contrast != second.contrast and first.contrast == second.contrast[::-1]:
+        b = b.assign(log2_fold_change=-b["log2_fold_change"], change=-b["change"])
+    return Pair(first.name, second.name, a.reset_index(drop=True), b.reset_index(drop=True))

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.export.ambiguity import ambiguity_groups
-from protsift.export.terms import clean
+from protsift.export.submission import ambiguity_groups, clean
 from protsift.psms.tags import Tags
-from protsift.study import Study
-from protsift.study.evidence import peptide_groups
+from protsift.study import Study, peptide_groups
 
 
 def write_graphml(

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.account import note
 from protsift.core.errors import InputError, UsageError, shorten
-from protsift.psms import fixed, notation, vocabulary
+from protsift.core.messages import note
 from protsift.psms import modifications as mods
+from protsift.psms import notation, vocabulary
 
 TERMINI = {"n": "N-term", "c": "C-term"}
 I_AS_L = str.maketrans("IJ", "LL")
@@ -168,7 +168,7 @@ def _likely_fixed(letter: str, counts: Counter[Modification]) -> Modification | 
     """
     modification, times = counts.most_common(1)[0]
     is_shown = times >= ENOUGH_SITES and letter in _OFTEN_FIXED
-    is_plausible = is_shown or fixed.is_usual(modification.mass, letter)
+    is_plausible = is_shown or notation.is_usual(modification.mass, letter)
     return modification if is_plausible and times >= NEARLY_ALL * counts.total() else None
 
 

@@ -5,22 +5,237 @@ psims can write it too, but takes many times as long: see the manual's page on p
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import IO, Any
+from collections.abc import Iterable, Iterator
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from lxml import etree
 
+import protsift
 from protsift import arrays
-from protsift.core.account import warn
-from protsift.export import mzidentml_protocol as protocol
-from protsift.export.ambiguity import Group, ambiguity_groups
-from protsift.export.matches import records
-from protsift.export.modifications import modifications
-from protsift.export.submission import Search, Submission
-from protsift.export.terms import NO_NUMBER, engine_score
-from protsift.export.tree import Branch, Element, cv, node, text_node, write_tree
+from protsift.core.messages import warn
+from protsift.export.modifications import Modification, Searched, modifications
+from protsift.export.submission import (
+    NO_NUMBER,
+    Group,
+    Search,
+    Submission,
+    address,
+    ambiguity_groups,
+    clean,
+    engine_score,
+    group_threshold,
+    psm_threshold,
+    records,
+    software,
+)
 from protsift.psms.tags import Tags
+
+# --- XML too large to hold: branches are opened and closed around elements that are made one at a time.
+
+Element = etree._Element
+
+
+class Branch(NamedTuple):
+    tag: str
+    attributes: dict[str, str]
+    children: Iterable["Element | Branch"]
+
+
+def node(tag: str, /, *children: Element, **attributes: Any) -> Element:
+    values = {
+        name: str(v).lower() if isinstance(v, bool) else clean(v)
+        for name, v in attributes.items()
+        if v is not None
+    }
+    element = etree.Element(tag, values)
+    element.extend(children)
+    return element
+
+
+def text_node(tag: str, text: str) -> Element:
+    element = etree.Element(tag)
+    element.text = text
+    return element
+
+
+def cv(accession: str, name: str, value: Any = None, **unit: str) -> Element:
+    return node(
+        "cvParam",
+        cvRef="PSI-MS" if accession.startswith("MS:") else "UNIMOD",
+        accession=accession,
+        name=name,
+        value=value,
+        **unit,
+    )
+
+
+def write_tree(root: Branch, stream: IO[bytes]) -> None:
+    """A branch's attributes are our own, and need no escaping."""
+
+    def write(part: Element | Branch) -> None:
+        if not isinstance(part, Branch):
+            stream.write(etree.tostring(part, encoding="utf-8", pretty_print=True))
+            return
+        attributes = "".join(f' {name}="{value}"' for name, value in part.attributes.items())
+        stream.write(f"<{part.tag}{attributes}>\n".encode())
+        for child in part.children:
+            write(child)
+        stream.write(f"</{part.tag}>\n".encode())
+
+    stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+    write(root)
+
+
+# --- The parts of mzIdentML that say how the results were made: software, settings and inputs.
+
+_VOCABULARIES = (
+    ("PSI-MS", "PSI-MS", "https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo"),
+    ("UNIMOD", "UNIMOD", "http://www.unimod.org/obo/unimod.obo"),
+    (
+        "UO",
+        "Units of Measurement Ontology",
+        "https://raw.githubusercontent.com/bio-ontology-research-group/unit-ontology/master/unit.obo",
+    ),
+)
+_SPECIFICITIES = {
+    "n": ("MS:1001189", "modification specificity peptide N-term"),
+    "c": ("MS:1001190", "modification specificity peptide C-term"),
+}
+
+
+def run_ids(submission: Submission) -> dict[str, str]:
+    return {run: f"RUN_{n}" for n, run in enumerate(submission.files)}
+
+
+def vocabularies() -> Element:
+    return node("cvList", *(node("cv", id=key, fullName=name, uri=uri) for key, name, uri in _VOCABULARIES))
+
+
+def _software_list(submission: Submission) -> Element:
+    def program(key: str, name: str, version: str | None = None) -> Element:
+        named = node("SoftwareName", cv(*software(name)))
+        return node("AnalysisSoftware", named, id=key, name=name or "unknown", version=version)
+
+    engines = (program(f"ENGINE_{n}", name) for n, name in enumerate(submission.engines))
+    return node("AnalysisSoftwareList", *engines, program("PROTSIFT", "protsift", protsift.__version__))
+
+
+def analyses(submission: Submission) -> Element:
+    runs = run_ids(submission)
+    searches = [
+        node(
+            "SpectrumIdentification",
+            *(node("InputSpectra", spectraData_ref=runs[run]) for run in psms["run"].unique()),
+            node("SearchDatabaseRef", searchDatabase_ref="DATABASE"),
+            id=f"SEARCH_{n}",
+            spectrumIdentificationProtocol_ref=f"PROTOCOL_{n}",
+            spectrumIdentificationList_ref=f"LIST_{n}",
+        )
+        for n, psms in enumerate(_by_engine(submission))
+    ]
+    detection = node(
+        "ProteinDetection",
+        *(
+            node("InputSpectrumIdentifications", spectrumIdentificationList_ref=f"LIST_{n}")
+            for n in range(len(searches))
+        ),
+        id="DETECTION",
+        proteinDetectionList_ref="GROUPS",
+        proteinDetectionProtocol_ref="GROUPING",
+    )
+    return node("AnalysisCollection", *searches, detection)
+
+
+def settings(submission: Submission) -> Element:
+    searches = (
+        node(
+            "SpectrumIdentificationProtocol",
+            node("SearchType", cv("MS:1001083", "ms-ms search")),
+            node("AdditionalSearchParams", cv("MS:1002495", "no special processing"), *_score_names(psms)),
+            *_if_any("ModificationParams", _search_modifications(submission.searched(psms))),
+            node("Threshold", cv(*psm_threshold(psms))),
+            id=f"PROTOCOL_{n}",
+            analysisSoftware_ref=f"ENGINE_{n}",
+        )
+        for n, psms in enumerate(_by_engine(submission))
+    )
+    grouping = node(
+        "ProteinDetectionProtocol",
+        node("Threshold", cv(*group_threshold(submission.groups))),
+        id="GROUPING",
+        analysisSoftware_ref="PROTSIFT",
+    )
+    return node("AnalysisProtocolCollection", *searches, grouping)
+
+
+def inputs(submission: Submission) -> Element:
+    name = submission.database or "unknown"
+    database = node(
+        "SearchDatabase",
+        node("FileFormat", cv("MS:1001348", "FASTA format")),
+        node("DatabaseName", node("userParam", name=name)),
+        id="DATABASE",
+        location=_location(name),
+    )
+    spectra = (
+        node(
+            "SpectraData",
+            node("FileFormat", cv(*file.likely_format)),
+            node("SpectrumIDFormat", cv(*file.id_format)),
+            id=key,
+            location=_location(file.name),
+            name=file.name,
+        )
+        for key, file in zip(run_ids(submission).values(), submission.files.values(), strict=True)
+    )
+    return node("Inputs", database, *spectra)
+
+
+def modification_term(one: Modification) -> Element:
+    if one.unimod:
+        return cv(f"UNIMOD:{one.unimod}", one.name)
+    return cv("MS:1001460", "unknown modification", one.name or None)
+
+
+def _by_engine(submission: Submission) -> Iterator[pd.DataFrame]:
+    """One at a time, because each is a copy."""
+    return (submission.psms[submission.psms["engine"] == name] for name in submission.engines)
+
+
+def _if_any(tag: str, children: list[Element]) -> list[Element]:
+    return [node(tag, *children)] if children else []
+
+
+def _score_names(psms: pd.DataFrame) -> list[Element]:
+    """What the general term for a PSM's score stands for."""
+    names = filter(None, arrays.encode(psms["score_name"])[1].to_pylist())
+    return [node("userParam", name="score, of which higher is better", value=name) for name in names]
+
+
+def _search_modifications(searched: list[Searched]) -> list[Element]:
+    """The schema wants a mass, so a modification that has none is only with its peptides."""
+    return [
+        node(
+            "SearchModification",
+            *_if_any("SpecificityRules", [cv(*_SPECIFICITIES[site.terminus])] if site.terminus else []),
+            modification_term(one),
+            fixedMod=is_fixed,
+            massDelta=one.mass,
+            residues=site.residue or ".",
+        )
+        for site, one, is_fixed in searched
+        if one.mass is not None
+    ]
+
+
+def _location(name: str) -> str:
+    """The bare name, unless that is no valid URI."""
+    return name if address(name).endswith("/" + name) and ":" not in name else address(name)
+
+
+# --- mzIdentML 1.2 with protein groups, written as a stream.
 
 _RELATIONS = {
     "same-set": ("MS:1001594", "sequence same-set protein"),
@@ -55,12 +270,12 @@ def write_mzidentml(
     detections = Branch("ProteinDetectionList", {"id": "GROUPS"}, results.detections(found))
     analysis = Branch("AnalysisData", {}, [*lists, detections])
     parts: list[Element | Branch] = [
-        protocol.vocabularies(),
-        protocol.software(submission),
+        vocabularies(),
+        _software_list(submission),
         Branch("SequenceCollection", {}, results.sequences(found)),
-        protocol.analyses(submission),
-        protocol.settings(submission),
-        Branch("DataCollection", {}, [protocol.inputs(submission), analysis]),
+        analyses(submission),
+        settings(submission),
+        Branch("DataCollection", {}, [inputs(submission), analysis]),
     ]
     root = {"xmlns": "http://psidev.info/psi/pi/mzIdentML/1.2", "id": "protsift", "version": "1.2.0"}
     write_tree(Branch("MzIdentML", root, parts), stream)
@@ -71,7 +286,7 @@ class _Results:
 
     def __init__(self, submission: Submission) -> None:
         self.submission, self.evidence = submission, submission.evidence
-        self.accessions, self.runs = submission.accessions, protocol.run_ids(submission)
+        self.accessions, self.runs = submission.accessions, run_ids(submission)
         form_of_row = submission.matches["form"].to_numpy()
         self.first = np.unique(form_of_row, return_index=True)[1]  # each form's first row
         self.rows = [rows.tolist() for rows in arrays.split_by(form_of_row)]  # of each form
@@ -211,7 +426,7 @@ def _modifications(peptidoform: str) -> Iterator[Element]:
     for position, site, one in modifications(peptidoform):
         yield node(
             "Modification",
-            protocol.modification_term(one),
+            modification_term(one),
             location=position,
             residues=site.residue or None,
             monoisotopicMassDelta=one.mass,

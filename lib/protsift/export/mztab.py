@@ -1,7 +1,10 @@
 """mzTab 1.0 in summary: a PRT row per group or cluster, and a PSM row per PSM and protein."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import IO, Any
 
@@ -9,16 +12,195 @@ import numpy as np
 import pandas as pd
 
 import protsift
-from protsift.export import terms
-from protsift.export.matches import ROWS_AT_ONCE, records
-from protsift.export.mztab_cells import cell, listed_modifications, modification_term, parameter
-from protsift.export.mztab_quantities import Quantification, quantification
-from protsift.export.peak_files import address
-from protsift.export.submission import Search, Submission
-from protsift.export.terms import NO_NUMBER, Parameter
-from protsift.psms import columns
+from protsift.core.errors import InputError, listing
+from protsift.core.messages import note
+from protsift.design import (
+    CHANNEL_COLUMN,
+    channel_key,
+    design_of_runs,
+    design_rows,
+    sample_of_each_run,
+    shares_runs,
+)
+from protsift.export.modifications import Modification, modifications
+from protsift.export.submission import (
+    NO_NUMBER,
+    ROWS_AT_ONCE,
+    Parameter,
+    Search,
+    Submission,
+    address,
+    clean,
+    group_threshold,
+    psm_threshold,
+    records,
+    software,
+)
+from protsift.findings.findings import Findings
+from protsift.psms import columns, vocabulary
 from protsift.psms.tags import Tags
 from protsift.quant.intensities.accepted import intensity_columns
+
+# --- How mzTab spells a value, a parameter and a modification.
+
+_UNKNOWN_MODIFICATION = ("MS:1001460", "unknown modification")
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, str):
+        # As in our tables, an apostrophe keeps a spreadsheet from running a formula. A lone - is a terminus.
+        return ("'" if value[:1] in "=+-@" and len(value) > 1 else "") + clean(value).strip() or "null"
+    return "null" if pd.isna(value) or math.isinf(value) else str(value)
+
+
+def parameter(one: Parameter) -> str:
+    name, value = (_field(part) for part in (one.name, "" if one.value is None else one.value))
+    return f"[{one.accession.partition(':')[0]}, {one.accession}, {name}, {value}]"
+
+
+def _field(value: str | float) -> str:
+    text = re.sub(r'["\[\]|]', " ", str(value))
+    return f'"{text}"' if "," in text else text
+
+
+def modification_term(one: Modification) -> Parameter:
+    if one.unimod:
+        return Parameter(f"UNIMOD:{one.unimod}", one.name)
+    if one.mass is not None:
+        return Parameter(f"CHEMMOD:{one.mass:+.4f}", "unknown modification")
+    return Parameter(*_UNKNOWN_MODIFICATION, one.name.replace(",", " "))
+
+
+def listed_modifications(peptidoform: str) -> str:
+    """CHEMMOD is for masses and formulas, so a modification that has only a name stands as a parameter."""
+    items = []
+    for position, _, one in modifications(peptidoform):
+        term = modification_term(one)
+        identifier = parameter(term) if one.mass is None else term.accession
+        items.append(f"{'null' if position is None else position}-{identifier}")
+    return ",".join(items)
+
+
+# --- Quantities in mzTab's words: a sample is an assay, and a condition is a study variable.
+
+_SAMPLE_ATTRIBUTE = "MS:1000548"  # labels are among its descendants
+_LABEL_FREE = Parameter("MS:1002038", "label free sample")
+_SPECTRA = Parameter("", "number of spectra")
+_RELATIVE = Parameter("PRIDE:0000393", "Relative quantification unit")
+_LIGHT_TO_HEAVY = {"l", "m", "h"}
+_STATISTICS = {"mean": "", "std": "_stdev", "sem": "_std_error"}
+
+
+@dataclass
+class Assay:
+    runs: list[str] = field(default_factory=list)
+    channels: list[str] = field(default_factory=list)  # a pool may have another one in each plex
+
+
+def quantification(
+    submission: Submission,
+    design: pd.DataFrame | None,
+    counts: pd.DataFrame | None,
+    abundances: pd.DataFrame | None,
+) -> "Quantification | None":
+    """The abundances, or else the counts. With only a design, the PSMs are counted. Else None."""
+    psms = submission.psms
+    if abundances is None and intensity_columns(psms):
+        note("export", "The PSMs have intensities. For the proteins' abundances too, give --abundances.")
+    can_count = design is not None and not columns.flags(psms, "spectra_unknown").any()
+    if abundances is None and counts is None and not can_count:
+        return None
+    study = replace(submission.study, design=design)
+    return Quantification(Findings(study, submission.groups, counts=counts, abundances=abundances))
+
+
+class Quantification:
+    def __init__(self, findings: Findings) -> None:
+        quantities, design = findings.quantities, findings.study.design
+        self.are_counts = quantities.are_counts
+        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], quantities.samples)
+        self.variable_of = pd.Series(
+            [one or sample for one, sample in zip(quantities.conditions, quantities.samples, strict=True)],
+            quantities.samples,
+        )
+        runs = list(findings.study.psms["run"].unique())
+        assays = _assays(runs, design_of_runs(design) if self.are_counts else design)
+        if unknown := [sample for sample in quantities.samples if sample not in assays]:
+            raise InputError(
+                f"these samples of the quantities are no runs of the PSMs: {listing(unknown)}. Give the "
+                "design, which says which runs they are."
+            )
+        self.assays = {sample: assays[sample] for sample in quantities.samples}
+
+    def metadata(self, run_keys: dict[str, str]) -> Iterator[tuple[str, str]]:
+        yield "quantification_method", parameter(self._method())
+        yield "protein-quantification_unit", parameter(_SPECTRA if self.are_counts else _RELATIVE)
+        number = {sample: n for n, sample in enumerate(self.assays, 1)}
+        for sample, n in number.items():
+            yield f"sample[{n}]-description", sample
+        for sample, n in number.items():
+            assay = self.assays[sample]
+            yield f"assay[{n}]-quantification_reagent", parameter(_reagent(assay.channels))
+            yield f"assay[{n}]-sample_ref", f"sample[{n}]"
+            yield f"assay[{n}]-ms_run_ref", ",".join(run_keys[run] for run in assay.runs)
+        for n, (name, own) in enumerate(self.variable_of.groupby(self.variable_of, sort=False), 1):
+            yield f"study_variable[{n}]-assay_refs", ",".join(f"assay[{number[one]}]" for one in own.index)
+            yield f"study_variable[{n}]-description", str(name)
+
+    def columns(self, groups: pd.Series) -> pd.DataFrame:
+        """A row for each of these groups. A study variable has the statistics of the measured values."""
+        values = self.values.reindex(groups).reset_index(drop=True)
+        found = {f"protein_abundance_assay[{n}]": values[sample] for n, sample in enumerate(self.assays, 1)}
+        for n, (_, own) in enumerate(self.variable_of.groupby(self.variable_of, sort=False), 1):
+            for statistic, suffix in _STATISTICS.items():
+                name = f"protein_abundance{suffix}_study_variable[{n}]"
+                found[name] = getattr(values[own.index], statistic)(axis=1)
+        return pd.DataFrame(found)
+
+    def _method(self) -> Parameter:
+        keys = {channel_key(channel) for assay in self.assays.values() for channel in assay.channels}
+        if self.are_counts:
+            return Parameter("MS:1001836", "spectral counting quantitation analysis")
+        if not keys:
+            return Parameter("MS:1001834", "LC-MS label-free quantitation analysis")
+        if keys <= _LIGHT_TO_HEAVY:
+            return Parameter("MS:1002018", "MS1 label-based analysis")
+        if all(key[:3].isdecimal() and len(key) >= 3 for key in keys):
+            return Parameter("MS:1002009", "isobaric label quantitation analysis")
+        return Parameter("", "quantitation with labels")
+
+
+def _assays(runs: list[str], design: pd.DataFrame | None) -> dict[str, Assay]:
+    """By sample. A run has the name that it has among the PSMs, or else that in the design."""
+    if design is None:
+        return {run: Assay([run]) for run in runs}
+    by_run = design.drop_duplicates("run").reset_index(drop=True)
+    if shares_runs(design):
+        by_run = by_run[["run"]]
+    called: dict[str, list[str]] = defaultdict(list)
+    for run, row in zip(runs, design_rows(runs, by_run), strict=True):
+        called[by_run["run"][row]].append(run)
+    channels = design[CHANNEL_COLUMN] if shares_runs(design) else [""] * len(design)
+    assays: dict[str, Assay] = defaultdict(Assay)
+    for sample, run, channel in zip(sample_of_each_run(design), design["run"], channels, strict=True):
+        assay = assays[sample]
+        assay.runs += [name for name in called.get(run, [run]) if name not in assay.runs]
+        if channel and channel not in assay.channels:
+            assay.channels.append(channel)
+    return dict(assays)
+
+
+def _reagent(channels: list[str]) -> Parameter:
+    """PSI-MS has terms for the reporters of iTRAQ, and of TMT up to 131."""
+    if not channels:
+        return _LABEL_FREE
+    for kit in ("TMT", "iTRAQ") if len(channels) == 1 else ():
+        if term := vocabulary.term_below(_SAMPLE_ATTRIBUTE, f"{kit} reagent {channel_key(channels[0])}"):
+            return Parameter(*term)
+    return Parameter("", "channel", " ".join(channels))
+
+
+# --- mzTab 1.0 in summary: a PRT row per group or cluster, and a PSM row per PSM and protein.
 
 _PSM = (
     "sequence PSM_ID accession unique database database_version search_engine "
@@ -73,7 +255,7 @@ def _metadata(
     yield "protein_search_engine_score[1]", "[MS, MS:1002373, protein group-level q-value, ]"
     yield "psm_search_engine_score[1]", "[MS, MS:1001153, search engine specific score, ]"
     yield "psm_search_engine_score[2]", "[MS, MS:1002354, PSM-level q-value, ]"
-    thresholds = (terms.psm_threshold(submission.psms), terms.group_threshold(submission.groups))
+    thresholds = (psm_threshold(submission.psms), group_threshold(submission.groups))
     if known := [parameter(one) for one in thresholds if one.value != NO_NUMBER]:
         yield "false_discovery_rate", "|".join(known)
     yield from _modifications(submission)
@@ -108,7 +290,7 @@ def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
 @lru_cache(maxsize=100)
 def _engine(name: str) -> str:
     """A program without a term of its own goes by its name."""
-    term = terms.software(name)
+    term = software(name)
     return parameter(term if term.value is None else Parameter("", str(term.value)))
 
 

@@ -1,24 +1,300 @@
 """All that goes into a file for a repository, whichever format it has."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
-from protsift import arrays
-from protsift.core.account import note, warn
-from protsift.core.errors import listing
-from protsift.database.catalogue import Catalogue
-from protsift.database.entry import Entry
+from protsift import arrays, study
+from protsift.arrays import Floats, Ints, Strings, components
+from protsift.core.errors import InputError, UsageError, listing
+from protsift.core.messages import note, warn
+from protsift.core.names import run_name
+from protsift.database.entries import Catalogue, Entry
 from protsift.export import modifications
-from protsift.export.matches import match_table
-from protsift.export.modifications import I_AS_L
-from protsift.export.peak_files import peak_files
-from protsift.psms import columns
+from protsift.export.modifications import I_AS_L, neutral_mass
+from protsift.inference.parsimony import find_supersets
+from protsift.psms import columns, vocabulary
+from protsift.psms.modifications import PROTON
 from protsift.psms.tags import Tags
-from protsift.study import Study, checks
-from protsift.study.evidence import Evidence
+from protsift.study import Evidence, Study
+
+# --- Parameters, which is how both PSI formats state a fact: a term of a vocabulary, and perhaps a value.
+
+NO_NUMBER = "NaN"  # for a number that has to be stated and is not known. Readers refuse a word in its place
+_UNWRITABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")
+_ANALYSIS_SOFTWARE, _ENGINE_SCORE = "MS:1001456", "MS:1001143"
+
+
+class Parameter(NamedTuple):
+    accession: str  # empty where no vocabulary has a term
+    name: str
+    value: str | float | None = None
+
+
+def clean(value: object) -> str:
+    """Text without what XML and tab-separated lines cannot hold."""
+    return _UNWRITABLE.sub(" ", str(value))
+
+
+def software(name: str) -> Parameter:
+    """A program's term. One that has none, as protsift itself, is the value of the general term."""
+    term = vocabulary.term_below(_ANALYSIS_SOFTWARE, name)
+    return Parameter(*term) if term else Parameter(_ANALYSIS_SOFTWARE, "analysis software", name or "unknown")
+
+
+def engine_score(engine: str, score_name: str, score: float) -> Parameter | None:
+    """A score of our table as the engine gave it, if PSI-MS has a term for that."""
+    term, turned = _score_term(engine, score_name)
+    if term is None or not math.isfinite(score):
+        return None
+    if turned == "-log10":  # twelve digits are more than an engine writes, and fewer than rounding spoils
+        return Parameter(*term, float(f"{10.0 ** -max(score, -300):.12g}"))
+    return Parameter(*term, -score if turned else score)
+
+
+@lru_cache(maxsize=100)
+def _score_term(engine: str, score_name: str) -> tuple[vocabulary.Term | None, str]:
+    """The term, and what was done to the score so that higher is better."""
+    if logged := re.fullmatch(r"-log10\((.*)\)", score_name):
+        name, turned = logged[1], "-log10"
+    else:
+        name, turned = score_name.removeprefix("-"), "-" * score_name.startswith("-")
+    prefix = engine.rstrip("+") + ":"  # the scores of MS-GF+ are filed under MS-GF
+    spellings = (name, prefix + name, prefix + re.sub("(?i)^(expect|e-value)$", "expectation value", name))
+    found = (vocabulary.term_below(_ENGINE_SCORE, spelling) for spelling in spellings)
+    return next(filter(None, found), None), turned
+
+
+def psm_threshold(psms: pd.DataFrame) -> Parameter:
+    """The FDR that all these PSMs pass. A table does not record its threshold, but its q-values show it.
+
+    Of the two levels, it is the one with the lower bound, since the filter leaves the other free.
+    """
+    bounds = [
+        Parameter(accession, name, bound)
+        for column, accession, name in (
+            ("q_value", "MS:1002260", "PSM:FDR threshold"),
+            ("peptide_q_value", "MS:1001448", "pep:FDR threshold"),
+        )
+        if (bound := _bound(columns.numbers(psms, column)[~columns.flags(psms, "is_decoy")])) is not None
+    ]
+    unknown = Parameter("MS:1002483", "PSM-level statistical threshold", NO_NUMBER)
+    return min(bounds, key=lambda one: float(one.value or 0), default=unknown)
+
+
+def group_threshold(groups: pd.DataFrame) -> Parameter:
+    """The same for protein groups."""
+    bound = _bound(columns.numbers(groups, "q_value")[~columns.flags(groups, "is_decoy")])
+    if bound is None:
+        return Parameter("MS:1002486", "protein group-level statistical threshold", NO_NUMBER)
+    return Parameter("MS:1002369", "protein group-level global FDR", bound)
+
+
+def _bound(q_values: Floats) -> float | None:
+    """The largest q-value, if every row has one."""
+    return float(q_values.max()) if len(q_values) and not np.isnan(q_values).any() else None
+
+
+# --- The file that holds each run's spectra, and how a PSM points to its spectrum in there.
+
+_MZML, _MGF = Parameter("MS:1000584", "mzML format"), Parameter("MS:1001062", "Mascot MGF format")
+_FORMATS = {
+    "mzml": _MZML,
+    "mgf": _MGF,
+    "mzxml": Parameter("MS:1000566", "ISB mzXML format"),
+    "ms2": Parameter("MS:1001466", "MS2 format"),
+    "mzdata": Parameter("MS:1000564", "PSI mzData format"),
+    "mz5": Parameter("MS:1001881", "mz5 format"),
+    "mzmlb": Parameter("MS:1002838", "mzMLb format"),
+    "pkl": Parameter("MS:1000565", "Micromass PKL format"),
+    "dta": Parameter("MS:1000613", "DTA format"),
+    "raw": Parameter("MS:1000563", "Thermo RAW format"),
+    "wiff": Parameter("MS:1000562", "ABI WIFF format"),
+    "wiff2": Parameter("MS:1003448", "SCIEX WIFF2 format"),
+    "d": Parameter("MS:1002817", "Bruker TDF format"),
+}
+_SCAN = Parameter("MS:1000776", "scan number only nativeID format")
+_INDEX = Parameter("MS:1000774", "multiple peak list nativeID format")
+_WATERS = Parameter("MS:1000769", "Waters nativeID format")
+_AGILENT = Parameter("MS:1001508", "Agilent MassHunter nativeID format")
+_ANY_IN_MZML = Parameter("MS:1001530", "mzML unique identifier")
+_NO_IDS = Parameter("MS:1000824", "no nativeID format")
+_ID_FORMATS = {  # by the keys of an id
+    "scan": _SCAN,
+    "index": _INDEX,
+    "controllerType controllerNumber scan": Parameter("MS:1000768", "Thermo nativeID format"),
+    "function process scan": _WATERS,
+    "sample period cycle experiment": Parameter("MS:1000770", "WIFF nativeID format"),
+    "spectrum": Parameter("MS:1000777", "spectrum identifier nativeID format"),
+    "scanId": _AGILENT,
+    "frame scan": Parameter("MS:1002818", "Bruker TDF nativeID format"),
+}
+_OTHER_MAKERS = {  # whose files have the same ending
+    ("raw", _WATERS): Parameter("MS:1000526", "Waters raw format"),
+    ("d", _AGILENT): Parameter("MS:1001509", "Agilent MassHunter format"),
+}
+_NATIVE_ID = r"^[A-Za-z]+=\d+( [A-Za-z]+=\d+)*$"
+
+
+class PeakFile(NamedTuple):
+    name: str  # the run's own name, if the file's is not known
+    format: Parameter | None
+    id_format: Parameter
+
+    @property
+    def likely_format(self) -> Parameter:
+        """For mzIdentML, which cannot leave the format open."""
+        return self.format or (_MGF if self.id_format == _INDEX else _MZML)
+
+
+def address(name: str) -> str:
+    """A file's name as a URL. Blanks stay, since repositories compare the text with the file's name."""
+    return "file:///" + re.sub(r"[%#?\[\]\\]", lambda found: quote(found[0]), name)
+
+
+def peak_files(psms: pd.DataFrame, names: Sequence[str]) -> tuple[dict[str, PeakFile], Strings]:
+    """The file of each run, and the id of each PSM's spectrum. `names` are as in `Search.spectra`."""
+    codes, runs = arrays.encode(psms["run"])
+    name_of = _names_of_runs(runs.to_pylist(), names) if names else {}
+    own, scans = arrays.strings(psms["spectrum"]), columns.integers(psms, "scan", -1)
+    files, ids = {}, np.empty(len(psms), dtype=object)
+    for run, rows in zip(runs.to_pylist(), arrays.split_by(codes), strict=False):
+        ending = _ending(name_of.get(run, ""))
+        ids[rows], id_format = _spectrum_ids(own.take(rows), scans[rows], ending)
+        format = _OTHER_MAKERS.get((ending, id_format), _FORMATS.get(ending))
+        files[run] = PeakFile(name_of.get(run, run), format, id_format)
+    if files and not names:
+        warn(
+            "The peak files are not named, so each run's name stands for its file, and mzIdentML has to "
+            'guess their format. A repository needs them: give --spectra, as in --spectra "*.mzML".'
+        )
+    if unclear := [run for run, file in files.items() if file.id_format == _NO_IDS]:
+        warn(
+            f"The PSMs of {listing(unclear)} do not all say which spectrum they are of, so a repository "
+            "cannot check them against the peak files. For that, export from the search engine's own PSMs."
+        )
+    return files, arrays.strings(ids.tolist())
+
+
+def _names_of_runs(runs: list[str], words: Sequence[str]) -> dict[str, str]:
+    """Each run's file, without its folder. A pattern serves the runs that no other word names."""
+    named: dict[str, str] = {}
+    by_pattern: dict[str, str] = {}
+    unused = []
+    for word in words:
+        run, is_pair, path = word.partition("=")
+        if not (is_pair and run in runs):
+            run, path = word if word in runs else run_name(word), word
+        name = re.split(r"[\\/]", path.rstrip("\\/"))[-1]
+        if _ending(name) not in _FORMATS:
+            raise UsageError(
+                f"{word!r} does not end like a peak file. Give its whole name, which ends in .mzML, .mgf, "
+                f".raw or another of these: {listing(_FORMATS, len(_FORMATS))}."
+            )
+        if "*" in name or "?" in name:
+            by_pattern = _fitting(name, runs) | by_pattern
+        elif run not in runs:
+            unused.append(name)
+        elif named.setdefault(run, name) != name:
+            raise UsageError(f"the run {run} has two peak files, {named[run]} and {name}. Give one.")
+    named = by_pattern | named
+    if missing := [run for run in runs if run not in named]:
+        raise InputError(
+            f"no peak file is named for these runs of the PSMs: {listing(missing, 20)}. These files are of "
+            f"no run: {listing(unused, 20)}. If a file's name differs from its run's, write RUN=FILE."
+        )
+    if unused:
+        note("export", f"These peak files have no PSMs, and are left out: {listing(unused)}.", unused=unused)
+    return named
+
+
+def _fitting(pattern: str, runs: list[str]) -> dict[str, str]:
+    """The files that a pattern would match if they were there: each run's name with the pattern's ending."""
+    stem = run_name(pattern)
+    ending = pattern[len(stem) :]
+    return {run: run + ending for run in runs if fnmatchcase(run, stem.replace("[", "[[]"))}
+
+
+def _ending(name: str) -> str:
+    return re.sub(r"\.(gz|zip)$", "", name.lower()).rpartition(".")[2] if "." in name else ""
+
+
+def _spectrum_ids(own: Strings, scans: Ints, ending: str) -> tuple[list[str], Parameter]:
+    """The ids of one run, which share a format. No id is made up that would point to some other spectrum."""
+    if pc.all(pc.match_substring_regex(own, _NATIVE_ID)).as_py():
+        keys, *others = pc.unique(pc.replace_substring_regex(own, r"=\d+", "")).to_pylist()
+        unlisted = _ANY_IN_MZML if ending in ("mzml", "") else _NO_IDS
+        return own.to_pylist(), _NO_IDS if others else _ID_FORMATS.get(keys, unlisted)
+    if (scans >= 0).all():
+        return [f"scan={scan}" for scan in scans.tolist()], _SCAN
+    ids = zip(own.to_pylist(), scans.tolist(), strict=True)
+    return [
+        name or (f"scan={scan}" if scan >= 0 else f"unknown={row}") for row, (name, scan) in enumerate(ids, 1)
+    ], _NO_IDS
+
+
+# --- What both PSI formats say of each PSM.
+
+ROWS_AT_ONCE = 50_000
+_ISOTOPES = 4  # Da; an instrument may pick a heavier peak of the precursor
+_TOO_MANY = 0.02  # of the PSMs
+
+
+def match_table(psms: pd.DataFrame, spectrum_ids: Strings) -> pd.DataFrame:
+    """Each PSM with its `row`, its `form` (a number for the modified peptide) and both its m/z.
+
+    Numbers that are not known are NaN, but a scan is then -1 and a charge 0.
+    """
+    form = arrays.group_ids(arrays.encode(psms["peptidoform"])[0], arrays.encode(psms["peptide"])[0])
+    forms = psms[["peptide", "peptidoform"]].take(np.unique(form, return_index=True)[1]).to_numpy()
+    neutral = np.array([neutral_mass(*names) for names in forms], dtype=float)[form]
+    charge = columns.integers(psms, "charge", 0)
+    calculated, observed = _mass_to_charge(neutral, charge), columns.numbers(psms, "observed_mz")
+    _compare(observed * np.abs(charge), calculated * np.abs(charge))
+    implied = _mass_to_charge(neutral * (1 + columns.numbers(psms, "mass_error_ppm") / 1e6), charge)
+    return psms[["run", "peptide", "peptidoform", "proteins", "engine", "score_name", "is_decoy"]].assign(
+        row=np.arange(len(psms)),
+        form=form,
+        spectrum=arrays.text(spectrum_ids),
+        scan=columns.integers(psms, "scan", -1),
+        charge=charge,
+        calculated_mz=calculated,
+        observed_mz=np.where(observed > 0, observed, implied),
+        **{name: columns.numbers(psms, name) for name in ("score", "q_value", "pep", "retention_time_sec")},
+    )
+
+
+def _mass_to_charge(neutral: Floats, charge: arrays.Ints) -> Floats:
+    return np.asarray(neutral / np.where(charge, np.abs(charge), np.nan) + np.sign(charge) * PROTON).round(6)
+
+
+def _compare(observed: Floats, calculated: Floats) -> None:
+    """As a repository does."""
+    differing = int((np.abs(observed - calculated) > _ISOTOPES).sum())
+    if differing > _TOO_MANY * len(observed):
+        warn(
+            f"{differing:,} of {len(observed):,} PSMs have an observed mass that is more than {_ISOTOPES} Da "
+            "from their peptide's, and a repository may refuse them. Unless this was an open search, the "
+            "peptides lack their fixed modifications: give --fixed-modifications."
+        )
+
+
+def records(matches: pd.DataFrame) -> Iterator[Any]:
+    """The rows, without an object for all of them at once."""
+    for start in range(0, len(matches), ROWS_AT_ONCE):
+        yield from matches.iloc[start : start + ROWS_AT_ONCE].itertuples(index=False)
+
+
+# --- All that goes into a file for a repository, whichever format it has.
 
 
 @dataclass(frozen=True)
@@ -50,7 +326,7 @@ class Place(NamedTuple):
 
 class Submission:
     def __init__(self, psms: pd.DataFrame, groups: pd.DataFrame, tags: Tags, search: Search) -> None:
-        checks.check_filtered(psms)
+        study.check_filtered(psms)
         modifications.require_readable(psms)
         given = search.fixed_modifications
         self.fixed = None if given is None else modifications.fixed_shifts(given)
@@ -109,3 +385,54 @@ def _entries(entries: Iterable[Entry], evidence: Evidence) -> dict[str, Entry]:
     accessions, tags = evidence.accessions, evidence.tags
     found = Catalogue.of(entries, accessions, tags).own_entries(accessions, tags, evidence.is_decoy)
     return {name: entry for name, entry in zip(accessions.to_pylist(), found, strict=True) if entry.sequence}
+
+
+# --- A group table as the PSI formats see it: groups within clusters, each with the proteins it explains.
+
+
+class Group(NamedTuple):
+    lead: int  # proteins are rows of the evidence
+    cluster: int
+    row: dict[Any, Any]  # of the table
+    others: dict[int, str]  # same-set, subset, subsumable or marginal
+
+
+def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
+    """A row is split by its members' peptides. Without clustering, the cluster is the component."""
+    clusters = (
+        components(evidence.group_peptides(groups)) if "merged" not in groups else np.arange(len(groups))
+    )
+    number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
+    peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
+    found: list[Group] = []
+    for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
+        first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
+        members = [name for name in row["proteins"].split(";") if name in number]
+        own: dict[frozenset[int], Group] = {}
+        for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
+            protein, held = number[name], peptides[number[name]]
+            if held in own:
+                own[held].others[protein] = "same-set"
+            elif "rescued" in row and name not in first and own:  # only doubtful peptides set it apart
+                nearest = max(own, key=lambda other: len(other & held))
+                own[nearest].others[protein] = "subset" if held < nearest else "marginal"
+            else:
+                own[held] = Group(protein, cluster + 1, row, {})
+        found += own.values()
+
+    leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
+    dropped = np.setdiff1d(
+        np.arange(len(peptides)), [p for group in found for p in (group.lead, *group.others)]
+    )
+    holders = arrays.binary(leads.T)
+    within = arrays.row_lists(find_supersets(evidence.matrix[dropped], leads, or_equal=True))
+    explained = arrays.row_sizes(holders) > 0
+    for protein, outer in zip(dropped.tolist(), within, strict=True):
+        for place in outer:
+            found[place].others[protein] = (
+                "same-set" if peptides[protein] == peptides[found[place].lead] else "subset"
+            )
+        if not outer and explained[list(peptides[protein])].all():
+            for place in {holders.indices[holders.indptr[peptide]] for peptide in peptides[protein]}:
+                found[place].others[protein] = "subsumable"
+    return found

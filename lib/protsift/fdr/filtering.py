@@ -9,18 +9,102 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing, require_choice
-from protsift.fdr import classes, confidence
-from protsift.fdr.classes import Class
-from protsift.fdr.competition import trials, winners
-from protsift.fdr.rates import histogram, q_values
-from protsift.fdr.reach import out_of_reach, require_rate
-from protsift.fdr.windows import OUTSIDE
+from protsift.core.messages import note, warn
+from protsift.fdr import classes, qvalues
+from protsift.fdr.classes import OUTSIDE, Class
+from protsift.fdr.qvalues import histogram, out_of_reach, q_values, require_rate
 from protsift.psms import columns
-from protsift.psms.failed import nothing_failed, without_a_psm
+from protsift.psms.columns import nothing_failed, sure_hits, without_a_psm
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
+
+# --- Keep the best hit of each spectrum, target or decoy.
+
+AMBIGUOUS = ("drop", "keep")
+
+
+def compete(psms: pd.DataFrame, ambiguous: str = "drop") -> pd.DataFrame:
+    """Of the `psms`, the best hit per engine, run and spectrum, across charges and files.
+
+    Rows that a filter has accepted stay, and so do the several peptides of a chimeric spectrum. `ambiguous`
+    says what to do where different peptides tie for best: drop the spectrum (Zhang 2007), or keep them all.
+    """
+    return psms[winners(psms, ambiguous)].reset_index(drop=True)
+
+
+def contests(psms: pd.DataFrame) -> Ints:
+    """One number for the hits of which only one can be right.
+
+    That is a spectrum's hits. In a chimeric search it is only those that tie for one precursor.
+    """
+    spectrum = arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
+    is_chimeric = columns.flags(psms, "chimeric")
+    if not is_chimeric.any():
+        return spectrum
+    known = [name for name in ("charge", "observed_mz", "score") if name in psms]
+    return arrays.group_ids(
+        spectrum, *(np.where(is_chimeric, columns.column_codes(psms, n), -2) for n in known)
+    )
+
+
+def trials(psms: pd.DataFrame) -> Ints:
+    """One number for the hits that count once towards the FDR: a contest's, or one that a filter accepted."""
+    trial, accepted = contests(psms), np.flatnonzero(columns.flags(psms, "prefiltered"))
+    trial[accepted] = -1 - accepted
+    return trial
+
+
+def winners(
+    psms: pd.DataFrame, ambiguous: str, among: Bools | None = None, step: str = "fdr-filter"
+) -> Bools:
+    """The rows that `compete` keeps. Rows outside `among` stay without a contest."""
+    require_choice("ambiguous", ambiguous, AMBIGUOUS)
+    exempt = columns.flags(psms, "prefiltered") | (False if among is None else ~among)
+    contest = contests(psms)
+    score = columns.numbers(psms, "score")
+    top = arrays.group_max(contest, score)[contest]
+    best = (score == top) | np.isnan(top) | exempt
+    if (is_chimeric := columns.flags(psms, "chimeric")).any():
+        best &= exempt | ~columns.echoes(psms, is_chimeric)
+    tied = (np.bincount(contest, best) > 1)[contest] & best & ~exempt
+    spectrum = (
+        arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
+        if is_chimeric.any()
+        else contest
+    )
+    facts = {
+        "spectra": len(np.flatnonzero(np.bincount(spectrum, ~exempt))),
+        "outscored": int((~best).sum()),
+        "ambiguous_spectra": len(np.unique(spectrum[tied])),
+    }
+    if facts["spectra"]:
+        fate = "Dropped" if ambiguous == "drop" else "Kept"
+        message = "{spectra:,} spectra. Dropped {outscored:,} hits that lost to a better one. "
+        message += fate + " {ambiguous_spectra:,} spectra where different peptides tie."
+        note(step, message.format(**facts), **facts)
+    _check_losers(psms, ~best, step)
+    return np.asarray(best & ~tied if ambiguous == "drop" else best)
+
+
+def _check_losers(psms: pd.DataFrame, has_lost: Bools, step: str) -> None:
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    if np.count_nonzero(has_lost & ~is_decoy) < columns.FEWEST_LOST:
+        return
+    if lost := columns.lost_second_peptides(psms, sure_hits(psms, is_decoy, ~has_lost), is_decoy, has_lost):
+        remedy = (
+            "Combining engines keeps one peptide per spectrum. To keep them all, filter each engine on its "
+            "own"
+            if step == "combine-psms"
+            else "If the search looked for several peptides per spectrum, add --chimeric"
+        )
+        warn(
+            f"About {lost:,} confident hits are dropped, because another peptide won their spectrum. "
+            f"{remedy}. If they are from different runs, give those different names."
+        )
+
+
+# --- Filter PSMs to a false discovery rate.
 
 LEVELS = {"psm": "q_value", "peptide": "peptide_q_value"}
 _WHERE_FROM = {
@@ -198,7 +282,7 @@ def _check_cut(worst: float, passed: Bools, fdr: float) -> None:
 
 def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: str, key: str) -> None:
     """Give the rows of these classes their confidence. A decoy that is in several gets its best values."""
-    hits = confidence.Ranking(
+    hits = qvalues.Ranking(
         _with_matches(psms, columns.numbers(psms, "score")),
         psms["is_decoy"].to_numpy(dtype=bool),
         columns.spectra(psms),
@@ -209,9 +293,9 @@ def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: st
     is_rated, copied = np.zeros(len(psms), dtype=bool), set()
     for part, _ in parts:
         if has_decoys[part[0]]:
-            found = confidence.from_decoys(hits.take(part), formula)
+            found = qvalues.from_decoys(hits.take(part), formula)
         else:
-            found = confidence.from_input(hits.take(part), values, part)
+            found = qvalues.from_input(hits.take(part), values, part)
         again = np.flatnonzero(is_rated[part])
         for name, column in found:
             if name not in copied:  # only now, so that few columns are held twice

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from protsift.database.catalogue import Catalogue
-from protsift.database.entry import Entry
+from protsift.database.entries import Catalogue, Entry
 from protsift.findings.findings import Findings
 from protsift.psms.tags import Tags
 from protsift.study import Study

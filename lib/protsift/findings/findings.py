@@ -8,14 +8,14 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools
-from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
-from protsift.findings.last_words import last_words
+from protsift.core.messages import note, silenced, warn
+from protsift.findings.fates import last_words
 from protsift.findings.quantities import ABUNDANCE, Quantities, counted_things
 from protsift.findings.result_table import ResultTable, result_table
 from protsift.findings.sample_checks import SampleChecks
-from protsift.inference import annotation, table
-from protsift.inference.possible import possible_peptides
+from protsift.inference.groups import annotate, counted
+from protsift.inference.statistics import possible_peptides
 from protsift.quant import calls, counting
 from protsift.quant.tables import is_of_intensities
 from protsift.study import Study
@@ -76,7 +76,7 @@ class Findings:
     def rows(self) -> pd.DataFrame:
         """The groups with their flags and counts, by falling PSMs."""
         evidence = self.study.evidence
-        return table.counted(evidence.flagged(self.groups), evidence.group_peptides(self.groups), evidence)
+        return counted(evidence.flagged(self.groups), evidence.group_peptides(self.groups), evidence)
 
     @cached_property
     def proteins(self) -> pd.DataFrame:
@@ -85,7 +85,7 @@ class Findings:
         if not self.study.catalogue.entries:
             return targets
         if "length" not in targets:
-            targets = annotation.annotate(self.study, targets)
+            targets = annotate(self.study, targets)
         return pd.concat(
             [targets.drop(columns=POSSIBLE, errors="ignore"), possible_peptides(self.study, targets)], axis=1
         )

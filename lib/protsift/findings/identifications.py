@@ -11,10 +11,9 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints
-from protsift.database.cleavages import enzyme_of_peptides, missed_cleavages
-from protsift.database.enzymes import NON_SPECIFIC
+from protsift.database.enzymes import NON_SPECIFIC, enzyme_of_peptides, missed_cleavages
 from protsift.psms.columns import numbers
-from protsift.stats.linear_model import ratio
+from protsift.stats import ratio
 from protsift.study import Study
 
 BOX = (0.05, 0.25, 0.5, 0.75, 0.95)  # the quantiles of a box plot

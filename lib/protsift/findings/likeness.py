@@ -11,7 +11,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Floats, Ints
 from protsift.findings.quantities import Quantities
-from protsift.stats.linear_model import Model, ratio
+from protsift.stats import Model, ratio
 
 FEWEST_PROTEINS = 20  # that two samples must have in common
 _MOST_PROTEINS = 5000

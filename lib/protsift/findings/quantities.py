@@ -7,11 +7,11 @@ import pandas as pd
 
 from protsift.arrays import Floats
 from protsift.core.errors import InputError, listing
+from protsift.design import NO_CONDITION, design_of_runs, shares_runs
 from protsift.psms.columns import flags
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.normalisation import sizes_of_all
-from protsift.study import Study, plexes
-from protsift.study.samples import NO_CONDITION, design_of_runs
+from protsift.study import Study
 
 ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
 
@@ -44,9 +44,7 @@ class Quantities:
         design = design if unit == ABUNDANCE else design_of_runs(design)
         if design is None:
             return cls(unit, Sampling(samples, [NO_CONDITION] * len(samples)), values)
-        designed = (
-            Sampling.with_labels(design)[0] if plexes.shares_runs(design) else Sampling.without_labels(design)
-        )
+        designed = Sampling.with_labels(design)[0] if shares_runs(design) else Sampling.without_labels(design)
         if unknown := [name for name in samples if name not in designed.names]:
             raise InputError(
                 f"the design lacks these samples of the {'abundances' if unit == ABUNDANCE else 'counts'}: "

@@ -7,7 +7,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.findings.quantities import ABUNDANCE, Quantities
-from protsift.inference.table import GROUP_COLUMNS
+from protsift.inference.groups import GROUP_COLUMNS
 from protsift.psms.columns import numbers
 
 # In the order of the table. {counted} is PSMs, or ions where the input has no spectra.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints
-from protsift.core.account import warn
+from protsift.core.messages import warn
 from protsift.findings import likeness, suspects
 from protsift.findings.identifications import Identifications
 from protsift.findings.quantities import Quantities

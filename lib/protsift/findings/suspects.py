@@ -14,11 +14,10 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
+from protsift.design import NO_CONDITION, named_conditions, unasked_blocks
 from protsift.findings import likeness
 from protsift.findings.quantities import Quantities
 from protsift.quant.intensities.sampling import Sampling
-from protsift.study.columns import unasked_blocks
-from protsift.study.samples import NO_CONDITION, named_conditions
 
 SWAPPED, OUTLIER = "swapped", "outlier"
 _CLEARLY = 1.8  # the factor between two squared distances

@@ -8,9 +8,8 @@ from protsift.inference.api import (
     peptide_table,
     scaffold_cluster,
 )
-from protsift.inference.clusters import Clusters
+from protsift.inference.clustering import PAW_PRESETS, Clusters, PawRules
 from protsift.inference.parsimony import Parsimony
-from protsift.inference.paw import PAW_PRESETS, PawRules
 
 __all__ = [
     "PAW_PRESETS",

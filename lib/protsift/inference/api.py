@@ -6,12 +6,11 @@ import pandas as pd
 import pyarrow as pa
 
 from protsift import arrays
-from protsift.database.catalogue import Catalogue
-from protsift.database.entry import Entry
-from protsift.inference import annotation, parsimony, paw, peptides, protein_fdr, scaffold, successors
-from protsift.inference.clusters import Clusters
+from protsift.database.entries import Catalogue, Entry
+from protsift.inference import clustering, parsimony, peptides, protein_fdr
+from protsift.inference.clustering import PAW_PRESETS, Clusters, PawRules
+from protsift.inference.groups import annotate
 from protsift.inference.parsimony import Parsimony
-from protsift.inference.paw import PAW_PRESETS, PawRules
 from protsift.psms.tags import Tags
 from protsift.study import Study
 
@@ -48,7 +47,7 @@ def annotate_groups(groups: pd.DataFrame, psms: pd.DataFrame, entries: Iterable[
     study = Study(psms)
     names = pa.concat_arrays([study.evidence.accessions, arrays.strings(groups["group"])])
     study = study.with_catalogue(Catalogue.of(entries, names, study.tags))
-    return successors.with_successors(study, annotation.annotate(study, groups))
+    return protein_fdr.with_successors(study, annotate(study, groups))
 
 
 def filter_groups(
@@ -101,7 +100,7 @@ def paw_cluster(
     The `design` gives the number of samples; without one, each run is a sample. `peptide_key` and `tags` are
     as in `fdr.filter_psms`.
     """
-    return paw.cluster(Study(psms, design, peptide_key, tags), groups, rules)
+    return clustering.cluster_by_paw(Study(psms, design, peptide_key, tags), groups, rules)
 
 
 def scaffold_cluster(
@@ -119,7 +118,7 @@ def scaffold_cluster(
     `min_shared_fraction` of either group's total. A peptide has the best probability of its PSMs, or 1 where
     they have none. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
-    return scaffold.cluster(
+    return clustering.cluster_by_scaffold(
         Study(psms, None, peptide_key, tags),
         groups,
         min_shared_fraction=min_shared_fraction,

@@ -5,8 +5,8 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats
-from protsift.inference.inferencer import local_confidence
 from protsift.inference.picking import comparable_scores
+from protsift.inference.protein_fdr import local_confidence
 from protsift.psms.columns import numbers, ranking_ids
 from protsift.study import Study
 

@@ -7,20 +7,168 @@ Plain picking measures a group by its best unique peptide. The default, which fo
 it by the chance that it is wrong, which follows from its peptides.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Matrix, occurrence
-from protsift.fdr.rates import local_fdr, q_values_with_floor
-from protsift.inference.regrouping import Regrouped
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, only_columns
+from protsift.fdr.qvalues import local_fdr, q_values_with_floor
+from protsift.inference.groups import ANNOTATIONS, is_secondary, without_missing_text
+from protsift.inference.parsimony import Candidates, exact_cover
 from protsift.psms import columns
-from protsift.psms.sure import SURE
+from protsift.psms.columns import SURE
 from protsift.psms.tags import short_accessions
-from protsift.study.evidence import Evidence
+from protsift.study import Evidence
+
+# --- Let the sure peptides decide the groups and their leads.
+#
+# Parsimony believes every peptide. One wrong match on an absent isoform then puts that isoform in the place
+# of its protein, and wrong matches on two isoforms leave the protein no peptide of its own. So the cover is
+# made again from the sure peptides alone, and proteins with the same sure peptides form one row. A doubtful
+# peptide counts for a row that holds it, and only those that no row holds make further rows.
+#
+# An isoform or an unreviewed entry gets a row only for a peptide that no canonical protein has. Otherwise
+# the smallest cover would report one read-through entry in the place of two real proteins.
+
+
+class Regrouped(NamedTuple):
+    """The new rows, and the peptides that may speak for each."""
+
+    groups: pd.DataFrame
+    claims: Matrix  # row by peptide. A row of doubtful peptides has no claim to those of a sure row
+    given: Matrix  # row by given group
+
+
+class _Parts(NamedTuple):
+    """What the new rows are made of: first the given groups, then single proteins that parsimony dropped."""
+
+    names: Strings
+    matrix: Matrix  # part by peptide
+    standing: Ints
+    is_given: Bools
+    is_secondary: Bools
+    is_decoy: Bools
+    is_contaminant: Bools
+
+
+class _Cover(NamedTuple):
+    members: Matrix  # row by part
+    leads: Ints  # each row's leading part
+    claims: Matrix  # row by peptide: those that no earlier cover explains
+
+
+def regroup(evidence: Evidence, groups: pd.DataFrame, is_sure: Bools, standing: Ints) -> Regrouped:
+    """The new rows, with the members that were in none of the `groups` listed in `rescued`.
+
+    The `groups` must have their flags. `is_sure` is per peptide, and `standing` is per protein. A given group
+    is never split. A row keeps the other columns of its best given group, but no annotation of a protein that
+    does not lead it.
+    """
+    parts = _parts(evidence, groups, is_sure, standing)
+    covers = _covers(parts, is_sure, evidence.psm_counts)
+    members = arrays.binary(sparse.vstack([cover.members for cover in covers]))
+    claims = arrays.binary(sparse.vstack([cover.claims for cover in covers]))
+    leads = np.concatenate([cover.leads for cover in covers])
+    rows = _inherited(groups, members, leads, parts.standing).assign(
+        **_names(groups, parts, members, leads),
+        is_decoy=arrays.all_in_row(members, parts.is_decoy),
+        is_contaminant=_is_contaminant(evidence, parts, claims, is_sure),
+    )
+    return Regrouped(rows, claims, members[:, : len(groups)])
+
+
+def _parts(evidence: Evidence, groups: pd.DataFrame, is_sure: Bools, standing: Ints) -> _Parts:
+    """A dropped protein takes part where a doubtful peptide or a secondary entry may have been the reason."""
+    lists, leads = arrays.strings(groups["proteins"]), arrays.strings(groups["group"])
+    given = evidence.peptides_of(lists)
+    dropped = np.flatnonzero(arrays.positions(evidence.accessions, arrays.split_lists(lists)[1]) < 0)
+    matrix = arrays.binary(sparse.vstack([given, evidence.matrix[dropped]]))
+    is_given = np.arange(matrix.shape[0]) < len(groups)
+    protein = np.concatenate([arrays.positions(leads, evidence.accessions), dropped])  # -1: no accession
+    secondary = np.append(is_secondary(evidence.accessions, evidence.tags), False)[protein]
+
+    family, same_peptides = arrays.components(matrix), arrays.same_rows(matrix)[0]
+    in_question = np.isin(family, family[is_given & (secondary | (matrix @ ~is_sure > 0))])
+    is_a_given_set = np.isin(same_peptides, same_peptides[is_given])
+    was_left_out = matrix @ (is_sure & (occurrence(given) == 0)) > 0  # by --min-peptides, or by the user
+    kept = np.flatnonzero(is_given | (in_question & ~is_a_given_set & ~was_left_out))
+
+    names = pa.concat_arrays([leads, evidence.accessions.take(dropped)])
+    own_names_first = arrays.factorize(names)[0] - len(names)
+    return _Parts(
+        names=names.take(kept),
+        matrix=matrix[kept],
+        standing=np.where(protein < 0, own_names_first, np.append(standing, 0)[protein])[kept],
+        is_given=is_given[kept],
+        is_secondary=secondary[kept],
+        is_decoy=np.concatenate([groups["is_decoy"], evidence.is_decoy[dropped]])[kept],
+        is_contaminant=np.concatenate([groups["is_contaminant"], evidence.is_contaminant[dropped]])[kept],
+    )
+
+
+def _covers(parts: _Parts, is_sure: Bools, psm_counts: Ints) -> list[_Cover]:
+    """One cover after the other, each for peptides that are left: the sure ones, then the doubtful ones."""
+    sizes = arrays.row_sizes(parts.matrix)[parts.is_given & ~parts.is_decoy]
+    fewest = sizes[sizes > 0].min(initial=len(is_sure))  # so that --min-peptides still holds
+    is_left = parts.is_given @ parts.matrix > 0
+    covers = []
+    for peptides, with_secondary in ((is_sure, True), (~is_sure, False), (~is_sure, True)):
+        matrix = only_columns(parts.matrix, peptides & is_left)
+        candidates = Candidates.of(matrix, psm_counts, parts.standing, arrays.row_sizes(matrix) > 0)
+        is_large = arrays.row_sizes(candidates.members @ parts.matrix) >= fewest
+        candidates = candidates.where(is_large | (candidates.members @ parts.is_given > 0))
+        is_primary = candidates.members @ ~parts.is_secondary > 0
+        has_own = candidates.peptide_groups @ (is_primary @ candidates.peptide_groups == 0) > 0
+        candidates = candidates.where(is_primary | (has_own & with_secondary))
+
+        chosen = exact_cover(candidates.peptide_groups, candidates.psm_counts)
+        members = candidates.members[chosen]
+        claims = only_columns(members @ parts.matrix, is_left)
+        covers.append(_Cover(members, candidates.leads[chosen], claims))
+        is_left = is_left & (occurrence(claims) == 0)
+    return covers
+
+
+def _is_contaminant(evidence: Evidence, parts: _Parts, claims: Matrix, is_sure: Bools) -> Bools:
+    """Per row, whether contaminants hold all its sure peptides, and most of all its peptides."""
+    is_own = ~evidence.is_contaminant_peptide & (parts.is_contaminant @ parts.matrix == 0)
+    return np.asarray((claims @ (is_own & is_sure) == 0) & (2 * (claims @ is_own) < arrays.row_sizes(claims)))
+
+
+def _names(groups: pd.DataFrame, parts: _Parts, members: Matrix, leads: Ints) -> dict[str, Any]:
+    """The columns that name proteins or groups. `members` is row by part."""
+    singles, nothing = parts.names[len(groups) :], arrays.strings([""] * len(parts.names))
+
+    def joined(column: str, of_singles: Strings) -> Any:
+        of_groups = arrays.strings(groups[column]) if column in groups else nothing[: len(groups)]
+        lists, names = arrays.split_lists(pa.concat_arrays([of_groups, of_singles]))
+        return arrays.text(arrays.join_lists(members @ lists, names))
+
+    return {
+        "group": arrays.text(parts.names.take(leads)),
+        "proteins": joined("proteins", singles),
+        "rescued": joined("rescued", singles),
+        **{name: joined(name, nothing[len(groups) :]) for name in ("merged", "merged_by") if name in groups},
+    }
+
+
+def _inherited(groups: pd.DataFrame, members: Matrix, leads: Ints, standing: Ints) -> pd.DataFrame:
+    """For each row, a copy of its given group that stands first. It is empty where there is none."""
+    held = sparse.coo_array(members[:, : len(groups)])
+    best_first = np.lexsort((standing[held.col], held.row))
+    first = best_first[arrays.run_starts(held.row[best_first])]
+    source = np.full(len(leads), -1)
+    source[held.row[first]] = held.col[first]
+    rows = groups.reset_index(drop=True).reindex(source).reset_index(drop=True)
+    rows = rows.assign(**{name: rows[name].where(source == leads) for name in ANNOTATIONS if name in rows})
+    return without_missing_text(rows)
+
+
+# --- Protein FDR by picking: a group competes with its own decoy, and the winners are ranked.
 
 
 class Peptides(NamedTuple):

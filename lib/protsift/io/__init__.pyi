@@ -1,13 +1,10 @@
-from .files.writer import write_table
+from .design import read_design
+from .fasta import read_fasta
+from .ontology import read_annotations, read_ontology
 from .search.hits import Settings
-from .search.intensities import read_intensities
-from .search.reader import read_psms
-from .sequences.fasta import read_fasta
-from .tables.counts import read_counts
-from .tables.design import read_design
-from .tables.groups import read_groups
-from .tables.ontology import read_annotations, read_ontology
-from .tables.results import read_differential, read_truth
+from .search.reader import read_intensities, read_psms
+from .tables import read_counts, read_differential, read_groups, read_truth
+from .writer import write_table
 
 __all__ = [
     "Settings",

@@ -5,8 +5,8 @@
 """
 
 import re
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -15,10 +15,81 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Strings, bytewise
-from protsift.arrays.bytewise import has_at
+from protsift.arrays import Floats, Strings, has_at
 from protsift.psms import modifications as mods
-from protsift.psms.lower_case import in_upper_case
+from protsift.psms.modifications import BRACKET
+
+# --- Lower-case letters in a peptide. They mean one of three things, and only the whole column shows which.
+#
+# nPEPTIDEKc      marks of the two termini
+# AoxMpSK         short names of modifications, in front of their residues
+# SHcIAEVEK       a modified residue, as in Proteome Discoverer, OMSSA, MS Amanda and Scaffold
+
+_SHORT_NAMES = {"oxM": "M(ox)", "cC": "C(cam)", "pS": "S(ph)", "pT": "T(ph)", "pY": "Y(ph)"}
+_SHORT_LOWER_CASE = "|".join(_SHORT_NAMES)
+# A terminal mark that carries a modification is one in any column.
+_CARRYING = re.compile(r"^n(?=[^A-Za-z])|c(?=[^A-Za-z\d/]+(/?\d+)?$)")
+_RESIDUE = re.compile(
+    rf"({BRACKET})|^n(?=[^A-Za-z])|c(?=(?:{BRACKET}|[^A-Za-z\d/])+$)|([ac-ik-np-tvwy])(?=([\[({{+]?))"
+)
+UNNAMED = "INFO:modified"
+
+
+def in_upper_case(peptides: Sequence[str], has_plain: bool) -> list[str]:
+    """A column's distinct peptides, without flanks, with every residue as a capital letter.
+
+    `has_plain` says that the column has further peptides, which are nothing but capitals.
+    """
+    bare = {
+        written: _without_modifications(written)
+        for written in peptides
+        if not written.isupper() and written[:1] not in "_<"
+    }
+    mixed = {written: letters for written, letters in bare.items() if _is_mixed(letters)}
+    if not mixed:
+        return list(peptides)
+    respell = _respelling(list(mixed.values()), all_have_them=len(mixed) == len(peptides) and not has_plain)
+    return [respell(written) if written in mixed else written for written in peptides]
+
+
+@lru_cache(maxsize=200_000)  # every run of a study has the same ones
+def _without_modifications(written: str) -> str:
+    return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(BRACKET, "*", written)))
+
+
+def _is_mixed(letters: str) -> bool:
+    """One capital in front is a word, such as Total, and stays what it is: no peptide."""
+    return not (letters.isupper() or letters.islower() or re.fullmatch("[A-Z][a-z]{3,}|", letters))
+
+
+def _respelling(letters: list[str], all_have_them: bool) -> Callable[[str], str]:
+    if all(re.fullmatch("n?[A-Z]+c?", one) for one in letters):
+        ends = {(one[0] == "n", one[-1] == "c") for one in letters}
+        if (True, True) in ends or (all_have_them and len(ends) == 1):
+            return str
+    if any(re.search(_SHORT_LOWER_CASE, one) for one in letters) and all(
+        re.sub(f"^a|{_SHORT_LOWER_CASE}", "X", one).isupper() for one in letters
+    ):
+        return _with_long_names
+    return _with_marked_residues
+
+
+def _with_long_names(written: str) -> str:
+    named = re.sub(
+        f"({BRACKET})|{_SHORT_LOWER_CASE}", lambda found: found[1] or _SHORT_NAMES[found[0]], written
+    )
+    return re.sub("^a", "(ac)", named)
+
+
+def _with_marked_residues(written: str) -> str:
+    """A residue whose modification follows it needs no mark."""
+    return _RESIDUE.sub(
+        lambda found: found[2].upper() + ("" if found[3] else f"[{UNNAMED}]") if found[2] else found[0],
+        written,
+    )
+
+
+# --- Read a peptide as engines write it: flanks, terminal marks, and modifications in brackets.
 
 _PROTEIN_END = "_*-"
 _FLANKS = ascii_uppercase + _PROTEIN_END + "?"  # masses hold dots too, so a flank is one character
@@ -78,20 +149,20 @@ def read_peptides(
 
 def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
     """The residue before, the peptide, and the residue after; "" for flanks that are not there."""
-    if not bytewise.anywhere(written, "."):
+    if not arrays.anywhere(written, "."):
         none = pa.repeat(pa.scalar("", arrays.TEXT), len(written))
         return none, written, none
     if (has_at(written, 0, "[") & has_at(written, -1, "]")).any():  # [KR].PEPTIDE.[AS] names them all
         written = pc.replace_substring_regex(
             written, r"^\[([A-Z-])[A-Z-]*\](\..+\.)\[([A-Z-])[A-Z-]*\]$", r"\1\2\3"
         )
-    sizes = bytewise.sizes(written)
+    sizes = arrays.sizes(written)
     before = has_at(written, 0, _FLANKS) & has_at(written, 1, ".") & (sizes > 2)
     after = has_at(written, -1, _FLANKS) & has_at(written, -2, ".") & (sizes > 3)
     return (
-        bytewise.cut(written, 0, 1 * before),
-        bytewise.cut(written, 2 * before, sizes - 2 * after),
-        bytewise.cut(written, sizes - after, sizes),
+        arrays.cut(written, 0, 1 * before),
+        arrays.cut(written, 2 * before, sizes - 2 * after),
+        arrays.cut(written, sizes - after, sizes),
     )
 
 
@@ -167,3 +238,81 @@ def _shift(token: str, site: str, totals: bool) -> mods.Shift:
         readings = [total] if totals else [total, *readings] if site in ("n", "c") else [*readings, total]
     exact = (mods.recognise(reading, site, mods.precision(label)) for reading in readings)
     return next((shift for shift in exact if shift is not None), float(label) if not totals else readings[0])
+
+
+# --- Fixed modifications that a format leaves out of its peptides, but that their masses give away.
+
+_FIT = 0.012  # Da; masses may be written with two decimals
+_ON_CYSTEINE = ("carbamidomethyl", "carboxymethyl", "methylthio", "propionamide", "nethylmaleimide")
+_ON_AMINES = ("tmt6plex", "tmtpro", "itraq4plex", "itraq8plex")
+_CHOICES = [
+    (cysteine, amine)
+    for amine in (0.0, *(mods.BY_NAME[name] for name in _ON_AMINES))
+    for cysteine in (0.0, *(mods.BY_NAME[name] for name in _ON_CYSTEINE))
+]
+
+
+def is_usual(mass: float | None, site: str) -> bool:
+    """Whether it is an alkylation of cysteine, or an isobaric label on an amine."""
+    names = _ON_CYSTEINE if site == "C" else _ON_AMINES if site in ("K", "n") else ()
+    return mass is not None and any(abs(mods.BY_NAME[name] - mass) < mods.TOLERANCE for name in names)
+
+
+def with_implied(peptidoforms: Strings, calculated: Floats) -> Strings:
+    """Add the usual alkylation and isobaric label where they make up a peptide's mass, neutral or MH+."""
+    encoded = peptidoforms.dictionary_encode()
+    forms, codes = encoded.dictionary, encoded.indices.to_numpy()
+    mass, cysteines, amines = np.array([_tally(form) for form in forms.to_pylist()]).reshape(-1, 3)[codes].T
+    excess = calculated - mass
+    choice = np.zeros(len(codes), dtype=np.int64)
+    for number, (cysteine, amine) in reversed(list(enumerate(_CHOICES))):
+        left = excess - cysteine * cysteines - amine * amines
+        choice[(np.abs(left) <= _FIT) | (np.abs(left - mods.PROTON) <= _FIT)] = number
+    pairs, back = np.unique(
+        (codes.astype(np.int64) * len(_CHOICES) + choice)[choice > 0], return_inverse=True
+    )
+    changed = zip(
+        forms.take(pairs // len(_CHOICES)).to_pylist(), (pairs % len(_CHOICES)).tolist(), strict=True
+    )
+    spelt = arrays.strings([_spell_with_fixed(form, number) for form, number in changed])
+    return pc.replace_with_mask(peptidoforms, pa.array(choice > 0), spelt.take(back))
+
+
+def with_declared(forms: Strings, mz: Floats, charge: Floats, declared: Mapping[str, float]) -> Strings:
+    """Add a search's fixed modifications, by site, to the peptidoforms whose calculated `mz` they make up.
+
+    A variable modification may take the place of a fixed one, or stand on top of it. Both are tried.
+    """
+    for only_free in (True, False):
+        is_off = _mass_gap(forms, mz, charge) > _FIT
+        written = forms.filter(is_off)
+        completed = arrays.apply_distinct(written, partial(with_fixed, fixed=declared, only_free=only_free))
+        fits = _mass_gap(completed, mz[is_off], charge[is_off]) <= _FIT
+        forms = pc.replace_with_mask(forms, pa.array(is_off), pc.if_else(fits, completed, written))
+    return forms
+
+
+def _mass_gap(peptidoforms: Strings, mz: Floats, charge: Floats) -> Floats:
+    """In Da, or NaN if not known. The m/z may lack its protons, as in mzIdentML converted from OMSSA."""
+    codes, forms = arrays.factorize(peptidoforms)
+    masses = np.array([_tally(form)[0] for form in forms.to_pylist()])[codes]
+    with np.errstate(all="ignore"):
+        excess = mz * np.abs(charge) - masses
+        return np.asarray(np.minimum(np.abs(excess - charge * mods.PROTON), np.abs(excess)))
+
+
+@lru_cache(maxsize=200_000)
+def _tally(form: str) -> tuple[float, int, int]:
+    """The mass as written, NaN if a part of it is not known, and the sites that are still free."""
+    shifts = re.findall(r"\[([^\]]*)\]", form)
+    if not all(map(mods.NUMBER.fullmatch, shifts)):
+        return np.nan, 0, 0
+    residues = [mods.RESIDUE_MASS.get(letter, np.nan) for letter in form if letter.isalpha()]
+    amines = form.count("K") - form.count("K[") + ("]-" not in form)
+    return sum(residues) + sum(map(float, shifts)) + mods.WATER, form.count("C") - form.count("C["), amines
+
+
+@lru_cache(maxsize=200_000)
+def _spell_with_fixed(form: str, choice: int) -> str:
+    cysteine, amine = _CHOICES[choice]
+    return with_fixed(form, {"C": cysteine, "K": amine, "n": amine}, only_free=True)

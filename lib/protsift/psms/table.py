@@ -1,18 +1,182 @@
 """Bring PSMs from any source into the one form that every algorithm expects."""
 
+import os
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from threading import Lock
+from typing import IO
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.core.errors import InputError
 from protsift.psms import columns
-from protsift.psms.proteins import unify_proteins
-from protsift.psms.shelf import PLACE, Shelf
-from protsift.psms.tags import Tags
+from protsift.psms.columns import peptide_codes, same_mass
+from protsift.psms.tags import Tags, common_prefix
+
+# --- Give every PSM of a peptide the same proteins, and flag decoys and contaminants by them.
+
+
+@dataclass(frozen=True)
+class Holders:
+    """The proteins that hold each peptide."""
+
+    matrix: Matrix  # peptide by protein
+    accessions: Strings
+    is_decoy: Bools  # per protein
+    is_contaminant: Bools
+
+
+def peptide_proteins(psms: pd.DataFrame, peptides: Ints, count: int, tags: Tags) -> Holders:
+    """The union of the proteins of each peptide's rows, in a tidy table."""
+    cells, labels = arrays.encode(psms["proteins"])
+    members, accessions = arrays.split_lists(labels)
+
+    def flagged(column: str) -> Bools:
+        return _named_in(members, cells[psms[column].to_numpy(dtype=bool)])
+
+    return Holders(
+        arrays.binary(arrays.incidence(peptides, cells, (count, len(labels))) @ members),
+        accessions,
+        flagged("is_decoy"),
+        flagged("is_contaminant") | tags.is_contaminant(accessions),
+    )
+
+
+def assign_proteins(psms: pd.DataFrame, peptides: Ints, holders: Holders) -> pd.DataFrame:
+    """Write each peptide's proteins and flags into its rows.
+
+    A peptide in both a target and a decoy is a target, and loses its decoy accessions. A peptide
+    without proteins keeps its flags, and is a decoy only if all its rows say so.
+    """
+    entries = sparse.coo_array(holders.matrix)
+    in_target = holders.matrix @ ~holders.is_decoy > 0
+    keep = ~(in_target[entries.row] & holders.is_decoy[entries.col])
+    matrix = arrays.incidence(entries.row[keep], entries.col[keep], holders.matrix.shape)
+    has_proteins = arrays.row_sizes(matrix) > 0
+
+    def flag(column: str, proteins: Bools) -> Bools:
+        denied = np.zeros(len(has_proteins), dtype=bool)
+        denied[peptides[~psms[column].to_numpy(dtype=bool)]] = True
+        return np.where(has_proteins, matrix @ ~proteins == 0, ~denied)[peptides]
+
+    lists, first = arrays.same_rows(matrix)
+    return psms.assign(
+        proteins=arrays.categorical(lists[peptides], arrays.join_lists(matrix[first], holders.accessions)),
+        is_decoy=flag("is_decoy", holders.is_decoy),
+        is_contaminant=flag("is_contaminant", holders.is_contaminant),
+    )
+
+
+def unify_proteins(psms: pd.DataFrame, tags: Tags) -> pd.DataFrame:
+    """Settle `proteins`, `is_decoy` and `is_contaminant`, where the two flags may be missing.
+
+    A row flagged true passes that on to its accessions; a row flagged false is believed against a tag.
+    """
+    cells, labels = arrays.encode(psms["proteins"])
+    members, accessions = arrays.split_lists(labels)
+    said = {name: psms[name].to_numpy(dtype=np.int8, na_value=-1) for name in ("is_decoy", "is_contaminant")}
+    said_decoy, said_target = cells[said["is_decoy"] == 1], cells[said["is_decoy"] == 0]
+
+    # A row flagged decoy with no tagged accession makes decoys of them all. One with some tagged and
+    # some not is a decoy hit on a peptide that a target holds too.
+    tagged = tags.is_decoy(accessions)
+    has_tag = members @ tagged > 0
+    by_flag = _named_in(members, said_decoy[~has_tag[said_decoy]])
+    alone = _named_in(members, cells[(said["is_decoy"] != 1) & (members @ ~by_flag == 0)[cells]])
+    is_decoy = _believe_flags(members, tagged, said_target) | by_flag
+
+    if (by_flag & alone).any():  # decoys were searched apart, under their targets' names
+        moved = (said["is_decoy"] == 1) & ~has_tag[cells]
+        renamed = pc.replace_substring_regex(
+            arrays.join_lists(members, accessions), r"([^;]+)", tags.front.replace("\\", "\\\\") + r"\1"
+        )
+        proteins = arrays.categorical(cells + moved * len(labels), pa.concat_arrays([labels, renamed]))
+        return unify_proteins(psms.assign(proteins=proteins), replace(tags, decoy=(*tags.decoy, tags.front)))
+    if tag := common_prefix(accessions.filter(by_flag)):
+        # It is a decoy tag, unless a row that is no decoy has nothing but such names.
+        marked = Tags((tag,)).is_decoy(accessions) | is_decoy
+        others = cells[(said["is_decoy"] != 1) & (members @ ~is_decoy > 0)[cells]]
+        if len(others) and (members @ ~marked > 0)[others].all():
+            is_decoy = marked
+
+    is_contaminant = _named_in(members, cells[said["is_contaminant"] == 1]) | _believe_flags(
+        members, tags.is_contaminant(accessions), cells[said["is_contaminant"] == 0]
+    )
+    # Where all rows say the same, as in a bare list of peptides, it does not matter which are one peptide.
+    alike = len(labels) == 1 and not any(np.ptp(values) for values in said.values())
+    peptides, sequences = (cells, labels) if alike else peptide_codes(psms)
+    matrix = arrays.binary(arrays.incidence(peptides, cells, (len(sequences), len(labels))) @ members)
+    psms = psms.assign(**{name: values == 1 for name, values in said.items()})
+    return assign_proteins(psms, peptides, Holders(matrix, accessions, is_decoy, is_contaminant))
+
+
+def _named_in(members: Matrix, cells: Ints) -> Bools:
+    chosen = np.zeros(members.shape[0], dtype=bool)
+    chosen[cells] = True
+    return np.asarray(chosen @ members > 0)
+
+
+def _believe_flags(members: Matrix, tagged: Bools, denied: Ints) -> Bools:
+    """The tagged accessions, less those of a row that has no others and is still flagged false."""
+    return tagged & ~_named_in(members, denied[(members @ ~tagged == 0)[denied]])
+
+
+# --- The engines' further scores wait in a temporary file, since few steps read them.
+#
+# In a large study they take more memory than all other columns. Each PSM keeps only its place on the shelf.
+
+PLACE = f"{columns.FEATURE}\0"  # a column of numbers, with a name that no file can have
+
+
+class Shelf:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self._lock, self._size = file, Lock(), 0
+        self._stretches: dict[str, list[tuple[slice, int]]] = {}  # by score: places, and where in the file
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._stretches)
+
+    def put(self, table: pa.Table) -> pa.Table:
+        """The table with places instead of its scores. Several threads may call this."""
+        names = [name for name in table.column_names if name.startswith(columns.FEATURE)]
+        if not names:
+            return table
+        with self._lock:
+            places = slice(self._size, self._size + len(table))
+            self._size = places.stop
+            for name in names:
+                self._stretches.setdefault(name, []).append((places, self._file.seek(0, os.SEEK_END)))
+                self._file.write(table[name].to_numpy().astype(float).tobytes())
+        numbers = np.arange(places.start, places.stop, dtype=float)
+        return table.drop_columns(names).append_column(PLACE, pa.array(numbers))
+
+    def fetch(self, name: str, places: Floats) -> Floats:
+        """One score at these places. It is NaN for a PSM that has no place."""
+        values = np.full(self._size + 1, np.nan)
+        for own, start in self._stretches[name]:
+            self._file.seek(start)
+            values[own] = np.frombuffer(self._file.read(values[own].nbytes))
+        return values[np.nan_to_num(places, nan=-1).astype(np.int64)]
+
+    def restored(self, psms: pd.DataFrame) -> pd.DataFrame:
+        """The table with those scores again that any of its PSMs has."""
+        if PLACE not in psms:
+            return psms
+        scores = {name: self.fetch(name, columns.numbers(psms, PLACE)) for name in self.names}
+        filled = {name: values for name, values in scores.items() if not np.isnan(values).all()}
+        parts = [psms.drop(columns=PLACE), pd.DataFrame(filled, psms.index, copy=False)]
+        return columns.in_order(pd.concat(parts, axis=1))
+
+
+# --- Bring PSMs from any source into the one form that every algorithm expects.
 
 _DTYPES = {"integer": "Int32", "number": "float64", "flag": "boolean"}
 _SPECTRUM = ("run", "scan", "spectrum", "engine")
@@ -154,3 +318,34 @@ def _as_text(column: arrays.Column) -> arrays.Column:
         if same:
             return column
     return pd.Series(arrays.categorical(codes, labels))
+
+
+# --- Name the protein of a decoy that has none.
+#
+# MaxQuant gives its decoys no accession, and some programs give all of them the same. They would make no
+# group, or only one, and the protein FDR would control nothing. Two wrong matches seldom fall on one protein,
+# so each such peptide stands for a protein of its own. Where they do, that is on the safe side.
+
+_NO_NAME = r"(?i)^[\W_]*(decoy|rev|reverse|reversed|random|xxx|na|null|none|unknown)?[\W_]*$"
+_MANY = 10  # so many decoy peptides do not fall on one protein by chance, among so many targets
+
+
+def with_stand_ins(psms: pd.DataFrame, tags: Tags) -> tuple[pd.DataFrame, Strings]:
+    """The `psms` with a protein for every decoy, such as DECOY_PEPTLDEK, and the names that were made."""
+    cells, labels = arrays.encode(psms["proteins"])
+    is_nameless = _nameless(psms, cells, labels)
+    if not is_nameless.any():
+        return psms, labels[:0]
+    peptides, sequences = arrays.encode(psms["peptide"][is_nameless])
+    names = arrays.concatenate(tags.front, same_mass(sequences))
+    cells = cells.astype(np.int64)
+    cells[is_nameless] = len(labels) + peptides
+    return psms.assign(proteins=arrays.categorical(cells, pa.concat_arrays([labels, names]))), names
+
+
+def _nameless(psms: pd.DataFrame, cells: arrays.Ints, labels: Strings) -> Bools:
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    all_have_one_name = len(labels) > _MANY and len(np.unique(cells[is_decoy])) == 1
+    if all_have_one_name and psms["peptide"][is_decoy].nunique() >= _MANY:
+        return is_decoy
+    return np.asarray(is_decoy & arrays.to_bools(pc.match_substring_regex(labels, _NO_NAME))[cells])

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from protsift.arrays import Ints
-from protsift.core.account import note
 from protsift.core.errors import listing
+from protsift.core.messages import note
 from protsift.quant import calls
 from protsift.quant.layout import Layout
 

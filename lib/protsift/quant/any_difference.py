@@ -8,12 +8,12 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats
-from protsift.core.account import note
+from protsift.core.messages import note
 from protsift.quant.comparison import Comparison
 from protsift.quant.row_tests import CountTest
 from protsift.quant.sums import Sums
 from protsift.quant.tally import NAMES, Tally
-from protsift.stats.p_values import benjamini_hochberg, p_of
+from protsift.stats import benjamini_hochberg, p_of
 
 COLUMNS = ("group", "proteins", "count", "highest", "lowest", "p_value", "p_adjusted", "shared_driven")
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from protsift.design import refuse_channels
 from protsift.psms.tags import Tags
 from protsift.quant import counting
 from protsift.quant.comparison import Comparison
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
 from protsift.study import Study
-from protsift.study.plexes import refuse_channels
 
 
 def count_psms(

@@ -4,8 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from protsift.arrays import Floats, Ints, Matrix
-from protsift.stats.linear_model import ratio
-from protsift.stats.p_values import z_of
+from protsift.stats import ratio, z_of
 
 
 def combine_peptide_groups(

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.names import as_spelled_in, fold
+from protsift.design import NO_BLOCKS, named_conditions
 from protsift.quant.normalisation import NORMALISATIONS
-from protsift.study.columns import NO_BLOCKS
-from protsift.study.samples import named_conditions
 
 LEVELS = ("peptide-group", "protein", "unique")
 TESTS = ("auto", "moderated", "fisher", "quasi-poisson")

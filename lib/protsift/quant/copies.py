@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Iterable
 
-from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.core.messages import warn
 
 _TOO_MANY_FOR_CHANCE = 20  # values that two samples have exactly alike
 

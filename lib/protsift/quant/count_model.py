@@ -7,7 +7,7 @@ negative binomial's. φ is the squared coefficient of variation between replicat
 import numpy as np
 
 from protsift.arrays import Floats
-from protsift.stats.linear_model import Model, ratio
+from protsift.stats import Model, ratio
 
 _MOST_STEPS = 50
 _LONGEST_STEP = 1.5  # in the log of a mean. Longer ones can overshoot

@@ -7,16 +7,15 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import occurrence
-from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing
-from protsift.psms.runs import run_name
+from protsift.core.messages import note, warn
+from protsift.core.names import run_name
+from protsift.design import design_samples, sample_columns, sample_of_each_run
 from protsift.psms.tags import Tags
 from protsift.quant.comparison import Comparison
 from protsift.quant.copies import warn_of_copies
 from protsift.quant.differentiation import Differences
 from protsift.quant.tally import Tally
-from protsift.study.columns import sample_columns
-from protsift.study.samples import design_samples, sample_of_each_run
 
 _NO_USUAL_COUNT = 10_000
 

@@ -5,12 +5,11 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings, occurrence
-from protsift.core.account import note
 from protsift.core.errors import InputError, require_choice
-from protsift.inference.structure import shared_peptides
+from protsift.core.messages import note
+from protsift.inference.statistics import shared_peptides
 from protsift.quant.tally import Tally
-from protsift.study import Study
-from protsift.study.evidence import Evidence
+from protsift.study import Evidence, Study
 
 MODES = ("total", "unique", "split")
 LEVELS = ("group", "peptide-group")

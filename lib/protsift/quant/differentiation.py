@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from protsift.core.account import warn
 from protsift.core.errors import InputError, listing
+from protsift.core.messages import warn
+from protsift.design import design_samples, refuse_channels, sample_columns
 from protsift.quant import announcing, any_difference, tables
 from protsift.quant.comparison import Comparison
 from protsift.quant.group_tests import test_contrast
@@ -16,9 +17,6 @@ from protsift.quant.normalisation import Scaling
 from protsift.quant.remarks import Remarks
 from protsift.quant.row_tests import CountTest
 from protsift.quant.tally import Tally
-from protsift.study.columns import sample_columns
-from protsift.study.plexes import refuse_channels
-from protsift.study.samples import design_samples
 
 
 class Differences(tables.ThreeTables):

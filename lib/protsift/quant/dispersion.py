@@ -11,7 +11,7 @@ from scipy import special
 
 from protsift.arrays import Floats, Ints
 from protsift.quant.row_fits import Scatter
-from protsift.stats.moderation import Moderated, cautious_prior
+from protsift.stats import Moderated, cautious_prior
 
 _WELL_COUNTED = 2  # PSMs a sample. The variance of smaller counts is far from a chi-square
 _FEWEST_ROWS = 10

@@ -5,7 +5,7 @@ from scipy import special
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.stats.p_values import log_chi2_tail
+from protsift.stats import log_chi2_tail
 
 # The exact test's time grows with a row's PSMs. Beyond this many, the likelihood ratio is as good.
 _MOST_EXACT = 20_000

@@ -10,7 +10,7 @@ from protsift.quant.comparison import Comparison
 from protsift.quant.row_tests import CONFIDENCE, CountTest, RowTests
 from protsift.quant.sums import Sums
 from protsift.quant.tally import Tally
-from protsift.stats.p_values import benjamini_hochberg, log_p_of, z_of
+from protsift.stats import benjamini_hochberg, log_p_of, z_of
 
 _Z_OF_INTERVAL = float(z_of(np.log(np.array(1 - CONFIDENCE))))
 

@@ -13,10 +13,9 @@ import numpy as np
 from protsift import arrays
 from protsift.arrays import Bools, Ints
 from protsift.core.errors import InputError, listing
+from protsift.design import NO_BLOCKS, NO_CONDITION, NO_VALUE, named_blocks, unasked_blocks
 from protsift.quant.remarks import Remarks
-from protsift.stats.linear_model import Model
-from protsift.study.columns import NO_BLOCKS, NO_VALUE, named_blocks, unasked_blocks
-from protsift.study.samples import NO_CONDITION
+from protsift.stats import Model
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.core.messages import warn
 
 
 class Remarks:

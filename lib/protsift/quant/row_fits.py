@@ -12,7 +12,7 @@ import numpy as np
 from protsift.arrays import Floats, Ints
 from protsift.quant import count_model
 from protsift.quant.layout import Layout
-from protsift.stats.linear_model import ratio
+from protsift.stats import ratio
 
 _CELLS_AT_ONCE = 15_000  # these stay in the processor's cache
 NOTHING = 1e-9  # a gain in deviance or a log ratio below this is an error of rounding

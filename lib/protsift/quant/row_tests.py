@@ -11,8 +11,7 @@ from protsift.quant import dispersion
 from protsift.quant.fisher import fisher
 from protsift.quant.layout import Layout
 from protsift.quant.row_fits import NOTHING, Effects, RowFits
-from protsift.stats.linear_model import ratio
-from protsift.stats.p_values import log_chi2_tail, log_f_tail, z_of
+from protsift.stats import log_chi2_tail, log_f_tail, ratio, z_of
 
 CONFIDENCE = 0.95
 

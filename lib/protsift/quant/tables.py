@@ -14,7 +14,7 @@ from protsift.quant import calls
 from protsift.quant.group_tests import Changes, ContrastTests
 from protsift.quant.row_tests import CountTest
 from protsift.quant.tally import NAMES, Tally
-from protsift.stats.p_values import log_p_of, p_of
+from protsift.stats import log_p_of, p_of
 
 _CONTRAST = ("condition_a", "condition_b")
 _TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")

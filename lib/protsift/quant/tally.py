@@ -12,13 +12,10 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, only_columns
-from protsift.core.account import note, warn
 from protsift.core.errors import listing
-from protsift.study import Study
-from protsift.study.checks import check_filtered, check_one_engine, check_spectra
-from protsift.study.columns import sample_columns
-from protsift.study.evidence import peptide_groups
-from protsift.study.samples import design_of_runs
+from protsift.core.messages import note, warn
+from protsift.design import design_of_runs, sample_columns
+from protsift.study import Study, check_filtered, check_one_engine, check_spectra, peptide_groups
 
 NAMES = ("gene", "description")  # columns of a group table that go with its groups into the results
 

@@ -9,16 +9,14 @@ import pandas as pd
 from markupsafe import Markup
 
 import protsift
-from protsift.core.account import note
-from protsift.database.catalogue import Catalogue
+from protsift.core.messages import note
+from protsift.database.entries import Catalogue
 from protsift.findings.findings import Findings
 from protsift.findings.quantities import totalled_things
 from protsift.quant.calls import with_calls
-from protsift.report.names import short_descriptions
-from protsift.report.payload import payload
-from protsift.report.results import Contents, Results, Summaries
-from protsift.report.room import Room
-from protsift.report.views import changes, methods, overview, samples
+from protsift.report import views
+from protsift.report.payload import Room, payload
+from protsift.report.results import Contents, Results, Summaries, short_descriptions
 from protsift.study import Study
 
 _SCRIPTS = (
@@ -62,7 +60,7 @@ def with_known_calls(
 
 def render(contents: Contents, title: str) -> str:
     """The page's HTML. Users' text is escaped wherever it stands."""
-    room, contrasts = Room(contents), changes.list_contrasts(contents)
+    room, contrasts = Room(contents), views.list_contrasts(contents)
     for what in room.left_out():
         note("report", f"To stay quick, the report leaves out {what}.", left_out=[what])
     folder = resources.files("protsift.report") / "templates"
@@ -83,10 +81,10 @@ def render(contents: Contents, title: str) -> str:
         version=protsift.__version__,
         counted=totalled_things(contents.findings.study),
         contrasts=contrasts,
-        overview=overview.overview(contents, contrasts),
-        samples=samples.samples(contents),
-        changes=changes.changes(contents, contrasts),
-        methods=methods.methods(contents),
+        overview=views.overview(contents, contrasts),
+        samples=views.samples(contents),
+        changes=views.changes(contents, contrasts),
+        methods=views.methods(contents),
         first_proteins=_first_proteins(contents),
         proteins=len(contents.findings.proteins),
         left_out=room.left_out(),

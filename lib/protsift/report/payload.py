@@ -1,23 +1,220 @@
 """The data behind the page's table and its view of each protein, by column. `templates/model.js` reads it."""
 
+import base64
+import json
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from protsift import arrays
-from protsift.arrays import Bools, Strings
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.findings.findings import by_contrast
 from protsift.findings.peptide_groups import peptide_group_values
 from protsift.findings.quantities import totalled_things
-from protsift.psms.columns import numbers
+from protsift.psms.columns import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, numbers
+from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.tables import is_of_intensities
-from protsift.report.names import short_descriptions
-from protsift.report.packing import Pack
-from protsift.report.results import Contents
-from protsift.report.room import MOST_LINKS, Room
-from protsift.report.search_index import numbered, search_index
+from protsift.report.results import Contents, short_descriptions
+
+# --- The page's data as one short text. `templates/unpack.js` reads it.
+#
+# It is base64 of a zlib stream. That holds the length of a JSON text in four bytes, the text, and then the
+# arrays of numbers that the text refers to. A number is stored as digits × 10^exponent. The first bytes of an
+# array's numbers stand together, then the second ones and so on, which compresses far better.
+
+DIGITS = 4  # significant ones. Whole counts keep all theirs
+_MISSING = -(2**15)  # as an exponent
+_SMALLEST = 1e-300
+
+
+class Pack:
+    def __init__(self) -> None:
+        self._arrays: list[bytes] = []
+
+    def numbers(self, values: Floats, are_counts: bool = False) -> dict[str, list[int]]:
+        """What stands for these values in the data. The page gets one flat array, with NaN for none."""
+        values = np.asarray(values, dtype=float).ravel()
+        is_known = np.isfinite(values)
+        values = np.where(is_known & (np.abs(values) >= _SMALLEST), values, 0)
+        exponents = np.floor(np.log10(np.where(values == 0, 1, np.abs(values)))) - (DIGITS - 1)
+        exponents[(values == 0) | (are_counts & (values % 1 == 0) & (np.abs(values) < 2**31))] = 0
+        digits = (values / 10**exponents).round().astype("<i4")
+        start = sum(map(len, self._arrays))
+        for part in (digits, np.where(is_known, exponents, _MISSING).astype("<i2")):
+            self._arrays.append(part.view(np.uint8).reshape(len(values), part.itemsize).T.tobytes())
+        return {"$numbers": [start, len(values)]}
+
+    def text(self, data: dict[str, Any]) -> str:
+        head = json.dumps(data, separators=(",", ":"), allow_nan=False, ensure_ascii=False).encode()
+        whole = b"".join([len(head).to_bytes(4, "little"), head, *self._arrays])
+        return base64.b64encode(zlib.compress(whole, 4)).decode()
+
+
+# --- What a page has room for. Every protein can be searched, whatever else is left out.
+
+MOST_LINKS = 250_000  # between a protein and a peptide
+MOST_VALUES = 2_500_000  # proteins times samples
+MOST_VALUES_OF_PEPTIDE_GROUPS = 600_000
+MOST_RESIDUES = 6_000_000
+
+
+@dataclass(frozen=True)
+class Room:
+    """Each property says per protein whether that part of it fits."""
+
+    contents: Contents
+
+    @cached_property
+    def peptides(self) -> Matrix:
+        """Protein by peptide."""
+        findings = self.contents.findings
+        return findings.study.evidence.peptides_of(findings.proteins["proteins"])
+
+    @cached_property
+    def sequences(self) -> list[str]:
+        """Of the leads. Empty where the FASTA has none."""
+        study, leads = self.contents.findings.study, arrays.strings(self.contents.findings.proteins["group"])
+        return [entry.sequence for entry in study.catalogue.entries_for(leads, study.tags)]
+
+    @cached_property
+    def for_peptides(self) -> Bools:
+        return self._fitting(arrays.row_sizes(self.peptides), MOST_LINKS)
+
+    @cached_property
+    def for_values(self) -> Bools:
+        return self._fitting(np.full(len(self._order), self._samples), MOST_VALUES)
+
+    @cached_property
+    def for_peptide_groups(self) -> Bools:
+        """Their values in each sample."""
+        is_shared = arrays.occurrence(self.peptides) > 1
+        holders = arrays.binary(arrays.only_columns(self.peptides, is_shared).T)
+        distinct = holders[arrays.same_rows(holders)[1]]
+        shared = arrays.occurrence(distinct)
+        # A peptide group is stored once, so each holder pays a part of it.
+        parts = (1 / np.maximum(arrays.row_sizes(distinct), 1)) @ distinct + (shared > 0)
+        sizes = np.ceil(parts * self._samples).astype(int)
+        return np.asarray(self._fitting(sizes, MOST_VALUES_OF_PEPTIDE_GROUPS) | (shared == 0))
+
+    @cached_property
+    def for_sequence(self) -> Bools:
+        sizes = np.array([len(sequence) for sequence in self.sequences], dtype=int)
+        fits = self._fitting(sizes * self.for_peptides, MOST_RESIDUES) & self.for_peptides
+        return np.asarray(fits | (sizes == 0))
+
+    def left_out(self) -> list[str]:
+        """In words that follow "leaves out"."""
+        parts = {
+            "the peptides": (self.for_peptides, "peptides.tsv has them"),
+            "the samples' values": (self.for_values, "results.tsv has them"),
+            "the samples' values for the peptide groups": (
+                self.for_peptide_groups,
+                "peptide_groups.tsv has their changes",
+            ),
+            "the sequences": (self.for_sequence, "results.tsv has their coverage"),
+        }
+        words = [
+            f"{what} of {(~fits).sum():,} of its {len(fits):,} proteins, "
+            f"those with least evidence and no change ({where})"
+            for what, (fits, where) in parts.items()
+            if not fits.all()
+        ]
+        contrasts, shown = len(self.contents.findings.contrasts), len(self.contents.contrasts)
+        if shown < contrasts:
+            words.append(f"{contrasts - shown:,} of its {contrasts:,} contrasts (results.tsv has them)")
+        return words
+
+    @property
+    def _samples(self) -> int:
+        return len(self.contents.findings.quantities.samples)
+
+    @cached_property
+    def _order(self) -> Ints:
+        """Changed proteins first, then clusters, then by PSMs."""
+        proteins = self.contents.findings.proteins
+        is_changed = np.zeros(len(proteins), dtype=bool)
+        for rows in self.contents.contrasts.values():
+            is_changed |= rows["call"].isin([*calls.CHANGES, calls.SHARED]).to_numpy()
+        is_cluster = (
+            proteins["merged"].str.contains(";").to_numpy(dtype=bool) if "merged" in proteins else is_changed
+        )
+        return np.lexsort((~is_cluster, ~is_changed))
+
+    def _fitting(self, sizes: Ints, most: int) -> Bools:
+        fits = np.zeros(len(sizes), dtype=bool)
+        fits[self._order] = np.cumsum(sizes[self._order]) <= most
+        return fits
+
+
+# --- What the page's search knows: every target that was hit, and the rest of the FASTA. It has no decoy.
+
+MOST_DESCRIBED = 60_000  # of the entries that were never hit. Beyond that, they have only accession and gene
+
+
+def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
+    findings = contents.findings
+    study, words = findings.study, findings.last_words
+    evidence, accessions = study.evidence, arrays.strings(words["protein"])
+    tags = study.tags.learn_decoy_tag(evidence.accessions.filter(evidence.is_decoy), accessions)
+    in_fasta = pd.Series(
+        [entry.accession for entry in study.catalogue.entries_for(accessions, tags)], dtype="str"
+    )
+    sentence, sentences = pd.factorize(words["explanation"])
+    return {
+        "accessions": {
+            "name": accessions.to_pylist(),
+            "alias": in_fasta.mask(in_fasta == words["protein"], "").tolist(),
+            "gene": words["gene"].tolist(),
+            "description": short_descriptions(words["description"]),
+            "fate": words["fate"].tolist(),
+            "sentence": sentence.tolist(),
+            "reportedIn": numbered(words["reported_in"], arrays.strings(findings.proteins["group"])),
+            "q": pack.numbers(numbers(words, "q_value")),
+        },
+        "sentences": list(sentences),
+        "unhit": _unhit(contents, tags, pa.concat_arrays([accessions, arrays.strings(in_fasta)])),
+        "tags": {"decoy": tags.decoy, "contaminant": tags.contaminant},
+        "knows": {
+            "fasta": bool(study.catalogue.entries) or contents.directory is not None,
+            "wholeFasta": contents.directory is not None and contents.directory.is_whole,
+            "failedPsms": any(map(_is_of_the_psm_filter, findings.failed)),
+        },
+    }
+
+
+def numbered(lists: pd.Series, names: Strings) -> list[list[int]]:
+    """Each `;` list as places among the names."""
+    members, own = arrays.split_lists(arrays.strings(lists))
+    places = arrays.positions(own, names).tolist()
+    return [[places[item] for item in items if places[item] >= 0] for items in arrays.row_lists(members)]
+
+
+def _unhit(contents: Contents, tags: Tags, hit: Strings) -> dict[str, list[str]]:
+    if contents.directory is None:
+        return {"name": [], "gene": [], "description": []}
+    entries = contents.directory.table()
+    names = arrays.strings(entries["accession"])
+    entries = entries[~tags.is_decoy(names) & (arrays.positions(names, hit) < 0)].sort_values("accession")
+    return {
+        "name": entries["accession"].tolist(),
+        "gene": entries["gene"].tolist(),
+        "description": short_descriptions(entries["description"]) if len(entries) <= MOST_DESCRIBED else [],
+    }
+
+
+def _is_of_the_psm_filter(failed: pd.DataFrame) -> bool:
+    """Only with that table is it known that a protein had no PSM at all."""
+    fates = set(failed["fate"])
+    return FAILED_PSM_FDR in fates or FAILED_PROTEIN_FDR not in fates
+
+
+# --- The data behind the page's table and its view of each protein, by column. `templates/model.js` reads it.
 
 _COLUMNS_OF_A_CONTRAST = 3  # in the table of results
 

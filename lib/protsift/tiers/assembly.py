@@ -1,20 +1,204 @@
 """Put components together into tiers, each of which starts with the whole of the one before."""
 
 import hashlib
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.account import note, warn
-from protsift.core.errors import InputError
+from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, warn
 from protsift.database.decoys import require_tag
-from protsift.database.entry import Entry
-from protsift.tiers.components import Record, derive
-from protsift.tiers.recipe import Recipe
+from protsift.database.entries import FLANK, Entry, Variant, variant_entries
+from protsift.psms.tags import Tags
+
+# --- What a tiered database is made of. Sources and components go by name, and share one set of names.
+
+
+class RecipeError(InputError):
+    """A mistake, and the keys that lead to it in a recipe."""
+
+    def __init__(self, place: tuple[str | int, ...], problem: str) -> None:
+        super().__init__(f"{'.'.join(map(str, place))}: {problem}")
+        self.place = place
+
+
+@dataclass(frozen=True)
+class Component:
+    """A named set of entries in a Recipe. The fields apply in this order.
+
+    of: the sources or other components that it takes its entries from.
+    match: a regular expression that the header must hold.
+    exclude: one that it must not hold.
+    not_in: drop the sequences that one of these sources or components has, letter for letter.
+    contaminant: tag the entries as contaminants.
+    variants: put each entry's substitutions in its place, as `database.variant_entries` makes them.
+    flank: for the variants.
+    skip_cosmic_only: for the variants.
+    """
+
+    of: tuple[str, ...]
+    match: str | None = None
+    exclude: str | None = None
+    not_in: tuple[str, ...] = ()
+    contaminant: bool = False
+    variants: bool = False
+    flank: int = FLANK
+    skip_cosmic_only: bool = False
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to build nested databases from named sources.
+
+    tiers: for each tier, the sources and components that it adds to the one before.
+    components: the components by name.
+    mapping: what the mapping database adds to the last tier; None builds no such database.
+    merge_identical: a tier keeps only the first entry of each sequence.
+    """
+
+    tiers: tuple[tuple[str, ...], ...]
+    components: Mapping[str, Component] = field(default_factory=dict)
+    mapping: tuple[str, ...] | None = None
+    merge_identical: bool = False
+
+    def needs(self, names: Iterable[str] | None = None) -> set[str]:
+        """These sources and components, by default all that are built, and all that they draw on."""
+        waiting = list(sum(self.tiers, self.mapping or ()) if names is None else names)
+        found: set[str] = set()
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                if component := self.components.get(name):
+                    waiting += component.of + component.not_in
+        return found
+
+    def check(self, sources: Collection[str]) -> None:
+        """Raise a RecipeError for the first mistake."""
+        if not self.tiers:
+            raise RecipeError(("tiers",), "there is no tier. Add [[tiers]] with a list of components")
+        for name in self.components:
+            if name in sources:
+                raise RecipeError(("components", name), "a source has this name too. Rename one")
+        known = [*sources, *self.components]
+        for place, names in self._references():
+            if unknown := [name for name in names if name not in known]:
+                problem = f"{unknown[0]!r} is no source or component. Choose from {listing(known, 20)}"
+                raise RecipeError(place, problem)
+        try:
+            TopologicalSorter({name: c.of + c.not_in for name, c in self.components.items()}).prepare()
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            problem = f"these components need each other: {' -> '.join(cycle)}. Break the cycle"
+            raise RecipeError(("components", cycle[0]), problem) from None
+        for number, names in enumerate(self.tiers, 1):
+            if varied := [name for name in names if self._holds_variants(name)]:
+                problem = (
+                    f"{varied[0]!r} holds variants, which are not for searching. List it under [mapping]"
+                )
+                raise RecipeError(("tiers", number, "components"), problem)
+
+    def _references(self) -> Iterator[tuple[tuple[str | int, ...], tuple[str, ...]]]:
+        for name, component in self.components.items():
+            yield ("components", name, "from"), component.of
+            yield ("components", name, "not_in"), component.not_in
+        for number, names in enumerate(self.tiers, 1):
+            yield ("tiers", number, "components"), names
+        yield ("mapping", "components"), self.mapping or ()
+
+    def _holds_variants(self, name: str) -> bool:
+        waiting = {name}
+        while found := [self.components[name] for name in waiting if name in self.components]:
+            if any(component.variants for component in found):
+                return True
+            waiting = {name for component in found for name in component.of}
+        return False
+
+
+# --- Derive a recipe's components from its sources.
+
+
+class Record(NamedTuple):
+    """An `entry`, the name of its `source`, its `line` there, and the `variants` that the source lists."""
+
+    entry: Entry
+    source: str
+    line: int
+    variants: tuple[Variant, ...] = ()
+
+
+def derive(recipe: Recipe, sources: Mapping[str, Iterable[Record]], tag: str) -> dict[str, list[Record]]:
+    """The records of every source and component in use. `tag` is for contaminants."""
+    needed = recipe.needs()
+    made = {name: list(records) for name, records in sources.items() if name in needed}
+    graph = {name: c.of + c.not_in for name, c in recipe.components.items() if name in needed}
+    for name in TopologicalSorter(graph).static_order():
+        if name in graph:
+            made[name] = _component(name, recipe.components[name], made, tag)
+    return made
+
+
+def _component(name: str, component: Component, made: Mapping[str, list[Record]], tag: str) -> list[Record]:
+    records = [record for other in component.of for record in made[other]]
+    facts: dict[str, str | int] = {"name": name, "offered": len(records)}
+    for key, pattern, wanted in (("match", component.match, True), ("exclude", component.exclude, False)):
+        if pattern is not None:
+            search = re.compile(pattern).search
+            kept = [record for record in records if bool(search(record.entry.header)) == wanted]
+            if records and len(kept) == (0 if wanted else len(records)):
+                warn(f"Component {name}: {key} = '{pattern}' matches no header.")
+            records = kept
+    if component.not_in:
+        others = {record.entry.sequence for other in component.not_in for record in made[other]}
+        records = [record for record in records if record.entry.sequence not in others]
+    if component.contaminant:
+        records = _as_contaminants(records, tag)
+    message = f"Component {name}: {len(records):,} of {facts['offered']:,} entries."
+    if component.variants:
+        records, skipped = _variants(name, component, records)
+        facts |= skipped
+        message += (
+            f" They give {len(records):,} variant peptides. Left out {skipped['not_a_substitution']:,} "
+            f"changes that are no single substitution, and {skipped['cosmic_only']:,} known only from COSMIC."
+        )
+    note("build-tiers", message, components=[facts | {"entries": len(records)}])
+    return records
+
+
+def _as_contaminants(records: list[Record], tag: str) -> list[Record]:
+    """With a usual tag, any usual tag will do. With another, later steps will look for that one alone."""
+    tags = Tags() if tag in Tags().contaminant else Tags.given(contaminant=tag)
+    tagged = tags.is_contaminant(arrays.strings([record.entry.accession for record in records]))
+    return [
+        record if done else record._replace(entry=Entry(record.entry.tagged(tag), record.entry.sequence))
+        for record, done in zip(records, tagged, strict=True)
+    ]
+
+
+def _variants(name: str, component: Component, parents: list[Record]) -> tuple[list[Record], Counter[str]]:
+    skipped: Counter[str] = Counter()
+    records = [
+        Record(entry, source, line)
+        for parent, source, line, variants in parents
+        for entry in variant_entries(parent, variants, component.flank, component.skip_cosmic_only, skipped)
+    ]
+    if skipped["not_in_sequence"]:
+        warn(
+            f"Component {name}: {skipped['not_in_sequence']:,} variants do not fit their sequence, and are "
+            "left out."
+        )
+    if not any(parent.variants for parent in parents):
+        warn(f"Component {name}: its entries have no variants. Those come from PEFF or UniProt text or XML.")
+    return records, skipped
+
+
+# --- Put components together into tiers, each of which starts with the whole of the one before.
 
 MAPPING = "mapping"  # in place of a tier's number
 _CHANGES = ["accession", "change", "what", "tier", "source"]

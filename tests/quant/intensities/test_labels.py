@@ -4,8 +4,8 @@ import pytest
 
 from intensity_support import abundances, changes, noisy, unchanged, wide
 from protsift import InputError
+from protsift.design import channel_key, numbers_in_kit
 from protsift.psms import tidy_psms
-from protsift.study.channels import channel_key, numbers_in_kit
 
 TMT10 = ["126", "127N", "127C", "128N", "128C", "129N", "129C", "130N", "130C", "131"]
 AMOUNTS = {"a": 1, "b": 4, "pool": 2.5}  # of the protein A

@@ -8,19 +8,27 @@ import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
-from protsift.io.files.source import Source
+from protsift.core.messages import note, silenced, warn
 from protsift.io.search import formats
 from protsift.io.search.hits import Settings
+from protsift.io.source import Source
 
 # Where a folder has the first of these, the others are further forms of the same search.
 _BEFORE_OTHERS = (
-    (formats.fragpipe, (formats.fragpipe_peptides, formats.pepxml, formats.pin, formats.msfragger)),
-    (formats.maxquant_evidence, (formats.maxquant, formats.maxquant_peptides)),
-    (formats.maxquant, (formats.maxquant_peptides,)),
-    (formats.metamorpheus, (formats.pin,)),
-    (formats.sage, (formats.pin,)),
+    (
+        formats.fragpipe.PSMS,
+        (
+            formats.fragpipe.PEPTIDES,
+            formats.pepxml.FORMAT,
+            formats.percolator.PIN,
+            formats.fragpipe.MSFRAGGER,
+        ),
+    ),
+    (formats.maxquant.EVIDENCE, (formats.maxquant.MSMS, formats.maxquant.PEPTIDES)),
+    (formats.maxquant.MSMS, (formats.maxquant.PEPTIDES,)),
+    (formats.metamorpheus.FORMAT, (formats.percolator.PIN,)),
+    (formats.sage.RESULTS, (formats.percolator.PIN,)),
 )
 _INSTRUMENT_FOLDERS = (".d", ".raw")
 
@@ -99,15 +107,16 @@ def _format(source: Source) -> str | None:
 
 
 def _wanted_formats(present: set[str], for_intensities: bool) -> set[str]:
-    sage = (formats.sage_lfq, (formats.sage,)) if for_intensities else (formats.sage, (formats.sage_lfq,))
+    sage = (
+        (formats.sage.LFQ, (formats.sage.RESULTS,))
+        if for_intensities
+        else (formats.sage.RESULTS, (formats.sage.LFQ,))
+    )
     others = {
-        other.FORMAT.name
-        for first, further in (*_BEFORE_OTHERS, sage)
-        if first.FORMAT.name in present
-        for other in further
+        other.name for first, further in (*_BEFORE_OTHERS, sage) if first.name in present for other in further
     }
     # Many a table has a column of peptides, so such tables count only where there is nothing else.
-    return present - others - {formats.peptide_table.FORMAT.name} or present
+    return present - others - {formats.generic.FORMAT.name} or present
 
 
 def _require_one_form(folder: Path, formats_of: dict[Path, str]) -> None:

@@ -7,11 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Strings, bytewise
+from protsift.arrays import Strings
 from protsift.core.errors import UsageError
-from protsift.io.search.conversions import whole_numbers
-from protsift.io.search.hits import FORMER_RANK, PATH, POSSIBLE_RUN, TITLED_RUN
-from protsift.psms.runs import run_name, run_names
+from protsift.core.names import run_name
+from protsift.io.search.hits import FORMER_RANK, PATH, POSSIBLE_RUN, TITLED_RUN, whole_numbers
+from protsift.psms.columns import run_names
 
 PARTS = ("run", "scan", "charge", "rank")
 # All are anchored on the right, since a run's name may hold anything.
@@ -31,7 +31,7 @@ _USUAL = (
 
 
 def _split_usual(ids: Strings) -> dict[str, Strings]:
-    if b"_SII_" not in bytewise.laid_out(ids)[1]:
+    if b"_SII_" not in arrays.laid_out(ids)[1]:
         for separator, digits in _USUAL:
             if _split_at(ids[:1], separator, digits) and (parts := _split_at(ids, separator, digits)):
                 return {name: values for name, values in parts.items() if name in PARTS}
@@ -40,14 +40,14 @@ def _split_usual(ids: Strings) -> dict[str, Strings]:
 
 def _split_at(ids: Strings, separator: str, most_digits: dict[str, int]) -> dict[str, Strings]:
     """Nothing, unless all ids are a run and these numbers."""
-    marks = bytewise.last_places(ids, separator, len(most_digits))
+    marks = arrays.last_places(ids, separator, len(most_digits))
     if marks is None or not marks[0].all():
         return {}
-    parts = {"run": bytewise.cut(ids, 0, marks[0])}
+    parts = {"run": arrays.cut(ids, 0, marks[0])}
     for (name, most), start, end in zip(
-        most_digits.items(), marks + 1, [*marks[1:], bytewise.sizes(ids)], strict=True
+        most_digits.items(), marks + 1, [*marks[1:], arrays.sizes(ids)], strict=True
     ):
-        parts[name] = bytewise.cut(ids, start, end)
+        parts[name] = arrays.cut(ids, start, end)
         if (end - start > most).any() or not pc.all(pc.ascii_is_decimal(parts[name])).as_py():
             return {}
     return parts
@@ -101,7 +101,7 @@ def title_columns(titles: Strings) -> dict[str, Any]:
     """`run`, `spectrum` and `scan` from the titles of a peak list, or native ids in their place."""
     titles = (
         pc.replace_substring_regex(titles, _USI, r"\1.\2.\2.")
-        if bytewise.has_at(titles, 0, "m").any()
+        if arrays.has_at(titles, 0, "m").any()
         else titles
     )
     quoted = pc.struct_field(pc.extract_regex(titles, 'NativeID:["~](?P<id>[^"~]+)["~]'), "id")

@@ -1,8 +1,12 @@
 """Read search results of any format into one PSM table."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextvars import copy_context
+from dataclasses import fields, replace
 from functools import partial
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -11,23 +15,149 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.core import workers
-from protsift.core.account import note, warn
+from protsift.arrays import Ints, Strings
+from protsift.core import parallel
 from protsift.core.errors import listing
+from protsift.core.messages import note, warn
 from protsift.core.parallel import in_parallel
-from protsift.io.files.source import PathOrSource, Source, as_source
-from protsift.io.search import formats, marks, origins
-from protsift.io.search.gathering import Gathering
-from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.origins import Origins
-from protsift.io.search.ranks import first_ranked
+from protsift.io.search import formats
+from protsift.io.search.hits import IN_A_CONTAMINANT, QUANTIFYING, Hits, IntensitySettings, Settings
+from protsift.io.search.runs import (
+    FILE,
+    NAMELESS,
+    OURS,
+    Origins,
+    fallback_run,
+    first_ranked,
+    separated_runs,
+    with_decoys_joined,
+)
 from protsift.io.search.scoring import with_score
-from protsift.io.search.separate_decoys import with_decoys_joined
-from protsift.io.search.separate_runs import separated_runs
+from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms import columns
-from protsift.psms.shelf import Shelf
-from protsift.psms.table import tidied, typed
-from protsift.psms.tags import Tags
+from protsift.psms.table import Shelf, tidied, typed
+from protsift.psms.tags import Tags, suspects
+
+# --- Gather the hits of many batches and files in little memory, and make one frame of them.
+#
+# The runs of a study repeat their peptides and proteins. So each text is kept once for all of them, and a
+# batch has only a code for it.
+
+FEWEST_TO_MERGE = 200_000  # texts
+_NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
+
+
+class _Texts:
+    """Those of one column. Each that is added gets the next code, and repeats are merged now and then."""
+
+    def __init__(self) -> None:
+        self._distinct = arrays.strings([""])
+        self._places: list[Ints] = [np.zeros(1, dtype=np.int32)]  # by code: where it stands among those
+        self._waiting: list[Strings] = []
+        self._codes, self._merged = 1, 1
+
+    def coded(self, column: pa.DictionaryArray) -> pa.Array:
+        """The code of each row's text."""
+        codes = pc.add(column.indices, pa.scalar(self._codes, pa.int32()))
+        self._waiting.append(column.dictionary)
+        self._codes += len(column.dictionary)
+        # A merge looks at every distinct text again, so it waits for as many new ones.
+        if self._codes - self._merged >= max(FEWEST_TO_MERGE, 2 * len(self._distinct)):
+            self._merge()
+        return codes
+
+    def column(self, codes: pa.ChunkedArray) -> "pd.Categorical[Any]":
+        """The texts of these codes. A null stands for the empty one."""
+        self._merge()
+        places = np.concatenate(self._places)
+        if not codes.null_count:
+            places[0] = places[-1]  # so that the empty text is kept only where it is used
+        return arrays.categorical(places, self._distinct).take(codes.fill_null(0).to_numpy())
+
+    def _merge(self) -> None:
+        """The texts are numbered in the order in which they come, so the earlier ones keep their places."""
+        encoded = pa.concat_arrays([self._distinct, *self._waiting]).dictionary_encode()
+        self._places.append(encoded.indices.to_numpy()[len(self._distinct) :].copy())
+        self._distinct, self._waiting, self._merged = encoded.dictionary, [], self._codes
+
+
+class Gathering:
+    """The texts of all hits so far. Several threads may add to them."""
+
+    def __init__(self) -> None:
+        self._texts: dict[str, _Texts] = defaultdict(_Texts)
+        self._lock = Lock()
+
+    def coded(self, table: pa.Table, but: Collection[str] = ()) -> pa.Table:
+        """The table with codes in place of its dictionaries of text, `but` for these columns."""
+        for place, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
+            if pa.types.is_dictionary(column.type) and name not in but:
+                with self._lock:
+                    codes = [self._texts[name].coded(chunk) for chunk in column.chunks]
+                table = table.set_column(place, name, pa.chunked_array(codes, pa.int32()))
+        return table
+
+    def frame(self, tables: list[pa.Table]) -> pd.DataFrame:
+        """One frame of the coded tables, which are emptied on the way so that no column is held twice."""
+        if not tables:
+            return pd.DataFrame({"peptide": arrays.constant("", 0)})
+        table = pa.concat_tables(tables, promote_options="default")
+        tables.clear()
+        frame: dict[str, Any] = {}
+        for name in table.column_names:
+            column, table = table[name], table.drop_columns(name)
+            if name in self._texts:
+                frame[name] = self._texts.pop(name).column(column)
+            elif pa.types.is_floating(column.type):  # Arrow would be slow to give this memory back
+                frame[name] = np.concatenate([part.to_numpy(zero_copy_only=False) for part in column.chunks])
+            else:
+                frame[name] = column.to_pandas(types_mapper=_NULLABLE.get)
+            del column
+            arrays.release_memory()
+        return pd.DataFrame(frame, copy=False)
+
+
+# --- Decoys and contaminants that the usual tags do not show.
+
+
+def with_unlisted_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
+    """The tags, and in a search without other decoys those that clearly say decoy in another way.
+
+    Any other suspect gets a warning. Beside known decoys, `Random_` may well mark an entrapment.
+    """
+    cells, labels = arrays.encode(psms["proteins"])
+    members, accessions = arrays.split_lists(labels)
+    said = psms["is_decoy"].to_numpy(dtype=np.int8, na_value=-1)
+    is_decoy = tags.is_decoy(accessions) | (np.bincount(cells, said == 1, len(labels)) @ members > 0)
+    has_decoys = bool(is_decoy.any() or (said == 1).any())
+    is_open = not has_decoys and not (said == 0).any() and tags.decoy == Tags().decoy
+    for suspect in suspects(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant):
+        found = f"{suspect.accessions:,} accessions have the tag {suspect.tag!r}"
+        if suspect.is_clear and is_open:
+            warn(f"{found}, so they are taken as decoys. To use another tag, give --decoy-tag.")
+            tags = replace(tags, decoy=(*tags.decoy, suspect.tag))
+        else:
+            warn(f"{found}, and count as targets. If they are decoys, give --decoy-tag {suspect.tag!r}.")
+    return tags
+
+
+def with_marked_contaminants(psms: pd.DataFrame, hidden: pd.DataFrame) -> pd.DataFrame:
+    """A peptide is marked if any of its proteins is a contaminant. So those are never without the mark."""
+    if IN_A_CONTAMINANT not in hidden:
+        return psms
+    marks = hidden[IN_A_CONTAMINANT].to_numpy(dtype=np.int8, na_value=-1)
+    cells, labels = arrays.encode(psms["proteins"])
+    members = arrays.split_lists(labels)[0]
+    is_cleared = np.bincount(cells, marks == 0, len(labels)) @ members > 0
+    is_contaminant = (marks == 1) & arrays.all_in_row(members, ~is_cleared)[cells]
+    return psms.assign(
+        is_contaminant=psms["is_contaminant"].mask(
+            is_contaminant | columns.flags(psms, "is_contaminant"), True
+        )
+    )
+
+
+# --- Read search results of any format into one PSM table.
 
 _OF_THE_RANKING = ("engine", "score_name")
 
@@ -57,12 +187,12 @@ def read_onto(
     def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
         tables = map(gathering.coded, _read_file(source, settings, decoys, gathering))
         tables = map(shelf.put, tables) if shelf else tables
-        return [t.append_column(origins.FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
+        return [t.append_column(FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
     jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
     tables = list(itertools.chain.from_iterable(in_parallel(jobs)))
     if any(source.is_xml for source, _ in sources):
-        workers.dismiss()
+        parallel.dismiss()
     read = sum(map(len, tables))
     psms, tags = _settled(gathering.frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
@@ -76,8 +206,8 @@ def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tupl
     hidden = pd.DataFrame(
         {name: frame.pop(name) for name in frame.columns if name.startswith("\0")}, copy=False
     )
-    frame = marks.with_marked_contaminants(typed(frame), hidden)
-    rows = Origins(frame, hidden, sources, marks.with_unlisted_tags(frame, tags))
+    frame = with_marked_contaminants(typed(frame), hidden)
+    rows = Origins(frame, hidden, sources, with_unlisted_tags(frame, tags))
     rows = rows.with_runs(separated_runs(rows))
     rows = rows.with_runs(with_decoys_joined(rows))
     frame, tags, keep = rows.psms, rows.tags, first_ranked(rows)
@@ -93,7 +223,7 @@ def _read_file(source: Source, settings: Settings, decoys: bool, gathering: Gath
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
     unmeasured = 0
     # Python walks through XML itself, while a table is left to Arrow, which threads can share.
-    read = partial(workers.elsewhere, file_format.read) if source.is_xml else file_format.read
+    read = partial(parallel.elsewhere, file_format.read) if source.is_xml else file_format.read
     for hits in read(source, settings):
         unmeasured += hits.unmeasured
         if len(hits.columns["peptide"]):
@@ -101,7 +231,7 @@ def _read_file(source: Source, settings: Settings, decoys: bool, gathering: Gath
             hits.columns, hits.scores = {}, {}
             scoring = (hits.engine, *hits.preferred, *hits.directions.values())
             engines.setdefault(scoring, (hits, []))[1].append(table)
-    if source.ends_mid_line and file_format is not formats.peptide_table.FORMAT:  # people type those
+    if source.ends_mid_line and file_format is not formats.generic.FORMAT:  # people type those
         warn(f"{source.name} does not end with a line end. Check whether it is cut off.")
     if unmeasured:
         message = f"{source.name}: left out {unmeasured:,} rows that no sample measured or identified."
@@ -158,14 +288,14 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
     if settings.chimeric:
         given["chimeric"] = np.ones(rows, dtype=bool)
     if ours:
-        given[origins.OURS] = np.ones(rows, dtype=bool)
+        given[OURS] = np.ones(rows, dtype=bool)
     distinct = {id(values): values for values in given.values()}  # a bare peptide is its own peptidoform
     converted = {key: _as_column(values, rows) for key, values in distinct.items()}
     table = {name: converted[id(values)] for name, values in given.items()}
     runs = table["run"]
     is_nameless = pc.equal(runs.dictionary, "")
-    table[origins.NAMELESS] = is_nameless.take(runs.indices)
-    named = pc.if_else(is_nameless, origins.fallback_run(source), runs.dictionary)
+    table[NAMELESS] = is_nameless.take(runs.indices)
+    named = pc.if_else(is_nameless, fallback_run(source), runs.dictionary)
     return pa.table(table | {"run": pa.DictionaryArray.from_arrays(runs.indices, named)})
 
 
@@ -205,3 +335,24 @@ def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int
         asked = getattr(settings.tags, kind)
         if len(psms) and asked != getattr(Settings().tags, kind) and not getattr(found, kind):
             warn(f"No accession has the {kind} tag {asked[0]!r}.")
+
+
+# --- Read search results for the sake of their intensities.
+
+
+def read_intensities(
+    files: Iterable[PathOrSource],
+    design: pd.DataFrame | None = None,
+    settings: Settings = Settings(),
+    decoy_files: Iterable[PathOrSource] = (),
+) -> pd.DataFrame:
+    """A PSM table as from `read_psms`, from `files` that have intensities.
+
+    In a table of no known format, the runs, samples or channels of the `design` name the columns of
+    intensities. A word or a negative number among the intensities is an InputError. `settings` and
+    `decoy_files` are as in `read_psms`.
+    """
+    given = {field.name: getattr(settings, field.name) for field in fields(Settings)}
+    context = copy_context()
+    context.run(QUANTIFYING.set, True)
+    return context.run(read_psms, files, IntensitySettings(**given, design=design), decoy_files)

@@ -8,12 +8,12 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools
-from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.core.messages import warn
 from protsift.core.names import fold
-from protsift.io.files.source import Source
 from protsift.io.search.hits import FORMER_RANK, RANK, Hits, Settings
-from protsift.psms.columns import FEATURE
+from protsift.io.source import Source
+from protsift.psms.columns import FEATURE, lowest_sure_score
 from protsift.psms.scores import (
     CONFIDENCES,
     counts_decoys,
@@ -24,7 +24,6 @@ from protsift.psms.scores import (
     oriented,
     spellings,
 )
-from protsift.psms.sure import lowest_sure_score
 
 _FEWEST_PASSING = 100
 _NEARLY_ALL = 0.95  # a score that more hits lack gives way to the next

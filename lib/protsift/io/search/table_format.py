@@ -13,26 +13,169 @@ the function then returns None. Lines above the header, such as a title, need no
 are unusual extends the class and replaces the one method concerned, as formats/maxquant.py does.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats, Strings
-from protsift.core.names import fold
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.source import Source
-from protsift.io.search import accessions, conversions, psm_ids
-from protsift.io.search.hits import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, Hits, Settings
-from protsift.io.search.samples import Sample, unfolded
+from protsift.arrays import Bools, Floats, Strings
+from protsift.core.names import fold, is_raw_file, run_name
+from protsift.io import delimited
+from protsift.io.delimited import Batch, Header
+from protsift.io.search import psm_ids
+from protsift.io.search.hits import (
+    IN_A_CONTAMINANT,
+    PATH,
+    RANK,
+    TITLED_RUN,
+    Hits,
+    ModificationParser,
+    Settings,
+    accession_lists,
+    by_label,
+    from_spaced_commas,
+    intensities,
+    mass_error_ppm,
+    observed_mz,
+    peptide_columns,
+    read_charges,
+    tagged,
+    true_or_null,
+    with_listed,
+)
+from protsift.io.source import Source
 from protsift.psms.columns import CHANNEL
-from protsift.psms.fixed import with_implied
-from protsift.psms.notation import tryptic_termini
+from protsift.psms.notation import tryptic_termini, with_implied
 from protsift.psms.tags import Tags
+
+# --- Tables with a column per sample: find those columns, and unfold them into a row per ion and run.
+
+_IDENTIFIED = arrays.strings(["by ms/ms", "ms/ms", "msms", "high", "medium", "low"])
+_MATCHED = arrays.strings(["by matching", "mbr", "peak found"])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One sample's columns, by their names in the header. It needs only one of them."""
+
+    name: str
+    intensity: str | None = None
+    channels: Mapping[str, str] = field(default_factory=dict)
+    spectra: str | None = None  # its spectral count
+    features: str | None = None  # any other count, which shows that the peptide was seen
+    listed: str | None = None  # a column that is filled, if only with 0, where the peptide was identified
+    status: str | None = None  # whether the peptide was identified there, or matched from another run
+    retention_time_sec: str | None = None
+
+
+def columns_like(header: Header, *patterns: str) -> dict[str, str]:
+    """The columns that fit the first pattern that any fits, by what the pattern's group holds.
+
+    Case does not count. A blank stands for any signs between words, which R turns into dots, and a tilde for
+    one sign, next to a name that may start or end with another.
+    """
+    for pattern in patterns:
+        loose = re.compile(pattern.replace(" ", r"[\W_]+").replace("~", r"[\W_]"), re.I | re.S)
+        if found := {match[1]: name for name in header.names if (match := loose.fullmatch(name))}:
+            return found
+    return {}
+
+
+def samples_of(**kinds: Mapping[str, Any]) -> list[Sample]:
+    """From fields of Sample, each with its column for every sample that has one."""
+    names = dict.fromkeys(name for columns in kinds.values() for name in columns)
+    return [
+        Sample(name, **{kind: columns[name] for kind, columns in kinds.items() if name in columns})
+        for name in names
+    ]
+
+
+def with_total(samples: list[Sample], header: Header, *totals: str) -> list[Sample]:
+    """The spectral count over all samples is a sample's own, if there is only the one."""
+    place = header.find(*totals)
+    if len(samples) != 1 or samples[0].spectra or place is None:
+        return samples
+    return [replace(samples[0], spectra=header.names[place])]
+
+
+def unfolded(hits: Hits, batch: Batch, samples: Sequence[Sample]) -> Iterator[Hits]:
+    """For each sample, the rows of `hits` that it measured or identified."""
+    shared = {
+        name: values
+        for name, values in hits.columns.items()
+        if name not in _OF_ONE_RUN and not name.startswith(CHANNEL)
+    }
+    is_anywhere = np.zeros(len(batch), dtype=bool)
+    parts = []
+    for sample in samples:
+        own, is_there = _own_columns(batch, sample)
+        is_anywhere |= is_there
+        columns = {name: _only(values, is_there) for name, values in (shared | own).items()}
+        parts.append(replace(hits, columns=columns, scores={k: v[is_there] for k, v in hits.scores.items()}))
+    parts[0].unmeasured = int((~is_anywhere).sum())
+    return iter(parts)
+
+
+# What a row says of its best spectrum holds for one run, and not for the others.
+_OF_ONE_RUN = (
+    "run",
+    PATH,
+    "spectrum",
+    "scan",
+    "spectra",
+    "spectra_unknown",
+    "intensity",
+    "retention_time_sec",
+    "observed_mz",
+    "mass_error_ppm",
+)
+
+
+def _own_columns(batch: Batch, sample: Sample) -> tuple[dict[str, Any], Bools]:
+    amounts = {CHANNEL + channel: column for channel, column in sample.channels.items()}
+    amounts |= {"intensity": sample.intensity} if sample.intensity else {}
+    columns: dict[str, Any] = {name: intensities(batch, column) for name, column in amounts.items()}
+    is_there = np.any(
+        [np.zeros(len(batch), dtype=bool), *(values > 0 for values in columns.values())], axis=0
+    )
+    is_matched = np.zeros(len(batch), dtype=bool)
+    if sample.features:
+        is_there |= batch.numbers(sample.features) > 0
+    if sample.listed:
+        is_there |= ~np.isnan(batch.numbers(sample.listed))
+    if sample.status:
+        status = pc.utf8_lower(batch.text(sample.status))
+        is_there |= arrays.to_bools(pc.is_in(status, _IDENTIFIED))
+        is_matched = arrays.to_bools(pc.is_in(status, _MATCHED))
+    if sample.spectra:
+        columns["spectra"] = batch.integers(sample.spectra).fill_null(0)
+        batch.require(columns["spectra"].to_numpy() >= 0, sample.spectra, "0 or more")
+        is_there |= columns["spectra"].to_numpy() > 0
+    else:
+        columns["spectra"] = pa.array(np.zeros(len(batch), dtype=np.int32), mask=~is_matched)
+        columns["spectra_unknown"] = ~is_matched
+    if sample.retention_time_sec:
+        columns["retention_time_sec"] = batch.numbers(sample.retention_time_sec)
+    named = (
+        {"run": run_name(sample.name), PATH: sample.name}
+        if is_raw_file(sample.name)
+        else {"run": sample.name}
+    )
+    return columns | named, is_there
+
+
+def _only(values: str | pa.Array | Floats, rows: Bools) -> Any:
+    if isinstance(values, str):
+        return values
+    return values.filter(rows) if isinstance(values, pa.Array) else values[rows]
+
+
+# --- Search results that come as a table: a format declares its columns, and this module reads them.
 
 Names = str | tuple[str, ...]
 Meaning = Names | Callable[[Batch], Any]
@@ -50,7 +193,7 @@ def minutes(*names: str) -> Meaning:
 
 def charges(*names: str) -> Meaning:
     """A charge that may be written as `2+`, or be a list."""
-    return lambda batch: conversions.charges(batch, *names) if batch.has(*names) else None
+    return lambda batch: read_charges(batch, *names) if batch.has(*names) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +231,7 @@ class TableFormat:
     peptide: Names  # bare, or with flanks and modifications in any usual notation
     respell_peptides: Callable[[Strings], Strings] | None = None  # for a notation of the program's own
     # A column that lists the modifications, and the function that reads one cell. See formats/fragpipe.py.
-    modifications: tuple[Meaning, conversions.ModificationParser] | None = None
+    modifications: tuple[Meaning, ModificationParser] | None = None
     residue_before: Meaning = ()
     residue_after: Meaning = ()
     tryptic_termini: Meaning = ()  # 0, 1 or 2
@@ -204,9 +347,9 @@ class TableFormat:
 
     def _peptide_columns(self, batch: Batch) -> dict[str, Any]:
         written = next(filter(batch.has, _names(self.peptide)), _names(self.peptide)[0])
-        columns = conversions.peptide_columns(batch, written, respell=self.respell_peptides)
+        columns = peptide_columns(batch, written, respell=self.respell_peptides)
         if self.modifications and (listed := _values(batch.text, batch, self.modifications[0])) is not None:
-            columns = conversions.with_listed(batch, columns, listed, self.modifications[1])
+            columns = with_listed(batch, columns, listed, self.modifications[1])
         before = _values(batch.text, batch, self.residue_before)
         after = _values(batch.text, batch, self.residue_after)
         if before is not None and after is not None:
@@ -218,9 +361,9 @@ class TableFormat:
         if (proteins := _values(batch.text, batch, self.proteins)) is not None:
             columns["proteins"] = _with_semicolons(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
-            columns["is_decoy"] = conversions.true_or_null(is_decoy)
+            columns["is_decoy"] = true_or_null(is_decoy)
             if self.tags_decoys and columns["is_decoy"].null_count < len(batch):
-                columns["proteins"] = accessions.tagged(columns["proteins"], columns["is_decoy"], tags)
+                columns["proteins"] = tagged(columns["proteins"], columns["is_decoy"], tags)
         return columns | _columns(batch.flags, batch, **{IN_A_CONTAMINANT: self.in_a_contaminant})
 
     def _mass_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
@@ -228,24 +371,24 @@ class TableFormat:
         calculated = _values(batch.numbers, batch, self.calculated_mass)
         columns = {}
         if calculated is not None and observed is not None:
-            columns["mass_error_ppm"] = conversions.mass_error_ppm(observed, calculated)
+            columns["mass_error_ppm"] = mass_error_ppm(observed, calculated)
         if calculated is not None and self.hides_fixed_modifications:
             columns["peptidoform"] = with_implied(so_far["peptidoform"], calculated)
         if observed is not None and not self.observed_mz:
-            columns["observed_mz"] = conversions.observed_mz(observed, so_far.get("charge"))
+            columns["observed_mz"] = observed_mz(observed, so_far.get("charge"))
         stated = {"mass_error_ppm": self.mass_error_ppm, "observed_mz": self.observed_mz}
         return columns | _columns(batch.numbers, batch, **stated)
 
     def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
         """`intensity` and the channels, as far as the file gives them."""
         channels = self.channels(batch) if self.channels else {}
-        columns = {CHANNEL + name: conversions.intensities(batch, own) for name, own in channels.items()}
+        columns = {CHANNEL + name: intensities(batch, own) for name, own in channels.items()}
         if batch.has(*_names(self.intensity)):
-            values = conversions.intensities(batch, *_names(self.intensity))
+            values = intensities(batch, *_names(self.intensity))
             labels = _values(batch.text, batch, self.channel)
             if labels is None:
                 return columns | {"intensity": values}
-            return columns | conversions.by_label(batch, values, labels)
+            return columns | by_label(batch, values, labels)
         return columns
 
     def _precursor_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
@@ -285,9 +428,9 @@ def _score(batch: Batch, name: str) -> Floats:
 
 def _with_semicolons(lists: Strings, separator: str) -> Strings:
     if separator == ";":
-        return accessions.from_spaced_commas(lists)
+        return from_spaced_commas(lists)
     if len(separator) == 1:  # which is much faster
-        return conversions.accession_lists(lists, separator)
+        return accession_lists(lists, separator)
     return pc.replace_substring(lists, separator, ";")
 
 

@@ -9,15 +9,15 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix
-from protsift.core.account import note, warn
 from protsift.core.errors import InputError, require_choice
+from protsift.core.messages import note, warn
 from protsift.quant.intensities import normalisation
 from protsift.quant.intensities.bridging import across_plexes, warn_unless_linked
 from protsift.quant.intensities.measurements import Measurements
 from protsift.quant.intensities.rollup import Levels, Rollup, roll_up
 from protsift.quant.intensities.values import Values
 from protsift.quant.normalisation import NORMALISATIONS
-from protsift.stats.linear_model import ratio
+from protsift.stats import ratio
 
 _FEWEST_FOR_A_MAJORITY, _FEW_GROUPS = 3, 30
 

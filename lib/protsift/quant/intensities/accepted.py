@@ -5,8 +5,8 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats
-from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, silenced, warn
 from protsift.fdr import filter_psms
 from protsift.psms import columns
 from protsift.psms.tags import Tags

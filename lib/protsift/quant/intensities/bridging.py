@@ -8,10 +8,10 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.core.account import warn
+from protsift.core.messages import warn
 from protsift.quant.intensities.rollup import Levels
 from protsift.quant.intensities.sampling import Sampling
-from protsift.stats.two_way import TwoWay
+from protsift.stats import TwoWay
 
 _WEIGHT_OF_A_POOL = 10_000  # so other samples count only where no pool does
 

@@ -11,8 +11,7 @@ from protsift.quant import calls
 from protsift.quant.intensities.abundances import unlogged
 from protsift.quant.intensities.row_tests import FEWEST_VALUES, Estimates
 from protsift.quant.layout import Layout
-from protsift.stats.linear_model import ratio
-from protsift.stats.p_values import benjamini_hochberg, p_of, z_of
+from protsift.stats import benjamini_hochberg, p_of, ratio, z_of
 
 
 @dataclass(frozen=True)

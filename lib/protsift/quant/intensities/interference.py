@@ -14,7 +14,7 @@ from scipy import sparse
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant.intensities.rollup import Rollup
-from protsift.stats.linear_model import ratio
+from protsift.stats import ratio
 
 
 class IonChanges:

@@ -6,14 +6,12 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing
+from protsift.design import CHANNEL_COLUMN, design_rows, match_channels, sample_of_each_run
 from protsift.psms import columns
 from protsift.quant.intensities import pooling
 from protsift.quant.intensities.accepted import intensity_columns
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
-from protsift.study import plexes
-from protsift.study.channels import match_channels
-from protsift.study.samples import design_rows, sample_of_each_run
 
 
 def ions_of(table: pd.DataFrame, rows: Ints, design: pd.DataFrame) -> tuple[Sampling, Values, Ints]:
@@ -47,8 +45,8 @@ def _intensities(table: pd.DataFrame, run: Ints, own_design: pd.DataFrame) -> Fl
     """Those of the precursors, unless the design names a channel for each run, or there is but one."""
     names = intensity_columns(table)
     channels = [name.removeprefix(columns.CHANNEL) for name in names if name != "intensity"]
-    if channels and plexes.CHANNEL in own_design:
-        chosen = match_channels(list(own_design[plexes.CHANNEL]), [""] * len(own_design), channels)
+    if channels and CHANNEL_COLUMN in own_design:
+        chosen = match_channels(list(own_design[CHANNEL_COLUMN]), [""] * len(own_design), channels)
         if all(chosen):
             is_chosen = [(np.array(chosen) == channel)[run] for channel in channels]
             return np.select(is_chosen, [columns.numbers(table, columns.CHANNEL + name) for name in channels])

@@ -9,15 +9,20 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.account import note, warn
 from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, warn
+from protsift.design import (
+    CHANNEL_COLUMN,
+    default_samples,
+    design_rows,
+    match_channels,
+    numbers_in_kit,
+    sample_of_each_run,
+)
 from protsift.psms import columns
 from protsift.quant.intensities.accepted import intensity_columns
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
-from protsift.study import plexes
-from protsift.study.channels import match_channels, numbers_in_kit
-from protsift.study.samples import design_rows, sample_of_each_run
 
 _LIGHT = "light"  # the channel of a row without a label, where each row has one label
 
@@ -38,8 +43,8 @@ def channels_by_run(table: pd.DataFrame) -> dict[str, dict[str, str]]:
 def default_design(table: pd.DataFrame) -> pd.DataFrame:
     """Each channel of each run is a sample."""
     rows = [(run, channel) for run, channels in channels_by_run(table).items() for channel in channels]
-    design = pd.DataFrame(rows, columns=["run", plexes.CHANNEL])
-    names = plexes.default_samples(design)
+    design = pd.DataFrame(rows, columns=["run", CHANNEL_COLUMN])
+    names = default_samples(design)
     return design.assign(condition=names, sample=names)
 
 
@@ -88,7 +93,7 @@ def _design_rows_by_column(table: pd.DataFrame, design: pd.DataFrame) -> dict[st
             "the design has channels, but the intensities have none. Give the file that has the reporter "
             "ions, or a design with one row per run."
         )
-    rows = pd.DataFrame({"run": design["run"], "channel": design[plexes.CHANNEL].map(str)})
+    rows = pd.DataFrame({"run": design["run"], "channel": design[CHANNEL_COLUMN].map(str)})
     rows = rows.assign(sample=sample_of_each_run(design)).reset_index(drop=True)
     of_runs, firsts = rows.groupby("run").indices, rows.drop_duplicates("run")
     if numbers := numbers_in_kit(set(rows["channel"]), everywhere):

@@ -8,8 +8,9 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Ints, Matrix, Strings
-from protsift.core.account import note, silenced, warn
 from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, silenced, warn
+from protsift.design import shares_runs
 from protsift.psms import columns
 from protsift.quant.intensities import label_free, labelled
 from protsift.quant.intensities.accepted import intensity_columns, without_placeholders
@@ -17,8 +18,7 @@ from protsift.quant.intensities.sample_checks import check_fractions, check_samp
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
 from protsift.quant.tally import Tally
-from protsift.study import Study, plexes
-from protsift.study.checks import check_filtered
+from protsift.study import Study, check_filtered
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def ions_of(table: pd.DataFrame, rows: Ints, design: pd.DataFrame | None) -> tup
     if design is None:
         runs = arrays.text(arrays.encode(table["run"])[1])
         design = pd.DataFrame({"run": runs, "condition": runs})
-    return (labelled.ions_of if plexes.shares_runs(design) else label_free.ions_of)(table, rows, design)
+    return (labelled.ions_of if shares_runs(design) else label_free.ions_of)(table, rows, design)
 
 
 def check_fit(table: pd.DataFrame, design: pd.DataFrame | None) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.stats.location import MAD_OF_A_NORMAL
+from protsift.stats import MAD_OF_A_NORMAL
 
 _USUAL = 0.1  # a variance of log2 intensities, for a study that shows none
 _LEAST = 1e-4

@@ -10,8 +10,7 @@ from protsift import arrays
 from protsift.arrays import Floats, Ints
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.intensities.values import Values
-from protsift.stats.linear_model import ratio
-from protsift.stats.location import mode
+from protsift.stats import mode, ratio
 
 _MOST_PER_SAMPLE = 10_000  # more ions would not change the estimate
 _LEAST_PER_SAMPLE = 200

@@ -8,13 +8,12 @@ import pandas as pd
 from protsift.arrays import Bools
 from protsift.core.errors import InputError
 from protsift.core.names import fold
+from protsift.design import NO_CONDITION, PLEX, shares_runs
 from protsift.quant.comparison import Comparison
 from protsift.quant.intensities.pooling import is_of_fractions
 from protsift.quant.intensities.sampling import Sampling
 from protsift.quant.layout import Layout, Planner, name_of
 from protsift.quant.remarks import Remarks
-from protsift.study.plexes import PLEX, shares_runs
-from protsift.study.samples import NO_CONDITION
 
 
 class Plan:

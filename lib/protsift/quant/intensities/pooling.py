@@ -9,10 +9,10 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints
-from protsift.core.account import note
+from protsift.core.messages import note
 from protsift.core.names import fold, fold_value
 from protsift.quant.intensities.values import Values
-from protsift.stats.location import MAD_OF_A_NORMAL
+from protsift.stats import MAD_OF_A_NORMAL
 
 _FRACTION = ("fraction", "fractionid", "commentfractionidentifier")  # folded names of a design's column
 _LEAST_OVERLAP = 0.3  # of the ions of the run that has fewer

@@ -17,8 +17,7 @@ from protsift.arrays import Floats, Ints, Matrix
 from protsift.core.parallel import in_parallel
 from protsift.quant.intensities.noise import Noise
 from protsift.quant.intensities.values import Values
-from protsift.stats.linear_model import ratio
-from protsift.stats.two_way import TwoWay
+from protsift.stats import TwoWay, ratio
 
 VALUES_AT_ONCE = 100_000
 _HUBER = 1.345  # standard deviations, beyond which a residual counts less

@@ -12,10 +12,7 @@ from protsift.quant.intensities.rollup import Levels
 from protsift.quant.intensities.variation import ROWS_AT_AN_END, Variation
 from protsift.quant.layout import Layout
 from protsift.quant.row_tests import CONFIDENCE
-from protsift.stats.linear_model import LinearFit, ratio
-from protsift.stats.location import mode
-from protsift.stats.moderation import Moderated, cautious_prior
-from protsift.stats.p_values import log_f_tail
+from protsift.stats import LinearFit, Moderated, cautious_prior, log_f_tail, mode, ratio
 
 _FEWEST_FOR_A_PEAK = 10  # rows
 FEWEST_VALUES = 2  # of a condition that has as many samples

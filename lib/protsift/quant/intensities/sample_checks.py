@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.account import warn
 from protsift.core.errors import listing
+from protsift.core.messages import warn
 from protsift.quant.copies import warn_of_copies
 from protsift.quant.intensities.pooling import is_of_fractions
 from protsift.quant.intensities.sampling import Sampling

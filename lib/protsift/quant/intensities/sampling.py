@@ -9,9 +9,16 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints
-from protsift.study import plexes
-from protsift.study.columns import sample_columns
-from protsift.study.samples import NO_CONDITION, POOLS, design_samples, sample_of_each_run
+from protsift.design import (
+    CHANNEL_COLUMN,
+    NO_CONDITION,
+    PLEX,
+    POOLS,
+    design_samples,
+    plex_of_each_row,
+    sample_columns,
+    sample_of_each_run,
+)
 
 _A_POOL = re.compile(r"pool|bridge|reference|^(ref|norm|irs|gis)[\W_\d]*$", re.IGNORECASE)
 
@@ -34,12 +41,12 @@ class Sampling:
     def with_labels(cls, design: pd.DataFrame) -> "tuple[Sampling, Ints]":
         """The samples, and that of each row of the design."""
         names = sample_of_each_run(design)
-        rows = design.assign(sample=names, plex=plexes.plex_of_each_row(design, names))
+        rows = design.assign(sample=names, plex=plex_of_each_row(design, names))
         number = rows.groupby(["sample", "plex"], sort=False).ngroup().to_numpy()
         first = rows.drop_duplicates(["sample", "plex"])
         is_pool = first["sample"].duplicated(keep=False) | first["sample"].map(_A_POOL.search).notna()
         conditions = first["condition"].mask((first["condition"] == NO_CONDITION) & is_pool, POOLS)
-        further = design.drop(columns=[plexes.CHANNEL, plexes.PLEX], errors="ignore").assign(sample=number)
+        further = design.drop(columns=[CHANNEL_COLUMN, PLEX], errors="ignore").assign(sample=number)
         return cls(
             list(first["sample"]), list(conditions), sample_columns(further), list(first["plex"])
         ), number

@@ -10,7 +10,7 @@ import numpy as np
 
 from protsift.arrays import Floats
 from protsift.quant.layout import Layout
-from protsift.stats.linear_model import Factor, ratio
+from protsift.stats import Factor, ratio
 
 ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
 _ROUNDS = 3

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from protsift.evaluate.agreement import Pair
-from protsift.report.figures.canvas import (
+from protsift.evaluate.comparison import Pair
+from protsift.report.figures import (
     BLUE,
     COLOURS,
     GREY,

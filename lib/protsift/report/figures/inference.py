@@ -1,14 +1,17 @@
 """Figures of groups and clusters. Each draws one table of the package `inference`."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from protsift.arrays import Column
-from protsift.report.figures.canvas import BLUE, INK, ORANGE, PALE, SMALL, Margins, drawing, nothing_to_draw
+from protsift.report.figures import BLUE, INK, ORANGE, PALE, SMALL, Margins, drawing, nothing_to_draw, short
+
+# --- Figures of groups and clusters. Each draws one table of the package `inference`.
 
 _SIZE_CLASSES = (*range(2, 12), 21, 51, 101)  # the least size of each bar
 _FEWEST_BARS = 5
@@ -133,3 +136,50 @@ def _mark_percentages(axis: Axis, logs: Column) -> tuple[float, float]:
     axis.set_ticks(powers, [f"{10.0**power:.{max(-power, 0)}f}" for power in powers])
     spare = 0.03 * (high - low)
     return low - spare, high + spare
+
+
+# --- The scores of targets and decoys.
+
+
+def score_chart(histogram: Mapping[str, Sequence[float]], name: str, cut: float | None, whose: str) -> str:
+    """Targets as a filled area, decoys as a dashed outline, and the lowest passing score."""
+    edges = histogram["edges"]
+    description = f"Distribution of {name} among targets and decoys: {whose}"
+    with drawing(description, height=200, margins=Margins(60, 14, 20, 32)) as canvas:
+        axes = canvas.axes
+        axes.stairs(histogram["targets"], edges, fill=True, fc=PALE, ec=BLUE, linewidth=0.8, label="targets")
+        axes.stairs(histogram["decoys"], edges, color=ORANGE, linewidth=1.4, linestyle="--", label="decoys")
+        if cut is not None and edges[0] <= cut <= edges[-1]:
+            axes.axvline(cut, color=INK, linewidth=1, label=f"lowest passing score, {cut:.3g}")
+        axes.set(xlabel=short(name, 60), ylabel="PSMs")
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        canvas.figure.legend(loc="upper center", ncols=3, borderaxespad=0)
+        return canvas.svg()
+
+
+# --- The figure of `evaluate-clusters`: how many clusters are coherent (Madhira 2016, figure 3.12).
+
+
+def coherence_chart(shares: pd.DataFrame) -> str:
+    """A dot for each row of the table of `coherence`: by process, by function, and by either."""
+    description = "Share of the eligible clusters that are coherent, by process and by function"
+    if shares.empty:
+        return nothing_to_draw(
+            description, "No GO terms were tested. That needs an ontology and annotations."
+        )
+    if not shares["eligible"].any():
+        return nothing_to_draw(description, "No cluster has two or more genes, so none can be coherent.")
+    rows = shares.to_dict("records")
+    with drawing(description, height=122, margins=Margins(92, 112, 22, 34)) as canvas:
+        axes = canvas.axes
+        axes.plot(shares["share"] * 100, range(len(rows)), "o", color=BLUE, clip_on=False, zorder=3)
+        for place, row in enumerate(rows):
+            words = f"{row['coherent']:,} of {row['eligible']:,} ({row['share']:.0%})"
+            axes.annotate(words, (100, place), (8, 0), textcoords="offset points", va="center", size=SMALL)
+        axes.set_yticks(range(len(rows)), [row["namespace"].replace("_", " ").capitalize() for row in rows])
+        axes.set(xlim=(0, 100), ylim=(len(rows) - 0.5, -0.5), xlabel="Coherent clusters (% of the eligible)")
+        axes.set_title(f"Clusters with two or more genes: {rows[0]['eligible']:,} of {rows[0]['clusters']:,}")
+        axes.grid(axis="y")
+        return canvas.svg()

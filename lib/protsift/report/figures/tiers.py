@@ -11,7 +11,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from protsift.arrays import Floats
-from protsift.report.figures.canvas import (
+from protsift.report.figures import (
     BLUE,
     COLOURS,
     GREY,

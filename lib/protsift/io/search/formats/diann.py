@@ -7,11 +7,9 @@ import pyarrow.compute as pc
 
 from protsift.arrays import Strings
 from protsift.core.names import fold
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.search import accessions
-from protsift.io.search.samples import Sample
-from protsift.io.search.table_format import TableFormat, minutes
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search import hits
+from protsift.io.search.table_format import Sample, TableFormat, minutes
 
 _RUNS = ("Run", "File.Name")
 _SEQUENCES = ("Modified.Sequence", "Precursor.Id", "Stripped.Sequence")
@@ -40,7 +38,7 @@ def _samples(header: Header) -> list[Sample]:
 
 def _proteins(batch: Batch) -> Strings:
     """FragPipe adds a column, since its libraries name only one protein."""
-    every = accessions.from_commas(batch.text_or_empty("All Mapped Proteins", "Protein.Ids"))
+    every = hits.from_commas(batch.text_or_empty("All Mapped Proteins", "Protein.Ids"))
     group = batch.text_or_empty("Protein.Group")
     return pc.if_else(pc.equal(every, ""), group, every)
 

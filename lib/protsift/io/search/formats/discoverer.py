@@ -7,19 +7,24 @@ passed the workflow's filter. There are no decoys.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Strings
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.search.samples import columns_like
-from protsift.io.search.table_format import TableFormat, converted, minutes
+from protsift.arrays import Floats, Strings
+from protsift.core.names import fold
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search.hits import items
+from protsift.io.search.table_format import Sample, TableFormat, columns_like, converted, minutes, samples_of
 from protsift.psms import modifications as mods
-from protsift.psms.lower_case import UNNAMED
-from protsift.psms.runs import run_names
+from protsift.psms.columns import run_names
+from protsift.psms.notation import UNNAMED
+from protsift.psms.scores import is_chance
+
+# --- Proteome Discoverer's table of PSMs.
 
 SEQUENCES = ("Annotated Sequence", "Sequence")
 PROTEINS = ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions")
@@ -76,7 +81,7 @@ def _numbered_runs(batch: Batch) -> Strings | None:
     return arrays.concatenate(run_names(batch.text("Spectrum File")), batch.text("File ID"), between="_")
 
 
-FORMAT = TableFormat(
+PSMS = TableFormat(
     name="Proteome Discoverer PSMs",
     engine="Proteome Discoverer",
     known_by=is_discoverers,
@@ -99,6 +104,82 @@ FORMAT = TableFormat(
     channels=lambda batch: columns_like(batch.header, r"Abundance (1\d\d[NCD]*)", r"X?(1[123]\d[NCD]*)"),
     scores=(*PEPS, *ENGINE_SCORES, *Q_VALUES),
     other_scores=("Expectation Value", "DeltaScore", "DeltaCn"),
+    q_value=Q_VALUES,
+    pep=PEPS,
+)
+
+
+# --- Proteome Discoverer's table of peptide groups, with a column per sample. See also discoverer.py.
+#
+# `# PSMs` is the sum over all samples, so a sample has no spectral count. A score may stand once for each
+# search node. `Peak Found` is a match between runs.
+
+_PSM_COUNTS = ("# PSMs", "Number of PSMs", "X..PSMs")
+_OF_GROUPS = re.compile(
+    r"(numberof|x)?psms|abundancef\d.*|abundances.+|foundin(sample|file).+|peptidegroups.*id"
+)
+_LISTED_MODIFICATION = re.compile(r"\s*(\d{1,2})x(.+?) ?(?:\[([^\[\]]*)\])?\s*(?:;(?=\s*\d+x)|$)")
+
+
+class _WithNodes(TableFormat):
+    def score_columns(self, batch: Batch) -> dict[str, Floats]:
+        """A score that the table lacks as a whole is the best among the search nodes."""
+        scores = super().score_columns(batch)
+        for name in self.scores:
+            nodes = [
+                own for own in batch.header.names if fold(own).startswith(fold(f"{name} by Search Engine"))
+            ]
+            if nodes and name not in scores:
+                best = np.fmin if is_chance(name) else np.fmax
+                scores[name] = best.reduce([batch.numbers(own) for own in nodes])
+        return scores
+
+
+def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+    """`2xPhospho [S3(99.5); S/T]; 1xAcetyl [N-Term]`. One without a number has no known place."""
+    for found in items(_LISTED_MODIFICATION, cell):
+        places = re.findall(r"[NC]-Term|(?<=[A-Z])\d+", re.sub(r"\([^()]*\)", "", found[3] or ""))
+        ends = {"N-Term": 0, "C-Term": len(sites) - 1}
+        positions = [ends[place] if place in ends else int(place) for place in places]
+        for position in (positions + [mods.ANYWHERE] * int(found[1]))[: int(found[1])]:
+            yield position, mods.written(found[2], mods.site_at(sites, position))
+
+
+def _samples(header: Header) -> list[Sample]:
+    """The raw abundances if they were exported, else those that were made from them."""
+    amounts = columns_like(
+        header,
+        r"Abundance (F\d+.*)",
+        r"Abundances Normali[sz]ed (F\d+.*)",
+        r"Abundances Scaled (F\d+.*)",
+        r"Area (F\d+.*)",
+        r"Abundances Grouped (?!CV|Count|Standard)([^\W_].*)",
+    )
+    found_in = columns_like(
+        header, r"Found in Sample (?:in )?(?:S\d+ )?(F\d+.*)", r"Found in File (?:in )?(F[\d.]*\d)\W*"
+    )
+    if not amounts:
+        return samples_of(status=found_in)
+    status = {fold(name): column for name, column in found_in.items()}
+    return [replace(sample, status=status.get(fold(sample.name))) for sample in samples_of(intensity=amounts)]
+
+
+PEPTIDE_GROUPS = _WithNodes(
+    name="Proteome Discoverer peptide groups",
+    engine="Proteome Discoverer",
+    known_by=lambda cells: is_discoverers(cells) and any(map(_OF_GROUPS.fullmatch, cells)),
+    accepted=is_accepted,
+    spectra=_PSM_COUNTS,
+    peptide=SEQUENCES,
+    respell_peptides=with_marks,
+    modifications=(
+        "Modifications",
+        lambda cell, sites: (_modifications if cell[0].isdigit() else modifications)(cell, sites),
+    ),
+    proteins=proteins,
+    in_a_contaminant="Contaminant",
+    samples=_samples,
+    scores=(*PEPS, *ENGINE_SCORES, *Q_VALUES),
     q_value=Q_VALUES,
     pep=PEPS,
 )

@@ -13,14 +13,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.core.account import warn
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import accession
-from protsift.io.search.hits import Hits, Settings
+from protsift.core.messages import warn
+from protsift.io import delimited
+from protsift.io.delimited import Batch, has_columns
+from protsift.io.search.hits import Hits, Settings, accession
 from protsift.io.search.table_format import TableFormat, converted
+from protsift.io.source import Source
 from protsift.psms import modifications as mods
 
 

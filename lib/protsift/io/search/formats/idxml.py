@@ -14,21 +14,24 @@ from typing import NamedTuple
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.files import xml
-from protsift.io.files.source import Source
-from protsift.io.files.xml import Element
-from protsift.io.search.conversions import (
+from protsift.io import xml
+from protsift.io.search.hits import (
+    RANK,
+    TITLED_RUN,
+    CodedFormat,
+    Hits,
+    Records,
+    Settings,
     accession,
     flank_columns,
     lenient_numbers,
     peptide_columns,
     true_or_null,
 )
-from protsift.io.search.hits import RANK, TITLED_RUN, CodedFormat, Hits, Settings
-from protsift.io.search.origins import fallback_run
 from protsift.io.search.psm_ids import native_columns, run_columns
-from protsift.io.search.ranks import RanksToRead
-from protsift.io.search.records import Records
+from protsift.io.search.runs import RanksToRead, fallback_run
+from protsift.io.source import Source
+from protsift.io.xml import Element
 from protsift.psms.scores import CONFIDENCES, PREFERRED, is_about_the_site
 
 _FIELDS = (

@@ -14,15 +14,14 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
+from protsift.core.names import run_name
+from protsift.io import delimited
+from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search.hits import PATH, Hits, Settings
 from protsift.io.search.table_format import TableFormat, charges
+from protsift.io.source import Source
 from protsift.psms import modifications as mods
 from protsift.psms.notation import with_fixed
-from protsift.psms.runs import run_name
 
 _BEYOND = "\0beyond the header"
 _ENDS = {"N-term": "n", "C-term": "c"}

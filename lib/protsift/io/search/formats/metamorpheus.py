@@ -13,12 +13,10 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import lenient_numbers
-from protsift.io.search.samples import columns_like
-from protsift.io.search.table_format import TableFormat, minutes
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search.hits import lenient_numbers
+from protsift.io.search.table_format import TableFormat, columns_like, minutes
+from protsift.io.source import Source
 
 _SEQUENCES = ("Full Sequence", "Base Sequence")
 _ACCESSIONS = ("Protein Accession", "Accession")

@@ -11,10 +11,9 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.search import accessions
-from protsift.io.search.conversions import whole_numbers
+from protsift.io.delimited import Batch, has_columns
+from protsift.io.search import hits
+from protsift.io.search.hits import whole_numbers
 from protsift.io.search.psm_ids import title_columns
 from protsift.io.search.table_format import TableFormat, minutes
 
@@ -46,7 +45,7 @@ FORMAT = TableFormat(
     peptide="Peptide",
     residue_before=_flank("pre"),
     residue_after=_flank("post"),
-    proteins=lambda batch: accessions.without_flanks(batch.text("Protein")),
+    proteins=lambda batch: hits.without_flanks(batch.text("Protein")),
     observed_mz="Precursor",
     mass_error_ppm="PrecursorError(ppm)",
     scores=("SpecEValue", "EValue", "MSGFScore"),

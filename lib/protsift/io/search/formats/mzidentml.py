@@ -15,10 +15,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.files import xml
-from protsift.io.files.source import Source
-from protsift.io.files.xml import Element
-from protsift.io.search.conversions import (
+from protsift.io import xml
+from protsift.io.search.hits import (
+    POSSIBLE_RUN,
+    RANK,
+    TITLED_RUN,
+    CodedFormat,
+    Hits,
+    Records,
+    Settings,
     accession,
     checked_peptide,
     flank_columns,
@@ -26,12 +31,12 @@ from protsift.io.search.conversions import (
     mz_error_ppm,
     whole_numbers,
 )
-from protsift.io.search.hits import POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns, run_columns, title_columns
-from protsift.io.search.ranks import RanksToRead
-from protsift.io.search.records import Records
+from protsift.io.search.runs import RanksToRead
+from protsift.io.source import Source
+from protsift.io.xml import Element
 from protsift.psms import modifications as mods
-from protsift.psms.fixed import with_declared
+from protsift.psms.notation import with_declared
 from protsift.psms.scores import PREFERRED
 
 _SCAN_TERMS = ("MS:1001115", "MS:1000797", "MS:1003057")

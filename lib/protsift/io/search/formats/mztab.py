@@ -12,10 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import (
+from protsift.core.names import run_name
+from protsift.io import delimited
+from protsift.io.delimited import Batch, Header
+from protsift.io.search.hits import (
+    PATH,
+    POSSIBLE_RUN,
+    RANK,
+    CodedFormat,
+    Hits,
+    Settings,
     accession_lists,
     flank_columns,
     lenient_numbers,
@@ -24,10 +30,9 @@ from protsift.io.search.conversions import (
     true_or_null,
     with_listed,
 )
-from protsift.io.search.hits import PATH, POSSIBLE_RUN, RANK, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import native_columns
+from protsift.io.source import Source
 from protsift.psms import modifications as mods
-from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED, known_direction
 
 _START = re.compile(r'^"?MTD"? *([\t,;]) *"?[\w\[\]-]+"? *\1', re.M | re.I)

@@ -12,16 +12,14 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import observed_mz
-from protsift.io.search.hits import Hits, Settings
+from protsift.io import delimited
+from protsift.io.delimited import Batch, has_columns
+from protsift.io.search.hits import Hits, Settings, observed_mz
 from protsift.io.search.table_format import TableFormat
+from protsift.io.source import Source
 from protsift.psms import modifications as mods
 from protsift.psms import notation
-from protsift.psms.fixed import with_implied
+from protsift.psms.notation import with_implied
 
 _FIXED = "CKn"  # sites that usually carry a fixed modification
 _FIT = 0.02  # Da

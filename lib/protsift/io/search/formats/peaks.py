@@ -13,13 +13,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift.arrays import Strings
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import accession_lists, whole_numbers
-from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.samples import Sample, columns_like, samples_of, with_total
-from protsift.io.search.table_format import TableFormat, charges, minutes
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search.hits import Hits, Settings, accession_lists, whole_numbers
+from protsift.io.search.table_format import (
+    Sample,
+    TableFormat,
+    charges,
+    columns_like,
+    minutes,
+    samples_of,
+    with_total,
+)
+from protsift.io.source import Source
 
 _SCORES = ("-10lgP", "X.10lgP")
 _END_OF_SAMPLES = "Sample Profile (Ratio)"

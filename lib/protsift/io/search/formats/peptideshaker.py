@@ -12,9 +12,8 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.search.conversions import items, whole_numbers
+from protsift.io.delimited import Batch, has_columns
+from protsift.io.search.hits import items, whole_numbers
 from protsift.io.search.table_format import TableFormat, charges, converted
 from protsift.psms import modifications as mods
 

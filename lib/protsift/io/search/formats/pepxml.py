@@ -12,10 +12,17 @@ from dataclasses import dataclass, field
 
 import pyarrow.compute as pc
 
-from protsift.io.files import xml
-from protsift.io.files.source import Source
-from protsift.io.files.xml import Element
-from protsift.io.search.conversions import (
+from protsift.core.names import run_name
+from protsift.io import xml
+from protsift.io.search.hits import (
+    PATH,
+    POSSIBLE_RUN,
+    RANK,
+    TITLED_RUN,
+    CodedFormat,
+    Hits,
+    Records,
+    Settings,
     accession,
     checked_peptide,
     flank_columns,
@@ -23,13 +30,11 @@ from protsift.io.search.conversions import (
     mass_columns,
     observed_mz,
 )
-from protsift.io.search.hits import PATH, POSSIBLE_RUN, RANK, TITLED_RUN, CodedFormat, Hits, Settings
-from protsift.io.search.origins import fallback_run
 from protsift.io.search.psm_ids import title_columns
-from protsift.io.search.ranks import RanksToRead
-from protsift.io.search.records import Records
+from protsift.io.search.runs import RanksToRead, fallback_run
+from protsift.io.source import Source
+from protsift.io.xml import Element
 from protsift.psms import modifications as mods
-from protsift.psms.runs import run_name
 from protsift.psms.scores import PREFERRED
 
 _PROPHETS = {"interprophet_result": "iProphet probability", "peptideprophet_result": "probability"}

@@ -5,14 +5,21 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
-from protsift.core.account import warn
 from protsift.core.errors import InputError
+from protsift.core.messages import warn
 from protsift.core.names import fold
-from protsift.io.files import delimited
-from protsift.io.files.batch import Batch
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import QUANTIFYING, intensities, peptide_columns, require_ranges
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io import delimited
+from protsift.io.delimited import Batch
+from protsift.io.search.hits import (
+    QUANTIFYING,
+    CodedFormat,
+    Hits,
+    Settings,
+    intensities,
+    peptide_columns,
+    require_ranges,
+)
+from protsift.io.source import Source
 from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
 
 _OURS = ("peptidoform", "score_name", "is_contaminant", "engine", "is_decoy")

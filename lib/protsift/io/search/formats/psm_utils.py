@@ -9,11 +9,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.search import accessions
-from protsift.io.search.conversions import charges_in
-from protsift.io.search.hits import Hits, Settings
+from protsift.io.delimited import Batch, has_columns
+from protsift.io.search.hits import Hits, Settings, charges_in, from_python
 from protsift.io.search.table_format import TableFormat
 
 
@@ -40,7 +37,7 @@ FORMAT = _FromAnyEngine(
     charge=lambda batch: charges_in(batch.text("peptidoform"), r"/(?P<charge>\d+)$"),
     rank="rank",
     peptide="peptidoform",
-    proteins=lambda batch: accessions.from_python(batch.text_or_empty("protein_list")),
+    proteins=lambda batch: from_python(batch.text_or_empty("protein_list")),
     is_decoy="is_decoy",
     observed_mz="precursor_mz",
     scores=("score",),

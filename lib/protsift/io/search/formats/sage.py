@@ -4,6 +4,7 @@
 `is_decoy` instead, and the reporter ions as one list.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift.arrays import Floats
-from protsift.io.files.batch import Batch
-from protsift.io.files.delimited import has_columns
-from protsift.io.search.conversions import intensities
-from protsift.io.search.samples import columns_like
-from protsift.io.search.table_format import TableFormat, minutes
+from protsift.core.names import fold
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search.hits import intensities
+from protsift.io.search.table_format import Sample, TableFormat, charges, columns_like, minutes
+from protsift.io.source import Source
 from protsift.psms.columns import CHANNEL
+
+# --- Sage's results. Columns are renamed between versions, and `posterior_error` is a log10.
 
 _MOST_CHANNELS = 64
 _looks_like_sage = has_columns(
@@ -53,7 +56,7 @@ def pep(batch: Batch) -> Floats | None:
     return 10 ** np.minimum(batch.numbers("posterior_error"), 0) if batch.has("posterior_error") else None
 
 
-FORMAT = _WithReporters(
+RESULTS = _WithReporters(
     name="Sage results",
     engine="Sage",
     known_by=_is_sage_but_not_its_pin_file,
@@ -79,4 +82,42 @@ FORMAT = _WithReporters(
         *("spectrum_q", "spectrum_fdr", "q_value"),
     ),
     pep=pep,
+)
+
+
+# --- Sage's label-free quantities: lfq.tsv has a column per file, and lfq.parquet a row.
+#
+# The q-value is that of the precursor over all files. A charge of -1 stands for all charges together.
+
+_is_wide = has_columns("peptide", "proteins", "q_value", "score", "spectral_angle")
+_is_long = has_columns("peptide", "stripped_peptide", "proteins", "q_value", "filename", "intensity")
+_OWN = {"", "peptide", "charge", "proteins", "qvalue", "score", "spectralangle"}
+
+
+class _OnlyMeasured(TableFormat):
+    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
+        for batch in super().batches(source, header):
+            yield batch.filter(intensities(batch, "intensity") > 0) if batch.has("filename") else batch
+
+
+def _samples(header: Header) -> list[Sample]:
+    if header.find("filename") is not None:
+        return []
+    return [Sample(name, intensity=name) for name in header.names if fold(name) not in _OWN]
+
+
+LFQ = _OnlyMeasured(
+    name="Sage lfq",
+    engine="Sage",
+    known_by=lambda cells: _is_long(cells) or (_is_wide(cells) and not cells & {"filename", "scan", "run"}),
+    required=("peptide", "proteins", "q_value"),
+    rows_are_precursors=True,
+    run="filename",
+    charge=charges("charge"),
+    peptide="peptide",
+    proteins="proteins",
+    is_decoy="is_decoy",
+    intensity="intensity",
+    samples=_samples,
+    scores=("q_value",),
 )

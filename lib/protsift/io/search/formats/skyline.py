@@ -10,14 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift.core.account import note, warn
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search import accessions
-from protsift.io.search.conversions import intensities, isotope_labels
-from protsift.io.search.samples import Sample, columns_like, samples_of
-from protsift.io.search.table_format import TableFormat, minutes
+from protsift.core.messages import note, warn
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search import hits
+from protsift.io.search.hits import intensities, isotope_labels
+from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
+from protsift.io.source import Source
 
 _REPLICATES = ("Replicate Name", "Replicate")
 _RUNS = ("File Name", *_REPLICATES)
@@ -93,7 +91,7 @@ FORMAT = _OnlyPeaks(
     charge="Precursor Charge",
     retention_time_sec=minutes("Best Retention Time", "Peptide Retention Time"),
     peptide=_SEQUENCES,
-    proteins=lambda batch: accessions.from_counted(batch.text(*_PROTEINS)),
+    proteins=lambda batch: hits.from_counted(batch.text(*_PROTEINS)),
     is_decoy=_is_decoy,
     observed_mz="Precursor Mz",
     intensity=_AREAS,

@@ -10,14 +10,12 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
-from protsift.core.account import warn
-from protsift.io.files.batch import Batch, Header
-from protsift.io.files.delimited import has_columns
-from protsift.io.files.source import Source
-from protsift.io.search import accessions
-from protsift.io.search.conversions import charges_in
-from protsift.io.search.samples import Sample, columns_like, samples_of
-from protsift.io.search.table_format import TableFormat, minutes
+from protsift.core.messages import warn
+from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.search import hits
+from protsift.io.search.hits import charges_in
+from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
+from protsift.io.source import Source
 
 _RUNS = ("R.FileName", "R.Raw File Name", "R.Label")
 _SEQUENCES = (
@@ -72,7 +70,7 @@ def _run(batch: Batch) -> Strings | None:
 
 
 def _proteins(batch: Batch) -> Strings:
-    return accessions.from_counted(batch.text_or_empty(*_PROTEINS))
+    return hits.from_counted(batch.text_or_empty(*_PROTEINS))
 
 
 def _is_spectronauts(cells: set[str]) -> bool:

@@ -11,10 +11,18 @@ from dataclasses import dataclass, field
 
 from protsift import arrays
 from protsift.core.errors import shorten
-from protsift.io.files.source import Source
-from protsift.io.search.conversions import accession, mass_error_ppm, observed_mz, peptide_columns
-from protsift.io.search.hits import RANK, CodedFormat, Hits, Settings
-from protsift.io.search.records import Records
+from protsift.io.search.hits import (
+    RANK,
+    CodedFormat,
+    Hits,
+    Records,
+    Settings,
+    accession,
+    mass_error_ppm,
+    observed_mz,
+    peptide_columns,
+)
+from protsift.io.source import Source
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 

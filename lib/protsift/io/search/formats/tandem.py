@@ -14,11 +14,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.files import xml
-from protsift.io.files.batch import Batch
-from protsift.io.files.source import Source
-from protsift.io.files.xml import Element
-from protsift.io.search.conversions import (
+from protsift.core.names import run_name
+from protsift.io import xml
+from protsift.io.delimited import Batch
+from protsift.io.search.hits import (
+    PATH,
+    CodedFormat,
+    Hits,
+    Records,
+    Settings,
     accession,
     checked_peptide,
     flank_columns,
@@ -26,11 +30,10 @@ from protsift.io.search.conversions import (
     mass_error_ppm,
     observed_mz,
 )
-from protsift.io.search.hits import PATH, CodedFormat, Hits, Settings
 from protsift.io.search.psm_ids import title_columns
-from protsift.io.search.records import Records
+from protsift.io.source import Source
+from protsift.io.xml import Element
 from protsift.psms import modifications as mods
-from protsift.psms.runs import run_name
 
 _SCORES = ("expect", "hyperscore", "nextscore", *(f"{i}_{n}" for i in "abcxyz" for n in ("score", "ions")))
 _OTHER_CHARGE = 100_000_000  # added to the id of a spectrum that is tried with another charge

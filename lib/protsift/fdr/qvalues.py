@@ -1,0 +1,222 @@
+"""q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints
+from protsift.core.errors import require_choice
+
+# --- q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst.
+
+FORMULAS = ("tdc", "idpicker")
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The distinct scores of a ranking, best first, and the targets and decoys at each."""
+
+    of_hit: Ints
+    targets: Floats
+    decoys: Floats
+
+    @classmethod
+    def of(cls, scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> "Levels":
+        level, is_decoy = arrays.falling_ranks(np.asarray(scores, dtype=float)), np.asarray(is_decoy, bool)
+        weight = 1.0 if weights is None else np.asarray(weights, dtype=float)
+        return cls(level, *(arrays.group_sum(level, weight * side) for side in (~is_decoy, is_decoy)))
+
+    def rates(self, formula: str) -> Floats:
+        """The FDR of the list down to each level."""
+        require_choice("formula", formula, FORMULAS)
+        below, above = np.cumsum(self.targets), np.cumsum(self.decoys)
+        if formula == "tdc":
+            above += 1
+        else:
+            below += above
+            above *= 2
+        return np.asarray(np.divide(above, below, out=np.ones(len(above)), where=below > above))
+
+    def q_values(self, formula: str) -> Floats:
+        """Per hit."""
+        return _least_from_here(self.rates(formula))[self.of_hit]
+
+    def local_fdr(self) -> Floats:
+        """Per hit."""
+        decoys = self.decoys.copy()
+        decoys[:1] += 1
+        used = self.targets + decoys > 0
+        share = np.minimum(_rising_shares(decoys[used], (self.targets + decoys)[used]), 0.5)
+        return np.asarray((share / (1 - share))[np.cumsum(used) - 1][self.of_hit])
+
+
+def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Ints | None = None) -> Floats:
+    """For each of the `scores`, the least FDR at that score or any lower one, at most 1.
+
+    `is_decoy` marks the decoys, and `weights` says how many spectra each hit stands for. Equal scores get
+    equal values. The `formula` is one of:
+
+    tdc:       (decoys + 1) / targets
+    idpicker:  2 × decoys / (targets + decoys)
+    """
+    return Levels.of(scores, is_decoy, weights).q_values(formula)
+
+
+def q_values_with_floor(scores: Floats, is_decoy: Bools, floor: Floats) -> Floats:
+    """As by tdc, but no list has a lower FDR than the `floor` of its last entry."""
+    levels = Levels.of(scores, is_decoy)
+    rates = np.maximum(levels.rates("tdc"), arrays.group_max(levels.of_hit, floor))
+    return _least_from_here(rates)[levels.of_hit]
+
+
+def _least_from_here(rates: Floats) -> Floats:
+    return np.minimum.accumulate(rates[::-1])[::-1]
+
+
+def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:
+    """For each of the `scores`, the chance that a target with it is wrong.
+
+    That is decoys over targets, from an isotonic fit of `is_decoy` with the `weights`, so it never falls as
+    scores do. One more decoy stands at the top, as in tdc, so that no hit is called certain.
+    """
+    return Levels.of(scores, is_decoy, weights).local_fdr()
+
+
+def _rising_shares(parts: Floats, wholes: Floats) -> Floats:
+    """Isotonic regression: pool each stretch whose shares do not rise, until they all do.
+
+    scipy has this too, but importing its optimisers takes longer than rating a million PSMs.
+    """
+    sizes = np.ones(len(parts), dtype=np.int64)
+    while len(
+        starts := np.flatnonzero(np.append(True, parts[1:] * wholes[:-1] > parts[:-1] * wholes[1:]))
+    ) < len(parts):
+        parts, wholes, sizes = (
+            np.add.reduceat(parts, starts),
+            np.add.reduceat(wholes, starts),
+            np.add.reduceat(sizes, starts),
+        )
+    return np.repeat(parts / wholes, sizes)
+
+
+def q_values_from_errors(errors: Floats, weights: Ints | None = None) -> Floats:
+    """The mean chance of error among the hits that are at least as sure as each one."""
+    values, level = np.unique(np.nan_to_num(errors, nan=1.0), return_inverse=True)
+    hits = np.bincount(level, weights, len(values))
+    return np.asarray((np.cumsum(values * hits) / np.maximum(np.cumsum(hits), 1))[level])
+
+
+def histogram(scores: Floats, is_decoy: Bools, bins: int = 50) -> dict[str, list[float]] | None:
+    """Bin edges, and the targets and decoys between them. The end bins take in the farthest thousandth."""
+    known = np.isfinite(scores)
+    if not known.any():
+        return None
+    low, high = np.quantile(scores[known], [0.001, 0.999])
+    edges = np.linspace(
+        low, high if high - low > 1e-9 * max(1, abs(low)) else low + max(1, abs(low)), bins + 1
+    )
+    sides = {"targets": known & ~is_decoy, "decoys": known & is_decoy}
+    counts = {
+        name: np.histogram(scores[side].clip(low, high), edges)[0].tolist() for name, side in sides.items()
+    }
+    return {"edges": [float(f"{edge:.6g}") for edge in edges], **counts}
+
+
+# --- The q-values and probabilities of the PSMs of one ranking.
+
+Columns = Iterator[tuple[str, Floats]]  # by name. They come one by one, so that only one is held at a time
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """PSMs whose scores can be compared. `spectrum` and `peptide` are codes."""
+
+    score: Floats
+    is_decoy: Bools
+    weight: Ints
+    spectrum: Ints | None  # None if no two hits are of one
+    peptide: Ints
+
+    def take(self, rows: Ints) -> "Ranking":
+        spectrum = None if self.spectrum is None else self.spectrum[rows]
+        return Ranking(self.score[rows], self.is_decoy[rows], self.weight[rows], spectrum, self.peptide[rows])
+
+
+def from_decoys(hits: Ranking, formula: str) -> Columns:
+    """A spectrum with tied peptides counts once, and as a decoy if any of them is one."""
+    yield "peptide_q_value", _levels_of_the_best(hits, hits.peptide).q_values(formula)
+    if hits.spectrum is None:
+        levels = Levels.of(hits.score, hits.is_decoy, hits.weight)
+    else:
+        levels = _levels_of_the_best(hits, hits.spectrum, hits.weight)
+    del hits
+    yield "q_value", levels.q_values(formula)
+    pep = levels.local_fdr()
+    del levels
+    yield "pep", pep
+    yield "probability", 1 - pep
+
+
+def _levels_of_the_best(hits: Ranking, codes: Ints, weights: Ints | None = None) -> Levels:
+    """The hits with one code count as one, with their best score."""
+    ids = arrays.group_ids(codes)
+    most = None if weights is None else arrays.group_max(ids, weights.astype(float)).astype(np.int64)
+    levels = Levels.of(arrays.group_max(ids, hits.score), np.bincount(ids, hits.is_decoy) > 0, most)
+    return Levels(levels.of_hit[ids], levels.targets, levels.decoys)
+
+
+def from_input(hits: Ranking, given: Mapping[str, Floats], rows: Ints) -> Columns:
+    """The input's own values in these `rows`, and those that follow from its probabilities."""
+    pep = given["pep"][rows]
+    pep = np.where(np.isnan(pep), 1 - given["probability"][rows], pep)
+
+    def of_peptides() -> Floats:
+        peptide = arrays.group_ids(hits.peptide)
+        return q_values_from_errors(-arrays.group_max(peptide, -pep))[peptide]
+
+    derive: dict[str, Callable[[], Floats]] = {
+        "q_value": lambda: q_values_from_errors(pep, hits.weight),
+        "peptide_q_value": of_peptides,
+        "pep": lambda: pep,
+        "probability": lambda: 1 - pep,
+    }
+    for name, derived in derive.items():
+        own = given[name][rows]
+        yield name, derived() if np.isnan(own).all() and not np.isnan(pep).all() else own
+
+
+# --- Which thresholds make sense, and what to say when a list cannot reach the one asked for.
+
+USUAL = 0.01
+MOST_FOR_A_SHORT_LIST = 0.05
+
+
+def require_rate(fdr: float) -> None:
+    """Raise ValueError unless `fdr` is a rate that a list can be filtered to."""
+    if not 0 < fdr <= 1:
+        raise ValueError(f"fdr must lie above 0 and at most at 1, not {fdr}")
+
+
+def within_reach(q: Floats, is_decoy: Bools) -> float:
+    """The usual FDR, or for a list that has too few targets for it the least that it can show, up to 5%."""
+    least = float(np.nanmin(q[~is_decoy], initial=1.0))
+    targets, decoys = (np.count_nonzero((q <= least) & side) for side in (~is_decoy, is_decoy))
+    # A longer list with the same share of decoys would reach it, or this one is too short for any.
+    lacks_targets = decoys <= USUAL * targets or targets < 1 / USUAL
+    return least if lacks_targets and USUAL < least <= MOST_FOR_A_SHORT_LIST else USUAL
+
+
+def out_of_reach(what: str, flag: str, fdr: float, targets: int, decoys: int, least_q: float) -> str:
+    """The warning that says why nothing of `what` passes, and the value of `flag` that would work."""
+    needed = math.ceil(1 / fdr)
+    cause = "are too few" if targets < needed else "have scores that are too much alike"
+    enough = math.ceil(least_q * 1000 - 1e-9) / 1000
+    caution = ", but that list would be unreliable" if enough > 0.1 else ""
+    return (
+        f"An FDR of {100 * fdr:g}% is out of reach for {what}, so none passes: {targets:,} targets and "
+        f"{decoys:,} decoys {cause} (about {needed:,} targets must score above all decoys). "
+        f"The lowest q-value is {least_q:.3g}; {flag} {enough:g} would work{caution}."
+    )

@@ -1,0 +1,191 @@
+"""What became of each target protein in the end.
+
+Parsimony's fates are not the last word: the protein FDR drops some leads and takes other proteins back, and
+clustering merges rows. So a fate is read from the final table. Earlier ones add what that cannot show.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from protsift import arrays
+from protsift.arrays import Bools, Matrix, Strings, occurrence
+from protsift.psms.columns import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, nothing_failed, numbers
+from protsift.study import Study
+
+NOT_REPORTED = "not-reported"  # where the tables do not say why
+
+
+class _Case(NamedTuple):
+    """The first case that holds for a protein decides."""
+
+    holds: Bools
+    fate: str
+    explanation: "str | pd.Series"
+
+
+def last_words(
+    study: Study, targets: pd.DataFrame, fates: pd.DataFrame | None, failed: Sequence[pd.DataFrame]
+) -> pd.DataFrame:
+    """A row per target accession that was hit. `targets` are the final rows, by falling PSMs."""
+    evidence, all_failed = study.evidence, pd.concat([nothing_failed(), *failed], ignore_index=True)
+    accessions = _target_accessions(study, targets, all_failed)
+    peptides, held = evidence.peptides_of(accessions), evidence.peptides_of(targets["proteins"])
+    in_rows = _named_in(targets["proteins"], accessions)
+    is_reported, has_psms = arrays.row_sizes(in_rows) > 0, arrays.row_sizes(peptides) > 0
+    is_explained = has_psms & arrays.all_in_row(peptides, occurrence(held) > 0)
+    supersets = _holding_all(peptides, held)
+    in_parsimony = _by_protein(fates, accessions, "fate")["fate"]
+    is_subset = (arrays.row_sizes(supersets) > 0) & (in_parsimony != "subsumable").to_numpy()
+    by_psms, by_groups = (
+        _by_protein(all_failed[all_failed["fate"] == fate], accessions, "fate", "q_value", "explanation")
+        for fate in (FAILED_PSM_FDR, FAILED_PROTEIN_FDR)
+    )
+    is_large = arrays.row_sizes(peptides) >= arrays.row_sizes(held).min(initial=held.shape[1])
+    was_rated = ("q_value" in targets) & (is_large | in_parsimony.notna().to_numpy())
+
+    cases = [
+        *_of_members(study, targets, accessions, in_rows),
+        _Case(~has_psms, FAILED_PSM_FDR, by_psms["explanation"].fillna("It has no accepted PSM.")),
+        _Case(
+            (in_parsimony == "too-few-peptides").to_numpy(),
+            "too-few-peptides",
+            "It is not reported: it has fewer peptides than were asked for.",
+        ),
+        _Case(by_groups["fate"].notna().to_numpy(), FAILED_PROTEIN_FDR, by_groups["explanation"]),
+        _Case(
+            is_explained & is_subset,
+            "subset",
+            "It is not reported, since it has no peptide of its own: a reported protein has them all.",
+        ),
+        _Case(
+            is_explained,
+            "subsumable",
+            "It is not reported, since it has no peptide of its own: several reported ones have them.",
+        ),
+        _Case(
+            was_rated,
+            FAILED_PROTEIN_FDR,
+            "It has accepted PSMs, but is not among the groups that passed the protein FDR.",
+        ),
+        _Case(has_psms, NOT_REPORTED, "It has accepted PSMs, but is not in the table of groups."),
+    ]
+    holds = [case.holds for case in cases]
+    fate = np.select(holds, [case.fate for case in cases], NOT_REPORTED)
+    explanation = np.select(holds, [np.asarray(case.explanation, dtype=object) for case in cases], "")
+
+    def only(matrix: Matrix, wanted: str) -> Matrix:
+        return arrays.binary(arrays.only_columns(matrix.T, fate == wanted).T)
+
+    rows = in_rows + only(supersets, "subset") + only(peptides, "subsumable") @ _first_holders(held)
+    protein, row = in_rows.nonzero()
+    q = np.select(
+        [is_reported, fate == FAILED_PSM_FDR, fate == FAILED_PROTEIN_FDR],
+        [
+            -arrays.group_max(protein, -numbers(targets, "q_value")[row], len(accessions)),
+            numbers(by_psms, "q_value"),
+            numbers(by_groups, "q_value"),
+        ],
+        np.nan,
+    )
+    return pd.DataFrame(
+        {
+            "protein": arrays.text(accessions),
+            "fate": arrays.text(fate),
+            "reported_in": arrays.text(arrays.join_lists(rows, arrays.strings(targets["group"]))),
+            "psms": peptides @ evidence.psm_counts,
+            "q_value": q,
+            **_names(study, targets, accessions),
+            "explanation": arrays.text(explanation),
+        }
+    )
+
+
+def _of_members(study: Study, targets: pd.DataFrame, accessions: Strings, in_rows: Matrix) -> list[_Case]:
+    """The cases of the proteins that are in a final row."""
+    is_reported, is_lead = arrays.row_sizes(in_rows) > 0, _is_named(targets["group"], accessions)
+    merged = targets["merged" if "merged" in targets else "group"]
+    leads_a_group = is_lead | _is_named(merged, accessions)
+    is_in_a_cluster = in_rows @ merged.str.contains(";").to_numpy(dtype=bool) > 0
+    has_company = in_rows @ targets["proteins"].str.contains(";").to_numpy(dtype=bool) > 0
+    peptide_set = arrays.same_rows(study.evidence.peptides_of(accessions))[0]
+    together = "It is reported together with another protein"
+    return [
+        _Case(is_lead & is_in_a_cluster, "lead", "It is reported, and names a cluster of related proteins."),
+        _Case(
+            is_lead & has_company, "lead", "It is reported, together with others that cannot be told from it."
+        ),
+        _Case(is_lead, "lead", "It is reported."),
+        _Case(
+            is_reported & leads_a_group,
+            "lead",
+            "It is reported within a cluster, since it shares most of its evidence with another protein.",
+        ),
+        _Case(
+            is_reported & np.isin(peptide_set, peptide_set[leads_a_group]),
+            "same-set",
+            f"{together}, which has the same peptides.",
+        ),
+        _Case(
+            is_reported & ("rescued" in targets),
+            "same-set",
+            f"{together}, since only low-confidence peptides tell them apart.",
+        ),
+        _Case(is_reported, "same-set", f"{together}."),
+    ]
+
+
+def _target_accessions(study: Study, targets: pd.DataFrame, failed: pd.DataFrame) -> Strings:
+    evidence, members = study.evidence, arrays.split_lists(arrays.strings(targets["proteins"]))[1]
+    unhit = members.filter(
+        (arrays.positions(members, evidence.accessions) < 0) & ~study.tags.is_decoy(members)
+    )
+    without_psms = arrays.strings(failed["protein"][failed["fate"] == FAILED_PSM_FDR])
+    hit = evidence.accessions.filter(~evidence.is_decoy)
+    return arrays.factorize(pa.concat_arrays([hit, unhit, without_psms]))[1]
+
+
+def _named_in(lists: pd.Series, accessions: Strings) -> Matrix:
+    """Accession by list."""
+    members, names = arrays.split_lists(arrays.strings(lists))
+    row, name = members.nonzero()
+    place = arrays.positions(names, accessions)[name]
+    return arrays.incidence(place[place >= 0], row[place >= 0], (len(accessions), len(lists)))
+
+
+def _is_named(lists: pd.Series, accessions: Strings) -> Bools:
+    return arrays.row_sizes(_named_in(lists, accessions)) > 0
+
+
+def _holding_all(peptides: Matrix, held: Matrix) -> Matrix:
+    """Protein by row: those that hold all its peptides."""
+    common = (peptides @ held.T).tocoo()
+    is_whole = common.data == arrays.row_sizes(peptides)[common.row]
+    return arrays.incidence(common.row[is_whole], common.col[is_whole], common.shape)
+
+
+def _first_holders(held: Matrix) -> Matrix:
+    """Peptide by row: of those that hold it, the one with most PSMs."""
+    peptide, row = arrays.binary(held.T).nonzero()
+    is_first = arrays.run_starts(peptide)
+    return arrays.incidence(peptide[is_first], row[is_first], held.shape[::-1])
+
+
+def _by_protein(table: pd.DataFrame | None, accessions: Strings, *columns: str) -> pd.DataFrame:
+    """These columns of a table of proteins, in the order of the accessions."""
+    rows = pd.DataFrame(columns=["protein", *columns]) if table is None else table.drop_duplicates("protein")
+    return rows.set_index("protein").reindex(index=accessions.to_pylist(), columns=list(columns))
+
+
+def _names(study: Study, targets: pd.DataFrame, accessions: Strings) -> dict[str, pd.Series]:
+    """Gene and description: from the FASTA, or else from the row that the protein leads."""
+    entries = study.catalogue.entries_for(accessions, study.tags)
+    of_leads = _by_protein(targets.assign(protein=targets["group"]), accessions, "gene", "description")
+    found = {}
+    for name in ("gene", "description"):
+        from_fasta = pd.Series(arrays.text([getattr(entry, name) for entry in entries]))
+        found[name] = from_fasta.mask(from_fasta == "", of_leads[name].astype("str").fillna("").to_numpy())
+    return found

@@ -1,0 +1,98 @@
+"""Read an ontology in OBO, and annotations in GAF or a plain table."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from protsift.evaluate.clusters import Ontology
+from protsift.io.source import PathOrSource, Source, as_source
+
+_TERM = re.compile(r"\bGO:\d+")
+_GAF_COLUMNS = 15
+_TAGS = {
+    *("default-namespace", "id", "name", "namespace", "alt_id"),
+    *("is_a", "relationship", "is_obsolete", "replaced_by"),
+}
+
+
+def read_ontology(file: PathOrSource) -> Ontology:
+    """The terms of an OBO `file`, with their names and parents.
+
+    An alternative or replaced id has its successor as its parent. An obsolete term has no namespace.
+    """
+    from obonet.read import get_sections  # it imports networkx, which is slow
+
+    source, ontology = as_source(file), Ontology()
+    # Not obonet's graph: that fails on two blanks in a relationship, and logs to the root logger.
+    _, terms, _, header = get_sections(_tidy_lines(source))
+    default_namespace = header.get("default-namespace", [""])[-1]
+    for term in terms:
+        if "id" not in term:
+            continue
+        name = _first_word(term["id"])
+        is_obsolete = _first_word(term.get("is_obsolete", "")) == "true"
+        ontology.names[name] = term.get("name", "")
+        ontology.namespaces[name] = "" if is_obsolete else term.get("namespace", default_namespace)
+        ontology.parents[name] = _parents(term)
+        ontology.parents |= {_first_word(other): [name] for other in term.get("alt_id", ())}
+    if not ontology.names:
+        raise source.error(
+            "it has no [Term], so it is no ontology in OBO format. Give one such as go-basic.obo"
+        )
+    return ontology
+
+
+def _tidy_lines(source: Source) -> Iterator[str]:
+    """The header and the terms as obonet needs them, with only the tags that we use.
+
+    obonet ends a stanza at any blank line and nowhere else, takes a stanza of an unknown kind for the header,
+    and fails on a line without a tag.
+    """
+    yield "format-version: 1.2"  # it warns of a file without a header
+    is_wanted = True
+    for _, line in source.lines():
+        if line.startswith("["):
+            if is_wanted := line.startswith("[Term]"):
+                yield from ("", "[Term]")
+        elif is_wanted:
+            tag, _, value = line.partition(":")
+            if tag.strip() in _TAGS and value.strip():
+                yield f"{tag.strip()}: {value}"
+
+
+def _parents(term: dict[str, Any]) -> list[str]:
+    relationships = (value.split() for value in term.get("relationship", ()))
+    wholes = [words[1] for words in relationships if len(words) > 1 and words[0] == "part_of"]
+    return [_first_word(value) for value in (*term.get("is_a", ()), *wholes, *term.get("replaced_by", ()))]
+
+
+def _first_word(value: str) -> str:
+    """obonet leaves a modifier in the value if it has braces inside."""
+    return next(iter(value.split()), "")
+
+
+def read_annotations(file: PathOrSource) -> dict[str, set[str]]:
+    """The GO terms of each protein or gene id in a `file`.
+
+    It is in GAF, or a plain table with an id first and GO ids anywhere after it. In GAF, NOT lines are left
+    out, and the terms are also filed under each symbol and synonym that is not the id of another.
+    """
+    source = as_source(file)
+    by_id: dict[str, set[str]] = {}
+    by_name: dict[str, set[str]] = {}
+    for _, line in source.lines():
+        if line.startswith(("!", "#")) or not (terms := _TERM.findall(line)):
+            continue
+        cells = line.split("\t")
+        if len(cells) >= _GAF_COLUMNS and _TERM.fullmatch(cells[4]) and cells[8] in ("P", "F", "C"):
+            if "NOT" not in cells[3].split("|"):
+                by_id.setdefault(cells[1], set()).add(cells[4])
+                for name in (cells[2], *cells[10].split("|")):
+                    by_name.setdefault(name, set()).add(cells[4])
+        elif names := [name for name in re.split(r"[\s,;\"]+", line) if name and not _TERM.fullmatch(name)]:
+            by_id.setdefault(names[0], set()).update(terms)
+    if not by_id:
+        raise source.error(
+            "no line holds an id and a GO term. Give a GAF file, or a table of protein and GO ids"
+        )
+    return by_id | {name: terms for name, terms in by_name.items() if name and name not in by_id}

@@ -1,1 +1,0 @@
-"""Protein sequences: FASTA, PEFF and UniProt, and the map of scrambled peptides."""

@@ -1,1 +1,0 @@
-"""The tables beside the PSMs: groups, counts, designs, results, answer keys and GO terms."""

@@ -1,1 +1,0 @@
-"""A tiered database on disk: its recipe, its sources and their downloads, and its folder."""

@@ -1,0 +1,411 @@
+"""Statistics of many rows at once: linear models, moderated variances and p-values.
+
+Nothing here knows what the rows measure.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage, sparse, special
+from scipy.sparse.csgraph import connected_components
+
+from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints, rising_order
+
+# --- P-values as logarithms, which stay accurate in the far tail.
+
+_LOG2 = float(np.log(2))
+_SMALLEST = 1e-300
+
+
+def p_of(log_p: Floats) -> Floats:
+    """The p-values themselves, for a table. None is 0."""
+    return np.asarray(np.maximum(np.exp(log_p), np.finfo(float).tiny))
+
+
+def log_f_tail(f: Floats, tested: Floats | float, residual: Floats | float) -> Floats:
+    """log P(F > f), with these degrees of freedom."""
+    a, b, x = np.broadcast_arrays(residual / 2, tested / 2, residual / (residual + tested * f))
+    p = special.betainc(a, b, x)
+    log_p = np.log(np.maximum(p, _SMALLEST))
+    far = p < _SMALLEST  # there the series of the incomplete beta function is as good as geometric
+    a, b, x = a[far], b[far], x[far]
+    first_term = a * np.log(x) + b * np.log1p(-x) - np.log(a) - special.betaln(a, b)
+    log_p[far] = first_term - np.log1p(-x * (a + b) / (a + 1))
+    return np.asarray(log_p)
+
+
+def log_chi2_tail(x: Floats, degrees: int) -> Floats:
+    """log P(χ² > x)."""
+    if degrees == 1:
+        return log_p_of(np.sqrt(x))
+    a, half = degrees / 2, x / 2
+    p = special.gammaincc(a, half)
+    log_p = np.log(np.maximum(p, _SMALLEST))
+    half = half[p < _SMALLEST]  # as above
+    first_term = (a - 1) * np.log(half) - half - special.gammaln(a)
+    log_p[p < _SMALLEST] = first_term - np.log1p((1 - a) / half)
+    return np.asarray(log_p)
+
+
+def z_of(log_p: Floats) -> Floats:
+    """Φ⁻¹(1 − p/2)."""
+    return np.asarray(np.maximum(-special.ndtri_exp(np.minimum(log_p, 0) - _LOG2), 0))
+
+
+def log_p_of(z: Floats) -> Floats:
+    """log 2 (1 − Φ(|z|))."""
+    return np.asarray(np.minimum(_LOG2 + special.log_ndtr(-np.abs(z)), 0))
+
+
+def benjamini_hochberg(log_p: Floats) -> Floats:
+    """The logs of the adjusted p-values, in the order given."""
+    order = np.argsort(log_p, kind="stable")
+    scaled = log_p[order] + np.log(len(order) / np.arange(1, len(order) + 1))
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum(np.minimum.accumulate(scaled[::-1])[::-1], 0)
+    return adjusted
+
+
+# --- Where most values lie, and how far they scatter, if many of them are elsewhere.
+
+MAD_OF_A_NORMAL = 0.6745  # the median of its absolute values, in standard deviations
+_WINDOW = 0.5  # the kernel's standard deviation, as a share of the values'
+_VALUES_FOR_THAT_WINDOW = 200  # fewer get a wider one, since their peak would be one of chance
+_REACH, _BINS_PER_WINDOW = 12, 8  # the search for the highest peak, in windows from the median
+_STEPS = 30
+_FEWEST_IN_A_PEAK = 10
+_QUARTER_OF_A_NORMAL = 0.6373  # the width of its densest quarter, in standard deviations
+_STANDS_OUT = 2  # a peak that is so many times narrower than the whole sets the window
+
+
+def median(values: Floats, weights: Floats) -> float:
+    """The weighted median."""
+    order = rising_order(values)
+    below = np.cumsum(weights[order]) - weights[order] / 2
+    return float(np.interp(weights.sum() / 2, below, values[order]))
+
+
+def mode(values: Floats, weights: Floats | None = None) -> float:
+    """The highest peak of the values' density, with a normal kernel. It takes one value at least."""
+    weights = np.ones(len(values)) if weights is None else weights
+    middle = median(values, weights)
+    effective = weights.sum() ** 2 / (weights * weights).sum()
+    widening = max(1, _VALUES_FOR_THAT_WINDOW / effective) ** 0.2
+    spread = median(np.abs(values - middle), weights) / MAD_OF_A_NORMAL
+    low, high = _densest_quarter(values, weights)
+    if (of_the_peak := _STANDS_OUT * widening * (high - low) / _QUARTER_OF_A_NORMAL) < spread:
+        middle, spread = (low + high) / 2, of_the_peak
+    window = _WINDOW * widening * spread
+    if window < 1e-9:
+        return middle
+    scaled = (values - middle) / window
+    density, edges = np.histogram(scaled, 2 * _REACH * _BINS_PER_WINDOW, (-_REACH, _REACH), weights=weights)
+    highest = ndimage.gaussian_filter1d(density, _BINS_PER_WINDOW).argmax()
+    peak = edges[highest : highest + 2].mean()
+    for _ in range(_STEPS):
+        near = weights * np.exp(-((scaled - peak) ** 2) / 2)
+        peak, before = (near * scaled).sum() / near.sum(), peak
+        if abs(peak - before) < 1e-4:
+            break
+    return round(float(middle + window * peak), 7)  # further digits depend on the processor
+
+
+def _densest_quarter(values: Floats, weights: Floats) -> tuple[float, float]:
+    """The shortest stretch with a quarter of the weight, and with more than a few values."""
+    order = rising_order(values)
+    ordered, total = values[order], np.cumsum(weights[order])
+    ends = np.maximum(
+        np.searchsorted(total, total + total[-1] / 4), np.arange(len(values)) + _FEWEST_IN_A_PEAK
+    )
+    ends = ends[ends < len(values)]
+    if not len(ends):
+        return -np.inf, np.inf
+    start = (ordered[ends] - ordered[: len(ends)]).round(7).argmin()
+    return float(ordered[start]), float(ordered[ends[start]])
+
+
+# --- Weighted least squares for many rows at once. The rows share their samples, but each has its own
+# weights.
+#
+# A model is a sum of factors, such as condition + donor. The factor with most levels is removed by
+# subtracting its weighted means, so a hundred donors cost little more than one. The other columns are
+# removed one after another (Gram-Schmidt). A column that adds nothing in some row is skipped in that row.
+#
+# No product of dense matrices is used. Its last digits depend on the processor, and tables must not.
+
+_NOTHING_LEFT = 1e-10  # of a column's sum of squares, once the columns before it are removed
+
+
+class LinearFit(NamedTuple):
+    residuals: Floats  # row by sample. Without meaning where the weight is 0
+    degrees: Ints  # per row: the residual degrees of freedom
+    effect: Floats  # per row: the coefficient of the tested samples, or 0 where it cannot be estimated
+    information: Floats  # per row: the effect's variance is the residual variance over this
+    leverage: Floats | None = None  # row by sample: the share of a value in its own fitted value
+
+
+class Factor:
+    """The level of each sample."""
+
+    def __init__(self, numbers: Ints) -> None:
+        """Samples with equal numbers have the same level."""
+        self.levels = arrays.group_ids(numbers)
+        self._order = np.argsort(self.levels, kind="stable")
+        self._starts = np.flatnonzero(arrays.run_starts(self.levels[self._order]))
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def sums(self, values: Floats) -> Floats:
+        """From a value per sample on the last axis, to a sum per level. Indexing by `levels` goes back."""
+        return np.add.reduceat(values[..., self._order], self._starts, axis=-1)
+
+
+class Model:
+    """A mean for each sample, as the sum of one effect from each factor. Without a factor it is constant."""
+
+    def __init__(self, samples: int, factors: Sequence[Ints] = ()) -> None:
+        """Each factor has a number for each sample."""
+        self._samples = samples
+        telling = [Factor(numbers) for numbers in factors if np.ptp(numbers)]
+        self.factors = sorted(telling, key=len, reverse=True) or [Factor(np.zeros(samples, dtype=int))]
+
+    @cached_property
+    def degrees(self) -> int:
+        """The residual degrees of freedom of a row that has a value for every sample."""
+        if len(self.factors) == 1:
+            return self._samples - len(self.factors[0])
+        complete = np.ones((1, self._samples))
+        return int(self.fit(complete, complete).degrees[0])
+
+    def fit(
+        self, values: Floats, weights: Floats, tested: Bools | None = None, *, with_leverage: bool = False
+    ) -> LinearFit:
+        """Fit each row of `values`, which are row by sample. A missing value must have the weight 0.
+
+        `tested` adds one more column to the model: the samples that differ from the rest by the effect.
+        """
+        largest, *others = self.factors
+        level_weights = largest.sums(weights)
+        per_weight = ratio(np.ones(1), level_weights)
+
+        def centred(matrix: Floats) -> Floats:
+            return np.asarray(matrix - (largest.sums(weights * matrix) * per_weight)[:, largest.levels])
+
+        residuals = centred(np.where(weights > 0, values, 0))
+        rank = np.count_nonzero(level_weights, axis=1)
+        nothing: Floats = np.zeros(len(values))
+        effect = information = nothing
+        columns = [factor.levels == level for factor in others for level in range(1, len(factor))]
+        earlier: list[tuple[Floats, Floats]] = []  # a column's new part, and what gives its coefficient
+        for column in columns if tested is None else [*columns, tested]:
+            new_part = centred(column.astype(float))
+            for part, extractor in earlier:
+                new_part -= _row_products(extractor, new_part)[:, None] * part
+            weighted = weights * new_part
+            information = _row_products(weighted, new_part)
+            information[information <= _NOTHING_LEFT * weights[:, column].sum(axis=1)] = 0
+            extractor = ratio(weighted, information[:, None])
+            effect = _row_products(extractor, residuals)
+            residuals -= effect[:, None] * new_part
+            rank += information > 0
+            earlier.append((new_part, extractor))
+        if tested is None:
+            effect = information = nothing
+        leverage = None
+        if with_leverage:
+            leverage = weights * per_weight[:, largest.levels]
+            for part, extractor in earlier:
+                leverage += part * extractor
+        return LinearFit(residuals, np.count_nonzero(weights, axis=1) - rank, effect, information, leverage)
+
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """The quotient, or 0 where the denominator is 0."""
+    return np.asarray(numerator / np.where(denominator == 0, np.inf, denominator))
+
+
+def _row_products(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("ij,ij->i", first, second))
+
+
+# --- Fit `value = row effect + column effect` to a large table of which few cells are filled.
+#
+# The row effects are eliminated, and conjugate gradients solve for the column effects. A step takes one pass
+# over the values, and no matrix of columns by columns is formed. The table may fall into parts that share no
+# row or column. Each is solved on its own, and only the differences within a part have a meaning.
+
+_CLOSE_ENOUGH = 1e-8  # the largest change of a column's effect that its own values still ask for
+_MOST_STEPS = 2000
+
+
+class Effects(NamedTuple):
+    rows: Floats
+    columns: Floats
+
+
+class TwoWay:
+    """Where the values stand. The same table can then be fitted with one set of weights after another."""
+
+    def __init__(self, row: Ints, column: Ints, shape: tuple[int, int]) -> None:
+        """Each value's `row` and `column`. The values must be in the order of their rows."""
+        self.row, self.column, self.shape = row, column, shape
+        self._starts = np.searchsorted(row, np.arange(shape[0] + 1)).astype(column.dtype)
+        rows_first = np.append(self._starts, np.full(shape[1], len(row), dtype=column.dtype))
+        links = (np.ones(len(row)), column + shape[0], rows_first)
+        self.parts, part = connected_components(sparse.csr_array(links, (sum(shape),) * 2), directed=False)
+        self.part_of_row, self.part_of_column = part[: shape[0]], part[shape[0] :]
+
+    def row_sums(self, values: Floats) -> Floats:
+        return np.asarray(self._table(values) @ np.ones(self.shape[1]))
+
+    def column_sums(self, values: Floats) -> Floats:
+        return np.asarray(np.ones(self.shape[0]) @ self._table(values))
+
+    def part_sums(self, of_columns: Floats) -> Floats:
+        """From a value per column, the sum over each column's part."""
+        return np.asarray(np.bincount(self.part_of_column, of_columns, self.parts)[self.part_of_column])
+
+    def fit(self, values: Floats, weights: Floats, start: Floats | None = None) -> Effects:
+        """By weighted least squares. `start` are the column effects of an earlier fit."""
+        table, weighted = self._table(weights), weights * values
+        per_row, per_column = (ratio(np.ones(1), sums(weights)) for sums in (self.row_sums, self.column_sums))
+        of_columns, row_means = self.column_sums(weights), self.row_sums(weighted) * per_row
+
+        def normal_matrix_times(effects: Floats) -> Floats:
+            return np.asarray(of_columns * effects - (per_row * (table @ effects)) @ table)
+
+        effects = np.zeros(self.shape[1]) if start is None else start.copy()
+        left = self.column_sums(weighted) - row_means @ table - normal_matrix_times(effects)
+        direction: Floats = np.zeros(self.shape[1])
+        size = direction
+        for _ in range(_MOST_STEPS):
+            asked = left * per_column
+            is_open = self.part_sums((np.abs(asked) > _CLOSE_ENOUGH).astype(float)) > 0
+            if not is_open.any():
+                break
+            size_before, size = size, self.part_sums(left * asked) * is_open
+            direction = asked * is_open + ratio(size, size_before) * direction
+            bent = normal_matrix_times(direction)
+            step = ratio(size, self.part_sums(direction * bent))
+            effects += step * direction
+            left -= step * bent
+        return Effects(row_means - per_row * (table @ effects), effects)
+
+    def _table(self, values: Floats) -> sparse.csr_array:
+        return sparse.csr_array((values, self.column, self._starts), self.shape)
+
+
+# --- Moderate each row's variance by those of the other rows (Smyth 2004).
+#
+# The rows' true variances are taken to scatter around a prior variance, as a scaled inverse chi-square. Its
+# degrees of freedom are high where the rows are alike. Both are estimated from the mean and the variance
+# of the log variances. The prior variance may follow a trend, such as that with abundance.
+
+_LEAST_SHARE = 1e-5  # of the median: a variance of 0 has no logarithm
+_ROWS_FOR_A_TERM = (3, 6, 30)  # each of these numbers of rows gives the trend one more term
+_AS_GOOD_AS_INFINITE = 1000.0  # degrees of freedom
+_DEGREES_OF_AN_OUTLIER = 2.0
+_ROWS_FOR_A_TREND = 100
+# The prior is itself an estimate, so it gets at most this share of the degrees of freedom behind it.
+_SHARE_OF_DEGREES = 0.1
+
+
+class Moderated(NamedTuple):
+    variances: Floats
+    degrees: Floats
+
+
+@dataclass(frozen=True)
+class Prior:
+    degrees: float  # infinite where the rows differ by no more than chance
+    variance_at: Callable[[Floats], Floats]  # by the covariate of the trend
+
+    def moderate(self, variances: Floats, degrees: Floats, covariate: Floats) -> Moderated:
+        """Each row's variance, averaged with the prior's by their degrees of freedom.
+
+        A row that varies far more than the prior allows, as a keratin does, mostly keeps its own variance.
+        The prior counts only as far as the row may be an ordinary one, by its adjusted p-value.
+        """
+        expected, most = self.variance_at(covariate), min(self.degrees, _AS_GOOD_AS_INFINITE)
+        log_p = log_f_tail(variances / expected, np.maximum(degrees, 1), max(most, 1))
+        least = min(most, _DEGREES_OF_AN_OUTLIER)
+        prior_degrees = least + (most - least) * np.exp(benjamini_hochberg(log_p))
+        own_share = ratio(degrees, degrees + prior_degrees)
+        return Moderated(own_share * variances + (1 - own_share) * expected, degrees + prior_degrees)
+
+
+def cautious_prior(variances: Floats, degrees: Floats, covariate: Floats, flat_ends: int = 0) -> Prior:
+    """`estimate_prior` for a test: few rows get no trend, and their prior gets few degrees of freedom.
+
+    The trend is flat among so many rows at each end of the covariate.
+    """
+    trend = covariate if len(covariate) >= _ROWS_FOR_A_TREND else None
+    if trend is not None and flat_ends:
+        trend = np.clip(trend, *np.sort(trend)[[flat_ends, -flat_ends]])
+    prior = estimate_prior(variances, degrees, trend)
+    return replace(prior, degrees=min(prior.degrees, _SHARE_OF_DEGREES * degrees.sum()))
+
+
+def estimate_prior(variances: Floats, degrees: Floats, covariate: Floats | None = None) -> Prior:
+    """The prior of these variances. It takes one at least, and each with degrees of freedom above 0.
+
+    With a covariate the prior variance is a natural cubic spline of that, and is constant beyond its range.
+    """
+    variances = np.maximum(variances, _LEAST_SHARE * (np.median(variances) or 1))
+    logs = np.log(variances) - _bias_of_log(degrees)
+    covariate = np.zeros(len(logs)) if covariate is None else covariate
+    terms = _spline_terms(covariate)
+    coefficients, _, rank, _ = np.linalg.lstsq(terms(covariate), logs)
+    coefficients = coefficients.round(8)  # further digits depend on the processor
+
+    def trend(at: Floats) -> Floats:
+        return np.asarray((terms(at) * coefficients).sum(axis=1))
+
+    if len(logs) == rank:
+        return Prior(0.0, lambda at: np.full(len(at), variances.mean()))
+    scatter = np.sum((logs - trend(covariate)) ** 2) / (len(logs) - rank)
+    distinct, rows = np.unique(degrees, return_counts=True)
+    beyond_chance = scatter - np.average(special.polygamma(1, distinct / 2), weights=rows)
+    if beyond_chance <= 0 and rank == 1:
+        return Prior(np.inf, lambda at: np.full(len(at), variances.mean()))
+    prior_degrees = 2 * _inverse_trigamma(beyond_chance) if beyond_chance > 0 else np.inf
+    shift = _bias_of_log(np.array(prior_degrees)) if beyond_chance > 0 else 0.0
+    return Prior(prior_degrees, lambda at: np.exp(trend(at) + shift))
+
+
+def _bias_of_log(degrees: Floats) -> Floats:
+    """The mean log of a variance with these degrees of freedom, less the log of its true value."""
+    return np.asarray(special.digamma(degrees / 2) - np.log(degrees / 2))
+
+
+def _spline_terms(covariate: Floats) -> Callable[[Floats], Floats]:
+    """What gives the terms of a natural cubic spline, a column each. Its knots are at even quantiles."""
+    wanted = 1 + sum(len(covariate) >= rows for rows in _ROWS_FOR_A_TERM)
+    knots = np.unique(np.quantile(covariate, np.linspace(0, 1, wanted)))
+    if len(knots) == 1:
+        return lambda at: np.ones((len(at), 1))
+
+    def terms(at: Floats) -> Floats:
+        at = np.clip(at, knots[0], knots[-1])[:, None]
+        above = np.maximum(at - knots[:-1], 0)
+        cubes = above * above * above / (knots[-1] - knots[:-1])
+        return np.hstack([np.ones_like(at), at, cubes[:, :-1] - cubes[:, -1:]])
+
+    return terms
+
+
+def _inverse_trigamma(value: float) -> float:
+    """By Newton's method on 1 / trigamma, which is nearly a straight line."""
+    x = 0.5 + 1 / value
+    for _ in range(50):
+        trigamma, slope = special.zeta(2, x), -2 * special.zeta(3, x)
+        step = trigamma * (1 - trigamma / value) / slope
+        x += step
+        if abs(step) < 1e-10 * x:
+            break
+    return float(x)
