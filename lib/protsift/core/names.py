@@ -50,3 +50,20 @@ def path_parts(path: str) -> list[str]:
 def is_raw_file(name: str) -> bool:
     """Whether a text ends like the name of a file of spectra."""
     return bool(re.search(r"(?i).\.(raw|d|wiff2?|mzml|mzxml|mgf|ms2|mz5|dia|tdf|baf)(\.gz)?$", name))
+
+
+# What engines and databases put on the accessions of decoys and contaminants.
+DECOY_TAGS = (
+    "DECOY_",
+    "decoy_",
+    "rev_",
+    "REV__",
+    "REV_",
+    "Reverse_",
+    "XXX_",
+    "random_",
+    "_REVERSED",
+    "reverse_",
+    "#DECOY#",
+)
+CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP", "contaminant_", "CONTAMINANT_", "#CONTAM#")

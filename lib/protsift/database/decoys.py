@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from protsift.core.errors import InputError, UsageError, listing, require_choice
 from protsift.core.messages import note, warn
+from protsift.core.names import DECOY_TAGS
 from protsift.database.digest import (
     END,
     GOLDEN,
@@ -29,7 +30,6 @@ from protsift.database.digest import (
     translate,
 )
 from protsift.database.entries import Entry
-from protsift.psms.tags import DECOY_TAGS
 
 # --- Give each tryptic peptide one other order of its residues (Deutsch 2016).
 #

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from protsift.psms.tags import Tags
-
 if TYPE_CHECKING:
     from protsift.arrays import Strings
+    from protsift.psms.tags import Tags
 
 # --- One protein of a sequence database.
 
@@ -65,12 +64,12 @@ class Catalogue:
     files_are_tiers: bool = False  # each file holds all entries of the one before
 
     @classmethod
-    def of(cls, entries: Iterable[Entry], accessions: "Strings", tags: Tags) -> "Catalogue":
+    def of(cls, entries: Iterable[Entry], accessions: "Strings", tags: "Tags") -> "Catalogue":
         """Only the entries that describe these proteins, so that memory follows the hits."""
         wanted = Wanted(accessions, tags)
         return cls({entry.accession: entry for entry in entries if entry.accession in wanted})
 
-    def entries_for(self, accessions: "Strings", tags: Tags) -> list[Entry]:
+    def entries_for(self, accessions: "Strings", tags: "Tags") -> list[Entry]:
         """Each protein's entry, or an empty one. The engine may have added a tag, or shortened the name."""
         by_short_name = {_short(name): self.entries[name] for name in sorted(self.entries, reverse=True)}
         nothing, untagged = Entry("", ""), tags.without_tags(accessions).to_pylist()
@@ -79,7 +78,7 @@ class Catalogue:
             for name, other in zip(accessions.to_pylist(), untagged, strict=True)
         ]
 
-    def own_entries(self, accessions: "Strings", tags: Tags, is_decoy: Iterable[bool]) -> list[Entry]:
+    def own_entries(self, accessions: "Strings", tags: "Tags", is_decoy: Iterable[bool]) -> list[Entry]:
         """As `entries_for`, but a decoy that the FASTA lacks gets an empty entry, and not its target's."""
         entries = self.entries_for(accessions, tags)
         return [
@@ -91,7 +90,7 @@ class Catalogue:
 class Wanted:
     """The accessions of the entries that `Catalogue.entries_for` may ask for."""
 
-    def __init__(self, accessions: "Strings", tags: Tags) -> None:
+    def __init__(self, accessions: "Strings", tags: "Tags") -> None:
         self._names = {*accessions.to_pylist(), *tags.without_tags(accessions).to_pylist()}
 
     def __contains__(self, accession: str) -> bool:

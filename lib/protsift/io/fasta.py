@@ -17,10 +17,10 @@ from protsift.database.decoys import ScrambleMap, is_scramble
 from protsift.database.digest import END, Bytes, Places, by_length, distinct
 from protsift.database.entries import Catalogue, Entry, Variant
 from protsift.io.source import PathOrSource, Source, as_source
-from protsift.psms.tags import Tags
 
 if TYPE_CHECKING:
     from protsift.arrays import Strings
+    from protsift.psms.tags import Tags
 
 # --- Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it.
 
@@ -202,7 +202,7 @@ def _sequence(source: Source, line: int, body: bytes) -> str:
 # --- Read what FASTA files say of the proteins that were hit.
 
 
-def read_catalogue(files: Iterable[PathOrSource], accessions: "Strings", tags: Tags) -> Catalogue:
+def read_catalogue(files: Iterable[PathOrSource], accessions: "Strings", tags: "Tags") -> Catalogue:
     """The entries that describe these proteins, and the file of each."""
     fasta = FastaFiles(files)
     return catalogue_of(fasta, Catalogue.of(fasta, accessions, tags).entries)

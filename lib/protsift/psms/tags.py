@@ -11,24 +11,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Strings, all_in_row, row_sizes, split_lists, to_bools
-
-# --- What engines and databases put on the accessions of decoys and contaminants.
-
-DECOY_TAGS = (
-    "DECOY_",
-    "decoy_",
-    "rev_",
-    "REV__",
-    "REV_",
-    "Reverse_",
-    "XXX_",
-    "random_",
-    "_REVERSED",
-    "reverse_",
-    "#DECOY#",
-)
-CONTAMINANT_TAGS = ("CON__", "CONT_", "contam_", "Cont_", "cRAP", "contaminant_", "CONTAMINANT_", "#CONTAM#")
-
+from protsift.core.names import CONTAMINANT_TAGS, DECOY_TAGS
 
 # --- Notice decoys whose tag is not among the usual ones.
 
