@@ -7,7 +7,9 @@ import re
 import shutil
 import tomllib
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pytest
@@ -47,7 +49,7 @@ def rows(path):
 
 
 @pytest.mark.parametrize("path", TABLES, ids=lambda path: path.relative_to(INPUTS.parent).as_posix())
-def test_a_table_reads_back_cell_for_cell(path, tmp_path):
+def test_a_table_reads_back_cell_for_cell(path: Path, tmp_path: Path) -> None:
     # What `sure_leads` holds may take another form. test_commands.py shows that protein-fdr gets all of it.
     stored = [{column: row[column] for column in row if column != "sure_leads"} for row in rows(path)]
     io.write_table(TABLES[path](path), tmp_path / path.name)
@@ -80,7 +82,7 @@ def test_a_report_takes_the_stored_tables_and_summary(release, cli):
     assert all(row["rule"].encode() in packed for row in rows(run / "merges.tsv"))
 
 
-def test_a_report_takes_the_stored_tables_of_intensities(cli):
+def test_a_report_takes_the_stored_tables_of_intensities(cli: Callable[..., Any]) -> None:
     run = INPUTS.parent / "0.1.0-6dca135/written/tmt"
     names = {"groups": "clusters", "peptide-groups": "peptide_groups", "failed": "proteins"}
     names |= {name: name for name in ("psms", "abundances", "differential")}

@@ -9,6 +9,7 @@ import subprocess
 import time
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -17,7 +18,7 @@ import pytest
 from bioblend.galaxy import GalaxyInstance
 from galaxy.tool_util.verify.interactor import GalaxyInteractorApi, verify_tool
 from galaxy_server import CORES, ROOT, add_workflows, serving, upload
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 DATA = ROOT / "test-data"
 WRAPPERS = [ElementTree.parse(p).getroot() for p in sorted(ROOT.glob("tool_xml/*.xml")) if p.stem != "macros"]
@@ -128,10 +129,26 @@ def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run)
         assert b"234,926 PSMs of 12 runs" in download.read(download.namelist()[0])
 
 
-def upgraded(galaxy: GalaxyInstance, path: Path) -> str:
-    """The id of a stored workflow, after it was imported and Galaxy has upgraded all its steps."""
+@contextmanager
+def editor(galaxy: GalaxyInstance, workflow: str) -> Iterator[Page]:
+    """The workflow with this id in Galaxy's editor, in Chromium."""
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags).new_page()
+        page.set_default_timeout(120_000)
+        page.goto(f"{galaxy.base_url}/workflows/edit?id={workflow}")
+        yield page
+
+
+def imported(galaxy: GalaxyInstance, path: Path) -> str:
+    """The id of a new copy of a stored workflow."""
     stored = json.loads(path.read_text()) | {"name": stored_name(path)}
-    workflow = galaxy.workflows.import_workflow_dict(stored)["id"]
+    return galaxy.workflows.import_workflow_dict(stored)["id"]
+
+
+def upgraded(galaxy: GalaxyInstance, path: Path) -> str:
+    """The same, after Galaxy has upgraded all its steps."""
+    workflow = imported(galaxy, path)
     galaxy.workflows.refactor_workflow(workflow, [{"action_type": "upgrade_all_steps"}])
     return workflow
 
@@ -166,14 +183,31 @@ def settings(workflow: dict[str, Any]) -> dict[tuple[Any, ...], Any]:
     return dict(leaves((), steps))
 
 
-@pytest.mark.parametrize("path", STORED, ids=stored_name)
-def test_galaxys_upgrade_keeps_all_of_a_stored_workflow(galaxy: GalaxyInstance, path: Path) -> None:
-    now = galaxy.workflows.export_workflow_dict(upgraded(galaxy, path))
+def assert_whole_and_current(galaxy: GalaxyInstance, workflow: str, path: Path) -> None:
+    """The workflow has today's wrappers, and everything that the stored one at `path` has."""
+    now = galaxy.workflows.export_workflow_dict(workflow)
     tools = [step for step in now["steps"].values() if step["type"] == "tool"]
     today = {galaxy.tools.show_tool(step["tool_id"])["version"] for step in tools}
     assert {step["tool_version"] for step in tools} == today
     before, after = settings(json.loads(path.read_text())), settings(now)
     assert {key: after.get(key, "lost") for key in before} == before
+
+
+@pytest.mark.parametrize("path", STORED, ids=stored_name)
+def test_galaxys_upgrade_keeps_all_of_a_stored_workflow(galaxy: GalaxyInstance, path: Path) -> None:
+    assert_whole_and_current(galaxy, upgraded(galaxy, path), path)
+
+
+def test_saving_a_stored_workflow_in_the_editor_upgrades_it(galaxy: GalaxyInstance) -> None:
+    path = ROOT / "tests/released/0.1.0-6645893/galaxy/search-to-report.ga"
+    workflow = imported(galaxy, path)
+    with editor(galaxy, workflow) as page:
+        page.get_by_text("Issues loading this workflow").wait_for()
+        page.keyboard.press("Escape")
+        with page.expect_response(lambda response: response.request.method == "PUT") as saved:
+            page.get_by_role("link", name="Save", exact=True).click()
+        assert saved.value.ok
+    assert_whole_and_current(galaxy, workflow, path)
 
 
 @pytest.mark.parametrize("path", STORED, ids=stored_name)
@@ -289,10 +323,7 @@ def test_run_makes_only_the_outputs_that_apply_and_its_report_is_shown(galaxy, h
 @pytest.mark.parametrize("name", WORKFLOWS)
 def test_the_canvas_opens_without_a_dialog(galaxy, name):
     steps = json.loads((ROOT / f"workflows/galaxy/{name}.ga").read_text())["steps"]
-    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags).new_page()
-        page.goto(f"{galaxy.base_url}/workflows/edit?id={add_workflows(galaxy)[name]}", timeout=120_000)
+    with editor(galaxy, add_workflows(galaxy)[name]) as page:
         expect(page.locator(".workflow-node")).to_have_count(len(steps), timeout=120_000)
         time.sleep(2)  # a dialog would fade in
         expect(page.locator("dialog:visible, .modal:visible, .node-error")).to_have_count(0)
