@@ -105,7 +105,7 @@ $advanced.chimeric
         <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Fates" help="The table of fates from parsimony."/>
         <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Merges" help="The table of merges from the clustering."/>
         <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Differences" help="The table from differentiate, for the same groups."/>
-        <param argument="--peptide-groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Peptide groups" help="The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables."/>
+        <param argument="--peptide-groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Peptide groups" help="The table of peptide groups from differentiate. It shows which peptides carry each change."/>
         <param argument="--summaries" type="data" format="json" multiple="true" optional="true" label="Summaries" help="The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--tables" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Other tables" help="Any other tables, such as counts or a ranking. Their first rows are shown. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--failed" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Failed proteins" help="The tables that fdr-filter, protein-fdr and combine-psms write with --failed, or a proteins.tsv. They say where the proteins that did not pass went. Choose datasets, or one collection, which keeps its order."/>
@@ -204,7 +204,7 @@ It opens on the result: how many proteins, what changed, and whether the samples
 - *Fates (optional)*: The table of fates from parsimony.
 - *Merges (optional)*: The table of merges from the clustering.
 - *Differences (optional)*: The table from differentiate, for the same groups.
-- *Peptide groups (optional)*: The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables.
+- *Peptide groups (optional)*: The table of peptide groups from differentiate. It shows which peptides carry each change.
 - *Summaries (optional)*: The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods.
 - *Other tables (optional)*: Any other tables, such as counts or a ranking. Their first rows are shown.
 - *Failed proteins (optional)*: The tables that fdr-filter, protein-fdr and combine-psms write with --failed, or a proteins.tsv. They say where the proteins that did not pass went.

@@ -32,8 +32,7 @@ class Options(common.Quantifying):
     differential = common.DIFFERENTIAL
     peptide_groups = declare.input_file(
         "Peptide groups",
-        "The table of peptide groups from differentiate. It shows which peptides carry each change. It may "
-        "also be given among the other tables.",
+        "The table of peptide groups from differentiate. It shows which peptides carry each change.",
         formats=common.TABLE,
     )
     summaries = declare.input_files(
@@ -66,7 +65,6 @@ def work(options: Options, job: Job) -> None:
     from protsift.database.mapping import Directory
     from protsift.findings.findings import Findings
     from protsift.io.tables import (
-        has_peptide_groups,
         read_abundances,
         read_failed,
         read_fates,
@@ -104,14 +102,12 @@ def work(options: Options, job: Job) -> None:
         abundances=abundances.table() if abundances else abundance_table,
         differential=with_known_calls(differential, summaries),
     )
-    peptide_groups = options.peptide_groups or next(filter(has_peptide_groups, options.tables), None)
-    others = [file for file in options.tables if file is not peptide_groups]
     contents = Contents(
         findings,
         merges=read_merges(options.merges) if options.merges else None,
-        peptide_groups=read_peptide_groups(peptide_groups) if peptide_groups else None,
+        peptide_groups=read_peptide_groups(options.peptide_groups) if options.peptide_groups else None,
         summaries=summaries,
-        tables={f"Table {n}": read_text_table(file) for n, file in enumerate(others, 1)},
+        tables={f"Table {n}": read_text_table(file) for n, file in enumerate(options.tables, 1)},
         abundances=abundances,
         directory=directory,
     )

@@ -98,8 +98,6 @@ def test_the_page_shows_the_tables_that_it_is_given_and_tests_nothing(cli, visit
     )
     call = ["report", "--psms", "list.tsv", "--groups", "groups.tsv", "--differential", "changes.tsv"]
     cli(*call, "--peptide-groups", "parts.tsv", "--output", "report.html")
-    cli(*call, "--tables", "parts.tsv", "--output", "same.html")
-    assert Path("same.html").read_text() == Path("report.html").read_text()
     page = visit(Path("report.html"))
     expect(page.locator("#changes-view")).to_contain_text("1 changed, and 1 significant only by shared")
     page.click("#overview-view table a:text('RIDER')")

@@ -29,7 +29,7 @@ input:
       description: "The table from differentiate, for the same groups. [] for none."
   - peptide_groups:
       type: file
-      description: "The table of peptide groups from differentiate. It shows which peptides carry each change. It may also be given among the other tables. [] for none."
+      description: "The table of peptide groups from differentiate. It shows which peptides carry each change. [] for none."
   - summaries:
       type: file
       description: "The summaries of the earlier steps, in their order. They add what each step kept, and the paragraph of methods. [] for none."
