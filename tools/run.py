@@ -27,12 +27,12 @@ if TYPE_CHECKING:
 
     from protsift.database.entries import Catalogue
     from protsift.database.mapping import Directory
-    from protsift.psms.table import Shelf
+    from protsift.psms.table import Spill
     from protsift.quant import Comparison
     from protsift.quant.intensities.abundances import Abundances
     from protsift.study import Study
 
-SHELF_IN_MEMORY = 20_000_000  # bytes. More go into a nameless file in the output folder
+SPILL_IN_MEMORY = 20_000_000  # bytes. More go into a nameless file in the output folder
 
 
 class Options(common.Comparing, common.Importing):
@@ -109,17 +109,17 @@ def work(options: Options, job: Job) -> None:
     from protsift.inference.statistics import association_table
     from protsift.io.writer import summary_tables, workbook
     from protsift.psms.columns import only_written
-    from protsift.psms.table import Shelf
+    from protsift.psms.table import Spill
 
     folder = Path(options.output_dir)
     design = io.read_design(options.design) if options.design else None
     comparison = options.comparison(of_intensities=bool(options.intensities))
     check_options(options, design, comparison)  # a mistake fails before the long work
 
-    with SpooledTemporaryFile(SHELF_IN_MEMORY, dir=str(folder)) as file:
-        shelf = Shelf(file)
-        study, intensities, failed_psms, directory = identify(options, design, shelf)
-        job.write(folder / "psms.tsv", shelf.restored(study.psms))
+    with SpooledTemporaryFile(SPILL_IN_MEMORY, dir=str(folder)) as file:
+        spill = Spill(file)
+        study, intensities, failed_psms, directory = identify(options, design, spill)
+        job.write(folder / "psms.tsv", spill.restored(study.psms))
     study = replace(study, psms=study.psms.drop(columns=only_written(study.psms)))
     groups, fates, failed_groups = infer_groups(options, study)
     clusters, merges = cluster(options, study, groups)
@@ -190,16 +190,16 @@ def check_options(options: Options, design: "pd.DataFrame | None", comparison: "
 
 
 def read(
-    options: Options, design: "pd.DataFrame | None", shelf: "Shelf"
+    options: Options, design: "pd.DataFrame | None", spill: "Spill"
 ) -> "tuple[pd.DataFrame, pd.DataFrame | None]":
     """The PSMs, and the intensities if the filtered PSMs cannot stand for those."""
     from protsift import io
-    from protsift.io.search.reader import read_onto
+    from protsift.io.search.reader import read_and_spill
     from protsift.quant.intensities import accepted, measurements
 
     settings = options.read_settings()
     if not options.intensities:
-        psms = read_onto(shelf, options.psms, settings, options.decoy_psms)
+        psms = read_and_spill(spill, options.psms, settings, options.decoy_psms)
         accepted.mention_intensities(psms)
         return psms, None
     if options.psms:
@@ -210,32 +210,31 @@ def read(
     accepted.check_intensities(table)
     measurements.check_fit(table, design)
     if options.psms:
-        return read_onto(shelf, options.psms, replace(settings, columns={}), options.decoy_psms), table
+        return read_and_spill(spill, options.psms, replace(settings, columns={}), options.decoy_psms), table
     return table, table.copy(deep=False) if accepted.loses_its_q_values(table) else None
 
 
-def identify(options: Options, design: "pd.DataFrame | None", shelf: "Shelf") -> Identified:
+def identify(options: Options, design: "pd.DataFrame | None", spill: "Spill") -> Identified:
     from protsift import arrays, engines, fdr
     from protsift.database.entries import Catalogue
     from protsift.database.mapping import Directory
     from protsift.design import assign_samples
-    from protsift.fdr.filtering import sift
-    from protsift.psms.columns import without_a_psm
+    from protsift.fdr.filtering import sift, without_a_psm
     from protsift.study import Study
 
-    psms, intensities = read(options, design, shelf)
+    psms, intensities = read(options, design, spill)
     assign_samples(psms, design)  # a design that does not fit fails before the long work
     tags = options.tags()
     catalogue, directory, failed = Catalogue(), Directory() if options.fasta else None, []
     if directory:
         psms, catalogue = remap(options, psms, directory)
     if options.learn:
-        psms = fdr.learn_scores(shelf.restored(psms), options.seed)
+        psms = fdr.learn_scores(spill.restored(psms), options.seed)
     if psms["engine"].nunique() > 1 and not options.separate_engines:
-        combined = engines.combine_psms(shelf.restored(psms), agreement=options.agreement, fdr=options.fdr)
+        combined = engines.combine_psms(spill.restored(psms), agreement=options.agreement, fdr=options.fdr)
         psms, failed = combined, [without_a_psm(psms, combined)]
     if not set(options.by) <= set(psms.columns):
-        psms = shelf.restored(psms)
+        psms = spill.restored(psms)
     sifted = sift(
         arrays.moved(psms),
         options.fdr,
@@ -272,10 +271,10 @@ def remap(options: Options, psms: "pd.DataFrame", directory: "Directory") -> "tu
 
 def infer_groups(options: Options, study: "Study") -> "tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]":
     """The groups that pass, every protein's fate in parsimony, and the proteins that fail the protein FDR."""
+    from protsift.fdr.filtering import nothing_failed
     from protsift.inference import parsimony, protein_fdr
     from protsift.inference.groups import annotate
     from protsift.inference.protein_fdr import find_obstacle, with_successors
-    from protsift.psms.columns import nothing_failed
 
     groups, fates = parsimony.infer(
         study, options.parsimony, min_peptides=options.min_peptides, per_sample=options.per_sample

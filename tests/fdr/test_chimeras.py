@@ -8,9 +8,9 @@ import pytest
 
 from protsift import arrays
 from protsift.fdr import compete, filter_psms
+from protsift.fdr.competition import are_alike
 from protsift.io import read_psms
 from protsift.psms import tidy_psms
-from protsift.psms.columns import are_alike
 from samples import table
 from support import hits, read
 

@@ -6,10 +6,10 @@ import pytest
 
 from devtools import simulate
 from devtools.simulate.files import write_study
+from protsift.fdr.filtering import above_threshold
 from protsift.findings import summarise
 from protsift.inference import infer_groups
 from protsift.io import write_table
-from protsift.psms.columns import above_threshold
 from support import background, graph, hits, peptide, read
 
 

@@ -52,7 +52,7 @@ def test_scores_on_the_shelf_break_ties_and_come_back_as_without_it(cli, monkeyp
         psms["feature_of_failures"] = psms["score"].where(psms["score"] < 2)
         psms.to_csv(file, sep="\t", index=False)
     cli("fdr-filter", "--psms", *files, "--output", "filtered.tsv")
-    monkeypatch.setattr(run, "SHELF_IN_MEMORY", 100)
+    monkeypatch.setattr(run, "SPILL_IN_MEMORY", 100)
     cli("run", "--psms", *files, "--no-report", "--output-dir", "out")
     assert 0 < len(read("filtered.tsv")) < len(psms)
     assert Path("out/psms.tsv").read_bytes() == Path("filtered.tsv").read_bytes()

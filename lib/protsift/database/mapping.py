@@ -19,7 +19,8 @@ from protsift.database.entries import FRAGMENT, GENE, Entry, Wanted
 from protsift.database.enzymes import NON_SPECIFIC, Bonds
 from protsift.database.search import Found, find_peptides
 from protsift.psms import columns
-from protsift.psms.columns import peptide_codes, sure_hits
+from protsift.psms.columns import peptide_codes
+from protsift.psms.scores import high_confidence_hits
 from protsift.psms.table import Holders, assign_proteins, peptide_proteins
 from protsift.psms.tags import Tags, short_accessions
 
@@ -113,9 +114,9 @@ def _enzymes_of_rows(
         judged = ~is_decoy & (np.bincount(found.peptide, minlength=peptides) > 0)[peptide_of_row]
         if (is_long := judged & (found.lengths >= SHORTEST)[peptide_of_row]).any():
             judged = is_long
-        sure = judged & sure_hits(psms, is_decoy)
-        if np.count_nonzero(np.bincount(peptide_of_row[sure])) >= enzymes.FEW_PEPTIDES:
-            judged = sure
+        confident = judged & high_confidence_hits(psms, is_decoy)
+        if np.count_nonzero(np.bincount(peptide_of_row[confident])) >= enzymes.FEW_PEPTIDES:
+            judged = confident
         seen = arrays.incidence(run[judged], peptide_of_row[judged], (len(runs), peptides))
         of_runs = enzymes.enzymes_of_runs(found.bonds, found.peptide, seen)
     codes, names = arrays.factorize(arrays.strings(of_runs))

@@ -11,7 +11,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
-from protsift.fdr.filtering import winners
+from protsift.fdr.competition import winners
 from protsift.fdr.qvalues import local_fdr, q_values
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns, sort_psms
@@ -157,12 +157,12 @@ class _Pair:
         self.agree = peptide[self.own] == peptide[self.other]
 
     def require_same_spectra(self, score: Floats) -> None:
-        sure = self.agree[np.minimum(score[self.own], score[self.other]) >= CONFIDENT]
-        if len(sure) >= FEWEST_CASES and sure.mean() < 0.5:
+        confident = self.agree[np.minimum(score[self.own], score[self.other]) >= CONFIDENT]
+        if len(confident) >= FEWEST_CASES and confident.mean() < 0.5:
             raise InputError(
-                f"{self.names} disagree on {(~sure).sum():,} of the {len(sure):,} spectra that both are "
-                "sure of, so their scan numbers do not mean the same spectra. Search one peak list with "
-                "native ids, such as mzML, in both."
+                f"{self.names} disagree on {(~confident).sum():,} of the {len(confident):,} spectra that "
+                "both identify with high confidence, so their scan numbers do not mean the same spectra. "
+                "Search one peak list with native ids, such as mzML, in both."
             )
 
     def share_decoys(self, score: Floats, is_decoy: Bools) -> bool:

@@ -1,6 +1,7 @@
 """False discovery rates by target-decoy competition."""
 
-from protsift.fdr.filtering import compete, filter_psms
+from protsift.fdr.competition import compete
+from protsift.fdr.filtering import filter_psms
 from protsift.fdr.learning import learn_scores
 from protsift.fdr.qvalues import local_fdr, q_values
 

@@ -13,8 +13,8 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import listing
 from protsift.core.messages import warn
 from protsift.psms import columns
-from protsift.psms.columns import sure_hits
 from protsift.psms.modifications import BY_NAME, ISOTOPE, PROTON, RESIDUE_MASS, WATER
+from protsift.psms.scores import high_confidence_hits
 
 # --- A few classes from a column that has a value of its own for nearly every PSM.
 #
@@ -26,9 +26,9 @@ DEAMIDATION = BY_NAME["deamidated"]
 # Where correct matches lie besides 0. Most readers have taken whole isotope steps off the error.
 _SHIFTS = (DEAMIDATION - ISOTOPE, DEAMIDATION, ISOTOPE)
 OUTSIDE = "outside the windows"
-HALF_WIDTH = 4  # standard deviations of the sure hits' errors
+HALF_WIDTH = 4  # standard deviations of the high-confidence hits' errors
 LEAST_HALF_WIDTH = 1  # ppm, for errors that were rounded
-FEWEST_SURE = 100  # hits that a window needs to reach 1%, and a run to have a centre of its own
+FEWEST_CONFIDENT = 100  # hits that a window needs to reach 1%, and a run to have a centre of its own
 _MEDIAN_DEVIATION = 0.6745  # of a standard normal distribution
 
 
@@ -36,12 +36,12 @@ def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
     """Each PSM's window of `mass_error_ppm`, as a place among the windows' names."""
     error, is_decoy = columns.numbers(psms, "mass_error_ppm"), psms["is_decoy"].to_numpy(dtype=bool)
     is_known = np.isfinite(error)
-    is_sure = is_known & ~is_decoy & sure_hits(psms, is_decoy)
+    is_confident = is_known & ~is_decoy & high_confidence_hits(psms, is_decoy)
     run = arrays.encode(psms["run"])[0]
     deviation, half_width = np.full((2, len(psms)), np.nan)
     for rows in arrays.split_by(np.where(is_known, columns.ranking_ids(psms), -1)):
         if is_known[rows[0]]:
-            typical = is_sure[rows] if is_sure[rows].any() else np.ones(len(rows), dtype=bool)
+            typical = is_confident[rows] if is_confident[rows].any() else np.ones(len(rows), dtype=bool)
             deviation[rows] = _centred(error[rows], typical, run[rows])
             spread = np.median(np.abs(deviation[rows][typical])) / _MEDIAN_DEVIATION
             half_width[rows] = max(HALF_WIDTH * spread, LEAST_HALF_WIDTH)
@@ -50,7 +50,7 @@ def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
     near_1, mass = np.zeros(len(psms), dtype=bool), _masses(psms)
     for shift in _SHIFTS:
         near_1 |= ~near_0 & (np.abs(deviation - 1e6 * shift / mass) <= half_width)
-    if np.count_nonzero(near_1 & is_sure) < FEWEST_SURE:
+    if np.count_nonzero(near_1 & is_confident) < FEWEST_CONFIDENT:
         near_1[:] = False
     names = ["near 0 Da", "near 1 Da", OUTSIDE, "unknown"]
     return np.select([near_0, near_1, is_known], [0, 1, 2], 3), names
@@ -62,7 +62,7 @@ def _centred(error: Floats, typical: Bools, run: Ints) -> Floats:
     overall = error - centre
     is_main = typical & (np.abs(overall) < 100)  # ppm; a run's share of deamidation must not move its centre
     for rows in arrays.split_by(run):
-        if np.count_nonzero(is_main[rows]) >= FEWEST_SURE:
+        if np.count_nonzero(is_main[rows]) >= FEWEST_CONFIDENT:
             centre[rows] = np.median(error[rows][is_main[rows]])
     return np.asarray(error - centre)
 

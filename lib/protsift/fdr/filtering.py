@@ -8,101 +8,16 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
 from protsift.fdr import classes, qvalues
 from protsift.fdr.classes import OUTSIDE, Class
+from protsift.fdr.competition import trials, winners
 from protsift.fdr.qvalues import histogram, out_of_reach, q_values, require_rate
 from protsift.psms import columns
-from protsift.psms.columns import nothing_failed, sure_hits, without_a_psm
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
-
-# --- Keep the best hit of each spectrum, target or decoy.
-
-AMBIGUOUS = ("drop", "keep")
-
-
-def compete(psms: pd.DataFrame, ambiguous: str = "drop") -> pd.DataFrame:
-    """Of the `psms`, the best hit per engine, run and spectrum, across charges and files.
-
-    Rows that a filter has accepted stay, and so do the several peptides of a chimeric spectrum. `ambiguous`
-    says what to do where different peptides tie for best: drop the spectrum (Zhang 2007), or keep them all.
-    """
-    return psms[winners(psms, ambiguous)].reset_index(drop=True)
-
-
-def contests(psms: pd.DataFrame) -> Ints:
-    """One number for the hits of which only one can be right.
-
-    That is a spectrum's hits. In a chimeric search it is only those that tie for one precursor.
-    """
-    spectrum = arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
-    is_chimeric = columns.flags(psms, "chimeric")
-    if not is_chimeric.any():
-        return spectrum
-    known = [name for name in ("charge", "observed_mz", "score") if name in psms]
-    return arrays.group_ids(
-        spectrum, *(np.where(is_chimeric, columns.column_codes(psms, n), -2) for n in known)
-    )
-
-
-def trials(psms: pd.DataFrame) -> Ints:
-    """One number for the hits that count once towards the FDR: a contest's, or one that a filter accepted."""
-    trial, accepted = contests(psms), np.flatnonzero(columns.flags(psms, "prefiltered"))
-    trial[accepted] = -1 - accepted
-    return trial
-
-
-def winners(
-    psms: pd.DataFrame, ambiguous: str, among: Bools | None = None, step: str = "fdr-filter"
-) -> Bools:
-    """The rows that `compete` keeps. Rows outside `among` stay without a contest."""
-    require_choice("ambiguous", ambiguous, AMBIGUOUS)
-    exempt = columns.flags(psms, "prefiltered") | (False if among is None else ~among)
-    contest = contests(psms)
-    score = columns.numbers(psms, "score")
-    top = arrays.group_max(contest, score)[contest]
-    best = (score == top) | np.isnan(top) | exempt
-    if (is_chimeric := columns.flags(psms, "chimeric")).any():
-        best &= exempt | ~columns.echoes(psms, is_chimeric)
-    tied = (np.bincount(contest, best) > 1)[contest] & best & ~exempt
-    spectrum = (
-        arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
-        if is_chimeric.any()
-        else contest
-    )
-    facts = {
-        "spectra": len(np.flatnonzero(np.bincount(spectrum, ~exempt))),
-        "outscored": int((~best).sum()),
-        "ambiguous_spectra": len(np.unique(spectrum[tied])),
-    }
-    if facts["spectra"]:
-        fate = "Dropped" if ambiguous == "drop" else "Kept"
-        message = "{spectra:,} spectra. Dropped {outscored:,} hits that lost to a better one. "
-        message += fate + " {ambiguous_spectra:,} spectra where different peptides tie."
-        note(step, message.format(**facts), **facts)
-    _check_losers(psms, ~best, step)
-    return np.asarray(best & ~tied if ambiguous == "drop" else best)
-
-
-def _check_losers(psms: pd.DataFrame, has_lost: Bools, step: str) -> None:
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    if np.count_nonzero(has_lost & ~is_decoy) < columns.FEWEST_LOST:
-        return
-    if lost := columns.lost_second_peptides(psms, sure_hits(psms, is_decoy, ~has_lost), is_decoy, has_lost):
-        remedy = (
-            "Combining engines keeps one peptide per spectrum. To keep them all, filter each engine on its "
-            "own"
-            if step == "combine-psms"
-            else "If the search looked for several peptides per spectrum, add --chimeric"
-        )
-        warn(
-            f"About {lost:,} confident hits are dropped, because another peptide won their spectrum. "
-            f"{remedy}. If they are from different runs, give those different names."
-        )
-
 
 # --- Filter PSMs to a false discovery rate.
 
@@ -383,3 +298,69 @@ def _label(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
 def _of(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
     label = _label(psms, row, of_class)
     return label and f" ({label})"
+
+
+# The target proteins that a step has lost. Later tables hold only what passed, so only this table can still
+# give the fate of such a protein, with its q-value and the reason in a sentence.
+
+FAILED_PSM_FDR, FAILED_PROTEIN_FDR = FAILURES = ("failed-psm-fdr", "failed-protein-fdr")
+
+
+def failed_table(accessions: Strings, fate: str, q: Floats, explanations: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "protein": arrays.text(accessions),
+            "fate": arrays.text([fate] * len(accessions)),
+            "q_value": q,
+            "explanation": arrays.text(list(explanations)),
+        }
+    )
+
+
+def nothing_failed() -> pd.DataFrame:
+    return failed_table(arrays.strings([]), "", np.zeros(0), [])
+
+
+def above_threshold(q: float, fdr: float) -> str:
+    """In words, with enough digits to tell the two apart."""
+    digits = next((n for n in range(2, 9) if float(f"{q:.{n}g}") > float(f"{fdr:.{n}g}")), 9)
+    return f"a q-value of {q:.{digits}g}, and the threshold is {fdr:.{digits}g}"
+
+
+def without_a_psm(
+    given: pd.DataFrame,
+    kept: pd.DataFrame,
+    is_rated: Bools | None = None,
+    q: Floats | None = None,
+    fdr: float = 1,
+) -> pd.DataFrame:
+    """The targets of the `given` PSMs that no `kept` one names.
+
+    Per given PSM, `is_rated` says that it was its spectrum's best match, and `q` is then its q-value.
+    """
+    cells, lists = arrays.encode(given["proteins"])
+    members, accessions = arrays.split_lists(lists)
+
+    def named_by(rows: Bools) -> Bools:
+        return np.asarray((np.bincount(cells[rows], minlength=len(lists)) > 0) @ members > 0)
+
+    survivors = arrays.split_lists(arrays.encode(kept["proteins"])[1])[1]
+    is_target = named_by(~given["is_decoy"].to_numpy(dtype=bool))
+    lost = np.flatnonzero(is_target & (arrays.positions(accessions, survivors) < 0))
+    least, was_rated = np.full(len(accessions), np.nan), np.zeros(len(accessions), dtype=bool)
+    if is_rated is not None and q is not None:
+        of_lists = arrays.group_max(cells[is_rated], -q[is_rated], len(lists))
+        holder, protein = members.nonzero()
+        least, was_rated = -arrays.group_max(protein, of_lists[holder], len(accessions)), named_by(is_rated)
+
+    def reason(q: float, was_rated: bool) -> str:
+        if q > fdr:
+            return f"None of its PSMs passed the FDR filter. The best one has {above_threshold(q, fdr)}."
+        if was_rated:
+            return "None of its PSMs was accepted by the program that wrote the results."
+        return (
+            "It has no accepted PSM: each spectrum that matched it matched another peptide as well or better."
+        )
+
+    reasons = list(map(reason, least[lost].tolist(), was_rated[lost].tolist()))
+    return failed_table(accessions.take(lost), FAILED_PSM_FDR, least[lost], reasons)

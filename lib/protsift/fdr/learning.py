@@ -13,7 +13,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import listing
 from protsift.core.messages import note, warn
-from protsift.fdr.filtering import trials
+from protsift.fdr.competition import trials
 from protsift.fdr.qvalues import q_values
 from protsift.psms import columns
 from protsift.psms.columns import FEATURE, numbers

@@ -13,7 +13,8 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Bools, Matrix, Strings, occurrence
-from protsift.psms.columns import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, nothing_failed, numbers
+from protsift.fdr.filtering import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, nothing_failed
+from protsift.psms.columns import numbers
 from protsift.study import Study
 
 NOT_REPORTED = "not-reported"  # where the tables do not say why

@@ -20,7 +20,7 @@ from protsift.fdr.qvalues import local_fdr, q_values_with_floor
 from protsift.inference.groups import ANNOTATIONS, is_secondary, without_missing_text
 from protsift.inference.parsimony import Candidates, exact_cover
 from protsift.psms import columns
-from protsift.psms.columns import SURE
+from protsift.psms.scores import HIGH_CONFIDENCE
 from protsift.psms.tags import short_accessions
 from protsift.study import Evidence
 
@@ -179,7 +179,7 @@ class Peptides(NamedTuple):
 
     @property
     def is_sure(self) -> Bools:
-        return np.asarray(self.error <= SURE)
+        return np.asarray(self.error <= HIGH_CONFIDENCE)
 
 
 def comparable_scores(psms: pd.DataFrame) -> Floats | None:
@@ -201,7 +201,7 @@ def rate_peptides(evidence: Evidence, psm_scores: Floats) -> Peptides:
     score, is_decoy = evidence.best_per_peptide(psm_scores), evidence.is_decoy_peptide
     error = local_fdr(score, is_decoy)
     beats_every_decoy = score > score[is_decoy].max(initial=-np.inf)
-    return Peptides(score, np.where(beats_every_decoy, np.minimum(error, SURE), error))
+    return Peptides(score, np.where(beats_every_decoy, np.minimum(error, HIGH_CONFIDENCE), error))
 
 
 def pick_plainly(evidence: Evidence, groups: pd.DataFrame, peptides: Peptides) -> pd.DataFrame:

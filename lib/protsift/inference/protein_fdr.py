@@ -15,6 +15,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
 from protsift.core.errors import InputError, listing, require_choice, shorten
 from protsift.core.messages import note, silenced, warn
+from protsift.fdr.filtering import FAILED_PROTEIN_FDR, above_threshold, failed_table, nothing_failed
 from protsift.fdr.qvalues import USUAL, out_of_reach, q_values, require_rate, within_reach
 from protsift.inference import picking
 from protsift.inference.groups import (
@@ -28,7 +29,6 @@ from protsift.inference.groups import (
 from protsift.inference.parsimony import Candidates, exact_cover
 from protsift.inference.picking import regroup
 from protsift.psms import columns
-from protsift.psms.columns import FAILED_PROTEIN_FDR, above_threshold, failed_table, nothing_failed
 from protsift.study import Evidence, Study
 
 # --- ProteinInferencer's confidence of protein groups (Zhang 2015).

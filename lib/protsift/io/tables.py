@@ -17,11 +17,11 @@ from protsift.core.messages import note, warn
 from protsift.core.names import fold
 from protsift.database.entries import Catalogue, Entry
 from protsift.design import design_of_runs, design_samples, match_samples, spellings
+from protsift.fdr.filtering import FAILURES
 from protsift.inference.groups import GROUP_COLUMNS
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.source import PathOrSource, Source, as_source
-from protsift.psms.columns import FAILURES
 from protsift.quant.calls import CALLS, CHANGES, NONE
 from protsift.quant.tables import OF_INTENSITIES
 from protsift.study import Study

@@ -40,28 +40,13 @@ class Known(NamedTuple):
     sites: str  # residues; n is the N-terminus and c the C-terminus
 
 
+_PHOSPHO = ("phosphoserine", "phosphothreonine", "phosphotyrosine", "mod:00046", "mod:00047", "mod:00048")
 # Where rounding leaves a choice, the earlier row wins.
 KNOWN = (
     Known(35, ("oxidation", "ox", "hydroxylation", "mod:00425", "mod:00719"), 15.994915, "MWPHCKYFDN"),
     Known(4, ("carbamidomethyl", "carbamidomethylation", "cam", "mod:00397", "mod:01060"), 57.021464, "CKn"),
     Known(1, ("acetyl", "acetylation", "ac", "mod:00394"), 42.010565, "nK"),
-    Known(
-        21,
-        (
-            "phospho",
-            "phosphorylation",
-            "ph",
-            "mod:00696",
-            "mod:00046",
-            "mod:00047",
-            "mod:00048",
-            "phosphoserine",
-            "phosphothreonine",
-            "phosphotyrosine",
-        ),
-        79.966331,
-        "STYH",
-    ),
+    Known(21, ("phospho", "phosphorylation", "ph", "mod:00696", *_PHOSPHO), 79.966331, "STYH"),
     Known(7, ("deamidated", "deamidation", "de", "mod:00400"), 0.984016, "NQR"),
     Known(28, ("gln->pyro-glu", "pyrolidone from q", "pyro-glu from q"), -17.026549, "Q"),
     Known(385, ("ammonia-loss", "pyrolidone from carbamidomethylated c"), -17.026549, "CN"),

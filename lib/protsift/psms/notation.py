@@ -2,6 +2,12 @@
 
 `K.n[42.0106]SAM[16]PLER.-`, `[UNIMOD:1]-SAM[Oxidation]PLER`, `_(ac)SAM(Oxidation (M))PLER_` and
 `.(Acetyl)SAM(Oxidation)PLER.` are all the same peptidoform.
+
+Lower-case letters mean one of three things, and only the whole column shows which:
+
+    nPEPTIDEKc      marks of the two termini
+    AoxMpSK         short names of modifications, in front of their residues
+    SHcIAEVEK       a modified residue, as in Proteome Discoverer, OMSSA, MS Amanda and Scaffold
 """
 
 import re
@@ -19,94 +25,16 @@ from protsift.arrays import Floats, Strings, has_at
 from protsift.psms import modifications as mods
 from protsift.psms.modifications import BRACKET
 
-# --- Lower-case letters in a peptide. They mean one of three things, and only the whole column shows which.
-#
-# nPEPTIDEKc      marks of the two termini
-# AoxMpSK         short names of modifications, in front of their residues
-# SHcIAEVEK       a modified residue, as in Proteome Discoverer, OMSSA, MS Amanda and Scaffold
-
-_SHORT_NAMES = {"oxM": "M(ox)", "cC": "C(cam)", "pS": "S(ph)", "pT": "T(ph)", "pY": "Y(ph)"}
-_SHORT_LOWER_CASE = "|".join(_SHORT_NAMES)
-# A terminal mark that carries a modification is one in any column.
-_CARRYING = re.compile(r"^n(?=[^A-Za-z])|c(?=[^A-Za-z\d/]+(/?\d+)?$)")
-_RESIDUE = re.compile(
-    rf"({BRACKET})|^n(?=[^A-Za-z])|c(?=(?:{BRACKET}|[^A-Za-z\d/])+$)|([ac-ik-np-tvwy])(?=([\[({{+]?))"
-)
-UNNAMED = "INFO:modified"
-
-
-def in_upper_case(peptides: Sequence[str], has_plain: bool) -> list[str]:
-    """A column's distinct peptides, without flanks, with every residue as a capital letter.
-
-    `has_plain` says that the column has further peptides, which are nothing but capitals.
-    """
-    bare = {
-        written: _without_modifications(written)
-        for written in peptides
-        if not written.isupper() and written[:1] not in "_<"
-    }
-    mixed = {written: letters for written, letters in bare.items() if _is_mixed(letters)}
-    if not mixed:
-        return list(peptides)
-    respell = _respelling(list(mixed.values()), all_have_them=len(mixed) == len(peptides) and not has_plain)
-    return [respell(written) if written in mixed else written for written in peptides]
-
-
-@lru_cache(maxsize=200_000)  # every run of a study has the same ones
-def _without_modifications(written: str) -> str:
-    return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(BRACKET, "*", written)))
-
-
-def _is_mixed(letters: str) -> bool:
-    """One capital in front is a word, such as Total, and stays what it is: no peptide."""
-    return not (letters.isupper() or letters.islower() or re.fullmatch("[A-Z][a-z]{3,}|", letters))
-
-
-def _respelling(letters: list[str], all_have_them: bool) -> Callable[[str], str]:
-    if all(re.fullmatch("n?[A-Z]+c?", one) for one in letters):
-        ends = {(one[0] == "n", one[-1] == "c") for one in letters}
-        if (True, True) in ends or (all_have_them and len(ends) == 1):
-            return str
-    if any(re.search(_SHORT_LOWER_CASE, one) for one in letters) and all(
-        re.sub(f"^a|{_SHORT_LOWER_CASE}", "X", one).isupper() for one in letters
-    ):
-        return _with_long_names
-    return _with_marked_residues
-
-
-def _with_long_names(written: str) -> str:
-    named = re.sub(
-        f"({BRACKET})|{_SHORT_LOWER_CASE}", lambda found: found[1] or _SHORT_NAMES[found[0]], written
-    )
-    return re.sub("^a", "(ac)", named)
-
-
-def _with_marked_residues(written: str) -> str:
-    """A residue whose modification follows it needs no mark."""
-    return _RESIDUE.sub(
-        lambda found: found[2].upper() + ("" if found[3] else f"[{UNNAMED}]") if found[2] else found[0],
-        written,
-    )
-
-
-# --- Read a peptide as engines write it: flanks, terminal marks, and modifications in brackets.
-
 _PROTEIN_END = "_*-"
 _FLANKS = ascii_uppercase + _PROTEIN_END + "?"  # masses hold dots too, so a flank is one character
 _TOKEN = re.compile(
-    rf"(?P<residues>[A-Z]+)|(?P<bracket>{mods.BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
+    rf"(?P<residues>[A-Z]+)|(?P<bracket>{BRACKET})|(?P<mass>[+-]\d+(?:\.\d+)?)|(?P<other>.)", re.S
 )
 _CHARGE = re.compile(r"(?:(?<=[A-Z\])c])/?|(?<=_)\.)\d{1,2}$")
 _EVERYWHERE = re.compile(r"<(\[[^<@]+\])@([A-Za-z,-]+)>")  # ProForma's fixed modifications
 _TERMINI = {"N-term": "n", "C-term": "c"}
-_LONG = {
-    "pS": "S(ph)",
-    "pT": "T(ph)",
-    "pY": "Y(ph)",
-    "(gl)Q": "Q(Gln->pyro-Glu)",
-    "(gl)E": "E(Glu->pyro-Glu)",
-}
-_LONG["K(gl)"] = "K(GlyGly)"
+_PHOSPHO = {"pS": "S(ph)", "pT": "T(ph)", "pY": "Y(ph)"}
+_LONG = {**_PHOSPHO, "(gl)Q": "Q(Gln->pyro-Glu)", "(gl)E": "E(Glu->pyro-Glu)", "K(gl)": "K(GlyGly)"}
 _SHORT = re.compile(r"(?<![a-z])p[STY]|(?<=_)\(gl\)[QE]|K\(gl\)")
 SYMBOLS = "*#@^~$%!+&="
 
@@ -134,7 +62,7 @@ def read_peptides(
     complex_ = pc.invert(pc.and_(pc.ascii_is_alpha(core), pc.ascii_is_upper(core)))
     distinct, marks = core.filter(complex_).dictionary_encode(), tuple(sorted((symbols or {}).items()))
     given = distinct.dictionary.to_pylist()
-    respelled = in_upper_case(given, has_plain=len(distinct) < len(core))
+    respelled = _in_upper_case(given, has_plain=len(distinct) < len(core))
     try:
         parsed = [_spell(one, marks, totals) for one in respelled]
     except NotAPeptide as error:
@@ -240,7 +168,73 @@ def _shift(token: str, site: str, totals: bool) -> mods.Shift:
     return next((shift for shift in exact if shift is not None), float(label) if not totals else readings[0])
 
 
-# --- Fixed modifications that a format leaves out of its peptides, but that their masses give away.
+# Lower-case letters
+
+_SHORT_NAMES = {"oxM": "M(ox)", "cC": "C(cam)", **_PHOSPHO}
+_SHORT_LOWER_CASE = "|".join(_SHORT_NAMES)
+# A terminal mark that carries a modification is one in any column.
+_CARRYING = re.compile(r"^n(?=[^A-Za-z])|c(?=[^A-Za-z\d/]+(/?\d+)?$)")
+_RESIDUE = re.compile(
+    rf"({BRACKET})|^n(?=[^A-Za-z])|c(?=(?:{BRACKET}|[^A-Za-z\d/])+$)|([ac-ik-np-tvwy])(?=([\[({{+]?))"
+)
+UNNAMED = "INFO:modified"
+
+
+def _in_upper_case(peptides: Sequence[str], has_plain: bool) -> list[str]:
+    """A column's distinct peptides, without flanks, with every residue as a capital letter.
+
+    `has_plain` says that the column has further peptides, which are nothing but capitals.
+    """
+    bare = {
+        written: _without_modifications(written)
+        for written in peptides
+        if not written.isupper() and written[:1] not in "_<"
+    }
+    mixed = {written: letters for written, letters in bare.items() if _is_mixed(letters)}
+    if not mixed:
+        return list(peptides)
+    respell = _respelling(list(mixed.values()), all_have_them=len(mixed) == len(peptides) and not has_plain)
+    return [respell(written) if written in mixed else written for written in peptides]
+
+
+@lru_cache(maxsize=200_000)  # every run of a study has the same ones
+def _without_modifications(written: str) -> str:
+    return re.sub("[^A-Za-z]", "", _CARRYING.sub("", re.sub(BRACKET, "*", written)))
+
+
+def _is_mixed(letters: str) -> bool:
+    """One capital in front is a word, such as Total, and stays what it is: no peptide."""
+    return not (letters.isupper() or letters.islower() or re.fullmatch("[A-Z][a-z]{3,}|", letters))
+
+
+def _respelling(letters: list[str], all_have_them: bool) -> Callable[[str], str]:
+    if all(re.fullmatch("n?[A-Z]+c?", one) for one in letters):
+        ends = {(one[0] == "n", one[-1] == "c") for one in letters}
+        if (True, True) in ends or (all_have_them and len(ends) == 1):
+            return str
+    if any(re.search(_SHORT_LOWER_CASE, one) for one in letters) and all(
+        re.sub(f"^a|{_SHORT_LOWER_CASE}", "X", one).isupper() for one in letters
+    ):
+        return _with_long_names
+    return _with_marked_residues
+
+
+def _with_long_names(written: str) -> str:
+    named = re.sub(
+        f"({BRACKET})|{_SHORT_LOWER_CASE}", lambda found: found[1] or _SHORT_NAMES[found[0]], written
+    )
+    return re.sub("^a", "(ac)", named)
+
+
+def _with_marked_residues(written: str) -> str:
+    """A residue whose modification follows it needs no mark."""
+    return _RESIDUE.sub(
+        lambda found: found[2].upper() + ("" if found[3] else f"[{UNNAMED}]") if found[2] else found[0],
+        written,
+    )
+
+
+# Fixed modifications that a format leaves out of its peptides, but that their masses give away
 
 _FIT = 0.012  # Da; masses may be written with two decimals
 _ON_CYSTEINE = ("carbamidomethyl", "carboxymethyl", "methylthio", "propionamide", "nethylmaleimide")

@@ -1,19 +1,24 @@
-"""What engines' scores mean: which to rank by, which way each points, and how it becomes higher-is-better.
+"""What engines' scores mean: which to rank by, which way each points, and which hits have high confidence.
 
 Names are compared by `fold`. One that is not listed goes by its part after a colon (`Comet:xcorr`). Where
-a file has no score of these short lists, the PSI-MS vocabulary is asked.
+a file has no score of these short lists, the PSI-MS vocabulary is asked. A format with a score of its own
+declares the direction itself, so the lists serve the formats that any engine may write.
 """
 
 import re
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
-from protsift.arrays import Floats
+from protsift import arrays
+from protsift.arrays import Bools, Floats
 from protsift.core.names import fold
 from protsift.psms import vocabulary
+from protsift.psms.columns import flags, numbers, ranking_ids
 
 DIRECTIONS = ("higher", "lower")
+HIGH_CONFIDENCE = 0.01  # the largest q-value or PEP of such a hit
 
 
 def _folded(names: str) -> tuple[str, ...]:
@@ -105,9 +110,8 @@ def from_vocabulary(names: Iterable[str]) -> dict[str, str]:
     for name in names:
         term = vocabulary.statistic(name)
         if term and not _NO_SCORE.search(term.name):
-            is_lower = (
-                is_chance(term.name) or "rank" in term.name.lower()
-            )  # overrules a slip in Andromeda:PEP
+            # The name overrules the stated direction, which is wrong for Andromeda:PEP.
+            is_lower = is_chance(term.name) or "rank" in term.name.lower()
             direction = "lower" if is_lower else term.direction or known_direction(term.name) or "higher"
             is_side_score = bool(_SIDE_SCORE.search(term.name))
             found[name] = (is_side_score, counts_decoys(term.name), not is_chance(term.name), name, direction)
@@ -121,3 +125,30 @@ def oriented(name: str, values: Floats, direction: str) -> tuple[str, Floats]:
     if is_chance(name) and not (values < 0).any():
         return f"-log10({name})", -np.log10(np.maximum(values, np.finfo(float).tiny)) + 0.0
     return f"-{name}", -values + 0.0
+
+
+def high_confidence_hits(psms: pd.DataFrame, is_decoy: Bools, first_ranked: Bools | None = None) -> Bools:
+    """The hits, decoys included, that score as well as the first-ranked ones at an FDR of about 1%.
+
+    This serves before the FDR is worked out. Without decoys, the hits' own q-value or PEP decides. What a
+    filter has accepted always counts.
+    """
+    score, is_confident = numbers(psms, "score"), np.zeros(len(psms), dtype=bool)
+    error = np.fmin(numbers(psms, "q_value"), numbers(psms, "pep"))
+    for rows in arrays.split_by(ranking_ids(psms)):
+        judges = rows[~np.isnan(score[rows]) & (True if first_ranked is None else first_ranked[rows])]
+        if is_decoy[judges].any():
+            is_confident[rows] = score[rows] >= lowest_confident_score(score[judges], is_decoy[judges])
+        else:
+            is_confident[rows] = error[rows] <= HIGH_CONFIDENCE
+    return is_confident | flags(psms, "prefiltered")
+
+
+def lowest_confident_score(score: Floats, is_decoy: Bools) -> float:
+    """The lowest score from which on there is at most one decoy per 100 targets, or infinity."""
+    known = ~np.isnan(score)
+    ranked, decoys = np.sort(score[known]), np.sort(score[known & is_decoy])
+    first = np.flatnonzero(arrays.run_starts(ranked))
+    decoys_from = len(decoys) - np.searchsorted(decoys, ranked[first])
+    targets_from = len(ranked) - first - decoys_from
+    return float(ranked[first][decoys_from <= HIGH_CONFIDENCE * targets_from].min(initial=np.inf))

@@ -13,10 +13,11 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
+from protsift.fdr.filtering import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
 from protsift.findings.findings import by_contrast
 from protsift.findings.peptide_groups import peptide_group_values
 from protsift.findings.quantities import totalled_things
-from protsift.psms.columns import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, numbers
+from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.tables import is_of_intensities

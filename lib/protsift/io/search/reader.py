@@ -35,8 +35,8 @@ from protsift.io.search.runs import (
 from protsift.io.search.scoring import with_score
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms import columns
-from protsift.psms.table import Shelf, tidied, typed
-from protsift.psms.tags import Tags, suspects
+from protsift.psms.table import Spill, tidied, typed
+from protsift.psms.tags import Tags, unusual_tags
 
 # --- Gather the hits of many batches and files in little memory, and make one frame of them.
 #
@@ -131,7 +131,7 @@ def with_unlisted_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     is_decoy = tags.is_decoy(accessions) | (np.bincount(cells, said == 1, len(labels)) @ members > 0)
     has_decoys = bool(is_decoy.any() or (said == 1).any())
     is_open = not has_decoys and not (said == 0).any() and tags.decoy == Tags().decoy
-    for suspect in suspects(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant):
+    for suspect in unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant):
         found = f"{suspect.accessions:,} accessions have the tag {suspect.tag!r}"
         if suspect.is_clear and is_open:
             warn(f"{found}, so they are taken as decoys. To use another tag, give --decoy-tag.")
@@ -169,16 +169,16 @@ def read_psms(
 
     Formats, scores and tags are detected, unless `settings` name them. Every hit in `decoy_files` is a decoy.
     """
-    return read_onto(None, files, settings, decoy_files)
+    return read_and_spill(None, files, settings, decoy_files)
 
 
-def read_onto(
-    shelf: Shelf | None,
+def read_and_spill(
+    spill: Spill | None,
     files: Iterable[PathOrSource],
     settings: Settings,
     decoy_files: Iterable[PathOrSource],
 ) -> pd.DataFrame:
-    """The same, but each file's further scores go onto the shelf once it is read."""
+    """The same, but each file's further scores go onto the spill once it is read."""
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
 
@@ -186,7 +186,7 @@ def read_onto(
 
     def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
         tables = map(gathering.coded, _read_file(source, settings, decoys, gathering))
-        tables = map(shelf.put, tables) if shelf else tables
+        tables = map(spill.put, tables) if spill else tables
         return [t.append_column(FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
     jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
@@ -196,7 +196,7 @@ def read_onto(
     read = sum(map(len, tables))
     psms, tags = _settled(gathering.frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
-    psms = tidied(typed(arrays.moved(psms)), tags, shelf)
+    psms = tidied(typed(arrays.moved(psms)), tags, spill)
     _describe(psms, settings, tags, lower_ranked=read - ranked, repeated=ranked - len(psms))
     return psms
 

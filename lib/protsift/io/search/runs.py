@@ -15,10 +15,11 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, warn
 from protsift.core.names import path_parts, run_name
+from protsift.fdr.competition import FEWEST_LOST, lost_second_peptides
 from protsift.io.search import hits
 from protsift.io.source import Source
 from protsift.psms import columns
-from protsift.psms.columns import sure_hits
+from protsift.psms.scores import high_confidence_hits
 from protsift.psms.tags import Tags
 
 # --- Where each row came from, which the PSM table does not keep.
@@ -122,9 +123,9 @@ def first_ranked(rows: Origins) -> Bools:
             keep &= -rank == arrays.group_max(query, -rank.astype(float))[query]
             keep &= (rank <= 1) | (name == hits.FORMER_RANK)
     keep |= columns.flags(rows.psms, "chimeric")
-    if np.count_nonzero(~keep) >= columns.FEWEST_LOST:
-        is_sure = sure_hits(rows.psms, rows.is_decoy, keep)
-        if lost := columns.lost_second_peptides(rows.psms, is_sure, rows.is_decoy, ~keep):
+    if np.count_nonzero(~keep) >= FEWEST_LOST:
+        is_sure = high_confidence_hits(rows.psms, rows.is_decoy, keep)
+        if lost := lost_second_peptides(rows.psms, is_sure, rows.is_decoy, ~keep):
             warn(
                 f"At least {lost:,} hits of lower rank score as well as the sure first ones, and are "
                 "dropped. If the search looked for several peptides per spectrum, add --chimeric."
@@ -187,7 +188,7 @@ class Witness:
         if len(np.unique(spectrum[is_second])) < FEWEST_CASES:  # a mass fingerprint is one spectrum
             return 0
         everyone = np.ones(len(sure), dtype=bool)
-        second = columns.lost_second_peptides(sure, everyone, ~everyone, is_second)
+        second = lost_second_peptides(sure, everyone, ~everyone, is_second)
         return second if second >= _CLASHING / 2 * len(sure) else 0
 
     @cached_property
@@ -204,7 +205,7 @@ class Witness:
 
     @cached_property
     def _is_confident(self) -> Bools:
-        return sure_hits(self.psms, self.is_decoy)
+        return high_confidence_hits(self.psms, self.is_decoy)
 
     @cached_property
     def _is_sure(self) -> Bools:
@@ -391,7 +392,7 @@ class _Splitter:
         """Clashes are second peptides, unless the file names no run or a scan has two retention times."""
         if not (self.is_vague or "retention_time_sec" in self.rows.psms):
             return
-        if np.count_nonzero(self.rows.repeats_a_spectrum[group]) < columns.FEWEST_LOST:
+        if np.count_nonzero(self.rows.repeats_a_spectrum[group]) < FEWEST_LOST:
             return
         witness = self._witness(group)[0]
         if clashes := witness.clashes():

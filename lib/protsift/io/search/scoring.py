@@ -13,7 +13,7 @@ from protsift.core.messages import warn
 from protsift.core.names import fold
 from protsift.io.search.hits import FORMER_RANK, RANK, Hits, Settings
 from protsift.io.source import Source
-from protsift.psms.columns import FEATURE, lowest_sure_score
+from protsift.psms.columns import FEATURE
 from protsift.psms.scores import (
     CONFIDENCES,
     counts_decoys,
@@ -21,6 +21,7 @@ from protsift.psms.scores import (
     is_about_the_site,
     is_chance,
     known_direction,
+    lowest_confident_score,
     oriented,
     spellings,
 )
@@ -113,7 +114,7 @@ def _best_feature(table: pa.Table, columns: dict[str, str]) -> tuple[str, str] |
         for sign, direction in ((1, "higher"), (-1, "lower")):
             values = sign * table[columns[name]].to_numpy()
             if not counts_decoys(name):
-                passing = int(((values >= lowest_sure_score(values, is_decoy)) & ~is_decoy).sum())
+                passing = int(((values >= lowest_confident_score(values, is_decoy)) & ~is_decoy).sum())
                 trials.append((passing, name, direction))
     # As many targets are wrong as there are decoys. A feature that passes those too gives the label away.
     most = np.count_nonzero(~is_decoy) - min(np.count_nonzero(is_decoy), np.count_nonzero(~is_decoy) / 2) / 2

@@ -48,10 +48,16 @@ from protsift.io.search.psm_ids import run_columns, title_columns
 from protsift.io.search.table_format import Sample, columns_like, samples_of, unfolded
 from protsift.io.source import Source
 from protsift.psms import notation
-from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of, lowest_sure_score
+from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
 from protsift.psms.modifications import NUMBER
 from protsift.psms.notation import UNNAMED
-from protsift.psms.scores import CONFIDENCES, PREFERRED, counts_decoys, known_direction
+from protsift.psms.scores import (
+    CONFIDENCES,
+    PREFERRED,
+    counts_decoys,
+    known_direction,
+    lowest_confident_score,
+)
 from protsift.psms.tags import Tags
 
 # --- What a column holds, judged by its cells.
@@ -591,7 +597,7 @@ def likely_score(columns: list[Column], is_decoy: Bools) -> tuple[str, str] | No
             for sign, direction in ((1, "higher"), (-1, "lower")):
                 values = sign * column.numbers
                 trials.append(
-                    (int((values >= lowest_sure_score(values, is_decoy)).sum()), direction, column.name)
+                    (int((values >= lowest_confident_score(values, is_decoy)).sum()), direction, column.name)
                 )
     passing, direction, name = max(trials, default=(0, "", ""))
     is_the_only_one = len(trials) == 2 and passing > 0

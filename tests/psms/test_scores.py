@@ -1,9 +1,9 @@
 import numpy as np
 
-from protsift.psms.columns import lowest_sure_score
+from protsift.psms.scores import lowest_confident_score
 
 
-def test_the_lowest_sure_score_is_that_of_brute_force():
+def test_the_lowest_confident_score_is_that_of_brute_force():
     rng = np.random.default_rng(1)
     for _ in range(100):
         hits = rng.integers(1, 600)
@@ -15,4 +15,4 @@ def test_the_lowest_sure_score_is_that_of_brute_force():
             for limit in np.unique(score[~np.isnan(score)])
             if 100 * (score[is_decoy] >= limit).sum() <= (score[~is_decoy] >= limit).sum()
         ]
-        assert lowest_sure_score(score, is_decoy) == min(fine, default=np.inf)
+        assert lowest_confident_score(score, is_decoy) == min(fine, default=np.inf)
