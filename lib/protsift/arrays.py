@@ -190,16 +190,6 @@ def _texts(offsets: NDArray[np.int64], text: bytes | NDArray[np.uint8]) -> pa.Ar
     return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
 
 
-def split_table(text: bytes, delimiter: str) -> pa.Array:
-    """A list of cells for each line of a text that has no quotes."""
-    ended = text if text.endswith(b"\n") else text + b"\n"
-    letters = np.frombuffer(ended, np.uint8)
-    marks = np.flatnonzero((letters == ord(delimiter)) | (letters == ord("\n")))
-    unmarked = ended.translate(None, f"{delimiter}\n".encode("ascii"))
-    cells = _texts(np.append(0, marks - np.arange(len(marks))), unmarked)
-    return pa.LargeListArray.from_arrays(np.append(0, np.flatnonzero(letters[marks] == ord("\n")) + 1), cells)
-
-
 def cut(values: pa.Array, starts: NDArray[np.integer] | int, ends: NDArray[np.integer] | int) -> pa.Array:
     """Of each value, the bytes from its start to its end. Both must lie within it, between two characters."""
     offsets, text = _buffers(values)

@@ -34,11 +34,3 @@ def test_cutting_agrees_with_python_on_any_slice(seed):
     edges = [(0, marks[0]), (marks[0] + 1, marks[1]), (marks[1] + 1, arrays.sizes(values))]
     parts = [arrays.cut(values, start, end).to_pylist() for start, end in edges]
     assert [list(row) for row in zip(*parts, strict=True)] == [text.rsplit("_", 2) for text in texts]
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_a_table_is_split_as_python_splits_it(seed):
-    rng = random.Random(seed)
-    text = "".join(rng.choices("aé,,\t\n", k=rng.randrange(1, 30)))
-    expected = [line.split(",") for line in text.removesuffix("\n").split("\n")]
-    assert arrays.split_table(text.encode(), ",").to_pylist() == expected

@@ -39,7 +39,7 @@ def test_gzip_expansion(load, refusal, monkeypatch):
     packed = gzip.compress(PERCOLATOR.encode() + b"\n" * 400_000)
     assert len(load(packed)) == 2  # a small file may expand as it likes
     monkeypatch.setattr(source, "MIN_EXPANDED", 300_000)
-    assert "gzip expands more than 200 times" in refusal(packed)
+    assert "it expands more than 200 times" in refusal(packed)
 
 
 def test_gzip_that_is_cut_off(refusal):
@@ -107,7 +107,8 @@ def test_workbook_with_entities(refusal):
     ("data", "said"),
     [
         (b"", "is empty"),
-        (b"BZh91AY", "bzip2"),
+        (b"BZh91AY", "cut off"),
+        (b"Rar!\x1a\x07", "RAR archive"),
         (b"PK\x03\x04x", "zip archive"),
         (b">P1\nAAAK\n", "a protein database"),
     ],

@@ -106,7 +106,7 @@ def test_what_looks_like_a_number_or_a_gap_stays_text(save):
         ("groups", "proteins", "members", "line 1: .*needs the column 'proteins'"),
         ("groups", "score", "psms", "line 1: .*psms twice"),
         ("groups", "NA\n", "NA\tx\n", "line 2: 7 cells stand under a header of 6"),
-        ("groups", "NA\n", '"NA\n', "line 2: a quoted cell"),
+        ("groups", "NA\n", '"NA\n\t', "line 2: a quoted cell"),
         ("design", "002\tNA", "001\tother", "line 3: run '001' is assigned differently at line 2"),
         ("design", "002\tNA", "002\t", "line 3: column 'condition'"),
         ("psms", "3.5", "3.5.1", "line 2: .*not a number"),

@@ -1,31 +1,52 @@
-"""Find a table's header, and read its rows in batches that know their line numbers."""
+"""Tables: find the header, and read the rows below it in batches that know their line numbers.
+
+The header is the first line whose cells pass a format's test, so a title above it needs no code. It also
+shows the delimiter. The rows are split by pyarrow.csv, a block of lines at a time. That reads only
+rectangles. A block with rows of several lengths, such as Percolator's, is split by Arrow's `split_pattern`,
+or by Python's csv if it has quotes.
+
+A `Batch` gives its columns as text, numbers or flags. A cell that is not what it should be is an error that
+names its line.
+"""
 
 import csv
-import itertools
+import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import Any, ClassVar
+from functools import cache, cached_property, lru_cache, partial
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.errors import InputError, listing, shorten
+from protsift.core.messages import progress
 from protsift.core.names import fold
+from protsift.core.parallel import stop_if_unwanted
 from protsift.io.source import MAX_LINE, Source
 
-# --- Rows of a table as typed columns. A cell that is not what it should be is an error with its line.
+HeaderTest = Callable[[set[str]], bool]  # it is given the folded cells of a line
+HEADER_WITHIN = 50  # lines
+ROWS_AT_ONCE, PARQUET_ROWS_AT_ONCE = 25_000, 100_000
+DELIMITERS = "\t,;"
 
+_GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
 _MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2},\d{3}$"
 _TRUE = arrays.strings(["true", "t", "yes", "y", "1", "+", "wahr", "vrai"])
 _FALSE = arrays.strings(["false", "f", "no", "n", "0", "falsch", "faux"])
+
+csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+
+
+# Headers
 
 
 @dataclass(frozen=True)
@@ -49,219 +70,6 @@ class Header:
     @cached_property
     def _folded(self) -> dict[str, int]:
         return {fold(name): place for place, name in reversed(list(enumerate(self.names)))}
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Methods that take several names use the first that the header has."""
-
-    WORDS: ClassVar[tuple[str, str]] = ("column", "Correct the cell")  # for messages
-
-    source: Source
-    header: Header
-    rows: pa.Array  # a list of cells per row
-    lines: Ints
-    ragged: bool = False  # one column takes all the cells that a row has too many
-    after_ragged: int = 0  # how many columns follow that one
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def has(self, *names: str) -> bool:
-        return self.header.find(*names) is not None
-
-    def name_of(self, *names: str) -> str:
-        """As the header spells it."""
-        return self.header.names[self._place(names)]
-
-    def filter(self, keep: Bools) -> "Batch":
-        return self if keep.all() else replace(self, rows=self.rows.filter(keep), lines=self.lines[keep])
-
-    def error(self, row: int, problem: str) -> InputError:
-        return self.source.error(problem, int(self.lines[row]))
-
-    def require(self, fine: Bools, name: str, expected: str) -> None:
-        if not fine.all():
-            raise self.bad_cell(int(fine.argmin()), name, f"which is not {expected}")
-
-    def bad_cell(self, row: int, name: str, problem: str) -> InputError:
-        cell, (kind, remedy) = shorten(self.text(name)[row].as_py()), self.WORDS
-        return self.error(row, f"{kind} {name!r} holds {cell!r}, {problem}. {remedy}")
-
-    def require_cells(self, least: int) -> None:
-        """An editor may have taken the tabs off the ends of the rows. Then no row ends in an empty cell."""
-        sizes = pc.list_value_length(self.rows).to_numpy()
-        short = sizes < least
-        if short.any() and self.header.delimiter == "\t" and not self.after_ragged:
-            last_cells = self.rows.values.take(self.rows.offsets.to_numpy()[1:] - 1)
-            if not pc.any(pc.equal(last_cells, "")).as_py():
-                short &= self.lines == self.source.unended_line
-        if short.any():
-            row = int(short.argmax())
-            raise self.error(
-                row,
-                f"{sizes[row]} cells stand under a header of {len(self.header.names)}. "
-                "Check whether the file is cut off, or lacks a cell",
-            )
-
-    def cells(self, place: int) -> Strings:
-        offsets = self.rows.offsets.to_numpy()
-        wanted, from_end = offsets[:-1] + place, len(self.header.names) - place
-        if self.ragged and from_end == self.after_ragged + 1:
-            return self._joined(np.minimum(wanted, offsets[1:]), offsets[1:] - self.after_ragged)
-        if self.ragged and from_end <= self.after_ragged:
-            wanted = np.maximum(wanted, offsets[1:] - from_end)
-        is_lacking = wanted >= offsets[1:]
-        return arrays.strings(
-            self.rows.values.take(pa.array(wanted, mask=is_lacking if is_lacking.any() else None))
-        )
-
-    def all_cells(self) -> list[list[str]]:
-        """Row by row, which is slow."""
-        return list(self.rows.to_pylist())
-
-    def _joined(self, starts: Ints, ends: Ints) -> Strings:
-        """Each row's cells from its start to its end. Every second of these lists lies between two rows."""
-        edges = np.append(np.column_stack([starts, np.maximum(starts, ends)]), len(self.rows.values))
-        lists = pa.LargeListArray.from_arrays(edges, self.rows.values).take(np.arange(0, 2 * len(self), 2))
-        return pc.binary_join(lists, pa.scalar("\t", arrays.TEXT))
-
-    def take(self, rows: Ints) -> "Batch":
-        return replace(self, rows=self.rows.take(rows), lines=self.lines[rows])
-
-    def text(self, *names: str) -> Strings:
-        """Trimmed, and without the apostrophe that keeps spreadsheets from seeing a formula."""
-        cells = pc.utf8_trim_whitespace(self.cells(self._place(names)))
-        if arrays.has_at(cells, 0, "'").any():
-            return pc.replace_substring_regex(cells, r"^'('*[=+\-@])", r"\1")
-        return cells
-
-    def numbers(self, *names: str, missing: Sequence[str] = ()) -> Floats:
-        """NaN for a missing value. `missing` are further words for one, in lower case."""
-        cells = self.cells(self._place(names))
-        try:
-            is_empty = arrays.sizes(cells) == 0
-            plain = (pc.if_else(is_empty, None, cells) if is_empty.any() else cells).cast(pa.float64())
-        except pa.ArrowInvalid:
-            plain = self._typed_numbers(self.name_of(*names), missing)
-        return np.asarray(plain.to_numpy(zero_copy_only=False))
-
-    def _typed_numbers(self, name: str, words: Sequence[str]) -> pa.Array:
-        cells = pc.replace_substring(pc.utf8_lower(self.text(name)), "\u2212", "-")
-        commas = cells.filter(pc.match_substring(cells, ","))
-        if len(commas) and self.header.delimiter != ";":
-            clear = pc.any(pc.invert(pc.match_substring_regex(commas, _THOUSANDS))).as_py()
-            doubtful = arrays.to_bools(pc.match_substring_regex(cells, _THOUSANDS))
-            self.require(~doubtful | clear, name, "clear: the comma may mark decimals or thousands")
-        cells = pc.replace_substring(cells, ",", ".")
-        missing = pc.is_in(cells, pa.concat_arrays([_MISSING, arrays.strings(list(words))]))
-        self.require(
-            arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
-        )
-        return pc.if_else(missing, None, pc.utf8_ltrim(cells, "+")).cast(pa.float64())
-
-    def refuse_thousands_points(self, columns: Sequence[str]) -> None:
-        """Where commas mark decimals, 1.200 is twelve hundred, unless a value such as 1.5 shows otherwise."""
-
-        def matching(pattern: str) -> Bools:
-            found = [arrays.to_bools(pc.match_substring_regex(self.text(name), pattern)) for name in columns]
-            return np.array(found, dtype=bool)
-
-        if (
-            self.header.delimiter == ";"
-            or self._starts_with_decimal_commas
-            or any(arrays.anywhere(self.text(name), ",") for name in columns)
-        ):
-            doubtful = matching(r"^[1-9]\d{0,2}\.\d{3}$")
-            if (doubtful == matching(r"^[^,]*\.[^,]*$")).all():
-                for name, rows in zip(columns, doubtful, strict=True):
-                    self.require(~rows, name, "clear: the point may mark decimals or thousands")
-
-    @cached_property
-    def _starts_with_decimal_commas(self) -> bool:
-        return bool(pc.any(pc.match_substring_regex(self._first_cells(10), r"^-?\d+,\d\d+$")).as_py())
-
-    def _first_cells(self, rows: int) -> Strings:
-        return self.rows[:rows].flatten()
-
-    def integers(self, *names: str) -> pa.Array:
-        """Null for a missing value."""
-        values = self.numbers(*names)
-        missing = np.isnan(values)
-        fine = missing | ((values == np.round(values)) & (np.abs(values) < 2**31))
-        self.require(fine, self.name_of(*names), "a whole number")
-        return pa.array(np.where(missing, 0, values).astype(np.int32), mask=missing)
-
-    def flags(self, *names: str) -> pa.Array:
-        """Null for a missing value."""
-        cells = pc.utf8_lower(self.text(*names))
-        true, missing = pc.is_in(cells, _TRUE), pc.is_in(cells, _MISSING)
-        fine = pc.or_(pc.or_(true, missing), pc.is_in(cells, _FALSE))
-        self.require(arrays.to_bools(fine), self.name_of(*names), "true or false")
-        return pc.if_else(missing, None, true)
-
-    def text_or_empty(self, *names: str) -> Strings:
-        """For a column that the file may lack."""
-        return self.text(*names) if self.has(*names) else pa.repeat(pa.scalar("", arrays.TEXT), len(self))
-
-    def filled(self, name: str) -> Strings:
-        """Text that no row may lack."""
-        cells = self.text(name)
-        self.require(arrays.to_bools(pc.not_equal(cells, "")), name, "allowed to be empty")
-        return cells
-
-    def require_distinct(self, name: str) -> None:
-        """Every row must have a value of its own in this column."""
-        codes, labels = arrays.factorize(self.filled(name))
-        first = np.unique(codes, return_index=True)[1][codes]
-        again = np.flatnonzero(first != np.arange(len(codes)))
-        if len(again):
-            row = int(again[0])
-            problem = f"{name} {labels[codes[row]].as_py()!r} is also at line {self.lines[first[row]]}"
-            raise self.error(row, f"{problem}. Give each row a name of its own")
-
-    def typed(self, known: Iterable[str], kind_of: Callable[[str], str]) -> dict[str, Any]:
-        """Every named column by its kind: ours under our spelling, the others as they are called."""
-        ours = {self.header.find(name): name for name in known}
-        names = {ours.get(place, name): name for place, name in enumerate(self.header.names) if name}
-        return {name: self.of_kind(written, kind_of(name)) for name, written in names.items()}
-
-    def of_kind(self, name: str, kind: str) -> Any:
-        read: dict[str, Callable[[str], Any]]
-        read = {"text": self.text, "number": self.numbers, "integer": self.integers, "flag": self.flags}
-        return read[kind](name)
-
-    def _place(self, names: tuple[str, ...]) -> int:
-        place = self.header.find(*names)
-        if place is None:
-            raise self.source.error(
-                f"the column {names[0]!r} is missing; the header has {listing(self.header.names, 20)}. "
-                "Add or rename the column",
-                self.header.line,
-            )
-        return place
-
-
-# --- Find a table's header, and read its rows in batches that know their line numbers.
-
-HeaderTest = Callable[[set[str]], bool]  # it is given the folded cells of a line
-HEADER_WITHIN = 50  # lines
-ROWS_AT_ONCE = 25_000
-DELIMITERS = "\t,;"
-_GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
-
-csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
-
-
-@dataclass(frozen=True)
-class Layout:
-    """How far a format's rows may depart from a rectangle."""
-
-    ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
-    after_ragged: int = 0  # or it is not the last, and this many columns are counted from the end
-    least: int | None = None  # rows may have as few cells as this
-    prose: bool = False  # lines of one cell are remarks
-    only: str = ""  # rows that start with another cell belong to other tables
 
 
 def find_header(source: Source, fits: HeaderTest, within: int = HEADER_WITHIN) -> Header | None:
@@ -322,108 +130,400 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterator[Batch]:
-    """The rows below the header, without empty ones and without repeats of the header."""
-    if source.is_parquet and not (layout.only or layout.prose or layout.least):
-        from protsift.io import parquet  # slow to import, and seldom needed
+# Rows
 
-        with source.parquet_table() as table:
-            if table.rows and header.line == 1 and header.names == tuple(table.names):
-                _refuse_repeats(source, header)
-                yield from parquet.batches(source, header, table)
-                return
-    yield from _text_batches(source, header, layout)
+
+@dataclass(frozen=True)
+class Layout:
+    """How far a format's rows may depart from a rectangle."""
+
+    ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
+    after_ragged: int = 0  # or it is not the last, and this many columns are counted from the end
+    least: int | None = None  # rows may have as few cells as this
+    prose: bool = False  # lines of one cell are remarks
+    only: str = ""  # rows that start with another cell belong to other tables
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some rows of a table. Methods that take several names use the first that the header has."""
+
+    WORDS: ClassVar[tuple[str, str]] = ("column", "Correct the cell")  # for messages
+
+    source: Source
+    header: Header
+    column: Callable[[int], pa.Array]  # by its place, made only when it is asked for; Parquet's have types
+    lines: Ints
+    sizes: Ints  # how many cells each row has
+
+    @classmethod
+    def of_rows(
+        cls, source: Source, header: Header, rows: pa.Array, lines: Ints, layout: Layout = Layout()
+    ) -> Self:
+        """From a list of cells per row."""
+        column = partial(_column_of_rows, rows, len(header.names), layout)
+        return cls(source, header, column, lines, np.diff(rows.offsets.to_numpy()))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def has(self, *names: str) -> bool:
+        return self.header.find(*names) is not None
+
+    def name_of(self, *names: str) -> str:
+        """As the header spells it."""
+        return self.header.names[self._place(names)]
+
+    def filter(self, keep: Bools) -> "Batch":
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def take(self, rows: Ints) -> "Batch":
+        def column(place: int) -> pa.Array:
+            return self.column(place).take(rows)
+
+        return replace(self, column=column, lines=self.lines[rows], sizes=self.sizes[rows])
+
+    def cells(self, place: int) -> Strings:
+        """As they are written. Empty in a row that ends before."""
+        return arrays.strings(self.column(place))
+
+    def all_cells(self) -> list[list[str]]:
+        """Row by row, which is slow."""
+        columns = (self.cells(place).to_pylist() for place in range(len(self.header.names)))
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def text(self, *names: str) -> Strings:
+        """Trimmed, and without the apostrophe that keeps spreadsheets from seeing a formula."""
+        cells = pc.utf8_trim_whitespace(self.cells(self._place(names)))
+        if arrays.has_at(cells, 0, "'").any():
+            return pc.replace_substring_regex(cells, r"^'('*[=+\-@])", r"\1")
+        return cells
+
+    def text_or_empty(self, *names: str) -> Strings:
+        """For a column that the file may lack."""
+        return self.text(*names) if self.has(*names) else pa.repeat(pa.scalar("", arrays.TEXT), len(self))
+
+    def filled(self, name: str) -> Strings:
+        """Text that no row may lack."""
+        cells = self.text(name)
+        self.require(arrays.to_bools(pc.not_equal(cells, "")), name, "allowed to be empty")
+        return cells
+
+    def numbers(self, *names: str, missing: Sequence[str] = ()) -> Floats:
+        """NaN for a missing value. `missing` are further words for one, in lower case."""
+        values = self.column(self._place(names))
+        if not (pa.types.is_float64(values.type) or pa.types.is_integer(values.type)):
+            cells = arrays.strings(values)  # also of 32 bits, so that 0.1 does not become 0.10000000149
+            is_empty = arrays.sizes(cells) == 0
+            values = pc.if_else(is_empty, None, cells) if is_empty.any() else cells
+        try:
+            numbers = values.cast(pa.float64(), safe=False)
+        except pa.ArrowInvalid:
+            numbers = self._typed_numbers(self.name_of(*names), missing)
+        return np.asarray(numbers.to_numpy(zero_copy_only=False))
+
+    def integers(self, *names: str) -> pa.Array:
+        """Null for a missing value."""
+        values = self.numbers(*names)
+        missing = np.isnan(values)
+        fine = missing | ((values == np.round(values)) & (np.abs(values) < 2**31))
+        self.require(fine, self.name_of(*names), "a whole number")
+        return pa.array(np.where(missing, 0, values).astype(np.int32), mask=missing)
+
+    def flags(self, *names: str) -> pa.Array:
+        """Null for a missing value."""
+        if pa.types.is_boolean((values := self.column(self._place(names))).type):
+            return values
+        cells = pc.utf8_lower(self.text(*names))
+        true, missing = pc.is_in(cells, _TRUE), pc.is_in(cells, _MISSING)
+        fine = pc.or_(pc.or_(true, missing), pc.is_in(cells, _FALSE))
+        self.require(arrays.to_bools(fine), self.name_of(*names), "true or false")
+        return pc.if_else(missing, None, true)
+
+    def typed(self, known: Iterable[str], kind_of: Callable[[str], str]) -> dict[str, Any]:
+        """Every named column by its kind: ours under our spelling, the others as they are called."""
+        ours = {self.header.find(name): name for name in known}
+        names = {ours.get(place, name): name for place, name in enumerate(self.header.names) if name}
+        return {name: self.of_kind(written, kind_of(name)) for name, written in names.items()}
+
+    def of_kind(self, name: str, kind: str) -> Any:
+        read: dict[str, Callable[[str], Any]]
+        read = {"text": self.text, "number": self.numbers, "integer": self.integers, "flag": self.flags}
+        return read[kind](name)
+
+    def error(self, row: int, problem: str) -> InputError:
+        return self.source.error(problem, int(self.lines[row]))
+
+    def require(self, fine: Bools, name: str, expected: str) -> None:
+        if not fine.all():
+            raise self.bad_cell(int(fine.argmin()), name, f"which is not {expected}")
+
+    def bad_cell(self, row: int, name: str, problem: str) -> InputError:
+        cell, (kind, remedy) = shorten(self.text(name)[row].as_py()), self.WORDS
+        return self.error(row, f"{kind} {name!r} holds {cell!r}, {problem}. {remedy}")
+
+    def require_cells(self, least: int) -> None:
+        if (is_short := self.sizes < least).any():
+            row = int(is_short.argmax())
+            problem = f"{self.sizes[row]} cells stand under a header of {len(self.header.names)}"
+            raise self.error(row, f"{problem}. Check whether the file is cut off, or lacks a cell")
+
+    def require_distinct(self, name: str) -> None:
+        """Every row must have a value of its own in this column."""
+        codes, labels = arrays.factorize(self.filled(name))
+        first = np.unique(codes, return_index=True)[1][codes]
+        again = np.flatnonzero(first != np.arange(len(codes)))
+        if len(again):
+            row = int(again[0])
+            problem = f"{name} {labels[codes[row]].as_py()!r} is also at line {self.lines[first[row]]}"
+            raise self.error(row, f"{problem}. Give each row a name of its own")
+
+    def refuse_thousands_points(self, columns: Sequence[str]) -> None:
+        """Where commas mark decimals, 1.200 is twelve hundred, unless a value such as 1.5 shows otherwise."""
+        written = [
+            name for name in columns if not pa.types.is_primitive(self.column(self._place([name])).type)
+        ]
+        texts = [self.text(name) for name in written]
+
+        def matching(pattern: str) -> Bools:
+            return np.array(
+                [arrays.to_bools(pc.match_substring_regex(t, pattern)) for t in texts], dtype=bool
+            )
+
+        if texts and (self._has_decimal_commas or any(arrays.anywhere(text, ",") for text in texts)):
+            is_unclear = matching(r"^[1-9]\d{0,2}\.\d{3}$")
+            if (is_unclear == matching(r"^[^,]*\.[^,]*$")).all():
+                for name, rows in zip(written, is_unclear, strict=True):
+                    self.require(~rows, name, "clear: the point may mark decimals or thousands")
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        """Whether the delimiter or the first rows say so."""
+        line, delimiter = self.header.line, self.header.delimiter
+        rows = (split_line(text, delimiter) for text in self.source.head.split("\n", line + 10)[line:-1])
+        return delimiter == ";" or any(re.fullmatch(r"-?\d+,\d\d+", cell) for row in rows for cell in row)
+
+    def _typed_numbers(self, name: str, words: Sequence[str]) -> pa.Array:
+        cells = pc.replace_substring(pc.utf8_lower(self.text(name)), "\u2212", "-")
+        commas = cells.filter(pc.match_substring(cells, ","))
+        if len(commas) and self.header.delimiter != ";":
+            clear = pc.any(pc.invert(pc.match_substring_regex(commas, _THOUSANDS))).as_py()
+            is_unclear = arrays.to_bools(pc.match_substring_regex(cells, _THOUSANDS))
+            self.require(~is_unclear | clear, name, "clear: the comma may mark decimals or thousands")
+        cells = pc.replace_substring(cells, ",", ".")
+        missing = pc.is_in(cells, pa.concat_arrays([_MISSING, arrays.strings(list(words))]))
+        self.require(
+            arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
+        )
+        return pc.if_else(missing, None, pc.utf8_ltrim(cells, "+")).cast(pa.float64())
+
+    def _place(self, names: Sequence[str]) -> int:
+        place = self.header.find(*names)
+        if place is None:
+            raise self.source.error(
+                f"the column {names[0]!r} is missing; the header has {listing(self.header.names, 20)}. "
+                "Add or rename the column",
+                self.header.line,
+            )
+        return place
+
+
+def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterator[Batch]:
+    """The rows below the header, without empty ones and repeats of it. There is at least one batch."""
+    if repeated := [name for name, times in Counter(header.names).items() if name and times > 1]:
+        raise source.error(f"the header has {listing(repeated)} twice. Rename or remove one", header.line)
+    batch = None
+    for batch in (_parquet_batches if source.is_parquet else _text_batches)(source, header, layout):
+        yield _checked(batch, layout)
+    if batch is None:
+        yield Batch.of_rows(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
 
 
 def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
     """All rows as one batch, for a table that is small or can only be understood whole."""
-    parts = list(_text_batches(source, header, layout))
-    rows = pa.concat_arrays([part.rows for part in parts])
-    return replace(parts[0], rows=rows, lines=np.concatenate([part.lines for part in parts]))
+    parts = list(batches(source, header, layout))
+
+    def column(place: int) -> pa.Array:
+        return pa.concat_arrays([part.cells(place) for part in parts])
+
+    lines, sizes = np.concatenate([p.lines for p in parts]), np.concatenate([p.sizes for p in parts])
+    return Batch(source, header, column, lines, sizes)
 
 
-def _refuse_repeats(source: Source, header: Header) -> None:
-    repeated = [name for name, times in Counter(header.names).items() if name and times > 1]
-    if repeated:
-        raise source.error(f"the header has {listing(repeated)} twice. Rename or remove one", header.line)
+def _checked(batch: Batch, layout: Layout) -> Batch:
+    names, width = batch.header.names, len(batch.header.names)
+    # Behind the last column stands one more, with the cells that a row has too many.
+    batch = _without(_without(batch, names), [""] * (width + 1))
+    if layout.only:
+        batch = batch.filter(_holds(batch, 0, layout.only))
+    if layout.prose:
+        batch = batch.filter(~_holds(batch, 1, ""))
+    batch.require_cells(width if layout.least is None else layout.least)
+    if not layout.ragged and not (fits := _holds(batch, width, "")).all():
+        row = int(fits.argmin())
+        cells = width + 1 + batch.cells(width)[row].as_py().rstrip().count("\t")
+        problem = f"{cells} cells stand under a header of {width}. Look for a stray delimiter in a cell"
+        raise batch.error(row, problem)
+    return batch
+
+
+def _holds(batch: Batch, place: int, cell: str) -> Bools:
+    return arrays.to_bools(pc.equal(pc.utf8_trim_whitespace(batch.cells(place)), cell))
+
+
+def _without(batch: Batch, unwanted: Sequence[str]) -> Batch:
+    """The rows that do not have just these cells."""
+    rows = np.arange(len(batch))
+    for place, cell in enumerate(unwanted):
+        rows = rows[_holds(batch.take(rows) if place else batch, place, cell)]
+        if not len(rows):
+            return batch
+    return batch.take(np.delete(np.arange(len(batch)), rows))
+
+
+# Splitting
+
+
+def _parquet_batches(source: Source, header: Header, layout: Layout) -> Iterator[Batch]:
+    from protsift.io.parquet import ParquetTable  # slow to import, and seldom needed
+
+    table, line = ParquetTable(source), 2
+    if header.line > 1 or header.names != tuple(table.names):
+        yield from _text_batches(source, header, layout)
+        return
+
+    def column(groups: tuple[int, ...], rows: int, place: int) -> pa.Array:
+        return table.column(groups, place) if place < len(table.names) else pa.nulls(rows, arrays.TEXT)
+
+    with progress(source.label, table.rows, " rows") as bar:
+        for groups, rows in table.row_groups(PARQUET_ROWS_AT_ONCE):
+            columns, sizes = cache(partial(column, groups, rows)), np.full(rows, len(table.names))
+            batch = Batch(source, header, columns, line + np.arange(rows), sizes)
+            for start in range(0, rows, PARQUET_ROWS_AT_ONCE):
+                stop_if_unwanted()
+                yield batch.take(np.arange(start, min(start + PARQUET_ROWS_AT_ONCE, rows)))
+            line += rows
+            bar.update(rows)
 
 
 def _text_batches(source: Source, header: Header, layout: Layout) -> Iterator[Batch]:
-    _refuse_repeats(source, header)
-    nothing = True
-    for rows, lines in _rows(source, header):
-        nothing = False
-        yield _checked(Batch(source, header, rows, lines, layout.ragged, layout.after_ragged), layout)
-    if nothing:
-        yield Batch(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
-
-
-def _rows(source: Source, header: Header) -> Iterator[tuple[pa.Array, Ints]]:
-    blocks = _below(source, header.line)
-    # A quote that opens a cell, read backwards: a pattern is fastest when it starts with a fixed byte.
-    opening = re.compile(rb'" *(?:\Z|[\n%s])' % header.delimiter.encode())
+    blocks, width = _blocks_below(source, header.line), len(header.names)
     for first, block in blocks:
-        if b'"' in block and opening.search(block[::-1]):
-            yield from _quoted(source, header, first, itertools.chain([block], (b for _, b in blocks)))
-            return
-        rows = arrays.split_table(block, header.delimiter)
-        yield rows, np.arange(first, first + len(rows))
+        if block.count(b'"', block.rfind(b"\n", 0, -1) + 1) % 2:  # the last cell may go on in the next line
+            block += next(blocks, (0, b""))[1]
+        if (columns := _split_rectangle(block, header, layout)) is not None:
+            rows = len(columns[0])
+            column = partial(_column_of_columns, columns, width)
+            yield Batch(source, header, column, first + np.arange(rows), np.full(rows, len(columns)))
+            continue
+        if b'"' in block:
+            lists, lines = _split_quoted(source, header, first, block, blocks)
+        else:
+            texts = pc.split_pattern(pa.array([block.removesuffix(b"\n")], arrays.TEXT), "\n").values
+            lists, lines = pc.split_pattern(texts, header.delimiter), first + np.arange(len(texts))
+        batch = Batch.of_rows(source, header, lists, lines, layout)
+        # An editor may have taken the tabs off the ends of the rows. A row that is cut off has no line end.
+        may_be_trimmed = header.delimiter == "\t" and not layout.after_ragged and batch.sizes.min() < width
+        if may_be_trimmed and b"\t\n" not in block:
+            is_cut = lines == source.unended_line
+            batch = replace(batch, sizes=np.where(is_cut, batch.sizes, batch.sizes.clip(width)))
+        yield batch
 
 
-def _below(source: Source, line: int) -> Iterator[tuple[int, bytes]]:
-    for first, block in source.blocks(source.size_of(ROWS_AT_ONCE)):
+def _blocks_below(source: Source, line: int) -> Iterator[tuple[int, bytes]]:
+    bytes_per_line = len(source.head) // (source.head.count("\n") + 1) + 1
+    for first, block in source.blocks(ROWS_AT_ONCE * bytes_per_line):
         skip = max(0, line + 1 - first)
         parts = block.split(b"\n", skip)
         if len(parts) > skip and parts[-1]:
             yield first + skip, parts[-1]
 
 
-def _quoted(
-    source: Source, header: Header, first: int, blocks: Iterator[bytes]
-) -> Iterator[tuple[pa.Array, Ints]]:
-    lines = (line + "\n" for block in blocks for line in block.decode().removesuffix("\n").split("\n"))
-    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    ends = [0]
-    while True:
-        rows, ends = [], ends[-1:]
-        try:
-            for row in itertools.islice(reader, ROWS_AT_ONCE):
-                rows.append(row or [""])
-                ends.append(reader.line_num)
-        except csv.Error:
-            raise source.error(
-                "a quoted cell does not end with its quote. Mend the quotes", first + ends[-1]
-            ) from None
-        if not rows:
-            return
-        yield pa.array(rows, pa.large_list(arrays.TEXT)), first + np.array(ends[:-1])
+def _split_rectangle(block: bytes, header: Header, layout: Layout) -> list[Strings] | None:
+    """The columns, if each line is a row, all have one length, and none lacks a cell.
 
-
-def _checked(batch: Batch, layout: Layout) -> Batch:
-    header, width = batch.header, len(batch.header.names)
-    first = pc.utf8_trim_whitespace(batch.rows.values.take(batch.rows.offsets[:-1]))
-    sizes = pc.list_value_length(batch.rows).to_numpy()
-    filled = sizes.copy()  # cells up to the last that holds something, worked out only where it matters
-    keep = np.ones(len(batch), dtype=bool)
-    odd = np.flatnonzero(arrays.to_bools(pc.equal(first, "")) | ((sizes > width) & (not layout.ragged)))
-    if len(odd):
-        rows = batch.rows.take(odd)
-        used = np.flatnonzero(arrays.to_bools(pc.not_equal(pc.utf8_trim_whitespace(rows.flatten()), "")))
-        parents = pc.list_parent_indices(rows).to_numpy()[used]
-        filled[odd] = 0
-        np.maximum.at(filled, odd[parents], used - rows.offsets.to_numpy()[parents] + 1)
-    for row in np.flatnonzero(arrays.to_bools(pc.equal(first, header.names[0]))).tolist():
-        keep[row] = tuple(cell.strip() for cell in batch.rows[row].as_py()[:width]) != header.names
-    keep &= filled > 0
-    if layout.only:
-        keep &= arrays.to_bools(pc.equal(first, layout.only))
-    if layout.prose:
-        keep &= arrays.to_bools(pc.not_equal(batch.cells(1), ""))
-    batch, filled = batch.filter(keep), filled[keep]
-    batch.require_cells(width if layout.least is None else layout.least)
-    if not layout.ragged and (filled > width).any():
-        row = int((filled > width).argmax())
-        raise batch.error(
-            row, f"{filled[row]} cells stand under a header of {width}. Look for a stray delimiter in a cell"
+    pyarrow lets a quote that is not closed swallow the rows after it, so it heeds only quotes that enclose a
+    cell within a line. Between tabs any other quote is text, since search engines do not quote their cells.
+    """
+    delimiter = header.delimiter
+    cell = f'(?:"(?:[^"\n]|"")*"| *(?:[^" {delimiter}\n][^{delimiter}\n]*)?)'
+    only_cells = f"^(?:{cell}[{delimiter}\n])*{cell}$"
+    has_strays = b'"' in block and not pc.match_substring_regex(pa.scalar(block), only_cells).as_py()
+    if has_strays and delimiter != "\t":
+        return None
+    most_columns = io.BytesIO(block).readline().count(delimiter.encode()) + 1
+    as_text = {f"f{place}": arrays.TEXT for place in range(most_columns)}
+    try:
+        table = read_csv(
+            pa.BufferReader(block),
+            ReadOptions(use_threads=False, block_size=len(block) + 1, autogenerate_column_names=True),
+            ParseOptions(delimiter=delimiter, quote_char=not has_strays and '"', ignore_empty_lines=False),
+            ConvertOptions(column_types=as_text, check_utf8=False),
         )
-    return batch
+    except pa.ArrowInvalid:
+        return None
+    surplus = table.num_columns - len(header.names)
+    if surplus < 0 or (surplus and (layout.ragged or has_strays)):
+        return None
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    return list(map(_unquoted, columns)) if has_strays else columns
+
+
+def _unquoted(cells: Strings) -> Strings:
+    inside = pc.replace_substring(pc.replace_substring_regex(cells, '^ *"(.*)" *$', r"\1"), '""', '"')
+    return pc.if_else(pc.match_substring_regex(cells, '^ *"(?:[^"]|"")*" *$'), inside, cells)
+
+
+def _split_quoted(
+    source: Source, header: Header, first: int, block: bytes, later: Iterator[tuple[int, bytes]]
+) -> tuple[pa.Array, Ints]:
+    """A list of cells for each row, and its line. A cell still open at the end goes on in `later`."""
+    waiting = deque(io.BytesIO(block))
+
+    def texts() -> Iterator[str]:
+        while waiting:
+            yield waiting.popleft().decode()
+            if not waiting:
+                waiting.extend(io.BytesIO(next(later, (0, b""))[1]))
+
+    reader = csv.reader(texts(), delimiter=header.delimiter, skipinitialspace=True, strict=True)
+    rows, lines = [], []
+    try:
+        while waiting:
+            lines.append(first + reader.line_num)
+            rows.append(next(reader) or [""])
+            if first + reader.line_num > lines[-1] + 1 and any(_holds_rows(header, c) for c in rows[-1]):
+                raise csv.Error
+    except csv.Error:
+        raise source.error("a quoted cell does not end with its quote. Mend the quotes", lines[-1]) from None
+    return pa.array(rows, pa.large_list(arrays.TEXT)), np.array(lines)
+
+
+def _holds_rows(header: Header, cell: str) -> bool:
+    """Whether a cell of several lines has the tabs of half a row, as that between two stray quotes has."""
+    return "\n" in cell and 2 * cell.count("\t") >= len(header.names)
+
+
+def _column_of_columns(columns: list[Strings], width: int, place: int) -> Strings:
+    if place < width:
+        return columns[place]
+    if surplus := columns[width:]:
+        return arrays.concatenate(*surplus, between="\t")
+    return pa.nulls(len(columns[0]), arrays.TEXT)
+
+
+def _column_of_rows(rows: pa.Array, width: int, layout: Layout, place: int) -> Strings:
+    """The open-ended column joins its cells. In a layout without one, it stands behind the last column."""
+    offsets = rows.offsets.to_numpy().astype(np.int64)
+    wanted, ends = offsets[:-1] + place, offsets[1:]
+    open_ended = width - 1 - layout.after_ragged if layout.ragged else width
+    if place == open_ended:
+        starts = np.minimum(wanted, ends)
+        bounds = np.column_stack([starts, np.maximum(starts, ends - layout.after_ragged)])
+        edges = np.append(bounds, len(rows.values))  # every second list lies between two rows
+        lists = pa.LargeListArray.from_arrays(edges, rows.values).take(np.arange(0, 2 * len(rows), 2))
+        return pc.binary_join(lists, pa.scalar("\t", arrays.TEXT))
+    if place > open_ended:
+        wanted = np.maximum(wanted, ends - (width - place))
+    is_lacking = wanted >= ends
+    return rows.values.take(pa.array(wanted, mask=is_lacking if is_lacking.any() else None))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime
 from functools import partial
 from itertools import chain
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -20,9 +20,11 @@ from protsift import arrays
 from protsift.arrays import Column, Strings
 from protsift.core.messages import warn
 from protsift.core.parallel import a_few_at_a_time
-from protsift.findings.findings import Findings
-from protsift.findings.result_table import ResultTable
 from protsift.io.outputs import Outputs, Target
+
+if TYPE_CHECKING:
+    from protsift.findings.findings import Findings
+    from protsift.findings.result_table import ResultTable
 
 # --- Write a frame as one of our tables.
 
@@ -237,7 +239,7 @@ _SHOWN_AS = {
 }
 
 
-def summary_tables(findings: Findings) -> dict[str, pd.DataFrame]:
+def summary_tables(findings: "Findings") -> dict[str, pd.DataFrame]:
     """By file name."""
     return {
         "results.tsv": findings.results.rows,
@@ -246,7 +248,7 @@ def summary_tables(findings: Findings) -> dict[str, pd.DataFrame]:
     }
 
 
-def workbook(results: ResultTable) -> bytes:
+def workbook(results: "ResultTable") -> bytes:
     """The results, and a sheet that explains their columns. What does not fit is named on that sheet."""
     rows, meanings = results
     room = min(MOST_COLUMNS, MOST_CELLS // max(min(len(rows), MOST_ROWS), 1))

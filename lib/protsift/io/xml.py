@@ -1,6 +1,7 @@
 """Stream XML in bounded memory. No entity is expanded and nothing is fetched."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -15,7 +16,7 @@ MAX_DEPTH = 256  # libxml2's own limit
 MAX_RECORD = 8 << 20  # of an element that is read whole, such as a spectrum with its hits, or of any text
 _CHUNK = 64 << 10  # small enough for the tree to stay in the processor's cache
 _LAST_LINE = 65535  # libxml2 counts an element's line no further
-_DECLARATION = re.compile(rb"\A(?P<space>\s*)(?P<declaration>(?:\xef\xbb\xbf)?(?:<\?xml\s[^>]*>)?)")
+_DECLARATION = re.compile(rb"\A(?P<space>\s*)(?P<declaration>(?:<\?xml\s[^>]*>)?)")
 _ROOT = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]|\[.*?\])*+>)*+<(?:\w+:)?(\w+)", re.S)
 
 
@@ -143,7 +144,7 @@ def _marked(chunks: Iterator[bytes]) -> Iterator[bytes]:
         start += chunk
         if b">" in start or len(start) > MAX_RECORD:
             break
-    yield _DECLARATION.sub(rb"\g<declaration><?protsift?>\g<space>", start)
+    yield _DECLARATION.sub(rb"\g<declaration><?protsift?>\g<space>", start.replace(BOM_UTF8, b""))
     yield from chunks
 
 

@@ -158,7 +158,7 @@ class Records:
 
     def _batch(self, header: Header, cells: pa.Array) -> Batch:
         offsets = np.arange(len(self) + 1, dtype=np.int64) * len(header.names)
-        return _Fields(
+        return _Fields.of_rows(
             self._source, header, pa.LargeListArray.from_arrays(offsets, cells), np.array(self._lines)
         )
 

@@ -34,7 +34,7 @@ class _WithBanners(TableFormat):
         run = next((_run(cells) for cells in above if cells and cells[0].startswith(_BANNER)), "")
         for rows in delimited.batches(source, header, delimited.Layout(least=1)):
             is_banner = arrays.to_bools(pc.starts_with(rows.cells(0), _BANNER))
-            runs = [run, *map(_run, rows.rows.filter(is_banner).to_pylist())]
+            runs = [run, *map(_run, rows.filter(is_banner).all_cells())]
             batch = rows.filter(~is_banner)
             batch.require_cells(len(header.names))
             hits = self.hits(batch, settings)

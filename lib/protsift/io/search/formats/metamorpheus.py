@@ -49,7 +49,9 @@ def _one_sequence_each(batch: Batch, place: int) -> Batch:
                 [parts[answer] if len(parts) == len(listed[place]) else cell for cell, parts in pairs]
             )
             lines.append(line)
-    return Batch(batch.source, batch.header, pa.array(rows, pa.large_list(arrays.TEXT)), np.array(lines))
+    return Batch.of_rows(
+        batch.source, batch.header, pa.array(rows, pa.large_list(arrays.TEXT)), np.array(lines)
+    )
 
 
 def _proteins(batch: Batch) -> Strings:

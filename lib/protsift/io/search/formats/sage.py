@@ -47,7 +47,7 @@ class _WithReporters(TableFormat):
         lists = pc.split_pattern(batch.text("reporter_ion_intensity"), ";", max_splits=_MOST_CHANNELS)
         numbers = range(1, pc.max(pc.list_value_length(lists)).as_py() + 1 if len(lists) else 0)
         header = replace(batch.header, names=tuple(map(str, numbers)))
-        listed = Batch(batch.source, header, lists, batch.lines)
+        listed = Batch.of_rows(batch.source, header, lists, batch.lines)
         reporters = {f"{CHANNEL}{n}": intensities(listed, str(n)) for n in numbers}
         return super().intensity_columns(batch) | reporters
 

@@ -1,0 +1,63 @@
+"""Rows come back as they were written, with their lines, wherever a block ends."""
+
+import csv
+import io
+import random
+
+import pytest
+
+from protsift.core.errors import InputError
+from protsift.io import delimited, source
+
+
+@pytest.fixture(autouse=True, params=[1, 40, 10_000])
+def block_size(request, monkeypatch):
+    monkeypatch.setattr(source, "BLOCK", request.param)
+
+
+@pytest.fixture
+def rows_of(save):
+    def read(text, **layout):
+        file = source.Source(save(text))
+        return delimited.whole(file, delimited.find_header(file, any), delimited.Layout(**layout))
+
+    return read
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+@pytest.mark.parametrize("delimiter", "\t,;")
+@pytest.mark.parametrize("seed", range(10))
+def test_what_python_writes_comes_back(rows_of, seed, delimiter, quoting):
+    rng, text, rows, lines = random.Random(seed), io.StringIO(), [], []
+    writer = csv.writer(text, delimiter=delimiter, quoting=quoting, lineterminator="\n")
+    writer.writerow("abcde")
+    for number in range(30):
+        letters = 'xé1,;\t"\n' if rng.random() < 0.2 else "xé1"
+        rows.append([str(number), *("".join(rng.choices(letters, k=rng.randrange(4))) for _ in range(4))])
+        lines.append(text.getvalue().count("\n") + 1)
+        writer.writerow(rows[-1])
+    batch = rows_of(text.getvalue())
+    assert (batch.all_cells(), batch.lines.tolist()) == (rows, lines)
+
+
+def test_a_stray_quote_between_tabs_is_text(rows_of):
+    rows = [["1", '"Similar to a kinase', "x"], ["2", '"Big" subunit', "y"], ["3", 'subunit B"', "z"]]
+    assert rows_of("a\tb\tc\n" + "".join("\t".join(row) + "\n" for row in rows)).all_cells() == rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['a,b,c\n1,"x,y\n2,x,y\n', 'a,b,c\n1,x,"y\n', 'a,b,c\n1,"x"x,y\n', 'a\tb\tc\td\n1\t"x\n2\ty\tz"\t\n'],
+)
+def test_a_stray_quote_that_may_swallow_cells_is_refused(rows_of, text):
+    with pytest.raises(InputError, match="line 2: a quoted cell"):
+        rows_of(text)
+
+
+def test_a_blank_may_precede_a_quote(rows_of):
+    assert rows_of('"a", "b"\n"1", "x"\n').all_cells() == [["1", "x"]]
+
+
+def test_an_open_ended_column_takes_the_cells_that_a_row_has_too_many(rows_of):
+    batch = rows_of("a\tb\tc\n1\tP1\tP2\tx\n2\tP3\ty\n", ragged=True, after_ragged=1)
+    assert batch.all_cells() == [["1", "P1\tP2", "x"], ["2", "P3", "y"]]
