@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python >=3.11
   - biopython >=1.81
+  - charset-normalizer >=3.3
   - jinja2 >=3.1
   - lazy-loader >=0.4
   - lxml >=5.0
@@ -22,6 +23,7 @@ dependencies:
   - scipy >=1.15
   - tqdm >=4.66
   - xlsxwriter >=3.2
+  - xopen >=2.1
   - pip
   - pip:
       - obonet>=1.1

@@ -47,6 +47,7 @@ requirements:
   run:
     - python >=3.11
     - biopython >=1.81
+    - charset-normalizer >=3.3
     - jinja2 >=3.1
     - lazy-loader >=0.4
     - lxml >=5.0
@@ -63,6 +64,7 @@ requirements:
     - scipy >=1.15
     - tqdm >=4.66
     - xlsxwriter >=3.2
+    - xopen >=2.1
 
 tests:
   - python:

@@ -74,7 +74,9 @@ class ParquetTable:
         self._require_room(sum(max(chunk.total_uncompressed_size, chunk.num_values) for chunk in chunks))
         texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"}
         deltas = {chunk.path_in_schema for chunk in chunks if "DELTA" in " ".join(chunk.encodings)}
-        return pq.ParquetFile(file, metadata=metadata, read_dictionary=sorted(texts - deltas), pre_buffer=False)
+        return pq.ParquetFile(
+            file, metadata=metadata, read_dictionary=sorted(texts - deltas), pre_buffer=False
+        )
 
     def _checked(self, column: pa.Array) -> pa.Array:
         column.validate(full=True)
