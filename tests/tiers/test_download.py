@@ -102,7 +102,7 @@ def test_only_what_changed_is_fetched(header, values, site):
 FAULTS = {
     "503": (503, {}, b""),
     "only 10 of 99 bytes": (200, {"Content-Length": 99}, OLD),
-    "gzip data is cut off": (200, {}, gzip.compress(NEW)[:-6]),
+    "packed data is cut off": (200, {}, gzip.compress(NEW)[:-6]),
     "root <html>": (200, {}, b"<!DOCTYPE html><html>Down for maintenance</html>"),
     "holds no proteins": (200, {}, b""),
     "IncompleteRead": (200, {"Transfer-Encoding": "chunked"}, b"a\r\n" + OLD + b"\r\n"),

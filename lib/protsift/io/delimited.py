@@ -36,6 +36,10 @@ HEADER_WITHIN = 50  # lines
 ROWS_AT_ONCE, PARQUET_ROWS_AT_ONCE = 25_000, 100_000
 DELIMITERS = "\t,;"
 
+# pyarrow sets all the bytes that it parses at once aside for each column, and then gives most of them back.
+# The system's allocator, which the tools use for all else, is slow at that and is left in fragments.
+_PARSED_AT_ONCE = 1 << 20
+_MEMORY = pa.mimalloc_memory_pool() if "mimalloc" in pa.supported_memory_backends() else None
 _GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
 _MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
@@ -335,6 +339,8 @@ def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterat
     batch = None
     for batch in (_parquet_batches if source.is_parquet else _text_batches)(source, header, layout):
         yield _checked(batch, layout)
+    if _MEMORY:
+        _MEMORY.release_unused()
     if batch is None:
         yield Batch.of_rows(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
 
@@ -456,17 +462,17 @@ def _split_rectangle(block: bytes, header: Header, layout: Layout) -> list[Strin
     try:
         table = read_csv(
             pa.BufferReader(block),
-            ReadOptions(use_threads=False, block_size=len(block) + 1, autogenerate_column_names=True),
+            ReadOptions(use_threads=False, block_size=_PARSED_AT_ONCE, autogenerate_column_names=True),
             ParseOptions(delimiter=delimiter, quote_char=not has_strays and '"', ignore_empty_lines=False),
             ConvertOptions(column_types=as_text, check_utf8=False),
+            _MEMORY,
         )
     except pa.ArrowInvalid:
         return None
     surplus = table.num_columns - len(header.names)
     if surplus < 0 or (surplus and (layout.ragged or has_strays)):
         return None
-    columns = [column.chunk(0) for column in table.combine_chunks().columns]
-    return list(map(_unquoted, columns)) if has_strays else columns
+    return [_unquoted(column) if has_strays else column for column in table.columns]
 
 
 def _unquoted(cells: Strings) -> Strings:
@@ -506,9 +512,9 @@ def _holds_rows(header: Header, cell: str) -> bool:
 
 def _column_of_columns(columns: list[Strings], width: int, place: int) -> Strings:
     if place < width:
-        return columns[place]
+        return arrays.strings(columns[place])
     if surplus := columns[width:]:
-        return arrays.concatenate(*surplus, between="\t")
+        return arrays.concatenate(*map(arrays.strings, surplus), between="\t")
     return pa.nulls(len(columns[0]), arrays.TEXT)
 
 

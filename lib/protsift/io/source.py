@@ -29,6 +29,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+import numpy as np
 from xopen import xopen
 
 from protsift.core.errors import InputError
@@ -140,7 +141,7 @@ class Source:
                 raise self.error(ZERO_BYTE, line + block.count(b"\n", 0, block.index(b"\0")))
             if block:
                 yield line, block
-                line += block.count(b"\n")
+                line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))  # count is slower
 
     def text(self, size: int = BLOCK) -> Iterator[bytes]:
         """The text as UTF-8, in pieces that end after any character."""
