@@ -14,8 +14,8 @@ from timing import PROTSIFT, timed
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from protsift import io, quant
 from protsift.core.messages import silenced
-from protsift.findings import likeness, suspects
-from protsift.findings.quantities import ABUNDANCE, PSMS, Quantities
+from protsift.quant import qc
+from protsift.quant.quantities import ABUNDANCE, PSMS, Quantities
 
 STUDIES = {
     "iprg2015": ("--psms", "*_peptide_results_8.txt.gz"),
@@ -41,19 +41,21 @@ def studies(data: Path, out: Path) -> Iterator[tuple[str, Quantities]]:
 
 def describe(name: str, quantities: Quantities) -> None:
     """The labels are swapped in the table of quantities, which was normalised with the right ones."""
-    log2, tally, found_between = likeness.well_measured(quantities), Counter[str](), Counter[str]()
-    as_given = {one.sample: one.finding for one in suspects.judge(quantities, log2).suspects}
-    for first, second in itertools.combinations(range(len(quantities.samples)), 2):
-        labels = list(quantities.conditions)
+    log2, tally, found_between = qc.well_measured(quantities), Counter[str](), Counter[str]()
+    as_given = {one.sample: one.finding for one in qc.flag_samples(quantities, log2).flagged}
+    for first, second in itertools.combinations(range(len(quantities.samples.names)), 2):
+        labels = list(quantities.samples.conditions)
         if labels[first] == labels[second]:
             continue
         pair = "/".join(sorted((labels[first], labels[second])))
         labels[first], labels[second] = labels[second], labels[first]
-        swapped = replace(quantities, sampling=replace(quantities.sampling, conditions=labels))
-        named = {one.sample for one in suspects.judge(swapped, log2).suspects} - set(as_given)
+        swapped = replace(quantities, samples=replace(quantities.samples, conditions=labels))
+        named = {one.sample for one in qc.flag_samples(swapped, log2).flagged} - set(as_given)
         tally.update(swaps=1, both={first, second} <= named, wrong=bool(named - {first, second}))
         found_between[pair] += {first, second} <= named
-    given = ", ".join(f"{quantities.samples[sample]} ({finding})" for sample, finding in as_given.items())
+    given = ", ".join(
+        f"{quantities.samples.names[sample]} ({finding})" for sample, finding in as_given.items()
+    )
     print(
         f"| {name} | {given or 'None'} | {tally['both']} of {tally['swaps']} | {tally['wrong']} |",
         dict(+found_between),
@@ -69,7 +71,7 @@ def simulated_alarms() -> None:
         with silenced():
             table = quant.quantify(study.table, study.groups, study.design)
         quantities = Quantities.of(study.design, table["group"], table, ABUNDANCE)
-        alarms += bool(suspects.judge(quantities, likeness.well_measured(quantities)).suspects)
+        alarms += bool(qc.flag_samples(quantities, qc.well_measured(quantities)).flagged)
     print(f"\nA sample is named in {alarms} of {20 * len(designs)} simulated studies with the right labels.")
 
 

@@ -27,7 +27,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.quant import counting
+    from protsift.quant.counts import Counts, unique_shares
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -35,10 +35,8 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
 
     study = Study(psms, design, options.peptide_key, options.tags())
-    counts = counting.count(
-        study, groups, mode=options.mode, level=options.level, drop_contaminants=options.drop_contaminants
-    )
-    counting.note_unique_shares(study, groups)
+    counts = Counts.of(study, groups).table(options.mode, options.level, options.drop_contaminants)
+    unique_shares(study, groups)
 
     job.write(options.output, counts)
 

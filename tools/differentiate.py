@@ -13,8 +13,7 @@ from protsift.cli import Example, Job, Tool, common, declare
 from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
-    from protsift.io.source import Source
-    from protsift.quant.tables import ThreeTables
+    from protsift.quant.differential import Differences
 
 
 class Options(common.Comparing, common.Quantifying):
@@ -46,14 +45,7 @@ class Options(common.Comparing, common.Quantifying):
 
 
 def work(options: Options, job: Job) -> None:
-    if options.intensities and options.groups and not options.counts:
-        differences = of_intensities(options, options.groups)
-    elif options.psms and options.groups and not options.counts:
-        differences = of_psms(options, options.groups)
-    elif options.counts and not (options.psms or options.intensities or options.groups):
-        differences = of_a_count_table(options, options.counts)
-    else:
-        raise UsageError("give either --psms and --groups, or --intensities and --groups, or --counts.")
+    differences = compare(options)
     job.write(options.output, differences.of_groups())
     if options.peptide_groups:
         job.write(options.peptide_groups, differences.of_peptide_groups())
@@ -61,42 +53,33 @@ def work(options: Options, job: Job) -> None:
         job.write(options.any_difference, differences.among_all())
 
 
-def of_intensities(options: Options, groups: "Source") -> "ThreeTables":
-    from protsift import io
-    from protsift.quant.intensities.abundances import Abundances
-    from protsift.quant.intensities.api import measure
-    from protsift.quant.intensities.differences import IntensityDifferences
-
-    comparison, design = options.comparison(of_intensities=True), io.read_design(options.design)
-    table = io.read_intensities(options.intensities, design, options.intensity_settings())
-    psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
-    measurements = measure(table, psms, io.read_groups(groups), design, options.fdr, options.tags())
-    return IntensityDifferences(Abundances(measurements, options.normalise), comparison)
-
-
-def of_psms(options: Options, groups: "Source") -> "ThreeTables":
-    from protsift import io
+def compare(options: Options) -> "Differences":
+    from protsift import io, quant
     from protsift.design import refuse_channels
-    from protsift.quant.differentiation import Differences
-    from protsift.quant.intensities.accepted import mention_intensities
-    from protsift.quant.tally import Tally
+    from protsift.quant.counts import Counts
+    from protsift.quant.differential import Differences
+    from protsift.quant.ions import mention_intensities
     from protsift.study import Study
 
-    comparison, design = options.comparison(), io.read_design(options.design)
+    given = bool(options.psms or options.intensities), bool(options.groups), bool(options.counts)
+    if given not in ((True, True, False), (False, False, True)):
+        raise UsageError("give either --psms and --groups, or --intensities and --groups, or --counts.")
+    comparison, tags = options.comparison(of_intensities=bool(options.intensities)), options.tags()
+    design = io.read_design(options.design)
+    if options.counts:
+        counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
+        return quant.differences_in_table(counts, design, comparison, tags)
+    assert options.groups
+    groups = io.read_groups(options.groups)
+    if options.intensities:
+        table = io.read_intensities(options.intensities, design, options.intensity_settings())
+        psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
+        abundances = quant.abundances_of(table, psms, groups, design, options.normalise, options.fdr, tags)
+        return Differences(abundances, comparison)
     refuse_channels(design)
     psms = io.read_psms(options.psms, options.read_settings())
     mention_intensities(psms)
-    study = Study(psms, design, options.peptide_key, options.tags())
-    return Differences(Tally.of(study, io.read_groups(groups)), comparison)
-
-
-def of_a_count_table(options: Options, file: "Source") -> "ThreeTables":
-    from protsift import io
-    from protsift.quant import count_table
-
-    comparison, design = options.comparison(), io.read_design(options.design)
-    counts = io.read_counts(file, [*design["sample"], *design["run"]])
-    return count_table.differences_in(counts, design, comparison, options.tags())
+    return Differences(Counts.of(Study(psms, design, options.peptide_key, tags), groups), comparison)
 
 
 TOOL = Tool(

@@ -31,8 +31,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import parsimony, protein_fdr, statistics
-    from protsift.inference.groups import annotate
+    from protsift.inference import parsimony, peptides, protein_fdr
     from protsift.io.fasta import read_catalogue
     from protsift.study import Study
 
@@ -46,12 +45,12 @@ def work(options: Options, job: Job) -> None:
         study, options.method, min_peptides=options.min_peptides, per_sample=options.per_sample
     )
     if options.fasta:
-        groups = protein_fdr.with_successors(study, annotate(study, groups))
+        groups = protein_fdr.annotate_for_picking(study, groups)
 
     job.write(options.output, groups)
     job.write(options.fates, fates)
     if options.associations:
-        job.write(options.associations, statistics.association_table(study, groups))
+        job.write(options.associations, peptides.association_table(study, groups))
 
 
 TOOL = Tool(

@@ -45,7 +45,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import clustering, statistics
+    from protsift.inference import clustering, peptides
     from protsift.study import Study
 
     preset = clustering.PAW_PRESETS[options.preset]
@@ -68,9 +68,9 @@ def work(options: Options, job: Job) -> None:
     job.write(options.output, clusters)
     job.write(options.merges, merges)
     if options.cluster_sizes:
-        job.write(options.cluster_sizes, statistics.cluster_sizes(clusters))
+        job.write(options.cluster_sizes, clustering.cluster_sizes(clusters))
     if options.shared_peptides:
-        job.write(options.shared_peptides, statistics.shared_peptides(study.evidence, clusters))
+        job.write(options.shared_peptides, peptides.shared_peptides(study.evidence, clusters))
 
 
 TOOL = Tool(

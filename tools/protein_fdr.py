@@ -47,7 +47,8 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import protein_fdr, statistics
+    from protsift.inference import protein_fdr
+    from protsift.inference.yields import yields
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -55,28 +56,15 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
 
     study = Study(psms, design, options.peptide_key, options.tags())
+    method = protein_fdr.Method(options.method, options.plain_picking, options.item_fdr, options.window)
     passing, failed = protein_fdr.keep_passing(
-        study,
-        groups,
-        if_given(options.fdr),
-        method=options.method,
-        plain=options.plain_picking,
-        item_fdr=options.item_fdr,
-        window=options.window,
-        drop_decoys=options.drop_decoys,
+        study, groups, if_given(options.fdr), method, drop_decoys=options.drop_decoys
     )
 
     job.write(options.output, passing)
     job.write(options.failed, failed)
     if options.yields or options.yield_plot:
-        table = statistics.yields(
-            study,
-            groups,
-            method=options.method,
-            plain=options.plain_picking,
-            item_fdr=options.item_fdr,
-            window=options.window,
-        )
+        table = yields(study, groups, method)
         job.write(options.yields, table)
         if options.yield_plot:
             from protsift.report.figures.inference import yield_chart  # matplotlib is slow to import

@@ -14,7 +14,7 @@ from protsift.core.errors import UsageError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from protsift.quant.intensities.abundances import Abundances
+    from protsift.quant.abundances import Abundances
     from protsift.study import Study
 
 
@@ -63,7 +63,7 @@ class Options(common.Quantifying):
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.database.mapping import Directory
-    from protsift.findings.findings import Findings
+    from protsift.findings.results import Findings
     from protsift.io.tables import (
         read_abundances,
         read_failed,
@@ -111,20 +111,19 @@ def work(options: Options, job: Job) -> None:
         abundances=abundances,
         directory=directory,
     )
-    findings.announce("report")
+    findings.describe("report")
     job.write_text(options.output, render(contents, options.title))
 
 
 def quantify(options: Options, study: "Study", groups: "pd.DataFrame") -> "Abundances":
     from protsift import io
-    from protsift.quant.intensities.abundances import Abundances
-    from protsift.quant.intensities.accepted import accepted_rows, check_intensities
-    from protsift.quant.intensities.measurements import Measurements
+    from protsift.quant.abundances import Abundances
+    from protsift.quant.ions import accepted_rows, validate_intensities
 
     table = io.read_intensities(options.intensities, study.design, options.intensity_settings())
-    check_intensities(table)
+    validate_intensities(table)
     accepted = accepted_rows(table, options.fdr, study.tags)
-    return Abundances(Measurements.of(study, accepted, groups), options.normalise)
+    return Abundances(study, accepted, groups, options.normalise)
 
 
 TOOL = Tool(

@@ -23,7 +23,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.inference import clustering, statistics
+    from protsift.inference import clustering, peptides
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -31,18 +31,15 @@ def work(options: Options, job: Job) -> None:
 
     study = Study(psms, None, options.peptide_key, options.tags())
     clusters, merges = clustering.cluster_by_scaffold(
-        study,
-        groups,
-        min_shared_fraction=options.min_shared_fraction,
-        min_shared_probability=options.min_shared_probability,
+        study, groups, options.min_shared_fraction, options.min_shared_probability
     )
 
     job.write(options.output, clusters)
     job.write(options.merges, merges)
     if options.cluster_sizes:
-        job.write(options.cluster_sizes, statistics.cluster_sizes(clusters))
+        job.write(options.cluster_sizes, clustering.cluster_sizes(clusters))
     if options.shared_peptides:
-        job.write(options.shared_peptides, statistics.shared_peptides(study.evidence, clusters))
+        job.write(options.shared_peptides, peptides.shared_peptides(study.evidence, clusters))
 
 
 TOOL = Tool(

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Sum an analysis up for people: one table, one workbook, and the last word on every protein.
+"""Sum an analysis up for people: one table, one workbook, and the fate of every protein.
 
 results.tsv has a row per protein, with its names, its evidence, each sample's quantity and each contrast's
 change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of
@@ -28,10 +28,10 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.findings.findings import Findings
+    from protsift.findings.results import Findings
     from protsift.io import tables
     from protsift.io.tables import read_fates
-    from protsift.io.writer import summary_tables, workbook
+    from protsift.io.writer import workbook
     from protsift.study import Study
 
     design = io.read_design(options.design) if options.design else None
@@ -50,10 +50,10 @@ def work(options: Options, job: Job) -> None:
         abundances=tables.read_abundances(options.abundances, design) if options.abundances else None,
         differential=io.read_differential(options.differential) if options.differential else None,
     )
-    findings.announce("summarise")
+    findings.describe("summarise")
 
     folder = Path(options.output_dir)
-    for name, table in summary_tables(findings).items():
+    for name, table in findings.tables().items():
         job.write(folder / name, table)
     job.write_bytes(folder / "results.xlsx", workbook(findings.results))
 

@@ -14,7 +14,7 @@ from devtools.simulate.study import Plan, make_study
 from protsift import arrays, engines, fdr, inference
 from protsift.psms import tidy_psms
 from protsift.quant import Comparison, differentiate_intensities
-from protsift.quant.differentiation import Differences
+from protsift.quant.differential import Differences
 
 
 class CallRates(NamedTuple):
@@ -57,8 +57,8 @@ def _tested(seed: int, plan: CountPlan | IntensityPlan, comparison: Comparison) 
             .sort_values("group")
             .assign(truth=changes)
         )
-    tally, truth = simulate_counts(seed, plan)
-    return Differences(tally, comparison).of_groups().sort_values("group").assign(truth=truth)
+    counts, truth = simulate_counts(seed, plan)
+    return Differences(counts, comparison).of_groups().sort_values("group").assign(truth=truth)
 
 
 SEARCHES = {

@@ -7,7 +7,8 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.quant.tally import Tally
+from protsift.design import Samples
+from protsift.quant.counts import Counts
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class CountPlan:
     batch_variation: float = 0.7  # a protein's between batches
 
 
-def simulate_counts(seed: int, plan: CountPlan = CountPlan()) -> tuple[Tally, Floats]:
+def simulate_counts(seed: int, plan: CountPlan = CountPlan()) -> tuple[Counts, Floats]:
     """The counts, and each protein's true log2 fold change."""
     rng, proteins, samples = np.random.default_rng(seed), plan.proteins, sum(plan.samples)
 
@@ -49,15 +50,17 @@ def simulate_counts(seed: int, plan: CountPlan = CountPlan()) -> tuple[Tally, Fl
     protein = np.repeat(np.arange(proteins), parts)
     names = arrays.strings([f"P{number:06d}" for number in range(proteins)])
     conditions = ["a"] * plan.samples[0] + ["b"] * plan.samples[1]
-    tally = Tally(
+    counts = Counts(
         groups=pd.DataFrame({"group": arrays.text(names), "proteins": arrays.text(names)}),
         members=arrays.incidence(protein, np.arange(len(protein)), (proteins, len(protein))),
         occurrence=np.ones(len(protein), dtype=int),
         holders=names.take(protein),
-        counts=rng.poisson((means / parts[:, None])[protein]).astype(float),
-        samples=[f"{name}{number}" for number, name in enumerate(conditions, 1)],
-        conditions=conditions,
+        values=rng.poisson((means / parts[:, None])[protein]).astype(float),
+        samples=Samples(
+            [f"{name}{number}" for number, name in enumerate(conditions, 1)],
+            conditions,
+            {"batch": list(plan.batches)} if plan.batches else {},
+        ),
         is_contaminant=np.zeros(proteins, dtype=bool),
-        columns={"batch": list(plan.batches)} if plan.batches else {},
     )
-    return tally, change
+    return counts, change

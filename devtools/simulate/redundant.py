@@ -46,12 +46,12 @@ def judge(study: Study, psms: pd.DataFrame, canonical: Collection[str], **settin
 
     evidence = Evidence.of(psms, "sequence", Tags())
     rated = picking.rate_peptides(evidence, psms["score"].to_numpy())
-    is_sure = arrays.positions(study.peptides, evidence.peptides.filter(rated.is_sure)) >= 0
+    is_confident = arrays.positions(study.peptides, evidence.peptides.filter(rated.is_confident)) >= 0
     is_listed = np.isin(np.arange(len(names)), protein)
-    is_supported = is_present & (is_sure @ study.holders >= 3)
-    is_explained = (is_sure & (study.holders @ is_listed > 0)) @ study.holders >= 2
+    is_supported = is_present & (is_confident @ study.holders >= 3)
+    is_explained = (is_confident & (study.holders @ is_listed > 0)) @ study.holders >= 2
     # Without a sure peptide that the other present proteins lack, parsimony rightly drops it.
-    is_needed = (is_sure & (study.holders @ is_present == 1)) @ study.holders > 0
+    is_needed = (is_confident & (study.holders @ is_present == 1)) @ study.holders > 0
     return Verdict(
         true_rows=int(is_true.sum()),
         false_rows=int((~is_true).sum()),

@@ -372,6 +372,18 @@ def row_items(matrix: Matrix, row: int) -> Ints:
     return np.asarray(matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]])
 
 
+def first_items(matrix: Matrix) -> Ints:
+    """Each row's first column, or -1."""
+    matrix = binary(matrix)
+    return np.where(row_sizes(matrix) > 0, np.append(matrix.indices, -1)[matrix.indptr[:-1]], -1)
+
+
+def only_first(matrix: Matrix) -> Matrix:
+    """The matrix with only the first item of each row."""
+    first = first_items(matrix)
+    return incidence(np.flatnonzero(first >= 0), first[first >= 0], matrix.shape)
+
+
 def row_lists(matrix: Matrix) -> list[list[int]]:
     """Each row's columns as a Python list, for graph work that goes step by step."""
     items = matrix.indices.tolist()
@@ -438,54 +450,3 @@ def only_columns(matrix: Matrix, keep: Bools) -> Matrix:
 def all_in_row(matrix: Matrix, flags: Bools) -> Bools:
     """Per row, whether all of its items have the flag. That holds for an empty row too."""
     return np.asarray(matrix @ ~flags == 0)
-
-
-# --- Work on whole columns at once: texts, ids and sparse matrices. Nothing here knows of proteomics.
-
-__all__ = [
-    "TEXT",
-    "Bools",
-    "Column",
-    "Floats",
-    "Ints",
-    "Matrix",
-    "Strings",
-    "all_in_row",
-    "apply_distinct",
-    "binary",
-    "categorical",
-    "compact",
-    "components",
-    "concatenate",
-    "constant",
-    "encode",
-    "factorize",
-    "falling_ranks",
-    "first_of_each",
-    "from_row_lists",
-    "group_ids",
-    "group_max",
-    "group_mean",
-    "group_sum",
-    "incidence",
-    "join_lists",
-    "lengths",
-    "moved",
-    "occurrence",
-    "one_of_each",
-    "only_columns",
-    "ordering",
-    "positions",
-    "release_memory",
-    "rising_order",
-    "row_items",
-    "row_lists",
-    "row_sizes",
-    "run_starts",
-    "same_rows",
-    "split_by",
-    "split_lists",
-    "strings",
-    "text",
-    "to_bools",
-]

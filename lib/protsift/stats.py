@@ -1,6 +1,7 @@
-"""Statistics of many rows at once: linear models, moderated variances and p-values.
+"""Statistics of many rows at once: p-values, the mode, linear models and moderated variances.
 
-Nothing here knows what the rows measure.
+Nothing here knows what the rows measure. P-values are logarithms, which stay accurate in the far tail. No
+product of dense matrices is used unrounded: its last digits depend on the processor, and tables must not.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,10 +16,18 @@ from scipy.sparse.csgraph import connected_components
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, rising_order
 
-# --- P-values as logarithms, which stay accurate in the far tail.
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """The quotient, or 0 where the denominator is 0."""
+    return np.asarray(numerator / np.where(denominator == 0, np.inf, denominator))
+
+
+# P-values
 
 _LOG2 = float(np.log(2))
 _SMALLEST = 1e-300
+# The exact test's time grows with a row's PSMs. Beyond this many, the likelihood ratio is as good.
+_MOST_EXACT = 20_000
 
 
 def p_of(log_p: Floats) -> Floats:
@@ -70,7 +79,47 @@ def benjamini_hochberg(log_p: Floats) -> Floats:
     return adjusted
 
 
-# --- Where most values lie, and how far they scatter, if many of them are elsewhere.
+def adjusted_p(log_p: Floats) -> Floats:
+    """The adjusted p-values themselves, with NaN for what is not tested."""
+    p_adjusted, is_tested = np.full(len(log_p), np.nan), ~np.isnan(log_p)
+    p_adjusted[is_tested] = p_of(benjamini_hochberg(log_p[is_tested]))
+    return p_adjusted
+
+
+def fisher(a: Floats, b: Floats, total_a: float, total_b: float) -> Floats:
+    """The log p of Fisher's two-sided exact test of each a / total_a against b / total_b."""
+    is_large, log_p = a + b > _MOST_EXACT, np.zeros(len(a))
+    log_p[is_large] = _likelihood_ratio(a[is_large], b[is_large], total_a, total_b)
+    log_p[~is_large] = _exact(a[~is_large], b[~is_large], total_a, total_b)
+    return log_p
+
+
+def _likelihood_ratio(a: Floats, b: Floats, total_a: float, total_b: float) -> Floats:
+    share, gain = (a + b) / (total_a + total_b), np.zeros(len(a))
+    for count, total in ((a, total_a), (b, total_b)):
+        gain += special.kl_div(count, share * total)
+        gain += special.kl_div(np.maximum(total - count, 0), np.maximum(1 - share, 1e-15) * total)
+    return log_chi2_tail(2 * np.maximum(gain, 0), 1)
+
+
+def _exact(a: Floats, b: Floats, total_a: float, total_b: float) -> Floats:
+    first, both = np.rint(a).astype(np.int64), (np.rint(a) + np.rint(b)).astype(np.int64)
+    size_a = max(round(total_a), first.max(initial=0))
+    size_b = max(round(total_b), (both - first).max(initial=0))
+    log_p = np.zeros(len(first))
+    for rows in arrays.split_by(both):  # rows with one sum share one hypergeometric distribution
+        drawn = int(both[rows[0]])
+        x = np.arange(max(0, drawn - size_b), min(drawn, size_a), dtype=float)
+        steps = np.log((size_a - x) * (drawn - x) / ((x + 1) * (size_b - drawn + x + 1)))
+        log_mass = np.concatenate([[0], np.cumsum(steps)])
+        rising = np.sort(log_mass)
+        tails = np.logaddexp.accumulate(rising)
+        observed = log_mass[first[rows] - max(0, drawn - size_b)]
+        log_p[rows] = tails[np.searchsorted(rising, observed + 1e-7, side="right") - 1] - tails[-1]
+    return log_p
+
+
+# Where most values lie, if many of them are elsewhere
 
 MAD_OF_A_NORMAL = 0.6745  # the median of its absolute values, in standard deviations
 _WINDOW = 0.5  # the kernel's standard deviation, as a share of the values'
@@ -128,16 +177,11 @@ def _densest_quarter(values: Floats, weights: Floats) -> tuple[float, float]:
     return float(ordered[start]), float(ordered[ends[start]])
 
 
-# --- Weighted least squares for many rows at once. The rows share their samples, but each has its own
-# weights.
-#
-# A model is a sum of factors, such as condition + donor. The factor with most levels is removed by
-# subtracting its weighted means, so a hundred donors cost little more than one. The other columns are
-# removed one after another (Gram-Schmidt). A column that adds nothing in some row is skipped in that row.
-#
-# No product of dense matrices is used. Its last digits depend on the processor, and tables must not.
+# Linear models
 
 _NOTHING_LEFT = 1e-10  # of a column's sum of squares, once the columns before it are removed
+_CLOSE_ENOUGH = 1e-8  # the largest change of a column's effect that its own values still ask for
+_MOST_STEPS = 2000
 
 
 class LinearFit(NamedTuple):
@@ -166,7 +210,13 @@ class Factor:
 
 
 class Model:
-    """A mean for each sample, as the sum of one effect from each factor. Without a factor it is constant."""
+    """Weighted least squares for many rows, which share their samples but have their own weights.
+
+    A sample's mean is the sum of one effect from each factor, such as condition + donor. The factor with most
+    levels is removed by subtracting its weighted means, so a hundred donors cost little more than one. The
+    other columns are removed one after another (Gram-Schmidt), and are skipped in a row where they add
+    nothing.
+    """
 
     def __init__(self, samples: int, factors: Sequence[Ints] = ()) -> None:
         """Each factor has a number for each sample."""
@@ -224,23 +274,8 @@ class Model:
         return LinearFit(residuals, np.count_nonzero(weights, axis=1) - rank, effect, information, leverage)
 
 
-def ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """The quotient, or 0 where the denominator is 0."""
-    return np.asarray(numerator / np.where(denominator == 0, np.inf, denominator))
-
-
 def _row_products(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.einsum("ij,ij->i", first, second))
-
-
-# --- Fit `value = row effect + column effect` to a large table of which few cells are filled.
-#
-# The row effects are eliminated, and conjugate gradients solve for the column effects. A step takes one pass
-# over the values, and no matrix of columns by columns is formed. The table may fall into parts that share no
-# row or column. Each is solved on its own, and only the differences within a part have a meaning.
-
-_CLOSE_ENOUGH = 1e-8  # the largest change of a column's effect that its own values still ask for
-_MOST_STEPS = 2000
 
 
 class Effects(NamedTuple):
@@ -249,7 +284,12 @@ class Effects(NamedTuple):
 
 
 class TwoWay:
-    """Where the values stand. The same table can then be fitted with one set of weights after another."""
+    """Fits `value = row effect + column effect` to a large table of which few cells are filled.
+
+    The row effects are eliminated, and conjugate gradients solve for the column effects. A step takes one
+    pass over the values, and no matrix of columns by columns is formed. The table may fall into parts that
+    share no row or column. Only the differences within a part have a meaning.
+    """
 
     def __init__(self, row: Ints, column: Ints, shape: tuple[int, int]) -> None:
         """Each value's `row` and `column`. The values must be in the order of their rows."""
@@ -300,11 +340,7 @@ class TwoWay:
         return sparse.csr_array((values, self.column, self._starts), self.shape)
 
 
-# --- Moderate each row's variance by those of the other rows (Smyth 2004).
-#
-# The rows' true variances are taken to scatter around a prior variance, as a scaled inverse chi-square. Its
-# degrees of freedom are high where the rows are alike. Both are estimated from the mean and the variance
-# of the log variances. The prior variance may follow a trend, such as that with abundance.
+# Moderated variances
 
 _LEAST_SHARE = 1e-5  # of the median: a variance of 0 has no logarithm
 _ROWS_FOR_A_TERM = (3, 6, 30)  # each of these numbers of rows gives the trend one more term
@@ -322,6 +358,11 @@ class Moderated(NamedTuple):
 
 @dataclass(frozen=True)
 class Prior:
+    """The rows' true variances scatter around a prior variance, as a scaled inverse chi-square (Smyth 2004).
+
+    Both parameters are estimated from the mean and the variance of the log variances.
+    """
+
     degrees: float  # infinite where the rows differ by no more than chance
     variance_at: Callable[[Floats], Floats]  # by the covariate of the trend
 

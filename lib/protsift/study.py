@@ -1,4 +1,8 @@
-"""The one object that the steps from parsimony on work on."""
+"""A study: filtered PSMs, their samples, and the graph of their proteins and peptides.
+
+The steps from parsimony on work on it. It takes its PSMs as they come, so a step that needs them filtered, or
+needs them to be spectra, calls one of the checks at the end.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -19,12 +23,13 @@ from protsift.psms.columns import flags, numbers
 from protsift.psms.table import peptide_proteins, with_stand_ins
 from protsift.psms.tags import Tags
 
-# --- The graph of proteins and peptides that a PSM table holds, and a group table's place in it.
-
 
 @dataclass(frozen=True)
 class Evidence:
-    """A peptide is its place in `peptides`, a protein its place in `accessions`, and a row is a PSM."""
+    """Which proteins hold which peptides.
+
+    A peptide is its place in `peptides`, a protein its place in `accessions`, and a row is a PSM.
+    """
 
     peptides: Strings  # sorted, with I written as L
     accessions: Strings  # sorted
@@ -142,9 +147,6 @@ def peptide_groups(matrix: Matrix) -> tuple[Matrix, Matrix]:
     return arrays.binary(holders[first].T), arrays.incidence(classes, held, (len(first), matrix.shape[1]))
 
 
-# --- The one object that the steps from parsimony on work on.
-
-
 @dataclass(frozen=True, eq=False)
 class Study:
     """Filtered PSMs and their design. What follows from them is worked out on first use, and only once.
@@ -176,9 +178,18 @@ class Study:
         study._evidence.update(self._evidence)
         return study
 
-    @cached_property
+    @property
     def samples(self) -> Samples:
-        """The samples, and that of each PSM. A design that lacks a run of the PSMs is an InputError."""
+        """With labels, each plex is one. A design that lacks a run of the PSMs is an InputError."""
+        return self._assigned[0]
+
+    @property
+    def sample_of_psm(self) -> Ints:
+        """Each PSM's place among the `samples`."""
+        return self._assigned[1]
+
+    @cached_property
+    def _assigned(self) -> tuple[Samples, Ints]:
         return assign_samples(self.psms, self.design)
 
     @cached_property
@@ -186,12 +197,10 @@ class Study:
         """The number of PSMs, peptide by sample."""
         samples, evidence = self.samples, self.evidence
         return sparse.csr_array(
-            (evidence.spectra_of_row, (evidence.peptide_of_row, samples.sample_of_row)),
+            (evidence.spectra_of_row, (evidence.peptide_of_row, self.sample_of_psm)),
             shape=(len(evidence.peptides), len(samples.names)),
         )
 
-
-# --- Warn of PSMs that would give a plausible but wrong answer if they were grouped or counted as they are.
 
 UNFILTERED_DECOYS = 0.15  # no usual threshold lets such a share through
 UNFILTERED_Q = 0.1

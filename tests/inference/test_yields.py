@@ -5,7 +5,8 @@ import pytest
 
 from protsift import fdr
 from protsift.inference import filter_groups, infer_groups
-from protsift.inference.statistics import yields
+from protsift.inference.protein_fdr import Method
+from protsift.inference.yields import yields
 from protsift.study import Study
 from support import EXAMPLE, background, hits, peptide, read
 
@@ -42,7 +43,12 @@ def test_the_groups_at_a_psm_threshold_are_a_smallest_cover(seed):
 def test_a_threshold_on_groups_gives_what_the_filter_gives(options):
     psms = fdr.filter_psms(hits(*background()), 1)
     groups = infer_groups(psms).groups
-    rows = rows_of(yields(Study(psms), groups, **options), "protein")
+    rows = rows_of(
+        yields(
+            Study(psms), groups, Method(**{"name" if k == "method" else k: v for k, v in options.items()})
+        ),
+        "protein",
+    )
     assert len(rows) > 1
     for row in rows:
         passing = filter_groups(psms, groups, row.threshold, **options)

@@ -75,6 +75,6 @@ def test_run_names(path):
 def test_a_design_may_name_files_and_must_have_every_run():
     psms = hits(("AAAK", "A", 1), ("CCCK", "A", 1), run=["a", "b"])
     design = pd.DataFrame({"run": ["b.raw", "/d/a.mzML", "c"], "condition": ["x", "y", "y"]})
-    assert assign_samples(psms, design).sample_of_row.tolist() == [1, 0]
+    assert assign_samples(psms, design)[1].tolist() == [1, 0]
     with pytest.raises(InputError, match=r"lacks these runs of the PSMs: b\. It has these, .*: c\."):
         assign_samples(psms, design[1:])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from protsift.quant import Comparison, differentiate_counts
-from protsift.quant.common_ratio import common_log_ratio
+from protsift.quant.normalisation import common_log_ratio
 from support import count_table, design_of, unchanged_means
 
 DESIGN = design_of("cccppp")

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from protsift import inference, io, quant
-from protsift.inference.statistics import yields
+from protsift.inference.yields import yields
 from protsift.study import Study
 from support import ROOT, read
 

@@ -3,7 +3,9 @@ import pytest
 from lxml import etree
 
 from protsift.inference import infer_groups
-from protsift.inference.statistics import cluster_sizes, shared_peptides, yields
+from protsift.inference.clustering import cluster_sizes
+from protsift.inference.peptides import shared_peptides
+from protsift.inference.yields import yields
 from protsift.report.figures.inference import cluster_size_chart, sharing_chart, yield_chart
 from protsift.study import Study
 from support import background, graph, hits

@@ -11,7 +11,7 @@ from protsift.cli import tool
 from protsift.core import parallel
 from protsift.io import delimited
 from protsift.io.search import reader
-from protsift.quant.intensities import rollup
+from protsift.quant import rollup
 from samples import IDXML, MZIDENTML, PEPXML, PERCOLATOR, PERCOLATOR_XML, TANDEM
 from support import EXAMPLE, background, hits, read
 

@@ -19,9 +19,9 @@ from protsift.engines.psms import match_spectra, require_common_spectra
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison, calls, differentiate_counts
-from protsift.quant.differentiation import Differences
-from protsift.quant.tables import is_of_intensities
-from protsift.quant.tally import Tally
+from protsift.quant.calls import is_of_intensities
+from protsift.quant.counts import Counts
+from protsift.quant.differential import Differences
 from protsift.stats import log_p_of, p_of, z_of
 from protsift.study import Study
 
@@ -98,7 +98,9 @@ def engine_columns(engines: Sequence[str], values: Mapping[str, arrays.Floats]) 
 def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) -> dict[str, Any]:
     """The same for their calls. A cell is empty where the engine lacks the group."""
     return {
-        f"call_{name}": calls.words_of(np.nan_to_num(places).astype(int)).mask(np.isnan(places), "").array
+        f"call_{name}": pd.Series(calls.as_words(np.nan_to_num(places).astype(int))).mask(
+            np.isnan(places), ""
+        )
         for name, places in zip(engines, values["call"].T, strict=True)
     }
 
@@ -149,7 +151,7 @@ def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
     )
     direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
     is_change = (direction != 0) & (verdict is None or verdict == direction)
-    called = calls.call_numbers(is_change | (shared & ~up & ~down), direction, is_change)
+    called = calls.call(is_change | (shared & ~up & ~down), direction, is_change)
     for call in calls.WITHOUT_TEST:
         called[(is_called[call] | np.isnan(own_calls)).all(axis=1)] = calls.CALLS.index(call)
     return called
@@ -300,7 +302,7 @@ def rank_groups(
         )
 
     def tested(psms: pd.DataFrame) -> pd.DataFrame:
-        return Differences(Tally.of(replace(study, psms=psms), groups), comparison).of_groups()
+        return Differences(Counts.of(replace(study, psms=psms), groups), comparison).of_groups()
 
     results, pooled = {name: tested(rows) for name, rows in engines.items()}, None
     if model == "count-sum" and engines:
@@ -410,10 +412,15 @@ def _rank(
     called = combined_calls(values["call"], ranked.verdict)
 
     table = table.assign(**ranked.columns, **engine_columns(list(results), values))
-    table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.words_of(called).array)
+    table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.as_words(called))
     table = table.assign(**engine_calls(list(results), values))
     unadjusted = np.nansum(np.log(np.maximum(values["p_value"], np.finfo(float).tiny)), axis=1)
-    keys = (called == calls.SHARED_PLACE, *ranked.keys, unadjusted, arrays.encode(table["group"])[0])
+    keys = (
+        called == calls.CALLS.index(calls.SHARED),
+        *ranked.keys,
+        unadjusted,
+        arrays.encode(table["group"])[0],
+    )
     table = table.take(np.lexsort(keys[::-1]))
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     left = f"; left out {omitted:,} that an engine lacks." if omitted else "."
@@ -446,7 +453,7 @@ def _by_model(
     if model == "rank-sum":
         return rank_sum(p)
     if model == "vote":  # a change that only shared peptides carry gets no vote
-        return vote(np.where(values["call"] == calls.SHARED_PLACE, 1, p), direction, voting)
+        return vote(np.where(values["call"] == calls.CALLS.index(calls.SHARED), 1, p), direction, voting)
     tested = (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
     z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= voting.alpha
     statistics = {name: tested[name].to_numpy() for name in TESTED}

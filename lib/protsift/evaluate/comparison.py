@@ -20,7 +20,7 @@ from protsift.core.names import as_spelled_in
 from protsift.inference.groups import target_rows
 from protsift.psms.columns import numbers
 from protsift.quant import calls
-from protsift.quant.tables import is_of_intensities
+from protsift.quant.calls import is_of_intensities
 
 # --- A list or a ranking against an answer key.
 

@@ -36,10 +36,10 @@ from protsift.export.submission import (
     records,
     software,
 )
-from protsift.findings.findings import Findings
+from protsift.findings.results import Findings
 from protsift.psms import columns, vocabulary
 from protsift.psms.tags import Tags
-from protsift.quant.intensities.accepted import intensity_columns
+from protsift.quant.ions import intensity_columns
 
 # --- How mzTab spells a value, a parameter and a modification.
 
@@ -118,19 +118,22 @@ class Quantification:
     def __init__(self, findings: Findings) -> None:
         quantities, design = findings.quantities, findings.study.design
         self.are_counts = quantities.are_counts
-        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], quantities.samples)
+        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], quantities.samples.names)
         self.variable_of = pd.Series(
-            [one or sample for one, sample in zip(quantities.conditions, quantities.samples, strict=True)],
-            quantities.samples,
+            [
+                one or sample
+                for one, sample in zip(quantities.samples.conditions, quantities.samples.names, strict=True)
+            ],
+            quantities.samples.names,
         )
         runs = list(findings.study.psms["run"].unique())
         assays = _assays(runs, design_of_runs(design) if self.are_counts else design)
-        if unknown := [sample for sample in quantities.samples if sample not in assays]:
+        if unknown := [sample for sample in quantities.samples.names if sample not in assays]:
             raise InputError(
                 f"these samples of the quantities are no runs of the PSMs: {listing(unknown)}. Give the "
                 "design, which says which runs they are."
             )
-        self.assays = {sample: assays[sample] for sample in quantities.samples}
+        self.assays = {sample: assays[sample] for sample in quantities.samples.names}
 
     def metadata(self, run_keys: dict[str, str]) -> Iterator[tuple[str, str]]:
         yield "quantification_method", parameter(self._method())

@@ -1,6 +1,6 @@
 """What became of each target protein in the end.
 
-Parsimony's fates are not the last word: the protein FDR drops some leads and takes other proteins back, and
+Parsimony's fates are not final: the protein FDR drops some leads and takes other proteins back, and
 clustering merges rows. So a fate is read from the final table. Earlier ones add what that cannot show.
 """
 
@@ -28,7 +28,7 @@ class _Case(NamedTuple):
     explanation: "str | pd.Series"
 
 
-def last_words(
+def final_fates(
     study: Study, targets: pd.DataFrame, fates: pd.DataFrame | None, failed: Sequence[pd.DataFrame]
 ) -> pd.DataFrame:
     """A row per target accession that was hit. `targets` are the final rows, by falling PSMs."""
@@ -81,7 +81,7 @@ def last_words(
     def only(matrix: Matrix, wanted: str) -> Matrix:
         return arrays.binary(arrays.only_columns(matrix.T, fate == wanted).T)
 
-    rows = in_rows + only(supersets, "subset") + only(peptides, "subsumable") @ _first_holders(held)
+    rows = in_rows + only(supersets, "subset") + only(peptides, "subsumable") @ arrays.only_first(held.T)
     protein, row = in_rows.nonzero()
     q = np.select(
         [is_reported, fate == FAILED_PSM_FDR, fate == FAILED_PROTEIN_FDR],
@@ -166,13 +166,6 @@ def _holding_all(peptides: Matrix, held: Matrix) -> Matrix:
     common = (peptides @ held.T).tocoo()
     is_whole = common.data == arrays.row_sizes(peptides)[common.row]
     return arrays.incidence(common.row[is_whole], common.col[is_whole], common.shape)
-
-
-def _first_holders(held: Matrix) -> Matrix:
-    """Peptide by row: of those that hold it, the one with most PSMs."""
-    peptide, row = arrays.binary(held.T).nonzero()
-    is_first = arrays.run_starts(peptide)
-    return arrays.incidence(peptide[is_first], row[is_first], held.shape[::-1])
 
 
 def _by_protein(table: pd.DataFrame | None, accessions: Strings, *columns: str) -> pd.DataFrame:

@@ -1,4 +1,7 @@
-"""From a list of merges to a group table of clusters."""
+"""Merge groups that too little evidence tells apart, as PAW or Scaffold does (Madhira 2016, 2.6 and 2.7).
+
+Both find pairs of groups that share most of one side's evidence, and `clustered` makes the table from those.
+"""
 
 import heapq
 from bisect import bisect
@@ -9,18 +12,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, components, occurrence
 from protsift.core.messages import note
-from protsift.inference.groups import counted, standing
+from protsift.inference.groups import counted, standing, target_rows
 from protsift.psms.columns import numbers
 from protsift.study import Evidence, Study, peptide_groups
 
-# --- From a list of merges to a group table of clusters.
-
 DOMINANCE = 10  # times as many PSMs, as in the first two rules of PAW
+ROUNDING = 1e-9
 
 
 class Clusters(NamedTuple):
@@ -39,6 +42,81 @@ class Merge(NamedTuple):
     shared_psms: int
     unique_psms_a: int  # that a has and b lacks
     unique_psms_b: int
+
+
+@dataclass(frozen=True)
+class PawRules:
+    """The thresholds of PAW's rules. S counts two groups' shared PSMs, and U those that only one has.
+
+    The two pseudo rules merge where U is at most `max_unique` and S at least `pseudo_ratio` times U. The
+    third merges where, per sample, U is at most `max_unique_per_sample` and S is above
+    `min_shared_per_sample`; or where S is above `shared_ratio` times U.
+    """
+
+    max_unique: float = 2
+    pseudo_ratio: float = 10
+    max_unique_per_sample: float = 2.5
+    min_shared_per_sample: float = 20
+    shared_ratio: float = 40
+
+
+# The released pipeline has the last two thresholds of the thesis the other way round.
+PAW_PRESETS = {"thesis": PawRules(), "pipeline": PawRules(min_shared_per_sample=40, shared_ratio=20)}
+
+
+def cluster_by_paw(study: Study, groups: pd.DataFrame, rules: PawRules) -> Clusters:
+    """Merge by each of the three rules in turn, and start over until nothing changes."""
+    samples = max(len(study.samples.names), 1)
+    groups = by_accession(groups)
+    matrix = study.evidence.group_peptides(groups)
+    note(
+        "paw-cluster",
+        f"Number of samples, for the PAW thresholds that are per sample: {samples:,}.",
+        samples=samples,
+        thresholds=asdict(rules),
+    )
+    merges = merge_in_order(matrix, study.evidence.psm_counts, _three_rules(rules, samples))
+    return clustered("paw-cluster", groups, matrix, study.evidence, merges)
+
+
+def cluster_by_scaffold(
+    study: Study, groups: pd.DataFrame, min_shared_fraction: float, min_shared_probability: float
+) -> Clusters:
+    """Clusters are the connected sets of linked groups. The merges are the links that joined two of them.
+
+    Two groups are linked when their shared peptides' probabilities add up to `min_shared_probability`,
+    and to `min_shared_fraction` of either group's total.
+    """
+    evidence, groups = study.evidence, by_accession(groups)
+    matrix = evidence.group_peptides(groups)
+    graph = Overlaps(matrix, _peptide_probabilities(study))
+    total = np.array(graph.total)
+    links = list(_links(graph, np.maximum(min_shared_probability, min_shared_fraction * total)))
+
+    a, b = np.array(links, dtype=np.int64).reshape(-1, 2).T
+    shared, counts = matrix[a].multiply(matrix[b]) @ evidence.psm_counts, matrix @ evidence.psm_counts
+    rows = np.column_stack([a, b, shared, counts[a] - shared, counts[b] - shared]).tolist()
+    merges = [Merge("shared-probability", *row) for row in rows]
+    clusters, listed = clustered("scaffold-cluster", groups, matrix, evidence, merges)
+    listed = listed.assign(
+        shared_probability=np.round([graph.shared(*link) for link in links], 6),
+        probability_a=np.round(total[a], 6),
+        probability_b=np.round(total[b], 6),
+    )
+    return Clusters(clusters, listed)
+
+
+def cluster_sizes(clusters: pd.DataFrame) -> pd.DataFrame:
+    """For each `size` that occurs, the number of target `clusters` that were merged from so many groups.
+
+    A row that was not merged has the size 1.
+    """
+    targets = target_rows(clusters)
+    size = np.ones(len(targets), dtype=np.int64)
+    if "merged" in targets:
+        size += pc.count_substring(arrays.strings(targets["merged"]), ";").to_numpy()
+    sizes, counts = np.unique(size, return_counts=True)
+    return pd.DataFrame({"size": sizes, "clusters": counts})
 
 
 def by_accession(groups: pd.DataFrame) -> pd.DataFrame:
@@ -124,13 +202,11 @@ def _describe(step: str, members: Matrix, merges: list[Merge]) -> None:
     note(step, message, groups=groups, rows=rows, clusters=several, merges=by_rule)
 
 
-# --- Groups as sets of weighted peptides, for finding pairs that share most of one side's evidence.
-
-ROUNDING = 1e-9
+# Finding the pairs
 
 
 class Overlaps:
-    """Only shared peptides are kept one by one. Those of a single group are summed in `unique`."""
+    """Groups as sets of weighted peptides. Those that a single group has are only summed, in `unique`."""
 
     def __init__(self, matrix: Matrix, weights: Floats | Ints) -> None:
         collapsed, members = peptide_groups(matrix)
@@ -157,14 +233,33 @@ class Overlaps:
         return arrays.binary(sparse.csr_array((is_key, matrix.indices, matrix.indptr), shape=matrix.shape))
 
 
-# --- Merge the first pair that meets a rule, recompute, and repeat: that result, without that cost.
-#
-# Groups rank by falling unique PSMs, falling PSMs, then accession. Three facts spare the search:
-#
-# - A merge changes no other group's rank, and lifts the merged one. So the next pair is the merged group
-#   with its best partner, if it has one.
-# - A pair can start to meet a rule only when one side gains a peptide of the other.
-# - A partner holds one of a group's few rarest peptides (`Overlaps.keys`), or the group one of the partner's.
+def _peptide_probabilities(study: Study) -> Floats:
+    """A peptide has the best probability of its PSMs, or 1 where they have none."""
+    given = numbers(study.psms, "probability")
+    given = np.where(np.isnan(given), 1 - numbers(study.psms, "pep"), given)
+    return np.nan_to_num(study.evidence.best_per_peptide(given), nan=1.0)
+
+
+def _links(graph: Overlaps, needed: Floats) -> Iterator[tuple[int, int]]:
+    """The pairs that share what one of them needs, and that earlier pairs have not yet connected."""
+    from scipy.cluster.hierarchy import DisjointSet
+
+    keys = arrays.row_lists(graph.keys(np.array(graph.total) - needed))
+    joined = DisjointSet(range(len(needed)))
+    settled = set()  # peptides whose holders are all in one cluster
+    for group, enough in enumerate((needed - ROUNDING).tolist()):
+        for peptide in (key for key in keys[group] if key not in settled):
+            apart = False
+            for other in graph.holders[peptide]:
+                if joined.connected(group, other):
+                    continue
+                if graph.shared(group, other) >= enough:
+                    joined.merge(group, other)
+                    yield min(group, other), max(group, other)
+                else:
+                    apart = True
+            if not apart:
+                settled.add(peptide)
 
 
 @dataclass(frozen=True)
@@ -175,8 +270,44 @@ class Rule:
     for_both: bool = False  # else for either side
 
 
+def _three_rules(limits: PawRules, samples: int) -> list[Rule]:
+    """`holds` is the rule. `slack` only narrows the search: it is `holds` solved for the largest U."""
+    few, ratio = limits.max_unique, limits.pseudo_ratio
+    low, high = limits.max_unique_per_sample, limits.min_shared_per_sample
+    pseudo_redundant = Rule(
+        "pseudo-redundant",
+        holds=lambda shared, unique: unique <= few and shared >= ratio * unique,
+        slack=lambda total: np.minimum(few, total / (ratio + 1)),
+        for_both=True,
+    )
+    pseudo_subset = Rule(
+        "pseudo-subset",
+        holds=lambda shared, unique: unique <= few and shared >= ratio * max(unique, 1),
+        slack=lambda total: np.minimum(np.minimum(few, total / (ratio + 1)), total - ratio),
+    )
+    shared_dominates = Rule(
+        "shared-dominates",
+        holds=lambda shared, unique: (
+            (unique / samples <= low and shared / samples > high) or shared > limits.shared_ratio * unique
+        ),
+        slack=lambda total: np.maximum(
+            np.minimum(low * samples, total - high * samples - 1e-4), total / (limits.shared_ratio + 1) - 1e-4
+        ),
+    )
+    return [pseudo_redundant, pseudo_subset, shared_dominates]
+
+
 def merge_in_order(matrix: Matrix, psms: Ints, rules: Sequence[Rule]) -> list[Merge]:
-    """The merges of a group-by-peptide matrix whose rows are in order of accession."""
+    """The merges of a group-by-peptide matrix whose rows are in order of accession.
+
+    PAW merges the first pair that meets a rule, recomputes, and repeats. Groups rank by falling unique PSMs,
+    falling PSMs, then accession. Three facts give that result without that cost:
+
+    - A merge changes no other group's rank, and lifts the merged one. So the next pair is the merged group
+      with its best partner, if it has one.
+    - A pair can start to meet a rule only when one side gains a peptide of the other.
+    - A partner holds one of a group's rarest peptides (`Overlaps.keys`), or the group one of the partner's.
+    """
     rows = np.flatnonzero(matrix @ (occurrence(matrix) > 1))  # the input row that names each group
     matrix = matrix[rows]
     merges: list[Merge] = []
@@ -188,12 +319,10 @@ def merge_in_order(matrix: Matrix, psms: Ints, rules: Sequence[Rule]) -> list[Me
         found = sweep.run()
         merges += found
         idle, turn = 1 if found else idle + 1, turn + 1
-        survivors, into = np.unique(
-            np.array([sweep.find(g) for g in range(len(rows))], dtype=int), return_inverse=True
-        )
-        matrix = arrays.binary(
-            arrays.incidence(into, np.arange(len(rows)), (len(survivors), len(rows))) @ matrix
-        )
+        roots = np.array(list(map(sweep.find, range(len(rows)))), dtype=int)
+        survivors, into = np.unique(roots, return_inverse=True)
+        members = arrays.incidence(into, np.arange(len(rows)), (len(survivors), len(rows)))
+        matrix = arrays.binary(members @ matrix)
         rows = np.array(sweep.names, dtype=np.int64)[survivors]
     return merges
 
@@ -275,130 +404,3 @@ class _Sweep:
             graph.unique[group] += graph.weight[peptide] * (self.holding[peptide] == 1)
         graph.peptides[group] |= gained
         return gained
-
-
-# --- PAW's extended parsimony (Madhira 2016, section 2.6): merge groups that too little evidence tells apart.
-#
-# For two groups, S is the PSM count of the peptides that they share, and U that of the peptides which one
-# has and the other lacks.
-
-
-@dataclass(frozen=True)
-class PawRules:
-    """The thresholds of PAW's rules. S counts two groups' shared PSMs, and U those that only one has.
-
-    The two pseudo rules merge where U is at most `max_unique` and S at least `pseudo_ratio` times U. The
-    third merges where, per sample, U is at most `max_unique_per_sample` and S is above
-    `min_shared_per_sample`; or where S is above `shared_ratio` times U.
-    """
-
-    max_unique: float = 2
-    pseudo_ratio: float = 10
-    max_unique_per_sample: float = 2.5
-    min_shared_per_sample: float = 20
-    shared_ratio: float = 40
-
-
-# The released pipeline has the last two thresholds of the thesis the other way round.
-PAW_PRESETS = {"thesis": PawRules(), "pipeline": PawRules(min_shared_per_sample=40, shared_ratio=20)}
-
-
-def cluster_by_paw(study: Study, groups: pd.DataFrame, rules: PawRules) -> Clusters:
-    """Merge by each of the three rules in turn, and start over until nothing changes."""
-    samples = max(len(study.samples.names), 1)
-    groups = by_accession(groups)
-    matrix = study.evidence.group_peptides(groups)
-    note(
-        "paw-cluster",
-        f"Number of samples, for the PAW thresholds that are per sample: {samples:,}.",
-        samples=samples,
-        thresholds=asdict(rules),
-    )
-    merges = merge_in_order(matrix, study.evidence.psm_counts, _three_rules(rules, samples))
-    return clustered("paw-cluster", groups, matrix, study.evidence, merges)
-
-
-def _three_rules(limits: PawRules, samples: int) -> list[Rule]:
-    """`holds` is the rule. `slack` only narrows the search: it is `holds` solved for the largest U."""
-    few, ratio = limits.max_unique, limits.pseudo_ratio
-    low, high = limits.max_unique_per_sample, limits.min_shared_per_sample
-    pseudo_redundant = Rule(
-        "pseudo-redundant",
-        holds=lambda shared, unique: unique <= few and shared >= ratio * unique,
-        slack=lambda total: np.minimum(few, total / (ratio + 1)),
-        for_both=True,
-    )
-    pseudo_subset = Rule(
-        "pseudo-subset",
-        holds=lambda shared, unique: unique <= few and shared >= ratio * max(unique, 1),
-        slack=lambda total: np.minimum(np.minimum(few, total / (ratio + 1)), total - ratio),
-    )
-    shared_dominates = Rule(
-        "shared-dominates",
-        holds=lambda shared, unique: (
-            (unique / samples <= low and shared / samples > high) or shared > limits.shared_ratio * unique
-        ),
-        slack=lambda total: np.maximum(
-            np.minimum(low * samples, total - high * samples - 1e-4), total / (limits.shared_ratio + 1) - 1e-4
-        ),
-    )
-    return [pseudo_redundant, pseudo_subset, shared_dominates]
-
-
-# --- Scaffold-like clustering (Madhira 2016, section 2.7): link groups that share much of their probability.
-
-
-def cluster_by_scaffold(
-    study: Study, groups: pd.DataFrame, *, min_shared_fraction: float, min_shared_probability: float
-) -> Clusters:
-    """Clusters are the connected sets of linked groups. The merges are the links that joined two of them.
-
-    Two groups are linked when their shared peptides' probabilities add up to `min_shared_probability`,
-    and to `min_shared_fraction` of either group's total.
-    """
-    evidence, groups = study.evidence, by_accession(groups)
-    matrix = evidence.group_peptides(groups)
-    graph = Overlaps(matrix, _peptide_probabilities(study))
-    total = np.array(graph.total)
-    links = list(_links(graph, np.maximum(min_shared_probability, min_shared_fraction * total)))
-
-    a, b = np.array(links, dtype=np.int64).reshape(-1, 2).T
-    shared, counts = matrix[a].multiply(matrix[b]) @ evidence.psm_counts, matrix @ evidence.psm_counts
-    rows = np.column_stack([a, b, shared, counts[a] - shared, counts[b] - shared]).tolist()
-    merges = [Merge("shared-probability", *row) for row in rows]
-    clusters, listed = clustered("scaffold-cluster", groups, matrix, evidence, merges)
-    listed = listed.assign(
-        shared_probability=np.round([graph.shared(*link) for link in links], 6),
-        probability_a=np.round(total[a], 6),
-        probability_b=np.round(total[b], 6),
-    )
-    return Clusters(clusters, listed)
-
-
-def _peptide_probabilities(study: Study) -> Floats:
-    """A peptide has the best probability of its PSMs, or 1 where they have none."""
-    given = numbers(study.psms, "probability")
-    given = np.where(np.isnan(given), 1 - numbers(study.psms, "pep"), given)
-    return np.nan_to_num(study.evidence.best_per_peptide(given), nan=1.0)
-
-
-def _links(graph: Overlaps, needed: Floats) -> Iterator[tuple[int, int]]:
-    """The pairs that share what one of them needs, and that earlier pairs have not yet connected."""
-    from scipy.cluster.hierarchy import DisjointSet
-
-    keys = arrays.row_lists(graph.keys(np.array(graph.total) - needed))
-    joined = DisjointSet(range(len(needed)))
-    settled = set()  # peptides whose holders are all in one cluster
-    for group, enough in enumerate((needed - ROUNDING).tolist()):
-        for peptide in (key for key in keys[group] if key not in settled):
-            apart = False
-            for other in graph.holders[peptide]:
-                if joined.connected(group, other):
-                    continue
-                if graph.shared(group, other) >= enough:
-                    joined.merge(group, other)
-                    yield min(group, other), max(group, other)
-                else:
-                    apart = True
-            if not apart:
-                settled.add(peptide)

@@ -1,21 +1,36 @@
-"""The group table: its columns, its counts and its order."""
+"""The group table: its columns and counts, which protein leads a group, and what a FASTA says of the lead.
+
+Of proteins with equal evidence the lead is the one that a biologist would name. The accession tells most of
+that, and the FASTA the rest. A decoy stands where its target would.
+
+The protein FDR may give a row another lead, but only parsimony reads the FASTA. So an annotated table also
+lists its `possible_leads`, with their rank and annotation in further lists of the same order. As in GFF3, a
+semicolon within an item is written %3B.
+"""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import unquote
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, components, occurrence
-from protsift.core.errors import listing
-from protsift.core.messages import warn
+from protsift.arrays import Bools, Ints, Matrix, Strings, components, occurrence
+from protsift.core.errors import InputError, listing
+from protsift.core.messages import silenced, warn
+from protsift.database.digest import Proteins
 from protsift.database.entries import FRAGMENT, Catalogue, Entry
 from protsift.database.search import find_peptides
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.study import Evidence, Study
 
-# --- The group table: its columns, its counts and its order.
-
+ANNOTATIONS = ("description", "gene", "length", "coverage")  # of the lead, from a FASTA
+LEAD_LISTS = {"possible_leads": "group", **{f"lead_{name}s": name for name in ("rank", *ANNOTATIONS)}}
 GROUP_COLUMNS = {
     "group": "text",
     "proteins": "text",
@@ -37,9 +52,8 @@ GROUP_COLUMNS = {
     "gene": "text",
     "length": "integer",
     "coverage": "number",
-    "sure_leads": "text",
+    **dict.fromkeys(LEAD_LISTS, "text"),
 }
-ANNOTATIONS = ("description", "gene", "length", "coverage")  # of the lead, from a FASTA
 
 
 def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.DataFrame:
@@ -58,6 +72,12 @@ def counted(groups: pd.DataFrame, matrix: Matrix, evidence: Evidence) -> pd.Data
     )
 
 
+def in_order(groups: pd.DataFrame) -> pd.DataFrame:
+    """Our columns first, then the others as they came."""
+    ours = [name for name in GROUP_COLUMNS if name in groups]
+    return groups[[*ours, *(name for name in groups.columns if name not in ours)]]
+
+
 def target_rows(groups: pd.DataFrame) -> pd.DataFrame:
     """The rows that are no decoys, by their flag or else by the usual tags."""
     members, names = arrays.split_lists(arrays.strings(groups["proteins"]))
@@ -72,19 +92,7 @@ def without_missing_text(groups: pd.DataFrame) -> pd.DataFrame:
     return groups.fillna(dict.fromkeys(groups.select_dtypes("str"), ""))
 
 
-def in_order(groups: pd.DataFrame) -> pd.DataFrame:
-    """Our columns first, then the others as they came."""
-    return groups[
-        [
-            *(name for name in GROUP_COLUMNS if name in groups),
-            *(n for n in groups.columns if n not in GROUP_COLUMNS),
-        ]
-    ]
-
-
-# --- Of proteins with equal evidence, the one that a biologist would name.
-#
-# The accession tells most of it, and the FASTA the rest. A decoy stands where its target would.
+# Which protein leads
 
 _REVIEWED, _CURATED, _UNKNOWN, _UNREVIEWED = range(4)
 
@@ -188,7 +196,7 @@ def _number(texts: Strings, pattern: str) -> Ints:
     return np.asarray(found.fill_null("0").cast("int64").to_numpy())
 
 
-# --- What a FASTA says about each group's leading protein.
+# What a FASTA says
 
 
 def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
@@ -196,38 +204,126 @@ def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
 
     The study's catalogue has them. Coverage is the share of the lead's residues in the group's peptides.
     """
-    evidence = study.evidence_by("sequence")
-    is_decoy = evidence.flagged(groups)["is_decoy"].to_numpy()
-    leads = study.catalogue.own_entries(arrays.strings(groups["group"]), study.tags, is_decoy)
+    leads, is_decoy = lead_entries(study, groups)
     length = np.array([len(entry.sequence) or np.nan for entry in leads])
-    covered = _covered_residues(leads, evidence.peptides, evidence.peptides_of(groups["proteins"]))
-    absent = groups["group"][np.isnan(length) & ~is_decoy]
-    if len(absent):
+    if len(absent := groups["group"][np.isnan(length) & ~is_decoy]):
         warn(
             f"{len(absent):,} target groups are not in the FASTA, and get no description: {listing(absent)}."
         )
+    # With the sequences laid end to end, a residue is covered where a peptide that has begun reaches past it.
+    sequences = Proteins([entry.sequence for entry in leads])
+    reach = peptide_reach(study, groups, sequences)
+    covered = np.append(0, np.cumsum(reach > np.arange(len(reach))))
     return in_order(
         groups.assign(
             description=arrays.text([entry.description for entry in leads]),
             gene=arrays.text([entry.gene for entry in leads]),
             length=pd.array(length, dtype="Int32"),
-            coverage=np.round(covered / length, 4),
+            coverage=np.round(np.diff(covered[sequences.bounds]) / length, 4),
         )
     )
 
 
-def _covered_residues(leads: list[Entry], peptides: Strings, group_peptides: Matrix) -> Floats:
-    numbered = (Entry(str(group), entry.sequence) for group, entry in enumerate(leads) if entry.sequence)
-    covered, sizes = np.zeros(len(leads)), arrays.lengths(peptides)
-    for found in find_peptides(peptides, numbered):
-        if not found.entries:
-            continue
-        # With the sequences laid end to end, a residue is covered where more peptides have begun than ended.
-        owners = np.array([int(entry.header) for entry in found.entries])
-        offsets = np.cumsum([0, *(len(entry.sequence) for entry in found.entries)])
-        is_own = group_peptides[owners[found.entry], found.peptide] > 0
-        starts = (offsets[found.entry] + found.start)[is_own]
-        ends = starts + sizes[found.peptide[is_own]]
-        begun, ended = (np.bincount(places, minlength=offsets[-1] + 1) for places in (starts, ends))
-        covered[owners] = np.add.reduceat((np.cumsum(begun - ended) > 0).astype(np.int64), offsets[:-1])
-    return covered
+def lead_entries(study: Study, groups: pd.DataFrame) -> tuple[list[Entry], Bools]:
+    """Each row's lead, which is empty where the FASTA lacks it, and whether the row is a decoy."""
+    is_decoy = study.evidence_by("sequence").flagged(groups)["is_decoy"].to_numpy()
+    return study.catalogue.own_entries(arrays.strings(groups["group"]), study.tags, is_decoy), is_decoy
+
+
+def peptide_reach(study: Study, groups: pd.DataFrame, leads: Proteins, with_methionine: bool = False) -> Ints:
+    """For each residue of the leads, the farthest end of a peptide of its group that starts there or before.
+
+    `with_methionine` takes a peptide that follows a protein's first M to start at that M.
+    """
+    evidence = study.evidence_by("sequence")
+    held, sizes = evidence.peptides_of(groups["proteins"]), arrays.lengths(evidence.peptides)
+    reach = np.zeros(len(leads.residues), dtype=np.int64)
+    numbered = (Entry(str(row), sequence) for row, sequence in enumerate(leads) if sequence)
+    for found in find_peptides(evidence.peptides, numbered):
+        if found.entries:
+            rows = np.array([int(entry.header) for entry in found.entries])[found.entry]
+            is_own, starts = held[rows, found.peptide] > 0, leads.bounds[rows] + found.start
+            follows_it = (
+                with_methionine & (found.start == 1) & (leads.residues[leads.bounds[rows]] == ord("M"))
+            )
+            np.maximum.at(reach, (starts - follows_it)[is_own], (starts + sizes[found.peptide])[is_own])
+    return np.maximum.accumulate(reach)
+
+
+def with_possible_leads(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups with the LEAD_LISTS, if any protein has a rival.
+
+    The rivals are the leads, and the best name for each other set of peptides that they share. Each is listed
+    with the group that has most of its peptides, and is annotated as if it led that group.
+    """
+    evidence, names = study.evidence, study.evidence.accessions
+    standing, held = standing_in(evidence, study.catalogue), evidence.peptides_of(groups["proteins"])
+    best_first = np.argsort(standing)
+    leads = arrays.positions(arrays.strings(groups["group"]), names)
+    rivals = np.union1d(best_first[arrays.same_rows(evidence.matrix[best_first])[1]], leads[leads >= 0])
+    peptides = evidence.matrix[rivals]
+    rivals = rivals[peptides @ ((occurrence(peptides) > 1) & (occurrence(held) > 0)) > 0]
+    if not len(rivals):
+        return groups
+    row, accessions = (evidence.matrix[rivals] @ held.T).argmax(axis=1), names.take(rivals)
+    members = arrays.concatenate(accessions, arrays.strings(groups["proteins"]).take(row), between=";")
+    with silenced():  # it is no fault if the FASTA lacks one of these
+        table = annotate(
+            study, pd.DataFrame({"group": arrays.text(accessions), "proteins": arrays.text(members)})
+        )
+    return _with_lists(groups, table.assign(rank=arrays.group_ids(standing[rivals]) + 1), row)
+
+
+def possible_leads(groups: pd.DataFrame) -> pd.DataFrame:
+    """The `rank` and the ANNOTATIONS of those that the table lists, by accession."""
+    cells = groups.reindex(columns=list(LEAD_LISTS)).astype("str").fillna("")
+    cells = cells[cells["possible_leads"] != ""]
+    with _as_parsimony_wrote(listing(LEAD_LISTS, 6)):
+        items = {
+            name: list(map(unquote, ";".join(cells[column]).split(";"))) if len(cells) else []
+            for column, name in LEAD_LISTS.items()
+        }
+        table = pd.DataFrame(items, dtype="str")
+        amounts = {name: pd.to_numeric(table[name]) for name in ("rank", "length", "coverage")}
+        return table.assign(**amounts).astype({"length": "Int32"}).drop_duplicates("group").set_index("group")
+
+
+def with_stored_leads(groups: pd.DataFrame) -> pd.DataFrame:
+    """A table that release 0.1.0 stored has its possible leads as JSON, in `sure_leads`.
+
+    They all rank first.
+    """
+    if "sure_leads" not in groups:
+        return groups
+    with _as_parsimony_wrote("sure_leads"):
+        leads = [
+            {"row": row, "group": lead, "rank": 1, **annotation}
+            for row, cell in enumerate(groups["sure_leads"].fillna(""))
+            for lead, annotation in json.loads(cell or "{}").items()
+        ]
+    table = pd.DataFrame(leads, columns=["row", *LEAD_LISTS.values()])
+    return _with_lists(groups.drop(columns="sure_leads"), table, table["row"].to_numpy(dtype=int))
+
+
+def _with_lists(groups: pd.DataFrame, leads: pd.DataFrame, row: Ints) -> pd.DataFrame:
+    """`row` says where each of the `leads` goes."""
+    order, lists = arrays.ordering(row), {}
+    starts = np.searchsorted(row[order], np.arange(len(groups) + 1))
+    for column, name in LEAD_LISTS.items():
+        items = arrays.strings(leads[name].take(order))
+        items = pc.replace_substring(pc.replace_substring(items, "%", "%25"), ";", "%3B")
+        lists[column] = arrays.text(
+            pc.binary_join(pa.LargeListArray.from_arrays(starts, items), arrays.strings([";"])[0])
+        )
+    return in_order(groups.assign(**lists))
+
+
+@contextmanager
+def _as_parsimony_wrote(columns: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+        raise InputError(
+            f"the groups' columns {columns} are not as parsimony wrote them. Remove them, or run "
+            "parsimony again."
+        ) from None

@@ -1,40 +1,129 @@
 """Filter protein groups or clusters to a false discovery rate (FDR).
 
 Correct PSMs pile up on few proteins, while wrong ones each fall on another. So 1% of wrong PSMs makes many
-percent of wrong groups. Decoy groups show how many: `picking` or `inferencer` gives each group a q-value
-from them, and this module keeps the groups that pass.
+percent of wrong groups. Decoy groups show how many. `picking`, or ProteinInferencer's method (Zhang 2015),
+gives each group a q-value from them. No group gets one without decoys that could have raised it.
 """
 
-import json
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Matrix, occurrence
-from protsift.core.errors import InputError, listing, require_choice, shorten
-from protsift.core.messages import note, silenced, warn
+from protsift.arrays import Bools, Floats, Ints, occurrence
+from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.messages import note, warn
 from protsift.fdr.filtering import FAILED_PROTEIN_FDR, above_threshold, failed_table, nothing_failed
 from protsift.fdr.qvalues import USUAL, out_of_reach, q_values, require_rate, within_reach
 from protsift.inference import picking
 from protsift.inference.groups import (
-    ANNOTATIONS,
+    LEAD_LISTS,
     annotate,
     counted,
-    in_order,
+    possible_leads,
     standing_in,
+    with_possible_leads,
     without_missing_text,
 )
 from protsift.inference.parsimony import Candidates, exact_cover
-from protsift.inference.picking import regroup
 from protsift.psms import columns
 from protsift.study import Evidence, Study
 
-# --- ProteinInferencer's confidence of protein groups (Zhang 2015).
+METHODS = ("picked", "inferencer")
+NO_SCORE = "have no score, so they are taken as filtered"
 
 
-def rate_groups(
+@dataclass(frozen=True)
+class Method:
+    """How the groups get their q-values."""
+
+    name: str = "picked"
+    plain: bool = False  # pick among the groups as they are
+    item_fdr: float = 0.05  # for the inferencer: of the peptide ions that count
+    window: int = 200  # for the inferencer: the neighbours that give a local confidence
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.name, METHODS)
+
+    @property
+    def regroups(self) -> bool:
+        return self.name == "picked" and not self.plain
+
+
+class Filtered(NamedTuple):
+    """The `groups` that pass, and the table of target proteins that `failed`."""
+
+    groups: pd.DataFrame
+    failed: pd.DataFrame
+
+
+def annotate_for_picking(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups with what the FASTA says of their leads, and of those that may take their place."""
+    groups = annotate(study, groups)
+    return groups if "q_value" in groups or find_obstacle(study.psms) else with_possible_leads(study, groups)
+
+
+def keep_passing(
+    study: Study,
+    groups: pd.DataFrame,
+    fdr: float | None,
+    method: Method,
+    *,
+    drop_decoys: bool = False,
+    needs_decoys: bool = True,
+) -> Filtered:
+    """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
+
+    An `fdr` of None is 1%, or what a short list can reach. If the PSMs have no score, all groups stay. So
+    they do if the PSMs have no decoys, unless the caller `needs_decoys`.
+    """
+    require_rate(USUAL if fdr is None else fdr)
+    evidence = study.evidence
+    evidence.group_peptides(groups)  # checks that the two tables belong together
+    groups = evidence.flagged(groups.drop(columns=["local_fdr", "experiments"], errors="ignore"))
+    obstacle = find_obstacle(study.psms)
+    if obstacle not in ("", NO_SCORE) and needs_decoys:
+        raise InputError(
+            f"the PSMs {obstacle}, so no protein FDR can be estimated. "
+            f"Tags tried: {', '.join(study.tags.decoy)}. "
+            "Run fdr-filter without --drop-decoys, or name your tag with --decoy-tag."
+        )
+    if obstacle:
+        warn(f"The PSMs {obstacle}, and the protein FDR is skipped. The share of false groups is not known.")
+        note("protein-fdr", "All groups stay, without a q-value.", skipped=True)
+        passing, failed = groups.drop(columns=["score", "q_value"], errors="ignore"), nothing_failed()
+    else:
+        groups = with_decoy_groups(evidence, groups)
+        rated = rate(study, groups, method)
+        fdr = _threshold(rated) if fdr is None else fdr
+        _describe(rated, fdr, method.name)
+        passing, failed = rated[rated["q_value"] <= fdr], _failed_proteins(evidence, rated, fdr)
+        if method.regroups:
+            _describe_regrouping(groups, passing)
+    passing = passing[~passing["is_decoy"]] if drop_decoys else passing
+    passing = passing.drop(columns=list(LEAD_LISTS), errors="ignore")
+    return Filtered(counted(passing, evidence.peptides_of(passing["proteins"]), evidence), failed)
+
+
+def rate(study: Study, groups: pd.DataFrame, method: Method) -> pd.DataFrame:
+    """The groups, or the rows that take their place, with `score` and `q_value`.
+
+    The `groups` must have their flags and their decoys.
+    """
+    evidence, psm_scores = study.evidence, picking.comparable_scores(study.psms)
+    if psm_scores is None:
+        raise InputError(
+            "the PSMs have scores of several kinds, which cannot be compared. Run fdr-filter first."
+        )
+    if method.name == "inferencer":
+        return _by_inferencer(study, groups, psm_scores, method.item_fdr, method.window)
+    pick = picking.pick if method.regroups else picking.pick_plainly
+    return pick(evidence, groups, picking.rate_peptides(evidence, psm_scores))
+
+
+def _by_inferencer(
     study: Study, groups: pd.DataFrame, psm_scores: Floats, item_fdr: float, window: int
 ) -> pd.DataFrame:
     """The groups with `score`, `q_value`, `local_fdr`, and the number of `experiments` that each is in.
@@ -76,11 +165,6 @@ def local_confidence(scores: Floats, is_decoy: Bools, window: int) -> Floats:
     return np.asarray((np.bincount(np.repeat(np.arange(len(sizes)), sizes), confidence) / sizes)[level])
 
 
-# --- No group gets a q-value without decoys that could have raised it.
-
-NO_SCORE = "have no score, so they are taken as filtered"
-
-
 def find_obstacle(psms: pd.DataFrame) -> str:
     """Why no protein FDR can be estimated, in words that follow "The PSMs". Empty if it can."""
     has_score = ~np.isnan(columns.numbers(psms, "score"))
@@ -104,7 +188,7 @@ def _all_decoys_failed(psms: pd.DataFrame, rows: Ints) -> bool:
     return bool(is_ours and np.allclose(classes, np.maximum(classes.round(), 1)))
 
 
-def completed(evidence: Evidence, groups: pd.DataFrame) -> pd.DataFrame:
+def with_decoy_groups(evidence: Evidence, groups: pd.DataFrame) -> pd.DataFrame:
     """The flagged `groups`, and the decoy groups that the PSMs have and the table wrongly lacks."""
     is_missing = _missing_decoys(evidence, groups)
     if stand_ins := int(evidence.is_stand_in.sum()):
@@ -134,10 +218,7 @@ def _missing_decoys(evidence: Evidence, groups: pd.DataFrame) -> Bools:
     return np.asarray(is_unexplained & evidence.is_decoy & (evidence.is_stand_in | (were_removed & is_large)))
 
 
-# --- The target proteins that the protein FDR has lost.
-
-
-def lost_to_protein_fdr(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> pd.DataFrame:
+def _failed_proteins(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> pd.DataFrame:
     """`rated` are all rows with their `score` and `q_value`.
 
     A protein fails with its own row. One that is in no row fails with the best row that explains a peptide
@@ -153,8 +234,8 @@ def lost_to_protein_fdr(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> 
 
     held = evidence.peptides_of(rated["proteins"])
     is_unexplained: Bools = occurrence(held[np.flatnonzero(passes)]) == 0
-    own_row = _first(is_in)
-    explaining_row = _first(arrays.only_columns(evidence.matrix, is_unexplained) @ held.T)
+    own_row = arrays.first_items(is_in)
+    explaining_row = arrays.first_items(arrays.only_columns(evidence.matrix, is_unexplained) @ held.T)
     deciding = np.where(own_row >= 0, own_row, explaining_row)
     lost = np.flatnonzero((deciding >= 0) & (is_in @ passes == 0) & ~evidence.is_decoy)
     leads, has_score = rated["group"].tolist(), rated["score"].notna().tolist()
@@ -169,185 +250,6 @@ def lost_to_protein_fdr(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> 
 
     reasons = list(map(reason, deciding[lost].tolist(), (own_row[lost] >= 0).tolist()))
     return failed_table(evidence.accessions.take(lost), FAILED_PROTEIN_FDR, q[deciding[lost]], reasons)
-
-
-def _first(matrix: Matrix) -> Ints:
-    """Each row's first column, or -1."""
-    matrix = arrays.binary(matrix)
-    return np.where(arrays.row_sizes(matrix) > 0, np.append(matrix.indices, -1)[matrix.indptr[:-1]], -1)
-
-
-# --- Carry what the FASTA says from parsimony to the protein FDR.
-#
-# The protein FDR groups the proteins again, and a protein that parsimony has dropped may then lead a row. But
-# it is parsimony that reads the FASTA. So parsimony looks ahead, and writes the leads of the rows that will
-# change into the column `sure_leads`, with their annotation. The protein FDR uses that column up. Its cells
-# are
-# JSON, because one group can give way to several rows.
-
-COLUMN = "sure_leads"
-Successors = dict[str, dict[str, Any]]  # the annotation of each, by accession
-
-
-def with_successors(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
-    """The annotated `groups`, with `sure_leads` for those that other proteins will join or replace."""
-    if "q_value" in groups or find_obstacle(study.psms):
-        return groups
-    evidence, scores = study.evidence, picking.comparable_scores(study.psms)
-    if scores is None:
-        return groups
-    is_sure, standing = (
-        picking.rate_peptides(evidence, scores).is_sure,
-        standing_in(evidence, study.catalogue),
-    )
-    with silenced():  # the protein FDR will say all this
-        rows, claims, given = regroup(evidence, evidence.flagged(groups), is_sure, standing)
-        changed = np.flatnonzero((arrays.row_sizes(given) != 1) | (rows["rescued"] != ""))
-        if not len(changed):
-            return groups
-        leads = annotate(study, rows.take(changed))
-
-    # Each goes with the group that has most of its peptides.
-    carriers = (claims[changed] @ evidence.peptides_of(groups["proteins"]).T).argmax(axis=1)
-    cells: list[Successors] = [{} for _ in range(len(groups))]
-    for carrier, lead in zip(carriers.tolist(), leads.to_dict("records"), strict=True):
-        cells[carrier][lead["group"]] = {name: lead[name] for name in ANNOTATIONS if pd.notna(lead[name])}
-    written = [json.dumps(cell, ensure_ascii=False) if cell else "" for cell in cells]
-    return in_order(groups.assign(**{COLUMN: arrays.text(written)}))
-
-
-def named_in(groups: pd.DataFrame) -> Successors:
-    """Those that the table carries."""
-    successors: Successors = {}
-    for cell in filter(None, groups[COLUMN].dropna() if COLUMN in groups else ()):
-        try:
-            for lead, values in json.loads(cell).items():
-                successors[lead] = {
-                    "description": str(values["description"]),
-                    "gene": str(values["gene"]),
-                    "length": int(np.int32(values["length"])) if "length" in values else None,
-                    "coverage": float(values.get("coverage", np.nan)),
-                }
-        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
-            raise InputError(
-                f"the groups have {shorten(cell, 40)!r} in the column {COLUMN}, which parsimony did not "
-                "write. Remove that column, or run parsimony again."
-            ) from None
-    return successors
-
-
-def standing_with(evidence: Evidence, successors: Successors) -> Ints:
-    """The standing of each protein by its accession, but those that parsimony has chosen go first."""
-    standing = standing_in(evidence)
-    is_chosen = arrays.positions(evidence.accessions, arrays.strings(list(successors))) >= 0
-    return np.asarray(standing + 2 * len(standing) * ~is_chosen)
-
-
-def taking_over(rows: pd.DataFrame, successors: Successors) -> pd.DataFrame:
-    """The regrouped `rows`, with the annotation of their new leads."""
-    is_kept = ~rows["group"].isin(list(successors))
-    new = pd.DataFrame([successors.get(lead, {}) for lead in rows["group"]], rows.index, list(ANNOTATIONS))
-    names = [name for name in ANNOTATIONS if name in rows]
-    return rows.assign(
-        **{name: rows[name].where(is_kept, new[name].astype(rows[name].dtype)) for name in names}
-    )
-
-
-def check_annotated(rows: pd.DataFrame, groups: pd.DataFrame) -> None:
-    """Warn of new leads for which an annotated table has carried nothing."""
-    if "description" in groups:
-        bare = rows["group"][~rows["group"].isin([*groups["group"], *named_in(groups)]) & ~rows["is_decoy"]]
-        if len(bare):
-            warn(
-                f"{len(bare):,} groups have a new lead, without a description or gene: {listing(bare)}. To "
-                "get those, give the table as parsimony --fasta writes it from these PSMs."
-            )
-
-
-# --- Filter protein groups or clusters to a false discovery rate (FDR).
-
-METHODS = ("picked", "inferencer")
-
-
-class Judged(NamedTuple):
-    """The `groups` that pass, and the table of target proteins that `failed`."""
-
-    groups: pd.DataFrame
-    failed: pd.DataFrame
-
-
-def keep_passing(
-    study: Study,
-    groups: pd.DataFrame,
-    fdr: float | None,
-    *,
-    method: str = "picked",
-    plain: bool = False,
-    item_fdr: float = 0.05,
-    window: int = 200,
-    drop_decoys: bool = False,
-) -> Judged:
-    """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
-
-    An `fdr` of None is 1%, or what a short list can reach. `plain` picks among the groups as they are.
-    `item_fdr` and `window` are for the inferencer. If the PSMs have no score, all groups stay.
-    """
-    require_choice("method", method, METHODS)
-    require_rate(USUAL if fdr is None else fdr)
-    evidence = study.evidence
-    evidence.group_peptides(groups)  # checks that the two tables belong together
-    groups = evidence.flagged(groups.drop(columns=["local_fdr", "experiments"], errors="ignore"))
-    obstacle = find_obstacle(study.psms)
-    if obstacle == NO_SCORE:
-        skip(obstacle)
-        passing, failed = groups.drop(columns=["score", "q_value"], errors="ignore"), nothing_failed()
-    elif obstacle:
-        raise InputError(
-            f"the PSMs {obstacle}, so no protein FDR can be estimated. "
-            f"Tags tried: {', '.join(study.tags.decoy)}. "
-            "Run fdr-filter without --drop-decoys, or name your tag with --decoy-tag."
-        )
-    else:
-        groups = completed(evidence, groups)
-        rated = rate(study, groups, method, plain, item_fdr, window)
-        fdr = _threshold(rated) if fdr is None else fdr
-        _describe(rated, fdr, method)
-        passing, failed = rated[rated["q_value"] <= fdr], lost_to_protein_fdr(evidence, rated, fdr)
-        if method == "picked" and not plain:
-            _describe_regrouping(groups, passing)
-            check_annotated(passing, groups)
-    if drop_decoys:
-        passing = passing[~passing["is_decoy"]]
-    passing = passing.drop(columns=COLUMN, errors="ignore")
-    return Judged(counted(passing, evidence.peptides_of(passing["proteins"]), evidence), failed)
-
-
-def rate(
-    study: Study, groups: pd.DataFrame, method: str, plain: bool, item_fdr: float, window: int
-) -> pd.DataFrame:
-    """The groups, or the rows that take their place, with `score` and `q_value`.
-
-    The `groups` must have their flags and their decoys.
-    """
-    evidence, psm_scores = study.evidence, picking.comparable_scores(study.psms)
-    if psm_scores is None:
-        raise InputError(
-            "the PSMs have scores of several kinds, which cannot be compared. Run fdr-filter first."
-        )
-    if method == "inferencer":
-        return rate_groups(study, groups, psm_scores, item_fdr, window)
-    peptides = picking.rate_peptides(evidence, psm_scores)
-    if plain:
-        return picking.pick_plainly(evidence, groups, peptides)
-    leads = named_in(groups)
-    regrouped = regroup(evidence, groups, peptides.is_sure, standing_with(evidence, leads))
-    return taking_over(picking.pick(evidence, regrouped, peptides), leads)
-
-
-def skip(reason: str) -> None:
-    """Tell the user that no protein FDR is estimated, because of what the PSMs have or lack."""
-    warn(f"The PSMs {reason}, and the protein FDR is skipped. The share of false groups is not known.")
-    note("protein-fdr", "All groups stay, without a q-value.", skipped=True)
 
 
 def _threshold(rated: pd.DataFrame) -> float:
@@ -389,10 +291,17 @@ def _describe(rated: pd.DataFrame, fdr: float, method: str) -> None:
 
 def _describe_regrouping(given: pd.DataFrame, passing: pd.DataFrame) -> None:
     rescued = len(arrays.split_lists(arrays.strings(passing["rescued"]))[1])
-    new_leads = int((~passing["group"].isin(given["group"])).sum())
+    new = passing[~passing["group"].isin(given["group"])]
     if rescued:
         message = (
-            f"{rescued:,} accessions that parsimony had dropped are in a group again, because no sure "
-            f"peptide speaks against them; {new_leads:,} lead theirs. See the column 'rescued'."
+            f"{rescued:,} accessions that parsimony had dropped are in a group again, because no "
+            f"high-confidence peptide speaks against them; {len(new):,} lead theirs. See the column "
+            "'rescued'."
         )
-        note("protein-fdr", message, rescued=rescued, new_leads=new_leads)
+        note("protein-fdr", message, rescued=rescued, new_leads=len(new))
+    bare = new["group"][~new["group"].isin(possible_leads(given).index) & ~new["is_decoy"]]
+    if "description" in given and len(bare):
+        warn(
+            f"{len(bare):,} groups have a new lead, without a description or gene: {listing(bare)}. To "
+            "get those, give the table as parsimony --fasta writes it from these PSMs."
+        )

@@ -18,12 +18,11 @@ from protsift.core.names import fold
 from protsift.database.entries import Catalogue, Entry
 from protsift.design import design_of_runs, design_samples, match_samples, spellings
 from protsift.fdr.filtering import FAILURES
-from protsift.inference.groups import GROUP_COLUMNS
+from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.source import PathOrSource, Source, as_source
-from protsift.quant.calls import CALLS, CHANGES, NONE
-from protsift.quant.tables import OF_INTENSITIES
+from protsift.quant.calls import CALLS, CHANGES, NONE, OF_INTENSITIES
 from protsift.study import Study
 
 # --- Read a group table.
@@ -40,7 +39,7 @@ def read_groups(file: PathOrSource) -> pd.DataFrame:
     columns = batch.typed(GROUP_COLUMNS, lambda name: GROUP_COLUMNS.get(name, "text"))
     columns["proteins"] = arrays.join_lists(*arrays.split_lists(columns["proteins"]))
     groups: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
-    return groups
+    return with_stored_leads(groups)
 
 
 # --- Read what the later tools take: results, answer keys and summaries.

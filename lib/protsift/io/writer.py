@@ -23,8 +23,7 @@ from protsift.core.parallel import a_few_at_a_time
 from protsift.io.outputs import Outputs, Target
 
 if TYPE_CHECKING:
-    from protsift.findings.findings import Findings
-    from protsift.findings.result_table import ResultTable
+    from protsift.findings.results import ResultTable
 
 # --- Write a frame as one of our tables.
 
@@ -237,15 +236,6 @@ _SHOWN_AS = {
     **dict.fromkeys(("p_adjusted_", "q_value"), "[<0.001]0.0E+00;0.000"),
     **dict.fromkeys(("log2_fold_change_", "coverage", "identified_share"), "0.00"),
 }
-
-
-def summary_tables(findings: "Findings") -> dict[str, pd.DataFrame]:
-    """By file name."""
-    return {
-        "results.tsv": findings.results.rows,
-        "proteins.tsv": findings.last_words,
-        "samples.tsv": findings.checks.table(),
-    }
 
 
 def workbook(results: "ResultTable") -> bytes:

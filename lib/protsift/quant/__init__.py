@@ -1,9 +1,24 @@
-"""Spectral counts and intensities, and the differences between conditions."""
+"""Spectral counts and intensities, and the differences between conditions.
 
-from protsift.quant.api import count_psms, differentiate, information_content
-from protsift.quant.comparison import Comparison
-from protsift.quant.count_table import differentiate_counts
-from protsift.quant.intensities.api import differentiate_intensities, quantify
+    PSMs ─ counts ───────────────────────────────┐
+                                                 ├─ differential: contrasts, a model, calls
+    intensities ─ ions ─ abundances (and rollup) ┘
+
+`normalisation` has every scaling, and `qc` every check of a sample. The public functions here work on frames.
+"""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from protsift.design import refuse_channels
+from protsift.psms.tags import Tags
+from protsift.quant.abundances import Abundances
+from protsift.quant.contrasts import Comparison
+from protsift.quant.counts import Counts, from_count_table, unique_shares
+from protsift.quant.differential import Differences
+from protsift.quant.ions import accepted_rows, validate_intensities
+from protsift.study import Study
 
 __all__ = [
     "Comparison",
@@ -14,3 +29,142 @@ __all__ = [
     "information_content",
     "quantify",
 ]
+
+
+def count_psms(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame | None = None,
+    *,
+    mode: str = "total",
+    level: str = "group",
+    drop_contaminants: bool = False,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> pd.DataFrame:
+    """The count table of the target `groups`: `group`, then their `psms` in each sample of the `design`.
+
+    By `mode`, a shared PSM goes to each of its groups (total), to none (unique), or is divided by the groups'
+    unique counts over the experiment, evenly where all are 0 (split). `level` is group or peptide-group. A
+    peptide group is named by the groups that share it, and there is nothing to divide. `drop_contaminants`
+    leaves their groups out. `peptide_key` and `tags` are as in `fdr.filter_psms`.
+    """
+    return Counts.of(Study(psms, design, peptide_key, tags), groups).table(mode, level, drop_contaminants)
+
+
+def information_content(
+    psms: pd.DataFrame, groups: pd.DataFrame, *, peptide_key: str = "sequence"
+) -> dict[str, float]:
+    """The share of the `psms` that are unique: the quantitative information content of Madhira 2016.
+
+    It is given for the proteins (key `database`), for the `groups` and, if that table has been clustered, for
+    the `clusters`. Each share is taken over the PSMs that belong to at least one row, decoys included.
+    `peptide_key` is as in `fdr.filter_psms`.
+    """
+    return unique_shares(Study(psms, None, peptide_key), groups)
+
+
+def differentiate(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    comparison: Comparison = Comparison(),
+    *,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+    table: str = "groups",
+) -> pd.DataFrame:
+    """The table of differences between the conditions of the `design`, from filtered `psms` and `groups`.
+
+    It has one row per target group and contrast, the most significant change first. `comparison` says what to
+    compare, and how. In its place, `table` can ask for the tests of the "peptide-groups", or for each group's
+    test for "any-difference" among the compared conditions. `peptide_key` and `tags` are as in
+    `fdr.filter_psms`.
+    """
+    refuse_channels(design)
+    return Differences(Counts.of(Study(psms, design, peptide_key, tags), groups), comparison).table(table)
+
+
+def differentiate_counts(
+    counts: pd.DataFrame,
+    design: pd.DataFrame,
+    comparison: Comparison = Comparison(),
+    *,
+    tags: Tags = Tags(),
+    table: str = "groups",
+) -> pd.DataFrame:
+    """The table of differences from `counts`: `group`, then a column for each sample or run of the `design`.
+
+    Where a name stands in several rows' `;` lists, the rows are peptide groups, as `count_psms` writes them.
+    Otherwise each row is a group, with nothing known to be shared. `tags` tell the decoys, which are dropped,
+    and the contaminants. `comparison` and `table` are as in `differentiate`.
+    """
+    return differences_in_table(counts, design, comparison, tags).table(table)
+
+
+def quantify(
+    intensities: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame | None = None,
+    *,
+    psms: pd.DataFrame | None = None,
+    normalise: str = "robust",
+    fdr: float = 0.01,
+    drop_contaminants: bool = False,
+    tags: Tags = Tags(),
+) -> pd.DataFrame:
+    """The abundances of the target `groups`: `group`, then a column for each sample of the `design`.
+
+    They are not logged, and NaN where missing. `intensities` is a PSM table that has some, as from
+    `io.read_intensities`. Its rows with a q-value above `fdr` are left out. If the groups were made from
+    other `psms`, give those too: they say which peptides are accepted, and which proteins hold them.
+    `normalise` is robust, total or none. `drop_contaminants` leaves their groups out. `tags` are as in
+    `fdr.filter_psms`.
+    """
+    return abundances_of(intensities, psms, groups, design, normalise, fdr, tags).table(drop_contaminants)
+
+
+def differentiate_intensities(
+    intensities: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame,
+    comparison: Comparison = Comparison(),
+    *,
+    psms: pd.DataFrame | None = None,
+    fdr: float = 0.01,
+    tags: Tags = Tags(),
+    table: str = "groups",
+) -> pd.DataFrame:
+    """The table of differences between the conditions of the `design`, from `intensities` and `groups`.
+
+    `psms`, `fdr` and `tags` are as in `quantify`, and `comparison` and `table` as in `differentiate`.
+    """
+    abundances = abundances_of(intensities, psms, groups, design, comparison.normalise, fdr, tags)
+    return Differences(abundances, comparison).table(table)
+
+
+def differences_in_table(
+    counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison, tags: Tags
+) -> Differences:
+    """The tests behind all tables of `differentiate_counts`."""
+    rows, are_peptide_groups = from_count_table(counts, design, tags)
+    return Differences(
+        rows, comparison if are_peptide_groups else replace(comparison, level="protein", adjust="groups")
+    )
+
+
+def abundances_of(
+    intensities: pd.DataFrame,
+    psms: pd.DataFrame | None,
+    groups: pd.DataFrame,
+    design: pd.DataFrame | None,
+    normalise: str,
+    fdr: float,
+    tags: Tags,
+) -> Abundances:
+    """From the accepted rows of the `intensities`. Without `psms` those rows are the identifications too."""
+    validate_intensities(intensities)
+    accepted = accepted_rows(intensities, fdr, tags)
+    return Abundances(
+        Study(accepted if psms is None else psms, design, tags=tags), accepted, groups, normalise
+    )

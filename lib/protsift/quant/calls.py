@@ -1,4 +1,10 @@
-"""The one word on each group's change. Whatever counts, ranks or draws changes reads it from here."""
+"""The result of a test, and the call that is made of it.
+
+Whatever counts, ranks or draws changes reads the call.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,32 +18,84 @@ UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"
 WITHOUT_TEST = ONLY_A, ONLY_B = ("only_a", "only_b")  # measured in one condition only
 CHANGES = (UP, DOWN, *WITHOUT_TEST)
 CALLS = (*CHANGES, SHARED, NONE)
-SHARED_PLACE = CALLS.index(SHARED)
 AS_CALLED = NotGiven(0.05)  # as a threshold: the table's own calls, or 0.05 if it has none
+CONFIDENCE = 0.95  # of the intervals
+NO_TEST = "none"  # the name of the test where there are only fold changes
+OF_INTENSITIES = (
+    "abundance_a",
+    "samples_a",
+    "ions",
+)  # together, these columns mark our tables of intensities
 
 
-def call_numbers(is_significant: Bools, direction: Floats, is_supported: Bools) -> Ints:
-    """Each call's place in CALLS. `is_supported` says whether its own peptides bear the change out."""
-    places = [CALLS.index(call) for call in (NONE, SHARED, DOWN, UP)]
-    return np.select([~is_significant, ~is_supported, direction < 0], places[:-1], places[-1])
+class Changes(NamedTuple):
+    """B versus A, with a value per group or per peptide group.
+
+    The values of a test are NaN where there is none.
+    """
+
+    count_a: Floats
+    count_b: Floats
+    log2_fold_change: Floats
+    ci_low: Floats
+    ci_high: Floats
+    z: Floats  # the standard normal score of the p-value, with the sign of the change
+    log_p: Floats
+    p_adjusted: Floats
+    only_in: Ints | int = 0  # -1 where it was measured in A only, and 1 for B
+    further: Mapping[str, Any] = {}  # the columns that only this kind of quantity has
 
 
-def words_of(places: Ints) -> pd.Series:
-    """The column `call`, from `call_numbers`."""
-    return pd.Series(arrays.text(arrays.strings(CALLS).take(places)))
+class Tested(NamedTuple):
+    """One contrast."""
+
+    test: str
+    normalisation: str
+    groups: Changes
+    peptide_groups: Changes
+    is_supported: Bools  # per group: its own peptides bear a change out
+
+
+class TestedAmongAll(NamedTuple):
+    """The test for any difference among the conditions, with a value per group."""
+
+    psms: Floats
+    levels: Floats  # by condition, on a log scale. NaN where it has none
+    log_p: Floats  # NaN where it is not tested
+    is_supported: Bools
+
+
+def call(is_significant: Bools, direction: Floats, is_supported: Bools, only_in: Ints | int = 0) -> Ints:
+    """Each row's call, as its place in CALLS. The first of these rules that holds decides."""
+    rules = {
+        NONE: ~is_significant & (only_in == 0),
+        SHARED: ~is_supported,
+        ONLY_A: only_in < 0,
+        ONLY_B: only_in > 0,
+        DOWN: direction < 0,
+    }
+    return np.select(np.broadcast_arrays(*rules.values()), list(map(CALLS.index, rules)), CALLS.index(UP))
+
+
+def own_direction(z: Floats, log_p: Floats, only_in: Ints | int, alpha: float) -> Floats:
+    """The way in which each row changes by its unadjusted p-value, or by where it was measured. Else 0."""
+    return np.where(log_p <= np.log(alpha), np.sign(z), only_in)
+
+
+def as_words(places: Ints) -> Any:
+    """A column of calls, from their places in CALLS."""
+    return arrays.text(arrays.strings(CALLS).take(places))
 
 
 def with_calls(table: pd.DataFrame, alpha: float = AS_CALLED) -> pd.DataFrame:
     """A table of differences with its `call`. That is worked out if it has none, or if `alpha` is given."""
     if "call" in table and if_given(alpha) is None:
         return table
+    is_shared = (numbers(table, "shared_driven") == 1) | (numbers(table, "unique_peptides_agree") == 0)
+    only_in = _only_in(table)
+    is_supported = ~(is_shared | _has_call(table, SHARED)) | (only_in != 0)
     is_significant = numbers(table, "p_adjusted") <= alpha
-    calls = words_of(call_numbers(is_significant, direction_of(table), _is_supported(table))).set_axis(
-        table.index
-    )
-    if "call" in table:
-        calls = calls.mask(table["call"].isin(WITHOUT_TEST), table["call"])
-    return table.assign(call=calls)
+    return table.assign(call=as_words(call(is_significant, direction_of(table), is_supported, only_in)))
 
 
 def is_change(table: pd.DataFrame) -> Bools:
@@ -47,16 +105,18 @@ def is_change(table: pd.DataFrame) -> Bools:
 
 def direction_of(table: pd.DataFrame) -> Floats:
     """1 where B is higher, -1 where it is lower, else 0. In a stored table only `z_score` is sure to say."""
-    z = numbers(table, "z_score")
+    z, only_in = numbers(table, "z_score"), _only_in(table)
     signs = np.sign(np.where(np.isnan(z), np.nan_to_num(numbers(table, "log2_fold_change")), z))
-    if "call" in table:
-        signs = np.select([table["call"].isin([call]).to_numpy() for call in WITHOUT_TEST], [-1, 1], signs)
-    return np.asarray(signs)
+    return np.where(only_in != 0, only_in, signs)
 
 
-def _is_supported(table: pd.DataFrame) -> Bools:
-    """Whether nothing in a row says that only shared peptides carry its change."""
-    is_doubted = (numbers(table, "shared_driven") == 1) | (numbers(table, "unique_peptides_agree") == 0)
-    if "call" in table:
-        is_doubted |= (table["call"] == SHARED).to_numpy()
-    return np.asarray(~is_doubted)
+def is_of_intensities(table: pd.DataFrame) -> bool:
+    return set(OF_INTENSITIES) <= set(table.columns)
+
+
+def _only_in(table: pd.DataFrame) -> Ints:
+    return np.subtract(_has_call(table, ONLY_B), _has_call(table, ONLY_A), dtype=int)
+
+
+def _has_call(table: pd.DataFrame, word: str) -> Bools:
+    return table["call"].isin([word]).to_numpy() if "call" in table else np.zeros(len(table), dtype=bool)

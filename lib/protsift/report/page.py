@@ -11,9 +11,9 @@ from markupsafe import Markup
 import protsift
 from protsift.core.messages import note
 from protsift.database.entries import Catalogue
-from protsift.findings.findings import Findings
-from protsift.findings.quantities import totalled_things
+from protsift.findings.results import Findings
 from protsift.quant.calls import with_calls
+from protsift.quant.quantities import totalled_things
 from protsift.report import views
 from protsift.report.payload import Room, payload
 from protsift.report.results import Contents, Results, Summaries, short_descriptions
@@ -43,7 +43,7 @@ def render_report(results: Results, title: str = "protsift report") -> str:
     findings = Findings(
         study, results.groups, results.fates, results.failed, results.counts, results.abundances, differential
     )
-    findings.announce("report")
+    findings.describe("report")
     return render(
         Contents(findings, results.merges, results.peptide_groups, results.summaries, results.tables), title
     )

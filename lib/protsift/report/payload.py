@@ -14,13 +14,12 @@ import pyarrow as pa
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.fdr.filtering import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
-from protsift.findings.findings import by_contrast
-from protsift.findings.peptide_groups import peptide_group_values
-from protsift.findings.quantities import totalled_things
+from protsift.findings.results import by_contrast, peptide_group_values
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
-from protsift.quant.tables import is_of_intensities
+from protsift.quant.calls import is_of_intensities
+from protsift.quant.quantities import totalled_things
 from protsift.report.results import Contents, short_descriptions
 
 # --- The page's data as one short text. `templates/unpack.js` reads it.
@@ -133,7 +132,7 @@ class Room:
 
     @property
     def _samples(self) -> int:
-        return len(self.contents.findings.quantities.samples)
+        return len(self.contents.findings.quantities.samples.names)
 
     @cached_property
     def _order(self) -> Ints:
@@ -160,7 +159,7 @@ MOST_DESCRIBED = 60_000  # of the entries that were never hit. Beyond that, they
 
 def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
     findings = contents.findings
-    study, words = findings.study, findings.last_words
+    study, words = findings.study, findings.final_fates
     evidence, accessions = study.evidence, arrays.strings(words["protein"])
     tags = study.tags.learn_decoy_tag(evidence.accessions.filter(evidence.is_decoy), accessions)
     in_fasta = pd.Series(
@@ -222,7 +221,7 @@ _COLUMNS_OF_A_CONTRAST = 3  # in the table of results
 
 def payload(contents: Contents, room: Room) -> str:
     pack, findings = Pack(), contents.findings
-    accessions = arrays.strings(findings.last_words["protein"])
+    accessions = arrays.strings(findings.final_fates["protein"])
     data = {
         **search_index(contents, pack),
         "calls": calls.CALLS,
@@ -266,7 +265,7 @@ def _results(contents: Contents, pack: Pack) -> dict[str, Any]:
     table = findings.results.rows
     first = (
         len(table.columns)
-        - len(findings.quantities.samples)
+        - len(findings.quantities.samples.names)
         - _COLUMNS_OF_A_CONTRAST * len(findings.contrasts)
     )
 
@@ -303,9 +302,9 @@ def _samples(contents: Contents, room: Room, pack: Pack) -> dict[str, Any]:
         "wereTested": contents.findings.quantities_were_tested,
         "isEmpty": _flags(contents.findings.checks.proteins == 0),
         "lackContaminants": contents.comparison.drop_contaminants,
-        "name": quantities.samples,
+        "name": quantities.samples.names,
         "shortName": contents.sample_axis.names,
-        "condition": quantities.conditions,
+        "condition": quantities.samples.conditions,
         "scale": quantities.scales(contents.comparison.normalise).round(4).tolist(),
         "rows": np.flatnonzero(room.for_values).tolist(),
         "values": pack.numbers(quantities.values[room.for_values], quantities.are_counts),

@@ -6,7 +6,7 @@ from typing import Any
 
 import protsift
 from protsift.core.citations import CITATIONS
-from protsift.quant.announcing import NO_TEST
+from protsift.quant.calls import NO_TEST
 from protsift.report.results import Contents
 
 _PARSIMONY = {

@@ -12,10 +12,10 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.database.entries import Entry
 from protsift.database.mapping import Directory
-from protsift.findings.findings import Findings
+from protsift.findings.results import Findings
 from protsift.psms.tags import Tags, short_accessions
 from protsift.quant import Comparison
-from protsift.quant.intensities.abundances import Abundances
+from protsift.quant.abundances import Abundances
 from protsift.report.figures.samples import SampleAxis
 
 # --- Short names and descriptions, for figures and lists.
@@ -154,5 +154,7 @@ class Contents(_Summarised):
 
     @cached_property
     def sample_axis(self) -> SampleAxis:
-        quantities, suspects = self.findings.quantities, self.findings.checks.suspects
-        return SampleAxis(quantities.samples, quantities.conditions, [one.sample for one in suspects])
+        quantities, suspects = self.findings.quantities, self.findings.checks.flags.flagged
+        return SampleAxis(
+            quantities.samples.names, quantities.samples.conditions, [one.sample for one in suspects]
+        )

@@ -11,12 +11,13 @@ from protsift import arrays, design
 from protsift.arrays import Floats, Ints
 from protsift.design import named_conditions
 from protsift.fdr.qvalues import histogram
-from protsift.findings.identifications import boxes
-from protsift.findings.quantities import counted_things, totalled_things
-from protsift.inference import statistics
+from protsift.inference.clustering import cluster_sizes
+from protsift.inference.peptides import shared_peptides
 from protsift.psms import columns
 from protsift.psms.columns import numbers
 from protsift.quant import calls
+from protsift.quant.qc import boxes
+from protsift.quant.quantities import counted_things, totalled_things
 from protsift.report import prose
 from protsift.report.figures.inference import cluster_size_chart, score_chart, sharing_chart
 from protsift.report.figures.samples import (
@@ -133,7 +134,7 @@ def _heat_maps(contents: Contents) -> dict[str, Any]:
     if not len(changed):
         return {}
     named, all_rows = (
-        _by_pattern(changed[:most], log2, quantities.sampling.condition)
+        _by_pattern(changed[:most], log2, quantities.samples.condition)
         for most in (_MOST_NAMED_ROWS, _MOST_ROWS)
     )
     names, axis = [contents.labels[row] for row in named], contents.sample_axis
@@ -167,11 +168,11 @@ class Check(NamedTuple):
 
 def verdict(contents: Contents) -> tuple[str, str]:
     """Whether the samples look sound: in a few words, and in sentences. It claims only what was checked."""
-    judgement = contents.findings.checks.judgement
-    if judgement.suspects:
+    judgement = contents.findings.checks.flags
+    if judgement.flagged:
         return "Not all: see the rings", ""
     if not judgement.is_possible:
-        if not any(contents.findings.quantities.conditions):
+        if not any(contents.findings.quantities.samples.conditions):
             return (
                 "Not checked without a design",
                 "Without a design, no sample is known to be a replicate of another.",
@@ -245,7 +246,7 @@ def _amounts(contents: Contents) -> Iterator[Check]:
         f"Of the {checks.proteins_in_any:,} proteins that have a value in any sample, those that have one in "
         "this sample, and the share that is missing.",
     )
-    within = " in one plex" * bool(quantities.sampling.plex.any())
+    within = " in one plex" * bool(quantities.samples.plex.any())
     before, after, what = _before_and_after(contents)
     panels = [
         Panel(f"{when}\nlog2 {what}", own)
@@ -268,10 +269,10 @@ def _amounts(contents: Contents) -> Iterator[Check]:
 def _before_and_after(contents: Contents) -> tuple[Floats | None, Floats, str]:
     """The boxes of the log2 values, and what those are. A table of abundances alone has no before."""
     quantities = contents.findings.quantities
-    count = len(quantities.samples)
+    count = len(quantities.samples.names)
     if abundances := contents.abundances:
-        column = abundances.measurements.sampling.sample
-        raw, normalised = abundances.measurements.values, abundances.values
+        column = abundances.samples.sample
+        raw, normalised = abundances.measured, abundances.normalised
         return (
             boxes(raw.log2, column[raw.sample], count),
             boxes(normalised.log2, column[raw.sample], count),
@@ -342,7 +343,7 @@ class Tile(NamedTuple):
 def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     checks = contents.findings.checks
     tested = [one for one in contrasts if one.is_tested]
-    sampling = contents.findings.quantities.sampling
+    sampling = contents.findings.quantities.samples
     pools = set(itertools.compress(sampling.conditions, sampling.is_pool))
     main = max(tested, key=lambda one: (pools.isdisjoint((one.a, one.b)), one.up + one.down), default=None)
     told = (warning for summary in contents.summaries for warning in summary.get("warnings", ()))
@@ -405,11 +406,11 @@ def _changes(contents: Contents) -> list[Tile]:
 
 def _samples(contents: Contents) -> Tile:
     quantities, checks = contents.findings.quantities, contents.findings.checks
-    count, conditions = len(quantities.samples), len(named_conditions(quantities.conditions))
+    count, conditions = len(quantities.samples.names), len(named_conditions(quantities.samples.conditions))
     remarks = [f"in {conditions:,} {_plural(conditions, 'condition')}"] if conditions else []
-    if suspects := len(checks.suspects):
+    if suspects := len(checks.flags.flagged):
         remarks.append(f"{suspects:,} {'stands' if suspects == 1 else 'stand'} out")
-    elif checks.judgement.is_possible:
+    elif checks.flags.is_possible:
         remarks.append("no outlier")
     return Tile(count, _plural(count, "sample"), "; ".join(remarks), "samples")
 
@@ -438,8 +439,8 @@ def methods(contents: Contents) -> dict[str, Any]:
     rows = totalled_things(findings.study)
     paragraph, citations = prose.methods(contents)
     sizes, sharing = (
-        statistics.cluster_sizes(findings.rows),
-        statistics.shared_peptides(findings.study.evidence, findings.rows),
+        cluster_sizes(findings.rows),
+        shared_peptides(findings.study.evidence, findings.rows),
     )
     return {
         "paragraph": paragraph,

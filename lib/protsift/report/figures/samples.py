@@ -16,9 +16,9 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from protsift.arrays import Bools, Floats, Ints
-from protsift.findings.likeness import Components
 from protsift.psms.columns import numbers
 from protsift.quant import calls
+from protsift.quant.qc import Components
 from protsift.report.figures import (
     BLUE,
     COLOURS,

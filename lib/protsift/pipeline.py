@@ -1,0 +1,217 @@
+"""The steps of `run`, in a row.
+
+Each is the function that the single tool calls, so both write the same bytes.
+"""
+
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from protsift import arrays, engines, fdr, io
+from protsift.core.messages import note, silenced
+from protsift.database.entries import Catalogue
+from protsift.database.mapping import Directory, map_and_keep_entries
+from protsift.design import assign_samples, named_conditions, refuse_channels
+from protsift.fdr.filtering import sift, without_a_psm
+from protsift.findings.results import Findings
+from protsift.inference import clustering, parsimony, protein_fdr
+from protsift.inference.peptides import association_table, list_peptides
+from protsift.inference.protein_fdr import Method
+from protsift.io.fasta import FastaFiles, catalogue_of
+from protsift.io.search.reader import read_and_spill
+from protsift.io.source import Source, with_file_names
+from protsift.psms.columns import flags, only_written
+from protsift.psms.table import Spill
+from protsift.quant import ions
+from protsift.quant.abundances import Abundances
+from protsift.quant.contrasts import Comparison
+from protsift.quant.counts import Counts, unique_shares
+from protsift.quant.differential import Differences, check_design
+from protsift.study import Study
+from protsift.tiers.gain import first_tiers, with_tiers
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The inputs and settings of one run. They are named as its options are."""
+
+    psms: Sequence[Source]
+    decoy_psms: Sequence[Source]
+    intensities: Sequence[Source]
+    fasta: Sequence[Source]
+    design: pd.DataFrame | None
+    reading: io.Settings
+    peptide_key: str
+    enzyme: str
+    max_unmapped: float
+    learn: bool
+    seed: int
+    separate_engines: bool
+    agreement: str
+    fdr: float
+    fdr_level: str
+    by: Sequence[str]
+    formula: str
+    ambiguous: str
+    prefiltered: bool
+    parsimony: str
+    min_peptides: int
+    per_sample: bool
+    protein_fdr: float | None
+    protein_method: Method
+    cluster: str
+    preset: str
+    min_shared_fraction: float
+    min_shared_probability: float
+    mode: str
+    comparison: Comparison
+
+
+class Identified(NamedTuple):
+    study: Study  # the PSMs that pass, with the entries of the FASTA that were hit
+    intensities: pd.DataFrame | None  # where the PSMs that pass cannot stand for them
+    failed: list[pd.DataFrame]  # the proteins that were lost on the way
+    directory: Directory | None  # of the FASTA
+
+    def without_unused_columns(self) -> "Identified":
+        """Once the PSMs are written, that frees the memory of the columns which no later step reads."""
+        psms = self.study.psms
+        return self._replace(study=replace(self.study, psms=psms.drop(columns=only_written(psms))))
+
+
+class Analysis(NamedTuple):
+    tables: dict[str, pd.DataFrame]  # by file name
+    findings: Findings
+    abundances: Abundances | None
+
+
+def identify(run: Pipeline, spill: Spill) -> Identified:
+    """Import, remap, combine the engines and filter. The scores that no step reads wait in the `spill`."""
+    # A mistake in the design fails before the long work.
+    if not run.intensities:
+        refuse_channels(run.design)
+    if run.design is not None and (run.comparison.contrasts or run.comparison.blocks):
+        check_design(run.design, run.comparison, of_intensities=bool(run.intensities))
+    psms, intensities = _read(run, spill)
+    assign_samples(psms, run.design)
+
+    catalogue, directory, failed = Catalogue(), Directory() if run.fasta else None, []
+    if directory:
+        psms, catalogue = _remap(run, psms, directory)
+    if run.learn:
+        psms = fdr.learn_scores(spill.restored(psms), run.seed)
+    if psms["engine"].nunique() > 1 and not run.separate_engines:
+        combined = engines.combine_psms(spill.restored(psms), agreement=run.agreement, fdr=run.fdr)
+        psms, failed = combined, [without_a_psm(psms, combined)]
+    if not set(run.by) <= set(psms.columns):
+        psms = spill.restored(psms)
+    sifted = sift(
+        arrays.moved(psms),
+        run.fdr,
+        level=run.fdr_level,
+        by=run.by,
+        formula=run.formula,
+        ambiguous=run.ambiguous,
+        prefiltered=run.prefiltered,
+        peptide_key=run.peptide_key,
+        tags=run.reading.tags,
+    )
+    study = Study(sifted.psms, run.design, run.peptide_key, run.reading.tags, catalogue)
+    return Identified(study, intensities, [*failed, sifted.failed()], directory)
+
+
+def analyse(run: Pipeline, identified: Identified) -> Analysis:
+    """Parsimony, the protein FDR, clustering, quantities, differences and the findings."""
+    study, comparison = identified.study, run.comparison
+    groups, fates = parsimony.infer(
+        study, run.parsimony, min_peptides=run.min_peptides, per_sample=run.per_sample
+    )
+    if run.fasta:
+        groups = protein_fdr.annotate_for_picking(study, groups)
+    groups, failed = protein_fdr.keep_passing(
+        study, groups, run.protein_fdr, run.protein_method, needs_decoys=False
+    )
+    tables = {"groups.tsv": groups, "fates.tsv": fates, "associations.tsv": association_table(study, groups)}
+
+    clusters = groups
+    if run.cluster == "paw":
+        clusters, tables["merges.tsv"] = clustering.cluster_by_paw(
+            study, groups, clustering.PAW_PRESETS[run.preset]
+        )
+    elif run.cluster == "scaffold":
+        clusters, tables["merges.tsv"] = clustering.cluster_by_scaffold(
+            study, groups, run.min_shared_fraction, run.min_shared_probability
+        )
+    tables |= {"clusters.tsv": clusters, "peptides.tsv": list_peptides(study, groups, clusters)}
+
+    # Beside intensities nothing rests on the numbers of ions, so warnings about them would only confuse.
+    are_ions = bool(run.intensities) and flags(study.psms, "spectra_unknown").any()
+    with silenced() if are_ions else nullcontext():
+        counts = Counts.of(study, clusters)
+        tables["counts.tsv"] = counts.table(run.mode, drop_contaminants=comparison.drop_contaminants)
+    if are_ions:
+        note(
+            "quantify",
+            "The input has no spectral counts, so counts.tsv has the number of ions in each sample.",
+        )
+    unique_shares(study, clusters)
+    abundances = None
+    if run.intensities:
+        table = study.psms if identified.intensities is None else identified.intensities
+        abundances = Abundances(
+            study, ions.accepted_rows(table, run.fdr, study.tags), clusters, comparison.normalise
+        )
+        tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
+
+    if run.design is not None and len(named_conditions(run.design["condition"])) > 1:
+        differences = Differences(abundances or counts, comparison)
+        tables["differential.tsv"] = differences.of_groups()
+        tables["peptide_groups.tsv"] = differences.of_peptide_groups()
+        if len(differences.conditions) > 2:
+            tables["any_difference.tsv"] = differences.among_all()
+    else:
+        note(
+            "differentiate",
+            "No conditions are compared: that needs a --design with two or more.",
+            skipped=True,
+        )
+
+    quantities = (tables.get(f"{name}.tsv") for name in ("counts", "abundances", "differential"))
+    findings = Findings(study, clusters, fates, [*identified.failed, failed], *quantities)
+    findings.describe("summarise")
+    return Analysis(findings.tables() | tables, findings, abundances)
+
+
+def _read(run: Pipeline, spill: Spill) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The PSMs, and the intensities if the filtered PSMs cannot stand for those."""
+    settings = run.reading
+    if not run.intensities:
+        psms = read_and_spill(spill, run.psms, settings, run.decoy_psms)
+        ions.mention_intensities(psms)
+        return psms, None
+    if run.psms:
+        own = io.Settings(settings.tags, columns=settings.columns, chimeric=settings.chimeric)
+        table = io.read_intensities(run.intensities, run.design, own)
+    else:
+        table = io.read_intensities(run.intensities, run.design, settings, run.decoy_psms)
+    ions.validate_intensities(table)
+    ions.check_fit(table, run.design)
+    if run.psms:
+        return read_and_spill(spill, run.psms, replace(settings, columns={}), run.decoy_psms), table
+    return table, table.copy(deep=False) if ions.loses_its_q_values(table) else None
+
+
+def _remap(run: Pipeline, psms: pd.DataFrame, directory: Directory) -> tuple[pd.DataFrame, Catalogue]:
+    """The PSMs with the proteins of the FASTA, and with their tiers if the FDR is split by those."""
+    fasta, tags, most = FastaFiles(run.fasta), run.reading.tags, run.max_unmapped
+    psms, entries = map_and_keep_entries(
+        psms, directory.noting(fasta), enzyme=run.enzyme, tags=tags, max_unmapped=most
+    )
+    if "tier" in run.by and "tier" not in psms and len(run.fasta) > 1:
+        databases = {name: io.read_fasta(file) for name, file in with_file_names(run.fasta)}
+        with silenced():  # the mapping has said it all
+            psms = with_tiers(psms, first_tiers(psms, databases, tags=tags, max_unmapped=most))
+    return psms, catalogue_of(fasta, entries)

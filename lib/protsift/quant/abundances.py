@@ -1,0 +1,156 @@
+"""Each group's abundance in each sample: take the ions that are its own, scale the samples, and roll up."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from scipy import sparse
+
+from protsift import arrays
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
+from protsift.core.errors import InputError, listing
+from protsift.core.messages import note, warn
+from protsift.psms import columns
+from protsift.quant import normalisation, qc
+from protsift.quant.counts import Counts
+from protsift.quant.ions import ions_of
+from protsift.quant.quantities import sample_table
+from protsift.quant.rollup import Levels, Rollup, Values, roll_up
+from protsift.stats import ratio
+from protsift.study import Study, check_filtered
+
+
+class Abundances:
+    """The ions of the target groups. Scaling and roll-up are done when they are first needed."""
+
+    def __init__(self, study: Study, table: pd.DataFrame, groups: pd.DataFrame, normalise: str) -> None:
+        """`table` has the accepted rows with intensities. The study says which proteins hold its peptides."""
+        check_filtered(study.psms)
+        self.counts, peptides = Counts.with_peptides(study, groups)
+        self.has_psm_counts = not columns.flags(study.psms, "spectra_unknown").any()  # DIA has none
+        evidence = study.evidence_by("sequence")
+        self.sequences = evidence.spelled(study.psms)
+        peptide_group = np.full(len(self.sequences) + 1, -1)  # the last is for a peptide without a PSM
+        holding, held = peptides.nonzero()
+        peptide_group[evidence.peptide_of_row[study.evidence.first_rows[held]]] = holding
+
+        peptide = evidence.peptide_of_row if table is study.psms else _among(table, evidence.peptides)
+        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design)
+        self.samples, self.measured = ions.samples, ions.values
+        qc.check_ions(self.samples, self.measured, study.design)
+
+        # Per ion: its place in `sequences`, and a number that is equal where the same proteins hold it.
+        self.peptide = peptide[ions.rows]
+        self.protein_set = arrays.same_rows(arrays.binary(evidence.matrix.T))[0][self.peptide]
+        shape = (len(self.counts.occurrence), len(self.peptide))
+        self.ions_of_peptide_groups = arrays.incidence(
+            peptide_group[self.peptide], np.arange(shape[1]), shape
+        )
+        # A group that has no ions of its own falls back on those that it shares.
+        self.has_own_ions: Bools = self.counts.unique @ arrays.row_sizes(self.ions_of_peptide_groups) > 0
+        fallback = sparse.diags_array(~self.has_own_ions, dtype=np.int32) @ self.counts.members
+        self.ions: Matrix = arrays.binary((self.counts.unique + fallback) @ self.ions_of_peptide_groups)
+        self.normalise = normalisation.method_for(
+            int(np.count_nonzero(arrays.row_sizes(self.ions))), normalise
+        )
+
+    @cached_property
+    def normalised(self) -> Values:
+        """The `measured` values, with the samples on one scale."""
+        if self.normalise == "none" or not len(self.measured.log2):
+            return self.measured
+        # An abundant protein has many ions, but they all change together.
+        ions_alike = arrays.row_sizes(self.ions_of_peptide_groups) @ self.ions_of_peptide_groups
+        shifts = normalisation.log2_shifts(self.measured, self.samples, ions_alike**-0.5, self.normalise)
+        return self.measured.less(shifts)
+
+    @cached_property
+    def rollup(self) -> Rollup:
+        """A row per group."""
+        return roll_up(self.normalised, self.ions)
+
+    @property
+    def sample_names(self) -> list[str]:
+        """Each once, also a pool that is in several plexes."""
+        return list(dict.fromkeys(self.samples.names))
+
+    def table(self, drop_contaminants: bool = False) -> pd.DataFrame:
+        """`group`, then each sample's abundance, not logged."""
+        groups = self.counts.wanted_groups(drop_contaminants)
+        normalisation.warn_unless_linked(self.samples)
+        means = self._per_sample(self.rollup.levels)[groups]
+        names = arrays.strings(self.counts.groups["group"]).take(groups)
+        table = sample_table(names, self.sample_names, unlogged(means))
+        self._describe(~np.isnan(means), self.has_own_ions[groups])
+        return table
+
+    def of_peptide_groups(self, wanted: Ints) -> Floats:
+        """These peptide groups by the `sample_names`, not logged.
+
+        A unique one has the values of its group.
+        """
+        log2, ions = (
+            np.full((len(wanted), len(self.sample_names)), np.nan),
+            self.ions_of_peptide_groups[wanted],
+        )
+        is_measured, is_shared = arrays.row_sizes(ions) > 0, self.counts.occurrence[wanted] > 1
+        if len(unique := np.flatnonzero(is_measured & ~is_shared)):
+            groups = arrays.binary(self.counts.members.T)[wanted[unique]].indices
+            log2[unique] = self._per_sample(self.rollup.levels.take(groups))
+        if len(shared := np.flatnonzero(is_measured & is_shared)):
+            log2[shared] = self._per_sample(roll_up(self.normalised, ions[shared], self.rollup.noise).levels)
+        return np.asarray(np.exp2(log2))
+
+    def _per_sample(self, levels: Levels) -> Floats:
+        """Log2, with the plexes on one scale, and the mean where a sample is in several."""
+        log2, sample = normalisation.across_plexes(levels.log2, self.samples), self.samples.sample
+        of_sample = arrays.incidence(np.arange(len(sample)), sample, (len(sample), len(self.sample_names)))
+        times = ~np.isnan(log2) @ of_sample
+        return np.where(times > 0, ratio(np.nan_to_num(log2) @ of_sample, times), np.nan)
+
+    def _describe(self, is_measured: Bools, has_own_ions: Bools) -> None:
+        has_any, plexes = is_measured.any(axis=1), len(set(self.samples.plexes or ()))
+        facts = {
+            "rows": int(has_any.sum()),
+            "samples": is_measured.shape[1],
+            "plexes": plexes,
+            "ions": len(np.unique(self.ions.indices)),
+            "missing": round(float(1 - is_measured[has_any].mean()), 4) if has_any.any() else 0.0,
+            "from_shared_ions": int((has_any & ~has_own_ions).sum()),
+            "without_intensities": int((~has_any).sum()),
+            "normalise": self.normalise,
+        }
+        message = "Quantified {rows:,} groups from {ions:,} ions in {samples:,} samples"
+        message += " of {plexes:,} plexes" * (plexes > 1)
+        message += " (normalisation: {normalise}); {missing:.0%} of the abundances are missing."
+        if facts["from_shared_ions"]:
+            message += " Groups that have only shared ions: {from_shared_ions:,}."
+        if facts["without_intensities"]:
+            message += " Groups without any intensity: {without_intensities:,}."
+        note("quantify", message.format(**facts), **facts)
+
+
+def unlogged(log2: Floats) -> Floats:
+    """With seven significant digits or so, since no intensity has more."""
+    short = pa.array(np.exp2(log2).astype(np.float32).ravel()).cast(arrays.TEXT).cast(pa.float64())
+    return np.asarray(short.to_numpy()).reshape(log2.shape)
+
+
+def _among(table: pd.DataFrame, identified: Strings) -> Ints:
+    """Each row's place among the identified peptides, or -1."""
+    codes, sequences = columns.peptide_codes(table)
+    places = arrays.positions(sequences, identified)
+    is_target = np.bincount(codes, ~columns.flags(table, "is_decoy"), len(sequences)) > 0
+    unknown, targets = int((is_target & (places < 0)).sum()), int(is_target.sum())
+    if unknown and unknown == targets and len(identified):
+        raise InputError(
+            f"no peptide of the intensities ({listing(sequences.to_pylist())}) is among those of the PSMs. "
+            "Give the PSMs of the same study."
+        )
+    if unknown:
+        message = f"Left out {unknown:,} of {targets:,} peptides with intensities: they have no accepted PSM."
+        if 2 * unknown > targets:
+            warn(f"{message} Check that the PSMs are of the same runs.")
+        note("quantify", message, unidentified_peptides=unknown)
+    return np.asarray(places[codes])

@@ -1,0 +1,267 @@
+"""Which groups changed between conditions (Chen 2012, section 2.3). One driver serves counts and intensities.
+
+`contrasts` chooses the samples and blocks of each test. `CountModel` or `IntensityModel` fits and tests it,
+and they differ in nothing else. `calls` makes the calls. Here they become three tables, and the messages.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.arrays import Ints
+from protsift.core.errors import listing, require_choice
+from protsift.core.messages import note, warn
+from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
+from protsift.quant import calls
+from protsift.quant.abundances import Abundances
+from protsift.quant.calls import CALLS, Changes, Tested
+from protsift.quant.contrasts import Comparison, Contrast, Contrasts
+from protsift.quant.count_model import CountModel, choose_test
+from protsift.quant.counts import NAMES, Counts
+from protsift.quant.intensity_model import IntensityModel
+from protsift.stats import adjusted_p, p_of
+
+_CONTRAST, _INTERVAL = ("condition_a", "condition_b"), ("ci_low", "ci_high")
+_TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
+_OF_GROUPS = (
+    "group",
+    "proteins",
+    *_TEST,
+    "shared_driven",
+    "z_score",
+    "call",
+    *_INTERVAL,
+    "unique_peptides_agree",
+)
+_OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL)
+_AMONG_ALL = ("group", "proteins", "count", "highest", "lowest", "p_value", "p_adjusted", "shared_driven")
+_MOST_LINES, _LINES_OF_MANY = 10, 3  # one for each contrast. Of more, only those with most changes get one
+
+
+class _Result(NamedTuple):
+    contrast: Contrast
+    tested: Tested
+    called: Ints  # per group, its place in CALLS
+
+
+class Differences:
+    """The tests of one study's counts or abundances. Each is done when a table first needs it."""
+
+    def __init__(self, quantities: Counts | Abundances, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self._model = (
+            CountModel(quantities, comparison)
+            if isinstance(quantities, Counts)
+            else IntensityModel(quantities, comparison)
+        )
+        self._counts = self._model.counts  # of the groups that are tested
+        self._names = [name for name in NAMES if name in self._counts.groups]
+        self._contrasts = Contrasts(quantities.samples, comparison, self._model.has_values)
+        self.conditions = self._contrasts.conditions  # those that are in a contrast, and have values
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the three tables, by the name that the public functions take."""
+        tables = {
+            "groups": self.of_groups,
+            "peptide-groups": self.of_peptide_groups,
+            "any-difference": self.among_all,
+        }
+        require_choice("table", name, list(tables))
+        return tables[name]()
+
+    def of_groups(self) -> pd.DataFrame:
+        """One row per contrast and target group. The calls come first, and the most significant first."""
+        groups, parts = self._counts.groups, []
+        by_name = arrays.encode(groups["group"])[0]
+        for _, tested, called in self._results:
+            z, change = (
+                np.nan_to_num(np.abs(v), nan=-1).round(9)
+                for v in (tested.groups.z, tested.groups.log2_fold_change)
+            )
+            order = np.lexsort((by_name, -change * (z < 0), -z, called == CALLS.index(calls.NONE)))
+            own = {
+                "shared_driven": called == CALLS.index(calls.SHARED),
+                "z_score": tested.groups.z + 0.0,
+                "call": called,
+                "unique_peptides_agree": tested.is_supported,
+            }
+            parts.append((order, _columns(tested.groups) | own))
+        return self._stacked(groups, parts, "call", [*_OF_GROUPS, *self._model.GROUP_COLUMNS, *self._names])
+
+    def of_peptide_groups(self) -> pd.DataFrame:
+        """One row per contrast and peptide group, in the order of the groups that share them."""
+        counts, parts = self._counts, []
+        about, order = (
+            pd.DataFrame({"groups": arrays.text(counts.holders), "occurrence": counts.occurrence}),
+            counts.by_name,
+        )
+        for changes in (result.tested.peptide_groups for result in self._results):
+            moves = calls.own_direction(changes.z, changes.log_p, 0, self._comparison.own_alpha) != 0
+            change = calls.call(moves, changes.z, np.ones_like(moves), changes.only_in)
+            parts.append((order, _columns(changes) | {"change": change}))
+        return self._stacked(
+            about, parts, "change", [*_OF_PEPTIDE_GROUPS, *self._model.PEPTIDE_GROUP_COLUMNS]
+        )
+
+    def among_all(self) -> pd.DataFrame:
+        """One row per target group, with one test for any difference among the `conditions`.
+
+        It has no direction, and so no call. The most significant comes first.
+        """
+        contrast = self._contrasts.between(self.conditions) if len(self.conditions) > 1 else None
+        found = self._model.test_among_all(contrast, self._contrasts.warnings) if contrast else None
+        self._contrasts.warnings.give()
+        if found is None:
+            return pd.DataFrame(columns=list(_AMONG_ALL))
+        from_top, from_bottom = (np.nan_to_num(found.levels.round(9), nan=end) for end in (-np.inf, np.inf))
+        names, differs = np.array(self.conditions), from_top.max(axis=1) > from_bottom.min(axis=1)
+        alpha, p_adjusted = self._comparison.alpha, adjusted_p(found.log_p)
+        table = self._counts.groups.assign(
+            count=found.psms,
+            highest=np.where(differs, names[from_top.argmax(axis=1)], ""),
+            lowest=np.where(differs, names[from_bottom.argmin(axis=1)], ""),
+            p_value=p_of(found.log_p),
+            p_adjusted=p_adjusted,
+            shared_driven=(p_adjusted <= alpha) & ~found.is_supported,
+        )
+        if len(names) > 2 and not np.isnan(found.log_p).all():
+            differing = int(((p_adjusted <= alpha) & found.is_supported).sum())
+            message = f"{differing:,} of {len(table):,} groups differ among the {len(names)} conditions"
+            note("differentiate", f"{message}, at an adjusted p of {alpha:g}.", any_difference=differing)
+        order = np.lexsort((arrays.encode(table["group"])[0], found.log_p.round(9)))
+        return table[[*_AMONG_ALL, *self._names]].take(order).reset_index(drop=True)
+
+    @cached_property
+    def _results(self) -> list[_Result]:
+        if not self._model.has_values.any():
+            warn(f"There are no {self._model.QUANTITIES} to compare.")
+            return []
+        results = []
+        for contrast in filter(None, map(self._contrasts.between, self._contrasts.pairs)):
+            tested = self._model.test(contrast, self._contrasts.warnings)
+            is_significant = tested.groups.p_adjusted <= self._comparison.alpha
+            called = calls.call(is_significant, tested.groups.z, tested.is_supported, tested.groups.only_in)
+            results.append(_Result(contrast, tested, called))
+        if results:
+            _describe_blocks(self._contrasts, {name for result in results for name in result.contrast.blocks})
+        self._contrasts.warnings.give()
+        _describe_changes(
+            [_facts(result, self._model.QUANTITIES) for result in results], self._comparison.alpha
+        )
+        return results
+
+    def _stacked(
+        self,
+        about: pd.DataFrame,
+        parts: Sequence[tuple[Ints, dict[str, Any]]],
+        calls_in: str,
+        names: list[str],
+    ) -> pd.DataFrame:
+        """The contrasts below each other.
+
+        Each part is an order of the rows of `about`, and its own columns.
+        """
+        if not parts:
+            return pd.DataFrame(columns=[*_CONTRAST, *names])
+        columns = {name: np.concatenate([own[name][order] for order, own in parts]) for name in parts[0][1]}
+        columns |= {name: arrays.text(values) for name, values in columns.items() if values.dtype == object}
+        columns[calls_in] = calls.as_words(columns[calls_in])
+        contrast_of_row = np.repeat(np.arange(len(parts)), len(about))
+        for side, name in enumerate(_CONTRAST):
+            conditions = arrays.strings([result.contrast.compared[side] for result in self._results])
+            columns[name] = arrays.text(conditions.take(contrast_of_row))
+        rows = about.take(np.concatenate([order for order, _ in parts])).reset_index(drop=True)
+        return rows.assign(**columns)[[*_CONTRAST, *names]]
+
+
+def check_design(design: pd.DataFrame, comparison: Comparison, of_intensities: bool) -> None:
+    """Raise the InputError that these contrasts and blocks would meet, before the long work of a run."""
+    if not of_intensities:
+        refuse_channels(design)
+    contrasts = Contrasts(Samples.of(design), comparison)
+    for contrast in filter(None, map(contrasts.between, contrasts.pairs)):
+        if not of_intensities:
+            choose_test(contrast, comparison.test, contrasts.warnings)
+
+
+def _columns(changes: Changes) -> dict[str, Any]:
+    return {
+        "count_a": changes.count_a,
+        "count_b": changes.count_b,
+        "log2_fold_change": changes.log2_fold_change + 0.0,  # which turns -0 into 0
+        "p_value": p_of(changes.log_p),
+        "p_adjusted": changes.p_adjusted,
+        "ci_low": changes.ci_low,
+        "ci_high": changes.ci_high,
+        **changes.further,
+    }
+
+
+def _describe_blocks(contrasts: Contrasts, blocks: set[str]) -> None:
+    """Say which columns of the design the tests used, and which not."""
+    columns = contrasts.columns
+    if used := [name for name in columns if name in blocks]:
+        note("differentiate", f"The tests allow for these columns of the design: {listing(used, 20)}.")
+    unused = [name for name in columns if name not in used and not is_fraction_name(name)]
+    if PLEX in unused and len(set(columns[PLEX])) == 1:
+        unused.remove(PLEX)
+    unused.sort(key=lambda name: len(set(columns[name])) == 1)  # only those that vary can be blocks
+    if unused:
+        message = (
+            f"These columns of the design are not used: {listing(unused, 10)}. If one names pairs or "
+            "batches that have samples of both conditions, give it as --block."
+        )
+        note("differentiate", message, unused_columns=unused)
+
+
+def _describe_changes(contrasts: Sequence[Mapping[str, Any]], alpha: float) -> None:
+    if len(contrasts) <= _MOST_LINES:
+        for facts in contrasts:
+            note("differentiate", _line(facts, alpha), contrasts=[facts])
+        return
+    with_changes = sorted(
+        (facts for facts in contrasts if facts["called"]), key=lambda facts: -facts["called"]
+    )
+    message = (
+        f"Compared {len(contrasts):,} pairs of conditions, and {len(with_changes):,} of them have changes. "
+        "Each pair has its own false discovery rate. To compare fewer, give --contrast."
+    )
+    note("differentiate", message, contrasts=contrasts)
+    for facts in with_changes[:_LINES_OF_MANY]:
+        note("differentiate", _line(facts, alpha))
+
+
+def _facts(result: _Result, quantities: str) -> dict[str, Any]:
+    """What the summary says of one contrast."""
+    found = dict(zip(CALLS, np.bincount(result.called, minlength=len(CALLS)).tolist(), strict=True))
+    return {
+        **dict(zip(_CONTRAST, result.contrast.compared, strict=True)),
+        "quantities": quantities,
+        "test": result.tested.test,
+        "normalise": result.tested.normalisation,
+        "blocks": list(result.contrast.blocks),
+        "groups": len(result.called),
+        "called": found[calls.UP] + found[calls.DOWN],
+        "up": found[calls.UP],
+        "down": found[calls.DOWN],
+        "shared_driven": found[calls.SHARED],
+        **{call: found[call] for call in calls.WITHOUT_TEST if found[call]},
+    }
+
+
+def _line(facts: Mapping[str, Any], alpha: float) -> str:
+    blocks = f", allowing for {' and '.join(facts['blocks'])}" if facts["blocks"] else ""
+    line = "{condition_b} versus {condition_a} ({test} test{}): {called:,} of {groups:,} groups changed"
+    line += " at an adjusted p of {:g}" + (", {up:,} up and {down:,} down." if facts["called"] else ".")
+    if facts["test"] == calls.NO_TEST:
+        line = "{condition_b} versus {condition_a}: fold changes, but no test."
+    if facts["shared_driven"]:
+        line += " Significant only by shared peptides, and not counted: {shared_driven:,}."
+    sides = [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.WITHOUT_TEST if call in facts]
+    if sides:
+        line += f" Measured on one side, and so not tested: {' and '.join(sides)}."
+    return line.format(blocks, alpha, **facts)

@@ -1,0 +1,88 @@
+"""A finished table of counts or abundances: each group's value in each sample."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from protsift import arrays
+from protsift.arrays import Floats, Ints, Strings
+from protsift.core.errors import InputError, listing
+from protsift.design import NO_CONDITION, Samples, design_of_runs
+from protsift.psms.columns import flags
+from protsift.quant.normalisation import sizes_of_all
+from protsift.study import Study
+
+ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
+
+
+def sample_table(groups: Strings, samples: list[str], values: Floats | Ints) -> pd.DataFrame:
+    """`group`, then a column for each sample."""
+    if "group" in samples:
+        raise InputError(
+            "a sample is called 'group', as the table's first column is. Rename it in the design."
+        )
+    table = pd.DataFrame(values, columns=samples)
+    table.insert(0, "group", arrays.text(groups))
+    return table
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """The values of the reported proteins, as quality control, the report and the exports need them."""
+
+    unit: str  # ABUNDANCE, PSMS or IONS
+    samples: Samples  # each once
+    values: Floats  # protein by sample. NaN where an abundance is missing, or the table lacks the protein
+    _scales: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def of(
+        cls, design: pd.DataFrame | None, proteins: pd.Series, table: pd.DataFrame, unit: str
+    ) -> "Quantities":
+        """From a `table` of counts or abundances, in the order of these `proteins`."""
+        by_group = table.set_index("group").select_dtypes("number")
+        values = by_group.reindex(proteins).to_numpy(dtype=float, na_value=np.nan)
+        samples = [str(name) for name in by_group.columns]
+        design = design if unit == ABUNDANCE else design_of_runs(design)
+        if design is None:
+            return cls(unit, Samples(samples, [NO_CONDITION] * len(samples)), values)
+        designed = Samples.of(design)
+        if unknown := [name for name in samples if name not in designed.names]:
+            raise InputError(
+                f"the design lacks these samples of the {'abundances' if unit == ABUNDANCE else 'counts'}: "
+                f"{listing(unknown)}. It has {listing(designed.names)}. Give the design that fits them."
+            )
+        return cls(unit, designed.take([designed.names.index(name) for name in samples]), values)
+
+    @property
+    def are_counts(self) -> bool:
+        return self.unit != ABUNDANCE
+
+    def scales(self, normalise: str = "robust") -> Floats:
+        """What each sample's values are divided by, to be compared. Abundances are normalised already."""
+        if normalise not in self._scales:
+            counts, scales = np.nan_to_num(self.values), np.ones(len(self.samples))
+            if self.are_counts and (has_any := counts.sum(axis=0) > 0).any():
+                sizes = sizes_of_all(counts[:, has_any], self.samples.condition[has_any], normalise)
+                scales[has_any] = sizes / sizes.mean()
+            self._scales[normalise] = scales
+        return self._scales[normalise]
+
+    def log2(self, normalise: str = "robust") -> Floats:
+        """Normalised and logged. A count has 1 added first. A sample without any value is all NaN."""
+        if not self.are_counts:
+            return np.log2(np.where(self.values > 0, self.values, np.nan))
+        return np.where(
+            (self.values > 0).any(axis=0), np.log2(self.values / self.scales(normalise) + 1), np.nan
+        )
+
+
+def counted_things(study: Study) -> str:
+    """What a row of the study's PSM table is. A table of peptides or of DIA precursors has no spectra."""
+    return IONS if flags(study.psms, "spectra_unknown").any() else PSMS
+
+
+def totalled_things(study: Study) -> str:
+    """The word for a count over several samples. One ion that ten samples have is not ten ions."""
+    return PSMS if counted_things(study) == PSMS else "identifications"

@@ -1,0 +1,218 @@
+"""From ions to abundances: fit `log2 intensity = ion + sample` to the ions of each row.
+
+A row is any set of ions, such as those of a peptide group. A value is weighted by its precision, and an
+outlier counts less (Huber). A weak intensity is noisier, and the study's residuals show by how much. The rows
+have only that noise in common, so they are fitted a slice at a time. No value is imputed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from protsift import arrays
+from protsift.arrays import Floats, Ints, Matrix
+from protsift.core.parallel import in_parallel
+from protsift.stats import MAD_OF_A_NORMAL, TwoWay, ratio
+
+VALUES_AT_ONCE = 100_000
+_HUBER = 1.345  # standard deviations, beyond which a residual counts less
+_ROUNDS = 5
+_ROUNDS_OF_LEARNING = 2
+_LEAST_FREEDOM = 0.2  # 1 - leverage. A value with less says little about the noise
+_USUAL_NOISE = 0.1  # a variance of log2 intensities, for a study that shows none
+_LEAST_NOISE = 1e-4
+_MOST_BINS, _LEAST_PER_BIN = 20, 100
+_MOST_VALUES = 500_000  # more would not change the estimate of the noise
+
+
+@dataclass(frozen=True)
+class Values:
+    """The log2 intensities that were measured, by ion and then by sample. An ion has one value at least."""
+
+    ion: Ints
+    sample: Ints
+    log2: Floats
+    samples: int
+
+    @classmethod
+    def summed(cls, ion: Ints, sample: Ints, intensities: Floats, samples: int) -> "Values":
+        """From intensities in any order. Those of one ion and sample are added up."""
+        place = arrays.group_ids(ion, sample)
+        first = arrays.one_of_each(place)
+        sums = arrays.group_sum(place, intensities)
+        return cls(ion[first].astype(np.int32), sample[first].astype(np.int32), np.log2(sums), samples)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """Per ion, in how many samples it was measured."""
+        return np.bincount(self.ion)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.cumsum(self.sizes) - self.sizes
+
+    def of_ions(self, ions: Ints) -> "Values":
+        """These ions, which may repeat. They are numbered anew, in this order."""
+        sizes = self.sizes[ions]
+        moved = self._starts[ions] - (np.cumsum(sizes) - sizes)
+        taken = np.repeat(moved, sizes) + np.arange(sizes.sum())
+        ion = np.repeat(np.arange(len(ions), dtype=np.int32), sizes)
+        return Values(ion, self.sample[taken], self.log2[taken], self.samples)
+
+    def less(self, shifts: Floats) -> "Values":
+        """With a shift for each sample taken off."""
+        return Values(self.ion, self.sample, self.log2 - shifts[self.sample], self.samples)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The variance of a log2 intensity, by its level."""
+
+    levels: Floats
+    log_variances: Floats  # at these levels, and linear between them
+
+    @classmethod
+    def learned(cls, level: Floats, squares: Floats) -> "Noise":
+        """From the levels that were fitted, and squared residuals that are corrected for their leverage."""
+        if not len(squares):
+            return cls(np.zeros(1), np.log([_USUAL_NOISE]))
+        if len(squares) > _MOST_VALUES:
+            some = np.random.default_rng(0).integers(0, len(squares), _MOST_VALUES)
+            level, squares = level[some], squares[some]
+        order = arrays.rising_order(level.round(6))
+        bins = np.array_split(order, np.clip(len(level) // _LEAST_PER_BIN, 1, _MOST_BINS))
+        levels, medians = (np.array([np.median(values[own]) for own in bins]) for values in (level, squares))
+        return cls(levels.round(6), np.log(np.maximum(medians / MAD_OF_A_NORMAL**2, _LEAST_NOISE)).round(6))
+
+    def variances(self, level: Floats) -> Floats:
+        return np.asarray(np.exp(np.interp(level, self.levels, self.log_variances)))
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Log2 abundances, row by sample."""
+
+    log2: Floats  # NaN where no ion was measured
+    noise: Floats  # its variance
+    part: Ints  # equal for a row's samples that common ions link. Only those can be compared
+
+    def take(self, rows: Ints) -> "Levels":
+        return Levels(self.log2[rows], self.noise[rows], self.part[rows])
+
+
+@dataclass(frozen=True)
+class Rollup:
+    """The fit of some rows."""
+
+    levels: Levels
+    noise: Noise
+    row: Ints  # per ion of a row, in the order of the rows
+    ion: Ints  # the same: its number among the values
+    weights: Matrix  # such an ion by sample
+    residuals: Matrix  # the same, times the weights
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rollup"]) -> "Rollup":
+        """The rows of all parts in turn. They have the same noise."""
+        firsts = np.cumsum([0, *(len(part.levels.log2) for part in parts[:-1])])
+        return cls(
+            Levels(*(np.vstack([getattr(part.levels, f.name) for part in parts]) for f in fields(Levels))),
+            parts[0].noise,
+            np.concatenate([part.row + first for part, first in zip(parts, firsts, strict=True)]),
+            np.concatenate([part.ion for part in parts]),
+            sparse.vstack([part.weights for part in parts], "csr"),
+            sparse.vstack([part.residuals for part in parts], "csr"),
+        )
+
+
+def roll_up(values: Values, ions: Matrix, noise: Noise | None = None) -> Rollup:
+    """`ions` is row by ion. Without a `noise`, that is learned from these rows."""
+    slice_of_row = np.cumsum(ions @ values.sizes) // VALUES_AT_ONCE
+    edges = [0, *np.flatnonzero(np.diff(slice_of_row)) + 1, ions.shape[0]]
+    fits = in_parallel(partial(_Fit, values, ions[start:end]) for start, end in pairwise(edges))
+    learning = _ROUNDS_OF_LEARNING if noise is None else 0
+    for done in range(_ROUNDS):
+        if noise is None or done < learning:
+            noise = _noise_of(fits)
+        in_parallel(partial(fit.improve, noise) for fit in fits)
+    assert noise is not None
+    parts = in_parallel(partial(fit.result, noise) for fit in fits)
+    del fits
+    arrays.release_memory()
+    rollup = Rollup.joined(parts)
+    del parts
+    arrays.release_memory()
+    return rollup
+
+
+class _Fit:
+    """The fit of one slice of the rows. It starts with even weights."""
+
+    def __init__(self, values: Values, ions: Matrix) -> None:
+        self._shape, self._ions = (ions.shape[0], values.samples), ions.indices
+        self._row = np.repeat(np.arange(ions.shape[0]), arrays.row_sizes(ions))
+        self._own = own = values.of_ions(ions.indices)
+        cells = ions.shape[0] * values.samples
+        kind = np.int32 if cells < 2**30 else np.int64
+        cell = (self._row[own.ion] * values.samples + own.sample).astype(kind)
+        self._table = TwoWay(own.ion, cell, (len(self._row), cells))
+        self._weights = np.ones(len(cell))
+        self._effects = self._table.fit(own.log2, self._weights)
+
+    def scatter(self) -> tuple[Floats, Floats]:
+        """The levels and the corrected squares of the residuals that show the noise."""
+        fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
+        some = freedom >= _LEAST_FREEDOM
+        return fitted[some], (self._own.log2 - fitted)[some] ** 2 / freedom[some]
+
+    def improve(self, noise: Noise) -> None:
+        """Weigh each value by its noise and its residual, and fit again."""
+        fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
+        variances = noise.variances(fitted)
+        distance = np.abs(self._own.log2 - fitted) / np.sqrt(variances * np.maximum(freedom, _LEAST_FREEDOM))
+        self._weights = _HUBER / np.maximum(distance, _HUBER) / variances
+        self._effects = self._table.fit(self._own.log2, self._weights, self._effects.columns)
+
+    def result(self, noise: Noise) -> Rollup:
+        table, own, weights, effects = self._table, self._own, self._weights, self._effects
+        residuals = own.log2 - effects.rows[table.row] - effects.columns[table.column]
+        per_cell = (_on_the_scale_of_sums(table, effects.columns, own), _variances(table, weights, own))
+        levels = Levels(*(values.reshape(self._shape) for values in (*per_cell, table.part_of_column)))
+        return Rollup(
+            levels, noise, self._row, self._ions, self._by_ion(weights), self._by_ion(weights * residuals)
+        )
+
+    def _fitted(self) -> Floats:
+        return np.asarray(self._effects.rows[self._table.row] + self._effects.columns[self._table.column])
+
+    def _by_ion(self, of_values: Floats) -> Matrix:
+        starts = np.append(0, np.cumsum(self._own.sizes)).astype(self._table.column.dtype)
+        return sparse.csr_array((of_values, self._own.sample, starts), (len(self._row), self._shape[1]))
+
+
+def _noise_of(fits: Sequence[_Fit]) -> Noise:
+    levels, squares = zip(*in_parallel(fit.scatter for fit in fits), strict=True)
+    return Noise.learned(np.concatenate(levels), np.concatenate(squares))
+
+
+def _freedom(table: TwoWay, weights: Floats) -> Floats:
+    """1 - leverage, which is exact for a row with no missing value and even weights."""
+    of_ion, of_cell = table.row_sums(weights)[table.row], table.column_sums(weights)[table.column]
+    return np.asarray(np.maximum((1 - weights / of_ion) * (1 - weights / of_cell), 0))
+
+
+def _on_the_scale_of_sums(table: TwoWay, effects: Floats, own: Values) -> Floats:
+    """The abundances of linked samples add up to what their intensities do, as in MaxLFQ."""
+    sums = table.column_sums(np.exp2(own.log2))
+    scale = ratio(table.part_sums(sums), table.part_sums(np.exp2(effects)))
+    return np.asarray(effects + np.log2(np.where(sums > 0, scale, np.nan)))
+
+
+def _variances(table: TwoWay, weights: Floats, own: Values) -> Floats:
+    """1 / Σ weights. An ion that only one sample has counts only where that sample has no other."""
+    telling = table.column_sums(weights * (own.sizes > 1)[own.ion])
+    return ratio(np.ones(1), np.where(telling > 0, telling, table.column_sums(weights)))
