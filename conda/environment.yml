@@ -10,6 +10,7 @@ dependencies:
   - charset-normalizer >=3.3
   - jinja2 >=3.1
   - lazy-loader >=0.4
+  - loky >=3.5
   - lxml >=5.0
   - markupsafe >=2.0
   - matplotlib-base >=3.10

@@ -3,12 +3,12 @@
 import gzip
 from pathlib import Path
 
+import loky
 import numpy as np
 import pytest
 from protsift.tools import run
 
 from protsift.cli import tool
-from protsift.core import parallel
 from protsift.io import delimited
 from protsift.io.search import reader
 from protsift.quant import rollup
@@ -79,14 +79,14 @@ def test_groups_that_are_fitted_a_few_at_a_time_get_the_same_abundances(cli, mon
 @pytest.fixture
 def handed_over(monkeypatch):
     """The files that workers have read."""
-    files, results = [], parallel._Worker.results
+    files, submit = [], loky.ProcessPoolExecutor.submit
 
-    def noting(worker, function, arguments):
-        files.append(arguments[0].label)
-        return results(worker, function, arguments)
+    def noting(pool, function, *tasks):
+        files.extend(task.args[1][0].label for task in tasks)
+        return submit(pool, function, *tasks)
 
     monkeypatch.setattr(tool, "WORTH_A_WORKER", 1)
-    monkeypatch.setattr(parallel._Worker, "results", noting)
+    monkeypatch.setattr(loky.ProcessPoolExecutor, "submit", noting)
     return files
 
 

@@ -89,7 +89,7 @@ def reading_xml(files: "Iterable[Source]") -> AbstractContextManager[None]:
     """A worker for each further core that a file of XML can keep busy."""
     sizes = sorted((file.path.stat().st_size for file in files if file.is_xml), reverse=True)
     wanted = min(THREADS.get() - 1, len(sizes) - 1, sum(sizes[1:]) // WORTH_A_WORKER)
-    return parallel.hired(wanted, "protsift.io.search.formats")
+    return parallel.workers(wanted, "protsift.io.search.formats")
 
 
 # --- A tool's declaration, and the one place where failures become messages.

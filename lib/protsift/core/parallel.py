@@ -1,78 +1,54 @@
-"""Work on several threads. Results, notes and errors still come in the order of the tasks."""
+"""Work on several cores. Results, messages and errors still come in the order of the tasks.
+
+Threads serve for work inside Arrow or numpy. Work in Python itself, such as walking through XML, cannot run
+side by side in threads. So a thread hands it to an idle worker process, and waits. The workers are loky's,
+since those of `multiprocessing` would run the caller's script again, or fork a process that has threads.
+"""
 
 import gc
 import importlib
 import itertools
 import logging
 import os
-import pickle
 import signal
-import subprocess
-import sys
-import traceback
+import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import partial
-from queue import Empty, SimpleQueue
-from threading import Event, Thread
-from typing import IO, Any, TypeVar
+from threading import Event, RLock, Semaphore, Thread
+from typing import Any, NamedTuple, TypeVar
 
 from protsift.core.messages import log
 
-# --- Work on several threads. Results, notes and errors still come in the order of the tasks.
-
 T = TypeVar("T")
 THREADS = ContextVar("threads", default=1)
+SELDOM_COLLECTING = 1_000_000  # new objects between two searches for cycles
+
 _HELD: ContextVar[list[logging.LogRecord] | None] = ContextVar("held", default=None)
 _STOP: ContextVar[Event | None] = ContextVar("stop", default=None)
+_WORKERS: ContextVar["_Workers | None"] = ContextVar("workers", default=None)
 
 
-def _hold(record: logging.LogRecord) -> bool:
-    held = _HELD.get()
-    if held is not None:
-        held.append(record)
-    return held is None
-
-
-log.addFilter(_hold)
-
-
-def stop_if_unwanted() -> None:
-    """Long work calls this now and then, so that an interrupt or another task's failure ends it soon."""
-    if (stop := _STOP.get()) is not None and stop.is_set():
-        raise KeyboardInterrupt
+class _Workers(NamedTuple):
+    pool: Any
+    started: Future[Any]  # a first, empty task
+    idle: Semaphore
 
 
 def in_parallel(tasks: Iterable[Callable[[], T]]) -> list[T]:
-    """It pays for work inside Arrow or numpy, which lets other threads run meanwhile."""
+    """The tasks' results, from as many threads as THREADS allows."""
     tasks, stop = list(tasks), Event()
     if THREADS.get() == 1 or len(tasks) < 2:
         return [task() for task in tasks]
-
-    def quietly(task: Callable[[], T], held: list[logging.LogRecord]) -> T:
-        _HELD.set(held)
-        _STOP.set(stop)
-        THREADS.set(1)
-        return task()
-
-    pool, results = ThreadPoolExecutor(THREADS.get()), []
-    notes: list[list[logging.LogRecord]] = [[] for _ in tasks]
+    pool = ThreadPoolExecutor(THREADS.get())
     try:
-        futures = [
-            pool.submit(copy_context().run, partial(quietly, task, held))
-            for task, held in zip(tasks, notes, strict=True)
-        ]
-        for future, held in zip(futures, notes, strict=True):
-            future.exception()  # waits
-            for record in held:
-                log.handle(record)
-            results.append(future.result())
+        futures = [pool.submit(copy_context().run, _attempt, task, stop) for task in tasks]
+        return [_report(*future.result()) for future in futures]
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
-    return results
 
 
 def a_few_at_a_time(tasks: Iterable[Callable[[], T]]) -> Iterator[T]:
@@ -93,143 +69,107 @@ def in_advance(task: Callable[[], object]) -> None:
         Thread(target=attempt, daemon=True).start()
 
 
-# --- Further processes, for work in Python itself, which threads cannot do side by side.
-#
-# A thread of `in_parallel` hands its work to a worker that is idle, and waits. So results, notes and errors
-# keep their order. The workers are plain child processes: `multiprocessing` would run the caller's script
-# again
-# in each, or fork a process that has threads.
-
-Message = tuple[str, Any]  # its kind: ready, item, note, end, error or gone
-SELDOM_COLLECTING = 1_000_000  # new objects between two searches for cycles
-_START = (
-    "import sys; sys.path[:] = sys.argv[2:]; from protsift.core.parallel import serve; serve(sys.argv[1])"
-)
-_TEAM: ContextVar["_Team | None"] = ContextVar("team", default=None)
-
-
-class _Worker:
-    def __init__(self, module: str) -> None:
-        command = [sys.executable, "-c", _START, module, *map(str, sys.path)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self._messages: SimpleQueue[Message] = SimpleQueue()
-        self._listener = Thread(target=self._listen, args=[self._process.stdout], daemon=True)
-        self._listener.start()
-
-    def results(self, function: Callable[..., Iterator[T]], arguments: tuple[Any, ...]) -> Iterator[T]:
-        assert self._process.stdin
-        if self._next()[0] != "ready":  # it could not start
-            self._messages.put(("gone", None))
-            yield from function(*arguments)
-            return
-        with suppress(OSError):  # then it is gone, as the next message says
-            _send(self._process.stdin, (function, arguments))
-        while (message := self._next())[0] != "end":
-            kind, content = message
-            if kind == "item":
-                yield content
-            elif kind == "note":
-                log.handle(content)
-            else:
-                raise content or MemoryError  # that is why the system ends a process unasked
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._listener.join()
-        with suppress(OSError), self._process:  # closes the pipes, and waits
-            pass
-
-    def _listen(self, stream: IO[bytes]) -> None:
-        try:
-            with suppress(Exception):
-                while True:
-                    self._messages.put(pickle.load(stream))
-        finally:
-            self._messages.put(("gone", None))
-
-    def _next(self) -> Message:
-        while True:
-            stop_if_unwanted()
-            with suppress(Empty):
-                return self._messages.get(timeout=0.1)
-
-
-class _Team:
-    def __init__(self) -> None:
-        self.members: list[_Worker] = []
-        self.idle: SimpleQueue[_Worker] = SimpleQueue()
-
-    def dismiss(self) -> None:
-        self.idle = SimpleQueue()
-        while self.members:
-            self.members.pop().stop()
+def stop_if_unwanted() -> None:
+    """Long work calls this now and then, so that an interrupt or another task's failure ends it soon."""
+    if (stop := _STOP.get()) is not None and stop.is_set():
+        raise KeyboardInterrupt
 
 
 @contextmanager
-def hired(count: int, module: str) -> Iterator[None]:
-    """So many workers stand by. Each imports the `module` at once, while this process imports its own."""
-    team = _Team()
-    before = _TEAM.set(team)
+def workers(count: int, module: str) -> Iterator[None]:
+    """So many processes stand by. Each imports the `module` at once, while this process imports its own."""
+    before = _WORKERS.set(None)
     try:
-        with suppress(OSError):  # where no process may be started, the threads do all the work
-            for _ in range(count if sys.executable else 0):
-                team.members.append(_Worker(module))
-                team.idle.put(team.members[-1])
+        if count > 0:
+            from loky import ProcessPoolExecutor  # seldom needed
+
+            with suppress(OSError, NotImplementedError):  # where none may start, the threads do all the work
+                pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=(module, os.getpid()))
+                _WORKERS.set(_Workers(pool, pool.submit(int), Semaphore(count)))
         yield
+    except BaseException:
+        if running := _WORKERS.get():
+            running.pool.shutdown(kill_workers=True)
+        raise
     finally:
-        team.dismiss()
-        _TEAM.reset(before)
+        stop_workers()
+        _WORKERS.reset(before)
 
 
-def dismiss() -> None:
-    """End the workers early, which frees their memory. None may be at work."""
-    if team := _TEAM.get():
-        team.dismiss()
+def stop_workers() -> None:
+    """Let the workers end, which frees their memory. None may be at work."""
+    if running := _WORKERS.get():
+        _WORKERS.set(None)
+        running.pool.shutdown(wait=False)
 
 
-def elsewhere(function: Callable[..., Iterator[T]], *arguments: Any) -> Iterator[T]:
+def in_worker(function: Callable[..., Iterator[T]], *arguments: Any) -> Iterator[T]:
     """What the function yields, from an idle worker if there is one. Arguments and items are pickled."""
-    team, worker = _TEAM.get(), None
-    with suppress(Empty):
-        worker = team and team.idle.get_nowait()
-    if not (team and worker):
+    running = _WORKERS.get()
+    if not running or not running.idle.acquire(blocking=False) or running.started.exception():
         yield from function(*arguments)
         return
-    yield from worker.results(function, arguments)
-    team.idle.put(worker)
-
-
-def serve(module: str) -> None:
-    """The life of a worker. It ends with its parent, which alone answers Ctrl-C."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(SELDOM_COLLECTING)
-    pipe, sys.stdout = sys.stdout.buffer, sys.stderr
-    importlib.import_module(module)
-
-    class Forwarding(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            _send(pipe, ("note", record))
-
-    log.addHandler(Forwarding())
-    log.setLevel(logging.INFO)
-    with suppress(EOFError, OSError):
-        while True:
-            _send(pipe, ("ready", None))
-            for message in _messages(*pickle.load(sys.stdin.buffer)):
-                _send(pipe, message)
-    os._exit(0)  # nothing is left to write, and nobody to read it
-
-
-def _messages(function: Callable[..., Iterator[Any]], arguments: tuple[Any, ...]) -> Iterator[Message]:
     try:
-        yield from (("item", item) for item in function(*arguments))
+        future = running.pool.submit(_attempt, partial(_listed, function, arguments))
+        while wait([future], timeout=0.1).not_done:
+            stop_if_unwanted()
+        items: list[T] = _report(*future.result())
+    except BrokenExecutor:
+        raise MemoryError from None  # that is why the system ends a process unasked
+    running.idle.release()
+    while items:
+        yield items.pop(0)
+
+
+def _listed(function: Callable[..., Iterator[T]], arguments: tuple[Any, ...]) -> list[T]:
+    return list(function(*arguments))
+
+
+def _start_worker(module: str, parent: int) -> None:
+    """A worker ends with its parent, which alone answers Ctrl-C."""
+    from tqdm import tqdm
+
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        Thread(target=follow_parent, daemon=True).start()
+    gc.set_threshold(SELDOM_COLLECTING)
+    log.setLevel(logging.INFO)
+    tqdm.set_lock(RLock())  # its own is a semaphore of the system, which a killed worker would leave behind
+    importlib.import_module(module)
+    gc.freeze()  # loky searches for cycles after each task
+
+
+def _attempt(
+    task: Callable[[], Any], stop: Event | None = None
+) -> tuple[list[logging.LogRecord], Any, Exception | None]:
+    """The task's messages, which are held back until it is its turn, and its result or its error."""
+    messages: list[logging.LogRecord] = []
+    _HELD.set(messages)
+    _STOP.set(stop)
+    THREADS.set(1)
+    try:
+        return messages, task(), None
     except Exception as error:
-        error.add_note(traceback.format_exc())
-        yield "error", error
-    else:
-        yield "end", None
+        return messages, None, error
 
 
-def _send(stream: IO[bytes], content: object) -> None:
-    stream.write(pickle.dumps(content, pickle.HIGHEST_PROTOCOL))
-    stream.flush()
+def _report(messages: list[logging.LogRecord], result: T, error: Exception | None) -> T:
+    for record in messages:
+        log.handle(record)
+    if error:
+        raise error
+    return result
+
+
+def _hold(record: logging.LogRecord) -> bool:
+    if (held := _HELD.get()) is not None:
+        held.append(record)
+    return held is None
+
+
+log.addFilter(_hold)

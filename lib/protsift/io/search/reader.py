@@ -192,7 +192,7 @@ def read_and_spill(
     jobs = (partial(read_file, number, *given) for number, given in enumerate(sources))
     tables = list(itertools.chain.from_iterable(in_parallel(jobs)))
     if any(source.is_xml for source, _ in sources):
-        parallel.dismiss()
+        parallel.stop_workers()
     read = sum(map(len, tables))
     psms, tags = _settled(gathering.frame(tables), [source for source, _ in sources], settings.tags)
     ranked = len(psms)
@@ -223,7 +223,7 @@ def _read_file(source: Source, settings: Settings, decoys: bool, gathering: Gath
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
     unmeasured = 0
     # Python walks through XML itself, while a table is left to Arrow, which threads can share.
-    read = partial(parallel.elsewhere, file_format.read) if source.is_xml else file_format.read
+    read = partial(parallel.in_worker, file_format.read) if source.is_xml else file_format.read
     for hits in read(source, settings):
         unmeasured += hits.unmeasured
         if len(hits.columns["peptide"]):
