@@ -75,7 +75,6 @@ def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.engines import Voting, rankings
     from protsift.io.source import by_short_name
-    from protsift.study import Study
 
     if len(options.contrast) > 1:
         raise UsageError("a ranking is for one contrast. Give --contrast only once.")
@@ -88,16 +87,17 @@ def work(options: Options, job: Job) -> None:
 
     if options.psms and options.groups and options.design and not options.results:
         psms = io.read_psms(options.psms, options.read_settings())
-        groups = io.read_groups(options.groups)
-        study = Study(psms, io.read_design(options.design), options.peptide_key, options.tags())
-        ranking = rankings.rank_groups(
-            study,
-            groups,
+        ranking = rankings.combine_engines(
+            psms,
+            io.read_groups(options.groups),
+            io.read_design(options.design),
             options.model,
             options.comparison(),
             voting=voting,
             weights=weights,
             count_once=options.count_once,
+            peptide_key=options.peptide_key,
+            tags=options.tags(),
         )
     elif options.results and not (options.psms or options.groups or options.design):
         results = {name: io.read_differential(file) for name, file in by_short_name(options.results).items()}

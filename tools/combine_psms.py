@@ -22,7 +22,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import engines, io
-    from protsift.fdr.filtering import without_a_psm
+    from protsift.fates import without_a_psm
 
     psms = io.read_psms(options.psms, options.read_settings())
     combined = engines.combine_psms(psms, agreement=options.agreement, fdr=options.fdr)

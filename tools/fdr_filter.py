@@ -27,27 +27,27 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import fdr, io
-    from protsift.fdr.filtering import sift
+    from protsift.fates import without_a_psm
+    from protsift.fdr.filtering import PsmFilter
 
     common.check_learning(options.learn, options.prefiltered)
     psms = io.read_psms(options.psms, options.read_settings())
     if options.learn:
         psms = fdr.learn_scores(psms, options.seed)
-    sifted = sift(
-        psms,
+    psm_filter = PsmFilter(
         options.fdr,
-        level=options.level,
-        by=options.by,
-        formula=options.formula,
-        ambiguous=options.ambiguous,
-        prefiltered=options.prefiltered,
-        drop_decoys=options.drop_decoys,
-        peptide_key=options.peptide_key,
-        tags=options.tags(),
+        options.level,
+        options.by,
+        options.formula,
+        options.ambiguous,
+        options.prefiltered,
+        options.peptide_key,
+        options.tags(),
     )
-    job.write(options.output, sifted.psms)
+    passing, given, has_won, q = psm_filter.apply(psms, options.drop_decoys)
+    job.write(options.output, passing)
     if options.failed:
-        job.write(options.failed, sifted.failed())
+        job.write(options.failed, without_a_psm(given, passing, has_won, q, options.fdr))
 
 
 TOOL = Tool(

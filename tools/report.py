@@ -63,7 +63,7 @@ class Options(common.Quantifying):
 def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.database.mapping import Directory
-    from protsift.findings.results import Findings
+    from protsift.findings import Findings
     from protsift.io.tables import (
         read_abundances,
         read_failed,

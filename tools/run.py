@@ -127,6 +127,7 @@ def work(options: Options, job: Job) -> None:
 def pipeline_of(options: Options) -> "Pipeline":
     """The options as the library takes them. It raises the errors that they alone can show."""
     from protsift import io
+    from protsift.fdr.filtering import PsmFilter
     from protsift.inference.protein_fdr import Method
     from protsift.pipeline import Pipeline
 
@@ -142,19 +143,22 @@ def pipeline_of(options: Options) -> "Pipeline":
         fasta=options.fasta,
         design=io.read_design(options.design) if options.design else None,
         reading=options.read_settings(),
-        peptide_key=options.peptide_key,
         enzyme=options.enzyme,
         max_unmapped=options.max_unmapped,
         learn=options.learn,
         seed=options.seed,
         separate_engines=options.separate_engines,
         agreement=options.agreement,
-        fdr=options.fdr,
-        fdr_level=options.fdr_level,
-        by=options.by,
-        formula=options.formula,
-        ambiguous=options.ambiguous,
-        prefiltered=options.prefiltered,
+        psm_filter=PsmFilter(
+            options.fdr,
+            options.fdr_level,
+            options.by,
+            options.formula,
+            options.ambiguous,
+            options.prefiltered,
+            options.peptide_key,
+            options.tags(),
+        ),
         parsimony=options.parsimony,
         min_peptides=options.min_peptides,
         per_sample=options.per_sample,

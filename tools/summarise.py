@@ -28,7 +28,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.findings.results import Findings
+    from protsift.findings import Findings
     from protsift.io import tables
     from protsift.io.tables import read_fates
     from protsift.io.writer import workbook

@@ -1,4 +1,10 @@
-"""Work on whole columns at once: texts, ids and sparse matrices. Nothing here knows of proteomics."""
+"""Work on whole columns at once: ids, texts and sparse matrices. Nothing here knows of proteomics.
+
+Rows that belong together have the same whole number, their id. A text column is a categorical whose
+categories are sorted, with "" for a missing value. Its codes then order like the text, and work on strings is
+done once per distinct value, inside Arrow. A sparse matrix of 0 and 1 says which rows hold which items, such
+as proteins by peptides. So `matrix @ values` sums a value over each row's items.
+"""
 
 import itertools
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -11,8 +17,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy import sparse
 
-# --- Short names for the types of arrays.
-
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
@@ -21,9 +25,6 @@ Matrix: TypeAlias = sparse.csr_array
 Column: TypeAlias = "pd.Series[Any]"
 
 TEXT = pa.large_string()
-
-
-# --- Work on large tables without holding them twice.
 
 
 def moved(frame: pd.DataFrame, rows: Ints | None = None) -> pd.DataFrame:
@@ -39,7 +40,7 @@ def release_memory() -> None:
     pa.default_memory_pool().release_unused()
 
 
-# --- Rows that belong together have the same whole number, their id.
+# Ids
 
 
 def group_ids(*keys: Ints) -> Ints:
@@ -165,7 +166,7 @@ def split_by(ids: Ints) -> Iterable[Ints]:
     return np.split(order, np.flatnonzero(run_starts(ids[order]))[1:]) if len(ids) else []
 
 
-# --- Look at Arrow text as bytes. On millions of values this is ten times as fast as a pattern for each.
+# Look at Arrow text as bytes. On millions of values this is ten times as fast as a pattern for each.
 #
 # In UTF-8 no ASCII byte is ever part of another character, so for ASCII marks the answers are exact.
 
@@ -236,10 +237,7 @@ def has_at(values: pa.Array, place: int, marks: str) -> NDArray[np.bool_]:
     return np.asarray(wanted.take(found) & (np.diff(offsets) >= max(place + 1, -place)))
 
 
-# --- Text as Arrow arrays, and as integer codes.
-#
-# A text column is a categorical whose categories are sorted, with "" for a missing value. Codes then
-# order like the text, and work on strings is done once per distinct value, inside Arrow.
+# Texts
 
 
 def strings(values: Any) -> Strings:
@@ -343,11 +341,7 @@ def lengths(values: Strings) -> Ints:
     return np.asarray(pc.utf8_length(values).to_numpy())
 
 
-# --- Which rows hold which items, as a sparse matrix of 0 and 1: proteins by peptides, or cells by
-# accessions.
-#
-# The product `matrix @ values` sums a value over each row's items. So `matrix @ flags > 0` finds the rows
-# in which any item has a flag.
+# Sparse matrices
 
 
 def incidence(rows: Ints, columns: Ints, shape: tuple[int, int]) -> Matrix:

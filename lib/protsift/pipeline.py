@@ -15,8 +15,9 @@ from protsift.core.messages import note, silenced
 from protsift.database.entries import Catalogue
 from protsift.database.mapping import Directory, map_and_keep_entries
 from protsift.design import assign_samples, named_conditions, refuse_channels
-from protsift.fdr.filtering import sift, without_a_psm
-from protsift.findings.results import Findings
+from protsift.fates import without_a_psm
+from protsift.fdr.filtering import PsmFilter
+from protsift.findings import Findings
 from protsift.inference import clustering, parsimony, protein_fdr
 from protsift.inference.peptides import association_table, list_peptides
 from protsift.inference.protein_fdr import Method
@@ -44,19 +45,13 @@ class Pipeline:
     fasta: Sequence[Source]
     design: pd.DataFrame | None
     reading: io.Settings
-    peptide_key: str
     enzyme: str
     max_unmapped: float
     learn: bool
     seed: int
     separate_engines: bool
     agreement: str
-    fdr: float
-    fdr_level: str
-    by: Sequence[str]
-    formula: str
-    ambiguous: str
-    prefiltered: bool
+    psm_filter: PsmFilter
     parsimony: str
     min_peptides: int
     per_sample: bool
@@ -104,23 +99,16 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
     if run.learn:
         psms = fdr.learn_scores(spill.restored(psms), run.seed)
     if psms["engine"].nunique() > 1 and not run.separate_engines:
-        combined = engines.combine_psms(spill.restored(psms), agreement=run.agreement, fdr=run.fdr)
+        combined = engines.combine_psms(spill.restored(psms), agreement=run.agreement, fdr=run.psm_filter.fdr)
         psms, failed = combined, [without_a_psm(psms, combined)]
-    if not set(run.by) <= set(psms.columns):
+    if not set(run.psm_filter.by) <= set(psms.columns):
         psms = spill.restored(psms)
-    sifted = sift(
-        arrays.moved(psms),
-        run.fdr,
-        level=run.fdr_level,
-        by=run.by,
-        formula=run.formula,
-        ambiguous=run.ambiguous,
-        prefiltered=run.prefiltered,
-        peptide_key=run.peptide_key,
-        tags=run.reading.tags,
+    filtered = run.psm_filter.apply(arrays.moved(psms))
+    failed.append(
+        without_a_psm(filtered.given, filtered.psms, filtered.has_won, filtered.q, run.psm_filter.fdr)
     )
-    study = Study(sifted.psms, run.design, run.peptide_key, run.reading.tags, catalogue)
-    return Identified(study, intensities, [*failed, sifted.failed()], directory)
+    study = Study(filtered.psms, run.design, run.psm_filter.peptide_key, run.reading.tags, catalogue)
+    return Identified(study, intensities, failed, directory)
 
 
 def analyse(run: Pipeline, identified: Identified) -> Analysis:
@@ -162,7 +150,7 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     if run.intensities:
         table = study.psms if identified.intensities is None else identified.intensities
         abundances = Abundances(
-            study, ions.accepted_rows(table, run.fdr, study.tags), clusters, comparison.normalise
+            study, ions.accepted_rows(table, run.psm_filter.fdr, study.tags), clusters, comparison.normalise
         )
         tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
 
@@ -210,7 +198,7 @@ def _remap(run: Pipeline, psms: pd.DataFrame, directory: Directory) -> tuple[pd.
     psms, entries = map_and_keep_entries(
         psms, directory.noting(fasta), enzyme=run.enzyme, tags=tags, max_unmapped=most
     )
-    if "tier" in run.by and "tier" not in psms and len(run.fasta) > 1:
+    if "tier" in run.psm_filter.by and "tier" not in psms and len(run.fasta) > 1:
         databases = {name: io.read_fasta(file) for name, file in with_file_names(run.fasta)}
         with silenced():  # the mapping has said it all
             psms = with_tiers(psms, first_tiers(psms, databases, tags=tags, max_unmapped=most))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from protsift.psms import Tags
     from protsift.quant import Comparison
 
-# --- The usual inputs and outputs, the seed and the threads.
+# The usual inputs and outputs, the seed and the threads.
 
 # Galaxy's datatypes.
 TABLE = ("tabular", "txt", "csv", "xlsx", "parquet")
@@ -70,7 +70,7 @@ THREADS = declare.integer(
 )
 
 
-# --- Sequence databases and their decoys.
+# Sequence databases and their decoys.
 
 ENZYMES = ("trypsin", "trypsin-p", "lys-c", "lys-c-p", "arg-c",
            "asp-n", "glu-c", "chymotrypsin", "pepsin-a", "cnbr")  # fmt: skip
@@ -95,7 +95,7 @@ FILE_NAME = declare.repeated_text(
 )
 
 
-# --- How PSMs are read, and mapped to a FASTA.
+# How PSMs are read, and mapped to a FASTA.
 
 MAX_UNMAPPED = declare.number(
     "Largest unmapped share",
@@ -251,7 +251,7 @@ def _pairs(columns: Sequence[str]) -> dict[str, str]:
     return name_value_pairs(columns, "--columns takes OURS=THEIRS, such as peptide=Sequence")
 
 
-# --- The false discovery rates of PSMs and of protein groups.
+# The false discovery rates of PSMs and of protein groups.
 
 FDR = declare.number(
     "FDR",
@@ -338,7 +338,7 @@ def check_learning(learn: bool, prefiltered: bool) -> None:
         raise UsageError("--learn needs unfiltered PSMs, so it cannot go with --prefiltered.")
 
 
-# --- Parsimony and clustering.
+# Parsimony and clustering.
 
 PARSIMONY = declare.choice(
     "Parsimony",
@@ -387,7 +387,7 @@ MIN_SHARED_PROBABILITY = declare.number(
 )
 
 
-# --- Counting, and comparing conditions.
+# Counting, and comparing conditions.
 
 COUNT_MODE = declare.choice(
     "Shared PSMs",
@@ -482,7 +482,7 @@ class Comparing(ToolOptions):
         )
 
 
-# --- The tables of earlier steps, as `summarise` and `report` take them.
+# The tables of earlier steps, as `summarise` and `report` take them.
 
 FATES = declare.input_file("Fates", "The table of fates from parsimony.", formats=TABLE)
 FAILED_TABLES = declare.input_files(

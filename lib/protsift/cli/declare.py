@@ -1,4 +1,8 @@
-"""One option of a tool, declared once for the command line, the manual and the workflow engines."""
+"""A tool's options, declared once for the command line, the manual and the workflow engines.
+
+There is a function for each kind of option, whose return type is what the tool finds in `options`. Each takes
+a label of a few words for a form, and the help. A list is empty where the option is not given.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,8 +12,6 @@ from protsift.core.errors import UsageError
 
 if TYPE_CHECKING:
     from protsift.io.source import Source
-
-# --- One option of a tool, declared once for the command line, the manual and the workflow engines.
 
 Kind = Literal["input", "output", "folder", "text", "integer", "number", "flag", "choice"]
 Value_co = TypeVar("Value_co", covariant=True)
@@ -129,11 +131,6 @@ class Option(Generic[Value_co]):
         return f"{self.flag} {words if isinstance(words, str) else ' '.join(words)}{more}"
 
 
-# --- One function for each kind of option. Its return type is what the tool finds in `options`.
-#
-# Each takes a label of a few words for a form, and the help. A list is empty where the option is not given.
-# `.as_required()` makes an option one that must be given.
-
 # The type of a default: None makes the value optional.
 Text = TypeVar("Text", bound=str | None)
 Whole = TypeVar("Whole", bound=int | None)
@@ -205,8 +202,6 @@ def repeated_pair(label: str, help: str, **details: Unpack[Details]) -> Option[l
     """As in `--contrast a b --contrast a c`."""
     return Option("text", label, help, values=2, repeat=True, **details)
 
-
-# --- A tool's options as a class, so that the type checker sees every use of one.
 
 T = TypeVar("T")
 

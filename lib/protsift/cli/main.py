@@ -50,10 +50,5 @@ def _overview() -> str:
         "\n".join([f"{stage}:", *(f"  {t.name:<19}{t.purpose}" for t in tools if t.stage == stage)])
         for stage in get_args(Stage)
     ]
-    return "\n\n".join(
-        [
-            "usage: protsift TOOL [options]",
-            *stages,
-            "For a tool's options and an example: protsift TOOL --help",
-        ]
-    )
+    more = "For a tool's options and an example: protsift TOOL --help"
+    return "\n\n".join(["usage: protsift TOOL [options]", *stages, more])

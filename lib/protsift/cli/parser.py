@@ -1,4 +1,8 @@
-"""The command line: argparse, set up from the declared options, with errors in plain words."""
+"""The command line: argparse, set up from the declared options, with errors in plain words.
+
+An input may be a name, a pattern or a folder of results. Patterns and ~ are expanded here, since the shells
+of Windows do not, and no shell does so inside quotes.
+"""
 
 import argparse
 import difflib
@@ -17,8 +21,6 @@ from protsift.cli import knime
 from protsift.cli.declare import Option
 from protsift.core.defaults import NotGiven
 from protsift.core.errors import InputError, UsageError, listing
-
-# --- The command line: argparse, set up from the declared options, with errors in plain words.
 
 
 class Parser(argparse.ArgumentParser):
@@ -147,11 +149,6 @@ def _number(option: Option[Any], text: str) -> float:
 def _from_percent(percent: float) -> float:
     """Move the decimal point. Dividing would not do: 0.7 / 100 is not the float 0.007."""
     return float(Decimal(repr(percent)).scaleb(-2))
-
-
-# --- The files that the words of an input option stand for: a name, a pattern, or a folder of results.
-#
-# The shells of Windows expand neither patterns nor ~, and no shell does so inside quotes.
 
 
 def expanded(declared: Sequence[Option[Any]], parsed: Mapping[str, Any]) -> dict[str, Any]:

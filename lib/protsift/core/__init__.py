@@ -6,8 +6,6 @@ from typing import Any
 
 import lazy_loader
 
-# --- A package's public names, each imported on its first use.
-
 # Python gives up with a deadlock error when two threads enter one package by different modules.
 # Whoever holds this lock may wait for any module, so our modules must not use these names as they load.
 _IMPORTING = RLock()

@@ -13,8 +13,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 if TYPE_CHECKING:
     from tqdm import tqdm
 
-# --- What the library has to say: notes with the counts behind them, and warnings.
-
 log = logging.getLogger("protsift")
 _SILENT = ContextVar("silent", default=False)
 log.addFilter(lambda _: not _SILENT.get())
@@ -55,12 +53,11 @@ class Account(logging.Handler):
             step[name] = step.get(name, []) + value if isinstance(value, list) else value
 
 
-# --- Progress bars, shown only on a terminal and only once work has taken a while.
-
 WANTED = ContextVar("progress", default=False)
 
 
 def progress(what: str, total: int | None, unit: str) -> "tqdm[NoReturn]":
+    """A bar that shows only on a terminal, and only once the work has taken a while."""
     from tqdm import tqdm  # not before, since it would be a quarter of the time that --help takes
 
     disable = None if WANTED.get() else True  # None: only on a terminal

@@ -1,11 +1,9 @@
-"""Compare the names of columns, scores and conditions, which programs and people spell in many ways."""
+"""The names of columns, conditions, runs and tags, which programs and people spell in many ways."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from urllib.parse import unquote
-
-# --- Compare the names of columns, scores and conditions, which programs and people spell in many ways.
 
 _IGNORED = re.compile(r"[\W_]+")
 
@@ -25,8 +23,6 @@ def as_spelled_in(known: Iterable[str], value: str) -> str:
     alike = {other for other in known if fold_value(other) == fold_value(value)}
     return alike.pop() if len(alike) == 1 else value
 
-
-# --- The names of runs.
 
 _EXTENSIONS = "gz|raw|d|wiff2?|mzml|mzxml|mgf|ms2|cms2|mz5|dta|pkl|pep|pepxml|xml|t|mzid|idxml|mztab|sqt"
 _EXTENSIONS += "|txt|tsv|csv|xlsx|tab|tabular|dat|pin|pout|psms|baf|ms1|bms2|tdf|mzdata|mzmlb|zip"

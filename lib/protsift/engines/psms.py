@@ -1,4 +1,9 @@
-"""One peptide and one score per spectrum, from several engines' hits."""
+"""One peptide and one score per spectrum, from several engines' hits.
+
+Each engine's scores are put on one scale, and its spectra are matched with those of the others. Agreement
+counts only where the engines searched the same decoys. Otherwise they can agree on a wrong target but never
+on a decoy.
+"""
 
 import itertools
 
@@ -15,82 +20,6 @@ from protsift.fdr.competition import winners
 from protsift.fdr.qvalues import local_fdr, q_values
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns, sort_psms
-
-# --- Put an engine's scores on a scale that all engines share.
-
-
-def evidence(scores: Floats, is_decoy: Bools) -> Floats:
-    """−log10 of the chance that a hit is wrong, rising strictly with its score.
-
-    The local FDR is a staircase. A line through the middle of its steps keeps the engine's own order,
-    and does not place each step's edge where a decoy happens to stand.
-    """
-    finite = scores[np.isfinite(scores)]
-    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
-    scores = np.clip(np.nan_to_num(scores, nan=low), low, high)
-    steps, step = np.unique(-np.log10(local_fdr(scores, is_decoy)), return_inverse=True)
-    middles = np.bincount(step, scores) / np.bincount(step)
-    # The ends: nothing at the worst score, and a tenth of the top step's error at the best.
-    x, y = np.concatenate([[low], middles, [high]]), np.concatenate([[0], steps + 0.01, [steps[-1] + 1]])
-    distinct = np.concatenate([[x[0] < x[1]], np.ones(len(middles), dtype=bool), [x[-1] > x[-2]]])
-    return np.asarray(np.interp(scores, x[distinct], y[distinct]))
-
-
-# --- Which rows of different engines speak of one spectrum.
-
-
-def match_spectra(psms: pd.DataFrame) -> Ints:
-    """One number per spectrum. Rows join on run and native id, and on the scan where one has no such id.
-
-    A scan may be an engine's own count, so the one within a native id is trusted before it.
-    """
-    runs, (native, ids) = arrays.encode(psms["run"])[0], arrays.encode(psms["spectrum"])
-    named = arrays.lengths(ids)[native] > 0
-    digits = pc.struct_field(pc.extract_regex(ids, r"\bscan=(?P<scan>\d{1,9})\b"), "scan")
-    within = digits.cast(pa.int64()).fill_null(-1).to_numpy()[native]
-    scan = np.where(within >= 0, within, columns.integers(psms, "scan", -1))
-
-    def id_is(pattern: str) -> arrays.Bools:
-        return arrays.to_bools(pc.match_substring_regex(ids, pattern))[native]
-
-    # `scan=5` only repeats the scan, and `index=5` means nothing to an engine that read another peak list.
-    by_scan = np.bincount(runs, within >= 0)[runs] > 0
-    joinable = named & ~id_is(r"^scan=\d+$") & ~(id_is(r"^index=\d+$") & (scan >= 0) & by_scan)
-    place = arrays.group_ids(runs, np.where(scan < 0, -1 - np.arange(len(psms)), scan))
-    known = np.where(joinable, native, np.nan)
-    low, high = -arrays.group_max(place, -known)[place], arrays.group_max(place, known)[place]
-    native = np.where(joinable, native, np.where(low == high, low, -1)).astype(
-        np.int64
-    )  # a scan of one id takes it
-    return arrays.group_ids(runs, np.where(native < 0, place, -1), native)
-
-
-def require_common_spectra(psms: pd.DataFrame, spectrum: Ints) -> None:
-    engine, labels = arrays.encode(psms["engine"])
-    names = labels.to_pylist()
-    seen = arrays.incidence(spectrum, engine, (int(spectrum.max()) + 1, len(names)))
-    shared = arrays.row_sizes(seen)[spectrum] > 1
-    for own in np.flatnonzero(np.bincount(engine, shared) == 0)[:1]:
-        others = listing(name for name in names if name != names[own])
-        raise InputError(
-            f"{names[own]} and {others} have no spectrum in common: the first has "
-            f"{_examples(psms[engine == own])}, the second {_examples(psms[engine != own])}. They must have "
-            "searched the same runs, under the same names."
-        )
-    runs, run_names = arrays.encode(psms["run"])
-    if (alone := np.bincount(runs, shared) == 0).any():
-        warn(
-            f"No two engines share a spectrum in the runs {listing(run_names.filter(alone).to_pylist())}. "
-            "Check their names."
-        )
-
-
-def _examples(psms: pd.DataFrame) -> str:
-    rows = psms.take(np.unique(np.linspace(0, len(psms) - 1, 2).astype(int))).to_dict("records")
-    return " and ".join(f"run {row['run']} {row['spectrum'] or 'scan ' + str(row['scan'])}" for row in rows)
-
-
-# --- One peptide and one score per spectrum, from several engines' hits.
 
 AGREEMENT = ("auto", "reward", "ignore")
 CONFIDENT = 2  # −log10 of the chance of error
@@ -135,7 +64,7 @@ def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.
     hit = arrays.group_ids(spectrum, peptide)
     combined = (np.bincount(hit, score).astype(float) if reward else arrays.group_max(hit, score)).round(9)
     order = np.lexsort((-score, hit))
-    rows = order[arrays.run_starts(hit[order])]  # each hit as its surest engine reports it
+    rows = order[arrays.run_starts(hit[order])]  # each hit as its most confident engine reports it
     best = combined == arrays.group_max(spectrum[rows], combined)[spectrum[rows]]
     kept = np.flatnonzero(best & (np.bincount(spectrum[rows], best) == 1)[spectrum[rows]])
     finders = arrays.incidence(hit, engine, (len(rows), len(labels)))[kept]
@@ -182,11 +111,8 @@ def _calibrated(psms: pd.DataFrame, is_decoy: Bools) -> Floats:
             "No engine has decoys, so each PSM keeps its engine's own confidence. The FDR of the union is "
             "not known."
         )
-        errors = [
-            columns.numbers(psms, "pep"),
-            1 - columns.numbers(psms, "probability"),
-            columns.numbers(psms, "q_value"),
-        ]
+        pep, probability, q = (columns.numbers(psms, name) for name in ("pep", "probability", "q_value"))
+        errors = [pep, 1 - probability, q]
         error = np.select([~np.isnan(values) for values in errors], errors, 1.0)
         return np.asarray(-np.log10(np.maximum(error, 1e-12)) + 0.0)
     score, own = np.zeros(len(psms)), columns.numbers(psms, "score")
@@ -197,7 +123,7 @@ def _calibrated(psms: pd.DataFrame, is_decoy: Bools) -> Floats:
                 "would go uncounted. Give its unfiltered results with their decoys, or name their tag with "
                 "--decoy-tag."
             )
-        score[rows] = evidence(own[rows], is_decoy[rows])
+        score[rows] = calibrate(own[rows], is_decoy[rows])
     return score
 
 
@@ -220,13 +146,8 @@ def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement:
         rankings = arrays.split_by(columns.ranking_ids(table))
         return sum(int(((q_values(score[r], is_decoy[r]) <= fdr) & ~is_decoy[r]).sum()) for r in rankings)
 
-    why = (
-        "As asked"
-        if agreement != "auto"
-        else "The engines searched the same decoys"
-        if reward
-        else "The engines do not seem to have searched the same decoys"
-    )
+    why = f"The engines {'searched' if reward else 'do not seem to have searched'} the same decoys"
+    why = why if agreement == "auto" else "As asked"
     rule = (
         "a peptide scores higher when several engines agree on it"
         if reward
@@ -246,3 +167,70 @@ def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement:
                 f"{max(counts, key=counts.__getitem__)} alone passes more PSMs than the engines combined. "
                 "Consider using it alone."
             )
+
+
+def calibrate(scores: Floats, is_decoy: Bools) -> Floats:
+    """−log10 of the chance that a hit is wrong, rising strictly with its score.
+
+    The local FDR is a staircase. A line through the middle of its steps keeps the engine's own order,
+    and does not place each step's edge where a decoy happens to stand.
+    """
+    finite = scores[np.isfinite(scores)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+    scores = np.clip(np.nan_to_num(scores, nan=low), low, high)
+    steps, step = np.unique(-np.log10(local_fdr(scores, is_decoy)), return_inverse=True)
+    middles = np.bincount(step, scores) / np.bincount(step)
+    # The ends: nothing at the worst score, and a tenth of the top step's error at the best.
+    x, y = np.concatenate([[low], middles, [high]]), np.concatenate([[0], steps + 0.01, [steps[-1] + 1]])
+    distinct = np.concatenate([[x[0] < x[1]], np.ones(len(middles), dtype=bool), [x[-1] > x[-2]]])
+    return np.asarray(np.interp(scores, x[distinct], y[distinct]))
+
+
+def match_spectra(psms: pd.DataFrame) -> Ints:
+    """One number per spectrum. Rows join on run and native id, and on the scan where one has no such id.
+
+    A scan may be an engine's own count, so the one within a native id is trusted before it.
+    """
+    runs, (native, ids) = arrays.encode(psms["run"])[0], arrays.encode(psms["spectrum"])
+    named = arrays.lengths(ids)[native] > 0
+    digits = pc.struct_field(pc.extract_regex(ids, r"\bscan=(?P<scan>\d{1,9})\b"), "scan")
+    within = digits.cast(pa.int64()).fill_null(-1).to_numpy()[native]
+    scan = np.where(within >= 0, within, columns.integers(psms, "scan", -1))
+
+    def id_is(pattern: str) -> arrays.Bools:
+        return arrays.to_bools(pc.match_substring_regex(ids, pattern))[native]
+
+    # `scan=5` only repeats the scan, and `index=5` means nothing to an engine that read another peak list.
+    by_scan = np.bincount(runs, within >= 0)[runs] > 0
+    joinable = named & ~id_is(r"^scan=\d+$") & ~(id_is(r"^index=\d+$") & (scan >= 0) & by_scan)
+    place = arrays.group_ids(runs, np.where(scan < 0, -1 - np.arange(len(psms)), scan))
+    known = np.where(joinable, native, np.nan)
+    low, high = -arrays.group_max(place, -known)[place], arrays.group_max(place, known)[place]
+    # A scan that has only one id takes it.
+    native = np.where(joinable, native, np.where(low == high, low, -1)).astype(np.int64)
+    return arrays.group_ids(runs, np.where(native < 0, place, -1), native)
+
+
+def require_common_spectra(psms: pd.DataFrame, spectrum: Ints) -> None:
+    engine, labels = arrays.encode(psms["engine"])
+    names = labels.to_pylist()
+    seen = arrays.incidence(spectrum, engine, (int(spectrum.max()) + 1, len(names)))
+    shared = arrays.row_sizes(seen)[spectrum] > 1
+    for own in np.flatnonzero(np.bincount(engine, shared) == 0)[:1]:
+        others = listing(name for name in names if name != names[own])
+        raise InputError(
+            f"{names[own]} and {others} have no spectrum in common: the first has "
+            f"{_examples(psms[engine == own])}, the second {_examples(psms[engine != own])}. They must have "
+            "searched the same runs, under the same names."
+        )
+    runs, run_names = arrays.encode(psms["run"])
+    if (alone := np.bincount(runs, shared) == 0).any():
+        warn(
+            f"No two engines share a spectrum in the runs {listing(run_names.filter(alone).to_pylist())}. "
+            "Check their names."
+        )
+
+
+def _examples(psms: pd.DataFrame) -> str:
+    rows = psms.take(np.unique(np.linspace(0, len(psms) - 1, 2).astype(int))).to_dict("records")
+    return " and ".join(f"run {row['run']} {row['spectrum'] or 'scan ' + str(row['scan'])}" for row in rows)

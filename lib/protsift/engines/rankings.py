@@ -1,5 +1,10 @@
-"""One ranking of changed groups from several engines (Chen 2012, section 2.4)."""
+"""One ranking of changed groups from several engines (Chen 2012, section 2.4 and appendix C).
 
+The engines' tables of differences are lined up by their accessions. Each model then takes matrices of group
+by engine, with NaN where an engine lacks a group.
+"""
+
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -25,142 +30,8 @@ from protsift.quant.differential import Differences
 from protsift.stats import log_p_of, p_of, z_of
 from protsift.study import Study
 
-# --- Line up the rows of several tables of groups by their accessions.
-
-
-def match_groups(tables: Sequence[Strings]) -> tuple[list[Ints], Strings]:
-    """From each table's `proteins`: the common row of each of its rows, and every common row's accessions.
-
-    A row joins the one with which it shares the greatest part of their accessions. No two rows of one
-    table join the same.
-    """
-    members, names = arrays.split_lists(pa.concat_arrays(list(tables)))
-    common, places, start = sparse.csr_array((0, len(names)), dtype=np.int32), [], 0
-    for table in tables:
-        own, start = members[start : start + len(table)], start + len(table)
-        shared = sparse.coo_array(own @ common.T)
-        union = arrays.row_sizes(own)[shared.row] + arrays.row_sizes(common)[shared.col] - shared.data
-        order = np.lexsort((shared.col, shared.row, -shared.data / union))
-        place, taken = np.full(len(table), -1), set()
-        for row, other in zip(shared.row[order].tolist(), shared.col[order].tolist(), strict=True):
-            if place[row] < 0 and other not in taken:
-                place[row] = other
-                taken.add(other)
-        new = int((place < 0).sum())
-        place[place < 0] = common.shape[0] + np.arange(new)
-        common = sparse.vstack([common, sparse.csr_array((new, len(names)), dtype=np.int32)])
-        common = arrays.binary(
-            common + arrays.incidence(place, np.arange(len(table)), (common.shape[0], len(table))) @ own
-        )
-        places.append(place)
-    return places, arrays.join_lists(common, names)
-
-
-# --- Several engines' tables of differences, side by side.
-
+MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
 TESTED = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
-
-
-def line_up(
-    results: Mapping[str, pd.DataFrame], alpha: float
-) -> tuple[pd.DataFrame, dict[str, arrays.Floats]]:
-    """The common groups, and each column as group by engine. A group without quantities is lacking.
-
-    Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
-    """
-    seen = {engine: table[_was_seen(table)].sort_values("group") for engine, table in results.items()}
-    tables = list(seen.values())
-    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
-    names = np.full(len(proteins), "", dtype=object)
-    own_values = [_values(table, alpha) for table in tables]
-    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in own_values[0]}
-    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
-        names[places[engine]] = tables[engine]["group"].to_numpy()
-        for column, matrix in values.items():
-            matrix[places[engine], engine] = own_values[engine][column]
-    values["direction"] = np.nan_to_num(values["direction"])
-    _check_unmatched(seen, places)
-
-    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
-    distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
-    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
-
-
-def engine_columns(engines: Sequence[str], values: Mapping[str, arrays.Floats]) -> dict[str, arrays.Floats]:
-    """Each engine's own numbers, as columns of a ranking."""
-    return {
-        f"{column}_{name}": values[column][:, place]
-        for column in ("p_adjusted", "log2_fold_change")
-        for place, name in enumerate(engines)
-    }
-
-
-def engine_calls(engines: Sequence[str], values: Mapping[str, arrays.Floats]) -> dict[str, Any]:
-    """The same for their calls. A cell is empty where the engine lacks the group."""
-    return {
-        f"call_{name}": pd.Series(calls.as_words(np.nan_to_num(places).astype(int))).mask(
-            np.isnan(places), ""
-        )
-        for name, places in zip(engines, values["call"].T, strict=True)
-    }
-
-
-def _was_seen(table: pd.DataFrame) -> arrays.Bools:
-    """By its intensities, if the table is of those, and else by its PSMs."""
-    kind = "samples" if is_of_intensities(table) else "count"
-    return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
-
-
-def _values(table: pd.DataFrame, alpha: float) -> dict[str, arrays.Floats]:
-    called = arrays.strings(calls.with_calls(table, alpha)["call"])
-    return {column: columns.numbers(table, column) for column in TESTED} | {
-        "direction": calls.direction_of(table),
-        "call": arrays.positions(called, arrays.strings(calls.CALLS)).astype(float),
-    }
-
-
-def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[arrays.Ints]) -> None:
-    in_several = np.bincount(np.concatenate(places)) > 1
-    for (name, table), place in zip(tables.items(), places, strict=True):
-        alone = table["group"][~in_several[place]]
-        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
-        if len(table) and len(alone) == len(table) and others:
-            raise InputError(
-                f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
-                f"{listing(others)}. Search the same database, with the same accessions."
-            )
-        if len(alone):
-            message = f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}."
-            note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
-
-
-# --- The call of a group that several engines have tested.
-
-
-def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
-    """Each group's call, from the engines' own, which are group by engine. All are places in `calls.CALLS`.
-
-    Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
-    engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
-    A group is only in one condition if every engine that has it says so.
-    """
-    is_called = {call: own_calls == calls.CALLS.index(call) for call in calls.CALLS}
-    up, down, shared, only_a, only_b = (
-        np.asarray(is_called[call].any(axis=1))
-        for call in (calls.UP, calls.DOWN, calls.SHARED, *calls.WITHOUT_TEST)
-    )
-    direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
-    is_change = (direction != 0) & (verdict is None or verdict == direction)
-    called = calls.call(is_change | (shared & ~up & ~down), direction, is_change)
-    for call in calls.WITHOUT_TEST:
-        called[(is_called[call] | np.isnan(own_calls)).all(axis=1)] = calls.CALLS.index(call)
-    return called
-
-
-# --- Chen's models for ranking groups by several engines' tests (Chen 2012, section 2.4 and appendix C).
-#
-# Each takes matrices of group by engine, with NaN where an engine lacks a group.
-
 STEP = 0.8  # from one threshold of the vote to the next
 
 
@@ -185,74 +56,6 @@ class Voting:
     seed: int = 1
 
 
-def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
-    """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
-    own_z = direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))
-    z = (own_z * weights).sum(axis=1) / np.sqrt((weights**2).sum())
-    combined = p_of(log_p_of(z))
-    return Ranked(
-        {"z_score": z + 0.0, "p_combined": combined}, (-np.abs(z),), np.sign(z) * (combined <= alpha)
-    )
-
-
-def rank_sum(p: Floats) -> Ranked:
-    """Tied p-values share the mean of their ranks."""
-    total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
-    return Ranked({"rank_sum": total}, (total,))
-
-
-def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
-    """By votes at the smallest valid α, then by the least p."""
-    trials = vote_trials(p, voting)
-    valid = trials[trials["valid"]]
-    chosen = valid.iloc[-1] if len(valid) else trials.iloc[0]
-    facts = {"alpha": chosen["alpha"], "mfdr_min": chosen["mfdr_min"], "valid": bool(len(valid))}
-    note(
-        "combine-engines", f"An engine votes for a group at an adjusted p of {chosen['alpha']:.3g}.", **facts
-    )
-    if len(p) and not len(valid):
-        warn(
-            f"The engines agree on too few changes to tighten the threshold, so {voting.alpha:g} is used. "
-            f"If you expect fewer than {voting.select} changes, lower --select."
-        )
-    votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
-    mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
-    columns = {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}
-    return Ranked(columns, (-votes.sum(axis=1), least))
-
-
-def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
-    """Each α, 20% below the last, with mFDRmin = min (E_i + 1) / N_i and whether it is valid.
-
-    N_i groups have i votes, and E_i on average once each engine's p-values are shuffled.
-    """
-    alphas = [voting.alpha]
-    while alphas[-1] * STEP * len(p) > 1:  # mFDRmin is never below 1 / groups
-        alphas.append(alphas[-1] * STEP)
-    steps_with_vote = np.searchsorted(-np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right")
-
-    def tally(steps: Any) -> Floats:
-        """α by number of votes. A group has k votes for as long as its k-th longest one lasts."""
-        ended = [
-            np.bincount(column, minlength=len(alphas) + 1).cumsum()[:-1] for column in np.sort(steps).T[::-1]
-        ]
-        return np.asarray(np.diff(np.column_stack(ended), axis=1, prepend=0, append=len(p)), dtype=float)
-
-    rng = np.random.default_rng(voting.seed)
-    observed = tally(steps_with_vote)
-    ordered = np.sort(steps_with_vote, axis=0)  # so that the order of the rows leaves no mark
-    expected = np.mean([tally(rng.permuted(ordered, axis=0)) for _ in range(voting.shuffles)], axis=0)
-    ratios = np.divide(expected + 1, observed, out=np.full(observed.shape, np.inf), where=observed > 0)
-    mfdr = ratios.min(axis=1) if len(p) else np.ones(1)
-    enough = (observed[:, 2:].sum(axis=1) > 0) & (observed[:, 1:].sum(axis=1) >= voting.select)
-    return pd.DataFrame({"alpha": alphas, "mfdr_min": mfdr, "valid": (mfdr < np.array(alphas)) & enough})
-
-
-# --- One ranking of changed groups from several engines (Chen 2012, section 2.4).
-
-MODELS = ("vote", "count-sum", "stouffer", "rank-sum")
-
-
 def combine_engines(
     psms: pd.DataFrame,
     groups: pd.DataFrame,
@@ -274,22 +77,6 @@ def combine_engines(
     are as in `fdr.filter_psms`.
     """
     study = Study(psms, design, peptide_key, tags)
-    return rank_groups(
-        study, groups, model, comparison, voting=voting, weights=weights or {}, count_once=count_once
-    )
-
-
-def rank_groups(
-    study: Study,
-    groups: pd.DataFrame,
-    model: str,
-    comparison: Comparison,
-    *,
-    voting: Voting,
-    weights: Mapping[str, float],
-    count_once: bool,
-) -> pd.DataFrame:
-    """Test each engine's PSMs on the same groups, and rank the groups by the model."""
     require_choice("model", model, MODELS)
     refuse_channels(study.design)
     contrast = _one_contrast(comparison.pairs(study.samples.conditions))
@@ -309,7 +96,7 @@ def rank_groups(
         if not count_once:
             _warn_of_double_counts("--count-once counts it once.")
         pooled = tested((_one_per_spectrum(study.psms) if count_once else study.psms).assign(engine="pooled"))
-    return _rank(results, contrast, model, voting, weights, pooled)
+    return _rank(results, contrast, model, voting, weights or {}, pooled)
 
 
 def combine_results(
@@ -407,33 +194,33 @@ def _rank(
     needs_all = model in ("stouffer", "rank-sum")
     rows = np.flatnonzero(~np.isnan(_p_values(values)).any(axis=1) | (not needs_all))
     omitted = len(table) - len(rows)
-    table, values = table.take(rows), {name: matrix[rows] for name, matrix in values.items()}
+    table, values = (
+        table.take(rows).reset_index(drop=True),
+        {name: matrix[rows] for name, matrix in values.items()},
+    )
     ranked = _by_model(model, table, values, voting, [weights.get(name, 1.0) for name in results], pooled)
     called = combined_calls(values["call"], ranked.verdict)
 
-    table = table.assign(**ranked.columns, **engine_columns(list(results), values))
+    table = table.assign(**ranked.columns)
+    for column, (place, name) in itertools.product(("p_adjusted", "log2_fold_change"), enumerate(results)):
+        table[f"{column}_{name}"] = values[column][:, place]
     table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.as_words(called))
-    table = table.assign(**engine_calls(list(results), values))
+    for name, own in zip(results, values["call"].T, strict=True):  # empty where the engine lacks the group
+        table[f"call_{name}"] = pd.Series(calls.as_words(np.nan_to_num(own).astype(int))).mask(
+            np.isnan(own), ""
+        )
     unadjusted = np.nansum(np.log(np.maximum(values["p_value"], np.finfo(float).tiny)), axis=1)
-    keys = (
-        called == calls.CALLS.index(calls.SHARED),
-        *ranked.keys,
-        unadjusted,
-        arrays.encode(table["group"])[0],
-    )
+    is_shared = called == calls.CALLS.index(calls.SHARED)
+    keys = (is_shared, *ranked.keys, unadjusted, arrays.encode(table["group"])[0])
     table = table.take(np.lexsort(keys[::-1]))
     table.insert(0, "rank", np.arange(1, len(table) + 1))
     left = f"; left out {omitted:,} that an engine lacks." if omitted else "."
-    note(
-        "combine-engines",
-        f"Ranked {len(table):,} groups by {model}{left}",
-        groups=len(table),
-        omitted=omitted,
-    )
+    message = f"Ranked {len(table):,} groups by {model}{left}"
+    note("combine-engines", message, groups=len(table), omitted=omitted)
     return table.reset_index(drop=True)
 
 
-def _p_values(values: Mapping[str, arrays.Floats]) -> arrays.Floats:
+def _p_values(values: Mapping[str, Floats]) -> Floats:
     """The adjusted ones. A group that is in one condition only has none, but stays in the ranking with 1."""
     is_one_sided = np.isin(values["call"], [calls.CALLS.index(call) for call in calls.WITHOUT_TEST])
     return np.where(is_one_sided & np.isnan(values["p_adjusted"]), 1, values["p_adjusted"])
@@ -442,7 +229,7 @@ def _p_values(values: Mapping[str, arrays.Floats]) -> arrays.Floats:
 def _by_model(
     model: str,
     table: pd.DataFrame,
-    values: Mapping[str, arrays.Floats],
+    values: Mapping[str, Floats],
     voting: Voting,
     weights: Sequence[float],
     pooled: pd.DataFrame | None,
@@ -460,7 +247,7 @@ def _by_model(
     return Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
 
 
-def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.DataFrame:
+def _summed(table: pd.DataFrame, values: Mapping[str, Floats]) -> pd.DataFrame:
     if (np.isnan(values["count_a"] + values["count_b"]) & ~np.isnan(values["p_adjusted"])).any():
         raise InputError(
             "count-sum needs the columns count_a and count_b in every result. Choose another model."
@@ -473,3 +260,172 @@ def _summed(table: pd.DataFrame, values: Mapping[str, arrays.Floats]) -> pd.Data
     design = pd.DataFrame({"run": ["a", "b"], "condition": ["A", "B"]})
     tested = differentiate_counts(counts, design, Comparison(test="fisher"))
     return tested.assign(group=table["group"].to_numpy()[tested["group"].astype(int)])
+
+
+# The models
+
+
+def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
+    """z = Σ w · d · Φ⁻¹(1 − p/2) / sqrt(Σ w²)."""
+    own_z = direction * z_of(np.log(np.maximum(p, np.finfo(float).tiny)))
+    z = (own_z * weights).sum(axis=1) / np.sqrt((weights**2).sum())
+    combined = p_of(log_p_of(z))
+    return Ranked(
+        {"z_score": z + 0.0, "p_combined": combined}, (-np.abs(z),), np.sign(z) * (combined <= alpha)
+    )
+
+
+def rank_sum(p: Floats) -> Ranked:
+    """Tied p-values share the mean of their ranks."""
+    total = pd.DataFrame(p).rank().to_numpy().sum(axis=1)
+    return Ranked({"rank_sum": total}, (total,))
+
+
+def vote(p: Floats, direction: Floats, voting: Voting) -> Ranked:
+    """By votes at the smallest valid α, then by the least p."""
+    trials = vote_trials(p, voting)
+    valid = trials[trials["valid"]]
+    chosen = valid.iloc[-1] if len(valid) else trials.iloc[0]
+    facts = {"alpha": chosen["alpha"], "mfdr_min": chosen["mfdr_min"], "valid": bool(len(valid))}
+    note(
+        "combine-engines", f"An engine votes for a group at an adjusted p of {chosen['alpha']:.3g}.", **facts
+    )
+    if len(p) and not len(valid):
+        warn(
+            f"The engines agree on too few changes to tighten the threshold, so {voting.alpha:g} is used. "
+            f"If you expect fewer than {voting.select} changes, lower --select."
+        )
+    votes, least = p <= chosen["alpha"], np.nanmin(p, axis=1, initial=1.0)
+    mixed = (votes & (direction > 0)).any(axis=1) & (votes & (direction < 0)).any(axis=1)
+    columns = {"votes": votes.sum(axis=1), "min_p": least, "votes_disagree": mixed}
+    return Ranked(columns, (-votes.sum(axis=1), least))
+
+
+def vote_trials(p: Floats, voting: Voting) -> pd.DataFrame:
+    """Each α, 20% below the last, with mFDRmin = min (E_i + 1) / N_i and whether it is valid.
+
+    N_i groups have i votes, and E_i on average once each engine's p-values are shuffled.
+    """
+    alphas = [voting.alpha]
+    while alphas[-1] * STEP * len(p) > 1:  # mFDRmin is never below 1 / groups
+        alphas.append(alphas[-1] * STEP)
+    steps_with_vote = np.searchsorted(-np.array(alphas), -np.nan_to_num(p, nan=np.inf), side="right")
+
+    def tally(steps: Any) -> Floats:
+        """α by number of votes. A group has k votes for as long as its k-th longest one lasts."""
+        ended = [
+            np.bincount(column, minlength=len(alphas) + 1).cumsum()[:-1] for column in np.sort(steps).T[::-1]
+        ]
+        return np.asarray(np.diff(np.column_stack(ended), axis=1, prepend=0, append=len(p)), dtype=float)
+
+    rng = np.random.default_rng(voting.seed)
+    observed = tally(steps_with_vote)
+    ordered = np.sort(steps_with_vote, axis=0)  # so that the order of the rows leaves no mark
+    expected = np.mean([tally(rng.permuted(ordered, axis=0)) for _ in range(voting.shuffles)], axis=0)
+    ratios = np.divide(expected + 1, observed, out=np.full(observed.shape, np.inf), where=observed > 0)
+    mfdr = ratios.min(axis=1) if len(p) else np.ones(1)
+    enough = (observed[:, 2:].sum(axis=1) > 0) & (observed[:, 1:].sum(axis=1) >= voting.select)
+    return pd.DataFrame({"alpha": alphas, "mfdr_min": mfdr, "valid": (mfdr < np.array(alphas)) & enough})
+
+
+# The engines' tables side by side
+
+
+def match_groups(tables: Sequence[Strings]) -> tuple[list[Ints], Strings]:
+    """From each table's `proteins`: the common row of each of its rows, and every common row's accessions.
+
+    A row joins the one with which it shares the greatest part of their accessions. No two rows of one
+    table join the same.
+    """
+    members, names = arrays.split_lists(pa.concat_arrays(list(tables)))
+    common, places, start = sparse.csr_array((0, len(names)), dtype=np.int32), [], 0
+    for table in tables:
+        own, start = members[start : start + len(table)], start + len(table)
+        shared = sparse.coo_array(own @ common.T)
+        union = arrays.row_sizes(own)[shared.row] + arrays.row_sizes(common)[shared.col] - shared.data
+        order = np.lexsort((shared.col, shared.row, -shared.data / union))
+        place, taken = np.full(len(table), -1), set()
+        for row, other in zip(shared.row[order].tolist(), shared.col[order].tolist(), strict=True):
+            if place[row] < 0 and other not in taken:
+                place[row] = other
+                taken.add(other)
+        new = int((place < 0).sum())
+        place[place < 0] = common.shape[0] + np.arange(new)
+        common = sparse.vstack([common, sparse.csr_array((new, len(names)), dtype=np.int32)])
+        common = arrays.binary(
+            common + arrays.incidence(place, np.arange(len(table)), (common.shape[0], len(table))) @ own
+        )
+        places.append(place)
+    return places, arrays.join_lists(common, names)
+
+
+def line_up(results: Mapping[str, pd.DataFrame], alpha: float) -> tuple[pd.DataFrame, dict[str, Floats]]:
+    """The common groups, and each column as group by engine. A group without quantities is lacking.
+
+    Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
+    """
+    seen = {engine: table[_was_seen(table)].sort_values("group") for engine, table in results.items()}
+    tables = list(seen.values())
+    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
+    names = np.full(len(proteins), "", dtype=object)
+    own_values = [_values(table, alpha) for table in tables]
+    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in own_values[0]}
+    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
+        names[places[engine]] = tables[engine]["group"].to_numpy()
+        for column, matrix in values.items():
+            matrix[places[engine], engine] = own_values[engine][column]
+    values["direction"] = np.nan_to_num(values["direction"])
+    _check_unmatched(seen, places)
+
+    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
+    distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
+    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
+
+
+def _was_seen(table: pd.DataFrame) -> arrays.Bools:
+    """By its intensities, if the table is of those, and else by its PSMs."""
+    kind = "samples" if is_of_intensities(table) else "count"
+    return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
+
+
+def _values(table: pd.DataFrame, alpha: float) -> dict[str, Floats]:
+    called = arrays.strings(calls.with_calls(table, alpha)["call"])
+    return {column: columns.numbers(table, column) for column in TESTED} | {
+        "direction": calls.direction_of(table),
+        "call": arrays.positions(called, arrays.strings(calls.CALLS)).astype(float),
+    }
+
+
+def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[Ints]) -> None:
+    in_several = np.bincount(np.concatenate(places)) > 1
+    for (name, table), place in zip(tables.items(), places, strict=True):
+        alone = table["group"][~in_several[place]]
+        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
+        if len(table) and len(alone) == len(table) and others:
+            raise InputError(
+                f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
+                f"{listing(others)}. Search the same database, with the same accessions."
+            )
+        if len(alone):
+            message = f"{len(alone):,} groups of {name} are in no other engine: {listing(alone)}."
+            note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
+
+
+def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
+    """Each group's call, from the engines' own, which are group by engine. All are places in `calls.CALLS`.
+
+    Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
+    engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
+    A group is only in one condition if every engine that has it says so.
+    """
+    is_called = {call: own_calls == calls.CALLS.index(call) for call in calls.CALLS}
+    up, down, shared, only_a, only_b = (
+        np.asarray(is_called[call].any(axis=1))
+        for call in (calls.UP, calls.DOWN, calls.SHARED, *calls.WITHOUT_TEST)
+    )
+    direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
+    is_change = (direction != 0) & (verdict is None or verdict == direction)
+    called = calls.call(is_change | (shared & ~up & ~down), direction, is_change)
+    for call in calls.WITHOUT_TEST:
+        called[(is_called[call] | np.isnan(own_calls)).all(axis=1)] = calls.CALLS.index(call)
+    return called

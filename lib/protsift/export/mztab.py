@@ -36,7 +36,7 @@ from protsift.export.submission import (
     records,
     software,
 )
-from protsift.findings.results import Findings
+from protsift.findings import Findings
 from protsift.psms import columns, vocabulary
 from protsift.psms.tags import Tags
 from protsift.quant.ions import intensity_columns

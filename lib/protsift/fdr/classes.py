@@ -1,4 +1,9 @@
-"""Split the PSMs into classes that each have an FDR of their own."""
+"""Split the PSMs into classes that each have an FDR of their own.
+
+A column that has a value of its own for nearly every PSM gives a few ranges. After a search with a wide
+tolerance, correct matches crowd into narrow windows of mass error, and wrong ones spread over the whole
+range. So each window is a class (Madhira 2016, section 2.4).
+"""
 
 import itertools
 import re
@@ -16,12 +21,6 @@ from protsift.psms import columns
 from protsift.psms.modifications import BY_NAME, ISOTOPE, PROTON, RESIDUE_MASS, WATER
 from protsift.psms.scores import high_confidence_hits
 
-# --- A few classes from a column that has a value of its own for nearly every PSM.
-#
-# After a search with a wide tolerance, correct matches crowd into narrow windows of mass error, and wrong
-# ones
-# spread over the whole range. So each window gets its own FDR (Madhira 2016, section 2.4).
-
 DEAMIDATION = BY_NAME["deamidated"]
 # Where correct matches lie besides 0. Most readers have taken whole isotope steps off the error.
 _SHIFTS = (DEAMIDATION - ISOTOPE, DEAMIDATION, ISOTOPE)
@@ -29,68 +28,6 @@ OUTSIDE = "outside the windows"
 HALF_WIDTH = 4  # standard deviations of the high-confidence hits' errors
 LEAST_HALF_WIDTH = 1  # ppm, for errors that were rounded
 FEWEST_CONFIDENT = 100  # hits that a window needs to reach 1%, and a run to have a centre of its own
-_MEDIAN_DEVIATION = 0.6745  # of a standard normal distribution
-
-
-def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
-    """Each PSM's window of `mass_error_ppm`, as a place among the windows' names."""
-    error, is_decoy = columns.numbers(psms, "mass_error_ppm"), psms["is_decoy"].to_numpy(dtype=bool)
-    is_known = np.isfinite(error)
-    is_confident = is_known & ~is_decoy & high_confidence_hits(psms, is_decoy)
-    run = arrays.encode(psms["run"])[0]
-    deviation, half_width = np.full((2, len(psms)), np.nan)
-    for rows in arrays.split_by(np.where(is_known, columns.ranking_ids(psms), -1)):
-        if is_known[rows[0]]:
-            typical = is_confident[rows] if is_confident[rows].any() else np.ones(len(rows), dtype=bool)
-            deviation[rows] = _centred(error[rows], typical, run[rows])
-            spread = np.median(np.abs(deviation[rows][typical])) / _MEDIAN_DEVIATION
-            half_width[rows] = max(HALF_WIDTH * spread, LEAST_HALF_WIDTH)
-
-    near_0 = np.abs(deviation) <= half_width
-    near_1, mass = np.zeros(len(psms), dtype=bool), _masses(psms)
-    for shift in _SHIFTS:
-        near_1 |= ~near_0 & (np.abs(deviation - 1e6 * shift / mass) <= half_width)
-    if np.count_nonzero(near_1 & is_confident) < FEWEST_CONFIDENT:
-        near_1[:] = False
-    names = ["near 0 Da", "near 1 Da", OUTSIDE, "unknown"]
-    return np.select([near_0, near_1, is_known], [0, 1, 2], 3), names
-
-
-def _centred(error: Floats, typical: Bools, run: Ints) -> Floats:
-    """The errors less that of the instrument, which may drift from run to run."""
-    centre = np.full(len(error), np.median(error[typical]))
-    overall = error - centre
-    is_main = typical & (np.abs(overall) < 100)  # ppm; a run's share of deamidation must not move its centre
-    for rows in arrays.split_by(run):
-        if np.count_nonzero(is_main[rows]) >= FEWEST_CONFIDENT:
-            centre[rows] = np.median(error[rows][is_main[rows]])
-    return np.asarray(error - centre)
-
-
-def _masses(psms: pd.DataFrame) -> Floats:
-    """Each precursor's neutral mass, as observed or else from the peptidoform."""
-    mass = (columns.numbers(psms, "observed_mz") - PROTON) * columns.numbers(psms, "charge")
-    if (unknown := ~(mass > 0)).any():
-        forms, labels = arrays.encode(psms["peptidoform"][unknown])
-        mass[unknown] = np.array([_mass(form) for form in labels.to_pylist()])[forms]
-    return np.asarray(mass)
-
-
-def _mass(peptidoform: str) -> float:
-    shifts = re.findall(r"\[([+-][\d.]+)\]", peptidoform)
-    residues = re.sub(r"\[[^\]]*\]", "", peptidoform)
-    return WATER + sum(map(float, shifts)) + sum(RESIDUE_MASS.get(residue, 0) for residue in residues)
-
-
-def quarters(values: Floats) -> tuple[Ints, list[str]]:
-    """Four ranges with equally many of the values, and a class for the missing ones."""
-    limits = np.nanquantile(values, [0, 0.25, 0.5, 0.75, 1], method="lower")
-    names = [f"{low:.4g} to {high:.4g}" for low, high in itertools.pairwise(limits)]
-    return np.where(np.isnan(values), 4, np.searchsorted(limits[1:-1], values)), [*names, "unknown"]
-
-
-# --- Split the PSMs into classes that each have an FDR of their own.
-
 MOST_VALUES = 20  # a column with more fractional numbers than this is a measurement
 _DEVIATIONS = 4  # of chance
 
@@ -155,3 +92,60 @@ def _strays(value: Ints, names: list[str], is_decoy: Bools, rows: Ints, ranking:
             f"it, so fewer PSMs pass. If the {column} comes from a FASTA, give one with the search's decoys."
         )
     return is_stray
+
+
+def mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
+    """Each PSM's window of `mass_error_ppm`, as a place among the windows' names."""
+    error, is_decoy = columns.numbers(psms, "mass_error_ppm"), psms["is_decoy"].to_numpy(dtype=bool)
+    is_known = np.isfinite(error)
+    is_confident = is_known & ~is_decoy & high_confidence_hits(psms, is_decoy)
+    run = arrays.encode(psms["run"])[0]
+    deviation, half_width = np.full((2, len(psms)), np.nan)
+    for rows in arrays.split_by(np.where(is_known, columns.ranking_ids(psms), -1)):
+        if is_known[rows[0]]:
+            typical = is_confident[rows] if is_confident[rows].any() else np.ones(len(rows), dtype=bool)
+            deviation[rows] = _centred(error[rows], typical, run[rows])
+            spread = np.median(np.abs(deviation[rows][typical])) / 0.6745  # as a standard deviation
+            half_width[rows] = max(HALF_WIDTH * spread, LEAST_HALF_WIDTH)
+
+    near_0 = np.abs(deviation) <= half_width
+    near_1, mass = np.zeros(len(psms), dtype=bool), _masses(psms)
+    for shift in _SHIFTS:
+        near_1 |= ~near_0 & (np.abs(deviation - 1e6 * shift / mass) <= half_width)
+    if np.count_nonzero(near_1 & is_confident) < FEWEST_CONFIDENT:
+        near_1[:] = False
+    names = ["near 0 Da", "near 1 Da", OUTSIDE, "unknown"]
+    return np.select([near_0, near_1, is_known], [0, 1, 2], 3), names
+
+
+def _centred(error: Floats, typical: Bools, run: Ints) -> Floats:
+    """The errors less that of the instrument, which may drift from run to run."""
+    centre = np.full(len(error), np.median(error[typical]))
+    overall = error - centre
+    is_main = typical & (np.abs(overall) < 100)  # ppm; a run's share of deamidation must not move its centre
+    for rows in arrays.split_by(run):
+        if np.count_nonzero(is_main[rows]) >= FEWEST_CONFIDENT:
+            centre[rows] = np.median(error[rows][is_main[rows]])
+    return np.asarray(error - centre)
+
+
+def _masses(psms: pd.DataFrame) -> Floats:
+    """Each precursor's neutral mass, as observed or else from the peptidoform."""
+    mass = (columns.numbers(psms, "observed_mz") - PROTON) * columns.numbers(psms, "charge")
+    if (unknown := ~(mass > 0)).any():
+        forms, labels = arrays.encode(psms["peptidoform"][unknown])
+        mass[unknown] = np.array([_mass(form) for form in labels.to_pylist()])[forms]
+    return np.asarray(mass)
+
+
+def _mass(peptidoform: str) -> float:
+    shifts = re.findall(r"\[([+-][\d.]+)\]", peptidoform)
+    residues = re.sub(r"\[[^\]]*\]", "", peptidoform)
+    return WATER + sum(map(float, shifts)) + sum(RESIDUE_MASS.get(residue, 0) for residue in residues)
+
+
+def quarters(values: Floats) -> tuple[Ints, list[str]]:
+    """Four ranges with equally many of the values, and a class for the missing ones."""
+    limits = np.nanquantile(values, [0, 0.25, 0.5, 0.75, 1], method="lower")
+    names = [f"{low:.4g} to {high:.4g}" for low, high in itertools.pairwise(limits)]
+    return np.where(np.isnan(values), 4, np.searchsorted(limits[1:-1], values)), [*names, "unknown"]

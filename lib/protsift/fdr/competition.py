@@ -39,7 +39,7 @@ def contests(psms: pd.DataFrame) -> Ints:
 
     That is a spectrum's hits. In a chimeric search it is only those that tie for one precursor.
     """
-    spectrum = arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
+    spectrum = _spectra(psms)
     is_chimeric = columns.flags(psms, "chimeric")
     if not is_chimeric.any():
         return spectrum
@@ -47,6 +47,11 @@ def contests(psms: pd.DataFrame) -> Ints:
     return arrays.group_ids(
         spectrum, *(np.where(is_chimeric, columns.column_codes(psms, n), -2) for n in known)
     )
+
+
+def _spectra(psms: pd.DataFrame) -> Ints:
+    """One number for a spectrum's hits of one engine and score."""
+    return arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
 
 
 def trials(psms: pd.DataFrame) -> Ints:
@@ -69,11 +74,7 @@ def winners(
     if (is_chimeric := columns.flags(psms, "chimeric")).any():
         best &= exempt | ~echoes(psms, is_chimeric)
     tied = (np.bincount(contest, best) > 1)[contest] & best & ~exempt
-    spectrum = (
-        arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))
-        if is_chimeric.any()
-        else contest
-    )
+    spectrum = _spectra(psms) if is_chimeric.any() else contest
     facts = {
         "spectra": len(np.flatnonzero(np.bincount(spectrum, ~exempt))),
         "outscored": int((~best).sum()),
@@ -113,7 +114,7 @@ def echoes(psms: pd.DataFrame, among: Bools) -> Bools:
     than a decoy, so the decoys would not count it.
     """
     found, rows = np.zeros(len(psms), dtype=bool), np.flatnonzero(among)
-    spectrum = arrays.group_ids(columns.spectrum_ids(psms), columns.ranking_ids(psms))[rows]
+    spectrum = _spectra(psms)[rows]
     score = np.nan_to_num(columns.numbers(psms, "score")[rows], nan=-np.inf)
     peptide, sequences = columns.peptide_codes(psms)
     order = np.lexsort((peptide[rows], -score, spectrum))

@@ -1,14 +1,18 @@
-"""Filter PSMs to a false discovery rate."""
+"""Filter PSMs to a false discovery rate.
 
-from collections.abc import Callable, Sequence
-from functools import partial
+The hits of each spectrum compete (`competition`), the winners are split into `classes`, and each class gets
+its `qvalues`. Input that was filtered before, or that has no decoys, keeps its own verdicts.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
 from protsift.fdr import classes, qvalues
@@ -19,8 +23,6 @@ from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
 
-# --- Filter PSMs to a false discovery rate.
-
 LEVELS = {"psm": "q_value", "peptide": "peptide_q_value"}
 _WHERE_FROM = {
     "tier": " tier-gain --psm-tiers adds the tier.",
@@ -29,9 +31,12 @@ _WHERE_FROM = {
 _CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
 
 
-class Sifted(NamedTuple):
+class Filtered(NamedTuple):
     psms: pd.DataFrame  # those that pass
-    failed: Callable[[], pd.DataFrame]  # makes the table of the target proteins that have none of them
+    # What `fates.without_a_psm` needs: the proteins of all PSMs, and per PSM whether it won, and its q-value.
+    given: pd.DataFrame
+    has_won: Bools | None
+    q: Floats | None
 
 
 def filter_psms(
@@ -63,63 +68,54 @@ def filter_psms(
     peptide_key: what makes two peptides different: "sequence", "modified" or "ion" (the charge too).
     tags: how decoys and contaminants are marked.
     """
-    return sift(
-        psms,
-        fdr,
-        level=level,
-        by=by,
-        formula=formula,
-        ambiguous=ambiguous,
-        prefiltered=prefiltered,
-        drop_decoys=drop_decoys,
-        peptide_key=peptide_key,
-        tags=tags,
-    ).psms
+    return (
+        PsmFilter(fdr, level, by, formula, ambiguous, prefiltered, peptide_key, tags)
+        .apply(psms, drop_decoys)
+        .psms
+    )
 
 
-def sift(
-    psms: pd.DataFrame,
-    fdr: float,
-    *,
-    level: str,
-    by: Sequence[str],
-    formula: str,
-    ambiguous: str,
-    prefiltered: bool,
-    drop_decoys: bool = False,
-    peptide_key: str,
-    tags: Tags,
-) -> Sifted:
-    """As `filter_psms`, and with what did not pass."""
-    require_choice("level", level, tuple(LEVELS))
-    require_rate(fdr)
-    if len(psms) and (unknown := [name for name in by if name not in psms]):
-        remedy = "".join(_WHERE_FROM.get(name, "") for name in unknown)
-        raise InputError(
-            f"--by: the PSMs have no column {listing(unknown)}. They have "
-            f"{listing(psms.columns, 40)}.{remedy}"
-        )
-    psms, failed = psms.copy(deep=False), nothing_failed
-    keep = np.ones(len(psms), dtype=bool)
-    if prefiltered:
-        note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
-    elif len(psms):
-        has_decoys, as_is = _sort_out_rankings(psms, level, tags)
-        won = winners(psms, ambiguous, ~as_is)
-        parts = classes.split(psms, np.flatnonzero(won & ~as_is), by)
-        worst_before = columns.numbers(psms, LEVELS[level]).max()
-        _rate(psms, parts, has_decoys, formula, peptide_key)
-        q = columns.numbers(psms, LEVELS[level])
-        keep = np.where(as_is, (columns.numbers(psms, "prefiltered") != 0) & ~(q > fdr), won & (q <= fdr))
-        _describe_filtered(as_is, keep, fdr)
-        if parts:
-            _check_cut(worst_before, keep, fdr)
-            _describe(psms, parts, q, keep, fdr, level)
-        named = psms[["proteins", "is_decoy"]]
-        failed = partial(without_a_psm, named, named[keep], won, q, fdr)
-    if drop_decoys:
-        keep &= ~psms["is_decoy"].to_numpy(dtype=bool)
-    return Sifted(drop_empty_columns(columns.in_order(arrays.moved(psms, np.flatnonzero(keep)))), failed)
+@dataclass(frozen=True)
+class PsmFilter:
+    """The settings of `filter_psms`."""
+
+    fdr: float
+    level: str
+    by: Sequence[str]
+    formula: str
+    ambiguous: str
+    prefiltered: bool
+    peptide_key: str
+    tags: Tags
+
+    def apply(self, psms: pd.DataFrame, drop_decoys: bool = False) -> Filtered:
+        fdr, level = self.fdr, self.level
+        require_choice("level", level, tuple(LEVELS))
+        require_rate(fdr)
+        if len(psms) and (unknown := [name for name in self.by if name not in psms]):
+            remedy = "".join(_WHERE_FROM.get(name, "") for name in unknown)
+            has = listing(psms.columns, 40)
+            raise InputError(f"--by: the PSMs have no column {listing(unknown)}. They have {has}.{remedy}")
+        psms, keep, won, q = psms.copy(deep=False), np.ones(len(psms), dtype=bool), None, None
+        if self.prefiltered:
+            note("fdr-filter", f"Took all {len(psms):,} PSMs as they are, as asked.", skipped=True)
+        elif len(psms):
+            has_decoys, as_is = _sort_out_rankings(psms, level, self.tags)
+            won = winners(psms, self.ambiguous, ~as_is)
+            parts = classes.split(psms, np.flatnonzero(won & ~as_is), self.by)
+            worst_before = columns.numbers(psms, LEVELS[level]).max()
+            _rate(psms, parts, has_decoys, self.formula, self.peptide_key)
+            q = columns.numbers(psms, LEVELS[level])
+            keep = np.where(as_is, (columns.numbers(psms, "prefiltered") != 0) & ~(q > fdr), won & (q <= fdr))
+            _describe_filtered(as_is, keep, fdr)
+            if parts:
+                _check_cut(worst_before, keep, fdr)
+                _describe(psms, parts, q, keep, fdr, level)
+        if drop_decoys:
+            keep &= ~psms["is_decoy"].to_numpy(dtype=bool)
+        given = psms[["proteins", "is_decoy"]]
+        passing = drop_empty_columns(columns.in_order(arrays.moved(psms, np.flatnonzero(keep))))
+        return Filtered(passing, given, won, q)
 
 
 def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bools, Bools]:
@@ -158,11 +154,8 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
             f"{self_rated.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
             "probabilities."
         )
-        note(
-            "fdr-filter",
-            "The q-values follow from the input's own q-values or probabilities.",
-            without_decoys=int(self_rated.sum()),
-        )
+        message = "The q-values follow from the input's own q-values or probabilities."
+        note("fdr-filter", message, without_decoys=int(self_rated.sum()))
     _check_runs(psms, is_decoy, has_decoys)
     return has_decoys, as_is
 
@@ -242,12 +235,7 @@ def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:
 
 
 def _describe(
-    psms: pd.DataFrame,
-    parts: list[Class],
-    q: Floats,
-    passed: Bools,
-    fdr: float,
-    level: str,
+    psms: pd.DataFrame, parts: list[Class], q: Floats, passed: Bools, fdr: float, level: str
 ) -> None:
     is_decoy, weight = psms["is_decoy"].to_numpy(dtype=bool), columns.spectra(psms)
     score, facts, unreached = columns.numbers(psms, "score"), [], []
@@ -298,69 +286,3 @@ def _label(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
 def _of(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
     label = _label(psms, row, of_class)
     return label and f" ({label})"
-
-
-# The target proteins that a step has lost. Later tables hold only what passed, so only this table can still
-# give the fate of such a protein, with its q-value and the reason in a sentence.
-
-FAILED_PSM_FDR, FAILED_PROTEIN_FDR = FAILURES = ("failed-psm-fdr", "failed-protein-fdr")
-
-
-def failed_table(accessions: Strings, fate: str, q: Floats, explanations: Sequence[str]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "protein": arrays.text(accessions),
-            "fate": arrays.text([fate] * len(accessions)),
-            "q_value": q,
-            "explanation": arrays.text(list(explanations)),
-        }
-    )
-
-
-def nothing_failed() -> pd.DataFrame:
-    return failed_table(arrays.strings([]), "", np.zeros(0), [])
-
-
-def above_threshold(q: float, fdr: float) -> str:
-    """In words, with enough digits to tell the two apart."""
-    digits = next((n for n in range(2, 9) if float(f"{q:.{n}g}") > float(f"{fdr:.{n}g}")), 9)
-    return f"a q-value of {q:.{digits}g}, and the threshold is {fdr:.{digits}g}"
-
-
-def without_a_psm(
-    given: pd.DataFrame,
-    kept: pd.DataFrame,
-    is_rated: Bools | None = None,
-    q: Floats | None = None,
-    fdr: float = 1,
-) -> pd.DataFrame:
-    """The targets of the `given` PSMs that no `kept` one names.
-
-    Per given PSM, `is_rated` says that it was its spectrum's best match, and `q` is then its q-value.
-    """
-    cells, lists = arrays.encode(given["proteins"])
-    members, accessions = arrays.split_lists(lists)
-
-    def named_by(rows: Bools) -> Bools:
-        return np.asarray((np.bincount(cells[rows], minlength=len(lists)) > 0) @ members > 0)
-
-    survivors = arrays.split_lists(arrays.encode(kept["proteins"])[1])[1]
-    is_target = named_by(~given["is_decoy"].to_numpy(dtype=bool))
-    lost = np.flatnonzero(is_target & (arrays.positions(accessions, survivors) < 0))
-    least, was_rated = np.full(len(accessions), np.nan), np.zeros(len(accessions), dtype=bool)
-    if is_rated is not None and q is not None:
-        of_lists = arrays.group_max(cells[is_rated], -q[is_rated], len(lists))
-        holder, protein = members.nonzero()
-        least, was_rated = -arrays.group_max(protein, of_lists[holder], len(accessions)), named_by(is_rated)
-
-    def reason(q: float, was_rated: bool) -> str:
-        if q > fdr:
-            return f"None of its PSMs passed the FDR filter. The best one has {above_threshold(q, fdr)}."
-        if was_rated:
-            return "None of its PSMs was accepted by the program that wrote the results."
-        return (
-            "It has no accepted PSM: each spectrum that matched it matched another peptide as well or better."
-        )
-
-    reasons = list(map(reason, least[lost].tolist(), was_rated[lost].tolist()))
-    return failed_table(accessions.take(lost), FAILED_PSM_FDR, least[lost], reasons)

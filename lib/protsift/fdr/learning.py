@@ -1,9 +1,11 @@
 """One score from all of an engine's features, by a linear discriminant that is cross-validated by spectrum.
 
 As in Percolator, it learns to tell decoys from the targets that pass so far, and repeats. A spectrum is
-scored only by a model that never saw it.
+scored only by a model that never saw it. A feature that tells the decoy search from the target search, and
+not right hits from wrong ones, would make the FDR too low. `LeakTest` finds those.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -20,118 +22,15 @@ from protsift.psms.columns import FEATURE, numbers
 from protsift.psms.scores import known_direction, oriented
 from protsift.psms.table import sort_psms
 
-# --- Notice a number that tells the decoy search from the target search, and not right hits from wrong ones.
-
-_DEVIATIONS = 4  # of chance
-_TOLERATED = 0.1  # of the decoys, since they are never a perfect model
-_ONE_SIDED = 0.5  # the lead as a share of the pairs that differ, so three against one
-
-
-class LeakTest:
-    """Compares decoys with the targets that are mostly wrong, by the engine's own score.
-
-    Hits with the same number in `trial` compete.
-    """
-
-    def __init__(self, psms: pd.DataFrame, trial: Ints) -> None:
-        score, self._is_decoy = numbers(psms, "score"), psms["is_decoy"].to_numpy(dtype=bool)
-        has_won = ~(score < arrays.group_max(trial, score)[trial])
-        decoy_scores = score[has_won & self._is_decoy & ~np.isnan(score)]
-        poor = np.median(decoy_scores) if len(decoy_scores) else -np.inf
-        self._winners = (has_won & (score <= poor), has_won)
-
-        best = np.full((trial.max() + 1, 2), -1)  # each trial's target and decoy
-        scored = np.flatnonzero(~np.isnan(score))
-        side = 2 * trial[scored] + self._is_decoy[scored]
-        is_best = score[scored] == arrays.group_max(side, score[scored])[side]
-        best.flat[side[is_best]] = scored[is_best]
-        pairs = best[(best >= 0).all(axis=1)]
-        target, decoy = score[pairs].T
-        self._pairs = (pairs[decoy >= target], pairs[(decoy < target) & (target <= poor)])
-
-    def fails(self, values: Floats) -> bool:
-        """Whether the values, one for each hit, give the decoys away among the winners or within spectra."""
-        if any(_gives_decoys_away(values[rows], self._is_decoy[rows]) for rows in self._winners):
-            return True
-        # An honest feature favours whichever hit has won, or neither.
-        where_decoys_won, where_poor_targets_won = (_favoured(values, pairs) for pairs in self._pairs)
-        return where_decoys_won == where_poor_targets_won != 0
-
-
-def _gives_decoys_away(values: Floats, is_decoy: Bools) -> bool:
-    """Whether a range of these values, at either end, holds clearly more decoys than targets.
-
-    Among hits that have won their spectrum, a wrong one is a target as often as a decoy. So whatever tells
-    right from wrong leaves at least as many targets as decoys in any range.
-    """
-    known = ~np.isnan(values)
-    level, is_decoy = np.unique(values[known], return_inverse=True)[1], is_decoy[known]
-    excess, hits = np.bincount(level, np.where(is_decoy, 1, -1)), np.bincount(level)
-    for way in (1, -1):
-        bound = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(hits[::way])), _TOLERATED * is_decoy.sum())
-        if (np.cumsum(excess[::way]) > bound + max(excess.sum(), 0)).any():
-            return True
-    return False
-
-
-def _favoured(values: Floats, pairs: Ints) -> int:
-    """1 if the target of a pair clearly tends to have the higher value, -1 if the decoy does, and else 0.
-
-    The smallest difference counts, since it can decide which of the two wins the spectrum.
-    """
-    target, decoy = values[pairs].T
-    higher, lower = np.count_nonzero(target > decoy), np.count_nonzero(target < decoy)
-    bound = max(_DEVIATIONS * np.sqrt(higher + lower), _ONE_SIDED * (higher + lower), _TOLERATED * len(pairs))
-    return int(np.sign(higher - lower)) if abs(higher - lower) > bound else 0
-
-
-# --- The numbers that a score can be learned from.
-
-MOST_MISSING = 0.02
-
-
-def feature_matrix(psms: pd.DataFrame, leak_test: LeakTest) -> tuple[list[str], Floats]:
-    """The score, the engine's other scores, and the mass error and tryptic termini where they are known.
-
-    A feature that many targets or many decoys lack is left out, since its absence could give the label away.
-    So is one that fails the `leak_test`.
-    """
-    found = {str(psms["score_name"].iloc[0]) or "score": numbers(psms, "score")}
-    for column in (name for name in psms.columns if name.startswith(FEATURE)):
-        name, values = column.removeprefix(FEATURE), numbers(psms, column)
-        name, values = oriented(name, values, known_direction(name) or "higher")
-        found.setdefault(name, values)
-    found.setdefault("abs(mass_error_ppm)", np.abs(numbers(psms, "mass_error_ppm")))
-    found.setdefault("tryptic_termini", numbers(psms, "tryptic_termini"))
-
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    usable, patchy, leaky = {}, [], []
-    for name, values in found.items():
-        known = np.isfinite(values)
-        if any((side & ~known).sum() > MOST_MISSING * side.sum() for side in (is_decoy, ~is_decoy)):
-            patchy += [name] * bool(known.any())
-        elif leak_test.fails(values):
-            leaky.append(name)
-        elif np.ptp(values[known]) > 0:
-            usable[name] = np.where(known, values, np.median(values[known]))
-    if patchy:
-        warn(f"These features are not used for learning, because too many PSMs lack them: {listing(patchy)}.")
-    if leaky:
-        warn(
-            "These features are not used for learning, because they tell decoys even from wrong targets, so "
-            f"the FDR would come out too low: {listing(leaky)}."
-        )
-    return list(usable), np.column_stack([*usable.values(), np.zeros((len(psms), 0))])
-
-
-# --- One score from all of an engine's features, by a linear discriminant that is cross-validated by
-# spectrum.
-
 FOLDS = 5
 ROUNDS = 10
 TRAINING_RATES = (0.01, 0.05, 0.1)  # the first at which enough targets pass
 FEWEST_EXAMPLES = 20
 MOST_SPECTRA = 100_000  # to train on
+MOST_MISSING = 0.02  # of the targets or of the decoys, for a feature
+_DEVIATIONS = 4  # of chance
+_TOLERATED = 0.1  # of the decoys, since they are never a perfect model
+_ONE_SIDED = 0.5  # the lead as a share of the pairs that differ, so three against one
 
 
 class _Hits(NamedTuple):
@@ -150,11 +49,9 @@ class _Hits(NamedTuple):
 
     def best_feature(self, fdr: float) -> tuple[int, int, int]:
         """How many pass on the best single feature, its column and its sign."""
-        trials = [(column, sign) for column in range(self.features.shape[1]) for sign in (1, -1)]
-        return max(
-            ((len(self.passing(sign * self.features[:, c], fdr)), c, sign) for c, sign in trials),
-            key=lambda t: t[0],
-        )
+        features = itertools.product(range(self.features.shape[1]), (1, -1))
+        counts = [(len(self.passing(sign * self.features[:, c], fdr)), c, sign) for c, sign in features]
+        return max(counts, key=lambda count: count[0])
 
 
 def learn_scores(psms: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
@@ -216,12 +113,9 @@ def _learn(psms: pd.DataFrame, seed: int) -> tuple[str, Floats] | None:
     facts = {"engine": engine, "learned": learned, "best_feature": single_name, "best_feature_passes": alone}
     facts["weights"] = dict(zip(names, weights.round(4).tolist(), strict=True))
     message = (
-        f"{engine}: at {100 * fdr:g}%, a score learned from {len(names)} features passes "
-        f"{learned:,} PSMs, and "
-    )
-    message += (
-        f"the best single one ({single_name}) {alone:,}. Using the "
-        f"{'first' if learned > alone else 'second'}."
+        f"{engine}: at {100 * fdr:g}%, a score learned from {len(names)} features passes {learned:,} PSMs, "
+        f"and the best single one ({single_name}) {alone:,}. "
+        f"Using the {'first' if learned > alone else 'second'}."
     )
     note("learn", message, engines=[facts])
     return ("learned", scores) if learned > alone else (single_name, single)
@@ -264,3 +158,95 @@ def _discriminant(targets: Floats, decoys: Floats) -> Floats:
             break
         weights = better
     return weights[:-1]
+
+
+def feature_matrix(psms: pd.DataFrame, leak_test: "LeakTest") -> tuple[list[str], Floats]:
+    """The score, the engine's other scores, and the mass error and tryptic termini where they are known.
+
+    A feature that many targets or many decoys lack is left out, since its absence could give the label away.
+    So is one that fails the `leak_test`.
+    """
+    found = {str(psms["score_name"].iloc[0]) or "score": numbers(psms, "score")}
+    for column in (name for name in psms.columns if name.startswith(FEATURE)):
+        name, values = column.removeprefix(FEATURE), numbers(psms, column)
+        name, values = oriented(name, values, known_direction(name) or "higher")
+        found.setdefault(name, values)
+    found.setdefault("abs(mass_error_ppm)", np.abs(numbers(psms, "mass_error_ppm")))
+    found.setdefault("tryptic_termini", numbers(psms, "tryptic_termini"))
+
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    usable, patchy, leaky = {}, [], []
+    for name, values in found.items():
+        known = np.isfinite(values)
+        if any((side & ~known).sum() > MOST_MISSING * side.sum() for side in (is_decoy, ~is_decoy)):
+            patchy += [name] * bool(known.any())
+        elif leak_test.fails(values):
+            leaky.append(name)
+        elif np.ptp(values[known]) > 0:
+            usable[name] = np.where(known, values, np.median(values[known]))
+    if patchy:
+        warn(f"These features are not used for learning, because too many PSMs lack them: {listing(patchy)}.")
+    if leaky:
+        warn(
+            "These features are not used for learning, because they tell decoys even from wrong targets, so "
+            f"the FDR would come out too low: {listing(leaky)}."
+        )
+    return list(usable), np.column_stack([*usable.values(), np.zeros((len(psms), 0))])
+
+
+class LeakTest:
+    """Compares decoys with the targets that are mostly wrong, by the engine's own score.
+
+    Hits with the same number in `trial` compete.
+    """
+
+    def __init__(self, psms: pd.DataFrame, trial: Ints) -> None:
+        score, self._is_decoy = numbers(psms, "score"), psms["is_decoy"].to_numpy(dtype=bool)
+        has_won = ~(score < arrays.group_max(trial, score)[trial])
+        decoy_scores = score[has_won & self._is_decoy & ~np.isnan(score)]
+        poor = np.median(decoy_scores) if len(decoy_scores) else -np.inf
+        self._winners = (has_won & (score <= poor), has_won)
+
+        best = np.full((trial.max() + 1, 2), -1)  # each trial's target and decoy
+        scored = np.flatnonzero(~np.isnan(score))
+        side = 2 * trial[scored] + self._is_decoy[scored]
+        is_best = score[scored] == arrays.group_max(side, score[scored])[side]
+        best.flat[side[is_best]] = scored[is_best]
+        pairs = best[(best >= 0).all(axis=1)]
+        target, decoy = score[pairs].T
+        self._pairs = (pairs[decoy >= target], pairs[(decoy < target) & (target <= poor)])
+
+    def fails(self, values: Floats) -> bool:
+        """Whether the values, one for each hit, give the decoys away among the winners or within spectra."""
+        if any(_gives_decoys_away(values[rows], self._is_decoy[rows]) for rows in self._winners):
+            return True
+        # An honest feature favours whichever hit has won, or neither.
+        where_decoys_won, where_poor_targets_won = (_favoured(values, pairs) for pairs in self._pairs)
+        return where_decoys_won == where_poor_targets_won != 0
+
+
+def _gives_decoys_away(values: Floats, is_decoy: Bools) -> bool:
+    """Whether a range of these values, at either end, holds clearly more decoys than targets.
+
+    Among hits that have won their spectrum, a wrong one is a target as often as a decoy. So whatever tells
+    right from wrong leaves at least as many targets as decoys in any range.
+    """
+    known = ~np.isnan(values)
+    level, is_decoy = np.unique(values[known], return_inverse=True)[1], is_decoy[known]
+    excess, hits = np.bincount(level, np.where(is_decoy, 1, -1)), np.bincount(level)
+    for way in (1, -1):
+        bound = np.maximum(_DEVIATIONS * np.sqrt(np.cumsum(hits[::way])), _TOLERATED * is_decoy.sum())
+        if (np.cumsum(excess[::way]) > bound + max(excess.sum(), 0)).any():
+            return True
+    return False
+
+
+def _favoured(values: Floats, pairs: Ints) -> int:
+    """1 if the target of a pair clearly tends to have the higher value, -1 if the decoy does, and else 0.
+
+    The smallest difference counts, since it can decide which of the two wins the spectrum.
+    """
+    target, decoy = values[pairs].T
+    higher, lower = np.count_nonzero(target > decoy), np.count_nonzero(target < decoy)
+    bound = max(_DEVIATIONS * np.sqrt(higher + lower), _ONE_SIDED * (higher + lower), _TOLERATED * len(pairs))
+    return int(np.sign(higher - lower)) if abs(higher - lower) > bound else 0

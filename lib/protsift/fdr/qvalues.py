@@ -10,9 +10,9 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import require_choice
 
-# --- q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst.
-
 FORMULAS = ("tdc", "idpicker")
+USUAL, MOST_FOR_A_SHORT_LIST = 0.01, 0.05  # thresholds
+Columns = Iterator[tuple[str, Floats]]  # by name. They come one by one, so that only one is held at a time
 
 
 @dataclass(frozen=True)
@@ -91,19 +91,16 @@ def _rising_shares(parts: Floats, wholes: Floats) -> Floats:
     scipy has this too, but importing its optimisers takes longer than rating a million PSMs.
     """
     sizes = np.ones(len(parts), dtype=np.int64)
-    while len(
-        starts := np.flatnonzero(np.append(True, parts[1:] * wholes[:-1] > parts[:-1] * wholes[1:]))
-    ) < len(parts):
-        parts, wholes, sizes = (
-            np.add.reduceat(parts, starts),
-            np.add.reduceat(wholes, starts),
-            np.add.reduceat(sizes, starts),
-        )
-    return np.repeat(parts / wholes, sizes)
+    while True:
+        starts = np.flatnonzero(np.append(True, parts[1:] * wholes[:-1] > parts[:-1] * wholes[1:]))
+        if len(starts) >= len(parts):
+            return np.repeat(parts / wholes, sizes)
+        parts, wholes = np.add.reduceat(parts, starts), np.add.reduceat(wholes, starts)
+        sizes = np.add.reduceat(sizes, starts)
 
 
 def q_values_from_errors(errors: Floats, weights: Ints | None = None) -> Floats:
-    """The mean chance of error among the hits that are at least as sure as each one."""
+    """The mean chance of error among the hits that are at least as confident as each one."""
     values, level = np.unique(np.nan_to_num(errors, nan=1.0), return_inverse=True)
     hits = np.bincount(level, weights, len(values))
     return np.asarray((np.cumsum(values * hits) / np.maximum(np.cumsum(hits), 1))[level])
@@ -115,19 +112,13 @@ def histogram(scores: Floats, is_decoy: Bools, bins: int = 50) -> dict[str, list
     if not known.any():
         return None
     low, high = np.quantile(scores[known], [0.001, 0.999])
-    edges = np.linspace(
-        low, high if high - low > 1e-9 * max(1, abs(low)) else low + max(1, abs(low)), bins + 1
-    )
+    end = high if high - low > 1e-9 * max(1, abs(low)) else low + max(1, abs(low))
+    edges = np.linspace(low, end, bins + 1)
     sides = {"targets": known & ~is_decoy, "decoys": known & is_decoy}
     counts = {
         name: np.histogram(scores[side].clip(low, high), edges)[0].tolist() for name, side in sides.items()
     }
     return {"edges": [float(f"{edge:.6g}") for edge in edges], **counts}
-
-
-# --- The q-values and probabilities of the PSMs of one ranking.
-
-Columns = Iterator[tuple[str, Floats]]  # by name. They come one by one, so that only one is held at a time
 
 
 @dataclass(frozen=True)
@@ -186,12 +177,6 @@ def from_input(hits: Ranking, given: Mapping[str, Floats], rows: Ints) -> Column
     for name, derived in derive.items():
         own = given[name][rows]
         yield name, derived() if np.isnan(own).all() and not np.isnan(pep).all() else own
-
-
-# --- Which thresholds make sense, and what to say when a list cannot reach the one asked for.
-
-USUAL = 0.01
-MOST_FOR_A_SHORT_LIST = 0.05
 
 
 def require_rate(fdr: float) -> None:

@@ -15,7 +15,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, occurrence
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
-from protsift.fdr.filtering import FAILED_PROTEIN_FDR, above_threshold, failed_table, nothing_failed
+from protsift.fates import failing_protein_fdr, nothing_failed
 from protsift.fdr.qvalues import USUAL, out_of_reach, q_values, require_rate, within_reach
 from protsift.inference import picking
 from protsift.inference.groups import (
@@ -99,7 +99,7 @@ def keep_passing(
         rated = rate(study, groups, method)
         fdr = _threshold(rated) if fdr is None else fdr
         _describe(rated, fdr, method.name)
-        passing, failed = rated[rated["q_value"] <= fdr], _failed_proteins(evidence, rated, fdr)
+        passing, failed = rated[rated["q_value"] <= fdr], failing_protein_fdr(evidence, rated, fdr)
         if method.regroups:
             _describe_regrouping(groups, passing)
     passing = passing[~passing["is_decoy"]] if drop_decoys else passing
@@ -216,40 +216,6 @@ def _missing_decoys(evidence: Evidence, groups: pd.DataFrame) -> Bools:
     were_removed = sizes.any() and not groups["is_decoy"].any()
     is_large = arrays.row_sizes(evidence.matrix) >= sizes[sizes > 0].min(initial=held.shape[1])
     return np.asarray(is_unexplained & evidence.is_decoy & (evidence.is_stand_in | (were_removed & is_large)))
-
-
-def _failed_proteins(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> pd.DataFrame:
-    """`rated` are all rows with their `score` and `q_value`.
-
-    A protein fails with its own row. One that is in no row fails with the best row that explains a peptide
-    of it which no passing row has.
-    """
-    rated = rated.sort_values(["q_value", "group"], ignore_index=True)
-    q, passes = rated["q_value"].to_numpy(), (rated["q_value"] <= fdr).to_numpy()
-    lists, names = arrays.split_lists(arrays.strings(rated["proteins"]))
-    row, place = lists.nonzero()
-    protein = arrays.positions(names, evidence.accessions)[place]
-    shape = (len(evidence.accessions), len(rated))
-    is_in = arrays.incidence(protein[protein >= 0], row[protein >= 0], shape)
-
-    held = evidence.peptides_of(rated["proteins"])
-    is_unexplained: Bools = occurrence(held[np.flatnonzero(passes)]) == 0
-    own_row = arrays.first_items(is_in)
-    explaining_row = arrays.first_items(arrays.only_columns(evidence.matrix, is_unexplained) @ held.T)
-    deciding = np.where(own_row >= 0, own_row, explaining_row)
-    lost = np.flatnonzero((deciding >= 0) & (is_in @ passes == 0) & ~evidence.is_decoy)
-    leads, has_score = rated["group"].tolist(), rated["score"].notna().tolist()
-
-    def reason(row: int, is_member: bool) -> str:
-        whose = "It" if is_member else f"It shares its evidence with {leads[row]}, which"
-        if not np.isnan(q[row]):
-            return f"{whose} did not pass the protein FDR. It has {above_threshold(q[row], fdr)}."
-        if has_score[row]:
-            return f"{whose} did not pass the protein FDR: its own decoy sequence scored as well or better."
-        return f"{whose} did not pass the protein FDR: it has no good peptide of its own to be judged by."
-
-    reasons = list(map(reason, deciding[lost].tolist(), (own_row[lost] >= 0).tolist()))
-    return failed_table(evidence.accessions.take(lost), FAILED_PROTEIN_FDR, q[deciding[lost]], reasons)
 
 
 def _threshold(rated: pd.DataFrame) -> float:

@@ -17,7 +17,7 @@ from protsift.core.messages import note, warn
 from protsift.core.names import fold
 from protsift.database.entries import Catalogue, Entry
 from protsift.design import design_of_runs, design_samples, match_samples, spellings
-from protsift.fdr.filtering import FAILURES
+from protsift.fates import FAILURES
 from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header

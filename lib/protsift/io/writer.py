@@ -23,7 +23,7 @@ from protsift.core.parallel import a_few_at_a_time
 from protsift.io.outputs import Outputs, Target
 
 if TYPE_CHECKING:
-    from protsift.findings.results import ResultTable
+    from protsift.findings import ResultTable
 
 # --- Write a frame as one of our tables.
 

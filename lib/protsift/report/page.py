@@ -11,7 +11,7 @@ from markupsafe import Markup
 import protsift
 from protsift.core.messages import note
 from protsift.database.entries import Catalogue
-from protsift.findings.results import Findings
+from protsift.findings import Findings
 from protsift.quant.calls import with_calls
 from protsift.quant.quantities import totalled_things
 from protsift.report import views

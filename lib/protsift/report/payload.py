@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.fdr.filtering import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
-from protsift.findings.results import by_contrast, peptide_group_values
+from protsift.fates import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
+from protsift.findings import by_contrast, peptide_group_values
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls

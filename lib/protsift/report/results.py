@@ -12,7 +12,7 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.database.entries import Entry
 from protsift.database.mapping import Directory
-from protsift.findings.results import Findings
+from protsift.findings import Findings
 from protsift.psms.tags import Tags, short_accessions
 from protsift.quant import Comparison
 from protsift.quant.abundances import Abundances

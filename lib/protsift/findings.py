@@ -1,4 +1,4 @@
-"""The tables of a finished analysis, and what follows from them for `summarise` and the report."""
+"""A finished analysis as people want it: one table of results, the fates, and the checks of the samples."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,16 +12,20 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Matrix
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, silenced, warn
-from protsift.findings.fates import final_fates
+from protsift.database.entries import Catalogue, Entry
+from protsift.fates import final_fates
 from protsift.inference.groups import GROUP_COLUMNS, annotate, counted
 from protsift.inference.peptides import possible_peptides
 from protsift.psms.columns import numbers
+from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances
 from protsift.quant.counts import Counts
 from protsift.quant.qc import SampleChecks
 from protsift.quant.quantities import ABUNDANCE, Quantities, counted_things
 from protsift.study import Study
+
+__all__ = ["Summary", "summarise"]
 
 _POSSIBLE = ["possible_peptides", "identified_share"]
 # In the order of the table. {counted} is PSMs, or ions where the input has no spectra.
@@ -47,6 +51,43 @@ _COUNTED = {
     "PSMs": "peptide-spectrum matches (PSMs)",
     "ions": "times that an ion was identified (the input has no spectra)",
 }
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The `results`, the `meanings` of their columns, the fates of all `proteins`, and the `samples`."""
+
+    results: pd.DataFrame
+    meanings: pd.DataFrame
+    proteins: pd.DataFrame
+    samples: pd.DataFrame
+
+
+def summarise(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    design: pd.DataFrame | None = None,
+    *,
+    counts: pd.DataFrame | None = None,
+    abundances: pd.DataFrame | None = None,
+    differential: pd.DataFrame | None = None,
+    fates: pd.DataFrame | None = None,
+    failed: Sequence[pd.DataFrame] = (),
+    entries: Mapping[str, Entry] | None = None,
+    peptide_key: str = "sequence",
+    tags: Tags = Tags(),
+) -> Summary:
+    """The tables for people, from the filtered `psms`, their final `groups` and any `design`.
+
+    The quantities are the `abundances`, or else the `counts`, or else the PSMs counted here. `differential`
+    adds the changes. The `fates` of parsimony, and the tables of proteins that `failed` a filter, say why a
+    protein is missing. `entries` are those of the FASTA, by accession. `peptide_key` and `tags` are as in
+    `fdr.filter_psms`.
+    """
+    study = Study(psms, design, peptide_key, tags, Catalogue(entries or {}))
+    findings = Findings(study, groups, fates, failed, counts, abundances, differential)
+    findings.describe("summarise")
+    return Summary(*findings.results, findings.final_fates, findings.checks.table())
 
 
 class ResultTable(NamedTuple):

@@ -1,7 +1,9 @@
-"""What became of each target protein in the end.
+"""What became of each target protein.
 
-Parsimony's fates are not final: the protein FDR drops some leads and takes other proteins back, and
-clustering merges rows. So a fate is read from the final table. Earlier ones add what that cannot show.
+Later tables hold only what passed a filter. So each filter can write a table of the proteins that it has
+lost, each with its q-value and the reason in a sentence. Parsimony gives every other protein a fate, but that
+is not final: the protein FDR drops some leads and takes other proteins back, and clustering merges rows. So
+`final_fates` reads a fate from the final table, and the earlier tables add what that cannot show.
 """
 
 from collections.abc import Sequence
@@ -12,12 +14,95 @@ import pandas as pd
 import pyarrow as pa
 
 from protsift import arrays
-from protsift.arrays import Bools, Matrix, Strings, occurrence
-from protsift.fdr.filtering import FAILED_PROTEIN_FDR, FAILED_PSM_FDR, nothing_failed
+from protsift.arrays import Bools, Floats, Matrix, Strings, occurrence
 from protsift.psms.columns import numbers
-from protsift.study import Study
+from protsift.study import Evidence, Study
 
+FAILED_PSM_FDR, FAILED_PROTEIN_FDR = FAILURES = ("failed-psm-fdr", "failed-protein-fdr")
 NOT_REPORTED = "not-reported"  # where the tables do not say why
+
+
+def without_a_psm(
+    given: pd.DataFrame,
+    kept: pd.DataFrame,
+    is_rated: Bools | None = None,
+    q: Floats | None = None,
+    fdr: float = 1,
+) -> pd.DataFrame:
+    """The targets of the `given` PSMs that no `kept` one names.
+
+    Per given PSM, `is_rated` says that it was its spectrum's best match, and `q` is then its q-value.
+    """
+    cells, lists = arrays.encode(given["proteins"])
+    members, accessions = arrays.split_lists(lists)
+
+    def named_by(rows: Bools) -> Bools:
+        return np.asarray((np.bincount(cells[rows], minlength=len(lists)) > 0) @ members > 0)
+
+    survivors = arrays.split_lists(arrays.encode(kept["proteins"])[1])[1]
+    is_target = named_by(~given["is_decoy"].to_numpy(dtype=bool))
+    lost = np.flatnonzero(is_target & (arrays.positions(accessions, survivors) < 0))
+    least, was_rated = np.full(len(accessions), np.nan), np.zeros(len(accessions), dtype=bool)
+    if is_rated is not None and q is not None:
+        of_lists = arrays.group_max(cells[is_rated], -q[is_rated], len(lists))
+        holder, protein = members.nonzero()
+        least, was_rated = -arrays.group_max(protein, of_lists[holder], len(accessions)), named_by(is_rated)
+
+    def reason(q: float, was_rated: bool) -> str:
+        if q > fdr:
+            return f"None of its PSMs passed the FDR filter. The best one has {above_threshold(q, fdr)}."
+        if was_rated:
+            return "None of its PSMs was accepted by the program that wrote the results."
+        return (
+            "It has no accepted PSM: each spectrum that matched it matched another peptide as well or better."
+        )
+
+    reasons = list(map(reason, least[lost].tolist(), was_rated[lost].tolist()))
+    return _failed_table(accessions.take(lost), FAILED_PSM_FDR, least[lost], reasons)
+
+
+def failing_protein_fdr(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> pd.DataFrame:
+    """The targets that the protein FDR loses. `rated` are all rows, with their `score` and `q_value`.
+
+    A protein fails with its own row. One that is in no row fails with the best row that explains a peptide
+    of it which no passing row has.
+    """
+    rated = rated.sort_values(["q_value", "group"], ignore_index=True)
+    q, passes = rated["q_value"].to_numpy(), (rated["q_value"] <= fdr).to_numpy()
+    is_in = _named_in(rated["proteins"], evidence.accessions)
+    held = evidence.peptides_of(rated["proteins"])
+    is_unexplained: Bools = occurrence(held[np.flatnonzero(passes)]) == 0
+    own_row = arrays.first_items(is_in)
+    explaining_row = arrays.first_items(arrays.only_columns(evidence.matrix, is_unexplained) @ held.T)
+    deciding = np.where(own_row >= 0, own_row, explaining_row)
+    lost = np.flatnonzero((deciding >= 0) & (is_in @ passes == 0) & ~evidence.is_decoy)
+    leads, has_score = rated["group"].tolist(), rated["score"].notna().tolist()
+
+    def reason(row: int, is_member: bool) -> str:
+        whose = "It" if is_member else f"It shares its evidence with {leads[row]}, which"
+        if not np.isnan(q[row]):
+            return f"{whose} did not pass the protein FDR. It has {above_threshold(q[row], fdr)}."
+        if has_score[row]:
+            return f"{whose} did not pass the protein FDR: its own decoy sequence scored as well or better."
+        return f"{whose} did not pass the protein FDR: it has no good peptide of its own to be judged by."
+
+    reasons = list(map(reason, deciding[lost].tolist(), (own_row[lost] >= 0).tolist()))
+    return _failed_table(evidence.accessions.take(lost), FAILED_PROTEIN_FDR, q[deciding[lost]], reasons)
+
+
+def nothing_failed() -> pd.DataFrame:
+    return _failed_table(arrays.strings([]), "", np.zeros(0), [])
+
+
+def _failed_table(accessions: Strings, fate: str, q: Floats, explanations: Sequence[str]) -> pd.DataFrame:
+    protein, fates, explanation = map(arrays.text, (accessions, [fate] * len(q), explanations))
+    return pd.DataFrame({"protein": protein, "fate": fates, "q_value": q, "explanation": explanation})
+
+
+def above_threshold(q: float, fdr: float) -> str:
+    """In words, with enough digits to tell the two apart."""
+    digits = next((n for n in range(2, 9) if float(f"{q:.{n}g}") > float(f"{fdr:.{n}g}")), 9)
+    return f"a q-value of {q:.{digits}g}, and the threshold is {fdr:.{digits}g}"
 
 
 class _Case(NamedTuple):

@@ -6,7 +6,7 @@ import pytest
 
 from devtools import simulate
 from devtools.simulate.files import write_study
-from protsift.fdr.filtering import above_threshold
+from protsift.fates import above_threshold
 from protsift.findings import summarise
 from protsift.inference import infer_groups
 from protsift.io import write_table
