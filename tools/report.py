@@ -75,15 +75,15 @@ def work(options: Options, job: Job) -> None:
         read_text_table,
         with_entries,
     )
-    from protsift.report.page import render, with_known_calls
-    from protsift.report.results import Contents
+    from protsift.report.contents import Contents, Summaries
+    from protsift.report.page import render
     from protsift.study import Study
 
     if options.intensities and options.abundances:
         raise UsageError("give --intensities or --abundances, not both.")
     design = io.read_design(options.design) if options.design else None
     groups, failed = io.read_groups(options.groups), [read_failed(file) for file in options.failed]
-    summaries = [read_summary(file) for file in options.summaries]
+    summaries = Summaries([read_summary(file) for file in options.summaries])
     study = Study(
         io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, options.tags()
     )
@@ -100,7 +100,7 @@ def work(options: Options, job: Job) -> None:
         failed=failed,
         counts=read_sample_counts(options.counts, design) if options.counts else None,
         abundances=abundances.table() if abundances else abundance_table,
-        differential=with_known_calls(differential, summaries),
+        differential=summaries.with_calls(differential),
     )
     contents = Contents(
         findings,

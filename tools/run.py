@@ -99,12 +99,12 @@ def work(options: Options, job: Job) -> None:
     tables, findings, abundances = pipeline.analyse(run, identified)
 
     def write_report() -> None:
+        from protsift.report.contents import Contents, Summaries
         from protsift.report.page import render
-        from protsift.report.results import Contents
 
         merges, peptide_groups = tables.get("merges.tsv"), tables.get("peptide_groups.tsv")
         contents = Contents(
-            findings, merges, peptide_groups, [job.summary()], {}, abundances, identified.directory
+            findings, merges, peptide_groups, Summaries([job.summary()]), {}, abundances, identified.directory
         )
         job.write_text(folder / "report.html", render(contents, options.title))
 

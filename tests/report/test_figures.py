@@ -11,7 +11,7 @@ from lxml import etree
 from playwright.sync_api import expect
 
 from protsift.cli.main import main
-from protsift.report.results import short_descriptions
+from protsift.report.contents import short_descriptions
 from report_support import LAPTOP, REPORT, go, overprinted, saved, view_of
 from support import EXAMPLE, peptide, read
 

@@ -1,8 +1,6 @@
 """Put the report together as one page that needs nothing else."""
 
-from collections.abc import Mapping, Sequence
 from importlib import resources
-from typing import Any
 
 import jinja2
 import pandas as pd
@@ -12,50 +10,28 @@ import protsift
 from protsift.core.messages import note
 from protsift.database.entries import Catalogue
 from protsift.findings import Findings
-from protsift.quant.calls import with_calls
 from protsift.quant.quantities import totalled_things
 from protsift.report import views
+from protsift.report.contents import Contents, Results, Summaries, short_descriptions
 from protsift.report.payload import Room, payload
-from protsift.report.results import Contents, Results, Summaries, short_descriptions
 from protsift.study import Study
 
-_SCRIPTS = (
-    "model",
-    "dom",
-    "download",
-    "figures",
-    "lookup",
-    "answers",
-    "table",
-    "values",
-    "coverage",
-    "graph",
-    "protein",
-    "route",
-)
+_SCRIPTS = "model dom download figures lookup answers table values coverage graph protein route"  # in order
 _FIRST_PROTEINS = 100  # that are listed where no script runs
 
 
 def render_report(results: Results, title: str = "protsift report") -> str:
     """The HTML of one page that explains the `results`, under this `title`. It works offline."""
     study = Study(results.psms, results.design, results.peptide_key, results.tags, Catalogue(results.entries))
-    differential = with_known_calls(results.differential, results.summaries)
+    summaries = Summaries(results.summaries)
+    differential = summaries.with_calls(results.differential)
     findings = Findings(
         study, results.groups, results.fates, results.failed, results.counts, results.abundances, differential
     )
     findings.describe("report")
     return render(
-        Contents(findings, results.merges, results.peptide_groups, results.summaries, results.tables), title
+        Contents(findings, results.merges, results.peptide_groups, summaries, results.tables), title
     )
-
-
-def with_known_calls(
-    differential: pd.DataFrame | None, summaries: Sequence[Mapping[str, Any]]
-) -> pd.DataFrame | None:
-    """A stored table may have no `call`. It is then made at the threshold that the summaries give."""
-    if differential is None or "call" in differential:
-        return differential
-    return with_calls(differential, Summaries(summaries).comparison.alpha)
 
 
 def render(contents: Contents, title: str) -> str:
@@ -90,7 +66,7 @@ def render(contents: Contents, title: str) -> str:
         left_out=room.left_out(),
         style=Markup(text_of("report.css")),
         unpack=Markup(text_of("unpack.js")),
-        script=Markup("\n".join(text_of(f"{name}.js") for name in _SCRIPTS)),
+        script=Markup("\n".join(text_of(f"{name}.js") for name in _SCRIPTS.split())),
         data=payload(contents, room),
     )
 

@@ -1,4 +1,10 @@
-"""The data behind the page's table and its view of each protein, by column. `templates/model.js` reads it."""
+"""The data behind the page's table, its search and its view of each protein. `templates/model.js` reads it.
+
+It is base64 of a zlib stream, which `templates/unpack.js` opens. That holds the length of a JSON text in four
+bytes, the text, and then the arrays of numbers that the text refers to. A number is stored as digits ×
+10^exponent. The first bytes of an array's numbers stand together, then the second ones and so on, which
+compresses far better.
+"""
 
 import base64
 import json
@@ -20,17 +26,17 @@ from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.calls import is_of_intensities
 from protsift.quant.quantities import totalled_things
-from protsift.report.results import Contents, short_descriptions
-
-# --- The page's data as one short text. `templates/unpack.js` reads it.
-#
-# It is base64 of a zlib stream. That holds the length of a JSON text in four bytes, the text, and then the
-# arrays of numbers that the text refers to. A number is stored as digits × 10^exponent. The first bytes of an
-# array's numbers stand together, then the second ones and so on, which compresses far better.
+from protsift.report.contents import Contents, short_descriptions
 
 DIGITS = 4  # significant ones. Whole counts keep all theirs
 _MISSING = -(2**15)  # as an exponent
 _SMALLEST = 1e-300
+MOST_LINKS = 250_000  # between a protein and a peptide
+MOST_VALUES = 2_500_000  # proteins times samples
+MOST_VALUES_OF_PEPTIDE_GROUPS = 600_000
+MOST_RESIDUES = 6_000_000
+MOST_DESCRIBED = 60_000  # of the entries that were never hit. Beyond that, they have only accession and gene
+_COLUMNS_OF_A_CONTRAST = 3  # in the table of results
 
 
 class Pack:
@@ -56,17 +62,9 @@ class Pack:
         return base64.b64encode(zlib.compress(whole, 4)).decode()
 
 
-# --- What a page has room for. Every protein can be searched, whatever else is left out.
-
-MOST_LINKS = 250_000  # between a protein and a peptide
-MOST_VALUES = 2_500_000  # proteins times samples
-MOST_VALUES_OF_PEPTIDE_GROUPS = 600_000
-MOST_RESIDUES = 6_000_000
-
-
 @dataclass(frozen=True)
 class Room:
-    """Each property says per protein whether that part of it fits."""
+    """What the page has room for, per protein. Every protein can be searched, whatever else is left out."""
 
     contents: Contents
 
@@ -132,7 +130,7 @@ class Room:
 
     @property
     def _samples(self) -> int:
-        return len(self.contents.findings.quantities.samples.names)
+        return len(self.contents.findings.quantities.samples)
 
     @cached_property
     def _order(self) -> Ints:
@@ -150,73 +148,6 @@ class Room:
         fits = np.zeros(len(sizes), dtype=bool)
         fits[self._order] = np.cumsum(sizes[self._order]) <= most
         return fits
-
-
-# --- What the page's search knows: every target that was hit, and the rest of the FASTA. It has no decoy.
-
-MOST_DESCRIBED = 60_000  # of the entries that were never hit. Beyond that, they have only accession and gene
-
-
-def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
-    findings = contents.findings
-    study, words = findings.study, findings.final_fates
-    evidence, accessions = study.evidence, arrays.strings(words["protein"])
-    tags = study.tags.learn_decoy_tag(evidence.accessions.filter(evidence.is_decoy), accessions)
-    in_fasta = pd.Series(
-        [entry.accession for entry in study.catalogue.entries_for(accessions, tags)], dtype="str"
-    )
-    sentence, sentences = pd.factorize(words["explanation"])
-    return {
-        "accessions": {
-            "name": accessions.to_pylist(),
-            "alias": in_fasta.mask(in_fasta == words["protein"], "").tolist(),
-            "gene": words["gene"].tolist(),
-            "description": short_descriptions(words["description"]),
-            "fate": words["fate"].tolist(),
-            "sentence": sentence.tolist(),
-            "reportedIn": numbered(words["reported_in"], arrays.strings(findings.proteins["group"])),
-            "q": pack.numbers(numbers(words, "q_value")),
-        },
-        "sentences": list(sentences),
-        "unhit": _unhit(contents, tags, pa.concat_arrays([accessions, arrays.strings(in_fasta)])),
-        "tags": {"decoy": tags.decoy, "contaminant": tags.contaminant},
-        "knows": {
-            "fasta": bool(study.catalogue.entries) or contents.directory is not None,
-            "wholeFasta": contents.directory is not None and contents.directory.is_whole,
-            "failedPsms": any(map(_is_of_the_psm_filter, findings.failed)),
-        },
-    }
-
-
-def numbered(lists: pd.Series, names: Strings) -> list[list[int]]:
-    """Each `;` list as places among the names."""
-    members, own = arrays.split_lists(arrays.strings(lists))
-    places = arrays.positions(own, names).tolist()
-    return [[places[item] for item in items if places[item] >= 0] for items in arrays.row_lists(members)]
-
-
-def _unhit(contents: Contents, tags: Tags, hit: Strings) -> dict[str, list[str]]:
-    if contents.directory is None:
-        return {"name": [], "gene": [], "description": []}
-    entries = contents.directory.table()
-    names = arrays.strings(entries["accession"])
-    entries = entries[~tags.is_decoy(names) & (arrays.positions(names, hit) < 0)].sort_values("accession")
-    return {
-        "name": entries["accession"].tolist(),
-        "gene": entries["gene"].tolist(),
-        "description": short_descriptions(entries["description"]) if len(entries) <= MOST_DESCRIBED else [],
-    }
-
-
-def _is_of_the_psm_filter(failed: pd.DataFrame) -> bool:
-    """Only with that table is it known that a protein had no PSM at all."""
-    fates = set(failed["fate"])
-    return FAILED_PSM_FDR in fates or FAILED_PROTEIN_FDR not in fates
-
-
-# --- The data behind the page's table and its view of each protein, by column. `templates/model.js` reads it.
-
-_COLUMNS_OF_A_CONTRAST = 3  # in the table of results
 
 
 def payload(contents: Contents, room: Room) -> str:
@@ -264,9 +195,7 @@ def _results(contents: Contents, pack: Pack) -> dict[str, Any]:
     findings = contents.findings
     table = findings.results.rows
     first = (
-        len(table.columns)
-        - len(findings.quantities.samples.names)
-        - _COLUMNS_OF_A_CONTRAST * len(findings.contrasts)
+        table.shape[1] - len(findings.quantities.samples) - _COLUMNS_OF_A_CONTRAST * len(findings.contrasts)
     )
 
     def cells(column: pd.Series) -> Any:
@@ -301,11 +230,11 @@ def _samples(contents: Contents, room: Room, pack: Pack) -> dict[str, Any]:
         "unit": quantities.unit,
         "wereTested": contents.findings.quantities_were_tested,
         "isEmpty": _flags(contents.findings.checks.proteins == 0),
-        "lackContaminants": contents.comparison.drop_contaminants,
+        "lackContaminants": contents.summaries.comparison.drop_contaminants,
         "name": quantities.samples.names,
         "shortName": contents.sample_axis.names,
         "condition": quantities.samples.conditions,
-        "scale": quantities.scales(contents.comparison.normalise).round(4).tolist(),
+        "scale": quantities.scales(contents.summaries.comparison.normalise).round(4).tolist(),
         "rows": np.flatnonzero(room.for_values).tolist(),
         "values": pack.numbers(quantities.values[room.for_values], quantities.are_counts),
     }
@@ -364,3 +293,61 @@ def _peptide_group_tests(contents: Contents, is_detailed: Bools, pack: Pack) -> 
 
 def _flags(values: Bools) -> list[int]:
     return [int(value) for value in values.tolist()]
+
+
+def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
+    """What the search knows: every target that was hit, and the rest of the FASTA. It has no decoy."""
+    findings = contents.findings
+    study, fates = findings.study, findings.final_fates
+    evidence, accessions = study.evidence, arrays.strings(fates["protein"])
+    tags = study.tags.learn_decoy_tag(evidence.accessions.filter(evidence.is_decoy), accessions)
+    in_fasta = pd.Series(
+        [entry.accession for entry in study.catalogue.entries_for(accessions, tags)], dtype="str"
+    )
+    sentence, sentences = pd.factorize(fates["explanation"])
+    return {
+        "accessions": {
+            "name": accessions.to_pylist(),
+            "alias": in_fasta.mask(in_fasta == fates["protein"], "").tolist(),
+            "gene": fates["gene"].tolist(),
+            "description": short_descriptions(fates["description"]),
+            "fate": fates["fate"].tolist(),
+            "sentence": sentence.tolist(),
+            "reportedIn": numbered(fates["reported_in"], arrays.strings(findings.proteins["group"])),
+            "q": pack.numbers(numbers(fates, "q_value")),
+        },
+        "sentences": list(sentences),
+        "unhit": _unhit(contents, tags, pa.concat_arrays([accessions, arrays.strings(in_fasta)])),
+        "tags": {"decoy": tags.decoy, "contaminant": tags.contaminant},
+        "knows": {
+            "fasta": bool(study.catalogue.entries) or contents.directory is not None,
+            "wholeFasta": contents.directory is not None and contents.directory.is_whole,
+            "failedPsms": any(map(_is_of_the_psm_filter, findings.failed)),
+        },
+    }
+
+
+def numbered(lists: pd.Series, names: Strings) -> list[list[int]]:
+    """Each `;` list as places among the names."""
+    members, own = arrays.split_lists(arrays.strings(lists))
+    places = arrays.positions(own, names).tolist()
+    return [[places[item] for item in items if places[item] >= 0] for items in arrays.row_lists(members)]
+
+
+def _unhit(contents: Contents, tags: Tags, hit: Strings) -> dict[str, list[str]]:
+    if contents.directory is None:
+        return {"name": [], "gene": [], "description": []}
+    entries = contents.directory.table()
+    names = arrays.strings(entries["accession"])
+    entries = entries[~tags.is_decoy(names) & (arrays.positions(names, hit) < 0)].sort_values("accession")
+    return {
+        "name": entries["accession"].tolist(),
+        "gene": entries["gene"].tolist(),
+        "description": short_descriptions(entries["description"]) if len(entries) <= MOST_DESCRIBED else [],
+    }
+
+
+def _is_of_the_psm_filter(failed: pd.DataFrame) -> bool:
+    """Only with that table is it known that a protein had no PSM at all."""
+    fates = set(failed["fate"])
+    return FAILED_PSM_FDR in fates or FAILED_PROTEIN_FDR not in fates

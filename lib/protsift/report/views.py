@@ -1,4 +1,4 @@
-"""What the templates fill in, one module for each view. None of it needs a script."""
+"""What the templates fill in for each view of the page. None of it needs a script."""
 
 import itertools
 from collections.abc import Collection, Iterator
@@ -18,7 +18,7 @@ from protsift.psms.columns import numbers
 from protsift.quant import calls
 from protsift.quant.qc import boxes
 from protsift.quant.quantities import counted_things, totalled_things
-from protsift.report import prose
+from protsift.report.contents import Contents, short_descriptions
 from protsift.report.figures.inference import cluster_size_chart, score_chart, sharing_chart
 from protsift.report.figures.samples import (
     Panel,
@@ -29,9 +29,9 @@ from protsift.report.figures.samples import (
     per_sample_chart,
     volcano_chart,
 )
-from protsift.report.results import Contents, short_descriptions
+from protsift.report.methods import paragraph, steps
 
-# --- What changed: each contrast with its surest proteins, and a heat map over all of them.
+# What changed
 
 _MOST_LISTED = 10
 _MOST_NAMED_ROWS, _MOST_ROWS = 40, 1500  # of a heat map
@@ -79,13 +79,11 @@ def threshold_of(contents: Contents) -> float | None:
     """The adjusted p-value up to which a change is significant. Without a summary, the calls show it."""
     significant, others = 0.0, np.inf
     for rows in contents.contrasts.values():
-        p, is_called = (
-            numbers(rows, "p_adjusted"),
-            rows["call"].isin([calls.UP, calls.DOWN, calls.SHARED]).to_numpy(),
-        )
+        p = numbers(rows, "p_adjusted")
+        is_called = rows["call"].isin([calls.UP, calls.DOWN, calls.SHARED]).to_numpy()
         significant = float(np.nanmax(p[is_called], initial=significant))
         others = float(np.nanmin(p[~is_called], initial=others))
-    known = (contents.option("differentiate", "alpha"), *_USUAL_THRESHOLDS, significant)
+    known = (contents.summaries.option("differentiate", "alpha"), *_USUAL_THRESHOLDS, significant)
     return next((float(alpha) for alpha in known if alpha and significant <= alpha < others), None)
 
 
@@ -98,7 +96,7 @@ def _contrast(contents: Contents, place: int, a: str, b: str, rows: pd.DataFrame
         calls.ONLY_B: f"only in {b}",
         calls.SHARED: "only by shared peptides",
     }
-    first = _surest(rows, list(words))[:_MOST_LISTED]
+    first = _most_significant(rows, list(words))[:_MOST_LISTED]
     descriptions = short_descriptions(contents.findings.results.rows["description"].take(first))
     counts = (
         call.isin(kinds).sum() for kinds in ([calls.UP], [calls.DOWN], calls.WITHOUT_TEST, [calls.SHARED])
@@ -111,7 +109,7 @@ def _contrast(contents: Contents, place: int, a: str, b: str, rows: pd.DataFrame
     return Contrast(place, a, b, not np.isnan(p).all(), up, down, one_sided, shared, listed)
 
 
-def _surest(rows: pd.DataFrame, kinds: list[str]) -> Ints:
+def _most_significant(rows: pd.DataFrame, kinds: list[str]) -> Ints:
     """Those with these calls. Tested changes come first, and those by shared peptides last."""
     is_shared = (rows["call"] == calls.SHARED).to_numpy()
     size = np.abs(numbers(rows, "log2_fold_change"))
@@ -124,11 +122,11 @@ def _heat_maps(contents: Contents) -> dict[str, Any]:
     quantities = contents.findings.quantities
     rank = np.full(len(quantities.values), np.inf)
     for rows in contents.contrasts.values():
-        surest = _surest(rows, [calls.UP, calls.DOWN])
-        rank[surest] = np.minimum(rank[surest], np.arange(len(surest)))
+        best = _most_significant(rows, [calls.UP, calls.DOWN])
+        rank[best] = np.minimum(rank[best], np.arange(len(best)))
     if np.isinf(rank).all() or not contents.findings.quantities_were_tested:
         return {}
-    log2 = quantities.log2(contents.comparison.normalise)
+    log2 = quantities.log2(contents.summaries.comparison.normalise)
     rank[np.isnan(log2).all(axis=1)] = np.inf
     changed = np.argsort(rank, kind="stable")[: np.isfinite(rank).sum()]
     if not len(changed):
@@ -154,7 +152,7 @@ def _by_pattern(rows: Ints, log2: Floats, conditions: Ints) -> Ints:
     return rows[np.lexsort((-np.ptp(means, axis=1), means.argmin(axis=1), means.argmax(axis=1)))]
 
 
-# --- The checks of the samples, each as a figure with its caption.
+# The checks of the samples
 
 _BOXES = "A box holds the middle half of the values, and its line 90% of them."
 
@@ -168,10 +166,10 @@ class Check(NamedTuple):
 
 def verdict(contents: Contents) -> tuple[str, str]:
     """Whether the samples look sound: in a few words, and in sentences. It claims only what was checked."""
-    judgement = contents.findings.checks.flags
-    if judgement.flagged:
+    flags = contents.findings.checks.flags
+    if flags.flagged:
         return "Not all: see the rings", ""
-    if not judgement.is_possible:
+    if not flags.is_possible:
         if not any(contents.findings.quantities.samples.conditions):
             return (
                 "Not checked without a design",
@@ -181,14 +179,14 @@ def verdict(contents: Contents) -> tuple[str, str]:
             "Too few replicates or proteins to tell",
             "There are too few replicates or proteins to find an outlier or a swap.",
         )
-    if not judgement.pairs:
+    if not flags.pairs:
         return "None looks like an outlier", "No sample looks like an outlier."
-    if judgement.distinct_pairs == judgement.pairs:
+    if flags.distinct_pairs == flags.pairs:
         return "None looks like an outlier or swapped", "No sample looks like an outlier or swapped."
-    if judgement.distinct_pairs:
+    if flags.distinct_pairs:
         return "No outlier, and no clear swap", (
             "No sample looks like an outlier or swapped. But only "
-            f"{judgement.distinct_pairs:,} of the {judgement.pairs:,} pairs of conditions differ enough to "
+            f"{flags.distinct_pairs:,} of the {flags.pairs:,} pairs of conditions differ enough to "
             "be sure of that."
         )
     return "No outlier; a swap cannot be ruled out", (
@@ -269,20 +267,21 @@ def _amounts(contents: Contents) -> Iterator[Check]:
 def _before_and_after(contents: Contents) -> tuple[Floats | None, Floats, str]:
     """The boxes of the log2 values, and what those are. A table of abundances alone has no before."""
     quantities = contents.findings.quantities
-    count = len(quantities.samples.names)
+    count = len(quantities.samples)
     if abundances := contents.abundances:
         column = abundances.samples.sample
         raw, normalised = abundances.measured, abundances.normalised
-        return (
-            boxes(raw.log2, column[raw.sample], count),
-            boxes(normalised.log2, column[raw.sample], count),
-            "intensity",
-        )
+        before, after = (boxes(own.log2, column[raw.sample], count) for own in (raw, normalised))
+        return before, after, "intensity"
     protein, sample = np.nonzero(quantities.values > 0)
     found = boxes(np.log2(quantities.values[protein, sample]), sample, count)
     if not quantities.are_counts:
         return None, found, "abundance"
-    return found, found - np.log2(quantities.scales(contents.comparison.normalise))[:, None], quantities.unit
+    return (
+        found,
+        found - np.log2(quantities.scales(contents.summaries.comparison.normalise))[:, None],
+        quantities.unit,
+    )
 
 
 def _identifications(contents: Contents) -> Iterator[Check]:
@@ -328,7 +327,7 @@ def _identifications(contents: Contents) -> Iterator[Check]:
         )
 
 
-# --- The first screen: how many proteins, what changed, and whether the samples look sound.
+# The first screen: how many proteins, what changed, and whether the samples look sound.
 
 _HEIGHT = 236  # of its figures, so that they fit the screen of a laptop
 
@@ -343,21 +342,21 @@ class Tile(NamedTuple):
 def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     checks = contents.findings.checks
     tested = [one for one in contrasts if one.is_tested]
-    sampling = contents.findings.quantities.samples
-    pools = set(itertools.compress(sampling.conditions, sampling.is_pool))
+    samples = contents.findings.quantities.samples
+    pools = set(itertools.compress(samples.conditions, samples.is_pool))
     main = max(tested, key=lambda one: (pools.isdisjoint((one.a, one.b)), one.up + one.down), default=None)
-    told = (warning for summary in contents.summaries for warning in summary.get("warnings", ()))
+    recorded = (warning for summary in contents.summaries.of_tools for warning in summary.get("warnings", ()))
     volcano = None
     if main:
         rows = contents.contrasts[main.a, main.b]
         volcano = volcano_chart(rows, contents.labels, (main.a, main.b), threshold_of(contents), _HEIGHT)
-    warnings = [warning for warning in dict.fromkeys(told) if warning not in checks.warnings]
+    warnings = [warning for warning in dict.fromkeys(recorded) if warning not in checks.warnings]
     tiles = [_proteins(contents), *_changes(contents), _samples(contents), _peptides(contents)]
     if warnings:
         tiles.append(Tile(len(warnings), _plural(len(warnings), "warning"), "see below", "warnings"))
     return {
         "tiles": tiles,
-        "suspects": checks.warnings,
+        "sample_warnings": checks.warnings,
         "main": main,
         "volcano": volcano,
         "proteins_chart": None
@@ -373,7 +372,7 @@ def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
 
 def _proteins(contents: Contents) -> Tile:
     proteins = contents.findings.proteins
-    fdr, q = contents.step("protein-fdr").get("fdr"), numbers(proteins, "q_value")
+    fdr, q = contents.summaries.step("protein-fdr").get("fdr"), numbers(proteins, "q_value")
     if np.isnan(q).all():
         remark = "no protein FDR was estimated" if len(proteins) else ""
     else:
@@ -406,10 +405,10 @@ def _changes(contents: Contents) -> list[Tile]:
 
 def _samples(contents: Contents) -> Tile:
     quantities, checks = contents.findings.quantities, contents.findings.checks
-    count, conditions = len(quantities.samples.names), len(named_conditions(quantities.samples.conditions))
+    count, conditions = len(quantities.samples), len(named_conditions(quantities.samples.conditions))
     remarks = [f"in {conditions:,} {_plural(conditions, 'condition')}"] if conditions else []
-    if suspects := len(checks.flags.flagged):
-        remarks.append(f"{suspects:,} {'stands' if suspects == 1 else 'stand'} out")
+    if flagged := len(checks.flags.flagged):
+        remarks.append(f"{flagged:,} {'stands' if flagged == 1 else 'stand'} out")
     elif checks.flags.is_possible:
         remarks.append("no outlier")
     return Tile(count, _plural(count, "sample"), "; ".join(remarks), "samples")
@@ -428,7 +427,7 @@ def _plural(count: int, noun: str) -> str:
     return noun if count == 1 else f"{noun}s"
 
 
-# --- How the result was made: the paragraph of methods, what each step kept, the scores and the grouping.
+# How the result was made
 
 MOST_CHARTS = 12
 MOST_ROWS = 100
@@ -437,16 +436,14 @@ MOST_ROWS = 100
 def methods(contents: Contents) -> dict[str, Any]:
     findings = contents.findings
     rows = totalled_things(findings.study)
-    paragraph, citations = prose.methods(contents)
-    sizes, sharing = (
-        cluster_sizes(findings.rows),
-        shared_peptides(findings.study.evidence, findings.rows),
-    )
+    text, citations = paragraph(contents.summaries)
+    sizes = cluster_sizes(findings.rows)
+    sharing = shared_peptides(findings.study.evidence, findings.rows)
     return {
-        "paragraph": paragraph,
+        "paragraph": text,
         "citations": citations,
         "detected": _detected(contents),
-        "steps": [[words.replace("PSMs", rows) for words in step] for step in prose.steps(contents)],
+        "steps": [[words.replace("PSMs", rows) for words in step] for step in steps(contents.summaries)],
         "scores": list(_score_charts(contents)),
         "sharing": sharing["peptides"].any() and sharing_chart(sharing, rows),
         "sizes": (sizes["size"] > 1).any() and cluster_size_chart(sizes),
@@ -458,12 +455,12 @@ def methods(contents: Contents) -> dict[str, Any]:
 
 
 def _detected(contents: Contents) -> dict[str, str]:
-    imported, study = contents.step("import"), contents.findings.study
+    imported, study = contents.summaries.step("import"), contents.findings.study
     tags = study.tags.found_in(study.evidence.accessions)
 
     def distinct(fact: str, column: str | None = None) -> list[str]:
-        told = {file[fact] for file in imported.get("files", ())}
-        return sorted(told) or (arrays.encode(study.psms[column])[1].to_pylist() if column else [])
+        recorded = {file[fact] for file in imported.get("files", ())}
+        return sorted(recorded) or (arrays.encode(study.psms[column])[1].to_pylist() if column else [])
 
     found = {
         "Format": distinct("format"),
@@ -478,7 +475,9 @@ def _detected(contents: Contents) -> dict[str, str]:
 def _score_charts(contents: Contents) -> Iterator[tuple[str, str]]:
     """From before the filter where a summary has that, else of the PSMs at hand."""
     classes = [
-        one for one in contents.step("fdr-filter").get("classes", ())[:MOST_CHARTS] if one.get("histogram")
+        one
+        for one in contents.summaries.step("fdr-filter").get("classes", ())[:MOST_CHARTS]
+        if one.get("histogram")
     ]
     for one in classes:
         yield (

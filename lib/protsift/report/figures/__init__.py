@@ -1,4 +1,9 @@
-"""Figures as SVG, drawn with matplotlib. `canvas` has their common look, and each other module a subject."""
+"""What all figures share: their look, their labels, and their way from matplotlib into a small SVG.
+
+A figure is 14 cm wide unless it says otherwise, with text of 9 points that stays text. It needs no style
+sheet, and never relies on colour alone. The same data gives the same bytes, whatever a user has set up for
+matplotlib.
+"""
 
 import io
 import logging
@@ -19,14 +24,9 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
 
 from protsift.arrays import Floats
-
-# --- What all figures share: their look, and their way from matplotlib into a small SVG.
-#
-# A figure is 14 cm wide unless it says otherwise, with text of 9 points that stays text. It needs no style
-# sheet, and never relies on colour alone. The same data gives the same bytes, whatever a user has set up for
-# matplotlib.
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on its cache of fonts, on import
 
@@ -126,6 +126,11 @@ def nothing_to_draw(description: str, reason: str) -> str:
         return canvas.svg()
 
 
+def round_ticks(most: int, integer: bool = False) -> MaxNLocator:
+    """At most so many ticks, at 1, 2 or 5 times a power of ten."""
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer)
+
+
 def short(name: str, most: int) -> str:
     """At most so many characters. Names often differ only at their ends, so the middle goes."""
     return name if len(name) <= most else f"{name[: (most - 1) // 2]}…{name[-(most // 2) :]}"
@@ -165,7 +170,7 @@ def _share_style(group: etree._Element) -> None:
             del mark.attrib["style"]
 
 
-# --- Names beside the marks of a scatter plot. One that finds no free place is left out, so none overprints.
+# Names beside the marks of a scatter plot. One that finds no free place is left out, so none overprints.
 
 _DISTANCES = (6, 13, 22, 34, 48)  # from the mark, in points
 _DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0.8, 0.6), (-0.8, 0.6), (0.8, -0.6), (-0.8, -0.6), (0, -1))

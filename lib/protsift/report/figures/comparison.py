@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
 from protsift.evaluate.comparison import Pair
 from protsift.report.figures import (
@@ -25,6 +24,7 @@ from protsift.report.figures import (
     Margins,
     drawing,
     nothing_to_draw,
+    round_ticks,
     short,
     text_width,
 )
@@ -59,7 +59,7 @@ def comparison_chart(counts: pd.DataFrame) -> str:
         axes.set(xlim=(0, max(ends.max(), 1) * 1.005), ylim=(len(counts) - 0.4, -0.6), xlabel="Groups")
         axes.set_yticks(places, names)
         axes.tick_params(axis="y", length=0)
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(round_ticks(5, integer=True))
         axes.xaxis.set_major_formatter("{x:,.0f}")
         keys = [Patch(facecolor=fill, edgecolor=BLUE, linewidth=0.6) for fill in _PARTS.values()]
         canvas.figure.legend(keys, list(_PARTS), loc="upper center", ncols=3, borderaxespad=0.2)

@@ -1,4 +1,4 @@
-"""Figures of groups and clusters. Each draws one table of the package `inference`."""
+"""Figures of the identifications: scores, yields, and what clustering did to the groups."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,12 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axis import Axis
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from protsift.arrays import Column
-from protsift.report.figures import BLUE, INK, ORANGE, PALE, SMALL, Margins, drawing, nothing_to_draw, short
-
-# --- Figures of groups and clusters. Each draws one table of the package `inference`.
+from protsift.report.figures import (
+    BLUE,
+    INK,
+    ORANGE,
+    PALE,
+    SMALL,
+    Margins,
+    drawing,
+    nothing_to_draw,
+    round_ticks,
+    short,
+)
 
 _SIZE_CLASSES = (*range(2, 12), 21, 51, 101)  # the least size of each bar
 _FEWEST_BARS = 5
@@ -34,7 +43,7 @@ _YIELD_PANELS = {  # by row and column, x and y. The legend has the place that i
 
 
 def cluster_size_chart(table: pd.DataFrame) -> str:
-    """The clusters of two or more groups by their size, from `structure.cluster_sizes`."""
+    """The clusters of two or more groups by their size, from `cluster_sizes`."""
     sizes, clusters = table["size"].to_numpy(dtype=np.int64), table["clusters"].to_numpy(dtype=np.int64)
     is_merged = sizes > 1
     if not is_merged.any():
@@ -72,7 +81,7 @@ def _size_class_name(place: int) -> str:
 
 
 def sharing_chart(table: pd.DataFrame, counted: str = "PSMs") -> str:
-    """The share of peptides and of PSMs that are shared at each level, from `structure.shared_peptides`."""
+    """The share of peptides and of PSMs that are shared at each level, from `shared_peptides`."""
     table = table[table["peptides"] > 0]
     if table.empty:
         return nothing_to_draw("Shared peptides", "No peptide has a protein, so nothing is shared.")
@@ -100,7 +109,7 @@ def sharing_chart(table: pd.DataFrame, counted: str = "PSMs") -> str:
 
 
 def yield_chart(table: pd.DataFrame) -> str:
-    """Protein FDR against PSM FDR, and groups and peptides against protein FDR, from `yields.yields`."""
+    """Protein FDR against PSM FDR, and groups and peptides against protein FDR, from `yields`."""
     if table.empty:
         return nothing_to_draw("FDR and yield", "No FDR can be drawn: that needs groups, scores and decoys.")
     logs = table.assign(**{name: np.log10(100 * table[name]) for name in ("psm_fdr", "protein_fdr")})
@@ -138,9 +147,6 @@ def _mark_percentages(axis: Axis, logs: Column) -> tuple[float, float]:
     return low - spare, high + spare
 
 
-# --- The scores of targets and decoys.
-
-
 def score_chart(histogram: Mapping[str, Sequence[float]], name: str, cut: float | None, whose: str) -> str:
     """Targets as a filled area, decoys as a dashed outline, and the lowest passing score."""
     edges = histogram["edges"]
@@ -152,18 +158,15 @@ def score_chart(histogram: Mapping[str, Sequence[float]], name: str, cut: float 
         if cut is not None and edges[0] <= cut <= edges[-1]:
             axes.axvline(cut, color=INK, linewidth=1, label=f"lowest passing score, {cut:.3g}")
         axes.set(xlabel=short(name, 60), ylabel="PSMs")
-        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
-        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.xaxis.set_major_locator(round_ticks(6))
+        axes.yaxis.set_major_locator(round_ticks(5, integer=True))
+        axes.yaxis.set_major_formatter("{x:,.0f}")
         canvas.figure.legend(loc="upper center", ncols=3, borderaxespad=0)
         return canvas.svg()
 
 
-# --- The figure of `evaluate-clusters`: how many clusters are coherent (Madhira 2016, figure 3.12).
-
-
 def coherence_chart(shares: pd.DataFrame) -> str:
-    """A dot for each row of the table of `coherence`: by process, by function, and by either."""
+    """A dot for each row of the table of `coherence`: by process, function or either (Madhira 2016, 3.12)."""
     description = "Share of the eligible clusters that are coherent, by process and by function"
     if shares.empty:
         return nothing_to_draw(

@@ -1,4 +1,4 @@
-"""Figures of the checks of the samples."""
+"""Figures of the quantities: panels per sample, principal components, heat maps and the volcano plot."""
 
 import itertools
 import json
@@ -6,14 +6,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from protsift.arrays import Bools, Floats, Ints
 from protsift.psms.columns import numbers
@@ -33,23 +32,23 @@ from protsift.report.figures import (
     Margins,
     add_labels,
     drawing,
+    round_ticks,
     short,
     text_width,
 )
 
-# --- Samples side by side along the x axis, with their names below and their conditions above.
-
 NAME_SIZE = 7
+_AS_A_TICK: dict[str, Any] = {"rotation_mode": "anchor", "ha": "right", "va": "center", "size": NAME_SIZE}
 _LONG_NAME, _LONGEST_NAME = 12, 26
 
 
 @dataclass(frozen=True)
 class SampleAxis:
-    """Figures show replicates side by side. Their values stay in the order of the design."""
+    """Samples along an axis, with replicates side by side. Their values stay in the order of the design."""
 
     samples: Sequence[str]
     conditions: Sequence[str]  # per sample. Empty for one that has none
-    suspects: Sequence[int] = ()
+    flagged: Sequence[int] = ()
 
     @cached_property
     def names(self) -> list[str]:
@@ -87,7 +86,7 @@ class SampleAxis:
         if not self.has_room_for_names(length):
             return 22
         return 9 + max((text_width(name, NAME_SIZE) for name in self.names), default=0) * (
-            1.12 if self.suspects else 1
+            1.12 if self.flagged else 1
         )
 
     def name_samples(self, axes: Axes, along: str = "x") -> None:
@@ -99,23 +98,12 @@ class SampleAxis:
             return
         # As plain text, which matplotlib draws several times as fast as ticks.
         for place, sample in enumerate(self.order.tolist()):
-            weight = "bold" if sample in self.suspects else "normal"
+            weight = "bold" if sample in self.flagged else "normal"
             if along == "x":
                 x, y, frame, turn = float(place), -4 / axes.bbox.height, axes.get_xaxis_transform(), 90
             else:
                 x, y, frame, turn = -4 / axes.bbox.width, float(place), axes.get_yaxis_transform(), 0
-            axes.text(
-                x,
-                y,
-                self.names[sample],
-                transform=frame,
-                rotation=turn,
-                rotation_mode="anchor",
-                ha="right",
-                va="center",
-                fontsize=NAME_SIZE,
-                weight=weight,
-            )
+            axes.text(x, y, self.names[sample], transform=frame, rotation=turn, weight=weight, **_AS_A_TICK)
 
     def height_of_conditions(self, length: float) -> float:
         """The margin that `name_conditions` needs."""
@@ -138,16 +126,7 @@ class SampleAxis:
         for name, (start, end) in zip(self.condition_names, itertools.pairwise(ends), strict=True):
             if turn is not None:
                 place, words = ((start + end) / 2, 1 + 8 * point), short(name, 18)
-                axes.text(
-                    *place,
-                    words,
-                    transform=frame,
-                    rotation=turn,
-                    ha="center",
-                    va="bottom",
-                    fontsize=SMALL,
-                    color=INK,
-                )
+                axes.text(*place, words, transform=frame, rotation=turn, ha="center", va="bottom", size=SMALL)
 
     def _turn(self, length: float) -> int | None:
         """The angle at which the conditions' names fit, or None."""
@@ -167,8 +146,6 @@ def _common_start(names: list[str]) -> int:
     found = re.match(r".*[\W_]", "".join(letters[0] for letters in common))
     return found.end() if found else 0
 
-
-# --- Figures of the checks of the samples.
 
 _PANEL, _GAP, _LEFT, _RIGHT = 82, 12, 72, 8
 _MOST_LABELS, _MOST_LETTERS = 30, 200  # more would hide the points
@@ -210,8 +187,8 @@ def _draw_panel(axes: Axes, axis: SampleAxis, panel: Panel) -> None:
         axes.vlines(places, lower, upper, axis.colours, linewidth=width)
         axes.plot(places, median, "_", color=INK, markersize=width, markeredgewidth=1.2)
     axes.set(xlim=(-0.5, len(places) - 0.5), xticks=[], ylabel=panel.label)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=values.ndim == 1))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axes.yaxis.set_major_locator(round_ticks(4, integer=values.ndim == 1))
+    axes.yaxis.set_major_formatter("{x:,.10g}")
     axes.yaxis.set_label_coords((25 - _LEFT) / axes.bbox.width, 0.5)
     axes.grid(axis="y")
 
@@ -234,7 +211,7 @@ def components_chart(components: Components, axis: SampleAxis, height: float = 2
             own = scores[axis.condition == number]
             size = 6.5 if len(scores) < 60 else 4.5
             axes.plot(*own.T, marker, color=colour, ms=size, mec="white", mew=0.4, label=name)
-        axes.plot(*scores[list(axis.suspects)].T, "o", ms=14, mfc="none", mec=INK, mew=1.1)
+        axes.plot(*scores[list(axis.flagged)].T, "o", ms=14, mfc="none", mec=INK, mew=1.1)
         (x, y), (first, second) = scores[is_known].T, components.shares
         axes.set(xlabel=f"Component 1 ({first:.0%} of the variance)", xlim=_with_room(x))
         axes.set(ylabel=f"Component 2 ({second:.0%} of the variance)", ylim=_with_room(y))
@@ -244,9 +221,9 @@ def components_chart(components: Components, axis: SampleAxis, height: float = 2
 
         have_room = len(scores) <= _MOST_LABELS and sum(map(len, axis.names)) <= _MOST_LETTERS
         others = np.flatnonzero(is_known).tolist() if have_room else []
-        named = [sample for sample in dict.fromkeys([*axis.suspects, *others]) if is_known[sample]]
+        named = [sample for sample in dict.fromkeys([*axis.flagged, *others]) if is_known[sample]]
         labels = [
-            Label(scores[one, 0], scores[one, 1], axis.names[one], one in axis.suspects) for one in named
+            Label(scores[one, 0], scores[one, 1], axis.names[one], one in axis.flagged) for one in named
         ]
         add_labels(axes, labels, scores[is_known], _MOST_LABELS)
         places = axes.transData.transform(np.nan_to_num(scores))
@@ -265,8 +242,6 @@ def _with_room(values: Floats) -> tuple[float, float]:
     room = 0.14 * max(float(np.ptp(values)), 0.01)
     return float(values.min()) - room, float(values.max()) + room
 
-
-# --- Heat maps with a column per sample: of the changed proteins, and of the samples' correlation.
 
 _MOST_DRAWN_CELLS = 2500  # more are one embedded picture, with a pixel for each
 _MOST_NAMED_SAMPLES = 40
@@ -332,14 +307,10 @@ def _draw_cells(canvas: Canvas, values: Floats, colours: str, scale: Normalize, 
 
     across, up = 1 / axes.bbox.width, 1 / axes.bbox.height
     key = axes.inset_axes((1 + 8 * across, 1 - 105 * up, 8 * across, 100 * up))
-    bar = canvas.figure.colorbar(
-        mpl.cm.ScalarMappable(scale, shades), cax=key, ticks=MaxNLocator(4, steps=[1, 2, 5, 10])
-    )
+    bar = canvas.figure.colorbar(mpl.cm.ScalarMappable(scale, shades), cax=key, ticks=round_ticks(4))
     bar.set_label(meaning, size=SMALL, labelpad=2)
     key.tick_params(labelsize=NAME_SIZE, length=2, pad=2)
 
-
-# --- The volcano plot of one contrast.
 
 LEAST_P = 1e-300
 _MARGINS = Margins(left=42, right=10, top=30, bottom=32)
@@ -390,8 +361,10 @@ def volcano_chart(
             draw(shared, f"only by shared peptides ({shared.sum():,})", "o", INK, 4.5, 5)
         canvas.figure.legend(loc="upper center", ncols=3, borderaxespad=0, handlelength=1.6, labelspacing=0.3)
 
-        surest = np.lexsort((-np.abs(change), p))
-        in_turns = _in_turns(surest[up[surest]], surest[down[surest]], surest[shared[surest]])
+        best_first = np.lexsort((-np.abs(change), p))
+        in_turns = _in_turns(
+            best_first[up[best_first]], best_first[down[best_first]], best_first[shared[best_first]]
+        )
         labels = [Label(change[row], y[row], short(names[row], 24)) for row in in_turns[:_TRIED_LABELS]]
         add_labels(axes, labels, np.column_stack([change, y])[is_drawn], _MOST_PROTEIN_LABELS, threshold)
         frame = (_MARGINS.left, _MARGINS.top, WIDTH - _MARGINS.right, height - _MARGINS.bottom)
@@ -420,8 +393,8 @@ def _set_up(axes: Axes, reach: float, top: float, power: float, what: str) -> No
         axes.set_yscale("function", functions=(lambda y: np.sqrt(np.maximum(y, 0)), np.square))
         axes.set_yticks([tick for tick in _TICKS_OF_A_TALL_AXIS if tick <= top])
     else:
-        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(round_ticks(6, integer=True))
+    axes.xaxis.set_major_locator(round_ticks(8))
     axes.set(xlim=(-reach, reach), ylim=(0, top))
     axes.set_ylabel(f"−log10 {what}" + " (square-root scale)" * (power != 1))
 

@@ -8,7 +8,6 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import MaxNLocator
 
 from protsift.arrays import Floats
 from protsift.report.figures import (
@@ -22,6 +21,7 @@ from protsift.report.figures import (
     Margins,
     drawing,
     nothing_to_draw,
+    round_ticks,
     short,
     text_width,
 )
@@ -100,7 +100,7 @@ def gain_chart(gains: pd.DataFrame) -> str:
             axes.plot([x, right, right * 1.07], [y, y, label_y], ":", color=GREY, lw=0.8, clip_on=False)
             axes.text(right * 1.085, label_y, label, va="center", size=SMALL)
         axes.set(xlim=(0, right), ylim=(0, top), xlabel=axis_name, ylabel="Peptides gained (% of tier 1)")
-        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(round_ticks(6))
         return canvas.svg()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import protsift
 from protsift.core.citations import CITATIONS
 from protsift.quant.calls import NO_TEST
-from protsift.report.results import Contents
+from protsift.report.contents import Summaries
 
 _PARSIMONY = {
     "exact": "a smallest set of groups that explains all peptides was found by integer programming",
@@ -42,6 +42,8 @@ _LEVELS = {
     "protein": "Each group's total counts were compared between conditions by {}.",
     "unique": "Each group's counts of unique peptides were compared between conditions by {}.",
 }
+_CLUSTERS = "{rows:,} target and decoy groups; {clusters:,} are clusters of related ones"
+# By step: its name, what it kept and what it dropped.
 _WORDS = {
     "import": (
         "Import",
@@ -72,16 +74,8 @@ _WORDS = {
         "{above_threshold:,} above the threshold, {lost_to_twin:,} that were the weaker of a target "
         "and its own decoy, {unscored:,} without evidence of their own",
     ),
-    "paw-cluster": (
-        "PAW clustering",
-        "{rows:,} target and decoy groups; {clusters:,} are clusters of related ones",
-        "None",
-    ),
-    "scaffold-cluster": (
-        "Scaffold-like clustering",
-        "{rows:,} target and decoy groups; {clusters:,} are clusters of related ones",
-        "None",
-    ),
+    "paw-cluster": ("PAW clustering", _CLUSTERS, "None"),
+    "scaffold-cluster": ("Scaffold-like clustering", _CLUSTERS, "None"),
     "count": (
         "Counting",
         "{psms:,} target PSMs of {rows:,} proteins",
@@ -95,12 +89,12 @@ _WORDS = {
 }
 
 
-def steps(contents: Contents) -> Iterator[tuple[str, str, str]]:
+def steps(summaries: Summaries) -> Iterator[tuple[str, str, str]]:
     """Each step's name, what it kept and what it dropped."""
     for step, (name, kept, dropped) in _WORDS.items():
-        facts = contents.step(step)
+        facts = summaries.step(step)
         if step == "fdr-filter":
-            facts = _with_contest(facts, contents.option(step, "ambiguous"))
+            facts = _with_contest(facts, summaries.option(step, "ambiguous"))
         try:
             yield (
                 (name, "All: already filtered" if step == "fdr-filter" else "All: skipped", "None")
@@ -121,16 +115,10 @@ def _without_zeros(counts: str) -> str:
     return ", ".join(part for part in re.split("[,;] ", counts) if not part.startswith("0 ")) or "None"
 
 
-def methods(contents: Contents) -> tuple[str, list[str]]:
+def paragraph(summaries: Summaries) -> tuple[str, list[str]]:
     """The paragraph, and the works that it cites."""
-    text = " ".join(
-        [
-            f"Search results were processed with protsift {protsift.__version__}.",
-            *_identification(contents),
-            *_inference(contents),
-            *_quantity(contents),
-        ]
-    )
+    sentences = (*_identification(summaries), *_inference(summaries), *_quantity(summaries))
+    text = " ".join([f"Search results were processed with protsift {protsift.__version__}.", *sentences])
     cited = [
         str(work) for work in CITATIONS.values() if f"{work.authors.partition(',')[0]} {work.year}" in text
     ]
@@ -141,28 +129,26 @@ def _percent(value: float) -> str:
     return f"{100 * value:g}%"
 
 
-def _identification(contents: Contents) -> Iterator[str]:
-    if mapped := contents.step("map-peptides"):
+def _identification(summaries: Summaries) -> Iterator[str]:
+    if mapped := summaries.step("map-peptides"):
         yield "Peptides were mapped to the protein database, with isoleucine equal to leucine."
         if enzymes := [name for name in mapped.get("enzymes", ()) if name != "none"]:
             yield f"Each was given to the proteins in which most of its termini fit {' or '.join(enzymes)}."
-    if any(
-        engine["learned"] > engine["best_feature_passes"]
-        for engine in contents.step("learn").get("engines", ())
-    ):
+    learned = summaries.step("learn").get("engines", ())
+    if any(engine["learned"] > engine["best_feature_passes"] for engine in learned):
         yield "The search engine's scores were joined by a linear discriminant, cross-validated by spectrum."
-    if combined := contents.step("combine-psms"):
+    if combined := summaries.step("combine-psms"):
         how = (
             "adding up those of engines that agreed"
             if combined.get("agreement_rewarded")
             else "taking the best for each spectrum"
         )
         yield f"The engines' scores were calibrated on their decoys and combined by {how}."
-    if "classes" in (filtered := contents.step("fdr-filter")):
-        level = "peptide" if contents.option("fdr-filter", "fdr_level", "level") == "peptide" else "PSM"
+    if "classes" in (filtered := summaries.step("fdr-filter")):
+        level = "peptide" if summaries.option("fdr-filter", "fdr_level", "level") == "peptide" else "PSM"
         formula = (
             "2 × decoys / (targets + decoys) (Zhang 2007)"
-            if contents.option("fdr-filter", "formula") == "idpicker"
+            if summaries.option("fdr-filter", "formula") == "idpicker"
             else "(decoys + 1) / targets"
         )
         basis = (
@@ -170,10 +156,9 @@ def _identification(contents: Contents) -> Iterator[str]:
             if filtered.get("without_decoys")
             else f"target-decoy competition, as {formula}"
         )
-        split = "".join(
-            f", separately by {' and '.join(by)}" for by in [contents.option("fdr-filter", "by")] if by
-        )
-        rate = _percent(contents.option("fdr-filter", "fdr"))
+        by = summaries.option("fdr-filter", "by")
+        split = f", separately by {' and '.join(by)}" if by else ""
+        rate = _percent(summaries.option("fdr-filter", "fdr"))
         yield (
             f"Peptide-spectrum matches (PSMs) were filtered to a {level}-level false discovery rate "
             f"(FDR) of {rate}, estimated from {basis}{split}."
@@ -182,33 +167,33 @@ def _identification(contents: Contents) -> Iterator[str]:
         yield "Peptide-spectrum matches (PSMs) were taken as already filtered."
 
 
-def _inference(contents: Contents) -> Iterator[str]:
-    if method := contents.option("parsimony", "parsimony", "method"):
-        least = contents.option("parsimony", "min_peptides", default=1)
-        where = " in one sample" if contents.option("parsimony", "per_sample") else ""
+def _inference(summaries: Summaries) -> Iterator[str]:
+    if method := summaries.option("parsimony", "parsimony", "method"):
+        least = summaries.option("parsimony", "min_peptides", default=1)
+        where = " in one sample" if summaries.option("parsimony", "per_sample") else ""
         which = f"with at least {least} peptides{where} " if least > 1 else ""
         yield f"Proteins {which}were grouped by their peptides, and {_PARSIMONY[method]} (Zhang 2007)."
-    filtered, asked = contents.step("protein-fdr"), contents.option("protein-fdr", "protein_fdr", "fdr")
+    filtered, asked = summaries.step("protein-fdr"), summaries.option("protein-fdr", "protein_fdr", "fdr")
     if filtered.get("skipped"):
         yield "No FDR was estimated for the groups."
     elif rate := filtered.get("fdr", asked):
         how = "picked target-decoy competition on their best unique peptide"
-        if contents.option("protein-fdr", "protein_method", "method") == "inferencer":
+        if summaries.option("protein-fdr", "protein_method", "method") == "inferencer":
             how = "the local confidence of ProteinInferencer (Zhang 2015)"
-        elif not contents.option("protein-fdr", "plain_picking"):
+        elif not summaries.option("protein-fdr", "plain_picking"):
             how = _REGROUPED if "fdr" in filtered else how + _AS_IN_FIRST_RELEASE
         short = ", the lowest that so short a list can show," * (rate != asked)
         yield f"Groups were filtered to an FDR of {100 * rate:.3g}%{short} by {how}."
-    if limits := contents.step("paw-cluster").get("thresholds"):
+    if limits := summaries.step("paw-cluster").get("thresholds"):
         yield (
             "Groups were merged by the PAW rules (Madhira 2016): with at most {max_unique:g} unique PSMs "
             "and {pseudo_ratio:g} times as many shared; "
             "with at most {max_unique_per_sample:g} unique and over {min_shared_per_sample:g} shared PSMs "
             "per sample; or with over {shared_ratio:g} times as many shared as unique."
         ).format(**limits)
-    if contents.step("scaffold-cluster"):
+    if summaries.step("scaffold-cluster"):
         fraction, least = (
-            contents.option("scaffold-cluster", f"min_shared_{name}") for name in ("fraction", "probability")
+            summaries.option("scaffold-cluster", f"min_shared_{name}") for name in ("fraction", "probability")
         )
         yield (
             "Groups were clustered where their shared peptides' probabilities summed to at least "
@@ -216,42 +201,42 @@ def _inference(contents: Contents) -> Iterator[str]:
         )
 
 
-def _quantity(contents: Contents) -> Iterator[str]:
-    contrasts = contents.step("differentiate").get("contrasts", ())
-    if quantified := contents.step("quantify").get("normalise"):
-        yield from _abundances(contents, quantified)
+def _quantity(summaries: Summaries) -> Iterator[str]:
+    contrasts = summaries.step("differentiate").get("contrasts", ())
+    if quantified := summaries.step("quantify").get("normalise"):
+        yield from _abundances(summaries, quantified)
     if contrasts and contrasts[0].get("quantities") == "intensities":
-        yield from _of_intensities(contents, contrasts)
+        yield from _of_intensities(summaries, contrasts)
     elif contrasts:
-        yield from _of_counts(contents, contrasts)
+        yield from _of_counts(summaries, contrasts)
 
 
-def _abundances(contents: Contents, normalisation: str) -> Iterator[str]:
+def _abundances(summaries: Summaries, normalisation: str) -> Iterator[str]:
     yield (
         f"Intensities were {_SCALES[normalisation]}. Each group's abundance was estimated by robust weighted "
         "least squares from the log2 intensities of its unique ions, or of its shared ones if it had no "
         "others. No value was imputed."
     )
-    if contents.step("quantify").get("plexes", 0) > 1:
+    if summaries.step("quantify").get("plexes", 0) > 1:
         yield "Plexes were brought to one scale by their pooled channels, or else by their conditions."
 
 
-def _of_intensities(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _of_intensities(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     if all(contrast["test"] == NO_TEST for contrast in contrasts):
         yield "There were no replicates, so fold changes were not tested."
         return
-    used = contents.comparison
+    used = summaries.comparison
     ions = ", from all their ions," * (used.level == "protein")
     yield (
         f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
         "variances (Smyth 2004), allowing for the disagreement between a group's peptides."
     )
-    yield from _adjustment(contents, contrasts)
+    yield from _adjustment(summaries, contrasts)
     yield "Groups measured in most samples of one condition, and none of the other, were listed apart."
 
 
-def _of_counts(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    used, has_calls = contents.comparison, "blocks" in contrasts[0]
+def _of_counts(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    used, has_calls = summaries.comparison, "blocks" in contrasts[0]
     words = _TESTS | _SCALES | ({} if has_calls else _IN_FIRST_RELEASE)
     scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
     without = ", without contaminants" * used.drop_contaminants
@@ -261,11 +246,11 @@ def _of_counts(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> It
     yield _LEVELS["weighted sum" if is_summed else used.level].format(
         " or ".join(words[test] for test in tests)
     )
-    yield from _adjustment(contents, contrasts)
+    yield from _adjustment(summaries, contrasts)
 
 
-def _adjustment(contents: Contents, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    used = contents.comparison
+def _adjustment(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    used = summaries.comparison
     if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
         yield f"The model allowed for {' and '.join(blocks)}."
     when = " before they were combined" * (used.adjust == "peptide-groups")
