@@ -4,20 +4,20 @@ import pytest
 
 from protsift import InputError, io
 
-# Stanzas without a blank line between them or with one inside, and other things that editors leave.
+# With the things that editors leave.
 OBO = """\
 default-namespace: biological_process
+
 ! a comment
 [Term]
 id: GO:1 ! the root
 name: growth: of café cells
+
 [Term]
 id: GO:2
-
 name: binding {source="x"} ! a comment
 namespace: molecular_function
 alt_id: GO:20
-a line without a tag
   is_a: GO:1 {note="a {b}"} ! growth
 relationship: part_of   GO:9 ! not in the file
 relationship: regulates GO:8
@@ -32,9 +32,6 @@ consider: GO:1
 
 [Term]
 name: without an id
-
-[Unknown]
-id: GO:4
 
 [Typedef]
 id: part_of
@@ -67,3 +64,16 @@ def test_another_file_is_one_error(text, tmp_path, caplog):
     with pytest.raises(InputError, match=r"go\.obo: it has no \[Term\]"):
         io.read_ontology(tmp_path / "go.obo")
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ("alt_id: GO:20", "a line without a tag", "line 12: 'a line without a tag' is not OBO"),
+        ("cells\n\n", "cells\n", "a blank line before each"),
+        ("GO:20\n", "GO:20\n\n", "is_a stands outside"),
+    ],
+)
+def test_what_would_lose_a_term_or_a_parent_is_refused(old, new, said, save):
+    with pytest.raises(InputError, match=said):
+        io.read_ontology(save(OBO, old, new))

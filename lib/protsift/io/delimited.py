@@ -29,7 +29,7 @@ from protsift.core.errors import InputError, listing, shorten
 from protsift.core.messages import progress
 from protsift.core.names import fold
 from protsift.core.parallel import stop_if_unwanted
-from protsift.io.source import MAX_LINE, Source
+from protsift.io.source import MAX_LINE, PathOrSource, Source, as_source
 
 HeaderTest = Callable[[set[str]], bool]  # it is given the folded cells of a line
 HEADER_WITHIN = 50  # lines
@@ -354,6 +354,12 @@ def whole(source: Source, header: Header, layout: Layout = Layout()) -> Batch:
 
     lines, sizes = np.concatenate([p.lines for p in parts]), np.concatenate([p.sizes for p in parts])
     return Batch(source, header, column, lines, sizes)
+
+
+def read_table(file: PathOrSource, what: str, *names: str) -> Batch:
+    """The whole of a table that must have these columns. `what` it is goes into the error."""
+    source = as_source(file)
+    return whole(source, require_header(source, what, *names))
 
 
 def _checked(batch: Batch, layout: Layout) -> Batch:

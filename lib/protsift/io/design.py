@@ -1,4 +1,13 @@
-"""Read a design: which runs make which samples of which conditions."""
+"""Read a design, as a plain table or SDRF-Proteomics: which runs make which samples of which conditions.
+
+In SDRF, `source name` is the sample, and the factor values are the condition. Fractions and repeated
+injections of one source are pooled, since neither is a replicate of the biology. Column names may repeat.
+Where a run has several labels, they are its channels.
+
+The letter case of its values does not count (SDRF-Proteomics 1.1, "Reserved words" and "Table Cell values").
+A value is free text, the address of an ontology term, or pairs of keys and values, as in
+`NT=liver;AC=UBERON:0002107`, where NT is the term's name and AC its accession.
+"""
 
 import re
 from collections import Counter
@@ -27,12 +36,8 @@ from protsift.io.delimited import Batch, Header
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms.columns import run_names
 
-# --- The values in one column of an SDRF file (SDRF-Proteomics 1.1, "Reserved words" and "Table Cell
-# values").
-#
-# Their letter case does not count. A value is free text, the address of an ontology term, or pairs of keys
-# and values, as in `NT=liver;AC=UBERON:0002107`, where NT is the term's name and AC its accession.
-
+_FILE, _SOURCE, _LABEL = "comment[data file]", "source name", "comment[label]"
+_ONLY_CONDITION = "all"  # of a file without a factor
 _NOT_APPLICABLE = "notapplicable"
 # The specification's other reserved words, then what people write for them. `none` is a real treatment.
 _UNKNOWN = {
@@ -43,177 +48,6 @@ _PAIR = re.compile(r"(?:^|;)\s*([A-Za-z]{2})\s*=([^;]*)")
 _ADDRESS = re.compile(r"https?://\S+/([A-Za-z]+)_(\w+)")
 
 
-class _Term(NamedTuple):
-    name: str  # empty where the value gives none
-    accession: str
-    details: str  # the other pairs, such as a quantity
-
-
-def is_unknown(name: str) -> bool:
-    """Whether it says that the sample has a value, but that the file does not give it."""
-    return fold_value(name).replace("_", "") in _UNKNOWN
-
-
-def is_reserved(name: str) -> bool:
-    """Whether it stands in place of a value: that is unknown, or does not apply."""
-    return is_unknown(name) or fold_value(name).replace("_", "") == _NOT_APPLICABLE
-
-
-def names(cells: Sequence[str]) -> list[str]:
-    """A name for each cell. Cells that mean the same get the same, whatever their order."""
-    terms = [_term(cell) for cell in cells]
-    name_of = {term.accession: term.name for term in sorted(terms) if term.accession and term.name}
-    details_of: dict[str, set[str]] = {}
-    for term in terms:
-        if term.details:
-            details_of.setdefault(fold_value(term.name), set()).add(fold_value(term.details))
-
-    def name(cell: str, term: _Term) -> str:
-        if not term.name:
-            return cell if term.details else name_of.get(term.accession, cell)
-        details_differ = term.details and len(details_of[fold_value(term.name)]) > 1
-        return f"{term.name};{term.details}" if details_differ else term.name
-
-    return _one_spelling([name(cell, term) for cell, term in zip(cells, terms, strict=True)], fold_value)
-
-
-def source_names(cells: Sequence[str]) -> list[str]:
-    """One spelling for each source. Here a blank counts, since `mouse 1 11` is not `mouse 11 1`."""
-    return _one_spelling(cells, lambda cell: " ".join(cell.casefold().split()))
-
-
-def _term(cell: str) -> _Term:
-    if address := _ADDRESS.fullmatch(cell):
-        return _Term("", f"{address[1]}:{address[2]}".upper(), "")
-    pairs = {key.upper(): value.strip() for key, value in _PAIR.findall(cell)}
-    name, accession = pairs.pop("NT", ""), pairs.pop("AC", "").upper()
-    return _Term(name, accession, ";".join(f"{key}={value}" for key, value in sorted(pairs.items())))
-
-
-def _one_spelling(values: Sequence[str], key: Callable[[str], str]) -> list[str]:
-    """Values with one key get their commonest spelling. In a tie, lower case wins, as it sorts last."""
-    times = Counter(values)
-    chosen = {key(value): value for value in sorted(times, key=lambda value: (times[value], value))}
-    return [chosen[key(value)] for value in values]
-
-
-# --- SDRF-Proteomics as a design: `source name` is the sample, and the factor values are the condition.
-#
-# Fractions and repeated injections of one source are pooled, since neither is a replicate of the biology.
-# Column names may repeat. Where a run has several labels, they are its channels.
-
-_FILE, _SOURCE, _LABEL = "comment[data file]", "source name", "comment[label]"
-_ONLY_CONDITION = "all"  # of a file without a factor
-
-
-def recognise(source: Source) -> bool:
-    def fits(cells: set[str]) -> bool:
-        return bool(cells & {fold(_FILE), fold(_SOURCE)}) and not {"run", "condition"} <= cells
-
-    return delimited.find_header(source, fits) is not None
-
-
-def read(source: Source) -> tuple[Batch, pd.DataFrame]:
-    """The rows, and for each its `run`, `condition`, `sample` and further columns."""
-    header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
-    batch = delimited.whole(source, header, delimited.Layout(least=1))
-    runs = run_names(batch.filled(_FILE)).to_pylist()
-    described, conditions = _conditions(batch)
-    columns = {
-        "run": runs,
-        "condition": conditions,
-        "sample": source_names(batch.filled(_SOURCE).to_pylist()),
-    }
-    design = pd.DataFrame({name: arrays.text(arrays.strings(values)) for name, values in columns.items()})
-    # One source under two treatments makes two samples.
-    treated = design.groupby("sample")["condition"].transform("nunique") > 1
-    sources = design["sample"]
-    design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
-    design = _with_channels(batch, design.assign(**_possible_blocks(batch, design["sample"])))
-    if CHANNEL_COLUMN in design:
-        is_pool = [
-            not name and "pooled" in text.lower() for name, text in zip(conditions, described, strict=True)
-        ]
-        design["condition"] = design["condition"].mask(pd.Series(is_pool), POOLS)
-    if treated.any() and sources.nunique() > 1:  # the samples of such a source are a pair
-        design[_SOURCE] = sources
-    counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
-    counts["conditions"] = len(named_conditions(conditions))
-    found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
-    note("design", f"{source.name}: SDRF, {found}.", **counts)
-    kind, names = ("samples", design["sample"]) if CHANNEL_COLUMN in design else ("runs", design["run"])
-    lacking = {
-        own: text for own, text, name in zip(names, described, design["condition"], strict=True) if not name
-    }
-    if lacking:
-        warn(
-            f"{source.name}: the factor value {listing(map(repr, sorted(set(lacking.values()))))} is no "
-            f"condition, so these {kind} are counted but are in no contrast: "
-            f"{listing(sorted(lacking), 20)}. To compare them, give them a value, such as 'untreated'."
-        )
-    return batch, design
-
-
-def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
-    """The characteristics and comments that differ between the samples, by their names in lower case.
-
-    One that differs within a sample too, as its fractions do, is left out unless it is named like a block.
-    """
-    columns = {}
-    for name in batch.header.names:
-        if name.rstrip().endswith("]") and fold(name).startswith(("characteristics", "comment")):
-            values = pd.Series(arrays.text(names(batch.text(name).to_pylist())))
-            is_of_samples = values.groupby(samples).nunique().max() == 1 or is_block_name(name)
-            if values.nunique() > 1 and is_of_samples and fold(name) != fold(_FILE):
-                columns[name.strip().lower()] = values
-    return columns
-
-
-def _with_channels(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
-    labels = arrays.text(names(batch.text_or_empty(_LABEL).to_pylist()))
-    labelled = design.drop(columns=_LABEL, errors="ignore").assign(**{CHANNEL_COLUMN: labels})
-    if not shares_runs(labelled):
-        return design
-    batch.filled(_LABEL)
-    return labelled
-
-
-def _conditions(batch: Batch) -> tuple[list[str], list[str]]:
-    """Each row's factor values as one text, and its condition: that same text, or none."""
-    columns = [name for name in batch.header.names if fold(name).startswith("factorvalue")]
-    if not columns:
-        note(
-            "design",
-            f"{batch.source.name} has no column 'factor value[...]', so all runs have the one condition "
-            f"{_ONLY_CONDITION!r}. To compare conditions, add one, such as factor value[disease].",
-        )
-        return [_ONLY_CONDITION] * len(batch), [_ONLY_CONDITION] * len(batch)
-    factors = [names(batch.filled(name).to_pylist()) for name in columns]
-    # A factor that no run has a value for tells no runs apart, and takes no run's condition away.
-    telling = [values for values in factors if not all(map(is_reserved, values))]
-    factors = [values if values in telling else [min(values, default="")] * len(batch) for values in factors]
-    described = ["|".join(values) for values in zip(*factors, strict=True)]
-    return described, [
-        text if _is_condition([values[row] for values in telling]) else NO_CONDITION
-        for row, text in enumerate(described)
-    ]
-
-
-def _is_condition(values: list[str]) -> bool:
-    """No factor may be unknown. Some may not apply, as a tumour's stage does not to normal tissue."""
-    return not any(map(is_unknown, values)) and not all(map(is_reserved, values))
-
-
-def _numbered(header: Header) -> Header:
-    names = [
-        name if header.find(name) == place else f"{name} {place}" for place, name in enumerate(header.names)
-    ]
-    return replace(header, names=tuple(names))
-
-
-# --- Read a design: which runs make which samples of which conditions.
-
-
 def read_design(file: PathOrSource) -> pd.DataFrame:
     """The design in a `file`, a table or SDRF, as `run`, `condition` and `sample` in the file's order.
 
@@ -222,7 +56,7 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
     ones in which the samples differ. With labels such as TMT there is a row per run and `channel`.
     """
     source = as_source(file)
-    batch, design = read(source) if recognise(source) else _plain_design(source)
+    batch, design = _sdrf_design(source) if _is_sdrf(source) else _plain_design(source)
     if design.empty:
         raise source.error("the design lists no run. Add a row for each", batch.header.line)
     place = ["run", CHANNEL_COLUMN] if _tells_channels_apart(design) else ["run"]  # what one row stands for
@@ -254,7 +88,7 @@ def _require_once(batch: Batch, rows: pd.DataFrame, key: list[str]) -> None:
 def _further_columns(design: pd.DataFrame, place: list[str]) -> pd.DataFrame:
     """Their values by run and any channel. A word such as NA is no value. A row listed twice keeps both."""
     further = design.set_index(place).drop(columns=["condition", "sample"])
-    further = further.mask(further.map(is_reserved).astype(bool), "")
+    further = further.mask(further.map(_is_reserved).astype(bool), "")
     if further.index.is_unique or further.columns.empty:
         return further[~further.index.duplicated()]
     return further.groupby(place).agg(_joined)
@@ -292,3 +126,172 @@ def _tells_channels_apart(design: pd.DataFrame) -> bool:
 
 def _with_samples(design: pd.DataFrame, by_default: pd.Series) -> pd.DataFrame:
     return design.assign(sample=design["sample"].where(design["sample"] != "", by_default))
+
+
+# SDRF
+
+
+def _is_sdrf(source: Source) -> bool:
+    def fits(cells: set[str]) -> bool:
+        return bool(cells & {fold(_FILE), fold(_SOURCE)}) and not {"run", "condition"} <= cells
+
+    return delimited.find_header(source, fits) is not None
+
+
+def _sdrf_design(source: Source) -> tuple[Batch, pd.DataFrame]:
+    """The rows, and for each its `run`, `condition`, `sample` and further columns."""
+    header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
+    batch = delimited.whole(source, header, delimited.Layout(least=1))
+    runs = run_names(batch.filled(_FILE)).to_pylist()
+    described, conditions = _conditions(batch)
+    columns = {
+        "run": runs,
+        "condition": conditions,
+        "sample": _source_names(batch.filled(_SOURCE).to_pylist()),
+    }
+    design = pd.DataFrame({name: arrays.text(arrays.strings(values)) for name, values in columns.items()})
+    # One source under two treatments makes two samples.
+    treated = design.groupby("sample")["condition"].transform("nunique") > 1
+    sources = design["sample"]
+    design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
+    design = _with_channels(batch, design.assign(**_possible_blocks(batch, design["sample"])))
+    if CHANNEL_COLUMN in design:
+        is_pool = [
+            not name and "pooled" in text.lower() for name, text in zip(conditions, described, strict=True)
+        ]
+        design["condition"] = design["condition"].mask(pd.Series(is_pool), POOLS)
+    if treated.any() and sources.nunique() > 1:  # the samples of such a source are a pair
+        design[_SOURCE] = sources
+    _describe_sdrf(source, design, described, conditions)
+    return batch, design
+
+
+def _describe_sdrf(source: Source, design: pd.DataFrame, described: list[str], conditions: list[str]) -> None:
+    counts = {f"{name}s": int(design[name].nunique()) for name in ("run", "sample")}
+    counts["conditions"] = len(named_conditions(conditions))
+    found = "{runs:,} runs pooled into {samples:,} samples of {conditions:,} conditions".format(**counts)
+    note("design", f"{source.name}: SDRF, {found}.", **counts)
+    kind, names = ("samples", design["sample"]) if CHANNEL_COLUMN in design else ("runs", design["run"])
+    lacking = {
+        own: text for own, text, name in zip(names, described, design["condition"], strict=True) if not name
+    }
+    if lacking:
+        warn(
+            f"{source.name}: the factor value {listing(map(repr, sorted(set(lacking.values()))))} is no "
+            f"condition, so these {kind} are counted but are in no contrast: "
+            f"{listing(sorted(lacking), 20)}. To compare them, give them a value, such as 'untreated'."
+        )
+
+
+def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
+    """The characteristics and comments that differ between the samples, by their names in lower case.
+
+    One that differs within a sample too, as its fractions do, is left out unless it is named like a block.
+    """
+    columns = {}
+    for name in batch.header.names:
+        if name.rstrip().endswith("]") and fold(name).startswith(("characteristics", "comment")):
+            values = pd.Series(arrays.text(_term_names(batch.text(name).to_pylist())))
+            is_of_samples = values.groupby(samples).nunique().max() == 1 or is_block_name(name)
+            if values.nunique() > 1 and is_of_samples and fold(name) != fold(_FILE):
+                columns[name.strip().lower()] = values
+    return columns
+
+
+def _with_channels(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
+    labels = arrays.text(_term_names(batch.text_or_empty(_LABEL).to_pylist()))
+    labelled = design.drop(columns=_LABEL, errors="ignore").assign(**{CHANNEL_COLUMN: labels})
+    if not shares_runs(labelled):
+        return design
+    batch.filled(_LABEL)
+    return labelled
+
+
+def _conditions(batch: Batch) -> tuple[list[str], list[str]]:
+    """Each row's factor values as one text, and its condition: that same text, or none."""
+    columns = [name for name in batch.header.names if fold(name).startswith("factorvalue")]
+    if not columns:
+        note(
+            "design",
+            f"{batch.source.name} has no column 'factor value[...]', so all runs have the one condition "
+            f"{_ONLY_CONDITION!r}. To compare conditions, add one, such as factor value[disease].",
+        )
+        return [_ONLY_CONDITION] * len(batch), [_ONLY_CONDITION] * len(batch)
+    factors = [_term_names(batch.filled(name).to_pylist()) for name in columns]
+    # A factor that no run has a value for tells no runs apart, and takes no run's condition away.
+    telling = [values for values in factors if not all(map(_is_reserved, values))]
+    factors = [values if values in telling else [min(values, default="")] * len(batch) for values in factors]
+    described = ["|".join(values) for values in zip(*factors, strict=True)]
+    return described, [
+        text if _is_condition([values[row] for values in telling]) else NO_CONDITION
+        for row, text in enumerate(described)
+    ]
+
+
+def _is_condition(values: list[str]) -> bool:
+    """No factor may be unknown. Some may not apply, as a tumour's stage does not to normal tissue."""
+    return not any(map(_is_unknown, values)) and not all(map(_is_reserved, values))
+
+
+def _numbered(header: Header) -> Header:
+    names = [
+        name if header.find(name) == place else f"{name} {place}" for place, name in enumerate(header.names)
+    ]
+    return replace(header, names=tuple(names))
+
+
+# The values of SDRF
+
+
+class _Term(NamedTuple):
+    name: str  # empty where the value gives none
+    accession: str
+    details: str  # the other pairs, such as a quantity
+
+
+def _is_unknown(name: str) -> bool:
+    """Whether it says that the sample has a value, but that the file does not give it."""
+    return fold_value(name).replace("_", "") in _UNKNOWN
+
+
+def _is_reserved(name: str) -> bool:
+    """Whether it stands in place of a value: that is unknown, or does not apply."""
+    return _is_unknown(name) or fold_value(name).replace("_", "") == _NOT_APPLICABLE
+
+
+def _term_names(cells: Sequence[str]) -> list[str]:
+    """A name for each cell. Cells that mean the same get the same, whatever their order."""
+    terms = [_term(cell) for cell in cells]
+    name_of = {term.accession: term.name for term in sorted(terms) if term.accession and term.name}
+    details_of: dict[str, set[str]] = {}
+    for term in terms:
+        if term.details:
+            details_of.setdefault(fold_value(term.name), set()).add(fold_value(term.details))
+
+    def name(cell: str, term: _Term) -> str:
+        if not term.name:
+            return cell if term.details else name_of.get(term.accession, cell)
+        details_differ = term.details and len(details_of[fold_value(term.name)]) > 1
+        return f"{term.name};{term.details}" if details_differ else term.name
+
+    return _one_spelling([name(cell, term) for cell, term in zip(cells, terms, strict=True)], fold_value)
+
+
+def _source_names(cells: Sequence[str]) -> list[str]:
+    """One spelling for each source. Here a blank counts, since `mouse 1 11` is not `mouse 11 1`."""
+    return _one_spelling(cells, lambda cell: " ".join(cell.casefold().split()))
+
+
+def _term(cell: str) -> _Term:
+    if address := _ADDRESS.fullmatch(cell):
+        return _Term("", f"{address[1]}:{address[2]}".upper(), "")
+    pairs = {key.upper(): value.strip() for key, value in _PAIR.findall(cell)}
+    name, accession = pairs.pop("NT", ""), pairs.pop("AC", "").upper()
+    return _Term(name, accession, ";".join(f"{key}={value}" for key, value in sorted(pairs.items())))
+
+
+def _one_spelling(values: Sequence[str], key: Callable[[str], str]) -> list[str]:
+    """Values with one key get their commonest spelling. In a tie, lower case wins, as it sorts last."""
+    times = Counter(values)
+    chosen = {key(value): value for value in sorted(times, key=lambda value: (times[value], value))}
+    return [chosen[key(value)] for value in values]

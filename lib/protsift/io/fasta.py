@@ -1,4 +1,13 @@
-"""Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it."""
+"""Protein FASTA, as databases give it and as people type it, and the scramble map that goes with its decoys.
+
+A FASTA is streamed, so memory does not grow with its sequences. They may be in lower case, and have numbers,
+blanks and gaps. Lines that start with ; or # are remarks, and a title may stand above the first header.
+Nothing here imports pandas or pyarrow, so that `decoy` starts quickly.
+
+A scramble map of format 1 is text. Its first line has the format and the number of rows, so that a file that
+was cut short is noticed. The second names the columns. Each row is a key, a tab and the key's scramble, both
+as in `database.decoys`.
+"""
 
 import itertools
 import re
@@ -15,17 +24,17 @@ from protsift.core.errors import InputError, shorten
 from protsift.core.messages import note, warn
 from protsift.database.decoys import ScrambleMap, is_scramble
 from protsift.database.digest import END, Bytes, Places, by_length, distinct
-from protsift.database.entries import Catalogue, Entry, Variant
+from protsift.database.entries import Catalogue, Entry
 from protsift.io.source import PathOrSource, Source, as_source
 
 if TYPE_CHECKING:
     from protsift.arrays import Strings
     from protsift.psms.tags import Tags
 
-# --- Stream protein FASTA (and the sequences of PEFF), as databases give it and as people type it.
 
 ENTRIES_AT_ONCE = 20_000
 BYTES_AT_ONCE = 1 << 19  # so that the several passes over them stay in the processor's cache
+TITLE_WITHIN = 50  # lines
 _SAMPLE = 100  # entries that tell nucleotides from proteins
 _UPPER = bytes.maketrans(string.ascii_lowercase.encode(), string.ascii_uppercase.encode())
 _IGNORED = (string.digits + string.whitespace + "-.").encode()
@@ -42,6 +51,24 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
     An exact copy of an entry is left out. One accession for two sequences is an InputError.
     """
     return iter(FastaFiles(files))
+
+
+def read_catalogue(files: Iterable[PathOrSource], accessions: "Strings", tags: "Tags") -> Catalogue:
+    """The entries that describe these proteins, and the file of each."""
+    fasta = FastaFiles(files)
+    return catalogue_of(fasta, Catalogue.of(fasta, accessions, tags).entries)
+
+
+def catalogue_of(fasta: "FastaFiles", entries: Mapping[str, Entry]) -> Catalogue:
+    """The same for entries that were kept while the files were read for another purpose."""
+    return Catalogue(entries, fasta.first_files(entries), fasta.are_tiers)
+
+
+def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
+    """The entries as FASTA, in pieces. Each sequence takes one line."""
+    rest = iter(entries)
+    while batch := list(itertools.islice(rest, 2000)):
+        yield "".join([f">{header}\n{sequence}\n" for header, sequence in batch]).encode()
 
 
 class FastaFiles:
@@ -106,18 +133,11 @@ def _clash(sources: list[Source], source: Source, line: int, entry: Entry) -> In
     return source.error(f"{entry.accession} has another sequence at {where}. Rename or remove one", line)
 
 
-def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
-    """The entries as FASTA, in pieces. Each sequence takes one line."""
-    rest = iter(entries)
-    while batch := list(itertools.islice(rest, 2000)):
-        yield "".join([f">{header}\n{sequence}\n" for header, sequence in batch]).encode()
-
-
 def numbered_entries(source: Source) -> Iterator[tuple[int, Entry]]:
     """Every entry of one file, repeats included, with its header's line."""
     sample: list[str] = []
     empty = 0
-    for first, text in _whole_records(source):
+    for first, text in whole_records(source):
         lines, headers, sequences = _parse(source, first, text)
         if len(sample) < _SAMPLE:
             sample += sequences[: _SAMPLE - len(sample)]
@@ -138,10 +158,11 @@ def _refuse_nucleotides(source: Source, sequences: list[str]) -> None:
         raise source.error("these are nucleotide sequences. Give the protein FASTA")
 
 
-def _whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
+def whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
     """The text from the first header on, in pieces that each start with a header, and that header's line."""
     pending: list[bytes] = []
     start = 0  # the line of `pending`
+    title: list[tuple[int, bytes]] = []
     for line, block in source.blocks(BYTES_AT_ONCE):
         if (broken := block.find(_BROKEN_OFF)) >= 0:
             line += block.count(b"\n", 0, broken)
@@ -150,17 +171,29 @@ def _whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
         cut = header.start() if header else len(block)
         if start:
             pending.append(block[:cut])
-        elif junk := re.search(rb"\S.*", remarkless := _REMARK.sub(b"", block[:cut])):
-            raise source.error(
-                f"this is not FASTA: {shorten(junk[0].decode(), 40)!r} stands where a header with > should",
-                line + remarkless.count(b"\n", 0, junk.start()),
-            )
+        else:
+            above = enumerate(_REMARK.sub(b"", block[:cut]).split(b"\n"), line)
+            title += [(number, text) for number, text in above if text.strip()]
+            if len(title) > TITLE_WITHIN or any(_may_be_residues(text) for _, text in title):
+                break
         if header:
             if start:
                 yield start, b"".join(pending)
             start, pending = line + block.count(b"\n", 0, cut), [block[cut:]]
+    if title:
+        line, text = title[0][0], shorten(title[0][1].decode().strip(), 40)
+        if not start:
+            raise source.error(f"this is not FASTA: {text!r} stands where a header with > should", line)
+        note("fasta", f"{source.name}: {text!r} stands above the first header, and is taken for a title.")
     if start:
-        yield start, b"".join(pending) + b"\n"
+        yield start, b"".join(pending).removesuffix(b"\n") + b"\n"
+
+
+def _may_be_residues(line: bytes) -> bool:
+    """A sequence that has lost its header is no title. It has only residues, all in one letter case."""
+    return (line.isupper() or line.islower()) and not line.translate(_UPPER, _IGNORED).translate(
+        None, _RESIDUES
+    )
 
 
 def _parse(source: Source, first: int, text: bytes) -> tuple[list[int], list[str], list[str]]:
@@ -199,66 +232,9 @@ def _sequence(source: Source, line: int, body: bytes) -> str:
     return sequence.rstrip(b"*").decode()
 
 
-# --- Read what FASTA files say of the proteins that were hit.
+# The scramble map
 
-
-def read_catalogue(files: Iterable[PathOrSource], accessions: "Strings", tags: "Tags") -> Catalogue:
-    """The entries that describe these proteins, and the file of each."""
-    fasta = FastaFiles(files)
-    return catalogue_of(fasta, Catalogue.of(fasta, accessions, tags).entries)
-
-
-def catalogue_of(fasta: FastaFiles, entries: Mapping[str, Entry]) -> Catalogue:
-    """The same for entries that were kept while the files were read for another purpose."""
-    return Catalogue(entries, fasta.first_files(entries), fasta.are_tiers)
-
-
-# --- The variants in the headers of PEFF.
-#
-# `\VariantSimple=(position|residue|tag)` counts from 1, and * is a stop. The tag is optional free text;
-# UniProt lists a variant's sources there, as in `[dbSNP][cosmic curated]`. `\VariantComplex` and the
-# older `\Variant` have a start and an end. An item may begin with an identifier and a colon.
-
-_FIELD = re.compile(r"\s\\Variant(Simple|Complex|)=(.*?)(?=\s+\\\w+=|$)")
-_ITEM = re.compile(r"\(((?:[^()\\]|\\.|\([^()]*\))*)\)")
-_SIMPLE = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
-_COMPLEX = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<end>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
-
-
-def peff_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
-    """Each entry with its line and its variants, which are taken out of its header. Plain FASTA has none."""
-    for line, entry in numbered_entries(source):
-        if "\\Variant" in entry.header:
-            variants = tuple(_variants(source, line, entry.header))
-            yield line, Entry(_FIELD.sub("", entry.header), entry.sequence), variants
-        else:
-            yield line, entry, ()
-
-
-def peff_release(source: Source) -> str | None:
-    found = re.search(r"^#\s*DbVersion=(.+)", source.head, re.M)
-    return found[1].strip() if found else None
-
-
-def _variants(source: Source, line: int, header: str) -> Iterator[Variant]:
-    for kind, text in _FIELD.findall(header):
-        for item in [*_ITEM.findall(text), *_ITEM.sub("", text).split()]:
-            found = (_SIMPLE if kind == "Simple" else _COMPLEX).fullmatch(item)
-            if not found:
-                raise source.error(f"{shorten(item, 40)!r} is no \\Variant{kind} item. Correct it", line)
-            single = kind == "Simple" or int(found["start"]) == int(found["end"])
-            names = [name for name in re.split(r"[][,;|]", found["tag"] or "") if name.strip()]
-            cosmic_only = bool(names) and all("cosmic" in name.lower() for name in names)
-            yield Variant(int(found["start"]) if single else None, "", found["new"].upper(), cosmic_only)
-
-
-# --- The scramble map on disk.
-#
-# Format 1 is text. Its first line has the format and the number of rows, so that a file that was cut
-# short is noticed. The second names the columns. Each row is a key, a tab and the key's scramble, both as
-# in `database.scramble`.
-
-FORMAT = 1
+MAP_FORMAT = 1
 _OPENING = re.compile(
     r"\s*# protsift scramble map; format (\d+)(?:; (\d+) peptides\s+# peptide\s+scramble\b)?"
 )
@@ -270,7 +246,7 @@ _REMEDY = "Give the map as it was written"
 def map_bytes(scrambles: ScrambleMap) -> Iterator[bytes]:
     """The file, in pieces."""
     yield (
-        f"# protsift scramble map; format {FORMAT}; {len(scrambles)} peptides\n# peptide\tscramble\n"
+        f"# protsift scramble map; format {MAP_FORMAT}; {len(scrambles)} peptides\n# peptide\tscramble\n"
     ).encode()
     for length, (keys, orders) in sorted(scrambles.tables.items()):
         size = max(1, (1 << 20) // length)
@@ -284,7 +260,7 @@ def read_scramble_map(file: PathOrSource) -> ScrambleMap:
     """Every row is checked, since a wrong one would give decoys other masses than their targets."""
     source = as_source(file)
     first = _OPENING.match(source.head)
-    if first and int(first[1]) != FORMAT:
+    if first and int(first[1]) != MAP_FORMAT:
         raise source.error(f"this map has format {first[1]}, and needs a later protsift. Upgrade", 1)
     if not first or not first[2]:
         raise source.error("this is no scramble map. Give one that decoy or build-tiers wrote", 1)
@@ -292,13 +268,12 @@ def read_scramble_map(file: PathOrSource) -> ScrambleMap:
     for rows, lines in _rows(source):
         length = rows.shape[1] // 2
         keys, orders = rows[:, :length], rows[:, length + 1 :]
-        if not length or keys.shape != orders.shape:
-            raise source.error(f"this is not a peptide and its scramble. {_REMEDY}", int(lines[0]))
-        fine = (rows[:, length] == _TAB) & _LETTERS[keys].all(axis=1) & is_scramble(keys, orders)
+        fine = np.zeros(len(rows), dtype=bool)
+        if length and keys.shape == orders.shape:
+            fine = (rows[:, length] == _TAB) & _LETTERS[keys].all(axis=1) & is_scramble(keys, orders)
         if not fine.all():
-            raise source.error(
-                f"this is not a peptide and its scramble. {_REMEDY}", int(lines[fine.argmin()])
-            )
+            problem = f"this is not a peptide and its scramble. {_REMEDY}"
+            raise source.error(problem, int(lines[fine.argmin()]))
         parts[length].append((rows, lines))
     scrambles = ScrambleMap()
     for length in sorted(parts):

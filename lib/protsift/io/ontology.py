@@ -1,18 +1,19 @@
-"""Read an ontology in OBO, and annotations in GAF or a plain table."""
+"""Read an ontology in OBO, and annotations in GAF or a plain table.
 
+obonet parses the stanzas. Its graph is not used, since that fails on two blanks in a relationship, and logs
+to the root logger.
+"""
+
+import itertools
 import re
-from collections.abc import Iterator
 from typing import Any
 
+from protsift.core.errors import shorten
 from protsift.evaluate.clusters import Ontology
 from protsift.io.source import PathOrSource, Source, as_source
 
 _TERM = re.compile(r"\bGO:\d+")
 _GAF_COLUMNS = 15
-_TAGS = {
-    *("default-namespace", "id", "name", "namespace", "alt_id"),
-    *("is_a", "relationship", "is_obsolete", "replaced_by"),
-}
 
 
 def read_ontology(file: PathOrSource) -> Ontology:
@@ -20,11 +21,8 @@ def read_ontology(file: PathOrSource) -> Ontology:
 
     An alternative or replaced id has its successor as its parent. An obsolete term has no namespace.
     """
-    from obonet.read import get_sections  # it imports networkx, which is slow
-
     source, ontology = as_source(file), Ontology()
-    # Not obonet's graph: that fails on two blanks in a relationship, and logs to the root logger.
-    _, terms, _, header = get_sections(_tidy_lines(source))
+    terms, header = _stanzas(source) if "[Term]" in source.head else ([], {})
     default_namespace = header.get("default-namespace", [""])[-1]
     for term in terms:
         if "id" not in term:
@@ -42,22 +40,23 @@ def read_ontology(file: PathOrSource) -> Ontology:
     return ontology
 
 
-def _tidy_lines(source: Source) -> Iterator[str]:
-    """The header and the terms as obonet needs them, with only the tags that we use.
+def _stanzas(source: Source) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The terms and the header. obonet takes whatever follows a blank line inside a term for the header."""
+    from obonet.read import get_sections  # it imports networkx, which is slow
 
-    obonet ends a stanza at any blank line and nowhere else, takes a stanza of an unknown kind for the header,
-    and fails on a line without a tag.
-    """
-    yield "format-version: 1.2"  # it warns of a file without a header
-    is_wanted = True
-    for _, line in source.lines():
-        if line.startswith("["):
-            if is_wanted := line.startswith("[Term]"):
-                yield from ("", "[Term]")
-        elif is_wanted:
-            tag, _, value = line.partition(":")
-            if tag.strip() in _TAGS and value.strip():
-                yield f"{tag.strip()}: {value}"
+    lines = (line.strip() for _, line in source.lines() if not line.startswith("!"))
+    try:
+        _, terms, _, header = get_sections(itertools.chain(["format-version: 1.2", ""], lines))  # or it warns
+    except ValueError as error:
+        text = str(error).partition("\n")[2]
+        places = [number for number, line in source.lines() if line.strip() == text]
+        remedy = "Give each line a tag, and put a blank line before each [Term]"
+        raise source.error(
+            f"{shorten(text)!r} is not OBO here. {remedy}", places[0] if len(places) == 1 else None
+        ) from None
+    if strays := sorted(header.keys() & {"id", "name", "namespace", "alt_id", "is_a", "relationship"}):
+        raise source.error(f"the tag {strays[0]} stands outside a [Term]. Remove the blank line above it")
+    return terms, header
 
 
 def _parents(term: dict[str, Any]) -> list[str]:

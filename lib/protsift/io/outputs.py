@@ -1,7 +1,6 @@
 """Outputs that appear together and whole, or not at all."""
 
 import gzip
-import hashlib
 import os
 import secrets
 import shutil
@@ -14,6 +13,7 @@ from typing import IO, Self, TypeAlias, cast
 
 from protsift.core.errors import InputError, UsageError, listing
 from protsift.core.messages import note, warn
+from protsift.io.source import checksum
 
 Target: TypeAlias = str | os.PathLike[str]
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
@@ -83,7 +83,7 @@ class Outputs:
     def checksum(self, target: Target) -> str | None:
         """The SHA-256 of what has been written for this file, or None if nothing has."""
         place = _place(target)
-        return _checksum(self._staged[place]) if place in self._written else None
+        return checksum(self._staged[place]) if place in self._written else None
 
     def remove_if_stale(self, path: Path, recorded: str | None) -> None:
         """Say what happens to a file with the name of a result, if this run does not write it.
@@ -98,7 +98,7 @@ class Outputs:
         if recorded is None or path.is_symlink() or not path.is_file() or self._is_input(path):
             return False
         try:
-            return _checksum(path) == recorded
+            return checksum(path) == recorded
         except OSError:
             return False
 
@@ -167,11 +167,6 @@ class Outputs:
         elif kept:
             earlier[place] = kept
             place.unlink(missing_ok=True)
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _restore(place: Path, kept: Path | None) -> None:

@@ -1,4 +1,7 @@
-"""Read a recipe from TOML. docs/databases.md describes format 1."""
+"""The recipe of a tiered database: read it from TOML, and find the file of each source that it uses.
+
+docs/databases.md describes format 1. A source's file is given with the build, lies on disk, or is downloaded.
+"""
 
 import difflib
 import re
@@ -13,12 +16,9 @@ from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, warn
 from protsift.io import download
 from protsift.io.download import SCHEMES
-from protsift.io.fasta import peff_release
 from protsift.io.source import PathOrSource, Source, as_source, with_file_names
-from protsift.io.uniprot import read_records, sequence_format
+from protsift.io.uniprot import peff_release, read_records, sequence_format
 from protsift.tiers.assembly import Component, Recipe, RecipeError, Record
-
-# --- Read a recipe from TOML. docs/databases.md describes format 1.
 
 FORMAT = 1
 SHIPPED = Path(__file__).parent / "recipes"
@@ -75,6 +75,24 @@ def read_recipe(file: PathOrSource, variables: Mapping[str, str] | None = None) 
         raise source.error(f"this is not TOML: {error}. {hint}") from None
     except RecipeError as error:
         raise source.error(str(error), _line(lines, error.place)) from None
+
+
+def recipe_for_files(
+    tiers: Sequence[Sequence[Source]], contaminants: Sequence[Source], variants: Sequence[Source]
+) -> tuple[RecipeFile, dict[str, Source]]:
+    """The recipe, and the files by their names in it. Contaminants join tier 1, and variants the mapping."""
+    parts = [*tiers, contaminants, variants]
+    files = dict(with_file_names([file for part in parts for file in part]))
+    names = iter(files)
+    *tier_names, contaminant_names, variant_names = (tuple(next(names) for _ in part) for part in parts)
+    components = {}
+    if contaminants:
+        components["(contaminants)"] = Component(contaminant_names, contaminant=True)
+        tier_names[0] += ("(contaminants)",)
+    if variants:
+        components["(variants)"] = Component(variant_names, variants=True)
+    recipe = Recipe(tuple(tier_names), components, ("(variants)",) if variants else None)
+    return RecipeFile(None, recipe, dict.fromkeys(files, Location())), files
 
 
 def _recipe(document: dict[str, Any], given: Mapping[str, str]) -> RecipeFile:
@@ -197,28 +215,7 @@ def _line(lines: list[str], place: _Place) -> int | None:
     return best
 
 
-# --- The recipe that a plain list of files stands for.
-
-
-def recipe_for_files(
-    tiers: Sequence[Sequence[Source]], contaminants: Sequence[Source], variants: Sequence[Source]
-) -> tuple[RecipeFile, dict[str, Source]]:
-    """The recipe, and the files by their names in it. Contaminants join tier 1, and variants the mapping."""
-    parts = [*tiers, contaminants, variants]
-    files = dict(with_file_names([file for part in parts for file in part]))
-    names = iter(files)
-    *tier_names, contaminant_names, variant_names = (tuple(next(names) for _ in part) for part in parts)
-    components = {}
-    if contaminants:
-        components["(contaminants)"] = Component(contaminant_names, contaminant=True)
-        tier_names[0] += ("(contaminants)",)
-    if variants:
-        components["(variants)"] = Component(variant_names, variants=True)
-    recipe = Recipe(tuple(tier_names), components, ("(variants)",) if variants else None)
-    return RecipeFile(None, recipe, dict.fromkeys(files, Location())), files
-
-
-# --- Find the file of each source that a recipe uses: given with the build, on disk, or at a URL.
+# The files of the sources
 
 _WHY_UNIPROT_HAS_NONE = (
     ". Since release 2026_02, UniProtKB has few entries outside reference proteomes. Choose a reference "
@@ -232,7 +229,7 @@ class Access:
 
     given_only: bool = False
     offline: bool = False
-    cache: Path | None = None
+    cache: Path | None = None  # None: the user's own
 
 
 class Opened(NamedTuple):
@@ -294,9 +291,10 @@ def _goes_without(location: Location, access: Access) -> bool:
         return False
     if access.given_only or not (location.path or location.url):
         return True
-    cache = access.cache or download.default_cache()
     return bool(
-        access.offline and location.url and not download.is_cached(location.url, cache, location.sha256)
+        access.offline
+        and location.url
+        and not download.is_cached(location.url, access.cache, location.sha256)
     )
 
 
@@ -310,9 +308,8 @@ def _local(name: str, file: Source, location: Location) -> Opened:
 
 def _remote(name: str, location: Location, access: Access) -> Opened:
     assert location.url
-    cache = access.cache or download.default_cache()
     file, release, modified = download.fetch(
-        location.url, cache, _require_entries, location.sha256, access.offline
+        location.url, access.cache, _require_entries, location.sha256, access.offline
     )
     return Opened(name, file, location.url, location.release or release or peff_release(file) or modified)
 

@@ -1,4 +1,9 @@
-"""Read what the later tools take: results, answer keys and summaries."""
+"""Read what the later tools take: groups, counts, abundances, differences, answer keys and summaries.
+
+Each reader needs only a few columns, and lets the others pass through as text, so the table may come from
+other software. In such a table of counts, the columns are told apart by their names and by what they hold,
+and the user is told of each one that is left out.
+"""
 
 import json
 import re
@@ -25,24 +30,8 @@ from protsift.io.source import PathOrSource, Source, as_source
 from protsift.quant.calls import CALLS, CHANGES, NONE, OF_INTENSITIES
 from protsift.study import Study
 
-# --- Read a group table.
-
 _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
 
-
-def read_groups(file: PathOrSource) -> pd.DataFrame:
-    """The group table in a `file`. Only `group` and `proteins` are required."""
-    source = as_source(file)
-    batch = delimited.whole(source, delimited.require_header(source, "a group table", "group", "proteins"))
-    batch.require_distinct("group")
-    batch.filled("proteins")
-    columns = batch.typed(GROUP_COLUMNS, lambda name: GROUP_COLUMNS.get(name, "text"))
-    columns["proteins"] = arrays.join_lists(*arrays.split_lists(columns["proteins"]))
-    groups: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
-    return with_stored_leads(groups)
-
-
-# --- Read what the later tools take: results, answer keys and summaries.
 
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
@@ -66,21 +55,26 @@ _OF_PEPTIDE_GROUPS = (
 )
 
 
+def read_groups(file: PathOrSource) -> pd.DataFrame:
+    """The group table in a `file`. Only `group` and `proteins` are required."""
+    batch = delimited.read_table(file, "a group table", "group", "proteins")
+    batch.require_distinct("group")
+    batch.filled("proteins")
+    columns = batch.typed(GROUP_COLUMNS, lambda name: GROUP_COLUMNS.get(name, "text"))
+    columns["proteins"] = arrays.join_lists(*arrays.split_lists(columns["proteins"]))
+    groups: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
+    return with_stored_leads(groups)
+
+
 def read_differential(file: PathOrSource) -> pd.DataFrame:
     """The table of differences in a `file`.
 
     Only `group`, `log2_fold_change` and `p_adjusted` are required. Without conditions, they are A and B.
     """
-    source = as_source(file)
-    header = delimited.require_header(
-        source, "a table of differences", "group", "log2_fold_change", "p_adjusted"
-    )
-    batch = delimited.whole(source, header)
+    batch = delimited.read_table(file, "a table of differences", "group", "log2_fold_change", "p_adjusted")
     columns = _typed(batch)
     for name in {"p_value", "p_adjusted"} & set(columns):
-        batch.require(
-            np.isnan(columns[name]) | ((columns[name] >= 0) & (columns[name] <= 1)), name, "between 0 and 1"
-        )
+        _chances(batch, name)
     columns.setdefault("proteins", batch.filled("group"))
     table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
     table = table.assign(
@@ -88,7 +82,13 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
     )
     again = table.duplicated(["condition_a", "condition_b", "group"]).to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")
-    return _with_known_calls(table, source.name)
+    return _with_known_calls(table, batch.source.name)
+
+
+def _chances(batch: Batch, name: str) -> arrays.Floats:
+    values = batch.numbers(name)
+    batch.require(~((values < 0) | (values > 1)), name, "between 0 and 1")
+    return values
 
 
 def _typed(batch: Batch) -> dict[str, Any]:
@@ -112,16 +112,9 @@ def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
     return table.rename(columns={"call": "given_call"})
 
 
-def has_peptide_groups(file: PathOrSource) -> bool:
-    """Whether it is the table of peptide groups that differentiate writes."""
-    return delimited.find_header(as_source(file), delimited.has_columns(*_OF_PEPTIDE_GROUPS)) is not None
-
-
 def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
     """The table of peptide groups that differentiate writes."""
-    source = as_source(file)
-    header = delimited.require_header(source, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
-    batch = delimited.whole(source, header)
+    batch = delimited.read_table(file, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
     columns = _typed(batch)
     columns |= {"groups": batch.filled("groups"), "change": pc.utf8_lower(batch.text("change"))}
     is_known = arrays.positions(columns["change"], arrays.strings([*CHANGES, NONE])) >= 0
@@ -220,15 +213,48 @@ def read_summary(file: PathOrSource) -> dict[str, Any]:
     return summary
 
 
-# --- Which column of a count table is which. Other software, R and people name them in many ways.
+def read_failed(file: PathOrSource) -> pd.DataFrame:
+    """The proteins that failed a filter, from a table of `--failed` or from a `proteins.tsv`."""
+    batch = delimited.read_table(file, "a table of failed proteins", "protein", "fate", "q_value")
+    table = pd.DataFrame(
+        {
+            "protein": arrays.text(batch.filled("protein")),
+            "fate": pd.Series(arrays.text(batch.filled("fate"))).str.lower(),
+            "q_value": _chances(batch, "q_value"),
+            "explanation": pd.Series(arrays.text(batch.text_or_empty("explanation"))).replace(
+                "", "It did not pass the FDR filter."
+            ),
+        }
+    )
+    return table[table["fate"].isin(FAILURES)]
 
-ROW_NAMES = "(row names)"  # what we call a first column that has no name
+
+def with_entries(study: Study, entries: Iterable[Entry], failed: Sequence[pd.DataFrame]) -> Study:
+    """The study with those of a FASTA's `entries` that are its proteins, or that `failed`."""
+    named = [study.evidence.accessions, *(arrays.strings(table["protein"]) for table in failed)]
+    return study.with_catalogue(Catalogue.of(entries, pa.concat_arrays(named), study.tags))
+
+
+# Counts and abundances
+
+_ROW_NAMES = "(row names)"  # what we call a first column that has no name
 # The columns that may name the rows, the best first.
 _IDENTIFIERS = (
     *("accession", "accessions", "accession number", "protein accession", "protein accessions"),
     *("majority protein IDs", "protein group", "protein groups", "PG.ProteinGroups", "PG.ProteinAccessions"),
     *("protein", "protein ID", "protein IDs", "proteins", "UniProt", "UniProt ID", "UniProt accession"),
-    *("entry", "locus", "prot_acc", ROW_NAMES, "Unnamed: 0", "X", "ID", "identifier", "protein name", "name"),
+    *(
+        "entry",
+        "locus",
+        "prot_acc",
+        _ROW_NAMES,
+        "Unnamed: 0",
+        "X",
+        "ID",
+        "identifier",
+        "protein name",
+        "name",
+    ),
     *("gene", "gene name", "gene symbol", "gene ID"),
 )
 # Folded names of columns that are no samples, though they may hold numbers. Whole names only: a column
@@ -245,66 +271,6 @@ _NUMBER = re.compile(r"[+\-\u2212]?[\d.,' ]*\d[.,]?(e[+-]?\d+)?", re.IGNORECASE)
 _NO_VALUE = ("", "na", "nan", "null", "none", "nd")  # folded, so a dash is empty too
 
 
-def find_header(source: Source, samples: Sequence[str]) -> Header:
-    """The header, with a name for the first column if R or pandas wrote none."""
-    if ours := delimited.find_header(source, delimited.has_columns("group")):
-        return ours
-    has_identifier = delimited.has_columns(any_of=_IDENTIFIERS)
-    named = {fold(name) for sample in samples for name in spellings(sample)} - {""}
-    header = (
-        delimited.find_header(source, lambda cells: has_identifier(cells) and bool(cells & named))
-        or delimited.find_header(source, lambda cells: len(cells & named) > 1)
-        or delimited.find_header(source, has_identifier)
-        or delimited.find_header(source, lambda cells: len(cells) > 1)
-        or delimited.require_header(source, "a count table", "group")
-    )
-    if not header.names[0]:
-        return replace(header, names=(ROW_NAMES, *header.names[1:]))
-    # R's write.table leaves out the cell above the row names. The last line at hand may be cut short.
-    lines = source.head.split("\n")[header.line : -1]
-    widths = {len(delimited.split_line(line, header.delimiter)) for line in lines} - {0}
-    return replace(header, names=(ROW_NAMES, *header.names)) if widths == {len(header.names) + 1} else header
-
-
-def find_identifier(batch: Batch, samples: Sequence[str]) -> str:
-    """The column that names the rows. Unless it is our own `group`, it must hold more than numbers."""
-    names = batch.header.names
-    if (place := batch.header.find("group")) is not None:
-        return names[place]
-    for wanted in map(fold, _IDENTIFIERS):
-        for name in names:
-            if fold(name) == wanted and name not in samples and not _all_numbers(batch, name):
-                return name
-    raise batch.source.error(
-        "a count table needs a column of accessions, called 'group', 'Accession' or 'Protein'. Add or "
-        "rename the column. If the accessions are numbers, call it 'group'",
-        batch.header.line,
-    )
-
-
-def is_annotation(name: str) -> bool:
-    """Whether the name is a usual one for what describes a protein, or sums up its samples."""
-    known = {*map(fold, GROUP_COLUMNS), *map(fold, _IDENTIFIERS)}
-    return name == "#" or fold(name) in known or bool(_ANNOTATION.fullmatch(fold(name)))
-
-
-def holds_numbers(cells: Sequence[str]) -> bool:
-    """Whether half of the values are numbers. One slip must not make a sample look like text."""
-    values = [cell for cell in cells if fold(cell) not in _NO_VALUE]
-    return bool(values) and 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in values) >= len(values)
-
-
-def holds_nothing(cells: Sequence[str]) -> bool:
-    return all(fold(cell) in _NO_VALUE for cell in cells)
-
-
-def _all_numbers(batch: Batch, name: str) -> bool:
-    return len(batch) > 0 and all(_NUMBER.fullmatch(cell) for cell in batch.text(name).to_pylist())
-
-
-# --- Read a table of counts, or of abundances.
-
-
 def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.DataFrame:
     """The count table in a `file`: `group`, `proteins` if it is there, and a column of counts per sample.
 
@@ -312,17 +278,30 @@ def read_counts(file: PathOrSource, samples: list[str] | None = None) -> pd.Data
     are left out. If the `samples` are named, so are known annotations such as `length` and `total`, and a
     column that spells a sample another way gets that sample's name. Any other column of numbers is kept.
     """
-    table = read_sample_table(file, samples, "a count")
+    table = _read_sample_table(file, samples, "a count")
     if gaps := int(table.isna().sum().sum()):
         warn(f"{as_source(file).name}: {gaps:,} missing counts are taken as 0.")
     return table.fillna(dict.fromkeys(table.select_dtypes("number"), 0.0))
 
 
-def read_sample_table(file: PathOrSource, samples: list[str] | None, value: str) -> pd.DataFrame:
-    """The same with NaN where a cell is empty. `value` says what a cell must be, for an error."""
+def read_sample_counts(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataFrame:
+    """A count table whose columns are the samples of this design."""
+    by_run = design_of_runs(design)
+    return read_counts(file, None if by_run is None else list(design_samples(by_run)))
+
+
+def read_abundances(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataFrame:
+    """The table that `quantify` writes. An empty cell, or a 0, was not measured."""
+    samples = None if design is None else list(design_samples(design))
+    table = _read_sample_table(file, samples, "an abundance, which is not logged")
+    return table.replace(0.0, np.nan)
+
+
+def _read_sample_table(file: PathOrSource, samples: list[str] | None, value: str) -> pd.DataFrame:
+    """A column per sample, with NaN where a cell is empty. `value` says what a cell must be, for an error."""
     source = as_source(file)
-    batch = delimited.whole(source, find_header(source, samples or []))
-    identifier = find_identifier(batch, samples or [])
+    batch = delimited.whole(source, _find_count_header(source, samples or []))
+    identifier = _find_identifier(batch, samples or [])
     batch.require_distinct(identifier)
     _refuse_totals(batch, identifier)
     is_ours = identifier == _column_called(batch, "group")
@@ -334,7 +313,7 @@ def read_sample_table(file: PathOrSource, samples: list[str] | None, value: str)
     proteins = _column_called(batch, "proteins")
     is_free = proteins in others and proteins not in (samples or [])
     # In other software's tables, a column of this name may hold the number of proteins.
-    if is_free and (is_ours or not holds_numbers(batch.text(proteins).to_pylist())):
+    if is_free and (is_ours or not _holds_numbers(batch.text(proteins).to_pylist())):
         counts["proteins"] = arrays.text(batch.text(proteins))
         others.remove(proteins)
 
@@ -369,8 +348,8 @@ def _sample_columns(
     def may_be_a_sample(name: str) -> bool:
         cells = batch.text(name).to_pylist()
         if samples is None and is_ours:  # `count` writes no annotations, and a sample may be called total
-            return holds_numbers(cells) or holds_nothing(cells)
-        return holds_numbers(cells) and not is_annotation(name)
+            return _holds_numbers(cells) or _holds_nothing(cells)
+        return _holds_numbers(cells) and not _is_annotation(name)
 
     kept = {name: matched.get(name, name) for name in columns if name in matched or may_be_a_sample(name)}
     if renamed := [f"{name} as {sample}" for name, sample in kept.items() if name != sample]:
@@ -390,50 +369,65 @@ def _sample_columns(
 def _warn_of_nameless_columns(batch: Batch) -> None:
     """The first column is exempt: there, numbers without a name count the rows."""
     for place, name in enumerate(batch.header.names):
-        if place and not name and holds_numbers(batch.cells(place).to_pylist()):
+        if place and not name and _holds_numbers(batch.cells(place).to_pylist()):
             warn(
                 f"{batch.source.name}: column {place + 1} holds numbers but has no name, and is left out. "
                 "If it is a sample, name it."
             )
 
 
-# --- Read the tables of a finished analysis, for `summarise` and the report.
-
-
-def read_failed(file: PathOrSource) -> pd.DataFrame:
-    """The proteins that failed a filter, from a table of `--failed` or from a `proteins.tsv`."""
-    source = as_source(file)
-    header = delimited.require_header(source, "a table of failed proteins", "protein", "fate", "q_value")
-    batch = delimited.whole(source, header)
-    q = batch.numbers("q_value")
-    batch.require(np.isnan(q) | ((q >= 0) & (q <= 1)), "q_value", "between 0 and 1")
-    table = pd.DataFrame(
-        {
-            "protein": arrays.text(batch.filled("protein")),
-            "fate": pd.Series(arrays.text(batch.filled("fate"))).str.lower(),
-            "q_value": q,
-            "explanation": pd.Series(arrays.text(batch.text_or_empty("explanation"))).replace(
-                "", "It did not pass the FDR filter."
-            ),
-        }
+def _find_count_header(source: Source, samples: Sequence[str]) -> Header:
+    """The header, with a name for the first column if R or pandas wrote none."""
+    if ours := delimited.find_header(source, delimited.has_columns("group")):
+        return ours
+    has_identifier = delimited.has_columns(any_of=_IDENTIFIERS)
+    named = {fold(name) for sample in samples for name in spellings(sample)} - {""}
+    header = (
+        delimited.find_header(source, lambda cells: has_identifier(cells) and bool(cells & named))
+        or delimited.find_header(source, lambda cells: len(cells & named) > 1)
+        or delimited.find_header(source, has_identifier)
+        or delimited.find_header(source, lambda cells: len(cells) > 1)
+        or delimited.require_header(source, "a count table", "group")
     )
-    return table[table["fate"].isin(FAILURES)]
+    if not header.names[0]:
+        return replace(header, names=(_ROW_NAMES, *header.names[1:]))
+    # R's write.table leaves out the cell above the row names. The last line at hand may be cut short.
+    lines = source.head.split("\n")[header.line : -1]
+    widths = {len(delimited.split_line(line, header.delimiter)) for line in lines} - {0}
+    return replace(header, names=(_ROW_NAMES, *header.names)) if widths == {len(header.names) + 1} else header
 
 
-def read_sample_counts(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataFrame:
-    """A count table whose columns are the samples of this design."""
-    by_run = design_of_runs(design)
-    return read_counts(file, None if by_run is None else list(design_samples(by_run)))
+def _find_identifier(batch: Batch, samples: Sequence[str]) -> str:
+    """The column that names the rows. Unless it is our own `group`, it must hold more than numbers."""
+    names = batch.header.names
+    if (place := batch.header.find("group")) is not None:
+        return names[place]
+    for wanted in map(fold, _IDENTIFIERS):
+        for name in names:
+            if fold(name) == wanted and name not in samples and not _all_numbers(batch, name):
+                return name
+    raise batch.source.error(
+        "a count table needs a column of accessions, called 'group', 'Accession' or 'Protein'. Add or "
+        "rename the column. If the accessions are numbers, call it 'group'",
+        batch.header.line,
+    )
 
 
-def read_abundances(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataFrame:
-    """The table that `quantify` writes. An empty cell, or a 0, was not measured."""
-    samples = None if design is None else list(design_samples(design))
-    table = read_sample_table(file, samples, "an abundance, which is not logged")
-    return table.replace(0.0, np.nan)
+def _is_annotation(name: str) -> bool:
+    """Whether the name is a usual one for what describes a protein, or sums up its samples."""
+    known = {*map(fold, GROUP_COLUMNS), *map(fold, _IDENTIFIERS)}
+    return name == "#" or fold(name) in known or bool(_ANNOTATION.fullmatch(fold(name)))
 
 
-def with_entries(study: Study, entries: Iterable[Entry], failed: Sequence[pd.DataFrame]) -> Study:
-    """The study with those of a FASTA's `entries` that are its proteins, or that `failed`."""
-    named = [study.evidence.accessions, *(arrays.strings(table["protein"]) for table in failed)]
-    return study.with_catalogue(Catalogue.of(entries, pa.concat_arrays(named), study.tags))
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    """Whether half of the values are numbers. One slip must not make a sample look like text."""
+    values = [cell for cell in cells if fold(cell) not in _NO_VALUE]
+    return bool(values) and 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in values) >= len(values)
+
+
+def _holds_nothing(cells: Sequence[str]) -> bool:
+    return all(fold(cell) in _NO_VALUE for cell in cells)
+
+
+def _all_numbers(batch: Batch, name: str) -> bool:
+    return len(batch) > 0 and all(_NUMBER.fullmatch(cell) for cell in batch.text(name).to_pylist())

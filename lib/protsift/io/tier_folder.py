@@ -25,7 +25,7 @@ from protsift.io import delimited
 from protsift.io.fasta import fasta_bytes, map_bytes
 from protsift.io.outputs import Outputs
 from protsift.io.recipe import Opened, RecipeFile
-from protsift.io.source import PathOrSource, Source, as_source
+from protsift.io.source import PathOrSource, Source
 from protsift.io.writer import write_rows
 from protsift.tiers import Tiers
 
@@ -40,8 +40,7 @@ _ORIGINS = ("accession", "tier", "source", "merged_into", "sequence_hash", "head
 
 
 def read_origins(file: PathOrSource) -> pd.DataFrame:
-    source = as_source(file)
-    batch = delimited.whole(source, delimited.require_header(source, "a table of origins", *_ORIGINS))
+    batch = delimited.read_table(file, "a table of origins", *_ORIGINS)
     batch.require_distinct("accession")
     return pd.DataFrame({name: arrays.text(batch.text(name)) for name in _ORIGINS})
 

@@ -1,7 +1,12 @@
-"""UniProt's flat files, in the layouts before and since 2019, and its XML.
+"""The sources of a tiered database, with their variants: FASTA, PEFF, and UniProt's flat files and XML.
 
-An entry gets the accession and gene that it has in UniProt's FASTA. Only its displayed sequence is read;
-isoforms come as FASTA.
+Flat files are read in the layouts before and since 2019. An entry of UniProt gets the accession and gene that
+it has in UniProt's FASTA. Only its displayed sequence is read; isoforms come as FASTA.
+
+In a header of PEFF, `\\VariantSimple=(position|residue|tag)` counts from 1, and * is a stop. The tag is
+optional free text; UniProt lists a variant's sources there, as in `[dbSNP][cosmic curated]`.
+`\\VariantComplex` and the older `\\Variant` have a start and an end. An item may begin with an identifier and
+a colon.
 """
 
 import io
@@ -10,18 +15,68 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from protsift.core.errors import shorten
 from protsift.database.entries import Entry, Variant
 from protsift.io import fasta, xml
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.tiers.assembly import Record
 
-# --- UniProt's flat files, in the layouts before and since 2019, and its XML.
-
 _CHANGE = re.compile(r"([A-Z ]+?) ?-> ?([A-Z]+)(?![ ,]*[A-Z]\b)")
 _EVIDENCE = re.compile(r"\s*\{[^}]*\}")
+_FIELD = re.compile(r"\s\\Variant(Simple|Complex|)=(.*?)(?=\s+\\\w+=|$)")
+_ITEM = re.compile(r"\(((?:[^()\\]|\\.|\([^()]*\))*)\)")
+_SIMPLE = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
+_COMPLEX = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<end>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
 
 
-def flat_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
+def read_records(file: PathOrSource, name: str) -> Iterator[Record]:
+    """Every entry, repeats included, as a record of the source of this name."""
+    source = as_source(file)
+    read = {"UniProt text": _flat_entries, "UniProt XML": _xml_entries}.get(
+        sequence_format(source), _peff_entries
+    )
+    for line, entry, variants in read(source):
+        yield Record(entry, name, line, variants)
+
+
+def sequence_format(source: Source) -> str:
+    if root := xml.root_name(source):
+        if root != "uniprot":
+            raise source.error(f"this is XML or HTML with the root <{root}>, not FASTA, PEFF or UniProt", 1)
+        return "UniProt XML"
+    if re.match(r"\s*ID   \S", source.head):
+        return "UniProt text"
+    return "PEFF" if re.match(r"\s*#\s*PEFF", source.head) else "FASTA"
+
+
+def peff_release(source: Source) -> str | None:
+    found = re.search(r"^#\s*DbVersion=(.+)", source.head, re.M)
+    return found[1].strip() if found else None
+
+
+def _peff_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
+    """Each entry with its line and its variants, which are taken out of its header. Plain FASTA has none."""
+    for line, entry in fasta.numbered_entries(source):
+        if "\\Variant" in entry.header:
+            variants = tuple(_peff_variants(source, line, entry.header))
+            yield line, Entry(_FIELD.sub("", entry.header), entry.sequence), variants
+        else:
+            yield line, entry, ()
+
+
+def _peff_variants(source: Source, line: int, header: str) -> Iterator[Variant]:
+    for kind, text in _FIELD.findall(header):
+        for item in [*_ITEM.findall(text), *_ITEM.sub("", text).split()]:
+            found = (_SIMPLE if kind == "Simple" else _COMPLEX).fullmatch(item)
+            if not found:
+                raise source.error(f"{shorten(item, 40)!r} is no \\Variant{kind} item. Correct it", line)
+            single = kind == "Simple" or int(found["start"]) == int(found["end"])
+            names = [name for name in re.split(r"[][,;|]", found["tag"] or "") if name.strip()]
+            cosmic_only = bool(names) and all("cosmic" in name.lower() for name in names)
+            yield Variant(int(found["start"]) if single else None, "", found["new"].upper(), cosmic_only)
+
+
+def _flat_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
     """Each entry with its first line and its variants."""
     start, lines = 0, list[str]()
     for number, line in source.lines():
@@ -70,7 +125,7 @@ def _flat_variant(feature: Any) -> Variant:
     return Variant(int(place.end), change[1], change[2], _cosmic_only(text))
 
 
-def xml_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
+def _xml_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
     for element in xml.elements(source, ("entry",)):
         line, sequence = element.sourceline or 0, element.find("{*}sequence")
         accession = element.findtext("{*}accession")
@@ -118,30 +173,3 @@ def _entry(source: Source, line: int, header: str, text: str, length: str | None
     if not re.fullmatch("[A-Z]+", sequence) or length not in (None, str(len(sequence))):
         raise source.error(f"this entry's sequence is not the {length} residues it states. Correct it", line)
     return Entry(header, sequence)
-
-
-# --- Read a source of a tiered database: FASTA, PEFF, or UniProt's flat file or XML.
-
-_READERS = {
-    "FASTA": fasta.peff_entries,
-    "PEFF": fasta.peff_entries,
-    "UniProt text": flat_entries,
-    "UniProt XML": xml_entries,
-}
-
-
-def read_records(file: PathOrSource, name: str) -> Iterator[Record]:
-    """Every entry, repeats included, as a record of the source of this name."""
-    source = as_source(file)
-    for line, entry, variants in _READERS[sequence_format(source)](source):
-        yield Record(entry, name, line, variants)
-
-
-def sequence_format(source: Source) -> str:
-    if root := xml.root_name(source):
-        if root != "uniprot":
-            raise source.error(f"this is XML or HTML with the root <{root}>, not FASTA, PEFF or UniProt", 1)
-        return "UniProt XML"
-    if re.match(r"\s*ID   \S", source.head):
-        return "UniProt text"
-    return "PEFF" if re.match(r"\s*#\s*PEFF", source.head) else "FASTA"

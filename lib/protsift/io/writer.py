@@ -1,4 +1,11 @@
-"""Write a frame as one of our tables."""
+"""Write a frame as one of our tables: tab-separated text, Parquet, or a sheet of an .xlsx workbook.
+
+The lines of text are joined in Arrow, since pyarrow.csv quotes either all text or none.
+
+In a workbook, numbers are numbers and text stays text. XlsxWriter makes it with its headers and styles. It
+takes a Python call for each cell, which is far too slow for a cohort (docs/performance.md). So the rows below
+the header are made in Arrow, in the form that XlsxWriter gives them, and put into its sheets.
+"""
 
 import io
 import os
@@ -25,7 +32,6 @@ from protsift.io.outputs import Outputs, Target
 if TYPE_CHECKING:
     from protsift.findings import ResultTable
 
-# --- Write a frame as one of our tables.
 
 ROWS_AT_ONCE, CELLS_AT_ONCE = 25_000, 600_000
 ROWS_PER_GROUP = 100_000  # in Parquet
@@ -112,13 +118,7 @@ def _escape(cells: Strings) -> Strings:
     return pc.if_else(pc.match_substring_regex(cells, r"[\"\t\r\n]"), quoted, cells)
 
 
-# --- Write frames as the sheets of an .xlsx workbook. Numbers are numbers, and text stays text.
-#
-# XlsxWriter makes the workbook with its headers and styles. It takes a Python call for each cell, which is
-# far
-# too slow for a cohort (docs/performance.md). So the rows below the header are made in Arrow, in the form
-# that
-# XlsxWriter gives them, and put into its sheets.
+# Workbooks
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384  # that a sheet can have, beside its header
 _LONGEST_CELL = 32_767
@@ -126,6 +126,26 @@ _CELLS_AT_ONCE = 500_000
 _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)  # a workbook must have one, and ours must not differ by it
 _NARROWEST, _WIDEST, _WIDEST_PROSE = 10, 44, 110  # of a column, in characters
 _NOT_FOR_XML = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+MOST_CELLS = 5_000_000  # a spreadsheet takes minutes to open more
+_SHOWN_AS = {
+    **dict.fromkeys(("p_adjusted_", "q_value"), "[<0.001]0.0E+00;0.000"),
+    **dict.fromkeys(("log2_fold_change_", "coverage", "identified_share"), "0.00"),
+}
+
+
+def workbook(results: "ResultTable") -> bytes:
+    """The results, and a sheet that explains their columns. What does not fit is named on that sheet."""
+    rows, meanings = results
+    room = min(MOST_COLUMNS, MOST_CELLS // max(min(len(rows), MOST_ROWS), 1))
+    shown, explained = rows.iloc[:MOST_ROWS, :room], meanings.head(room)
+    if shown.shape != rows.shape:
+        remark = (
+            f"The workbook has room for {len(shown):,} of {len(rows):,} rows and {shown.shape[1]:,} of "
+            f"{rows.shape[1]:,} columns. results.tsv has them all."
+        )
+        warn(remark)
+        explained = pd.concat([pd.DataFrame({"column": ["(left out)"], "meaning": [remark]}), explained])
+    return workbook_bytes({"Results": shown, "Columns": explained}, _SHOWN_AS)
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame], shown_as: Mapping[str, str]) -> bytes:
@@ -227,27 +247,3 @@ def _escaped(text: str) -> str:
     """A character that XML cannot hold is written like _x0001_, and a text that looks so is guarded."""
     text = re.sub(rf"_(?=x[\da-fA-F]{{4}}_)|{_NOT_FOR_XML}", lambda found: f"_x{ord(found[0]):04X}_", text)
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-# --- The files that `summarise` and `run` write for people.
-
-MOST_CELLS = 5_000_000  # a spreadsheet takes minutes to open more
-_SHOWN_AS = {
-    **dict.fromkeys(("p_adjusted_", "q_value"), "[<0.001]0.0E+00;0.000"),
-    **dict.fromkeys(("log2_fold_change_", "coverage", "identified_share"), "0.00"),
-}
-
-
-def workbook(results: "ResultTable") -> bytes:
-    """The results, and a sheet that explains their columns. What does not fit is named on that sheet."""
-    rows, meanings = results
-    room = min(MOST_COLUMNS, MOST_CELLS // max(min(len(rows), MOST_ROWS), 1))
-    shown, explained = rows.iloc[:MOST_ROWS, :room], meanings.head(room)
-    if shown.shape != rows.shape:
-        remark = (
-            f"The workbook has room for {len(shown):,} of {len(rows):,} rows and {shown.shape[1]:,} of "
-            f"{rows.shape[1]:,} columns. results.tsv has them all."
-        )
-        warn(remark)
-        explained = pd.concat([pd.DataFrame({"column": ["(left out)"], "meaning": [remark]}), explained])
-    return workbook_bytes({"Results": shown, "Columns": explained}, _SHOWN_AS)

@@ -6,8 +6,8 @@ import io
 import json
 import re
 import threading
+import time
 import tomllib
-from email.message import Message
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -49,7 +49,7 @@ def site(cli, monkeypatch):
     server.body, server.headers, server.faults, server.answers, server.pauses = OLD, {}, [], [], []
     server.pages, server.paths = {}, []
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download.time, "sleep", server.pauses.append)
+    monkeypatch.setattr(time, "sleep", server.pauses.append)
 
     def build(*more, source="", status=0):
         url = f"http://127.0.0.1:{server.server_port}/proteins"
@@ -101,7 +101,7 @@ def test_only_what_changed_is_fetched(header, values, site):
 
 FAULTS = {
     "503": (503, {}, b""),
-    "only 10 of 99 bytes": (200, {"Content-Length": 99}, OLD),
+    "10 bytes read, 89 more expected": (200, {"Content-Length": 99}, OLD),
     "packed data is cut off": (200, {}, gzip.compress(NEW)[:-6]),
     "root <html>": (200, {}, b"<!DOCTYPE html><html>Down for maintenance</html>"),
     "holds no proteins": (200, {}, b""),
@@ -192,14 +192,11 @@ def paged(*bodies, headers=None):
     ],
 )
 def test_the_forms_of_a_link_in_rfc_8288(headers, expected):
-    message = Message()
-    for header in headers:
-        message["Link"] = header
-    assert download.next_page("http://127.0.0.1/dir/search", message) == expected
+    assert download.next_page("http://127.0.0.1/dir/search", ", ".join(headers)) == expected
 
 
 def test_every_page_arrives_however_it_is_packed_or_redirected(site):
-    site.pages = paged(gzip.compress(A), b"\xef\xbb\xbf" + B.rstrip(), gzip.compress(C))
+    site.pages = paged(gzip.compress(A), b"\xef\xbb\xbfPage two\n" + B.rstrip(), gzip.compress(C))
     site.pages["/moved/2"] = (200, link("3"), site.pages["/2"][2])
     site.pages["/moved/3"] = site.pages.pop("/3")
     site.pages["/2"] = (302, {"Location": "/moved/2"}, b"")
@@ -267,9 +264,9 @@ def test_a_link_leads_neither_to_a_local_file_nor_away_from_https(site):
 
 
 def test_the_limit_on_gzip_holds_for_all_pages_together(site, monkeypatch):
-    monkeypatch.setattr(download, "MIN_EXPANDED", 150_000)
+    monkeypatch.setattr("protsift.io.source.MIN_EXPANDED", 150_000)
     site.pages = paged(*(gzip.compress(entry + b"K" * 100_000) for entry in (A, B)))
-    assert "/2: the gzip of the pages so far expands" in site.build(status=1).stderr
+    assert "/2: the pages so far expand" in site.build(status=1).stderr
 
 
 def test_only_the_release_vouches_for_later_pages(site):

@@ -8,12 +8,10 @@ from protsift import InputError
 from protsift.io import fasta, read_fasta
 from protsift.io.source import Source
 
-pytestmark = pytest.mark.parametrize("size", [1, 5, 64, 10_000])
 
-
-@pytest.fixture(autouse=True)
-def blocks(monkeypatch, size):
-    monkeypatch.setattr(fasta, "BYTES_AT_ONCE", size)
+@pytest.fixture(autouse=True, params=[1, 5, 64, 10_000])
+def blocks(monkeypatch, request):
+    monkeypatch.setattr(fasta, "BYTES_AT_ONCE", request.param)
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
@@ -36,6 +34,8 @@ def test_entries_and_their_lines_come_back(tmp_path, seed, end):
     ("text", "message"),
     [
         ("\n#\nMKW\n>A\nMK\n", "line 3: this is not FASTA"),
+        ("sp|P1|A has lost its sign\nmkwvt fisll\n>A\nMK\n", "line 1: this is not FASTA"),
+        ("Name,Length\n" + "P1,7\n" * 60 + ">A\nMK\n", "line 1: this is not FASTA"),
         (">A\nMK\n>B\nMK\nW?K\n", r"line 5: '\?' is no amino acid"),
         (">A\nMK\nWK\n> \nMK\n", "line 4: a header has no accession"),
         (">A\nMK\n\nError encountered when streaming data\n", "line 4: the server broke off"),
@@ -45,3 +45,15 @@ def test_an_error_has_its_line(tmp_path, text, message):
     (tmp_path / "db.fasta").write_text(text)
     with pytest.raises(InputError, match=message):
         list(read_fasta(tmp_path / "db.fasta"))
+
+
+@pytest.mark.parametrize("batch", [1, 7, 1000])
+def test_copies_collapse_and_a_clash_names_both_lines(tmp_path, monkeypatch, batch):
+    monkeypatch.setattr(fasta, "ENTRIES_AT_ONCE", batch)
+    numbers = [0, *random.Random(1).choices(range(40), k=99)]
+    text, path = "".join(f">P{n}\n{'M' * n}WK\n" for n in numbers), tmp_path / "db.fasta"
+    path.write_text(text)
+    assert [entry.accession for entry in read_fasta(path)] == [f"P{n}" for n in dict.fromkeys(numbers)]
+    path.write_text(text + ">P0\nEEEK\n")
+    with pytest.raises(InputError, match="line 201: P0 has another sequence at line 1"):
+        list(read_fasta(path))
