@@ -74,7 +74,6 @@ class Options(ToolOptions):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.engines.rankings import match_groups
     from protsift.evaluate import comparison
     from protsift.io.source import by_short_name
     from protsift.io.tables import read_result
@@ -102,7 +101,7 @@ def work(options: Options, job: Job) -> None:
     job.write(options.roc, curves)
     pairs = []
     if options.agreement or options.agreement_plot:
-        pairs = comparison.pair_up(tables, match_groups, options.contrast, alpha=options.alpha)
+        pairs = comparison.pair_up(tables, options.contrast, alpha=options.alpha)
     job.write(options.agreement, comparison.agreement_table(pairs))
 
     if options.plot or options.roc_plot or options.agreement_plot:

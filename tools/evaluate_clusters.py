@@ -66,7 +66,7 @@ def work(options: Options, job: Job) -> None:
         changes = io.read_differential(options.differential)
 
     tables, ontology, terms = [], evaluate.Ontology(), {}
-    shares = pd.DataFrame(columns=COHERENCE)
+    shares = pd.DataFrame(columns=COHERENCE.split())
     if options.fasta:
         tables.append(
             evaluate.cluster_silhouettes(groups, {name: entry.sequence for name, entry in entries.items()})

@@ -12,8 +12,8 @@ import pandas as pd
 
 from protsift import arrays, engines, fdr, io
 from protsift.core.messages import note, silenced
-from protsift.database.entries import Catalogue
-from protsift.database.mapping import Directory, map_and_keep_entries
+from protsift.database.entries import Catalogue, Entry
+from protsift.database.mapping import Directory, remap
 from protsift.design import assign_samples, named_conditions, refuse_channels
 from protsift.fates import without_a_psm
 from protsift.fdr.filtering import PsmFilter
@@ -195,9 +195,8 @@ def _read(run: Pipeline, spill: Spill) -> tuple[pd.DataFrame, pd.DataFrame | Non
 def _remap(run: Pipeline, psms: pd.DataFrame, directory: Directory) -> tuple[pd.DataFrame, Catalogue]:
     """The PSMs with the proteins of the FASTA, and with their tiers if the FDR is split by those."""
     fasta, tags, most = FastaFiles(run.fasta), run.reading.tags, run.max_unmapped
-    psms, entries = map_and_keep_entries(
-        psms, directory.noting(fasta), enzyme=run.enzyme, tags=tags, max_unmapped=most
-    )
+    entries: dict[str, Entry] = {}
+    psms = remap(psms, directory.noting(fasta), run.enzyme, tags, most, entries)
     if "tier" in run.psm_filter.by and "tier" not in psms and len(run.fasta) > 1:
         databases = {name: io.read_fasta(file) for name, file in with_file_names(run.fasta)}
         with silenced():  # the mapping has said it all

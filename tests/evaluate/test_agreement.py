@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 from protsift import io
-from protsift.engines.rankings import match_groups
 from protsift.evaluate.comparison import agreement_table, pair_up
 from support import EXAMPLE, read
 
@@ -23,7 +22,7 @@ def differences(seed, a="A", b="B", size=40):
 
 
 def agreement(**tables):
-    return agreement_table(pair_up(tables, match_groups))
+    return agreement_table(pair_up(tables))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -8,7 +8,6 @@ import pytest
 from lxml import etree
 from matplotlib.text import Text
 
-from protsift.engines.rankings import match_groups
 from protsift.evaluate.comparison import compare_lists, pair_up, roc_curves
 from protsift.report.figures import Canvas, comparison, tiers
 from protsift.tiers.gain import source_gains, tier_gains, with_costs
@@ -68,7 +67,7 @@ def test_overlap_and_roc(drawn, count):
 def test_agreement(drawn, monkeypatch, count, title):
     monkeypatch.setattr(comparison, "MOST_PAIRS", 5)
     tables = {f"{name}: {name}": table for name, table in lists(count)[0].items()}
-    assert title in comparison.agreement_chart(pair_up(tables, match_groups))
+    assert title in comparison.agreement_chart(pair_up(tables))
 
 
 def test_the_areas_of_the_squares_are_as_the_counts(drawn):

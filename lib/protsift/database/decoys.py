@@ -1,4 +1,9 @@
-"""One decoy protein for each target."""
+"""One decoy protein for each target: scrambled, or reversed.
+
+Scrambling gives each tryptic peptide one other order of its residues (Deutsch 2016). The work is done on
+keys: peptides with I written as L, and a protein's initiating M as `m`. An order is drawn from a hash of the
+key and the seed, so it depends on the rest of the database only where it has to avoid a clash.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,21 +36,16 @@ from protsift.database.digest import (
 )
 from protsift.database.entries import Entry
 
-# --- Give each tryptic peptide one other order of its residues (Deutsch 2016).
-#
-# The work is done on keys: peptides with I written as L, and a protein's initiating M as `m`. An order
-# is drawn from a hash of the key and the seed, so it depends on the rest of the database only where it
-# has to avoid a clash.
-
 SEARCHABLE = 7  # residues; engines seldom look for shorter peptides
 TRIES = 64
 # Below SEARCHABLE, a proteome holds nearly every order as a target, and more tries find nothing.
-CROWD, TRIES_IN_A_CROWD = 1000, 4
-
+MANY_WAITING, TRIES_FOR_MANY = 1000, 4
 _K, _R, _P, _L, _M, _FIRST_M = b"KRPLMm"
 _FREE, _OTHER_SCRAMBLE, _TARGET, _ITSELF = range(4)  # what an order equals, from best to worst
 _CELLS_AT_ONCE = 1 << 17
 _COUNTS = ("from_map", "newly_scrambled", "sharing_a_scramble")
+METHODS = ("scramble", "reverse", "reverse-peptides")
+ORDERS = ("interleaved", "appended", "decoys-only")
 
 
 @dataclass
@@ -59,6 +59,139 @@ class ScrambleMap:
 
     def __len__(self) -> int:
         return sum(len(keys) for keys, _ in self.tables.values())
+
+
+@dataclass(frozen=True)
+class Decoys:
+    """The result of `make_decoys`. To iterate over it gives the decoy entries, in the order of the `targets`.
+
+    `proteins` holds the decoys' sequences, and `tag` marks their accessions.
+    """
+
+    targets: Sequence[Entry]
+    proteins: Proteins
+    tag: str
+
+    def __iter__(self) -> Iterator[Entry]:
+        return self._of(self.targets)
+
+    def with_targets(self, order: str = "interleaved", first: int | None = None) -> Iterator[Entry]:
+        """The database to search: all targets or only the `first` so many, and their decoys.
+
+        `order` is interleaved, appended or decoys-only.
+        """
+        require_choice("order", order, ORDERS)
+        targets = self.targets[:first]
+        if order == "appended":
+            yield from targets
+        for target, decoy in zip(targets, self._of(targets), strict=True):
+            if order == "interleaved":
+                yield target
+            yield decoy
+
+    def _of(self, targets: Iterable[Entry]) -> Iterator[Entry]:
+        for target, sequence in zip(targets, self.proteins, strict=False):
+            yield Entry(target.tagged(self.tag), sequence)
+
+
+def make_decoys(
+    targets: Sequence[Entry],
+    method: str = "scramble",
+    *,
+    tag: str = "DECOY_",
+    scrambles: ScrambleMap | None = None,
+    seed: int = 1,
+    name: str = "the targets",
+) -> Decoys:
+    """One decoy for each of the `targets`, with the `tag` on its accession.
+
+    `method` is scramble, reverse or reverse-peptides. A peptide that `scrambles` holds gets that scramble.
+    The others are scrambled from the `seed`, and added to it. `name` is what an error calls the targets.
+    """
+    require_choice("method", method, METHODS)
+    refuse_decoys(targets, tag, name)
+    proteins = Proteins(target.sequence for target in targets)
+    spans = peptide_spans(proteins)
+    peptides = per_length(partial(_peptide_set, proteins), spans)
+    if method == "scramble":
+        counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
+        message = (
+            "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
+            "{sharing_a_scramble:,} had to share their scramble with another peptide."
+        )
+        note("decoy", message.format(**counts), **counts)
+    else:
+        if method == "reverse":
+            proteins = Proteins(target.sequence[::-1] for target in targets)
+        else:
+            _reverse_peptides(proteins, spans)
+        spans = peptide_spans(proteins)
+    _describe(len(targets), peptides, per_length(partial(_count_equal, peptides, proteins), spans))
+    return Decoys(targets, proteins, tag)
+
+
+def require_tag(tag: str) -> None:
+    if not tag or not tag.isprintable() or any(mark in tag for mark in " ;,>"):
+        raise UsageError(
+            f"{tag!r} cannot be part of an accession. Choose a tag without blanks, >, ; or commas."
+        )
+
+
+def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
+    """Decoys among the targets would be counted as decoys twice, and the FDR would be wrong."""
+    require_tag(tag)
+    tags = (*DECOY_TAGS, tag)
+    tagged = list(filter(re.compile("|".join(map(re.escape, tags))).search, (t.accession for t in targets)))
+    if not tagged:
+        return
+    from protsift.arrays import strings  # these import pandas, which takes as long as a proteome's decoys
+    from protsift.psms.tags import Tags
+
+    accessions = strings(tagged)
+    found = accessions.filter(Tags(tags).is_decoy(accessions))
+    if len(found):
+        raise InputError(
+            f"{name}: {len(found):,} accessions already carry a decoy tag: {listing(found.to_pylist(), 3)}. "
+            "Give targets only; if these are targets, rename them or choose another tag."
+        )
+
+
+def _reverse_peptides(proteins: Proteins, spans: Spans) -> None:
+    """A final K or R keeps its place."""
+    for length, starts in spans.items():
+        rows = proteins.rows(starts, length)
+        cleaved = np.isin(rows[:, -1:], list(b"KR"))
+        proteins.put(starts, np.where(cleaved, np.roll(rows[:, ::-1], -1, axis=1), rows[:, ::-1]))
+
+
+def _peptide_set(proteins: Proteins, length: int, starts: Places) -> Hashes:
+    return as_set(hashes(as_leucine(proteins.rows(starts, length))))
+
+
+def _count_equal(targets: dict[int, Hashes], decoys: Proteins, length: int, starts: Places) -> int:
+    return int(holds(targets[length], _peptide_set(decoys, length, starts)).sum()) if length in targets else 0
+
+
+def _describe(count: int, targets: dict[int, Hashes], equal: dict[int, int]) -> None:
+    facts = {
+        "decoys": count,
+        "target_peptides": sum(len(found) for n, found in targets.items() if n >= SEARCHABLE),
+        "equal_to_target": sum(same for n, same in equal.items() if n >= SEARCHABLE),
+        "short_equal_to_target": sum(same for n, same in equal.items() if n < SEARCHABLE),
+    }
+    message = (
+        "Made {decoys:,} decoys. Of {target_peptides:,} target peptides with seven or more residues, "
+        "{equal_to_target:,} equal a decoy peptide (I as L). So do {short_equal_to_target:,} shorter ones."
+    )
+    note("decoy", message.format(**facts), **facts)
+    if facts["equal_to_target"] > 0.01 * facts["target_peptides"]:
+        warn(
+            f"{facts['equal_to_target']:,} of {facts['target_peptides']:,} target peptides of seven or more "
+            "residues equal a decoy peptide. Such decoys count as targets, so the FDR will come out too low."
+        )
+
+
+# Scrambling
 
 
 def scramble(proteins: Proteins, spans: Spans, known: ScrambleMap, seed: int) -> dict[str, int]:
@@ -133,7 +266,7 @@ def _choose(keys: Bytes, targets: Hashes, taken: Hashes, seed: int) -> Bytes:
             taken = as_set(np.concatenate([taken, found[now == _FREE]]))
         else:
             later = as_set(np.concatenate([later, found[now == _FREE]]))
-        crowded = keys.shape[1] < SEARCHABLE and len(waiting) > CROWD and attempt + 1 >= TRIES_IN_A_CROWD
+        crowded = keys.shape[1] < SEARCHABLE and len(waiting) > MANY_WAITING and attempt + 1 >= TRIES_FOR_MANY
         waiting = waiting[fault[waiting] >= (_ITSELF if crowded else _OTHER_SCRAMBLE)]
     return best
 
@@ -172,139 +305,3 @@ def _spell(orders: Bytes, peptides: Bytes, keys: Bytes) -> Bytes:
     spelled = translate(orders, b"m", b"M")
     np.put(spelled, np.flatnonzero(spelled.ravel() == _L), peptides.take(was[following]))
     return spelled
-
-
-# --- One decoy protein for each target.
-
-METHODS = ("scramble", "reverse", "reverse-peptides")
-ORDERS = ("interleaved", "appended", "decoys-only")
-
-
-@dataclass(frozen=True)
-class Decoys:
-    """The result of `make_decoys`. To iterate over it gives the decoy entries, in the order of the `targets`.
-
-    `proteins` holds the decoys' sequences, and `tag` marks their accessions.
-    """
-
-    targets: Sequence[Entry]
-    proteins: Proteins
-    tag: str
-
-    def __iter__(self) -> Iterator[Entry]:
-        return self._of(self.targets)
-
-    def with_targets(self, order: str = "interleaved", first: int | None = None) -> Iterator[Entry]:
-        """The database to search: all targets or only the `first` so many, and their decoys.
-
-        `order` is interleaved, appended or decoys-only.
-        """
-        require_choice("order", order, ORDERS)
-        targets = self.targets[:first]
-        if order == "appended":
-            yield from targets
-        for target, decoy in zip(targets, self._of(targets), strict=True):
-            if order == "interleaved":
-                yield target
-            yield decoy
-
-    def _of(self, targets: Iterable[Entry]) -> Iterator[Entry]:
-        for target, sequence in zip(targets, self.proteins, strict=False):
-            yield Entry(target.tagged(self.tag), sequence)
-
-
-def make_decoys(
-    targets: Sequence[Entry],
-    method: str = "scramble",
-    *,
-    tag: str = "DECOY_",
-    scrambles: ScrambleMap | None = None,
-    seed: int = 1,
-    name: str = "the targets",
-) -> Decoys:
-    """One decoy for each of the `targets`, with the `tag` on its accession.
-
-    `method` is scramble, reverse or reverse-peptides. A peptide that `scrambles` holds gets that scramble.
-    The others are scrambled from the `seed`, and added to it. `name` is what an error calls the targets.
-    """
-    require_choice("method", method, METHODS)
-    refuse_decoys(targets, tag, name)
-    proteins = Proteins(target.sequence for target in targets)
-    spans = peptide_spans(proteins)
-    peptides = per_length(partial(_peptide_set, proteins), spans)
-    if method == "scramble":
-        counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
-        message = (
-            "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
-            "{sharing_a_scramble:,} had to share their scramble with another peptide."
-        )
-        note("decoy", message.format(**counts), **counts)
-    else:
-        if method == "reverse":
-            proteins = Proteins(target.sequence[::-1] for target in targets)
-        else:
-            _reverse_peptides(proteins, spans)
-        spans = peptide_spans(proteins)
-    _report(len(targets), peptides, per_length(partial(_count_equal, peptides, proteins), spans))
-    return Decoys(targets, proteins, tag)
-
-
-def require_tag(tag: str) -> None:
-    if not tag or not tag.isprintable() or any(mark in tag for mark in " ;,>"):
-        raise UsageError(
-            f"{tag!r} cannot be part of an accession. Choose a tag without blanks, >, ; or commas."
-        )
-
-
-def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
-    """Decoys among the targets would be counted as decoys twice, and the FDR would be wrong."""
-    require_tag(tag)
-    tags = (*DECOY_TAGS, tag)
-    suspects = list(filter(re.compile("|".join(map(re.escape, tags))).search, (t.accession for t in targets)))
-    if not suspects:
-        return
-    from protsift.arrays import strings  # these import pandas, which takes as long as a proteome's decoys
-    from protsift.psms.tags import Tags
-
-    accessions = strings(suspects)
-    found = accessions.filter(Tags(tags).is_decoy(accessions))
-    if len(found):
-        raise InputError(
-            f"{name}: {len(found):,} accessions already carry a decoy tag: {listing(found.to_pylist(), 3)}. "
-            "Give targets only; if these are targets, rename them or choose another tag."
-        )
-
-
-def _reverse_peptides(proteins: Proteins, spans: Spans) -> None:
-    """A final K or R keeps its place."""
-    for length, starts in spans.items():
-        rows = proteins.rows(starts, length)
-        cleaved = np.isin(rows[:, -1:], list(b"KR"))
-        proteins.put(starts, np.where(cleaved, np.roll(rows[:, ::-1], -1, axis=1), rows[:, ::-1]))
-
-
-def _peptide_set(proteins: Proteins, length: int, starts: Places) -> Hashes:
-    return as_set(hashes(as_leucine(proteins.rows(starts, length))))
-
-
-def _count_equal(targets: dict[int, Hashes], decoys: Proteins, length: int, starts: Places) -> int:
-    return int(holds(targets[length], _peptide_set(decoys, length, starts)).sum()) if length in targets else 0
-
-
-def _report(count: int, targets: dict[int, Hashes], equal: dict[int, int]) -> None:
-    facts = {
-        "decoys": count,
-        "target_peptides": sum(len(found) for n, found in targets.items() if n >= SEARCHABLE),
-        "equal_to_target": sum(same for n, same in equal.items() if n >= SEARCHABLE),
-        "short_equal_to_target": sum(same for n, same in equal.items() if n < SEARCHABLE),
-    }
-    message = (
-        "Made {decoys:,} decoys. Of {target_peptides:,} target peptides with seven or more residues, "
-        "{equal_to_target:,} equal a decoy peptide (I as L). So do {short_equal_to_target:,} shorter ones."
-    )
-    note("decoy", message.format(**facts), **facts)
-    if facts["equal_to_target"] > 0.01 * facts["target_peptides"]:
-        warn(
-            f"{facts['equal_to_target']:,} of {facts['target_peptides']:,} target peptides of seven or more "
-            "residues equal a decoy peptide. Such decoys count as targets, so the FDR will come out too low."
-        )

@@ -1,4 +1,9 @@
-"""Cut proteins into peptides. No peptide holds or crosses a stop (*)."""
+"""Cut proteins into peptides, and count those. No peptide holds or crosses a stop (*).
+
+The proteins are one array of bytes, and the peptides of one length are the rows of a matrix. Peptides of
+different lengths never equal each other, so millions of proteins can be worked through one length at a time,
+with no Python object per peptide.
+"""
 
 import itertools
 import re
@@ -16,18 +21,51 @@ from protsift.core.errors import require_choice
 from protsift.core.parallel import a_few_at_a_time, in_parallel
 from protsift.database.entries import Entry
 
-# --- Proteins as one array of bytes, and peptides of one length as the rows of a matrix.
-#
-# Peptides of different lengths never equal each other, so millions of proteins can be worked through
-# one length at a time, with no Python object per peptide.
-
 Bytes: TypeAlias = NDArray[np.uint8]
 Hashes: TypeAlias = NDArray[np.uint64]
 Places: TypeAlias = NDArray[np.integer[Any]]
-
 END = ord("\n")  # stands after each protein
 STOP = ord("*")
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+# Our names, and those of the PSI-MS vocabulary, whose rules pyteomics has.
+ENZYMES = {
+    "trypsin": "Trypsin",
+    "trypsin-p": "Trypsin/P",
+    "lys-c": "Lys-C",
+    "lys-c-p": "Lys-C/P",
+    "arg-c": "Arg-C",
+    "asp-n": "Asp-N",
+    "glu-c": "V8-E",
+    "chymotrypsin": "Chymotrypsin",
+    "pepsin-a": "PepsinA",
+    "cnbr": "CNBr",
+}
+_UNITS = 10**9  # to the dalton: sums of whole numbers do not depend on where a peptide stands
+T = TypeVar("T")
+Spans: TypeAlias = dict[int, Places]  # by rising length, where the peptides start
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Which peptides of a protein count. `enzyme` takes the names of `protsift db-stats --enzyme`.
+
+    A peptide has at most `missed_cleavages`, from `min_length` to `max_length` residues, and a neutral
+    monoisotopic mass from `min_mass` to `max_mass`, with `cysteine_shift` on each cysteine. None is no limit.
+    """
+
+    enzyme: str = "trypsin"
+    missed_cleavages: int = 0
+    min_length: int = 1
+    max_length: int | None = None
+    min_mass: float | None = None
+    max_mass: float | None = None
+    cysteine_shift: float = 57.021464
+
+
+DIGEST_PRESETS = {
+    "thisp": Digest(min_length=7, max_length=50),
+    "paw": Digest(missed_cleavages=2, min_length=7, min_mass=500, max_mass=5000),
+}
 
 
 class Proteins:
@@ -65,120 +103,6 @@ class Proteins:
     def _windows(self, length: int) -> NDArray[np.void]:
         """The residues from each place on as one item, which numpy copies much faster than a row."""
         return np.ndarray(len(self.residues) - length + 1, f"V{length}", self.residues, strides=(1,))
-
-
-def translate(rows: Bytes, old: bytes, new: bytes) -> Bytes:
-    changed = bytearray(rows.tobytes()).translate(bytes.maketrans(old, new))
-    return np.frombuffer(changed, dtype=np.uint8).reshape(rows.shape)
-
-
-def as_leucine(rows: Bytes) -> Bytes:
-    """I, and J for either, written as L."""
-    return translate(rows, b"IJ", b"LL")
-
-
-def mix(values: Hashes) -> Hashes:
-    """The finaliser of SplitMix64: one-to-one, and every bit depends on every other."""
-    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    values ^= values >> np.uint64(27)
-    values *= np.uint64(0x94D049BB133111EB)
-    values ^= values >> np.uint64(31)
-    return values
-
-
-def hashes(rows: Bytes) -> Hashes:
-    """64 bits per row, the same on every machine."""
-    padded = np.zeros((len(rows), -(-rows.shape[1] // 8) * 8), dtype=np.uint8)
-    padded[:, : rows.shape[1]] = rows
-    words = padded.view("<u8")
-    salts = GOLDEN * np.arange(1, words.shape[1] + 1, dtype=np.uint64)
-    return np.asarray(np.einsum("ij->i", mix(words + salts)))
-
-
-def distinct(rows: Bytes) -> tuple[Places, Places]:
-    """One row number per distinct row, and each row's place among those. No order depends on the input's."""
-    keys = hashes(rows)
-    order = np.argsort(keys)
-    new = _firsts(keys[order])
-    chosen, classes = order[new], np.empty(len(rows), dtype=np.int64)
-    classes[order] = np.cumsum(new) - 1
-    again = order[~new]
-    if not np.array_equal(rows[again], rows[chosen[classes[again]]]):  # two peptides with one hash
-        _, chosen, classes = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    return chosen, classes.ravel()
-
-
-def as_set(keys: Hashes) -> Hashes:
-    """Sorted and distinct, as `holds` needs them."""
-    keys = np.sort(keys)
-    return keys[_firsts(keys)]
-
-
-def holds(members: Hashes, keys: Hashes) -> NDArray[np.bool_]:
-    if not len(members):
-        return np.zeros(len(keys), dtype=bool)
-    return np.asarray(members[np.minimum(np.searchsorted(members, keys), len(members) - 1)] == keys)
-
-
-def _firsts(ordered: Hashes) -> NDArray[np.bool_]:
-    new = np.ones(len(ordered), dtype=bool)
-    new[1:] = ordered[1:] != ordered[:-1]
-    return new
-
-
-def by_length(starts: Places, lengths: Places) -> Iterator[tuple[int, Places]]:
-    """The starts of each length, in their order."""
-    if len(starts):
-        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
-        counts = np.bincount(lengths)
-        present = np.flatnonzero(counts)
-        yield from zip(
-            present.tolist(), np.split(starts[order], np.cumsum(counts[present])[:-1]), strict=True
-        )
-
-
-# --- Cut proteins into peptides. No peptide holds or crosses a stop (*).
-
-# Our names, and those of the PSI-MS vocabulary, whose rules pyteomics has.
-ENZYMES = {
-    "trypsin": "Trypsin",
-    "trypsin-p": "Trypsin/P",
-    "lys-c": "Lys-C",
-    "lys-c-p": "Lys-C/P",
-    "arg-c": "Arg-C",
-    "asp-n": "Asp-N",
-    "glu-c": "V8-E",
-    "chymotrypsin": "Chymotrypsin",
-    "pepsin-a": "PepsinA",
-    "cnbr": "CNBr",
-}
-_UNITS = 10**9  # to the dalton: sums of whole numbers do not depend on where a peptide stands
-
-T = TypeVar("T")
-Spans: TypeAlias = dict[int, Places]  # by rising length, where the peptides start
-
-
-@dataclass(frozen=True)
-class Digest:
-    """Which peptides of a protein count. `enzyme` takes the names of `protsift db-stats --enzyme`.
-
-    A peptide has at most `missed_cleavages`, from `min_length` to `max_length` residues, and a neutral
-    monoisotopic mass from `min_mass` to `max_mass`, with `cysteine_shift` on each cysteine. None is no limit.
-    """
-
-    enzyme: str = "trypsin"
-    missed_cleavages: int = 0
-    min_length: int = 1
-    max_length: int | None = None
-    min_mass: float | None = None
-    max_mass: float | None = None
-    cysteine_shift: float = 57.021464
-
-
-DIGEST_PRESETS = {
-    "thisp": Digest(min_length=7, max_length=50),
-    "paw": Digest(missed_cleavages=2, min_length=7, min_mass=500, max_mass=5000),
-}
 
 
 def peptide_spans(proteins: Proteins, digest: Digest = Digest()) -> Spans:
@@ -252,11 +176,8 @@ def _in_mass_window(part: Bytes, starts: Places, ends: Places, digest: Digest) -
     return np.asarray((summed(each == 0) == 0) & (masses >= (digest.min_mass or 0)) & (masses <= most))
 
 
-# --- The size and redundancy of a database (Deutsch 2016, table 1; Madhira 2016).
-
-
 class Statistics(NamedTuple):
-    """What `database_statistics` counts.
+    """The size and redundancy of a database (Deutsch 2016, table 1; Madhira 2016).
 
     entries: all that the database has.
     distinct_sequences: letter for letter.
@@ -288,3 +209,76 @@ def _count(proteins: Proteins, length: int, starts: Places) -> tuple[int, int, i
     owner = np.searchsorted(proteins.bounds, starts, side="right")
     shared = np.count_nonzero(np.bincount(peptide[owner != owner[chosen][peptide]]))
     return len(chosen), int(shared), int(np.count_nonzero(np.bincount(peptide) > 1))
+
+
+# Peptides as rows of bytes
+
+
+def translate(rows: Bytes, old: bytes, new: bytes) -> Bytes:
+    changed = bytearray(rows.tobytes()).translate(bytes.maketrans(old, new))
+    return np.frombuffer(changed, dtype=np.uint8).reshape(rows.shape)
+
+
+def as_leucine(rows: Bytes) -> Bytes:
+    """I, and J for either, written as L."""
+    return translate(rows, b"IJ", b"LL")
+
+
+def mix(values: Hashes) -> Hashes:
+    """The finaliser of SplitMix64: one-to-one, and every bit depends on every other."""
+    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    values ^= values >> np.uint64(27)
+    values *= np.uint64(0x94D049BB133111EB)
+    values ^= values >> np.uint64(31)
+    return values
+
+
+def hashes(rows: Bytes) -> Hashes:
+    """64 bits per row, the same on every machine."""
+    padded = np.zeros((len(rows), -(-rows.shape[1] // 8) * 8), dtype=np.uint8)
+    padded[:, : rows.shape[1]] = rows
+    words = padded.view("<u8")
+    salts = GOLDEN * np.arange(1, words.shape[1] + 1, dtype=np.uint64)
+    return np.asarray(np.einsum("ij->i", mix(words + salts)))
+
+
+def distinct(rows: Bytes) -> tuple[Places, Places]:
+    """One row number per distinct row, and each row's place among those. No order depends on the input's."""
+    keys = hashes(rows)
+    order = np.argsort(keys)
+    new = _firsts(keys[order])
+    chosen, classes = order[new], np.empty(len(rows), dtype=np.int64)
+    classes[order] = np.cumsum(new) - 1
+    again = order[~new]
+    if not np.array_equal(rows[again], rows[chosen[classes[again]]]):  # two peptides with one hash
+        _, chosen, classes = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return chosen, classes.ravel()
+
+
+def as_set(keys: Hashes) -> Hashes:
+    """Sorted and distinct, as `holds` needs them."""
+    keys = np.sort(keys)
+    return keys[_firsts(keys)]
+
+
+def holds(members: Hashes, keys: Hashes) -> NDArray[np.bool_]:
+    if not len(members):
+        return np.zeros(len(keys), dtype=bool)
+    return np.asarray(members[np.minimum(np.searchsorted(members, keys), len(members) - 1)] == keys)
+
+
+def _firsts(ordered: Hashes) -> NDArray[np.bool_]:
+    new = np.ones(len(ordered), dtype=bool)
+    new[1:] = ordered[1:] != ordered[:-1]
+    return new
+
+
+def by_length(starts: Places, lengths: Places) -> Iterator[tuple[int, Places]]:
+    """The starts of each length, in their order."""
+    if len(starts):
+        order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
+        counts = np.bincount(lengths)
+        present = np.flatnonzero(counts)
+        yield from zip(
+            present.tolist(), np.split(starts[order], np.cumsum(counts[present])[:-1]), strict=True
+        )

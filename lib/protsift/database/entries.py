@@ -1,4 +1,4 @@
-"""One protein of a sequence database."""
+"""The entries of a sequence database: one protein, those that were hit, and the variants of one."""
 
 import re
 from collections import Counter
@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from protsift.arrays import Strings
     from protsift.psms.tags import Tags
 
-# --- One protein of a sequence database.
-
 FRAGMENT = r"\(Fragments?\)|, partial\b"  # as UniProt and RefSeq say it in a header
 GENE = r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)(?P<gene>[^\s\]]+)"
 _GENE = re.compile(GENE)
+FLANK = 30
+_HEADER = re.compile(r" variant_of=(\S+) change=[A-Z](\d+)[A-Z] start=(\d+)")
 
 
 class Entry(NamedTuple):
@@ -52,12 +52,9 @@ def entries_named(entries: Iterable[Entry], accessions: Iterable[str]) -> dict[s
     return {entry.accession: entry for entry in entries if entry.accession in wanted}
 
 
-# --- What the FASTA says of the proteins that were hit.
-
-
 @dataclass(frozen=True)
 class Catalogue:
-    """Entries by accession. It is empty where there is no FASTA."""
+    """What the FASTA says of the proteins that were hit. It is empty where there is no FASTA."""
 
     entries: Mapping[str, Entry] = field(default_factory=dict)
     first_file: Mapping[str, int] = field(default_factory=dict)  # from 0, where there are several
@@ -101,12 +98,6 @@ def _short(accession: str) -> str:
     return accession.split("|")[1] if accession.startswith(("sp|", "tr|")) else accession
 
 
-# --- Single amino acid variants, each as a short entry of its own (Deutsch 2016).
-
-FLANK = 30
-_HEADER = re.compile(r" variant_of=(\S+) change=[A-Z](\d+)[A-Z] start=(\d+)")
-
-
 class Variant(NamedTuple):
     """A change of a sequence as its source gives it, which need not be a substitution.
 
@@ -129,7 +120,7 @@ def variant_entries(
     skip_cosmic_only: bool = False,
     skipped: Counter[str] | None = None,
 ) -> Iterator[Entry]:
-    """An entry for each distinct substitution among the `variants` of a `parent` protein.
+    """An entry for each distinct substitution among the `variants` of a `parent` protein (Deutsch 2016).
 
     It has up to `flank` residues on either side. `skip_cosmic_only` leaves out those that only COSMIC
     reports. The variants that make no entry are counted in `skipped`, by reason.

@@ -1,4 +1,8 @@
-"""Which enzyme has made the identified peptides, as their termini in the proteins show it."""
+"""Which enzyme has made the identified peptides.
+
+With a FASTA, both sides of each cut are known (`enzymes_of_runs`). A bare peptide shows only one side: its
+last residue, or for Asp-N its first (`enzyme_of_peptides`).
+"""
 
 import string
 from typing import NamedTuple
@@ -12,14 +16,19 @@ from protsift.core.errors import require_choice
 from protsift.database.digest import END, ENZYMES, cleavage_sites
 from protsift.database.search import Found
 
-# --- Which enzyme has made the identified peptides, as their termini in the proteins show it.
-
 NON_SPECIFIC = "none"
 CHOICES = ("auto", *ENZYMES, NON_SPECIFIC)
 SPECIFIC = 2 / 3  # of the termini. Peptides that HLA has picked by their last residue reach about a half
 CLEARLY_MORE = 0.005  # of the termini
 FEW_PEPTIDES = 20  # tell no rare enzyme from chance
 PEPTIDES_OF_A_RUN = 50  # are enough for an enzyme of its own
+# Shares of the peptides.
+TRYPTIC = 0.5  # end in K or R, even if every peptide has only one tryptic terminus
+OTHER_ENZYME = 0.8  # must fit it. Of the peptides that HLA has picked, over half can look chymotryptic
+NEARLY_ALL = 0.9  # of those that fit an enzyme, if the true one cuts at fewer kinds of residue
+AFTER_A_CUT_AT_PROLINE = 0.035  # start with P. Of all residues 5% are P; tryptic searches show up to 3%
+_WITH_FEWER_SITES = {"trypsin": ("lys-c", "arg-c"), "chymotrypsin": ("pepsin-a",)}
+_ALSO_BEFORE_PROLINE = {"trypsin": "trypsin-p", "lys-c": "lys-c-p"}
 
 
 class Bonds(NamedTuple):
@@ -37,9 +46,11 @@ class Bonds(NamedTuple):
         start = offsets[found.entry] + found.start
         end = start + peptide_lengths[found.peptide]
         previous = np.where((found.start == 1) & (text[start - 1] == ord("M")), END, text[start - 1])
-        return cls(
-            previous.astype(np.uint16) << 8 | text[start], text[end - 1].astype(np.uint16) << 8 | text[end]
+        before, after = (
+            previous.astype(np.uint16) << 8 | text[start],
+            text[end - 1].astype(np.uint16) << 8 | text[end],
         )
+        return cls(before, after)
 
     def open_ends(self) -> Ints:
         """How many of the two termini are ends of the entry."""
@@ -83,21 +94,6 @@ def _best_fit(termini: Floats, peptides: int) -> str:
         as_good = [name for name in ENZYMES if explained[name] >= explained[best]]
         best = min(as_good, key=lambda name: int(cleavage_sites(name).sum()))
     return best if explained[best] >= SPECIFIC * 2 * peptides else NON_SPECIFIC
-
-
-# --- What bare peptides say of their digest, without the proteins that they come from.
-#
-# A peptide shows only one side of each cut: its last residue, or for Asp-N its first. With a FASTA, `enzymes`
-# sees both sides, and tells more.
-
-# Shares of the peptides.
-TRYPTIC = 0.5  # end in K or R, even if every peptide has only one tryptic terminus
-OTHER_ENZYME = 0.8  # must fit it. Of the peptides that HLA has picked, over half can look chymotryptic
-NEARLY_ALL = 0.9  # of those that fit an enzyme, if the true one cuts at fewer kinds of residue
-AFTER_A_CUT_AT_PROLINE = 0.035  # start with P. Of all residues 5% are P; tryptic searches show up to 3%
-
-_WITH_FEWER_SITES = {"trypsin": ("lys-c", "arg-c"), "chymotrypsin": ("pepsin-a",)}
-_ALSO_BEFORE_PROLINE = {"trypsin": "trypsin-p", "lys-c": "lys-c-p"}
 
 
 def enzyme_of_peptides(peptides: Strings) -> str:

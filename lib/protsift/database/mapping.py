@@ -1,6 +1,11 @@
-"""Give each peptide the proteins of a database that could have yielded it."""
+"""Give each peptide the proteins of a database that could have yielded it.
 
-from collections.abc import Callable, Iterable, Iterator
+Those are the entries in which it has the most enzymatic termini. A reported protein that the FASTA lacks
+stays, or a contaminant would leave its shared peptides to a real protein. But it must not stay beside itself
+under another name.
+"""
+
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,213 +29,11 @@ from protsift.psms.scores import high_confidence_hits
 from protsift.psms.table import Holders, assign_proteins, peptide_proteins
 from protsift.psms.tags import Tags, short_accessions
 
-# --- Where the peptides occur in a database, and which of those places could have yielded them.
-
 _CUT_OFF = rf"{FRAGMENT}|^\S*ENS[A-Z]*P\d"  # Ensembl does not say which entries are fragments
 SHORTEST = 7  # a shorter peptide stands in so many places that any enzyme fits one
-
-
-class Occurrences(NamedTuple):
-    """Every place at which a peptide stands in a protein."""
-
-    accessions: Strings
-    protein: Ints
-    peptide: Ints
-    bonds: Bonds
-    lengths: Ints  # per peptide
-    is_cut_off: Bools  # per protein: it may be a fragment, whose ends are not those of a real protein
-
-    @classmethod
-    def of(cls, matches: Iterable[Found], peptides: Strings) -> "Occurrences":
-        names: list[str] = []
-        headers: list[str] = []
-        lengths, parts = arrays.lengths(peptides), []
-        for found in matches:
-            parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
-            names += [entry.accession for entry in found.entries]
-            headers += [entry.header for entry in found.entries]
-        protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
-        is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
-        return cls(
-            arrays.strings(_before_semicolons(names)),
-            protein,
-            peptide,
-            Bonds(before, after),
-            lengths,
-            is_cut_off,
-        )
-
-
-class Digested(NamedTuple):
-    """What the enzyme makes of the occurrences."""
-
-    is_source: Bools  # per occurrence: the peptide may have come from there
-    termini: Floats  # per PSM: how many are enzymatic. NaN where the peptide has no source
-
-
-def digested(
-    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, in_decoy: Bools, enzyme: str
-) -> Digested:
-    """A peptide's sources are its occurrences with most enzymatic termini, or all in a non-specific digest.
-
-    `in_decoy` is per occurrence. A peptide that any target holds has no decoy as its source. But a decoy hit
-    becomes a target only where the enzyme would cut it out of one, or else chance would cost decoys.
-    """
-    peptides = len(found.lengths)
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    was_decoy = (np.bincount(peptide_of_row, is_decoy, peptides) > 0)[found.peptide]
-    enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
-
-    # Where a fragment happens to end must not take a peptide away from the whole protein.
-    unproven = found.bonds.open_ends() * found.is_cut_off[found.protein]
-
-    is_source, of_rows = np.zeros(len(found.peptide), dtype=bool), np.full(len(psms), np.nan)
-    for number, name in enumerate(names):
-        rows = enzyme_of_row == number
-        termini = found.bonds.termini("trypsin" if name == NON_SPECIFIC else name)
-        is_possible = in_decoy | ~was_decoy | (termini == 2) | (name == NON_SPECIFIC)
-        in_a_target = np.bincount(found.peptide, is_possible & ~in_decoy, peptides) > 0
-        is_possible &= ~(in_decoy & in_a_target[found.peptide])
-        most, to_reach = (
-            enzymes.most_termini(counted[is_possible], found.peptide[is_possible], peptides)
-            for counted in (termini, termini - unproven)
-        )
-        is_seen = np.bincount(peptide_of_row[rows], minlength=peptides) > 0
-        is_best = (termini >= to_reach[found.peptide]) | (name == NON_SPECIFIC)
-        is_source |= is_possible & is_best & is_seen[found.peptide]
-        of_rows[rows] = most[peptide_of_row[rows]]
-    return Digested(is_source, of_rows)
-
-
-def _enzymes_of_rows(
-    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, enzyme: str
-) -> tuple[Ints, list[str]]:
-    """Each PSM's enzyme as a place among the names."""
-    run, runs = arrays.encode(psms["run"])
-    of_runs = [enzyme] * len(runs)
-    if enzyme == "auto":
-        # Wrong matches show the search's settings, and not the digest.
-        is_decoy, peptides = psms["is_decoy"].to_numpy(dtype=bool), len(found.lengths)
-        judged = ~is_decoy & (np.bincount(found.peptide, minlength=peptides) > 0)[peptide_of_row]
-        if (is_long := judged & (found.lengths >= SHORTEST)[peptide_of_row]).any():
-            judged = is_long
-        confident = judged & high_confidence_hits(psms, is_decoy)
-        if np.count_nonzero(np.bincount(peptide_of_row[confident])) >= enzymes.FEW_PEPTIDES:
-            judged = confident
-        seen = arrays.incidence(run[judged], peptide_of_row[judged], (len(runs), peptides))
-        of_runs = enzymes.enzymes_of_runs(found.bonds, found.peptide, seen)
-    codes, names = arrays.factorize(arrays.strings(of_runs))
-    _describe_places(of_runs, is_given=enzyme != "auto")
-    return codes[run], names.to_pylist()
-
-
-def _describe_places(of_runs: list[str], is_given: bool) -> None:
-    names = sorted(set(of_runs))
-    for name in names:
-        where = f" for {of_runs.count(name):,} of {len(of_runs):,} runs" if len(names) > 1 else ""
-        digest, proteins = (
-            ("non-specific digest", "every protein that contains it")
-            if name == NON_SPECIFIC
-            else (f"specific digest with {name}", "the proteins in which it has the most enzymatic termini")
-        )
-        message = (
-            f"A {digest} is assumed{where}, "
-            f"{'as asked' if is_given else 'from the termini of the peptides'}. A peptide goes to "
-            f"{proteins}."
-        )
-        note("map-peptides", message + " --enzyme changes that." * (not is_given), enzymes=[name])
-
-
-def _before_semicolons(names: list[str]) -> list[str]:
-    """A semicolon would split the accession in our lists. Search results that have one are cut there too."""
-    short = [name.strip(";").partition(";")[0] for name in names]
-    first: dict[str, str] = {}
-    for cut, name in zip(short, names, strict=True) if short != names else ():
-        if first.setdefault(cut, name) != name:
-            raise InputError(
-                f"the FASTA's accessions {listing([first[cut], name])} differ only after a semicolon, which "
-                "separates proteins in every table. Replace the semicolons in the FASTA, such as by _."
-            )
-    return short
-
-
-# --- What becomes of the proteins that the search reported, once the peptides are mapped to a FASTA.
-#
-# One that the FASTA lacks stays, or a contaminant would leave its shared peptides to a real protein. But it
-# must not stay beside itself under another name.
-
 MOST_FAMILIES = 3  # a fusion may join a few. A name for more, such as "unknown", is no protein
-
-
-def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
-    """The proteins that were `found`, and those from `before` that stay.
-
-    `in_fasta` has at least those of the FASTA's accessions that were reported.
-    """
-    short_found, short_before = short_accessions(found.accessions), short_accessions(before.accessions)
-    is_lacking = arrays.positions(before.accessions, in_fasta) < 0
-    other_name = np.where(is_lacking, arrays.positions(short_before, short_found), -1)
-    is_contaminant = before.is_contaminant & ~before.is_decoy
-    is_new = arrays.positions(short_found, short_before) < 0
-
-    # A new entry that is a reported contaminant without its tag, as in a FASTA of contaminants, is that one.
-    contaminants = np.flatnonzero(is_contaminant & is_lacking)
-    untagged = short_accessions(tags.without_tags(before.accessions.take(contaminants)))
-    same = np.where(is_new, np.append(contaminants, -1)[arrays.positions(short_found, untagged)], -1)
-    found_names = _renamed(found.accessions, same, before.accessions)
-    before_names = _renamed(before.accessions, other_name, found.accessions)
-
-    is_unmapped = arrays.row_sizes(found.matrix) == 0
-    is_placeholder = ~is_contaminant & ~before.is_decoy & (_families(found, before) > MOST_FAMILIES)
-    is_its_own = ~before.is_decoy & (is_unmapped @ before.matrix > 0)  # no entry can be it by another name
-    may_stay = is_lacking & (other_name < 0) & ~is_placeholder
-
-    # A peptide in an entry that the search never named has likely met its protein under another name.
-    held = sparse.coo_array(before.matrix)
-    peptide, protein = held.row, held.col
-    has_successor = np.where(
-        is_contaminant[protein],
-        (found.matrix @ (is_new & found.is_contaminant) > 0)[peptide],
-        (found.matrix @ (is_new & (same < 0)) > 0)[peptide],
-    )
-    stays = is_unmapped[peptide] | (may_stay[protein] & (is_its_own[protein] | ~has_successor))
-    kept = arrays.incidence(peptide[stays], protein[stays], before.matrix.shape)
-
-    name, names = arrays.factorize(pa.concat_arrays([found_names, before_names]))
-    to_name = arrays.incidence(np.arange(len(name)), name, (len(name), len(names)))
-
-    def flag(of_found: Bools, of_before: Bools) -> Bools:
-        return np.asarray(np.concatenate([of_found, of_before]) @ to_name > 0)
-
-    return Holders(
-        arrays.binary(sparse.hstack([found.matrix, kept]) @ to_name),
-        names,
-        flag(found.is_decoy, before.is_decoy),
-        flag(found.is_contaminant, before.is_contaminant),
-    )
-
-
-def _families(found: Holders, before: Holders) -> Ints:
-    """Per reported protein, into how many unrelated families of the FASTA its peptides fall."""
-    family = arrays.components(found.matrix)
-    mapped = np.flatnonzero(arrays.row_sizes(found.matrix))
-    of_peptide = arrays.incidence(mapped, family[mapped], (len(family), len(family)))
-    return arrays.row_sizes(arrays.binary(before.matrix.T @ of_peptide))
-
-
-def _renamed(accessions: Strings, places: Ints, others: Strings) -> Strings:
-    """Each accession with a place among the `others` gets the name that stands there."""
-    return pc.replace_with_mask(accessions, places >= 0, others.take(places[places >= 0]))
-
-
-# --- Give each peptide the proteins of a database that could have yielded it.
-
 LONG_PEPTIDE = 8  # a shorter decoy peptide may well be in a target by chance
-
-
-class Mapped(NamedTuple):
-    psms: pd.DataFrame
-    entries: dict[str, Entry]  # by accession: those that describe the proteins, before or after the mapping
+MOST_ENTRIES = 400_000  # beyond these, memory must follow the hits
 
 
 def map_peptides(
@@ -251,33 +54,53 @@ def map_peptides(
     lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
     tell the decoys and contaminants.
     """
-    return _remap(psms, entries, enzyme, tags, max_unmapped, keep=lambda _: None)
+    return remap(psms, entries, enzyme, tags, max_unmapped)
 
 
-def map_and_keep_entries(
-    psms: pd.DataFrame, entries: Iterable[Entry], *, enzyme: str, tags: Tags, max_unmapped: float
-) -> Mapped:
-    """As `map_peptides`, and with the entries that later steps need, so that the FASTA is read only once."""
-    kept: dict[str, Entry] = {}
+class Directory:
+    """The names of all entries, so that a report can tell an unseen protein from a misspelt one.
 
-    def keep(needed: list[Entry]) -> None:
-        kept.update((entry.accession, entry) for entry in needed)
+    It fills up while a FASTA is read for another purpose.
+    """
 
-    return Mapped(_remap(psms, entries, enzyme, tags, max_unmapped, keep), kept)
+    def __init__(self) -> None:
+        self._headers: list[str] = []
+        self.is_whole = False  # it has every entry
+
+    def noting(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        """The same entries."""
+        count = 0
+        for count, entry in enumerate(entries, 1):
+            if count <= MOST_ENTRIES:
+                self._headers.append(entry.header)
+            yield entry
+        self.is_whole = count <= MOST_ENTRIES
+
+    def table(self) -> pd.DataFrame:
+        """Each entry's `accession`, `gene` and `description`, as `Entry` has them."""
+        headers = arrays.strings(self._headers)
+        parts = pc.extract_regex(headers, r"^(?P<accession>[^\s\x01]*)\s*(?P<description>[^\x01]*)")
+        genes = pc.struct_field(pc.extract_regex(headers, GENE), "gene")
+        accession, description = map(arrays.text, (parts.field("accession"), parts.field("description")))
+        return pd.DataFrame({"accession": accession, "gene": arrays.text(genes), "description": description})
 
 
-def _remap(
+def remap(
     psms: pd.DataFrame,
     entries: Iterable[Entry],
     enzyme: str,
     tags: Tags,
     max_unmapped: float,
-    keep: Callable[[list[Entry]], None],
+    kept: dict[str, Entry] | None = None,
 ) -> pd.DataFrame:
-    """`keep` is shown the entries that were reported or that hold a peptide."""
+    """As `map_peptides`. The entries that were reported or hold a peptide go into `kept`, for later steps."""
     require_choice("enzyme", enzyme, enzymes.CHOICES)
     reported, in_fasta = _Reported.of(psms, tags), list[str]()
     before, wanted = reported.holders, Wanted(reported.holders.accessions, tags)
+
+    def keep(needed: list[Entry]) -> None:
+        if kept is not None:
+            kept.update((entry.accession, entry) for entry in needed)
 
     def keeping_reported() -> Iterator[Entry]:
         for entry in entries:
@@ -294,7 +117,7 @@ def _remap(
     places = Occurrences.of(keeping_found(), reported.sequences)
     containing = _holders(places, before, tags)
     _check_tags(reported, containing)
-    is_source, termini = digested(
+    is_source, termini = _sources(
         psms, reported.peptide_of_row, places, containing.is_decoy[places.protein], enzyme
     )
     sources = arrays.incidence(places.peptide[is_source], places.protein[is_source], containing.matrix.shape)
@@ -321,6 +144,44 @@ class _Reported(NamedTuple):
         is_decoy[peptide_of_row] = psms["is_decoy"].to_numpy(dtype=bool)
         holders = peptide_proteins(psms, peptide_of_row, len(sequences), tags)
         return cls(peptide_of_row, sequences, holders, is_decoy)
+
+
+class Occurrences(NamedTuple):
+    """Every place at which a peptide stands in a protein."""
+
+    accessions: Strings
+    protein: Ints
+    peptide: Ints
+    bonds: Bonds
+    lengths: Ints  # per peptide
+    is_cut_off: Bools  # per protein: it may be a fragment, whose ends are not those of a real protein
+
+    @classmethod
+    def of(cls, matches: Iterable[Found], peptides: Strings) -> "Occurrences":
+        names: list[str] = []
+        headers: list[str] = []
+        lengths, parts = arrays.lengths(peptides), []
+        for found in matches:
+            parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
+            names += [entry.accession for entry in found.entries]
+            headers += [entry.header for entry in found.entries]
+        protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
+        is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
+        accessions = arrays.strings(_before_semicolons(names))
+        return cls(accessions, protein, peptide, Bonds(before, after), lengths, is_cut_off)
+
+
+def _before_semicolons(names: list[str]) -> list[str]:
+    """A semicolon would split the accession in our lists. Search results that have one are cut there too."""
+    short = [name.strip(";").partition(";")[0] for name in names]
+    first: dict[str, str] = {}
+    for cut, name in zip(short, names, strict=True) if short != names else ():
+        if first.setdefault(cut, name) != name:
+            raise InputError(
+                f"the FASTA's accessions {listing([first[cut], name])} differ only after a semicolon, which "
+                "separates proteins in every table. Replace the semicolons in the FASTA, such as by _."
+            )
+    return short
 
 
 def _holders(places: Occurrences, before: Holders, tags: Tags) -> Holders:
@@ -400,35 +261,142 @@ def _check_tags(reported: _Reported, found: Holders) -> None:
         )
 
 
-# --- The names of all entries of a database, so that a report can tell an unseen protein from a misspelt one.
-
-MOST_ENTRIES = 400_000  # beyond these, memory must follow the hits
+# Which places could have yielded a peptide
 
 
-class Directory:
-    """It fills up while a FASTA is read for another purpose."""
+def _sources(
+    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, in_decoy: Bools, enzyme: str
+) -> tuple[Bools, Floats]:
+    """A peptide's sources are its occurrences with most enzymatic termini, or all in a non-specific digest.
 
-    def __init__(self) -> None:
-        self._headers: list[str] = []
-        self.is_whole = False  # it has every entry
+    It returns whether each occurrence is one, and each PSM's termini, which are NaN without a source.
+    `in_decoy` is per occurrence. A peptide that any target holds has no decoy as its source. But a decoy hit
+    becomes a target only where the enzyme would cut it out of one, or else chance would cost decoys.
+    """
+    peptides = len(found.lengths)
+    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
+    was_decoy = (np.bincount(peptide_of_row, is_decoy, peptides) > 0)[found.peptide]
+    enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
 
-    def noting(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        """The same entries."""
-        count = 0
-        for count, entry in enumerate(entries, 1):
-            if count <= MOST_ENTRIES:
-                self._headers.append(entry.header)
-            yield entry
-        self.is_whole = count <= MOST_ENTRIES
+    # Where a fragment happens to end must not take a peptide away from the whole protein.
+    unproven = found.bonds.open_ends() * found.is_cut_off[found.protein]
 
-    def table(self) -> pd.DataFrame:
-        """Each entry's `accession`, `gene` and `description`, as `Entry` has them."""
-        headers = arrays.strings(self._headers)
-        parts = pc.extract_regex(headers, r"^(?P<accession>[^\s\x01]*)\s*(?P<description>[^\x01]*)")
-        genes = pc.struct_field(pc.extract_regex(headers, GENE), "gene")
-        columns = {
-            "accession": parts.field("accession"),
-            "gene": genes,
-            "description": parts.field("description"),
-        }
-        return pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
+    is_source, of_rows = np.zeros(len(found.peptide), dtype=bool), np.full(len(psms), np.nan)
+    for number, name in enumerate(names):
+        rows = enzyme_of_row == number
+        termini = found.bonds.termini("trypsin" if name == NON_SPECIFIC else name)
+        is_possible = in_decoy | ~was_decoy | (termini == 2) | (name == NON_SPECIFIC)
+        in_a_target = np.bincount(found.peptide, is_possible & ~in_decoy, peptides) > 0
+        is_possible &= ~(in_decoy & in_a_target[found.peptide])
+        most, to_reach = (
+            enzymes.most_termini(counted[is_possible], found.peptide[is_possible], peptides)
+            for counted in (termini, termini - unproven)
+        )
+        is_seen = np.bincount(peptide_of_row[rows], minlength=peptides) > 0
+        is_best = (termini >= to_reach[found.peptide]) | (name == NON_SPECIFIC)
+        is_source |= is_possible & is_best & is_seen[found.peptide]
+        of_rows[rows] = most[peptide_of_row[rows]]
+    return is_source, of_rows
+
+
+def _enzymes_of_rows(
+    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, enzyme: str
+) -> tuple[Ints, list[str]]:
+    """Each PSM's enzyme as a place among the names."""
+    run, runs = arrays.encode(psms["run"])
+    of_runs = [enzyme] * len(runs)
+    if enzyme == "auto":
+        # Wrong matches show the search's settings, and not the digest.
+        is_decoy, peptides = psms["is_decoy"].to_numpy(dtype=bool), len(found.lengths)
+        judged = ~is_decoy & (np.bincount(found.peptide, minlength=peptides) > 0)[peptide_of_row]
+        if (is_long := judged & (found.lengths >= SHORTEST)[peptide_of_row]).any():
+            judged = is_long
+        confident = judged & high_confidence_hits(psms, is_decoy)
+        if np.count_nonzero(np.bincount(peptide_of_row[confident])) >= enzymes.FEW_PEPTIDES:
+            judged = confident
+        seen = arrays.incidence(run[judged], peptide_of_row[judged], (len(runs), peptides))
+        of_runs = enzymes.enzymes_of_runs(found.bonds, found.peptide, seen)
+    codes, names = arrays.factorize(arrays.strings(of_runs))
+    _describe_enzymes(of_runs, is_given=enzyme != "auto")
+    return codes[run], names.to_pylist()
+
+
+def _describe_enzymes(of_runs: list[str], is_given: bool) -> None:
+    names = sorted(set(of_runs))
+    for name in names:
+        where = f" for {of_runs.count(name):,} of {len(of_runs):,} runs" if len(names) > 1 else ""
+        digest, proteins = (
+            ("non-specific digest", "every protein that contains it")
+            if name == NON_SPECIFIC
+            else (f"specific digest with {name}", "the proteins in which it has the most enzymatic termini")
+        )
+        message = (
+            f"A {digest} is assumed{where}, "
+            f"{'as asked' if is_given else 'from the termini of the peptides'}. A peptide goes to "
+            f"{proteins}."
+        )
+        note("map-peptides", message + " --enzyme changes that." * (not is_given), enzymes=[name])
+
+
+# The proteins that the search reported
+
+
+def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
+    """The proteins that were `found`, and those from `before` that stay.
+
+    `in_fasta` has at least those of the FASTA's accessions that were reported.
+    """
+    short_found, short_before = short_accessions(found.accessions), short_accessions(before.accessions)
+    is_lacking = arrays.positions(before.accessions, in_fasta) < 0
+    other_name = np.where(is_lacking, arrays.positions(short_before, short_found), -1)
+    is_contaminant = before.is_contaminant & ~before.is_decoy
+    is_new = arrays.positions(short_found, short_before) < 0
+
+    # A new entry that is a reported contaminant without its tag, as in a FASTA of contaminants, is that one.
+    contaminants = np.flatnonzero(is_contaminant & is_lacking)
+    untagged = short_accessions(tags.without_tags(before.accessions.take(contaminants)))
+    same = np.where(is_new, np.append(contaminants, -1)[arrays.positions(short_found, untagged)], -1)
+    found_names = _renamed(found.accessions, same, before.accessions)
+    before_names = _renamed(before.accessions, other_name, found.accessions)
+
+    is_unmapped = arrays.row_sizes(found.matrix) == 0
+    is_placeholder = ~is_contaminant & ~before.is_decoy & (_families(found, before) > MOST_FAMILIES)
+    is_its_own = ~before.is_decoy & (is_unmapped @ before.matrix > 0)  # no entry can be it by another name
+    may_stay = is_lacking & (other_name < 0) & ~is_placeholder
+
+    # A peptide in an entry that the search never named has likely met its protein under another name.
+    held = sparse.coo_array(before.matrix)
+    peptide, protein = held.row, held.col
+    is_replaced = np.where(
+        is_contaminant[protein],
+        (found.matrix @ (is_new & found.is_contaminant) > 0)[peptide],
+        (found.matrix @ (is_new & (same < 0)) > 0)[peptide],
+    )
+    stays = is_unmapped[peptide] | (may_stay[protein] & (is_its_own[protein] | ~is_replaced))
+    kept = arrays.incidence(peptide[stays], protein[stays], before.matrix.shape)
+
+    name, names = arrays.factorize(pa.concat_arrays([found_names, before_names]))
+    to_name = arrays.incidence(np.arange(len(name)), name, (len(name), len(names)))
+
+    def flag(of_found: Bools, of_before: Bools) -> Bools:
+        return np.asarray(np.concatenate([of_found, of_before]) @ to_name > 0)
+
+    return Holders(
+        arrays.binary(sparse.hstack([found.matrix, kept]) @ to_name),
+        names,
+        flag(found.is_decoy, before.is_decoy),
+        flag(found.is_contaminant, before.is_contaminant),
+    )
+
+
+def _families(found: Holders, before: Holders) -> Ints:
+    """Per reported protein, into how many unrelated families of the FASTA its peptides fall."""
+    family = arrays.components(found.matrix)
+    mapped = np.flatnonzero(arrays.row_sizes(found.matrix))
+    of_peptide = arrays.incidence(mapped, family[mapped], (len(family), len(family)))
+    return arrays.row_sizes(arrays.binary(before.matrix.T @ of_peptide))
+
+
+def _renamed(accessions: Strings, places: Ints, others: Strings) -> Strings:
+    """Each accession with a place among the `others` gets the name that stands there."""
+    return pc.replace_with_mask(accessions, places >= 0, others.take(places[places >= 0]))

@@ -1,4 +1,8 @@
-"""How much more alike a cluster's sequences are than those of its nearest other cluster (Madhira 2016)."""
+"""Judge clusters by their sequences and by their function (Madhira 2016, sections 2.8 and 2.9).
+
+The silhouette says how much more alike a cluster's sequences are than those of its nearest other cluster. GO
+terms are tested for over-representation by Fisher's exact test, adjusted by Benjamini-Hochberg.
+"""
 
 import itertools
 import re
@@ -18,17 +22,18 @@ from protsift.database.entries import Entry
 from protsift.inference.groups import target_rows
 from protsift.quant import calls
 
-# --- How much more alike a cluster's sequences are than those of its nearest other cluster (Madhira 2016).
-
 GAP_OPEN, GAP_EXTEND = -11, -1  # the first residue of a gap, and each further one
+NAMESPACES = {"biological_process": "process", "molecular_function": "function"}  # and their short names
+# The columns of the table of `coherence`.
+COHERENCE = "namespace clusters proteins proteins_with_gene genes eligible coherent share"
+_COLUMNS = ["term", "in_set", "set_size", "in_background", "background_size", "p_value", "p_adjusted"]
 
 
 def cluster_members(groups: pd.DataFrame) -> dict[str, list[str]]:
     """The target rows of two or more members: the groups merged into them, or else their proteins."""
     rows = target_rows(groups)
-    lists = dict(
-        zip(rows["group"], rows["merged" if "merged" in rows else "proteins"].str.split(";"), strict=True)
-    )
+    members = rows["merged" if "merged" in rows else "proteins"].str.split(";")
+    lists = dict(zip(rows["group"], members, strict=True))
     return {name: members for name, members in lists.items() if len(members) > 1}
 
 
@@ -39,12 +44,7 @@ def cluster_silhouettes(groups: pd.DataFrame, sequences: Mapping[str, str]) -> p
     """
     clusters = cluster_members(groups)
     missing = [name for members in clusters.values() for name in members if name not in sequences]
-    known = [
-        (name, number)
-        for number, members in enumerate(clusters.values())
-        for name in members
-        if name in sequences
-    ]
+    known = [(name, n) for n, own in enumerate(clusters.values()) for name in own if name in sequences]
     if missing and not known:
         raise InputError(
             f"no member of a cluster ({listing(missing)}) is in the FASTA. Give the database that was "
@@ -59,24 +59,13 @@ def cluster_silhouettes(groups: pd.DataFrame, sequences: Mapping[str, str]) -> p
     within, values = silhouettes(alignment_distances([sequences[name] for name, _ in known]), labels)
     if len(set(labels.tolist())) > 1:
         mean = round(float(values.mean()), 6)
-        note(
-            "evaluate-clusters",
-            f"Mean silhouette of {len(known):,} proteins in {len(clusters):,} clusters: {mean:.3f}.",
-            mean_silhouette=mean,
-        )
+        message = f"Mean silhouette of {len(known):,} proteins in {len(clusters):,} clusters: {mean:.3f}."
+        note("evaluate-clusters", message, mean_silhouette=mean)
     else:
         warn("No silhouette is given: that needs at least two clusters of two or more members.")
-    means = (
-        pd.DataFrame({"distance": within, "silhouette": values})
-        .groupby(labels)
-        .mean()
-        .reindex(range(len(clusters)))
-        .round(6)
-    )
-    names = {"group": list(clusters), "members": [";".join(members) for members in clusters.values()]}
-    return pd.concat(
-        [pd.DataFrame({name: arrays.text(cells) for name, cells in names.items()}), means], axis=1
-    )
+    means = pd.DataFrame({"distance": within, "silhouette": values}).groupby(labels).mean().round(6)
+    members = [";".join(own) for own in clusters.values()]
+    return pd.DataFrame({"group": arrays.text(list(clusters)), "members": arrays.text(members)}).join(means)
 
 
 def alignment_distances(sequences: Sequence[str]) -> Floats:
@@ -116,9 +105,7 @@ def silhouettes(distances: Floats, labels: Ints) -> tuple[Floats, Floats]:
     return within, np.divide(nearest - within, larger, out=np.zeros(len(labels)), where=~alone & (larger > 0))
 
 
-# --- Gene Ontology terms, and which of them each protein has.
-
-NAMESPACES = {"biological_process": "process", "molecular_function": "function"}  # and their short names
+# GO terms
 
 
 @dataclass
@@ -184,12 +171,8 @@ def annotate_proteins(
         )
     terms = {key: ontology.closure(annotations[key]) for key in matched}
     found = sum(key is not None for key in keys.values())
-    note(
-        "evaluate-clusters",
-        f"{found:,} of {len(genes):,} proteins have annotations.",
-        annotated=found,
-        proteins=len(genes),
-    )
+    message = f"{found:,} of {len(genes):,} proteins have annotations."
+    note("evaluate-clusters", message, annotated=found, proteins=len(genes))
     return {protein: terms[key] if key else set() for protein, key in keys.items()}
 
 
@@ -200,25 +183,10 @@ def _keys(accession: str, gene: str) -> Iterator[str]:
         yield gene
 
 
-# --- GO enrichment: Fisher's exact test for over-representation, adjusted by Benjamini-Hochberg.
-
-COHERENCE = [
-    "namespace",
-    "clusters",
-    "proteins",
-    "proteins_with_gene",
-    "genes",
-    "eligible",
-    "coherent",
-    "share",
-]
-_COLUMNS = ["term", "in_set", "set_size", "in_background", "background_size", "p_value", "p_adjusted"]
-
-
 def _enrichment(
     study: Collection[Set[str]], background: Counter[str], size: int, alpha: float
 ) -> pd.DataFrame:
-    """The enriched terms, surest first. Those that the study set has at all are tested."""
+    """The enriched terms, most significant first. Those that the study set has at all are tested."""
     from scipy import stats
 
     hits = Counter(term for terms in study for term in terms)
@@ -226,15 +194,7 @@ def _enrichment(
         np.array([counts[term] for term in hits], dtype=np.int64) for counts in (hits, background)
     )
     p = np.clip(stats.hypergeom.sf(found - 1, size, everywhere, len(study)), 0, 1)
-    values = (
-        arrays.text(list(hits)),
-        found,
-        len(study),
-        everywhere,
-        size,
-        p,
-        stats.false_discovery_control(p),
-    )
+    values = arrays.text(list(hits)), found, len(study), everywhere, size, p, stats.false_discovery_control(p)
     table = pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
     return table[table["p_adjusted"] <= alpha].sort_values(["p_value", "term"])
 
@@ -250,7 +210,7 @@ class _Verdict(NamedTuple):
 
     @classmethod
     def of(cls, enriched: pd.DataFrame, is_eligible: bool, ontology: Ontology) -> "_Verdict":
-        """`enriched` has the surest first, and says whether a term `covers` all the genes."""
+        """`enriched` has the most significant first, and says whether a term `covers` all the genes."""
         coherent = bool(enriched["covers"].any()) if is_eligible else None
         if enriched.empty:
             return cls("", coherent, "", "", np.nan)
@@ -300,17 +260,9 @@ def cluster_terms(
         | {name: "boolean" for name in names if name.endswith("coherent")}
         | {name: "float" for name in names if name.endswith("p_adjusted")}
     )
-    facts = {
-        "clusters_of_several_genes": int(table["coherent"].count()),
-        "coherent": int(table["coherent"].sum()),
-    }
-    note(
-        "evaluate-clusters",
-        "{coherent:,} of {clusters_of_several_genes:,} clusters of several genes are coherent.".format(
-            **facts
-        ),
-        **facts,
-    )
+    eligible, coherent = int(table["coherent"].count()), int(table["coherent"].sum())
+    message = f"{coherent:,} of {eligible:,} clusters of several genes are coherent."
+    note("evaluate-clusters", message, clusters_of_several_genes=eligible, coherent=coherent)
     return table
 
 
@@ -335,7 +287,7 @@ def coherence(clusters: pd.DataFrame, groups: pd.DataFrame, genes: Mapping[str, 
             "coherent": [int(verdict.sum()) for verdict in verdicts.values()],
         }
     )
-    return table.assign(share=(table["coherent"] / table["eligible"]).round(6))[COHERENCE]
+    return table.assign(share=(table["coherent"] / table["eligible"]).round(6))
 
 
 def enriched_terms(
@@ -350,22 +302,13 @@ def enriched_terms(
     `ontology`. A term is enriched at an adjusted p-value of `alpha`. The changed groups are those of the
     column `call`. If `alpha` is given, they are called anew at that value.
     """
-    tables = []
-    for (a, b), rows in calls.with_calls(differential, alpha).groupby(
-        ["condition_a", "condition_b"], sort=False
-    ):
+    tables, differential = [], calls.with_calls(differential, alpha)
+    for (a, b), rows in differential.groupby(["condition_a", "condition_b"], sort=False):
         own = [
-            {term for protein in cell.split(";") for term in terms.get(protein, ())}
-            for cell in rows["proteins"]
+            {term for name in cell.split(";") for term in terms.get(name, ())} for cell in rows["proteins"]
         ]
-        changed = {
-            name: have
-            for name, have, is_change in zip(rows["group"], own, calls.is_change(rows), strict=True)
-            if is_change
-        }
-        table = _enrichment(
-            list(changed.values()), Counter(term for have in own for term in have), len(own), alpha
-        )
+        changed = dict(itertools.compress(zip(rows["group"], own, strict=True), calls.is_change(rows)))
+        table = _enrichment(list(changed.values()), Counter(itertools.chain(*own)), len(own), alpha)
         holders = [
             ";".join(sorted(name for name, have in changed.items() if term in have)) for term in table["term"]
         ]
@@ -374,11 +317,8 @@ def enriched_terms(
         )
         best = table[["condition_a", "condition_b", "term", "name", "p_adjusted"]].head(10).to_dict("records")
         message = f"{b} versus {a}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
-        note(
-            "evaluate-clusters",
-            message + (f", first {best[0]['term']} {best[0]['name']}." if best else "."),
-            enriched=best,
-        )
+        message += f", first {best[0]['term']} {best[0]['name']}." if best else "."
+        note("evaluate-clusters", message, enriched=best)
         tables.append(table.assign(namespace=table["term"].map(ontology.namespaces)))
     names = ["condition_a", "condition_b", "term", "name", *_COLUMNS[1:], "groups", "namespace"]
     return pd.concat(tables, ignore_index=True)[names] if tables else pd.DataFrame(columns=names)

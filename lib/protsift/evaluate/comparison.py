@@ -6,108 +6,31 @@ and a ranking of `combine-engines` its first `top`. A change that only shared pe
 
 import itertools
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.arrays import Bools, Floats, Strings
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, warn
 from protsift.core.names import as_spelled_in
+from protsift.engines.rankings import match_groups
 from protsift.inference.groups import target_rows
 from protsift.psms.columns import numbers
 from protsift.quant import calls
 from protsift.quant.calls import is_of_intensities
 
-# --- A list or a ranking against an answer key.
-
-
-def accuracy(
-    lists: Strings, listed: Bools, merit: Floats, truth: pd.DataFrame, column: str, top: int
-) -> dict[str, float]:
-    """A row is true if it holds a true protein, and entrapped if it holds nothing but entrapment proteins.
-
-    Precision and the entrapment rate are shares of the listed rows; recall is the share of the true
-    proteins that they hold. ROC area and the top N go by `merit` over all rows, and ties share their credit.
-    """
-    members, names = arrays.split_lists(lists)
-    places = arrays.positions(names, arrays.strings(truth["protein"]))
-    if len(names) and (places < 0).all():
-        raise InputError(
-            f"the answer key ({listing(truth['protein'][:3])}) has none of the proteins compared "
-            f"({listing(names[:3].to_pylist())}). Give it their full accessions."
-        )
-
-    def marked(name: str) -> Bools:
-        return np.asarray(np.append(truth[name].to_numpy(dtype=bool), False)[places])
-
-    is_true = members @ marked(column) > 0
-    precision = _share((is_true & listed).sum(), listed.sum())
-    recall = _share((marked(column) & (listed @ members > 0)).sum(), truth[column].sum())
-    found = {
-        "true": (is_true & listed).sum(),
-        "false": (~is_true & listed).sum(),
-        "precision": precision,
-        "recall": recall,
-    }
-    found["f1"] = _share(2 * precision * recall, precision + recall) if recall else 0.0
-    if truth["entrapment"].any():
-        found["entrapment_rate"] = _share(
-            ((members @ ~marked("entrapment") == 0) & listed).sum(), listed.sum()
-        )
-    if not np.isnan(merit).all():
-        ranks = pd.Series(_missing_last(merit))
-        true, false = is_true.sum(), (~is_true).sum()
-        found["roc_area"] = _share(ranks.rank()[is_true].sum() - true * (true + 1) / 2, true * false)
-        first, last = (ranks.rank(method=end, ascending=False).to_numpy() for end in ("min", "max"))
-        found[f"true_in_top_{top}"] = round(
-            float(np.clip((top - first + 1) / (last - first + 1), 0, 1) @ is_true), 6
-        )
-    return found
-
-
-def roc_points(lists: Strings, merit: Floats, true_proteins: Strings) -> pd.DataFrame:
-    """The ROC curve: a point for taking no row, and one after each run of rows with equal `merit`.
-
-    `last_row` is a row of that run, or -1. Straight lines between the points enclose the `roc_area` of
-    `accuracy`. Without merits, or without both true and false rows, there is no curve.
-    """
-    members, names = arrays.split_lists(lists)
-    is_true = members @ (arrays.positions(names, true_proteins) >= 0) > 0
-    if np.isnan(merit).all() or is_true.all() or not is_true.any():
-        return pd.DataFrame()
-    _, last_row, step = np.unique(-_missing_last(merit), return_index=True, return_inverse=True)
-    true, false = (
-        np.append(0, np.bincount(step[side], minlength=len(last_row)).cumsum())
-        for side in (is_true, ~is_true)
-    )
-    return pd.DataFrame(
-        {
-            "last_row": np.append(-1, last_row),
-            "true": true,
-            "false": false,
-            "true_positive_rate": true / true[-1],
-            "false_positive_rate": false / false[-1],
-        }
-    )
-
-
-def _missing_last(merit: Floats) -> Floats:
-    """A row without a merit comes after all others, even after one of minus infinity."""
-    return np.nan_to_num(merit, nan=-np.inf)
-
-
-def _share(part: float, whole: float) -> float:
-    return round(float(part / whole), 6) if whole else np.nan
-
-
-# --- Lists of groups from databases, engines, clusterings or experiments (Madhira 2016; Chen 2012).
-
 MEASURES = ("groups", "proteins", "unique_peptides", "unique_psms")
 _ROC = ["table", "ranked_by", "threshold", "true", "false", "true_positive_rate", "false_positive_rate"]
+_CORRELATED = ("p_adjusted", "p_value", "log2_fold_change")
+_COLUMNS = [
+    *("table_a", "table_b", "matched_groups"),
+    *(f"r_{column}" for column in _CORRELATED),
+    *("changed_in_both", "changed_in_a_only", "changed_in_b_only", "opposite"),
+]
 
 
 class _List(NamedTuple):
@@ -186,34 +109,25 @@ def compare_lists(
     lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
     rows = []
     for name, own in lists.items():
-        elsewhere = sum(
-            (own.found_in(other) for other in lists.values() if other is not own), np.zeros(own.listed.sum())
-        )
-        row = {
-            "table": name,
-            "groups": own.listed.sum(),
-            "proteins": len(arrays.split_lists(own.proteins)[1]),
+        others, groups = [other for other in lists.values() if other is not own], own.listed.sum()
+        elsewhere = sum(map(own.found_in, others), np.zeros(groups))
+        row = {"table": name, "groups": groups, "proteins": len(arrays.split_lists(own.proteins)[1])}
+        row |= {
+            count: int(np.nansum(numbers(own.rows, count))) for count in MEASURES[2:] if count in own.rows
         }
         row |= {
-            column: int(np.nansum(numbers(own.rows, column))) for column in MEASURES[2:] if column in own.rows
+            "in_all": (elsewhere == len(others)).sum(),
+            "only_here": (elsewhere == 0).sum() * bool(others),
         }
-        row |= {
-            "in_all": (elsewhere == len(lists) - 1).sum(),
-            "only_here": (elsewhere == 0).sum() * (len(lists) > 1),
-        }
-        others_list_any = any(other.listed.any() for other in lists.values() if other is not own)
-        if others_list_any and row["groups"] and not elsewhere.any():
+        if any(other.listed.any() for other in others) and row["groups"] and not elsewhere.any():
             warn(f"{name} has no accession in common with the others. Check that they are written alike.")
         if truth is not None:
             row |= accuracy(
                 arrays.strings(own.rows["proteins"]), own.listed, own.merit, truth, own.truth, top
             )
         rows.append(row)
-    note(
-        "compare",
-        "Groups: " + ", ".join(f"{row['table']} {row['groups']:,}" for row in rows) + ".",
-        tables=len(rows),
-    )
+    message = "Groups: " + ", ".join(f"{row['table']} {row['groups']:,}" for row in rows) + "."
+    note("compare", message, tables=len(rows))
     return pd.DataFrame(rows)
 
 
@@ -273,34 +187,97 @@ def list_variation(counts: pd.DataFrame, paired: pd.DataFrame | None = None) -> 
     values = [side[table["measure"]].to_numpy(dtype=float) for side in sides.values()]
     with warnings.catch_warnings(action="ignore"):  # one table, or no spread, leaves a cell empty
         for suffix, side in zip(sides, values, strict=True):
-            table[f"mean{suffix}"], table[f"cv{suffix}"] = (
-                side.mean(axis=0),
-                side.std(axis=0, ddof=1) / side.mean(axis=0),
-            )
+            table[f"mean{suffix}"] = side.mean(axis=0)
+            table[f"cv{suffix}"] = side.std(axis=0, ddof=1) / side.mean(axis=0)
         if paired is not None:
-            ratio, f = (
-                values[0].var(axis=0, ddof=1) / values[1].var(axis=0, ddof=1),
-                stats.f(len(counts) - 1, len(counts) - 1),
-            )
-            table["p_paired_t"], table["p_f"] = (
-                stats.ttest_rel(*values).pvalue,
-                2 * np.minimum(f.cdf(ratio), f.sf(ratio)),
-            )
+            ratio = values[0].var(axis=0, ddof=1) / values[1].var(axis=0, ddof=1)
+            f = stats.f(len(counts) - 1, len(counts) - 1)
+            table["p_paired_t"] = stats.ttest_rel(*values).pvalue
+            table["p_f"] = 2 * np.minimum(f.cdf(ratio), f.sf(ratio))
     if len(counts) > 1 and not np.isnan(cv := table["cv"].iloc[0]):
         note("compare", f"The number of groups varies by {cv:.1%}.", cv_of_groups=cv)
     return table
 
 
-# --- How well two analyses of one contrast agree on p-values and fold changes (Chen 2012, figures S4 and S5).
+# A list or a ranking against an answer key
 
-# From each table's `proteins`, the common row of each of its rows, as `engines.matching.match_groups` gives.
-Matcher: TypeAlias = Callable[[Sequence[Strings]], tuple[list[Ints], Strings]]
-_CORRELATED = ("p_adjusted", "p_value", "log2_fold_change")
-_COLUMNS = [
-    *("table_a", "table_b", "matched_groups"),
-    *(f"r_{column}" for column in _CORRELATED),
-    *("changed_in_both", "changed_in_a_only", "changed_in_b_only", "opposite"),
-]
+
+def accuracy(
+    lists: Strings, listed: Bools, merit: Floats, truth: pd.DataFrame, column: str, top: int
+) -> dict[str, float]:
+    """A row is true if it holds a true protein, and entrapped if it holds nothing but entrapment proteins.
+
+    Precision and the entrapment rate are shares of the listed rows; recall is the share of the true
+    proteins that they hold. ROC area and the top N go by `merit` over all rows, and ties share their credit.
+    """
+    members, names = arrays.split_lists(lists)
+    places = arrays.positions(names, arrays.strings(truth["protein"]))
+    if len(names) and (places < 0).all():
+        raise InputError(
+            f"the answer key ({listing(truth['protein'][:3])}) has none of the proteins compared "
+            f"({listing(names[:3].to_pylist())}). Give it their full accessions."
+        )
+
+    def marked(name: str) -> Bools:
+        return np.asarray(np.append(truth[name].to_numpy(dtype=bool), False)[places])
+
+    is_true = members @ marked(column) > 0
+    precision = _share((is_true & listed).sum(), listed.sum())
+    recall = _share((marked(column) & (listed @ members > 0)).sum(), truth[column].sum())
+    true, false = (is_true & listed).sum(), (~is_true & listed).sum()
+    found = {"true": true, "false": false, "precision": precision, "recall": recall}
+    found["f1"] = _share(2 * precision * recall, precision + recall) if recall else 0.0
+    if truth["entrapment"].any():
+        found["entrapment_rate"] = _share(
+            ((members @ ~marked("entrapment") == 0) & listed).sum(), listed.sum()
+        )
+    if not np.isnan(merit).all():
+        ranks = pd.Series(_missing_last(merit))
+        true, false = is_true.sum(), (~is_true).sum()
+        found["roc_area"] = _share(ranks.rank()[is_true].sum() - true * (true + 1) / 2, true * false)
+        first, last = (ranks.rank(method=end, ascending=False).to_numpy() for end in ("min", "max"))
+        found[f"true_in_top_{top}"] = round(
+            float(np.clip((top - first + 1) / (last - first + 1), 0, 1) @ is_true), 6
+        )
+    return found
+
+
+def roc_points(lists: Strings, merit: Floats, true_proteins: Strings) -> pd.DataFrame:
+    """The ROC curve: a point for taking no row, and one after each run of rows with equal `merit`.
+
+    `last_row` is a row of that run, or -1. Straight lines between the points enclose the `roc_area` of
+    `accuracy`. Without merits, or without both true and false rows, there is no curve.
+    """
+    members, names = arrays.split_lists(lists)
+    is_true = members @ (arrays.positions(names, true_proteins) >= 0) > 0
+    if np.isnan(merit).all() or is_true.all() or not is_true.any():
+        return pd.DataFrame()
+    _, last_row, step = np.unique(-_missing_last(merit), return_index=True, return_inverse=True)
+    true, false = (
+        np.append(0, np.bincount(step[side], minlength=len(last_row)).cumsum())
+        for side in (is_true, ~is_true)
+    )
+    return pd.DataFrame(
+        {
+            "last_row": np.append(-1, last_row),
+            "true": true,
+            "false": false,
+            "true_positive_rate": true / true[-1],
+            "false_positive_rate": false / false[-1],
+        }
+    )
+
+
+def _missing_last(merit: Floats) -> Floats:
+    """A row without a merit comes after all others, even after one of minus infinity."""
+    return np.nan_to_num(merit, nan=-np.inf)
+
+
+def _share(part: float, whole: float) -> float:
+    return round(float(part / whole), 6) if whole else np.nan
+
+
+# How well two analyses of one contrast agree (Chen 2012, figures S4 and S5)
 
 
 class Pair(NamedTuple):
@@ -335,7 +312,6 @@ class _Analysis(NamedTuple):
 
 def pair_up(
     tables: Mapping[str, pd.DataFrame],
-    match: Matcher,
     contrasts: Sequence[Sequence[str]] = (),
     *,
     alpha: float = calls.AS_CALLED,
@@ -360,7 +336,7 @@ def pair_up(
         for first, second in itertools.combinations(differences, 2)
         if set(first.contrast) == set(second.contrast) or (first.is_whole_table and second.is_whole_table)
     ]
-    return [_matched(first, second, match) for first, second in comparable + of_engines]
+    return [_matched(first, second) for first, second in comparable + of_engines]
 
 
 def agreement_table(pairs: Sequence[Pair]) -> pd.DataFrame:
@@ -400,8 +376,8 @@ def _values(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     return values[is_seen].sort_values(["proteins", "p_adjusted"], ignore_index=True)
 
 
-def _matched(first: _Analysis, second: _Analysis, match: Matcher) -> Pair:
-    places, _ = match([arrays.strings(side.values["proteins"]) for side in (first, second)])
+def _matched(first: _Analysis, second: _Analysis) -> Pair:
+    places, _ = match_groups([arrays.strings(side.values["proteins"]) for side in (first, second)])
     _, rows_a, rows_b = np.intersect1d(places[0], places[1], return_indices=True)
     a, b = first.values.take(rows_a), second.values.take(rows_b)
     if first.contrast != second.contrast and first.contrast == second.contrast[::-1]:

@@ -26,35 +26,20 @@ def write_graphml(
     members, peptides = peptide_groups(matrix)
     graph = nx.Graph()
     for number, (group, count) in enumerate(zip(found, (matrix @ evidence.psm_counts).tolist(), strict=True)):
-        same = sorted(
-            names[p] for p in (group.lead, *(p for p, kind in group.others.items() if kind == "same-set"))
-        )
-        texts = {"name": names[group.lead], "proteins": ";".join(same), "cluster": group.row["group"]}
+        same = (group.lead, *(protein for protein, kind in group.others.items() if kind == "same-set"))
+        name, cluster = names[group.lead], group.row["group"]
+        texts = {"name": name, "proteins": ";".join(sorted(names[p] for p in same)), "cluster": cluster}
         texts |= {
-            key: group.row[key]
-            for key in ("description", "gene")
-            if group.row.get(key) and texts["name"] == texts["cluster"]
+            key: group.row[key] for key in ("description", "gene") if group.row.get(key) and name == cluster
         }
-        decoy = bool(evidence.is_decoy[group.lead])
-        graph.add_node(
-            f"protein{number}",
-            kind="protein",
-            psms=count,
-            is_decoy=decoy,
-            **{k: clean(v) for k, v in texts.items()},
-        )
+        facts = {"kind": "protein", "psms": count, "is_decoy": bool(evidence.is_decoy[group.lead])}
+        graph.add_node(f"protein{number}", **facts, **{key: clean(text) for key, text in texts.items()})
     sequences = arrays.join_lists(peptides, evidence.spelled(psms)).to_pylist()
     holders = arrays.row_lists(arrays.binary(members.T))
     for number, count in enumerate((peptides @ evidence.psm_counts).tolist()):
         first, *others = sequences[number].split(";")
         name = f"{first} +{len(others)}" if others else first
-        graph.add_node(
-            f"peptides{number}",
-            kind="peptides",
-            name=name,
-            peptides=sequences[number],
-            psms=count,
-            shared=len(holders[number]) > 1,
-        )
+        facts = {"peptides": sequences[number], "psms": count, "shared": len(holders[number]) > 1}
+        graph.add_node(f"peptides{number}", kind="peptides", name=name, **facts)
         graph.add_edges_from((f"protein{holder}", f"peptides{number}") for holder in holders[number])
     nx.write_graphml(graph, stream, named_key_ids=True)

@@ -32,64 +32,7 @@ from protsift.export.submission import (
 )
 from protsift.psms.tags import Tags
 
-# --- XML too large to hold: branches are opened and closed around elements that are made one at a time.
-
 Element = etree._Element
-
-
-class Branch(NamedTuple):
-    tag: str
-    attributes: dict[str, str]
-    children: Iterable["Element | Branch"]
-
-
-def node(tag: str, /, *children: Element, **attributes: Any) -> Element:
-    values = {
-        name: str(v).lower() if isinstance(v, bool) else clean(v)
-        for name, v in attributes.items()
-        if v is not None
-    }
-    element = etree.Element(tag, values)
-    element.extend(children)
-    return element
-
-
-def text_node(tag: str, text: str) -> Element:
-    element = etree.Element(tag)
-    element.text = text
-    return element
-
-
-def cv(accession: str, name: str, value: Any = None, **unit: str) -> Element:
-    return node(
-        "cvParam",
-        cvRef="PSI-MS" if accession.startswith("MS:") else "UNIMOD",
-        accession=accession,
-        name=name,
-        value=value,
-        **unit,
-    )
-
-
-def write_tree(root: Branch, stream: IO[bytes]) -> None:
-    """A branch's attributes are our own, and need no escaping."""
-
-    def write(part: Element | Branch) -> None:
-        if not isinstance(part, Branch):
-            stream.write(etree.tostring(part, encoding="utf-8", pretty_print=True))
-            return
-        attributes = "".join(f' {name}="{value}"' for name, value in part.attributes.items())
-        stream.write(f"<{part.tag}{attributes}>\n".encode())
-        for child in part.children:
-            write(child)
-        stream.write(f"</{part.tag}>\n".encode())
-
-    stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
-    write(root)
-
-
-# --- The parts of mzIdentML that say how the results were made: software, settings and inputs.
-
 _VOCABULARIES = (
     ("PSI-MS", "PSI-MS", "https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo"),
     ("UNIMOD", "UNIMOD", "http://www.unimod.org/obo/unimod.obo"),
@@ -103,140 +46,6 @@ _SPECIFICITIES = {
     "n": ("MS:1001189", "modification specificity peptide N-term"),
     "c": ("MS:1001190", "modification specificity peptide C-term"),
 }
-
-
-def run_ids(submission: Submission) -> dict[str, str]:
-    return {run: f"RUN_{n}" for n, run in enumerate(submission.files)}
-
-
-def vocabularies() -> Element:
-    return node("cvList", *(node("cv", id=key, fullName=name, uri=uri) for key, name, uri in _VOCABULARIES))
-
-
-def _software_list(submission: Submission) -> Element:
-    def program(key: str, name: str, version: str | None = None) -> Element:
-        named = node("SoftwareName", cv(*software(name)))
-        return node("AnalysisSoftware", named, id=key, name=name or "unknown", version=version)
-
-    engines = (program(f"ENGINE_{n}", name) for n, name in enumerate(submission.engines))
-    return node("AnalysisSoftwareList", *engines, program("PROTSIFT", "protsift", protsift.__version__))
-
-
-def analyses(submission: Submission) -> Element:
-    runs = run_ids(submission)
-    searches = [
-        node(
-            "SpectrumIdentification",
-            *(node("InputSpectra", spectraData_ref=runs[run]) for run in psms["run"].unique()),
-            node("SearchDatabaseRef", searchDatabase_ref="DATABASE"),
-            id=f"SEARCH_{n}",
-            spectrumIdentificationProtocol_ref=f"PROTOCOL_{n}",
-            spectrumIdentificationList_ref=f"LIST_{n}",
-        )
-        for n, psms in enumerate(_by_engine(submission))
-    ]
-    detection = node(
-        "ProteinDetection",
-        *(
-            node("InputSpectrumIdentifications", spectrumIdentificationList_ref=f"LIST_{n}")
-            for n in range(len(searches))
-        ),
-        id="DETECTION",
-        proteinDetectionList_ref="GROUPS",
-        proteinDetectionProtocol_ref="GROUPING",
-    )
-    return node("AnalysisCollection", *searches, detection)
-
-
-def settings(submission: Submission) -> Element:
-    searches = (
-        node(
-            "SpectrumIdentificationProtocol",
-            node("SearchType", cv("MS:1001083", "ms-ms search")),
-            node("AdditionalSearchParams", cv("MS:1002495", "no special processing"), *_score_names(psms)),
-            *_if_any("ModificationParams", _search_modifications(submission.searched(psms))),
-            node("Threshold", cv(*psm_threshold(psms))),
-            id=f"PROTOCOL_{n}",
-            analysisSoftware_ref=f"ENGINE_{n}",
-        )
-        for n, psms in enumerate(_by_engine(submission))
-    )
-    grouping = node(
-        "ProteinDetectionProtocol",
-        node("Threshold", cv(*group_threshold(submission.groups))),
-        id="GROUPING",
-        analysisSoftware_ref="PROTSIFT",
-    )
-    return node("AnalysisProtocolCollection", *searches, grouping)
-
-
-def inputs(submission: Submission) -> Element:
-    name = submission.database or "unknown"
-    database = node(
-        "SearchDatabase",
-        node("FileFormat", cv("MS:1001348", "FASTA format")),
-        node("DatabaseName", node("userParam", name=name)),
-        id="DATABASE",
-        location=_location(name),
-    )
-    spectra = (
-        node(
-            "SpectraData",
-            node("FileFormat", cv(*file.likely_format)),
-            node("SpectrumIDFormat", cv(*file.id_format)),
-            id=key,
-            location=_location(file.name),
-            name=file.name,
-        )
-        for key, file in zip(run_ids(submission).values(), submission.files.values(), strict=True)
-    )
-    return node("Inputs", database, *spectra)
-
-
-def modification_term(one: Modification) -> Element:
-    if one.unimod:
-        return cv(f"UNIMOD:{one.unimod}", one.name)
-    return cv("MS:1001460", "unknown modification", one.name or None)
-
-
-def _by_engine(submission: Submission) -> Iterator[pd.DataFrame]:
-    """One at a time, because each is a copy."""
-    return (submission.psms[submission.psms["engine"] == name] for name in submission.engines)
-
-
-def _if_any(tag: str, children: list[Element]) -> list[Element]:
-    return [node(tag, *children)] if children else []
-
-
-def _score_names(psms: pd.DataFrame) -> list[Element]:
-    """What the general term for a PSM's score stands for."""
-    names = filter(None, arrays.encode(psms["score_name"])[1].to_pylist())
-    return [node("userParam", name="score, of which higher is better", value=name) for name in names]
-
-
-def _search_modifications(searched: list[Searched]) -> list[Element]:
-    """The schema wants a mass, so a modification that has none is only with its peptides."""
-    return [
-        node(
-            "SearchModification",
-            *_if_any("SpecificityRules", [cv(*_SPECIFICITIES[site.terminus])] if site.terminus else []),
-            modification_term(one),
-            fixedMod=is_fixed,
-            massDelta=one.mass,
-            residues=site.residue or ".",
-        )
-        for site, one, is_fixed in searched
-        if one.mass is not None
-    ]
-
-
-def _location(name: str) -> str:
-    """The bare name, unless that is no valid URI."""
-    return name if address(name).endswith("/" + name) and ":" not in name else address(name)
-
-
-# --- mzIdentML 1.2 with protein groups, written as a stream.
-
 _RELATIONS = {
     "same-set": ("MS:1001594", "sequence same-set protein"),
     "subset": ("MS:1001596", "sequence sub-set protein"),
@@ -244,6 +53,14 @@ _RELATIONS = {
     "marginal": ("MS:1002409", "marginally distinguished protein"),
 }
 _SECONDS = {"unitCvRef": "UO", "unitAccession": "UO:0000010", "unitName": "second"}
+
+
+class Branch(NamedTuple):
+    """XML too large to hold. It is opened and closed around elements that are made one at a time."""
+
+    tag: str
+    attributes: dict[str, str]
+    children: Iterable["Element | Branch"]
 
 
 def write_mzidentml(
@@ -270,12 +87,12 @@ def write_mzidentml(
     detections = Branch("ProteinDetectionList", {"id": "GROUPS"}, results.detections(found))
     analysis = Branch("AnalysisData", {}, [*lists, detections])
     parts: list[Element | Branch] = [
-        vocabularies(),
+        _vocabularies(),
         _software_list(submission),
         Branch("SequenceCollection", {}, results.sequences(found)),
-        analyses(submission),
-        settings(submission),
-        Branch("DataCollection", {}, [inputs(submission), analysis]),
+        _analyses(submission),
+        _settings(submission),
+        Branch("DataCollection", {}, [_inputs(submission), analysis]),
     ]
     root = {"xmlns": "http://psidev.info/psi/pi/mzIdentML/1.2", "id": "protsift", "version": "1.2.0"}
     write_tree(Branch("MzIdentML", root, parts), stream)
@@ -286,7 +103,7 @@ class _Results:
 
     def __init__(self, submission: Submission) -> None:
         self.submission, self.evidence = submission, submission.evidence
-        self.accessions, self.runs = submission.accessions, run_ids(submission)
+        self.accessions, self.runs = submission.accessions, _run_ids(submission)
         form_of_row = submission.matches["form"].to_numpy()
         self.first = np.unique(form_of_row, return_index=True)[1]  # each form's first row
         self.rows = [rows.tolist() for rows in arrays.split_by(form_of_row)]  # of each form
@@ -346,12 +163,10 @@ class _Results:
             yield result
 
     def _item(self, hit: Any) -> Element:
+        evidence = (f"PE_{hit.form}_{protein}" for protein in self.proteins[hit.form])
         return node(
             "SpectrumIdentificationItem",
-            *(
-                node("PeptideEvidenceRef", peptideEvidence_ref=f"PE_{hit.form}_{protein}")
-                for protein in self.proteins[hit.form]
-            ),
+            *(node("PeptideEvidenceRef", peptideEvidence_ref=key) for key in evidence),
             *_scores(hit),
             id=f"SII_{hit.row}",
             peptide_ref=f"PEP_{hit.form}",
@@ -424,10 +239,178 @@ def _if_known(accession: str, name: str, value: float) -> list[Element]:
 
 def _modifications(peptidoform: str) -> Iterator[Element]:
     for position, site, one in modifications(peptidoform):
-        yield node(
-            "Modification",
-            modification_term(one),
-            location=position,
-            residues=site.residue or None,
-            monoisotopicMassDelta=one.mass,
+        where = {"location": position, "residues": site.residue or None}
+        yield node("Modification", _modification_term(one), **where, monoisotopicMassDelta=one.mass)
+
+
+# How the results were made: software, settings and inputs
+
+
+def _run_ids(submission: Submission) -> dict[str, str]:
+    return {run: f"RUN_{n}" for n, run in enumerate(submission.files)}
+
+
+def _vocabularies() -> Element:
+    return node("cvList", *(node("cv", id=key, fullName=name, uri=uri) for key, name, uri in _VOCABULARIES))
+
+
+def _software_list(submission: Submission) -> Element:
+    def program(key: str, name: str, version: str | None = None) -> Element:
+        named = node("SoftwareName", cv(*software(name)))
+        return node("AnalysisSoftware", named, id=key, name=name or "unknown", version=version)
+
+    engines = (program(f"ENGINE_{n}", name) for n, name in enumerate(submission.engines))
+    return node("AnalysisSoftwareList", *engines, program("PROTSIFT", "protsift", protsift.__version__))
+
+
+def _analyses(submission: Submission) -> Element:
+    runs = _run_ids(submission)
+    searches = [
+        node(
+            "SpectrumIdentification",
+            *(node("InputSpectra", spectraData_ref=runs[run]) for run in psms["run"].unique()),
+            node("SearchDatabaseRef", searchDatabase_ref="DATABASE"),
+            id=f"SEARCH_{n}",
+            spectrumIdentificationProtocol_ref=f"PROTOCOL_{n}",
+            spectrumIdentificationList_ref=f"LIST_{n}",
         )
+        for n, psms in enumerate(_by_engine(submission))
+    ]
+    lists = (f"LIST_{n}" for n in range(len(searches)))
+    detection = node(
+        "ProteinDetection",
+        *(node("InputSpectrumIdentifications", spectrumIdentificationList_ref=key) for key in lists),
+        id="DETECTION",
+        proteinDetectionList_ref="GROUPS",
+        proteinDetectionProtocol_ref="GROUPING",
+    )
+    return node("AnalysisCollection", *searches, detection)
+
+
+def _settings(submission: Submission) -> Element:
+    searches = (
+        node(
+            "SpectrumIdentificationProtocol",
+            node("SearchType", cv("MS:1001083", "ms-ms search")),
+            node("AdditionalSearchParams", cv("MS:1002495", "no special processing"), *_score_names(psms)),
+            *_if_any("ModificationParams", _search_modifications(submission.searched(psms))),
+            node("Threshold", cv(*psm_threshold(psms))),
+            id=f"PROTOCOL_{n}",
+            analysisSoftware_ref=f"ENGINE_{n}",
+        )
+        for n, psms in enumerate(_by_engine(submission))
+    )
+    grouping = node(
+        "ProteinDetectionProtocol",
+        node("Threshold", cv(*group_threshold(submission.groups))),
+        id="GROUPING",
+        analysisSoftware_ref="PROTSIFT",
+    )
+    return node("AnalysisProtocolCollection", *searches, grouping)
+
+
+def _inputs(submission: Submission) -> Element:
+    name = submission.database or "unknown"
+    database = node(
+        "SearchDatabase",
+        node("FileFormat", cv("MS:1001348", "FASTA format")),
+        node("DatabaseName", node("userParam", name=name)),
+        id="DATABASE",
+        location=_location(name),
+    )
+    spectra = (
+        node(
+            "SpectraData",
+            node("FileFormat", cv(*file.likely_format)),
+            node("SpectrumIDFormat", cv(*file.id_format)),
+            id=key,
+            location=_location(file.name),
+            name=file.name,
+        )
+        for key, file in zip(_run_ids(submission).values(), submission.files.values(), strict=True)
+    )
+    return node("Inputs", database, *spectra)
+
+
+def _modification_term(one: Modification) -> Element:
+    if one.unimod:
+        return cv(f"UNIMOD:{one.unimod}", one.name)
+    return cv("MS:1001460", "unknown modification", one.name or None)
+
+
+def _by_engine(submission: Submission) -> Iterator[pd.DataFrame]:
+    """One at a time, because each is a copy."""
+    return (submission.psms[submission.psms["engine"] == name] for name in submission.engines)
+
+
+def _if_any(tag: str, children: list[Element]) -> list[Element]:
+    return [node(tag, *children)] if children else []
+
+
+def _score_names(psms: pd.DataFrame) -> list[Element]:
+    """What the general term for a PSM's score stands for."""
+    names = filter(None, arrays.encode(psms["score_name"])[1].to_pylist())
+    return [node("userParam", name="score, of which higher is better", value=name) for name in names]
+
+
+def _search_modifications(searched: list[Searched]) -> list[Element]:
+    """The schema wants a mass, so a modification that has none is only with its peptides."""
+    return [
+        node(
+            "SearchModification",
+            *_if_any("SpecificityRules", [cv(*_SPECIFICITIES[site.terminus])] if site.terminus else []),
+            _modification_term(one),
+            fixedMod=is_fixed,
+            massDelta=one.mass,
+            residues=site.residue or ".",
+        )
+        for site, one, is_fixed in searched
+        if one.mass is not None
+    ]
+
+
+def _location(name: str) -> str:
+    """The bare name, unless that is no valid URI."""
+    return name if address(name).endswith("/" + name) and ":" not in name else address(name)
+
+
+# XML
+
+
+def node(tag: str, /, *children: Element, **attributes: Any) -> Element:
+    values = {
+        name: str(v).lower() if isinstance(v, bool) else clean(v)
+        for name, v in attributes.items()
+        if v is not None
+    }
+    element = etree.Element(tag, values)
+    element.extend(children)
+    return element
+
+
+def text_node(tag: str, text: str) -> Element:
+    element = etree.Element(tag)
+    element.text = text
+    return element
+
+
+def cv(accession: str, name: str, value: Any = None, **unit: str) -> Element:
+    vocabulary = "PSI-MS" if accession.startswith("MS:") else "UNIMOD"
+    return node("cvParam", cvRef=vocabulary, accession=accession, name=name, value=value, **unit)
+
+
+def write_tree(root: Branch, stream: IO[bytes]) -> None:
+    """A branch's attributes are our own, and need no escaping."""
+
+    def write(part: Element | Branch) -> None:
+        if not isinstance(part, Branch):
+            stream.write(etree.tostring(part, encoding="utf-8", pretty_print=True))
+            return
+        attributes = "".join(f' {name}="{value}"' for name, value in part.attributes.items())
+        stream.write(f"<{part.tag}{attributes}>\n".encode())
+        for child in part.children:
+            write(child)
+        stream.write(f"</{part.tag}>\n".encode())
+
+    stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
+    write(root)

@@ -1,4 +1,7 @@
-"""mzTab 1.0 in summary: a PRT row per group or cluster, and a PSM row per PSM and protein."""
+"""mzTab 1.0 in summary: a PRT row per group or cluster, and a PSM row per PSM and protein.
+
+In mzTab's words, a sample is an assay and a condition is a study variable.
+"""
 
 import math
 import re
@@ -41,54 +44,169 @@ from protsift.psms import columns, vocabulary
 from protsift.psms.tags import Tags
 from protsift.quant.ions import intensity_columns
 
-# --- How mzTab spells a value, a parameter and a modification.
-
 _UNKNOWN_MODIFICATION = ("MS:1001460", "unknown modification")
-
-
-def cell(value: Any) -> str:
-    if isinstance(value, str):
-        # As in our tables, an apostrophe keeps a spreadsheet from running a formula. A lone - is a terminus.
-        return ("'" if value[:1] in "=+-@" and len(value) > 1 else "") + clean(value).strip() or "null"
-    return "null" if pd.isna(value) or math.isinf(value) else str(value)
-
-
-def parameter(one: Parameter) -> str:
-    name, value = (_field(part) for part in (one.name, "" if one.value is None else one.value))
-    return f"[{one.accession.partition(':')[0]}, {one.accession}, {name}, {value}]"
-
-
-def _field(value: str | float) -> str:
-    text = re.sub(r'["\[\]|]', " ", str(value))
-    return f'"{text}"' if "," in text else text
-
-
-def modification_term(one: Modification) -> Parameter:
-    if one.unimod:
-        return Parameter(f"UNIMOD:{one.unimod}", one.name)
-    if one.mass is not None:
-        return Parameter(f"CHEMMOD:{one.mass:+.4f}", "unknown modification")
-    return Parameter(*_UNKNOWN_MODIFICATION, one.name.replace(",", " "))
-
-
-def listed_modifications(peptidoform: str) -> str:
-    """CHEMMOD is for masses and formulas, so a modification that has only a name stands as a parameter."""
-    items = []
-    for position, _, one in modifications(peptidoform):
-        term = modification_term(one)
-        identifier = parameter(term) if one.mass is None else term.accession
-        items.append(f"{'null' if position is None else position}-{identifier}")
-    return ",".join(items)
-
-
-# --- Quantities in mzTab's words: a sample is an assay, and a condition is a study variable.
-
 _SAMPLE_ATTRIBUTE = "MS:1000548"  # labels are among its descendants
 _LABEL_FREE = Parameter("MS:1002038", "label free sample")
 _SPECTRA = Parameter("", "number of spectra")
 _RELATIVE = Parameter("PRIDE:0000393", "Relative quantification unit")
 _LIGHT_TO_HEAVY = {"l", "m", "h"}
 _STATISTICS = {"mean": "", "std": "_stdev", "sem": "_std_error"}
+_PSM = (
+    "sequence PSM_ID accession unique database database_version search_engine "
+    "search_engine_score[1] search_engine_score[2] modifications retention_time charge exp_mass_to_charge "
+    "calc_mass_to_charge spectra_ref pre post start end opt_global_cv_MS:1002217_decoy_peptide "
+    "opt_global_PEP opt_global_scan"
+)
+_SPECIES, _TAXON = r"\bOS=(.+?)(?: [A-Z]{2}=|$)", r"\bOX=(\d+)"  # in UniProt's headers
+
+
+def write_mztab(
+    psms: pd.DataFrame,
+    groups: pd.DataFrame,
+    stream: IO[bytes],
+    *,
+    tags: Tags = Tags(),
+    search: Search = Search(),
+    design: pd.DataFrame | None = None,
+    counts: pd.DataFrame | None = None,
+    abundances: pd.DataFrame | None = None,
+) -> None:
+    """Write filtered `psms` and their `groups` to a binary `stream`, as mzTab 1.0.
+
+    `tags` tell the decoys and contaminants, and `search` what the tables do not hold. The proteins get their
+    `abundances`, or else their `counts`, in each sample and condition of the `design`. With a design alone,
+    a shared PSM counts for each of its groups.
+    """
+    submission = Submission(psms, groups, tags, search)
+    quantities = quantification(submission, design, counts, abundances)
+    quantified = [run for assay in quantities.assays.values() for run in assay.runs] if quantities else []
+    runs = {run: f"ms_run[{n}]" for n, run in enumerate(dict.fromkeys([*submission.files, *quantified]), 1)}
+    sections = (
+        (("MTD", *field) for field in _metadata(submission, runs, quantities)),
+        _proteins(submission, runs, quantities),
+        _psms(submission, runs),
+    )
+    for section in sections:
+        stream.writelines(("\t".join(map(cell, row)) + "\n").encode() for row in section)
+        stream.write(b"\n")
+
+
+def _metadata(
+    submission: Submission, runs: dict[str, str], quantities: "Quantification | None"
+) -> Iterator[tuple[str, str]]:
+    yield "mzTab-version", "1.0.0"
+    yield "mzTab-mode", "Summary"
+    yield "mzTab-type", "Quantification" if quantities else "Identification"
+    yield "description", "PSMs and protein groups from protsift"
+    yield "software[1]", parameter(Parameter("", "protsift", protsift.__version__))
+    for n, engine in enumerate(filter(None, submission.engines), 2):
+        yield f"software[{n}]", _engine(engine)
+    yield "protein_search_engine_score[1]", "[MS, MS:1002373, protein group-level q-value, ]"
+    yield "psm_search_engine_score[1]", "[MS, MS:1001153, search engine specific score, ]"
+    yield "psm_search_engine_score[2]", "[MS, MS:1002354, PSM-level q-value, ]"
+    thresholds = (psm_threshold(submission.psms), group_threshold(submission.groups))
+    if known := [parameter(one) for one in thresholds if one.value != NO_NUMBER]:
+        yield "false_discovery_rate", "|".join(known)
+    yield from _modifications(submission)
+    for run, key in runs.items():
+        file = submission.files.get(run)
+        if file and file.format:
+            yield f"{key}-format", parameter(file.format)
+        yield f"{key}-location", address(file.name if file else run)
+        if file:
+            yield f"{key}-id_format", parameter(file.id_format)
+    if not runs:
+        yield "ms_run[1]-location", "null"
+    if quantities:
+        yield from quantities.metadata(runs)
+
+
+def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
+    """Both lists need an entry. That none was found does not show that none was searched."""
+    searched = submission.searched(submission.psms)
+    for kind in ("fixed", "variable"):
+        own = [one for one in searched if one.is_fixed == (kind == "fixed")]
+        for n, (site, modification, _) in enumerate(own, 1):
+            yield f"{kind}_mod[{n}]", parameter(modification_term(modification))
+            if str(site):
+                yield f"{kind}_mod[{n}]-site", str(site)
+        if kind == "fixed" and submission.fixed == {}:
+            yield "fixed_mod[1]", "[MS, MS:1002453, No fixed modifications searched, ]"
+        elif not own:
+            yield f"{kind}_mod[1]", parameter(Parameter("", "not known"))
+
+
+@lru_cache(maxsize=100)
+def _engine(name: str) -> str:
+    """A program without a term of its own goes by its name."""
+    term = software(name)
+    return parameter(term if term.value is None else Parameter("", str(term.value)))
+
+
+def _proteins(
+    submission: Submission, runs: dict[str, str], quantities: "Quantification | None"
+) -> Iterator[tuple[Any, ...]]:
+    groups = submission.groups.reset_index(drop=True)
+    entries = (submission.entries.get(name) for name in groups["group"])
+    from_fasta = pd.Series([entry and entry.description for entry in entries], dtype="str")
+    description = from_fasta.fillna(groups["description"].astype("str") if "description" in groups else "")
+    others = [
+        ",".join(name for name in members.split(";") if name != lead)
+        for lead, members in zip(groups["group"], groups["proteins"], strict=True)
+    ]
+    stable = {
+        "accession": groups["group"],
+        "description": description,
+        "taxid": description.str.extract(_TAXON)[0],
+        "species": description.str.extract(_SPECIES)[0],
+        "database": submission.database,
+        "database_version": None,
+        "search_engine": _engine("protsift"),
+        "best_search_engine_score[1]": columns.numbers(groups, "q_value"),
+        "ambiguity_members": others,
+        "modifications": None,
+        "protein_coverage": columns.numbers(groups, "coverage"),
+    }
+    optional = {
+        "opt_global_cv_PRIDE:0000303_decoy_hit": groups["is_decoy"].astype(int),
+        "opt_global_psms": submission.group_peptides @ submission.evidence.psm_counts,
+    }
+    parts = [pd.DataFrame(stable), _psms_per_run(submission, runs)]
+    parts += [quantities.columns(groups["group"])] if quantities else []
+    table = pd.concat([*parts, pd.DataFrame(optional)], axis=1)
+    yield "PRH", *table.columns
+    for row in table.itertuples(index=False, name=None):
+        yield "PRT", *row
+
+
+def _psms_per_run(submission: Submission, runs: dict[str, str]) -> pd.DataFrame:
+    """Without columns if the rows are precursors or peptides, and not spectra."""
+    if columns.flags(submission.psms, "spectra_unknown").any():
+        return pd.DataFrame()
+    names = [f"num_psms_{runs[run]}" for run in submission.study.samples.names]
+    return pd.DataFrame((submission.group_peptides @ submission.study.counts).toarray(), columns=names)
+
+
+def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, ...]]:
+    measured = intensity_columns(submission.psms)
+    yield "PSH", *_PSM.split(), *(f"opt_global_{re.sub('[^A-Za-z0-9]', '_', name)}" for name in measured)
+    intensities = submission.psms[measured].to_numpy(dtype=float, na_value=np.nan)
+    listed = lru_cache(maxsize=ROWS_AT_ONCE)(listed_modifications)
+    for hit in records(submission.matches):
+        proteins = hit.proteins.split(";")
+        match = (
+            *(int(len(proteins) == 1) if hit.proteins else None, submission.database, None),
+            *(_engine(hit.engine), hit.score, hit.q_value, listed(hit.peptidoform)),
+            *(hit.retention_time_sec, hit.charge or None, hit.observed_mz, hit.calculated_mz),
+            f"{runs[hit.run]}:{hit.spectrum.replace('|', '%7C')}",  # a bar would start a second reference
+        )
+        optional = (int(hit.is_decoy), hit.pep, hit.scan if hit.scan >= 0 else None, *intensities[hit.row])
+        for protein in proteins:
+            place = submission.place(hit.peptide, protein)
+            yield "PSM", hit.peptide, hit.row + 1, protein, *match, *place, *optional
+
+
+# Quantities
 
 
 @dataclass
@@ -118,22 +236,19 @@ class Quantification:
     def __init__(self, findings: Findings) -> None:
         quantities, design = findings.quantities, findings.study.design
         self.are_counts = quantities.are_counts
-        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], quantities.samples.names)
+        samples, conditions = quantities.samples.names, quantities.samples.conditions
+        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], samples)
         self.variable_of = pd.Series(
-            [
-                one or sample
-                for one, sample in zip(quantities.samples.conditions, quantities.samples.names, strict=True)
-            ],
-            quantities.samples.names,
+            [one or name for one, name in zip(conditions, samples, strict=True)], samples
         )
         runs = list(findings.study.psms["run"].unique())
         assays = _assays(runs, design_of_runs(design) if self.are_counts else design)
-        if unknown := [sample for sample in quantities.samples.names if sample not in assays]:
+        if unknown := [sample for sample in samples if sample not in assays]:
             raise InputError(
                 f"these samples of the quantities are no runs of the PSMs: {listing(unknown)}. Give the "
                 "design, which says which runs they are."
             )
-        self.assays = {sample: assays[sample] for sample in quantities.samples.names}
+        self.assays = {sample: assays[sample] for sample in samples}
 
     def metadata(self, run_keys: dict[str, str]) -> Iterator[tuple[str, str]]:
         yield "quantification_method", parameter(self._method())
@@ -203,158 +318,39 @@ def _reagent(channels: list[str]) -> Parameter:
     return Parameter("", "channel", " ".join(channels))
 
 
-# --- mzTab 1.0 in summary: a PRT row per group or cluster, and a PSM row per PSM and protein.
-
-_PSM = (
-    "sequence PSM_ID accession unique database database_version search_engine "
-    "search_engine_score[1] search_engine_score[2] modifications retention_time charge exp_mass_to_charge "
-    "calc_mass_to_charge spectra_ref pre post start end opt_global_cv_MS:1002217_decoy_peptide "
-    "opt_global_PEP opt_global_scan"
-)
-_SPECIES, _TAXON = r"\bOS=(.+?)(?: [A-Z]{2}=|$)", r"\bOX=(\d+)"  # in UniProt's headers
+# How a value, a parameter and a modification are spelled
 
 
-def write_mztab(
-    psms: pd.DataFrame,
-    groups: pd.DataFrame,
-    stream: IO[bytes],
-    *,
-    tags: Tags = Tags(),
-    search: Search = Search(),
-    design: pd.DataFrame | None = None,
-    counts: pd.DataFrame | None = None,
-    abundances: pd.DataFrame | None = None,
-) -> None:
-    """Write filtered `psms` and their `groups` to a binary `stream`, as mzTab 1.0.
-
-    `tags` tell the decoys and contaminants, and `search` what the tables do not hold. The proteins get their
-    `abundances`, or else their `counts`, in each sample and condition of the `design`. With a design alone,
-    a shared PSM counts for each of its groups.
-    """
-    submission = Submission(psms, groups, tags, search)
-    quantities = quantification(submission, design, counts, abundances)
-    quantified = [run for assay in quantities.assays.values() for run in assay.runs] if quantities else []
-    runs = {run: f"ms_run[{n}]" for n, run in enumerate(dict.fromkeys([*submission.files, *quantified]), 1)}
-    sections = (
-        (("MTD", *field) for field in _metadata(submission, runs, quantities)),
-        _proteins(submission, runs, quantities),
-        _psms(submission, runs),
-    )
-    for section in sections:
-        stream.writelines(("\t".join(map(cell, row)) + "\n").encode() for row in section)
-        stream.write(b"\n")
+def cell(value: Any) -> str:
+    if isinstance(value, str):
+        # As in our tables, an apostrophe keeps a spreadsheet from running a formula. A lone - is a terminus.
+        return ("'" if value[:1] in "=+-@" and len(value) > 1 else "") + clean(value).strip() or "null"
+    return "null" if pd.isna(value) or math.isinf(value) else str(value)
 
 
-def _metadata(
-    submission: Submission, runs: dict[str, str], quantities: Quantification | None
-) -> Iterator[tuple[str, str]]:
-    yield "mzTab-version", "1.0.0"
-    yield "mzTab-mode", "Summary"
-    yield "mzTab-type", "Quantification" if quantities else "Identification"
-    yield "description", "PSMs and protein groups from protsift"
-    yield "software[1]", parameter(Parameter("", "protsift", protsift.__version__))
-    for n, engine in enumerate(filter(None, submission.engines), 2):
-        yield f"software[{n}]", _engine(engine)
-    yield "protein_search_engine_score[1]", "[MS, MS:1002373, protein group-level q-value, ]"
-    yield "psm_search_engine_score[1]", "[MS, MS:1001153, search engine specific score, ]"
-    yield "psm_search_engine_score[2]", "[MS, MS:1002354, PSM-level q-value, ]"
-    thresholds = (psm_threshold(submission.psms), group_threshold(submission.groups))
-    if known := [parameter(one) for one in thresholds if one.value != NO_NUMBER]:
-        yield "false_discovery_rate", "|".join(known)
-    yield from _modifications(submission)
-    for run, key in runs.items():
-        file = submission.files.get(run)
-        if file and file.format:
-            yield f"{key}-format", parameter(file.format)
-        yield f"{key}-location", address(file.name if file else run)
-        if file:
-            yield f"{key}-id_format", parameter(file.id_format)
-    if not runs:
-        yield "ms_run[1]-location", "null"
-    if quantities:
-        yield from quantities.metadata(runs)
+def parameter(one: Parameter) -> str:
+    name, value = (_field(part) for part in (one.name, "" if one.value is None else one.value))
+    return f"[{one.accession.partition(':')[0]}, {one.accession}, {name}, {value}]"
 
 
-def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
-    """Both lists need an entry. That none was found does not show that none was searched."""
-    searched = submission.searched(submission.psms)
-    for kind in ("fixed", "variable"):
-        own = [one for one in searched if one.is_fixed == (kind == "fixed")]
-        for n, (site, modification, _) in enumerate(own, 1):
-            yield f"{kind}_mod[{n}]", parameter(modification_term(modification))
-            if str(site):
-                yield f"{kind}_mod[{n}]-site", str(site)
-        if kind == "fixed" and submission.fixed == {}:
-            yield "fixed_mod[1]", "[MS, MS:1002453, No fixed modifications searched, ]"
-        elif not own:
-            yield f"{kind}_mod[1]", parameter(Parameter("", "not known"))
+def _field(value: str | float) -> str:
+    text = re.sub(r'["\[\]|]', " ", str(value))
+    return f'"{text}"' if "," in text else text
 
 
-@lru_cache(maxsize=100)
-def _engine(name: str) -> str:
-    """A program without a term of its own goes by its name."""
-    term = software(name)
-    return parameter(term if term.value is None else Parameter("", str(term.value)))
+def modification_term(one: Modification) -> Parameter:
+    if one.unimod:
+        return Parameter(f"UNIMOD:{one.unimod}", one.name)
+    if one.mass is not None:
+        return Parameter(f"CHEMMOD:{one.mass:+.4f}", "unknown modification")
+    return Parameter(*_UNKNOWN_MODIFICATION, one.name.replace(",", " "))
 
 
-def _proteins(
-    submission: Submission, runs: dict[str, str], quantities: Quantification | None
-) -> Iterator[tuple[Any, ...]]:
-    groups = submission.groups.reset_index(drop=True)
-    entries = (submission.entries.get(name) for name in groups["group"])
-    from_fasta = pd.Series([entry and entry.description for entry in entries], dtype="str")
-    description = from_fasta.fillna(groups["description"].astype("str") if "description" in groups else "")
-    others = [
-        ",".join(name for name in members.split(";") if name != lead)
-        for lead, members in zip(groups["group"], groups["proteins"], strict=True)
-    ]
-    stable = {
-        "accession": groups["group"],
-        "description": description,
-        "taxid": description.str.extract(_TAXON)[0],
-        "species": description.str.extract(_SPECIES)[0],
-        "database": submission.database,
-        "database_version": None,
-        "search_engine": _engine("protsift"),
-        "best_search_engine_score[1]": columns.numbers(groups, "q_value"),
-        "ambiguity_members": others,
-        "modifications": None,
-        "protein_coverage": columns.numbers(groups, "coverage"),
-    }
-    optional = {
-        "opt_global_cv_PRIDE:0000303_decoy_hit": groups["is_decoy"].astype(int),
-        "opt_global_psms": submission.group_peptides @ submission.evidence.psm_counts,
-    }
-    parts = [pd.DataFrame(stable), _psms_per_run(submission, runs)]
-    parts += [quantities.columns(groups["group"])] if quantities else []
-    table = pd.concat([*parts, pd.DataFrame(optional)], axis=1)
-    yield "PRH", *table.columns
-    for row in table.itertuples(index=False, name=None):
-        yield "PRT", *row
-
-
-def _psms_per_run(submission: Submission, runs: dict[str, str]) -> pd.DataFrame:
-    """Without columns if the rows are precursors or peptides, and not spectra."""
-    if columns.flags(submission.psms, "spectra_unknown").any():
-        return pd.DataFrame()
-    names = [f"num_psms_{runs[run]}" for run in submission.study.samples.names]
-    return pd.DataFrame((submission.group_peptides @ submission.study.counts).toarray(), columns=names)
-
-
-def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, ...]]:
-    measured = intensity_columns(submission.psms)
-    yield "PSH", *_PSM.split(), *(f"opt_global_{re.sub('[^A-Za-z0-9]', '_', name)}" for name in measured)
-    intensities = submission.psms[measured].to_numpy(dtype=float, na_value=np.nan)
-    listed = lru_cache(maxsize=ROWS_AT_ONCE)(listed_modifications)
-    for hit in records(submission.matches):
-        proteins = hit.proteins.split(";")
-        match = (
-            *(int(len(proteins) == 1) if hit.proteins else None, submission.database, None),
-            *(_engine(hit.engine), hit.score, hit.q_value, listed(hit.peptidoform)),
-            *(hit.retention_time_sec, hit.charge or None, hit.observed_mz, hit.calculated_mz),
-            f"{runs[hit.run]}:{hit.spectrum.replace('|', '%7C')}",  # a bar would start a second reference
-        )
-        optional = (int(hit.is_decoy), hit.pep, hit.scan if hit.scan >= 0 else None, *intensities[hit.row])
-        for protein in proteins:
-            place = submission.place(hit.peptide, protein)
-            yield "PSM", hit.peptide, hit.row + 1, protein, *match, *place, *optional
+def listed_modifications(peptidoform: str) -> str:
+    """CHEMMOD is for masses and formulas, so a modification that has only a name stands as a parameter."""
+    items = []
+    for position, _, one in modifications(peptidoform):
+        term = modification_term(one)
+        identifier = parameter(term) if one.mass is None else term.accession
+        items.append(f"{'null' if position is None else position}-{identifier}")
+    return ",".join(items)

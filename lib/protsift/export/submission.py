@@ -1,4 +1,8 @@
-"""All that goes into a file for a repository, whichever format it has."""
+"""All that goes into a file for a repository, whichever format it has.
+
+A `Submission` settles once what both PSI formats say: the modifications, the file that holds each run's
+spectra, how a PSM points to its spectrum in there, and each PSM's masses.
+"""
 
 import math
 import re
@@ -27,14 +31,207 @@ from protsift.psms.modifications import PROTON
 from protsift.psms.tags import Tags
 from protsift.study import Evidence, Study
 
-# --- Parameters, which is how both PSI formats state a fact: a term of a vocabulary, and perhaps a value.
-
 NO_NUMBER = "NaN"  # for a number that has to be stated and is not known. Readers refuse a word in its place
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _ANALYSIS_SOFTWARE, _ENGINE_SCORE = "MS:1001456", "MS:1001143"
+_NATIVE_ID = r"^[A-Za-z]+=\d+( [A-Za-z]+=\d+)*$"
+ROWS_AT_ONCE = 50_000
+_ISOTOPES = 4  # Da; an instrument may pick a heavier peak of the precursor
+_TOO_MANY = 0.02  # of the PSMs
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a repository wants to know of the search, and our tables do not hold.
+
+    spectra: the names of the peak files. Each is matched to the run of its name. `RUN=FILE` names any other,
+        and `*.mzML` stands for every run with that ending.
+    fixed_modifications: by residue, `N-term` or `C-term`, a title of Unimod or a mass. They are added to the
+        peptides that lack them. Empty means that there were none. With None, the peptides decide.
+    entries: those of the database, for the proteins' sequences and the peptides' places.
+    database: its file's name.
+    """
+
+    spectra: Sequence[str] = ()
+    fixed_modifications: Mapping[str, str] | None = None
+    entries: Iterable[Entry] = ()
+    database: str = ""
+
+
+class Place(NamedTuple):
+    """Of a peptide in a protein. Both formats use these names."""
+
+    pre: str | None = None  # - is the protein's end
+    post: str | None = None
+    start: int | None = None  # from 1
+    end: int | None = None
+
+
+class Submission:
+    def __init__(self, psms: pd.DataFrame, groups: pd.DataFrame, tags: Tags, search: Search) -> None:
+        study.check_filtered(psms)
+        modifications.require_readable(psms)
+        given = search.fixed_modifications
+        self.fixed = None if given is None else modifications.fixed_shifts(given)
+        psms = _with_spectra(psms)
+        self.psms = modifications.with_fixed(psms, self.fixed) if self.fixed else psms
+        self.study = Study(self.psms, tags=tags)
+        self.evidence = self.study.evidence
+        self.groups = self.evidence.flagged(groups)
+        self.group_peptides = self.evidence.group_peptides(groups)
+        self.accessions: list[str] = self.evidence.accessions.to_pylist()
+        self.database = search.database
+        self.entries = _entries(search.entries, self.evidence)
+        self.files, spectrum_ids = peak_files(self.psms, search.spectra)
+        self.matches = match_table(self.psms, spectrum_ids)
+        self.engines: list[str] = arrays.encode(self.psms["engine"])[1].to_pylist()
+
+    def place(self, peptide: str, protein: str) -> Place:
+        """The first one, with I equal to L where the peptide is not there as it is spelled."""
+        if protein not in self.entries:
+            return Place()
+        sequence = self.entries[protein].sequence
+        start = sequence.find(peptide)
+        if start < 0 and (start := sequence.translate(I_AS_L).find(peptide.translate(I_AS_L))) < 0:
+            return Place()
+        end = start + len(peptide)
+        flanks = (one if one.isalpha() else "-" for one in (sequence[:start][-1:], sequence[end : end + 1]))
+        return Place(next(flanks), next(flanks), start + 1, end)
+
+    def searched(self, psms: pd.DataFrame) -> list[modifications.Searched]:
+        """The modifications of the search that gave these PSMs. It says which it takes for fixed."""
+        found = modifications.searched(psms, self.fixed)
+        if self.fixed is None and len(psms):
+            names = [f"{one.name or one.mass} on {site}" for site, one, is_fixed in found if is_fixed]
+            message = (
+                f"Fixed modifications, as far as the peptides show them: {listing(names)}. If the search had "
+                "others, give --fixed-modifications."
+            )
+            note("export", message, fixed_modifications=names)
+        if names := sorted({one.name for _, one, _ in found if one.mass is None}):
+            warn(f"These modifications have no known mass, and are written as unknown: {listing(names)}.")
+        return found
+
+
+def _with_spectra(psms: pd.DataFrame) -> pd.DataFrame:
+    """A match between runs is no PSM."""
+    is_match = columns.spectra(psms) > 0
+    if is_match.all():
+        return psms
+    left_out = int((~is_match).sum())
+    note("export", f"Left out {left_out:,} matches between runs, which have no spectrum.", left_out=left_out)
+    return psms[is_match].reset_index(drop=True)
+
+
+def _entries(entries: Iterable[Entry], evidence: Evidence) -> dict[str, Entry]:
+    """By the accessions of the proteins that the database has."""
+    accessions, tags = evidence.accessions, evidence.tags
+    found = Catalogue.of(entries, accessions, tags).own_entries(accessions, tags, evidence.is_decoy)
+    return {name: entry for name, entry in zip(accessions.to_pylist(), found, strict=True) if entry.sequence}
+
+
+def match_table(psms: pd.DataFrame, spectrum_ids: Strings) -> pd.DataFrame:
+    """Each PSM with its `row`, its `form` (a number for the modified peptide) and both its m/z.
+
+    Numbers that are not known are NaN, but a scan is then -1 and a charge 0.
+    """
+    form = arrays.group_ids(arrays.encode(psms["peptidoform"])[0], arrays.encode(psms["peptide"])[0])
+    forms = psms[["peptide", "peptidoform"]].take(np.unique(form, return_index=True)[1]).to_numpy()
+    neutral = np.array([neutral_mass(*names) for names in forms], dtype=float)[form]
+    charge = columns.integers(psms, "charge", 0)
+    calculated, observed = _mass_to_charge(neutral, charge), columns.numbers(psms, "observed_mz")
+    _check_masses(observed * np.abs(charge), calculated * np.abs(charge))
+    implied = _mass_to_charge(neutral * (1 + columns.numbers(psms, "mass_error_ppm") / 1e6), charge)
+    return psms[["run", "peptide", "peptidoform", "proteins", "engine", "score_name", "is_decoy"]].assign(
+        row=np.arange(len(psms)),
+        form=form,
+        spectrum=arrays.text(spectrum_ids),
+        scan=columns.integers(psms, "scan", -1),
+        charge=charge,
+        calculated_mz=calculated,
+        observed_mz=np.where(observed > 0, observed, implied),
+        **{name: columns.numbers(psms, name) for name in ("score", "q_value", "pep", "retention_time_sec")},
+    )
+
+
+def _mass_to_charge(neutral: Floats, charge: arrays.Ints) -> Floats:
+    return np.asarray(neutral / np.where(charge, np.abs(charge), np.nan) + np.sign(charge) * PROTON).round(6)
+
+
+def _check_masses(observed: Floats, calculated: Floats) -> None:
+    """As a repository does."""
+    differing = int((np.abs(observed - calculated) > _ISOTOPES).sum())
+    if differing > _TOO_MANY * len(observed):
+        warn(
+            f"{differing:,} of {len(observed):,} PSMs have an observed mass that is more than {_ISOTOPES} Da "
+            "from their peptide's, and a repository may refuse them. Unless this was an open search, the "
+            "peptides lack their fixed modifications: give --fixed-modifications."
+        )
+
+
+def records(matches: pd.DataFrame) -> Iterator[Any]:
+    """The rows, without an object for all of them at once."""
+    for start in range(0, len(matches), ROWS_AT_ONCE):
+        yield from matches.iloc[start : start + ROWS_AT_ONCE].itertuples(index=False)
+
+
+class Group(NamedTuple):
+    lead: int  # proteins are rows of the evidence
+    cluster: int
+    row: dict[Any, Any]  # of the table
+    others: dict[int, str]  # same-set, subset, subsumable or marginal
+
+
+def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
+    """The groups within each cluster, each with the proteins that it explains.
+
+    A row is split by its members' peptides. Without clustering, the cluster is the component.
+    """
+    clusters = (
+        components(evidence.group_peptides(groups)) if "merged" not in groups else np.arange(len(groups))
+    )
+    number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
+    peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
+    found: list[Group] = []
+    for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
+        first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
+        members = [name for name in row["proteins"].split(";") if name in number]
+        own: dict[frozenset[int], Group] = {}
+        for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
+            protein, held = number[name], peptides[number[name]]
+            if held in own:
+                own[held].others[protein] = "same-set"
+            elif "rescued" in row and name not in first and own:  # only low-confidence peptides differ
+                nearest = max(own, key=lambda other: len(other & held))
+                own[nearest].others[protein] = "subset" if held < nearest else "marginal"
+            else:
+                own[held] = Group(protein, cluster + 1, row, {})
+        found += own.values()
+
+    leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
+    dropped = np.setdiff1d(
+        np.arange(len(peptides)), [p for group in found for p in (group.lead, *group.others)]
+    )
+    holders = arrays.binary(leads.T)
+    within = arrays.row_lists(find_supersets(evidence.matrix[dropped], leads, or_equal=True))
+    explained = arrays.row_sizes(holders) > 0
+    for protein, outer in zip(dropped.tolist(), within, strict=True):
+        for place in outer:
+            found[place].others[protein] = (
+                "same-set" if peptides[protein] == peptides[found[place].lead] else "subset"
+            )
+        if not outer and explained[list(peptides[protein])].all():
+            for place in {holders.indices[holders.indptr[peptide]] for peptide in peptides[protein]}:
+                found[place].others[protein] = "subsumable"
+    return found
+
+
+# Parameters
 
 
 class Parameter(NamedTuple):
+    """How both PSI formats state a fact: a term of a vocabulary, and perhaps a value."""
+
     accession: str  # empty where no vocabulary has a term
     name: str
     value: str | float | None = None
@@ -104,9 +301,9 @@ def _bound(q_values: Floats) -> float | None:
     return float(q_values.max()) if len(q_values) and not np.isnan(q_values).any() else None
 
 
-# --- The file that holds each run's spectra, and how a PSM points to its spectrum in there.
-
 _MZML, _MGF = Parameter("MS:1000584", "mzML format"), Parameter("MS:1001062", "Mascot MGF format")
+
+
 _FORMATS = {
     "mzml": _MZML,
     "mgf": _MGF,
@@ -122,12 +319,26 @@ _FORMATS = {
     "wiff2": Parameter("MS:1003448", "SCIEX WIFF2 format"),
     "d": Parameter("MS:1002817", "Bruker TDF format"),
 }
+
+
 _SCAN = Parameter("MS:1000776", "scan number only nativeID format")
+
+
 _INDEX = Parameter("MS:1000774", "multiple peak list nativeID format")
+
+
 _WATERS = Parameter("MS:1000769", "Waters nativeID format")
+
+
 _AGILENT = Parameter("MS:1001508", "Agilent MassHunter nativeID format")
+
+
 _ANY_IN_MZML = Parameter("MS:1001530", "mzML unique identifier")
+
+
 _NO_IDS = Parameter("MS:1000824", "no nativeID format")
+
+
 _ID_FORMATS = {  # by the keys of an id
     "scan": _SCAN,
     "index": _INDEX,
@@ -138,11 +349,15 @@ _ID_FORMATS = {  # by the keys of an id
     "scanId": _AGILENT,
     "frame scan": Parameter("MS:1002818", "Bruker TDF nativeID format"),
 }
+
+
 _OTHER_MAKERS = {  # whose files have the same ending
     ("raw", _WATERS): Parameter("MS:1000526", "Waters raw format"),
     ("d", _AGILENT): Parameter("MS:1001509", "Agilent MassHunter format"),
 }
-_NATIVE_ID = r"^[A-Za-z]+=\d+( [A-Za-z]+=\d+)*$"
+
+
+# Peak files
 
 
 class PeakFile(NamedTuple):
@@ -237,202 +452,7 @@ def _spectrum_ids(own: Strings, scans: Ints, ending: str) -> tuple[list[str], Pa
     if (scans >= 0).all():
         return [f"scan={scan}" for scan in scans.tolist()], _SCAN
     ids = zip(own.to_pylist(), scans.tolist(), strict=True)
-    return [
+    named = [
         name or (f"scan={scan}" if scan >= 0 else f"unknown={row}") for row, (name, scan) in enumerate(ids, 1)
-    ], _NO_IDS
-
-
-# --- What both PSI formats say of each PSM.
-
-ROWS_AT_ONCE = 50_000
-_ISOTOPES = 4  # Da; an instrument may pick a heavier peak of the precursor
-_TOO_MANY = 0.02  # of the PSMs
-
-
-def match_table(psms: pd.DataFrame, spectrum_ids: Strings) -> pd.DataFrame:
-    """Each PSM with its `row`, its `form` (a number for the modified peptide) and both its m/z.
-
-    Numbers that are not known are NaN, but a scan is then -1 and a charge 0.
-    """
-    form = arrays.group_ids(arrays.encode(psms["peptidoform"])[0], arrays.encode(psms["peptide"])[0])
-    forms = psms[["peptide", "peptidoform"]].take(np.unique(form, return_index=True)[1]).to_numpy()
-    neutral = np.array([neutral_mass(*names) for names in forms], dtype=float)[form]
-    charge = columns.integers(psms, "charge", 0)
-    calculated, observed = _mass_to_charge(neutral, charge), columns.numbers(psms, "observed_mz")
-    _compare(observed * np.abs(charge), calculated * np.abs(charge))
-    implied = _mass_to_charge(neutral * (1 + columns.numbers(psms, "mass_error_ppm") / 1e6), charge)
-    return psms[["run", "peptide", "peptidoform", "proteins", "engine", "score_name", "is_decoy"]].assign(
-        row=np.arange(len(psms)),
-        form=form,
-        spectrum=arrays.text(spectrum_ids),
-        scan=columns.integers(psms, "scan", -1),
-        charge=charge,
-        calculated_mz=calculated,
-        observed_mz=np.where(observed > 0, observed, implied),
-        **{name: columns.numbers(psms, name) for name in ("score", "q_value", "pep", "retention_time_sec")},
-    )
-
-
-def _mass_to_charge(neutral: Floats, charge: arrays.Ints) -> Floats:
-    return np.asarray(neutral / np.where(charge, np.abs(charge), np.nan) + np.sign(charge) * PROTON).round(6)
-
-
-def _compare(observed: Floats, calculated: Floats) -> None:
-    """As a repository does."""
-    differing = int((np.abs(observed - calculated) > _ISOTOPES).sum())
-    if differing > _TOO_MANY * len(observed):
-        warn(
-            f"{differing:,} of {len(observed):,} PSMs have an observed mass that is more than {_ISOTOPES} Da "
-            "from their peptide's, and a repository may refuse them. Unless this was an open search, the "
-            "peptides lack their fixed modifications: give --fixed-modifications."
-        )
-
-
-def records(matches: pd.DataFrame) -> Iterator[Any]:
-    """The rows, without an object for all of them at once."""
-    for start in range(0, len(matches), ROWS_AT_ONCE):
-        yield from matches.iloc[start : start + ROWS_AT_ONCE].itertuples(index=False)
-
-
-# --- All that goes into a file for a repository, whichever format it has.
-
-
-@dataclass(frozen=True)
-class Search:
-    """What a repository wants to know of the search, and our tables do not hold.
-
-    spectra: the names of the peak files. Each is matched to the run of its name. `RUN=FILE` names any other,
-        and `*.mzML` stands for every run with that ending.
-    fixed_modifications: by residue, `N-term` or `C-term`, a title of Unimod or a mass. They are added to the
-        peptides that lack them. Empty means that there were none. With None, the peptides decide.
-    entries: those of the database, for the proteins' sequences and the peptides' places.
-    database: its file's name.
-    """
-
-    spectra: Sequence[str] = ()
-    fixed_modifications: Mapping[str, str] | None = None
-    entries: Iterable[Entry] = ()
-    database: str = ""
-
-
-class Place(NamedTuple):
-    """Of a peptide in a protein. Both formats use these names."""
-
-    pre: str | None = None  # - is the protein's end
-    post: str | None = None
-    start: int | None = None  # from 1
-    end: int | None = None
-
-
-class Submission:
-    def __init__(self, psms: pd.DataFrame, groups: pd.DataFrame, tags: Tags, search: Search) -> None:
-        study.check_filtered(psms)
-        modifications.require_readable(psms)
-        given = search.fixed_modifications
-        self.fixed = None if given is None else modifications.fixed_shifts(given)
-        psms = _with_spectra(psms)
-        self.psms = modifications.with_fixed(psms, self.fixed) if self.fixed else psms
-        self.study = Study(self.psms, tags=tags)
-        self.evidence = self.study.evidence
-        self.groups = self.evidence.flagged(groups)
-        self.group_peptides = self.evidence.group_peptides(groups)
-        self.accessions: list[str] = self.evidence.accessions.to_pylist()
-        self.database = search.database
-        self.entries = _entries(search.entries, self.evidence)
-        self.files, spectrum_ids = peak_files(self.psms, search.spectra)
-        self.matches = match_table(self.psms, spectrum_ids)
-        self.engines: list[str] = arrays.encode(self.psms["engine"])[1].to_pylist()
-
-    def place(self, peptide: str, protein: str) -> Place:
-        """The first one, with I equal to L where the peptide is not there as it is spelled."""
-        if protein not in self.entries:
-            return Place()
-        sequence = self.entries[protein].sequence
-        start = sequence.find(peptide)
-        if start < 0 and (start := sequence.translate(I_AS_L).find(peptide.translate(I_AS_L))) < 0:
-            return Place()
-        end = start + len(peptide)
-        flanks = (one if one.isalpha() else "-" for one in (sequence[:start][-1:], sequence[end : end + 1]))
-        return Place(next(flanks), next(flanks), start + 1, end)
-
-    def searched(self, psms: pd.DataFrame) -> list[modifications.Searched]:
-        """The modifications of the search that gave these PSMs. It says which it takes for fixed."""
-        found = modifications.searched(psms, self.fixed)
-        if self.fixed is None and len(psms):
-            names = [f"{one.name or one.mass} on {site}" for site, one, is_fixed in found if is_fixed]
-            message = (
-                f"Fixed modifications, as far as the peptides show them: {listing(names)}. If the search had "
-                "others, give --fixed-modifications."
-            )
-            note("export", message, fixed_modifications=names)
-        if names := sorted({one.name for _, one, _ in found if one.mass is None}):
-            warn(f"These modifications have no known mass, and are written as unknown: {listing(names)}.")
-        return found
-
-
-def _with_spectra(psms: pd.DataFrame) -> pd.DataFrame:
-    """A match between runs is no PSM."""
-    is_match = columns.spectra(psms) > 0
-    if is_match.all():
-        return psms
-    left_out = int((~is_match).sum())
-    note("export", f"Left out {left_out:,} matches between runs, which have no spectrum.", left_out=left_out)
-    return psms[is_match].reset_index(drop=True)
-
-
-def _entries(entries: Iterable[Entry], evidence: Evidence) -> dict[str, Entry]:
-    """By the accessions of the proteins that the database has."""
-    accessions, tags = evidence.accessions, evidence.tags
-    found = Catalogue.of(entries, accessions, tags).own_entries(accessions, tags, evidence.is_decoy)
-    return {name: entry for name, entry in zip(accessions.to_pylist(), found, strict=True) if entry.sequence}
-
-
-# --- A group table as the PSI formats see it: groups within clusters, each with the proteins it explains.
-
-
-class Group(NamedTuple):
-    lead: int  # proteins are rows of the evidence
-    cluster: int
-    row: dict[Any, Any]  # of the table
-    others: dict[int, str]  # same-set, subset, subsumable or marginal
-
-
-def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
-    """A row is split by its members' peptides. Without clustering, the cluster is the component."""
-    clusters = (
-        components(evidence.group_peptides(groups)) if "merged" not in groups else np.arange(len(groups))
-    )
-    number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
-    peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
-    found: list[Group] = []
-    for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
-        first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
-        members = [name for name in row["proteins"].split(";") if name in number]
-        own: dict[frozenset[int], Group] = {}
-        for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
-            protein, held = number[name], peptides[number[name]]
-            if held in own:
-                own[held].others[protein] = "same-set"
-            elif "rescued" in row and name not in first and own:  # only doubtful peptides set it apart
-                nearest = max(own, key=lambda other: len(other & held))
-                own[nearest].others[protein] = "subset" if held < nearest else "marginal"
-            else:
-                own[held] = Group(protein, cluster + 1, row, {})
-        found += own.values()
-
-    leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
-    dropped = np.setdiff1d(
-        np.arange(len(peptides)), [p for group in found for p in (group.lead, *group.others)]
-    )
-    holders = arrays.binary(leads.T)
-    within = arrays.row_lists(find_supersets(evidence.matrix[dropped], leads, or_equal=True))
-    explained = arrays.row_sizes(holders) > 0
-    for protein, outer in zip(dropped.tolist(), within, strict=True):
-        for place in outer:
-            found[place].others[protein] = (
-                "same-set" if peptides[protein] == peptides[found[place].lead] else "subset"
-            )
-        if not outer and explained[list(peptides[protein])].all():
-            for place in {holders.indices[holders.indptr[peptide]] for peptide in peptides[protein]}:
-                found[place].others[protein] = "subsumable"
-    return found
+    ]
+    return named, _NO_IDS

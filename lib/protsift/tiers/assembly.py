@@ -1,4 +1,8 @@
-"""Put components together into tiers, each of which starts with the whole of the one before."""
+"""Build nested databases from a recipe (Deutsch 2016).
+
+A recipe derives components from its sources, and lists the components of each tier. Sources and components
+share one set of names. Each tier starts with the whole of the one before.
+"""
 
 import hashlib
 import re
@@ -18,7 +22,9 @@ from protsift.database.decoys import require_tag
 from protsift.database.entries import FLANK, Entry, Variant, variant_entries
 from protsift.psms.tags import Tags
 
-# --- What a tiered database is made of. Sources and components go by name, and share one set of names.
+MAPPING = "mapping"  # in place of a tier's number
+_CHANGES = ["accession", "change", "what", "tier", "source"]
+_COMPARED = ("tier", "source", "sequence_hash", "header_hash", "merged_into")
 
 
 class RecipeError(InputError):
@@ -121,9 +127,6 @@ class Recipe:
         return False
 
 
-# --- Derive a recipe's components from its sources.
-
-
 class Record(NamedTuple):
     """An `entry`, the name of its `source`, its `line` there, and the `variants` that the source lists."""
 
@@ -131,6 +134,54 @@ class Record(NamedTuple):
     source: str
     line: int
     variants: tuple[Variant, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tiers:
+    """The databases that `assemble_tiers` builds.
+
+    entries: those of the last tier.
+    sizes: tier n is the first `sizes[n - 1]` entries.
+    mapping: the entries of the mapping database, if the recipe has one.
+    origins: the table of each accession's tier and source.
+    """
+
+    entries: list[Entry]
+    sizes: list[int]
+    mapping: list[Entry] | None
+    origins: pd.DataFrame
+
+
+def assemble_tiers(
+    recipe: Recipe, sources: Mapping[str, Iterable[Record]], contaminant_tag: str = "CONT_"
+) -> Tiers:
+    """The databases of a `recipe`, from each of the `sources` by name. Contaminants get `contaminant_tag`.
+
+    Entries come by tier, then in the order of the tier's components, then as in their source. The mapping
+    database never merges identical sequences, or a peptide of two such proteins would look unique there.
+    """
+    require_tag(contaminant_tag)
+    recipe.check(sources)
+    made = derive(recipe, sources, contaminant_tag)
+    built, sizes = _Accessions(), [0]
+    for number, names in enumerate(recipe.tiers, 1):
+        for name in names:
+            built.add(made[name], name, str(number), recipe.merge_identical)
+        if len(built.kept) == sizes[-1]:
+            warn(f"Tier {number} adds no entry.")
+        sizes.append(len(built.kept))
+    entries = built.kept[:]
+    for name in recipe.mapping or ():
+        built.add(made[name], name, MAPPING, False)
+    merged = sum(map(bool, built.merged_into))
+    message = (
+        f"The tiers hold {'; '.join(f'{size:,}' for size in sizes[1:])} entries. {built.copies:,} exact "
+        f"copies were left out, and {merged:,} accessions were merged into an earlier one with the same "
+        "sequence."
+    )
+    note("build-tiers", message, tier_sizes=sizes[1:], exact_copies=built.copies, merged=merged)
+    mapping = None if recipe.mapping is None else [record.entry for record in built.records.values()]
+    return Tiers(entries, sizes[1:], mapping, built.origins())
 
 
 def derive(recipe: Recipe, sources: Mapping[str, Iterable[Record]], tag: str) -> dict[str, list[Record]]:
@@ -198,63 +249,8 @@ def _variants(name: str, component: Component, parents: list[Record]) -> tuple[l
     return records, skipped
 
 
-# --- Put components together into tiers, each of which starts with the whole of the one before.
-
-MAPPING = "mapping"  # in place of a tier's number
-_CHANGES = ["accession", "change", "what", "tier", "source"]
-_COMPARED = ("tier", "source", "sequence_hash", "header_hash", "merged_into")
-
-
-@dataclass(frozen=True)
-class Tiers:
-    """The databases that `assemble_tiers` builds.
-
-    entries: those of the last tier.
-    sizes: tier n is the first `sizes[n - 1]` entries.
-    mapping: the entries of the mapping database, if the recipe has one.
-    origins: the table of each accession's tier and source.
-    """
-
-    entries: list[Entry]
-    sizes: list[int]
-    mapping: list[Entry] | None
-    origins: pd.DataFrame
-
-
-def assemble_tiers(
-    recipe: Recipe, sources: Mapping[str, Iterable[Record]], contaminant_tag: str = "CONT_"
-) -> Tiers:
-    """The databases of a `recipe`, from each of the `sources` by name. Contaminants get `contaminant_tag`.
-
-    Entries come by tier, then in the order of the tier's components, then as in their source. The mapping
-    database never merges identical sequences, or a peptide of two such proteins would look unique there.
-    """
-    require_tag(contaminant_tag)
-    recipe.check(sources)
-    made = derive(recipe, sources, contaminant_tag)
-    pile, sizes = _Pile(), [0]
-    for number, names in enumerate(recipe.tiers, 1):
-        for name in names:
-            pile.add(made[name], name, str(number), recipe.merge_identical)
-        if len(pile.kept) == sizes[-1]:
-            warn(f"Tier {number} adds no entry.")
-        sizes.append(len(pile.kept))
-    entries = pile.kept[:]
-    for name in recipe.mapping or ():
-        pile.add(made[name], name, MAPPING, False)
-    merged = sum(map(bool, pile.merged_into))
-    message = (
-        f"The tiers hold {'; '.join(f'{size:,}' for size in sizes[1:])} entries. {pile.copies:,} exact "
-        f"copies were left out, and {merged:,} accessions were merged into an earlier one with the same "
-        "sequence."
-    )
-    note("build-tiers", message, tier_sizes=sizes[1:], exact_copies=pile.copies, merged=merged)
-    mapping = None if recipe.mapping is None else [record.entry for record in pile.records.values()]
-    return Tiers(entries, sizes[1:], mapping, pile.origins())
-
-
 @dataclass
-class _Pile:
+class _Accessions:
     """Every accession so far, merged or not."""
 
     records: dict[str, Record] = field(default_factory=dict)

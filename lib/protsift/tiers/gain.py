@@ -1,7 +1,12 @@
-"""The first tier that holds each identified peptide, and what each tier gained (Deutsch 2016, table 4)."""
+"""The first tier that holds each identified peptide, and what each tier gained (Deutsch 2016, table 4).
+
+`recheck_unique` then says which peptides that looked unique are also in another protein of the mapping
+database. A protein there is an entry with its isoforms and variants: a peptide of P12345 that is also in
+P12345-2 is still unique.
+"""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
@@ -21,7 +26,11 @@ from protsift.psms import columns
 from protsift.psms.table import peptide_proteins
 from protsift.psms.tags import Tags
 
-# --- The first tier that holds each identified peptide, and what each tier gained (Deutsch 2016, table 4).
+# UniProt's accession, alone, in sp|...|, or behind the prefix of PEFF or neXtProt.
+_UNIPROT = re.compile(
+    r"(?:^|\||:|NX_)([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})(?:-(\d+))?(?:\||$)"
+)
+_MARKED = re.compile(r"(?:sp|tr)\|(\w+)(?:-(\d+))?\|")
 
 
 def first_tiers(
@@ -265,28 +274,12 @@ def _count_proteins(holders: pd.Series) -> int:
 
     Entries that have just the same peptides count as one, as the paper's non-redundant entries do.
     """
-    peptides_of: dict[str, list[int]] = defaultdict(list)
-    for peptide, cell in enumerate(holders):
-        for accession in cell.split(";"):
-            peptides_of[accession].append(peptide)
-    groups = {tuple(own) for own in peptides_of.values()}
-    occurrence = Counter(peptide for own in groups for peptide in own)
-    return sum(any(occurrence[peptide] == 1 for peptide in own) for own in groups)
+    peptides = arrays.binary(arrays.split_lists(arrays.strings(holders))[0].T)
+    distinct = peptides[arrays.same_rows(peptides)[1]]
+    return int(np.count_nonzero(distinct @ (arrays.occurrence(distinct) == 1)))
 
 
-# --- Which peptides that looked unique have another home in the mapping database (Deutsch 2016).
-#
-# A protein here is an entry with its isoforms and variants: a peptide of P12345 that is also in
-# P12345-2 is still unique.
-
-# UniProt's accession, alone, in sp|...|, or behind the prefix of PEFF or neXtProt.
-_UNIPROT = re.compile(
-    r"(?:^|\||:|NX_)([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})(?:-(\d+))?(?:\||$)"
-)
-_MARKED = re.compile(r"(?:sp|tr)\|(\w+)(?:-(\d+))?\|")
-
-
-class _Home(NamedTuple):
+class _Match(NamedTuple):
     """An entry of the mapping database that holds a peptide, and `through` what: I/L, isoform or variant."""
 
     protein: str
@@ -308,13 +301,13 @@ def recheck_unique(
     sequences = arrays.strings(peptides["peptide"]).take(np.array(rows, dtype=int))
     answers = {name: [""] * len(peptides) for name in ("also_in", "through", "other_genes")}
     absent = 0
-    for row, homes in zip(rows, _homes(sequences, mapping, tags), strict=True):
-        genes = {home.gene for home in homes if home.protein == only_protein[row]}
+    for row, matches in zip(rows, _matches(sequences, mapping, tags), strict=True):
+        genes = {match.gene for match in matches if match.protein == only_protein[row]}
         absent += not genes
-        others = _other_homes(homes, only_protein[row])
-        answers["also_in"][row] = ";".join(sorted({home.accession for home in others}))
-        answers["through"][row] = ";".join(sorted({way for home in others for way in home.through.split()}))
-        answers["other_genes"][row] = ";".join(sorted({home.gene for home in others} - genes - {""}))
+        others = _other_matches(matches, only_protein[row])
+        answers["also_in"][row] = ";".join(sorted({match.accession for match in others}))
+        answers["through"][row] = ";".join(sorted({way for match in others for way in match.through.split()}))
+        answers["other_genes"][row] = ";".join(sorted({match.gene for match in others} - genes - {""}))
     if absent:
         warn(f"The mapping database lacks the protein of {absent:,} peptides. It should hold every tier.")
     looked_unique = np.isin(np.arange(len(peptides)), rows)
@@ -347,13 +340,13 @@ def _looked_unique(peptides: pd.DataFrame, psms: pd.DataFrame, tags: Tags) -> di
     return only_protein
 
 
-def _other_homes(homes: set[_Home], own_protein: str) -> list[_Home]:
+def _other_matches(matches: set[_Match], own_protein: str) -> list[_Match]:
     """A protein that holds the peptide as it is needs no list of its variants that hold it too."""
-    unvaried = {home.protein for home in homes if "variant" not in home.through}
+    unvaried = {match.protein for match in matches if "variant" not in match.through}
     return [
-        home
-        for home in homes
-        if home.protein != own_protein and not ("variant" in home.through and home.protein in unvaried)
+        match
+        for match in matches
+        if match.protein != own_protein and not ("variant" in match.through and match.protein in unvaried)
     ]
 
 
@@ -365,9 +358,9 @@ def _protein(accession: str) -> tuple[str, bool]:
     return found[1], bool(found[2]) and not (found[2] == "1" and "NX_" in accession)
 
 
-def _homes(peptides: arrays.Strings, mapping: Iterable[Entry], tags: Tags) -> list[set[_Home]]:
+def _matches(peptides: arrays.Strings, mapping: Iterable[Entry], tags: Tags) -> list[set[_Match]]:
     spellings = peptides.to_pylist()
-    homes: list[set[_Home]] = [set() for _ in spellings]
+    matches: list[set[_Match]] = [set() for _ in spellings]
     for found in find_peptides(peptides, mapping):
         accessions = [entry.accession for entry in found.entries]
         sites, genes = [variant_site(e) for e in found.entries], [e.gene for e in found.entries]
@@ -381,5 +374,5 @@ def _homes(peptides: arrays.Strings, mapping: Iterable[Entry], tags: Tags) -> li
             exact = found.entries[entry].sequence.startswith(spellings[peptide], start)
             through = " ".join(["I/L"] * (not exact) + ["isoform"] * is_isoform + ["variant"] * varied)
             name = accessions[entry] if varied else parents[entry]
-            homes[peptide].add(_Home(protein, name, through or "entry", genes[entry]))
-    return homes
+            matches[peptide].add(_Match(protein, name, through or "entry", genes[entry]))
+    return matches
