@@ -21,7 +21,7 @@ dependencies:
   - psims >=1.3.4
   - pyarrow >=18
   - pyteomics >=4.7.1
-  - requests >=2.32
+  - requests >=2.32.2
   - scipy >=1.15
   - tqdm >=4.66
   - urllib3 >=2.6.3

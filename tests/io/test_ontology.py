@@ -4,17 +4,16 @@ import pytest
 
 from protsift import InputError, io
 
-# With the things that editors leave.
+# Stanzas without a blank line between them or with one inside, and other things that editors leave.
 OBO = """\
 default-namespace: biological_process
-
 ! a comment
 [Term]
 id: GO:1 ! the root
 name: growth: of café cells
-
 [Term]
 id: GO:2
+
 name: binding {source="x"} ! a comment
 namespace: molecular_function
 alt_id: GO:20
@@ -66,14 +65,7 @@ def test_another_file_is_one_error(text, tmp_path, caplog):
     assert not caplog.text
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "said"),
-    [
-        ("alt_id: GO:20", "a line without a tag", "line 12: 'a line without a tag' is not OBO"),
-        ("cells\n\n", "cells\n", "a blank line before each"),
-        ("GO:20\n", "GO:20\n\n", "is_a stands outside"),
-    ],
-)
-def test_what_would_lose_a_term_or_a_parent_is_refused(old, new, said, save):
-    with pytest.raises(InputError, match=said):
-        io.read_ontology(save(OBO, old, new))
+@pytest.mark.parametrize("line", ["a line without a tag", "[Unknown]"])
+def test_a_line_that_is_not_obo_is_named(line, save):
+    with pytest.raises(InputError, match=r"line 11: .* is not OBO"):
+        io.read_ontology(save(OBO, "alt_id: GO:20", line))

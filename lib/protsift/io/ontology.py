@@ -4,8 +4,8 @@ obonet parses the stanzas. Its graph is not used, since that fails on two blanks
 to the root logger.
 """
 
-import itertools
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from protsift.core.errors import shorten
@@ -41,22 +41,26 @@ def read_ontology(file: PathOrSource) -> Ontology:
 
 
 def _stanzas(source: Source) -> tuple[list[dict[str, Any]], dict[str, Any]]:
-    """The terms and the header. obonet takes whatever follows a blank line inside a term for the header."""
+    """The terms and the header."""
     from obonet.read import get_sections  # it imports networkx, which is slow
 
-    lines = (line.strip() for _, line in source.lines() if not line.startswith("!"))
     try:
-        _, terms, _, header = get_sections(itertools.chain(["format-version: 1.2", ""], lines))  # or it warns
+        _, terms, _, header = get_sections(_spaced_lines(source))
     except ValueError as error:
         text = str(error).partition("\n")[2]
-        places = [number for number, line in source.lines() if line.strip() == text]
-        remedy = "Give each line a tag, and put a blank line before each [Term]"
-        raise source.error(
-            f"{shorten(text)!r} is not OBO here. {remedy}", places[0] if len(places) == 1 else None
-        ) from None
-    if strays := sorted(header.keys() & {"id", "name", "namespace", "alt_id", "is_a", "relationship"}):
-        raise source.error(f"the tag {strays[0]} stands outside a [Term]. Remove the blank line above it")
+        line = next((number for number, own in source.lines() if own.strip() == text), None)
+        raise source.error(f"{shorten(text)!r} is not OBO. Give the line a tag, or remove it", line) from None
     return terms, header
+
+
+def _spaced_lines(source: Source) -> Iterator[str]:
+    """obonet ends a stanza at a blank line and nowhere else, while OBO gives those no meaning."""
+    yield "format-version: 1.2"  # it warns of a file without a header
+    for _, line in source.lines():
+        if line.startswith("["):
+            yield ""
+        if line.strip():
+            yield line.strip()
 
 
 def _parents(term: dict[str, Any]) -> list[str]:
