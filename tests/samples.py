@@ -406,28 +406,45 @@ SKYLINE = table(
     "r1.raw | DECOY_1/P3 | 3 | PEPTIDER | 20 | 0.1 | 3",
 )
 
+# By the name of the format.
 WITHOUT_SPECTRA = {
-    **{"maxquant_peptides": MAXQUANT_PEPTIDES, "fragpipe_peptides": FRAGPIPE_IONS, "sage_lfq": SAGE_LFQ},
-    **{"discoverer_peptides": DISCOVERER_PEPTIDES, "diann": DIANN, "spectronaut": SPECTRONAUT},
-    "skyline": SKYLINE,
+    "MaxQuant peptides.txt": MAXQUANT_PEPTIDES,
+    "FragPipe ions or peptides": FRAGPIPE_IONS,
+    "Sage lfq": SAGE_LFQ,
+    "Proteome Discoverer peptide groups": DISCOVERER_PEPTIDES,
+    "DIA-NN report": DIANN,
+    "Spectronaut report": SPECTRONAUT,
+    "Skyline report": SKYLINE,
 }
-
-# By the name of the module that reads it.
 SEARCHES = {
-    **{
-        "pepxml": PEPXML,
-        "mzidentml": MZIDENTML,
-        "tandem": TANDEM,
-        "idxml": IDXML,
-        "mztab": MZTAB,
-        "sqt": SQT,
-    },
-    **{"pin": PIN, "percolator": PERCOLATOR, "mokapot": MOKAPOT, "comet": COMET, "crux": CRUX, "sage": SAGE},
-    **{"fragpipe": FRAGPIPE, "maxquant": MAXQUANT, "dtaselect": DTASELECT, "paw": PAW},
-    **{"peptide_table": PEPTIDES, "psm_table": PSM_TABLE},
-    **{"msgf": MSGF, "msfragger": MSFRAGGER, "discoverer": DISCOVERER, "peptideshaker": PEPTIDESHAKER},
-    **{"metamorpheus": METAMORPHEUS, "peaks": PEAKS, "mascot": MASCOT, "psm_utils": PSM_UTILS},
-    **{"percolator_xml": PERCOLATOR_XML, "maxquant_evidence": EVIDENCE},
+    "pepXML": PEPXML,
+    "mzIdentML": MZIDENTML,
+    "X!Tandem XML": TANDEM,
+    "idXML": IDXML,
+    "mzTab": MZTAB,
+    "SQT": SQT,
+    "Percolator input": PIN,
+    "Percolator results": PERCOLATOR,
+    "Percolator XML": PERCOLATOR_XML,
+    "mokapot results": MOKAPOT,
+    "Comet text": COMET,
+    "Crux text": CRUX,
+    "Sage results": SAGE,
+    "FragPipe psm.tsv": FRAGPIPE,
+    "MaxQuant msms.txt": MAXQUANT,
+    "MaxQuant evidence.txt": EVIDENCE,
+    "DTASelect-filter": DTASELECT,
+    "PAW peptide results": PAW,
+    "table of peptides": PEPTIDES,
+    "protsift PSM table": PSM_TABLE,
+    "MS-GF+ table": MSGF,
+    "MSFragger table": MSFRAGGER,
+    "Proteome Discoverer PSMs": DISCOVERER,
+    "PeptideShaker PSM report": PEPTIDESHAKER,
+    "MetaMorpheus psmtsv": METAMORPHEUS,
+    "PEAKS export": PEAKS,
+    "Mascot CSV": MASCOT,
+    "psm_utils table": PSM_UTILS,
     **WITHOUT_SPECTRA,
 }
 
@@ -476,3 +493,13 @@ def parquet(text, **options):
         stream, **options
     )
     return stream.getvalue()
+
+
+def rows(psms, *names):
+    return psms[list(names)].astype(object).where(psms[list(names)].notna(), None).to_numpy().tolist()
+
+
+def with_columns(text, names, *cells):
+    """A sample with further columns at its end, filled row by row."""
+    lines = text.splitlines()
+    return "".join(f"{line}\t{table(more)}" for line, more in zip(lines, (names, *cells), strict=True))

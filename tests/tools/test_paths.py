@@ -6,10 +6,21 @@ from pathlib import Path
 
 import pytest
 
-from samples import SEARCHES
+from samples import (
+    COMET,
+    DIANN,
+    EVIDENCE,
+    FRAGPIPE,
+    FRAGPIPE_IONS,
+    MAXQUANT,
+    MAXQUANT_PEPTIDES,
+    PEPTIDES,
+    PEPXML,
+    PIN,
+    SAGE,
+    SAGE_LFQ,
+)
 from support import EXAMPLE, read
-
-PEPXML = SEARCHES["pepxml"]
 
 
 def lay_out(files):
@@ -89,22 +100,22 @@ def test_a_folder_gives_the_same_bytes_as_its_results_by_name(cli):
 
 
 @pytest.mark.parametrize(
-    ("kinds", "expected"),
+    ("files", "expected"),
     [
-        ({"evidence.txt": "maxquant_evidence", "msms.txt": "maxquant", "p.txt": "maxquant_peptides"}, 0),
-        ({"combined_ion.tsv": "fragpipe_peptides", "x/psm.tsv": "fragpipe", "x/a.pepXML": "pepxml"}, 1),
-        ({"lfq.tsv": "sage_lfq", "results.sage.pin": "pin", "results.sage.tsv": "sage"}, 2),
-        ({"report.tsv": "diann", "report-first-pass.tsv": "diann", "matrix.tsv": "peptide_table"}, 0),
-        ({"typed.tsv": "peptide_table"}, 0),
+        ({"evidence.txt": EVIDENCE, "msms.txt": MAXQUANT, "p.txt": MAXQUANT_PEPTIDES}, 0),
+        ({"combined_ion.tsv": FRAGPIPE_IONS, "x/psm.tsv": FRAGPIPE, "x/a.pepXML": PEPXML}, 1),
+        ({"lfq.tsv": SAGE_LFQ, "results.sage.pin": PIN, "results.sage.tsv": SAGE}, 2),
+        ({"report.tsv": DIANN, "report-first-pass.tsv": DIANN, "matrix.tsv": PEPTIDES}, 0),
+        ({"typed.tsv": PEPTIDES}, 0),
     ],
 )
-def test_of_a_programs_folder_only_one_form_is_read(taken, kinds, expected):
-    lay_out({f"folder/{name}": SEARCHES[kind] for name, kind in kinds.items()})
-    assert taken("folder") == [Path(list(kinds)[expected]).name]
+def test_of_a_programs_folder_only_one_form_is_read(taken, files, expected):
+    lay_out({f"folder/{name}": text for name, text in files.items()})
+    assert taken("folder") == [Path(list(files)[expected]).name]
 
 
 def test_two_forms_that_may_be_of_one_search_are_not_guessed_between(cli):
-    lay_out({"folder/r1.pep.xml": PEPXML, "folder/r1.txt": SEARCHES["comet"]})
+    lay_out({"folder/r1.pep.xml": PEPXML, "folder/r1.txt": COMET})
     said = cli("import-psms", "--psms", "folder", "--output", "out.tsv", status=1).stderr
     assert "r1.pep.xml (pepXML), r1.txt (Comet" in said
     assert str(Path("folder/*.xml")) in said

@@ -199,7 +199,7 @@ def _from_home(word: str) -> str:
 
 
 def _with_folders(option: Option[Any], words: Sequence[str], apart_from: Sequence[Path]) -> list[str]:
-    from protsift.io.search.folders import results_in  # only now, since it brings pandas
+    from protsift.io.search.formats import results_in  # only now, since it brings pandas
 
     def files(word: str) -> Sequence[str | Path]:
         if not os.path.isdir(word):

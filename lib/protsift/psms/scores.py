@@ -96,6 +96,17 @@ def known_direction(name: str) -> str | None:
     return "higher" if set(spellings(name)) & {*_HIGHER, *PREFERRED, *CONFIDENCES["probability"]} else None
 
 
+def named(wanted: Iterable[str], names: Iterable[str]) -> list[str]:
+    """The names that are wanted, in that order: as written, folded, or without the engine in front."""
+    spelt = {name: spellings(name) for name in names}
+    found = []
+    for want in wanted:
+        folded = fold(want)
+        found += [want] * (want in spelt)
+        found += [name for part in (0, 1) for name, own in spelt.items() if folded and own[part] == folded]
+    return list(dict.fromkeys(found))
+
+
 def is_about_the_site(name: str) -> bool:
     """Whether a score says where a modification sits, and not whether the peptide is right."""
     return bool(re.search("luciphor|^ascore|^phosphoscore|phosphors|ptmrs|flr$|locali[sz]ation", fold(name)))

@@ -1,42 +1,97 @@
-"""The search results that we read. A new format is one module here, and one row in FORMATS."""
+"""The formats of search results that we read, and which of them a file or a folder has.
 
+To add a format:
+
+1. Write one module here, named for its program. For a table it holds only a `TableFormat`, which says how the
+   file is known, which column means what, and which way the scores point. table_format.py explains each
+   field, and msgf.py is a short example. Any other format is a `CodedFormat`, as in tandem.py.
+2. Give it a row in `_ROWS` below: the name of the module, and that of the format in it.
+"""
+
+import os
+import pkgutil
 import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from pathlib import Path
 
-from protsift.core.errors import shorten
+from protsift.core.errors import InputError, listing, shorten
+from protsift.core.messages import note, silenced, warn
 from protsift.io import delimited, xml
 from protsift.io.delimited import has_columns
-from protsift.io.search.formats import (
-    comet,
-    diann,
-    discoverer,
-    dtaselect,
-    fragpipe,
-    generic,
-    idxml,
-    mascot,
-    maxquant,
-    metamorpheus,
-    msgf,
-    mzidentml,
-    mztab,
-    paw,
-    peaks,
-    peptideshaker,
-    pepxml,
-    percolator,
-    psm_table,
-    psm_utils,
-    sage,
-    skyline,
-    spectronaut,
-    sqt,
-    tandem,
-)
+from protsift.io.search.formats import discoverer, fragpipe, generic
 from protsift.io.search.hits import CodedFormat, Settings
 from protsift.io.search.table_format import TableFormat
 from protsift.io.source import HEAD, Source
 
-# --- Text files that are often given in the place of search results, and what to give instead.
+Format = TableFormat | CodedFormat
+
+# The first that recognises a file reads it, so the least particular come last.
+_ROWS = (
+    "pepxml:FORMAT",
+    "mzidentml:FORMAT",
+    "tandem:FORMAT",
+    "idxml:FORMAT",
+    "percolator:XML",
+    "mztab:FORMAT",
+    "sequest:SQT",
+    "psm_table:FORMAT",
+    "percolator:MOKAPOT",
+    "percolator:RESULTS",
+    "psm_utils:FORMAT",
+    "sage:RESULTS",
+    "sage:LFQ",
+    "percolator:PIN",
+    "comet:COMET",
+    "comet:CRUX",
+    "fragpipe:PSMS",
+    "fragpipe:PEPTIDES",
+    "fragpipe:MSFRAGGER",
+    "msgf:FORMAT",
+    "maxquant:PEPTIDES",
+    "maxquant:EVIDENCE",
+    "maxquant:MSMS",
+    "discoverer:PEPTIDE_GROUPS",
+    "discoverer:PSMS",
+    "peptideshaker:FORMAT",
+    "metamorpheus:FORMAT",
+    "peaks:FORMAT",
+    "diann:FORMAT",
+    "spectronaut:FORMAT",
+    "skyline:FORMAT",
+    "mascot:FORMAT",
+    "sequest:DTASELECT",
+    "paw:FORMAT",
+    "generic:FORMAT",
+)
+_BY_ROW: dict[str, Format] = {row: pkgutil.resolve_name(f"{__name__}.{row}") for row in _ROWS}
+FORMATS = tuple(_BY_ROW.values())
+
+
+def detect(source: Source, settings: Settings) -> Format:
+    """The format of a file, from its content."""
+    if settings.columns:
+        return generic.FORMAT
+    if kind := _XML_ROOTS.get(xml.root_name(source) or ""):
+        raise source.error(f"this is {kind}")
+    for pattern, kind in _STARTS.items():
+        if re.search(pattern, source.head[:20_000]):
+            raise source.error(f"this is {kind}")
+    _refuse_tables(source, _TABLES)
+    for candidate in FORMATS:
+        if candidate.recognise(source):
+            return candidate
+    _refuse_tables(source, _LEFT_OVER)
+    if len(source.head) > HEAD // 2 and "\n" not in source.head:
+        raise source.error(f"the first line is longer than {HEAD >> 10} KB. Check that the file is right")
+    start = shorten(source.head.strip().partition("\n")[0], 60)
+    raise source.error(
+        f"unknown format; it starts with '{start}'. The manual's page Formats lists the files that are read. "
+        "For another table of peptides, name its columns with import-psms --columns"
+    )
+
+
+# Text files that are often given in the place of search results, and what to give instead
 
 _SEARCH_FIRST = "which holds spectra. Search it first, and give the search engine's results"
 _OF_PROTEINS = "which has proteins but no peptides"
@@ -59,141 +114,146 @@ _STARTS = {
     r"\Aversion https://git-lfs": "a pointer of Git LFS. Download the file itself",
 }
 # Tables that may well have a column of peptides, so they are told before any format is tried.
-_TABLES = (
-    (has_columns("group", "proteins", "unique_psms"), f"a group table, {_PSMS_TSV}"),
-    (has_columns("group", "condition_a", "p_adjusted"), f"a table of differences, {_PSMS_TSV}"),
-    (
-        has_columns("peptide", "group_status", "cluster_status"),
-        f"the table of each peptide's groups, {_PSMS_TSV}",
+_TABLES = {
+    f"a group table, {_PSMS_TSV}": has_columns("group", "proteins", "unique_psms"),
+    f"a table of differences, {_PSMS_TSV}": has_columns("group", "condition_a", "p_adjusted"),
+    f"a table of peptides' groups, {_PSMS_TSV}": has_columns("peptide", "group_status", "cluster_status"),
+    f"MaxQuant's proteinGroups.txt, {_OF_PROTEINS}. Give evidence.txt, msms.txt or peptides.txt": has_columns(
+        "Protein IDs", any_of=("Majority protein IDs", "Peptide counts (all)")
     ),
-    (
-        has_columns("Protein IDs", any_of=("Majority protein IDs", "Peptide counts (all)")),
-        f"MaxQuant's proteinGroups.txt, {_OF_PROTEINS}. Give evidence.txt, msms.txt or peptides.txt",
+    f"a protein table of FragPipe, {_OF_PROTEINS}. Give psm.tsv or combined_ion.tsv": has_columns(
+        "Protein", any_of=fragpipe.OF_PROTEIN_TABLES, at_least=2
     ),
-    (
-        has_columns(
-            "Protein",
-            any_of=("Protein Probability", "Indistinguishable Proteins", "Top Peptide Probability"),
-            at_least=2,
-        ),
-        f"a protein table of FragPipe, {_OF_PROTEINS}. Give psm.tsv or combined_ion.tsv",
+    f"a protein table of Proteome Discoverer, {_OF_PROTEINS}. Export the PSMs or peptide groups": has_columns(
+        "Accession", any_of=discoverer.OF_PROTEIN_TABLES, at_least=2
     ),
-    (
-        has_columns(
-            "Accession",
-            any_of=(
-                "Coverage [%]",
-                "Coverage in Percent",
-                "Protein FDR Confidence: Combined",
-                "MW [kDa]",
-                "MW in kDa",
-            ),
-            at_least=2,
-        ),
-        f"a protein table of Proteome Discoverer, {_OF_PROTEINS}. Export the PSMs or the peptide groups",
-    ),
-)
+}
 # Tables that are told only when no format fits.
-_LEFT_OVER = (
-    (
-        has_columns("Protein.Group", any_of=("Protein.Names", "Genes")),
-        f"a protein matrix of DIA-NN, {_OF_PROTEINS}. Give the main report",
+_LEFT_OVER = {
+    f"a protein matrix of DIA-NN, {_OF_PROTEINS}. Give the main report": has_columns(
+        "Protein.Group", any_of=("Protein.Names", "Genes")
     ),
-    (
-        has_columns(any_of=("PG.ProteinGroups", "PG.ProteinAccessions")),
-        f"a report of Spectronaut, {_OF_PROTEINS}. Export one with EG.PrecursorId",
+    f"a report of Spectronaut, {_OF_PROTEINS}. Export one with EG.PrecursorId": has_columns(
+        any_of=("PG.ProteinGroups", "PG.ProteinAccessions")
     ),
-    (
-        has_columns("scannr", "ion_injection_time"),
-        "Sage's tmt.tsv, which has no peptides. Give results.sage.parquet, which has the channels too",
+    "Sage's tmt.tsv, which has no peptides. Give results.sage.parquet, which has the channels": has_columns(
+        "scannr", "ion_injection_time"
     ),
-    (
-        has_columns("source name", "comment[data file]"),
-        "an SDRF file. Give it with --design, and the search results with --psms",
+    "an SDRF file. Give it with --design, and the search results with --psms": has_columns(
+        "source name", "comment[data file]"
     ),
-)
+}
 
 
-def refuse_other_kinds(source: Source) -> None:
-    """For the files that must not be tried as search results."""
-    if kind := _XML_ROOTS.get(xml.root_name(source) or ""):
-        raise source.error(f"this is {kind}")
-    for pattern, kind in _STARTS.items():
-        if re.search(pattern, source.head[:20_000]):
-            raise source.error(f"this is {kind}")
-    _refuse_tables(source, _TABLES)
-
-
-def refuse_left_over(source: Source) -> None:
-    """For a file of no known format: say what it is, if we know."""
-    _refuse_tables(source, _LEFT_OVER)
-
-
-def _refuse_tables(source: Source, kinds: tuple[tuple[delimited.HeaderTest, str], ...]) -> None:
-    for fits, kind in kinds:
+def _refuse_tables(source: Source, kinds: dict[str, delimited.HeaderTest]) -> None:
+    for kind, fits in kinds.items():
         if delimited.find_header(source, fits):
             raise source.error(f"this is {kind}")
 
 
-# --- The search results that we read. A new format is one module here, and one row in FORMATS.
+# Folders
 
-Format = TableFormat | CodedFormat
-
-# The first that recognises a file reads it, so the least particular come last.
-FORMATS: tuple[Format, ...] = (
-    pepxml.FORMAT,
-    mzidentml.FORMAT,
-    tandem.FORMAT,
-    idxml.FORMAT,
-    percolator.XML,
-    mztab.FORMAT,
-    sqt.FORMAT,
-    psm_table.FORMAT,
-    percolator.MOKAPOT,
-    percolator.RESULTS,
-    psm_utils.FORMAT,
-    sage.RESULTS,
-    sage.LFQ,
-    percolator.PIN,
-    comet.COMET,
-    comet.CRUX,
-    fragpipe.PSMS,
-    fragpipe.PEPTIDES,
-    fragpipe.MSFRAGGER,
-    msgf.FORMAT,
-    maxquant.PEPTIDES,
-    maxquant.EVIDENCE,
-    maxquant.MSMS,
-    discoverer.PEPTIDE_GROUPS,
-    discoverer.PSMS,
-    peptideshaker.FORMAT,
-    metamorpheus.FORMAT,
-    peaks.FORMAT,
-    diann.FORMAT,
-    spectronaut.FORMAT,
-    skyline.FORMAT,
-    mascot.FORMAT,
-    dtaselect.FORMAT,
-    paw.FORMAT,
-    generic.FORMAT,
+# Where a folder has the first of these, the others are further forms of the same search.
+_FORMS = (
+    ("fragpipe:PSMS", "fragpipe:PEPTIDES", "pepxml:FORMAT", "percolator:PIN", "fragpipe:MSFRAGGER"),
+    ("maxquant:EVIDENCE", "maxquant:MSMS", "maxquant:PEPTIDES"),
+    ("maxquant:MSMS", "maxquant:PEPTIDES"),
+    ("metamorpheus:FORMAT", "percolator:PIN"),
+    ("sage:RESULTS", "percolator:PIN"),
 )
+_INSTRUMENT_FOLDERS = (".d", ".raw")
 
 
-def detect(source: Source, settings: Settings) -> Format:
-    """The format of a file, from its content."""
-    if settings.columns:
-        return generic.FORMAT
-    refuse_other_kinds(source)
-    for candidate in FORMATS:
-        if candidate.recognise(source):
-            return candidate
-    refuse_left_over(source)
-    if len(source.head) > HEAD // 2 and "\n" not in source.head:
-        raise source.error(
-            f"the first line is longer than {HEAD >> 10} KB. Check that this is the right file"
+def results_in(
+    folder: Path, *, for_intensities: bool = False, apart_from: Collection[Path] = ()
+) -> list[Path]:
+    """The files of one format, from the folder or else from its nearest subfolders that have any.
+
+    Spectra, databases and logs lie there too. Programs also write one search in several forms, and reading
+    two would count its spectra twice. So the form that the manual recommends is taken, where that is clear.
+    `apart_from` are files and folders that are outputs, or that another option names.
+    """
+    files = list(_files(folder, {path.resolve() for path in apart_from}))
+    found, readable = {}, set()
+    for path in files:
+        with silenced(), suppress(InputError):
+            if not (source := Source(path)).is_empty:
+                readable.add(path)
+                found[path] = detect(source, Settings()).name
+    wanted = _wanted_formats(set(found.values()), for_intensities)
+    results = [path for path, kind in found.items() if kind in wanted]
+    if not results:
+        raise InputError(
+            f"{folder}: this folder has no search results of a known format. Name the files, or give a "
+            f'pattern such as "{folder / "*.tsv"}". The manual\'s page Formats lists the files that are read.'
         )
-    start = shorten(source.head.strip().partition("\n")[0], 60)
-    raise source.error(
-        f"unknown format; it starts with '{start}'. The manual's page Formats lists the files that are read. "
-        "For another table of peptides, name its columns with import-psms --columns"
-    )
+    depth = min(len(path.parts) for path in results)
+    taken = [path for path in results if len(path.parts) == depth]
+    _require_one_form(folder, {path: found[path] for path in taken})
+
+    # A file that is empty or damaged may be a run that failed. It is taken, so that reading it says why not.
+    like_taken = {(len(path.parts), _ending(path)) for path in taken}
+    unreadable = [path for path in files if path not in readable]
+    taken += [path for path in unreadable if (len(path.parts), _ending(path)) in like_taken]
+    _tell(folder, found[taken[0]], taken, files, [path for path in results if path not in taken])
+    return sorted(taken)
+
+
+def _files(folder: Path, apart_from: set[Path]) -> Iterator[Path]:
+    """Without hidden files, Excel's locks, the first pass of DIA-NN and the results of an earlier `run`."""
+
+    def is_wanted(path: Path) -> bool:
+        is_aside = path.name.startswith((".", "~$")) or "-first-pass" in path.name
+        return not is_aside and path.resolve() not in apart_from
+
+    def is_to_enter(path: Path) -> bool:
+        is_ours = (path / "summary.json").is_file() and (path / "psms.tsv").is_file()
+        is_new = path.resolve() not in seen  # links may lead in a circle
+        return is_wanted(path) and is_new and not is_ours and path.suffix.lower() not in _INSTRUMENT_FOLDERS
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}. Check its permissions.")
+
+    seen: set[Path] = set()
+    for place, subfolders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        seen.add(Path(place).resolve())
+        subfolders[:] = [name for name in sorted(subfolders) if is_to_enter(Path(place, name))]
+        paths = (Path(place, name) for name in sorted(names))
+        yield from (path for path in paths if is_wanted(path) and not path.is_fifo())
+
+
+def _wanted_formats(present: set[str], for_intensities: bool) -> set[str]:
+    of_sage = ("sage:LFQ", "sage:RESULTS") if for_intensities else ("sage:RESULTS", "sage:LFQ")
+    forms = ([_BY_ROW[row].name for row in rows] for rows in (*_FORMS, of_sage))
+    others = {other for first, *rest in forms if first in present for other in rest}
+    # Many a table has a column of peptides, so such tables count only where there is nothing else.
+    return present - others - {generic.FORMAT.name} or present
+
+
+def _require_one_form(folder: Path, formats_of: dict[Path, str]) -> None:
+    forms: dict[tuple[str, bool], Path] = {}
+    for path, kind in formats_of.items():
+        forms.setdefault((kind, _ending(path) == ".parquet"), path)
+    if len(forms) > 1:
+        examples = [f"{path.relative_to(folder)} ({kind})" for (kind, _), path in forms.items()]
+        first = next(iter(forms.values()))
+        pattern = first.with_name("*" + _ending(first) + ".gz" * (first.suffix == ".gz"))
+        raise InputError(
+            f"{folder}: this folder has results in several forms, such as {listing(examples)}. They may be "
+            f'of one search. Name the files that you want, or give a pattern such as "{pattern}".'
+        )
+
+
+def _ending(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _tell(folder: Path, kind: str, taken: list[Path], files: list[Path], deeper: list[Path]) -> None:
+    def names(paths: list[Path]) -> str:
+        return listing((path.relative_to(folder).as_posix() for path in paths), 10)
+
+    others = sorted(set(files).difference(taken, deeper))
+    left_out = f" Left out: {names(others)}." if others else ""
+    note("folders", f"{folder}: taking {len(taken):,} of its files ({kind}).{left_out}")
+    if deeper:
+        warn(f"Results in deeper folders are left out: {names(deeper)}. To add them, name them too.")

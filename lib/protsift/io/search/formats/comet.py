@@ -1,7 +1,11 @@
-"""Comet's text output. A banner above the header holds the run's name.
+"""Comet's text output, and that of Crux, from Tide, its Comet and its Percolator.
 
-The peptide shows only variable modifications. The column `modifications` has the fixed ones too, as
-position_kind_mass, with `_n` or `_c` behind those of a terminus. Crux writes that column the same way.
+Comet has a banner above the header, which holds the run's name. Its peptide shows only variable
+modifications. The column `modifications` has the fixed ones too, as position_kind_mass, with `_n` or `_c`
+behind those of a terminus. Crux writes that column the same way.
+
+In Crux, each accession has the peptide's position in brackets behind it. There is a rank for each score that
+the search ranked by. Targets and decoys may be in one file or in two.
 """
 
 import re
@@ -13,14 +17,13 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io import delimited
 from protsift.io.delimited import Batch, has_columns
+from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.psm_ids import run_columns
-from protsift.io.search.table_format import TableFormat
+from protsift.io.search.table_format import TableFormat, letter
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
 
-# --- Comet's text output. A banner above the header holds the run's name.
-
+_OF_CRUX = ("spectrum precursor m/z", "flanking aa", "xcorr score", "target/decoy", "protein id")
 _BANNER = "CometVersion"
 _MODIFICATION = re.compile(r"(\d+)_([SVPp])_([^_]+)(?:_([NnCc]))?")
 
@@ -38,7 +41,7 @@ class _WithBanners(TableFormat):
             batch = rows.filter(~is_banner)
             batch.require_cells(len(header.names))
             hits = self.hits(batch, settings)
-            hits.columns |= run_columns(arrays.strings(runs).take(is_banner.cumsum()[~is_banner]))
+            hits.columns |= convert.run_columns(arrays.strings(runs).take(is_banner.cumsum()[~is_banner]))
             yield hits
             run = runs[-1]
 
@@ -47,7 +50,7 @@ def _run(banner: list[str]) -> str:
     return banner[1] if len(banner) > 1 else ""
 
 
-def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`3_S_57.021464,1_V_42.010565_n`. Kind `p` is a PEFF substitution, which the peptide already has."""
     for item in cell.split(",") if cell != "-" else ():
         found = _MODIFICATION.fullmatch(item.strip())
@@ -68,7 +71,7 @@ COMET = _WithBanners(
     rank="num",
     retention_time_sec="retention_time_sec",
     peptide=("modified_peptide", "peptide", "plain_peptide"),
-    modifications=("modifications", modifications),
+    modifications=("modifications", _modifications),
     residue_before="prev_aa",
     residue_after="next_aa",
     proteins="protein",
@@ -80,34 +83,17 @@ COMET = _WithBanners(
 )
 
 
-# --- Crux's text output, from Tide, its Comet and its Percolator.
-#
-# Each accession has the peptide's position in brackets behind it. There is a rank for each score that
-# the search ranked by. Targets and decoys may be in one file or in two.
-
-
-def _crux_run(batch: Batch) -> Strings | None:
+def _crux_run(batch: Batch) -> Strings:
     """Some versions give only the file's number."""
     if batch.has("file"):
         return batch.text("file")
-    if batch.has("file_idx"):
-        return pc.replace_substring_regex(batch.text("file_idx"), r"^(\d+)$", r"file_\1")
-    return None
-
-
-def _proteins(batch: Batch) -> Strings:
-    return pc.replace_substring_regex(batch.text("protein id"), r"\(-?\d+\)(,|$)", r"\1")
+    return pc.replace_substring_regex(batch.text_or_empty("file_idx"), r"^(\d+)$", r"file_\1")
 
 
 CRUX = TableFormat(
     name="Crux text",
     engine=lambda header: "Tide" if header.find("e-value") is None else "Comet",
-    known_by=has_columns(
-        "scan",
-        "sequence",
-        any_of=("spectrum precursor m/z", "flanking aa", "xcorr score", "target/decoy", "protein id"),
-        at_least=2,
-    ),
+    known_by=has_columns("scan", "sequence", any_of=_OF_CRUX, at_least=2),
     required=("scan", "sequence", "protein id"),
     run=_crux_run,
     scan="scan",
@@ -115,10 +101,10 @@ CRUX = TableFormat(
     rank=("percolator rank", "combined p-value rank", "xcorr rank", "res-ev rank"),
     retention_time_sec="retention time",
     peptide=("modified sequence", "sequence"),
-    modifications=("modifications", modifications),
-    residue_before=lambda batch: pc.utf8_slice_codeunits(batch.text_or_empty("flanking aa"), 0, 1),
-    residue_after=lambda batch: pc.utf8_slice_codeunits(batch.text_or_empty("flanking aa"), 1, 2),
-    proteins=_proteins,
+    modifications=("modifications", _modifications),
+    residue_before=letter(0, "flanking aa"),
+    residue_after=letter(1, "flanking aa"),
+    proteins=lambda batch: pc.replace_substring_regex(batch.text("protein id"), r"\(-?\d+\)(,|$)", r"\1"),
     proteins_separated_by=",",
     is_decoy=lambda batch: pc.equal(pc.utf8_lower(batch.text_or_empty("target/decoy")), "decoy"),
     observed_mass="spectrum neutral mass",

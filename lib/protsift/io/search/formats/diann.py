@@ -3,12 +3,10 @@
 A decoy, if they were asked for, has the accessions of its target. In plexDIA each channel has a row.
 """
 
-import pyarrow.compute as pc
-
 from protsift.arrays import Strings
 from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search import hits
+from protsift.io.search import convert
 from protsift.io.search.table_format import Sample, TableFormat, minutes
 
 _RUNS = ("Run", "File.Name")
@@ -29,18 +27,14 @@ def _samples(header: Header) -> list[Sample]:
     last = header.find("Precursor.Id")
     if header.find(*_RUNS) is not None or last is None:
         return []
-    return [
-        Sample(name, intensity=name)
-        for name in header.names[last + 1 :]
-        if name and not fold(name).startswith("allmapped")
-    ]
+    files = [name for name in header.names[last + 1 :] if name and not fold(name).startswith("allmapped")]
+    return [Sample(name, intensity=name) for name in files]
 
 
 def _proteins(batch: Batch) -> Strings:
     """FragPipe adds a column, since its libraries name only one protein."""
-    every = hits.from_commas(batch.text_or_empty("All Mapped Proteins", "Protein.Ids"))
-    group = batch.text_or_empty("Protein.Group")
-    return pc.if_else(pc.equal(every, ""), group, every)
+    every = convert.from_commas(batch.text_or_empty("All Mapped Proteins", "Protein.Ids"))
+    return convert.filled_or(every, batch.text_or_empty("Protein.Group"))
 
 
 FORMAT = TableFormat(

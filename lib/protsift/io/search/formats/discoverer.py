@@ -1,8 +1,11 @@
-"""Proteome Discoverer's table of PSMs.
+"""Proteome Discoverer's tables of PSMs and of peptide groups.
 
 Its headers come plain (`m/z [Da]`), R-friendly (`mz in Da`) or mangled by R (`m.z..Da.`). `# Proteins` is a
 count. Lower case marks a modified residue, and `Modifications` says how. High confidence means that a PSM
 passed the workflow's filter. There are no decoys.
+
+Peptide groups have a column per sample. `# PSMs` is the sum over all samples, so a sample has no spectral
+count. A score may stand once for each search node. `Peak Found` is a match between runs.
 """
 
 import re
@@ -17,38 +20,40 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search.hits import items
-from protsift.io.search.table_format import Sample, TableFormat, columns_like, converted, minutes, samples_of
+from protsift.io.search import convert
+from protsift.io.search.table_format import Sample, TableFormat, columns_like, mh_plus, minutes, samples_of
 from protsift.psms import modifications as mods
 from protsift.psms.columns import run_names
 from protsift.psms.notation import UNNAMED
 from protsift.psms.scores import is_chance
 
-# --- Proteome Discoverer's table of PSMs.
-
-SEQUENCES = ("Annotated Sequence", "Sequence")
-PROTEINS = ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions")
+_SEQUENCES = ("Annotated Sequence", "Sequence")
+_PROTEINS = ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions")
+OF_PROTEIN_TABLES = (
+    *("Coverage [%]", "Coverage in Percent", "MW [kDa]", "MW in kDa"),
+    "Protein FDR Confidence: Combined",
+)
 _TYPICAL = (
     *("Annotated Sequence", "Master Protein Accessions", "Protein Group Accessions", "PSM Ambiguity"),
     *("Quan Info", "Identifying Node", "Number of Protein Groups", "X..Protein.Groups"),
 )
-PEPS = ("Qvality PEP", "Percolator PEP", "PEP")
-Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
-ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
+_PEPS = ("Qvality PEP", "Percolator PEP", "PEP")
+_Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
+_ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
 _MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)
 
 
-def is_discoverers(cells: set[str]) -> bool:
-    return has_columns(any_of=SEQUENCES)(cells) and has_columns(any_of=_TYPICAL)(cells)
+def _is_discoverers(cells: set[str]) -> bool:
+    return has_columns(any_of=_SEQUENCES)(cells) and has_columns(any_of=_TYPICAL)(cells)
 
 
-def with_marks(sequences: Strings) -> Strings:
+def _with_marks(sequences: Strings) -> Strings:
     """Lower case is always a residue here, also an n in front."""
     marked = pc.utf8_upper(pc.replace_substring_regex(sequences, "[a-z]", r"\0~"))
     return pc.replace_substring(marked, "~", f"[{UNNAMED}]")
 
 
-def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`N-Term(TMT6plex); K8(Label:13C(6))`. `X5(L)` is the residue that the engine took for an X."""
     for item in cell.split(";"):
         found = _MODIFICATION.fullmatch(item.strip())
@@ -60,14 +65,11 @@ def modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
             yield position, mods.written(name, mods.site_at(sites, position))
 
 
-def proteins(batch: Batch) -> Strings | None:
-    """For each row, the first of the lists that it has."""
-    lists = [batch.text(name) for name in PROTEINS if batch.has(name)]
-    filled = (pc.if_else(pc.is_in(cells, arrays.strings(["", "NA"])), None, cells) for cells in lists)
-    return arrays.strings(pc.coalesce(*filled)) if lists else None
+def _proteins(batch: Batch) -> Strings:
+    return convert.first_filled(batch, *_PROTEINS)
 
 
-def is_accepted(batch: Batch) -> pa.Array:
+def _is_accepted(batch: Batch) -> pa.Array:
     """Of the PSMs of one spectrum that it could not tell apart, it has rejected all but one."""
     confidence = pc.utf8_lower(batch.text_or_empty("Confidence", "Confidence Level"))
     is_rejected = pc.equal(pc.utf8_lower(batch.text_or_empty("PSM Ambiguity")), "rejected")
@@ -84,35 +86,30 @@ def _numbered_runs(batch: Batch) -> Strings | None:
 PSMS = TableFormat(
     name="Proteome Discoverer PSMs",
     engine="Proteome Discoverer",
-    known_by=is_discoverers,
-    accepted=is_accepted,
+    known_by=_is_discoverers,
+    accepted=_is_accepted,
     run=("Spectrum File", "File ID"),
     titled_run=_numbered_runs,
     scan="First Scan",
     charge="Charge",
     rank="Rank",
     retention_time_sec=minutes("RT [min]", "RT in min"),
-    peptide=SEQUENCES,
-    respell_peptides=with_marks,
-    modifications=("Modifications", modifications),
-    proteins=proteins,
+    peptide=_SEQUENCES,
+    respell_peptides=_with_marks,
+    modifications=("Modifications", _modifications),
+    proteins=_proteins,
     in_a_contaminant="Contaminant",
     observed_mz=("m/z [Da]", "mz in Da"),
     mass_error_ppm=("DeltaM [ppm]", "Delta M in ppm", "ΔM [ppm]", "Delta Mass [PPM]"),
-    calculated_mass=converted(("Theo. MH+ [Da]", "Theo MHplus in Da"), lambda mass: mass - mods.PROTON),
+    calculated_mass=mh_plus("Theo. MH+ [Da]", "Theo MHplus in Da"),
     intensity=("Precursor Abundance", "Precursor Area", "Area"),
     channels=lambda batch: columns_like(batch.header, r"Abundance (1\d\d[NCD]*)", r"X?(1[123]\d[NCD]*)"),
-    scores=(*PEPS, *ENGINE_SCORES, *Q_VALUES),
+    scores=(*_PEPS, *_ENGINE_SCORES, *_Q_VALUES),
     other_scores=("Expectation Value", "DeltaScore", "DeltaCn"),
-    q_value=Q_VALUES,
-    pep=PEPS,
+    q_value=_Q_VALUES,
+    pep=_PEPS,
 )
 
-
-# --- Proteome Discoverer's table of peptide groups, with a column per sample. See also discoverer.py.
-#
-# `# PSMs` is the sum over all samples, so a sample has no spectral count. A score may stand once for each
-# search node. `Peak Found` is a match between runs.
 
 _PSM_COUNTS = ("# PSMs", "Number of PSMs", "X..PSMs")
 _OF_GROUPS = re.compile(
@@ -126,18 +123,20 @@ class _WithNodes(TableFormat):
         """A score that the table lacks as a whole is the best among the search nodes."""
         scores = super().score_columns(batch)
         for name in self.scores:
-            nodes = [
-                own for own in batch.header.names if fold(own).startswith(fold(f"{name} by Search Engine"))
-            ]
+            prefix = fold(f"{name} by Search Engine")
+            nodes = [own for own in batch.header.names if fold(own).startswith(prefix)]
             if nodes and name not in scores:
                 best = np.fmin if is_chance(name) else np.fmax
                 scores[name] = best.reduce([batch.numbers(own) for own in nodes])
         return scores
 
 
-def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+def _counted_modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`2xPhospho [S3(99.5); S/T]; 1xAcetyl [N-Term]`. One without a number has no known place."""
-    for found in items(_LISTED_MODIFICATION, cell):
+    if not cell[0].isdigit():  # written as in the table of PSMs
+        yield from _modifications(cell, sites)
+        return
+    for found in convert.items(_LISTED_MODIFICATION, cell):
         places = re.findall(r"[NC]-Term|(?<=[A-Z])\d+", re.sub(r"\([^()]*\)", "", found[3] or ""))
         ends = {"N-Term": 0, "C-Term": len(sites) - 1}
         positions = [ends[place] if place in ends else int(place) for place in places]
@@ -167,19 +166,16 @@ def _samples(header: Header) -> list[Sample]:
 PEPTIDE_GROUPS = _WithNodes(
     name="Proteome Discoverer peptide groups",
     engine="Proteome Discoverer",
-    known_by=lambda cells: is_discoverers(cells) and any(map(_OF_GROUPS.fullmatch, cells)),
-    accepted=is_accepted,
+    known_by=lambda cells: _is_discoverers(cells) and any(map(_OF_GROUPS.fullmatch, cells)),
+    accepted=_is_accepted,
     spectra=_PSM_COUNTS,
-    peptide=SEQUENCES,
-    respell_peptides=with_marks,
-    modifications=(
-        "Modifications",
-        lambda cell, sites: (_modifications if cell[0].isdigit() else modifications)(cell, sites),
-    ),
-    proteins=proteins,
+    peptide=_SEQUENCES,
+    respell_peptides=_with_marks,
+    modifications=("Modifications", _counted_modifications),
+    proteins=_proteins,
     in_a_contaminant="Contaminant",
     samples=_samples,
-    scores=(*PEPS, *ENGINE_SCORES, *Q_VALUES),
-    q_value=Q_VALUES,
-    pep=PEPS,
+    scores=(*_PEPS, *_ENGINE_SCORES, *_Q_VALUES),
+    q_value=_Q_VALUES,
+    pep=_PEPS,
 )

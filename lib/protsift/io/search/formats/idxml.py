@@ -8,46 +8,23 @@ site, and the match's own is among the parameters.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
-
-import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.io import xml
-from protsift.io.search.hits import (
-    RANK,
-    TITLED_RUN,
-    CodedFormat,
-    Hits,
-    Records,
-    Settings,
-    accession,
-    flank_columns,
-    lenient_numbers,
-    peptide_columns,
-    true_or_null,
-)
-from protsift.io.search.psm_ids import native_columns, run_columns
-from protsift.io.search.runs import RanksToRead, fallback_run
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
+from protsift.io.search.runs import fallback_run
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms.scores import CONFIDENCES, PREFERRED, is_about_the_site
 
-_FIELDS = (
-    "spectrum_reference",
-    "path",
-    "search",
-    "RT",
-    "MZ",
-    "rank",
-    "sequence",
-    "charge",
-    "proteins",
-    "target_decoy",
-    "before",
-    "after",
-)
+_PROTEIN_ENDS = str.maketrans("[]", "--")
+_FIELDS = """spectrum_reference path search retention_time_sec=RT observed_mz=MZ rank=rank peptide=sequence
+charge=charge proteins=proteins is_decoy=target_decoy before=aa_before after=aa_after"""
 
 
 class _Scoring(NamedTuple):
@@ -56,52 +33,63 @@ class _Scoring(NamedTuple):
     higher: bool
 
 
-def recognise(source: Source) -> bool:
-    return xml.root_name(source) == "IdXML"
+def _read(source: Source, settings: Settings) -> Iterator[Hits]:
+    file = _File(source, settings)
+    whole = {"ProteinHit": file.protein, "PeptideIdentification": file.spectrum}
+    whole |= {"UserParam": file.parameter, "userParam": file.parameter}
+    for _ in walk(source, whole, {"IdentificationRun": file.start_search}):
+        yield from (_hits(scoring, records) for scoring, records in file.records.items() if records.full)
+    yield from (_hits(scoring, records) for scoring, records in file.records.items() if records)
 
 
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    engine, runs, searches = "unknown", [""], 0
-    proteins: dict[str, tuple[str, bool]] = {}  # accession, and whether it is a decoy
-    gathered: dict[_Scoring, Records] = {}
-    ranks = RanksToRead(settings.chimeric)
-    whole = ("ProteinHit", "PeptideIdentification", "UserParam", "userParam")
-    for element in xml.elements(source, whole, opening=("IdentificationRun",)):
-        name = xml.local_name(element)
-        try:
-            if name == "IdentificationRun":
-                engine, runs, searches = element.get("search_engine") or "unknown", [""], searches + 1
-            elif name == "ProteinHit":
-                decoy = _parameters(element).get("target_decoy") == "decoy"
-                proteins[element.attrib["id"]] = (accession(element.attrib["accession"]), decoy)
-            elif name == "PeptideIdentification":
-                higher = element.attrib["higher_score_better"].lower() in ("true", "1")
-                scoring = _Scoring(engine, element.get("score_type") or "score", higher)
-                if scoring not in gathered:
-                    gathered[scoring] = Records(source, *_FIELDS)
-                spectrum = _spectrum(element, runs, searches)
-                for rank, hit in ranks.of(_ranked(element, scoring)):
-                    _add(hit, (*spectrum, rank), scoring, proteins, gathered[scoring])
-                if gathered[scoring].full:
-                    yield _hand_on(scoring, gathered[scoring])
-            elif element.get("name") == "spectra_data":
-                runs = [path.strip() for path in element.get("value", "").strip("[]").split(",")]
-        except (KeyError, ValueError) as error:
-            raise xml.damaged(source, element, error) from None
-    yield from (_hand_on(scoring, records) for scoring, records in gathered.items() if len(records))
+FORMAT = xml_format("idXML", ["IdXML"], _read)
+
+
+class _File:
+    """What has been read so far."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.engine, self.runs, self.searches = "unknown", [""], 0
+        self.proteins: dict[str, tuple[str, bool]] = {}  # accession, and whether it is a decoy
+        self.records: dict[_Scoring, Records] = defaultdict(lambda: Records(source, _FIELDS))
+        self.ranks = RanksToRead(settings.chimeric)
+
+    def start_search(self, element: Element) -> None:
+        self.engine, self.runs = element.get("search_engine") or "unknown", [""]
+        self.searches += 1
+
+    def parameter(self, element: Element) -> None:
+        if element.get("name") == "spectra_data":
+            self.runs = [path.strip() for path in element.get("value", "").strip("[]").split(",")]
+
+    def protein(self, element: Element) -> None:
+        is_decoy = _parameters(element).get("target_decoy") == "decoy"
+        self.proteins[element.attrib["id"]] = (convert.accession(element.attrib["accession"]), is_decoy)
+
+    def spectrum(self, element: Element) -> None:
+        get, own = element.get, _parameters(element)
+        higher = element.attrib["higher_score_better"].lower() in ("true", "1")
+        scoring = _Scoring(self.engine, get("score_type") or "score", higher)
+        reference = get("spectrum_reference") or own.get("spectrum_reference")
+        if not reference and get("RT"):
+            reference = f"RT={get('RT')} MZ={get('MZ')}"
+        for rank, hit in self.ranks.of(_ranked(element, scoring)):
+            spectrum = (reference, _run(own, self.runs), str(self.searches), get("RT"), get("MZ"), rank)
+            scores = {p.get("name", ""): p.get("value", "") for p in hit if p.get("type") in ("float", "int")}
+            scores[scoring.name] = hit.attrib["score"]
+            self.records[scoring].add(xml.line_of(hit), spectrum + self._fields(hit), scores)
+
+    def _fields(self, hit: Element) -> tuple[str | None, ...]:
+        held = [self.proteins[name] for name in hit.get("protein_refs", "").split()]
+        kind = _parameters(hit).get("target_decoy")
+        is_decoy = kind == "decoy" if kind else bool(held) and all(decoy for _, decoy in held)
+        proteins = [name for name, decoy in held if not decoy and not is_decoy] or [name for name, _ in held]
+        flanks = (hit.get(f"aa_{side}", "")[:1].translate(_PROTEIN_ENDS) for side in ("before", "after"))
+        return hit.attrib["sequence"], hit.get("charge"), ";".join(proteins), str(is_decoy), *flanks
 
 
 def _parameters(element: Element) -> dict[str, str]:
     return {child.get("name", ""): child.get("value", "") for child in element}
-
-
-def _spectrum(element: Element, runs: list[str], search: int) -> tuple[str | None, ...]:
-    own = _parameters(element)
-    reference = element.get("spectrum_reference") or own.get("spectrum_reference")
-    if not reference and element.get("RT"):
-        reference = f"RT={element.get('RT')} MZ={element.get('MZ')}"
-    has_hits = element.find("{*}PeptideHit") is not None
-    return reference, _run(own, runs) if has_hits else "", str(search), element.get("RT"), element.get("MZ")
 
 
 def _ranked(element: Element, scoring: _Scoring) -> list[tuple[int, Element]]:
@@ -112,58 +100,24 @@ def _ranked(element: Element, scoring: _Scoring) -> list[tuple[int, Element]]:
     return [(ranks.get(score, len(levels) + 1), hit) for score, hit in hits]
 
 
-def _add(
-    hit: Element,
-    spectrum: tuple[str | None, ...],
-    scoring: _Scoring,
-    proteins: dict[str, tuple[str, bool]],
-    records: Records,
-) -> None:
-    held = [proteins[name] for name in hit.get("protein_refs", "").split()]
-    kind = _parameters(hit).get("target_decoy") or ("decoy" if held and all(d for _, d in held) else "")
-    targets = [name for name, decoy in held if not decoy and kind != "decoy"]
-    fields = (
-        *(hit.attrib["sequence"], hit.get("charge"), ";".join(targets or [name for name, _ in held]), kind),
-        *(hit.get(flank, "")[:1].replace("[", "-").replace("]", "-") for flank in ("aa_before", "aa_after")),
-    )
-    scores = {p.get("name", ""): p.get("value", "") for p in hit if p.get("type") in ("float", "int")}
-    records.add(xml.line_of(hit), spectrum + fields, scores | {scoring.name: hit.attrib["score"]})
-
-
 def _run(own: dict[str, str], runs: list[str]) -> str:
     if "file_origin" in own and not any(runs):
         return own["file_origin"]
     if len(runs) == 1:
         return runs[0]
-    index = int(
-        own["map_index"] if "map_index" in own and "id_merge_index" not in own else own["id_merge_index"]
-    )
+    index = int(own["map_index" if "map_index" in own and "id_merge_index" not in own else "id_merge_index"])
     if not 0 <= index < len(runs):
         raise ValueError(f"there is no raw file {index}")
     return runs[index]
 
 
-def _hand_on(scoring: _Scoring, records: Records) -> Hits:
-    batch, scores = records.take()
-    columns = native_columns(batch.text("spectrum_reference")) | peptide_columns(
-        batch, "sequence", totals=True
+def _hits(scoring: _Scoring, records: Records) -> Hits:
+    batch, hits = records.take(scoring.engine, [scoring.name], totals=True)
+    hits.columns |= convert.native_columns(batch.text("spectrum_reference")) | convert.run_columns(
+        batch.text("path")
     )
-    columns |= flank_columns(batch, "before", columns["peptide"], "after")
-    columns |= {
-        RANK: batch.integers("rank"),
-        "retention_time_sec": lenient_numbers(batch.text("RT")),
-        "observed_mz": lenient_numbers(batch.text("MZ")),
-        "proteins": batch.text("proteins"),
-        "charge": batch.integers("charge"),
-    }
-    columns["is_decoy"] = true_or_null(pc.equal(batch.text("target_decoy"), "decoy"))
-    columns |= run_columns(batch.text("path"))
     numbered = arrays.concatenate(fallback_run(batch.source), batch.text("search"), between="_")
-    columns[TITLED_RUN] = pc.if_else(pc.equal(columns["run"], ""), numbered, columns["run"])
+    hits.columns[convert.TITLED_RUN] = convert.filled_or(hits.columns["run"], numbered)
     if is_about_the_site(scoring.name):
-        return Hits(scoring.engine, columns, scores, (*CONFIDENCES["pep"], *PREFERRED))
-    direction = {scoring.name: "higher" if scoring.higher else "lower"}
-    return Hits(scoring.engine, columns, scores, [scoring.name], direction)
-
-
-FORMAT = CodedFormat("idXML", recognise, read)
+        return replace(hits, preferred=(*CONFIDENCES["pep"], *PREFERRED))
+    return replace(hits, directions={scoring.name: "higher" if scoring.higher else "lower"})

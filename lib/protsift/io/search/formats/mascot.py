@@ -17,7 +17,8 @@ from protsift.arrays import Strings
 from protsift.core.names import run_name
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search.hits import PATH, Hits, Settings
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat, charges
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
@@ -47,16 +48,13 @@ class _WithSections(TableFormat):
         reading = replace(self, modifications=(_sites_and_names, partial(_modifications, search)))
         hits = reading.hits(batch, settings)
         own = hits.columns
-        own["peptidoform"] = arrays.apply_distinct(
-            own["peptidoform"], lambda form: with_fixed(form, search.fixed, True)
-        )
+        add_fixed = partial(with_fixed, fixed=search.fixed, only_free=True)
+        own["peptidoform"] = arrays.apply_distinct(own["peptidoform"], add_fixed)
         queries = arrays.concatenate("query=", batch.text("pep_query"))
-        own["spectrum"] = (
-            pc.if_else(own["scan"].is_valid(), own["spectrum"], queries) if "scan" in own else queries
-        )
-        titled = own.get("run", batch.text_or_empty("pep_scan_title"))
-        own["run"] = pc.if_else(pc.equal(titled, ""), run_name(search.peak_list), titled)
-        own[PATH] = pc.if_else(pc.equal(titled, ""), search.peak_list, titled)
+        titles = convert.title_columns(batch.text_or_empty("pep_scan_title"))
+        own["spectrum"] = pc.if_else(titles["scan"].is_valid(), titles["spectrum"], queries)
+        own["run"] = convert.filled_or(titles["run"], run_name(search.peak_list))
+        own[convert.PATH] = convert.filled_or(titles["run"], search.peak_list)
         yield hits
 
 
@@ -105,10 +103,8 @@ def _proteins(batch: Batch) -> Strings:
 
 
 def _sites_and_names(batch: Batch) -> Strings:
-    both = arrays.concatenate(
-        batch.text_or_empty("pep_var_mod_pos"), batch.text_or_empty("pep_var_mod"), between=" "
-    )
-    return pc.if_else(pc.equal(both, " "), "", both)
+    places, names = batch.text_or_empty("pep_var_mod_pos"), batch.text_or_empty("pep_var_mod")
+    return pc.utf8_rtrim(arrays.concatenate(places, names, between=" "), " ")
 
 
 def _modifications(search: _Search, cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
@@ -116,9 +112,8 @@ def _modifications(search: _Search, cell: str, sites: str) -> Iterator[tuple[int
     places, _, listed = cell.partition(" ")
     counted = re.findall(r"(?:(\d{1,2}) )?([^;]+)", listed.replace("; ", ";"))
     if not places:
-        yield from (
-            (mods.ANYWHERE, mods.named(name)) for times, name in counted for _ in range(int(times or 1))
-        )
+        for times, name in counted:
+            yield from [(mods.ANYWHERE, mods.named(name))] * int(times or 1)
         return
     if len(marks := places.replace(".", "")) != len(sites):
         raise ValueError(f"{places!r} does not fit the peptide")

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search.hits import lenient_numbers
-from protsift.io.search.table_format import TableFormat, columns_like, minutes
+from protsift.io.search import convert
+from protsift.io.search.table_format import TableFormat, columns_like, letter, minutes
 from protsift.io.source import Source
 
 _SEQUENCES = ("Full Sequence", "Base Sequence")
@@ -27,9 +27,7 @@ _TOO_LONG = "Output too long for Excel"
 class _WithAlternatives(TableFormat):
     def batches(self, source: Source, header: Header) -> Iterator[Batch]:
         if header.find("Beta Peptide Base Sequence") is not None:
-            raise source.error(
-                "these are cross-links, which are not modelled. Give the file of single peptides"
-            )
+            raise source.error("these are cross-links, which are not modelled. Give the single peptides")
         place = header.find(*_SEQUENCES)
         assert place is not None
         for batch in super().batches(source, header):
@@ -40,18 +38,16 @@ class _WithAlternatives(TableFormat):
 
 
 def _one_sequence_each(batch: Batch, place: int) -> Batch:
-    rows, lines = [], []
+    rows: list[tuple[str, ...]] = []
+    lines = []
     for cells, line in zip(batch.all_cells(), batch.lines, strict=True):
         listed = [_BAR.split(cell) for cell in cells]
-        for answer in range(len(listed[place])):
-            pairs = zip(cells, listed, strict=True)
-            rows.append(
-                [parts[answer] if len(parts) == len(listed[place]) else cell for cell, parts in pairs]
-            )
-            lines.append(line)
-    return Batch.of_rows(
-        batch.source, batch.header, pa.array(rows, pa.large_list(arrays.TEXT)), np.array(lines)
-    )
+        answers = len(listed[place])
+        own = [parts if len(parts) == answers else [cells[n]] * answers for n, parts in enumerate(listed)]
+        rows += zip(*own, strict=True)
+        lines += [line] * answers
+    lists = pa.array(rows, pa.large_list(arrays.TEXT))
+    return Batch.of_rows(batch.source, batch.header, lists, np.array(lines))
 
 
 def _proteins(batch: Batch) -> Strings:
@@ -63,16 +59,15 @@ def _proteins(batch: Batch) -> Strings:
 
 def _all_are(kind: str, column: str) -> Callable[[Batch], pa.Array]:
     def flags(batch: Batch) -> pa.Array:
-        name, letter = (
-            ("Decoy/Contaminant/Target", kind) if batch.has("Decoy/Contaminant/Target") else (column, "Y")
-        )
-        return pc.match_substring_regex(batch.text_or_empty(name), rf"^{letter}(\|{letter})*$")
+        has_kinds = batch.has("Decoy/Contaminant/Target")
+        name, mark = ("Decoy/Contaminant/Target", kind) if has_kinds else (column, "Y")
+        return pc.match_substring_regex(batch.text_or_empty(name), rf"^{mark}(\|{mark})*$")
 
     return flags
 
 
 def _calculated_mass(batch: Batch) -> Floats:
-    return lenient_numbers(batch.text_or_empty("Peptide Monoisotopic Mass", "Monoisotopic Mass"))
+    return convert.lenient_numbers(batch.text_or_empty("Peptide Monoisotopic Mass", "Monoisotopic Mass"))
 
 
 FORMAT = _WithAlternatives(
@@ -86,12 +81,8 @@ FORMAT = _WithAlternatives(
     charge="Precursor Charge",
     retention_time_sec=minutes("Scan Retention Time", "Retention Time"),
     peptide=_SEQUENCES,
-    residue_before=lambda batch: pc.utf8_slice_codeunits(
-        batch.text_or_empty("Previous Amino Acid", "Previous Residue"), 0, 1
-    ),
-    residue_after=lambda batch: pc.utf8_slice_codeunits(
-        batch.text_or_empty("Next Amino Acid", "Next Residue"), 0, 1
-    ),
+    residue_before=letter(0, "Previous Amino Acid", "Previous Residue"),
+    residue_after=letter(0, "Next Amino Acid", "Next Residue"),
     proteins=_proteins,
     is_decoy=_all_are("D", "Decoy"),
     in_a_contaminant=_all_are("C", "Contaminant"),
@@ -102,5 +93,5 @@ FORMAT = _WithAlternatives(
     scores=("Score",),
     other_scores=("Delta Score",),
     q_value="QValue",
-    pep=lambda batch: lenient_numbers(batch.text_or_empty("PEP")),
+    pep=lambda batch: convert.lenient_numbers(batch.text_or_empty("PEP")),
 )

@@ -12,15 +12,17 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io.delimited import Batch, has_columns
-from protsift.io.search import hits
-from protsift.io.search.hits import whole_numbers
-from protsift.io.search.psm_ids import title_columns
+from protsift.io.search import convert
 from protsift.io.search.table_format import TableFormat, minutes
 
 
 def _scan(batch: Batch) -> pa.Array:
-    stated = whole_numbers(batch.text_or_empty("ScanNum"))
-    return pc.coalesce(stated, title_columns(batch.text("Title"))["scan"]) if batch.has("Title") else stated
+    stated = convert.whole_numbers(batch.text_or_empty("ScanNum"))
+    return (
+        pc.coalesce(stated, convert.title_columns(batch.text("Title"))["scan"])
+        if batch.has("Title")
+        else stated
+    )
 
 
 def _flank(side: str) -> Callable[[Batch], Strings | None]:
@@ -38,14 +40,16 @@ FORMAT = TableFormat(
     required=("SpecID", "Peptide", "Protein"),
     native_id="SpecID",
     run="#SpecFile",
-    titled_run=lambda batch: title_columns(batch.text("Title"))["run"] if batch.has("Title") else None,
+    titled_run=lambda batch: (
+        convert.title_columns(batch.text("Title"))["run"] if batch.has("Title") else None
+    ),
     scan=_scan,
     charge="Charge",
     retention_time_sec=minutes("ScanTime(Min)"),
     peptide="Peptide",
     residue_before=_flank("pre"),
     residue_after=_flank("post"),
-    proteins=lambda batch: hits.without_flanks(batch.text("Protein")),
+    proteins=lambda batch: convert.without_flanks(batch.text("Protein")),
     observed_mz="Precursor",
     mass_error_ppm="PrecursorError(ppm)",
     scores=("SpecEValue", "EValue", "MSGFScore"),

@@ -16,23 +16,8 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.io import xml
-from protsift.io.search.hits import (
-    POSSIBLE_RUN,
-    RANK,
-    TITLED_RUN,
-    CodedFormat,
-    Hits,
-    Records,
-    Settings,
-    accession,
-    checked_peptide,
-    flank_columns,
-    lenient_numbers,
-    mz_error_ppm,
-    whole_numbers,
-)
-from protsift.io.search.psm_ids import native_columns, run_columns, title_columns
-from protsift.io.search.runs import RanksToRead
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms import modifications as mods
@@ -47,17 +32,12 @@ _TERMINI = {"MS:1001189": "n", "MS:1001190": "c"}  # of any peptide, and not onl
 _TITLE_TERM = "MS:1000796"
 _UNITS = {"UO:0000010": "sec", "UO:0000031": "min"}
 _TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114")
-_FIELDS = (
-    *("spectrumID", "file", "scan", "title", "time", "rank", "chargeState", "experimentalMassToCharge"),
-    *("calculatedMassToCharge", "peptide", "peptidoform", "proteins", "isDecoy", "pre", "post"),
-)
+_FIELDS = """spectrumID file scan title time rank=rank charge=chargeState experimentalMassToCharge
+calculatedMassToCharge peptide=peptide peptidoform=peptidoform proteins=proteins is_decoy=isDecoy before=pre
+after=post"""
 
 
-def recognise(source: Source) -> bool:
-    return xml.root_name(source) in ("MzIdentML", "mzIdentML")
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
+def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     if xml.root_name(source) == "mzIdentML":
         raise source.error("mzIdentML 1.0 is not read. Export version 1.1 or later")
     file = _File(source, settings)
@@ -71,23 +51,21 @@ def read(source: Source, settings: Settings) -> Iterator[Hits]:
         "SpectrumIdentification": file.search,
         "SpectrumIdentificationProtocol": file.protocol,
     }
-    for element in xml.elements(source, tuple(whole), opening=("SpectrumIdentificationList",)):
-        take = whole.get(xml.local_name(element))
-        if file.records.full or (take is None and len(file.records)):
-            yield file.hand_on()
-        try:
-            (take or file.start_list)(element)
-        except (KeyError, ValueError) as error:
-            raise xml.damaged(source, element, error) from None
-    if len(file.records):
-        yield file.hand_on()
+    for name in walk(source, whole, {"SpectrumIdentificationList": file.start_list}):
+        if file.records.full or (name not in whole and file.records):
+            yield file.hits()
+    if file.records:
+        yield file.hits()
+
+
+FORMAT = xml_format("mzIdentML", ["MzIdentML", "mzIdentML"], _read)
 
 
 class _File:
     """What has been read so far, by id."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.records = Records(source, *_FIELDS)
+        self.records = Records(source, _FIELDS)
         self.decoy_tag = settings.tags.front
         self.ranks = RanksToRead(settings.chimeric)
         self.engine = "unknown"
@@ -124,17 +102,13 @@ class _File:
         self.engine = self.softwares.get(software) or next(iter(self.softwares.values()), "unknown")
 
     def protein(self, element: Element) -> None:
-        self.accessions[element.attrib["id"]] = accession(element.attrib["accession"])
+        self.accessions[element.attrib["id"]] = convert.accession(element.attrib["accession"])
 
     def evidence(self, element: Element) -> None:
         get = element.get
-        self.evidences[element.attrib["id"]] = (
-            get("DBSequence_Ref") or element.attrib["dBSequence_ref"],
-            _is_true(element, "isDecoy"),
-            get("pre", ""),
-            get("post", ""),
-            get("peptide_ref", ""),
-        )
+        protein = get("DBSequence_Ref") or element.attrib["dBSequence_ref"]
+        is_decoy, peptide = _is_true(element, "isDecoy"), get("peptide_ref", "")
+        self.evidences[element.attrib["id"]] = (protein, is_decoy, get("pre", ""), get("post", ""), peptide)
 
     def peptide(self, element: Element) -> None:
         sequence, found, resolved = "", [], {}
@@ -200,43 +174,32 @@ class _File:
         evidences = targets or evidences
         tag = self.decoy_tag if decoy and self.names_clash else ""
         sequence, modifications = self.peptides[peptide]
-        sequence = checked_peptide(sequence)
-        hit = (
-            item.get("chargeState"),
-            item.get("experimentalMassToCharge"),
-            item.get("calculatedMassToCharge"),
-            sequence,
-            mods.proforma(sequence, modifications),
-            ";".join([tag + self.accessions[evidence[0]] for evidence in evidences]),
-            "true" if decoy else None,
-            *(evidences[0][2:4] if evidences else ("", "")),
-        )
-        self.records.add(xml.line_of(item), (*spectrum, time, rank, *hit), scores)
+        sequence = convert.checked_peptide(sequence)
+        ion = map(item.get, ("chargeState", "experimentalMassToCharge", "calculatedMassToCharge"))
+        proteins = ";".join([tag + self.accessions[evidence[0]] for evidence in evidences])
+        hit = (sequence, mods.proforma(sequence, modifications), proteins, "true" if decoy else None)
+        flanks = evidences[0][2:4] if evidences else ("", "")
+        self.records.add(xml.line_of(item), (*spectrum, time, rank, *ion, *hit, *flanks), scores)
 
-    def hand_on(self) -> Hits:
-        batch, scores = self.records.take()
-        columns = {name: batch.text(name) for name in ("peptide", "peptidoform", "proteins")}
-        files, titled = batch.text("file"), title_columns(batch.text("title"))
-        columns |= run_columns(arrays.apply_distinct(files, lambda file: self.paths.get(file, file)))
-        columns |= {
-            TITLED_RUN: titled["run"],
-            POSSIBLE_RUN: arrays.concatenate(columns["run"], files, between="_"),
-        }
-        in_minutes = arrays.to_bools(pc.ends_with(batch.text("time"), "min"))
-        columns["retention_time_sec"] = lenient_numbers(batch.text("time")) * np.where(in_minutes, 60, 1)
-        columns |= {"observed_mz": batch.numbers("experimentalMassToCharge"), RANK: batch.integers("rank")}
-        columns |= native_columns(batch.text("spectrumID")) | flank_columns(batch, "pre", "peptide", "post")
-        stated = whole_numbers(pc.replace_substring_regex(batch.text("scan"), r"^(\d+)\D.*", r"\1"))
+    def hits(self) -> Hits:
+        batch, hits = self.records.take(self.engine, PREFERRED)
+        columns, files, titled = hits.columns, batch.text("file"), convert.title_columns(batch.text("title"))
+        columns |= convert.run_columns(arrays.apply_distinct(files, lambda file: self.paths.get(file, file)))
+        columns[convert.TITLED_RUN] = titled["run"]
+        columns[convert.POSSIBLE_RUN] = arrays.concatenate(columns["run"], files, between="_")
+        columns |= convert.native_columns(batch.text("spectrumID"))
+        stated = convert.whole_numbers(pc.replace_substring_regex(batch.text("scan"), r"^(\d+)\D.*", r"\1"))
         columns["scan"] = pc.coalesce(columns["scan"], stated, titled["scan"])
-        columns["charge"], columns["is_decoy"] = batch.integers("chargeState"), batch.flags("isDecoy")
-        columns["mass_error_ppm"] = mz_error_ppm(
-            batch, "experimentalMassToCharge", "calculatedMassToCharge", "chargeState"
-        )
+        seconds_per_unit = np.where(arrays.to_bools(pc.ends_with(batch.text("time"), "min")), 60, 1)
+        columns["retention_time_sec"] = convert.lenient_numbers(batch.text("time")) * seconds_per_unit
+        observed, calculated = "experimentalMassToCharge", "calculatedMassToCharge"
+        columns["observed_mz"] = batch.numbers(observed)
+        columns["mass_error_ppm"] = convert.mz_error_ppm(batch, observed, calculated, "chargeState")
         if self.fixed:
-            mz, charge = batch.numbers("calculatedMassToCharge"), batch.numbers("chargeState")
+            mz, charge = batch.numbers(calculated), batch.numbers("chargeState")
             columns["peptidoform"] = with_declared(columns["peptidoform"], mz, charge, self.fixed)
-        scores = {name.replace("\\", ""): values for name, values in scores.items()}  # X\!Tandem:expect
-        return Hits(self.engine, columns, scores, PREFERRED)
+        hits.scores = {name.replace("\\", ""): values for name, values in hits.scores.items()}  # X\!Tandem
+        return hits
 
 
 def _fixed(protocol: Element) -> dict[str, float]:
@@ -281,6 +244,3 @@ def _shift(modification: Element) -> mods.Shift:
     remarks = (term.get("value") for term in modification if term.get("accession") == _UNKNOWN_MODIFICATION)
     names = [*(f"INFO:{remark}" for remark in remarks if remark), *names]
     return known[0] if known else mods.named(next((name for name in names if name), "unknown"))
-
-
-FORMAT = CodedFormat("mzIdentML", recognise, read)

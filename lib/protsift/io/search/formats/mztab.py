@@ -6,6 +6,7 @@ optional columns. A modification is a place and an accession, between parameters
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -15,22 +16,8 @@ from protsift import arrays
 from protsift.core.names import run_name
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
-from protsift.io.search.hits import (
-    PATH,
-    POSSIBLE_RUN,
-    RANK,
-    CodedFormat,
-    Hits,
-    Settings,
-    accession_lists,
-    flank_columns,
-    lenient_numbers,
-    mz_error_ppm,
-    peptide_columns,
-    true_or_null,
-    with_listed,
-)
-from protsift.io.search.psm_ids import native_columns
+from protsift.io.search import convert
+from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
 from protsift.psms.scores import PREFERRED, known_direction
@@ -41,23 +28,24 @@ _MODIFICATION = re.compile(r"(?:([\d|]+|null)-)?([A-Za-z]+:.+)?")
 _UNKNOWN_MODIFICATION = re.compile(r"(?<=-)\[MS, *MS:1001460,[^,]*, *([^,\]]+)\]")  # its value is a name
 
 
-def recognise(source: Source) -> bool:
-    return "mtd" in source.head.lower() and _START.search(source.head) is not None
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
+def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     metadata, header = _metadata(source)
     if header is None:
         return
-    names = _score_names(metadata, header)
-    masses = _declared_masses(metadata)
-    layout = delimited.Layout(only="PSM")
-    for whole in delimited.batches(source, header, layout):
+    names, masses = _score_names(metadata, header), _declared_masses(metadata)
+    for whole in delimited.batches(source, header, delimited.Layout(only="PSM")):
         engines = arrays.apply_distinct(_text(whole, "search_engine"), lambda cell: _name(cell.split("|")[0]))
         for engine in pc.unique(engines).to_pylist():
             batch = whole.filter(arrays.to_bools(pc.equal(engines, engine)))
             scores = {name: batch.numbers(column) for column, name in names.items()}
             yield Hits(engine or "unknown", _columns(batch, metadata, masses), scores, PREFERRED)
+
+
+def _is_mztab(source: Source) -> bool:
+    return "mtd" in source.head.lower() and _START.search(source.head) is not None
+
+
+FORMAT = CodedFormat("mzTab", _is_mztab, _read)
 
 
 def _metadata(source: Source) -> tuple[dict[str, str], Header | None]:
@@ -114,35 +102,37 @@ def _text(batch: Batch, name: str) -> pa.Array:
 def _columns(batch: Batch, metadata: dict[str, str], masses: dict[str, str]) -> dict[str, Any]:
     reference = pc.extract_regex(_text(batch, "spectra_ref"), r"^(?P<run>ms_run\[\d+\]):(?P<id>[^|]*)")
     run, native = (pc.struct_field(reference, part).fill_null("") for part in ("run", "id"))
-    columns = native_columns(native)
+    columns = convert.native_columns(native)
     own = arrays.concatenate("PSM_ID=", _text(batch, "PSM_ID"))
     unnamed = pc.and_(pc.equal(native, ""), pc.not_equal(own, "PSM_ID="))
     columns["spectrum"] = pc.if_else(unnamed, own, columns["spectrum"])
     columns["run"] = arrays.apply_distinct(run, lambda key: _run(key, metadata))
-    columns[PATH] = arrays.apply_distinct(run, lambda key: metadata.get(f"{key}-location", ""))
-    columns[POSSIBLE_RUN] = arrays.concatenate(columns["run"], pc.utf8_trim(run, "ms_run[]"), between="_")
-    columns["retention_time_sec"] = lenient_numbers(_text(batch, "retention_time"))
-    columns["observed_mz"] = lenient_numbers(_text(batch, "exp_mass_to_charge"))
-    columns |= with_listed(
-        batch,
-        peptide_columns(batch, "sequence"),
-        _text(batch, "modifications"),
-        lambda cell, sites: _modifications(cell, sites, masses),
+    columns[convert.PATH] = arrays.apply_distinct(run, lambda key: metadata.get(f"{key}-location", ""))
+    columns[convert.POSSIBLE_RUN] = arrays.concatenate(
+        columns["run"], pc.utf8_trim(run, "ms_run[]"), between="_"
     )
-    columns["proteins"] = accession_lists(_text(batch, "accession"), ",")
-    columns |= flank_columns(batch, "pre", columns["peptide"], "post")
+    columns["retention_time_sec"] = convert.lenient_numbers(_text(batch, "retention_time"))
+    columns["observed_mz"] = convert.lenient_numbers(_text(batch, "exp_mass_to_charge"))
+    parse = partial(_modifications, masses=masses)
+    columns |= convert.with_listed(
+        batch, convert.peptide_columns(batch, "sequence"), _text(batch, "modifications"), parse
+    )
+    columns["proteins"] = convert.from_separated(_text(batch, "accession"), ",")
+    columns |= convert.flank_columns(batch, "pre", columns["peptide"], "post")
     if batch.has("charge"):
         columns["charge"] = batch.integers("charge")
-        columns["mass_error_ppm"] = mz_error_ppm(batch, "exp_mass_to_charge", "calc_mass_to_charge", "charge")
+        columns["mass_error_ppm"] = convert.mz_error_ppm(
+            batch, "exp_mass_to_charge", "calc_mass_to_charge", "charge"
+        )
     for name in batch.header.names:
         if re.fullmatch(r"opt_global_(.*decoy_peptide|(is_)?decoy)", name, re.I):
-            columns["is_decoy"] = true_or_null(batch.flags(name))
+            columns["is_decoy"] = convert.true_or_null(batch.flags(name))
         elif name.lower() == "opt_global_scan":
             columns["scan"] = pc.coalesce(columns["scan"], batch.integers(name))
         elif name.lower() == "opt_global_target_decoy":
-            columns["is_decoy"] = true_or_null(pc.equal(batch.text(name), "decoy"))
+            columns["is_decoy"] = convert.true_or_null(pc.equal(batch.text(name), "decoy"))
         elif re.fullmatch(r"opt_global_(cv_\w+?:\d+_)?rank", name, re.I):
-            columns[RANK] = batch.integers(name)
+            columns[convert.RANK] = batch.integers(name)
     return columns
 
 
@@ -171,6 +161,3 @@ def _modifications(cell: str, sites: str, masses: dict[str, str]) -> Iterator[tu
             shift = mods.named(found[2])
             declared = mods.written(masses.get(found[2]) or found[2], site)
             yield position, declared if isinstance(shift, str) and not isinstance(declared, str) else shift
-
-
-FORMAT = CodedFormat("mzTab", recognise, read)

@@ -14,7 +14,8 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io import delimited
 from protsift.io.delimited import Batch, has_columns
-from protsift.io.search.hits import Hits, Settings, observed_mz
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
@@ -52,11 +53,11 @@ def _shifts(peptides: Strings, calculated: Floats) -> dict[str, float] | None:
     """The mass of each symbol and fixed modification, if one set of them explains the MH+."""
 
     def times(character: str) -> Floats:
-        return (
-            np.ones(len(peptides)) if character == "n" else pc.count_substring(peptides, character).to_numpy()
-        )
+        if character == "n":
+            return np.ones(len(peptides))
+        return np.asarray(pc.count_substring(peptides, character).to_numpy())
 
-    bare = sum(times(residue) * mass for residue, mass in mods.RESIDUE_MASS.items() if len(residue) == 1)
+    bare = sum(times(residue) * mass for residue, mass in mods.RESIDUE_MASS.items())
     excess = calculated - bare - mods.WATER - mods.PROTON
     usable = np.isfinite(excess) & ~arrays.to_bools(pc.match_substring_regex(peptides, "[BXZ]"))
     causes = [cause for cause in _FIXED + notation.SYMBOLS if times(cause)[usable].any()]
@@ -94,7 +95,7 @@ def _spell(written: str, marks: tuple[tuple[str, float], ...]) -> str:
 def _observed_mz(batch: Batch) -> Floats | None:
     if not (batch.has("Exp_Mass") and batch.has("Z")):
         return None
-    return observed_mz(batch.numbers("Exp_Mass") - mods.PROTON, batch.integers("Z"))
+    return convert.observed_mz(batch.numbers("Exp_Mass") - mods.PROTON, batch.integers("Z"))
 
 
 FORMAT = _WithSymbols(

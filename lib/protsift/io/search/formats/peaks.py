@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 
 from protsift.arrays import Strings
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search.hits import Hits, Settings, accession_lists, whole_numbers
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import (
     Sample,
     TableFormat,
@@ -52,17 +53,13 @@ def _samples(header: Header) -> list[Sample]:
 
 
 def _scan(batch: Batch) -> pa.Array:
-    return whole_numbers(pc.replace_substring_regex(batch.text_or_empty("Scan"), r"^F\d+:", ""))
+    return convert.whole_numbers(pc.replace_substring_regex(batch.text_or_empty("Scan"), r"^F\d+:", ""))
 
 
 def _run(batch: Batch) -> Strings:
     if batch.has("Source File"):
         return batch.text("Source File")
     return pc.replace_substring_regex(batch.text_or_empty("Scan"), r"^(?:(F\d+):)?.*", r"\1")
-
-
-def _proteins(batch: Batch) -> Strings:
-    return accession_lists(batch.text_or_empty("Accession", "Protein Accession"), ":")
 
 
 FORMAT = _WithRepeats(
@@ -77,7 +74,8 @@ FORMAT = _WithRepeats(
     spectra=("#Spec", "X.Spec"),
     retention_time_sec=minutes("RT"),
     peptide="Peptide",
-    proteins=_proteins,
+    proteins=("Accession", "Protein Accession"),
+    proteins_separated_by=":",
     is_decoy="Decoy",
     observed_mz="m/z",
     mass_error_ppm="ppm",

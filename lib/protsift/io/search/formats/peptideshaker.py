@@ -13,23 +13,22 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io.delimited import Batch, has_columns
-from protsift.io.search.hits import items, whole_numbers
-from protsift.io.search.table_format import TableFormat, charges, converted
+from protsift.io.search import convert
+from protsift.io.search.table_format import TableFormat, charges, converted, letter
 from protsift.psms import modifications as mods
 
+_REQUIRED = ("Protein(s)", "Sequence", "Spectrum Title")
 _MODIFICATION = re.compile(r"[\s,;]*(.+?) ?\((\d+(?:[:,;][^()]*)?)\)\s*(?:[,;]|$)")
 
 
 def _both_lists(batch: Batch) -> Strings:
-    lists = (batch.text_or_empty(f"{kind} Modifications") for kind in ("Fixed", "Variable"))
-    return pc.utf8_trim(
-        arrays.concatenate(*(pc.if_else(pc.equal(c, "NA"), "", c) for c in lists), between=","), ","
-    )
+    lists = (convert.first_filled(batch, f"{kind} Modifications") for kind in ("Fixed", "Variable"))
+    return pc.utf8_trim(arrays.concatenate(*lists, between=","), ",")
 
 
 def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
     """`Phosphorylation of T(8, 9), Acetylation of protein N-term(1)`"""
-    for found in items(_MODIFICATION, cell):
+    for found in convert.items(_MODIFICATION, cell):
         name = found[1]
         for place in re.split("[,;]", found[2]):
             end = {"n-term": 0, "c-term": len(sites) - 1}.get(name[-6:].lower())
@@ -43,9 +42,7 @@ def _proteins(batch: Batch) -> Strings:
     places = batch.text_or_empty("Position", "AAs Before")
     is_one = pc.and_(pc.not_equal(places, ""), pc.invert(pc.match_substring(places, ";")))
     is_spaced = pc.or_(pc.match_substring(cells, ", "), pc.or_(is_one, pc.match_substring(places, "; ")))
-    return pc.if_else(
-        is_spaced, pc.replace_substring(cells, ", ", ";"), pc.replace_substring(cells, ",", ";")
-    )
+    return pc.if_else(is_spaced, *(pc.replace_substring(cells, comma, ";") for comma in (", ", ",")))
 
 
 def _is_validated(batch: Batch) -> pa.Array | None:
@@ -57,17 +54,12 @@ def _is_validated(batch: Batch) -> pa.Array | None:
 FORMAT = TableFormat(
     name="PeptideShaker PSM report",
     engine="PeptideShaker",
-    known_by=has_columns(
-        "Protein(s)",
-        "Sequence",
-        "Spectrum Title",
-        any_of=("Validation", "Identification Charge", "D-score", "AAs Before"),
-    ),
-    required=("Protein(s)", "Sequence", "Spectrum Title"),
+    known_by=has_columns(*_REQUIRED, any_of=("Validation", "Identification Charge", "D-score", "AAs Before")),
+    required=_REQUIRED,
     accepted=_is_validated,
     spectrum_title="Spectrum Title",
     run="Spectrum File",
-    scan=lambda batch: whole_numbers(batch.text_or_empty("Spectrum Scan Number")),
+    scan=lambda batch: convert.whole_numbers(batch.text_or_empty("Spectrum Scan Number")),
     charge=charges("Identification Charge", "Measured Charge"),
     rank="Rank",
     retention_time_sec="RT",
@@ -76,7 +68,7 @@ FORMAT = TableFormat(
     residue_before=lambda batch: pc.replace_substring_regex(
         batch.text_or_empty("AAs Before"), r"^[A-Z]?([A-Z]).*", r"\1"
     ),
-    residue_after=lambda batch: pc.utf8_slice_codeunits(batch.text_or_empty("AAs After"), 0, 1),
+    residue_after=letter(0, "AAs After"),
     proteins=_proteins,
     is_decoy="Decoy",
     observed_mz="m/z",

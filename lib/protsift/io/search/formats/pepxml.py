@@ -14,70 +14,50 @@ import pyarrow.compute as pc
 
 from protsift.core.names import run_name
 from protsift.io import xml
-from protsift.io.search.hits import (
-    PATH,
-    POSSIBLE_RUN,
-    RANK,
-    TITLED_RUN,
-    CodedFormat,
-    Hits,
-    Records,
-    Settings,
-    accession,
-    checked_peptide,
-    flank_columns,
-    lenient_numbers,
-    mass_columns,
-    observed_mz,
-)
-from protsift.io.search.psm_ids import title_columns
-from protsift.io.search.runs import RanksToRead, fallback_run
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
+from protsift.io.search.runs import fallback_run
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms import modifications as mods
 from protsift.psms.scores import PREFERRED
 
 _PROPHETS = {"interprophet_result": "iProphet probability", "peptideprophet_result": "probability"}
-_FIELDS = (
-    *("spectrum", "spectrumNativeID", "start_scan", "assumed_charge", "precursor_neutral_mass"),
-    *("retention_time_sec", "hit_rank"),
-    *("peptide", "peptidoform", "proteins", "peptide_prev_aa", "peptide_next_aa", "calc_neutral_pep_mass"),
-)
+_FIELDS = """spectrum spectrumNativeID scan=start_scan charge=assumed_charge precursor_neutral_mass
+retention_time_sec=retention_time_sec rank=hit_rank peptide=peptide peptidoform=peptidoform proteins=proteins
+before=peptide_prev_aa after=peptide_next_aa calc_neutral_pep_mass"""
 
 
 @dataclass
 class _Search:
     """One run's search."""
 
-    path: str  # Crux writes NA, and then only the titles name the run
+    path: str = ""  # Crux writes NA, and then only the titles name the run
     number: int = 0  # in its file
     engine: str = "unknown"
     declared: dict[str, list[tuple[float, float]]] = field(default_factory=dict)  # by site: total, shift
     fixed: dict[str, float] = field(default_factory=dict)
 
 
-def recognise(source: Source) -> bool:
-    return xml.root_name(source) == "msms_pipeline_analysis"
+def _read(source: Source, settings: Settings) -> Iterator[Hits]:
+    search, records, ranks = _Search(), Records(source, _FIELDS), RanksToRead(settings.chimeric)
+
+    def start_run(element: Element) -> None:
+        nonlocal search
+        search = _Search(re.sub(r"^(NA|null)$", "", element.get("base_name", "")), search.number + 1)
+
+    whole = {
+        "search_summary": lambda element: _summary(element, search),
+        "spectrum_query": lambda element: _query(element, search, records, ranks),
+    }
+    for name in walk(source, whole, {"msms_run_summary": start_run}):
+        if records.full or (name != "spectrum_query" and records):
+            yield _hits(records, search)
+    if records:
+        yield _hits(records, search)
 
 
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    search, records = _Search(""), Records(source, *_FIELDS)
-    ranks = RanksToRead(settings.chimeric)
-    for element in xml.elements(source, ("search_summary", "spectrum_query"), opening=("msms_run_summary",)):
-        name = xml.local_name(element)
-        if records.full or (name != "spectrum_query" and len(records)):
-            yield _hand_on(records, search)
-        try:
-            if name == "spectrum_query":
-                _query(element, search, records, ranks)
-            elif name == "search_summary":
-                _summary(element, search)
-            else:
-                search = _Search(re.sub(r"^(NA|null)$", "", element.get("base_name", "")), search.number + 1)
-        except (KeyError, ValueError) as error:
-            raise xml.damaged(source, element, error) from None
-    if len(records):
-        yield _hand_on(records, search)
+FORMAT = xml_format("pepXML", ["msms_pipeline_analysis"], _read)
 
 
 def _summary(element: Element, search: _Search) -> None:
@@ -98,32 +78,23 @@ def _summary(element: Element, search: _Search) -> None:
 
 def _query(query: Element, search: _Search, records: Records, ranks: RanksToRead) -> None:
     hits = [(int(hit.get("hit_rank", 1)), hit) for hit in query.iter("{*}search_hit")]
-    if not hits:
-        return
     get = query.get
-    native = get("spectrumNativeID") or get("native_id")
-    spectrum = (
-        get("spectrum"),
-        native,
-        get("start_scan"),
-        get("assumed_charge"),
-        get("precursor_neutral_mass"),
-        get("retention_time_sec"),
-    )
-    for rank, hit in ranks.of(hits):
+    spectrum = (get("spectrum"), get("spectrumNativeID") or get("native_id"), get("start_scan"))
+    precursor = (get("assumed_charge"), get("precursor_neutral_mass"), get("retention_time_sec"))
+    for rank, hit in ranks.of(hits) if hits else ():
         fields, scores = _hit(hit, search)
-        records.add(xml.line_of(query), (*spectrum, rank, *fields), scores)
+        records.add(xml.line_of(query), (*spectrum, *precursor, rank, *fields), scores)
 
 
 def _hit(hit: Element, search: _Search) -> tuple[tuple[str | None, ...], dict[str, str]]:
-    peptide = checked_peptide(hit.attrib["peptide"])
-    proteins, scores = [accession(hit.attrib["protein"])], {}
+    peptide = convert.checked_peptide(hit.attrib["peptide"])
+    proteins, scores = [convert.accession(hit.attrib["protein"])], {}
     totals: dict[int, float] = {}
     for child in hit:
         if (value := child.get("value")) is not None:  # a search_score or a parameter, and most children are
             scores[child.get("name", "")] = value
         elif (name := xml.local_name(child)) == "alternative_protein":
-            proteins.append(accession(child.attrib["protein"]))
+            proteins.append(convert.accession(child.attrib["protein"]))
         elif name == "modification_info":
             totals |= _totals(child, len(peptide))
         elif name == "analysis_result":
@@ -167,30 +138,21 @@ def _shift(site: str, total: float, search: _Search) -> float:
     return mods.recognise(excess, site, 0.006) or excess
 
 
-def _hand_on(records: Records, search: _Search) -> Hits:
-    batch, scores = records.take()
-    columns = {name: batch.text(name) for name in ("peptide", "peptidoform", "proteins")}
-    columns |= flank_columns(batch, "peptide_prev_aa", "peptide", "peptide_next_aa")
-    columns |= mass_columns(batch, ["precursor_neutral_mass"], ["calc_neutral_pep_mass"])
-    titled, native, scan = (
-        title_columns(batch.text("spectrum")),
-        batch.text("spectrumNativeID"),
-        batch.integers("start_scan"),
-    )
+def _hits(records: Records, search: _Search) -> Hits:
+    batch, hits = records.take(search.engine, PREFERRED)
+    columns, titled = hits.columns, convert.title_columns(batch.text("spectrum"))
+    native = batch.text("spectrumNativeID")
+    observed, calculated = batch.numbers("precursor_neutral_mass"), batch.numbers("calc_neutral_pep_mass")
+    columns |= convert.mass_columns(observed, calculated, columns["charge"])
     # Engines write scan 0 for a peak list without scans. Then the title tells the spectra apart.
-    counted = pc.greater(scan, 0).fill_null(False)
+    scans = (pc.if_else(pc.greater(scan, 0), scan, None) for scan in (columns["scan"], titled["scan"]))
+    columns["scan"] = pc.coalesce(*scans)
     title = pc.replace_substring_regex(batch.text("spectrum"), r"(\.\d+\.\d+)\.\d{1,2}$", r"\1")
-    titled_scan = pc.if_else(pc.greater(titled["scan"], 0), titled["scan"], None)
-    columns["scan"] = pc.if_else(counted, scan, titled_scan)
-    columns["spectrum"] = pc.if_else(
-        pc.or_(columns["scan"].is_valid(), pc.not_equal(native, "")), native, title
-    )
-    columns |= {"run": run_name(search.path) or titled["run"], PATH: search.path, TITLED_RUN: titled["run"]}
-    columns[POSSIBLE_RUN] = f"{run_name(search.path) or fallback_run(batch.source)}_{search.number}"
-    columns |= {"charge": batch.integers("assumed_charge"), RANK: batch.integers("hit_rank")}
-    columns["observed_mz"] = observed_mz(batch.numbers("precursor_neutral_mass"), columns["charge"])
-    columns["retention_time_sec"] = lenient_numbers(batch.text("retention_time_sec"))
-    return Hits(search.engine, columns, scores, PREFERRED)
+    columns["spectrum"] = pc.if_else(columns["scan"].is_valid(), native, convert.filled_or(native, title))
+    run = run_name(search.path)
+    columns |= {"run": run or titled["run"], convert.PATH: search.path, convert.TITLED_RUN: titled["run"]}
+    columns[convert.POSSIBLE_RUN] = f"{run or fallback_run(batch.source)}_{search.number}"
+    return hits
 
 
 def _number(element: Element, name: str) -> float:
@@ -198,6 +160,3 @@ def _number(element: Element, name: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{name} is {value}")
     return value
-
-
-FORMAT = CodedFormat("pepXML", recognise, read)

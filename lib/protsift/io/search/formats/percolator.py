@@ -1,13 +1,23 @@
-"""Percolator's tab-separated results.
+"""Percolator's input and results, and the results of mokapot.
 
-The proteins take as many cells as they need, or are joined by commas.
-Targets and decoys come in separate files, and only a tag or
-`--decoy-psms` tells them apart. The id is usually run_scan_charge_rank.
+Results as text: the proteins take as many cells as they need, or are joined by commas. Targets and decoys
+come in separate files, and only a tag or `--decoy-psms` tells them apart. The id is usually
+run_scan_charge_rank. As XML, only the PSMs are read, since the peptides and proteins after them repeat those.
+Decoys are there only if Percolator was told to write them. The attributes may have a namespace.
+
+Input (pin) has a label, a scan and any number of features per hit. Row 2 may be `DefaultDirection`, a weight
+per feature. The proteins run to the end of the row. Charge is in the id, or spread over one column per value.
+MSFragger writes it behind the peptide as well. Sage writes a peak list's title as the scan. `ExpMass` may be
+neutral, MH+ or m/z, so it gives no `observed_mz`.
+
+mokapot keeps the columns of what it was given: those of a pin file, with the proteins joined by tabs, or
+those of psm_utils and MS2Rescore, with `protein_list` written as in Python.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,16 +29,13 @@ from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io import delimited, xml
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search import hits
+from protsift.io.search import convert
 from protsift.io.search.formats import sage
-from protsift.io.search.hits import FORMER_RANK, CodedFormat, Hits, Records, Settings, from_tabs_or_commas
-from protsift.io.search.psm_ids import run_columns, split_ids, stem_columns, title_columns
+from protsift.io.search.hits import Hits, Records, Settings, walk, xml_format
 from protsift.io.search.table_format import TableFormat
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms.scores import known_direction
-
-# --- Percolator's tab-separated results.
 
 RESULTS = TableFormat(
     name="Percolator results",
@@ -39,91 +46,80 @@ RESULTS = TableFormat(
     psm_id="PSMId",
     run="filename",
     peptide="peptide",
-    proteins=lambda batch: hits.from_tabs_or_commas(batch.text("proteinIds")),
+    proteins=lambda batch: convert.from_tabs_or_commas(batch.text("proteinIds")),
     scores=("score",),
     q_value="q-value",
     pep="posterior_error_prob",
 )
 
 
-# --- Percolator's XML results. Only the PSMs are read: the peptides and proteins after them repeat those.
-#
-# Decoys are there only if Percolator was told to write them. The attributes may have a namespace.
+_NO_TARGET = "(?i)^(false|-1|0)$"
+MOKAPOT = TableFormat(
+    name="mokapot results",
+    engine="mokapot",
+    known_by=has_columns("mokapot score"),
+    required=("mokapot score", "peptide"),
+    open_ended="proteins",
+    native_id="spectrum_id",
+    psm_id=("SpecId", "PSMId"),
+    run=("run", "filename"),
+    scan="ScanNr",
+    charge="charge",
+    peptide="peptide",
+    proteins=lambda batch: convert.from_tabs_or_commas(
+        convert.from_python(batch.text("protein_list", "proteins"))
+    ),
+    is_decoy=lambda batch: pc.match_substring_regex(batch.text_or_empty("is_target", "Label"), _NO_TARGET),
+    observed_mass="expmass",
+    observed_mz=lambda batch: None,  # the mass may be neutral, MH+ or m/z, as in the pin file
+    calculated_mass="calcmass",
+    scores=("mokapot score",),
+    q_value="mokapot q-value",
+    pep=("mokapot PEP", "mokapot_posterior_error_prob"),
+)
 
-_FIELDS = ("psm_id", "seq", "decoy", "n", "c", "protein_id", "q_value", "pep")
 
-
-def recognise(source: Source) -> bool:
-    return xml.root_name(source) == "percolator_output"
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    records, seen = Records(source, *_FIELDS), set()
-    for element in xml.elements(source, ("psm",), opening=("peptides",)):
-        seen.add(xml.local_name(element))
-        if xml.local_name(element) == "psm":
-            try:
-                _add(element, records)
-            except KeyError as error:
-                raise xml.damaged(source, element, error) from None
+def _read_xml(source: Source, settings: Settings) -> Iterator[Hits]:
+    fields = "psm_id peptide=seq is_decoy=decoy before=n after=c protein_id q_value pep"
+    records, names = Records(source, fields), set()
+    for name in walk(source, {"psm": partial(_add_psm, records)}, {"peptides": lambda element: None}):
+        names.add(name)
         if records.full:
-            yield _hand_on(records, settings)
-    if seen == {"peptides"}:
+            yield _xml_hits(records, settings)
+    if names == {"peptides"}:
         raise source.error("this file has peptides but no PSMs. Give the file that Percolator itself wrote")
-    if len(records):
-        yield _hand_on(records, settings)
+    if records:
+        yield _xml_hits(records, settings)
 
 
-def _add(psm: Element, records: Records) -> None:
-    values = {str(name).rpartition("}")[2]: value for name, value in psm.attrib.items()}
-    proteins = []
-    for child in psm:
-        name = xml.local_name(child)
-        if name == "protein_id":
-            proteins.append((child.text or "").strip())
-        elif name == "peptide_seq":
-            values |= {str(key).rpartition("}")[2]: value for key, value in child.attrib.items()}
-        else:
-            values[name] = child.text or ""
-    values["protein_id"] = "\t".join(proteins)
-    fields = (values["psm_id"], values["seq"], *map(values.get, _FIELDS[2:]))
+def _add_psm(records: Records, psm: Element) -> None:
+    holders = (psm, *psm.iterchildren("{*}peptide_seq"))
+    values = {xml.local_name(child): child.text or "" for child in psm}
+    values |= {str(key).rpartition("}")[2]: value for one in holders for key, value in one.attrib.items()}
+    values["protein_id"] = "\t".join((one.text or "").strip() for one in psm.iterchildren("{*}protein_id"))
+    further = map(values.get, ("decoy", "n", "c", "protein_id", "q_value", "pep"))
+    fields = (values["psm_id"], values["seq"], *further)
     records.add(xml.line_of(psm), fields, {"svm_score": values["svm_score"]})
 
 
-def _hand_on(records: Records, settings: Settings) -> Hits:
-    batch, scores = records.take()
-    columns = split_ids(batch.text("psm_id"), settings.id_pattern) | hits.peptide_columns(batch, "seq")
-    flanks = hits.flank_columns(batch, "n", columns["peptide"], "c")
-    columns["tryptic_termini"] = pc.coalesce(flanks["tryptic_termini"], columns["tryptic_termini"])
-    columns["proteins"] = hits.from_tabs_or_commas(batch.text("protein_id"))
-    columns["is_decoy"] = hits.true_or_null(batch.flags("decoy"))
-    confidences = {name: batch.numbers(name) for name in ("q_value", "pep")}
-    hits.require_ranges(batch, confidences, {})
-    return Hits("Percolator", columns | confidences, scores, ["svm_score"])
+def _xml_hits(records: Records, settings: Settings) -> Hits:
+    batch, hits = records.take("Percolator", ["svm_score"])
+    hits.columns |= convert.split_ids(batch.text("psm_id"), settings.id_pattern)
+    hits.columns |= {name: batch.numbers(name) for name in ("q_value", "pep")}
+    hits.columns["proteins"] = convert.from_tabs_or_commas(batch.text("protein_id"))
+    convert.require_ranges(batch, hits.columns)
+    return hits
 
 
-XML = CodedFormat("Percolator XML", recognise, read)
+XML = xml_format("Percolator XML", ["percolator_output"], _read_xml)
 
-
-# --- Percolator's input: a label, a scan and any number of features per hit.
-#
-# Row 2 may be `DefaultDirection`, a weight per feature. The proteins run to the end of the row. Charge is
-# in the id, or spread over one column per value. MSFragger writes it behind the peptide as well. Sage writes
-# a peak list's title as the scan. `ExpMass` may be neutral, MH+ or m/z, so it gives no `observed_mz`.
 
 _IDS = ("SpecId", "PSMId")
 _FILES = ("FileName", "SpectraFile")
 _PROTEINS = ("Proteins", "proteinIds", "proteinId1", "Protein")
-_NO_FEATURES = {
-    "label",
-    "scannr",
-    "expmass",
-    "calcmass",
-    "rt",
-    "retentiontime",
-    "posteriorerror",
-    *map(fold, _FILES),
-}
+_NO_FEATURES = set(map(fold, ("Label", "ScanNr", "ExpMass", "CalcMass", "RT", "retentiontime", *_FILES)))
+_NO_FEATURES.add("posteriorerror")  # Sage has fitted it to the decoys
+_has_label_and_id = has_columns("Label", any_of=("SpecId", "ScanNr"))
 _PEPTIDES = ("Peptide", "Peptides")
 _METAMORPHEUS = "TotalMatchingFragmentCount"  # it has a row for each precursor that it finds in a spectrum
 
@@ -152,13 +148,13 @@ class _WithAnyFeatures(TableFormat):
     def spectrum_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
         """The id's column may have any name. Its charge and rank overrule those among the features."""
         ids = batch.text(*_IDS, batch.header.names[0])
-        columns = split_ids(ids, settings.id_pattern)
+        columns = convert.split_ids(ids, settings.id_pattern)
         if batch.has("ScanNr") and not settings.id_pattern:
             columns |= _scan_columns(batch, ids, columns)
         if batch.has(*_FILES):
-            columns |= run_columns(batch.text(*_FILES), columns["run"])
+            columns |= convert.run_columns(batch.text(*_FILES), columns["run"])
         if batch.has("rank"):
-            columns[FORMER_RANK] = pc.coalesce(columns[FORMER_RANK], batch.integers("rank"))
+            columns[convert.FORMER_RANK] = pc.coalesce(columns[convert.FORMER_RANK], batch.integers("rank"))
         if columns["charge"].null_count:
             columns["charge"] = pc.coalesce(columns["charge"], _charge_among_features(batch))
         return columns
@@ -166,11 +162,11 @@ class _WithAnyFeatures(TableFormat):
 
 def _scan_columns(batch: Batch, ids: Strings, from_ids: dict[str, Any]) -> dict[str, Any]:
     if pc.any(pc.match_substring_regex(batch.text("ScanNr")[:100], r"[A-Za-z=].*\d.*\d|=\d")).as_py():
-        titled = title_columns(batch.text("ScanNr"))
-        return titled | {"run": pc.if_else(pc.equal(from_ids["run"], ""), titled["run"], from_ids["run"])}
+        titled = convert.title_columns(batch.text("ScanNr"))
+        return titled | {"run": convert.filled_or(from_ids["run"], titled["run"])}
     scans = pc.coalesce(batch.integers("ScanNr"), from_ids["scan"])
     columns = {"scan": scans, "spectrum": pc.if_else(scans.is_valid(), "", ids)}
-    return columns | (stem_columns(ids, scans) if from_ids["scan"].null_count == len(ids) > 0 else {})
+    return columns | (convert.stem_columns(ids, scans) if from_ids["scan"].null_count == len(ids) > 0 else {})
 
 
 def _features(header: Header) -> list[str]:
@@ -212,11 +208,9 @@ def _pin_is_decoy(batch: Batch) -> pa.Array:
 PIN = _WithAnyFeatures(
     name="Percolator input",
     engine="Percolator input",
-    known_by=lambda cells: (
-        has_columns("Label", any_of=("SpecId", "ScanNr"))(cells) and has_columns(any_of=_PEPTIDES)(cells)
-    ),
+    known_by=lambda cells: _has_label_and_id(cells) and has_columns(any_of=_PEPTIDES)(cells),
     peptide=_PEPTIDES,
-    proteins=lambda batch: from_tabs_or_commas(batch.text_or_empty(*_PROTEINS)),
+    proteins=lambda batch: convert.from_tabs_or_commas(batch.text_or_empty(*_PROTEINS)),
     is_decoy=_pin_is_decoy,
     observed_mass="ExpMass",
     observed_mz=lambda batch: None,
@@ -227,45 +221,5 @@ PIN = _WithAnyFeatures(
         *("TailorScore", "Xcorr", "hyperscore", "ln(hyperscore)", "AndromedaScore", "RawScore", "score"),
         *("andromeda", _METAMORPHEUS, "spectral_angle"),
     ),
-    pep=sage.pep,
-)
-
-
-# --- mokapot's results, which keep the columns of what it was given.
-#
-# From a pin file: SpecId, Label, ScanNr, Peptide, and Proteins joined by tabs. From psm_utils and
-# MS2Rescore: run, spectrum_id, is_target, peptide, and protein_list written as a Python list.
-
-
-def _proteins(batch: Batch) -> Strings:
-    cells = batch.text("protein_list", "proteins")
-    return hits.from_tabs_or_commas(hits.from_python(cells))
-
-
-def _mokapot_is_decoy(batch: Batch) -> pa.Array | None:
-    if not batch.has("is_target", "Label"):
-        return None
-    return pc.is_in(pc.utf8_lower(batch.text("is_target", "Label")), arrays.strings(["false", "-1", "0"]))
-
-
-MOKAPOT = TableFormat(
-    name="mokapot results",
-    engine="mokapot",
-    known_by=has_columns("mokapot score"),
-    required=("mokapot score", "peptide"),
-    open_ended="proteins",
-    native_id="spectrum_id",
-    psm_id=("SpecId", "PSMId"),
-    run=("run", "filename"),
-    scan="ScanNr",
-    charge="charge",
-    peptide="peptide",
-    proteins=_proteins,
-    is_decoy=_mokapot_is_decoy,
-    observed_mass="expmass",
-    observed_mz=lambda batch: None,  # the mass may be neutral, MH+ or m/z, as in the pin file
-    calculated_mass="calcmass",
-    scores=("mokapot score",),
-    q_value="mokapot q-value",
-    pep=("mokapot PEP", "mokapot_posterior_error_prob"),
+    pep=sage.PEP,
 )

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.io.delimited import Batch, has_columns
-from protsift.io.search.hits import Hits, Settings, charges_in, from_python
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat
 
 
@@ -18,7 +19,7 @@ class _FromAnyEngine(TableFormat):
     def hits(self, batch: Batch, settings: Settings) -> Hits:
         hits = super().hits(batch, settings)
         source = batch.text_or_empty("source")
-        hits.columns["engine"] = pc.if_else(pc.equal(source, ""), hits.engine, source)
+        hits.columns["engine"] = convert.filled_or(source, hits.engine)
         if "observed_mz" in hits.columns:
             is_tandem = arrays.to_bools(pc.equal(source, "X!Tandem"))
             hits.columns["observed_mz"] = np.where(is_tandem, np.nan, hits.columns["observed_mz"])
@@ -34,10 +35,10 @@ FORMAT = _FromAnyEngine(
     required=("peptidoform", "spectrum_id"),
     spectrum_title="spectrum_id",
     run="run",
-    charge=lambda batch: charges_in(batch.text("peptidoform"), r"/(?P<charge>\d+)$"),
+    charge=lambda batch: convert.charges_in(batch.text("peptidoform"), r"/(?P<charge>\d+)$"),
     rank="rank",
     peptide="peptidoform",
-    proteins=lambda batch: from_python(batch.text_or_empty("protein_list")),
+    proteins=lambda batch: convert.from_python(batch.text_or_empty("protein_list")),
     is_decoy="is_decoy",
     observed_mz="precursor_mz",
     scores=("score",),

@@ -1,35 +1,34 @@
-"""Sage's results. Columns are renamed between versions, and `posterior_error` is a log10.
+"""Sage's results and its label-free quantities.
 
-`scannr` is the native id, or the title in a peak list. A `label` of -1 is a decoy. The Parquet file has
-`is_decoy` instead, and the reporter ions as one list.
+Columns are renamed between versions, and `posterior_error` is a log10. `scannr` is the native id, or the
+title in a peak list. A `label` of -1 is a decoy. The Parquet file has `is_decoy` instead, and the reporter
+ions as one list.
+
+lfq.tsv has a column per file, and lfq.parquet a row. Their q-value is that of the precursor over all files.
+A charge of -1 stands for all charges together.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from protsift.arrays import Floats
+from protsift.arrays import Bools, Floats
 from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search.hits import intensities
-from protsift.io.search.table_format import Sample, TableFormat, charges, columns_like, minutes
-from protsift.io.source import Source
+from protsift.io.search import convert
+from protsift.io.search.table_format import Sample, TableFormat, charges, columns_like, converted, minutes
 from protsift.psms.columns import CHANNEL
 
-# --- Sage's results. Columns are renamed between versions, and `posterior_error` is a log10.
-
 _MOST_CHANNELS = 64
-_looks_like_sage = has_columns(
-    "scannr", any_of=("num_proteins", "sage_discriminant_score", "discriminant_score", "spectrum_q")
-)
+_TYPICAL = ("num_proteins", "sage_discriminant_score", "discriminant_score", "spectrum_q")
+PEP = converted("posterior_error", lambda logarithm: 10 ** np.minimum(logarithm, 0))
 
 
 def _is_sage_but_not_its_pin_file(cells: set[str]) -> bool:
     is_pin = "specid" in cells and "numproteins" not in cells
-    return _looks_like_sage(cells) and not is_pin
+    return has_columns("scannr", any_of=_TYPICAL)(cells) and not is_pin
 
 
 def _is_decoy(batch: Batch) -> pa.Array:
@@ -48,12 +47,8 @@ class _WithReporters(TableFormat):
         numbers = range(1, pc.max(pc.list_value_length(lists)).as_py() + 1 if len(lists) else 0)
         header = replace(batch.header, names=tuple(map(str, numbers)))
         listed = Batch.of_rows(batch.source, header, lists, batch.lines)
-        reporters = {f"{CHANNEL}{n}": intensities(listed, str(n)) for n in numbers}
+        reporters = {f"{CHANNEL}{n}": convert.intensities(listed, str(n)) for n in numbers}
         return super().intensity_columns(batch) | reporters
-
-
-def pep(batch: Batch) -> Floats | None:
-    return 10 ** np.minimum(batch.numbers("posterior_error"), 0) if batch.has("posterior_error") else None
 
 
 RESULTS = _WithReporters(
@@ -81,23 +76,21 @@ RESULTS = _WithReporters(
         *("scored_candidates", "peptide_len", "missed_cleavages", "semi_enzymatic"),
         *("spectrum_q", "spectrum_fdr", "q_value"),
     ),
-    pep=pep,
+    pep=PEP,
 )
 
-
-# --- Sage's label-free quantities: lfq.tsv has a column per file, and lfq.parquet a row.
-#
-# The q-value is that of the precursor over all files. A charge of -1 stands for all charges together.
 
 _is_wide = has_columns("peptide", "proteins", "q_value", "score", "spectral_angle")
 _is_long = has_columns("peptide", "stripped_peptide", "proteins", "q_value", "filename", "intensity")
 _OWN = {"", "peptide", "charge", "proteins", "qvalue", "score", "spectralangle"}
 
 
-class _OnlyMeasured(TableFormat):
-    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
-        for batch in super().batches(source, header):
-            yield batch.filter(intensities(batch, "intensity") > 0) if batch.has("filename") else batch
+def _is_measured(batch: Batch) -> Bools:
+    return (
+        convert.intensities(batch, "intensity") > 0
+        if batch.has("filename")
+        else np.ones(len(batch), dtype=bool)
+    )
 
 
 def _samples(header: Header) -> list[Sample]:
@@ -106,11 +99,12 @@ def _samples(header: Header) -> list[Sample]:
     return [Sample(name, intensity=name) for name in header.names if fold(name) not in _OWN]
 
 
-LFQ = _OnlyMeasured(
+LFQ = TableFormat(
     name="Sage lfq",
     engine="Sage",
     known_by=lambda cells: _is_long(cells) or (_is_wide(cells) and not cells & {"filename", "scan", "run"}),
     required=("peptide", "proteins", "q_value"),
+    rows=_is_measured,
     rows_are_precursors=True,
     run="filename",
     charge=charges("charge"),

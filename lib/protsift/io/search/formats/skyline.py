@@ -12,8 +12,7 @@ import pyarrow.compute as pc
 
 from protsift.core.messages import note, warn
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search import hits
-from protsift.io.search.hits import intensities, isotope_labels
+from protsift.io.search import convert
 from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
 from protsift.io.source import Source
 
@@ -22,12 +21,8 @@ _RUNS = ("File Name", *_REPLICATES)
 _PROTEINS = ("Protein Name", "Protein")
 _SEQUENCES = (
     *("Peptide Modified Sequence Monoisotopic Masses", "Peptide Modified Sequence", "Modified Sequence"),
-    *(
-        "Peptide Modified Sequence Unimod Ids",
-        "Peptide Modified Sequence Full Names",
-        "Peptide Sequence",
-        "Peptide",
-    ),
+    *("Peptide Modified Sequence Unimod Ids", "Peptide Modified Sequence Full Names"),
+    *("Peptide Sequence", "Peptide"),
 )
 _AREAS = ("Total Area", "Total Area Fragment", "Total Area MS1")
 _Q_VALUES = ("Detection Q Value", "annotation_QValue", "Q Value")
@@ -39,17 +34,12 @@ _has_its_columns = has_columns(
 class _OnlyPeaks(TableFormat):
     def batches(self, source: Source, header: Header) -> Iterator[Batch]:
         if header.find("Area") is not None and header.find(*_AREAS) is None:
-            warn(
-                f"{source.name} has only the areas of transitions. For intensities, add Total Area to the "
-                "report."
-            )
+            warn(f"{source.name} has only the areas of transitions. For intensities, add Total Area to it.")
         without_peak = 0
         for batch in super().batches(source, header):
-            has_peak = (
-                intensities(batch, *_AREAS, "Area") > 0
-                if batch.has(*_AREAS, "Area")
-                else np.ones(len(batch), bool)
-            )
+            has_peak = np.ones(len(batch), dtype=bool)
+            if batch.has(*_AREAS, "Area"):
+                has_peak = convert.intensities(batch, *_AREAS, "Area") > 0
             without_peak += int((~has_peak).sum())
             yield batch.filter(has_peak)
         if without_peak:
@@ -59,26 +49,18 @@ class _OnlyPeaks(TableFormat):
 def _is_skylines(cells: set[str]) -> bool:
     is_long = has_columns(any_of=_RUNS)(cells) and _has_its_columns(cells)
     is_pivoted = any(cell.endswith("totalarea") and cell != "totalarea" for cell in cells)
-    return (is_long or is_pivoted) and all(
-        has_columns(any_of=names)(cells) for names in (_PROTEINS, _SEQUENCES)
-    )
+    has_names = has_columns(any_of=_PROTEINS)(cells) and has_columns(any_of=_SEQUENCES)(cells)
+    return has_names and (is_long or is_pivoted)
 
 
 def _samples(header: Header) -> list[Sample]:
-    return (
-        []
-        if header.find(*_RUNS) is not None
-        else samples_of(intensity=columns_like(header, r"(.+)~Total(?: )?Area"))
-    )
+    is_long = header.find(*_RUNS) is not None
+    return [] if is_long else samples_of(intensity=columns_like(header, r"(.+)~Total(?: )?Area"))
 
 
 def _is_decoy(batch: Batch) -> pa.Array:
-    in_their_list = pc.equal(batch.text(*_PROTEINS), "Decoys")
-    return (
-        pc.or_(in_their_list, batch.flags("Is Decoy", "Decoy").fill_null(False))
-        if batch.has("Is Decoy", "Decoy")
-        else in_their_list
-    )
+    is_marked = batch.flags("Is Decoy", "Decoy").fill_null(False) if batch.has("Is Decoy", "Decoy") else False
+    return pc.or_(pc.equal(batch.text(*_PROTEINS), "Decoys"), is_marked)
 
 
 FORMAT = _OnlyPeaks(
@@ -91,11 +73,11 @@ FORMAT = _OnlyPeaks(
     charge="Precursor Charge",
     retention_time_sec=minutes("Best Retention Time", "Peptide Retention Time"),
     peptide=_SEQUENCES,
-    proteins=lambda batch: hits.from_counted(batch.text(*_PROTEINS)),
+    proteins=lambda batch: convert.from_counted(batch.text(*_PROTEINS)),
     is_decoy=_is_decoy,
     observed_mz="Precursor Mz",
     intensity=_AREAS,
-    channel=lambda batch: isotope_labels(batch.text_or_empty("Isotope Label Type")),
+    channel=lambda batch: convert.isotope_labels(batch.text_or_empty("Isotope Label Type")),
     samples=_samples,
     scores=_Q_VALUES,
     q_value=_Q_VALUES,

@@ -3,7 +3,7 @@
 The user chooses the columns. A value that was filtered away is a word, and an imputed one is not taken.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
@@ -12,8 +12,7 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.messages import warn
 from protsift.io.delimited import Batch, Header, has_columns
-from protsift.io.search import hits
-from protsift.io.search.hits import charges_in
+from protsift.io.search import convert
 from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
 from protsift.io.source import Source
 
@@ -24,20 +23,13 @@ _SEQUENCES = (
 )
 _PROTEINS = ("PG.ProteinAccessions", "PEP.AllOccurringProteinAccessions", "PG.ProteinGroups", "PG.UniProtIds")
 _QUANTITIES = ("FG.Quantity", "EG.TotalQuantity (Settings)", "EG.TargetQuantity (Settings)", "PEP.Quantity")
-_NO_VALUE = ("filtered", "profiled")
 
 
-class _WithWords(TableFormat):
+class _WithImputed(TableFormat):
     def batches(self, source: Source, header: Header) -> Iterator[Batch]:
         if header.find("F.PeakArea") is not None and header.find(*_QUANTITIES) is None:
-            warn(
-                f"{source.name} has only the areas of fragments. For intensities, add FG.Quantity to the "
-                "report."
-            )
+            warn(f"{source.name} has only the areas of fragments. For intensities, export FG.Quantity too.")
         return super().batches(source, header)
-
-    def score_columns(self, batch: Batch) -> dict[str, Floats]:
-        return {name: batch.numbers(name, missing=_NO_VALUE) for name in self.scores if batch.has(name)}
 
     def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
         columns = super().intensity_columns(batch)
@@ -53,14 +45,10 @@ def _samples(header: Header) -> list[Sample]:
     return samples_of(intensity=columns_like(header, *(rf"X?\W\d+\W\W(.+)\.{kind}" for kind in kinds)))
 
 
-def _chance(name: str) -> Callable[[Batch], Floats | None]:
-    return lambda batch: batch.numbers(name, missing=_NO_VALUE) if batch.has(name) else None
-
-
 def _charge(batch: Batch) -> pa.Array:
     if batch.has("FG.Charge"):
         return batch.integers("FG.Charge")
-    return charges_in(batch.text_or_empty("EG.PrecursorId"), r"\.(?P<charge>\d+)$")
+    return convert.charges_in(batch.text_or_empty("EG.PrecursorId"), r"\.(?P<charge>\d+)$")
 
 
 def _run(batch: Batch) -> Strings | None:
@@ -69,31 +57,28 @@ def _run(batch: Batch) -> Strings | None:
     return batch.text(*_RUNS) if batch.has(*_RUNS) else None
 
 
-def _proteins(batch: Batch) -> Strings:
-    return hits.from_counted(batch.text_or_empty(*_PROTEINS))
-
-
 def _is_spectronauts(cells: set[str]) -> bool:
     """SpectroMine has the same prefixes, but its rows are PSMs."""
     return has_columns(any_of=_SEQUENCES)(cells) and not any(cell.startswith("psm") for cell in cells)
 
 
-FORMAT = _WithWords(
+FORMAT = _WithImputed(
     name="Spectronaut report",
     engine="Spectronaut",
     known_by=_is_spectronauts,
+    no_value=("filtered", "profiled"),
     rows_are_precursors=True,
     run=_run,
     charge=_charge,
     retention_time_sec=minutes("EG.ApexRT"),
     peptide=_SEQUENCES,
-    proteins=_proteins,
+    proteins=lambda batch: convert.from_counted(batch.text_or_empty(*_PROTEINS)),
     is_decoy="EG.IsDecoy",
     tags_decoys=True,
     observed_mz=("FG.PrecMzCalibrated", "FG.PrecMz"),
     intensity=_QUANTITIES,
     samples=_samples,
     scores=("EG.Qvalue", "EG.PEP"),
-    q_value=_chance("EG.Qvalue"),
-    pep=_chance("EG.PEP"),
+    q_value="EG.Qvalue",
+    pep="EG.PEP",
 )

@@ -7,9 +7,7 @@ short, and its note has the whole header, with `:reversed` at the end for the en
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -17,112 +15,88 @@ from protsift import arrays
 from protsift.core.names import run_name
 from protsift.io import xml
 from protsift.io.delimited import Batch
-from protsift.io.search.hits import (
-    PATH,
-    CodedFormat,
-    Hits,
-    Records,
-    Settings,
-    accession,
-    checked_peptide,
-    flank_columns,
-    lenient_numbers,
-    mass_error_ppm,
-    observed_mz,
-)
-from protsift.io.search.psm_ids import title_columns
+from protsift.io.search import convert
+from protsift.io.search.hits import Hits, Records, Settings, walk, xml_format
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms import modifications as mods
 
 _SCORES = ("expect", "hyperscore", "nextscore", *(f"{i}_{n}" for i in "abcxyz" for n in ("score", "ions")))
+_FIELDS = """id charge=z mh title retention_time_sec=rt peptide=peptide peptidoform=peptidoform
+proteins=proteins before=pre after=post calculated"""
 _OTHER_CHARGE = 100_000_000  # added to the id of a spectrum that is tried with another charge
 
 
-@dataclass
-class _Model:
-    spectrum: tuple[str, str | None, str | None]  # id, charge, MH+
-    seconds: str
-    title: str = ""
-    protein: str = ""
-    domains: list[tuple[int, tuple[str | None, ...], dict[str, str]]] = field(default_factory=list)
-
-
-def recognise(source: Source) -> bool:
-    return xml.root_name(source) == "bioml"
-
-
-def read(source: Source, settings: Settings) -> Iterator[Hits]:
-    fields = (
-        "id",
-        "z",
-        "mh",
-        "title",
-        "rt",
-        "peptide",
-        "peptidoform",
-        "proteins",
-        "pre",
-        "post",
-        "calculated",
-    )
-    records, path, model, groups = Records(source, *fields), "", None, 0
-    for element in xml.elements(source, ("note", "domain"), opening=("bioml", "group", "protein")):
-        name, label = xml.local_name(element), element.get("label", "")
-        try:
-            if name == "bioml":
-                path = "".join(re.findall(r"^models from '(.*)'", label))
-            elif name == "group" and element.get("type") in ("model", "parameters"):
-                _close(model, records)
-                groups += 1
-                spectrum = (element.get("id", ""), element.get("z"), element.get("mh"))
-                model = (
-                    _Model(spectrum, element.get("rt", "").removeprefix("PT"))
-                    if element.get("type") == "model"
-                    else None
-                )
-            elif model is None:
-                path = path or (element.text or "" if label == "spectrum, path" else "")
-            else:
-                _add(model, element, settings.tags.front)
-        except (KeyError, ValueError) as error:
-            raise xml.damaged(source, element, error) from None
-    _close(model, records)
-    if not groups and 'type="input"' in source.head:
+def _read(source: Source, settings: Settings) -> Iterator[Hits]:
+    """All hits at once, since it takes all titles to see whether they tell the spectra apart."""
+    file = _File(source, settings.tags.front)
+    opening = {"bioml": file.start, "group": file.group, "protein": file.protein}
+    names = set(walk(source, {"note": file.note, "domain": file.domain}, opening))
+    file.close_model()
+    if "group" not in names and 'type="input"' in source.head:
         raise source.error("these are X!Tandem's parameters. Give the file that the search wrote")
-    if len(records):
-        batch, scores = records.take()
-        columns = {name: batch.text(name) for name in ("peptide", "peptidoform", "proteins")}
-        columns |= _spectra(batch, run_name(path)) | flank_columns(batch, "pre", "peptide", "post")
-        columns["charge"] = batch.integers("z")
+    if file.records:
+        batch, hits = file.records.take("X!Tandem", ("expect", "hyperscore"))
         observed, calculated = (batch.numbers(name) - mods.PROTON for name in ("mh", "calculated"))
-        columns["mass_error_ppm"] = mass_error_ppm(observed, calculated)
-        columns["observed_mz"] = observed_mz(observed, columns["charge"])
-        columns |= {"retention_time_sec": lenient_numbers(batch.text("rt")), PATH: path}
-        yield Hits("X!Tandem", columns, scores, ("expect", "hyperscore"))
+        hits.columns |= convert.mass_columns(observed, calculated, hits.columns["charge"])
+        hits.columns |= _spectra(batch, run_name(file.path)) | {convert.PATH: file.path}
+        yield hits
 
 
-def _add(model: _Model, element: Element, decoy_tag: str) -> None:
-    name, parent = xml.local_name(element), element.getparent()
-    if name == "domain":
-        model.domains.append(_domain(element, model.protein))
-    elif name == "protein":
-        model.protein = _protein(element.get("label", ""), decoy_tag)
-    elif name == "note" and parent is not None and element.get("label", "").lower() == "description":
-        if xml.local_name(parent) == "protein":
-            model.protein = _protein(element.text or "", decoy_tag) or model.protein
-        else:
-            model.seconds = "".join(re.findall(r"RTINSECONDS=(\S*)", element.text or "")[:1]) or model.seconds
-            model.title = re.sub(r"\s*RTINSECONDS=\S*", "", element.text or "").strip()
+FORMAT = xml_format("X!Tandem XML", ["bioml"], _read)
 
 
-def _protein(header: str, decoy_tag: str) -> str:
-    header = header.strip()
-    return decoy_tag * header.endswith(":reversed") + accession(header.removesuffix(":reversed"))
+class _File:
+    """What has been read so far. The domains of a model wait for its title, which follows them."""
+
+    def __init__(self, source: Source, decoy_tag: str) -> None:
+        self.records, self.decoy_tag = Records(source, _FIELDS), decoy_tag
+        self.path = self.title = self.seconds = self.accession = ""
+        self.spectrum: tuple[str | None, ...] = ()  # id, charge and MH+; nothing outside a model
+        self.domains: list[tuple[int, tuple[str | None, ...], dict[str, str]]] = []
+
+    def start(self, element: Element) -> None:
+        self.path = "".join(re.findall(r"^models from '(.*)'", element.get("label", "")))
+
+    def group(self, element: Element) -> None:
+        if element.get("type") in ("model", "parameters"):
+            self.close_model()
+            self.spectrum = (
+                tuple(map(element.get, ("id", "z", "mh"))) if element.get("type") == "model" else ()
+            )
+            self.title, self.seconds = "", element.get("rt", "").removeprefix("PT")
+
+    def protein(self, element: Element) -> None:
+        self.accession = self._accession(element.get("label", ""))
+
+    def domain(self, element: Element) -> None:
+        if self.spectrum:
+            self.domains.append(_domain(element, self.accession))
+
+    def note(self, element: Element) -> None:
+        label, text, parent = element.get("label", "").lower(), element.text or "", element.getparent()
+        if label == "spectrum, path":
+            self.path = self.path or text
+        elif label == "description" and parent is not None and xml.local_name(parent) == "protein":
+            self.accession = self._accession(text) or self.accession
+        elif label == "description":
+            self.seconds = "".join(re.findall(r"RTINSECONDS=(\S*)", text)[:1]) or self.seconds
+            self.title = re.sub(r"\s*RTINSECONDS=\S*", "", text).strip()
+
+    def close_model(self) -> None:
+        for line, fields, scores in self.domains:
+            self.records.add(line, (*self.spectrum, self.title, self.seconds, *fields), scores)
+        self.domains = []
+
+    def _accession(self, header: str) -> str:
+        header = header.strip()
+        return self.decoy_tag * header.endswith(":reversed") + convert.accession(
+            header.removesuffix(":reversed")
+        )
 
 
 def _domain(domain: Element, protein: str) -> tuple[int, tuple[str | None, ...], dict[str, str]]:
-    peptide = checked_peptide(domain.attrib["seq"])
+    peptide = convert.checked_peptide(domain.attrib["seq"])
     found = []
     for residue in domain.iterchildren("{*}aa"):
         position = int(residue.attrib["at"]) - int(domain.attrib["start"]) + 1
@@ -134,25 +108,15 @@ def _domain(domain: Element, protein: str) -> tuple[int, tuple[str | None, ...],
     return xml.line_of(domain), fields, {name: value for name in _SCORES if (value := domain.get(name))}
 
 
-def _close(model: _Model | None, records: Records) -> None:
-    for line, fields, scores in model.domains if model else ():
-        assert model is not None
-        records.add(line, (*model.spectrum, model.title, model.seconds, *fields), scores)
-
-
 def _spectra(batch: Batch, run: str) -> dict[str, pa.Array | str]:
     """By title; by id where there is none, or where one title is given to several spectra."""
     titles = batch.text("title")
-    columns = title_columns(titles)
+    columns = convert.title_columns(titles)
     ids = batch.integers("id").fill_null(0).to_numpy() % _OTHER_CHARGE
     codes = arrays.factorize(titles)[0]
     shared = arrays.group_max(codes, ids.astype(float)) != -arrays.group_max(codes, -ids.astype(float))
-    by_id = arrays.to_bools(pc.equal(titles, "")) | (
-        shared[codes] & ~arrays.to_bools(columns["scan"].is_valid())
-    )
-    columns["spectrum"] = pc.if_else(by_id, arrays.strings(np.asarray(ids)), columns["spectrum"])
+    has_scan = arrays.to_bools(columns["scan"].is_valid())
+    by_id = arrays.to_bools(pc.equal(titles, "")) | (shared[codes] & ~has_scan)
+    columns["spectrum"] = pc.if_else(by_id, arrays.strings(ids), columns["spectrum"])
     merged = len(pc.unique(columns["run"])) > 1  # one peak list of several raw files
-    return columns | {"run": pc.if_else(pc.equal(columns["run"], ""), run, columns["run"]) if merged else run}
-
-
-FORMAT = CodedFormat("X!Tandem XML", recognise, read)
+    return columns | {"run": convert.filled_or(columns["run"], run) if merged else run}

@@ -18,80 +18,57 @@ from protsift.io.writer import write_rows
 from samples import FORM, SEARCHES, WITHOUT_SPECTRA, parquet
 
 SCORES = {
-    **dict.fromkeys(["pepxml", "tandem", "idxml"], ("-log10(expect)", 3, 1)),
-    "mzidentml": ("-log10(MS-GF:SpecEValue)", 3, 1),
-    "mztab": ("-log10(X!Tandem:expect)", 3, 1),
-    "comet": ("-log10(e-value)", 3, 1),
-    "sqt": ("XCorr", 3.5, 1.5),
-    "pin": ("Xcorr", 3.5, 1.5),
-    "percolator": ("score", 3.5, 1.5),
-    "mokapot": ("mokapot score", 3.5, 1.5),
-    "crux": ("xcorr score", 3.5, 1.5),
-    "sage": ("sage_discriminant_score", 3.5, 1.5),
-    "fragpipe": ("PeptideProphet Probability", 0.99, 0.8),
-    "maxquant": ("Score", 90, 30),
-    "dtaselect": ("Prob Score", 9.5, 2.5),
-    "paw": ("NewDisc", 5.5, 0.5),
-    "peptide_table": ("score", 3.5, 1.5),
-    "psm_table": ("s", 3.5, 1.5),
-    "msgf": ("-log10(SpecEValue)", 3, 1),
-    "msfragger": ("-log10(expectscore)", 3, 1),
-    "discoverer": ("-log10(Percolator PEP)", 3, 1),
-    "peptideshaker": ("Confidence [%]", 99, 80),
-    "metamorpheus": ("Score", 3.5, 1.5),
-    "peaks": ("-10lgP", 90, 30),
-    "mascot": ("pep_score", 90, 30),
-    "psm_utils": ("score", 3.5, 1.5),
-    "percolator_xml": ("svm_score", 3.5, 1.5),
-    "maxquant_evidence": ("Score", 90, 30),
-    "maxquant_peptides": ("Score", 90, 30),
-    "fragpipe_peptides": ("", math.nan, math.nan),
-    "discoverer_peptides": ("XCorr", 3.5, 1.5),
-    "sage_lfq": ("-log10(q_value)", 3, 1),
-    "diann": ("-log10(PEP)", 3, 1),
-    "spectronaut": ("-log10(EG.Qvalue)", 3, 1),
-    "skyline": ("-log10(Detection Q Value)", 3, 1),
+    **dict.fromkeys(["pepXML", "X!Tandem XML", "idXML"], ("-log10(expect)", 3, 1)),
+    "mzIdentML": ("-log10(MS-GF:SpecEValue)", 3, 1),
+    "mzTab": ("-log10(X!Tandem:expect)", 3, 1),
+    "Comet text": ("-log10(e-value)", 3, 1),
+    "SQT": ("XCorr", 3.5, 1.5),
+    "Percolator input": ("Xcorr", 3.5, 1.5),
+    "Percolator results": ("score", 3.5, 1.5),
+    "mokapot results": ("mokapot score", 3.5, 1.5),
+    "Crux text": ("xcorr score", 3.5, 1.5),
+    "Sage results": ("sage_discriminant_score", 3.5, 1.5),
+    "FragPipe psm.tsv": ("PeptideProphet Probability", 0.99, 0.8),
+    "MaxQuant msms.txt": ("Score", 90, 30),
+    "DTASelect-filter": ("Prob Score", 9.5, 2.5),
+    "PAW peptide results": ("NewDisc", 5.5, 0.5),
+    "table of peptides": ("score", 3.5, 1.5),
+    "protsift PSM table": ("s", 3.5, 1.5),
+    "MS-GF+ table": ("-log10(SpecEValue)", 3, 1),
+    "MSFragger table": ("-log10(expectscore)", 3, 1),
+    "Proteome Discoverer PSMs": ("-log10(Percolator PEP)", 3, 1),
+    "PeptideShaker PSM report": ("Confidence [%]", 99, 80),
+    "MetaMorpheus psmtsv": ("Score", 3.5, 1.5),
+    "PEAKS export": ("-10lgP", 90, 30),
+    "Mascot CSV": ("pep_score", 90, 30),
+    "psm_utils table": ("score", 3.5, 1.5),
+    "Percolator XML": ("svm_score", 3.5, 1.5),
+    "MaxQuant evidence.txt": ("Score", 90, 30),
+    "MaxQuant peptides.txt": ("Score", 90, 30),
+    "FragPipe ions or peptides": ("", math.nan, math.nan),
+    "Proteome Discoverer peptide groups": ("XCorr", 3.5, 1.5),
+    "Sage lfq": ("-log10(q_value)", 3, 1),
+    "DIA-NN report": ("-log10(PEP)", 3, 1),
+    "Spectronaut report": ("-log10(EG.Qvalue)", 3, 1),
+    "Skyline report": ("-log10(Detection Q Value)", 3, 1),
 }
 FILTERED = (
-    *(
-        "fragpipe",
-        "fragpipe_peptides",
-        "maxquant",
-        "maxquant_evidence",
-        "maxquant_peptides",
-        "dtaselect",
-        "paw",
-    ),
-    *("discoverer", "discoverer_peptides", "peptideshaker", "peaks"),
+    "FragPipe psm.tsv",
+    "FragPipe ions or peptides",
+    "MaxQuant msms.txt",
+    "MaxQuant evidence.txt",
+    "MaxQuant peptides.txt",
+    "DTASelect-filter",
+    "PAW peptide results",
+    "Proteome Discoverer PSMs",
+    "Proteome Discoverer peptide groups",
+    "PeptideShaker PSM report",
+    "PEAKS export",
 )
-XML = ["pepxml", "mzidentml", "tandem", "idxml", "percolator_xml"]
-SHARING_A_MODULE = {
-    "comet": formats.comet.COMET,
-    "crux": formats.comet.CRUX,
-    "discoverer": formats.discoverer.PSMS,
-    "discoverer_peptides": formats.discoverer.PEPTIDE_GROUPS,
-    "fragpipe": formats.fragpipe.PSMS,
-    "fragpipe_peptides": formats.fragpipe.PEPTIDES,
-    "msfragger": formats.fragpipe.MSFRAGGER,
-    "maxquant": formats.maxquant.MSMS,
-    "maxquant_evidence": formats.maxquant.EVIDENCE,
-    "maxquant_peptides": formats.maxquant.PEPTIDES,
-    "percolator": formats.percolator.RESULTS,
-    "percolator_xml": formats.percolator.XML,
-    "pin": formats.percolator.PIN,
-    "mokapot": formats.percolator.MOKAPOT,
-    "sage": formats.sage.RESULTS,
-    "sage_lfq": formats.sage.LFQ,
-    "peptide_table": formats.generic.FORMAT,
-}
-
-
-def format_of(name):
-    return SHARING_A_MODULE.get(name) or getattr(formats, name).FORMAT
-
-
+XML = ["pepXML", "mzIdentML", "X!Tandem XML", "idXML", "Percolator XML"]
+FORMATS = {one.name: one for one in formats.FORMATS}
 every_format = pytest.mark.parametrize("name", SEARCHES)
-TABLES = [name for name in SEARCHES if isinstance(format_of(name), TableFormat)]
+TABLES = [name for name in SEARCHES if isinstance(FORMATS[name], TableFormat)]
 
 
 def as_bytes(psms):
@@ -102,7 +79,7 @@ def as_bytes(psms):
 
 def test_each_format_has_a_sample_and_knows_it(save):
     found = [formats.detect(source.Source(save(text)), Settings()) for text in SEARCHES.values()]
-    assert found == [format_of(name) for name in SEARCHES]
+    assert found == [FORMATS[name] for name in SEARCHES]
     assert set(found) == set(formats.FORMATS)
 
 
@@ -124,8 +101,8 @@ def test_all_give_the_same_psms(name, load, caplog):
 @pytest.mark.parametrize("name", WITHOUT_SPECTRA)
 def test_those_without_spectra_give_the_same_ions(name, load, caplog):
     psms = load(SEARCHES[name]).sort_values("is_decoy")
-    run = "F1: Sample" if name == "discoverer_peptides" else "r1"
-    form = "SAMPLC[+57.0215]K" if name == "maxquant_peptides" else FORM  # it pools a peptide's forms
+    run = "F1: Sample" if name == "Proteome Discoverer peptide groups" else "r1"
+    form = "SAMPLC[+57.0215]K" if name == "MaxQuant peptides.txt" else FORM  # it pools a peptide's forms
     assert psms[["run", "peptidoform", "proteins", "is_decoy"]].to_numpy().tolist() == [
         [run, form, "P1;P2", False],
         [run, "PEPTIDER", "DECOY_P3", True],
@@ -135,26 +112,26 @@ def test_those_without_spectra_give_the_same_ions(name, load, caplog):
     assert psms["intensity"].iloc[0] == 1500
     assert psms["scan"].isna().all()
     assert ("prefiltered" in psms) == (name in FILTERED)
-    assert ("spectra_unknown" in psms) == (name not in ("fragpipe_peptides", "maxquant_peptides"))
+    assert ("spectra_unknown" in psms) == (name not in ("FragPipe ions or peptides", "MaxQuant peptides.txt"))
     assert not caplog.records
 
 
 @pytest.mark.parametrize(
     "name",
     [
-        "pepxml",
-        "mzidentml",
-        "tandem",
-        "sqt",
-        "msgf",
-        "msfragger",
-        "discoverer",
-        "peptideshaker",
-        "metamorpheus",
-        "peaks",
-        "mascot",
-        "psm_utils",
-        "maxquant_evidence",
+        "pepXML",
+        "mzIdentML",
+        "X!Tandem XML",
+        "SQT",
+        "MS-GF+ table",
+        "MSFragger table",
+        "Proteome Discoverer PSMs",
+        "PeptideShaker PSM report",
+        "MetaMorpheus psmtsv",
+        "PEAKS export",
+        "Mascot CSV",
+        "psm_utils table",
+        "MaxQuant evidence.txt",
     ],
 )
 def test_the_observed_mz_is_kept(name, load):
@@ -164,16 +141,16 @@ def test_the_observed_mz_is_kept(name, load):
 @pytest.mark.parametrize(
     "name",
     [
-        "msgf",
-        "msfragger",
-        "discoverer",
-        "peptideshaker",
-        "metamorpheus",
-        "peaks",
-        "maxquant_evidence",
-        "diann",
-        "spectronaut",
-        "skyline",
+        "MS-GF+ table",
+        "MSFragger table",
+        "Proteome Discoverer PSMs",
+        "PeptideShaker PSM report",
+        "MetaMorpheus psmtsv",
+        "PEAKS export",
+        "MaxQuant evidence.txt",
+        "DIA-NN report",
+        "Spectronaut report",
+        "Skyline report",
     ],
 )
 def test_the_retention_time_is_in_seconds(name, load):
@@ -184,7 +161,15 @@ def test_the_retention_time_is_in_seconds(name, load):
 @pytest.mark.parametrize(
     "name",
     sorted(
-        {*TABLES, "psm_table", "peptide_table"} - {"comet", "dtaselect", "mascot", "paw", "percolator", "pin"}
+        {*TABLES, "protsift PSM table", "table of peptides"}
+        - {
+            "Comet text",
+            "DTASelect-filter",
+            "Mascot CSV",
+            "PAW peptide results",
+            "Percolator results",
+            "Percolator input",
+        }
     ),
 )
 @pytest.mark.parametrize("packed", [bytes, gzip.compress])
@@ -192,7 +177,7 @@ def test_a_table_saved_as_parquet_is_the_same(name, packed, load):
     assert_frame_equal(load(packed(parquet(SEARCHES[name]))), load(SEARCHES[name]))
 
 
-@pytest.mark.parametrize("name", [*TABLES, "psm_table", "peptide_table"])
+@pytest.mark.parametrize("name", [*TABLES, "protsift PSM table", "table of peptides"])
 def test_rows_that_an_editor_has_trimmed_are_the_same(name, load):
     assert_frame_equal(load(re.sub(r"\t+\n", "\n", SEARCHES[name])), load(SEARCHES[name]))
 
@@ -239,7 +224,7 @@ def test_xml_that_is_cut_off_is_refused(name, refusal):
 
 
 # DTASelect has the peptide in its last cell. A cut there shows by the missing summary, tested elsewhere.
-@pytest.mark.parametrize("name", sorted({*TABLES, "mztab", "psm_table"} - {"dtaselect"}))
+@pytest.mark.parametrize("name", sorted({*TABLES, "mzTab", "protsift PSM table"} - {"DTASelect-filter"}))
 def test_a_table_that_is_cut_off_names_the_line(name, refusal):
     text = SEARCHES[name][: SEARCHES[name].rindex("PEPTIDER") + 3]
     assert f"line {text.count(chr(10)) + 1}:" in refusal(text)
@@ -254,13 +239,13 @@ def test_a_table_saved_as_csv_is_the_same(name, delimiter, load):
 
 
 def test_a_cut_in_the_last_cell_is_warned_of(load, caplog):
-    load(SEARCHES["percolator"][:-2])
+    load(SEARCHES["Percolator results"][:-2])
     assert "cut off" in caplog.text
 
 
 @pytest.mark.parametrize("name", TABLES)
 def test_a_header_alone_is_a_result(name, load, save, caplog):
-    header = format_of(name).header(source.Source(save(SEARCHES[name])))
+    header = FORMATS[name].header(source.Source(save(SEARCHES[name])))
     assert load("".join(SEARCHES[name].splitlines(keepends=True)[: header.line])).empty
     assert "no hits" in caplog.text
 

@@ -90,11 +90,19 @@ def test_a_doubtful_column_of_decoys_stops_the_import(as_told, name, target, dec
     assert psms["is_decoy"].tolist() == [False, True]
 
 
-def test_the_line_names_the_score_that_the_decoys_show(as_told):
-    lines = [f"{peptide(n)} | {'rev_' * (n >= 50)}P{n} | s{n % 2} | {n} | {n % 3}" for n in range(70)]
-    psms = as_told(table("Seq | Protein | Sample | Error value | Other score", *lines))
-    assert set(psms["score_name"]) == {"'-Error value"}
+def test_a_score_of_unknown_name_is_not_guessed_but_asked_for(load, caplog):
+    lines = [f"{peptide(n)} | {'rev_' * (n >= 50)}P{n} | {n} | {n % 3}" for n in range(70)]
+    text = table("Peptide | Protein | Error value | Other score", *lines)
+    load(text)
+    assert "If one of Error value, Other score is a score, name it with --score" in caplog.text
+    psms = load(text, score="Error value", score_direction="lower")
+    assert set(psms["score_name"]) == {"-Error value"}
     assert "prefiltered" not in psms
+
+
+def test_a_column_of_decoys_that_only_repeats_the_tags_stops_nothing(load):
+    psms = load(table("Peptide | Protein | PepDecoy", "AAAAK | P1 | 0", "CCCCK | rev_P2 | 1"))
+    assert psms["is_decoy"].tolist() == [False, True]
 
 
 @pytest.mark.parametrize("misfit", ["2", "12;13", "Serum albumin", "BL_ORD_ID:7"])
@@ -140,6 +148,11 @@ def test_modifications_are_read_or_warned_of(load, caplog):
 def test_a_rank_of_the_whole_table_drops_nothing(load):
     assert len(load(table("Rank | Peptide", *(f"{n} | {peptide(n)}" for n in range(1, 9))))) == 8
     assert len(load(table("Rank | Scan | Peptide", "1 | 5 | AAAAK", "2 | 5 | CCCCK", "1 | 6 | DDDDK"))) == 2
+
+
+def test_a_rank_that_half_of_the_spectra_lack_drops_nothing(load):
+    lines = (f"{1 + n // 5} | a.{n}.{n}.2 | {peptide(n)}" for n in range(10))
+    assert len(load(table("Rank | Title | Peptide", *lines))) == 10
 
 
 def test_a_q_value_in_percent(load):
@@ -213,3 +226,20 @@ def test_small_whole_numbers_per_sample_are_spectral_counts(load):
 
 def test_a_slip_in_a_column_of_scores_does_not_make_the_rows_count_as_accepted(refusal):
     assert "line 3: column 'XCorr'" in refusal(table("Peptide | XCorr", "AAAAK | 3", "CCCCK | #DIV/0!"))
+
+
+def test_each_row_of_a_bare_list_is_a_spectrum(load):
+    psms = load("peptide\nNA\nNAN\nNA\n")
+    assert psms["peptide"].tolist() == ["NA", "NA", "NAN"]
+    assert psms["prefiltered"].all()
+
+
+def test_any_table_by_naming_its_columns(load):
+    text = table("Seq | Acc | Ions | Note", "PEPTIDEK | P1, P2 | 30 | x")
+    psms = load(text, columns={"peptide": "seq", "proteins": "Acc", "score": "Ions"})
+    assert psms[["peptide", "proteins", "score", "Note"]].iloc[0].tolist() == ["PEPTIDEK", "P1;P2", 30, "x"]
+
+
+def test_a_table_whose_numbers_are_no_known_score_says_so(load, caplog):
+    load(table("peptide | Ions", "PEPTIDEK | 30"))
+    assert "If one of Ions is a score" in caplog.text

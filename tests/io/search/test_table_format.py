@@ -103,3 +103,18 @@ def test_a_chance_outside_0_to_1_is_refused(refusal, percent):
 def test_any_column_can_be_the_score(load):
     psms = load(FULL, score="percent wrong", score_direction="lower")
     assert psms.set_index("scan")["score"].idxmax() == 7
+
+
+@pytest.mark.parametrize(("lower", "name", "best"), [((), "Merit", 8), (("Merit",), "-Merit", 7)])
+def test_a_format_says_which_way_its_own_score_points(load, declare, caplog, lower, name, best):
+    declare(scores=("Merit",), other_scores=(), lower_is_better=lower)
+    psms = load(FULL).set_index("scan")
+    assert (set(psms["score_name"]), psms["score"].idxmax()) == ({name}, best)
+    assert not caplog.records
+
+
+def test_rows_that_are_no_psms_and_words_for_a_missing_score(load, declare):
+    declare(rows=lambda batch: batch.numbers("Seen") > 1000, no_value=("skipped",))
+    psms = load(FULL, "0.001,5", "0.001,Skipped")
+    assert psms["scan"].tolist() == [7]
+    assert "feature_Merit" not in psms

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from protsift import arrays
-from protsift.io.search.psm_ids import split_ids
+from protsift.io.search.convert import split_ids
 
 
 @pytest.mark.parametrize("stranger", [[], ["no pattern"]], ids=["all alike", "one odd"])
