@@ -77,7 +77,7 @@ $advanced.chimeric
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
         <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure peptides decide the groups and their leads, and one doubtful peptide is not enough to report a group."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only high-confidence peptides decide the groups and their leads, and one low-confidence peptide is not enough to report a group."/>
             <param argument="--item-fdr" type="float" value="0.05" min="0" max="1" label="Peptide ion FDR" help="For inferencer: the FDR of the peptide ions that count towards a group's score.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
@@ -148,7 +148,7 @@ $advanced.chimeric
 
 Keep the protein groups or clusters that pass a false discovery rate (FDR).
 
-One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default the proteins are first grouped again by their sure peptides, so that a poor match cannot put an isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold their decoys.
+One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default the proteins are first grouped again by their high-confidence peptides, so that a poor match cannot put an isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold their decoys.
 
 **Inputs**
 

@@ -256,7 +256,7 @@ $advanced.chimeric
                 <option value="picked" selected="true">picked</option>
                 <option value="inferencer">inferencer</option>
             </param>
-            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure peptides decide the groups and their leads, and one doubtful peptide is not enough to report a group."/>
+            <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only high-confidence peptides decide the groups and their leads, and one low-confidence peptide is not enough to report a group."/>
             <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
                 <option value="thesis" selected="true">thesis</option>
                 <option value="pipeline">pipeline</option>

@@ -26,13 +26,13 @@ SEARCHES = {
 
 
 class Verdict(NamedTuple):
-    """Numbers of target rows, and of present proteins with three sure peptides."""
+    """Numbers of target rows, and of present proteins with three high-confidence peptides."""
 
     true_rows: int  # they hold a present protein
     false_rows: int
     canonical_leads: int  # among the true rows
     well_supported: int
-    without_a_row: int  # no row holds even two of their sure peptides
+    without_a_row: int  # no row holds even two of their high-confidence peptides
     replaced: int  # a relative stands in their place
 
 
@@ -50,7 +50,7 @@ def judge(study: Study, psms: pd.DataFrame, canonical: Collection[str], **settin
     is_listed = np.isin(np.arange(len(names)), protein)
     is_supported = is_present & (is_confident @ study.holders >= 3)
     is_explained = (is_confident & (study.holders @ is_listed > 0)) @ study.holders >= 2
-    # Without a sure peptide that the other present proteins lack, parsimony rightly drops it.
+    # Without a high-confidence peptide that the other present proteins lack, parsimony rightly drops it.
     is_needed = (is_confident & (study.holders @ is_present == 1)) @ study.holders > 0
     return Verdict(
         true_rows=int(is_true.sum()),

@@ -326,8 +326,9 @@ PROTEIN_METHOD = declare.choice(
 )
 PLAIN_PICKING = declare.flag(
     "Plain picking",
-    "Rank the groups of parsimony as they are, by their best unique peptide. Without this, only sure "
-    "peptides decide the groups and their leads, and one doubtful peptide is not enough to report a group.",
+    "Rank the groups of parsimony as they are, by their best unique peptide. Without this, only "
+    "high-confidence peptides decide the groups and their leads, and one low-confidence peptide is not "
+    "enough to report a group.",
     advanced=True,
 )
 

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_protein_fdr
-description: "Keep the protein groups or clusters that pass a false discovery rate (FDR). One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default the proteins are first grouped again by their sure peptides, so that a poor match cannot put an isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold their decoys."
+description: "Keep the protein groups or clusters that pass a false discovery rate (FDR). One percent of wrong PSMs makes many percent of wrong proteins, and more with each experiment added. By default the proteins are first grouped again by their high-confidence peptides, so that a poor match cannot put an isoform in the place of its protein. Each group then competes with its own decoy. The PSMs must still hold their decoys."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
