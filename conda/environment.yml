@@ -7,7 +7,6 @@ channels:
 dependencies:
   - python >=3.11
   - biopython >=1.81
-  - charset-normalizer >=3.3
   - jinja2 >=3.1
   - lazy-loader >=0.4
   - loky >=3.5

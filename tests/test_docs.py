@@ -14,10 +14,8 @@ from protsift.io.search import formats
 from support import EXAMPLE, ROOT, read
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
-INTERNAL = {"arrays", "cli", "core", "stats", "study", "tools"}
-PUBLIC = sorted(
-    {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg} - INTERNAL
-)
+PACKAGES = {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg}
+PUBLIC = sorted(PACKAGES - {"cli", "core", "tools"} | {"findings"})
 
 
 def blocks(page, language):

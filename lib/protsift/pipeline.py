@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from protsift import arrays, engines, fdr, io
+from protsift import arrays, engines, fdr
 from protsift.core.messages import note, silenced
 from protsift.database.entries import Catalogue, Entry
 from protsift.database.mapping import Directory, remap
@@ -21,8 +21,9 @@ from protsift.findings import Findings
 from protsift.inference import clustering, parsimony, protein_fdr
 from protsift.inference.peptides import association_table, list_peptides
 from protsift.inference.protein_fdr import Method
-from protsift.io.fasta import FastaFiles, catalogue_of
-from protsift.io.search.reader import read_and_spill
+from protsift.io.fasta import FastaFiles, catalogue_of, read_fasta
+from protsift.io.search.hits import Settings
+from protsift.io.search.reader import read_and_spill, read_intensities
 from protsift.io.source import Source, with_file_names
 from protsift.psms.columns import flags, only_written
 from protsift.psms.table import Spill
@@ -44,7 +45,7 @@ class Pipeline:
     intensities: Sequence[Source]
     fasta: Sequence[Source]
     design: pd.DataFrame | None
-    reading: io.Settings
+    reading: Settings
     enzyme: str
     max_unmapped: float
     learn: bool
@@ -181,10 +182,10 @@ def _read(run: Pipeline, spill: Spill) -> tuple[pd.DataFrame, pd.DataFrame | Non
         ions.mention_intensities(psms)
         return psms, None
     if run.psms:
-        own = io.Settings(settings.tags, columns=settings.columns, chimeric=settings.chimeric)
-        table = io.read_intensities(run.intensities, run.design, own)
+        own = Settings(settings.tags, columns=settings.columns, chimeric=settings.chimeric)
+        table = read_intensities(run.intensities, run.design, own)
     else:
-        table = io.read_intensities(run.intensities, run.design, settings, run.decoy_psms)
+        table = read_intensities(run.intensities, run.design, settings, run.decoy_psms)
     ions.validate_intensities(table)
     ions.check_fit(table, run.design)
     if run.psms:
@@ -198,7 +199,7 @@ def _remap(run: Pipeline, psms: pd.DataFrame, directory: Directory) -> tuple[pd.
     entries: dict[str, Entry] = {}
     psms = remap(psms, directory.noting(fasta), run.enzyme, tags, most, entries)
     if "tier" in run.psm_filter.by and "tier" not in psms and len(run.fasta) > 1:
-        databases = {name: io.read_fasta(file) for name, file in with_file_names(run.fasta)}
+        databases = {name: read_fasta(file) for name, file in with_file_names(run.fasta)}
         with silenced():  # the mapping has said it all
             psms = with_tiers(psms, first_tiers(psms, databases, tags=tags, max_unmapped=most))
     return psms, catalogue_of(fasta, entries)

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import lzma
+import random
 import re
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from xopen import xopen
 
 from protsift.io import read_design, read_fasta, read_intensities, read_psms
 from protsift.io.source import Source
-from support import peptide
+from support import EXAMPLE, peptide
 
 RUNS = ["Müller_1", "Müller_2", "Sørensen_1", "Sørensen_2"]
 DESIGN = [
@@ -79,6 +80,16 @@ def test_one_accent_is_enough_wherever_it_stands(save, text, encoding):
     assert (
         b"".join(block for _, block in Source(save(text.encode(encoding))).blocks(1 << 16)) == text.encode()
     )
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_no_text_is_taken_for_another_encoding(save, encoding):
+    draw, words = random.Random(1), ["Müller", "37°C", "Größe", "±", "ÉTÉ", "10µg", "™", "plain"]
+    texts = [(EXAMPLE / name).read_text().splitlines()[:20] for name in ("design.tsv", "psms.tsv")]
+    for _ in range(60):
+        lines = draw.choice(texts)[: draw.randint(2, 20)]
+        lines[draw.randrange(len(lines))] += draw.choice(words)
+        assert Source(save("\n".join(lines).encode(encoding))).head == "\n".join(lines)
 
 
 def test_a_letter_that_was_cut_in_half_spoils_no_other(save):

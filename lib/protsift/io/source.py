@@ -1,12 +1,12 @@
 """An input file as text, however it was saved.
 
-A `Source` knows its file by the content, never by the name. xopen unpacks gzip, bzip2, xz and zstd, and
-charset-normalizer tells the kinds of UTF-16 and UTF-32 apart. A workbook or a Parquet file reads as
-tab-separated text, so whatever reads a table reads those too. A pipe is copied, to be read more than once.
+A `Source` knows its file by the content, never by the name. xopen unpacks gzip, bzip2, xz and zstd. A workbook
+or a Parquet file reads as tab-separated text, so whatever reads a table reads those too. A pipe is copied, to
+be read more than once.
 
-Other text is UTF-8, in which any byte that does not fit is Windows-1252. That is not decided once for the
-file: its first accent may stand far in, and a program that cuts a description in the middle of a letter must
-not change how the names of the runs are read.
+No encoding is guessed. The first bytes show UTF-16 and UTF-32, and `json.detect_encoding` reads them. All
+other text is UTF-8, in which a byte that does not fit is Windows-1252. charset-normalizer is not used: in
+short tables with one accented word, it took about one UTF-8 file in ten for Windows-1252.
 """
 
 import codecs
@@ -14,6 +14,7 @@ import csv
 import hashlib
 import io
 import itertools
+import json
 import os
 import re
 import shutil
@@ -46,7 +47,6 @@ MAX_UNPACKED = 256 << 20  # of a workbook
 MAX_CELLS = 20_000_000  # of the rectangle that a sheet uses
 ZERO_BYTE = "a zero byte stands in the text, so the file is damaged. Copy it again"
 
-_ENCODINGS = ["utf_8", "cp1252", *(f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be"))]
 _SEARCH_FIRST = "Search it first, and give the search engine's results"
 _UNPACK = "Unpack it, and give the files inside"
 # Files that are no text, by the pattern of their start.
@@ -148,13 +148,14 @@ class Source:
         if self.is_parquet:
             from protsift.io.parquet import ParquetTable  # slow to import, and seldom needed
 
-            return _decoded(self, _in_pieces(ParquetTable(self).as_text(), size), "utf_8")
+            return _decoded(self, _in_pieces(ParquetTable(self).as_text(), size), "utf-8")
         if self._start.startswith(b"PK\x03\x04"):
-            return _decoded(self, _in_pieces(iter([self._sheet]), size), "utf_8")
+            return _decoded(self, _in_pieces(iter([self._sheet]), size), "utf-8")
         for pattern, kind in _REFUSED.items():
             if re.match(pattern, self._start, re.S):
                 raise self.error(f"this is {kind}")
-        return _decoded(self, self.chunks(size), _encoding(self._start))
+        encoding = _declared_in_xml(self._start) or json.detect_encoding(self._start)
+        return _decoded(self, self.chunks(size), encoding.removesuffix("-sig"))
 
     def chunks(self, size: int = BLOCK) -> Iterator[bytes]:
         """The file's bytes, unpacked."""
@@ -249,31 +250,26 @@ def by_short_name(files: Sequence[Source]) -> dict[str, Source]:
 # Encodings
 
 
-def _encoding(start: bytes) -> str:
-    """Only UTF-16 and UTF-32 have zero bytes. XML is believed unless it says Unicode or Western."""
-    if start.count(0) > 2:  # one or two are damage, which the library takes for Chinese in a short file
-        from charset_normalizer import from_bytes  # seldom needed
-
-        best = from_bytes(start, cp_isolation=_ENCODINGS, threshold=1, preemptive_behaviour=False).best()
-        return best.encoding if best and best.encoding != "cp1252" else "utf_8"
+def _declared_in_xml(start: bytes) -> str | None:
+    """Programs declare Unicode or Western text whatever they write, so only other code pages are believed."""
     with suppress(LookupError):
         if declared := re.match(rb"<\?xml[^>]{0,80}encoding=.([\w-]+)", start):
             name = codecs.lookup(declared[1].decode()).name
             if re.match(r"cp(125[^2]|9\d\d)|iso8859-(?!1$)|shift_jis|euc_|gb|big5|koi8", name):
                 return name
-    return "utf_8"
+    return None
 
 
 def _decoded(source: Source, chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)()
     for chunk in itertools.chain(chunks, [b""]):
-        if encoding == "utf_8" and chunk.isascii() and not decoder.getstate()[0]:
+        if encoding == "utf-8" and chunk.isascii() and not decoder.getstate()[0]:
             yield chunk
             continue
         try:
             text = decoder.decode(chunk, final=not chunk)
         except UnicodeError:
-            if encoding != "utf_8":
+            if encoding != "utf-8":
                 name = codecs.lookup(encoding).name.upper()
                 raise source.error(f"it starts as {name} text but is damaged. Save it again") from None
             if not source._said_windows:
