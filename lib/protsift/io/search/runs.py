@@ -22,7 +22,6 @@ from protsift.arrays import Bools, Ints
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, warn
 from protsift.core.names import path_parts, run_name
-from protsift.fdr.competition import FEWEST_LOST, lost_second_peptides
 from protsift.io.search.convert import FORMER_RANK, PATH, POSSIBLE_RUN, RANK, TITLED_RUN
 from protsift.io.source import Source
 from protsift.psms import columns
@@ -107,7 +106,9 @@ def _first_ranked(rows: _Rows) -> Bools:
             keep &= -rank == arrays.group_max(query, -rank.astype(float))[query]
             keep &= (rank <= 1) | (name == FORMER_RANK)
     keep |= columns.flags(psms, "chimeric")
-    if np.count_nonzero(~keep) >= FEWEST_LOST:
+    if np.count_nonzero(~keep) >= _FEWEST_CASES:
+        from protsift.fdr.competition import lost_second_peptides  # seldom needed
+
         is_confident = high_confidence_hits(psms, rows.is_decoy, keep)
         if lost := lost_second_peptides(psms, is_confident, rows.is_decoy, ~keep):
             warn(
@@ -239,7 +240,7 @@ def _are_apart(rows: _Rows, group: Ints, origin: _Origin, texts: list[str], is_v
 def _require_one_run(rows: _Rows, run: str, group: Ints, is_vague: bool) -> None:
     """Clashes are second peptides, unless the file names no run or a scan has two retention times."""
     can_show = is_vague or "retention_time_sec" in rows.psms
-    if not can_show or np.count_nonzero(rows.repeats_a_spectrum[group]) < FEWEST_LOST:
+    if not can_show or np.count_nonzero(rows.repeats_a_spectrum[group]) < _FEWEST_CASES:
         return
     hits = rows.comparison(group)
     if not (clashes := hits.clashes()):
@@ -322,6 +323,8 @@ class _Comparison:
         is_second[order] = ~arrays.run_starts(spectrum[order])
         if len(np.unique(spectrum[is_second])) < _FEWEST_CASES:  # a mass fingerprint is one spectrum
             return 0
+        from protsift.fdr.competition import lost_second_peptides  # seldom needed
+
         everyone = np.ones(len(confident), dtype=bool)
         second = lost_second_peptides(confident, everyone, ~everyone, is_second)
         return second if second >= _CLASHING / 2 * len(confident) else 0
