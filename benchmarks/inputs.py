@@ -99,13 +99,11 @@ def percolator(folder: Path, psms: int) -> Path:
 
 def counts(folder: Path, groups: int, samples: int) -> Path:
     def make(path: Path) -> None:
-        tally, _ = simulate_counts(1, CountPlan(groups, (samples // 2, samples // 2)))
-        summed = (tally.members @ tally.counts).astype(int)
-        table = pd.concat([tally.groups["group"], pd.DataFrame(summed, columns=tally.samples)], axis=1)
-        io.write_table(table, path / "counts.tsv")
-        io.write_table(
-            pd.DataFrame({"run": tally.samples, "condition": tally.conditions}), path / "design.tsv"
-        )
+        made, _ = simulate_counts(1, CountPlan(groups, (samples // 2, samples // 2)))
+        summed = pd.DataFrame((made.members @ made.values).astype(int), columns=made.samples.names)
+        io.write_table(pd.concat([made.groups["group"], summed], axis=1), path / "counts.tsv")
+        design = pd.DataFrame({"run": made.samples.names, "condition": made.samples.conditions})
+        io.write_table(design, path / "design.tsv")
 
     return cached(folder / f"counts-{groups}", make)
 

@@ -216,7 +216,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 **Terms**
 
 - *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
-- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
+- *Tier*: One of several nested databases, from a small, curated one to a large, less certain one.
     ]]></help>
     <citations>
         <expand macro="deutsch2016"/>

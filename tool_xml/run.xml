@@ -411,7 +411,7 @@ The design says which runs, named after their raw files, are replicates of which
 - *Report*: A page that explains the result.
 - *Results*: One row per protein, with its names, evidence, quantities and changes.
 - *Workbook*: The same as a workbook, with a sheet that explains the columns.
-- *Proteins*: The last word on every target protein that was hit.
+- *Proteins*: The fate of every target protein that was hit.
 - *Samples*: Each sample's identifications and checks.
 - *Psms*: The PSMs that passed.
 - *Groups*: The protein groups that passed.
@@ -439,7 +439,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 - *Group*: Proteins that the identified peptides cannot tell apart.
 - *Parsimony*: Keeping only as many groups as it takes to explain all peptides.
 - *Cluster*: Groups that share most of their evidence, such as close homologues, counted as one.
-- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
+- *Tier*: One of several nested databases, from a small, curated one to a large, less certain one.
     ]]></help>
     <citations>
         <expand macro="zhang2007"/>

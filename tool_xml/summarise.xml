@@ -162,7 +162,7 @@ The design says which runs, named after their raw files, are replicates of which
 
 - *Results*: One row per protein, with its names, evidence, quantities and changes.
 - *Workbook*: The same as a workbook, with a sheet that explains the columns.
-- *Proteins*: The last word on every target protein that was hit.
+- *Proteins*: The fate of every target protein that was hit.
 - *Samples*: Each sample's identifications and checks.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 

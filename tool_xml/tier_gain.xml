@@ -171,7 +171,7 @@ Open an output's details to read what the tool detected and dropped, and any war
 - *PSM*: A peptide-spectrum match: the peptide that a search engine proposes for one spectrum.
 - *Decoy*: A made-up protein. Hits on decoys are wrong, so they show how many of the others are.
 - *FDR*: The false discovery rate: the share of wrong entries to expect in a list. 0.01 is 1%.
-- *Tier*: One of several nested databases, from a small and certain one to a large and doubtful one.
+- *Tier*: One of several nested databases, from a small, curated one to a large, less certain one.
     ]]></help>
     <citations>
         <expand macro="deutsch2016"/>

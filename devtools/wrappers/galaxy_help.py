@@ -14,7 +14,7 @@ _TERMS = {
     "Group": "Proteins that the identified peptides cannot tell apart.",
     "Parsimony": "Keeping only as many groups as it takes to explain all peptides.",
     "Cluster": "Groups that share most of their evidence, such as close homologues, counted as one.",
-    "Tier": "One of several nested databases, from a small and certain one to a large and doubtful one.",
+    "Tier": "One of several nested databases, from a small, curated one to a large, less certain one.",
 }
 _DESIGN = """\
 The design says which runs, named after their raw files, are replicates of which condition::

@@ -112,7 +112,7 @@ def _report(tools: Sequence[Tool]) -> Canvas:
     shown = {
         "results_out": "Results",
         "workbook_out": "Workbook",
-        "proteins_out": "Last word on each protein",
+        "proteins_out": "Fate of each protein",
     }
     canvas.tool(
         "summarise",

@@ -221,8 +221,8 @@ class Model:
     def __init__(self, samples: int, factors: Sequence[Ints] = ()) -> None:
         """Each factor has a number for each sample."""
         self._samples = samples
-        telling = [Factor(numbers) for numbers in factors if np.ptp(numbers)]
-        self.factors = sorted(telling, key=len, reverse=True) or [Factor(np.zeros(samples, dtype=int))]
+        varying = [Factor(numbers) for numbers in factors if np.ptp(numbers)]
+        self.factors = sorted(varying, key=len, reverse=True) or [Factor(np.zeros(samples, dtype=int))]
 
     @cached_property
     def degrees(self) -> int:

@@ -123,7 +123,7 @@ def test_real_data_gives_the_tables_of_run(galaxy, history, iprg, tables_of_run)
         label: label.lower()
         for label in ("PSMs", "Groups", "Fates", "Clusters", "Merges", "Counts", "Results")
     }
-    names["Last word on each protein"] = "proteins"
+    names["Fate of each protein"] = "proteins"
     assert [label for label, name in names.items() if content(galaxy, made[label]) != expected[name]] == []
     with zipfile.ZipFile(io.BytesIO(content(galaxy, made["Report"]))) as download:  # as Galaxy packs HTML
         assert b"234,926 PSMs of 12 runs" in download.read(download.namelist()[0])

@@ -506,6 +506,6 @@ DIFFERENTIAL = declare.input_file(
 SUMMARY_FILES = {
     "results.tsv": "One row per protein, with its names, evidence, quantities and changes",
     "results.xlsx": "The same as a workbook, with a sheet that explains the columns",
-    "proteins.tsv": "The last word on every target protein that was hit",
+    "proteins.tsv": "The fate of every target protein that was hit",
     "samples.tsv": "Each sample's identifications and checks",
 }

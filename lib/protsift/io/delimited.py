@@ -144,7 +144,7 @@ class Layout:
     ragged: bool = False  # the last column runs to the end of the row; its cells are joined by tabs
     after_ragged: int = 0  # or it is not the last, and this many columns are counted from the end
     least: int | None = None  # rows may have as few cells as this
-    prose: bool = False  # lines of one cell are remarks
+    prose: bool = False  # lines of one cell are comments
     only: str = ""  # rows that start with another cell belong to other tables
 
 

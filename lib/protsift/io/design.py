@@ -219,11 +219,11 @@ def _conditions(batch: Batch) -> tuple[list[str], list[str]]:
         return [_ONLY_CONDITION] * len(batch), [_ONLY_CONDITION] * len(batch)
     factors = [_term_names(batch.filled(name).to_pylist()) for name in columns]
     # A factor that no run has a value for tells no runs apart, and takes no run's condition away.
-    telling = [values for values in factors if not all(map(_is_reserved, values))]
-    factors = [values if values in telling else [min(values, default="")] * len(batch) for values in factors]
+    stated = [values for values in factors if not all(map(_is_reserved, values))]
+    factors = [values if values in stated else [min(values, default="")] * len(batch) for values in factors]
     described = ["|".join(values) for values in zip(*factors, strict=True)]
     return described, [
-        text if _is_condition([values[row] for values in telling]) else NO_CONDITION
+        text if _is_condition([values[row] for values in stated]) else NO_CONDITION
         for row, text in enumerate(described)
     ]
 

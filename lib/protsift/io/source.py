@@ -1,8 +1,8 @@
 """An input file as text, however it was saved.
 
-A `Source` knows its file by the content, never by the name. xopen unpacks gzip, bzip2, xz and zstd. A workbook
-or a Parquet file reads as tab-separated text, so whatever reads a table reads those too. A pipe is copied, to
-be read more than once.
+A `Source` knows its file by the content, never by the name. xopen unpacks gzip, bzip2, xz and zstd. A
+workbook or a Parquet file reads as tab-separated text, so whatever reads a table reads those too. A pipe is
+copied, to be read more than once.
 
 No encoding is guessed. The first bytes show UTF-16 and UTF-32, and `json.detect_encoding` reads them. All
 other text is UTF-8, in which a byte that does not fit is Windows-1252. charset-normalizer is not used: in

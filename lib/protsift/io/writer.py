@@ -139,12 +139,12 @@ def workbook(results: "ResultTable") -> bytes:
     room = min(MOST_COLUMNS, MOST_CELLS // max(min(len(rows), MOST_ROWS), 1))
     shown, explained = rows.iloc[:MOST_ROWS, :room], meanings.head(room)
     if shown.shape != rows.shape:
-        remark = (
+        message = (
             f"The workbook has room for {len(shown):,} of {len(rows):,} rows and {shown.shape[1]:,} of "
             f"{rows.shape[1]:,} columns. results.tsv has them all."
         )
-        warn(remark)
-        explained = pd.concat([pd.DataFrame({"column": ["(left out)"], "meaning": [remark]}), explained])
+        warn(message)
+        explained = pd.concat([pd.DataFrame({"column": ["(left out)"], "meaning": [message]}), explained])
     return workbook_bytes({"Results": shown, "Columns": explained}, _SHOWN_AS)
 
 

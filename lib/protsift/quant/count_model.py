@@ -306,11 +306,13 @@ class CountTest:
         # The variation is learned from the well-counted groups, if there are enough.
         groups = groups[poisson.degrees[groups] > 0]
         well_counted = groups[poisson.mean_count[groups] >= _WELL_COUNTED]
-        telling = well_counted if len(well_counted) >= _FEWEST_ROWS else groups
-        variation = _common_variation(poisson, telling)
+        informative = well_counted if len(well_counted) >= _FEWEST_ROWS else groups
+        variation = _common_variation(poisson, informative)
         effects = Effects(*self._in_slices(self._effects, counts, seen, variation))
         fewest = min(int(side.sum()) for side in self.contrast.sides)
-        dispersions, degrees = _moderated_dispersions(effects.deviance, poisson, variation, telling, fewest)
+        dispersions, degrees = _moderated_dispersions(
+            effects.deviance, poisson, variation, informative, fewest
+        )
         log_p = log_f_tail(effects.gain / tested / dispersions, tested, degrees)
         # Replicates can agree better than counting allows. That is never taken as evidence.
         log_p = np.maximum(log_p, log_chi2_tail(poisson.gain, tested))
@@ -362,27 +364,27 @@ class _Scatter(NamedTuple):
     gain: Floats  # in deviance, over the model without a difference between the conditions
 
 
-def _common_variation(poisson: _Scatter, telling: Ints) -> float:
-    """The φ at which half of the telling rows vary more than the median of their chi-square."""
-    if not len(telling):
+def _common_variation(poisson: _Scatter, informative: Ints) -> float:
+    """The φ at which half of the informative rows vary more than the median of their chi-square."""
+    if not len(informative):
         return 0.0
-    distinct, place = np.unique(poisson.degrees[telling], return_inverse=True)
-    inflation = poisson.deviance[telling] / special.chdtri(distinct, 0.5)[place]  # about 1 + φ · mean
-    return max(float(np.median((inflation - 1) / poisson.mean_count[telling])), 0.0)
+    distinct, place = np.unique(poisson.degrees[informative], return_inverse=True)
+    inflation = poisson.deviance[informative] / special.chdtri(distinct, 0.5)[place]  # about 1 + φ · mean
+    return max(float(np.median((inflation - 1) / poisson.mean_count[informative])), 0.0)
 
 
 def _moderated_dispersions(
-    deviance: Floats, poisson: _Scatter, variation: float, telling: Ints, fewest_samples: int
+    deviance: Floats, poisson: _Scatter, variation: float, informative: Ints, fewest_samples: int
 ) -> Moderated:
-    """Each row's s², moderated by the trend of the telling rows with their mean count."""
+    """Each row's s², moderated by the trend of the informative rows with their mean count."""
     degrees, mean_count = poisson.degrees, poisson.mean_count
-    if not len(telling):
+    if not len(informative):
         return Moderated(np.ones(len(degrees)), degrees + 1)
     # Whole numbers can agree exactly. Even then their rounding has a variance of 1/12.
     rounding = 1 / (12 * np.maximum(mean_count, 1) * (1 + variation * mean_count))
     own = np.maximum(deviance / np.maximum(degrees, 1), rounding)
     abundance = np.log(mean_count)
-    prior = cautious_prior(own[telling], degrees[telling], abundance[telling])
+    prior = cautious_prior(own[informative], degrees[informative], abundance[informative])
     for_tails = _DEGREES_A_SAMPLE * min(fewest_samples, _ENOUGH_SAMPLES) / variation if variation else np.inf
     return replace(prior, degrees=max(min(prior.degrees, for_tails), 1.0)).moderate(own, degrees, abundance)
 

@@ -214,5 +214,5 @@ def _on_the_scale_of_sums(table: TwoWay, effects: Floats, own: Values) -> Floats
 
 def _variances(table: TwoWay, weights: Floats, own: Values) -> Floats:
     """1 / Σ weights. An ion that only one sample has counts only where that sample has no other."""
-    telling = table.column_sums(weights * (own.sizes > 1)[own.ion])
-    return ratio(np.ones(1), np.where(telling > 0, telling, table.column_sums(weights)))
+    of_linking_ions = table.column_sums(weights * (own.sizes > 1)[own.ion])
+    return ratio(np.ones(1), np.where(of_linking_ions > 0, of_linking_ions, table.column_sums(weights)))
