@@ -25,7 +25,7 @@ from protsift.io.fasta import FastaFiles, catalogue_of, read_fasta
 from protsift.io.search.hits import Settings
 from protsift.io.search.reader import read_and_spill, read_intensities
 from protsift.io.source import Source, with_file_names
-from protsift.psms.columns import flags, only_written
+from protsift.psms.columns import only_written
 from protsift.psms.table import Spill
 from protsift.quant import ions
 from protsift.quant.abundances import Abundances
@@ -137,7 +137,7 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     tables |= {"clusters.tsv": clusters, "peptides.tsv": list_peptides(study, groups, clusters)}
 
     # Beside intensities nothing rests on the numbers of ions, so warnings about them would only confuse.
-    are_ions = bool(run.intensities) and flags(study.psms, "spectra_unknown").any()
+    are_ions = bool(run.intensities) and not study.has_spectra
     with silenced() if are_ions else nullcontext():
         counts = Counts.of(study, clusters)
         tables["counts.tsv"] = counts.table(run.mode, drop_contaminants=comparison.drop_contaminants)

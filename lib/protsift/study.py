@@ -172,6 +172,11 @@ class Study:
             self._evidence[peptide_key] = Evidence.of(self.psms, peptide_key, self.tags)
         return self._evidence[peptide_key]
 
+    @cached_property
+    def has_spectra(self) -> bool:
+        """Whether every row is a PSM. DIA and tables of peptides have only ions."""
+        return not flags(self.psms, "spectra_unknown").any()
+
     def with_catalogue(self, catalogue: Catalogue) -> "Study":
         """The same study with what a FASTA says. The evidence need not be built again."""
         study = replace(self, catalogue=catalogue)

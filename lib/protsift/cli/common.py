@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from protsift.cli import declare
 from protsift.cli.declare import Option, ToolOptions, name_value_pairs
 from protsift.core.errors import UsageError
-from protsift.core.names import fold
 
 if TYPE_CHECKING:
     from protsift.io import Settings
@@ -463,15 +462,7 @@ class Comparing(ToolOptions):
         """These options as the library takes them."""
         from protsift.quant import Comparison
 
-        if of_intensities and (self.test not in ("auto", "moderated") or self.adjust != "groups"):
-            raise UsageError(
-                "intensities have one test. Leave out --test and --adjust, which are for counts."
-            )
-        if self.adjust == "peptide-groups" and self.level != "peptide-group":
-            raise UsageError("--adjust peptide-groups needs --level peptide-group.")
-        if self.test == "fisher" and any(fold(column) != "none" for column in self.block):
-            raise UsageError("--test fisher cannot allow for a --block. Leave out one of the two.")
-        return Comparison(
+        comparison = Comparison(
             contrasts=self.contrast,
             level=self.level,
             test=self.test,
@@ -481,6 +472,7 @@ class Comparing(ToolOptions):
             drop_contaminants=self.drop_contaminants,
             blocks=self.block,
         )
+        return comparison.for_intensities() if of_intensities else comparison
 
 
 # The tables of earlier steps, as `summarise` and `report` take them.

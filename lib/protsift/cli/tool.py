@@ -5,7 +5,6 @@ import logging
 import signal
 import sys
 import textwrap
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -79,7 +78,9 @@ class Tool(Generic[Options]):
             parser = self.parser()
             parsed = parser.values(sys.argv[1:] if argv is None else argv)
             THREADS.set(parsed.get("threads", 1))
-            with listening(parsed["quiet"]) as account, terminable(), seldom_collecting():
+            # A scheduler's SIGTERM and a closed terminal clean up as Ctrl-C does.
+            stopping = parallel.on_stop_signals(signal.default_int_handler)
+            with listening(parsed["quiet"]) as account, stopping, seldom_collecting():
                 for warning in parser.warnings.values():
                     warn(warning)
                 self._run(Job(self.name, self.all_options, expanded(self.all_options, parsed), account))
@@ -151,22 +152,6 @@ def listening(quiet: bool) -> Iterator[Account]:
         log.removeHandler(terminal)
         log.setLevel(level)
         WANTED.reset(bars)
-
-
-@contextmanager
-def terminable() -> Iterator[None]:
-    """A scheduler's SIGTERM and a closed terminal clean up as Ctrl-C does; `nohup` keeps its meaning."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    heeded = [number for number in numbers if signal.getsignal(number) is not signal.SIG_IGN]
-    before = {number: signal.signal(number, signal.default_int_handler) for number in heeded}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 @contextmanager

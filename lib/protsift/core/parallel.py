@@ -17,7 +17,7 @@ from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import partial
-from threading import Event, RLock, Semaphore, Thread
+from threading import Event, RLock, Semaphore, Thread, current_thread, main_thread
 from typing import Any, NamedTuple, TypeVar
 
 from protsift.core.messages import log
@@ -73,6 +73,20 @@ def stop_if_unwanted() -> None:
     """Long work calls this now and then, so that an interrupt or another task's failure ends it soon."""
     if (stop := _STOP.get()) is not None and stop.is_set():
         raise KeyboardInterrupt
+
+
+@contextmanager
+def on_stop_signals(handler: Any) -> Iterator[None]:
+    """Give Ctrl-C, SIGTERM and SIGHUP this handler. One that is ignored, as under `nohup`, stays so."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = current_thread() is main_thread()  # no signal reaches another
+    heeded = [number for number in numbers if is_main and signal.getsignal(number) is not signal.SIG_IGN]
+    before = {number: signal.signal(number, handler) for number in heeded}
+    try:
+        yield
+    finally:
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
 
 
 @contextmanager

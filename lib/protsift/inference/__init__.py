@@ -89,10 +89,8 @@ def filter_groups(
     judges each entry among `window` neighbours, and adds `local_fdr` and the number of `experiments` (samples
     of the `design`) that a group is in. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
-    study, rating = (
-        Study(psms, design, peptide_key, tags),
-        protein_fdr.Method(method, plain, item_fdr, window),
-    )
+    study = Study(psms, design, peptide_key, tags)
+    rating = protein_fdr.Method(method, plain, item_fdr, window)
     return protein_fdr.keep_passing(study, groups, fdr, rating, drop_decoys=drop_decoys).groups
 
 

@@ -13,10 +13,10 @@ from typing import IO, Self, TypeAlias, cast
 
 from protsift.core.errors import InputError, UsageError, listing
 from protsift.core.messages import note, warn
+from protsift.core.parallel import on_stop_signals
 from protsift.io.source import checksum
 
 Target: TypeAlias = str | os.PathLike[str]
-STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 class Outputs:
@@ -138,7 +138,7 @@ class Outputs:
             with _writing(place), self._staged[place].open("rb") as staged, place.open("ab") as stream:
                 shutil.copyfileobj(staged, stream)
         earlier: dict[Path, Path | None] = {}
-        with _uninterrupted():
+        with on_stop_signals(signal.SIG_IGN):  # the last renames must finish
             try:
                 for place in sorted(self._written.union(stale).difference(streams)):
                     with _writing(place):
@@ -195,17 +195,3 @@ def _writing(target: Target) -> Iterator[None]:
             f"{target}: cannot be written: {error.strerror}. Check the folder, its permissions and its "
             "free space."
         ) from None
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Let the last renames finish, whatever signal arrives."""
-    try:
-        before = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
-    except ValueError:  # not the main thread, so no signal reaches this one
-        before = {}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

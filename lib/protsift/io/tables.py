@@ -31,28 +31,18 @@ from protsift.quant.calls import CALLS, CHANGES, NONE, OF_INTENSITIES
 from protsift.study import Study
 
 _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
-
-
 _KINDS = {
-    **dict.fromkeys(("condition_a", "condition_b", "group", "proteins"), "text"),
+    **dict.fromkeys(("condition_a", "condition_b", "group", "proteins", "call", "groups", "change"), "text"),
     **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
     **dict.fromkeys(("ci_low", "ci_high", "occurrence"), "number"),
     **dict.fromkeys(("shared_driven", "unique_peptides_agree"), "flag"),
-    **dict.fromkeys(("call", "groups", "change"), "text"),
 }
 _KINDS_OF_INTENSITIES = {
     **dict.fromkeys(("abundance_a", "abundance_b", "samples_a", "samples_b", "ions"), "number"),
     **dict.fromkeys(("own_peptides_disagree", "shared_peptides_disagree"), "flag"),
 }
-_OF_PEPTIDE_GROUPS = (
-    "condition_a",
-    "condition_b",
-    "groups",
-    "count_a",
-    "count_b",
-    "log2_fold_change",
-    "change",
-)
+_CONTRAST = ("condition_a", "condition_b")
+_OF_PEPTIDE_GROUPS = (*_CONTRAST, "groups", "count_a", "count_b", "log2_fold_change", "change")
 
 
 def read_groups(file: PathOrSource) -> pd.DataFrame:
@@ -76,11 +66,9 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
     for name in {"p_value", "p_adjusted"} & set(columns):
         _chances(batch, name)
     columns.setdefault("proteins", batch.filled("group"))
-    table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
-    table = table.assign(
-        **{name: side for name, side in (("condition_a", "A"), ("condition_b", "B")) if name not in table}
-    )
-    again = table.duplicated(["condition_a", "condition_b", "group"]).to_numpy()
+    table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
+    table = table.assign(**{name: name[-1].upper() for name in _CONTRAST if name not in table})
+    again = table.duplicated([*_CONTRAST, "group"]).to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")
     return _with_known_calls(table, batch.source.name)
 
@@ -243,18 +231,8 @@ _IDENTIFIERS = (
     *("accession", "accessions", "accession number", "protein accession", "protein accessions"),
     *("majority protein IDs", "protein group", "protein groups", "PG.ProteinGroups", "PG.ProteinAccessions"),
     *("protein", "protein ID", "protein IDs", "proteins", "UniProt", "UniProt ID", "UniProt accession"),
-    *(
-        "entry",
-        "locus",
-        "prot_acc",
-        _ROW_NAMES,
-        "Unnamed: 0",
-        "X",
-        "ID",
-        "identifier",
-        "protein name",
-        "name",
-    ),
+    *("entry", "locus", "prot_acc", _ROW_NAMES, "Unnamed: 0", "X"),
+    *("ID", "identifier", "protein name", "name"),
     *("gene", "gene name", "gene symbol", "gene ID"),
 )
 # Folded names of columns that are no samples, though they may hold numbers. Whole names only: a column

@@ -7,18 +7,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    Strings,
-    compact,
-    concatenate,
-    encode,
-    group_ids,
-    one_of_each,
-    strings,
-)
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.errors import require_choice
 from protsift.core.names import run_name
 
@@ -113,35 +102,36 @@ def same_mass(sequences: Strings) -> Strings:
 def peptide_codes(psms: pd.DataFrame, key: str = "sequence") -> tuple[Ints, Strings]:
     """Each row's peptide, with I equal to L: its sequence, its modified form, or that form and charge."""
     require_choice("peptide_key", key, PEPTIDE_KEYS)
-    codes, labels = encode(psms["peptide" if key == "sequence" else "peptidoform"])
-    codes, labels = compact(codes, same_mass(labels))
+    codes, labels = arrays.encode(psms["peptide" if key == "sequence" else "peptidoform"])
+    codes, labels = arrays.compact(codes, same_mass(labels))
     if key != "ion":
         return codes, labels
     charge = integers(psms, "charge", 0)
-    ions = group_ids(codes, charge)
-    first = one_of_each(ions)
-    return compact(ions, concatenate(labels.take(codes[first]), strings(charge[first]), between="/"))
+    ions = arrays.group_ids(codes, charge)
+    first = arrays.one_of_each(ions)
+    names = arrays.concatenate(labels.take(codes[first]), arrays.strings(charge[first]), between="/")
+    return arrays.compact(ions, names)
 
 
 def spectrum_ids(psms: pd.DataFrame) -> Ints:
     """One number per engine, run and spectrum. A row that names no spectrum is one of its own."""
-    native, labels = encode(psms["spectrum"])
+    native, labels = arrays.encode(psms["spectrum"])
     unnamed = (native == 0) & (labels[:1].to_pylist() == [""])
     scan = np.where(unnamed, integers(psms, "scan", -1), -1)
     alone = np.flatnonzero(unnamed & (scan < 0))
     scan[alone] = -2 - alone
-    return group_ids(encode(psms["run"])[0], scan, native, encode(psms["engine"])[0])
+    return arrays.group_ids(arrays.encode(psms["run"])[0], scan, native, arrays.encode(psms["engine"])[0])
 
 
 def ranking_ids(psms: pd.DataFrame) -> Ints:
     """One number per engine and score name: only scores with the same number can be compared."""
-    return group_ids(encode(psms["engine"])[0], encode(psms["score_name"])[0])
+    return arrays.group_ids(arrays.encode(psms["engine"])[0], arrays.encode(psms["score_name"])[0])
 
 
 def column_codes(psms: pd.DataFrame, column: str) -> Ints:
     """Codes that order like a column of any type."""
     if kind_of(column) == "text":
-        return encode(psms[column])[0]
+        return arrays.encode(psms[column])[0]
     if kind_of(column) == "integer":
         return integers(psms, column, -(2**31))
     return pd.factorize(psms[column], sort=True)[0]

@@ -28,7 +28,7 @@ class Abundances:
         """`table` has the accepted rows with intensities. The study says which proteins hold its peptides."""
         check_filtered(study.psms)
         self.counts, peptides = Counts.with_peptides(study, groups)
-        self.has_psm_counts = not columns.flags(study.psms, "spectra_unknown").any()  # DIA has none
+        self.has_psm_counts = study.has_spectra
         evidence = study.evidence_by("sequence")
         self.sequences = evidence.spelled(study.psms)
         peptide_group = np.full(len(self.sequences) + 1, -1)  # the last is for a peptide without a PSM
@@ -90,10 +90,8 @@ class Abundances:
 
         A unique one has the values of its group.
         """
-        log2, ions = (
-            np.full((len(wanted), len(self.sample_names)), np.nan),
-            self.ions_of_peptide_groups[wanted],
-        )
+        log2 = np.full((len(wanted), len(self.sample_names)), np.nan)
+        ions = self.ions_of_peptide_groups[wanted]
         is_measured, is_shared = arrays.row_sizes(ions) > 0, self.counts.occurrence[wanted] > 1
         if len(unique := np.flatnonzero(is_measured & ~is_shared)):
             groups = arrays.binary(self.counts.members.T)[wanted[unique]].indices

@@ -21,18 +21,11 @@ CALLS = (*CHANGES, SHARED, NONE)
 AS_CALLED = NotGiven(0.05)  # as a threshold: the table's own calls, or 0.05 if it has none
 CONFIDENCE = 0.95  # of the intervals
 NO_TEST = "none"  # the name of the test where there are only fold changes
-OF_INTENSITIES = (
-    "abundance_a",
-    "samples_a",
-    "ions",
-)  # together, these columns mark our tables of intensities
+OF_INTENSITIES = ("abundance_a", "samples_a", "ions")  # together, they mark our tables of intensities
 
 
 class Changes(NamedTuple):
-    """B versus A, with a value per group or per peptide group.
-
-    The values of a test are NaN where there is none.
-    """
+    """B versus A, with a value per group or per peptide group. What is not tested is NaN."""
 
     count_a: Floats
     count_b: Floats

@@ -13,7 +13,7 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints
-from protsift.core.errors import InputError, listing, require_choice
+from protsift.core.errors import InputError, UsageError, listing, require_choice
 from protsift.core.messages import warn
 from protsift.core.names import as_spelled_in, fold
 from protsift.design import (
@@ -66,7 +66,15 @@ class Comparison:
         if isinstance(self.blocks, str):
             raise ValueError(f"blocks must be a list of columns, such as [{self.blocks!r}]")
         if self.test == "fisher" and {*map(fold, self.blocks)} - {NO_BLOCKS}:
-            raise ValueError("Fisher's test cannot allow for blocks")
+            raise UsageError("--test fisher cannot allow for a --block. Leave out one of the two.")
+        if self.adjust == "peptide-groups" and self.level != "peptide-group":
+            raise UsageError("--adjust peptide-groups needs --level peptide-group.")
+
+    def for_intensities(self) -> "Comparison":
+        """The same settings, or a UsageError if some are for counts only."""
+        if self.test in ("auto", "moderated") and self.adjust == "groups":
+            return self
+        raise UsageError("intensities have one test. Leave out --test and --adjust, which are for counts.")
 
     @property
     def own_alpha(self) -> float:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from protsift import arrays
+from protsift import arrays, stats
 from protsift.arrays import Bools, Floats, Ints, Matrix
 from protsift.core.errors import InputError
 from protsift.quant import calls
@@ -24,21 +24,9 @@ from protsift.quant.calls import CONFIDENCE, Changes, Tested, TestedAmongAll
 from protsift.quant.contrasts import Comparison, Contrast, ContrastWarnings
 from protsift.quant.counts import Counts
 from protsift.quant.normalisation import CountSizes
-from protsift.stats import (
-    Model,
-    Moderated,
-    benjamini_hochberg,
-    cautious_prior,
-    fisher,
-    log_chi2_tail,
-    log_f_tail,
-    log_p_of,
-    p_of,
-    ratio,
-    z_of,
-)
+from protsift.stats import Model, Moderated, ratio
 
-_Z_OF_INTERVAL = float(z_of(np.log(np.array(1 - CONFIDENCE))))
+_Z_OF_INTERVAL = float(stats.z_of(np.log(np.array(1 - CONFIDENCE))))
 _CELLS_AT_ONCE = 15_000  # these stay in the processor's cache
 _NOTHING = 1e-9  # a gain in deviance or a log ratio below this is an error of rounding
 _WELL_COUNTED = 2  # PSMs a sample. The variance of smaller counts is far from a chi-square
@@ -59,8 +47,6 @@ class CountModel:
     GROUP_COLUMNS = PEPTIDE_GROUP_COLUMNS = ()
 
     def __init__(self, counts: Counts, comparison: Comparison) -> None:
-        if comparison.adjust == "peptide-groups" and comparison.level != "peptide-group":
-            raise InputError("--adjust peptide-groups needs --level peptide-group.")
         self._comparison = comparison
         self.counts = counts = counts.take(counts.wanted_groups(comparison.drop_contaminants))
         self.has_values = counts.has_values
@@ -76,11 +62,11 @@ class CountModel:
         parts, whole = rows.take(np.arange(len(counts.values))), rows.take(sums.row_of_group)
         is_seen = parts.a + parts.b > 0
         adjusted_parts = np.zeros(len(is_seen))
-        adjusted_parts[is_seen] = benjamini_hochberg(parts.log_p[is_seen])
+        adjusted_parts[is_seen] = stats.benjamini_hochberg(parts.log_p[is_seen])
         if self._comparison.level == "peptide-group":
             groups = self._combined(parts, adjusted_parts, whole, test.name == "moderated")
         else:
-            groups = _changes(whole, whole.z, benjamini_hochberg(whole.log_p))
+            groups = _changes(whole, whole.z, stats.benjamini_hochberg(whole.log_p))
         own = calls.own_direction(parts.direction, parts.log_p, 0, self._comparison.own_alpha)
         is_supported = ((counts.unique @ own) * groups.z > 0) | ~sums.has_shared_psms
         return Tested(
@@ -132,12 +118,12 @@ class CountModel:
 
         z = whole.z if is_moderated else combined(parts.log_p)
         if self._comparison.adjust == "groups":
-            log_p_adjusted = benjamini_hochberg(log_p_of(z))
+            log_p_adjusted = stats.benjamini_hochberg(stats.log_p_of(z))
         else:
             adjusted_z = combined(adjusted_parts)
             if is_moderated:  # S takes the peptide groups as independent, and must not outdo their sum
                 adjusted_z = np.clip(adjusted_z, -np.abs(z), np.abs(z))
-            log_p_adjusted = log_p_of(np.where(adjusted_z * z > 0, adjusted_z, 0))
+            log_p_adjusted = stats.log_p_of(np.where(adjusted_z * z > 0, adjusted_z, 0))
 
         evidence = count / occurrence  # the weights w²
         change = ratio(members @ (evidence * parts.log2_fold_change), members @ evidence)
@@ -182,7 +168,8 @@ def _changes(rows: "RowTests", z: Floats, log_p_adjusted: Floats) -> Changes:
     inner = np.where((inner > 0) & (strength <= 1), rows.margin * (strength - 1), inner)
     is_down = rows.log2_fold_change < 0
     low, high = np.where(is_down, -outer, inner) + 0.0, np.where(is_down, -inner, outer) + 0.0
-    return Changes(rows.a, rows.b, rows.log2_fold_change, low, high, z, log_p_of(z), p_of(log_p_adjusted))
+    log_p, p_adjusted = stats.log_p_of(z), stats.p_of(log_p_adjusted)
+    return Changes(rows.a, rows.b, rows.log2_fold_change, low, high, z, log_p, p_adjusted)
 
 
 def combine_peptide_groups(
@@ -194,7 +181,7 @@ def combine_peptide_groups(
     S = Σ w · d · Φ⁻¹(1 − p/2)
     """
     evidence = count / occurrence
-    return ratio(members @ (np.sqrt(evidence) * direction * z_of(log_p)), np.sqrt(members @ evidence))
+    return ratio(members @ (np.sqrt(evidence) * direction * stats.z_of(log_p)), np.sqrt(members @ evidence))
 
 
 def weights_of_sums(members: Matrix, count: Floats, occurrence: Ints) -> Matrix:
@@ -229,7 +216,7 @@ class RowTests(NamedTuple):
     @property
     def z(self) -> Floats:
         """The standard normal score of the p-value, with the sign of the change."""
-        return self.direction * z_of(self.log_p)
+        return self.direction * stats.z_of(self.log_p)
 
     def take(self, rows: Ints) -> "RowTests":
         return RowTests(*(values[rows] for values in self))
@@ -274,7 +261,7 @@ class CountTest:
         quantile = special.stdtrit(degrees, (1 + CONFIDENCE) / 2)[place]
         margin[seen] = quantile * np.sqrt(ratio(fit.dispersion, fit.effects.information)) / np.log(2)
         if self.name == "fisher":
-            log_p[seen] = fisher(a[seen], b[seen], self.sizes[in_a].sum(), self.sizes[in_b].sum())
+            log_p[seen] = stats.fisher(a[seen], b[seen], self.sizes[in_a].sum(), self.sizes[in_b].sum())
         change[(np.abs(change) < _NOTHING) | (a + b == 0)] = 0
         margin[a + b == 0] = np.nan
         return RowTests(a, b, change, margin, np.where(change == 0, 0, log_p))
@@ -292,17 +279,15 @@ class CountTest:
         effects, ones = Effects(*self._in_slices(self._effects, counts, seen, 0.0)), np.ones(len(seen))
         tested, degrees = self.contrast.differences, self.contrast.degrees
         if self.name == "fisher":
-            return seen, Fit(effects, log_chi2_tail(effects.gain, tested), 0.0, ones, ones * np.inf)
+            return seen, Fit(effects, stats.log_chi2_tail(effects.gain, tested), 0.0, ones, ones * np.inf)
         dispersions = np.maximum(effects.pearson / degrees, 1e-12)
-        log_p = log_f_tail(effects.gain / tested / dispersions, tested, degrees)
+        log_p = stats.log_f_tail(effects.gain / tested / dispersions, tested, degrees)
         return seen, Fit(effects, log_p, 0.0, dispersions, ones * degrees)
 
     def _moderated(self, counts: Floats, seen: Ints, groups: Ints) -> Fit:
         """The F test on the negative binomial deviance, with a moderated dispersion."""
-        poisson, tested = (
-            _Scatter(*self._in_slices(self._scatter, counts, seen, 0.0)),
-            self.contrast.differences,
-        )
+        poisson = _Scatter(*self._in_slices(self._scatter, counts, seen, 0.0))
+        tested = self.contrast.differences
         # The variation is learned from the well-counted groups, if there are enough.
         groups = groups[poisson.degrees[groups] > 0]
         well_counted = groups[poisson.mean_count[groups] >= _WELL_COUNTED]
@@ -313,9 +298,9 @@ class CountTest:
         dispersions, degrees = _moderated_dispersions(
             effects.deviance, poisson, variation, informative, fewest
         )
-        log_p = log_f_tail(effects.gain / tested / dispersions, tested, degrees)
+        log_p = stats.log_f_tail(effects.gain / tested / dispersions, tested, degrees)
         # Replicates can agree better than counting allows. That is never taken as evidence.
-        log_p = np.maximum(log_p, log_chi2_tail(poisson.gain, tested))
+        log_p = np.maximum(log_p, stats.log_chi2_tail(poisson.gain, tested))
         dispersions = np.maximum(dispersions, 1 / (1 + variation * poisson.mean_count))
         return Fit(effects, log_p, variation, dispersions, degrees)
 
@@ -384,7 +369,7 @@ def _moderated_dispersions(
     rounding = 1 / (12 * np.maximum(mean_count, 1) * (1 + variation * mean_count))
     own = np.maximum(deviance / np.maximum(degrees, 1), rounding)
     abundance = np.log(mean_count)
-    prior = cautious_prior(own[informative], degrees[informative], abundance[informative])
+    prior = stats.cautious_prior(own[informative], degrees[informative], abundance[informative])
     for_tails = _DEGREES_A_SAMPLE * min(fewest_samples, _ENOUGH_SAMPLES) / variation if variation else np.inf
     return replace(prior, degrees=max(min(prior.degrees, for_tails), 1.0)).moderate(own, degrees, abundance)
 

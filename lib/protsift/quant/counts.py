@@ -127,10 +127,8 @@ class Counts:
         require_choice("level", level, LEVELS)
         groups = self.wanted_groups(drop_contaminants)
         if level == "group":
-            names, values = (
-                arrays.strings(self.groups["group"]).take(groups),
-                self.shares(mode)[groups] @ self.values,
-            )
+            names = arrays.strings(self.groups["group"]).take(groups)
+            values = self.shares(mode)[groups] @ self.values
         else:
             kept = self.take(groups)
             rows = kept.by_name[(kept.occurrence[kept.by_name] == 1) | (mode != "unique")]

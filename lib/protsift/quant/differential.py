@@ -27,16 +27,8 @@ from protsift.stats import adjusted_p, p_of
 
 _CONTRAST, _INTERVAL = ("condition_a", "condition_b"), ("ci_low", "ci_high")
 _TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
-_OF_GROUPS = (
-    "group",
-    "proteins",
-    *_TEST,
-    "shared_driven",
-    "z_score",
-    "call",
-    *_INTERVAL,
-    "unique_peptides_agree",
-)
+_CALL = ("shared_driven", "z_score", "call")
+_OF_GROUPS = ("group", "proteins", *_TEST, *_CALL, *_INTERVAL, "unique_peptides_agree")
 _OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL)
 _AMONG_ALL = ("group", "proteins", "count", "highest", "lowest", "p_value", "p_adjusted", "shared_driven")
 _MOST_LINES, _LINES_OF_MANY = 10, 3  # one for each contrast. Of more, only those with most changes get one
@@ -95,10 +87,8 @@ class Differences:
     def of_peptide_groups(self) -> pd.DataFrame:
         """One row per contrast and peptide group, in the order of the groups that share them."""
         counts, parts = self._counts, []
-        about, order = (
-            pd.DataFrame({"groups": arrays.text(counts.holders), "occurrence": counts.occurrence}),
-            counts.by_name,
-        )
+        about = pd.DataFrame({"groups": arrays.text(counts.holders), "occurrence": counts.occurrence})
+        order = counts.by_name
         for changes in (result.tested.peptide_groups for result in self._results):
             moves = calls.own_direction(changes.z, changes.log_p, 0, self._comparison.own_alpha) != 0
             change = calls.call(moves, changes.z, np.ones_like(moves), changes.only_in)

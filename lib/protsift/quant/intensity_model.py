@@ -50,9 +50,8 @@ class IntensityModel:
     )
 
     def __init__(self, abundances: Abundances, comparison: Comparison) -> None:
-        if comparison.test not in ("auto", "moderated") or comparison.adjust != "groups":
-            raise ValueError("intensities have only the moderated test, with adjusted p-values of the groups")
-        self._abundances, self._comparison, samples = abundances, comparison, abundances.samples
+        self._abundances, samples = abundances, abundances.samples
+        self._comparison = comparison.for_intensities()
         self._groups = abundances.counts.wanted_groups(comparison.drop_contaminants)
         self.counts = abundances.counts.take(self._groups)
         self.has_values: Bools = np.bincount(abundances.measured.sample, minlength=len(samples)) > 0
@@ -191,11 +190,9 @@ class _Rows:
 
     def __init__(self, abundances: Abundances, level: str) -> None:
         """`level` says which ions a group is tested on."""
-        counts, ions, has_own_ions = (
-            abundances.counts,
-            abundances.ions_of_peptide_groups,
-            abundances.has_own_ions,
-        )
+        counts = abundances.counts
+        ions = abundances.ions_of_peptide_groups
+        has_own_ions = abundances.has_own_ions
         self._ions = [abundances.ions]
         no_ions = self._add(sparse.csr_array((1, ions.shape[1]), dtype=np.int32))[0]
         own = np.where(has_own_ions, np.arange(len(counts.groups)), no_ions)

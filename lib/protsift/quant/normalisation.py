@@ -91,10 +91,7 @@ def _most_complete(sizes: Ints) -> Ints:
 
 
 def centre_of_changes(changes: Floats, precision: Floats) -> float:
-    """The peak of a contrast's log2 changes, which `robust` takes to be no change.
-
-    Precise ones count most.
-    """
+    """The peak of a contrast's log2 changes, which `robust` takes as no change. Precise ones count most."""
     return mode(changes, precision) if len(changes) >= _FEWEST_PROTEINS else 0.0
 
 
@@ -281,10 +278,8 @@ def common_log_ratio(first: Floats, second: Floats, at_equal_depth: float | None
     if around @ centre.is_close < _LEAST_PEAK_SHARE * around.sum():
         centre = _nearest_centre(x, y, median, _WIDE)
     if at_equal_depth is not None:
-        by_peak, by_totals = (
-            centre.log_ratio - at_equal_depth,
-            np.log(first.sum() / second.sum()) - at_equal_depth,
-        )
+        by_peak = centre.log_ratio - at_equal_depth
+        by_totals = np.log(first.sum() / second.sum()) - at_equal_depth
         # The side that the peak makes far shallower is a control only if it has far fewer PSMs too.
         if abs(by_peak) > np.log(UNLIKELY_DEPTH) and by_totals * np.sign(by_peak) > np.log(2):
             control = second if by_peak > 0 else first

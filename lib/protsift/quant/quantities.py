@@ -9,7 +9,6 @@ from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings
 from protsift.core.errors import InputError, listing
 from protsift.design import NO_CONDITION, Samples, design_of_runs
-from protsift.psms.columns import flags
 from protsift.quant.normalisation import sizes_of_all
 from protsift.study import Study
 
@@ -80,9 +79,9 @@ class Quantities:
 
 def counted_things(study: Study) -> str:
     """What a row of the study's PSM table is. A table of peptides or of DIA precursors has no spectra."""
-    return IONS if flags(study.psms, "spectra_unknown").any() else PSMS
+    return PSMS if study.has_spectra else IONS
 
 
 def totalled_things(study: Study) -> str:
     """The word for a count over several samples. One ion that ten samples have is not ten ions."""
-    return PSMS if counted_things(study) == PSMS else "identifications"
+    return PSMS if study.has_spectra else "identifications"

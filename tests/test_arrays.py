@@ -1,13 +1,15 @@
-"""Each function against plain Python, on few values and on many, narrow and wide."""
-
 import math
 import random
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from protsift import arrays
+
+# Each function against plain Python, on few values and on many, narrow and wide.
+
 
 pytestmark = pytest.mark.parametrize("seed", range(30))
 
@@ -66,3 +68,42 @@ def test_moved_rows_equal_taken_ones_and_leave_nothing_behind(seed):
     expected = frame.take(rows).reset_index(drop=True)
     pd.testing.assert_frame_equal(arrays.moved(frame, rows), expected)
     assert frame.columns.empty
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_agrees_with_python_on_any_slice(seed):
+    rng = random.Random(seed)
+    texts = ["".join(rng.choices("AI.\té\u0149", k=rng.randrange(4))) for _ in range(rng.randrange(8))]
+    part = slice(rng.randrange(3), rng.randrange(9))
+    values, texts = pa.array(texts, rng.choice([pa.string(), pa.large_string()]))[part], texts[part]
+
+    assert arrays.translate(values, "I\t", "L;").to_pylist() == [
+        text.replace("I", "L").replace("\t", ";") for text in texts
+    ]
+    assert arrays.anywhere(values, "I.") == any("I" in text or "." in text for text in texts)
+    for place in (0, 1, -1, -2):
+        expected = [text.encode()[place : place + 1 or None] in (b"I", b".") for text in texts]
+        assert arrays.has_at(values, place, "I.").tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cutting_agrees_with_python_on_any_slice(seed):
+    rng = random.Random(seed)
+    texts = ["".join(rng.choices("A__é", k=rng.randrange(3, 9))) for _ in range(rng.randrange(2, 6))]
+    values, texts = pa.array(texts)[1:], texts[1:]
+    marks = arrays.last_places(values, "_", 2)
+    if min(text.count("_") for text in texts) < 2:
+        assert marks is None
+        return
+    edges = [(0, marks[0]), (marks[0] + 1, marks[1]), (marks[1] + 1, arrays.sizes(values))]
+    parts = [arrays.cut(values, start, end).to_pylist() for start, end in edges]
+    assert [list(row) for row in zip(*parts, strict=True)] == [text.rsplit("_", 2) for text in texts]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_codes_order_like_the_text(seed):
+    rng = random.Random(seed)
+    values = ["".join(rng.choices("AAAAAB\0é", k=rng.randrange(12))) for _ in range(rng.choice([2, 300]))]
+    codes, labels = arrays.factorize(arrays.strings(["skipped", *values])[1:])
+    assert labels.to_pylist() == sorted(set(values))
+    assert labels.take(codes).to_pylist() == values
