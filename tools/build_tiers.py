@@ -123,26 +123,23 @@ class Options(ToolOptions):
 def work(options: Options, job: Job) -> None:
     from protsift.database import ScrambleMap, make_decoys
     from protsift.io.fasta import read_scramble_map
-    from protsift.io.recipe import Access, open_sources, shipped_recipe
+    from protsift.io.recipe import open_sources
     from protsift.io.tier_folder import ORIGINS, SCRAMBLES, TierFolder, read_origins
     from protsift.tiers import assemble_tiers, list_changes
 
     check_usage(options)
-    recipe_file = shipped_recipe(options.builtin) if options.builtin else options.recipe
-    plan, given = read_plan(options, recipe_file)
+    plan, given = read_plan(options)
     folder = TierFolder(Path(options.output_dir), job.outputs, options.bag)
     map_in = options.map_in or (None if options.fresh else folder.earlier(SCRAMBLES))
     previous = options.previous or (None if options.fresh else folder.earlier(ORIGINS))
-    access = Access(options.given_only, options.offline, Path(options.cache) if options.cache else None)
-    sources = open_sources(plan, given, recipe_file, access)
+    cache = Path(options.cache) if options.cache else None
+    sources = open_sources(plan, given, cache, given_only=options.given_only, offline=options.offline)
     for source in sources:
         if source.name not in given:
             job.add_input("source", source.file)
 
-    records = {name: iter(()) for name, location in plan.locations.items() if location.optional}
-    tiers = assemble_tiers(
-        plan.recipe, records | {s.name: s.records() for s in sources}, options.contaminant_tag
-    )
+    records = {name: iter(()) for name in plan.locations} | {one.name: one.records() for one in sources}
+    tiers = assemble_tiers(plan.recipe, records, options.contaminant_tag)
     folder.write_targets(tiers)
     folder.write_table(
         "changes.tsv", list_changes(read_origins(previous) if previous else None, tiers.origins)
@@ -161,20 +158,18 @@ def work(options: Options, job: Job) -> None:
         "order": options.order,
         "seed": options.seed,
     }
-    folder.finish(plan, recipe_file, sources, tiers.sizes, settings)
+    folder.finish(plan, sources, tiers.sizes, settings)
     job.closing = f"Wrote {len(tiers.sizes)} tiers to {options.output_dir}."
 
 
-def read_plan(options: Options, recipe_file: "Source | None") -> "tuple[RecipeFile, dict[str, Source]]":
+def read_plan(options: Options) -> "tuple[RecipeFile, dict[str, Source]]":
     """What to build, and the files that the user gave, by their names in it."""
-    from protsift.io.recipe import read_recipe, recipe_for_files
+    from protsift.io.recipe import SHIPPED, read_recipe, recipe_for_files
 
-    if recipe_file:
+    if file := (SHIPPED / f"{options.builtin}.toml" if options.builtin else options.recipe):
         variables = name_value_pairs(options.set, "--set takes NAME=VALUE, such as taxon=10090")
-        plan, given = (
-            read_recipe(recipe_file, variables),
-            dict(zip(options.source_name, options.source, strict=True)),
-        )
+        plan = read_recipe(file, variables)
+        given = dict(zip(options.source_name, options.source, strict=True))
     else:
         plan, given = recipe_for_files(options.tier, options.contaminants, options.variants)
     if options.merge_identical:

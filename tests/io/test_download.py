@@ -28,9 +28,6 @@ class Handler(BaseHTTPRequestHandler):
         site = self.server
         usual = site.pages.get(self.path, (200, site.headers, site.body))
         status, headers, body = site.faults.pop(0) if site.faults else usual
-        asked = {"ETag": self.headers["If-None-Match"], "Last-Modified": self.headers["If-Modified-Since"]}
-        if any(value and headers.get(name) == value for name, value in asked.items()):
-            status, body = 304, b""
         site.answers.append(status)
         site.paths.append(self.path)
         self.send_response(status)
@@ -109,16 +106,21 @@ FAULTS = {
 }
 
 
+def tries(fault):
+    """A server that says it is busy is asked again. A bad file that it calls good ends the build at once."""
+    return 4 if fault == "503" else 1
+
+
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_is_retried_and_never_spoils_the_build_or_the_cache(fault, site):
+def test_a_fault_never_spoils_the_build_or_the_cache(fault, site):
     site.build()
     before = snapshot("db"), snapshot("cache")
-    site.faults = [FAULTS[fault]] * 4
+    site.faults = [FAULTS[fault]] * tries(fault)
     (line,) = site.build("--quiet", status=1).stderr.splitlines()
     assert fault in line
     assert "/proteins" in line
     assert (snapshot("db"), snapshot("cache")) == before
-    site.faults, site.body = [FAULTS[fault]] * 3, NEW
+    site.faults, site.body = [FAULTS[fault]] * (tries(fault) - 1), NEW
     site.build()
     assert list(fasta("db/tier1.fasta")) == ["A", "B"]
 
@@ -227,9 +229,9 @@ def test_a_later_page_is_checked_and_tried_as_the_first_is(fault, site):
     site.pages["/2"] = FAULTS[fault]
     (line,) = site.build("--quiet", status=1).stderr.splitlines()
     assert fault in line
-    assert site.paths == ["/proteins", *["/2"] * 4]
+    assert site.paths == ["/proteins", *["/2"] * tries(fault)]
     assert (snapshot("db"), snapshot("cache")) == before
-    site.faults, site.pages = [site.pages["/proteins"], FAULTS[fault]], paged(A, C)
+    site.faults, site.pages = [site.pages["/proteins"], FAULTS["503"]], paged(A, C)
     site.build()
     assert list(fasta("db/tier1.fasta")) == ["A", "C"]
 
@@ -237,7 +239,7 @@ def test_a_later_page_is_checked_and_tried_as_the_first_is(fault, site):
 @pytest.mark.parametrize(
     ("second", "said"),
     [
-        ((200, link("/proteins"), B), "page 2 leads back"),
+        ((200, link("/proteins"), B), "page 3 is the same as an earlier one"),
         ((200, link("/3"), A), "page 2 is the same as an earlier one"),
         ((200, link("/3"), B), "more than 2 pages"),
         ((200, {"X-UniProt-Release": "2024_02"}, B), "release changed"),
@@ -248,7 +250,7 @@ def test_a_later_page_is_checked_and_tried_as_the_first_is(fault, site):
     ],
 )
 def test_pages_that_do_not_make_one_file_are_refused(second, said, site, monkeypatch):
-    monkeypatch.setattr(download, "MOST_PAGES", 2)
+    monkeypatch.setattr(download, "MOST_PAGES", 2 if "more than" in said else 3)
     site.pages = paged(A, B, C) | {"/2": second}
     assert said in site.build(status=1).stderr
     assert not Path("db").exists()
@@ -260,7 +262,7 @@ def test_a_link_leads_neither_to_a_local_file_nor_away_from_https(site):
     site.headers = link(Path("local.fasta").absolute().as_uri())
     assert "does not start with http://" in site.build(status=1).stderr
     with pytest.raises(InputError, match="does not start with https://"):
-        download._require_followable("source", "https://127.0.0.1/1", "http://127.0.0.1/2", set())
+        download.next_page("https://127.0.0.1/1", link("http://127.0.0.1/2")["Link"])
 
 
 def test_the_limit_on_gzip_holds_for_all_pages_together(site, monkeypatch):

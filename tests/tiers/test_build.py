@@ -272,3 +272,13 @@ def test_the_template_needs_its_variables(cli):
     plan = read_recipe(SHIPPED / "uniprot-proteome.toml", {"proteome": "UP000000589", "taxon": "10090"})
     assert plan.locations["organism"].url.endswith("query=organism_id:10090")
     assert len(plan.recipe.tiers) == 4
+
+
+def test_a_component_that_no_tier_uses_needs_no_file(cli):
+    Path("a.fasta").write_text(">A\nMDEFHK\n")
+    Path("r.toml").write_text(
+        'format = 1\n[sources]\na = { path = "a.fasta" }\nb = { path = "missing.fasta" }\n'
+        '[components]\nspare = { from = "b" }\n[[tiers]]\ncomponents = "a"\n'
+    )
+    assert "no tier uses b, spare" in cli("build-tiers", "--recipe", "r.toml", "--output-dir", "db").stderr
+    assert Path("db/tier1.fasta").read_text() == ">A\nMDEFHK\n"

@@ -7,7 +7,6 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import quote
@@ -18,7 +17,7 @@ from protsift.io import download
 from protsift.io.download import SCHEMES
 from protsift.io.source import PathOrSource, Source, as_source, with_file_names
 from protsift.io.uniprot import peff_release, read_records, sequence_format
-from protsift.tiers.assembly import Component, Recipe, RecipeError, Record
+from protsift.tiers import Component, Recipe, RecipeError, Record
 
 FORMAT = 1
 SHIPPED = Path(__file__).parent / "recipes"
@@ -54,14 +53,12 @@ class Location(NamedTuple):
 
 
 class RecipeFile(NamedTuple):
-    name: str | None
+    """A recipe, and where its sources are."""
+
     recipe: Recipe
     locations: dict[str, Location]
-
-
-def shipped_recipe(name: str) -> Source:
-    """The file of a recipe that comes with protsift."""
-    return Source(SHIPPED / f"{name}.toml")
+    name: str | None = None
+    file: Source | None = None  # None if it was made from a list of files
 
 
 def read_recipe(file: PathOrSource, variables: Mapping[str, str] | None = None) -> RecipeFile:
@@ -69,7 +66,7 @@ def read_recipe(file: PathOrSource, variables: Mapping[str, str] | None = None) 
     source = as_source(file)
     lines = [line for _, line in source.lines()]
     try:
-        return _recipe(tomllib.loads("\n".join(lines)), variables or {})
+        return _recipe(source, tomllib.loads("\n".join(lines)), variables or {})
     except tomllib.TOMLDecodeError as error:
         hint = "Put a path or pattern with \\ in single quotes" if "\\" in str(error) else "Correct it there"
         raise source.error(f"this is not TOML: {error}. {hint}") from None
@@ -92,10 +89,10 @@ def recipe_for_files(
     if variants:
         components["(variants)"] = Component(variant_names, variants=True)
     recipe = Recipe(tuple(tier_names), components, ("(variants)",) if variants else None)
-    return RecipeFile(None, recipe, dict.fromkeys(files, Location())), files
+    return RecipeFile(recipe, dict.fromkeys(files, Location())), files
 
 
-def _recipe(document: dict[str, Any], given: Mapping[str, str]) -> RecipeFile:
+def _recipe(file: Source, document: dict[str, Any], given: Mapping[str, str]) -> RecipeFile:
     if isinstance(version := document.get("format"), int) and version > FORMAT:
         raise RecipeError(("format",), f"format {version} needs a later protsift. Upgrade")
     top = _table(document, (), _TOP)
@@ -104,9 +101,8 @@ def _recipe(document: dict[str, Any], given: Mapping[str, str]) -> RecipeFile:
     declared = top.get("variables", {})
     variables = _table(declared, ("variables",), dict.fromkeys(declared, str))
     if unknown := [name for name in given if name not in variables]:
-        raise RecipeError(
-            ("variables",), f"there is no {unknown[0]!r} to set. There are: {listing(variables)}"
-        )
+        problem = f"there is no {unknown[0]!r} to set. There are: {listing(variables)}"
+        raise RecipeError(("variables",), problem)
     locations = {
         name: _location(table, ("sources", name), {**variables, **given})
         for name, table in top.get("sources", {}).items()
@@ -118,7 +114,7 @@ def _recipe(document: dict[str, Any], given: Mapping[str, str]) -> RecipeFile:
         top.get("merge_identical", False),
     )
     recipe.check(locations)
-    return RecipeFile(top.get("name"), recipe, locations)
+    return RecipeFile(recipe, locations, top.get("name"), file)
 
 
 def _table(table: Any, place: _Place, kinds: Mapping[str, type]) -> dict[str, Any]:
@@ -128,10 +124,8 @@ def _table(table: Any, place: _Place, kinds: Mapping[str, type]) -> dict[str, An
     checked = {}
     for key, value in table.items():
         if key not in kinds:
-            close = difflib.get_close_matches(key, kinds, 1) or kinds
-            raise RecipeError(
-                (*place, key), f"there is no such key here. Did you mean one of: {', '.join(close)}"
-            )
+            close = ", ".join(difflib.get_close_matches(key, kinds, 1) or kinds)
+            raise RecipeError((*place, key), f"there is no such key here. Did you mean one of: {close}")
         names = [value] if isinstance(value, str) else value
         if kinds[key] is tuple and isinstance(names, list) and all(isinstance(name, str) for name in names):
             value = tuple(names)
@@ -217,22 +211,10 @@ def _line(lines: list[str], place: _Place) -> int | None:
 
 # The files of the sources
 
-_WHY_UNIPROT_HAS_NONE = (
-    ". Since release 2026_02, UniProtKB has few entries outside reference proteomes. Choose a reference "
-    "proteome and its own taxon, or download your proteome from UniParc and give it as --tier"
-)
-
-
-@dataclass(frozen=True)
-class Access:
-    """What a recipe may reach."""
-
-    given_only: bool = False
-    offline: bool = False
-    cache: Path | None = None  # None: the user's own
-
 
 class Opened(NamedTuple):
+    """A source whose file is at hand."""
+
     name: str
     file: Source
     url: str | None
@@ -254,68 +236,42 @@ class Opened(NamedTuple):
 
 
 def open_sources(
-    plan: RecipeFile, given: Mapping[str, Source], recipe: Source | None, access: Access = Access()
+    plan: RecipeFile, given: Mapping[str, Source], cache: Path | None, *, given_only: bool, offline: bool
 ) -> list[Opened]:
-    """A given file takes the place of whatever the recipe says. All else is checked before any download."""
-    where = recipe.name if recipe else "the recipe"
+    """The sources in use. A `given` file takes the place of whatever the recipe says.
+
+    All else is checked before any download. An optional source that may not be reached is left out, but a
+    download that fails is still an error.
+    """
+    where = plan.file.name if plan.file else "the recipe"
     if unknown := [name for name in given if name not in plan.locations]:
         raise InputError(f"{where} has no source {unknown[0]!r}. Choose from {listing(plan.locations, 20)}.")
     needed = plan.recipe.needs()
     if unused := [name for name in (*plan.locations, *plan.recipe.components) if name not in needed]:
         warn(f"{where}: no tier uses {listing(unused)}.")
-    used = {name: location for name, location in plan.locations.items() if name in needed}
-    for name in [name for name in used if name not in given and _goes_without(used[name], access)]:
-        warn(f"The optional source {name} is left out. To add it, give --source FILE --source-name {name}.")
-        del used[name]
-    files = dict(given)
-    for name, location in used.items():
-        if name in given:
+    opened, urls = {}, {}
+    for name, (path, url, sha256, release, optional) in plan.locations.items():
+        if name not in needed:
             continue
-        if access.given_only or not (location.path or location.url):
-            why = "only given files may be read" if access.given_only else "it has no path or url"
-            raise InputError(
-                f"{where}: sources.{name}: {why}. Give its file: --source FILE --source-name {name}."
-            )
-        if location.path:
+        file, remedy = given.get(name), f"--source FILE --source-name {name}"
+        if not file and path and not given_only:
             try:
-                files[name] = Source(Path(where).parent / location.path)
+                file = Source(Path(where).parent / path)
             except InputError as error:
                 raise InputError(f"{where}: sources.{name}.path: {error}") from None
-    opened = {name: _local(name, files[name], used[name]) for name in used if name in files}
-    return [opened.get(name) or _remote(name, location, access) for name, location in used.items()]
-
-
-def _goes_without(location: Location, access: Access) -> bool:
-    """Whether the source is optional and may not be reached. A download that fails is still an error."""
-    if not location.optional:
-        return False
-    if access.given_only or not (location.path or location.url):
-        return True
-    return bool(
-        access.offline
-        and location.url
-        and not download.is_cached(location.url, access.cache, location.sha256)
-    )
-
-
-def _local(name: str, file: Source, location: Location) -> Opened:
-    if location.sha256 not in (None, file.checksum):
-        raise file.error(
-            f"its SHA-256 is {file.checksum}. Give the file that sources.{name}.sha256 stands for"
-        )
-    return Opened(name, file, None, location.release or peff_release(file))
-
-
-def _remote(name: str, location: Location, access: Access) -> Opened:
-    assert location.url
-    file, release, modified = download.fetch(
-        location.url, access.cache, _require_entries, location.sha256, access.offline
-    )
-    return Opened(name, file, location.url, location.release or release or peff_release(file) or modified)
-
-
-def _require_entries(file: Source) -> None:
-    """Servers send error pages, empty answers and half files with the status of success."""
-    if file.is_empty or not sum(1 for _ in read_records(file, "")):
-        is_uniprot_query = "/uniprotkb/" in file.name and "query=" in file.name
-        raise file.error("it holds no proteins" + _WHY_UNIPROT_HAS_NONE * is_uniprot_query)
+        if file:
+            if sha256 not in (None, file.checksum):
+                problem = f"its SHA-256 is {file.checksum}"
+                raise file.error(f"{problem}. Give the file that sources.{name}.sha256 stands for")
+            opened[name] = Opened(name, file, None, release or peff_release(file))
+        elif optional and (given_only or not url or (offline and not download.is_cached(url, cache, sha256))):
+            warn(f"The optional source {name} is left out. To add it, give {remedy}.")
+        elif given_only or not url:
+            why = "only given files may be read" if given_only else "it has no path or url"
+            raise InputError(f"{where}: sources.{name}: {why}. Give its file: {remedy}.")
+        else:
+            urls[name] = url
+    for name, url in urls.items():
+        file, release = download.fetch(url, cache, plan.locations[name].sha256, offline)
+        opened[name] = Opened(name, file, url, plan.locations[name].release or release)
+    return [opened[name] for name in plan.locations if name in opened]

@@ -8,7 +8,7 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,6 @@ from protsift.core.errors import InputError, listing
 from protsift.core.messages import note
 from protsift.database.decoys import Decoys, ScrambleMap
 from protsift.database.digest import database_statistics
-from protsift.database.entries import Entry
 from protsift.io import delimited
 from protsift.io.fasta import fasta_bytes, map_bytes
 from protsift.io.outputs import Outputs
@@ -103,7 +102,12 @@ class TierFolder:
         return None
 
     def write(self, name: str, pieces: Iterable[bytes]) -> None:
-        self._files[name] = self._write(self._payload / name, pieces)
+        digest, size = hashlib.sha256(), 0
+        with self._outputs.open(self._payload / name) as stream:
+            for piece in pieces:
+                digest.update(piece)
+                size += stream.write(piece)
+        self._files[name] = digest.hexdigest(), size
 
     def write_table(self, name: str, table: pd.DataFrame) -> None:
         write_rows(table, stream := io.BytesIO())
@@ -111,8 +115,11 @@ class TierFolder:
 
     def write_targets(self, tiers: Tiers) -> None:
         """The tiers without decoys, the mapping database, their statistics and the origins."""
+        databases = {f"tier{n}.fasta": tiers.entries[:size] for n, size in enumerate(tiers.sizes, 1)}
+        if tiers.mapping is not None:
+            databases["mapping.fasta"] = tiers.mapping
         rows = []
-        for name, entries in _databases(tiers):
+        for name, entries in databases.items():
             self.write(name, fasta_bytes(entries))
             rows.append({"database": name, **database_statistics(entries)._asdict()})
         self.write_table("stats.tsv", pd.DataFrame(rows))
@@ -124,19 +131,14 @@ class TierFolder:
         self.write(SCRAMBLES, map_bytes(scrambles))
 
     def finish(
-        self,
-        plan: RecipeFile,
-        recipe: Source | None,
-        sources: Iterable[Opened],
-        sizes: Iterable[int],
-        settings: Mapping[str, Any],
+        self, plan: RecipeFile, sources: Iterable[Opened], sizes: Iterable[int], settings: Mapping[str, Any]
     ) -> None:
         """Write the manifest, which says how the files were made, and the bag's own files."""
         manifest = {
             "format": FORMAT,
             "protsift": protsift.__version__,
             "name": plan.name,
-            "recipe": {"file": recipe.label, "sha256": recipe.checksum} if recipe else None,
+            "recipe": {"file": plan.file.label, "sha256": plan.file.checksum} if plan.file else None,
             "options": {**settings, "merge_identical": plan.recipe.merge_identical},
             "sources": [source.described() for source in sources],
             "tiers": [
@@ -151,7 +153,8 @@ class TierFolder:
         self.write(MANIFEST, [_manifest_bytes(manifest)])
         if self._bag:
             for name, content in _tag_files(self._files, protsift.__version__).items():
-                self._write(self._folder / name, [content])
+                with self._outputs.open(self._folder / name) as stream:
+                    stream.write(content)
         self._clear_leftovers()
 
     def _clear_leftovers(self) -> None:
@@ -164,14 +167,6 @@ class TierFolder:
             self._refuse_in_bag(
                 [p for p in left if p.exists() and not self._outputs.may_remove(p, self._earlier[p])]
             )
-
-    def _write(self, path: Path, pieces: Iterable[bytes]) -> tuple[str, int]:
-        digest, size = hashlib.sha256(), 0
-        with self._outputs.open(path) as stream:
-            for piece in pieces:
-                digest.update(piece)
-                size += stream.write(piece)
-        return digest.hexdigest(), size
 
 
 def _sha256(content: bytes) -> str:
@@ -196,10 +191,3 @@ def _tag_files(payload: Mapping[str, tuple[str, int]], version: str) -> dict[str
     files = {name: text.encode() for name, text in zip(_TAG_FILES[:-1], texts, strict=True)}
     listed = "".join(f"{_sha256(content)}  {name}\n" for name, content in files.items())
     return files | {_TAG_FILES[-1]: listed.encode()}
-
-
-def _databases(tiers: Tiers) -> Iterator[tuple[str, list[Entry]]]:
-    for number, size in enumerate(tiers.sizes, 1):
-        yield f"tier{number}.fasta", tiers.entries[:size]
-    if tiers.mapping is not None:
-        yield "mapping.fasta", tiers.mapping

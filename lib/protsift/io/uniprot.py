@@ -19,7 +19,7 @@ from protsift.core.errors import shorten
 from protsift.database.entries import Entry, Variant
 from protsift.io import fasta, xml
 from protsift.io.source import PathOrSource, Source, as_source
-from protsift.tiers.assembly import Record
+from protsift.tiers import Record
 
 _CHANGE = re.compile(r"([A-Z ]+?) ?-> ?([A-Z]+)(?![ ,]*[A-Z]\b)")
 _EVIDENCE = re.compile(r"\s*\{[^}]*\}")
@@ -32,10 +32,8 @@ _COMPLEX = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<end>\d{1,9})\|(?P<new>[
 def read_records(file: PathOrSource, name: str) -> Iterator[Record]:
     """Every entry, repeats included, as a record of the source of this name."""
     source = as_source(file)
-    read = {"UniProt text": _flat_entries, "UniProt XML": _xml_entries}.get(
-        sequence_format(source), _peff_entries
-    )
-    for line, entry, variants in read(source):
+    readers = {"UniProt text": _flat_entries, "UniProt XML": _xml_entries}
+    for line, entry, variants in readers.get(sequence_format(source), _peff_entries)(source):
         yield Record(entry, name, line, variants)
 
 
