@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.export.submission import ambiguity_groups, clean
+from protsift.export.mzidentml import ambiguity_groups
+from protsift.export.submission import clean
 from protsift.psms.tags import Tags
 from protsift.study import Study, peptide_groups
 
@@ -26,7 +27,7 @@ def write_graphml(
     members, peptides = peptide_groups(matrix)
     graph = nx.Graph()
     for number, (group, count) in enumerate(zip(found, (matrix @ evidence.psm_counts).tolist(), strict=True)):
-        same = (group.lead, *(protein for protein, kind in group.others.items() if kind == "same-set"))
+        same = [protein for protein, relation in group.members.items() if relation in ("lead", "same-set")]
         name, cluster = names[group.lead], group.row["group"]
         texts = {"name": name, "proteins": ";".join(sorted(names[p] for p in same)), "cluster": cluster}
         texts |= {

@@ -1,28 +1,26 @@
-"""mzIdentML 1.2 with protein groups, written as a stream.
+"""mzIdentML 1.2 with protein groups. The document itself is the template mzidentml.xml, written as a stream.
 
 psims can write it too, but takes many times as long: see the manual's page on performance.
 """
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from importlib import resources
 from typing import IO, Any, NamedTuple
 
+import jinja2
 import numpy as np
 import pandas as pd
-from lxml import etree
 
 import protsift
 from protsift import arrays
 from protsift.core.messages import warn
-from protsift.export.modifications import Modification, Searched, modifications
+from protsift.export.modifications import modifications
 from protsift.export.submission import (
-    NO_NUMBER,
-    Group,
     Search,
     Submission,
     address,
-    ambiguity_groups,
     clean,
     engine_score,
     group_threshold,
@@ -30,37 +28,17 @@ from protsift.export.submission import (
     records,
     software,
 )
+from protsift.inference.parsimony import find_supersets
 from protsift.psms.tags import Tags
+from protsift.study import Evidence
 
-Element = etree._Element
-_VOCABULARIES = (
-    ("PSI-MS", "PSI-MS", "https://raw.githubusercontent.com/HUPO-PSI/psi-ms-CV/master/psi-ms.obo"),
-    ("UNIMOD", "UNIMOD", "http://www.unimod.org/obo/unimod.obo"),
-    (
-        "UO",
-        "Units of Measurement Ontology",
-        "https://raw.githubusercontent.com/bio-ontology-research-group/unit-ontology/master/unit.obo",
-    ),
-)
-_SPECIFICITIES = {
-    "n": ("MS:1001189", "modification specificity peptide N-term"),
-    "c": ("MS:1001190", "modification specificity peptide C-term"),
-}
 _RELATIONS = {
+    "lead": ("MS:1002403", "group representative"),
     "same-set": ("MS:1001594", "sequence same-set protein"),
     "subset": ("MS:1001596", "sequence sub-set protein"),
     "subsumable": ("MS:1001598", "sequence subsumable protein"),
     "marginal": ("MS:1002409", "marginally distinguished protein"),
 }
-_SECONDS = {"unitCvRef": "UO", "unitAccession": "UO:0000010", "unitName": "second"}
-
-
-class Branch(NamedTuple):
-    """XML too large to hold. It is opened and closed around elements that are made one at a time."""
-
-    tag: str
-    attributes: dict[str, str]
-    children: Iterable["Element | Branch"]
 
 
 def write_mzidentml(
@@ -79,294 +57,44 @@ def write_mzidentml(
     if not len(psms):
         warn("There are no PSMs. mzIdentML must hold at least one, so other software may refuse this file.")
     submission = Submission(psms, groups, tags, search)
-    results, found = _Results(submission), ambiguity_groups(submission.evidence, groups)
-    lists = [
-        Branch("SpectrumIdentificationList", {"id": f"LIST_{n}"}, results.spectra(name))
-        for n, name in enumerate(submission.engines)
-    ]
-    detections = Branch("ProteinDetectionList", {"id": "GROUPS"}, results.detections(found))
-    analysis = Branch("AnalysisData", {}, [*lists, detections])
-    parts: list[Element | Branch] = [
-        _vocabularies(),
-        _software_list(submission),
-        Branch("SequenceCollection", {}, results.sequences(found)),
-        _analyses(submission),
-        _settings(submission),
-        Branch("DataCollection", {}, [_inputs(submission), analysis]),
-    ]
-    root = {"xmlns": "http://psidev.info/psi/pi/mzIdentML/1.2", "id": "protsift", "version": "1.2.0"}
-    write_tree(Branch("MzIdentML", root, parts), stream)
-
-
-class _Results:
-    """The large parts. A form is a peptide with its modifications, and a protein a row of the evidence."""
-
-    def __init__(self, submission: Submission) -> None:
-        self.submission, self.evidence = submission, submission.evidence
-        self.accessions, self.runs = submission.accessions, _run_ids(submission)
-        form_of_row = submission.matches["form"].to_numpy()
-        self.first = np.unique(form_of_row, return_index=True)[1]  # each form's first row
-        self.rows = [rows.tolist() for rows in arrays.split_by(form_of_row)]  # of each form
-        peptide_of_form = self.evidence.peptide_of_row[self.first]
-        self.forms = [forms.tolist() for forms in arrays.split_by(peptide_of_form)]  # of each peptide
-        holders = arrays.row_lists(arrays.binary(self.evidence.matrix.T))
-        self.proteins = [holders[peptide] for peptide in peptide_of_form]  # of each form
-
-    def sequences(self, groups: list[Group]) -> Iterator[Element]:
-        described = {group.row["group"]: group.row.get("description") for group in groups}
-        for protein, name in enumerate(self.accessions):
-            yield self._protein(protein, described.get(name))
-        forms = self.submission.psms[["peptide", "peptidoform"]].take(self.first).to_numpy()
-        for form, (peptide, written) in enumerate(forms):
-            yield node(
-                "Peptide", text_node("PeptideSequence", peptide), *_modifications(written), id=f"PEP_{form}"
-            )
-        for form, (peptide, _) in enumerate(forms):
-            for protein in self.proteins[form]:
-                yield node(
-                    "PeptideEvidence",
-                    id=f"PE_{form}_{protein}",
-                    isDecoy=bool(self.evidence.is_decoy[protein]),
-                    peptide_ref=f"PEP_{form}",
-                    dBSequence_ref=f"DB_{protein}",
-                    **self.submission.place(peptide, self.accessions[protein])._asdict(),
-                )
-
-    def _protein(self, protein: int, description: str | None) -> Element:
-        name = self.accessions[protein]
-        element = node("DBSequence", id=f"DB_{protein}", accession=name, searchDatabase_ref="DATABASE")
-        if entry := self.submission.entries.get(name):
-            element.set("length", str(len(entry.sequence)))
-            description = description or entry.description
-            if entry.sequence.isalpha():  # the schema has no sign for a stop
-                element.append(text_node("Seq", entry.sequence))
-        if description:
-            element.append(cv("MS:1001088", "protein description", description))
-        return element
-
-    def spectra(self, engine: str) -> Iterator[Element]:
-        matches = self.submission.matches
-        hits = records(matches[matches["engine"] == engine])
-        for (run, spectrum), same in itertools.groupby(hits, lambda hit: (hit.run, hit.spectrum)):
-            first, *others = same
-            result = node(
-                "SpectrumIdentificationResult",
-                *map(self._item, (first, *others)),
-                id=f"SIR_{first.row}",
-                spectrumID=spectrum,
-                spectraData_ref=self.runs[run],
-            )
-            if first.scan >= 0:
-                result.append(cv("MS:1000797", "peak list scans", first.scan))
-            if not math.isnan(first.retention_time_sec):
-                result.append(cv("MS:1000016", "scan start time", first.retention_time_sec, **_SECONDS))
-            yield result
-
-    def _item(self, hit: Any) -> Element:
-        evidence = (f"PE_{hit.form}_{protein}" for protein in self.proteins[hit.form])
-        return node(
-            "SpectrumIdentificationItem",
-            *(node("PeptideEvidenceRef", peptideEvidence_ref=key) for key in evidence),
-            *_scores(hit),
-            id=f"SII_{hit.row}",
-            peptide_ref=f"PEP_{hit.form}",
-            rank=1,
-            passThreshold=True,
-            chargeState=hit.charge,
-            experimentalMassToCharge=NO_NUMBER if math.isnan(hit.observed_mz) else hit.observed_mz,
-            calculatedMassToCharge=None if math.isnan(hit.calculated_mz) else hit.calculated_mz,
-        )
-
-    def detections(self, groups: list[Group]) -> Iterator[Element]:
-        for number, group in enumerate(groups):
-            lead = self.accessions[group.lead]
-            hypotheses = [
-                self._hypothesis(number, group.lead, True, cv("MS:1002403", "group representative"))
-            ]
-            hypotheses += [
-                self._hypothesis(number, p, kind == "same-set", cv(*_RELATIONS[kind], lead))
-                for p, kind in group.others.items()
-            ]
-            yield node(
-                "ProteinAmbiguityGroup",
-                *hypotheses,
-                cv("MS:1002415", "protein group passes threshold", True),
-                cv("MS:1002407", "cluster identifier", group.cluster),
-                *_if_known("MS:1002373", "protein group-level q-value", group.row.get("q_value", math.nan)),
-                id=f"PAG_{number}",
-            )
-        yield cv("MS:1002404", "count of identified proteins", len(groups))
-
-    def _hypothesis(self, group: int, protein: int, leading: bool, relation: Element) -> Element:
-        peptides = (
-            node(
-                "PeptideHypothesis",
-                *(
-                    node("SpectrumIdentificationItemRef", spectrumIdentificationItem_ref=f"SII_{row}")
-                    for row in self.rows[form]
-                ),
-                peptideEvidence_ref=f"PE_{form}_{protein}",
-            )
-            for peptide in arrays.row_items(self.evidence.matrix, protein)
-            for form in self.forms[peptide]
-        )
-        role = cv("MS:1002401", "leading protein") if leading else cv("MS:1002402", "non-leading protein")
-        return node(
-            "ProteinDetectionHypothesis",
-            *peptides,
-            role,
-            relation,
-            id=f"PDH_{group}_{protein}",
-            dBSequence_ref=f"DB_{protein}",
-            passThreshold=leading,
-        )
-
-
-def _scores(hit: Any) -> Iterator[Element]:
-    """The general term stands even where there is no score, since OpenMS drops a PSM without any."""
-    if own := engine_score(hit.engine, hit.score_name, hit.score):
-        yield cv(*own)
-    score = None if math.isnan(hit.score) else hit.score
-    yield cv("MS:1001143", "PSM-level search engine specific statistic", score)
-    yield from _if_known("MS:1002354", "PSM-level q-value", hit.q_value)
-    if not math.isnan(hit.pep):
-        yield node("userParam", name="posterior error probability", value=hit.pep)
-
-
-def _if_known(accession: str, name: str, value: float) -> list[Element]:
-    return [] if math.isnan(value) else [cv(accession, name, value)]
-
-
-def _modifications(peptidoform: str) -> Iterator[Element]:
-    for position, site, one in modifications(peptidoform):
-        where = {"location": position, "residues": site.residue or None}
-        yield node("Modification", _modification_term(one), **where, monoisotopicMassDelta=one.mass)
-
-
-# How the results were made: software, settings and inputs
-
-
-def _run_ids(submission: Submission) -> dict[str, str]:
-    return {run: f"RUN_{n}" for n, run in enumerate(submission.files)}
-
-
-def _vocabularies() -> Element:
-    return node("cvList", *(node("cv", id=key, fullName=name, uri=uri) for key, name, uri in _VOCABULARIES))
-
-
-def _software_list(submission: Submission) -> Element:
-    def program(key: str, name: str, version: str | None = None) -> Element:
-        named = node("SoftwareName", cv(*software(name)))
-        return node("AnalysisSoftware", named, id=key, name=name or "unknown", version=version)
-
-    engines = (program(f"ENGINE_{n}", name) for n, name in enumerate(submission.engines))
-    return node("AnalysisSoftwareList", *engines, program("PROTSIFT", "protsift", protsift.__version__))
-
-
-def _analyses(submission: Submission) -> Element:
-    runs = _run_ids(submission)
-    searches = [
-        node(
-            "SpectrumIdentification",
-            *(node("InputSpectra", spectraData_ref=runs[run]) for run in psms["run"].unique()),
-            node("SearchDatabaseRef", searchDatabase_ref="DATABASE"),
-            id=f"SEARCH_{n}",
-            spectrumIdentificationProtocol_ref=f"PROTOCOL_{n}",
-            spectrumIdentificationList_ref=f"LIST_{n}",
-        )
-        for n, psms in enumerate(_by_engine(submission))
-    ]
-    lists = (f"LIST_{n}" for n in range(len(searches)))
-    detection = node(
-        "ProteinDetection",
-        *(node("InputSpectrumIdentifications", spectrumIdentificationList_ref=key) for key in lists),
-        id="DETECTION",
-        proteinDetectionList_ref="GROUPS",
-        proteinDetectionProtocol_ref="GROUPING",
+    found = ambiguity_groups(submission.evidence, groups)
+    forms, forms_of_protein = _forms(submission)
+    environment = jinja2.Environment(
+        autoescape=True,
+        finalize=_spelled,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
     )
-    return node("AnalysisCollection", *searches, detection)
-
-
-def _settings(submission: Submission) -> Element:
-    searches = (
-        node(
-            "SpectrumIdentificationProtocol",
-            node("SearchType", cv("MS:1001083", "ms-ms search")),
-            node("AdditionalSearchParams", cv("MS:1002495", "no special processing"), *_score_names(psms)),
-            *_if_any("ModificationParams", _search_modifications(submission.searched(psms))),
-            node("Threshold", cv(*psm_threshold(psms))),
-            id=f"PROTOCOL_{n}",
-            analysisSoftware_ref=f"ENGINE_{n}",
-        )
-        for n, psms in enumerate(_by_engine(submission))
+    environment.tests["nan"] = math.isnan
+    template = resources.files("protsift.export").joinpath("mzidentml.xml").read_text("utf-8")
+    document = environment.from_string(template).stream(
+        version=protsift.__version__,
+        submission=submission,
+        engines=[_engine(submission, name) for name in submission.engines],
+        run_numbers={run: number for number, run in enumerate(submission.files)},
+        forms=forms,
+        forms_of_protein=forms_of_protein,
+        is_decoy=submission.evidence.is_decoy.tolist(),
+        descriptions={group.row["group"]: group.row.get("description") for group in found},
+        groups=found,
+        group_threshold=group_threshold(submission.groups),
+        relations=_RELATIONS,
+        software=software,
+        engine_score=engine_score,
+        modifications=modifications,
+        location=_location,
     )
-    grouping = node(
-        "ProteinDetectionProtocol",
-        node("Threshold", cv(*group_threshold(submission.groups))),
-        id="GROUPING",
-        analysisSoftware_ref="PROTSIFT",
-    )
-    return node("AnalysisProtocolCollection", *searches, grouping)
+    document.enable_buffering(1000)
+    document.dump(stream, "utf-8")
 
 
-def _inputs(submission: Submission) -> Element:
-    name = submission.database or "unknown"
-    database = node(
-        "SearchDatabase",
-        node("FileFormat", cv("MS:1001348", "FASTA format")),
-        node("DatabaseName", node("userParam", name=name)),
-        id="DATABASE",
-        location=_location(name),
-    )
-    spectra = (
-        node(
-            "SpectraData",
-            node("FileFormat", cv(*file.likely_format)),
-            node("SpectrumIDFormat", cv(*file.id_format)),
-            id=key,
-            location=_location(file.name),
-            name=file.name,
-        )
-        for key, file in zip(_run_ids(submission).values(), submission.files.values(), strict=True)
-    )
-    return node("Inputs", database, *spectra)
-
-
-def _modification_term(one: Modification) -> Element:
-    if one.unimod:
-        return cv(f"UNIMOD:{one.unimod}", one.name)
-    return cv("MS:1001460", "unknown modification", one.name or None)
-
-
-def _by_engine(submission: Submission) -> Iterator[pd.DataFrame]:
-    """One at a time, because each is a copy."""
-    return (submission.psms[submission.psms["engine"] == name] for name in submission.engines)
-
-
-def _if_any(tag: str, children: list[Element]) -> list[Element]:
-    return [node(tag, *children)] if children else []
-
-
-def _score_names(psms: pd.DataFrame) -> list[Element]:
-    """What the general term for a PSM's score stands for."""
-    names = filter(None, arrays.encode(psms["score_name"])[1].to_pylist())
-    return [node("userParam", name="score, of which higher is better", value=name) for name in names]
-
-
-def _search_modifications(searched: list[Searched]) -> list[Element]:
-    """The schema wants a mass, so a modification that has none is only with its peptides."""
-    return [
-        node(
-            "SearchModification",
-            *_if_any("SpecificityRules", [cv(*_SPECIFICITIES[site.terminus])] if site.terminus else []),
-            _modification_term(one),
-            fixedMod=is_fixed,
-            massDelta=one.mass,
-            residues=site.residue or ".",
-        )
-        for site, one, is_fixed in searched
-        if one.mass is not None
-    ]
+def _spelled(value: object) -> object:
+    """A value as XML has it. Jinja then escapes it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return clean(value) if type(value) is str else value  # what a macro gives is of a subclass, and is done
 
 
 def _location(name: str) -> str:
@@ -374,43 +102,97 @@ def _location(name: str) -> str:
     return name if address(name).endswith("/" + name) and ":" not in name else address(name)
 
 
-# XML
+def _engine(submission: Submission, name: str) -> dict[str, Any]:
+    """The settings of one engine's search, and its PSMs by spectrum."""
+    is_own = submission.psms["engine"] == name
+    psms = submission.psms[is_own]
 
+    def spectra() -> Iterator[list[Any]]:
+        hits = records(submission.matches[is_own])
+        yield from (list(same) for _, same in itertools.groupby(hits, lambda hit: (hit.run, hit.spectrum)))
 
-def node(tag: str, /, *children: Element, **attributes: Any) -> Element:
-    values = {
-        name: str(v).lower() if isinstance(v, bool) else clean(v)
-        for name, v in attributes.items()
-        if v is not None
+    return {
+        "name": name,
+        "runs": psms["run"].unique(),
+        "score_names": arrays.encode(psms["score_name"])[1].to_pylist(),
+        # The schema wants a mass, so a modification that has none is only with its peptides.
+        "modifications": [one for one in submission.searched(psms) if one.modification.mass is not None],
+        "threshold": psm_threshold(psms),
+        "spectra": spectra(),
     }
-    element = etree.Element(tag, values)
-    element.extend(children)
-    return element
 
 
-def text_node(tag: str, text: str) -> Element:
-    element = etree.Element(tag)
-    element.text = text
-    return element
+class _Form(NamedTuple):
+    """A peptide with its modifications."""
+
+    number: int
+    peptide: str
+    peptidoform: str
+    proteins: list[int]  # rows of the evidence
+    rows: list[int]  # of the PSMs
 
 
-def cv(accession: str, name: str, value: Any = None, **unit: str) -> Element:
-    vocabulary = "PSI-MS" if accession.startswith("MS:") else "UNIMOD"
-    return node("cvParam", cvRef=vocabulary, accession=accession, name=name, value=value, **unit)
+def _forms(submission: Submission) -> tuple[list[_Form], list[list[_Form]]]:
+    """All forms, and those of each protein."""
+    evidence, matches = submission.evidence, submission.matches
+    holders = arrays.row_lists(arrays.binary(evidence.matrix.T))
+    spellings = matches[["peptide", "peptidoform"]].to_numpy()
+    forms, of_peptide = [], [list[_Form]() for _ in holders]
+    for number, rows in enumerate(arrays.split_by(matches["form"].to_numpy())):
+        peptide, (residues, peptidoform) = evidence.peptide_of_row[rows[0]], spellings[rows[0]]
+        forms.append(_Form(number, residues, peptidoform, holders[peptide], rows.tolist()))
+        of_peptide[peptide].append(forms[-1])
+    peptides = arrays.row_lists(evidence.matrix)
+    return forms, [[form for peptide in own for form in of_peptide[peptide]] for own in peptides]
 
 
-def write_tree(root: Branch, stream: IO[bytes]) -> None:
-    """A branch's attributes are our own, and need no escaping."""
+class Group(NamedTuple):
+    """A leading protein and those that it explains."""
 
-    def write(part: Element | Branch) -> None:
-        if not isinstance(part, Branch):
-            stream.write(etree.tostring(part, encoding="utf-8", pretty_print=True))
-            return
-        attributes = "".join(f' {name}="{value}"' for name, value in part.attributes.items())
-        stream.write(f"<{part.tag}{attributes}>\n".encode())
-        for child in part.children:
-            write(child)
-        stream.write(f"</{part.tag}>\n".encode())
+    lead: int  # proteins are rows of the evidence
+    cluster: int
+    row: dict[Any, Any]  # of the table
+    members: dict[int, str]  # each one's relation to the lead, which comes first
 
-    stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n')
-    write(root)
+
+def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
+    """The groups within each cluster, each with the proteins that it explains.
+
+    A row is split by its members' peptides. Without clustering, the cluster is the component.
+    """
+    clusters = (
+        arrays.components(evidence.group_peptides(groups))
+        if "merged" not in groups
+        else np.arange(len(groups))
+    )
+    number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
+    peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
+    found: list[Group] = []
+    for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
+        first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
+        members = [name for name in row["proteins"].split(";") if name in number]
+        own: dict[frozenset[int], Group] = {}
+        for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
+            protein, held = number[name], peptides[number[name]]
+            if held in own:
+                own[held].members[protein] = "same-set"
+            elif "rescued" in row and name not in first and own:  # only low-confidence peptides differ
+                nearest = max(own, key=lambda other: len(other & held))
+                own[nearest].members[protein] = "subset" if held < nearest else "marginal"
+            else:
+                own[held] = Group(protein, cluster + 1, row, {protein: "lead"})
+        found += own.values()
+
+    leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
+    dropped = np.setdiff1d(np.arange(len(peptides)), [p for group in found for p in group.members])
+    holders = arrays.binary(leads.T)
+    within = arrays.row_lists(find_supersets(evidence.matrix[dropped], leads, or_equal=True))
+    explained = arrays.row_sizes(holders) > 0
+    for protein, outer in zip(dropped.tolist(), within, strict=True):
+        for place in outer:
+            is_same = peptides[protein] == peptides[found[place].lead]
+            found[place].members[protein] = "same-set" if is_same else "subset"
+        if not outer and explained[list(peptides[protein])].all():
+            for place in {holders.indices[holders.indptr[peptide]] for peptide in peptides[protein]}:
+                found[place].members[protein] = "subsumable"
+    return found

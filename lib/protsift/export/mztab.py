@@ -3,11 +3,12 @@
 In mzTab's words, a sample is an assay and a condition is a study variable.
 """
 
+import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import IO, Any
 
@@ -44,10 +45,10 @@ from protsift.psms import columns, vocabulary
 from protsift.psms.tags import Tags
 from protsift.quant.ions import intensity_columns
 
-_UNKNOWN_MODIFICATION = ("MS:1001460", "unknown modification")
 _SAMPLE_ATTRIBUTE = "MS:1000548"  # labels are among its descendants
 _LABEL_FREE = Parameter("MS:1002038", "label free sample")
 _SPECTRA = Parameter("", "number of spectra")
+_COUNTING = Parameter("MS:1001836", "spectral counting quantitation analysis")
 _RELATIVE = Parameter("PRIDE:0000393", "Relative quantification unit")
 _LIGHT_TO_HEAVY = {"l", "m", "h"}
 _STATISTICS = {"mean": "", "std": "_stdev", "sem": "_std_error"}
@@ -78,12 +79,23 @@ def write_mztab(
     a shared PSM counts for each of its groups.
     """
     submission = Submission(psms, groups, tags, search)
-    quantities = quantification(submission, design, counts, abundances)
-    quantified = [run for assay in quantities.assays.values() for run in assay.runs] if quantities else []
-    runs = {run: f"ms_run[{n}]" for n, run in enumerate(dict.fromkeys([*submission.files, *quantified]), 1)}
+    runs = {run: f"ms_run[{n}]" for n, run in enumerate(submission.files, 1)}
+    if abundances is None and intensity_columns(submission.psms):
+        note("export", "The PSMs have intensities. For the proteins' abundances too, give --abundances.")
+    has_spectra = not columns.flags(submission.psms, "spectra_unknown").any()  # not precursors or peptides
+    assays, quantities = list[tuple[str, str]](), pd.DataFrame()
+    if abundances is not None or counts is not None or (design is not None and has_spectra):
+        study = replace(submission.study, design=design)
+        findings = Findings(study, submission.groups, counts=counts, abundances=abundances)
+        assays, quantities = _quantities(findings, runs)
+    if has_spectra:
+        names = [f"num_psms_{runs[run]}" for run in submission.study.samples.names]
+        per_run = (submission.group_peptides @ submission.study.counts).toarray()
+        quantities = pd.DataFrame(per_run, columns=names).join(quantities)
+    metadata = [*_metadata(submission, runs, "Quantification" if assays else "Identification"), *assays]
     sections = (
-        (("MTD", *field) for field in _metadata(submission, runs, quantities)),
-        _proteins(submission, runs, quantities),
+        (("MTD", *field) for field in metadata),
+        _proteins(submission, quantities),
         _psms(submission, runs),
     )
     for section in sections:
@@ -91,12 +103,10 @@ def write_mztab(
         stream.write(b"\n")
 
 
-def _metadata(
-    submission: Submission, runs: dict[str, str], quantities: "Quantification | None"
-) -> Iterator[tuple[str, str]]:
+def _metadata(submission: Submission, runs: dict[str, str], kind: str) -> Iterator[tuple[str, str]]:
     yield "mzTab-version", "1.0.0"
     yield "mzTab-mode", "Summary"
-    yield "mzTab-type", "Quantification" if quantities else "Identification"
+    yield "mzTab-type", kind
     yield "description", "PSMs and protein groups from protsift"
     yield "software[1]", parameter(Parameter("", "protsift", protsift.__version__))
     for n, engine in enumerate(filter(None, submission.engines), 2):
@@ -117,8 +127,6 @@ def _metadata(
             yield f"{key}-id_format", parameter(file.id_format)
     if not runs:
         yield "ms_run[1]-location", "null"
-    if quantities:
-        yield from quantities.metadata(runs)
 
 
 def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
@@ -143,9 +151,7 @@ def _engine(name: str) -> str:
     return parameter(term if term.value is None else Parameter("", str(term.value)))
 
 
-def _proteins(
-    submission: Submission, runs: dict[str, str], quantities: "Quantification | None"
-) -> Iterator[tuple[Any, ...]]:
+def _proteins(submission: Submission, quantities: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     groups = submission.groups.reset_index(drop=True)
     entries = (submission.entries.get(name) for name in groups["group"])
     from_fasta = pd.Series([entry and entry.description for entry in entries], dtype="str")
@@ -171,20 +177,10 @@ def _proteins(
         "opt_global_cv_PRIDE:0000303_decoy_hit": groups["is_decoy"].astype(int),
         "opt_global_psms": submission.group_peptides @ submission.evidence.psm_counts,
     }
-    parts = [pd.DataFrame(stable), _psms_per_run(submission, runs)]
-    parts += [quantities.columns(groups["group"])] if quantities else []
-    table = pd.concat([*parts, pd.DataFrame(optional)], axis=1)
+    table = pd.concat([pd.DataFrame(stable), quantities, pd.DataFrame(optional)], axis=1)
     yield "PRH", *table.columns
     for row in table.itertuples(index=False, name=None):
         yield "PRT", *row
-
-
-def _psms_per_run(submission: Submission, runs: dict[str, str]) -> pd.DataFrame:
-    """Without columns if the rows are precursors or peptides, and not spectra."""
-    if columns.flags(submission.psms, "spectra_unknown").any():
-        return pd.DataFrame()
-    names = [f"num_psms_{runs[run]}" for run in submission.study.samples.names]
-    return pd.DataFrame((submission.group_peptides @ submission.study.counts).toarray(), columns=names)
 
 
 def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, ...]]:
@@ -209,103 +205,82 @@ def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, .
 # Quantities
 
 
-@dataclass
-class Assay:
-    runs: list[str] = field(default_factory=list)
-    channels: list[str] = field(default_factory=list)  # a pool may have another one in each plex
+def _quantities(findings: Findings, run_keys: dict[str, str]) -> tuple[list[tuple[str, str]], pd.DataFrame]:
+    """The metadata of the samples, and the groups' columns. A run that has no PSM is added to `run_keys`.
 
-
-def quantification(
-    submission: Submission,
-    design: pd.DataFrame | None,
-    counts: pd.DataFrame | None,
-    abundances: pd.DataFrame | None,
-) -> "Quantification | None":
-    """The abundances, or else the counts. With only a design, the PSMs are counted. Else None."""
-    psms = submission.psms
-    if abundances is None and intensity_columns(psms):
-        note("export", "The PSMs have intensities. For the proteins' abundances too, give --abundances.")
-    can_count = design is not None and not columns.flags(psms, "spectra_unknown").any()
-    if abundances is None and counts is None and not can_count:
-        return None
-    study = replace(submission.study, design=design)
-    return Quantification(Findings(study, submission.groups, counts=counts, abundances=abundances))
-
-
-class Quantification:
-    def __init__(self, findings: Findings) -> None:
-        quantities, design = findings.quantities, findings.study.design
-        self.are_counts = quantities.are_counts
-        samples, conditions = quantities.samples.names, quantities.samples.conditions
-        self.values = pd.DataFrame(quantities.values, findings.proteins["group"], samples)
-        self.variable_of = pd.Series(
-            [one or name for one, name in zip(conditions, samples, strict=True)], samples
+    A study variable has the statistics of the measured values.
+    """
+    found, design = findings.quantities, findings.study.design
+    samples = found.samples.names
+    assays = _assays(findings.study.psms, design_of_runs(design) if found.are_counts else design)
+    if unknown := [sample for sample in samples if sample not in assays.index]:
+        raise InputError(
+            f"these samples of the quantities are no runs of the PSMs: {listing(unknown)}. Give the "
+            "design, which says which runs they are."
         )
-        runs = list(findings.study.psms["run"].unique())
-        assays = _assays(runs, design_of_runs(design) if self.are_counts else design)
-        if unknown := [sample for sample in samples if sample not in assays]:
-            raise InputError(
-                f"these samples of the quantities are no runs of the PSMs: {listing(unknown)}. Give the "
-                "design, which says which runs they are."
-            )
-        self.assays = {sample: assays[sample] for sample in samples}
+    assays = assays.loc[samples]
+    for run in itertools.chain(*assays["run"]):
+        run_keys.setdefault(run, f"ms_run[{len(run_keys) + 1}]")
+    metadata = [
+        ("quantification_method", parameter(_COUNTING if found.are_counts else _method(assays["channel"]))),
+        ("protein-quantification_unit", parameter(_SPECTRA if found.are_counts else _RELATIVE)),
+        *((f"sample[{n}]-description", sample) for n, sample in enumerate(samples, 1)),
+    ]
+    for n, (runs, channels) in enumerate(assays.to_numpy(), 1):
+        metadata.append((f"assay[{n}]-quantification_reagent", parameter(_reagent(channels))))
+        metadata.append((f"assay[{n}]-sample_ref", f"sample[{n}]"))
+        metadata.append((f"assay[{n}]-ms_run_ref", ",".join(run_keys[run] for run in runs)))
 
-    def metadata(self, run_keys: dict[str, str]) -> Iterator[tuple[str, str]]:
-        yield "quantification_method", parameter(self._method())
-        yield "protein-quantification_unit", parameter(_SPECTRA if self.are_counts else _RELATIVE)
-        number = {sample: n for n, sample in enumerate(self.assays, 1)}
-        for sample, n in number.items():
-            yield f"sample[{n}]-description", sample
-        for sample, n in number.items():
-            assay = self.assays[sample]
-            yield f"assay[{n}]-quantification_reagent", parameter(_reagent(assay.channels))
-            yield f"assay[{n}]-sample_ref", f"sample[{n}]"
-            yield f"assay[{n}]-ms_run_ref", ",".join(run_keys[run] for run in assay.runs)
-        for n, (name, own) in enumerate(self.variable_of.groupby(self.variable_of, sort=False), 1):
-            yield f"study_variable[{n}]-assay_refs", ",".join(f"assay[{number[one]}]" for one in own.index)
-            yield f"study_variable[{n}]-description", str(name)
-
-    def columns(self, groups: pd.Series) -> pd.DataFrame:
-        """A row for each of these groups. A study variable has the statistics of the measured values."""
-        values = self.values.reindex(groups).reset_index(drop=True)
-        found = {f"protein_abundance_assay[{n}]": values[sample] for n, sample in enumerate(self.assays, 1)}
-        for n, (_, own) in enumerate(self.variable_of.groupby(self.variable_of, sort=False), 1):
-            for statistic, suffix in _STATISTICS.items():
-                name = f"protein_abundance{suffix}_study_variable[{n}]"
-                found[name] = getattr(values[own.index], statistic)(axis=1)
-        return pd.DataFrame(found)
-
-    def _method(self) -> Parameter:
-        keys = {channel_key(channel) for assay in self.assays.values() for channel in assay.channels}
-        if self.are_counts:
-            return Parameter("MS:1001836", "spectral counting quantitation analysis")
-        if not keys:
-            return Parameter("MS:1001834", "LC-MS label-free quantitation analysis")
-        if keys <= _LIGHT_TO_HEAVY:
-            return Parameter("MS:1002018", "MS1 label-based analysis")
-        if all(key[:3].isdecimal() and len(key) >= 3 for key in keys):
-            return Parameter("MS:1002009", "isobaric label quantitation analysis")
-        return Parameter("", "quantitation with labels")
+    keys = [f"assay[{n}]" for n in range(1, len(samples) + 1)]
+    values = pd.DataFrame(found.values, findings.proteins["group"], keys).reindex(findings.groups["group"])
+    table = {f"protein_abundance_{key}": values[key] for key in keys}
+    variables: dict[str, list[str]] = defaultdict(list)
+    for key, sample, condition in zip(keys, samples, found.samples.conditions, strict=True):
+        variables[condition or sample].append(key)
+    for n, (name, own) in enumerate(variables.items(), 1):
+        metadata.append((f"study_variable[{n}]-assay_refs", ",".join(own)))
+        metadata.append((f"study_variable[{n}]-description", name))
+        for statistic, suffix in _STATISTICS.items():
+            table[f"protein_abundance{suffix}_study_variable[{n}]"] = values[own].agg(statistic, axis=1)
+    return metadata, pd.DataFrame(table).reset_index(drop=True)
 
 
-def _assays(runs: list[str], design: pd.DataFrame | None) -> dict[str, Assay]:
-    """By sample. A run has the name that it has among the PSMs, or else that in the design."""
-    if design is None:
-        return {run: Assay([run]) for run in runs}
-    by_run = design.drop_duplicates("run").reset_index(drop=True)
-    if shares_runs(design):
-        by_run = by_run[["run"]]
-    called: dict[str, list[str]] = defaultdict(list)
-    for run, row in zip(runs, design_rows(runs, by_run), strict=True):
-        called[by_run["run"][row]].append(run)
-    channels = design[CHANNEL_COLUMN] if shares_runs(design) else [""] * len(design)
-    assays: dict[str, Assay] = defaultdict(Assay)
-    for sample, run, channel in zip(sample_of_each_run(design), design["run"], channels, strict=True):
-        assay = assays[sample]
-        assay.runs += [name for name in called.get(run, [run]) if name not in assay.runs]
-        if channel and channel not in assay.channels:
-            assay.channels.append(channel)
-    return dict(assays)
+def _assays(psms: pd.DataFrame, design: pd.DataFrame | None) -> pd.DataFrame:
+    """Each sample's list of runs, and its list of channels, since a pool may have another in each plex.
+
+    A run has the name that it has among the PSMs, or else that in the design.
+    """
+    runs = list(psms["run"].unique())
+    rows = pd.DataFrame({"sample": runs, "run": runs, "channel": ""})
+    if design is not None:
+        by_run = design.drop_duplicates("run").reset_index(drop=True)
+        called: dict[str, list[str]] = defaultdict(list)
+        has_channels = shares_runs(design)
+        for run, row in zip(
+            runs, design_rows(runs, by_run[["run"]] if has_channels else by_run), strict=True
+        ):
+            called[by_run["run"][row]].append(run)
+        names = [called.get(run, run) for run in design["run"]]
+        channels = design[CHANNEL_COLUMN] if has_channels else ""
+        rows = pd.DataFrame({"sample": sample_of_each_run(design), "run": names, "channel": channels})
+    by_sample = rows.explode("run").astype(object).groupby("sample")
+    return by_sample.agg(_distinct)
+
+
+def _distinct(names: pd.Series) -> list[str]:
+    return [name for name in names.unique() if name]
+
+
+def _method(channels: Iterable[list[str]]) -> Parameter:
+    """From the channels of each assay."""
+    keys = {channel_key(channel) for own in channels for channel in own}
+    if not keys:
+        return Parameter("MS:1001834", "LC-MS label-free quantitation analysis")
+    if keys <= _LIGHT_TO_HEAVY:
+        return Parameter("MS:1002018", "MS1 label-based analysis")
+    if all(key[:3].isdecimal() and len(key) >= 3 for key in keys):
+        return Parameter("MS:1002009", "isobaric label quantitation analysis")
+    return Parameter("", "quantitation with labels")
 
 
 def _reagent(channels: list[str]) -> Parameter:
@@ -343,7 +318,7 @@ def modification_term(one: Modification) -> Parameter:
         return Parameter(f"UNIMOD:{one.unimod}", one.name)
     if one.mass is not None:
         return Parameter(f"CHEMMOD:{one.mass:+.4f}", "unknown modification")
-    return Parameter(*_UNKNOWN_MODIFICATION, one.name.replace(",", " "))
+    return Parameter("MS:1001460", "unknown modification", one.name.replace(",", " "))
 
 
 def listed_modifications(peptidoform: str) -> str:

@@ -18,18 +18,17 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from protsift import arrays, study
-from protsift.arrays import Floats, Ints, Strings, components
+from protsift.arrays import Floats, Ints, Strings
 from protsift.core.errors import InputError, UsageError, listing
 from protsift.core.messages import note, warn
 from protsift.core.names import run_name
 from protsift.database.entries import Catalogue, Entry
 from protsift.export import modifications
 from protsift.export.modifications import I_AS_L, neutral_mass
-from protsift.inference.parsimony import find_supersets
 from protsift.psms import columns, vocabulary
 from protsift.psms.modifications import PROTON
 from protsift.psms.tags import Tags
-from protsift.study import Evidence, Study
+from protsift.study import Study
 
 NO_NUMBER = "NaN"  # for a number that has to be stated and is not known. Readers refuse a word in its place
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")
@@ -68,6 +67,8 @@ class Place(NamedTuple):
 
 
 class Submission:
+    """The PSMs and groups, with all that `search` adds. `entries` are by the proteins' accessions."""
+
     def __init__(self, psms: pd.DataFrame, groups: pd.DataFrame, tags: Tags, search: Search) -> None:
         study.check_filtered(psms)
         modifications.require_readable(psms)
@@ -81,7 +82,9 @@ class Submission:
         self.group_peptides = self.evidence.group_peptides(groups)
         self.accessions: list[str] = self.evidence.accessions.to_pylist()
         self.database = search.database
-        self.entries = _entries(search.entries, self.evidence)
+        names, tags = self.evidence.accessions, self.evidence.tags
+        found = Catalogue.of(search.entries, names, tags).own_entries(names, tags, self.evidence.is_decoy)
+        self.entries = {name: one for name, one in zip(self.accessions, found, strict=True) if one.sequence}
         self.files, spectrum_ids = peak_files(self.psms, search.spectra)
         self.matches = match_table(self.psms, spectrum_ids)
         self.engines: list[str] = arrays.encode(self.psms["engine"])[1].to_pylist()
@@ -123,20 +126,13 @@ def _with_spectra(psms: pd.DataFrame) -> pd.DataFrame:
     return psms[is_match].reset_index(drop=True)
 
 
-def _entries(entries: Iterable[Entry], evidence: Evidence) -> dict[str, Entry]:
-    """By the accessions of the proteins that the database has."""
-    accessions, tags = evidence.accessions, evidence.tags
-    found = Catalogue.of(entries, accessions, tags).own_entries(accessions, tags, evidence.is_decoy)
-    return {name: entry for name, entry in zip(accessions.to_pylist(), found, strict=True) if entry.sequence}
-
-
 def match_table(psms: pd.DataFrame, spectrum_ids: Strings) -> pd.DataFrame:
     """Each PSM with its `row`, its `form` (a number for the modified peptide) and both its m/z.
 
     Numbers that are not known are NaN, but a scan is then -1 and a charge 0.
     """
     form = arrays.group_ids(arrays.encode(psms["peptidoform"])[0], arrays.encode(psms["peptide"])[0])
-    forms = psms[["peptide", "peptidoform"]].take(np.unique(form, return_index=True)[1]).to_numpy()
+    forms = psms[["peptide", "peptidoform"]].take(arrays.first_of_each(form)).to_numpy()
     neutral = np.array([neutral_mass(*names) for names in forms], dtype=float)[form]
     charge = columns.integers(psms, "charge", 0)
     calculated, observed = _mass_to_charge(neutral, charge), columns.numbers(psms, "observed_mz")
@@ -154,7 +150,7 @@ def match_table(psms: pd.DataFrame, spectrum_ids: Strings) -> pd.DataFrame:
     )
 
 
-def _mass_to_charge(neutral: Floats, charge: arrays.Ints) -> Floats:
+def _mass_to_charge(neutral: Floats, charge: Ints) -> Floats:
     return np.asarray(neutral / np.where(charge, np.abs(charge), np.nan) + np.sign(charge) * PROTON).round(6)
 
 
@@ -173,57 +169,6 @@ def records(matches: pd.DataFrame) -> Iterator[Any]:
     """The rows, without an object for all of them at once."""
     for start in range(0, len(matches), ROWS_AT_ONCE):
         yield from matches.iloc[start : start + ROWS_AT_ONCE].itertuples(index=False)
-
-
-class Group(NamedTuple):
-    lead: int  # proteins are rows of the evidence
-    cluster: int
-    row: dict[Any, Any]  # of the table
-    others: dict[int, str]  # same-set, subset, subsumable or marginal
-
-
-def ambiguity_groups(evidence: Evidence, groups: pd.DataFrame) -> list[Group]:
-    """The groups within each cluster, each with the proteins that it explains.
-
-    A row is split by its members' peptides. Without clustering, the cluster is the component.
-    """
-    clusters = (
-        components(evidence.group_peptides(groups)) if "merged" not in groups else np.arange(len(groups))
-    )
-    number = {name: protein for protein, name in enumerate(evidence.accessions.to_pylist())}
-    peptides = [frozenset(own) for own in arrays.row_lists(evidence.matrix)]
-    found: list[Group] = []
-    for row, cluster in zip(groups.to_dict("records"), clusters.tolist(), strict=True):
-        first = [row["group"], *str(row.get("merged", "")).split(";")]  # so that these lead
-        members = [name for name in row["proteins"].split(";") if name in number]
-        own: dict[frozenset[int], Group] = {}
-        for name in sorted(members, key=lambda name: (name not in first[:1], name not in first)):
-            protein, held = number[name], peptides[number[name]]
-            if held in own:
-                own[held].others[protein] = "same-set"
-            elif "rescued" in row and name not in first and own:  # only low-confidence peptides differ
-                nearest = max(own, key=lambda other: len(other & held))
-                own[nearest].others[protein] = "subset" if held < nearest else "marginal"
-            else:
-                own[held] = Group(protein, cluster + 1, row, {})
-        found += own.values()
-
-    leads = evidence.matrix[np.array([group.lead for group in found], dtype=np.int64)]
-    dropped = np.setdiff1d(
-        np.arange(len(peptides)), [p for group in found for p in (group.lead, *group.others)]
-    )
-    holders = arrays.binary(leads.T)
-    within = arrays.row_lists(find_supersets(evidence.matrix[dropped], leads, or_equal=True))
-    explained = arrays.row_sizes(holders) > 0
-    for protein, outer in zip(dropped.tolist(), within, strict=True):
-        for place in outer:
-            found[place].others[protein] = (
-                "same-set" if peptides[protein] == peptides[found[place].lead] else "subset"
-            )
-        if not outer and explained[list(peptides[protein])].all():
-            for place in {holders.indices[holders.indptr[peptide]] for peptide in peptides[protein]}:
-                found[place].others[protein] = "subsumable"
-    return found
 
 
 # Parameters
@@ -301,12 +246,11 @@ def _bound(q_values: Floats) -> float | None:
     return float(q_values.max()) if len(q_values) and not np.isnan(q_values).any() else None
 
 
-_MZML, _MGF = Parameter("MS:1000584", "mzML format"), Parameter("MS:1001062", "Mascot MGF format")
-
+# Peak files
 
 _FORMATS = {
-    "mzml": _MZML,
-    "mgf": _MGF,
+    "mzml": Parameter("MS:1000584", "mzML format"),
+    "mgf": Parameter("MS:1001062", "Mascot MGF format"),
     "mzxml": Parameter("MS:1000566", "ISB mzXML format"),
     "ms2": Parameter("MS:1001466", "MS2 format"),
     "mzdata": Parameter("MS:1000564", "PSI mzData format"),
@@ -319,26 +263,12 @@ _FORMATS = {
     "wiff2": Parameter("MS:1003448", "SCIEX WIFF2 format"),
     "d": Parameter("MS:1002817", "Bruker TDF format"),
 }
-
-
 _SCAN = Parameter("MS:1000776", "scan number only nativeID format")
-
-
 _INDEX = Parameter("MS:1000774", "multiple peak list nativeID format")
-
-
 _WATERS = Parameter("MS:1000769", "Waters nativeID format")
-
-
 _AGILENT = Parameter("MS:1001508", "Agilent MassHunter nativeID format")
-
-
 _ANY_IN_MZML = Parameter("MS:1001530", "mzML unique identifier")
-
-
 _NO_IDS = Parameter("MS:1000824", "no nativeID format")
-
-
 _ID_FORMATS = {  # by the keys of an id
     "scan": _SCAN,
     "index": _INDEX,
@@ -349,15 +279,10 @@ _ID_FORMATS = {  # by the keys of an id
     "scanId": _AGILENT,
     "frame scan": Parameter("MS:1002818", "Bruker TDF nativeID format"),
 }
-
-
 _OTHER_MAKERS = {  # whose files have the same ending
     ("raw", _WATERS): Parameter("MS:1000526", "Waters raw format"),
     ("d", _AGILENT): Parameter("MS:1001509", "Agilent MassHunter format"),
 }
-
-
-# Peak files
 
 
 class PeakFile(NamedTuple):
@@ -368,7 +293,7 @@ class PeakFile(NamedTuple):
     @property
     def likely_format(self) -> Parameter:
         """For mzIdentML, which cannot leave the format open."""
-        return self.format or (_MGF if self.id_format == _INDEX else _MZML)
+        return self.format or _FORMATS["mgf" if self.id_format == _INDEX else "mzml"]
 
 
 def address(name: str) -> str:
