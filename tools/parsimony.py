@@ -31,8 +31,9 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
+    from protsift.database.entries import Catalogue
     from protsift.inference import parsimony, peptides, protein_fdr
-    from protsift.io.fasta import read_catalogue
+    from protsift.io.fasta import FastaFiles
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -40,7 +41,9 @@ def work(options: Options, job: Job) -> None:
 
     study = Study(psms, design, options.peptide_key, options.tags())
     if options.fasta:
-        study = study.with_catalogue(read_catalogue(options.fasta, study.evidence.accessions, study.tags))
+        fasta = FastaFiles(options.fasta)
+        hit = Catalogue.of(fasta, study.evidence.accessions, study.tags)
+        study = study.with_catalogue(fasta.catalogue(hit.entries))
     groups, fates = parsimony.infer(
         study, options.method, min_peptides=options.min_peptides, per_sample=options.per_sample
     )

@@ -6,7 +6,8 @@ key and the seed, so it depends on the rest of the database only where it has to
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -43,7 +44,6 @@ MANY_WAITING, TRIES_FOR_MANY = 1000, 4
 _K, _R, _P, _L, _M, _FIRST_M = b"KRPLMm"
 _FREE, _OTHER_SCRAMBLE, _TARGET, _ITSELF = range(4)  # what an order equals, from best to worst
 _CELLS_AT_ONCE = 1 << 17
-_COUNTS = ("from_map", "newly_scrambled", "sharing_a_scramble")
 METHODS = ("scramble", "reverse", "reverse-peptides")
 ORDERS = ("interleaved", "appended", "decoys-only")
 
@@ -73,7 +73,7 @@ class Decoys:
     tag: str
 
     def __iter__(self) -> Iterator[Entry]:
-        return self._of(self.targets)
+        return self.with_targets("decoys-only")
 
     def with_targets(self, order: str = "interleaved", first: int | None = None) -> Iterator[Entry]:
         """The database to search: all targets or only the `first` so many, and their decoys.
@@ -84,13 +84,9 @@ class Decoys:
         targets = self.targets[:first]
         if order == "appended":
             yield from targets
-        for target, decoy in zip(targets, self._of(targets), strict=True):
+        for target, sequence in zip(targets, self.proteins, strict=False):
             if order == "interleaved":
                 yield target
-            yield decoy
-
-    def _of(self, targets: Iterable[Entry]) -> Iterator[Entry]:
-        for target, sequence in zip(targets, self.proteins, strict=False):
             yield Entry(target.tagged(self.tag), sequence)
 
 
@@ -109,17 +105,12 @@ def make_decoys(
     The others are scrambled from the `seed`, and added to it. `name` is what an error calls the targets.
     """
     require_choice("method", method, METHODS)
-    refuse_decoys(targets, tag, name)
+    _refuse_decoys(targets, tag, name)
     proteins = Proteins(target.sequence for target in targets)
     spans = peptide_spans(proteins)
     peptides = per_length(partial(_peptide_set, proteins), spans)
     if method == "scramble":
-        counts = scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
-        message = (
-            "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
-            "{sharing_a_scramble:,} had to share their scramble with another peptide."
-        )
-        note("decoy", message.format(**counts), **counts)
+        _scramble(proteins, spans, ScrambleMap() if scrambles is None else scrambles, seed)
     else:
         if method == "reverse":
             proteins = Proteins(target.sequence[::-1] for target in targets)
@@ -137,7 +128,7 @@ def require_tag(tag: str) -> None:
         )
 
 
-def refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
+def _refuse_decoys(targets: Sequence[Entry], tag: str, name: str) -> None:
     """Decoys among the targets would be counted as decoys twice, and the FDR would be wrong."""
     require_tag(tag)
     tags = (*DECOY_TAGS, tag)
@@ -194,10 +185,16 @@ def _describe(count: int, targets: dict[int, Hashes], equal: dict[int, int]) -> 
 # Scrambling
 
 
-def scramble(proteins: Proteins, spans: Spans, known: ScrambleMap, seed: int) -> dict[str, int]:
-    """Scramble the proteins in place, and add their new peptides to `known`. Returns counts of keys."""
-    counts = per_length(partial(_scramble_length, proteins, known, seed), spans).values()
-    return {name: sum(count[name] for count in counts) for name in _COUNTS}
+def _scramble(proteins: Proteins, spans: Spans, known: ScrambleMap, seed: int) -> None:
+    """Scramble the proteins in place, and add their new peptides to `known`."""
+    counts: Counter[str] = Counter(from_map=0, newly_scrambled=0, sharing_a_scramble=0)
+    for of_length in per_length(partial(_scramble_length, proteins, known, seed), spans).values():
+        counts.update(of_length)
+    message = (
+        "Scrambled {newly_scrambled:,} peptides, and took {from_map:,} from the map. "
+        "{sharing_a_scramble:,} had to share their scramble with another peptide."
+    )
+    note("decoy", message.format(**counts), **counts)
 
 
 def _scramble_length(
@@ -221,10 +218,11 @@ def _scramble_length(
     proteins.put(starts, _spell(orders[here], peptides, keys))
 
     used, drawn = orders[np.bincount(here, minlength=len(every)) > 0], int(new.sum())
-    return dict(zip(_COUNTS, (len(used) - drawn, drawn, len(used) - len(as_set(hashes(used)))), strict=True))
+    sharing = len(used) - len(as_set(hashes(used)))
+    return {"from_map": len(used) - drawn, "newly_scrambled": drawn, "sharing_a_scramble": sharing}
 
 
-def movable(keys: Bytes) -> NDArray[np.bool_]:
+def _movable(keys: Bytes) -> NDArray[np.bool_]:
     """All but the initiating M, each K and R, and a P that follows K or R."""
     basic = (keys == _K) | (keys == _R)
     fixed = basic | (keys == _FIRST_M)
@@ -234,8 +232,8 @@ def movable(keys: Bytes) -> NDArray[np.bool_]:
 
 def is_scramble(keys: Bytes, orders: Bytes) -> NDArray[np.bool_]:
     """Per row, whether the order has its key's residues, and cleaves as the key does."""
-    same = (np.sort(keys, axis=1) == np.sort(orders, axis=1)) & (movable(keys) | (keys == orders))
-    same &= movable(keys) == movable(orders)
+    same = (np.sort(keys, axis=1) == np.sort(orders, axis=1)) & (_movable(keys) | (keys == orders))
+    same &= _movable(keys) == _movable(orders)
     return np.asarray(same.all(axis=1) & ((orders[:, 0] != _P) | (keys[:, 0] == _P)))
 
 
@@ -278,7 +276,7 @@ def _shuffle(keys: Bytes, streams: Hashes) -> Bytes:
     size = max(1, _CELLS_AT_ONCE // length)
     for start in range(0, len(keys), size):
         rows, stream = orders[start : start + size], streams[start : start + size]
-        free = movable(rows)
+        free = _movable(rows)
         lots = mix(stream[:, None] + steps).astype("<u8", copy=False).view("<u4")[:, :length]
         # A residue rides in the low byte of its lot. Those that stay put sort last, and are left there.
         lots = (lots & np.uint32(0x7FFFFF00)) | rows | ((~free).astype(np.uint32) << 31)

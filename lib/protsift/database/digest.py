@@ -130,7 +130,7 @@ def per_length(work: Callable[[int, Places], T], spans: Spans) -> dict[int, T]:
 
 
 def _cut(part: Bytes, digest: Digest) -> tuple[Places, Places]:
-    pairs = (part[:-1].astype(np.uint16) << 8) | part[1:]
+    pairs = bonds_between(part[:-1], part[1:])
     cuts = np.concatenate([[0], np.flatnonzero(cleavage_sites(digest.enzyme).take(pairs)) + 1, [len(part)]])
     first = part[cuts[:-1]]
     barriers = np.concatenate([[0], np.cumsum((first == END) | (first == STOP))])
@@ -142,9 +142,14 @@ def _cut(part: Bytes, digest: Digest) -> tuple[Places, Places]:
     return np.concatenate(starts), np.concatenate(ends)
 
 
+def bonds_between(before: Bytes, after: Bytes) -> NDArray[np.uint16]:
+    """Each pair of residues as one number."""
+    return np.asarray(before.astype(np.uint16) << 8 | after)
+
+
 @cache
 def cleavage_sites(enzyme: str) -> NDArray[np.bool_]:
-    """For each pair of bytes, whether a cut lies between them."""
+    """For each number of `bonds_between`, whether the enzyme cuts there."""
     if enzyme == "trypsin":  # which decoys need, without the time that importing pyteomics takes
         rule = re.compile("(?<=[KR])(?!P)")
     else:
@@ -279,6 +284,5 @@ def by_length(starts: Places, lengths: Places) -> Iterator[tuple[int, Places]]:
         order = np.argsort(lengths.astype(np.min_scalar_type(lengths.max())), kind="stable")
         counts = np.bincount(lengths)
         present = np.flatnonzero(counts)
-        yield from zip(
-            present.tolist(), np.split(starts[order], np.cumsum(counts[present])[:-1]), strict=True
-        )
+        parts = np.split(starts[order], np.cumsum(counts[present])[:-1])
+        yield from zip(present.tolist(), parts, strict=True)

@@ -4,16 +4,15 @@ With a FASTA, both sides of each cut are known (`enzymes_of_runs`). A bare pepti
 last residue, or for Asp-N its first (`enzyme_of_peptides`).
 """
 
-import string
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
+from protsift.arrays import Floats, Ints, Matrix, Strings
 from protsift.core.errors import require_choice
-from protsift.database.digest import END, ENZYMES, cleavage_sites
+from protsift.database.digest import END, ENZYMES, Proteins, bonds_between, cleavage_sites
 from protsift.database.search import Found
 
 NON_SPECIFIC = "none"
@@ -27,6 +26,7 @@ TRYPTIC = 0.5  # end in K or R, even if every peptide has only one tryptic termi
 OTHER_ENZYME = 0.8  # must fit it. Of the peptides that HLA has picked, over half can look chymotryptic
 NEARLY_ALL = 0.9  # of those that fit an enzyme, if the true one cuts at fewer kinds of residue
 AFTER_A_CUT_AT_PROLINE = 0.035  # start with P. Of all residues 5% are P; tryptic searches show up to 3%
+_LETTERS = slice(ord("A"), ord("Z") + 1)
 _WITH_FEWER_SITES = {"trypsin": ("lys-c", "arg-c"), "chymotrypsin": ("pepsin-a",)}
 _ALSO_BEFORE_PROLINE = {"trypsin": "trypsin-p", "lys-c": "lys-c-p"}
 
@@ -40,17 +40,12 @@ class Bonds(NamedTuple):
     @classmethod
     def of(cls, found: Found, peptide_lengths: Ints) -> "Bonds":
         """A protein also starts behind its initiating M, which the cell often removes."""
-        gap = chr(END)
-        text = np.frombuffer(gap.join(["", *(e.sequence for e in found.entries), ""]).encode(), np.uint8)
-        offsets = np.cumsum([1, *(len(entry.sequence) + 1 for entry in found.entries)])
-        start = offsets[found.entry] + found.start
+        proteins = Proteins(entry.sequence for entry in found.entries)
+        text = proteins.residues  # before the first protein, index -1 finds the END of the last
+        start = proteins.bounds[found.entry] + found.start
         end = start + peptide_lengths[found.peptide]
         previous = np.where((found.start == 1) & (text[start - 1] == ord("M")), END, text[start - 1])
-        before, after = (
-            previous.astype(np.uint16) << 8 | text[start],
-            text[end - 1].astype(np.uint16) << 8 | text[end],
-        )
-        return cls(before, after)
+        return cls(bonds_between(previous, text[start]), bonds_between(text[end - 1], text[end]))
 
     def open_ends(self) -> Ints:
         """How many of the two termini are ends of the entry."""
@@ -103,7 +98,9 @@ def enzyme_of_peptides(peptides: Strings) -> str:
     """
     if len(peptides) < FEW_PEPTIDES:
         return "trypsin"
-    first, last = _terminal_residues(peptides)
+    offsets, text = arrays.laid_out(peptides.filter(arrays.sizes(peptides) > 0))
+    residues = np.frombuffer(text, dtype=np.uint8)
+    first, last = (np.bincount(residues[places], minlength=256) for places in (offsets[:-1], offsets[1:] - 1))
     fitting = {name: _fitting(name, first, last) / len(peptides) for name in ENZYMES}
     enzyme = max(("trypsin", "chymotrypsin", "glu-c", "asp-n", "cnbr"), key=lambda name: fitting[name])
     if fitting[enzyme] < (TRYPTIC if enzyme == "trypsin" else OTHER_ENZYME):
@@ -124,23 +121,15 @@ def missed_cleavages(peptides: Strings, enzyme: str) -> Ints:
         return np.zeros(len(peptides), dtype=np.int64)
     residues = np.frombuffer(text, dtype=np.uint8)
     is_cut_before = np.zeros(len(residues) + 1, dtype=bool)
-    is_cut_before[1:-1] = cleavage_sites(enzyme)[residues[:-1].astype(np.uint16) << 8 | residues[1:]]
+    is_cut_before[1:-1] = cleavage_sites(enzyme)[bonds_between(residues[:-1], residues[1:])]
     is_cut_before[offsets] = False  # there one peptide ends, and the next begins
     return np.diff(np.searchsorted(np.flatnonzero(is_cut_before), offsets))
 
 
-def _terminal_residues(peptides: Strings) -> tuple[Ints, Ints]:
-    """For each byte, how many peptides start with it, and how many end in it."""
-    offsets, text = arrays.laid_out(peptides)
-    residues, has_residues = np.frombuffer(text, dtype=np.uint8), np.diff(offsets) > 0
-    first, last = residues[offsets[:-1][has_residues]], residues[offsets[1:][has_residues] - 1]
-    return np.bincount(first, minlength=256), np.bincount(last, minlength=256)
-
-
 def _fitting(enzyme: str, first: Ints, last: Ints) -> int:
-    """How many peptides have a residue at which the enzyme cuts, at the end where it would stand."""
-    sites = cleavage_sites(enzyme).reshape(256, 256)
-    is_letter = np.isin(np.arange(256), list(string.ascii_uppercase.encode()))
-    cuts_after: Bools = sites[:, ord("A")] & is_letter  # no enzyme minds an alanine on the other side
-    cuts_before: Bools = sites[ord("A"), :] & is_letter
-    return int(last @ cuts_after + first @ cuts_before)
+    """How many peptides have a residue at which the enzyme cuts, at the end where it would stand.
+
+    `first` and `last` count the peptides by that letter.
+    """
+    sites = cleavage_sites(enzyme).reshape(256, 256)  # no enzyme minds an alanine on the other side
+    return int(last[_LETTERS] @ sites[_LETTERS, ord("A")] + first[_LETTERS] @ sites[ord("A"), _LETTERS])

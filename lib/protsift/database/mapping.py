@@ -22,7 +22,7 @@ from protsift.core.messages import note, warn
 from protsift.database import enzymes
 from protsift.database.entries import FRAGMENT, GENE, Entry, Wanted
 from protsift.database.enzymes import NON_SPECIFIC, Bonds
-from protsift.database.search import Found, find_peptides
+from protsift.database.search import find_peptides
 from protsift.psms import columns
 from protsift.psms.columns import peptide_codes
 from protsift.psms.scores import high_confidence_hits
@@ -43,6 +43,7 @@ def map_peptides(
     enzyme: str = "auto",
     tags: Tags = Tags(),
     max_unmapped: float = 0.2,
+    kept: dict[str, Entry] | None = None,
 ) -> pd.DataFrame:
     """The `psms` with `proteins`, both flags and `tryptic_termini` from the `entries` of a FASTA.
 
@@ -52,9 +53,33 @@ def map_peptides(
 
     Reported proteins that the database lacks stay, such as the engine's own decoys and contaminants. If it
     lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
-    tell the decoys and contaminants.
+    tell the decoys and contaminants. The entries that were reported or hold a peptide are added to `kept`.
     """
-    return remap(psms, entries, enzyme, tags, max_unmapped)
+    require_choice("enzyme", enzyme, enzymes.CHOICES)
+    peptide_of_row, sequences = peptide_codes(psms)
+    was_decoy = np.bincount(peptide_of_row, psms["is_decoy"].to_numpy(dtype=bool), len(sequences)) > 0
+    before = peptide_proteins(psms, peptide_of_row, len(sequences), tags)
+    places, in_fasta = _search(sequences, entries, Wanted(before.accessions, tags), kept)
+    containing = _holders(places, before, tags)
+    _check_tags(before, containing, was_decoy & (places.lengths >= LONG_PEPTIDE))
+
+    in_decoy = containing.is_decoy[places.protein]
+    is_source, termini = _sources(psms, peptide_of_row, places, was_decoy[places.peptide], in_decoy, enzyme)
+    sources = arrays.incidence(places.peptide[is_source], places.protein[is_source], containing.matrix.shape)
+    found = replace(containing, matrix=sources)
+    is_lost = (arrays.row_sizes(sources) == 0) & ~was_decoy
+    if is_lost.any():
+        lost, targets = listing(sorted(psms["peptide"][is_lost[peptide_of_row]].unique())), (~was_decoy).sum()
+        problem = f"{is_lost.sum():,} of {targets:,} target peptides are in no protein of the FASTA: {lost}."
+        if is_lost.sum() > max_unmapped * targets:
+            raise InputError(
+                f"{problem} Give the FASTA that was searched, with its contaminants, or raise --max-unmapped."
+            )
+        warn(f"{problem} They keep the proteins they were reported with.")
+    _describe(found, was_decoy)
+
+    holders = _with_reported(found, before, in_fasta, tags)
+    return _with_termini(assign_proteins(psms, peptide_of_row, holders), termini)
 
 
 class Directory:
@@ -85,68 +110,7 @@ class Directory:
         return pd.DataFrame({"accession": accession, "gene": arrays.text(genes), "description": description})
 
 
-def remap(
-    psms: pd.DataFrame,
-    entries: Iterable[Entry],
-    enzyme: str,
-    tags: Tags,
-    max_unmapped: float,
-    kept: dict[str, Entry] | None = None,
-) -> pd.DataFrame:
-    """As `map_peptides`. The entries that were reported or hold a peptide go into `kept`, for later steps."""
-    require_choice("enzyme", enzyme, enzymes.CHOICES)
-    reported, in_fasta = _Reported.of(psms, tags), list[str]()
-    before, wanted = reported.holders, Wanted(reported.holders.accessions, tags)
-
-    def keep(needed: list[Entry]) -> None:
-        if kept is not None:
-            kept.update((entry.accession, entry) for entry in needed)
-
-    def keeping_reported() -> Iterator[Entry]:
-        for entry in entries:
-            if (accession := entry.accession) in wanted:
-                in_fasta.append(accession)
-                keep([entry])
-            yield entry
-
-    def keeping_found() -> Iterator[Found]:
-        for found in find_peptides(reported.sequences, keeping_reported()):
-            keep(found.entries)
-            yield found
-
-    places = Occurrences.of(keeping_found(), reported.sequences)
-    containing = _holders(places, before, tags)
-    _check_tags(reported, containing)
-    is_source, termini = _sources(
-        psms, reported.peptide_of_row, places, containing.is_decoy[places.protein], enzyme
-    )
-    sources = arrays.incidence(places.peptide[is_source], places.protein[is_source], containing.matrix.shape)
-    found = replace(containing, matrix=sources)
-    _check_unmapped(psms, reported, (arrays.row_sizes(sources) == 0) & ~reported.is_decoy, max_unmapped)
-    _describe(found, reported.is_decoy)
-
-    holders = with_reported(found, before, arrays.strings(in_fasta), tags)
-    return _with_termini(assign_proteins(psms, reported.peptide_of_row, holders), termini)
-
-
-class _Reported(NamedTuple):
-    """The peptides as the search reported them."""
-
-    peptide_of_row: Ints
-    sequences: Strings
-    holders: Holders
-    is_decoy: Bools  # per peptide
-
-    @classmethod
-    def of(cls, psms: pd.DataFrame, tags: Tags) -> "_Reported":
-        peptide_of_row, sequences = peptide_codes(psms)
-        is_decoy = np.zeros(len(sequences), dtype=bool)
-        is_decoy[peptide_of_row] = psms["is_decoy"].to_numpy(dtype=bool)
-        holders = peptide_proteins(psms, peptide_of_row, len(sequences), tags)
-        return cls(peptide_of_row, sequences, holders, is_decoy)
-
-
-class Occurrences(NamedTuple):
+class _Occurrences(NamedTuple):
     """Every place at which a peptide stands in a protein."""
 
     accessions: Strings
@@ -156,19 +120,33 @@ class Occurrences(NamedTuple):
     lengths: Ints  # per peptide
     is_cut_off: Bools  # per protein: it may be a fragment, whose ends are not those of a real protein
 
-    @classmethod
-    def of(cls, matches: Iterable[Found], peptides: Strings) -> "Occurrences":
-        names: list[str] = []
-        headers: list[str] = []
-        lengths, parts = arrays.lengths(peptides), []
-        for found in matches:
-            parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
-            names += [entry.accession for entry in found.entries]
-            headers += [entry.header for entry in found.entries]
-        protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
-        is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
-        accessions = arrays.strings(_before_semicolons(names))
-        return cls(accessions, protein, peptide, Bonds(before, after), lengths, is_cut_off)
+
+def _search(
+    peptides: Strings, entries: Iterable[Entry], reported: Wanted, kept: dict[str, Entry] | None
+) -> tuple[_Occurrences, Strings]:
+    """Where the peptides stand, and the accessions of the entries that were reported."""
+    in_fasta, names, headers = list[str](), list[str](), list[str]()
+    lengths, parts = arrays.lengths(peptides), []
+
+    def noting_reported() -> Iterator[Entry]:
+        for entry in entries:
+            if (accession := entry.accession) in reported:
+                in_fasta.append(accession)
+                if kept is not None:
+                    kept[accession] = entry
+            yield entry
+
+    for found in find_peptides(peptides, noting_reported()):
+        parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
+        names += (own_names := [entry.accession for entry in found.entries])
+        headers += [entry.header for entry in found.entries]
+        if kept is not None:
+            kept.update(zip(own_names, found.entries, strict=True))
+    protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
+    is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
+    accessions = arrays.strings(_before_semicolons(names))
+    places = _Occurrences(accessions, protein, peptide, Bonds(before, after), lengths, is_cut_off)
+    return places, arrays.strings(in_fasta)
 
 
 def _before_semicolons(names: list[str]) -> list[str]:
@@ -184,23 +162,17 @@ def _before_semicolons(names: list[str]) -> list[str]:
     return short
 
 
-def _holders(places: Occurrences, before: Holders, tags: Tags) -> Holders:
+def _holders(places: _Occurrences, before: Holders, tags: Tags) -> Holders:
     """Every entry that contains each peptide."""
     accessions = places.accessions
     known = arrays.positions(accessions, before.accessions)
     tags = tags.learn_decoy_tag(
         before.accessions.filter(before.is_decoy), before.accessions.filter(~before.is_decoy)
     )
-
-    def flag(said: Bools, tagged: Bools) -> Bools:
-        return np.asarray(np.append(said, False)[known] | tagged)
-
-    return Holders(
-        arrays.incidence(places.peptide, places.protein, (before.matrix.shape[0], len(accessions))),
-        accessions,
-        flag(before.is_decoy, tags.is_decoy(accessions)),
-        flag(before.is_contaminant, tags.is_contaminant(accessions)),
-    )
+    is_decoy = np.append(before.is_decoy, False)[known] | tags.is_decoy(accessions)
+    is_contaminant = np.append(before.is_contaminant, False)[known] | tags.is_contaminant(accessions)
+    matrix = arrays.incidence(places.peptide, places.protein, (len(places.lengths), len(accessions)))
+    return Holders(matrix, accessions, is_decoy, is_contaminant)
 
 
 def _with_termini(psms: pd.DataFrame, found: Floats) -> pd.DataFrame:
@@ -231,25 +203,9 @@ def _describe(found: Holders, was_decoy: Bools) -> None:
     note("map-peptides", message.format(**facts), **facts)
 
 
-def _check_unmapped(psms: pd.DataFrame, reported: _Reported, is_lost: Bools, max_unmapped: float) -> None:
-    if not is_lost.any():
-        return
-    spelled, spellings = arrays.encode(psms["peptide"])
-    examples = listing(spellings.take(np.unique(spelled[is_lost[reported.peptide_of_row]])).to_pylist())
-    targets = (~reported.is_decoy).sum()
-    problem = f"{is_lost.sum():,} of {targets:,} target peptides are in no protein of the FASTA: {examples}."
-    if is_lost.sum() > max_unmapped * targets:
-        raise InputError(
-            f"{problem} Give the FASTA that was searched, with its contaminants, or raise --max-unmapped."
-        )
-    warn(f"{problem} They keep the proteins they were reported with.")
-
-
-def _check_tags(reported: _Reported, found: Holders) -> None:
+def _check_tags(before: Holders, found: Holders, is_long_decoy: Bools) -> None:
     """Decoys under a tag that we do not know would turn into targets, and the FDR into nothing."""
-    before, in_target = reported.holders, found.matrix @ ~found.is_decoy > 0
-    is_long_decoy = reported.is_decoy & (arrays.lengths(reported.sequences) >= LONG_PEPTIDE)
-    turned = np.flatnonzero(is_long_decoy & in_target)
+    turned = np.flatnonzero(is_long_decoy & (found.matrix @ ~found.is_decoy > 0))
     if len(turned) >= 3 and len(turned) > is_long_decoy.sum() / 2:
         old, new = (
             h.accessions.take(arrays.row_items(h.matrix, turned[0])).to_pylist() for h in (before, found)
@@ -265,17 +221,22 @@ def _check_tags(reported: _Reported, found: Holders) -> None:
 
 
 def _sources(
-    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, in_decoy: Bools, enzyme: str
+    psms: pd.DataFrame,
+    peptide_of_row: Ints,
+    found: _Occurrences,
+    was_decoy: Bools,
+    in_decoy: Bools,
+    enzyme: str,
 ) -> tuple[Bools, Floats]:
     """A peptide's sources are its occurrences with most enzymatic termini, or all in a non-specific digest.
 
     It returns whether each occurrence is one, and each PSM's termini, which are NaN without a source.
-    `in_decoy` is per occurrence. A peptide that any target holds has no decoy as its source. But a decoy hit
-    becomes a target only where the enzyme would cut it out of one, or else chance would cost decoys.
+    `was_decoy` and `in_decoy` say of each occurrence whether its peptide and its protein are decoys.
+
+    A peptide that any target holds has no decoy as its source. But a decoy hit becomes a target only where
+    the enzyme would cut it out of one, or else chance would cost decoys.
     """
     peptides = len(found.lengths)
-    is_decoy = psms["is_decoy"].to_numpy(dtype=bool)
-    was_decoy = (np.bincount(peptide_of_row, is_decoy, peptides) > 0)[found.peptide]
     enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
 
     # Where a fragment happens to end must not take a peptide away from the whole protein.
@@ -300,7 +261,7 @@ def _sources(
 
 
 def _enzymes_of_rows(
-    psms: pd.DataFrame, peptide_of_row: Ints, found: Occurrences, enzyme: str
+    psms: pd.DataFrame, peptide_of_row: Ints, found: _Occurrences, enzyme: str
 ) -> tuple[Ints, list[str]]:
     """Each PSM's enzyme as a place among the names."""
     run, runs = arrays.encode(psms["run"])
@@ -316,32 +277,24 @@ def _enzymes_of_rows(
             judged = confident
         seen = arrays.incidence(run[judged], peptide_of_row[judged], (len(runs), peptides))
         of_runs = enzymes.enzymes_of_runs(found.bonds, found.peptide, seen)
-    codes, names = arrays.factorize(arrays.strings(of_runs))
-    _describe_enzymes(of_runs, is_given=enzyme != "auto")
-    return codes[run], names.to_pylist()
-
-
-def _describe_enzymes(of_runs: list[str], is_given: bool) -> None:
-    names = sorted(set(of_runs))
-    for name in names:
+    names, codes = np.unique(of_runs, return_inverse=True)
+    for name in names.tolist():
         where = f" for {of_runs.count(name):,} of {len(of_runs):,} runs" if len(names) > 1 else ""
+        why = "from the termini of the peptides" if enzyme == "auto" else "as asked"
         digest, proteins = (
             ("non-specific digest", "every protein that contains it")
             if name == NON_SPECIFIC
             else (f"specific digest with {name}", "the proteins in which it has the most enzymatic termini")
         )
-        message = (
-            f"A {digest} is assumed{where}, "
-            f"{'as asked' if is_given else 'from the termini of the peptides'}. A peptide goes to "
-            f"{proteins}."
-        )
-        note("map-peptides", message + " --enzyme changes that." * (not is_given), enzymes=[name])
+        message = f"A {digest} is assumed{where}, {why}. A peptide goes to {proteins}."
+        note("map-peptides", message + " --enzyme changes that." * (enzyme == "auto"), enzymes=[name])
+    return codes[run], names.tolist()
 
 
 # The proteins that the search reported
 
 
-def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
+def _with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags) -> Holders:
     """The proteins that were `found`, and those from `before` that stay.
 
     `in_fasta` has at least those of the FASTA's accessions that were reported.
@@ -365,8 +318,7 @@ def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags
     may_stay = is_lacking & (other_name < 0) & ~is_placeholder
 
     # A peptide in an entry that the search never named has likely met its protein under another name.
-    held = sparse.coo_array(before.matrix)
-    peptide, protein = held.row, held.col
+    peptide, protein = before.matrix.nonzero()
     is_replaced = np.where(
         is_contaminant[protein],
         (found.matrix @ (is_new & found.is_contaminant) > 0)[peptide],
@@ -377,16 +329,10 @@ def with_reported(found: Holders, before: Holders, in_fasta: Strings, tags: Tags
 
     name, names = arrays.factorize(pa.concat_arrays([found_names, before_names]))
     to_name = arrays.incidence(np.arange(len(name)), name, (len(name), len(names)))
-
-    def flag(of_found: Bools, of_before: Bools) -> Bools:
-        return np.asarray(np.concatenate([of_found, of_before]) @ to_name > 0)
-
-    return Holders(
-        arrays.binary(sparse.hstack([found.matrix, kept]) @ to_name),
-        names,
-        flag(found.is_decoy, before.is_decoy),
-        flag(found.is_contaminant, before.is_contaminant),
-    )
+    is_decoy = np.concatenate([found.is_decoy, before.is_decoy]) @ to_name > 0
+    is_contaminant = np.concatenate([found.is_contaminant, before.is_contaminant]) @ to_name > 0
+    matrix = arrays.binary(sparse.hstack([found.matrix, kept]) @ to_name)
+    return Holders(matrix, names, is_decoy, is_contaminant)
 
 
 def _families(found: Holders, before: Holders) -> Ints:

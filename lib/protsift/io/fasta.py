@@ -13,8 +13,7 @@ import itertools
 import re
 import string
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -26,11 +25,6 @@ from protsift.database.decoys import ScrambleMap, is_scramble
 from protsift.database.digest import END, Bytes, Places, by_length, distinct
 from protsift.database.entries import Catalogue, Entry
 from protsift.io.source import PathOrSource, Source, as_source
-
-if TYPE_CHECKING:
-    from protsift.arrays import Strings
-    from protsift.psms.tags import Tags
-
 
 ENTRIES_AT_ONCE = 20_000
 BYTES_AT_ONCE = 1 << 19  # so that the several passes over them stay in the processor's cache
@@ -53,17 +47,6 @@ def read_fasta(files: Iterable[PathOrSource] | PathOrSource) -> Iterator[Entry]:
     return iter(FastaFiles(files))
 
 
-def read_catalogue(files: Iterable[PathOrSource], accessions: "Strings", tags: "Tags") -> Catalogue:
-    """The entries that describe these proteins, and the file of each."""
-    fasta = FastaFiles(files)
-    return catalogue_of(fasta, Catalogue.of(fasta, accessions, tags).entries)
-
-
-def catalogue_of(fasta: "FastaFiles", entries: Mapping[str, Entry]) -> Catalogue:
-    """The same for entries that were kept while the files were read for another purpose."""
-    return Catalogue(entries, fasta.first_files(entries), fasta.are_tiers)
-
-
 def fasta_bytes(entries: Iterable[Entry]) -> Iterator[bytes]:
     """The entries as FASTA, in pieces. Each sequence takes one line."""
     rest = iter(entries)
@@ -77,11 +60,11 @@ class FastaFiles:
     def __init__(self, files: Iterable[PathOrSource] | PathOrSource) -> None:
         self._files = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
         self._seen = _Seen()
-        self.are_tiers = False  # there are several, and each holds all entries of those before
+        self._are_tiers = False  # there are several, and each holds all entries of those before
 
     def __iter__(self) -> Iterator[Entry]:
         sources = [as_source(file) for file in self._files]
-        self._seen, self.are_tiers, copies = _Seen(), len(sources) > 1, 0
+        self._seen, self._are_tiers, copies = _Seen(), len(sources) > 1, 0
         for file, source in enumerate(sources):
             numbered = numbered_entries(source)
             while batch := list(itertools.islice(numbered, ENTRIES_AT_ONCE)):
@@ -90,15 +73,16 @@ class FastaFiles:
                     raise _clash(sources, source, *batch[clash.argmax()])
                 copies += len(batch) - int(new.sum())
                 yield from (entry for _, entry in itertools.compress(batch, new.tolist()))
-            self.are_tiers &= bool((self._seen.last_file == file).all())
+            self._are_tiers &= bool((self._seen.last_file == file).all())
         count = len(self._seen.names)
         message = f"Read {count:,} sequences" + (f"; {copies:,} exact copies collapsed." if copies else ".")
         note("fasta", message, entries=count, exact_copies=copies)
 
-    def first_files(self, accessions: Collection[str]) -> dict[str, int]:
-        """For accessions that were read, the number of the first file that has each, from 0."""
-        places = np.searchsorted(self._seen.names, [hash(name) for name in accessions])
-        return dict(zip(accessions, self._seen.first_file[places].tolist(), strict=True))
+    def catalogue(self, entries: Mapping[str, Entry]) -> Catalogue:
+        """Entries that were kept while the files were read, by accession, with the first file of each."""
+        places = np.searchsorted(self._seen.names, [hash(name) for name in entries])
+        first_files = dict(zip(entries, self._seen.first_file[places].tolist(), strict=True))
+        return Catalogue(entries, first_files, self._are_tiers)
 
 
 class _Seen:
@@ -191,9 +175,8 @@ def whole_records(source: Source) -> Iterator[tuple[int, bytes]]:
 
 def _may_be_residues(line: bytes) -> bool:
     """A sequence that has lost its header is no title. It has only residues, all in one letter case."""
-    return (line.isupper() or line.islower()) and not line.translate(_UPPER, _IGNORED).translate(
-        None, _RESIDUES
-    )
+    others = line.translate(_UPPER, _IGNORED).translate(None, _RESIDUES)
+    return not others and (line.isupper() or line.islower())
 
 
 def _parse(source: Source, first: int, text: bytes) -> tuple[list[int], list[str], list[str]]:

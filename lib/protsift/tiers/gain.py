@@ -6,17 +6,15 @@ P12345-2 is still unique.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from protsift import arrays
-from protsift.arrays import Strings
+from protsift.arrays import Bools, Ints, Strings
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
 from protsift.database.entries import Entry, variant_site
@@ -30,6 +28,7 @@ from protsift.psms.tags import Tags
 _UNIPROT = re.compile(
     r"(?:^|\||:|NX_)([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})(?:-(\d+))?(?:\||$)"
 )
+_WAYS = ["I/L", "isoform", "variant"]  # in which a peptide can be in another protein
 _MARKED = re.compile(r"(?:sp|tr)\|(\w+)(?:-(\d+))?\|")
 
 
@@ -59,34 +58,46 @@ def search_tiers(
     max_unmapped: float,
 ) -> tuple[pd.DataFrame, list[int]]:
     """The table of `first_tiers`, and how many target accessions each tier has with those before it."""
-    peptides = _Peptides.of(psms, tags)
-    count = len(peptides.sequences)
+    of_row, sequences = columns.peptide_codes(psms)
+    count = len(sequences)
+    is_decoy = np.bincount(of_row, ~psms["is_decoy"].to_numpy(dtype=bool), count) == 0
+    reported = peptide_proteins(psms, of_row, count, tags)
+    names, named_decoy = reported.accessions, reported.is_decoy
+    tags = tags.learn_decoy_tag(names.filter(named_decoy), names.filter(~named_decoy))
+    peptide, protein = reported.matrix.nonzero()
+    of_decoys = _pairs(peptide, tags.without_decoy_tag(names).take(protein))[is_decoy[peptide]]
+
     tier = np.zeros(count, dtype=np.int32)  # 0 until one is found
-    holders: list[set[str]] = [set() for _ in range(count)]
-    largest, targets_so_far, sizes = 0, arrays.strings([]), []
+    gained, sizes, largest, targets = [of_decoys[:0]], [], 0, arrays.strings([])
     for number, entries in enumerate(tiers.values(), 1):
-        gained, searched = _search_tier(peptides, tier == 0, entries)
-        targets = searched.filter(~peptides.tags.is_decoy(searched))
-        targets_so_far = pa.concat_arrays([targets_so_far, targets]).unique()
-        sizes.append(len(targets_so_far))
-        for peptide, accessions in gained.items():
-            tier[peptide], holders[peptide] = number, accessions
-        if len(searched) < largest and not gained:
+        held, searched = _search_tier(sequences, np.flatnonzero(tier == 0), is_decoy, entries, tags)
+        has_its_target = arrays.positions(arrays.strings(of_decoys["protein"]), searched) >= 0
+        held = pd.concat([held, of_decoys[has_its_target]])
+        gained.append(held[tier[held["peptide"]] == 0])
+        tier[gained[-1]["peptide"]] = number
+        if len(searched) < largest and gained[-1].empty:
             warn(
                 f"Tier {number} is smaller than an earlier one and gains nothing. Check that the smallest "
                 "is first."
             )
         largest = max(largest, len(searched))
+        targets = pa.concat_arrays([targets, searched.filter(~tags.is_decoy(searched))]).unique()
+        sizes.append(len(targets))
 
-    names = ["", *tiers]
+    pairs = pd.concat(gained)
+    source = arrays.strings(["", *tiers]).take(tier)
+    if origins is not None:
+        source = _listed(pairs["peptide"], _sources(pairs["protein"], origins), count)
+    # Of spellings that differ in I and L, the first in the alphabet.
+    spelled, spellings = arrays.encode(psms["peptide"])
     table = pd.DataFrame(
         {
-            "peptide": arrays.text(_spellings(psms, peptides.of_row, count)),
-            "is_decoy": peptides.is_decoy,
-            "psms": np.bincount(peptides.of_row, columns.spectra(psms), count).astype(np.int64),
+            "peptide": arrays.text(spellings.take(pd.Series(spelled).groupby(of_row).min().to_numpy())),
+            "is_decoy": is_decoy,
+            "psms": np.bincount(of_row, columns.spectra(psms), count).astype(np.int64),
             "tier": pd.arrays.IntegerArray(tier, tier == 0),
-            "source": arrays.text(_sources(holders, [names[number] for number in tier], origins)),
-            "proteins": arrays.text([";".join(sorted(accessions)) for accessions in holders]),
+            "source": arrays.text(source),
+            "proteins": arrays.text(_listed(pairs["peptide"], pairs["protein"], count)),
         }
     )
     _check(psms, table, max_unmapped)
@@ -101,96 +112,60 @@ def with_tiers(psms: pd.DataFrame, peptides: pd.DataFrame) -> pd.DataFrame:
     return columns.in_order(psms.assign(tier=tier))
 
 
-class _Peptides(NamedTuple):
-    """The identified peptides, which are to be found in the tiers."""
-
-    sequences: Strings
-    of_row: arrays.Ints  # each PSM's peptide
-    is_decoy: arrays.Bools
-    decoys_of_target: dict[str, list[int]]  # by a target's accession: the peptides reported for its decoy
-    tags: Tags
-
-    @classmethod
-    def of(cls, psms: pd.DataFrame, tags: Tags) -> "_Peptides":
-        of_row, sequences = columns.peptide_codes(psms)
-        reported = peptide_proteins(psms, of_row, len(sequences), tags)
-        is_decoy = np.bincount(of_row, ~psms["is_decoy"].to_numpy(dtype=bool), len(sequences)) == 0
-        tags = tags.learn_decoy_tag(
-            reported.accessions.filter(reported.is_decoy), reported.accessions.filter(~reported.is_decoy)
-        )
-        targets = tags.without_decoy_tag(reported.accessions).to_pylist()
-        decoys_of_target: dict[str, list[int]] = {}
-        for peptide in np.flatnonzero(is_decoy).tolist():
-            for protein in arrays.row_items(reported.matrix, peptide):
-                decoys_of_target.setdefault(targets[protein], []).append(peptide)
-        return cls(sequences, of_row, is_decoy, decoys_of_target, tags)
-
-
 def _search_tier(
-    peptides: _Peptides, is_wanted: arrays.Bools, entries: Iterable[Entry]
-) -> tuple[dict[int, set[str]], Strings]:
-    """The wanted peptides that one tier holds, each with its accessions there; and all its accessions."""
-    holders: dict[int, set[str]] = defaultdict(set)
-    searched: list[str] = []
+    sequences: Strings, wanted: Ints, is_decoy: Bools, entries: Iterable[Entry], tags: Tags
+) -> tuple[pd.DataFrame, Strings]:
+    """The `wanted` peptides with their proteins in one tier, and all accessions of that tier.
 
-    def noting_targets_of_decoys() -> Iterator[Entry]:
+    A target peptide counts only in targets, and a decoy peptide only in decoys, under their targets' names.
+    """
+    searched, parts = [], []
+
+    def noting_accessions() -> Iterator[Entry]:
         for entry in entries:
             searched.append(entry.accession)
-            for peptide in peptides.decoys_of_target.get(entry.accession, ()):
-                if is_wanted[peptide]:
-                    holders[peptide].add(entry.accession)
             yield entry
 
-    wanted = np.flatnonzero(is_wanted)
-    for found in find_peptides(peptides.sequences.take(wanted), noting_targets_of_decoys()):
+    for found in find_peptides(sequences.take(wanted), noting_accessions()):
         accessions = arrays.strings([entry.accession for entry in found.entries])
-        same_kind = (
-            peptides.tags.is_decoy(accessions)[found.entry] == peptides.is_decoy[wanted[found.peptide]]
-        )
-        names = peptides.tags.without_decoy_tag(accessions).to_pylist()
-        for peptide, place in zip(
-            wanted[found.peptide[same_kind]].tolist(), found.entry[same_kind], strict=True
-        ):
-            holders[peptide].add(names[place])
-    return holders, arrays.strings(searched)
+        peptide = wanted[found.peptide]
+        pairs = _pairs(peptide, tags.without_decoy_tag(accessions).take(found.entry))
+        parts.append(pairs[tags.is_decoy(accessions)[found.entry] == is_decoy[peptide]])
+    return pd.concat(parts), arrays.strings(searched)
 
 
-def _spellings(psms: pd.DataFrame, peptides: arrays.Ints, count: int) -> Strings:
-    """Each peptide as the PSMs spell it; the first in the alphabet, if they differ in I and L."""
-    spelled, spellings = arrays.encode(psms["peptide"])
-    first = np.full(count, len(spellings))
-    np.minimum.at(first, peptides, spelled)
-    return spellings.take(first)
+def _pairs(peptides: Ints, accessions: Strings) -> pd.DataFrame:
+    return pd.DataFrame({"peptide": peptides, "protein": arrays.text(accessions)})
 
 
-def _sources(holders: list[set[str]], databases: list[str], origins: pd.DataFrame | None) -> list[str]:
-    if origins is None:
-        return databases
-    names = sorted(set().union(*holders))
-    place = arrays.positions(arrays.strings(names), arrays.strings(origins["accession"]))
-    if missing := [name for name, row in zip(names, place, strict=True) if row < 0]:
+def _listed(peptides: pd.Series, names: pd.Series, count: int) -> Strings:
+    """For each of `count` peptides, the distinct names that stand beside it, as one list."""
+    members = arrays.incidence(peptides.to_numpy(dtype=int), np.arange(len(names)), (count, len(names)))
+    return arrays.join_lists(members, arrays.strings(names))
+
+
+def _sources(accessions: pd.Series, origins: pd.DataFrame) -> pd.Series:
+    place = arrays.positions(arrays.strings(accessions), arrays.strings(origins["accession"]))
+    if missing := sorted(set(accessions[place < 0])):
         raise InputError(
             f"the origins lack {len(missing):,} proteins of the FASTA files: {listing(missing)}. Give the "
             "origins.tsv of the same build, and its tag with --decoy-tag."
         )
-    source = dict(zip(names, origins["source"].iloc[place], strict=True))
-    return [";".join(sorted({source[name] for name in held})) for held in holders]
+    return origins["source"].iloc[place]
 
 
 def _check(psms: pd.DataFrame, table: pd.DataFrame, max_unmapped: float) -> None:
-    lost, is_decoy = table["tier"].isna(), table["is_decoy"]
-    if (lost & ~is_decoy).any():
-        problem = (
-            f"{(lost & ~is_decoy).sum():,} of {(~is_decoy).sum():,} target peptides are in no tier: "
-            f"{listing(table['peptide'][lost & ~is_decoy])}."
-        )
-        if (lost & ~is_decoy).sum() > max_unmapped * (~is_decoy).sum():
-            raise InputError(f"{problem} Give the tiers up to the one searched, or raise --max-unmapped.")
+    is_decoy, is_lost = table["is_decoy"], table["tier"].isna()
+    lost, targets = table["peptide"][is_lost & ~is_decoy], (~is_decoy).sum()
+    problem = f"{len(lost):,} of {targets:,} target peptides are in no tier: {listing(lost)}."
+    if len(lost) > max_unmapped * targets:
+        raise InputError(f"{problem} Give the tiers up to the one searched, or raise --max-unmapped.")
+    if len(lost):
         warn(problem)
-    if (lost & is_decoy).any():
+    if lost_decoys := (is_lost & is_decoy).sum():
         warn(
-            f"{(lost & is_decoy).sum():,} of {is_decoy.sum():,} decoy peptides are in no tier, so the tiers' "
-            "FDRs may be too low. Give the FASTA files with their decoys, or check --decoy-tag."
+            f"{lost_decoys:,} of {is_decoy.sum():,} decoy peptides are in no tier, so the tiers' FDRs may be "
+            "too low. Give the FASTA files with their decoys, or check --decoy-tag."
         )
     if len(psms) and not {"q_value", "prefiltered"} & set(psms.columns):
         warn(
@@ -222,11 +197,8 @@ def tier_gains(peptides: pd.DataFrame, databases: Iterable[str], formula: str = 
         gains[f"{level}s"], gains[f"decoy_{level}s"] = targets, decoys
         gains[f"{level}_fdr"] = np.where(known, np.minimum(above / np.maximum(below, 1), 1), np.nan)
     gains["cumulative_peptides"] = gains["peptides"].cumsum()
-    in_first_tier = int(((tier == 1) & ~is_decoy).sum())
-    gains["gain"] = _gain(gains["peptides"], gains["tier"], in_first_tier)
-    gains["cumulative_gain"] = _gain(
-        gains["cumulative_peptides"] - in_first_tier, gains["tier"], in_first_tier
-    )
+    gains["gain"] = _gain(gains, gains["peptides"])
+    gains["cumulative_gain"] = _gain(gains, gains["peptides"].where(gains["tier"] > 1, 0).cumsum())
     if "proteins" in peptides:
         for column, side in (("proteins", ~is_decoy), ("decoy_proteins", is_decoy)):
             gains[column] = [_count_proteins(peptides["proteins"][side & (tier == n)]) for n in gains["tier"]]
@@ -260,13 +232,14 @@ def source_gains(peptides: pd.DataFrame) -> pd.DataFrame:
         decoy_psms=placed["psms"] * is_decoy,
     )
     table = counts.groupby(["tier", "source"]).sum().reset_index().astype({"tier": int})
-    table["gain"] = _gain(table["peptides"], table["tier"], table["peptides"][table["tier"] == 1].sum())
+    table["gain"] = _gain(table, table["peptides"])
     return table.sort_values(["tier", "peptides", "source"], ascending=[True, False, True], ignore_index=True)
 
 
-def _gain(new_peptides: pd.Series, tier: pd.Series, in_first_tier: int) -> pd.Series:
-    """New peptides as a share of those of the first tier, which itself gains nothing."""
-    return (new_peptides.where(tier > 1, 0) / (in_first_tier or np.nan)).round(6)
+def _gain(table: pd.DataFrame, new_peptides: pd.Series) -> pd.Series:
+    """New peptides as a share of those of the table's first tier, which itself gains nothing."""
+    is_first = table["tier"] == 1
+    return (new_peptides.mask(is_first, 0) / (table["peptides"][is_first].sum() or np.nan)).round(6)
 
 
 def _count_proteins(holders: pd.Series) -> int:
@@ -279,15 +252,6 @@ def _count_proteins(holders: pd.Series) -> int:
     return int(np.count_nonzero(distinct @ (arrays.occurrence(distinct) == 1)))
 
 
-class _Match(NamedTuple):
-    """An entry of the mapping database that holds a peptide, and `through` what: I/L, isoform or variant."""
-
-    protein: str
-    accession: str
-    through: str
-    gene: str
-
-
 def recheck_unique(
     peptides: pd.DataFrame, psms: pd.DataFrame, mapping: Iterable[Entry], *, tags: Tags = Tags()
 ) -> pd.DataFrame:
@@ -297,27 +261,27 @@ def recheck_unique(
     names that the tiers do not have, the proteins of its first tier stand in. `tags` tell the decoys.
     """
     only_protein = _looked_unique(peptides, psms, tags)
-    rows = list(only_protein)
-    sequences = arrays.strings(peptides["peptide"]).take(np.array(rows, dtype=int))
-    answers = {name: [""] * len(peptides) for name in ("also_in", "through", "other_genes")}
-    absent = 0
-    for row, matches in zip(rows, _matches(sequences, mapping, tags), strict=True):
-        genes = {match.gene for match in matches if match.protein == only_protein[row]}
-        absent += not genes
-        others = _other_matches(matches, only_protein[row])
-        answers["also_in"][row] = ";".join(sorted({match.accession for match in others}))
-        answers["through"][row] = ";".join(sorted({way for match in others for way in match.through.split()}))
-        answers["other_genes"][row] = ";".join(sorted({match.gene for match in others} - genes - {""}))
-    if absent:
+    rows, count = np.array(list(only_protein), dtype=int), len(peptides)
+    matches = _matches(arrays.strings(peptides["peptide"]), rows, mapping, tags)
+    is_own = matches["protein"] == matches["row"].map(only_protein)
+    if absent := len(rows) - matches["row"][is_own].nunique():
         warn(f"The mapping database lacks the protein of {absent:,} peptides. It should hold every tier.")
-    looked_unique = np.isin(np.arange(len(peptides)), rows)
-    elsewhere = np.array([bool(cell) for cell in answers["also_in"]], dtype=bool)
+    # A protein that holds the peptide as it is needs no list of its variants that hold it too.
+    only_varied = matches.groupby(["row", "protein"])["variant"].transform("all")
+    others = matches[~is_own & (only_varied | ~matches["variant"])]
+    ways = others.assign(entry=~others[_WAYS].any(axis=1)).melt("row", [*_WAYS, "entry"]).query("value")
+    has_own_gene = is_own.groupby([matches["row"], matches["gene"]]).transform("any")
+    genes = others[~has_own_gene[others.index] & (others["gene"] != "")]
+
+    looked_unique, elsewhere = np.isin(np.arange(count), rows), np.isin(np.arange(count), others["row"])
     message = f"Of {len(rows):,} target peptides that looked unique, {elsewhere.sum():,} map elsewhere too."
     note("tier-gain", message, looked_unique=len(rows), map_elsewhere=int(elsewhere.sum()))
     return peptides.assign(
         looked_unique=pd.arrays.BooleanArray(looked_unique, peptides["is_decoy"].to_numpy(dtype=bool)),
         maps_elsewhere=pd.arrays.BooleanArray(elsewhere, ~looked_unique),
-        **{name: arrays.text(cells) for name, cells in answers.items()},
+        also_in=arrays.text(_listed(others["row"], others["accession"], count)),
+        through=arrays.text(_listed(ways["row"], ways["variable"], count)),
+        other_genes=arrays.text(_listed(genes["row"], genes["gene"], count)),
     )
 
 
@@ -340,16 +304,6 @@ def _looked_unique(peptides: pd.DataFrame, psms: pd.DataFrame, tags: Tags) -> di
     return only_protein
 
 
-def _other_matches(matches: set[_Match], own_protein: str) -> list[_Match]:
-    """A protein that holds the peptide as it is needs no list of its variants that hold it too."""
-    unvaried = {match.protein for match in matches if "variant" not in match.through}
-    return [
-        match
-        for match in matches
-        if match.protein != own_protein and not ("variant" in match.through and match.protein in unvaried)
-    ]
-
-
 def _protein(accession: str) -> tuple[str, bool]:
     """The name that an entry shares with its isoforms, and whether it is one of those."""
     found = _MARKED.search(accession) or _UNIPROT.search(accession)
@@ -358,21 +312,21 @@ def _protein(accession: str) -> tuple[str, bool]:
     return found[1], bool(found[2]) and not (found[2] == "1" and "NX_" in accession)
 
 
-def _matches(peptides: arrays.Strings, mapping: Iterable[Entry], tags: Tags) -> list[set[_Match]]:
-    spellings = peptides.to_pylist()
-    matches: list[set[_Match]] = [set() for _ in spellings]
-    for found in find_peptides(peptides, mapping):
+def _matches(peptides: Strings, rows: Ints, mapping: Iterable[Entry], tags: Tags) -> pd.DataFrame:
+    """Each place at which the peptide of one of these rows stands in a target, and in which ways."""
+    spellings, matches = peptides.to_pylist(), []
+    for found in find_peptides(peptides.take(rows), mapping):
         accessions = [entry.accession for entry in found.entries]
         sites, genes = [variant_site(e) for e in found.entries], [e.gene for e in found.entries]
         parents = [site[0] if site else name for site, name in zip(sites, accessions, strict=True)]
         proteins = [_protein(parent) for parent in parents]
-        keep = ~tags.is_decoy(arrays.strings(accessions))[found.entry]
-        hits = zip(*(part[keep].tolist() for part in (found.entry, found.peptide, found.start)), strict=True)
-        for entry, peptide, start in hits:
+        is_target = ~tags.is_decoy(arrays.strings(accessions))[found.entry]
+        places = np.column_stack([found.entry, rows[found.peptide], found.start])
+        for entry, row, start in places[is_target].tolist():
             site, (protein, is_isoform) = sites[entry], proteins[entry]
-            varied = site is not None and start <= site[1] < start + len(spellings[peptide])
-            exact = found.entries[entry].sequence.startswith(spellings[peptide], start)
-            through = " ".join(["I/L"] * (not exact) + ["isoform"] * is_isoform + ["variant"] * varied)
-            name = accessions[entry] if varied else parents[entry]
-            matches[peptide].add(_Match(protein, name, through or "entry", genes[entry]))
-    return matches
+            is_varied = site is not None and start <= site[1] < start + len(spellings[row])
+            is_respelled = not found.entries[entry].sequence.startswith(spellings[row], start)
+            name = accessions[entry] if is_varied else parents[entry]
+            matches.append((row, protein, name, genes[entry], is_respelled, is_isoform, is_varied))
+    table = pd.DataFrame(matches, columns=["row", "protein", "accession", "gene", *_WAYS])
+    return table.astype(dict.fromkeys(_WAYS, bool))
