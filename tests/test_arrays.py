@@ -1,3 +1,5 @@
+"""Each function against plain Python, on few values and on many, narrow and wide."""
+
 import math
 import random
 
@@ -8,10 +10,7 @@ import pytest
 
 from protsift import arrays
 
-# Each function against plain Python, on few values and on many, narrow and wide.
-
-
-pytestmark = pytest.mark.parametrize("seed", range(30))
+pytestmark = pytest.mark.parametrize("seed", range(40))
 
 
 def numbers(rng, size):
@@ -70,7 +69,6 @@ def test_moved_rows_equal_taken_ones_and_leave_nothing_behind(seed):
     assert frame.columns.empty
 
 
-@pytest.mark.parametrize("seed", range(40))
 def test_agrees_with_python_on_any_slice(seed):
     rng = random.Random(seed)
     texts = ["".join(rng.choices("AI.\té\u0149", k=rng.randrange(4))) for _ in range(rng.randrange(8))]
@@ -86,7 +84,6 @@ def test_agrees_with_python_on_any_slice(seed):
         assert arrays.has_at(values, place, "I.").tolist() == expected
 
 
-@pytest.mark.parametrize("seed", range(40))
 def test_cutting_agrees_with_python_on_any_slice(seed):
     rng = random.Random(seed)
     texts = ["".join(rng.choices("A__é", k=rng.randrange(3, 9))) for _ in range(rng.randrange(2, 6))]
@@ -100,7 +97,6 @@ def test_cutting_agrees_with_python_on_any_slice(seed):
     assert [list(row) for row in zip(*parts, strict=True)] == [text.rsplit("_", 2) for text in texts]
 
 
-@pytest.mark.parametrize("seed", range(10))
 def test_codes_order_like_the_text(seed):
     rng = random.Random(seed)
     values = ["".join(rng.choices("AAAAAB\0é", k=rng.randrange(12))) for _ in range(rng.choice([2, 300]))]

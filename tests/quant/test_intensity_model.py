@@ -135,7 +135,7 @@ def test_any_difference_names_the_highest_and_the_lowest(rng):
 
 
 def test_the_tests_of_counts_are_refused(relatives):
-    with pytest.raises(ValueError, match="only the moderated test"):
+    with pytest.raises(ValueError, match="intensities have one test"):
         changes(relatives, "aaabbb", test="fisher")
 
 
