@@ -1,10 +1,12 @@
 import os
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 from protsift.cli.main import main
+from sequence_support import TOY
 from support import ROOT
 
 
@@ -42,3 +44,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return outcome
 
     return call
+
+
+@pytest.fixture
+def build(cli):
+    shutil.copytree(TOY, "in")
+    return lambda *more, **kw: cli(
+        "build-tiers", "--recipe", "in/recipe.toml", "--output-dir", "db", *more, **kw
+    )

@@ -1,6 +1,7 @@
 """Sequences for tests, read and cut without our own code."""
 
 import gzip
+import json
 import random
 import re
 from pathlib import Path
@@ -41,3 +42,12 @@ def random_proteins(seed, count=60, letters="AGPPKRILMSTDUX*"):
 
 def snapshot(folder):
     return {str(p.relative_to(folder)): p.read_bytes() for p in Path(folder).rglob("*") if p.is_file()}
+
+
+def counted(step="decoy"):
+    return json.loads(Path("s.json").read_text())["steps"][step]
+
+
+def edit(path, old, new):
+    assert old in Path(path).read_text()
+    Path(path).write_text(Path(path).read_text().replace(old, new, 1))

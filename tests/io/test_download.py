@@ -1,5 +1,6 @@
 """Downloads, from a server of our own on loopback."""
 
+import email
 import gzip
 import hashlib
 import io
@@ -11,6 +12,7 @@ import tomllib
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from urllib.response import addinfourl
 
 import pytest
 from tqdm import tqdm
@@ -154,6 +156,20 @@ def test_offline_and_given_only_ask_nothing_of_the_server(site):
     site.build("--offline")
     assert "only given files" in site.build("--given-only", status=1).stderr
     assert site.answers == [200]
+
+
+def test_a_file_that_ftp_cuts_short_is_not_kept(tmp_path, monkeypatch):
+    def serve(body):
+        headers = email.message_from_string(f"Content-length: {len(NEW)}\n")
+        reply = addinfourl(io.BytesIO(body), headers, "")
+        monkeypatch.setattr("urllib.request.urlopen", lambda *_, **__: reply)
+        return download.fetch("ftp://127.0.0.1/proteins", tmp_path, None, offline=False)[0]
+
+    assert serve(NEW).path.read_bytes() == NEW
+    before = snapshot(tmp_path)
+    with pytest.raises(InputError, match="only 10 of 20 bytes"):
+        serve(OLD)
+    assert snapshot(tmp_path) == before
 
 
 def test_progress_counts_the_bytes(site, monkeypatch):

@@ -1,8 +1,10 @@
-"""Cut proteins into peptides, and count those. No peptide holds or crosses a stop (*).
+"""Enzymes: cut proteins into peptides and count those, or tell from peptides which enzyme has cut them.
 
-The proteins are one array of bytes, and the peptides of one length are the rows of a matrix. Peptides of
-different lengths never equal each other, so millions of proteins can be worked through one length at a time,
-with no Python object per peptide.
+No peptide holds or crosses a stop (*). The proteins are one array of bytes, and the peptides of one length
+are the rows of a matrix. Peptides of different lengths never equal each other, so millions of proteins can be
+worked through one length at a time, with no Python object per peptide.
+
+To import this module imports no pandas, so that `decoy` starts quickly.
 """
 
 import itertools
@@ -12,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,9 @@ from numpy.typing import NDArray
 from protsift.core.errors import require_choice
 from protsift.core.parallel import a_few_at_a_time, in_parallel
 from protsift.database.entries import Entry
+
+if TYPE_CHECKING:
+    from protsift.arrays import Strings
 
 Bytes: TypeAlias = NDArray[np.uint8]
 Hashes: TypeAlias = NDArray[np.uint64]
@@ -40,6 +45,7 @@ ENZYMES = {
     "pepsin-a": "PepsinA",
     "cnbr": "CNBr",
 }
+NON_SPECIFIC = "none"
 _UNITS = 10**9  # to the dalton: sums of whole numbers do not depend on where a peptide stands
 T = TypeVar("T")
 Spans: TypeAlias = dict[int, Places]  # by rising length, where the peptides start
@@ -214,6 +220,68 @@ def _count(proteins: Proteins, length: int, starts: Places) -> tuple[int, int, i
     owner = np.searchsorted(proteins.bounds, starts, side="right")
     shared = np.count_nonzero(np.bincount(peptide[owner != owner[chosen][peptide]]))
     return len(chosen), int(shared), int(np.count_nonzero(np.bincount(peptide) > 1))
+
+
+# Which enzyme has made some peptides
+
+FEW_PEPTIDES = 20  # tell no rare enzyme from chance
+# Shares of the peptides.
+TRYPTIC = 0.5  # end in K or R, even if every peptide has only one tryptic terminus
+OTHER_ENZYME = 0.8  # must fit it. Of the peptides that HLA has picked, over half can look chymotryptic
+NEARLY_ALL = 0.9  # of those that fit an enzyme, if the true one cuts at fewer kinds of residue
+AFTER_A_CUT_AT_PROLINE = 0.035  # start with P. Of all residues 5% are P; tryptic searches show up to 3%
+_LETTERS = slice(ord("A"), ord("Z") + 1)
+_WITH_FEWER_SITES = {"trypsin": ("lys-c", "arg-c"), "chymotrypsin": ("pepsin-a",)}
+_ALSO_BEFORE_PROLINE = {"trypsin": "trypsin-p", "lys-c": "lys-c-p"}
+
+
+def enzyme_of_peptides(peptides: "Strings") -> str:
+    """A name of `ENZYMES`, or `NON_SPECIFIC`, from distinct bare peptides.
+
+    Such a peptide shows only one side of a cut: its last residue, or for Asp-N its first. It is trypsin,
+    unless those clearly say otherwise.
+    """
+    from protsift import arrays
+
+    if len(peptides) < FEW_PEPTIDES:
+        return "trypsin"
+    offsets, text = arrays.laid_out(peptides.filter(arrays.sizes(peptides) > 0))
+    residues = np.frombuffer(text, dtype=np.uint8)
+    first, last = (np.bincount(residues[places], minlength=256) for places in (offsets[:-1], offsets[1:] - 1))
+    fitting = {name: _fitting(name, first, last) / len(peptides) for name in ENZYMES}
+    enzyme = max(("trypsin", "chymotrypsin", "glu-c", "asp-n", "cnbr"), key=lambda name: fitting[name])
+    if fitting[enzyme] < (TRYPTIC if enzyme == "trypsin" else OTHER_ENZYME):
+        return NON_SPECIFIC
+    for name in _WITH_FEWER_SITES.get(enzyme, ()):
+        if fitting[name] >= max(NEARLY_ALL * fitting[enzyme], OTHER_ENZYME):
+            enzyme = name
+    if first[ord("P")] >= max(AFTER_A_CUT_AT_PROLINE * len(peptides), FEW_PEPTIDES):
+        return _ALSO_BEFORE_PROLINE.get(enzyme, enzyme)
+    return enzyme
+
+
+def missed_cleavages(peptides: "Strings", enzyme: str) -> Places:
+    """Per bare peptide, the sites of the `enzyme` inside it. A non-specific digest has no site to miss."""
+    from protsift import arrays
+
+    require_choice("enzyme", enzyme, (*ENZYMES, NON_SPECIFIC))
+    offsets, text = arrays.laid_out(peptides)
+    if enzyme == NON_SPECIFIC or not text:
+        return np.zeros(len(peptides), dtype=np.int64)
+    residues = np.frombuffer(text, dtype=np.uint8)
+    is_cut_before = np.zeros(len(residues) + 1, dtype=bool)
+    is_cut_before[1:-1] = cleavage_sites(enzyme)[bonds_between(residues[:-1], residues[1:])]
+    is_cut_before[offsets] = False  # there one peptide ends, and the next begins
+    return np.diff(np.searchsorted(np.flatnonzero(is_cut_before), offsets))
+
+
+def _fitting(enzyme: str, first: Places, last: Places) -> int:
+    """How many peptides have a residue at which the enzyme cuts, at the end where it would stand.
+
+    `first` and `last` count the peptides by that letter.
+    """
+    sites = cleavage_sites(enzyme).reshape(256, 256)  # no enzyme minds an alanine on the other side
+    return int(last[_LETTERS] @ sites[_LETTERS, ord("A")] + first[_LETTERS] @ sites[ord("A"), _LETTERS])
 
 
 # Peptides as rows of bytes

@@ -3,6 +3,8 @@
 Those are the entries in which it has the most enzymatic termini. A reported protein that the FASTA lacks
 stays, or a contaminant would leave its shared peptides to a real protein. But it must not stay beside itself
 under another name.
+
+The enzyme is told from the residues on both sides of each cut, which only the FASTA shows.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,13 +18,20 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
-from protsift.database import enzymes
+from protsift.database.digest import (
+    END,
+    ENZYMES,
+    FEW_PEPTIDES,
+    NON_SPECIFIC,
+    Proteins,
+    bonds_between,
+    cleavage_sites,
+)
 from protsift.database.entries import FRAGMENT, GENE, Entry, Wanted
-from protsift.database.enzymes import NON_SPECIFIC, Bonds
-from protsift.database.search import find_peptides
+from protsift.database.search import Found, find_peptides
 from protsift.psms import columns
 from protsift.psms.columns import peptide_codes
 from protsift.psms.scores import high_confidence_hits
@@ -31,6 +40,9 @@ from protsift.psms.tags import Tags, short_accessions
 
 _CUT_OFF = rf"{FRAGMENT}|^\S*ENS[A-Z]*P\d"  # Ensembl does not say which entries are fragments
 SHORTEST = 7  # a shorter peptide stands in so many places that any enzyme fits one
+SPECIFIC = 2 / 3  # of the termini. Peptides that HLA has picked by their last residue reach about a half
+CLEARLY_MORE = 0.005  # of the termini
+PEPTIDES_OF_A_RUN = 50  # are enough for an enzyme of its own
 MOST_FAMILIES = 3  # a fusion may join a few. A name for more, such as "unknown", is no protein
 LONG_PEPTIDE = 8  # a shorter decoy peptide may well be in a target by chance
 MOST_ENTRIES = 400_000  # beyond these, memory must follow the hits
@@ -55,7 +67,7 @@ def map_peptides(
     lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
     tell the decoys and contaminants. The entries that were reported or hold a peptide are added to `kept`.
     """
-    require_choice("enzyme", enzyme, enzymes.CHOICES)
+    require_choice("enzyme", enzyme, ("auto", *ENZYMES, NON_SPECIFIC))
     peptide_of_row, sequences = peptide_codes(psms)
     was_decoy = np.bincount(peptide_of_row, psms["is_decoy"].to_numpy(dtype=bool), len(sequences)) > 0
     before = peptide_proteins(psms, peptide_of_row, len(sequences), tags)
@@ -116,9 +128,19 @@ class _Occurrences(NamedTuple):
     accessions: Strings
     protein: Ints
     peptide: Ints
-    bonds: Bonds
+    first_bond: Ints  # the residues around the N-terminus, as from `bonds_between`
+    last_bond: Ints  # and around the C-terminus
     lengths: Ints  # per peptide
     is_cut_off: Bools  # per protein: it may be a fragment, whose ends are not those of a real protein
+
+    def termini(self, enzyme: str) -> Ints:
+        """How many of the two termini the enzyme explains. A protein's own end counts."""
+        sites = cleavage_sites(enzyme)
+        return np.asarray(sites[self.first_bond].astype(np.int8) + sites[self.last_bond])
+
+    def most_per_peptide(self, values: Ints, among: Bools | slice = slice(None)) -> Floats:
+        """The greatest value `among` each peptide's occurrences. NaN for one that has none."""
+        return arrays.group_max(self.peptide[among], values[among].astype(float), len(self.lengths))
 
 
 def _search(
@@ -137,16 +159,26 @@ def _search(
             yield entry
 
     for found in find_peptides(peptides, noting_reported()):
-        parts.append((found.entry + len(names), found.peptide, *Bonds.of(found, lengths)))
+        parts.append((found.entry + len(names), found.peptide, *_bonds(found, lengths)))
         names += (own_names := [entry.accession for entry in found.entries])
         headers += [entry.header for entry in found.entries]
         if kept is not None:
             kept.update(zip(own_names, found.entries, strict=True))
-    protein, peptide, before, after = (np.concatenate(column) for column in zip(*parts, strict=True))
+    protein, peptide, first_bond, last_bond = map(np.concatenate, zip(*parts, strict=True))
     is_cut_off = arrays.to_bools(pc.match_substring_regex(arrays.strings(headers), _CUT_OFF))
     accessions = arrays.strings(_before_semicolons(names))
-    places = _Occurrences(accessions, protein, peptide, Bonds(before, after), lengths, is_cut_off)
+    places = _Occurrences(accessions, protein, peptide, first_bond, last_bond, lengths, is_cut_off)
     return places, arrays.strings(in_fasta)
+
+
+def _bonds(found: Found, peptide_lengths: Ints) -> tuple[Ints, Ints]:
+    """The bonds at both termini. A protein also starts behind its first M, which the cell often removes."""
+    proteins = Proteins(entry.sequence for entry in found.entries)
+    text = proteins.residues  # before the first protein, index -1 finds the END of the last
+    start = proteins.bounds[found.entry] + found.start
+    end = start + peptide_lengths[found.peptide]
+    previous = np.where((found.start == 1) & (text[start - 1] == ord("M")), END, text[start - 1])
+    return bonds_between(previous, text[start]), bonds_between(text[end - 1], text[end])
 
 
 def _before_semicolons(names: list[str]) -> list[str]:
@@ -240,23 +272,21 @@ def _sources(
     enzyme_of_row, names = _enzymes_of_rows(psms, peptide_of_row, found, enzyme)
 
     # Where a fragment happens to end must not take a peptide away from the whole protein.
-    unproven = found.bonds.open_ends() * found.is_cut_off[found.protein]
+    open_ends = (found.first_bond >> 8 == END).astype(np.int8) + (found.last_bond & 0xFF == END)
+    unproven = open_ends * found.is_cut_off[found.protein]
 
     is_source, of_rows = np.zeros(len(found.peptide), dtype=bool), np.full(len(psms), np.nan)
     for number, name in enumerate(names):
         rows = enzyme_of_row == number
-        termini = found.bonds.termini("trypsin" if name == NON_SPECIFIC else name)
+        termini = found.termini("trypsin" if name == NON_SPECIFIC else name)
         is_possible = in_decoy | ~was_decoy | (termini == 2) | (name == NON_SPECIFIC)
         in_a_target = np.bincount(found.peptide, is_possible & ~in_decoy, peptides) > 0
         is_possible &= ~(in_decoy & in_a_target[found.peptide])
-        most, to_reach = (
-            enzymes.most_termini(counted[is_possible], found.peptide[is_possible], peptides)
-            for counted in (termini, termini - unproven)
-        )
+        to_reach = found.most_per_peptide(termini - unproven, is_possible)
         is_seen = np.bincount(peptide_of_row[rows], minlength=peptides) > 0
         is_best = (termini >= to_reach[found.peptide]) | (name == NON_SPECIFIC)
         is_source |= is_possible & is_best & is_seen[found.peptide]
-        of_rows[rows] = most[peptide_of_row[rows]]
+        of_rows[rows] = found.most_per_peptide(termini, is_possible)[peptide_of_row[rows]]
     return is_source, of_rows
 
 
@@ -273,10 +303,10 @@ def _enzymes_of_rows(
         if (is_long := judged & (found.lengths >= SHORTEST)[peptide_of_row]).any():
             judged = is_long
         confident = judged & high_confidence_hits(psms, is_decoy)
-        if np.count_nonzero(np.bincount(peptide_of_row[confident])) >= enzymes.FEW_PEPTIDES:
+        if np.count_nonzero(np.bincount(peptide_of_row[confident])) >= FEW_PEPTIDES:
             judged = confident
         seen = arrays.incidence(run[judged], peptide_of_row[judged], (len(runs), peptides))
-        of_runs = enzymes.enzymes_of_runs(found.bonds, found.peptide, seen)
+        of_runs = _enzymes_of_runs(found, seen)
     names, codes = np.unique(of_runs, return_inverse=True)
     for name in names.tolist():
         where = f" for {of_runs.count(name):,} of {len(of_runs):,} runs" if len(names) > 1 else ""
@@ -289,6 +319,34 @@ def _enzymes_of_rows(
         message = f"A {digest} is assumed{where}, {why}. A peptide goes to {proteins}."
         note("map-peptides", message + " --enzyme changes that." * (enzyme == "auto"), enzymes=[name])
     return codes[run], names.tolist()
+
+
+def _enzymes_of_runs(found: _Occurrences, seen: Matrix) -> list[str]:
+    """Each run's enzyme. `seen` is run by the peptides to judge by.
+
+    All runs have the study's enzyme, except a run with many peptides that it does not explain.
+    """
+    in_study = arrays.occurrence(seen) > 0
+    most = np.nan_to_num(np.column_stack([found.most_per_peptide(found.termini(name)) for name in ENZYMES]))
+    common = _best_fit(most[in_study].sum(axis=0), int(in_study.sum()))
+    enzymes = []
+    for termini, peptides in zip(seen @ most, arrays.row_sizes(seen).tolist(), strict=True):
+        fits = common != NON_SPECIFIC and termini[list(ENZYMES).index(common)] >= SPECIFIC * 2 * peptides
+        enzymes.append(common if fits or peptides < PEPTIDES_OF_A_RUN else _best_fit(termini, peptides))
+    return enzymes
+
+
+def _best_fit(termini: Floats, peptides: int) -> str:
+    """Trypsin, unless another enzyme explains clearly more termini, or as many with fewer kinds of site."""
+    explained = dict(zip(ENZYMES, termini.tolist(), strict=True))
+    best = "trypsin"
+    for name in ENZYMES if peptides >= FEW_PEPTIDES else ["trypsin-p"]:
+        if explained[name] > explained[best] + CLEARLY_MORE * 2 * peptides:
+            best = name
+    if peptides >= FEW_PEPTIDES:
+        as_good = [name for name in ENZYMES if explained[name] >= explained[best]]
+        best = min(as_good, key=lambda name: int(cleavage_sites(name).sum()))
+    return best if explained[best] >= SPECIFIC * 2 * peptides else NON_SPECIFIC
 
 
 # The proteins that the search reported

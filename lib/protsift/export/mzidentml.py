@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from importlib import resources
 from typing import IO, Any, NamedTuple
 
-import jinja2
 import numpy as np
 import pandas as pd
 
@@ -25,7 +24,6 @@ from protsift.export.submission import (
     engine_score,
     group_threshold,
     psm_threshold,
-    records,
     software,
 )
 from protsift.inference.parsimony import find_supersets
@@ -54,6 +52,8 @@ def write_mzidentml(
     It has every PSM, in one list per engine, and every group with the proteins that it explains. `tags` tell
     the decoys and contaminants, and `search` what the tables do not hold.
     """
+    import jinja2  # which the other formats do not need
+
     if not len(psms):
         warn("There are no PSMs. mzIdentML must hold at least one, so other software may refuse this file.")
     submission = Submission(psms, groups, tags, search)
@@ -108,7 +108,7 @@ def _engine(submission: Submission, name: str) -> dict[str, Any]:
     psms = submission.psms[is_own]
 
     def spectra() -> Iterator[list[Any]]:
-        hits = records(submission.matches[is_own])
+        hits = submission.matches[is_own].itertuples(index=False)
         yield from (list(same) for _, same in itertools.groupby(hits, lambda hit: (hit.run, hit.spectrum)))
 
     return {

@@ -29,7 +29,6 @@ from protsift.design import (
 from protsift.export.modifications import Modification, modifications
 from protsift.export.submission import (
     NO_NUMBER,
-    ROWS_AT_ONCE,
     Parameter,
     Search,
     Submission,
@@ -37,7 +36,6 @@ from protsift.export.submission import (
     clean,
     group_threshold,
     psm_threshold,
-    records,
     software,
 )
 from protsift.findings import Findings
@@ -99,7 +97,7 @@ def write_mztab(
         _psms(submission, runs),
     )
     for section in sections:
-        stream.writelines(("\t".join(map(cell, row)) + "\n").encode() for row in section)
+        stream.writelines(("\t".join(map(_cell, row)) + "\n").encode() for row in section)
         stream.write(b"\n")
 
 
@@ -108,23 +106,23 @@ def _metadata(submission: Submission, runs: dict[str, str], kind: str) -> Iterat
     yield "mzTab-mode", "Summary"
     yield "mzTab-type", kind
     yield "description", "PSMs and protein groups from protsift"
-    yield "software[1]", parameter(Parameter("", "protsift", protsift.__version__))
+    yield "software[1]", _parameter(Parameter("", "protsift", protsift.__version__))
     for n, engine in enumerate(filter(None, submission.engines), 2):
         yield f"software[{n}]", _engine(engine)
     yield "protein_search_engine_score[1]", "[MS, MS:1002373, protein group-level q-value, ]"
     yield "psm_search_engine_score[1]", "[MS, MS:1001153, search engine specific score, ]"
     yield "psm_search_engine_score[2]", "[MS, MS:1002354, PSM-level q-value, ]"
     thresholds = (psm_threshold(submission.psms), group_threshold(submission.groups))
-    if known := [parameter(one) for one in thresholds if one.value != NO_NUMBER]:
+    if known := [_parameter(one) for one in thresholds if one.value != NO_NUMBER]:
         yield "false_discovery_rate", "|".join(known)
     yield from _modifications(submission)
     for run, key in runs.items():
         file = submission.files.get(run)
         if file and file.format:
-            yield f"{key}-format", parameter(file.format)
+            yield f"{key}-format", _parameter(file.format)
         yield f"{key}-location", address(file.name if file else run)
         if file:
-            yield f"{key}-id_format", parameter(file.id_format)
+            yield f"{key}-id_format", _parameter(file.id_format)
     if not runs:
         yield "ms_run[1]-location", "null"
 
@@ -135,20 +133,20 @@ def _modifications(submission: Submission) -> Iterator[tuple[str, str]]:
     for kind in ("fixed", "variable"):
         own = [one for one in searched if one.is_fixed == (kind == "fixed")]
         for n, (site, modification, _) in enumerate(own, 1):
-            yield f"{kind}_mod[{n}]", parameter(modification_term(modification))
+            yield f"{kind}_mod[{n}]", _parameter(_modification_term(modification))
             if str(site):
                 yield f"{kind}_mod[{n}]-site", str(site)
         if kind == "fixed" and submission.fixed == {}:
             yield "fixed_mod[1]", "[MS, MS:1002453, No fixed modifications searched, ]"
         elif not own:
-            yield f"{kind}_mod[1]", parameter(Parameter("", "not known"))
+            yield f"{kind}_mod[1]", _parameter(Parameter("", "not known"))
 
 
 @lru_cache(maxsize=100)
 def _engine(name: str) -> str:
     """A program without a term of its own goes by its name."""
     term = software(name)
-    return parameter(term if term.value is None else Parameter("", str(term.value)))
+    return _parameter(term if term.value is None else Parameter("", str(term.value)))
 
 
 def _proteins(submission: Submission, quantities: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
@@ -187,12 +185,12 @@ def _psms(submission: Submission, runs: dict[str, str]) -> Iterator[tuple[Any, .
     measured = intensity_columns(submission.psms)
     yield "PSH", *_PSM.split(), *(f"opt_global_{re.sub('[^A-Za-z0-9]', '_', name)}" for name in measured)
     intensities = submission.psms[measured].to_numpy(dtype=float, na_value=np.nan)
-    listed = lru_cache(maxsize=ROWS_AT_ONCE)(listed_modifications)
-    for hit in records(submission.matches):
+    hits: Iterable[Any] = submission.matches.itertuples(index=False)
+    for hit in hits:
         proteins = hit.proteins.split(";")
         match = (
             *(int(len(proteins) == 1) if hit.proteins else None, submission.database, None),
-            *(_engine(hit.engine), hit.score, hit.q_value, listed(hit.peptidoform)),
+            *(_engine(hit.engine), hit.score, hit.q_value, _listed_modifications(hit.peptidoform)),
             *(hit.retention_time_sec, hit.charge or None, hit.observed_mz, hit.calculated_mz),
             f"{runs[hit.run]}:{hit.spectrum.replace('|', '%7C')}",  # a bar would start a second reference
         )
@@ -222,12 +220,12 @@ def _quantities(findings: Findings, run_keys: dict[str, str]) -> tuple[list[tupl
     for run in itertools.chain(*assays["run"]):
         run_keys.setdefault(run, f"ms_run[{len(run_keys) + 1}]")
     metadata = [
-        ("quantification_method", parameter(_COUNTING if found.are_counts else _method(assays["channel"]))),
-        ("protein-quantification_unit", parameter(_SPECTRA if found.are_counts else _RELATIVE)),
+        ("quantification_method", _parameter(_COUNTING if found.are_counts else _method(assays["channel"]))),
+        ("protein-quantification_unit", _parameter(_SPECTRA if found.are_counts else _RELATIVE)),
         *((f"sample[{n}]-description", sample) for n, sample in enumerate(samples, 1)),
     ]
     for n, (runs, channels) in enumerate(assays.to_numpy(), 1):
-        metadata.append((f"assay[{n}]-quantification_reagent", parameter(_reagent(channels))))
+        metadata.append((f"assay[{n}]-quantification_reagent", _parameter(_reagent(channels))))
         metadata.append((f"assay[{n}]-sample_ref", f"sample[{n}]"))
         metadata.append((f"assay[{n}]-ms_run_ref", ",".join(run_keys[run] for run in runs)))
 
@@ -296,14 +294,14 @@ def _reagent(channels: list[str]) -> Parameter:
 # How a value, a parameter and a modification are spelled
 
 
-def cell(value: Any) -> str:
+def _cell(value: Any) -> str:
     if isinstance(value, str):
         # As in our tables, an apostrophe keeps a spreadsheet from running a formula. A lone - is a terminus.
         return ("'" if value[:1] in "=+-@" and len(value) > 1 else "") + clean(value).strip() or "null"
     return "null" if pd.isna(value) or math.isinf(value) else str(value)
 
 
-def parameter(one: Parameter) -> str:
+def _parameter(one: Parameter) -> str:
     name, value = (_field(part) for part in (one.name, "" if one.value is None else one.value))
     return f"[{one.accession.partition(':')[0]}, {one.accession}, {name}, {value}]"
 
@@ -313,7 +311,7 @@ def _field(value: str | float) -> str:
     return f'"{text}"' if "," in text else text
 
 
-def modification_term(one: Modification) -> Parameter:
+def _modification_term(one: Modification) -> Parameter:
     if one.unimod:
         return Parameter(f"UNIMOD:{one.unimod}", one.name)
     if one.mass is not None:
@@ -321,11 +319,12 @@ def modification_term(one: Modification) -> Parameter:
     return Parameter("MS:1001460", "unknown modification", one.name.replace(",", " "))
 
 
-def listed_modifications(peptidoform: str) -> str:
+@lru_cache(maxsize=50_000)
+def _listed_modifications(peptidoform: str) -> str:
     """CHEMMOD is for masses and formulas, so a modification that has only a name stands as a parameter."""
     items = []
     for position, _, one in modifications(peptidoform):
-        term = modification_term(one)
-        identifier = parameter(term) if one.mass is None else term.accession
+        term = _modification_term(one)
+        identifier = _parameter(term) if one.mass is None else term.accession
         items.append(f"{'null' if position is None else position}-{identifier}")
     return ",".join(items)

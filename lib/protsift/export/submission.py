@@ -6,11 +6,11 @@ spectra, how a PSM points to its spectrum in there, and each PSM's masses.
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import quote
 
 import numpy as np
@@ -34,7 +34,6 @@ NO_NUMBER = "NaN"  # for a number that has to be stated and is not known. Reader
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _ANALYSIS_SOFTWARE, _ENGINE_SCORE = "MS:1001456", "MS:1001143"
 _NATIVE_ID = r"^[A-Za-z]+=\d+( [A-Za-z]+=\d+)*$"
-ROWS_AT_ONCE = 50_000
 _ISOTOPES = 4  # Da; an instrument may pick a heavier peak of the precursor
 _TOO_MANY = 0.02  # of the PSMs
 
@@ -163,12 +162,6 @@ def _check_masses(observed: Floats, calculated: Floats) -> None:
             "from their peptide's, and a repository may refuse them. Unless this was an open search, the "
             "peptides lack their fixed modifications: give --fixed-modifications."
         )
-
-
-def records(matches: pd.DataFrame) -> Iterator[Any]:
-    """The rows, without an object for all of them at once."""
-    for start in range(0, len(matches), ROWS_AT_ONCE):
-        yield from matches.iloc[start : start + ROWS_AT_ONCE].itertuples(index=False)
 
 
 # Parameters

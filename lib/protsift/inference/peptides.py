@@ -7,8 +7,15 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence
-from protsift.database.digest import DIGEST_PRESETS, Proteins, as_leucine, distinct, peptide_spans
-from protsift.database.enzymes import NON_SPECIFIC, enzyme_of_peptides
+from protsift.database.digest import (
+    DIGEST_PRESETS,
+    NON_SPECIFIC,
+    Proteins,
+    as_leucine,
+    distinct,
+    enzyme_of_peptides,
+    peptide_spans,
+)
 from protsift.inference.groups import lead_entries, peptide_reach
 from protsift.inference.picking import comparable_scores
 from protsift.inference.protein_fdr import Method, local_confidence

@@ -25,7 +25,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import listing
 from protsift.core.messages import warn
-from protsift.database.enzymes import NON_SPECIFIC, enzyme_of_peptides, missed_cleavages
+from protsift.database.digest import NON_SPECIFIC, enzyme_of_peptides, missed_cleavages
 from protsift.design import NO_CONDITION, Samples, is_fraction_name, named_conditions
 from protsift.psms.columns import numbers
 from protsift.quant.contrasts import is_alone

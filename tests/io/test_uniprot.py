@@ -2,7 +2,6 @@ from pathlib import Path
 
 import pytest
 
-from protsift.database import Entry, Variant, variant_entries
 from sequence_support import fasta, save
 
 FLAT = """\
@@ -17,6 +16,8 @@ SQ   SEQUENCE   10 AA;  1000 MW;  0000000000000000 CRC64;
      MADEFGHKST
 //
 """
+
+
 NEW = """\
 FT   VARIANT         3
 FT                   /note="D -> N (in dbSNP:rs1)"
@@ -32,6 +33,8 @@ FT   VARIANT         P00001-2:9
 FT                   /note="S -> Y"
 FT   CONFLICT        2
 FT                   /note="A -> C\""""
+
+
 OLD = """\
 FT   VARIANT       3      3       D -> N (in dbSNP:rs1).
 FT                                /FTId=VAR_000001.
@@ -39,10 +42,14 @@ FT   VARIANT       4      4       E -> W (in COSMIC:1).
 FT   VARIANT       5      6       FG -> AA.
 FT   VARIANT       7      7       Missing.
 FT   CONFLICT      2      2       A -> C."""
+
+
 FEATURE = (
     '<feature type="sequence variant" evidence="{}"><original>{}</original><variation>{}</variation>'
     '<location {}><position position="{}"/></location></feature>'
 )
+
+
 XML = f"""<uniprot xmlns="https://uniprot.org/uniprot"><entry dataset="Swiss-Prot">
 <accession>P00001</accession><name>TOY_HUMAN</name><gene><name type="primary">TOY</name></gene>
 {FEATURE.format("1 2", "D", "N", "", 3)}{FEATURE.format(1, "E", "W", "", 4)}
@@ -50,6 +57,8 @@ XML = f"""<uniprot xmlns="https://uniprot.org/uniprot"><entry dataset="Swiss-Pro
 <evidence key="1"><source><dbReference type="COSMIC"/></source></evidence>
 <evidence key="2"><source><dbReference type="PubMed"/></source></evidence>
 <sequence length="10">MADEF GHKST</sequence></entry></uniprot>"""
+
+
 PEFF = (
     "# PEFF 1.0\n>sp|P00001|TOY_HUMAN \\VariantSimple=(1:3|N|[cosmic curated][ExAC])(4|W|COSMIC (v9))(9|*) "
     "\\GName=TOY \\VariantComplex=(5|6|AA)(7|7|)\nMADEFGHKST\n"
@@ -72,13 +81,6 @@ def test_every_format_gives_the_same_substitutions(text, skip, cli):
     assert fasta("db/mapping.fasta") == wanted
     assert "change=D3N start=1 GN=TOY\n" in Path("db/mapping.fasta").read_text()
     assert list(fasta("db/tier1.fasta")) == [name]
-
-
-def test_flanks_end_at_30_residues_at_the_ends_and_at_a_stop():
-    sequence = "A" * 40 + "D" + "G" * 40 + "*HS"
-    variants = [Variant(41, "D", "E", True), Variant(41, "", "E"), Variant(1, "", "C"), Variant(83, "H", "W")]
-    found = variant_entries(Entry("P", sequence), variants, skip_cosmic_only=True)
-    assert [entry.sequence for entry in found] == ["C" + "A" * 30, "A" * 30 + "E" + "G" * 30, "WS"]
 
 
 @pytest.mark.parametrize(

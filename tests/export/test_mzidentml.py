@@ -1,55 +1,11 @@
-import networkx as nx
-import pandas as pd
 import pytest
 from lxml import etree
-from pyteomics import mass, mzid, mztab
+from pyteomics import mass, mzid
 
+from export_support import ROWS, exported
 from protsift import io
-from protsift.inference import filter_groups, infer_groups, paw_cluster
+from protsift.inference import filter_groups, infer_groups
 from support import background, hits
-
-FORMS = {
-    "SAMPLER": "[+42.0106]-SAM[+15.9949]PLER",
-    "CCCK": "C[+57.0215]CCK-[-0.9840]",
-    "DDDK": "D[+123.4567]DDK",
-    "FFFK": "[+79.9663]?FFFK",
-}
-ROWS = [
-    *[("SAMPLER", "A;A2;B;SUB", 9.5)] * 30,
-    ("CCCK", "A;A2;MID", 8),
-    ("DDDK", "B", 7),
-    ("EEEK", "C;MID", 6),
-    ("FFFK", "C", 5),
-    ("GGGK", "rev_<D&>", -1),
-]
-
-
-@pytest.fixture
-def psms(cli):
-    table = hits(
-        *ROWS,
-        peptidoform=[FORMS.get(row[0], row[0]) for row in ROWS],
-        run=["one"] * 20 + ["two 2"] * 15,
-        engine=["x"] * 34 + ["y"],
-        spectrum=[f"controllerType=0 controllerNumber=1 scan={n}" for n in range(1, 35)] + ["index=3"],
-        charge=2,
-        q_value=0.001,
-        pep=0.01,
-        mass_error_ppm=3.0,
-    )
-    io.write_table(table, "psms.tsv")
-    io.write_table(
-        paw_cluster(
-            table, infer_groups(table).groups.assign(q_value=0.005, description='=<a> "b"\tc')
-        ).groups,
-        "groups.tsv",
-    )
-    return table
-
-
-def exported(cli, kind):
-    cli("export", "--psms", "psms.tsv", "--groups", "groups.tsv", "--format", kind, "--output", "out.dat")
-    return "out.dat"
 
 
 def test_mzidentml_passes_the_schema(psms, cli, data):
@@ -97,37 +53,6 @@ def test_pyteomics_reads_the_mzidentml(psms, cli):
     ]
     expected = mass.fast_mass("SAMPLER", charge=2) + (42.010565 + 15.994915) / 2
     assert items[0]["calculatedMassToCharge"] == pytest.approx(expected, abs=1e-5)
-
-
-def test_pyteomics_reads_the_mztab(psms, cli):
-    read = mztab.MzTab(exported(cli, "mztab"))
-    assert (read.version, list(read.protein_table["accession"])) == ("1.0.0", ["A", "C", "rev_<D&>"])
-    assert read.protein_table["ambiguity_members"].iloc[0] == "A2,B"
-    assert len(read.spectrum_match_table) == sum(row[1].count(";") + 1 for row in ROWS)
-    assert read.spectrum_match_table["modifications"].iloc[0] == "0-UNIMOD:1,3-UNIMOD:35"
-
-
-@pytest.mark.parametrize("kind", ["mzid", "mztab"])
-def test_our_import_returns_the_same_psms(psms, cli, kind):
-    same = [name for name in psms if name != "score_name"]
-    pd.testing.assert_frame_equal(io.read_psms([exported(cli, kind)])[same], psms[same], atol=0.01)
-
-
-def test_networkx_reads_the_graph(psms, cli):
-    graph = nx.read_graphml(exported(cli, "graphml"))
-    name = nx.get_node_attributes(graph, "name")
-    held = {
-        name[node]: sorted(name[other] for other in graph[node])
-        for node, kind in graph.nodes("kind")
-        if kind == "protein"
-    }
-    assert held == {
-        "A": ["CCCK", "SAMPLER"],
-        "B": ["DDDK", "SAMPLER"],
-        "C": ["EEEK +1"],
-        "rev_<D&>": ["GGGK"],
-    }
-    assert [cluster for _, cluster in graph.nodes("cluster")][:3] == ["A", "A", "C"]
 
 
 def test_mzidentml_keeps_the_lead_that_the_sure_peptides_chose(cli, data):

@@ -1,15 +1,23 @@
-"""The quantities in mzTab, as pyteomics reads them."""
-
 import math
 from pathlib import Path
 
 import pytest
 from pyteomics import mztab
 
+from export_support import ROWS, exported
 from protsift import io
 from protsift.inference import infer_groups
 from samples import table
 from support import hits
+
+
+def test_pyteomics_reads_the_mztab(psms, cli):
+    read = mztab.MzTab(exported(cli, "mztab"))
+    assert (read.version, list(read.protein_table["accession"])) == ("1.0.0", ["A", "C", "rev_<D&>"])
+    assert read.protein_table["ambiguity_members"].iloc[0] == "A2,B"
+    assert len(read.spectrum_match_table) == sum(row[1].count(";") + 1 for row in ROWS)
+    assert read.spectrum_match_table["modifications"].iloc[0] == "0-UNIMOD:1,3-UNIMOD:35"
+
 
 DESIGN = table(
     "run | sample | condition",
