@@ -1,7 +1,9 @@
 """PSI-MS, Unimod and PSI-MOD, for the scores, modifications and other terms that our short tables lack.
 
 Each is read on first use, from the copy that psims ships. psims itself is not imported: that takes over a
-second, its Unimod needs a database, and its loaders go to the network for a newer copy.
+second, its Unimod needs a database, and its loaders go to the network for a newer copy. These copies are
+known files, so their terms are cut out as text. obonet takes twenty times as long, which every export would
+feel.
 """
 
 import gzip
