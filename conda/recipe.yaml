@@ -63,6 +63,7 @@ requirements:
     - pyteomics >=4.7.1
     - requests >=2.32.2
     - scipy >=1.15
+    - tenacity >=8.2
     - tqdm >=4.66
     - urllib3 >=2.6.3
     - xlsxwriter >=3.2

@@ -108,21 +108,16 @@ FAULTS = {
 }
 
 
-def tries(fault):
-    """A server that says it is busy is asked again. A bad file that it calls good ends the build at once."""
-    return 4 if fault == "503" else 1
-
-
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_never_spoils_the_build_or_the_cache(fault, site):
+def test_a_fault_is_retried_and_never_spoils_the_build_or_the_cache(fault, site):
     site.build()
     before = snapshot("db"), snapshot("cache")
-    site.faults = [FAULTS[fault]] * tries(fault)
+    site.faults = [FAULTS[fault]] * 4
     (line,) = site.build("--quiet", status=1).stderr.splitlines()
     assert fault in line
     assert "/proteins" in line
     assert (snapshot("db"), snapshot("cache")) == before
-    site.faults, site.body = [FAULTS[fault]] * (tries(fault) - 1), NEW
+    site.faults, site.body = [FAULTS[fault]] * 3, NEW
     site.build()
     assert list(fasta("db/tier1.fasta")) == ["A", "B"]
 
@@ -161,8 +156,10 @@ def test_offline_and_given_only_ask_nothing_of_the_server(site):
 def test_a_file_that_ftp_cuts_short_is_not_kept(tmp_path, monkeypatch):
     def serve(body):
         headers = email.message_from_string(f"Content-length: {len(NEW)}\n")
-        reply = addinfourl(io.BytesIO(body), headers, "")
-        monkeypatch.setattr("urllib.request.urlopen", lambda *_, **__: reply)
+        monkeypatch.setattr(
+            "urllib.request.urlopen", lambda *_, **__: addinfourl(io.BytesIO(body), headers, "")
+        )
+        monkeypatch.setattr(time, "sleep", lambda _: None)
         return download.fetch("ftp://127.0.0.1/proteins", tmp_path, None, offline=False)[0]
 
     assert serve(NEW).path.read_bytes() == NEW
@@ -245,9 +242,9 @@ def test_a_later_page_is_checked_and_tried_as_the_first_is(fault, site):
     site.pages["/2"] = FAULTS[fault]
     (line,) = site.build("--quiet", status=1).stderr.splitlines()
     assert fault in line
-    assert site.paths == ["/proteins", *["/2"] * tries(fault)]
+    assert site.paths == ["/proteins", *["/2"] * 4]
     assert (snapshot("db"), snapshot("cache")) == before
-    site.faults, site.pages = [site.pages["/proteins"], FAULTS["503"]], paged(A, C)
+    site.faults, site.pages = [site.pages["/proteins"], FAULTS[fault]], paged(A, C)
     site.build()
     assert list(fasta("db/tier1.fasta")) == ["A", "C"]
 

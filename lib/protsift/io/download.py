@@ -1,7 +1,8 @@
 """Fetch a source of proteins into a cache, again only once it has changed.
 
 requests does the HTTP, with urllib3's Retry, and urllib the FTP. Servers also send half a file or an error
-page with the status of success. So a download replaces the cached copy only once it has been read to its end.
+page with the status of success, which urllib3 cannot see. So tenacity tries such a page again, and a download
+replaces the cached copy only once it has been read to its end.
 
 A reply may come in pages, as from UniProt's search. Each page is a whole file, packed or not, and they are
 joined into one.
@@ -13,12 +14,13 @@ import os
 import re
 import tempfile
 import urllib.request
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 from urllib.parse import urljoin
 
+import tenacity
 import urllib3
 from lxml import etree
 
@@ -31,9 +33,9 @@ from protsift.io.source import MAX_EXPANSION, Source, most_unpacked
 from protsift.io.uniprot import peff_release, read_records, sequence_format
 
 SCHEMES = ("http://", "https://", "ftp://")
-# Again at once, after 20 s and after 40 s, or when the server asks, up to 300 s.
+TRIES = 4  # again at once, after 20 s and after 40 s, or when the server asks, up to 300 s
 RETRY = urllib3.Retry(
-    3,
+    TRIES - 1,
     status_forcelist=[408, 429, *range(500, 600)],
     backoff_factor=10,
     retry_after_max=300,
@@ -49,6 +51,10 @@ _WHY_UNIPROT_HAS_NONE = (
     ". Since release 2026_02, UniProtKB has few entries outside reference proteomes. Choose a reference "
     "proteome and its own taxon, or download your proteome from UniParc and give it as --tier"
 )
+
+
+class _HttpError(InputError):
+    """No reply, or one with a bad status or link. urllib3 has already tried again, where that may help."""
 
 
 class _Reply(NamedTuple):
@@ -106,15 +112,16 @@ def _cached(path: Path, sha256: str | None) -> dict[str, str]:
 
 def _download(url: str, path: Path, old: dict[str, str], sha256: str | None) -> dict[str, str] | None:
     """What is known of the new copy, or None if the reply's headers show that the cached one is current."""
+
+    def is_current(reply: _Reply) -> bool:
+        lacks_pages = reply.next_url and old.get("pages") == "1"
+        return bool(_marks(reply) and _version(_marks(reply)) == _version(old) and not lacks_pages)
+
     with tempfile.TemporaryDirectory(".part", dir=path.parent) as folder:
-        with _request(url) as reply:
-            # One page's ETag and date say nothing of the other pages. UniProt's release holds for all.
-            wanted = (_RELEASE,) if reply.next_url else (_RELEASE, "ETag", "Last-Modified")
-            state = {name: reply.headers[name] for name in wanted if reply.headers.get(name)}
-            lacks_pages = reply.next_url and old.get("pages") == "1"
-            if state and _version(state) == _version(old) and not lacks_pages:
-                return None
-            source, pages = _receive(reply, Path(folder, "page")), 1
+        reply, source = _fetch_page(url, Path(folder, "page"), unless=is_current)
+        if source is None:
+            return None
+        state, pages = _marks(reply), 1
         if reply.next_url:
             pages = _join(_every_page(reply, source), Path(folder, "joined"))
             source = _as_url(Path(folder, "joined"), url)
@@ -130,10 +137,30 @@ def _download(url: str, path: Path, old: dict[str, str], sha256: str | None) -> 
     return state
 
 
+def _marks(reply: _Reply) -> dict[str, str]:
+    """One page's ETag and date say nothing of the other pages. UniProt's release holds for all."""
+    wanted = (_RELEASE,) if reply.next_url else (_RELEASE, "ETag", "Last-Modified")
+    return {name: reply.headers[name] for name in wanted if reply.headers.get(name)}
+
+
 def _version(headers: Mapping[str, str]) -> list[str]:
     """The release and the ETag. Only without either does the date tell one version from another."""
     marks = [headers[name] for name in (_RELEASE, "ETag") if name in headers]
     return marks or [headers.get("Last-Modified", "")]
+
+
+@tenacity.retry(
+    retry=tenacity.retry_if_exception(lambda error: type(error) is InputError),
+    stop=tenacity.stop_after_attempt(TRIES),
+    wait=tenacity.wait_incrementing(0, 20),
+    before_sleep=lambda state: note("download", f"{state.args[0]} did not arrive whole. Trying again."),
+    reraise=True,
+)
+def _fetch_page(
+    url: str, path: Path, unless: Callable[[_Reply], bool] = lambda _: False
+) -> tuple[_Reply, Source | None]:
+    with _request(url) as reply:
+        return reply, None if unless(reply) else _receive(reply, path)
 
 
 @contextmanager
@@ -152,13 +179,14 @@ def _request(url: str) -> Iterator[_Reply]:
             session.mount("https://", adapter)
             with session.get(url, headers=headers, stream=True, timeout=TIMEOUT) as got:
                 if got.status_code >= 300:
-                    raise InputError(f"{url}: the server answers {got.status_code} {shorten(got.reason)}.")
+                    raise _HttpError(f"{url}: the server answers {got.status_code} {shorten(got.reason)}.")
                 following = next_page(got.url, got.headers.get("Link", ""))
                 yield _Reply(url, got.headers, cast(IO[bytes], got.raw), following)
     except InputError:
         raise
     except (OSError, ValueError, urllib3.exceptions.HTTPError) as error:
-        raise InputError(f"{url}: {shorten(str(_first_cause(error))).rstrip('.')}.") from None
+        kind = _HttpError if isinstance(error, requests.RequestException) else InputError
+        raise kind(f"{url}: {shorten(str(_first_cause(error))).rstrip('.')}.") from None
 
 
 def _first_cause(error: BaseException) -> BaseException:
@@ -194,7 +222,7 @@ def next_page(url: str, links: str) -> str | None:
     schemes = ("https://",) if url.lower().startswith("https://") else SCHEMES
     if not address.lower().startswith(schemes):
         allowed = " or ".join(schemes)
-        raise InputError(f"{url}: the next page, {shorten(address)}, does not start with {allowed}.")
+        raise _HttpError(f"{url}: the next page, {shorten(address)}, does not start with {allowed}.")
     return address
 
 
@@ -206,8 +234,8 @@ def _every_page(reply: _Reply, page: Source) -> Iterator[Source]:
         while reply.next_url:
             if len(checksums) >= MOST_PAGES:
                 raise page.error(f"the reply has more than {MOST_PAGES:,} pages")
-            with _request(reply.next_url) as reply:
-                page = _receive(reply, page.path)
+            reply, received = _fetch_page(reply.next_url, page.path)
+            page = cast(Source, received)
             if reply.headers.get(_RELEASE) != release:
                 raise page.error("the server's release changed between two pages")
             if page.checksum in checksums:
