@@ -57,7 +57,7 @@ def with_xlsxwriter_alone(table: pd.DataFrame) -> None:
 
 def dot_plot_with_matplotlib() -> str:
     rng = np.random.default_rng(1)
-    with drawing("One protein", margins=Margins(40, 10, 20, 30)) as canvas:
+    with drawing("One protein", Margins(40, 10, 20, 30), 240) as canvas:
         canvas.axes.plot(rng.random(SAMPLES), rng.random(SAMPLES), "o")
         return canvas.svg()
 

@@ -105,7 +105,7 @@ def work(options: Options, job: Job) -> None:
     job.write(options.agreement, comparison.agreement_table(pairs))
 
     if options.plot or options.roc_plot or options.agreement_plot:
-        from protsift.report.figures import comparison as figures  # matplotlib is slow to import
+        from protsift.report.figures import evaluation as figures  # matplotlib is slow to import
 
         if options.plot:
             job.write_text(options.plot, figures.comparison_chart(counts) + "\n")

@@ -91,7 +91,7 @@ def work(options: Options, job: Job) -> None:
     statistics = pd.DataFrame(rows)
     job.write(options.output, statistics)
     if options.plot:
-        from protsift.report.figures.tiers import size_chart  # matplotlib is slow to import
+        from protsift.report.figures.identifications import size_chart  # matplotlib is slow to import
 
         job.write_text(options.plot, size_chart(statistics) + "\n")
 

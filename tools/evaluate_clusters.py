@@ -81,7 +81,7 @@ def work(options: Options, job: Job) -> None:
     job.write(options.enriched, evaluate.enriched_terms(changes, terms, ontology, options.alpha))
     job.write(options.coherence, shares)
     if options.coherence_plot:
-        from protsift.report.figures.inference import coherence_chart  # matplotlib is slow to import
+        from protsift.report.figures.evaluation import coherence_chart  # matplotlib is slow to import
 
         job.write_text(options.coherence_plot, coherence_chart(shares) + "\n")
 

@@ -67,7 +67,7 @@ def work(options: Options, job: Job) -> None:
         table = yields(study, groups, method)
         job.write(options.yields, table)
         if options.yield_plot:
-            from protsift.report.figures.inference import yield_chart  # matplotlib is slow to import
+            from protsift.report.figures.identifications import yield_chart  # matplotlib is slow to import
 
             job.write_text(options.yield_plot, yield_chart(table))
 

@@ -75,8 +75,8 @@ def work(options: Options, job: Job) -> None:
         read_text_table,
         with_entries,
     )
+    from protsift.report import render
     from protsift.report.contents import Contents, Summaries
-    from protsift.report.page import render
     from protsift.study import Study
 
     if options.intensities and options.abundances:

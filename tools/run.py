@@ -99,8 +99,8 @@ def work(options: Options, job: Job) -> None:
     tables, findings, abundances = pipeline.analyse(run, identified)
 
     def write_report() -> None:
+        from protsift.report import render
         from protsift.report.contents import Contents, Summaries
-        from protsift.report.page import render
 
         merges, peptide_groups = tables.get("merges.tsv"), tables.get("peptide_groups.tsv")
         contents = Contents(

@@ -83,7 +83,7 @@ def work(options: Options, job: Job) -> None:
     if options.psm_tiers:
         job.write(options.psm_tiers, with_tiers(psms, peptides))
     if options.gains_plot or options.sources_plot:
-        from protsift.report.figures import tiers as figures  # matplotlib is slow to import
+        from protsift.report.figures import identifications as figures  # matplotlib is slow to import
 
         if options.gains_plot:
             job.write_text(options.gains_plot, figures.gain_chart(gains) + "\n")

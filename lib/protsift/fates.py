@@ -7,7 +7,6 @@ is not final: the protein FDR drops some leads and takes other proteins back, an
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -105,14 +104,6 @@ def above_threshold(q: float, fdr: float) -> str:
     return f"a q-value of {q:.{digits}g}, and the threshold is {fdr:.{digits}g}"
 
 
-class _Case(NamedTuple):
-    """The first case that holds for a protein decides."""
-
-    holds: Bools
-    fate: str
-    explanation: "str | pd.Series"
-
-
 def final_fates(
     study: Study, targets: pd.DataFrame, fates: pd.DataFrame | None, failed: Sequence[pd.DataFrame]
 ) -> pd.DataFrame:
@@ -128,55 +119,58 @@ def final_fates(
     is_subset = (arrays.row_sizes(supersets) > 0) & (in_parsimony != "subsumable").to_numpy()
     by_psms, by_groups = (
         _by_protein(all_failed[all_failed["fate"] == fate], accessions, "fate", "q_value", "explanation")
-        for fate in (FAILED_PSM_FDR, FAILED_PROTEIN_FDR)
+        for fate in FAILURES
     )
     is_large = arrays.row_sizes(peptides) >= arrays.row_sizes(held).min(initial=held.shape[1])
     was_rated = ("q_value" in targets) & (is_large | in_parsimony.notna().to_numpy())
 
-    cases = [
-        *_of_members(study, targets, accessions, in_rows),
-        _Case(~has_psms, FAILED_PSM_FDR, by_psms["explanation"].fillna("It has no accepted PSM.")),
-        _Case(
-            (in_parsimony == "too-few-peptides").to_numpy(),
-            "too-few-peptides",
-            "It is not reported: it has fewer peptides than were asked for.",
+    is_lead = _is_named(targets["group"], accessions)
+    merged = targets["merged" if "merged" in targets else "group"]
+    leads_a_group = is_lead | _is_named(merged, accessions)
+    is_in_a_cluster = in_rows @ merged.str.contains(";").to_numpy(dtype=bool) > 0
+    has_company = in_rows @ targets["proteins"].str.contains(";").to_numpy(dtype=bool) > 0
+    peptide_set = arrays.same_rows(peptides)[0]
+    is_like_a_lead = np.isin(peptide_set, peptide_set[leads_a_group])
+    was_regrouped, has_too_few = is_reported & ("rescued" in targets), in_parsimony == "too-few-peptides"
+
+    together = "It is reported together with another protein"
+    lacks_its_own = "It is not reported, since it has no peptide of its own"
+    cases = [  # the first that holds for a protein gives its fate and its explanation
+        (is_lead & is_in_a_cluster, "lead", "It is reported, and names a cluster of related proteins."),
+        (is_lead & has_company, "lead", "It is reported, together with others that cannot be told from it."),
+        (is_lead, "lead", "It is reported."),
+        (
+            is_reported & leads_a_group,
+            "lead",
+            "It is reported within a cluster, since it shares most of its evidence with another protein.",
         ),
-        _Case(by_groups["fate"].notna().to_numpy(), FAILED_PROTEIN_FDR, by_groups["explanation"]),
-        _Case(
-            is_explained & is_subset,
-            "subset",
-            "It is not reported, since it has no peptide of its own: a reported protein has them all.",
-        ),
-        _Case(
-            is_explained,
-            "subsumable",
-            "It is not reported, since it has no peptide of its own: several reported ones have them.",
-        ),
-        _Case(
+        (is_reported & is_like_a_lead, "same-set", f"{together}, which has the same peptides."),
+        (was_regrouped, "same-set", f"{together}, since only low-confidence peptides tell them apart."),
+        (is_reported, "same-set", f"{together}."),
+        (~has_psms, FAILED_PSM_FDR, by_psms["explanation"].fillna("It has no accepted PSM.")),
+        (has_too_few, "too-few-peptides", "It is not reported: it has fewer peptides than were asked for."),
+        (by_groups["fate"].notna(), FAILED_PROTEIN_FDR, by_groups["explanation"]),
+        (is_explained & is_subset, "subset", f"{lacks_its_own}: a reported protein has them all."),
+        (is_explained, "subsumable", f"{lacks_its_own}: several reported ones have them."),
+        (
             was_rated,
             FAILED_PROTEIN_FDR,
             "It has accepted PSMs, but is not among the groups that passed the protein FDR.",
         ),
-        _Case(has_psms, NOT_REPORTED, "It has accepted PSMs, but is not in the table of groups."),
     ]
-    holds = [case.holds for case in cases]
-    fate = np.select(holds, [case.fate for case in cases], NOT_REPORTED)
-    explanation = np.select(holds, [np.asarray(case.explanation, dtype=object) for case in cases], "")
+    holds, its_fate, its_explanation = zip(*cases, strict=True)
+    fate = np.select(holds, its_fate, NOT_REPORTED)
+    otherwise = "It has accepted PSMs, but is not in the table of groups."
+    explanation = np.select(holds, [np.asarray(words, dtype=object) for words in its_explanation], otherwise)
 
     def only(matrix: Matrix, wanted: str) -> Matrix:
         return arrays.binary(arrays.only_columns(matrix.T, fate == wanted).T)
 
     rows = in_rows + only(supersets, "subset") + only(peptides, "subsumable") @ arrays.only_first(held.T)
     protein, row = in_rows.nonzero()
-    q = np.select(
-        [is_reported, fate == FAILED_PSM_FDR, fate == FAILED_PROTEIN_FDR],
-        [
-            -arrays.group_max(protein, -numbers(targets, "q_value")[row], len(accessions)),
-            numbers(by_psms, "q_value"),
-            numbers(by_groups, "q_value"),
-        ],
-        np.nan,
-    )
+    q = -arrays.group_max(protein, -numbers(targets, "q_value")[row], len(accessions))
+    for failure, table in zip(FAILURES, (by_psms, by_groups), strict=True):
+        q = np.where(fate == failure, numbers(table, "q_value"), q)
     return pd.DataFrame(
         {
             "protein": arrays.text(accessions),
@@ -188,40 +182,6 @@ def final_fates(
             "explanation": arrays.text(explanation),
         }
     )
-
-
-def _of_members(study: Study, targets: pd.DataFrame, accessions: Strings, in_rows: Matrix) -> list[_Case]:
-    """The cases of the proteins that are in a final row."""
-    is_reported, is_lead = arrays.row_sizes(in_rows) > 0, _is_named(targets["group"], accessions)
-    merged = targets["merged" if "merged" in targets else "group"]
-    leads_a_group = is_lead | _is_named(merged, accessions)
-    is_in_a_cluster = in_rows @ merged.str.contains(";").to_numpy(dtype=bool) > 0
-    has_company = in_rows @ targets["proteins"].str.contains(";").to_numpy(dtype=bool) > 0
-    peptide_set = arrays.same_rows(study.evidence.peptides_of(accessions))[0]
-    together = "It is reported together with another protein"
-    return [
-        _Case(is_lead & is_in_a_cluster, "lead", "It is reported, and names a cluster of related proteins."),
-        _Case(
-            is_lead & has_company, "lead", "It is reported, together with others that cannot be told from it."
-        ),
-        _Case(is_lead, "lead", "It is reported."),
-        _Case(
-            is_reported & leads_a_group,
-            "lead",
-            "It is reported within a cluster, since it shares most of its evidence with another protein.",
-        ),
-        _Case(
-            is_reported & np.isin(peptide_set, peptide_set[leads_a_group]),
-            "same-set",
-            f"{together}, which has the same peptides.",
-        ),
-        _Case(
-            is_reported & ("rescued" in targets),
-            "same-set",
-            f"{together}, since only low-confidence peptides tell them apart.",
-        ),
-        _Case(is_reported, "same-set", f"{together}."),
-    ]
 
 
 def _target_accessions(study: Study, targets: pd.DataFrame, failed: pd.DataFrame) -> Strings:

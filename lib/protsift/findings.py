@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Matrix
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, silenced, warn
 from protsift.database.entries import Catalogue, Entry
@@ -19,7 +17,6 @@ from protsift.inference.peptides import possible_peptides
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
-from protsift.quant.abundances import Abundances
 from protsift.quant.counts import Counts
 from protsift.quant.qc import SampleChecks
 from protsift.quant.quantities import ABUNDANCE, Quantities, counted_things
@@ -46,6 +43,14 @@ _ABOUT_A_PROTEIN = {
     "coverage": "The share of those residues that identified peptides cover, from 0 to 1.",
     "possible_peptides": "Its peptides of 7 to 50 residues, in a digest without missed cleavages.",
     "identified_share": "The share of those that were identified, alone or within a longer peptide.",
+}
+ABOUT_A_CONTRAST = {
+    "log2_fold_change": "log2 of {b} over {a}. So 1 is twice as much in {b}, and -1 half as much.",
+    "p_adjusted": "The p-value of {b} versus {a}, adjusted for multiple testing. Empty if it could not be "
+    "tested.",
+    "call": "up or down: significantly higher or lower in {b} than in {a}. none: no significant change. "
+    "shared: significant only by peptides that other proteins have too. "
+    "only_a: measured only in {a}, and only_b: only in {b}; those two have no p-value.",
 }
 _COUNTED = {
     "PSMs": "peptide-spectrum matches (PSMs)",
@@ -120,30 +125,25 @@ class Findings:
         if self.differential is not None and "proteins" in self.differential:
             self._require_same_members(self.differential.drop_duplicates("group"))
 
-    def _require_same_members(self, changes: pd.DataFrame) -> None:
-        """A cluster has the name of one of its groups, so names alone do not tell the two tables apart."""
-        members = changes.assign(member=changes["proteins"].str.split(";")).explode("member")
-        elsewhere = self._names_a_group(members["member"]) & (members["member"] != members["group"])
-        own = self.groups.set_index("group")["proteins"]
-        doubtful = members[elsewhere]
-        is_foreign = [
-            member not in own[group].split(";")
-            for group, member in zip(doubtful["group"], doubtful["member"], strict=True)
-        ]
-        if any(is_foreign):
-            raise InputError(
-                "the differences are of clusters that the table of groups has apart: "
-                f"{listing(doubtful['group'][is_foreign].unique())}. Give the group table that they go with."
-            )
-
-    def _names_a_group(self, names: pd.Series) -> Bools:
-        return arrays.positions(arrays.strings(names), arrays.strings(self.groups["group"])) >= 0
-
     def require_same_groups(self, what: str, names: pd.Series) -> None:
         names = names.drop_duplicates()
-        if len(foreign := names[~self._names_a_group(names)]):
+        places = arrays.positions(arrays.strings(names), arrays.strings(self.groups["group"]))
+        if len(foreign := names[places < 0]):
             raise InputError(
                 f"the {what} are of other groups: {listing(foreign)}. Give the group table that they go with."
+            )
+
+    def _require_same_members(self, changes: pd.DataFrame) -> None:
+        """A cluster has the name of one of its groups, so names alone do not tell the two tables apart."""
+        own = dict(zip(self.groups["group"].tolist(), self.groups["proteins"].tolist(), strict=True))
+        if apart := [
+            group
+            for group, cell in zip(changes["group"].tolist(), changes["proteins"].tolist(), strict=True)
+            if own.keys() & (set(cell.split(";")) - {group, *own[group].split(";")})
+        ]:
+            raise InputError(
+                f"the differences are of clusters that the table of groups has apart: {listing(apart)}. Give "
+                "the group table that they go with."
             )
 
     @cached_property
@@ -184,7 +184,7 @@ class Findings:
         changes = changes.drop(columns=["group", "proteins", "gene", "description"], errors="ignore")
         return {
             pair: rows.reindex(range(len(self.proteins)))
-            for pair, rows in by_contrast(changes.set_axis(row)[row >= 0]).items()
+            for pair, rows in calls.by_contrast(changes.set_axis(row)[row >= 0]).items()
         }
 
     @property
@@ -205,7 +205,13 @@ class Findings:
 
     @cached_property
     def results(self) -> ResultTable:
-        return _result_table(self.proteins, counted_things(self.study), self.quantities, self.contrasts)
+        meanings, columns = {}, {}
+        for name, meaning, values in _result_columns(self):
+            while name in columns:  # a sample may be called gene
+                name += "_"
+            meanings[name], columns[name] = meaning, values
+        explained = pd.DataFrame(list(meanings.items()), columns=["column", "meaning"])
+        return ResultTable(pd.DataFrame(columns), explained)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those that `summarise` writes, by file name."""
@@ -232,108 +238,26 @@ class Findings:
             warn(sentence)
 
 
-def by_contrast(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
-    """A table's rows, by conditions A and B."""
-    return {
-        (str(a), str(b)): rows for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
-    }
-
-
-class PeptideGroups(NamedTuple):
-    holders: Matrix  # peptide group by protein
-    values: Floats  # peptide group by the samples of the findings' quantities
-
-
-def peptide_group_values(
-    findings: Findings, abundances: Abundances | None, is_wanted: Bools
-) -> PeptideGroups | None:
-    """Each sample's value for each peptide group of the wanted proteins that share peptides.
-
-    None if the quantities are abundances whose ions are not at hand.
-    """
-    quantities = findings.quantities
-    if not quantities.are_counts and abundances is None:
-        return None
-    counts = abundances.counts if abundances else Counts.with_peptides(findings.study, findings.rows)[0]
-    protein = arrays.positions(
-        arrays.strings(counts.groups["group"]), arrays.strings(findings.proteins["group"])
-    )
-    row, peptide_group = counts.members.nonzero()
-    holders = arrays.incidence(peptide_group, protein[row], (len(counts.occurrence), len(is_wanted)))
-    shares_any = (counts.occurrence > 1) @ holders > 0
-    wanted = np.flatnonzero(holders @ (shares_any & is_wanted))
-    values, samples = (
-        (abundances.of_peptide_groups(wanted), abundances.sample_names)
-        if abundances
-        else (counts.values[wanted], counts.samples.names)
-    )
-    column = arrays.positions(arrays.strings(quantities.samples.names), arrays.strings(samples))
-    return PeptideGroups(holders[wanted], np.column_stack([values, np.full(len(wanted), np.nan)])[:, column])
-
-
-class _Column(NamedTuple):
-    name: str
-    meaning: str
-    values: Any
-
-
-def _result_table(
-    targets: pd.DataFrame,
-    counted: str,
-    quantities: Quantities,
-    contrasts: Mapping[tuple[str, str], pd.DataFrame],
-) -> ResultTable:
-    """The `quantities` and each of the `contrasts` have a row for each of the `targets`, in their order."""
-    columns: dict[str, _Column] = {}
-    for column in (*_evidence(targets, counted), *_quantities(quantities), *_changes(contrasts)):
-        name = column.name
-        while name in columns:  # a sample may be called gene
-            name += "_"
-        columns[name] = column
-    rows = pd.DataFrame({name: column.values for name, column in columns.items()})
-    meanings = {"column": list(columns), "meaning": [column.meaning for column in columns.values()]}
-    return ResultTable(rows, pd.DataFrame(meanings))
-
-
-def _evidence(targets: pd.DataFrame, counted: str) -> Iterator[_Column]:
+def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
+    """The name, the meaning and the values of each column of the table of results."""
+    proteins, quantities = findings.proteins, findings.quantities
     for name, meaning in _ABOUT_A_PROTEIN.items():
-        if name in targets or name in ("gene", "description"):
-            values = targets[name].array if name in targets else arrays.text([""] * len(targets))
-            yield _Column(name, meaning.format(counted=_COUNTED[counted]), values)
-    for name in targets.columns:
+        if name in proteins or name in ("gene", "description"):
+            values = proteins[name].array if name in proteins else arrays.text([""] * len(proteins))
+            yield name, meaning.format(counted=_COUNTED[counted_things(findings.study)]), values
+    for name in proteins.columns:
         if name not in GROUP_COLUMNS and name not in _ABOUT_A_PROTEIN:
-            yield _Column(name, "A column of your own, from the table of groups.", targets[name].array)
+            yield name, "A column of your own, from the table of groups.", proteins[name].array
 
-
-def _quantities(quantities: Quantities) -> Iterator[_Column]:
-    for place, (sample, condition) in enumerate(
-        zip(quantities.samples.names, quantities.samples.conditions, strict=True)
-    ):
+    samples = quantities.samples
+    for sample, condition, column in zip(samples.names, samples.conditions, quantities.values.T, strict=True):
         where = f"in the sample {sample}" + (f" (condition {condition})" if condition else "")
-        meaning = (
-            f"Its abundance {where}: normalised, not logged, and empty if it was not measured."
-            if quantities.unit == ABUNDANCE
-            else f"Its number of {quantities.unit} {where}, not normalised."
-        )
-        yield _Column(sample, meaning, quantities.values[:, place])
+        meaning = f"Its abundance {where}: normalised, not logged, and empty if it was not measured."
+        if quantities.are_counts:
+            meaning = f"Its number of {quantities.unit} {where}, not normalised."
+        yield sample, meaning, column
 
-
-def _changes(contrasts: Mapping[tuple[str, str], pd.DataFrame]) -> Iterator[_Column]:
-    for (a, b), rows in contrasts.items():
-        yield _Column(
-            f"log2_fold_change_{b}_versus_{a}",
-            f"log2 of {b} over {a}. So 1 is twice as much in {b}, and -1 half as much.",
-            numbers(rows, "log2_fold_change"),
-        )
-        yield _Column(
-            f"p_adjusted_{b}_versus_{a}",
-            f"The p-value of {b} versus {a}, adjusted for multiple testing. Empty if it could not be tested.",
-            numbers(rows, "p_adjusted"),
-        )
-        yield _Column(
-            f"call_{b}_versus_{a}",
-            f"up or down: significantly higher or lower in {b} than in {a}. none: no significant change. "
-            "shared: significant only by peptides that other proteins have too. "
-            f"only_a: measured only in {a}, and only_b: only in {b}; those two have no p-value.",
-            arrays.text(rows["call"]),
-        )
+    for (a, b), rows in findings.contrasts.items():
+        for name, meaning in ABOUT_A_CONTRAST.items():
+            values = arrays.text(rows[name]) if name == "call" else numbers(rows, name)
+            yield f"{name}_{b}_versus_{a}", meaning.format(a=a, b=b), values

@@ -16,8 +16,8 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
-from protsift.fdr.competition import winners
-from protsift.fdr.qvalues import local_fdr, q_values
+from protsift.fdr.competition import winners, wins_outright
+from protsift.fdr.qvalues import local_fdr, passing_targets
 from protsift.psms import columns
 from protsift.psms.table import drop_empty_columns, sort_psms
 
@@ -51,22 +51,19 @@ def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.
     engine, labels = arrays.encode(psms["engine"])
     is_decoy, spectrum = psms["is_decoy"].to_numpy(dtype=bool), match_spectra(psms)
     peptide, score = columns.peptide_codes(psms)[0], _calibrated(psms, is_decoy)
-    pairs = [
-        _Pair(labels[a].as_py(), labels[b].as_py(), engine == a, engine == b, spectrum, peptide)
-        for a, b in itertools.permutations(range(len(labels)), 2)
-    ]
-    for pair in pairs:
-        pair.require_same_spectra(score)
-    reward = agreement == "reward" or (
-        agreement == "auto" and all(p.share_decoys(score, is_decoy) for p in pairs)
-    )
+    share_decoys = []
+    for a, b in itertools.permutations(range(len(labels)), 2):
+        own, other = _on_common_spectra(spectrum, engine == a, engine == b)
+        agree, least = peptide[own] == peptide[other], np.minimum(score[own], score[other])
+        _require_agreement(f"{labels[a]} and {labels[b]}", agree[least >= CONFIDENT])
+        share_decoys.append(_share_decoys(agree, score[own], is_decoy[own]))
+    reward = agreement == "reward" or (agreement == "auto" and all(share_decoys))
 
     hit = arrays.group_ids(spectrum, peptide)
     combined = (np.bincount(hit, score).astype(float) if reward else arrays.group_max(hit, score)).round(9)
     order = np.lexsort((-score, hit))
     rows = order[arrays.run_starts(hit[order])]  # each hit as its most confident engine reports it
-    best = combined == arrays.group_max(spectrum[rows], combined)[spectrum[rows]]
-    kept = np.flatnonzero(best & (np.bincount(spectrum[rows], best) == 1)[spectrum[rows]])
+    kept = np.flatnonzero(wins_outright(spectrum[rows], combined))
     finders = arrays.incidence(hit, engine, (len(rows), len(labels)))[kept]
     result = _as_table(psms, spectrum, rows[kept], combined[kept])
     result["engines"] = arrays.categorical(*arrays.factorize(arrays.join_lists(finders, labels)))
@@ -74,35 +71,31 @@ def combine_psms(psms: pd.DataFrame, *, agreement: str = "auto", fdr: float = 0.
     return drop_empty_columns(sort_psms(result))
 
 
-class _Pair:
-    """The spectra that two engines have in common."""
+def _on_common_spectra(spectrum: Ints, in_a: Bools, in_b: Bools) -> tuple[Ints, Ints]:
+    """The rows of two engines for the spectra that both have, in one order."""
+    row_of = np.full(int(spectrum.max()) + 1, -1)
+    row_of[spectrum[in_b]] = np.flatnonzero(in_b)
+    own = np.flatnonzero(in_a & (row_of[spectrum] >= 0))
+    return own, row_of[spectrum[own]]
 
-    def __init__(self, a: str, b: str, in_a: Bools, in_b: Bools, spectrum: Ints, peptide: Ints) -> None:
-        row_of = np.full(int(spectrum.max()) + 1, -1)
-        row_of[spectrum[in_b]] = np.flatnonzero(in_b)
-        self.names = f"{a} and {b}"
-        self.own = np.flatnonzero(in_a & (row_of[spectrum] >= 0))
-        self.other = row_of[spectrum[self.own]]
-        self.agree = peptide[self.own] == peptide[self.other]
 
-    def require_same_spectra(self, score: Floats) -> None:
-        confident = self.agree[np.minimum(score[self.own], score[self.other]) >= CONFIDENT]
-        if len(confident) >= FEWEST_CASES and confident.mean() < 0.5:
-            raise InputError(
-                f"{self.names} disagree on {(~confident).sum():,} of the {len(confident):,} spectra that "
-                "both identify with high confidence, so their scan numbers do not mean the same spectra. "
-                "Search one peak list with native ids, such as mzML, in both."
-            )
+def _require_agreement(engines: str, agree: Bools) -> None:
+    if len(agree) >= FEWEST_CASES and agree.mean() < 0.5:
+        raise InputError(
+            f"{engines} disagree on {(~agree).sum():,} of the {len(agree):,} spectra that both identify with "
+            "high confidence, so their scan numbers do not mean the same spectra. Search one peak list with "
+            "native ids, such as mzML, in both."
+        )
 
-    def share_decoys(self, score: Floats, is_decoy: Bools) -> bool:
-        """With the same decoys, engines agree on a decoy as often as on a target that is just as poor."""
-        decoys, own = is_decoy[self.own], score[self.own]
-        if not decoys.any():
-            return False
-        poor = own <= np.median(own[decoys])
-        on_decoys, on_targets = self.agree[poor & decoys], self.agree[poor & ~decoys]
-        enough = self.agree[decoys].sum() >= FEWEST_CASES and len(on_targets) >= FEWEST_CASES
-        return bool(enough and on_decoys.any() and on_decoys.mean() >= SAME_DECOYS * on_targets.mean())
+
+def _share_decoys(agree: Bools, score: Floats, is_decoy: Bools) -> bool:
+    """With the same decoys, engines agree on a decoy as often as on a target that is just as poor."""
+    if agree[is_decoy].sum() < FEWEST_CASES:
+        return False
+    is_poor = score <= np.median(score[is_decoy])
+    on_decoys, on_targets = agree[is_poor & is_decoy], agree[is_poor & ~is_decoy]
+    are_enough = len(on_targets) >= FEWEST_CASES and on_decoys.any()
+    return bool(are_enough and on_decoys.mean() >= SAME_DECOYS * on_targets.mean())
 
 
 def _calibrated(psms: pd.DataFrame, is_decoy: Bools) -> Floats:
@@ -144,7 +137,7 @@ def _describe(psms: pd.DataFrame, result: pd.DataFrame, reward: bool, agreement:
     def passing(table: pd.DataFrame) -> int:
         is_decoy, score = table["is_decoy"].to_numpy(dtype=bool), columns.numbers(table, "score")
         rankings = arrays.split_by(columns.ranking_ids(table))
-        return sum(int(((q_values(score[r], is_decoy[r]) <= fdr) & ~is_decoy[r]).sum()) for r in rankings)
+        return sum(int(passing_targets(score[rows], is_decoy[rows], fdr).sum()) for rows in rankings)
 
     why = f"The engines {'searched' if reward else 'do not seem to have searched'} the same decoys"
     why = why if agreement == "auto" else "As asked"

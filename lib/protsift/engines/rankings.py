@@ -1,10 +1,9 @@
 """One ranking of changed groups from several engines (Chen 2012, section 2.4 and appendix C).
 
-The engines' tables of differences are lined up by their accessions. Each model then takes matrices of group
+The engines' tables of differences are lined up by their accessions. Each model then takes tables of group
 by engine, with NaN where an engine lacks a group.
 """
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -121,17 +120,12 @@ def combine_results(
         raise InputError(
             "count-sum is for spectral counts, but the results are of intensities. Choose another model."
         )
+    given = {pair for table in tables.values() for pair in calls.by_contrast(table)}
     if contrast is None:
-        given = (
-            pair
-            for table in tables.values()
-            for pair in zip(table["condition_a"], table["condition_b"], strict=True)
-        )
-        found = sorted({frozenset(pair): pair for pair in sorted(set(given), reverse=True)}.values())
+        found = sorted({frozenset(pair): pair for pair in sorted(given, reverse=True)}.values())
         contrast = _one_contrast(found) if found else ("", "")
     else:
-        known = {name for table in tables.values() for name in (*table["condition_a"], *table["condition_b"])}
-        contrast = [as_spelled_in(known, name) for name in contrast]
+        contrast = [as_spelled_in({own for pair in given for own in pair}, name) for name in contrast]
     chosen = {name: _rows_of(name, table, *contrast) for name, table in tables.items()}
     return _rank(chosen, contrast, model, voting, weights or {}, None)
 
@@ -190,79 +184,66 @@ def _rank(
         return pd.DataFrame(columns=["rank", "group", "proteins", "call"])
     if unknown := [name for name in weights if name not in results]:
         raise InputError(f"--weights: there is no engine {listing(unknown)}. There are {listing(results)}.")
-    table, values = line_up(results, voting.alpha)
-    needs_all = model in ("stouffer", "rank-sum")
-    rows = np.flatnonzero(~np.isnan(_p_values(values)).any(axis=1) | (not needs_all))
-    omitted = len(table) - len(rows)
-    table, values = (
-        table.take(rows).reset_index(drop=True),
-        {name: matrix[rows] for name, matrix in values.items()},
-    )
-    ranked = _by_model(model, table, values, voting, [weights.get(name, 1.0) for name in results], pooled)
-    called = combined_calls(values["call"], ranked.verdict)
+    groups, values = line_up(results, voting.alpha)
+    # A group that is in one condition only has no p-value, but stays in the ranking with 1.
+    is_untested = values["call"].isin(calls.WITHOUT_TEST) & values["p_adjusted"].isna()
+    p = values["p_adjusted"].mask(is_untested, 1).to_numpy()
+    is_ranked = ~np.isnan(p).any(axis=1) | (model in ("vote", "count-sum"))
+    table: pd.DataFrame = groups[is_ranked]
+    p = p[is_ranked]
+    values = {name: of_engines[is_ranked] for name, of_engines in values.items()}
+    direction = values["direction"].fillna(0).to_numpy()
 
+    if model == "stouffer":
+        ranked = stouffer(p, direction, np.array([weights.get(name, 1.0) for name in results]), voting.alpha)
+    elif model == "rank-sum":
+        ranked = rank_sum(p)
+    elif model == "vote":  # a change that only shared peptides carry gets no vote
+        ranked = vote(np.where(values["call"] == calls.SHARED, 1, p), direction, voting)
+    else:
+        tested = _summed(table, values) if pooled is None else pooled
+        ranked = count_sum(tested.set_index("group").reindex(table["group"]), voting.alpha)
+
+    called = combined_calls(values["call"], ranked.verdict)
     table = table.assign(**ranked.columns)
-    for column, (place, name) in itertools.product(("p_adjusted", "log2_fold_change"), enumerate(results)):
-        table[f"{column}_{name}"] = values[column][:, place]
+    for name in ("p_adjusted", "log2_fold_change"):
+        table = table.join(values[name].add_prefix(f"{name}_"))
     table = table.assign(condition_a=contrast[0], condition_b=contrast[1], call=calls.as_words(called))
-    for name, own in zip(results, values["call"].T, strict=True):  # empty where the engine lacks the group
-        table[f"call_{name}"] = pd.Series(calls.as_words(np.nan_to_num(own).astype(int))).mask(
-            np.isnan(own), ""
-        )
-    unadjusted = np.nansum(np.log(np.maximum(values["p_value"], np.finfo(float).tiny)), axis=1)
+    table = table.join(values["call"].fillna("").add_prefix("call_"))
+    unadjusted = np.nansum(np.log(np.maximum(values["p_value"].to_numpy(), np.finfo(float).tiny)), axis=1)
     is_shared = called == calls.CALLS.index(calls.SHARED)
-    keys = (is_shared, *ranked.keys, unadjusted, arrays.encode(table["group"])[0])
-    table = table.take(np.lexsort(keys[::-1]))
+    order = np.lexsort((is_shared, *ranked.keys, unadjusted, arrays.encode(table["group"])[0])[::-1])
+    table = table.take(order).reset_index(drop=True)
     table.insert(0, "rank", np.arange(1, len(table) + 1))
+    omitted = int((~is_ranked).sum())
     left = f"; left out {omitted:,} that an engine lacks." if omitted else "."
     message = f"Ranked {len(table):,} groups by {model}{left}"
     note("combine-engines", message, groups=len(table), omitted=omitted)
-    return table.reset_index(drop=True)
+    return table
 
 
-def _p_values(values: Mapping[str, Floats]) -> Floats:
-    """The adjusted ones. A group that is in one condition only has none, but stays in the ranking with 1."""
-    is_one_sided = np.isin(values["call"], [calls.CALLS.index(call) for call in calls.WITHOUT_TEST])
-    return np.where(is_one_sided & np.isnan(values["p_adjusted"]), 1, values["p_adjusted"])
-
-
-def _by_model(
-    model: str,
-    table: pd.DataFrame,
-    values: Mapping[str, Floats],
-    voting: Voting,
-    weights: Sequence[float],
-    pooled: pd.DataFrame | None,
-) -> Ranked:
-    p, direction = _p_values(values), values["direction"]
-    if model == "stouffer":
-        return stouffer(p, direction, np.array(weights), voting.alpha)
-    if model == "rank-sum":
-        return rank_sum(p)
-    if model == "vote":  # a change that only shared peptides carry gets no vote
-        return vote(np.where(values["call"] == calls.CALLS.index(calls.SHARED), 1, p), direction, voting)
-    tested = (_summed(table, values) if pooled is None else pooled).set_index("group").reindex(table["group"])
-    z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= voting.alpha
-    statistics = {name: tested[name].to_numpy() for name in TESTED}
-    return Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
-
-
-def _summed(table: pd.DataFrame, values: Mapping[str, Floats]) -> pd.DataFrame:
-    if (np.isnan(values["count_a"] + values["count_b"]) & ~np.isnan(values["p_adjusted"])).any():
+def _summed(table: pd.DataFrame, values: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Fisher's test of the engines' counts, added up."""
+    if ((values["count_a"] + values["count_b"]).isna() & values["p_adjusted"].notna()).any(axis=None):
         raise InputError(
             "count-sum needs the columns count_a and count_b in every result. Choose another model."
         )
     _warn_of_double_counts("To count it once and to use the replicates, give PSMs in place of results.")
-    numbers = np.arange(len(table)).astype(str)  # so that no name is read as a list or a decoy
-    counts = pd.DataFrame(
-        {"group": numbers, **{side: np.nansum(values[f"count_{side}"], axis=1) for side in "ab"}}
-    )
+    counts = pd.DataFrame({side: values[f"count_{side}"].sum(axis=1) for side in "ab"})
+    counts.insert(0, "group", np.arange(len(table)).astype(str))  # a name could be read as a list or a decoy
     design = pd.DataFrame({"run": ["a", "b"], "condition": ["A", "B"]})
     tested = differentiate_counts(counts, design, Comparison(test="fisher"))
     return tested.assign(group=table["group"].to_numpy()[tested["group"].astype(int)])
 
 
 # The models
+
+
+def count_sum(tested: pd.DataFrame, alpha: float) -> Ranked:
+    """By the test of the summed counts."""
+    z, is_significant = tested["z_score"].to_numpy(), tested["p_adjusted"].to_numpy() <= alpha
+    statistics = {name: tested[name].to_numpy() for name in TESTED}
+    return Ranked(statistics, (-np.abs(z),), np.where(is_significant, np.sign(z), 0))
 
 
 def stouffer(p: Floats, direction: Floats, weights: Floats, alpha: float) -> Ranked:
@@ -359,49 +340,45 @@ def match_groups(tables: Sequence[Strings]) -> tuple[list[Ints], Strings]:
     return places, arrays.join_lists(common, names)
 
 
-def line_up(results: Mapping[str, pd.DataFrame], alpha: float) -> tuple[pd.DataFrame, dict[str, Floats]]:
-    """The common groups, and each column as group by engine. A group without quantities is lacking.
+def line_up(
+    results: Mapping[str, pd.DataFrame], alpha: float
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """The common groups, and each of their columns as a table of group by engine.
 
-    Beside the TESTED columns there are `direction`, and `call` at `alpha`, as its place in `calls.CALLS`.
+    Beside the TESTED columns there are `direction`, and `call` at `alpha`.
     """
-    seen = {engine: table[_was_seen(table)].sort_values("group") for engine, table in results.items()}
-    tables = list(seen.values())
-    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in tables])
-    names = np.full(len(proteins), "", dtype=object)
-    own_values = [_values(table, alpha) for table in tables]
-    values = {column: np.full((len(proteins), len(seen)), np.nan) for column in own_values[0]}
-    for engine in reversed(range(len(seen))):  # so that the first engine's name stays
-        names[places[engine]] = tables[engine]["group"].to_numpy()
-        for column, matrix in values.items():
-            matrix[places[engine], engine] = own_values[engine][column]
-    values["direction"] = np.nan_to_num(values["direction"])
-    _check_unmatched(seen, places)
+    seen = {engine: _seen_groups(table, alpha) for engine, table in results.items()}
+    places, proteins = match_groups([arrays.strings(table["proteins"]) for table in seen.values()])
+    for table, place in zip(seen.values(), places, strict=True):
+        table.index = pd.Index(place)
+    _check_unmatched({engine: table["group"] for engine, table in seen.items()})
 
-    earlier_uses = pd.Series(names).groupby(names).cumcount()  # two tables may give one name to two groups
+    names = pd.concat(table["group"] for table in seen.values()).groupby(level=0).first()
+    earlier_uses = names.groupby(names).cumcount()  # two tables may give one name to two groups
     distinct = [f"{name} ({n + 1})" if n else name for name, n in zip(names, earlier_uses, strict=True)]
-    return pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)}), values
-
-
-def _was_seen(table: pd.DataFrame) -> arrays.Bools:
-    """By its intensities, if the table is of those, and else by its PSMs."""
-    kind = "samples" if is_of_intensities(table) else "count"
-    return np.asarray(columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0)
-
-
-def _values(table: pd.DataFrame, alpha: float) -> dict[str, Floats]:
-    called = arrays.strings(calls.with_calls(table, alpha)["call"])
-    return {column: columns.numbers(table, column) for column in TESTED} | {
-        "direction": calls.direction_of(table),
-        "call": arrays.positions(called, arrays.strings(calls.CALLS)).astype(float),
+    groups = pd.DataFrame({"group": arrays.text(distinct), "proteins": arrays.text(proteins)})
+    return groups, {
+        column: pd.DataFrame({engine: table[column] for engine, table in seen.items()}, groups.index)
+        for column in (*TESTED, "direction", "call")
     }
 
 
-def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[Ints]) -> None:
-    in_several = np.bincount(np.concatenate(places)) > 1
-    for (name, table), place in zip(tables.items(), places, strict=True):
-        alone = table["group"][~in_several[place]]
-        others = [group for other in tables.values() if other is not table for group in other["group"][:3]]
-        if len(table) and len(alone) == len(table) and others:
+def _seen_groups(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """An engine lacks a group that has no quantity: no intensity in a table of those, and else no PSM."""
+    kind = "samples" if is_of_intensities(table) else "count"
+    is_seen = columns.numbers(table, f"{kind}_a") + columns.numbers(table, f"{kind}_b") != 0
+    table = calls.with_calls(table[is_seen].sort_values("group"), alpha)
+    tested = {name: columns.numbers(table, name) for name in TESTED}
+    return table[["group", "proteins", "call"]].assign(direction=calls.direction_of(table), **tested)
+
+
+def _check_unmatched(groups: Mapping[str, pd.Series]) -> None:
+    """Each engine's `groups` have their common row as the index."""
+    in_several = np.bincount(np.concatenate([own.index for own in groups.values()])) > 1
+    for name, own in groups.items():
+        alone = own[~in_several[own.index]]
+        others = [group for other in groups.values() if other is not own for group in other.head(3)]
+        if len(own) and len(alone) == len(own) and others:
             raise InputError(
                 f"{name} has no group in common with the others: it has {listing(alone, 3)}, and they have "
                 f"{listing(others)}. Search the same database, with the same accessions."
@@ -411,21 +388,20 @@ def _check_unmatched(tables: Mapping[str, pd.DataFrame], places: list[Ints]) -> 
             note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
 
 
-def combined_calls(own_calls: Floats, verdict: Floats | None) -> Ints:
-    """Each group's call, from the engines' own, which are group by engine. All are places in `calls.CALLS`.
+def combined_calls(own_calls: pd.DataFrame, verdict: Floats | None) -> Ints:
+    """Each group's call, as its place in `calls.CALLS`, from the engines' own, which are group by engine.
 
     Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
     engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
     A group is only in one condition if every engine that has it says so.
     """
-    is_called = {call: own_calls == calls.CALLS.index(call) for call in calls.CALLS}
     up, down, shared, only_a, only_b = (
-        np.asarray(is_called[call].any(axis=1))
+        (own_calls == call).any(axis=1).to_numpy()
         for call in (calls.UP, calls.DOWN, calls.SHARED, *calls.WITHOUT_TEST)
     )
     direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
     is_change = (direction != 0) & (verdict is None or verdict == direction)
     called = calls.call(is_change | (shared & ~up & ~down), direction, is_change)
     for call in calls.WITHOUT_TEST:
-        called[(is_called[call] | np.isnan(own_calls)).all(axis=1)] = calls.CALLS.index(call)
+        called[(own_calls.fillna(call) == call).all(axis=1)] = calls.CALLS.index(call)
     return called

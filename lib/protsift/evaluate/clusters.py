@@ -9,7 +9,6 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +25,7 @@ GAP_OPEN, GAP_EXTEND = -11, -1  # the first residue of a gap, and each further o
 NAMESPACES = {"biological_process": "process", "molecular_function": "function"}  # and their short names
 # The columns of the table of `coherence`.
 COHERENCE = "namespace clusters proteins proteins_with_gene genes eligible coherent share"
+_VERDICT = ("terms", "coherent", "best_term", "best_term_name", "p_adjusted")  # of terms, about one cluster
 _COLUMNS = ["term", "in_set", "set_size", "in_background", "background_size", "p_value", "p_adjusted"]
 
 
@@ -184,39 +184,31 @@ def _keys(accession: str, gene: str) -> Iterator[str]:
 
 
 def _enrichment(
-    study: Collection[Set[str]], background: Counter[str], size: int, alpha: float
+    study: Collection[Set[str]], background: Counter[str], size: int, ontology: Ontology, alpha: float
 ) -> pd.DataFrame:
     """The enriched terms, most significant first. Those that the study set has at all are tested."""
     from scipy import stats
 
     hits = Counter(term for terms in study for term in terms)
-    found, everywhere = (
-        np.array([counts[term] for term in hits], dtype=np.int64) for counts in (hits, background)
-    )
+    found = np.array(list(hits.values()), dtype=np.int64)
+    everywhere = np.array([background[term] for term in hits], dtype=np.int64)
     p = np.clip(stats.hypergeom.sf(found - 1, size, everywhere, len(study)), 0, 1)
     values = arrays.text(list(hits)), found, len(study), everywhere, size, p, stats.false_discovery_control(p)
     table = pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
-    return table[table["p_adjusted"] <= alpha].sort_values(["p_value", "term"])
+    table = table[table["p_adjusted"] <= alpha].sort_values(["p_value", "term"])
+    return table.assign(
+        name=[ontology.names.get(term, "") for term in table["term"]],
+        namespace=[ontology.namespaces.get(term, "") for term in table["term"]],
+    )
 
 
-class _Verdict(NamedTuple):
-    """What some enriched terms say of one cluster. The fields are columns of `cluster_terms`."""
-
-    terms: str
-    coherent: bool | None
-    best_term: str
-    best_term_name: str
-    p_adjusted: float
-
-    @classmethod
-    def of(cls, enriched: pd.DataFrame, is_eligible: bool, ontology: Ontology) -> "_Verdict":
-        """`enriched` has the most significant first, and says whether a term `covers` all the genes."""
-        coherent = bool(enriched["covers"].any()) if is_eligible else None
-        if enriched.empty:
-            return cls("", coherent, "", "", np.nan)
-        best = enriched.iloc[int(enriched["covers"].argmax())]
-        terms = ";".join(sorted(enriched["term"]))
-        return cls(terms, coherent, best["term"], ontology.names.get(best["term"], ""), best["p_adjusted"])
+def _verdict(enriched: pd.DataFrame, is_eligible: bool) -> list[object]:
+    """The values of `_VERDICT`. The most significant term comes first, and `covers` if all genes have it."""
+    coherent = bool(enriched["covers"].any()) if is_eligible else None
+    if enriched.empty:
+        return ["", coherent, "", "", np.nan]
+    best = enriched.iloc[int(enriched["covers"].argmax())]
+    return [";".join(sorted(enriched["term"])), coherent, best["term"], best["name"], best["p_adjusted"]]
 
 
 def cluster_terms(
@@ -240,21 +232,16 @@ def cluster_terms(
         by_gene: dict[str, set[str]] = {}
         for protein in proteins[name]:
             by_gene.setdefault(genes.get(protein) or protein, set()).update(terms.get(protein, ()))
-        enriched = _enrichment(
-            [terms.get(protein, set()) for protein in proteins[name]], background, len(terms), alpha
-        )
-        enriched = enriched.assign(
-            namespace=enriched["term"].map(ontology.namespaces),
-            covers=enriched["term"].isin(set.intersection(*by_gene.values())),
-        )
-        is_eligible = len(by_gene) > 1
-        whole = _Verdict.of(enriched, is_eligible, ontology)
-        row = [name, ";".join(sorted(by_gene)), *whole, ontology.namespaces.get(whole.best_term, "")]
+        study = [terms.get(protein, set()) for protein in proteins[name]]
+        enriched = _enrichment(study, background, len(terms), ontology, alpha)
+        enriched["covers"] = enriched["term"].isin(set.intersection(*by_gene.values()))
+        row = [name, ";".join(sorted(by_gene)), *_verdict(enriched, len(by_gene) > 1)]
+        row.append(enriched["namespace"].iloc[int(enriched["covers"].argmax())] if len(enriched) else "")
         for namespace in NAMESPACES:
-            row += _Verdict.of(enriched[enriched["namespace"] == namespace], is_eligible, ontology)
+            row += _verdict(enriched[enriched["namespace"] == namespace], len(by_gene) > 1)
         rows.append(row)
-    names = ["group", "genes", *_Verdict._fields, "best_term_namespace"]
-    names += [f"{short}_{field}" for short in NAMESPACES.values() for field in _Verdict._fields]
+    names = ["group", "genes", *_VERDICT, "best_term_namespace"]
+    names += [f"{short}_{column}" for short in NAMESPACES.values() for column in _VERDICT]
     table = pd.DataFrame(rows, columns=names).astype(
         {"group": "str"}
         | {name: "boolean" for name in names if name.endswith("coherent")}
@@ -303,22 +290,20 @@ def enriched_terms(
     column `call`. If `alpha` is given, they are called anew at that value.
     """
     tables, differential = [], calls.with_calls(differential, alpha)
-    for (a, b), rows in differential.groupby(["condition_a", "condition_b"], sort=False):
+    for (a, b), rows in calls.by_contrast(differential).items():
         own = [
             {term for name in cell.split(";") for term in terms.get(name, ())} for cell in rows["proteins"]
         ]
         changed = dict(itertools.compress(zip(rows["group"], own, strict=True), calls.is_change(rows)))
-        table = _enrichment(list(changed.values()), Counter(itertools.chain(*own)), len(own), alpha)
+        table = _enrichment(list(changed.values()), Counter(itertools.chain(*own)), len(own), ontology, alpha)
         holders = [
             ";".join(sorted(name for name, have in changed.items() if term in have)) for term in table["term"]
         ]
-        table = table.assign(
-            condition_a=str(a), condition_b=str(b), name=table["term"].map(ontology.names), groups=holders
-        )
+        table = table.assign(condition_a=a, condition_b=b, groups=holders)
         best = table[["condition_a", "condition_b", "term", "name", "p_adjusted"]].head(10).to_dict("records")
         message = f"{b} versus {a}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
         message += f", first {best[0]['term']} {best[0]['name']}." if best else "."
         note("evaluate-clusters", message, enriched=best)
-        tables.append(table.assign(namespace=table["term"].map(ontology.namespaces)))
+        tables.append(table)
     names = ["condition_a", "condition_b", "term", "name", *_COLUMNS[1:], "groups", "namespace"]
     return pd.concat(tables, ignore_index=True)[names] if tables else pd.DataFrame(columns=names)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Floats, Strings
+from protsift.arrays import Bools, Strings
 from protsift.core.errors import InputError, listing
 from protsift.core.messages import note, warn
 from protsift.core.names import as_spelled_in
@@ -33,42 +33,53 @@ _COLUMNS = [
 ]
 
 
-class _List(NamedTuple):
-    rows: pd.DataFrame
-    listed: Bools
-    merit: Floats  # higher is better
-    ranked_by: str  # the column that the merit comes from
-    truth: str  # the answer key's column
+class _List:
+    """A table's target rows: which of them are listed, and their `merit`, of which more is better."""
 
-    @classmethod
-    def of(cls, table: pd.DataFrame, alpha: float, top: int) -> "_List":
-        table = target_rows(table)
-        if "rank" in table:
-            is_shared = (table["call"] == calls.SHARED).to_numpy() if "call" in table else np.False_
-            ranks = numbers(table, "rank")
-            return cls(table, (ranks <= top) & ~is_shared, -ranks, "rank", "changed")
-        if "p_adjusted" in table:
-            table = calls.with_calls(table, alpha)
-            column = next(name for name in ("z_score", "p_value", "p_adjusted") if name in table)
-            merit = np.abs(numbers(table, column)) if column == "z_score" else -numbers(table, column)
-            merit = np.where(table["call"] == calls.SHARED, -np.inf, merit)
-            return cls(table, calls.is_change(table), merit, column, "changed")
-        return cls(table, np.ones(len(table), dtype=bool), numbers(table, "score"), "score", "present")
+    def __init__(self, table: pd.DataFrame, alpha: float, top: int) -> None:
+        self.rows = rows = target_rows(table)
+        self.ranked_by, self.listed = "score", np.ones(len(rows), dtype=bool)
+        self.merit = numbers(rows, "score")
+        if "rank" in rows:
+            is_shared = (rows["call"] == calls.SHARED).to_numpy() if "call" in rows else np.False_
+            ranks = numbers(rows, "rank")
+            self.ranked_by, self.listed, self.merit = "rank", (ranks <= top) & ~is_shared, -ranks
+        elif "p_adjusted" in rows:
+            rows = calls.with_calls(rows, alpha)
+            self.ranked_by = next(name for name in ("z_score", "p_value", "p_adjusted") if name in rows)
+            values, self.listed = numbers(rows, self.ranked_by), calls.is_change(rows)
+            merit = np.abs(values) if self.ranked_by == "z_score" else -values
+            self.merit = np.where(rows["call"] == calls.SHARED, -np.inf, merit)
+        self.members, self.accessions = arrays.split_lists(arrays.strings(rows["proteins"]))
+        self.listed_proteins = self.accessions.filter(self.listed @ self.members > 0)
 
-    @property
-    def thresholds(self) -> Floats:
-        """Each row's merit as the table writes it; NaN for a row that has none, or whose call is shared."""
-        values = self.merit if self.ranked_by in ("score", "z_score") else -self.merit
-        return np.where(self.merit == -np.inf, np.nan, values)
-
-    @property
-    def proteins(self) -> Strings:
-        return arrays.strings(self.rows["proteins"][self.listed])
+    def holding(self, proteins: Strings) -> Bools:
+        """Which rows have any of these accessions."""
+        return np.asarray(self.members @ (arrays.positions(self.accessions, proteins) >= 0) > 0)
 
     def found_in(self, other: "_List") -> Bools:
         """Which listed rows share an accession with a listed row of the other."""
-        members, names = arrays.split_lists(self.proteins)
-        return np.asarray(members @ (arrays.positions(names, arrays.split_lists(other.proteins)[1]) >= 0) > 0)
+        return self.holding(other.listed_proteins)[self.listed]
+
+    def true_proteins(self, truth: pd.DataFrame) -> Strings:
+        """A table of groups should list those that are present, and any other table those that changed."""
+        column = "present" if self.ranked_by == "score" else "changed"
+        return arrays.strings(truth["protein"][truth[column].to_numpy(dtype=bool)])
+
+    def roc(self, is_true: Bools) -> pd.DataFrame:
+        """The `true` and `false` rows so far: at the start, and after each run of rows with equal merit.
+
+        The `threshold` is that merit as the table writes it. Shared changes have none. Rows without a merit
+        come after all others.
+        """
+        falling = -np.nan_to_num(self.merit, nan=-np.inf)
+        _, first_row, step = np.unique(falling, return_index=True, return_inverse=True)
+        merit = np.append(np.nan, self.merit[first_row])
+        sign = 1 if self.ranked_by in ("score", "z_score") else -1
+        points = pd.DataFrame({"threshold": np.where(merit == -np.inf, np.nan, sign * merit)})
+        for name, side in (("true", is_true), ("false", ~is_true)):
+            points[name] = np.bincount(step[side] + 1, minlength=len(points)).cumsum()
+        return points
 
 
 def split_contrasts(
@@ -84,7 +95,7 @@ def split_contrasts(
         pairs = [{as_spelled_in(known, condition) for condition in pair} for pair in wanted]
         parts = {
             f"{name}: {b} versus {a}": rows
-            for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
+            for (a, b), rows in calls.by_contrast(table).items()
             if not wanted or {a, b} in pairs
         }
         if not parts:
@@ -106,25 +117,19 @@ def compare_lists(
     `top`. With `alpha` the changes are called anew, at that adjusted p-value. An answer key, `truth` from
     `io.read_truth`, adds each list's accuracy.
     """
-    lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
+    lists = {name: _List(table, alpha, top) for name, table in tables.items()}
     rows = []
     for name, own in lists.items():
         others, groups = [other for other in lists.values() if other is not own], own.listed.sum()
         elsewhere = sum(map(own.found_in, others), np.zeros(groups))
-        row = {"table": name, "groups": groups, "proteins": len(arrays.split_lists(own.proteins)[1])}
-        row |= {
-            count: int(np.nansum(numbers(own.rows, count))) for count in MEASURES[2:] if count in own.rows
-        }
-        row |= {
-            "in_all": (elsewhere == len(others)).sum(),
-            "only_here": (elsewhere == 0).sum() * bool(others),
-        }
+        row = {"table": name, "groups": groups, "proteins": len(own.listed_proteins)}
+        row |= {name: int(np.nansum(numbers(own.rows, name))) for name in MEASURES[2:] if name in own.rows}
+        row["in_all"] = (elsewhere == len(others)).sum()
+        row["only_here"] = (elsewhere == 0).sum() if others else 0
         if any(other.listed.any() for other in others) and row["groups"] and not elsewhere.any():
             warn(f"{name} has no accession in common with the others. Check that they are written alike.")
         if truth is not None:
-            row |= accuracy(
-                arrays.strings(own.rows["proteins"]), own.listed, own.merit, truth, own.truth, top
-            )
+            row |= _accuracy(own, truth, top)
         rows.append(row)
     message = "Groups: " + ", ".join(f"{row['table']} {row['groups']:,}" for row in rows) + "."
     note("compare", message, tables=len(rows))
@@ -139,12 +144,13 @@ def roc_curves(
         return pd.DataFrame(columns=_ROC)
     curves = []
     for name, table in tables.items():
-        own = _List.of(table, alpha, top=len(table))
-        true_proteins = arrays.strings(truth["protein"][truth[own.truth].to_numpy(dtype=bool)])
-        points = roc_points(arrays.strings(own.rows["proteins"]), own.merit, true_proteins)
-        if len(points):
-            thresholds = np.append(own.thresholds, np.nan)[points["last_row"]]
-            curves.append(points.assign(table=name, ranked_by=own.ranked_by, threshold=thresholds)[_ROC])
+        own = _List(table, alpha, top=len(table))
+        is_true = own.holding(own.true_proteins(truth))
+        if is_true.any() and not is_true.all() and not np.isnan(own.merit).all():
+            points = own.roc(is_true).assign(table=name, ranked_by=own.ranked_by)
+            points["true_positive_rate"] = points["true"] / is_true.sum()
+            points["false_positive_rate"] = points["false"] / (~is_true).sum()
+            curves.append(points[_ROC])
     return pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=_ROC)
 
 
@@ -155,14 +161,12 @@ def list_overlap(
 
     The index is that of the accessions. `alpha` and `top` are as in `compare_lists`.
     """
-    lists = {name: _List.of(table, alpha, top) for name, table in tables.items()}
+    lists = {name: _List(table, alpha, top) for name, table in tables.items()}
     rows = []
     for (a, first), (b, second) in itertools.combinations(lists.items(), 2):
-        ours, theirs = (set(arrays.split_lists(one.proteins)[1].to_pylist()) for one in (first, second))
-        jaccard = round(len(ours & theirs) / len(ours | theirs), 6) if ours | theirs else np.nan
-        rows.append(
-            (a, b, first.found_in(second).sum(), second.found_in(first).sum(), len(ours & theirs), jaccard)
-        )
+        ours, theirs = (set(one.listed_proteins.to_pylist()) for one in (first, second))
+        common, found = len(ours & theirs), (first.found_in(second).sum(), second.found_in(first).sum())
+        rows.append((a, b, *found, common, _share(common, len(ours | theirs))))
     return pd.DataFrame(
         rows, columns=["table_a", "table_b", "groups_a_in_b", "groups_b_in_a", "shared_proteins", "jaccard"]
     )
@@ -199,78 +203,32 @@ def list_variation(counts: pd.DataFrame, paired: pd.DataFrame | None = None) -> 
     return table
 
 
-# A list or a ranking against an answer key
-
-
-def accuracy(
-    lists: Strings, listed: Bools, merit: Floats, truth: pd.DataFrame, column: str, top: int
-) -> dict[str, float]:
+def _accuracy(own: _List, truth: pd.DataFrame, top: int) -> dict[str, float]:
     """A row is true if it holds a true protein, and entrapped if it holds nothing but entrapment proteins.
 
     Precision and the entrapment rate are shares of the listed rows; recall is the share of the true
-    proteins that they hold. ROC area and the top N go by `merit` over all rows, and ties share their credit.
+    proteins that they hold. The ROC area and the top N are read from the ROC curve, so ties share credit.
     """
-    members, names = arrays.split_lists(lists)
-    places = arrays.positions(names, arrays.strings(truth["protein"]))
-    if len(names) and (places < 0).all():
+    if len(own.accessions) and not own.holding(arrays.strings(truth["protein"])).any():
         raise InputError(
             f"the answer key ({listing(truth['protein'][:3])}) has none of the proteins compared "
-            f"({listing(names[:3].to_pylist())}). Give it their full accessions."
+            f"({listing(own.accessions[:3].to_pylist())}). Give it their full accessions."
         )
-
-    def marked(name: str) -> Bools:
-        return np.asarray(np.append(truth[name].to_numpy(dtype=bool), False)[places])
-
-    is_true = members @ marked(column) > 0
-    precision = _share((is_true & listed).sum(), listed.sum())
-    recall = _share((marked(column) & (listed @ members > 0)).sum(), truth[column].sum())
-    true, false = (is_true & listed).sum(), (~is_true & listed).sum()
-    found = {"true": true, "false": false, "precision": precision, "recall": recall}
+    true_proteins, listed = own.true_proteins(truth), own.listed.sum()
+    is_true = own.holding(true_proteins)
+    true = is_true[own.listed].sum()
+    precision = _share(true, listed)
+    recall = _share((arrays.positions(own.listed_proteins, true_proteins) >= 0).sum(), len(true_proteins))
+    found = {"true": true, "false": listed - true, "precision": precision, "recall": recall}
     found["f1"] = _share(2 * precision * recall, precision + recall) if recall else 0.0
-    if truth["entrapment"].any():
-        found["entrapment_rate"] = _share(
-            ((members @ ~marked("entrapment") == 0) & listed).sum(), listed.sum()
-        )
-    if not np.isnan(merit).all():
-        ranks = pd.Series(_missing_last(merit))
-        true, false = is_true.sum(), (~is_true).sum()
-        found["roc_area"] = _share(ranks.rank()[is_true].sum() - true * (true + 1) / 2, true * false)
-        first, last = (ranks.rank(method=end, ascending=False).to_numpy() for end in ("min", "max"))
-        found[f"true_in_top_{top}"] = round(
-            float(np.clip((top - first + 1) / (last - first + 1), 0, 1) @ is_true), 6
-        )
+    if len(entrapment := arrays.strings(truth["protein"][truth["entrapment"].to_numpy(dtype=bool)])):
+        is_entrapped = arrays.all_in_row(own.members, arrays.positions(own.accessions, entrapment) >= 0)
+        found["entrapment_rate"] = _share(is_entrapped[own.listed].sum(), listed)
+    if not np.isnan(own.merit).all():
+        y, x = own.roc(is_true)[["true", "false"]].to_numpy().T
+        found["roc_area"] = _share(np.diff(x) @ (y[1:] + y[:-1]) / 2, x[-1] * y[-1])
+        found[f"true_in_top_{top}"] = round(float(np.interp(top, x + y, y)), 6)
     return found
-
-
-def roc_points(lists: Strings, merit: Floats, true_proteins: Strings) -> pd.DataFrame:
-    """The ROC curve: a point for taking no row, and one after each run of rows with equal `merit`.
-
-    `last_row` is a row of that run, or -1. Straight lines between the points enclose the `roc_area` of
-    `accuracy`. Without merits, or without both true and false rows, there is no curve.
-    """
-    members, names = arrays.split_lists(lists)
-    is_true = members @ (arrays.positions(names, true_proteins) >= 0) > 0
-    if np.isnan(merit).all() or is_true.all() or not is_true.any():
-        return pd.DataFrame()
-    _, last_row, step = np.unique(-_missing_last(merit), return_index=True, return_inverse=True)
-    true, false = (
-        np.append(0, np.bincount(step[side], minlength=len(last_row)).cumsum())
-        for side in (is_true, ~is_true)
-    )
-    return pd.DataFrame(
-        {
-            "last_row": np.append(-1, last_row),
-            "true": true,
-            "false": false,
-            "true_positive_rate": true / true[-1],
-            "false_positive_rate": false / false[-1],
-        }
-    )
-
-
-def _missing_last(merit: Floats) -> Floats:
-    """A row without a merit comes after all others, even after one of minus infinity."""
-    return np.nan_to_num(merit, nan=-np.inf)
 
 
 def _share(part: float, whole: float) -> float:

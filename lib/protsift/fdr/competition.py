@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.errors import require_choice
 from protsift.core.messages import note, warn
 from protsift.psms import columns
@@ -87,6 +87,12 @@ def winners(
         note(step, message.format(**facts), **facts)
     _check_losers(psms, ~best, step)
     return np.asarray(best & ~tied if ambiguous == "drop" else best)
+
+
+def wins_outright(contest: Ints, score: Floats) -> Bools:
+    """Which hits have the best score of their contest, without a tie."""
+    is_best = score == arrays.group_max(contest, score)[contest]
+    return np.asarray(is_best & (np.bincount(contest, is_best) == 1)[contest])
 
 
 def _check_losers(psms: pd.DataFrame, has_lost: Bools, step: str) -> None:

@@ -1,10 +1,17 @@
 """Filter PSMs to a false discovery rate.
 
-The hits of each spectrum compete (`competition`), the winners are split into `classes`, and each class gets
-its `qvalues`. Input that was filtered before, or that has no decoys, keeps its own verdicts.
+The hits of each spectrum compete (`competition`), the winners are split into classes, and each class gets its
+`qvalues`. Input that was filtered before, or that has no decoys, keeps its own verdicts.
+
+A class is one engine and score, and one value of each column that the user names. A column that has a value
+of its own for nearly every PSM gives a few ranges. After a search with a wide tolerance, correct matches
+crowd into narrow windows of mass error, and wrong ones spread over the whole range. So each window is a class
+(Madhira 2016, section 2.4).
 """
 
-from collections.abc import Sequence
+import itertools
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,11 +22,18 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import InputError, listing, require_choice
 from protsift.core.messages import note, warn
-from protsift.fdr import classes, qvalues
-from protsift.fdr.classes import OUTSIDE, Class
 from protsift.fdr.competition import trials, winners
-from protsift.fdr.qvalues import histogram, out_of_reach, q_values, require_rate
+from protsift.fdr.qvalues import (
+    Levels,
+    histogram,
+    out_of_reach,
+    passing_targets,
+    q_values_from_errors,
+    require_rate,
+)
 from protsift.psms import columns
+from protsift.psms.modifications import BY_NAME, ISOTOPE, PROTON, RESIDUE_MASS, WATER
+from protsift.psms.scores import high_confidence_hits
 from protsift.psms.table import drop_empty_columns
 from protsift.psms.tags import Tags
 
@@ -29,6 +43,11 @@ _WHERE_FROM = {
     "tryptic_termini": " map-peptides adds the termini.",
 }
 _CONFIDENCE = ("q_value", "peptide_q_value", "pep", "probability")
+
+
+class Class(NamedTuple):
+    rows: Ints  # a decoy whose class is not known is among those of several
+    label: str  # what sets it apart within its ranking, such as "charge 2"
 
 
 class Filtered(NamedTuple):
@@ -68,11 +87,8 @@ def filter_psms(
     peptide_key: what makes two peptides different: "sequence", "modified" or "ion" (the charge too).
     tags: how decoys and contaminants are marked.
     """
-    return (
-        PsmFilter(fdr, level, by, formula, ambiguous, prefiltered, peptide_key, tags)
-        .apply(psms, drop_decoys)
-        .psms
-    )
+    psm_filter = PsmFilter(fdr, level, by, formula, ambiguous, prefiltered, peptide_key, tags)
+    return psm_filter.apply(psms, drop_decoys).psms
 
 
 @dataclass(frozen=True)
@@ -102,7 +118,7 @@ class PsmFilter:
         elif len(psms):
             has_decoys, as_is = _sort_out_rankings(psms, level, self.tags)
             won = winners(psms, self.ambiguous, ~as_is)
-            parts = classes.split(psms, np.flatnonzero(won & ~as_is), self.by)
+            parts = _classes(psms, np.flatnonzero(won & ~as_is), self.by)
             worst_before = columns.numbers(psms, LEVELS[level]).max()
             _rate(psms, parts, has_decoys, self.formula, self.peptide_key)
             q = columns.numbers(psms, LEVELS[level])
@@ -142,7 +158,7 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
     all_are_accepted = ~some(~is_accepted) & ~has_decoys
     all_have_a_verdict = ~some(~given("prefiltered")) & some(is_accepted)
     as_is = all_are_accepted | (all_have_a_verdict & ~can_be_rated)
-    cannot_be_rated = ~as_is & ~has_decoys & ~can_be_rated
+    cannot_be_rated = ~as_is & ~can_be_rated
     if cannot_be_rated.any():
         raise InputError(
             f"the PSMs{_of(psms, int(cannot_be_rated.argmax()))} have no decoys and no {LEVELS[level]} or "
@@ -189,31 +205,53 @@ def _check_cut(worst: float, passed: Bools, fdr: float) -> None:
 
 
 def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: str, key: str) -> None:
-    """Give the rows of these classes their confidence. A decoy that is in several gets its best values."""
-    hits = qvalues.Ranking(
-        _with_matches(psms, columns.numbers(psms, "score")),
-        psms["is_decoy"].to_numpy(dtype=bool),
-        columns.spectra(psms),
-        _trials_if_shared(psms, parts),
-        columns.peptide_codes(psms, key)[0],
-    )
+    """Give the rows of these classes their confidence. A decoy that is in several gets its best values.
+
+    A class yields its columns one by one, so that only one is held twice.
+    """
+    score, is_decoy = _scores_with_matches(psms), psms["is_decoy"].to_numpy(dtype=bool)
+    weight, peptide = columns.spectra(psms), columns.peptide_codes(psms, key)[0]
+    trial = _trials_if_shared(psms, parts)
     values = {name: columns.numbers(psms, name) for name in _CONFIDENCE}
-    is_rated, copied = np.zeros(len(psms), dtype=bool), set()
-    for part, _ in parts:
-        if has_decoys[part[0]]:
-            found = qvalues.from_decoys(hits.take(part), formula)
+
+    def from_decoys(rows: Ints) -> Iterator[tuple[str, Floats]]:
+        yield "peptide_q_value", Levels.of_best(peptide[rows], score[rows], is_decoy[rows]).q_values(formula)
+        if trial is not None:  # a spectrum with tied peptides counts once
+            levels = Levels.of_best(trial[rows], score[rows], is_decoy[rows], weight[rows])
         else:
-            found = qvalues.from_input(hits.take(part), values, part)
-        again = np.flatnonzero(is_rated[part])
-        for name, column in found:
-            if name not in copied:  # only now, so that few columns are held twice
+            levels = Levels.of(score[rows], is_decoy[rows], weight[rows])
+        yield "q_value", levels.q_values(formula)
+        pep = levels.local_fdr()
+        del levels
+        yield "pep", pep
+        yield "probability", 1 - pep
+
+    def from_probabilities(rows: Ints) -> Iterator[tuple[str, Floats]]:
+        lacking = {name for name in _CONFIDENCE if np.isnan(values[name][rows]).all()}
+        if {"pep", "probability"} <= lacking:
+            return
+        pep = values["pep"][rows]
+        pep = np.where(np.isnan(pep), 1 - values["probability"][rows], pep)
+        if "q_value" in lacking:
+            yield "q_value", q_values_from_errors(pep, weight[rows])
+        if "peptide_q_value" in lacking:
+            ids = arrays.group_ids(peptide[rows])
+            yield "peptide_q_value", q_values_from_errors(-arrays.group_max(ids, -pep))[ids]
+        for name in lacking & {"pep", "probability"}:
+            yield name, pep if name == "pep" else 1 - pep
+
+    is_rated, copied = np.zeros(len(psms), dtype=bool), set()
+    for rows, _ in parts:
+        again = np.flatnonzero(is_rated[rows])
+        for name, column in from_decoys(rows) if has_decoys[rows[0]] else from_probabilities(rows):
+            if name not in copied:
                 values[name] = values[name].copy()
-                psms[name] = pd.Series(values[name], psms.index, copy=False)
+                psms[name] = pd.Series(values[name], psms.index, copy=False)  # which frees the old column
                 copied.add(name)
-            earlier, better = values[name][part[again]], np.fmax if name == "probability" else np.fmin
-            values[name][part] = column
-            values[name][part[again]] = better(column[again], earlier)
-        is_rated[part] = True
+            earlier, better = values[name][rows[again]], np.fmax if name == "probability" else np.fmin
+            values[name][rows] = column
+            values[name][rows[again]] = better(column[again], earlier)
+        is_rated[rows] = True
     for name, column in values.items():
         psms[name] = pd.Series(column, psms.index, copy=False)
 
@@ -221,12 +259,12 @@ def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: st
 def _trials_if_shared(psms: pd.DataFrame, parts: list[Class]) -> Ints | None:
     """Each row's trial, unless all that are rated have one of their own, as after dropping ties."""
     trial = arrays.group_ids(trials(psms))
-    rated = np.concatenate([np.zeros(0, dtype=int), *(part.rows for part in parts)])
-    return trial if np.bincount(trial[rated]).max(initial=0) > 1 else None
+    return trial if any(np.bincount(trial[rows]).max() > 1 for rows, _ in parts) else None
 
 
-def _with_matches(psms: pd.DataFrame, score: Floats) -> Floats:
+def _scores_with_matches(psms: pd.DataFrame) -> Floats:
     """A match between runs has no score. It stands or falls with the best hit of its peptidoform."""
+    score = columns.numbers(psms, "score")
     is_match = (columns.spectra(psms) == 0) & np.isnan(score)
     if not is_match.any():
         return score
@@ -243,20 +281,25 @@ def _describe(
         targets = rows[~is_decoy[rows]]
         least = float(np.nanmin(q[targets], initial=1.0))
         kept = rows[passed[rows]]
-        counts = {"targets": weight[kept] @ ~is_decoy[kept], "decoys": weight[kept] @ is_decoy[kept]}
-        about = {
-            "class": _label(psms, rows[0], label),
-            "score_name": psms["score_name"].iloc[rows[0]],
-            "psms": len(rows),
-        }
-        scored = score[kept][np.isfinite(score[kept])]
-        lowest = {"lowest_q_value": least, "lowest_passing_score": scored.min() if len(scored) else None}
-        facts.append(about | counts | lowest | {"histogram": histogram(score[rows], is_decoy[rows])})
+        scored, whose = score[kept][np.isfinite(score[kept])], _of(psms, rows[0], label)
+        facts.append(
+            {
+                "class": _label(psms, rows[0], label),
+                "score_name": psms["score_name"].iloc[rows[0]],
+                "psms": len(rows),
+                "targets": weight[kept] @ ~is_decoy[kept],
+                "decoys": weight[kept] @ is_decoy[kept],
+                "lowest_q_value": least,
+                "lowest_passing_score": scored.min() if len(scored) else None,
+                "histogram": histogram(score[rows], is_decoy[rows]),
+            }
+        )
         if least > fdr and OUTSIDE in label:  # as is to be expected
-            note("fdr-filter", f"None of these {len(rows):,} PSMs passes{_of(psms, rows[0], label)}.")
+            note("fdr-filter", f"None of these {len(rows):,} PSMs passes{whose}.")
         elif least > fdr:
-            _check_direction(psms, rows, is_decoy[rows], score[rows], fdr)
-            unreached.append((_of(psms, rows[0], label), (len(targets), len(rows) - len(targets), least)))
+            _check_direction(_of(psms, rows[0]), score[rows], is_decoy[rows], fdr)
+            decoys = len(rows) - len(targets)
+            unreached.append(out_of_reach(f"the PSMs{whose}", "--fdr", fdr, len(targets), decoys, least))
     targets, decoys = weight @ (passed & ~is_decoy), weight @ (passed & is_decoy)
     peptides = np.count_nonzero(np.bincount(columns.peptide_codes(psms)[0][passed & ~is_decoy]))
     message = (
@@ -264,17 +307,17 @@ def _describe(
         f"of {peptides:,} peptides, and {decoys:,} decoys."
     )
     note("fdr-filter", message, targets=targets, decoys=decoys, target_peptides=peptides, classes=facts)
-    for whose, tally in unreached[:10]:
-        warn(out_of_reach(f"the PSMs{whose}", "--fdr", fdr, *tally))
+    for message in unreached[:10]:
+        warn(message)
     if len(unreached) > 10:
         warn(f"The FDR is out of reach in {len(unreached) - 10:,} more classes. Split by fewer columns.")
 
 
-def _check_direction(psms: pd.DataFrame, rows: Ints, is_decoy: Bools, score: Floats, fdr: float) -> None:
-    if is_decoy.any() and (passing := int(((q_values(-score, is_decoy) <= fdr) & ~is_decoy).sum())):
+def _check_direction(whose: str, score: Floats, is_decoy: Bools, fdr: float) -> None:
+    if is_decoy.any() and (passing := passing_targets(-score, is_decoy, fdr).sum()):
         warn(
-            f"The score seems to point the other way{_of(psms, rows[0])}: {passing:,} targets would then "
-            "pass. Import the search results again with --score-direction."
+            f"The score seems to point the other way{whose}: {passing:,} targets would then pass. Import the "
+            "search results again with --score-direction."
         )
 
 
@@ -286,3 +329,130 @@ def _label(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
 def _of(psms: pd.DataFrame, row: int, of_class: str = "") -> str:
     label = _label(psms, row, of_class)
     return label and f" ({label})"
+
+
+# Classes that each have an FDR of their own
+
+DEAMIDATION = BY_NAME["deamidated"]
+# Where correct matches lie besides 0. Most readers have taken whole isotope steps off the error.
+_SHIFTS = (DEAMIDATION - ISOTOPE, DEAMIDATION, ISOTOPE)
+OUTSIDE = "outside the windows"
+HALF_WIDTH = 4  # standard deviations of the high-confidence hits' errors
+LEAST_HALF_WIDTH = 1  # ppm, for errors that were rounded
+FEWEST_CONFIDENT = 100  # hits that a window needs to reach 1%, and a run to have a centre of its own
+MOST_VALUES = 20  # a column with more fractional numbers than this is a measurement
+_DEVIATIONS = 4  # of chance
+
+
+def _classes(psms: pd.DataFrame, rows: Ints, by: Sequence[str]) -> list[Class]:
+    """These `rows` by engine, by score and by the values of the columns `by`."""
+    is_decoy, ranking = psms["is_decoy"].to_numpy(dtype=bool), columns.ranking_ids(psms)
+    classes = [Class(rows[part], "") for part in arrays.split_by(ranking[rows])]
+    for column in by:
+        value, names = _values(psms, column)
+        is_stray = _strays(value, names, is_decoy, rows, ranking, column)
+        classes = [
+            Class(part, ", ".join(filter(None, [label, f"{column} {names[code]}"])))
+            for whole, label in classes
+            for code, part in _parts(whole, value, is_stray)
+        ]
+    return classes
+
+
+def _parts(rows: Ints, value: Ints, is_stray: Bools) -> list[tuple[int, Ints]]:
+    strays, others = rows[is_stray[rows]], rows[~is_stray[rows]]
+    if not len(others):
+        return [(value[rows[0]], rows)]
+    parts = (others[part] for part in arrays.split_by(value[others]))
+    return [(value[part[0]], np.concatenate([part, strays])) for part in parts]
+
+
+def _values(psms: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
+    """Each PSM's class by one column, as a place among the classes' names."""
+    if column == "mass_error_ppm":
+        return _mass_windows(psms)
+    _, first, value = np.unique(columns.column_codes(psms, column), return_index=True, return_inverse=True)
+    cells = psms[column].iloc[first].astype("str").fillna("")
+    numbers: Floats = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)
+    is_numeric = (np.isfinite(numbers) | (cells == "")).all()
+    if is_numeric and column != "run" and np.count_nonzero(numbers % 1 > 0) > MOST_VALUES:
+        return _quarters(numbers[value])
+    return value, [cell or "unknown" for cell in cells]
+
+
+def _strays(value: Ints, names: list[str], is_decoy: Bools, rows: Ints, ranking: Ints, column: str) -> Bools:
+    """The decoys whose class is not known. They count in every class, so that none lacks its decoys.
+
+    A wrong match is a target as often as a decoy. So a class of mostly decoys is none: its targets stand
+    elsewhere, as when only they were found in a FASTA.
+    """
+    cell = arrays.group_ids(ranking, value)
+    decoys, hits = (np.bincount(cell[rows], side, cell.max() + 1) for side in (is_decoy[rows], None))
+    excess = 2 * decoys - hits
+    is_unknown = (np.array(names) == "unknown")[value]
+    is_clear = (excess > _DEVIATIONS * np.sqrt(hits)) & (decoys > 2 * (hits - decoys))
+    is_stray: Bools = is_decoy & (is_clear[cell] | (is_unknown & (excess > np.sqrt(hits))[cell]))
+    if count := int(is_stray[rows].sum()):
+        values = listing(names[code] for code in np.unique(value[is_stray]))
+        warn(
+            f"{count:,} decoys have a {column} that few targets have: {values}. They count in every class of "
+            f"it, so fewer PSMs pass. If the {column} comes from a FASTA, give one with the search's decoys."
+        )
+    return is_stray
+
+
+def _mass_windows(psms: pd.DataFrame) -> tuple[Ints, list[str]]:
+    """Each PSM's window of `mass_error_ppm`, as a place among the windows' names."""
+    error, is_decoy = columns.numbers(psms, "mass_error_ppm"), psms["is_decoy"].to_numpy(dtype=bool)
+    is_known = np.isfinite(error)
+    is_confident = is_known & ~is_decoy & high_confidence_hits(psms, is_decoy)
+    run = arrays.encode(psms["run"])[0]
+    deviation, half_width = np.full((2, len(psms)), np.nan)
+    for rows in arrays.split_by(np.where(is_known, columns.ranking_ids(psms), -1)):
+        if is_known[rows[0]]:
+            typical = is_confident[rows] if is_confident[rows].any() else np.ones(len(rows), dtype=bool)
+            deviation[rows] = _centred(error[rows], typical, run[rows])
+            spread = np.median(np.abs(deviation[rows][typical])) / 0.6745  # as a standard deviation
+            half_width[rows] = max(HALF_WIDTH * spread, LEAST_HALF_WIDTH)
+
+    near_0 = np.abs(deviation) <= half_width
+    near_1, mass = np.zeros(len(psms), dtype=bool), _masses(psms)
+    for shift in _SHIFTS:
+        near_1 |= ~near_0 & (np.abs(deviation - 1e6 * shift / mass) <= half_width)
+    if np.count_nonzero(near_1 & is_confident) < FEWEST_CONFIDENT:
+        near_1[:] = False
+    names = ["near 0 Da", "near 1 Da", OUTSIDE, "unknown"]
+    return np.select([near_0, near_1, is_known], [0, 1, 2], 3), names
+
+
+def _centred(error: Floats, typical: Bools, run: Ints) -> Floats:
+    """The errors less that of the instrument, which may drift from run to run."""
+    centre = np.full(len(error), np.median(error[typical]))
+    overall = error - centre
+    is_main = typical & (np.abs(overall) < 100)  # ppm; a run's share of deamidation must not move its centre
+    for rows in arrays.split_by(run):
+        if np.count_nonzero(is_main[rows]) >= FEWEST_CONFIDENT:
+            centre[rows] = np.median(error[rows][is_main[rows]])
+    return np.asarray(error - centre)
+
+
+def _masses(psms: pd.DataFrame) -> Floats:
+    """Each precursor's neutral mass, as observed or else from the peptidoform."""
+    mass = (columns.numbers(psms, "observed_mz") - PROTON) * columns.numbers(psms, "charge")
+    if (unknown := ~(mass > 0)).any():
+        forms, labels = arrays.encode(psms["peptidoform"][unknown])
+        mass[unknown] = np.array([_mass(form) for form in labels.to_pylist()])[forms]
+    return np.asarray(mass)
+
+
+def _mass(peptidoform: str) -> float:
+    shifts = re.findall(r"\[([+-][\d.]+)\]", peptidoform)
+    residues = re.sub(r"\[[^\]]*\]", "", peptidoform)
+    return WATER + sum(map(float, shifts)) + sum(RESIDUE_MASS.get(residue, 0) for residue in residues)
+
+
+def _quarters(values: Floats) -> tuple[Ints, list[str]]:
+    """Four ranges with equally many of the values, and a class for the missing ones."""
+    limits = np.nanquantile(values, [0, 0.25, 0.5, 0.75, 1], method="lower")
+    names = [f"{low:.4g} to {high:.4g}" for low, high in itertools.pairwise(limits)]
+    return np.where(np.isnan(values), 4, np.searchsorted(limits[1:-1], values)), [*names, "unknown"]

@@ -15,8 +15,8 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.errors import listing
 from protsift.core.messages import note, warn
-from protsift.fdr.competition import trials
-from protsift.fdr.qvalues import q_values
+from protsift.fdr.competition import trials, wins_outright
+from protsift.fdr.qvalues import passing_targets
 from protsift.psms import columns
 from protsift.psms.columns import FEATURE, numbers
 from protsift.psms.scores import known_direction, oriented
@@ -43,9 +43,8 @@ class _Hits(NamedTuple):
 
     def passing(self, scores: Floats, fdr: float) -> Ints:
         """The targets that win their spectrum outright, and pass."""
-        best = scores == arrays.group_max(self.spectrum, scores)[self.spectrum]
-        rows = np.flatnonzero(best & (np.bincount(self.spectrum, best) == 1)[self.spectrum])
-        return rows[(q_values(scores[rows], self.is_decoy[rows]) <= fdr) & ~self.is_decoy[rows]]
+        rows = np.flatnonzero(wins_outright(self.spectrum, scores))
+        return rows[passing_targets(scores[rows], self.is_decoy[rows], fdr)]
 
     def best_feature(self, fdr: float) -> tuple[int, int, int]:
         """How many pass on the best single feature, its column and its sign."""

@@ -1,7 +1,6 @@
 """q-values and local error rates of one ranking. Higher scores are better, and NaN is the worst."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +11,6 @@ from protsift.core.errors import require_choice
 
 FORMULAS = ("tdc", "idpicker")
 USUAL, MOST_FOR_A_SHORT_LIST = 0.01, 0.05  # thresholds
-Columns = Iterator[tuple[str, Floats]]  # by name. They come one by one, so that only one is held at a time
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,14 @@ class Levels:
         weight = 1.0 if weights is None else np.asarray(weights, dtype=float)
         return cls(level, *(arrays.group_sum(level, weight * side) for side in (~is_decoy, is_decoy)))
 
+    @classmethod
+    def of_best(cls, codes: Ints, scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> "Levels":
+        """The hits with one code count as one: with their best score, and as a decoy if any is one."""
+        ids = arrays.group_ids(codes)
+        most = None if weights is None else arrays.group_max(ids, weights.astype(float)).astype(np.int64)
+        levels = cls.of(arrays.group_max(ids, scores), np.bincount(ids, is_decoy) > 0, most)
+        return cls(levels.of_hit[ids], levels.targets, levels.decoys)
+
     def rates(self, formula: str) -> Floats:
         """The FDR of the list down to each level."""
         require_choice("formula", formula, FORMULAS)
@@ -40,9 +46,12 @@ class Levels:
             above *= 2
         return np.asarray(np.divide(above, below, out=np.ones(len(above)), where=below > above))
 
-    def q_values(self, formula: str) -> Floats:
-        """Per hit."""
-        return _least_from_here(self.rates(formula))[self.of_hit]
+    def q_values(self, formula: str, floor: Floats | None = None) -> Floats:
+        """Per hit. No list has a lower FDR than the `floor` of its last hit."""
+        rates = self.rates(formula)
+        if floor is not None:
+            rates = np.maximum(rates, arrays.group_max(self.of_hit, floor))
+        return np.minimum.accumulate(rates[::-1])[::-1][self.of_hit]
 
     def local_fdr(self) -> Floats:
         """Per hit."""
@@ -65,15 +74,9 @@ def q_values(scores: Floats, is_decoy: Bools, formula: str = "tdc", weights: Int
     return Levels.of(scores, is_decoy, weights).q_values(formula)
 
 
-def q_values_with_floor(scores: Floats, is_decoy: Bools, floor: Floats) -> Floats:
-    """As by tdc, but no list has a lower FDR than the `floor` of its last entry."""
-    levels = Levels.of(scores, is_decoy)
-    rates = np.maximum(levels.rates("tdc"), arrays.group_max(levels.of_hit, floor))
-    return _least_from_here(rates)[levels.of_hit]
-
-
-def _least_from_here(rates: Floats) -> Floats:
-    return np.minimum.accumulate(rates[::-1])[::-1]
+def passing_targets(scores: Floats, is_decoy: Bools, fdr: float) -> Bools:
+    """Which hits are targets with a q-value of at most `fdr`."""
+    return (q_values(scores, is_decoy) <= fdr) & ~is_decoy
 
 
 def local_fdr(scores: Floats, is_decoy: Bools, weights: Ints | None = None) -> Floats:
@@ -119,64 +122,6 @@ def histogram(scores: Floats, is_decoy: Bools, bins: int = 50) -> dict[str, list
         name: np.histogram(scores[side].clip(low, high), edges)[0].tolist() for name, side in sides.items()
     }
     return {"edges": [float(f"{edge:.6g}") for edge in edges], **counts}
-
-
-@dataclass(frozen=True)
-class Ranking:
-    """PSMs whose scores can be compared. `spectrum` and `peptide` are codes."""
-
-    score: Floats
-    is_decoy: Bools
-    weight: Ints
-    spectrum: Ints | None  # None if no two hits are of one
-    peptide: Ints
-
-    def take(self, rows: Ints) -> "Ranking":
-        spectrum = None if self.spectrum is None else self.spectrum[rows]
-        return Ranking(self.score[rows], self.is_decoy[rows], self.weight[rows], spectrum, self.peptide[rows])
-
-
-def from_decoys(hits: Ranking, formula: str) -> Columns:
-    """A spectrum with tied peptides counts once, and as a decoy if any of them is one."""
-    yield "peptide_q_value", _levels_of_the_best(hits, hits.peptide).q_values(formula)
-    if hits.spectrum is None:
-        levels = Levels.of(hits.score, hits.is_decoy, hits.weight)
-    else:
-        levels = _levels_of_the_best(hits, hits.spectrum, hits.weight)
-    del hits
-    yield "q_value", levels.q_values(formula)
-    pep = levels.local_fdr()
-    del levels
-    yield "pep", pep
-    yield "probability", 1 - pep
-
-
-def _levels_of_the_best(hits: Ranking, codes: Ints, weights: Ints | None = None) -> Levels:
-    """The hits with one code count as one, with their best score."""
-    ids = arrays.group_ids(codes)
-    most = None if weights is None else arrays.group_max(ids, weights.astype(float)).astype(np.int64)
-    levels = Levels.of(arrays.group_max(ids, hits.score), np.bincount(ids, hits.is_decoy) > 0, most)
-    return Levels(levels.of_hit[ids], levels.targets, levels.decoys)
-
-
-def from_input(hits: Ranking, given: Mapping[str, Floats], rows: Ints) -> Columns:
-    """The input's own values in these `rows`, and those that follow from its probabilities."""
-    pep = given["pep"][rows]
-    pep = np.where(np.isnan(pep), 1 - given["probability"][rows], pep)
-
-    def of_peptides() -> Floats:
-        peptide = arrays.group_ids(hits.peptide)
-        return q_values_from_errors(-arrays.group_max(peptide, -pep))[peptide]
-
-    derive: dict[str, Callable[[], Floats]] = {
-        "q_value": lambda: q_values_from_errors(pep, hits.weight),
-        "peptide_q_value": of_peptides,
-        "pep": lambda: pep,
-        "probability": lambda: 1 - pep,
-    }
-    for name, derived in derive.items():
-        own = given[name][rows]
-        yield name, derived() if np.isnan(own).all() and not np.isnan(pep).all() else own
 
 
 def require_rate(fdr: float) -> None:

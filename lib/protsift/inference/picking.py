@@ -22,7 +22,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, only_columns
-from protsift.fdr.qvalues import local_fdr, q_values_with_floor
+from protsift.fdr.qvalues import Levels, local_fdr
 from protsift.inference.groups import (
     ANNOTATIONS,
     is_secondary,
@@ -133,7 +133,7 @@ def _q_values(evidence: Evidence, groups: pd.DataFrame, strength: Floats, floor:
     is_decoy = groups["is_decoy"].to_numpy()
     stays = ~np.isnan(strength) & ~_loses_to_its_twin(_pairs(evidence, groups), is_decoy, strength)
     q = np.full(len(groups), np.nan)
-    q[stays] = q_values_with_floor(strength[stays], is_decoy[stays], floor[stays])
+    q[stays] = Levels.of(strength[stays], is_decoy[stays]).q_values("tdc", floor[stays])
     return q
 
 

@@ -91,6 +91,13 @@ def with_calls(table: pd.DataFrame, alpha: float = AS_CALLED) -> pd.DataFrame:
     return table.assign(call=as_words(call(is_significant, direction_of(table), is_supported, only_in)))
 
 
+def by_contrast(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
+    """A table's rows, by conditions A and B."""
+    return {
+        (str(a), str(b)): rows for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
+    }
+
+
 def is_change(table: pd.DataFrame) -> Bools:
     """Which rows are called as changed."""
     return table["call"].isin(CHANGES).to_numpy()

@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.database.entries import Entry
 from protsift.database.mapping import Directory
 from protsift.findings import Findings
+from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags, short_accessions
 from protsift.quant import Comparison, calls
 from protsift.quant.abundances import Abundances
@@ -20,6 +21,7 @@ from protsift.report.figures.samples import SampleAxis
 
 MOST_CONTRASTS = 21
 MOST_CHANGES = 300_000  # proteins times contrasts
+_USUAL_THRESHOLDS = (0.05, 0.01, 0.1, 0.001, 0.2)
 _LONGEST_DESCRIPTION = 120
 # What a database's header says beside the protein's name, and what stays of it.
 _TRIMMINGS = (
@@ -65,34 +67,6 @@ class Summaries:
 
 
 @dataclass(frozen=True)
-class Results:
-    """The tables for `render_report`. Only the filtered `psms` and their `groups` are needed.
-
-    The `design`, the `fates` of parsimony, the `merges` of clustering, the `differential` table and that of
-    its `peptide_groups` each add a part. `entries` are those of the FASTA, by accession. `summaries` are the
-    JSON summaries of the tools that made the tables, in their order. `tables` are any others, by title, to
-    show as they are. `peptide_key` and `tags` are as in `fdr.filter_psms`, and `counts`, `abundances` and
-    `failed` as in `findings.summarise`.
-    """
-
-    psms: pd.DataFrame
-    groups: pd.DataFrame
-    design: pd.DataFrame | None = None
-    fates: pd.DataFrame | None = None
-    merges: pd.DataFrame | None = None
-    differential: pd.DataFrame | None = None
-    entries: Mapping[str, Entry] = field(default_factory=dict)
-    summaries: Sequence[Mapping[str, Any]] = ()
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    peptide_key: str = "sequence"
-    tags: Tags = field(default_factory=Tags)
-    peptide_groups: pd.DataFrame | None = None
-    counts: pd.DataFrame | None = None
-    abundances: pd.DataFrame | None = None
-    failed: Sequence[pd.DataFrame] = ()
-
-
-@dataclass(frozen=True)
 class Contents:
     """The findings, and what only the page shows."""
 
@@ -118,30 +92,39 @@ class Contents:
         return dict(list(self.findings.contrasts.items())[:room])
 
     @cached_property
+    def alpha(self) -> float | None:
+        """The adjusted p-value up to which a change is significant. Without a summary, the calls show it."""
+        significant, others = 0.0, np.inf
+        for rows in self.contrasts.values():
+            p = numbers(rows, "p_adjusted")
+            is_called = rows["call"].isin([calls.UP, calls.DOWN, calls.SHARED]).to_numpy()
+            significant = float(np.nanmax(p[is_called], initial=significant))
+            others = float(np.nanmin(p[~is_called], initial=others))
+        known = (self.summaries.option("differentiate", "alpha"), *_USUAL_THRESHOLDS, significant)
+        return next((float(alpha) for alpha in known if alpha and significant <= alpha < others), None)
+
+    @cached_property
+    def descriptions(self) -> list[str]:
+        return short_descriptions(self.findings.results.rows["description"])
+
+    @cached_property
     def labels(self) -> list[str]:
-        """Each protein's short name."""
-        return labels_of(self.findings.proteins)
+        """Each protein's gene. Without one, UniProt's entry name, or else the accession. No two are alike."""
+        proteins = self.findings.proteins
+        names = groups = arrays.strings(proteins["group"])
+        for pattern in (r"^.*\|([A-Z0-9]+_[A-Z0-9]+)$", r"^([^|]{4,})\|.{16,}"):
+            names = pc.replace_substring_regex(names, pattern, r"\1")
+        genes = arrays.strings(self.findings.results.rows["gene"])
+        labels = pd.Series(arrays.text(pc.if_else(pc.equal(genes, ""), names, genes)))
+        is_repeated = labels.duplicated(keep=False)  # as the genes of isoforms are
+        labels = labels.mask(is_repeated, labels + " (" + arrays.text(short_accessions(groups)) + ")")
+        is_unmarked = proteins["is_contaminant"] & ~Tags().is_contaminant(arrays.strings(labels))
+        return labels.mask(is_unmarked, labels + " (contaminant)").tolist()
 
     @cached_property
     def sample_axis(self) -> SampleAxis:
-        quantities, flagged = self.findings.quantities, self.findings.checks.flags.flagged
-        return SampleAxis(
-            quantities.samples.names, quantities.samples.conditions, [one.sample for one in flagged]
-        )
-
-
-def labels_of(proteins: pd.DataFrame) -> list[str]:
-    """Each row's gene. Without one, UniProt's entry name, or else the accession. No two are alike."""
-    names = arrays.strings(proteins["group"])
-    for pattern in (r"^.*\|([A-Z0-9]+_[A-Z0-9]+)$", r"^([^|]{4,})\|.{16,}"):
-        names = pc.replace_substring_regex(names, pattern, r"\1")
-    genes = arrays.strings(proteins["gene"]) if "gene" in proteins else names
-    labels = pc.if_else(pc.equal(genes, ""), names, genes)
-    is_repeated = pd.Series(arrays.text(labels)).duplicated(keep=False).to_numpy()  # as isoforms' genes are
-    accessions = short_accessions(arrays.strings(proteins["group"]))
-    labels = pc.if_else(is_repeated, arrays.concatenate(labels, " (", accessions, ")"), labels)
-    is_unmarked = proteins["is_contaminant"].to_numpy(dtype=bool) & ~Tags().is_contaminant(labels)
-    return list(pc.if_else(is_unmarked, arrays.concatenate(labels, " (contaminant)"), labels).to_pylist())
+        samples, flagged = self.findings.quantities.samples, self.findings.checks.flags.flagged
+        return SampleAxis(samples.names, samples.conditions, [one.sample for one in flagged])
 
 
 def short_descriptions(descriptions: "Strings | pd.Series") -> list[str]:

@@ -1,8 +1,8 @@
 """What each step kept, and a paragraph of methods, from the tools' summaries."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
 
 import protsift
 from protsift.core.citations import CITATIONS
@@ -92,32 +92,25 @@ _WORDS = {
 def steps(summaries: Summaries) -> Iterator[tuple[str, str, str]]:
     """Each step's name, what it kept and what it dropped."""
     for step, (name, kept, dropped) in _WORDS.items():
-        facts = summaries.step(step)
-        if step == "fdr-filter":
-            facts = _with_contest(facts, summaries.option(step, "ambiguous"))
-        try:
-            yield (
-                (name, "All: already filtered" if step == "fdr-filter" else "All: skipped", "None")
-                if facts.get("skipped")
-                else (name, kept.format(**facts), _without_zeros(dropped.format(**facts)))
-            )
-        except (KeyError, TypeError, ValueError):
-            continue  # the step was not run, or its summary is of another release
-
-
-def _with_contest(facts: Mapping[str, Any], ambiguous: str | None) -> dict[str, Any]:
-    """What the hits of one spectrum lost to each other. Filtered or combined PSMs have no such contest."""
-    ties = 0 if ambiguous == "keep" else facts.get("ambiguous_spectra", 0)
-    return {"outscored": 0, **facts, "ambiguous_spectra": ties}
-
-
-def _without_zeros(counts: str) -> str:
-    return ", ".join(part for part in re.split("[,;] ", counts) if not part.startswith("0 ")) or "None"
+        facts = {"outscored": 0, "ambiguous_spectra": 0} | summaries.step(
+            step
+        )  # filtered PSMs had no contest
+        if summaries.option(step, "ambiguous") == "keep":
+            facts["ambiguous_spectra"] = 0
+        if facts.get("skipped"):
+            yield name, "All: already filtered" if step == "fdr-filter" else "All: skipped", "None"
+            continue
+        with suppress(
+            KeyError, TypeError, ValueError
+        ):  # it was not run, or its summary is of another release
+            parts = [part for part in re.split("[,;] ", dropped.format(**facts)) if not part.startswith("0 ")]
+            yield name, kept.format(**facts), ", ".join(parts) or "None"
 
 
 def paragraph(summaries: Summaries) -> tuple[str, list[str]]:
     """The paragraph, and the works that it cites."""
-    sentences = (*_identification(summaries), *_inference(summaries), *_quantity(summaries))
+    parts = (_identification, _inference, _quantity, _differences)
+    sentences = [sentence for part in parts for sentence in part(summaries)]
     text = " ".join([f"Search results were processed with protsift {protsift.__version__}.", *sentences])
     cited = [
         str(work) for work in CITATIONS.values() if f"{work.authors.partition(',')[0]} {work.year}" in text
@@ -202,55 +195,40 @@ def _inference(summaries: Summaries) -> Iterator[str]:
 
 
 def _quantity(summaries: Summaries) -> Iterator[str]:
-    contrasts = summaries.step("differentiate").get("contrasts", ())
-    if quantified := summaries.step("quantify").get("normalise"):
-        yield from _abundances(summaries, quantified)
-    if contrasts and contrasts[0].get("quantities") == "intensities":
-        yield from _of_intensities(summaries, contrasts)
-    elif contrasts:
-        yield from _of_counts(summaries, contrasts)
+    quantified = summaries.step("quantify")
+    if normalisation := quantified.get("normalise"):
+        yield (
+            f"Intensities were {_SCALES[normalisation]}. Each group's abundance was estimated by robust "
+            "weighted least squares from the log2 intensities of its unique ions, or of its shared ones if "
+            "it had no others. No value was imputed."
+        )
+        if quantified.get("plexes", 0) > 1:
+            yield "Plexes were brought to one scale by their pooled channels, or else by their conditions."
 
 
-def _abundances(summaries: Summaries, normalisation: str) -> Iterator[str]:
-    yield (
-        f"Intensities were {_SCALES[normalisation]}. Each group's abundance was estimated by robust weighted "
-        "least squares from the log2 intensities of its unique ions, or of its shared ones if it had no "
-        "others. No value was imputed."
-    )
-    if summaries.step("quantify").get("plexes", 0) > 1:
-        yield "Plexes were brought to one scale by their pooled channels, or else by their conditions."
-
-
-def _of_intensities(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    if all(contrast["test"] == NO_TEST for contrast in contrasts):
+def _differences(summaries: Summaries) -> Iterator[str]:
+    if not (contrasts := summaries.step("differentiate").get("contrasts")):
+        return
+    used, tests = summaries.comparison, sorted({contrast["test"] for contrast in contrasts})
+    are_intensities = contrasts[0].get("quantities") == "intensities"
+    if are_intensities and tests == [NO_TEST]:
         yield "There were no replicates, so fold changes were not tested."
         return
-    used = summaries.comparison
-    ions = ", from all their ions," * (used.level == "protein")
-    yield (
-        f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
-        "variances (Smyth 2004), allowing for the disagreement between a group's peptides."
-    )
-    yield from _adjustment(summaries, contrasts)
-    yield "Groups measured in most samples of one condition, and none of the other, were listed apart."
-
-
-def _of_counts(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    used, has_calls = summaries.comparison, "blocks" in contrasts[0]
-    words = _TESTS | _SCALES | ({} if has_calls else _IN_FIRST_RELEASE)
-    scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
-    without = ", without contaminants" * used.drop_contaminants
-    yield f"Spectral counts were {scales}{without}."
-    tests = sorted({contrast["test"] for contrast in contrasts})
-    is_summed = has_calls and used.level == "peptide-group" and tests == ["moderated"]
-    yield _LEVELS["weighted sum" if is_summed else used.level].format(
-        " or ".join(words[test] for test in tests)
-    )
-    yield from _adjustment(summaries, contrasts)
-
-
-def _adjustment(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    used = summaries.comparison
+    if are_intensities:
+        ions = ", from all their ions," * (used.level == "protein")
+        yield (
+            f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
+            "variances (Smyth 2004), allowing for the disagreement between a group's peptides."
+        )
+    else:
+        is_of_first_release = "blocks" not in contrasts[0]
+        words = _TESTS | _SCALES | (_IN_FIRST_RELEASE if is_of_first_release else {})
+        scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
+        yield f"Spectral counts were {scales}{', without contaminants' * used.drop_contaminants}."
+        is_summed = not is_of_first_release and used.level == "peptide-group" and tests == ["moderated"]
+        yield _LEVELS["weighted sum" if is_summed else used.level].format(
+            " or ".join(words[t] for t in tests)
+        )
     if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
         yield f"The model allowed for {' and '.join(blocks)}."
     when = " before they were combined" * (used.adjust == "peptide-groups")
@@ -258,3 +236,5 @@ def _adjustment(summaries: Summaries, contrasts: Sequence[Mapping[str, Any]]) ->
         f"P-values were adjusted by the Benjamini-Hochberg method{when}. Groups with an adjusted p of at "
         f"most {used.alpha:g} were called changed, unless only shared peptides showed the change."
     )
+    if are_intensities:
+        yield "Groups measured in most samples of one condition, and none of the other, were listed apart."

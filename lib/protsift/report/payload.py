@@ -9,8 +9,6 @@ compresses far better.
 import base64
 import json
 import zlib
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,13 +18,15 @@ import pyarrow as pa
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.fates import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
-from protsift.findings import by_contrast, peptide_group_values
+from protsift.findings import ABOUT_A_CONTRAST
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.calls import is_of_intensities
+from protsift.quant.counts import Counts
 from protsift.quant.quantities import totalled_things
 from protsift.report.contents import Contents, short_descriptions
+from protsift.study import Study
 
 DIGITS = 4  # significant ones. Whole counts keep all theirs
 _MISSING = -(2**15)  # as an exponent
@@ -36,10 +36,35 @@ MOST_VALUES = 2_500_000  # proteins times samples
 MOST_VALUES_OF_PEPTIDE_GROUPS = 600_000
 MOST_RESIDUES = 6_000_000
 MOST_DESCRIBED = 60_000  # of the entries that were never hit. Beyond that, they have only accession and gene
-_COLUMNS_OF_A_CONTRAST = 3  # in the table of results
+
+
+def packed_data(contents: Contents, room: "Room") -> str:
+    pack, findings = Pack(), contents.findings
+    accessions = arrays.strings(findings.final_fates["protein"])
+    data = {
+        **_search_index(contents, pack),
+        "calls": calls.CALLS,
+        "counted": totalled_things(findings.study),
+        "peptideKey": findings.study.peptide_key,
+        "rows": _rows(contents, room, accessions),
+        "results": _results(contents, pack),
+        "peptides": _peptides(findings.study, room, accessions),
+        "samples": _samples(contents, room, pack),
+        "parts": _peptide_group_values(contents, room, pack),
+        "merges": [] if contents.merges is None else contents.merges.astype(str).to_dict("records"),
+        "contrasts": [
+            {"a": a, "b": b, "rawP": pack.numbers(numbers(rows, "p_value"))}
+            | _tests(rows, "p_adjusted", "call", pack)
+            for (a, b), rows in contents.contrasts.items()
+        ],
+        "tests": _peptide_group_tests(contents, room.for_peptides, pack),
+    }
+    return pack.text(data)
 
 
 class Pack:
+    """Collects the arrays of numbers, and joins them to the JSON text that refers to them."""
+
     def __init__(self) -> None:
         self._arrays: list[bytes] = []
 
@@ -62,116 +87,62 @@ class Pack:
         return base64.b64encode(zlib.compress(whole, 4)).decode()
 
 
-@dataclass(frozen=True)
 class Room:
-    """What the page has room for, per protein. Every protein can be searched, whatever else is left out."""
+    """What the page has room for, per protein. Every protein can be searched, whatever else is left out.
 
-    contents: Contents
+    Changed proteins get room first, then clusters, and then the others by their PSMs.
+    """
 
-    @cached_property
-    def peptides(self) -> Matrix:
-        """Protein by peptide."""
-        findings = self.contents.findings
-        return findings.study.evidence.peptides_of(findings.proteins["proteins"])
+    def __init__(self, contents: Contents) -> None:
+        findings, study, proteins = contents.findings, contents.findings.study, contents.findings.proteins
+        is_changed = np.zeros(len(proteins), dtype=bool)
+        for rows in contents.contrasts.values():
+            is_changed |= rows["call"].isin([*calls.CHANGES, calls.SHARED]).to_numpy()
+        is_cluster = proteins.get("merged", proteins["group"]).str.contains(";").to_numpy(dtype=bool)
+        order = np.lexsort((~is_cluster, ~is_changed))
 
-    @cached_property
-    def sequences(self) -> list[str]:
-        """Of the leads. Empty where the FASTA has none."""
-        study, leads = self.contents.findings.study, arrays.strings(self.contents.findings.proteins["group"])
-        return [entry.sequence for entry in study.catalogue.entries_for(leads, study.tags)]
+        def fitting(sizes: Ints, most: int) -> Bools:
+            fits = np.zeros(len(sizes), dtype=bool)
+            fits[order] = np.cumsum(sizes[order]) <= most
+            return fits
 
-    @cached_property
-    def for_peptides(self) -> Bools:
-        return self._fitting(arrays.row_sizes(self.peptides), MOST_LINKS)
+        self.peptides = study.evidence.peptides_of(proteins["proteins"])  # protein by peptide
+        self.for_peptides = fitting(arrays.row_sizes(self.peptides), MOST_LINKS)
+        samples = len(findings.quantities.samples)
+        self.for_values = fitting(np.full(len(proteins), samples), MOST_VALUES)
+        sizes = np.ceil(_peptide_groups_per_protein(self.peptides) * samples).astype(int)
+        self.for_peptide_groups = fitting(sizes, MOST_VALUES_OF_PEPTIDE_GROUPS) | (sizes == 0)
+        leads = study.catalogue.entries_for(arrays.strings(proteins["group"]), study.tags)
+        sizes = np.array([len(entry.sequence) for entry in leads], dtype=int)
+        for_sequence = fitting(sizes * self.for_peptides, MOST_RESIDUES) & self.for_peptides | (sizes == 0)
+        self.sequences = [
+            own.sequence if fits else None for own, fits in zip(leads, for_sequence, strict=True)
+        ]
 
-    @cached_property
-    def for_values(self) -> Bools:
-        return self._fitting(np.full(len(self._order), self._samples), MOST_VALUES)
-
-    @cached_property
-    def for_peptide_groups(self) -> Bools:
-        """Their values in each sample."""
-        is_shared = arrays.occurrence(self.peptides) > 1
-        holders = arrays.binary(arrays.only_columns(self.peptides, is_shared).T)
-        distinct = holders[arrays.same_rows(holders)[1]]
-        shared = arrays.occurrence(distinct)
-        # A peptide group is stored once, so each holder pays a part of it.
-        parts = (1 / np.maximum(arrays.row_sizes(distinct), 1)) @ distinct + (shared > 0)
-        sizes = np.ceil(parts * self._samples).astype(int)
-        return np.asarray(self._fitting(sizes, MOST_VALUES_OF_PEPTIDE_GROUPS) | (shared == 0))
-
-    @cached_property
-    def for_sequence(self) -> Bools:
-        sizes = np.array([len(sequence) for sequence in self.sequences], dtype=int)
-        fits = self._fitting(sizes * self.for_peptides, MOST_RESIDUES) & self.for_peptides
-        return np.asarray(fits | (sizes == 0))
-
-    def left_out(self) -> list[str]:
-        """In words that follow "leaves out"."""
         parts = {
             "the peptides": (self.for_peptides, "peptides.tsv has them"),
             "the samples' values": (self.for_values, "results.tsv has them"),
-            "the samples' values for the peptide groups": (
-                self.for_peptide_groups,
-                "peptide_groups.tsv has their changes",
-            ),
-            "the sequences": (self.for_sequence, "results.tsv has their coverage"),
+            "the peptide groups' values": (self.for_peptide_groups, "peptide_groups.tsv has their changes"),
+            "the sequences": (for_sequence, "results.tsv has their coverage"),
         }
-        words = [
+        self.left_out = [  # in words that follow "leaves out"
             f"{what} of {(~fits).sum():,} of its {len(fits):,} proteins, "
             f"those with least evidence and no change ({where})"
             for what, (fits, where) in parts.items()
             if not fits.all()
         ]
-        contrasts, shown = len(self.contents.findings.contrasts), len(self.contents.contrasts)
-        if shown < contrasts:
-            words.append(f"{contrasts - shown:,} of its {contrasts:,} contrasts (results.tsv has them)")
-        return words
-
-    @property
-    def _samples(self) -> int:
-        return len(self.contents.findings.quantities.samples)
-
-    @cached_property
-    def _order(self) -> Ints:
-        """Changed proteins first, then clusters, then by PSMs."""
-        proteins = self.contents.findings.proteins
-        is_changed = np.zeros(len(proteins), dtype=bool)
-        for rows in self.contents.contrasts.values():
-            is_changed |= rows["call"].isin([*calls.CHANGES, calls.SHARED]).to_numpy()
-        is_cluster = (
-            proteins["merged"].str.contains(";").to_numpy(dtype=bool) if "merged" in proteins else is_changed
-        )
-        return np.lexsort((~is_cluster, ~is_changed))
-
-    def _fitting(self, sizes: Ints, most: int) -> Bools:
-        fits = np.zeros(len(sizes), dtype=bool)
-        fits[self._order] = np.cumsum(sizes[self._order]) <= most
-        return fits
+        if more := len(findings.contrasts) - len(contents.contrasts):
+            self.left_out.append(
+                f"{more:,} of its {len(findings.contrasts):,} contrasts (results.tsv has them)"
+            )
 
 
-def payload(contents: Contents, room: Room) -> str:
-    pack, findings = Pack(), contents.findings
-    accessions = arrays.strings(findings.final_fates["protein"])
-    data = {
-        **search_index(contents, pack),
-        "calls": calls.CALLS,
-        "counted": totalled_things(findings.study),
-        "peptideKey": findings.study.peptide_key,
-        "rows": _rows(contents, room, accessions),
-        "results": _results(contents, pack),
-        "peptides": _peptides(room, accessions),
-        "samples": _samples(contents, room, pack),
-        "parts": _peptide_group_values(contents, room, pack),
-        "merges": [] if contents.merges is None else contents.merges.astype(str).to_dict("records"),
-        "contrasts": [
-            {"a": a, "b": b, "rawP": pack.numbers(numbers(rows, "p_value"))}
-            | _tests(rows, "p_adjusted", "call", pack)
-            for (a, b), rows in contents.contrasts.items()
-        ],
-        "tests": _peptide_group_tests(contents, room.for_peptides, pack),
-    }
-    return pack.text(data)
+def _peptide_groups_per_protein(peptides: Matrix) -> Floats:
+    """How many are stored for each: its part of the shared ones, and if it has any, one of its own."""
+    holders = arrays.binary(arrays.only_columns(peptides, arrays.occurrence(peptides) > 1).T)
+    distinct = holders[arrays.same_rows(holders)[1]]
+    shared = (1 / np.maximum(arrays.row_sizes(distinct), 1)) @ distinct
+    return np.asarray(shared + (shared > 0))
 
 
 def _rows(contents: Contents, room: Room, accessions: Strings) -> dict[str, Any]:
@@ -179,14 +150,12 @@ def _rows(contents: Contents, room: Room, accessions: Strings) -> dict[str, Any]
     proteins = contents.findings.proteins
     return {
         "label": contents.labels,
-        "about": short_descriptions(contents.findings.results.rows["description"]),
-        "members": numbered(proteins["proteins"], accessions),
-        "merged": numbered(proteins["merged" if "merged" in proteins else "group"], accessions),
-        "mergedBy": proteins["merged_by"].fillna("").tolist() if "merged_by" in proteins else None,
+        "about": contents.descriptions,
+        "members": _numbered(proteins["proteins"], accessions),
+        "merged": _numbered(proteins["merged" if "merged" in proteins else "group"], accessions),
+        "mergedBy": _texts(proteins, "merged_by"),
         "hasPeptides": _flags(room.for_peptides),
-        "sequence": [
-            own if fits else None for own, fits in zip(room.sequences, room.for_sequence, strict=True)
-        ],
+        "sequence": room.sequences,
     }
 
 
@@ -195,7 +164,7 @@ def _results(contents: Contents, pack: Pack) -> dict[str, Any]:
     findings = contents.findings
     table = findings.results.rows
     first = (
-        table.shape[1] - len(findings.quantities.samples) - _COLUMNS_OF_A_CONTRAST * len(findings.contrasts)
+        table.shape[1] - len(findings.quantities.samples) - len(ABOUT_A_CONTRAST) * len(findings.contrasts)
     )
 
     def cells(column: pd.Series) -> Any:
@@ -208,9 +177,8 @@ def _results(contents: Contents, pack: Pack) -> dict[str, Any]:
     return {"names": list(table.columns), "columns": [cells(table[name]) for name in table.columns[:first]]}
 
 
-def _peptides(room: Room, accessions: Strings) -> dict[str, Any]:
+def _peptides(study: Study, room: Room, accessions: Strings) -> dict[str, Any]:
     """Those of the proteins that have room. Where there is more, also the targets that no protein holds."""
-    study = room.contents.findings.study
     evidence = study.evidence
     are_all = bool(room.for_peptides.all() and evidence.matrix.nnz <= 4 * MOST_LINKS)
     shown = np.flatnonzero((room.for_peptides @ room.peptides > 0) | (are_all & ~evidence.is_decoy_peptide))
@@ -241,14 +209,34 @@ def _samples(contents: Contents, room: Room, pack: Pack) -> dict[str, Any]:
 
 
 def _peptide_group_values(contents: Contents, room: Room, pack: Pack) -> dict[str, Any] | None:
-    found = peptide_group_values(contents.findings, contents.abundances, room.for_peptide_groups)
-    if found is None:
+    """Each sample's value for each peptide group. None for abundances whose ions are not at hand."""
+    findings, abundances, quantities = contents.findings, contents.abundances, contents.findings.quantities
+    if not quantities.are_counts and abundances is None:
         return None
+    counts = abundances.counts if abundances else Counts.with_peptides(findings.study, findings.rows)[0]
+    protein = arrays.positions(
+        *(arrays.strings(rows["group"]) for rows in (counts.groups, findings.proteins))
+    )
+    row, peptide_group = counts.members.nonzero()
+    holders = arrays.incidence(peptide_group, protein[row], (len(counts.occurrence), len(findings.proteins)))
+    shown = _of_sharing_proteins(holders, room.for_peptide_groups)
+    if abundances:
+        values = pd.DataFrame(abundances.of_peptide_groups(shown), columns=abundances.sample_names)
+    else:
+        values = pd.DataFrame(counts.values[shown], columns=counts.samples.names)
     return {
         "areWhole": _flags(room.for_peptide_groups),
-        "rows": arrays.row_lists(found.holders),
-        "values": pack.numbers(found.values, contents.findings.quantities.are_counts),
+        "rows": arrays.row_lists(holders[shown]),
+        "values": pack.numbers(
+            values.reindex(columns=quantities.samples.names).to_numpy(), quantities.are_counts
+        ),
     }
+
+
+def _of_sharing_proteins(holders: Matrix, is_wanted: Bools) -> Ints:
+    """The peptide groups of the wanted proteins, but not of one that shares nothing."""
+    shares_any = (arrays.row_sizes(holders) > 1) @ holders > 0
+    return np.flatnonzero(holders @ (shares_any & is_wanted))
 
 
 def _tests(rows: pd.DataFrame, p_column: str, call_column: str, pack: Pack) -> dict[str, Any]:
@@ -263,23 +251,20 @@ def _tests(rows: pd.DataFrame, p_column: str, call_column: str, pack: Pack) -> d
         "high": pack.numbers(numbers(rows, "ci_high").round(2)),
         "p": pack.numbers(numbers(rows, p_column)),
         "call": arrays.positions(arrays.strings(rows[call_column]), arrays.strings(calls.CALLS)).tolist(),
-        "disagreeing": rows["disagreeing_peptides"].fillna("").tolist()
-        if "disagreeing_peptides" in rows
-        else None,
+        "disagreeing": _texts(rows, "disagreeing_peptides"),
     }
 
 
 def _peptide_group_tests(contents: Contents, is_detailed: Bools, pack: Pack) -> dict[str, Any] | None:
-    """The table of peptide groups. A protein that shares nothing has only one, which is left out."""
+    """Each contrast in the table of peptide groups."""
     if contents.peptide_groups is None or not contents.contrasts:
         return None
     names = arrays.strings(contents.peptide_groups["groups"].unique())
     holders, groups = arrays.split_lists(names)
     rows = arrays.positions(groups, arrays.strings(contents.findings.proteins["group"]))
     holders = arrays.only_columns(holders, rows >= 0)
-    shares_any = (arrays.row_sizes(holders) > 1) @ holders > 0
-    shown = np.flatnonzero(holders @ (shares_any & np.append(is_detailed, False)[rows]))
-    tables = by_contrast(contents.peptide_groups)
+    shown = _of_sharing_proteins(holders, np.append(is_detailed, False)[rows])
+    tables = calls.by_contrast(contents.peptide_groups)
 
     def tested(table: pd.DataFrame) -> dict[str, Any]:
         table = table.drop_duplicates("groups").set_index("groups")
@@ -291,11 +276,15 @@ def _peptide_group_tests(contents: Contents, is_detailed: Bools, pack: Pack) -> 
     }
 
 
+def _texts(table: pd.DataFrame, column: str) -> list[str] | None:
+    return table[column].fillna("").tolist() if column in table else None
+
+
 def _flags(values: Bools) -> list[int]:
     return [int(value) for value in values.tolist()]
 
 
-def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
+def _search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
     """What the search knows: every target that was hit, and the rest of the FASTA. It has no decoy."""
     findings = contents.findings
     study, fates = findings.study, findings.final_fates
@@ -313,7 +302,7 @@ def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
             "description": short_descriptions(fates["description"]),
             "fate": fates["fate"].tolist(),
             "sentence": sentence.tolist(),
-            "reportedIn": numbered(fates["reported_in"], arrays.strings(findings.proteins["group"])),
+            "reportedIn": _numbered(fates["reported_in"], arrays.strings(findings.proteins["group"])),
             "q": pack.numbers(numbers(fates, "q_value")),
         },
         "sentences": list(sentences),
@@ -327,7 +316,7 @@ def search_index(contents: Contents, pack: Pack) -> dict[str, Any]:
     }
 
 
-def numbered(lists: pd.Series, names: Strings) -> list[list[int]]:
+def _numbered(lists: pd.Series, names: Strings) -> list[list[int]]:
     """Each `;` list as places among the names."""
     members, own = arrays.split_lists(arrays.strings(lists))
     places = arrays.positions(own, names).tolist()

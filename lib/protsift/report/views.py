@@ -1,6 +1,7 @@
 """What the templates fill in for each view of the page. None of it needs a script."""
 
 import itertools
+from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
@@ -13,15 +14,14 @@ from protsift.design import named_conditions
 from protsift.fdr.qvalues import histogram
 from protsift.inference.clustering import cluster_sizes
 from protsift.inference.peptides import shared_peptides
-from protsift.psms import columns
-from protsift.psms.columns import numbers
+from protsift.psms.columns import numbers, ranking_ids
 from protsift.quant import calls
 from protsift.quant.qc import boxes
 from protsift.quant.quantities import counted_things, totalled_things
-from protsift.report.contents import Contents, short_descriptions
-from protsift.report.figures.inference import cluster_size_chart, score_chart, sharing_chart
+from protsift.report.contents import Contents
+from protsift.report.figures.identifications import cluster_size_chart, score_chart, sharing_chart
 from protsift.report.figures.samples import (
-    Panel,
+    Panels,
     SampleAxis,
     changes_chart,
     components_chart,
@@ -35,78 +35,33 @@ from protsift.report.methods import paragraph, steps
 
 _MOST_LISTED = 10
 _MOST_NAMED_ROWS, _MOST_ROWS = 40, 1500  # of a heat map
-_USUAL_THRESHOLDS = (0.05, 0.01, 0.1, 0.001, 0.2)
 
 
-class Listed(NamedTuple):
-    row: int
-    label: str
-    description: str
-    change: float
-    p: float
-    call: str  # in words
+class Contrast:
+    """B versus A: how many proteins have each call, and the `first` of those."""
 
+    def __init__(self, contents: Contents, place: int, a: str, b: str) -> None:
+        self.place, self.a, self.b, self.rows = place, a, b, contents.contrasts[a, b]
+        change, p = numbers(self.rows, "log2_fold_change"), numbers(self.rows, "p_adjusted")
+        self.is_tested = not np.isnan(p).all()
+        call = self.rows["call"].tolist()
+        count = Counter(call)
+        self.up, self.down, self.shared = count[calls.UP], count[calls.DOWN], count[calls.SHARED]
+        self.one_sided = count[calls.ONLY_A] + count[calls.ONLY_B]
+        words = {calls.UP: "▲ up", calls.DOWN: "▼ down", calls.SHARED: "only by shared peptides"}
+        words |= {calls.ONLY_A: f"only in {a}", calls.ONLY_B: f"only in {b}"}
+        self.first = [
+            (row, contents.labels[row], contents.descriptions[row], change[row], p[row], words[call[row]])
+            for row in _most_significant(self.rows, list(words))[:_MOST_LISTED].tolist()
+        ]
 
-class Contrast(NamedTuple):
-    place: int
-    a: str
-    b: str
-    is_tested: bool
-    up: int
-    down: int
-    one_sided: int
-    shared: int
-    first: list[Listed]
-
-
-def list_contrasts(contents: Contents) -> list[Contrast]:
-    return [
-        _contrast(contents, place, *pair, rows)
-        for place, (pair, rows) in enumerate(contents.contrasts.items())
-    ]
+    def volcano(self, contents: Contents, height: float) -> str:
+        return volcano_chart(self.rows, contents.labels, (self.a, self.b), contents.alpha, height)
 
 
 def changes(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
-    alpha = threshold_of(contents)
-    volcanoes = [
-        one.is_tested and volcano_chart(rows, contents.labels, pair, alpha)
-        for one, (pair, rows) in zip(contrasts, contents.contrasts.items(), strict=True)
-    ]
+    volcanoes = [one.is_tested and one.volcano(contents, 270) for one in contrasts]
     return {"volcanoes": volcanoes, **_heat_maps(contents)}
-
-
-def threshold_of(contents: Contents) -> float | None:
-    """The adjusted p-value up to which a change is significant. Without a summary, the calls show it."""
-    significant, others = 0.0, np.inf
-    for rows in contents.contrasts.values():
-        p = numbers(rows, "p_adjusted")
-        is_called = rows["call"].isin([calls.UP, calls.DOWN, calls.SHARED]).to_numpy()
-        significant = float(np.nanmax(p[is_called], initial=significant))
-        others = float(np.nanmin(p[~is_called], initial=others))
-    known = (contents.summaries.option("differentiate", "alpha"), *_USUAL_THRESHOLDS, significant)
-    return next((float(alpha) for alpha in known if alpha and significant <= alpha < others), None)
-
-
-def _contrast(contents: Contents, place: int, a: str, b: str, rows: pd.DataFrame) -> Contrast:
-    call, change, p = rows["call"], numbers(rows, "log2_fold_change"), numbers(rows, "p_adjusted")
-    words = {
-        calls.UP: "▲ up",
-        calls.DOWN: "▼ down",
-        calls.ONLY_A: f"only in {a}",
-        calls.ONLY_B: f"only in {b}",
-        calls.SHARED: "only by shared peptides",
-    }
-    first = _most_significant(rows, list(words))[:_MOST_LISTED]
-    descriptions = short_descriptions(contents.findings.results.rows["description"].take(first))
-    counts = (
-        call.isin(kinds).sum() for kinds in ([calls.UP], [calls.DOWN], calls.WITHOUT_TEST, [calls.SHARED])
-    )
-    up, down, one_sided, shared = map(int, counts)
-    listed = [
-        Listed(row, contents.labels[row], description, change[row], p[row], words[call[row]])
-        for row, description in zip(first.tolist(), descriptions, strict=True)
-    ]
-    return Contrast(place, a, b, not np.isnan(p).all(), up, down, one_sided, shared, listed)
 
 
 def _most_significant(rows: pd.DataFrame, kinds: list[str]) -> Ints:
@@ -154,40 +109,26 @@ def _by_pattern(rows: Ints, log2: Floats, conditions: Ints) -> Ints:
 
 # The checks of the samples
 
-_BOXES = "A box holds the middle half of the values, and its line 90% of them."
 
-
-class Check(NamedTuple):
-    name: str  # of its file
-    title: str
-    chart: str
-    caption: str
-
-
-def verdict(contents: Contents) -> tuple[str, str]:
+def _verdict(contents: Contents) -> tuple[str, str]:
     """Whether the samples look sound: in a few words, and in sentences. It claims only what was checked."""
     flags = contents.findings.checks.flags
     if flags.flagged:
         return "Not all: see the rings", ""
+    if not any(contents.findings.quantities.samples.conditions):
+        sentence = "Without a design, no sample is known to be a replicate of another."
+        return "Not checked without a design", sentence
     if not flags.is_possible:
-        if not any(contents.findings.quantities.samples.conditions):
-            return (
-                "Not checked without a design",
-                "Without a design, no sample is known to be a replicate of another.",
-            )
-        return (
-            "Too few replicates or proteins to tell",
-            "There are too few replicates or proteins to find an outlier or a swap.",
-        )
+        sentence = "There are too few replicates or proteins to find an outlier or a swap."
+        return "Too few replicates or proteins to tell", sentence
     if not flags.pairs:
         return "None looks like an outlier", "No sample looks like an outlier."
     if flags.distinct_pairs == flags.pairs:
         return "None looks like an outlier or swapped", "No sample looks like an outlier or swapped."
     if flags.distinct_pairs:
         return "No outlier, and no clear swap", (
-            "No sample looks like an outlier or swapped. But only "
-            f"{flags.distinct_pairs:,} of the {flags.pairs:,} pairs of conditions differ enough to "
-            "be sure of that."
+            f"No sample looks like an outlier or swapped. But only {flags.distinct_pairs:,} of the "
+            f"{flags.pairs:,} pairs of conditions differ enough for a swap to show."
         )
     return "No outlier; a swap cannot be ruled out", (
         "No sample looks like an outlier. The conditions differ in too few proteins for a swap of labels "
@@ -196,135 +137,80 @@ def verdict(contents: Contents) -> tuple[str, str]:
 
 
 def samples(contents: Contents) -> dict[str, Any]:
-    checks = contents.findings.checks
+    """The charts of quality control and the table of samples. A chart that has nothing to show is false."""
+    checks, axis = contents.findings.checks, contents.sample_axis
     if not checks.proteins_in_any:
-        return {"checks": [], "table": []}
-    found = [*_likeness(contents), *_amounts(contents), *_identifications(contents)]
+        return {}
+    has_correlations = len(axis.samples) > 1 and not np.isnan(checks.correlations).all()
     table = checks.table()
     return {
-        "checks": found,
+        "checks": checks,
+        "components": checks.components and components_chart(checks.components, axis, 330),
+        "correlation": has_correlations and correlation_chart(checks.correlations, axis),
+        "proteins": _proteins_chart(contents, with_missing=True),
+        **_normalisation(contents),
+        **_identifications(contents),
         "table": table.to_dict("records"),
         "filled": set(table.dropna(axis=1, how="all")),
     }
 
 
-def proteins_chart(contents: Contents, with_missing: bool) -> str:
+def _proteins_chart(contents: Contents, with_missing: bool) -> str:
     checks = contents.findings.checks
-    panels = [Panel("Proteins", checks.proteins)]
-    panels += [Panel("Missing (%)", 100 - 100 * checks.proteins / checks.proteins_in_any)] * with_missing
+    panels: Panels = {"Proteins": checks.proteins}
+    if with_missing:
+        panels["Missing (%)"] = 100 - 100 * checks.proteins / checks.proteins_in_any
     return per_sample_chart("Proteins with a value in each sample", contents.sample_axis, panels)
 
 
-def _likeness(contents: Contents) -> Iterator[Check]:
-    checks, axis = contents.findings.checks, contents.sample_axis
-    if components := checks.components:
-        yield Check(
-            "pca",
-            "Principal components",
-            components_chart(components, axis, 330),
-            f"Samples that are alike lie close together. From the log2 values of {components.proteins:,} "
-            "proteins that are measured well. Replicates should form a group, unless few proteins change.",
-        )
-    if len(axis.samples) > 1 and not np.isnan(checks.correlations).all():
-        yield Check(
-            "correlation",
-            "Correlation",
-            correlation_chart(checks.correlations, axis),
-            "Of the log2 values of the proteins that both samples have. A sample that is unlike the others "
-            "shows as a pale row and column.",
-        )
-
-
-def _amounts(contents: Contents) -> Iterator[Check]:
-    checks, quantities = contents.findings.checks, contents.findings.quantities
-    yield Check(
-        "proteins-per-sample",
-        "Proteins and missing values",
-        proteins_chart(contents, with_missing=True),
-        f"Of the {checks.proteins_in_any:,} proteins that have a value in any sample, those that have one in "
-        "this sample, and the share that is missing.",
-    )
-    within = " in one plex" * bool(quantities.samples.plex.any())
-    before, after, what = _before_and_after(contents)
-    panels = [
-        Panel(f"{when}\nlog2 {what}", own)
-        for when, own in (("Before", before), ("After", after))
-        if own is not None
-    ]
-    whose = (
-        "ions' intensities"
-        if contents.abundances
-        else f"proteins' {'counts' if quantities.are_counts else 'abundances'}"
-    )
-    yield Check(
-        "normalisation",
-        "Before and after normalising" if before is not None else "After normalising",
-        per_sample_chart("The quantities in each sample", contents.sample_axis, panels, same_scale=True),
-        f"The {whose}. {_BOXES} After normalising, the boxes of replicates{within} should be level.",
-    )
-
-
-def _before_and_after(contents: Contents) -> tuple[Floats | None, Floats, str]:
-    """The boxes of the log2 values, and what those are. A table of abundances alone has no before."""
-    quantities = contents.findings.quantities
-    count = len(quantities.samples)
+def _normalisation(contents: Contents) -> dict[str, Any]:
+    """The boxes of the log2 values before and after. A table of abundances alone has no before."""
+    quantities, count = contents.findings.quantities, len(contents.sample_axis.samples)
     if abundances := contents.abundances:
-        column = abundances.samples.sample
-        raw, normalised = abundances.measured, abundances.normalised
-        before, after = (boxes(own.log2, column[raw.sample], count) for own in (raw, normalised))
-        return before, after, "intensity"
-    protein, sample = np.nonzero(quantities.values > 0)
-    found = boxes(np.log2(quantities.values[protein, sample]), sample, count)
-    if not quantities.are_counts:
-        return None, found, "abundance"
-    return (
-        found,
-        found - np.log2(quantities.scales(contents.summaries.comparison.normalise))[:, None],
-        quantities.unit,
-    )
+        sample = abundances.samples.sample[abundances.measured.sample]
+        before, after = (
+            boxes(own.log2, sample, count) for own in (abundances.measured, abundances.normalised)
+        )
+        unit, whose = "intensity", "ions' intensities"
+    else:
+        protein, sample = np.nonzero(quantities.values > 0)
+        before = boxes(np.log2(quantities.values[protein, sample]), sample, count)
+        after = before - np.log2(quantities.scales(contents.summaries.comparison.normalise))[:, None]
+        unit, whose = quantities.unit, "proteins' counts" if quantities.are_counts else "proteins' abundances"
+    has_before = bool(abundances) or quantities.are_counts
+    panels: Panels = {f"Before\nlog2 {unit}": before} if has_before else {}
+    panels[f"After\nlog2 {unit}"] = after
+    chart = per_sample_chart("The quantities in each sample", contents.sample_axis, panels, same_scale=True)
+    return {"normalisation": chart, "has_before": has_before, "normalised": whose}
 
 
-def _identifications(contents: Contents) -> Iterator[Check]:
+def _identifications(contents: Contents) -> dict[str, Any]:
+    """What the search found in `each` sample, or in each plex or run if the samples are others."""
     study, found = contents.findings.study, contents.findings.checks.identifications
+    if not found.psms.any():
+        return {}
     counted, axis, each = counted_things(study), contents.sample_axis, "sample"
     if found.samples != list(axis.samples):
         has_plexes = study.design is not None and design.shares_runs(study.design)
         conditions = study.samples.conditions if study.design is not None else [""] * len(found.samples)
         axis, each = SampleAxis(found.samples, conditions), "plex" if has_plexes else "run"
-    if not found.psms.any():
-        return
-    panels = [Panel(counted[0].upper() + counted[1:], found.psms), Panel("Peptides", found.peptides)]
-    yield Check(
-        "identifications",
-        f"Identifications per {each}",
-        per_sample_chart(f"Identifications in each {each}", axis, panels),
-        f"The accepted {'peptide-spectrum matches (PSMs)' if counted == 'PSMs' else counted}, and their "
-        "different peptides. A match between runs does not count, if the file marks it as one."
-        + " A plex is the samples that were mixed, so they share their spectra."
-        * (each == "plex"),
-    )
-    panels, titles, captions = [], [], []
-    if np.isnan(found.mass_errors).all():
-        captions.append("The search results give no mass errors.")
-    else:
-        panels.append(Panel("Mass error\n(ppm)", found.mass_errors))
-        titles.append("mass error")
-        captions.append(f"The precursors' mass error should be near 0, and alike in all. {_BOXES}")
-    if np.isnan(found.missed_cleavages).all():
-        captions.append("The peptides fit no enzyme, so none has a missed cleavage.")
-    else:
-        panels.append(Panel("Missed\ncleavages (%)", 100 * found.missed_cleavages.sum(axis=1)))
-        titles.append("missed cleavages")
-        enzyme = found.enzyme.replace("-p", " (also before proline)")
-        captions.append(
-            f"The bars are the {counted} whose peptide has a site that {enzyme} left uncut. "
-            "A high bar shows a poor digest."
-        )
-    if panels:
-        title = f"{' and '.join(titles).capitalize()} per {each}"
-        yield Check(
-            "mass-error-and-cleavages", title, per_sample_chart(title, axis, panels), " ".join(captions)
-        )
+    counts: Panels = {counted[0].upper() + counted[1:]: found.psms, "Peptides": found.peptides}
+    errors: Panels = {}
+    if has_mass_errors := not np.isnan(found.mass_errors).all():
+        errors["Mass error\n(ppm)"] = found.mass_errors
+    if has_enzyme := not np.isnan(found.missed_cleavages).all():
+        errors["Missed\ncleavages (%)"] = 100 * found.missed_cleavages.sum(axis=1)
+    subjects = itertools.compress(("mass error", "missed cleavages"), (has_mass_errors, has_enzyme))
+    title = f"{' and '.join(subjects).capitalize()} per {each}"
+    return {
+        "each": each,
+        "counted": counted,
+        "identifications": per_sample_chart(f"Identifications in each {each}", axis, counts),
+        "errors": errors and per_sample_chart(title, axis, errors),
+        "errors_title": title,
+        "has_mass_errors": has_mass_errors,
+        "enzyme": has_enzyme and found.enzyme.replace("-p", " (also before proline)"),
+    }
 
 
 # The first screen: how many proteins, what changed, and whether the samples look sound.
@@ -335,37 +221,31 @@ _HEIGHT = 236  # of its figures, so that they fit the screen of a laptop
 class Tile(NamedTuple):
     number: int | None
     noun: str
-    remark: str
+    detail: str
     view: str  # that it leads to
 
 
 def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
-    checks = contents.findings.checks
+    """Its volcano plot is of the `main` contrast: that with most changes, without a pool if possible."""
+    checks, samples = contents.findings.checks, contents.findings.quantities.samples
     tested = [one for one in contrasts if one.is_tested]
-    samples = contents.findings.quantities.samples
     pools = set(itertools.compress(samples.conditions, samples.is_pool))
     main = max(tested, key=lambda one: (pools.isdisjoint((one.a, one.b)), one.up + one.down), default=None)
     recorded = (warning for summary in contents.summaries.of_tools for warning in summary.get("warnings", ()))
-    volcano = None
-    if main:
-        rows = contents.contrasts[main.a, main.b]
-        volcano = volcano_chart(rows, contents.labels, (main.a, main.b), threshold_of(contents), _HEIGHT)
     warnings = [warning for warning in dict.fromkeys(recorded) if warning not in checks.warnings]
     tiles = [_proteins(contents), *_changes(contents), _samples(contents), _peptides(contents)]
     if warnings:
         tiles.append(Tile(len(warnings), _plural(len(warnings), "warning"), "see below", "warnings"))
+    components, shows_proteins = checks.components, not main and checks.proteins_in_any > 0
     return {
         "tiles": tiles,
         "sample_warnings": checks.warnings,
         "main": main,
-        "volcano": volcano,
-        "proteins_chart": None
-        if main or not checks.proteins_in_any
-        else proteins_chart(contents, with_missing=False),
-        "components": checks.components
-        and components_chart(checks.components, contents.sample_axis, _HEIGHT),
+        "volcano": main and main.volcano(contents, _HEIGHT),
+        "proteins_chart": shows_proteins and _proteins_chart(contents, with_missing=False),
+        "components": components and components_chart(components, contents.sample_axis, _HEIGHT),
         "batch": checks.leading_batch,
-        "verdict": verdict(contents),
+        "verdict": _verdict(contents),
         "warnings": warnings,
     }
 
@@ -374,16 +254,16 @@ def _proteins(contents: Contents) -> Tile:
     proteins = contents.findings.proteins
     fdr, q = contents.summaries.step("protein-fdr").get("fdr"), numbers(proteins, "q_value")
     if np.isnan(q).all():
-        remark = "no protein FDR was estimated" if len(proteins) else ""
+        detail = "no protein FDR was estimated" if len(proteins) else ""
     else:
-        remark = f"at a protein FDR of {100 * fdr:.3g}%" if fdr else f"with q-values up to {np.nanmax(q):.2g}"
+        detail = f"at a protein FDR of {100 * fdr:.3g}%" if fdr else f"with q-values up to {np.nanmax(q):.2g}"
     if contaminants := int(proteins["is_contaminant"].sum()):
-        remark += f"; {contaminants:,} {'is a contaminant' if contaminants == 1 else 'are contaminants'}"
-    return Tile(len(proteins), _plural(len(proteins), "protein"), remark, "proteins")
+        detail += f"; {contaminants:,} {'is a contaminant' if contaminants == 1 else 'are contaminants'}"
+    return Tile(len(proteins), _plural(len(proteins), "protein"), detail, "proteins")
 
 
 def _changes(contents: Contents) -> list[Tile]:
-    contrasts, alpha = contents.findings.contrasts, threshold_of(contents)
+    contrasts, alpha = contents.findings.contrasts, contents.alpha
     if not contrasts:
         return []
 
@@ -394,24 +274,23 @@ def _changes(contents: Contents) -> list[Tile]:
     where = f"in any of {len(contrasts):,} contrasts" if others else f"in {b} versus {a}"
     if not any(rows["p_adjusted"].notna().any() for rows in contrasts.values()):
         return [Tile(None, "No tests", "they need replicates, but there are fold changes", "changes")]
-    remark = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")
-    tiles = [Tile(called((calls.UP, calls.DOWN)), "changed", remark, "changes")]
+    detail = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")
+    tiles = [Tile(called((calls.UP, calls.DOWN)), "changed", detail, "changes")]
     if one_sided := called(calls.WITHOUT_TEST):
-        tiles.append(
-            Tile(one_sided, "one-sided", "measured on only one side of a contrast, so not tested", "changes")
-        )
+        detail = "measured on only one side of a contrast, so not tested"
+        tiles.append(Tile(one_sided, "one-sided", detail, "changes"))
     return tiles
 
 
 def _samples(contents: Contents) -> Tile:
     quantities, checks = contents.findings.quantities, contents.findings.checks
     count, conditions = len(quantities.samples), len(named_conditions(quantities.samples.conditions))
-    remarks = [f"in {conditions:,} {_plural(conditions, 'condition')}"] if conditions else []
+    details = [f"in {conditions:,} {_plural(conditions, 'condition')}"] if conditions else []
     if flagged := len(checks.flags.flagged):
-        remarks.append(f"{flagged:,} {'stands' if flagged == 1 else 'stand'} out")
+        details.append(f"{flagged:,} {'stands' if flagged == 1 else 'stand'} out")
     elif checks.flags.is_possible:
-        remarks.append("no outlier")
-    return Tile(count, _plural(count, "sample"), "; ".join(remarks), "samples")
+        details.append("no outlier")
+    return Tile(count, _plural(count, "sample"), "; ".join(details), "samples")
 
 
 def _peptides(contents: Contents) -> Tile:
@@ -473,21 +352,17 @@ def _detected(contents: Contents) -> dict[str, str]:
 
 
 def _score_charts(contents: Contents) -> Iterator[tuple[str, str]]:
-    """From before the filter where a summary has that, else of the PSMs at hand."""
-    classes = [
-        one
-        for one in contents.summaries.step("fdr-filter").get("classes", ())[:MOST_CHARTS]
-        if one.get("histogram")
-    ]
-    for one in classes:
-        yield (
-            f"Each spectrum's best match, before the filter ({one['class'].removeprefix('unknown, ')}).",
-            score_chart(one["histogram"], one["score_name"], one["lowest_passing_score"], one["class"]),
-        )
+    """Each caption and chart: from before the filter where a summary has that, else of the PSMs at hand."""
+    classes = contents.summaries.step("fdr-filter").get("classes", ())[:MOST_CHARTS]
+    if classes := [one for one in classes if one.get("histogram")]:
+        for one in classes:
+            name = one["class"]
+            chart = score_chart(one["histogram"], one["score_name"], one["lowest_passing_score"], name)
+            yield f"Each spectrum's best match, before the filter ({name.removeprefix('unknown, ')}).", chart
+        return
     psms = contents.findings.study.psms
-    for rows in () if classes else list(arrays.split_by(columns.ranking_ids(psms)))[:MOST_CHARTS]:
-        if counted := histogram(
-            columns.numbers(psms, "score")[rows], psms["is_decoy"].to_numpy(dtype=bool)[rows]
-        ):
+    score, is_decoy = numbers(psms, "score"), psms["is_decoy"].to_numpy(dtype=bool)
+    for rows in list(arrays.split_by(ranking_ids(psms)))[:MOST_CHARTS]:
+        if counted := histogram(score[rows], is_decoy[rows]):
             engine, name = psms[["engine", "score_name"]].iloc[rows[0]]
             yield f"The accepted PSMs{engine and ' of '}{engine}.", score_chart(counted, name, None, engine)

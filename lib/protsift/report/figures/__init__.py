@@ -20,6 +20,7 @@ import numpy as np
 from lxml import etree
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -28,7 +29,7 @@ from matplotlib.ticker import MaxNLocator
 
 from protsift.arrays import Floats
 
-logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it remarks on its cache of fonts, on import
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # on import, it tells of its cache of fonts
 
 
 INK, GRID, GREY, PALE = "#1d2733", "#dfe4ea", "#a3adb8", "#c4dbf0"
@@ -37,6 +38,7 @@ COLOURS = (BLUE, ORANGE, "#00875f", "#b3508a", "#56a9dd", "#c99700", "#6b4ca5", 
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # with the colours, 56 pairs
 WIDTH, HEIGHT = 400, 240  # in points, as all lengths here
 FONT_SIZE, SMALL = 9, 8
+AT_THE_RIGHT: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
 # Text is measured in DejaVu Sans, which matplotlib brings. These are narrower, so what fits there fits here.
 _FONTS = "Arial, Helvetica, 'Liberation Sans', 'DejaVu Sans', sans-serif"
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -67,22 +69,20 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 class Margins(NamedTuple):
     """Around the axes."""
 
-    left: float
-    right: float
-    top: float
-    bottom: float
+    left: float = 0
+    right: float = 0
+    top: float = 0
+    bottom: float = 0
 
 
 class Canvas:
     """One matplotlib figure. `drawing` makes it."""
 
-    def __init__(self, description: str, width: float, height: float, margins: Margins | None) -> None:
-        self.description, self.width, self.height = description, width, height
-        self.figure = Figure((width / 72, height / 72), dpi=72, layout=None if margins else "constrained")
+    def __init__(self, description: str, width: float, height: float, margins: Margins) -> None:
+        self.description, self.figure = description, Figure((width / 72, height / 72), dpi=72)
         FigureCanvasSVG(self.figure)
-        if margins:
-            left, right, top, bottom = margins
-            self.figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
+        left, right, top, bottom = margins
+        self.figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height)
 
     @cached_property
     def axes(self) -> Axes:
@@ -93,7 +93,8 @@ class Canvas:
         """The figure as one element, which is also a file. `data` become its attributes `data-NAME`."""
         text = io.StringIO()
         self.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        root = etree.fromstring(_NOT_XML.sub("", text.getvalue()).encode(), _parser())
+        parser = etree.XMLParser(remove_blank_text=True, remove_comments=True, huge_tree=True)
+        root = etree.fromstring(_NOT_XML.sub("", text.getvalue()).encode(), parser)
         _compact(root)
         root.attrib.update({"role": "img", "aria-label": _NOT_XML.sub("", self.description)})
         root.attrib.update({"font-family": _FONTS, "stroke-linejoin": "round"})
@@ -102,12 +103,10 @@ class Canvas:
 
 
 @contextmanager
-def drawing(
-    description: str, width: float = WIDTH, height: float = HEIGHT, margins: Margins | None = None
-) -> Iterator[Canvas]:
+def drawing(description: str, margins: Margins, height: float, width: float = WIDTH) -> Iterator[Canvas]:
     """A canvas in our style. `description` says what it shows, for those who cannot see it.
 
-    Without `margins`, matplotlib makes room for the labels, which takes twice as long.
+    The `margins` are given, since a figure takes twice as long if matplotlib makes room for its labels.
     """
     with mpl.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's fonts may have it
@@ -119,16 +118,31 @@ def drawing(
 def nothing_to_draw(description: str, reason: str) -> str:
     """In place of a figure, since a workflow engine asks for every figure on every call."""
     lines = textwrap.wrap(reason, 76)
-    with drawing(
-        f"{description}. {reason}", height=20 + 12 * len(lines), margins=Margins(0, 0, 0, 0)
-    ) as canvas:
+    with drawing(f"{description}. {reason}", Margins(), 20 + 12 * len(lines)) as canvas:
         canvas.figure.text(0.5, 0.5, "\n".join(lines), ha="center", va="center")
         return canvas.svg()
+
+
+def look_of(number: int) -> tuple[str, str]:
+    """The colour and the marker of a condition or a curve."""
+    return COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
 
 
 def round_ticks(most: int, integer: bool = False) -> MaxNLocator:
     """At most so many ticks, at 1, 2 or 5 times a power of ten."""
     return MaxNLocator(most, steps=[1, 2, 5, 10], integer=integer)
+
+
+def count_ticks(axis: Axis, most: int) -> None:
+    """At most so many round whole numbers, with commas."""
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    axis.set_major_formatter("{x:,.0f}")
+
+
+def visible(axes: Axes, points: Floats) -> Floats:
+    """Of marks that cover each other, within a point, one is enough. That keeps the file small."""
+    x, y = axes.transData.transform(points).round().T
+    return points[np.sort(np.unique(x * 10_000 + y, return_index=True)[1])]
 
 
 def short(name: str, most: int) -> str:
@@ -140,10 +154,6 @@ def short(name: str, most: int) -> str:
 def text_width(text: str, size: float = SMALL) -> float:
     font = font_manager.FontProperties(family="DejaVu Sans", size=size)
     return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
-
-
-def _parser() -> etree.XMLParser:
-    return etree.XMLParser(remove_blank_text=True, remove_comments=True, no_network=True, huge_tree=True)
 
 
 def _compact(root: etree._Element) -> None:
@@ -158,16 +168,10 @@ def _compact(root: etree._Element) -> None:
             if value := element.get(name):
                 element.set(name, re.sub(r" *([A-Za-z]) *", r"\1", _LONG_NUMBER.sub("", value)).strip())
     for group in root.iter(f"{_SVG}g"):
-        if len(group) > 1 and len({(mark.tag, mark.get("style")) for mark in group}) == 1:
-            _share_style(group)
-
-
-def _share_style(group: etree._Element) -> None:
-    """Thousands of marks need their colour only once."""
-    if group[0].tag == f"{_SVG}use" and (style := group[0].get("style")) and not group.get("style"):
-        group.set("style", style)
-        for mark in group:
-            del mark.attrib["style"]
+        is_uniform = len(group) > 1 and len({(mark.tag, mark.get("style")) for mark in group}) == 1
+        if is_uniform and group[0].tag == f"{_SVG}use" and (style := group[0].get("style")):
+            etree.strip_attributes(group, "style")
+            group.set("style", style)  # thousands of marks need their colour only once
 
 
 # Names beside the marks of a scatter plot. One that finds no free place is left out, so none overprints.
@@ -222,9 +226,12 @@ def add_labels(
         )
 
     def is_clear(leader: Floats) -> bool:
+        """It crosses no label, and no other mark is so near to its end that it could be the one meant."""
         near = _Box(*leader.min(axis=0) - 1, *leader.max(axis=0) + 1)
-        is_crossed = any(other.holds(leader, 1) for other in placed if near.meets(other))
-        return not is_crossed and _points_at_one(points, leader)
+        if any(other.holds(leader, 1) for other in placed if near.meets(other)):
+            return False
+        from_own, from_label = (np.hypot(*(points - end).T) for end in leader[[0, -1]])
+        return not ((from_label < _DISTANCES[0] + 1) & (from_own > _MARK)).any()
 
     for label in labels:
         mark = to_points([(label.x, label.y)])[0]
@@ -237,12 +244,6 @@ def add_labels(
                 break
         if len(placed) == most:
             return
-
-
-def _points_at_one(marks: Floats, leader: Floats) -> bool:
-    """Whether no other mark is so near to the label's end of the line that it could be the one meant."""
-    from_own, from_label = (np.hypot(*(marks - end).T) for end in leader[[0, -1]])
-    return not ((from_label < _DISTANCES[0] + 1) & (from_own > _MARK)).any()
 
 
 def _places(mark: Floats, width: float, further: float) -> Iterator[tuple[_Box, Floats, int]]:

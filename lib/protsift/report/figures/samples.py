@@ -4,9 +4,7 @@ import itertools
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -19,11 +17,10 @@ from protsift.psms.columns import numbers
 from protsift.quant import calls
 from protsift.quant.qc import Components
 from protsift.report.figures import (
+    AT_THE_RIGHT,
     BLUE,
-    COLOURS,
     GREY,
     INK,
-    MARKERS,
     ORANGE,
     SMALL,
     WIDTH,
@@ -32,51 +29,32 @@ from protsift.report.figures import (
     Margins,
     add_labels,
     drawing,
+    look_of,
     round_ticks,
     short,
     text_width,
+    visible,
 )
 
 NAME_SIZE = 7
-_AS_A_TICK: dict[str, Any] = {"rotation_mode": "anchor", "ha": "right", "va": "center", "size": NAME_SIZE}
 _LONG_NAME, _LONGEST_NAME = 12, 26
 
 
-@dataclass(frozen=True)
 class SampleAxis:
-    """Samples along an axis, with replicates side by side. Their values stay in the order of the design."""
+    """Samples along an axis, with replicates side by side. Their values stay in the order of the design.
 
-    samples: Sequence[str]
-    conditions: Sequence[str]  # per sample. Empty for one that has none
-    flagged: Sequence[int] = ()
+    A sample without a condition has an empty one. `flagged` are the places of those that stand out.
+    """
 
-    @cached_property
-    def names(self) -> list[str]:
-        """Per sample. Long names lose the start and the end that they all have."""
-        names = list(self.samples)
-        if len(names) > 1 and max(map(len, names)) > _LONG_NAME:
-            start, end = _common_start(names), _common_start([name[::-1] for name in names])
-            if start + end < min(map(len, names)):
-                names = [name[start : len(name) - end] for name in names]
-        return [short(name, _LONGEST_NAME) for name in names]
-
-    @cached_property
-    def condition_names(self) -> list[str]:
-        return list(dict.fromkeys(self.conditions))
-
-    @cached_property
-    def condition(self) -> Ints:
-        """Per sample, its place among the `condition_names`."""
-        return np.array([self.condition_names.index(name) for name in self.conditions], dtype=int)
-
-    @cached_property
-    def order(self) -> Ints:
-        return np.argsort(self.condition, kind="stable")
-
-    @property
-    def colours(self) -> list[str]:
-        """In the `order`."""
-        return [look_of(number)[0] for number in self.condition[self.order]]
+    def __init__(
+        self, samples: Sequence[str], conditions: Sequence[str], flagged: Sequence[int] = ()
+    ) -> None:
+        self.samples, self.conditions, self.flagged = samples, conditions, flagged
+        self.names = _short_names(list(samples))
+        self.condition_names = list(dict.fromkeys(conditions))
+        self.condition = np.array([self.condition_names.index(name) for name in conditions], dtype=int)
+        self.order = np.argsort(self.condition, kind="stable")
+        self.colours = [look_of(number)[0] for number in self.condition[self.order]]  # in that order
 
     def has_room_for_names(self, length: float) -> bool:
         return length / max(len(self.samples), 1) >= NAME_SIZE + 1
@@ -85,9 +63,8 @@ class SampleAxis:
         """The margin that the names need, along an axis of this length."""
         if not self.has_room_for_names(length):
             return 22
-        return 9 + max((text_width(name, NAME_SIZE) for name in self.names), default=0) * (
-            1.12 if self.flagged else 1
-        )
+        widest = max((text_width(name, NAME_SIZE) for name in self.names), default=0)
+        return 9 + widest * (1.12 if self.flagged else 1)  # their names are bold
 
     def name_samples(self, axes: Axes, along: str = "x") -> None:
         """The sample at place n of the `order` stands at n."""
@@ -96,14 +73,9 @@ class SampleAxis:
         if not self.has_room_for_names(length):
             axis.set_label_text(f"{len(self.samples):,} samples")
             return
-        # As plain text, which matplotlib draws several times as fast as ticks.
         for place, sample in enumerate(self.order.tolist()):
             weight = "bold" if sample in self.flagged else "normal"
-            if along == "x":
-                x, y, frame, turn = float(place), -4 / axes.bbox.height, axes.get_xaxis_transform(), 90
-            else:
-                x, y, frame, turn = -4 / axes.bbox.width, float(place), axes.get_yaxis_transform(), 0
-            axes.text(x, y, self.names[sample], transform=frame, rotation=turn, weight=weight, **_AS_A_TICK)
+            _name_at(axes, along, place, self.names[sample], weight=weight)
 
     def height_of_conditions(self, length: float) -> float:
         """The margin that `name_conditions` needs."""
@@ -135,9 +107,23 @@ class SampleAxis:
         return 0 if (widths <= room).all() else 90 if room.min() >= SMALL else None
 
 
-def look_of(condition: int) -> tuple[str, str]:
-    """Its colour and its marker."""
-    return COLOURS[condition % len(COLOURS)], MARKERS[condition % len(MARKERS)]
+def _name_at(axes: Axes, along: str, place: int, name: str, **style: Any) -> None:
+    """Like a tick's label, but as plain text, which matplotlib draws several times as fast."""
+    if along == "x":
+        x, y, frame, turn = float(place), -4 / axes.bbox.height, axes.get_xaxis_transform(), 90
+    else:
+        x, y, frame, turn = -4 / axes.bbox.width, float(place), axes.get_yaxis_transform(), 0
+    style |= {"rotation_mode": "anchor", "ha": "right", "va": "center", "size": NAME_SIZE}
+    axes.text(x, y, name, transform=frame, rotation=turn, **style)
+
+
+def _short_names(names: list[str]) -> list[str]:
+    """Long names lose the start and the end that they all have."""
+    if len(names) > 1 and max(map(len, names)) > _LONG_NAME:
+        start, end = _common_start(names), _common_start([name[::-1] for name in names])
+        if start + end < min(map(len, names)):
+            names = [name[start : len(name) - end] for name in names]
+    return [short(name, _LONGEST_NAME) for name in names]
 
 
 def _common_start(names: list[str]) -> int:
@@ -150,34 +136,27 @@ def _common_start(names: list[str]) -> int:
 _PANEL, _GAP, _LEFT, _RIGHT = 82, 12, 72, 8
 _MOST_LABELS, _MOST_LETTERS = 30, 200  # more would hide the points
 _MOST_IN_A_LEGEND = 16
+Panels = dict[str, Floats | Ints]  # by label. Per sample, one value for a bar, or five quantiles for a box
 
 
-class Panel(NamedTuple):
-    label: str
-    values: Floats | Ints  # per sample: one value for a bar, or a row of five quantiles for a box
-
-
-def per_sample_chart(
-    description: str, axis: SampleAxis, panels: Sequence[Panel], same_scale: bool = False
-) -> str:
+def per_sample_chart(description: str, axis: SampleAxis, panels: Panels, same_scale: bool = False) -> str:
     """Bars or boxes in panels, one below the other. A box holds half of the values, and its line 90%."""
     length = WIDTH - _LEFT - _RIGHT
     margins = Margins(_LEFT, _RIGHT, axis.height_of_conditions(length), axis.depth_of_names(length))
     height = margins.top + margins.bottom + len(panels) * (_PANEL + _GAP) - _GAP
-    with drawing(description, height=height, margins=margins) as canvas:
+    with drawing(description, margins, height) as canvas:
         grid = canvas.figure.subplots(
             len(panels), squeeze=False, sharey=same_scale, gridspec_kw={"hspace": _GAP / _PANEL}
         )
-        for axes, panel in zip(grid[:, 0], panels, strict=True):
-            _draw_panel(axes, axis, panel)
+        for axes, (label, values) in zip(grid[:, 0], panels.items(), strict=True):
+            _draw_panel(axes, axis, label, values[axis.order].astype(float))
         axis.name_conditions(grid[0, 0])
         axis.name_samples(grid[-1, 0])
         return canvas.svg()
 
 
-def _draw_panel(axes: Axes, axis: SampleAxis, panel: Panel) -> None:
-    values, places = panel.values[axis.order].astype(float), np.arange(len(axis.samples))
-    width = min(0.78 * axes.bbox.width / len(places), 28)
+def _draw_panel(axes: Axes, axis: SampleAxis, label: str, values: Floats) -> None:
+    places, width = np.arange(len(values)), min(0.78 * axes.bbox.width / len(values), 28)
     if values.ndim == 1:
         axes.vlines(places, 0, np.nan_to_num(values), axis.colours, linewidth=width)
         axes.set_ylim(0, 1.05 * max(np.nan_to_num(values).max(), 1))
@@ -186,14 +165,14 @@ def _draw_panel(axes: Axes, axis: SampleAxis, panel: Panel) -> None:
         axes.vlines(places, lowest, highest, INK, linewidth=min(0.7, width / 3))
         axes.vlines(places, lower, upper, axis.colours, linewidth=width)
         axes.plot(places, median, "_", color=INK, markersize=width, markeredgewidth=1.2)
-    axes.set(xlim=(-0.5, len(places) - 0.5), xticks=[], ylabel=panel.label)
+    axes.set(xlim=(-0.5, len(places) - 0.5), xticks=[], ylabel=label)
     axes.yaxis.set_major_locator(round_ticks(4, integer=values.ndim == 1))
     axes.yaxis.set_major_formatter("{x:,.10g}")
     axes.yaxis.set_label_coords((25 - _LEFT) / axes.bbox.width, 0.5)
     axes.grid(axis="y")
 
 
-def components_chart(components: Components, axis: SampleAxis, height: float = 270) -> str:
+def components_chart(components: Components, axis: SampleAxis, height: float) -> str:
     """The samples by their first two principal components, with a ring around each that stands out.
 
     The attribute `data-points` has each one's place and name, for a script.
@@ -202,9 +181,7 @@ def components_chart(components: Components, axis: SampleAxis, height: float = 2
     names = [short(name, 18) or "no condition" for name in axis.condition_names]
     has_legend = any(axis.conditions) and len(names) <= _MOST_IN_A_LEGEND
     margins = Margins(42, 34 + max(map(text_width, names)) if has_legend else 10, 10, 32)
-    with drawing(
-        "The samples by their first two principal components", height=height, margins=margins
-    ) as canvas:
+    with drawing("The samples by their first two principal components", margins, height) as canvas:
         axes = canvas.axes
         for number, name in enumerate(names):
             colour, marker = look_of(number)
@@ -217,7 +194,7 @@ def components_chart(components: Components, axis: SampleAxis, height: float = 2
         axes.set(ylabel=f"Component 2 ({second:.0%} of the variance)", ylim=_with_room(y))
         axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
         if has_legend:
-            axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, handlelength=1.2)
+            axes.legend(handlelength=1.2, **AT_THE_RIGHT)
 
         have_room = len(scores) <= _MOST_LABELS and sum(map(len, axis.names)) <= _MOST_LETTERS
         others = np.flatnonzero(is_known).tolist() if have_room else []
@@ -226,13 +203,10 @@ def components_chart(components: Components, axis: SampleAxis, height: float = 2
             Label(scores[one, 0], scores[one, 1], axis.names[one], one in axis.flagged) for one in named
         ]
         add_labels(axes, labels, scores[is_known], _MOST_LABELS)
-        places = axes.transData.transform(np.nan_to_num(scores))
         points = [
-            [round(x, 1), round(height - y, 1), name, condition]
-            for (x, y), name, condition, known in zip(
-                places.tolist(), axis.samples, axis.conditions, is_known, strict=True
-            )
-            if known
+            [round(x, 1), round(height - y, 1), axis.samples[one], axis.conditions[one]]
+            for one, (x, y) in enumerate(axes.transData.transform(scores).tolist())
+            if is_known[one]
         ]
         return canvas.svg(points=json.dumps(points))
 
@@ -258,17 +232,14 @@ def changes_chart(log2: Floats, names: Sequence[str] | None, axis: SampleAxis) -
     length = WIDTH - left - _HEAT_MAP_RIGHT
     margins = Margins(left, _HEAT_MAP_RIGHT, axis.height_of_conditions(length), axis.depth_of_names(length))
     height = margins.top + margins.bottom + (max(_ROW * len(labels), 110) if labels else 360)
-    with drawing(f"Heat map of {len(log2):,} changed proteins", height=height, margins=margins) as canvas:
+    with drawing(f"Heat map of {len(log2):,} changed proteins", margins, height) as canvas:
         axes = canvas.axes
         _draw_cells(
             canvas, centred[:, axis.order], "RdBu_r", Normalize(-reach, reach), "log2 ratio to the mean"
         )
         axes.set(yticks=[], ylabel="" if labels else f"{len(log2):,} proteins")
         for row, label in enumerate(labels):
-            place, frame = (-4 / length, row), axes.get_yaxis_transform()
-            axes.text(
-                *place, label, transform=frame, ha="right", va="center", size=NAME_SIZE, gid=f"row-{row}"
-            )
+            _name_at(axes, "y", row, label, gid=f"row-{row}")
         axis.name_samples(axes)
         axis.name_conditions(axes)
         return canvas.svg()
@@ -282,7 +253,7 @@ def correlation_chart(correlations: Floats, axis: SampleAxis) -> str:
     depth = axis.depth_of_names(side)
     margins = Margins(depth, _HEAT_MAP_RIGHT, axis.height_of_conditions(side), depth)
     width, height = depth + side + _HEAT_MAP_RIGHT, margins.top + side + depth
-    with drawing("Correlation between the samples", width, height, margins) as canvas:
+    with drawing("Correlation between the samples", margins, height, width) as canvas:
         scale = Normalize(min(float(np.nanmin(correlations)), 0.99), 1)
         _draw_cells(canvas, correlations[np.ix_(axis.order, axis.order)], "YlGnBu", scale, "Pearson's r")
         axis.name_samples(canvas.axes, "x")
@@ -320,7 +291,7 @@ _TICKS_OF_A_TALL_AXIS = (0, 2, 5, 10, 20, 50, 100, 200, 300)
 
 
 def volcano_chart(
-    rows: pd.DataFrame, names: Sequence[str], pair: tuple[str, str], alpha: float | None, height: float = 270
+    rows: pd.DataFrame, names: Sequence[str], pair: tuple[str, str], alpha: float | None, height: float
 ) -> str:
     """By their `call`, proteins are triangles that point their way, or rings if shared peptides carry them.
 
@@ -340,13 +311,13 @@ def volcano_chart(
     power = 0.5 if top > _TALLEST_STRAIGHT_AXIS else 1
 
     description = f"Volcano plot of {b} versus {a}: {up.sum():,} up and {down.sum():,} down"
-    with drawing(description, height=height, margins=_MARGINS) as canvas:
+    with drawing(description, _MARGINS, height) as canvas:
         axes = canvas.axes
         _set_up(axes, reach, top, power, "adjusted p" if is_adjusted else "p")
         axes.set_xlabel(f"log2 fold change, {short(b, 24)} versus {short(a, 24)}")
 
         def draw(chosen: Bools, label: str, marker: str, colour: str, size: float, layer: int) -> None:
-            points = _visible(axes, np.column_stack([change[chosen], y[chosen]]))
+            points = visible(axes, np.column_stack([change[chosen], y[chosen]]))
             edge, face = (colour, "none") if chosen is shared else ("none", colour)
             axes.plot(
                 *points.T, marker, ms=size, mec=edge, mfc=face, label=label, zorder=layer, clip_on=False
@@ -361,10 +332,10 @@ def volcano_chart(
             draw(shared, f"only by shared peptides ({shared.sum():,})", "o", INK, 4.5, 5)
         canvas.figure.legend(loc="upper center", ncols=3, borderaxespad=0, handlelength=1.6, labelspacing=0.3)
 
+        # The kinds take turns, so that a few falls are named among many rises.
         best_first = np.lexsort((-np.abs(change), p))
-        in_turns = _in_turns(
-            best_first[up[best_first]], best_first[down[best_first]], best_first[shared[best_first]]
-        )
+        turns = itertools.zip_longest(*(best_first[kind[best_first]] for kind in (up, down, shared)))
+        in_turns = [row for turn in itertools.islice(turns, _TRIED_LABELS) for row in turn if row is not None]
         labels = [Label(change[row], y[row], short(names[row], 24)) for row in in_turns[:_TRIED_LABELS]]
         add_labels(axes, labels, np.column_stack([change, y])[is_drawn], _MOST_PROTEIN_LABELS, threshold)
         frame = (_MARGINS.left, _MARGINS.top, WIDTH - _MARGINS.right, height - _MARGINS.bottom)
@@ -397,16 +368,3 @@ def _set_up(axes: Axes, reach: float, top: float, power: float, what: str) -> No
     axes.xaxis.set_major_locator(round_ticks(8))
     axes.set(xlim=(-reach, reach), ylim=(0, top))
     axes.set_ylabel(f"−log10 {what}" + " (square-root scale)" * (power != 1))
-
-
-def _visible(axes: Axes, points: Floats) -> Floats:
-    """Of marks that cover each other, within a point, one is enough."""
-    if not len(points):
-        return points
-    x, y = axes.transData.transform(points).round().T
-    return points[np.sort(np.unique(x * 10_000 + y, return_index=True)[1])]
-
-
-def _in_turns(*lists: Sequence[int] | np.ndarray) -> list[int]:
-    """The first of each list, then the second, and so on. So a few falls are named among many rises."""
-    return [int(own[place]) for place in range(_TRIED_LABELS) for own in lists if place < len(own)]

@@ -42,8 +42,8 @@ function peptideGroupChanges(row, groups) {
     const doubt = "This change rests on shared peptides. The unique ones do not show it, so another protein may be the one that changed.";
     return show(body, callOf(one, row) === "shared" && notice(doubt), table(columns, [...none, ...tested.map(line)]));
   };
-  const surest = contrasts.map((one) => (isKnown(one.p[row]) ? one.p[row] : 2) - (callOf(one, row) === "shared"));
-  const first = surest.indexOf(Math.min(...surest));
+  const ranks = contrasts.map((one) => (isKnown(one.p[row]) ? one.p[row] : 2) - (callOf(one, row) === "shared"));
+  const first = ranks.indexOf(Math.min(...ranks));
   draw(first);
   return [html("div", { class: "controls" }, contrasts.length > 1 ? chooser("Contrast", contrasts.map(contrastName), first, draw) : contrastName(contrasts[0])), body];
 }

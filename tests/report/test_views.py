@@ -11,7 +11,6 @@ from lxml import etree
 from playwright.sync_api import expect
 
 from protsift.cli.main import main
-from protsift.report.contents import short_descriptions
 from report_support import LAPTOP, REPORT, go, overprinted, saved, view_of
 from support import EXAMPLE, peptide, read
 
@@ -201,23 +200,6 @@ def test_a_proteins_page_has_each_samples_value_its_coverage_and_its_database_en
     expect(view_of(page, "NP_000001").locator(".about a")).to_have_attribute(
         "href", "https://www.ncbi.nlm.nih.gov/protein/NP_000001.2"
     )
-
-
-@pytest.mark.parametrize(
-    ("header", "short"),
-    [
-        ("Actin, cytoplasmic 1 OS=Homo sapiens OX=9606 GN=ACTB PE=1 SV=1", "Actin, cytoplasmic 1"),
-        (
-            "pep chromosome:GRCh38:7:1:9:-1 gene:ENSG1 description:actin beta [Source:HGNC;Acc:1]",
-            "actin beta",
-        ),
-        ("pep:known chromosome:R64-1-1:I:335:649:1 gene:YAL069W transcript:YAL069W", ""),
-        ("\\PName=Insulin isoform 1 \\GName=INS", "Insulin isoform 1"),
-        ("word " * 40, ("word " * 24)[:119] + "…"),
-    ],
-)
-def test_a_long_header_is_shortened(header, short):
-    assert short_descriptions(pd.Series([header])) == [short]
 
 
 @pytest.mark.parametrize(("samples", "conditions"), [(1, 1), (9, 3), (40, 20), (150, 6)])

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 from lxml import etree
@@ -6,9 +7,19 @@ from protsift.inference import infer_groups
 from protsift.inference.clustering import cluster_sizes
 from protsift.inference.peptides import shared_peptides
 from protsift.inference.yields import yields
-from protsift.report.figures.inference import cluster_size_chart, sharing_chart, yield_chart
+from protsift.report.figures.identifications import (
+    cluster_size_chart,
+    gain_chart,
+    sharing_chart,
+    size_chart,
+    source_chart,
+    yield_chart,
+)
 from protsift.study import Study
+from protsift.tiers.gain import source_gains, tier_gains, with_costs
 from support import background, graph, hits
+
+NAMES = [f"<Wide $NAME$ & more> of a search that was made in March, number {n}" for n in range(30)]
 
 
 def words(svg):
@@ -55,3 +66,29 @@ def test_the_yields_have_both_filters_on_axes_of_percent():
     assert named | {"0.1", "1", "10"} <= set(words(svg))
     assert svg == yield_chart(table)
     assert named <= set(words(yield_chart(table[:1])))
+
+
+def test_the_areas_of_the_squares_are_as_the_counts(drawn):
+    entries = [216_205, 99_726, 42_739, 20_103]  # table 4 of Deutsch (2016)
+    size_chart(pd.DataFrame({"database": list("abcd"), "entries": entries, "distinct_peptides": 0}))
+    areas = np.array([square.get_width() * square.get_height() for square in drawn[0].axes[0].patches])
+    assert areas / areas[0] == pytest.approx(np.divide(entries, entries[0]))
+    size_chart(pd.DataFrame({"database": NAMES, "entries": range(30), "distinct_peptides": 10**6}))
+
+
+@pytest.mark.parametrize(("count", "gained"), [(2, 0), (4, 40), (20, 300)])
+def test_gains(drawn, count, gained):
+    rng = np.random.default_rng(1)
+    tier = np.append([1] * 1000, rng.integers(2, count + 1, gained))
+    peptides = pd.DataFrame(
+        {"tier": tier, "source": rng.choice(NAMES, len(tier)), "psms": 1, "proteins": "P"}
+    )
+    peptides["is_decoy"] = rng.random(len(tier)) < 0.05
+    gains = with_costs(tier_gains(peptides, NAMES[:count]), range(1, count + 1))
+    gain_chart(gains)
+    svg = source_chart(source_gains(peptides), gains)
+    assert svg == source_chart(source_gains(peptides[::-1]), gains)
+    in_first_tier = sum((tier == 1) & ~peptides["is_decoy"])
+    assert sum(bar.get_height() for bar in drawn[1].axes[0].patches) == pytest.approx(
+        100 * gained / in_first_tier
+    )

@@ -1,17 +1,20 @@
 from pathlib import Path
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
+import pytest
 from lxml import html
 from playwright.sync_api import expect
 
+from intensity_support import noisy, unchanged, wide
 from protsift import io
 from protsift.database import Entry
 from protsift.inference import infer_groups
 from protsift.psms import tidy_psms
 from protsift.report import Results, payload, render_report
-from report_support import answer, saved, view_of
-from support import EXAMPLE, design_of, peptide
+from report_support import LAPTOP, REPORT, answer, overprinted, saved, view_of
+from support import EXAMPLE, design_of, peptide, read
 
 RUN = [
     "run",
@@ -196,3 +199,170 @@ def test_an_empty_sample_is_no_zero_and_isoforms_and_ions_are_told_apart(cli, vi
     view = view_of(page, "P00001")
     for words in ("4 peptide ions", "Shared with ABC (P00001-2)", "y: not measured"):
         expect(view).to_contain_text(words)
+
+
+def run(cli, conditions, *ions):
+    wide(*ions, *unchanged(np.random.default_rng(1), len(conditions))).to_csv("ions.csv", index=False)
+    design_of(conditions).to_csv("design.csv", index=False)
+    cli("run", "--intensities", "ions.csv", "--design", "design.csv", "--output-dir", "out")
+
+
+def test_a_protein_that_appears_and_an_isoform(cli, visit):
+    rng = np.random.default_rng(0)
+    isoform = noisy(rng, "LONG", [1, 1, 1, 8, 8, 8], 2) + noisy(rng, "LONG;SHORT", [1] * 6, 6)
+    run(cli, ["wt"] * 3 + ["ko"] * 3, *isoform, *noisy(rng, "NEW", [0, 0, 0, 1, 1, 1]))
+    page = visit(REPORT)
+    for words in ("measured in one condition only", "only in ko", "No value was imputed"):
+        expect(page.locator("body")).to_contain_text(words)
+    expect(view_of(page, "NEW")).to_contain_text("3 versus 0")
+    expect(view_of(page, "LONG")).to_contain_text("as those of an isoform")
+
+
+def test_without_replicates_it_shows_the_fold_change(cli, visit):
+    run(cli, "ab", *noisy(np.random.default_rng(0), "RISES", [1, 1000]))
+    page = visit(REPORT)
+    expect(page.locator("body")).to_contain_text("b versus a: no p-values")
+    expect(view_of(page, "RISES")).to_contain_text("1 versus 1")
+
+
+def test_with_labels_the_psms_are_those_of_plexes(cli, visit):
+    cli(
+        "run",
+        "--intensities",
+        EXAMPLE / "tmt.tsv",
+        "--design",
+        EXAMPLE / "tmt_design.tsv",
+        "--output-dir",
+        "out",
+    )
+    expect(visit(REPORT).locator("body")).to_contain_text("Identifications per plex")
+
+
+@pytest.mark.parametrize("tool", ["run", "report"])
+def test_each_peptide_group_has_its_values_in_each_sample(cli, visit, tool):
+    steady = [(f"BG{n}", [1000 + n] * 4) for n in range(40)]
+    ions = [("A", [100, 100, 800, 0]), ("A;B", [5000, 5000, 2500, 2500]), ("B", [70] * 4), *steady]
+    wide(*ions).to_csv("ions.csv", index=False)
+    design_of("wwkk").to_csv("design.csv", index=False)
+    given = ["--intensities", "ions.csv", "--design", "design.csv"]
+    cli("run", *given, "--cluster", "none", "--output-dir", "out")
+    if tool == "report":
+        cli("report", *given, "--psms", "out/psms.tsv", "--groups", "out/clusters.tsv", "--output", REPORT)
+    view = view_of(visit(REPORT), "A")
+    assert [row.locator("td").all_text_contents()[2:] for row in view.locator("#values tbody tr").all()] == [
+        ["100", "100", "5,000"],
+        ["100", "100", "5,000"],
+        ["800", "800", "2,500"],
+        ["", "", "2,500"],
+    ]
+    expect(view.locator("figure").first).to_contain_text("s3: not measured")
+
+
+def test_counts_are_not_drawn_beside_the_changes_of_intensities(cli, visit):
+    run(cli, "aaabbb", *noisy(np.random.default_rng(0), "RISES", [1, 1, 1, 9, 9, 9]))
+    tables = [
+        "--psms",
+        "out/psms.tsv",
+        "--groups",
+        "out/clusters.tsv",
+        "--differential",
+        "out/differential.tsv",
+    ]
+    said = cli("report", *tables, "--design", "design.csv", "--output", REPORT).stderr
+    assert "The changes are of abundances, but the samples' values are counts" in said
+    page = visit(REPORT)
+    expect(view_of(page, "RISES")).to_contain_text("the report was made without those")
+    expect(page.locator("figure[data-name^='values'], figure[data-name^='heat-map']")).to_have_count(0)
+
+
+def test_an_ion_of_six_samples_is_six_identifications_and_a_cut_list_says_so(cli, visit):
+    rng = np.random.default_rng(0)
+    new = [ion for n in range(13) for ion in noisy(rng, f"NEW{n}", [0, 0, 0, 1, 1, 1])]
+    run(cli, "aaabbb", *new, *noisy(rng, "STEADY", [1] * 6, 2))
+    page = visit(REPORT)
+    expect(view_of(page, "STEADY")).to_contain_text("2 peptides, 12 identifications")
+    expect(page.locator("#changes-0")).to_contain_text("Only the first 10 are listed here.")
+
+
+def check_every_view(page):
+    """No label overprints, and every call points the way of its fold change."""
+    results = read("out/results.tsv")
+    calls = [name for name in results if name.startswith("call_")]
+    for name in calls:
+        change = results[name.replace("call_", "log2_fold_change_", 1)]
+        assert (change[results[name] == "up"] > 0).all()
+        assert (change[results[name] == "down"] < 0).all()
+    sharing = results.assign(shared=results["peptides"] - results["unique_peptides"]).nlargest(3, "shared")
+    proteins = [
+        f"group={quote(name)}" for name in (*results["group"][:: len(results) // 4], *sharing["group"])
+    ]
+    contrasts = [f"changes-{place}" for place in range(len(calls))]
+    assert overprinted(page, ["overview", "samples", *contrasts, "proteins", "methods", *proteins]) == []
+
+
+def test_iprg2015(data, cli, visit):
+    folder = data / "iprg2015"
+    said = cli(
+        "run",
+        "--psms",
+        *folder.glob("*_peptide_results_8.txt.gz"),
+        "--design",
+        folder / "design.tsv",
+        "--output-dir",
+        "out",
+    )
+    assert "The sample" not in said.stderr
+    assert REPORT.stat().st_size < 10_000_000
+    page = visit(REPORT, viewport=LAPTOP)
+    check_every_view(page)
+    expect(answer(page, "HXT5_YEAST")).to_contain_text("subsumable")
+    view = view_of(page, "HXT5_YEAST")
+    expect(view.locator("h2")).to_have_text("sp|P32467|HXT4_YEAST")
+    expect(view.locator("figure[data-name^='graph']")).to_contain_text("dropped: subsumable")
+    expect(view.locator("#after-parsimony")).to_be_visible()
+
+    answer(page, "ALBU_BOVIN").locator("a").press("Enter")
+    expect(view.locator("h2")).to_contain_text("EXTRA_0005cluster of")
+    for words in ("pseudo-subset", "Association table", "Unique to this protein", "▲ up"):
+        expect(view).to_contain_text(words)
+
+
+@pytest.mark.parametrize(
+    ("folder", "inputs"),
+    [
+        (
+            "prest",
+            "--psms andromeda_percolator.target.psms.gz andromeda_percolator.decoy.psms.gz "
+            "--fasta prest.fasta",
+        ),
+        ("intensities/tmt_three_plexes", "--intensities discoverer_psms.txt.gz"),
+    ],
+)
+def test_a_sound_study(data, cli, visit, folder, inputs):
+    words = [
+        word if word.startswith("--") else data / folder / word
+        for word in f"{inputs} --design design.tsv".split()
+    ]
+    cli("run", *words, "--output-dir", "out")
+    page = visit(REPORT, viewport=LAPTOP)
+    verdict = (
+        "No outlier; a swap cannot be ruled out"
+        if "plexes" in folder
+        else "None looks like an outlier or swapped"
+    )
+    expect(page.locator("#overview-view")).to_contain_text(verdict)
+    assert ("differ more by their plex" in page.inner_text("#overview-view")) == ("plexes" in folder)
+    check_every_view(page)
+
+
+def test_a_swapped_pair_of_labels_is_on_the_first_screen(data, cli, visit):
+    folder = data / "intensities" / "ecoli_in_human"
+    design = (folder / "design.tsv").read_text().replace("a2\ta", "a2\te").replace("e3\te", "e3\ta")
+    Path("design.tsv").write_text(design)
+    cli("run", "--intensities", folder / "peptides.txt.gz", "--design", "design.tsv", "--output-dir", "out")
+    page = visit(REPORT, viewport=LAPTOP)
+    alarm = page.locator("#overview-view .alarm")
+    expect(alarm).to_contain_text("a2 and e3 may be swapped: a2 is labelled e but looks like a")
+    for shown in (alarm, page.locator("#overview-view figure[data-name='pca'] svg")):
+        expect(shown).to_be_in_viewport(ratio=1)
+    check_every_view(page)
