@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, sparse, special
+from scipy import sparse, special
 from scipy.sparse.csgraph import connected_components
 
 from protsift import arrays
@@ -140,6 +140,8 @@ def median(values: Floats, weights: Floats) -> float:
 
 def mode(values: Floats, weights: Floats | None = None) -> float:
     """The highest peak of the values' density, with a normal kernel. It takes one value at least."""
+    from scipy.ndimage import gaussian_filter1d  # slow to import, and counts do not need it
+
     weights = np.ones(len(values)) if weights is None else weights
     middle = median(values, weights)
     effective = weights.sum() ** 2 / (weights * weights).sum()
@@ -153,7 +155,7 @@ def mode(values: Floats, weights: Floats | None = None) -> float:
         return middle
     scaled = (values - middle) / window
     density, edges = np.histogram(scaled, 2 * _REACH * _BINS_PER_WINDOW, (-_REACH, _REACH), weights=weights)
-    highest = ndimage.gaussian_filter1d(density, _BINS_PER_WINDOW).argmax()
+    highest = gaussian_filter1d(density, _BINS_PER_WINDOW).argmax()
     peak = edges[highest : highest + 2].mean()
     for _ in range(_STEPS):
         near = weights * np.exp(-((scaled - peak) ** 2) / 2)

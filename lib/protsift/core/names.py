@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from urllib.parse import unquote
 
 _IGNORED = re.compile(r"[\W_]+")
 
 
+@lru_cache(maxsize=8192)  # every format asks of every header
 def fold(name: str) -> str:
     """A name without its letter case, blanks and punctuation."""
     return _IGNORED.sub("", name.lower())

@@ -428,7 +428,7 @@ def _text_batches(source: Source, header: Header, layout: Layout) -> Iterator[Ba
             column = partial(_column_of_columns, columns, width)
             yield Batch(source, header, column, first + np.arange(rows), np.full(rows, len(columns)))
             continue
-        if b'"' in block:
+        if b'"' in block and _has(block, f'(^|[\n{header.delimiter}]) *"'):  # a quote opens a cell
             lists, lines = _split_quoted(source, header, first, block, blocks)
         else:
             texts = pc.split_pattern(pa.array([block.removesuffix(b"\n")], arrays.TEXT), "\n").values
@@ -460,7 +460,7 @@ def _split_rectangle(block: bytes, header: Header, layout: Layout) -> list[Strin
     delimiter = header.delimiter
     cell = f'(?:"(?:[^"\n]|"")*"| *(?:[^" {delimiter}\n][^{delimiter}\n]*)?)'
     only_cells = f"^(?:{cell}[{delimiter}\n])*{cell}$"
-    has_strays = b'"' in block and not pc.match_substring_regex(pa.scalar(block), only_cells).as_py()
+    has_strays = b'"' in block and not _has(block, only_cells)
     if has_strays and delimiter != "\t":
         return None
     most_columns = io.BytesIO(block).readline().count(delimiter.encode()) + 1
@@ -479,6 +479,11 @@ def _split_rectangle(block: bytes, header: Header, layout: Layout) -> list[Strin
     if surplus < 0 or (surplus and (layout.ragged or has_strays)):
         return None
     return [_unquoted(column) if has_strays else column for column in table.columns]
+
+
+def _has(block: bytes, pattern: str) -> bool:
+    """Arrow's patterns are far faster than Python's."""
+    return bool(pc.match_substring_regex(pa.scalar(block), pattern).as_py())
 
 
 def _unquoted(cells: Strings) -> Strings:

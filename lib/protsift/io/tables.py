@@ -27,7 +27,6 @@ from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.source import PathOrSource, Source, as_source
-from protsift.quant.calls import CALLS, CHANGES, NONE, OF_INTENSITIES
 from protsift.study import Study
 
 _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
@@ -81,12 +80,16 @@ def _chances(batch: Batch, name: str) -> arrays.Floats:
 
 def _typed(batch: Batch) -> dict[str, Any]:
     """A table that is not of our intensities may mean anything by the names of their columns."""
+    from protsift.quant.calls import OF_INTENSITIES  # `quant` is slow to import, and groups do not need it
+
     kinds = _KINDS | _KINDS_OF_INTENSITIES if all(map(batch.has, OF_INTENSITIES)) else _KINDS
     return batch.typed(kinds, lambda name: kinds.get(name, "text"))
 
 
 def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
     """A table of other software may have a column `call` with other words. That gets another name."""
+    from protsift.quant.calls import CALLS, NONE
+
     if "call" not in table:
         return table
     words = table["call"].str.lower().replace("", NONE)
@@ -102,6 +105,8 @@ def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
 
 def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
     """The table of peptide groups that differentiate writes."""
+    from protsift.quant.calls import CHANGES, NONE
+
     batch = delimited.read_table(file, "a table of peptide groups", *_OF_PEPTIDE_GROUPS)
     columns = _typed(batch)
     columns |= {"groups": batch.filled("groups"), "change": pc.utf8_lower(batch.text("change"))}

@@ -24,6 +24,7 @@ from protsift.psms.notation import with_implied
 
 _FIXED = "CKn"  # sites that usually carry a fixed modification
 _FIT = 0.02  # Da
+_MASS_OF_BYTE = np.array([mods.RESIDUE_MASS.get(chr(byte), 0.0) for byte in range(256)])
 _STRAY = 0.5  # Da; real files have a row or two whose mass is that of another modified form
 _MOST_STRAYS = 0.01  # of the rows with each symbol or site
 
@@ -57,13 +58,15 @@ def _shifts(peptides: Strings, calculated: Floats) -> dict[str, float] | None:
             return np.ones(len(peptides))
         return np.asarray(pc.count_substring(peptides, character).to_numpy())
 
-    bare = sum(times(residue) * mass for residue, mass in mods.RESIDUE_MASS.items())
+    starts, letters = arrays.laid_out(peptides)
+    bare = np.add.reduceat(_MASS_OF_BYTE[np.frombuffer(letters, np.uint8)], starts[:-1])
     excess = calculated - bare - mods.WATER - mods.PROTON
     usable = np.isfinite(excess) & ~arrays.to_bools(pc.match_substring_regex(peptides, "[BXZ]"))
-    causes = [cause for cause in _FIXED + notation.SYMBOLS if times(cause)[usable].any()]
+    held = (cause for cause in _FIXED + notation.SYMBOLS if cause == "n" or cause.encode() in letters)
+    causes = {cause: own for cause in held if (own := times(cause)[usable]).any()}
     if not causes:
         return None
-    counts = np.column_stack([times(cause)[usable] for cause in causes])
+    counts = np.column_stack(list(causes.values()))
     masses = _solve(counts, excess[usable])
     if masses is None:
         return None
