@@ -64,7 +64,7 @@ def mutate(data, rng):
 
 def check(data, path):
     """Whether the file was read. Anything but an InputError of one line that names it is a fault."""
-    from protsift.core.errors import InputError
+    from protsift.core.messages import InputError
     from protsift.io import read_counts, read_design, read_fasta, read_groups, read_psms
     from protsift.io.uniprot import read_records
     from protsift.io.writer import write_rows

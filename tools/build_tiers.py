@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
 from protsift.cli.declare import name_value_pairs
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 if TYPE_CHECKING:
     from protsift.io.recipe import RecipeFile

@@ -13,7 +13,7 @@ result of differentiate.
 import re
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 
 class Options(common.Comparing, common.Reading):

@@ -10,8 +10,7 @@ For tables of differences, and for the engines of a ranking, it shows how well t
 """
 
 from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
-from protsift.core.errors import UsageError
-from protsift.core.messages import silenced
+from protsift.core.messages import UsageError, silenced
 
 
 class Options(ToolOptions):

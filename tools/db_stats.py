@@ -10,8 +10,7 @@ from dataclasses import asdict
 
 from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
 from protsift.cli.declare import given_or
-from protsift.core.errors import UsageError
-from protsift.core.messages import note
+from protsift.core.messages import UsageError, note
 
 
 class Options(ToolOptions):

@@ -7,7 +7,7 @@ scrambles. The tool reports how many decoy peptides equal a target.
 """
 
 from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 
 class Options(ToolOptions):

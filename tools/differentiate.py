@@ -10,7 +10,7 @@ the design are allowed for. Give groups with PSMs or intensities, or a ready cou
 from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 if TYPE_CHECKING:
     from protsift.quant.differential import Differences

@@ -9,7 +9,7 @@ listed.
 """
 
 from protsift.cli import Example, Job, Tool, ToolOptions, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 
 class Options(ToolOptions):

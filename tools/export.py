@@ -8,8 +8,7 @@ give the FASTA.
 
 from protsift.cli import Example, Job, Tool, common, declare
 from protsift.cli.declare import name_value_pairs
-from protsift.core.errors import UsageError
-from protsift.core.messages import warn
+from protsift.core.messages import UsageError, warn
 
 
 class Options(common.Reading):

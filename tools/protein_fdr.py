@@ -8,7 +8,7 @@ hold their decoys.
 """
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.defaults import if_given
+from protsift.core import if_given
 
 
 class Options(common.Reading):

@@ -9,7 +9,7 @@ went. Each figure can be saved as SVG. Only PSMs and groups are needed. Each fur
 from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 if TYPE_CHECKING:
     import pandas as pd

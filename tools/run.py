@@ -15,8 +15,8 @@ from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.defaults import if_given
-from protsift.core.errors import UsageError
+from protsift.core import if_given
+from protsift.core.messages import UsageError
 from protsift.core.parallel import in_parallel
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ to L allowed for.
 import re
 
 from protsift.cli import Example, Job, Tool, common, declare
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 
 class Options(common.Reading):

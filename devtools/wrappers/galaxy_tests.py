@@ -10,7 +10,7 @@ from devtools.wrappers.galaxy_form import section
 from devtools.wrappers.galaxy_outputs import outputs
 from devtools.wrappers.markup import Element, Option, Tool, add
 from protsift.cli import Example
-from protsift.core.defaults import NotGiven
+from protsift.core import NotGiven
 
 
 def add_test(tests: Element, tool: Tool, example: Example) -> None:

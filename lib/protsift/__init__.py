@@ -3,7 +3,7 @@
 The public API is what each stage's package exports; see docs/api.md.
 """
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 
 __version__ = "0.2.0"
 __all__ = ["InputError", "__version__"]

@@ -15,7 +15,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints
-from protsift.core.errors import InputError, listing
+from protsift.core.messages import InputError, listing
 from protsift.core.names import fold, fold_value, path_parts, run_name
 
 OWN_COLUMNS = ("run", "condition", "sample")

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, silenced, warn
+from protsift.core.messages import InputError, listing, note, silenced, warn
 from protsift.database.entries import Catalogue, Entry
 from protsift.fates import final_fates
 from protsift.inference.groups import GROUP_COLUMNS, annotate, counted

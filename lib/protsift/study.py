@@ -14,8 +14,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import warn
+from protsift.core.messages import InputError, listing, warn
 from protsift.database.entries import Catalogue
 from protsift.design import Samples, assign_samples
 from protsift.psms import columns

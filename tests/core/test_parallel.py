@@ -8,8 +8,7 @@ from threading import Event
 import pytest
 
 from protsift.core import parallel
-from protsift.core.errors import InputError
-from protsift.core.messages import warn
+from protsift.core.messages import InputError, warn
 from protsift.core.parallel import THREADS, in_parallel, stop_if_unwanted
 
 

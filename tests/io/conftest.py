@@ -1,6 +1,6 @@
 import pytest
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import Settings, read_psms
 
 

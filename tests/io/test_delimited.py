@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import delimited, source
 
 

@@ -17,7 +17,7 @@ from urllib.response import addinfourl
 import pytest
 from tqdm import tqdm
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import download
 from protsift.io.recipe import SHIPPED
 from sequence_support import fasta, snapshot

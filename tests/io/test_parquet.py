@@ -11,7 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from protsift import io
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import parquet, writer
 from samples import SEARCHES
 from support import EXAMPLE, hits, peptide

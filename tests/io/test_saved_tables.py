@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import read_counts, read_design, read_groups, read_psms, write_table
 from samples import COUNTS, DESIGN, GROUPS, PEPTIDES, PERCOLATOR, PSM_TABLE, SDRF, table
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io import read_counts
 from samples import table
 from support import read

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.core.names import run_name
 from protsift.design import assign_samples
 from protsift.psms import tidy_psms

@@ -10,7 +10,7 @@ from lxml import etree
 
 from protsift.cli.knime import field_names, output_endings
 from protsift.cli.main import all_tools
-from protsift.core.defaults import NotGiven
+from protsift.core import NotGiven
 from support import EXAMPLE, ROOT, read
 from wrappers.knime_node import DESCRIPTORS, MIME_TYPES, PLUGIN, Node, RefusedFileError, endings, takes
 

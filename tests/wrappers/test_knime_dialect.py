@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from protsift.cli.main import all_tools
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 REQUIRED = {
     "run": "--output-dir out",

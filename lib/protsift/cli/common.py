@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from protsift.cli import declare
 from protsift.cli.declare import Option, ToolOptions, name_value_pairs
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 if TYPE_CHECKING:
     from protsift.io import Settings

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypedDict, TypeVar, Unpack, cast, overload
 
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 if TYPE_CHECKING:
     from protsift.io.source import Source

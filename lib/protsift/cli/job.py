@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import protsift
 from protsift.cli.declare import Option
-from protsift.core.errors import UsageError
-from protsift.core.messages import Account
+from protsift.core.messages import Account, UsageError
 from protsift.core.parallel import in_advance
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from protsift.cli.declare import Option
-from protsift.core.errors import UsageError
+from protsift.core.messages import UsageError
 
 MARKER = "--from-knime"
 # A semicolon inside a value is doubled. A backslash would not do, as it may end the path of a folder.

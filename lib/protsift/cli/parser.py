@@ -19,8 +19,8 @@ from typing import Any, NoReturn
 import protsift
 from protsift.cli import knime
 from protsift.cli.declare import Option
-from protsift.core.defaults import NotGiven
-from protsift.core.errors import InputError, UsageError, listing
+from protsift.core import NotGiven
+from protsift.core.messages import InputError, UsageError, listing
 
 
 class Parser(argparse.ArgumentParser):

@@ -16,8 +16,7 @@ from protsift.cli.declare import Option, ToolOptions
 from protsift.cli.job import SUMMARY, Job
 from protsift.cli.parser import Parser, expanded
 from protsift.core import parallel
-from protsift.core.errors import InputError, UsageError
-from protsift.core.messages import WANTED, Account, log, warn
+from protsift.core.messages import WANTED, Account, InputError, UsageError, log, warn
 from protsift.core.parallel import THREADS
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""What every part uses: errors, notes, threads, progress and citations. It never imports pandas."""
+"""What every part uses: messages, names, threads and citations. It never imports pandas."""
 
 from collections.abc import Callable
 from threading import RLock
@@ -22,3 +22,12 @@ def public_names(package: str, file: str) -> tuple[Callable[[str], Any], Callabl
             return fetch(name)
 
     return in_turn, listing, names
+
+
+class NotGiven(float):
+    """A default that gives way: the code may depart from it, but obeys the same number if it is given."""
+
+
+def if_given(value: float) -> float | None:
+    """The user's own value, or None."""
+    return None if isinstance(value, NotGiven) else value

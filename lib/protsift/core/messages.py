@@ -1,11 +1,11 @@
-"""What the library has to say: notes with the counts behind them, and warnings.
+"""What the library has to say: errors that a user can mend, warnings, and notes with the counts behind them.
 
-Everything goes through the logger `protsift`. A program that uses the library sees only the warnings
+Notes and warnings go through the logger `protsift`. A program that uses the library sees only the warnings
 unless it asks for more; the tools print it all, and collect it into their summary.
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -14,8 +14,35 @@ if TYPE_CHECKING:
     from tqdm import tqdm
 
 log = logging.getLogger("protsift")
+WANTED = ContextVar("progress", default=False)  # whether progress bars may show
 _SILENT = ContextVar("silent", default=False)
 log.addFilter(lambda _: not _SILENT.get())
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the remedy."""
+
+
+class UsageError(ValueError):
+    """Options that cannot go together."""
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    names = [shorten(str(item)) for item in items]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more if names else "none"
+
+
+def shorten(text: str, most: int = 80) -> str:
+    """Text from a file, made fit for one line of a terminal."""
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:most])
+    return shown + "..." if len(text) > most else shown
+
+
+def require_choice(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
 
 def note(step: str, message: str, **facts: Any) -> None:
@@ -51,9 +78,6 @@ class Account(logging.Handler):
         for name, value in getattr(record, "facts", {}).items():
             step = self.steps.setdefault(record.__dict__["step"], {})
             step[name] = step.get(name, []) + value if isinstance(value, list) else value
-
-
-WANTED = ContextVar("progress", default=False)
 
 
 def progress(what: str, total: int | None, unit: str) -> "tqdm[NoReturn]":

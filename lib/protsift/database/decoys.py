@@ -14,8 +14,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from protsift.core.errors import InputError, UsageError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, UsageError, listing, note, require_choice, warn
 from protsift.core.names import DECOY_TAGS
 from protsift.database.digest import (
     END,

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from protsift.core.errors import require_choice
+from protsift.core.messages import require_choice
 from protsift.core.parallel import a_few_at_a_time, in_parallel
 from protsift.database.entries import Entry
 

@@ -19,8 +19,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.database.digest import (
     END,
     ENZYMES,

@@ -14,8 +14,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.fdr.competition import winners, wins_outright
 from protsift.fdr.qvalues import local_fdr, passing_targets
 from protsift.psms import columns

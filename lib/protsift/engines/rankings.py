@@ -15,8 +15,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.core.names import as_spelled_in
 from protsift.design import refuse_channels
 from protsift.engines.psms import match_spectra, require_common_spectra

@@ -15,8 +15,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, progress, warn
+from protsift.core.messages import InputError, listing, note, progress, warn
 from protsift.database.entries import Entry
 from protsift.inference.groups import target_rows
 from protsift.quant import calls

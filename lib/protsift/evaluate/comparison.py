@@ -14,8 +14,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Strings
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, warn
 from protsift.core.names import as_spelled_in
 from protsift.engines.rankings import match_groups
 from protsift.inference.groups import target_rows

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.errors import InputError, UsageError, shorten
-from protsift.core.messages import note
+from protsift.core.messages import InputError, UsageError, note, shorten
 from protsift.psms import modifications as mods
 from protsift.psms import notation, vocabulary
 

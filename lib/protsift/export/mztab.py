@@ -16,8 +16,7 @@ import numpy as np
 import pandas as pd
 
 import protsift
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note
+from protsift.core.messages import InputError, listing, note
 from protsift.design import (
     CHANNEL_COLUMN,
     channel_key,

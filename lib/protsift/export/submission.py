@@ -19,8 +19,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays, study
 from protsift.arrays import Floats, Ints, Strings
-from protsift.core.errors import InputError, UsageError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.names import run_name
 from protsift.database.entries import Catalogue, Entry
 from protsift.export import modifications

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Strings
-from protsift.core.errors import require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import note, require_choice, warn
 from protsift.psms import columns
 from protsift.psms.scores import high_confidence_hits
 

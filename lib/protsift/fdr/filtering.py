@@ -20,8 +20,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.fdr.competition import trials, winners
 from protsift.fdr.qvalues import (
     Levels,

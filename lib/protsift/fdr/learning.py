@@ -13,8 +13,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import listing, note, warn
 from protsift.fdr.competition import trials, wins_outright
 from protsift.fdr.qvalues import passing_targets
 from protsift.psms import columns

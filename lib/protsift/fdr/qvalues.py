@@ -7,7 +7,7 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import require_choice
+from protsift.core.messages import require_choice
 
 FORMULAS = ("tdc", "idpicker")
 USUAL, MOST_FOR_A_SHORT_LIST = 0.01, 0.05  # thresholds

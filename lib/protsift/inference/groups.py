@@ -20,8 +20,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Matrix, Strings, components, occurrence
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import silenced, warn
+from protsift.core.messages import InputError, listing, silenced, warn
 from protsift.database.digest import Proteins
 from protsift.database.entries import FRAGMENT, Catalogue, Entry
 from protsift.database.search import find_peptides

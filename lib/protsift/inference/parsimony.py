@@ -14,8 +14,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Matrix, components, occurrence
-from protsift.core.errors import InputError, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, note, require_choice, warn
 from protsift.inference.groups import counted, standing_in
 from protsift.study import Evidence, Study, check_filtered, peptide_groups
 

@@ -13,8 +13,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, occurrence
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.fates import failing_protein_fdr, nothing_failed
 from protsift.fdr.qvalues import USUAL, out_of_reach, q_values, require_rate, within_reach
 from protsift.inference import picking

@@ -25,8 +25,7 @@ from pyarrow.csv import ConvertOptions, ParseOptions, ReadOptions, read_csv
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Strings
-from protsift.core.errors import InputError, listing, shorten
-from protsift.core.messages import progress
+from protsift.core.messages import InputError, listing, progress, shorten
 from protsift.core.names import fold
 from protsift.core.parallel import stop_if_unwanted
 from protsift.io.source import MAX_LINE, PathOrSource, Source, as_source

@@ -18,8 +18,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.errors import listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold, fold_value
 from protsift.design import (
     CHANNEL_COLUMN,

@@ -25,8 +25,7 @@ import urllib3
 from lxml import etree
 
 import protsift
-from protsift.core.errors import InputError, shorten
-from protsift.core.messages import note, progress
+from protsift.core.messages import InputError, note, progress, shorten
 from protsift.io import fasta, xml
 from protsift.io.outputs import Outputs
 from protsift.io.source import MAX_EXPANSION, Source, most_unpacked

@@ -19,8 +19,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from protsift.core.errors import InputError, shorten
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, note, shorten, warn
 from protsift.database.decoys import ScrambleMap, is_scramble
 from protsift.database.digest import END, Bytes, Places, by_length, distinct
 from protsift.database.entries import Catalogue, Entry

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from protsift.core.errors import shorten
+from protsift.core.messages import shorten
 from protsift.evaluate.clusters import Ontology
 from protsift.io.source import PathOrSource, Source, as_source
 

@@ -11,8 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Self, TypeAlias, cast
 
-from protsift.core.errors import InputError, UsageError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.parallel import on_stop_signals
 from protsift.io.source import checksum
 

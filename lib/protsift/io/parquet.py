@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.core.errors import InputError, shorten
+from protsift.core.messages import InputError, shorten
 from protsift.core.parallel import stop_if_unwanted
 from protsift.io.source import MAX_EXPANSION, ZERO_BYTE, Source, most_unpacked, tidy_text
 

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import quote
 
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, warn
 from protsift.io import download
 from protsift.io.download import SCHEMES
 from protsift.io.source import PathOrSource, Source, as_source, with_file_names

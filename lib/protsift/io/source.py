@@ -33,8 +33,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 from xopen import xopen
 
-from protsift.core.errors import InputError
-from protsift.core.messages import note, progress
+from protsift.core.messages import InputError, note, progress
 from protsift.core.names import run_name
 from protsift.core.parallel import stop_if_unwanted
 

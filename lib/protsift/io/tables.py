@@ -17,8 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.core.errors import listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold
 from protsift.database.entries import Catalogue, Entry
 from protsift.design import design_of_runs, design_samples, match_samples, spellings

@@ -16,8 +16,7 @@ import pandas as pd
 
 import protsift
 from protsift import arrays
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note
+from protsift.core.messages import InputError, listing, note
 from protsift.database.decoys import Decoys, ScrambleMap
 from protsift.database.digest import database_statistics
 from protsift.io import delimited

@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from protsift.core.errors import shorten
+from protsift.core.messages import shorten
 from protsift.database.entries import Entry, Variant
 from protsift.io import fasta, xml
 from protsift.io.source import PathOrSource, Source, as_source

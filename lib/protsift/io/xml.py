@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from protsift.core.errors import InputError, shorten
+from protsift.core.messages import InputError, shorten
 from protsift.io.source import Source
 
 Element: TypeAlias = etree._Element

@@ -8,7 +8,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Strings
-from protsift.core.errors import require_choice
+from protsift.core.messages import require_choice
 from protsift.core.names import run_name
 
 # In the order of the table. A whole number or a flag that may be unknown has a nullable type.

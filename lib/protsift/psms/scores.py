@@ -17,7 +17,6 @@ from protsift.core.names import fold
 from protsift.psms import vocabulary
 from protsift.psms.columns import flags, numbers, ranking_ids
 
-DIRECTIONS = ("higher", "lower")
 HIGH_CONFIDENCE = 0.01  # the largest q-value or PEP of such a hit
 
 

@@ -19,7 +19,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.psms import columns
 from protsift.psms.columns import peptide_codes, same_mass
 from protsift.psms.tags import Tags, common_prefix

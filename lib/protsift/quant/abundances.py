@@ -9,8 +9,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, warn
 from protsift.psms import columns
 from protsift.quant import normalisation, qc
 from protsift.quant.counts import Counts

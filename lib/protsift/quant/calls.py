@@ -11,7 +11,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.defaults import NotGiven, if_given
+from protsift.core import NotGiven, if_given
 from protsift.psms.columns import numbers
 
 UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"

@@ -13,8 +13,7 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints
-from protsift.core.errors import InputError, UsageError, listing, require_choice
-from protsift.core.messages import warn
+from protsift.core.messages import InputError, UsageError, listing, require_choice, warn
 from protsift.core.names import as_spelled_in, fold
 from protsift.design import (
     NO_BLOCKS,

@@ -18,7 +18,7 @@ from scipy import sparse, special
 
 from protsift import arrays, stats
 from protsift.arrays import Bools, Floats, Ints, Matrix
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.quant import calls
 from protsift.quant.calls import CONFIDENCE, Changes, Tested, TestedAmongAll
 from protsift.quant.contrasts import Comparison, Contrast, ContrastWarnings

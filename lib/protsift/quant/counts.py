@@ -12,8 +12,7 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, only_columns
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.core.names import run_name
 from protsift.design import Samples, design_samples, sample_columns, sample_of_each_run
 from protsift.inference.peptides import shared_peptides

@@ -13,8 +13,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Ints
-from protsift.core.errors import listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import listing, note, require_choice, warn
 from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances

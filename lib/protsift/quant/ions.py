@@ -15,8 +15,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, silenced, warn
+from protsift.core.messages import InputError, listing, note, silenced, warn
 from protsift.core.names import fold_value
 from protsift.design import (
     CHANNEL_COLUMN,

@@ -17,8 +17,7 @@ from scipy import special
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import require_choice
-from protsift.core.messages import warn
+from protsift.core.messages import require_choice, warn
 from protsift.design import Samples
 from protsift.quant.contrasts import NORMALISATIONS, Contrast, ContrastWarnings
 from protsift.quant.rollup import Values

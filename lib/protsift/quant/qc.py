@@ -23,8 +23,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
-from protsift.core.errors import listing
-from protsift.core.messages import warn
+from protsift.core.messages import listing, warn
 from protsift.database.digest import NON_SPECIFIC, enzyme_of_peptides, missed_cleavages
 from protsift.design import NO_CONDITION, Samples, is_fraction_name, named_conditions
 from protsift.psms.columns import numbers

@@ -7,7 +7,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings
-from protsift.core.errors import InputError, listing
+from protsift.core.messages import InputError, listing
 from protsift.design import NO_CONDITION, Samples, design_of_runs
 from protsift.quant.normalisation import sizes_of_all
 from protsift.study import Study

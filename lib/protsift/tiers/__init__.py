@@ -17,8 +17,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, warn
 from protsift.database.decoys import require_tag
 from protsift.database.entries import FLANK, Entry, Variant, variant_entries
 from protsift.psms.tags import Tags

@@ -15,8 +15,7 @@ import pyarrow as pa
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
-from protsift.core.errors import InputError, listing, require_choice
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.database.entries import Entry, variant_site
 from protsift.database.search import find_peptides
 from protsift.fdr.qvalues import FORMULAS

@@ -5,7 +5,7 @@ import random
 import pandas as pd
 import pytest
 
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from samples import DIANN, MAXQUANT_PEPTIDES, table
 from support import peptide, read
 

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
-from protsift.core.errors import UsageError, shorten
+from protsift.core.messages import UsageError, shorten
 from protsift.core.names import run_name
 from protsift.io.delimited import Batch
 from protsift.psms import modifications as mods

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats
-from protsift.core.errors import InputError, shorten
+from protsift.core.messages import InputError, shorten
 from protsift.io import xml
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert

@@ -22,8 +22,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
 from protsift.core import parallel
-from protsift.core.errors import listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold
 from protsift.core.parallel import in_parallel
 from protsift.io.search import formats, runs

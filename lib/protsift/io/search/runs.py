@@ -19,8 +19,7 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints
-from protsift.core.errors import InputError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, listing, note, warn
 from protsift.core.names import path_parts, run_name
 from protsift.io.search.convert import FORMER_RANK, PATH, POSSIBLE_RUN, RANK, TITLED_RUN
 from protsift.io.source import Source

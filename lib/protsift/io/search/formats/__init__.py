@@ -15,8 +15,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from protsift.core.errors import InputError, listing, shorten
-from protsift.core.messages import note, silenced, warn
+from protsift.core.messages import InputError, listing, note, shorten, silenced, warn
 from protsift.io import delimited, xml
 from protsift.io.delimited import has_columns
 from protsift.io.search.formats import discoverer, fragpipe, generic

@@ -22,7 +22,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.core.errors import InputError
+from protsift.core.messages import InputError
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
 from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of

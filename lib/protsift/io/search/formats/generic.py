@@ -25,8 +25,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Floats, Strings
-from protsift.core.errors import InputError, UsageError, listing
-from protsift.core.messages import note, warn
+from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.names import fold, is_raw_file, run_name
 from protsift.design import CHANNEL_COLUMN, match_channels, match_samples, sample_of_each_run, shares_runs
 from protsift.io import delimited

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
-from protsift.core.errors import InputError
-from protsift.core.messages import warn
+from protsift.core.messages import InputError, warn
 from protsift.core.names import fold
 from protsift.io import delimited
 from protsift.io.delimited import Batch

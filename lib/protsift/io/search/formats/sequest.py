@@ -21,8 +21,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
-from protsift.core.errors import shorten
-from protsift.core.messages import warn
+from protsift.core.messages import shorten, warn
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
