@@ -13,7 +13,7 @@ import pandas as pd
 from protsift import arrays, engines, fdr
 from protsift.core.messages import note, silenced
 from protsift.database.entries import Catalogue, Entry
-from protsift.database.mapping import Directory, map_peptides
+from protsift.database.mapping import Directory, remap
 from protsift.design import assign_samples, named_conditions, refuse_channels
 from protsift.fates import without_a_psm
 from protsift.fdr.filtering import PsmFilter
@@ -197,9 +197,7 @@ def _remap(run: Pipeline, psms: pd.DataFrame, directory: Directory) -> tuple[pd.
     """The PSMs with the proteins of the FASTA, and with their tiers if the FDR is split by those."""
     fasta, tags, most = FastaFiles(run.fasta), run.reading.tags, run.max_unmapped
     entries: dict[str, Entry] = {}
-    psms = map_peptides(
-        psms, directory.noting(fasta), enzyme=run.enzyme, tags=tags, max_unmapped=most, kept=entries
-    )
+    psms = remap(psms, directory.noting(fasta), run.enzyme, tags, most, entries)
     if "tier" in run.psm_filter.by and "tier" not in psms and len(run.fasta) > 1:
         databases = {name: read_fasta(file) for name, file in with_file_names(run.fasta)}
         with silenced():  # the mapping has said it all

@@ -54,7 +54,6 @@ def map_peptides(
     enzyme: str = "auto",
     tags: Tags = Tags(),
     max_unmapped: float = 0.2,
-    kept: dict[str, Entry] | None = None,
 ) -> pd.DataFrame:
     """The `psms` with `proteins`, both flags and `tryptic_termini` from the `entries` of a FASTA.
 
@@ -64,8 +63,20 @@ def map_peptides(
 
     Reported proteins that the database lacks stay, such as the engine's own decoys and contaminants. If it
     lacks more than `max_unmapped` of the target peptides, it is the wrong one, which is an InputError. `tags`
-    tell the decoys and contaminants. The entries that were reported or hold a peptide are added to `kept`.
+    tell the decoys and contaminants.
     """
+    return remap(psms, entries, enzyme, tags, max_unmapped, None)
+
+
+def remap(
+    psms: pd.DataFrame,
+    entries: Iterable[Entry],
+    enzyme: str,
+    tags: Tags,
+    max_unmapped: float,
+    kept: dict[str, Entry] | None,
+) -> pd.DataFrame:
+    """As `map_peptides`. The entries that were reported or hold a peptide are added to `kept`."""
     require_choice("enzyme", enzyme, ("auto", *ENZYMES, NON_SPECIFIC))
     peptide_of_row, sequences = peptide_codes(psms)
     was_decoy = np.bincount(peptide_of_row, psms["is_decoy"].to_numpy(dtype=bool), len(sequences)) > 0

@@ -1,4 +1,4 @@
-// The page's data, from the text that report/packing.py describes.
+// The page's data, from the text that report/payload.py describes.
 async function unpack(text) {
   const [encoded, MISSING] = [atob(text), -32768];
   const packed = new Uint8Array(encoded.length);
