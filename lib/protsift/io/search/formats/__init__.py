@@ -61,10 +61,9 @@ _ROWS = (
     "mascot:FORMAT",
     "sequest:DTASELECT",
     "paw:FORMAT",
-    "generic:FORMAT",
 )
 _BY_ROW: dict[str, Format] = {row: pkgutil.resolve_name(f"{__name__}.{row}") for row in _ROWS}
-FORMATS = tuple(_BY_ROW.values())
+FORMATS = (*_BY_ROW.values(), generic.FORMAT)  # which takes any table of peptides
 
 
 def detect(source: Source, settings: Settings) -> Format:
