@@ -55,8 +55,7 @@ class Samples:
     @classmethod
     def of_channels(cls, design: pd.DataFrame) -> "tuple[Samples, Ints]":
         """The samples of a design with labels, and the place of each row's sample."""
-        names = sample_of_each_run(design)
-        rows = design.assign(sample=names, plex=plex_of_each_row(design, names))
+        rows = design.assign(sample=sample_of_each_run(design), plex=_plex_of_each_row(design))
         place = rows.groupby(["sample", "plex"], sort=False).ngroup().to_numpy()
         first = rows.drop_duplicates(["sample", "plex"])
         is_pool = first["sample"].duplicated(keep=False) | first["sample"].map(_A_POOL.search).notna()
@@ -101,7 +100,7 @@ class Samples:
     @property
     def batches(self) -> dict[str, Ints]:
         """A number for each sample's plex, and for its value in each column such as donor or batch."""
-        levels = {name: _numbered(self.columns[name]) for name in unasked_blocks(self.columns, ())}
+        levels = {name: _numbered(self.columns[name]) for name in filter(is_block_name, self.columns)}
         return {name: level for name, level in ({PLEX: self.plex} | levels).items() if level.any()}
 
     @property
@@ -236,15 +235,8 @@ def named_blocks(columns: Collection[str], asked: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def unasked_blocks(columns: Collection[str], asked: Sequence[str]) -> list[str]:
-    """The other columns whose names say that they are blocks."""
-    if NO_BLOCKS in map(fold, asked):
-        return []
-    named = named_blocks(columns, asked)
-    return [name for name in columns if name not in named and is_block_name(name)]
-
-
 def is_block_name(name: str) -> bool:
+    """Whether a column is a block without being asked for."""
     return bool(_BLOCK.fullmatch(_short_name(name)))
 
 
@@ -279,8 +271,9 @@ def design_of_runs(design: pd.DataFrame | None) -> pd.DataFrame | None:
     """The design as PSMs can follow it. A spectrum is of all channels at once, so a plex is one sample."""
     if design is None or not shares_runs(design):
         return design
-    names = plex_of_each_row(design, sample_of_each_run(design))
-    by_run = pd.DataFrame({"run": design["run"], "condition": NO_CONDITION, "sample": names})
+    by_run = pd.DataFrame(
+        {"run": design["run"], "condition": NO_CONDITION, "sample": _plex_of_each_row(design)}
+    )
     return by_run.drop_duplicates("run").reset_index(drop=True)
 
 
@@ -293,10 +286,10 @@ def default_samples(design: pd.DataFrame) -> pd.Series:
     )
 
 
-def plex_of_each_row(design: pd.DataFrame, samples: pd.Series) -> list[str]:
+def _plex_of_each_row(design: pd.DataFrame) -> list[str]:
     """Runs that have most of their samples in common are one plex. A pool in several plexes links none."""
     run, runs = pd.factorize(design["run"])
-    sample, names = pd.factorize(samples)
+    sample, names = pd.factorize(sample_of_each_run(design))
     holds = arrays.incidence(run, sample, (len(runs), len(names)))
     common, sizes = (holds @ holds.T).tocoo(), arrays.row_sizes(holds)
     is_most = 2 * common.data > np.maximum(sizes[common.row], sizes[common.col])

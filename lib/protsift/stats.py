@@ -17,7 +17,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, rising_order
 
 
-def ratio(numerator: Floats, denominator: Floats) -> Floats:
+def ratio(numerator: Floats | Ints | float, denominator: Floats | Ints) -> Floats:
     """The quotient, or 0 where the denominator is 0."""
     return np.asarray(numerator / np.where(denominator == 0, np.inf, denominator))
 
@@ -35,8 +35,8 @@ def p_of(log_p: Floats) -> Floats:
     return np.asarray(np.maximum(np.exp(log_p), np.finfo(float).tiny))
 
 
-def log_f_tail(f: Floats, tested: Floats | float, residual: Floats | float) -> Floats:
-    """log P(F > f), with these degrees of freedom."""
+def log_f_tail(f: Floats, tested: Floats | Ints | float, residual: Floats | float) -> Floats:
+    """log P(F > f), with these degrees of freedom. NaN where `f` is."""
     a, b, x = np.broadcast_arrays(residual / 2, tested / 2, residual / (residual + tested * f))
     p = special.betainc(a, b, x)
     log_p = np.log(np.maximum(p, _SMALLEST))
@@ -243,15 +243,13 @@ class Model:
         """
         largest, *others = self.factors
         level_weights = largest.sums(weights)
-        per_weight = ratio(np.ones(1), level_weights)
+        per_weight = ratio(1, level_weights)
 
         def centred(matrix: Floats) -> Floats:
             return np.asarray(matrix - (largest.sums(weights * matrix) * per_weight)[:, largest.levels])
 
         residuals = centred(np.where(weights > 0, values, 0))
         rank = np.count_nonzero(level_weights, axis=1)
-        nothing: Floats = np.zeros(len(values))
-        effect = information = nothing
         columns = [factor.levels == level for factor in others for level in range(1, len(factor))]
         earlier: list[tuple[Floats, Floats]] = []  # a column's new part, and what gives its coefficient
         for column in columns if tested is None else [*columns, tested]:
@@ -267,7 +265,7 @@ class Model:
             rank += information > 0
             earlier.append((new_part, extractor))
         if tested is None:
-            effect = information = nothing
+            effect = information = np.zeros(len(values))
         leverage = None
         if with_leverage:
             leverage = weights * per_weight[:, largest.levels]
@@ -315,7 +313,7 @@ class TwoWay:
     def fit(self, values: Floats, weights: Floats, start: Floats | None = None) -> Effects:
         """By weighted least squares. `start` are the column effects of an earlier fit."""
         table, weighted = self._table(weights), weights * values
-        per_row, per_column = (ratio(np.ones(1), sums(weights)) for sums in (self.row_sums, self.column_sums))
+        per_row, per_column = (ratio(1, sums(weights)) for sums in (self.row_sums, self.column_sums))
         of_columns, row_means = self.column_sums(weights), self.row_sums(weighted) * per_row
 
         def normal_matrix_times(effects: Floats) -> Floats:

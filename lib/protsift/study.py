@@ -212,24 +212,19 @@ UNFILTERED_Q = 0.1
 
 def check_filtered(psms: pd.DataFrame) -> None:
     """Warn if the decoys or the q-values show that no FDR filter was applied."""
-    decoys = int(psms["is_decoy"].sum())
-    if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
-        has_scores = not np.isnan(numbers(psms, "score")).all()
-        remedy = "Run fdr-filter first." if has_scores else "To filter them, give results that have a score."
-        warn(f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. {remedy}")
-    else:
-        _check_q_values(psms)
-
-
-def _check_q_values(psms: pd.DataFrame) -> None:
+    decoys, has_score = int(psms["is_decoy"].sum()), ~np.isnan(numbers(psms, "score"))
     q = np.fmin(numbers(psms, "q_value"), numbers(psms, "peptide_q_value"))
-    unrated = np.isnan(q) & ~np.isnan(numbers(psms, "score")) & ~flags(psms, "prefiltered")
-    if (poor := q > UNFILTERED_Q).any():
+    if decoys >= 20 and decoys > UNFILTERED_DECOYS * len(psms):
+        remedy = (
+            "Run fdr-filter first." if has_score.any() else "To filter them, give results that have a score."
+        )
+        warn(f"{decoys / len(psms):.0%} of the PSMs are decoys, so they look unfiltered. {remedy}")
+    elif (poor := q > UNFILTERED_Q).any():
         warn(
             f"{poor.sum():,} PSMs have a q-value above {UNFILTERED_Q}, and count like the others. Run "
             "fdr-filter first."
         )
-    elif unrated.any():
+    elif (unrated := np.isnan(q) & has_score & ~flags(psms, "prefiltered")).any():
         warn(
             f"{unrated.sum():,} PSMs have no q-value, and all count. Unless they are already filtered, "
             "run fdr-filter first."

@@ -160,7 +160,7 @@ def _levels(evidence: Evidence, groups: pd.DataFrame) -> dict[str, Matrix]:
     return {"database": evidence.matrix, "groups": evidence.peptides_of(leads), "clusters": rows}
 
 
-def _share(parts: Ints, wholes: Ints) -> Floats:
+def _share(parts: Ints | Floats, wholes: Ints | Floats) -> Floats:
     return np.asarray(parts / np.where(wholes > 0, wholes, np.nan))
 
 
@@ -185,7 +185,7 @@ def possible_peptides(study: Study, groups: pd.DataFrame, enzyme: str = "auto") 
                 leads, enzyme, peptide_reach(study, groups, leads, with_methionine=True)
             )
             possible[[not sequence for sequence in sequences]] = np.nan
-    share = identified / np.where(possible > 0, possible, np.nan)
+    share = _share(identified, possible)
     columns = {"possible_peptides": pd.array(possible, dtype="Int32"), "identified_share": share.round(4)}
     return pd.DataFrame(columns, index=groups.index)
 

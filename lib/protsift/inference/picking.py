@@ -176,12 +176,6 @@ class _Parts(NamedTuple):
     is_contaminant: Bools
 
 
-class _Cover(NamedTuple):
-    members: Matrix  # row by part
-    leads: Ints  # each row's leading part
-    claims: Matrix  # row by peptide: those that no earlier cover explains
-
-
 def regroup(evidence: Evidence, groups: pd.DataFrame, is_confident: Bools) -> tuple[pd.DataFrame, Matrix]:
     """The new rows, and row by peptide, the peptides that may speak for each.
 
@@ -195,10 +189,7 @@ def regroup(evidence: Evidence, groups: pd.DataFrame, is_confident: Bools) -> tu
         arrays.positions(evidence.accessions, arrays.strings(listed.index))
     ]
     parts = _parts(evidence, groups, is_confident, np.argsort(np.lexsort((standing_in(evidence), rank))))
-    covers = _covers(parts, is_confident, evidence.psm_counts)
-    members = arrays.binary(sparse.vstack([cover.members for cover in covers]))
-    claims = arrays.binary(sparse.vstack([cover.claims for cover in covers]))
-    leads = np.concatenate([cover.leads for cover in covers])
+    members, leads, claims = _covers(parts, is_confident, evidence.psm_counts)
 
     by_standing = np.argsort(parts.standing[: len(groups)], kind="stable")
     best_group = np.append(by_standing, -1)[arrays.first_items(members[:, by_standing])]
@@ -243,12 +234,15 @@ def _parts(evidence: Evidence, groups: pd.DataFrame, is_confident: Bools, standi
     )
 
 
-def _covers(parts: _Parts, is_confident: Bools, psm_counts: Ints) -> list[_Cover]:
-    """One cover after the other, for the peptides that are left: those of high confidence first."""
+def _covers(parts: _Parts, is_confident: Bools, psm_counts: Ints) -> tuple[Matrix, Ints, Matrix]:
+    """One cover after the other, for the peptides that are left: those of high confidence first.
+
+    It gives row by part, each row's leading part, and row by the peptides that no earlier cover explains.
+    """
     sizes = arrays.row_sizes(parts.matrix)[parts.is_given & ~parts.is_decoy]
     fewest = sizes[sizes > 0].min(initial=len(is_confident))  # so that --min-peptides still holds
     is_left = parts.is_given @ parts.matrix > 0
-    covers = []
+    members, leads, claims = [], [], []
     for peptides, with_secondary in ((is_confident, True), (~is_confident, False), (~is_confident, True)):
         matrix = only_columns(parts.matrix, peptides & is_left)
         candidates = Candidates.of(matrix, psm_counts, parts.standing, arrays.row_sizes(matrix) > 0)
@@ -259,11 +253,11 @@ def _covers(parts: _Parts, is_confident: Bools, psm_counts: Ints) -> list[_Cover
         candidates = candidates.where(is_primary | (has_own & with_secondary))
 
         chosen = exact_cover(candidates.peptide_groups, candidates.psm_counts)
-        members = candidates.members[chosen]
-        claims = only_columns(members @ parts.matrix, is_left)
-        covers.append(_Cover(members, candidates.leads[chosen], claims))
-        is_left = is_left & (occurrence(claims) == 0)
-    return covers
+        members.append(candidates.members[chosen])
+        leads.append(candidates.leads[chosen])
+        claims.append(only_columns(members[-1] @ parts.matrix, is_left))
+        is_left = is_left & (occurrence(claims[-1]) == 0)
+    return arrays.binary(sparse.vstack(members)), np.concatenate(leads), arrays.binary(sparse.vstack(claims))
 
 
 def _is_contaminant(evidence: Evidence, parts: _Parts, claims: Matrix, is_confident: Bools) -> Bools:

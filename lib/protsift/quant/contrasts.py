@@ -21,9 +21,9 @@ from protsift.design import (
     NO_VALUE,
     PLEX,
     Samples,
+    is_block_name,
     named_blocks,
     named_conditions,
-    unasked_blocks,
 )
 from protsift.stats import Model
 
@@ -197,7 +197,8 @@ class Contrasts:
         self._plexes = {PLEX: samples.plexes} if samples.plexes else {}
         self.columns = {name: np.array(values) for name, values in (samples.columns | self._plexes).items()}
         asked = [name for name in comparison.blocks if fold(name) not in self._plexes]
-        self._named, self._unasked = named_blocks(self.columns, asked), unasked_blocks(self.columns, asked)
+        self._named = named_blocks(self.columns, asked)
+        self._unasked = [] if NO_BLOCKS in map(fold, asked) else list(filter(is_block_name, self.columns))
 
     def between(self, compared: Sequence[str]) -> Contrast | None:
         """The contrast of these conditions. None, with a warning, if they cannot be compared."""
@@ -227,13 +228,13 @@ class Contrasts:
             if self._named:
                 raise InputError(f"--block needs replicates, but {name_of(compared)} has none. Leave it out.")
             return self._without_blocks(compared)
-        for column in (*self._named, *self._unasked):
+        for column in dict.fromkeys((*self._named, *self._unasked)):
             if len(set(self.columns[column][contrast.samples])) == 1:
                 continue
             blocked = self._testable(compared, (*contrast.blocks, column))
             if blocked is None:
                 self._refuse(contrast, column)
-            elif column in self._unasked and is_alone(blocked.blocks[column]).mean() > 0.5:
+            elif column not in self._named and is_alone(blocked.blocks[column]).mean() > 0.5:
                 fact = f"Most samples share their {column} with no other, so that column is not used"
                 self.warnings.add(
                     contrast.name, fact, "To test only the samples that do, give it as --block."

@@ -144,21 +144,15 @@ class Differences:
         return results
 
     def _stacked(
-        self,
-        about: pd.DataFrame,
-        parts: Sequence[tuple[Ints, dict[str, Any]]],
-        calls_in: str,
-        names: list[str],
+        self, about: pd.DataFrame, parts: Sequence[tuple[Ints, dict[str, Any]]], call: str, names: list[str]
     ) -> pd.DataFrame:
-        """The contrasts below each other.
-
-        Each part is an order of the rows of `about`, and its own columns.
-        """
+        """The contrasts below each other. A part is an order of the rows of `about`, and its own columns."""
         if not parts:
             return pd.DataFrame(columns=[*_CONTRAST, *names])
-        columns = {name: np.concatenate([own[name][order] for order, own in parts]) for name in parts[0][1]}
+        tested = [name for name in names if name in parts[0][1]]
+        columns = {name: np.concatenate([own[name][order] for order, own in parts]) for name in tested}
         columns |= {name: arrays.text(values) for name, values in columns.items() if values.dtype == object}
-        columns[calls_in] = calls.as_words(columns[calls_in])
+        columns[call] = calls.as_words(columns[call])
         contrast_of_row = np.repeat(np.arange(len(parts)), len(about))
         for side, name in enumerate(_CONTRAST):
             conditions = arrays.strings([result.contrast.compared[side] for result in self._results])
@@ -178,16 +172,9 @@ def check_design(design: pd.DataFrame, comparison: Comparison, of_intensities: b
 
 
 def _columns(changes: Changes) -> dict[str, Any]:
-    return {
-        "count_a": changes.count_a,
-        "count_b": changes.count_b,
-        "log2_fold_change": changes.log2_fold_change + 0.0,  # which turns -0 into 0
-        "p_value": p_of(changes.log_p),
-        "p_adjusted": changes.p_adjusted,
-        "ci_low": changes.ci_low,
-        "ci_high": changes.ci_high,
-        **changes.further,
-    }
+    """Most fields are named as their columns. Adding 0 turns -0 into 0."""
+    made = {"log2_fold_change": changes.log2_fold_change + 0.0, "p_value": p_of(changes.log_p)}
+    return {**changes._asdict(), **changes.further, **made}
 
 
 def _describe_blocks(contrasts: Contrasts, blocks: set[str]) -> None:

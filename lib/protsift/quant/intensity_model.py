@@ -9,7 +9,6 @@ last two show where peptides change otherwise than the rest of their group, as t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -68,9 +67,9 @@ class IntensityModel:
     def test(self, contrast: Contrast, warnings: ContrastWarnings) -> Tested:
         """B versus A, for the groups and their peptide groups."""
         test, interference = self._test(contrast)
-        estimates, only_in, counts = test.two_conditions(interference), self._only_in(contrast), self.counts
-        log_p, margin = estimates.log_p(), estimates.margin()
-        change, z = estimates.change, np.sign(estimates.change) * z_of(log_p) + 0.0
+        change, variance, degrees, log_p = test.two_conditions(interference)
+        margin = special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
+        z, only_in, counts = np.sign(change) * z_of(log_p) + 0.0, self._only_in(contrast), self.counts
         psms = [self._psms(contrast.samples[side]) for side in contrast.sides]
         further = self._quantities(contrast)
 
@@ -273,7 +272,7 @@ class _Disagreement:
             return found
         test = RowTest(self._ratios, contrast, np.ones(len(pairs.row), dtype=bool))
         ratios = test.two_conditions(interference[pairs.row] + interference[pairs.reference])
-        of_ratios = np.where(np.abs(ratios.change) >= _LEAST_DIFFERENCE, adjusted_p(ratios.log_p()), np.nan)
+        of_ratios = np.where(np.abs(ratios.change) >= _LEAST_DIFFERENCE, adjusted_p(ratios.log_p), np.nan)
         p_adjusted = np.fmin(of_ratios, self._of_vanishing(contrast, change, only_in))
         significant = np.flatnonzero(p_adjusted <= alpha)
         best_first = significant[np.argsort(p_adjusted[significant].round(12), kind="stable")]
@@ -304,17 +303,7 @@ class Estimates(NamedTuple):
     change: Floats  # NaN where nothing links the two conditions
     variance: Floats  # NaN where the row is not tested
     degrees: Floats
-
-    def log_p(self) -> Floats:
-        """NaN where the row is not tested."""
-        log_p, is_tested = np.full(len(self.change), np.nan), ~np.isnan(self.variance)
-        change, variance, degrees = (values[is_tested] for values in self)
-        log_p[is_tested] = log_f_tail(change**2 / variance, 1.0, degrees)
-        return log_p
-
-    def margin(self) -> Floats:
-        """Half the width of the confidence interval."""
-        return np.asarray(special.stdtrit(self.degrees, (1 + CONFIDENCE) / 2) * np.sqrt(self.variance))
+    log_p: Floats  # NaN where the row is not tested
 
 
 class RowTest:
@@ -325,7 +314,7 @@ class RowTest:
         self.log2 = levels.log2[:, contrast.samples]
         is_used = _comparable(~np.isnan(self.log2), levels.part[:, contrast.samples], contrast)
         noise = np.where(is_used, levels.noise[:, contrast.samples], np.nan)
-        self.weights = Variation.fitted(self.log2[typical], noise[typical], contrast).weights(noise)
+        self.weights = _weights(noise, *_variation(self.log2[typical], noise[typical], contrast))
 
     @cached_property
     def has_enough(self) -> Bools:
@@ -346,8 +335,9 @@ class RowTest:
         fit = self._between(1)
         is_linked = fit.information > 0
         scale, degrees = self._moderated(fit, self.has_enough.all(axis=1) & is_linked)
+        change = np.where(is_linked, fit.effect, np.nan)
         variance = ratio(scale, fit.information) + interference
-        return Estimates(np.where(is_linked, fit.effect, np.nan), variance, degrees)
+        return Estimates(change, variance, degrees, log_f_tail(change**2 / variance, 1, degrees))
 
     def all_conditions(self, interference: Floats) -> tuple[Floats, Floats]:
         """Each row's log p for any difference, or NaN; and its level in each condition, less the blocks."""
@@ -363,9 +353,7 @@ class RowTest:
         # Half of what interference adds to a difference falls to each of its two conditions.
         scale = scale + interference / 2 * ratio(weights.sum(axis=1), np.sign(weights).sum(axis=1))
         explained = np.maximum(self._squares(null) - self._squares(full), 0)
-        log_p, rows = np.full(len(scale), np.nan), ~np.isnan(scale)
-        tested = differences[rows].astype(float)
-        log_p[rows] = log_f_tail(explained[rows] / tested / scale[rows], tested, degrees[rows])
+        log_p = log_f_tail(ratio(explained, differences) / scale, differences, degrees)
         return log_p, np.where(weights > 0, ratio(residuals, weights), np.nan)
 
     def _between(self, condition: int) -> LinearFit:
@@ -375,20 +363,15 @@ class RowTest:
 
     def _moderated(self, fit: LinearFit, is_wanted: Bools) -> Moderated:
         """The residual variances of a fit of the full model. NaN for a row that is not to be tested."""
-        variances = ratio(self._squares(fit), fit.degrees.astype(float))
-        values = np.count_nonzero(self.weights, axis=1)
-        precision = np.log(np.where(values > 0, ratio(self.weights.sum(axis=1), values.astype(float)), 1))
-        scale, degrees = np.full(len(values), np.nan), np.full(len(values), np.nan)
-        known = self._typical & (fit.degrees > 0)
+        freedom, values = fit.degrees.astype(float), np.count_nonzero(self.weights, axis=1)
+        variances = ratio(self._squares(fit), freedom)
+        precision = np.log(np.where(values > 0, ratio(self.weights.sum(axis=1), values), 1))
+        scale, degrees = np.full((2, len(values)), np.nan)
+        known, is_wanted = self._typical & (freedom > 0), is_wanted & (freedom > 0)
         if has_replicates(self.contrast) and known.any():
-            prior = cautious_prior(
-                variances[known], fit.degrees[known].astype(float), precision[known], _ROWS_AT_AN_END
-            )
-            is_wanted = is_wanted & (fit.degrees > 0)
+            prior = cautious_prior(variances[known], freedom[known], precision[known], _ROWS_AT_AN_END)
             for rows in (is_wanted & self._typical, is_wanted & ~self._typical):
-                scale[rows], degrees[rows] = prior.moderate(
-                    variances[rows], fit.degrees[rows].astype(float), precision[rows]
-                )
+                scale[rows], degrees[rows] = prior.moderate(variances[rows], freedom[rows], precision[rows])
         return Moderated(np.maximum(scale, 1e-12), degrees)
 
     def _squares(self, fit: LinearFit) -> Floats:
@@ -415,45 +398,38 @@ def _comparable(is_measured: Bools, part: Ints, contrast: Contrast) -> Bools:
     return is_used
 
 
-@dataclass(frozen=True)
-class Variation:
-    """An abundance's variance: a constant for its condition, plus a multiple of its noise."""
+def _weights(noise: Floats, constants: Floats, multiple: float, least_noise: float = 0) -> Floats:
+    """1 / (its sample's constant + a multiple of its noise) for each abundance. 0 where `noise` is NaN."""
+    variances = constants + multiple * np.maximum(noise, least_noise)
+    return np.asarray(np.nan_to_num(1 / np.maximum(variances, _LEAST_VARIANCE)))
 
-    constants: Floats  # per sample of the contrast
-    multiple: float
-    least_noise: float = 0  # too few rows show how those with less vary
 
-    def weights(self, noise: Floats) -> Floats:
-        """Row by sample, and 0 where the `noise` is NaN."""
-        variances = self.constants + self.multiple * np.maximum(noise, self.least_noise)
-        return np.asarray(np.nan_to_num(1 / np.maximum(variances, _LEAST_VARIANCE)))
+def _variation(log2: Floats, noise: Floats, contrast: Contrast) -> tuple[Floats, float, float]:
+    """What `_weights` takes, from rows by the contrast's samples. A value whose `noise` is NaN is left out.
 
-    @classmethod
-    def fitted(cls, log2: Floats, noise: Floats, contrast: Contrast) -> "Variation":
-        """From rows by the contrast's samples. A value is left out where its `noise` is NaN."""
-        known = np.ones(1) if np.isnan(noise).all() else noise[~np.isnan(noise)]
-        least, typical = np.quantile(known, [min(_ROWS_AT_AN_END / max(len(noise), 1), 0.25), 0.5])
-        variation = cls(np.full(len(contrast.samples), typical), 1.0)
-        for done in range(_ROUNDS):
-            weights = variation.weights(noise)
-            fit = contrast.full.fit(log2, weights, with_leverage=True)
-            assert fit.leverage is not None
-            freedom = np.where((weights > 0) & (fit.leverage < 1 - _LEAST_FREEDOM), 1 - fit.leverage, 0)
-            if not freedom.any():
-                break
-            squares = ratio(fit.residuals**2, freedom)
-            if done:
-                squares = np.minimum(squares, _MOST_SQUARE * ratio(np.ones(1), weights))
-            variation = _regressed(
-                squares, np.nan_to_num(noise), freedom, weights, Factor(contrast.conditions)
-            )
-        return replace(variation, least_noise=least)
+    Below the least noise, too few rows show how abundances vary.
+    """
+    known = np.ones(1) if np.isnan(noise).all() else noise[~np.isnan(noise)]
+    least, typical = np.quantile(known, [min(_ROWS_AT_AN_END / max(len(noise), 1), 0.25), 0.5])
+    constants, multiple, conditions = np.full(log2.shape[1], typical), 1.0, Factor(contrast.conditions)
+    for done in range(_ROUNDS):
+        weights = _weights(noise, constants, multiple)
+        fit = contrast.full.fit(log2, weights, with_leverage=True)
+        assert fit.leverage is not None
+        freedom = np.where((weights > 0) & (fit.leverage < 1 - _LEAST_FREEDOM), 1 - fit.leverage, 0)
+        if not freedom.any():
+            break
+        squares = ratio(fit.residuals**2, freedom)
+        if done:
+            squares = np.minimum(squares, _MOST_SQUARE * ratio(1, weights))
+        constants, multiple = _regressed(squares, np.nan_to_num(noise), freedom, weights, conditions)
+    return constants, multiple, least
 
 
 def _regressed(
     squares: Floats, noise: Floats, freedom: Floats, weights: Floats, conditions: Factor
-) -> Variation:
-    """The squared residuals on the noise, with an intercept for each condition."""
+) -> tuple[Floats, float]:
+    """The squared residuals on the noise: for each sample the intercept of its condition, and the slope."""
     precision = freedom * weights * weights
 
     def total(values: Floats) -> Floats:
@@ -465,12 +441,11 @@ def _regressed(
     all_is_noise = (precision * squares).sum() / (precision * noise).sum()
     multiple = float(np.clip(slope, min(all_is_noise, 1) / 2, all_is_noise))
     own, degrees = np.maximum(mean_square - multiple * mean_noise, 0), total(freedom)
-    constants = (degrees * own + _PRIOR_DEGREES * np.average(own, weights=degrees)) / (
-        degrees + _PRIOR_DEGREES
-    )
+    common = np.average(own, weights=degrees)
+    constants = (degrees * own + _PRIOR_DEGREES * common) / (degrees + _PRIOR_DEGREES)
     # Nothing shows how a condition without replicates varies.
     constants = np.where(degrees > 0, constants, constants[degrees > 0].max())
-    return Variation(constants[conditions.levels].round(9), round(multiple, 9))
+    return constants[conditions.levels].round(9), round(multiple, 9)
 
 
 class Interference:

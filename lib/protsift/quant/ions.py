@@ -206,9 +206,7 @@ def _label_free(table: pd.DataFrame, rows: Ints, design: pd.DataFrame) -> Ions:
     row_of_ion = rows[arrays.one_of_each(ion)]
     del rows, ion, is_a_peak
     sample_of_run = pd.Index(samples.names).get_indexer(pd.Index(sample_of_each_run(own_design)))
-    return Ions(
-        samples, _by_sample(by_run, sample_of_run, len(samples), _stated_fractions(own_design)), row_of_ion
-    )
+    return Ions(samples, _by_sample(by_run, sample_of_run, len(samples), own_design), row_of_ion)
 
 
 def _intensities(table: pd.DataFrame, run: Ints, own_design: pd.DataFrame) -> Floats:
@@ -238,18 +236,14 @@ def _by_run(ion: Ints, run: Ints, intensity: Floats, is_a_peak: Bools, runs: int
     return Values(ion.astype(np.int32)[first], run[first], np.log2(peak), runs)
 
 
-def _stated_fractions(design: pd.DataFrame) -> Ints | None:
-    """A number for each row's fraction, if the design has such a column."""
-    names = list(filter(is_fraction_name, design.columns))
-    return np.asarray(pd.factorize(design[names[0]].map(str).map(fold_value))[0]) if names else None
-
-
-def _by_sample(by_run: Values, sample_of_run: Ints, samples: int, stated: Ints | None) -> Values:
-    """The values by sample, from values whose samples are runs. `stated` has each run's fraction."""
+def _by_sample(by_run: Values, sample_of_run: Ints, samples: int, own_design: pd.DataFrame) -> Values:
+    """The values by sample, from values whose samples are runs. `own_design` has a row for each run."""
     if len(np.unique(sample_of_run)) == len(sample_of_run):
         order = arrays.ordering(arrays.group_ids(by_run.ion, sample_of_run[by_run.sample]))
         sample = sample_of_run[by_run.sample[order]].astype(np.int32)
         return Values(by_run.ion[order].astype(np.int32), sample, by_run.log2[order], samples)
+    names = list(filter(is_fraction_name, own_design.columns))
+    stated = pd.factorize(own_design[names[0]].map(str).map(fold_value))[0] if names else None
     fraction, shifts = _fractions_and_shifts(by_run, sample_of_run, stated)
     fraction = arrays.group_ids(sample_of_run, fraction)
     _describe_runs(sample_of_run, fraction)
@@ -328,14 +322,11 @@ def _channels_by_run(table: pd.DataFrame) -> dict[str, dict[str, str]]:
     if not _has_a_row_per_label(table, names):
         names = [name for name in names if name != "intensity"]
     has_any = {name: np.bincount(run, columns.numbers(table, name) > 0, len(runs)) > 0 for name in names}
+    channel = {name: name.removeprefix(columns.CHANNEL) for name in names} | {"intensity": _LIGHT}
     return {
-        own: {_channel_of(name): name for name in names if has_any[name][place]}
+        own: {channel[name]: name for name in names if has_any[name][place]}
         for place, own in enumerate(runs.to_pylist())
     }
-
-
-def _channel_of(column: str) -> str:
-    return _LIGHT if column == "intensity" else column.removeprefix(columns.CHANNEL)
 
 
 def _has_a_row_per_label(table: pd.DataFrame, names: list[str]) -> bool:

@@ -166,8 +166,9 @@ class SampleChecks:
                 "missing": (1 - self.proteins / max(self.proteins_in_any, 1)).round(4),
             }
         ).merge(self.identifications.table(), on="sample", how="left")
+        with_replicates = np.where(quantities.samples.are_replicates, self.correlations, np.nan)
         table = table.assign(
-            correlation=self._with_replicates(),
+            correlation=pd.DataFrame(with_replicates).median(axis=1).round(4).to_numpy(),
             pc1=scores[:, 0],
             pc2=scores[:, 1],
             finding=arrays.text(finding),
@@ -178,11 +179,6 @@ class SampleChecks:
     @cached_property
     def _well_measured(self) -> Floats:
         return well_measured(self.quantities)
-
-    def _with_replicates(self) -> Floats:
-        """Each sample's median correlation with them."""
-        with_replicates = np.where(self.quantities.samples.are_replicates, self.correlations, np.nan)
-        return pd.DataFrame(with_replicates).median(axis=1).round(4).to_numpy()
 
 
 class Identifications(NamedTuple):
@@ -295,7 +291,7 @@ def _standardised(log2: Floats, conditions: Ints, blocks: list[Ints]) -> Floats:
     log2 = log2 - pd.DataFrame(log2 - _row_means(log2)[:, None]).median().to_numpy()
     left = Model(len(conditions), blocks).fit(np.nan_to_num(log2), known).residuals * known
     fit = Model(len(conditions), [conditions]).fit(left, known)
-    variances = ratio((fit.residuals**2 * known).sum(axis=1), fit.degrees.astype(float))
+    variances = ratio((fit.residuals**2 * known).sum(axis=1), fit.degrees)
     # Noise grows as abundance falls. A protein's own variance would not do: swapped labels inflate it.
     for alike in np.array_split(np.arange(len(log2)), max(1, len(log2) // _PROTEINS_PER_BIN)):
         measured = variances[alike][variances[alike] > 1e-12]
@@ -328,7 +324,7 @@ def _explained(values: Floats, level: Ints) -> float:
 
 
 def _row_means(values: Floats) -> Floats:
-    return ratio(np.nansum(values, axis=1), (~np.isnan(values)).sum(axis=1).astype(float))
+    return ratio(np.nansum(values, axis=1), (~np.isnan(values)).sum(axis=1))
 
 
 # Swapped samples and outliers
@@ -369,8 +365,8 @@ def flag_samples(quantities: Quantities, log2: Floats) -> Flags:
     ]
     labels = np.where(samples.is_pool, NO_CONDITION, samples.conditions)
     members = {name: np.flatnonzero(labels == name) for name in named_conditions(labels.tolist())}
-    found = [*_swapped(quantities, views, members), *_with_few_proteins(quantities)]
-    found += _far_out(quantities, _distances(as_measured), batches)
+    found = [*_swapped(samples, views, members), *_with_few_proteins(quantities)]
+    found += _far_out(samples, _distances(as_measured), batches)
     pairs = list(itertools.combinations(members.values(), 2))
     distinct = sum(any(_are_distinct(view, *pair) for view in views) for pair in pairs)
     return Flags(sorted({one.sample: one for one in reversed(found)}.values()), True, distinct, len(pairs))
@@ -412,29 +408,28 @@ def _with_few_proteins(quantities: Quantities) -> Iterator[FlaggedSample]:
         yield FlaggedSample(sample, OUTLIER, "", reason)
 
 
-def _far_out(quantities: Quantities, distances: Floats, batches: list[Ints]) -> Iterator[FlaggedSample]:
+def _far_out(samples: Samples, distances: Floats, batches: list[Ints]) -> Iterator[FlaggedSample]:
     nearest = np.fmin.reduce(distances, axis=1)
     if np.count_nonzero(~np.isnan(nearest)) < _FEWEST_FOR_AN_OUTLIER:
         return
     for level in batches:  # the only sample of a batch may well differ
         alone = is_alone(level)
         nearest[alone & (alone.mean() <= 0.5)] = np.nan
-    for sample, others in enumerate(quantities.samples.are_replicates):
+    for sample, others in enumerate(samples.are_replicates):
         usual = np.maximum(_middle(nearest[others]), _middle(nearest))  # some conditions vary more
         if nearest[sample] > _FAR * usual > 0:
             reason = (
-                f"The sample {quantities.samples.names[sample]} looks like an outlier: it differs from "
-                f"every other sample at least {np.sqrt(nearest[sample] / usual):.1f} times as much as "
-                "replicates do."
+                f"The sample {samples.names[sample]} looks like an outlier: it differs from every other "
+                f"sample at least {np.sqrt(nearest[sample] / usual):.1f} times as much as replicates do."
             )
             yield FlaggedSample(sample, OUTLIER, "", reason)
 
 
 def _swapped(
-    quantities: Quantities, views: list[_Distances], members: Mapping[str, Ints]
+    samples: Samples, views: list[_Distances], members: Mapping[str, Ints]
 ) -> Iterator[FlaggedSample]:
     """A sample is said to look like the nearest condition, or like one that it can have swapped with."""
-    labels = quantities.samples.conditions
+    labels = samples.conditions
     likes = {
         sample: [
             name for view in views for name in _conditions_like(view, sample, own[own != sample], members)
@@ -446,7 +441,7 @@ def _swapped(
         offered = {labels[other] for other, theirs in likes.items() if labels[sample] in theirs}
         best = next((name for name in likes[sample] if name in offered), likes[sample][0])
         reason = (
-            f"The sample {quantities.samples.names[sample]} may have the wrong label: it is labelled "
+            f"The sample {samples.names[sample]} may have the wrong label: it is labelled "
             f"{labels[sample]} but looks like {best}."
         )
         yield FlaggedSample(sample, SWAPPED, best, reason)

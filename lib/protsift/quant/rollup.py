@@ -6,9 +6,10 @@ have only that noise in common, so they are fitted a slice at a time. No value i
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -76,8 +77,9 @@ class Noise:
     log_variances: Floats  # at these levels, and linear between them
 
     @classmethod
-    def learned(cls, level: Floats, squares: Floats) -> "Noise":
+    def learned(cls, slices: Sequence[tuple[Floats, Floats]]) -> "Noise":
         """From the levels that were fitted, and squared residuals that are corrected for their leverage."""
+        level, squares = map(np.concatenate, zip(*slices, strict=True))
         if not len(squares):
             return cls(np.zeros(1), np.log([_USUAL_NOISE]))
         if len(squares) > _MOST_VALUES:
@@ -92,8 +94,7 @@ class Noise:
         return np.asarray(np.exp(np.interp(level, self.levels, self.log_variances)))
 
 
-@dataclass(frozen=True)
-class Levels:
+class Levels(NamedTuple):
     """Log2 abundances, row by sample."""
 
     log2: Floats  # NaN where no ion was measured
@@ -120,7 +121,7 @@ class Rollup:
         """The rows of all parts in turn. They have the same noise."""
         firsts = np.cumsum([0, *(len(part.levels.log2) for part in parts[:-1])])
         return cls(
-            Levels(*(np.vstack([getattr(part.levels, f.name) for part in parts]) for f in fields(Levels))),
+            Levels(*map(np.vstack, zip(*(part.levels for part in parts), strict=True))),
             parts[0].noise,
             np.concatenate([part.row + first for part, first in zip(parts, firsts, strict=True)]),
             np.concatenate([part.ion for part in parts]),
@@ -137,7 +138,7 @@ def roll_up(values: Values, ions: Matrix, noise: Noise | None = None) -> Rollup:
     learning = _ROUNDS_OF_LEARNING if noise is None else 0
     for done in range(_ROUNDS):
         if noise is None or done < learning:
-            noise = _noise_of(fits)
+            noise = Noise.learned(in_parallel(fit.scatter for fit in fits))
         in_parallel(partial(fit.improve, noise) for fit in fits)
     assert noise is not None
     parts = in_parallel(partial(fit.result, noise) for fit in fits)
@@ -194,11 +195,6 @@ class _Fit:
         return sparse.csr_array((of_values, self._own.sample, starts), (len(self._row), self._shape[1]))
 
 
-def _noise_of(fits: Sequence[_Fit]) -> Noise:
-    levels, squares = zip(*in_parallel(fit.scatter for fit in fits), strict=True)
-    return Noise.learned(np.concatenate(levels), np.concatenate(squares))
-
-
 def _freedom(table: TwoWay, weights: Floats) -> Floats:
     """1 - leverage, which is exact for a row with no missing value and even weights."""
     of_ion, of_cell = table.row_sums(weights)[table.row], table.column_sums(weights)[table.column]
@@ -215,4 +211,4 @@ def _on_the_scale_of_sums(table: TwoWay, effects: Floats, own: Values) -> Floats
 def _variances(table: TwoWay, weights: Floats, own: Values) -> Floats:
     """1 / Σ weights. An ion that only one sample has counts only where that sample has no other."""
     of_linking_ions = table.column_sums(weights * (own.sizes > 1)[own.ion])
-    return ratio(np.ones(1), np.where(of_linking_ions > 0, of_linking_ions, table.column_sums(weights)))
+    return ratio(1, np.where(of_linking_ions > 0, of_linking_ions, table.column_sums(weights)))
