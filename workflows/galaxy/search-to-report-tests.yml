@@ -24,7 +24,7 @@
     Results:
       asserts:
         - {that: has_text, text: call_treated_versus_control}
-    Last word on each protein:
+    Fate of each protein:
       asserts:
         - {that: has_text, text: failed-psm-fdr}
         - {that: has_text, text: failed-protein-fdr}
