@@ -187,7 +187,8 @@ def _buffers(values: pa.Array) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
     return offsets, np.frombuffer(text or b"", np.uint8)
 
 
-def _texts(offsets: NDArray[np.int64], text: bytes | NDArray[np.uint8]) -> pa.Array:
+def from_bytes(offsets: NDArray[np.int64], text: bytes | NDArray[np.uint8]) -> pa.Array:
+    """The reverse of `laid_out`, without a copy."""
     return pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
 
 
@@ -196,7 +197,7 @@ def cut(values: pa.Array, starts: NDArray[np.integer] | int, ends: NDArray[np.in
     offsets, text = _buffers(values)
     edges = np.empty(2 * len(values) + 1, dtype=np.int64)  # every second piece lies between two wanted ones
     edges[:-1:2], edges[1::2], edges[-1] = offsets[:-1] + starts, offsets[:-1] + ends, offsets[-1]
-    return _texts(edges, text).take(np.arange(0, 2 * len(values), 2))
+    return from_bytes(edges, text).take(np.arange(0, 2 * len(values), 2))
 
 
 def last_places(values: pa.Array, mark: str, count: int) -> NDArray[np.int64] | None:
@@ -217,7 +218,7 @@ def sizes(values: pa.Array) -> NDArray[np.int64]:
 def translate(values: pa.Array, old: str, new: str) -> pa.Array:
     """Each character of `old` replaced by the one at its place in `new`."""
     offsets, text = laid_out(values)
-    return _texts(offsets, text.translate(bytes.maketrans(old.encode("ascii"), new.encode("ascii"))))
+    return from_bytes(offsets, text.translate(bytes.maketrans(old.encode("ascii"), new.encode("ascii"))))
 
 
 def anywhere(values: pa.Array, marks: str) -> bool:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, special
-from scipy.sparse.csgraph import connected_components
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, rising_order
@@ -293,6 +292,8 @@ class TwoWay:
 
     def __init__(self, row: Ints, column: Ints, shape: tuple[int, int]) -> None:
         """Each value's `row` and `column`. The values must be in the order of their rows."""
+        from scipy.sparse.csgraph import connected_components  # slow to import, and counts do not need it
+
         self.row, self.column, self.shape = row, column, shape
         self._starts = np.searchsorted(row, np.arange(shape[0] + 1)).astype(column.dtype)
         rows_first = np.append(self._starts, np.full(shape[1], len(row), dtype=column.dtype))

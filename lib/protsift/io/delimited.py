@@ -35,10 +35,7 @@ HEADER_WITHIN = 50  # lines
 ROWS_AT_ONCE, PARQUET_ROWS_AT_ONCE = 25_000, 100_000
 DELIMITERS = "\t,;"
 
-# pyarrow sets all the bytes that it parses at once aside for each column, and then gives most of them back.
-# The system's allocator, which the tools use for all else, is slow at that and is left in fragments.
-_PARSED_AT_ONCE = 1 << 20
-_MEMORY = pa.mimalloc_memory_pool() if "mimalloc" in pa.supported_memory_backends() else None
+_PARSED_AT_ONCE = 1 << 18  # bytes. pyarrow first sets so many aside for each column
 _GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
 _MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
@@ -164,7 +161,7 @@ class Batch:
         cls, source: Source, header: Header, rows: pa.Array, lines: Ints, layout: Layout = Layout()
     ) -> Self:
         """From a list of cells per row."""
-        column = partial(_column_of_rows, rows, len(header.names), layout)
+        column = cache(partial(_column_of_rows, rows, len(header.names), layout))
         return cls(source, header, column, lines, np.diff(rows.offsets.to_numpy()))
 
     def __len__(self) -> int:
@@ -338,8 +335,6 @@ def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterat
     batch = None
     for batch in (_parquet_batches if source.is_parquet else _text_batches)(source, header, layout):
         yield _checked(batch, layout)
-    if _MEMORY:
-        _MEMORY.release_unused()
     if batch is None:
         yield Batch.of_rows(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
 
@@ -363,8 +358,9 @@ def read_table(file: PathOrSource, what: str, *names: str) -> Batch:
 
 def _checked(batch: Batch, layout: Layout) -> Batch:
     names, width = batch.header.names, len(batch.header.names)
-    # Behind the last column stands one more, with the cells that a row has too many.
-    batch = _without(_without(batch, names), [""] * (width + 1))
+    if pc.any(pc.is_in(pc.utf8_trim_whitespace(batch.cells(0)), arrays.strings([names[0], ""]))).as_py():
+        # Behind the last column stands one more, with the cells that a row has too many.
+        batch = _without(_without(batch, names), [""] * (width + 1))
     if layout.only:
         batch = batch.filter(_holds(batch, 0, layout.only))
     if layout.prose:
@@ -430,7 +426,8 @@ def _text_batches(source: Source, header: Header, layout: Layout) -> Iterator[Ba
         if b'"' in block and _has(block, f'(^|[\n{header.delimiter}]) *"'):  # a quote opens a cell
             lists, lines = _split_quoted(source, header, first, block, blocks)
         else:
-            texts = pc.split_pattern(pa.array([block.removesuffix(b"\n")], arrays.TEXT), "\n").values
+            ends = np.array([0, len(block) - block.endswith(b"\n")], dtype=np.int64)
+            texts = pc.split_pattern(arrays.from_bytes(ends, block), "\n").values
             lists, lines = pc.split_pattern(texts, header.delimiter), first + np.arange(len(texts))
         batch = Batch.of_rows(source, header, lists, lines, layout)
         # An editor may have taken the tabs off the ends of the rows. A row that is cut off has no line end.
@@ -470,7 +467,6 @@ def _split_rectangle(block: bytes, header: Header, layout: Layout) -> list[Strin
             ReadOptions(use_threads=False, block_size=_PARSED_AT_ONCE, autogenerate_column_names=True),
             ParseOptions(delimiter=delimiter, quote_char=not has_strays and '"', ignore_empty_lines=False),
             ConvertOptions(column_types=as_text, check_utf8=False),
-            _MEMORY,
         )
     except pa.ArrowInvalid:
         return None
