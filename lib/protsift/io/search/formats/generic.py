@@ -15,24 +15,23 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats, Strings
 from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.names import fold, is_raw_file, run_name
-from protsift.design import CHANNEL_COLUMN, match_channels, match_samples, sample_of_each_run, shares_runs
+from protsift.design import CHANNEL_COLUMN, match_samples, sample_of_each_run, shares_runs
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, IntensitySettings, Settings
-from protsift.io.search.table_format import Sample, columns_like, samples_of, unfolded
+from protsift.io.search.sample_columns import NO_SAMPLE, of_labels, of_runs, sample_range, usual_samples
+from protsift.io.search.table_format import Sample, unfolded
+from protsift.io.search.unknown_column import DECOY, TARGET, UnknownColumn
 from protsift.io.source import Source
 from protsift.psms import notation
 from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
@@ -58,24 +57,13 @@ _OF_AN_ION = ".*(hash|mass|score|length|start|stop|position|time|mz|ppm|error|in
 _FILE = "file|filename|rawfile|rawname|specfile|run|raw|acquisition|injection|shortname"
 _SAMPLE = "sample|experiment|(bio)?replicate|fraction|dataset|condition|treatment|tissue|timepoint"
 _SAMPLE += "|patient|subject|donor|animal|mouse|individual"
-_ID = "name|id|no|nr|number|index|idx|ms|bio|biological|tech|technical"
 _OF_A_HIT = "rank|hit|num|charge|z|engine|search|type|label|channel|isotope|ion|fragment|product|frg|mods?"
 _OF_A_HIT += "|modifications?|proteins?|accession|gene|decoy|target|missed|length|unique"
-_NO_SAMPLE = "precursor|total|max|min|mean|median|avg|average|sum|summed|peak|base|ms|fragment|matched|cv|ion"
-_NO_SAMPLE += "|matching|reporter|log|ratio|coverage|apex|relative|normali[sz]ed|raw|library|rank|score"
-_NO_SAMPLE += "|correlation|fraction"
 # Patterns of cells.
-_MISSING = arrays.strings(["", "NA", "N/A", "NaN", "nan", "null", "None"])
-_NUMBER = re.compile(r"[+-]?\d[\d.,'\s]*([eE][+-]?\d+)?")  # also with marks for thousands
-_DECOY = "decoy|d|dd|reversed?|rev|shuffled|scrambled|random"
-_TARGET = r"target|t|tt|forward|fwd|regular|normal|real|target\+decoy|c|contaminant"
 _NAMED = r"\b(Oxidation|Carbamidomethyl|Phospho|TMT(\d+plex|pro)|iTRAQ\dplex|(?i:unimod):\d+)\b(?![ -])"
 _UNMODIFIED = r"(?i)^(|-|0|0\.0+|na|nan|n/a|no|none|null|false|unmodified|\[\]|[:;,| ]+)$"
 
-_EXAMPLES = 300  # distinct values by which a column is judged
-_LONGEST_PEPTIDE = 100  # residues; longer sequences are proteins
 _FEWEST_REPEATS = 10
-_SMALLEST_INTENSITY = 20  # whole numbers that are mostly below it are spectral counts
 _ALIKE = 4  # the factor within which the median of another column is like those of the samples
 
 
@@ -105,7 +93,11 @@ def _header(source: Source) -> Header | None:
     if header is None or source.is_xml or len(set(header.names)) < len(header.names):
         return None
     batch = next(delimited.batches(source, header, delimited.Layout(ragged=True, least=1)))
-    return header if any(_Column(batch, name).may_be_the_peptides for name in header.names if name) else None
+    return (
+        header
+        if any(UnknownColumn(batch, name).may_be_the_peptides for name in header.names if name)
+        else None
+    )
 
 
 def _speaks_of_peptides(cells: set[str]) -> bool:
@@ -115,141 +107,8 @@ def _speaks_of_peptides(cells: set[str]) -> bool:
 FORMAT = CodedFormat("table of peptides", lambda source: _header(source) is not None, _read)
 
 
-class _Column:
-    """What a column holds, judged by its name and its cells."""
-
-    def __init__(self, batch: Batch, name: str) -> None:
-        self.batch, self.name, self.folded = batch, name, fold(name)
-        self.words = re.findall(r"[a-z]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
-
-    def is_called(self, pattern: str) -> bool:
-        return bool(re.fullmatch(pattern, self.folded))
-
-    def has_word(self, pattern: str) -> bool:
-        """`RawFile_ID` has the words raw, file and id."""
-        return any(re.fullmatch(pattern, word) for word in self.words)
-
-    def mostly(self, pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, value)) for value in self.examples) > len(self.examples)
-
-    def only(self, pattern: str) -> bool:
-        return bool(self.examples) and all(re.fullmatch(pattern, value, re.I) for value in self.examples)
-
-    @cached_property
-    def cells(self) -> Strings:
-        return self.batch.text(self.name)
-
-    @cached_property
-    def distinct(self) -> Strings:
-        """The values that are not missing, sorted."""
-        values = pc.unique(self.cells)
-        return values.filter(pc.invert(pc.is_in(values, _MISSING))).sort()
-
-    @cached_property
-    def examples(self) -> list[str]:
-        return list(self.distinct[:: max(1, len(self.distinct) // _EXAMPLES)].to_pylist())
-
-    @cached_property
-    def numbers(self) -> Floats | None:
-        """None unless it has numbers, and nothing else."""
-        with suppress(InputError):
-            values = self.batch.numbers(self.name)
-            return values if not np.isnan(values).all() or len(self.distinct) else None
-        return None
-
-    @property
-    def is_meant_as_numbers(self) -> bool:
-        """Also with words or marks for thousands among them, so that reading it names the bad cell."""
-        return self.numbers is not None or not self.examples or any(map(_NUMBER.fullmatch, self.examples))
-
-    @property
-    def has_intensities(self) -> bool:
-        """A bad cell among them is an error only where they are asked for."""
-        return self.is_meant_as_numbers if convert.QUANTIFYING.get() else self.numbers is not None
-
-    @property
-    def has_whole_numbers(self) -> bool:
-        return self.numbers is not None and not (self.numbers[np.isfinite(self.numbers)] % 1).any()
-
-    @property
-    def median(self) -> float:
-        """Of the values above 0, or 0 if there are none."""
-        values = np.zeros(0) if self.numbers is None else self.numbers[self.numbers > 0]
-        return float(np.median(values)) if len(values) else 0.0
-
-    @property
-    def has_peptides(self) -> bool:
-        count = 0
-        for written in self.examples:
-            with suppress(notation.NotAPeptide):
-                peptide = notation.read_peptides(arrays.strings([written])).peptide[0].as_py()
-                count += len(peptide) <= _LONGEST_PEPTIDE and peptide not in ("TRUE", "FALSE")
-        return 2 * count > len(self.examples)
-
-    @property
-    def may_be_the_peptides(self) -> bool:
-        return self.is_called(".*(seq|pep).*") and self.mostly("[A-Z]{4}") and self.has_peptides
-
-    @property
-    def has_public_accessions(self) -> bool:
-        return self.mostly(rf"^(\S*[^A-Za-z0-9\s])?{convert.PUBLIC_ACCESSION}($|[^A-Za-z0-9])")
-
-    @property
-    def has_accessions(self) -> bool:
-        """Not numbers, lists of numbers, OMSSA's places in the database, or prose such as `Serum albumin`."""
-        has_others = self.numbers is not None or self.mostly(r"^([\d.,; ]+$|BL_ORD_ID:\d+$|[A-Za-z-]+,? +\S)")
-        return bool(self.examples) and (not has_others or self.has_public_accessions)
-
-    @cached_property
-    def titled_runs(self) -> int:
-        """How many runs its cells name, if they are titles such as run.10.10.2."""
-        if self.numbers is not None or not self.mostly(r"\.\d+\.\d+\.|^mzspec:"):
-            return 0
-        runs = pc.unique(convert.title_columns(self.distinct)["run"]).to_pylist()
-        return len(runs) if all(runs) else 0
-
-    def can_be(self, role: str) -> bool:
-        """False where the cells show that one of our names stands for something else."""
-        if role == "scan":  # 0 or -1 in every row is none
-            return self.numbers is None or bool((self.numbers > 0).any())
-        return role not in ("intensity", "observed_mz", "retention_time_sec") or self.numbers is not None
-
-    def names_groups(self, words: str) -> bool:
-        """Whether it has such a word, and is neither an id of each row nor numbers under `Sample 1`."""
-        if not self.has_word(words) or self.titled_runs or len(self.distinct) > max(25, len(self.cells) / 2):
-            return False
-        if self.numbers is None:
-            return not self.is_called("foundin.*")
-        return self.has_whole_numbers and all(re.fullmatch(f"{words}|{_ID}", word) for word in self.words)
-
-    @cached_property
-    def decoys(self) -> pa.Array | None:
-        """Which rows it calls decoys, or None if it cannot be read so. A label of 1 is a target."""
-        says_target, says_decoy = self.has_word("target"), self.has_word("decoy")
-        if self.only(f"{_DECOY}|{_TARGET}") and (says_target == says_decoy or not self.only("t")):
-            return pc.match_substring_regex(self.cells, f"(?i)^({_DECOY})$")
-        if self.numbers is not None and (self.numbers == -1).any():
-            return pa.array(self.numbers == -1) if np.isin(self.numbers, (1, -1)).all() else None
-        if says_target and says_decoy:  # 1 may stand for either
-            return None
-        if self.only("[x*]") and not says_target:
-            return pc.is_in(self.cells, self.distinct)
-        with suppress(InputError):
-            flags = self.batch.flags(self.name)
-            return pc.invert(flags) if self.has_word("target|label") and not says_decoy else flags
-        return None
-
-    @property
-    def clearly_marks_decoys(self) -> bool:
-        if self.is_called("decoy|reversed?|rev|isreverse|istarget|targetdecoy|td"):
-            return self.decoys is not None
-        if self.numbers is not None:
-            return self.is_called("label") and self.only("-?1(.0)?") and bool((self.numbers == -1).any())
-        return self.only(f"{_DECOY}|{_TARGET}") and not self.only(f"{_TARGET}|dd?|random")
-
-
 # Further columns are taken only if both their name and their cells fit. The first row that fits decides.
-_FURTHER: tuple[tuple[str, str, Callable[[_Column], bool]], ...] = (
+_FURTHER: tuple[tuple[str, str, Callable[[UnknownColumn], bool]], ...] = (
     ("proteins", _PROTEINS, lambda column: column.has_accessions),
     ("proteins", ".*(prot|acc|defline|locus|reference).*", lambda column: column.has_public_accessions),
     ("proteins", "proteinnames?", lambda column: column.has_accessions and not column.mostly(" ")),
@@ -271,7 +130,7 @@ class _Table:
 
     def __init__(self, batch: Batch, settings: Settings) -> None:
         self.batch, self.settings, self.asked = batch, settings, settings.columns.keys()
-        self.columns = {name: _Column(batch, name) for name in batch.header.names if name}
+        self.columns = {name: UnknownColumn(batch, name) for name in batch.header.names if name}
         self.names: dict[str, str] = {}  # ours, and the file's name for it; `run` may be several, joined by +
         self.samples: list[Sample] = []
         self.channels: dict[str, str] = {}  # each one's column
@@ -286,7 +145,7 @@ class _Table:
             self._take_intensities()
         self._take_by_name()
         if not (self.samples or self.channels or self.settled & {"run", "scan", "spectrum", "samples"}):
-            self.samples = _usual_samples(self.unused)
+            self.samples = usual_samples(self.unused)
         for column in self.unused:
             is_chosen = settings.score and column.folded == fold(settings.score)
             is_known = known_direction(column.name) and column.examples and column.is_meant_as_numbers
@@ -303,14 +162,14 @@ class _Table:
         return [] if run is None else [run] if run in self.columns else run.split("+")
 
     @property
-    def unused(self) -> list[_Column]:
+    def unused(self) -> list[UnknownColumn]:
         used: set[str | None] = {*self.names.values(), *self.run_columns, *self.channels.values()}
         used.update(self.scores)
         for sample in self.samples:
             used |= {sample.intensity, sample.spectra, sample.status, *sample.channels.values()}
         return [column for name, column in self.columns.items() if name not in used]
 
-    def _column(self, role: str) -> _Column | None:
+    def _column(self, role: str) -> UnknownColumn | None:
         return self.columns.get(self.names.get(role, ""))
 
     # Taking columns
@@ -320,7 +179,7 @@ class _Table:
         if name == _NONE and not batch.has(name):
             return
         if role == "samples":
-            self.samples = _sample_range(batch, name)
+            self.samples = sample_range(batch, name)
         elif role == "is_decoy" and not batch.has(name):  # COLUMN:VALUE
             name, _, value = name.rpartition(":")
             column = self.columns[batch.name_of(name)]
@@ -345,14 +204,14 @@ class _Table:
         if "rank" not in self.asked and (ranks := self._column("rank")) and not self._ranks_hits(ranks):
             del self.names["rank"]
 
-    def _ranks_hits(self, ranks: _Column) -> bool:
+    def _ranks_hits(self, ranks: UnknownColumn) -> bool:
         """Then most spectra have a first rank. A column that ranks the whole table has hardly any."""
         firsts = len(self.batch) if ranks.numbers is None else np.count_nonzero(~(ranks.numbers > 1))
         spectra = self._column("spectrum") or self._column("scan")
         least = len(spectra.distinct) // 2 if spectra else min(len(self.batch) - 1, 1 + len(self.batch) // 20)
         return bool(firsts > least)
 
-    def _has_runs_of_the_design(self, column: _Column) -> bool:
+    def _has_runs_of_the_design(self, column: UnknownColumn) -> bool:
         if self.design is None or column.numbers is not None or not column.examples:
             return False
         runs = {*map(run_name, self.design["run"]), *sample_of_each_run(self.design)}
@@ -362,22 +221,22 @@ class _Table:
         """The columns that the design names, or else those with usual names such as `Intensity a1`."""
         free, design = self.unused, self.design
         if design is not None:
-            find = _of_labels if shares_runs(design) else _of_runs
+            find = of_labels if shares_runs(design) else of_runs
             if any(find([column.name for column in free if column.is_meant_as_numbers], design)):
                 self.samples, self.channels = find([column.name for column in free], design)
                 self._check_neighbours(free, design)
                 return
-        samples = [sample for sample in _usual_samples(free) if sample.intensity]
+        samples = [sample for sample in usual_samples(free) if sample.intensity]
         runs = [] if design is None else list(design["run"])
         spelled = match_samples([sample.name for sample in samples], runs)
         self.samples = [replace(sample, name=spelled.get(sample.name, sample.name)) for sample in samples]
 
-    def _check_neighbours(self, free: list[_Column], design: pd.DataFrame) -> None:
+    def _check_neighbours(self, free: list[UnknownColumn], design: pd.DataFrame) -> None:
         """A column beside the samples, with values like theirs, may be one that the design lacks."""
         taken = set(free) - set(self.unused)
         medians = [median for column in taken if (median := column.median)]
         least, most = min(medians, default=np.inf) / _ALIKE, max(medians, default=0) * _ALIKE
-        no_sample = f"{_OF_AN_ION}|{_INTENSITY}|({_NO_SAMPLE})(intensity)?"
+        no_sample = f"{_OF_AN_ION}|{_INTENSITY}|({NO_SAMPLE})(intensity)?"
         alike = {one for one in self.unused if not one.is_called(no_sample) and least <= one.median <= most}
         beside = [column for part in _stretches(free, taken | alike) if taken & set(part) for column in part]
         if not (listed := [column.name for column in beside if column in alike]):
@@ -447,7 +306,7 @@ class _Table:
         elif not run and (titles := [column.name for column in varying if column.titled_runs > 1]):
             self._propose("spectrum", titles[0], f"{titles[0]!r} names several runs, which would become one")
 
-    def _explaining_repeats(self, varying: list[_Column]) -> list[_Column]:
+    def _explaining_repeats(self, varying: list[UnknownColumn]) -> list[UnknownColumn]:
         """A column of any name with few values, under each of which a scan, or else an ion, occurs once."""
         ion = ("run", "peptide", "peptidoform", "charge", "proteins")
         roles = ("run", "scan", "spectrum", "rank") if self.names.keys() & {"scan", "spectrum"} else ion
@@ -457,7 +316,7 @@ class _Table:
             for column in varying
             if len(column.distinct) <= len(self.batch) / _FEWEST_REPEATS
             and (column.numbers is None or column.has_whole_numbers)
-            and not (column.has_word(_OF_A_HIT) or column.only(f"{_DECOY}|{_TARGET}"))
+            and not (column.has_word(_OF_A_HIT) or column.only(f"{DECOY}|{TARGET}"))
         ]
         if not candidates or not key:
             return []
@@ -529,7 +388,7 @@ class _Table:
             scores[preferred[0]] = batch.numbers(score)
         return Hits("unknown", self._passing_through() | columns, scores, preferred)
 
-    def _modified_form(self, peptides: _Column) -> dict[str, str]:
+    def _modified_form(self, peptides: UnknownColumn) -> dict[str, str]:
         """Another column that has the very same peptides, with modifications."""
         residues = re.sub(r"^.\.|\..$|[^A-Z]", "", "".join(peptides.cells[:1].to_pylist()))
         for column in self.unused if residues else ():
@@ -545,7 +404,7 @@ class _Table:
     def _without_spectra(self, columns: dict[str, Any]) -> None:
         """Rows of intensities are not spectra. Rows of fragments repeat their precursor, and become one."""
 
-        def varying(pattern: str) -> _Column | None:
+        def varying(pattern: str) -> UnknownColumn | None:
             return next((c for c in self.unused if c.is_called(pattern) and len(c.distinct) > 1), None)
 
         fragments = varying("fragmention|productmz|fragmentmz")
@@ -621,77 +480,12 @@ def _columns_line(names: Mapping[str, str]) -> str:
     return shlex.join(["--columns", *(f"{role}={names[role]}" for role in _ROLES if role in names)])
 
 
-def _stretches(columns: list[_Column], chosen: Collection[_Column]) -> list[list[_Column]]:
+def _stretches(columns: list[UnknownColumn], chosen: Collection[UnknownColumn]) -> list[list[UnknownColumn]]:
     """The chosen columns, grouped where they stand side by side."""
     return [list(group) for is_chosen, group in itertools.groupby(columns, chosen.__contains__) if is_chosen]
 
 
-def _combinations(columns: list[_Column]) -> int:
+def _combinations(columns: list[UnknownColumn]) -> int:
     """How many kinds of row these columns tell apart."""
     codes = [column.cells.dictionary_encode().indices.to_numpy() for column in columns]
     return int(np.max(arrays.group_ids(*codes), initial=-1)) + 1 if codes else 1
-
-
-# Columns of samples
-
-
-def _usual_samples(columns: list[_Column]) -> list[Sample]:
-    """Two or more columns such as `Intensity a1`, `a1 Spectral Count` or `a1.raw`."""
-    header = Header(0, "", tuple(column.name for column in columns if column.is_meant_as_numbers))
-    no_sample = re.compile(rf"1[123]\d[NCD]*$|({_NO_SAMPLE})($|[\W_\d])", re.I)  # a channel, or a summary
-
-    def like(*words: str) -> dict[str, str]:
-        for pattern in (pattern for word in words for pattern in (f"{word}~(.+)", f"(.+)~{word}")):
-            found = {
-                name: own for name, own in columns_like(header, pattern).items() if not no_sample.match(name)
-            }
-            if len(found) > 1:
-                return found
-        return {}
-
-    files = {name: name for name in header.names if is_raw_file(name)}
-    amounts = like("LFQ Intensity", "Intensity", "Area", "Abundance") or files
-    counts = like("Spectral Counts?", "SpC", "Number of PSMs", "PSMs", "Spectra")
-    counts = counts if not amounts or counts.keys() & amounts.keys() else {}
-    status = columns_like(Header(0, "", tuple(column.name for column in columns)), "Detection Type~(.+)")
-    return samples_of(intensity=amounts, spectra=counts, status=status) if amounts or counts else []
-
-
-def _sample_range(batch: Batch, given: str) -> list[Sample]:
-    """`FIRST..LAST`. R leaves dots in names, so each place of the two dots is tried."""
-    halves = [(given[:at], given[at + 2 :]) for at in range(len(given)) if given.startswith("..", at)]
-    ends = max(halves, key=lambda pair: all(map(batch.has, pair)), default=(given, given))
-    start, end = sorted(batch.header.names.index(batch.name_of(name)) for name in ends)
-    names = [name for name in batch.header.names[start : end + 1] if name]
-    values = np.concatenate([batch.numbers(name) for name in names])
-    seen = values[(values > 0) & np.isfinite(values)]
-    are_counts = len(seen) and not (seen % 1).any() and np.median(seen) < _SMALLEST_INTENSITY
-    if are_counts and not convert.QUANTIFYING.get():
-        return [Sample(name, spectra=name) for name in names]
-    return [Sample(name, intensity=name) for name in names]
-
-
-def _of_runs(names: list[str], design: pd.DataFrame) -> tuple[list[Sample], dict[str, str]]:
-    """The columns that are called as the design's runs are, or as its samples are. There are no channels."""
-    matched = max(
-        (match_samples(names, list(own)) for own in (design["run"], sample_of_each_run(design))), key=len
-    )
-    return [Sample(name, intensity=column) for column, name in matched.items()], {}
-
-
-def _of_labels(names: list[str], design: pd.DataFrame) -> tuple[list[Sample], dict[str, str]]:
-    """The columns of the design's samples, or else those of its channels.
-
-    The column of a sample has all fractions of a plex together. It is put down to the plex's first run.
-    """
-    channels, samples = list(design[CHANNEL_COLUMN].unique()), sample_of_each_run(design)
-    column_of = {sample: column for column, sample in match_samples(names, list(samples)).items()}
-    fitting = match_channels(channels, channels, names)
-    by_channel = {channel: column for channel, column in zip(channels, fitting, strict=True) if column}
-    if len(by_channel) >= len(column_of):
-        return [], by_channel
-    rows = design.assign(column=samples.map(column_of)).dropna(subset="column").drop_duplicates("column")
-    plexes: dict[str, dict[str, str]] = {}
-    for run, channel, column in rows[["run", CHANNEL_COLUMN, "column"]].to_numpy():
-        plexes.setdefault(str(run), {})[channel] = column
-    return samples_of(channels=plexes), {}
