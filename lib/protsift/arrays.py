@@ -25,6 +25,7 @@ Matrix: TypeAlias = sparse.csr_array
 Column: TypeAlias = "pd.Series[Any]"
 
 TEXT = pa.large_string()
+NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}  # for Arrow's `to_pandas`
 
 
 def moved(frame: pd.DataFrame, rows: Ints | None = None) -> pd.DataFrame:

@@ -79,7 +79,7 @@ def write_mztab(
     runs = {run: f"ms_run[{n}]" for n, run in enumerate(submission.files, 1)}
     if abundances is None and intensity_columns(submission.psms):
         note("export", "The PSMs have intensities. For the proteins' abundances too, give --abundances.")
-    has_spectra = not columns.flags(submission.psms, "spectra_unknown").any()  # not precursors or peptides
+    has_spectra = submission.study.has_spectra
     assays, quantities = list[tuple[str, str]](), pd.DataFrame()
     if abundances is not None or counts is not None or (design is not None and has_spectra):
         study = replace(submission.study, design=design)

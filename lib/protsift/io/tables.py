@@ -28,7 +28,6 @@ from protsift.io.delimited import Batch, Header
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.study import Study
 
-_NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
 _KINDS = {
     **dict.fromkeys(("condition_a", "condition_b", "group", "proteins", "call", "groups", "change"), "text"),
     **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
@@ -50,7 +49,7 @@ def read_groups(file: PathOrSource) -> pd.DataFrame:
     batch.filled("proteins")
     columns = batch.typed(GROUP_COLUMNS, lambda name: GROUP_COLUMNS.get(name, "text"))
     columns["proteins"] = arrays.join_lists(*arrays.split_lists(columns["proteins"]))
-    groups: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
+    groups: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=arrays.NULLABLE.get)
     return with_stored_leads(groups)
 
 
@@ -64,7 +63,7 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
     for name in {"p_value", "p_adjusted"} & set(columns):
         _chances(batch, name)
     columns.setdefault("proteins", batch.filled("group"))
-    table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=_NULLABLE.get)
+    table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=arrays.NULLABLE.get)
     table = table.assign(**{name: name[-1].upper() for name in _CONTRAST if name not in table})
     again = table.duplicated([*_CONTRAST, "group"]).to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")

@@ -39,7 +39,6 @@ from protsift.psms.tags import Tags, unusual_tags
 FEWEST_TO_MERGE = 200_000  # texts
 _FEWEST_PASSING = 100  # targets that a feature must pass to serve as the score
 _NEARLY_ALL = 0.95  # a score that more hits lack gives way to the next
-_NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.bool_(): pd.BooleanDtype()}
 _OF_THE_RANKING = ("engine", "score_name")
 
 
@@ -419,7 +418,7 @@ class _Gathering:
             elif pa.types.is_floating(column.type):  # Arrow would be slow to give this memory back
                 frame[name] = np.concatenate([part.to_numpy(zero_copy_only=False) for part in column.chunks])
             else:
-                frame[name] = column.to_pandas(types_mapper=_NULLABLE.get)
+                frame[name] = column.to_pandas(types_mapper=arrays.NULLABLE.get)
             del column
             arrays.release_memory()
         return pd.DataFrame(frame, copy=False)
