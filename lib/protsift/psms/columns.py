@@ -27,6 +27,8 @@ COLUMNS = {
     "score": "number",
     "q_value": "number",
     "peptide_q_value": "number",
+    "global_q_value": "number",
+    "protein_q_value": "number",
     "pep": "number",
     "probability": "number",
     "tryptic_termini": "integer",
@@ -38,6 +40,10 @@ COLUMNS = {
     "spectra_unknown": "flag",
     "prefiltered": "flag",
     "chimeric": "flag",
+    "unlisted_proteins": "integer",
+    "gene": "text",
+    "description": "text",
+    "trace": "text",
     "intensity": "number",
 }
 ALWAYS = tuple(COLUMNS)[:12]  # the others appear only where some row has a value
