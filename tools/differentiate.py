@@ -4,7 +4,8 @@
 The column call says what happened to each group: up, down, none, or shared. Shared means that it is
 significant only by peptides that it shares, so another protein may be the one that changed. With
 intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in
-the design are allowed for. Give groups with PSMs or intensities, or a ready count table.
+the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their
+intensities, or a ready count table.
 """
 
 from typing import TYPE_CHECKING
@@ -62,24 +63,25 @@ def compare(options: Options) -> "Differences":
     from protsift.study import Study
 
     given = bool(options.psms or options.intensities), bool(options.groups), bool(options.counts)
-    if given not in ((True, True, False), (False, False, True)):
+    may_be_proteins = given == (True, False, False) and not options.psms
+    if given not in ((True, True, False), (False, False, True)) and not may_be_proteins:
         raise UsageError("give either --psms and --groups, or --intensities and --groups, or --counts.")
     comparison, tags = options.comparison(of_intensities=bool(options.intensities)), options.tags()
     design = io.read_design(options.design)
     if options.counts:
         counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
         return quant.differences_in_table(counts, design, comparison, tags)
-    assert options.groups
-    groups = io.read_groups(options.groups)
+    groups = io.read_groups(options.groups) if options.groups else None
     if options.intensities:
         table = io.read_intensities(options.intensities, design, options.intensity_settings())
         psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
         abundances = quant.abundances_of(table, psms, groups, design, options.normalise, options.fdr, tags)
         return Differences(abundances, comparison)
-    refuse_channels(design)
-    psms = io.read_psms(options.psms, options.read_settings())
-    mention_intensities(psms)
-    return Differences(Counts.of(Study(psms, design, options.peptide_key, tags), groups), comparison)
+    assert groups is not None
+    study = Study(io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, tags)
+    refuse_channels(study.design)
+    mention_intensities(study.psms)
+    return Differences(Counts.of(study, groups), comparison)
 
 
 TOOL = Tool(

@@ -3,7 +3,7 @@
 
 A group is quantified from the ions that no other group has, so a protein that is absent does not get the
 signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was
-measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read.
+measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins.
 """
 
 from protsift.cli import Example, Job, Tool, common
@@ -11,7 +11,7 @@ from protsift.cli import Example, Job, Tool, common
 
 class Options(common.Quantifying):
     intensities = common.INTENSITIES.as_required()
-    groups = common.GROUPS.as_required()
+    groups = common.GROUPS.but(help=f"{common.GROUPS.help} A table of proteins needs none.")
     output = common.output("Abundances")
     design = common.DESIGN
     psms = common.PSMS.but(
@@ -28,7 +28,7 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
     abundances = quant.quantify(
         io.read_intensities(options.intensities, design, options.intensity_settings()),
-        io.read_groups(options.groups),
+        io.read_groups(options.groups) if options.groups else None,
         design,
         psms=io.read_psms(options.psms, options.read_settings()) if options.psms else None,
         normalise=options.normalise,

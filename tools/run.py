@@ -94,7 +94,8 @@ def work(options: Options, job: Job) -> None:
     with SpooledTemporaryFile(SPILL_IN_MEMORY, dir=str(folder)) as file:
         spill = Spill(file)
         identified = pipeline.identify(run, spill)
-        job.write(folder / "psms.tsv", spill.restored(identified.study.psms))
+        if not identified.study.is_of_proteins:
+            job.write(folder / "psms.tsv", spill.restored(identified.study.psms))
     identified = identified.without_unused_columns()
     tables, findings, abundances = pipeline.analyse(run, identified)
 

@@ -89,6 +89,16 @@ def failing_protein_fdr(evidence: Evidence, rated: pd.DataFrame, fdr: float) -> 
     return _failed_table(evidence.accessions.take(lost), FAILED_PROTEIN_FDR, q[deciding[lost]], reasons)
 
 
+def failing_rows(rows: pd.DataFrame, fdr: float) -> pd.DataFrame:
+    """The members of these rows of a table of proteins, whose `q_value` is too high."""
+    members, accessions = arrays.split_lists(arrays.strings(rows["proteins"]))
+    q = rows["q_value"].to_numpy()[arrays.first_items(members.T)]
+    why = ("no q-value" if np.isnan(own) else above_threshold(own, fdr) for own in q.tolist())
+    return _failed_table(
+        accessions, FAILED_PROTEIN_FDR, q, [f"It did not pass the protein FDR. It has {one}." for one in why]
+    )
+
+
 def nothing_failed() -> pd.DataFrame:
     return _failed_table(arrays.strings([]), "", np.zeros(0), [])
 
@@ -144,10 +154,14 @@ def final_fates(
             "lead",
             "It is reported within a cluster, since it shares most of its evidence with another protein.",
         ),
-        (is_reported & is_like_a_lead, "same-set", f"{together}, which has the same peptides."),
+        (is_reported & is_like_a_lead & has_psms, "same-set", f"{together}, which has the same peptides."),
         (was_regrouped, "same-set", f"{together}, since only low-confidence peptides tell them apart."),
         (is_reported, "same-set", f"{together}."),
-        (~has_psms, FAILED_PSM_FDR, by_psms["explanation"].fillna("It has no accepted PSM.")),
+        (
+            ~has_psms & (not study.is_of_proteins),
+            FAILED_PSM_FDR,
+            by_psms["explanation"].fillna("It has no accepted PSM."),
+        ),
         (has_too_few, "too-few-peptides", "It is not reported: it has fewer peptides than were asked for."),
         (by_groups["fate"].notna(), FAILED_PROTEIN_FDR, by_groups["explanation"]),
         (is_explained & is_subset, "subset", f"{lacks_its_own}: a reported protein has them all."),
@@ -176,7 +190,7 @@ def final_fates(
             "protein": arrays.text(accessions),
             "fate": arrays.text(fate),
             "reported_in": arrays.text(arrays.join_lists(rows, arrays.strings(targets["group"]))),
-            "psms": peptides @ evidence.psm_counts,
+            "psms": np.full(len(q), np.nan) if study.is_of_proteins else peptides @ evidence.psm_counts,
             "q_value": q,
             **_names(study, targets, accessions),
             "explanation": arrays.text(explanation),
@@ -189,7 +203,9 @@ def _target_accessions(study: Study, targets: pd.DataFrame, failed: pd.DataFrame
     unhit = members.filter(
         (arrays.positions(members, evidence.accessions) < 0) & ~study.tags.is_decoy(members)
     )
-    without_psms = arrays.strings(failed["protein"][failed["fate"] == FAILED_PSM_FDR])
+    without_psms = arrays.strings(
+        failed["protein"][(failed["fate"] == FAILED_PSM_FDR) | study.is_of_proteins]
+    )
     hit = evidence.accessions.filter(~evidence.is_decoy)
     return arrays.factorize(pa.concat_arrays([hit, unhit, without_psms]))[1]
 

@@ -28,8 +28,8 @@ _POSSIBLE = ["possible_peptides", "identified_share"]
 _ABOUT_A_PROTEIN = {
     "group": "The accession that names this protein. One row is one protein, or several that the peptides "
     "cannot tell apart.",
-    "gene": "Its gene, from the FASTA.",
-    "description": "Its description, from the FASTA.",
+    "gene": "Its gene, from the FASTA or else from the input.",
+    "description": "Its description, from the FASTA or else from the input.",
     "proteins": "All accessions that this row stands for.",
     "is_contaminant": "True if nothing sets it apart from a known contaminant, such as keratin or trypsin.",
     "peptides": "The number of different peptides that were identified. With the option --peptide-key, "
@@ -149,13 +149,15 @@ class Findings:
     def rows(self) -> pd.DataFrame:
         """The groups with their flags and counts, by falling PSMs."""
         evidence = self.study.evidence
+        if self.study.is_of_proteins:
+            return self.groups
         return counted(evidence.flagged(self.groups), evidence.group_peptides(self.groups), evidence)
 
     @cached_property
     def proteins(self) -> pd.DataFrame:
         """The target rows, with what the FASTA says of them."""
         targets = self.rows[~self.rows["is_decoy"]].reset_index(drop=True)
-        if not self.study.catalogue.entries:
+        if not self.study.catalogue.entries or self.study.is_of_proteins:
             return targets
         if "length" not in targets:
             targets = annotate(self.study, targets)
@@ -243,6 +245,8 @@ def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
     for name, meaning in _ABOUT_A_PROTEIN.items():
         if name in proteins or name in ("gene", "description"):
             values = proteins[name].array if name in proteins else arrays.text([""] * len(proteins))
+            if findings.study.is_of_proteins and "peptides" in name:
+                meaning = f"The number of its {name.replace('_', ' ')}, as the input gives it."
             yield name, meaning.format(counted=_COUNTED[counted_things(findings.study)]), values
     for name in proteins.columns:
         if name not in GROUP_COLUMNS and name not in _ABOUT_A_PROTEIN:

@@ -11,24 +11,26 @@ from typing import NamedTuple
 import pandas as pd
 
 from protsift import arrays, engines, fdr
-from protsift.core.messages import note, silenced
+from protsift.core.messages import InputError, note, silenced
 from protsift.database.entries import Catalogue, Entry
 from protsift.database.mapping import Directory, remap
-from protsift.design import assign_samples, named_conditions, refuse_channels
+from protsift.design import named_conditions, refuse_channels
+from protsift.design.matching import assign_samples, fitted
 from protsift.fates import without_a_psm
 from protsift.fdr.filtering import PsmFilter
 from protsift.findings import Findings
 from protsift.inference import clustering, parsimony, protein_fdr
+from protsift.inference.groups import annotate
 from protsift.inference.peptides import association_table, list_peptides
 from protsift.inference.protein_fdr import Method
 from protsift.io.fasta import FastaFiles, read_fasta
 from protsift.io.search.hits import Settings
 from protsift.io.search.reader import read_and_spill, read_intensities
 from protsift.io.source import Source, with_file_names
-from protsift.psms.columns import only_written
+from protsift.psms.columns import is_of_proteins, only_written
 from protsift.psms.table import Spill
 from protsift.quant import ions
-from protsift.quant.abundances import Abundances
+from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
 from protsift.quant.contrasts import Comparison
 from protsift.quant.counts import Counts, unique_shares
 from protsift.quant.differential import Differences, check_design
@@ -92,7 +94,12 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
     if run.design is not None and (run.comparison.contrasts or run.comparison.blocks):
         check_design(run.design, run.comparison, of_intensities=bool(run.intensities))
     psms, intensities = _read(run, spill)
-    assign_samples(psms, run.design)
+    if is_of_proteins(psms):
+        return Identified(Study.of_proteins(psms, run.design, run.reading.tags), psms, [], None)
+    design = None if run.design is None else fitted(run.design, psms)
+    if not run.intensities:
+        refuse_channels(design)
+    assign_samples(psms, design)
 
     catalogue, directory, failed = Catalogue(), Directory() if run.fasta else None, []
     if directory:
@@ -108,13 +115,15 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
     failed.append(
         without_a_psm(filtered.given, filtered.psms, filtered.has_won, filtered.q, run.psm_filter.fdr)
     )
-    study = Study(filtered.psms, run.design, run.psm_filter.peptide_key, run.reading.tags, catalogue)
+    study = Study(filtered.psms, design, run.psm_filter.peptide_key, run.reading.tags, catalogue)
     return Identified(study, intensities, failed, directory)
 
 
 def analyse(run: Pipeline, identified: Identified) -> Analysis:
     """Parsimony, the protein FDR, clustering, quantities, differences and the findings."""
     study, comparison = identified.study, run.comparison
+    if study.is_of_proteins:
+        return _analyse_proteins(run, study, identified.intensities)
     groups, fates = parsimony.infer(
         study, run.parsimony, min_peptides=run.min_peptides, per_sample=run.per_sample
     )
@@ -155,21 +164,49 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
         )
         tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
 
-    if run.design is not None and len(named_conditions(run.design["condition"])) > 1:
-        differences = Differences(abundances or counts, comparison)
-        tables["differential.tsv"] = differences.of_groups()
-        tables["peptide_groups.tsv"] = differences.of_peptide_groups()
-        if len(differences.conditions) > 2:
-            tables["any_difference.tsv"] = differences.among_all()
-    else:
+    tables |= _differences(run, abundances or counts, with_peptide_groups=True)
+    return _summed_up(study, tables, [*identified.failed, failed], abundances)
+
+
+def _analyse_proteins(run: Pipeline, study: Study, table: pd.DataFrame | None) -> Analysis:
+    """A table of proteins skips the steps that need peptides."""
+    assert table is not None
+    groups, failed = protein_fdr.keep_passing_proteins(table, run.protein_fdr)
+    if run.fasta:
+        leads = arrays.strings(groups["group"])
+        study = study.with_catalogue(Catalogue.of(FastaFiles(run.fasta), leads, study.tags))
+        groups = annotate(study, groups).drop(columns="coverage")
+    abundances = Abundances(study, table, groups, run.comparison.normalise)
+    tables = {"groups.tsv": groups, "clusters.tsv": groups}
+    tables["abundances.tsv"] = abundances.table(run.comparison.drop_contaminants)
+    tables |= _differences(run, abundances, with_peptide_groups=False)
+    return _summed_up(study, tables, [failed], abundances)
+
+
+def _differences(
+    run: Pipeline, quantities: Abundances | Counts, with_peptide_groups: bool
+) -> dict[str, pd.DataFrame]:
+    if run.design is None or len(named_conditions(run.design["condition"])) < 2:
         note(
             "differentiate",
             "No conditions are compared: that needs a --design with two or more.",
             skipped=True,
         )
+        return {}
+    differences = Differences(quantities, run.comparison)
+    tables = {"differential.tsv": differences.of_groups()}
+    if with_peptide_groups:
+        tables["peptide_groups.tsv"] = differences.of_peptide_groups()
+    if len(differences.conditions) > 2:
+        tables["any_difference.tsv"] = differences.among_all()
+    return tables
 
+
+def _summed_up(
+    study: Study, tables: dict[str, pd.DataFrame], failed: list[pd.DataFrame], abundances: Abundances | None
+) -> Analysis:
     quantities = (tables.get(f"{name}.tsv") for name in ("counts", "abundances", "differential"))
-    findings = Findings(study, clusters, fates, [*identified.failed, failed], *quantities)
+    findings = Findings(study, tables["clusters.tsv"], tables.get("fates.tsv"), failed, *quantities)
     findings.describe("summarise")
     return Analysis(findings.tables() | tables, findings, abundances)
 
@@ -188,6 +225,8 @@ def _read(run: Pipeline, spill: Spill) -> tuple[pd.DataFrame, pd.DataFrame | Non
         table = read_intensities(run.intensities, run.design, settings, run.decoy_psms)
     ions.validate_intensities(table)
     ions.check_fit(table, run.design)
+    if run.psms and is_of_proteins(table):
+        raise InputError(NOT_WITH_PEPTIDES)
     if run.psms:
         return read_and_spill(spill, run.psms, replace(settings, columns={}), run.decoy_psms), table
     return table, table.copy(deep=False) if ions.loses_its_q_values(table) else None

@@ -16,10 +16,11 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence
 from protsift.core.messages import InputError, listing, warn
 from protsift.database.entries import Catalogue
-from protsift.design import Samples, assign_samples
+from protsift.design import Samples
+from protsift.design.matching import assign_samples, fitted
 from protsift.psms import columns
 from protsift.psms.columns import flags, numbers
-from protsift.psms.table import peptide_proteins, with_stand_ins
+from protsift.psms.table import peptide_proteins, tidy_psms, with_stand_ins
 from protsift.psms.tags import Tags
 
 
@@ -158,7 +159,21 @@ class Study:
     peptide_key: str = "sequence"  # what counts as one peptide: sequence, modified or ion
     tags: Tags = field(default_factory=Tags)
     catalogue: Catalogue = field(default_factory=Catalogue)  # what a FASTA says of the proteins
+    is_of_proteins: bool = False  # the input was a table of proteins, so there are no PSMs
     _evidence: dict[str, Evidence] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.design is not None:
+            object.__setattr__(self, "design", fitted(self.design, self.psms))
+
+    @classmethod
+    def of_proteins(cls, table: pd.DataFrame, design: pd.DataFrame | None, tags: Tags) -> "Study":
+        """For the intensities of a table of proteins."""
+        psms, design = (
+            tidy_psms(pd.DataFrame({"peptide": []})),
+            None if design is None else fitted(design, table),
+        )
+        return cls(psms, design, tags=tags, is_of_proteins=True)
 
     @property
     def evidence(self) -> Evidence:
@@ -174,7 +189,7 @@ class Study:
     @cached_property
     def has_spectra(self) -> bool:
         """Whether every row is a PSM. DIA and tables of peptides have only ions."""
-        return not flags(self.psms, "spectra_unknown").any()
+        return not (self.is_of_proteins or flags(self.psms, "spectra_unknown").any())
 
     def with_catalogue(self, catalogue: Catalogue) -> "Study":
         """The same study with what a FASTA says. The evidence need not be built again."""

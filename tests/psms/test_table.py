@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 from protsift.core.messages import InputError
 from protsift.core.names import run_name
-from protsift.design import assign_samples
+from protsift.design.matching import assign_samples
 from protsift.psms import tidy_psms
 from support import hits, peptide
 

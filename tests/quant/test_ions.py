@@ -4,7 +4,7 @@ import pytest
 
 from intensity_support import abundances, changes, noisy, unchanged, wide
 from protsift import InputError
-from protsift.design import channel_key, numbers_in_kit
+from protsift.design.matching import channel_key, numbers_in_kit
 from protsift.psms import tidy_psms
 
 TMT10 = ["126", "127N", "127C", "128N", "128C", "129N", "129C", "130N", "130C", "131"]

@@ -34,7 +34,7 @@ PSMS = declare.input_files(
 )
 INTENSITIES = declare.input_files(
     "Intensities",
-    "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, "
+    "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, "
     "Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.",
     formats=TABLE,
     folder_of="intensities",
@@ -45,7 +45,8 @@ GROUPS = declare.input_file(
 DESIGN = declare.input_file(
     "Design",
     "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run "
-    "is a sample. With TMT or iTRAQ it has a row per run and channel.",
+    "is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the "
+    "design for FragPipe, MaxQuant, MSstats or MSstatsTMT.",
     formats=TABLE,
 )
 FASTA = declare.input_files(
@@ -231,7 +232,8 @@ class Quantifying(Reading):
 
     fdr = declare.number(
         "Largest q-value",
-        "Leave out the intensities of rows whose q-value is above this.",
+        "Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the "
+        "protein's.",
         default=0.01,
         above=0,
         most=1,
@@ -410,8 +412,8 @@ class Comparing(ToolOptions):
     block = declare.texts(
         "Block",
         "A column of the design whose samples belong together, such as those of one donor or batch. The "
-        "tests allow for it. A column called block, batch, pair, subject, donor or patient is used without "
-        "this option. Give none to prevent that.",
+        "tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is "
+        "used without this option. Give none to prevent that.",
         metavar="COLUMN",
     )
     level = declare.choice(

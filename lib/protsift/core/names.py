@@ -20,9 +20,15 @@ def fold_value(value: str) -> str:
     return "".join(value.casefold().split())
 
 
+def fold_name(name: str) -> str:
+    """The same for `Control 1`, `control_1` and `Control1`, but not for `1_11` and `11_1`, or for `Dox-`."""
+    apart = re.sub(r"(?<=\d)[\s_.-]+(?=\d)", ":", name.strip())
+    return fold_value(re.sub(r"(?<=[^\W_])[\s_.-]+(?=[^\W_])", "", apart))
+
+
 def as_spelled_in(known: Iterable[str], value: str) -> str:
-    """The one known value that differs from this at most in case and blanks. Else the value as it is."""
-    alike = {other for other in known if fold_value(other) == fold_value(value)}
+    """The one known value that is this but for its case, and what separates its words. Else the value."""
+    alike = {other for other in known if fold_name(other) == fold_name(value)}
     return alike.pop() if len(alike) == 1 else value
 
 

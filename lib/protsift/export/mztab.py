@@ -17,14 +17,8 @@ import pandas as pd
 
 import protsift
 from protsift.core.messages import InputError, listing, note
-from protsift.design import (
-    CHANNEL_COLUMN,
-    channel_key,
-    design_of_runs,
-    design_rows,
-    sample_of_each_run,
-    shares_runs,
-)
+from protsift.design import CHANNEL_COLUMN, design_of_runs, sample_of_each_run, shares_runs
+from protsift.design.matching import channel_key, design_rows
 from protsift.export.modifications import Modification, modifications
 from protsift.export.submission import (
     NO_NUMBER,
@@ -39,8 +33,8 @@ from protsift.export.submission import (
 )
 from protsift.findings import Findings
 from protsift.psms import columns, vocabulary
+from protsift.psms.columns import intensity_columns
 from protsift.psms.tags import Tags
-from protsift.quant.ions import intensity_columns
 
 _SAMPLE_ATTRIBUTE = "MS:1000548"  # labels are among its descendants
 _LABEL_FREE = Parameter("MS:1002038", "label free sample")
@@ -250,13 +244,12 @@ def _assays(psms: pd.DataFrame, design: pd.DataFrame | None) -> pd.DataFrame:
     runs = list(psms["run"].unique())
     rows = pd.DataFrame({"sample": runs, "run": runs, "channel": ""})
     if design is not None:
-        by_run = design.drop_duplicates("run").reset_index(drop=True)
+        by_run = design_of_runs(design)
+        assert by_run is not None
         called: dict[str, list[str]] = defaultdict(list)
         has_channels = shares_runs(design)
-        for run, row in zip(
-            runs, design_rows(runs, by_run[["run"]] if has_channels else by_run), strict=True
-        ):
-            called[by_run["run"][row]].append(run)
+        for run, row in zip(runs, design_rows(runs, by_run), strict=True):
+            called[by_run["run"].iloc[row]].append(run)
         names = [called.get(run, run) for run in design["run"]]
         channels = design[CHANNEL_COLUMN] if has_channels else ""
         rows = pd.DataFrame({"sample": sample_of_each_run(design), "run": names, "channel": channels})

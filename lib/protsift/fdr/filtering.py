@@ -1,7 +1,7 @@
 """Filter PSMs to a false discovery rate.
 
 The hits of each spectrum compete (`competition`), the winners are split into classes, and each class gets its
-`qvalues`. Input that was filtered before, or that has no decoys, keeps its own verdicts.
+`qvalues`. Input that was filtered before, or that has no decoys, keeps its program's `verdicts`.
 
 A class is one engine and score, and one value of each column that the user names. A column that has a value
 of its own for nearly every PSM gives a few ranges. After a search with a wide tolerance, correct matches
@@ -21,6 +21,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.messages import InputError, listing, note, require_choice, warn
+from protsift.fdr import verdicts
 from protsift.fdr.competition import trials, winners
 from protsift.fdr.qvalues import (
     Levels,
@@ -74,7 +75,8 @@ def filter_psms(
 
     Each engine and score has a ranking of its own. One with decoys gets its q-values anew. One without is
     filtered on its own q-values. If it has none, it stays whole where it is known to be filtered, and is
-    otherwise filtered on its probabilities. One with no score of any kind is taken as filtered.
+    otherwise filtered on its probabilities. One with no score of any kind is taken as filtered. A
+    `global_q_value` must be at most `fdr` in any case.
 
     level: "psm" or "peptide", whose q-value is filtered.
     by: columns, such as charge, that split each ranking into classes with an FDR of their own. A
@@ -119,9 +121,12 @@ class PsmFilter:
             won = winners(psms, self.ambiguous, ~as_is)
             parts = _classes(psms, np.flatnonzero(won & ~as_is), self.by)
             worst_before = columns.numbers(psms, LEVELS[level]).max()
+            fails = verdicts.rejected(psms, fdr, "fdr-filter", ~has_decoys, LEVELS[level])
             _rate(psms, parts, has_decoys, self.formula, self.peptide_key)
             q = columns.numbers(psms, LEVELS[level])
-            keep = np.where(as_is, (columns.numbers(psms, "prefiltered") != 0) & ~(q > fdr), won & (q <= fdr))
+            keep = (as_is | (won & (q <= fdr))) & ~fails
+            if "global_q_value" in psms:
+                q = np.fmax(q, columns.numbers(psms, "global_q_value"))
             _describe_filtered(as_is, keep, fdr)
             if parts:
                 _check_cut(worst_before, keep, fdr)
@@ -165,10 +170,11 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
             "--decoy-tag, add the decoy results, or say --prefiltered if they are already filtered."
         )
     if (self_rated := ~as_is & ~has_decoys).any():
-        warn(
-            f"{self_rated.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
-            "probabilities."
-        )
+        if (unexpected := self_rated & ~columns.flags(psms, "spectra_unknown")).any():  # DIA seldom has any
+            warn(
+                f"{unexpected.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
+                "probabilities."
+            )
         message = "The q-values follow from the input's own q-values or probabilities."
         note("fdr-filter", message, without_decoys=int(self_rated.sum()))
     _check_runs(psms, is_decoy, has_decoys)

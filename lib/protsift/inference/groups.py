@@ -28,6 +28,7 @@ from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.study import Evidence, Study
 
+NAMES = ("gene", "description")  # which go with a group into the results
 ANNOTATIONS = ("description", "gene", "length", "coverage")  # of the lead, from a FASTA
 LEAD_LISTS = {"possible_leads": "group", **{f"lead_{name}s": name for name in ("rank", *ANNOTATIONS)}}
 GROUP_COLUMNS = {
@@ -195,32 +196,86 @@ def _number(texts: Strings, pattern: str) -> Ints:
     return np.asarray(found.fill_null("0").cast("int64").to_numpy())
 
 
+# What the input says
+
+
+def with_names_in_psms(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups with the `gene` and `description` of the PSMs, where a FASTA has given none.
+
+    A PSM names those of the protein that its program gave it to. So a group takes them from its unique
+    peptide that the fewest proteins hold.
+    """
+    if not set(NAMES) & set(study.psms.columns):
+        return groups
+    evidence = study.evidence
+    held = evidence.peptides_of(groups["proteins"])
+    is_own = (occurrence(held) == 1) & ~evidence.is_decoy_peptide
+    best_first = np.lexsort((-evidence.psm_counts, occurrence(evidence.matrix)))
+    found = {}
+    for name in NAMES:
+        codes, labels = arrays.encode(study.psms[name]) if name in study.psms else (None, arrays.strings([]))
+        code = np.full(len(is_own), np.nan)
+        if codes is not None:
+            code = evidence.best_per_peptide(np.where(arrays.sizes(labels)[codes] > 0, codes, np.nan))
+        peptides = best_first[(is_own & ~np.isnan(code))[best_first]]
+        chosen = np.append(code[peptides], len(labels)).astype(int)[arrays.first_items(held[:, peptides])]
+        found[name] = pa.concat_arrays([labels, arrays.strings([""])]).take(chosen)
+    return with_names(groups, found["gene"], found["description"])
+
+
+def with_names(groups: pd.DataFrame, genes: Strings, descriptions: Strings) -> pd.DataFrame:
+    """The groups with these names where they have none. A description may hold the gene."""
+    in_descriptions = arrays.apply_distinct(descriptions, lambda description: Entry(description, "").gene)
+    found = {"description": descriptions, "gene": pc.if_else(pc.equal(genes, ""), in_descriptions, genes)}
+    for name, names in found.items():
+        own = arrays.strings(groups[name]) if name in groups else names
+        if name in groups or arrays.sizes(names).any():
+            groups = groups.assign(**{name: arrays.text(pc.if_else(pc.equal(own, ""), names, own))})
+    return in_order(groups)
+
+
+def of_protein_table(table: pd.DataFrame) -> pd.DataFrame:
+    """The group table of intensities that were read from a table of proteins. Its q-values are the program's."""
+    by_group = table.groupby("group", observed=True)
+    groups = by_group.first().reset_index().astype({"group": "str", "proteins": "str"}).assign(is_decoy=False)
+    if "protein_q_value" in table and table["protein_q_value"].notna().any():
+        groups["q_value"] = by_group["protein_q_value"].min().to_numpy()
+    if "peptides" in groups:
+        groups = groups.sort_values("peptides", ascending=False, kind="stable", ignore_index=True)
+    ours = [name for name in groups if name in GROUP_COLUMNS and name not in NAMES]
+    return with_names(groups[ours], *_names_of(groups))
+
+
+def _names_of(groups: pd.DataFrame) -> Iterator[Strings]:
+    return (arrays.strings(groups[name] if name in groups else [""] * len(groups)) for name in NAMES)
+
+
 # What a FASTA says
 
 
 def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     """The groups with the `description`, `gene`, `length` and `coverage` of their leads.
 
-    The study's catalogue has them. Coverage is the share of the lead's residues in the group's peptides.
+    The study's catalogue has them; a name that it lacks stays. Coverage is the share of the lead's residues in
+    the group's peptides.
     """
     leads, is_decoy = lead_entries(study, groups)
     length = np.array([len(entry.sequence) or np.nan for entry in leads])
     if len(absent := groups["group"][np.isnan(length) & ~is_decoy]):
         warn(
-            f"{len(absent):,} target groups are not in the FASTA, and get no description: {listing(absent)}."
+            f"{len(absent):,} target groups are not in the FASTA, and get no length or coverage: {listing(absent)}."
         )
     # With the sequences laid end to end, a residue is covered where a peptide that has begun reaches past it.
     sequences = Proteins([entry.sequence for entry in leads])
     reach = peptide_reach(study, groups, sequences)
     covered = np.append(0, np.cumsum(reach > np.arange(len(reach))))
-    return in_order(
-        groups.assign(
-            description=arrays.text([entry.description for entry in leads]),
-            gene=arrays.text([entry.gene for entry in leads]),
-            length=pd.array(length, dtype="Int32"),
-            coverage=np.round(np.diff(covered[sequences.bounds]) / length, 4),
-        )
+    annotated = groups.assign(
+        description=arrays.text([entry.description for entry in leads]),
+        gene=arrays.text([entry.gene for entry in leads]),
+        length=pd.array(length, dtype="Int32"),
+        coverage=np.round(np.diff(covered[sequences.bounds]) / length, 4),
     )
+    return with_names(annotated, *_names_of(groups))
 
 
 def lead_entries(study: Study, groups: pd.DataFrame) -> tuple[list[Entry], Bools]:

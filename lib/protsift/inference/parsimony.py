@@ -15,7 +15,8 @@ from scipy import sparse
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Matrix, components, occurrence
 from protsift.core.messages import InputError, note, require_choice, warn
-from protsift.inference.groups import counted, standing_in
+from protsift.inference.groups import counted, standing_in, with_names_in_psms
+from protsift.psms.columns import numbers
 from protsift.study import Evidence, Study, check_filtered, peptide_groups
 
 METHODS = ("exact", "greedy", "subset", "none")
@@ -72,6 +73,11 @@ def infer(
     counts, evidence = study.counts, study.evidence
     check_filtered(study.psms)
     _check_proteins(evidence)
+    if unlisted := np.count_nonzero(evidence.best_per_peptide(numbers(study.psms, "unlisted_proteins")) > 0):
+        warn(
+            f"{unlisted:,} peptides are in more proteins than the results list. They count as shared when "
+            "conditions are compared. To find those proteins, map the PSMs to the FASTA."
+        )
     peptides_seen = arrays.row_sizes(evidence.matrix)
     if per_sample and len(peptides_seen):
         peptides_seen = (evidence.matrix @ arrays.binary(counts)).max(axis=1).toarray()
@@ -90,7 +96,7 @@ def infer(
     )
     fates = _fates(evidence, candidates, kept)
     _describe(groups, fates, method)
-    return Parsimony(counted(groups, evidence.matrix[leads], evidence), fates)
+    return Parsimony(counted(with_names_in_psms(study, groups), evidence.matrix[leads], evidence), fates)
 
 
 def _choose(candidates: Candidates, method: str) -> Ints:

@@ -75,7 +75,7 @@ def pick_plainly(evidence: Evidence, groups: pd.DataFrame, peptides: Peptides) -
 
     A group without a unique peptide has neither, and one that lost to its twin has no q-value.
     """
-    score = _best_of_each(_unique(evidence.peptides_of(groups["proteins"])), peptides.score)
+    score = best_of_each(only_unique(evidence.peptides_of(groups["proteins"])), peptides.score)
     return groups.assign(score=score, q_value=_q_values(evidence, groups, score, np.zeros(len(groups))))
 
 
@@ -87,11 +87,11 @@ def pick(evidence: Evidence, groups: pd.DataFrame, peptides: Peptides) -> pd.Dat
     evidence.
     """
     groups, claims = regroup(evidence, groups, peptides.is_confident)
-    unique = _unique(claims)
+    unique = only_unique(claims)
     credited = _to_strongest_holder(claims, _strength(unique, peptides))
     strength = _strength(credited, peptides)
     q = _q_values(evidence, groups, strength, (10 ** -_confidence(credited, peptides)).round(9))
-    return groups.assign(score=_best_of_each(unique, peptides.score), q_value=q)
+    return groups.assign(score=best_of_each(unique, peptides.score), q_value=q)
 
 
 def _confidence(held: Matrix, peptides: Peptides) -> Floats:
@@ -108,12 +108,12 @@ def _confidence(held: Matrix, peptides: Peptides) -> Floats:
 
 def _strength(held: Matrix, peptides: Peptides) -> Floats:
     """Ranks, higher for better: by confidence, and then by the best score. NaN for a row without peptides."""
-    keys = _confidence(held, peptides), _best_of_each(held, peptides.score)
+    keys = _confidence(held, peptides), best_of_each(held, peptides.score)
     ranks = arrays.group_ids(*(np.unique(key, return_inverse=True)[1] for key in keys))
     return np.where(arrays.row_sizes(held) > 0, ranks, np.nan)
 
 
-def _unique(matrix: Matrix) -> Matrix:
+def only_unique(matrix: Matrix) -> Matrix:
     return arrays.only_columns(matrix, occurrence(matrix) == 1)
 
 
@@ -124,7 +124,7 @@ def _to_strongest_holder(matrix: Matrix, strength: Floats) -> Matrix:
     return arrays.incidence(held.row[keep], held.col[keep], matrix.shape)
 
 
-def _best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
+def best_of_each(group_peptides: Matrix, peptide_scores: Floats) -> Floats:
     held = sparse.coo_array(group_peptides)
     return arrays.group_max(held.row, peptide_scores[held.col], group_peptides.shape[0])
 

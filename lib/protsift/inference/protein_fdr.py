@@ -2,7 +2,8 @@
 
 Correct PSMs pile up on few proteins, while wrong ones each fall on another. So 1% of wrong PSMs makes many
 percent of wrong groups. Decoy groups show how many. `picking`, or ProteinInferencer's method (Zhang 2015),
-gives each group a q-value from them. No group gets one without decoys that could have raised it.
+gives each group a q-value from them. No group gets one without decoys that could have raised it, unless the
+program that wrote the results has estimated one.
 """
 
 from dataclasses import dataclass
@@ -14,15 +15,17 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, occurrence
 from protsift.core.messages import InputError, listing, note, require_choice, warn
-from protsift.fates import failing_protein_fdr, nothing_failed
+from protsift.fates import failing_protein_fdr, failing_rows, nothing_failed
 from protsift.fdr.qvalues import USUAL, out_of_reach, q_values, require_rate, within_reach
 from protsift.inference import picking
 from protsift.inference.groups import (
     LEAD_LISTS,
     annotate,
     counted,
+    of_protein_table,
     possible_leads,
     standing_in,
+    with_names_in_psms,
     with_possible_leads,
     without_missing_text,
 )
@@ -61,7 +64,8 @@ class Filtered(NamedTuple):
 def annotate_for_picking(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     """The groups with what the FASTA says of their leads, and of those that may take their place."""
     groups = annotate(study, groups)
-    return groups if "q_value" in groups or find_obstacle(study.psms) else with_possible_leads(study, groups)
+    can_be_rated = programs_of_q_values(study.psms) or not find_obstacle(study.psms)
+    return with_possible_leads(study, groups) if can_be_rated and "q_value" not in groups else groups
 
 
 def keep_passing(
@@ -75,14 +79,16 @@ def keep_passing(
 ) -> Filtered:
     """The groups with a q-value of at most `fdr`, with `score` and `q_value`, and their counts anew.
 
-    An `fdr` of None is 1%, or what a short list can reach. If the PSMs have no score, all groups stay. So
-    they do if the PSMs have no decoys, unless the caller `needs_decoys`.
+    An `fdr` of None is 1%, or what a short list can reach. Where the PSMs bring their program's protein
+    q-values, those count. Otherwise, if the PSMs have no score, all groups stay. So they do if the PSMs have
+    no decoys, unless the caller `needs_decoys`.
     """
     require_rate(USUAL if fdr is None else fdr)
     evidence = study.evidence
     evidence.group_peptides(groups)  # checks that the two tables belong together
     groups = evidence.flagged(groups.drop(columns=["local_fdr", "experiments"], errors="ignore"))
-    obstacle = find_obstacle(study.psms)
+    programs = programs_of_q_values(study.psms)
+    obstacle = "" if programs else find_obstacle(study.psms)
     if obstacle not in ("", NO_SCORE) and needs_decoys:
         raise InputError(
             f"the PSMs {obstacle}, so no protein FDR can be estimated. "
@@ -93,6 +99,11 @@ def keep_passing(
         warn(f"The PSMs {obstacle}, and the protein FDR is skipped. The share of false groups is not known.")
         note("protein-fdr", "All groups stay, without a q-value.", skipped=True)
         passing, failed = groups.drop(columns=["score", "q_value"], errors="ignore"), nothing_failed()
+    elif programs:
+        fdr = USUAL if fdr is None else fdr
+        rated = _by_program(study, groups, fdr, method)
+        passing = passing_by_program(rated, fdr, programs)
+        failed = failing_protein_fdr(evidence, rated.assign(score=np.nan), fdr)
     else:
         groups = with_decoy_groups(evidence, groups)
         rated = rate(study, groups, method)
@@ -102,8 +113,57 @@ def keep_passing(
         if method.regroups:
             _describe_regrouping(groups, passing)
     passing = passing[~passing["is_decoy"]] if drop_decoys else passing
-    passing = passing.drop(columns=list(LEAD_LISTS), errors="ignore")
+    passing = with_names_in_psms(study, passing.drop(columns=list(LEAD_LISTS), errors="ignore"))
     return Filtered(counted(passing, evidence.peptides_of(passing["proteins"]), evidence), failed)
+
+
+def programs_of_q_values(psms: pd.DataFrame) -> str:
+    """Those that wrote the PSMs, if each has given protein q-values. They saw the decoys that it left out."""
+    if "protein_q_value" not in psms:
+        return ""
+    engine, names = arrays.encode(psms["engine"])
+    is_rated = np.bincount(engine, ~np.isnan(columns.numbers(psms, "protein_q_value"))) > 0
+    return (
+        listing(name or "the program" for name in names.to_pylist()) if len(psms) and is_rated.all() else ""
+    )
+
+
+def _by_program(study: Study, groups: pd.DataFrame, fdr: float, method: Method) -> pd.DataFrame:
+    """The program's groups are not ours. So a row has the best q-value that it gave to a peptide of its own.
+
+    Only the peptides that pass decide the rows, as the high-confidence ones do in picking.
+    """
+    evidence = study.evidence
+    q = -evidence.best_per_peptide(-columns.numbers(study.psms, "protein_q_value"))
+    held = evidence.peptides_of(groups["proteins"])
+    if not method.plain:
+        groups, held = picking.regroup(evidence, groups, q <= fdr)
+    best = -picking.best_of_each(picking.only_unique(held), -q)
+    return groups.drop(columns="score", errors="ignore").assign(q_value=best + 0.0)
+
+
+def passing_by_program(rated: pd.DataFrame, fdr: float, programs: str) -> pd.DataFrame:
+    """The groups whose q-value, which these `programs` have estimated, is at most `fdr`."""
+    is_target, passes = ~rated["is_decoy"], rated["q_value"] <= fdr
+    facts = {"targets": int((passes & is_target).sum()), "above_threshold": int((~passes & is_target).sum())}
+    message = (
+        f"At {100 * fdr:.3g}% protein FDR, as estimated by {programs}: {facts['targets']:,} target groups."
+    )
+    dropped = f" Dropped {facts['above_threshold']:,} above the threshold." * (facts["above_threshold"] > 0)
+    note("protein-fdr", message + dropped, fdr=fdr, estimated_by=programs, **facts)
+    return rated[passes]
+
+
+def keep_passing_proteins(table: pd.DataFrame, fdr: float | None) -> Filtered:
+    """The groups of intensities from a table of proteins. Only their program can have estimated an FDR."""
+    groups, programs = of_protein_table(table), listing(filter(None, table["engine"].unique()))
+    if "q_value" not in groups:
+        message = "The table has no q-values, so its list has the FDR to which it was filtered before."
+        note("protein-fdr", message, skipped=True)
+        return Filtered(groups, nothing_failed())
+    require_rate(fdr := USUAL if fdr is None else fdr)
+    passing = passing_by_program(groups, fdr, programs).reset_index(drop=True)
+    return Filtered(passing, failing_rows(groups[~(groups["q_value"] <= fdr)], fdr))
 
 
 def rate(study: Study, groups: pd.DataFrame, method: Method) -> pd.DataFrame:
@@ -265,7 +325,7 @@ def _describe_regrouping(given: pd.DataFrame, passing: pd.DataFrame) -> None:
         )
         note("protein-fdr", message, rescued=rescued, new_leads=len(new))
     bare = new["group"][~new["group"].isin(possible_leads(given).index) & ~new["is_decoy"]]
-    if "description" in given and len(bare):
+    if "length" in given and len(bare):
         warn(
             f"{len(bare):,} groups have a new lead, without a description or gene: {listing(bare)}. To "
             "get those, give the table as parsimony --fasta writes it from these PSMs."

@@ -1,4 +1,7 @@
-"""Read a design, as a plain table or SDRF-Proteomics: which runs make which samples of which conditions.
+"""Read a design: which runs make which samples of which conditions.
+
+A table may be ours, or the one that a lab wrote for FragPipe, MaxQuant, MSstats, MSstatsTMT or the like.
+They differ in little but the names of their columns. FragPipe's manifest has no header.
 
 In SDRF, `source name` is the sample, and the factor values are the condition. Fractions and repeated
 injections of one source are pooled, since neither is a replicate of the biology. Column names may repeat.
@@ -15,23 +18,28 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.core.messages import listing, note, warn
-from protsift.core.names import fold, fold_value
+from protsift.core.names import fold, fold_name, fold_value, is_raw_file
 from protsift.design import (
     CHANNEL_COLUMN,
+    NAMES_OF_PLEXES,
     NO_CONDITION,
     OWN_COLUMNS,
+    PLEX,
     POOLS,
     default_samples,
     is_block_name,
+    is_fraction_name,
     named_conditions,
     shares_runs,
 )
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header
+from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms.columns import run_names
 
@@ -44,11 +52,19 @@ _UNKNOWN = {
     *("anonymised", "unknown", "notspecified", "notprovided", "notcollected", "na", "n/a", "#n/a"),
 }
 _PAIR = re.compile(r"(?:^|;)\s*([A-Za-z]{2})\s*=([^;]*)")
+# What the columns of a table are called. The first name that it has counts.
+_FILES = ("run", "raw file", "file", "file name", "R.FileName", "raw file name", "spectrum file", "data file")
+_SAMPLES = ("sample", "sample name", "sample id", "samples")
+_CHANNELS = (CHANNEL_COLUMN, "Quan Channel")
+_NAMES = ("name", "label", *_SAMPLES, "experiment")  # of a run or a sample, where no column names files
+_CONDITIONS = ("condition", "R.Condition", "group", "groups", "experimental group", "sample group")
+_MANIFEST = ("file", "experiment", "replicate", "data type")
+_NUMBERED = r"^(.*?[^\W_])(?:[\s_.-]+(?i:r|rep|replicate)?|(?<=\D))\d+$"  # a condition and its replicate
 _ADDRESS = re.compile(r"https?://\S+/([A-Za-z]+)_(\w+)")
 
 
 def read_design(file: PathOrSource) -> pd.DataFrame:
-    """The design in a `file`, a table or SDRF, as `run`, `condition` and `sample` in the file's order.
+    """The design in a `file`, of any known kind, as `run`, `condition` and `sample` in the file's order.
 
     A run without a sample is a sample of its own. The condition is empty where an SDRF file says that it is
     not known. The file's further columns follow as text, for use as blocks. Of an SDRF file these are the
@@ -64,9 +80,9 @@ def read_design(file: PathOrSource) -> pd.DataFrame:
     _require_once(batch, design, place)
     _require_once(batch, design.drop_duplicates(["sample", "condition"]), ["sample"])
     conditions = design["condition"].drop_duplicates()
-    if len(alike := conditions[conditions.map(fold_value).duplicated(keep=False)]):
+    if len(alike := conditions[conditions.map(fold_name).duplicated(keep=False)]):
         warn(
-            f"{source.name}: the conditions {listing(alike)} differ only in letter case or blanks, and are "
+            f"{source.name}: the conditions {listing(alike)} differ only in letter case or spacing, and are "
             "kept apart. If they are one condition, spell them alike."
         )
     return design.join(further, on=place).reset_index(drop=True)
@@ -98,24 +114,99 @@ def _joined(values: pd.Series) -> str:
 
 
 def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
-    header = delimited.require_header(source, "a design", "run", "condition")
-    batch = delimited.whole(source, header, delimited.Layout(least=1))
-    columns = {
-        "run": batch.filled("run"),
-        "condition": batch.filled("condition"),
-        "sample": batch.text_or_empty("sample"),
-    }
-    taken = {header.find(name) for name in OWN_COLUMNS}
-    for place, name in enumerate(header.names):
-        if name and place not in taken:
-            columns.setdefault(name, batch.text(name))
-    design = pd.DataFrame({name: arrays.text(values) for name, values in columns.items()})
-    if batch.has(CHANNEL_COLUMN):
-        labelled = design.rename(columns={batch.name_of(CHANNEL_COLUMN): CHANNEL_COLUMN})
-        if _tells_channels_apart(labelled):
-            batch.filled(CHANNEL_COLUMN)
-            return batch, _with_samples(labelled, default_samples(labelled))
-    return batch, _with_samples(design, design["run"])
+    """The rows, and for each its `run`, `condition`, `sample`, any `channel`, and further columns."""
+    batch = _manifest(source) or delimited.whole(source, _header(source), delimited.Layout(least=1))
+    if batch.has(CHANNEL_COLUMN) and batch.has("sample"):  # FragPipe's name for a channel that was not used
+        batch = batch.filter(~arrays.to_bools(pc.equal(batch.text("sample"), "NA")))
+    cells = pd.DataFrame({name: arrays.text(batch.text(name)) for name in batch.header.names if name})
+    taken = _columns_taken(batch, cells)
+    if renamed := [f"{name!r} as {ours}" for ours, name in taken.items() if fold(name) != ours]:
+        note("design", f"{source.name}: took {', '.join(renamed)}.", columns=[taken])
+    own = {ours: cells[name] for ours, name in taken.items()}
+    spent = [name for name in taken.values() if fold(name) not in NAMES_OF_PLEXES]
+    design = cells.drop(columns=spent).assign(**{"run": PLEX, "sample": ""} | own)
+    for name in taken.keys() & {"run", "condition"}:
+        batch.filled(taken[name])
+    if "condition" not in taken:
+        design["condition"] = _conditions_in_names(batch, design["sample"])
+    if _tells_channels_apart(design):
+        batch.filled(taken[CHANNEL_COLUMN])
+        return batch, _with_samples(design, default_samples(design))
+    return batch, _with_replicates(batch, design)
+
+
+def _header(source: Source) -> Header:
+    def fits(cells: set[str]) -> bool:
+        is_maxquants = has_columns("experiment", any_of=("name", "raw file"))(cells)
+        return len(cells) > 1 and (is_maxquants or has_columns(any_of=_CONDITIONS)(cells))
+
+    return delimited.find_header(source, fits) or delimited.require_header(
+        source, "a design", *OWN_COLUMNS[:2]
+    )
+
+
+def _columns_taken(batch: Batch, cells: pd.DataFrame) -> dict[str, str]:
+    """Ours, and the table's name for each. The data may yet show that another column names its runs."""
+    has_conditions = batch.has(*_CONDITIONS)
+    names = {"run": (*_FILES, *_NAMES), "condition": _CONDITIONS, "sample": _SAMPLES}
+    if batch.has("experiment") and (batch.has("name") or not has_conditions):  # MaxQuant's word for a sample
+        names["sample"] = (*_SAMPLES, "experiment")
+    if len(pc.unique(batch.text_or_empty(*_CHANNELS))) > 1:
+        names["run"] = (*_FILES, *NAMES_OF_PLEXES)
+    names[CHANNEL_COLUMN] = _CHANNELS
+    taken = {ours: batch.name_of(*theirs) for ours, theirs in names.items() if batch.has(*theirs)}
+    if not taken.keys() & {"run", CHANNEL_COLUMN}:
+        distinct = [name for name in cells.columns if name not in taken.values() and cells[name].is_unique]
+        taken["run"] = distinct[0] if distinct else batch.name_of("run")  # which is an error
+    return taken
+
+
+def _manifest(source: Source) -> Batch | None:
+    """FragPipe's: a file, an experiment, a replicate and a type of data in each row.
+
+    It calls a sample experiment_replicate. In a DIA study the other files only make the library.
+    """
+    first = delimited.split_line(source.head.lstrip().partition("\n")[0], "\t")
+    if len(first) != len(_MANIFEST) or not (is_raw_file(first[0]) and re.search("DDA|DIA", first[-1])):
+        return None
+    batch = delimited.whole(source, Header(0, "\t", _MANIFEST))
+    is_dia = np.isin(batch.text("data type").to_pylist(), ("DIA", "DIA-Quant"))
+    batch = batch.filter(is_dia) if is_dia.any() else batch
+    experiments, replicates = batch.filled("experiment"), batch.text("replicate")
+    samples = pc.utf8_rtrim(arrays.concatenate(experiments, replicates, between="_"), "_")
+    columns = {"run": batch.text("file"), "sample": samples}
+    columns |= {"condition": experiments} if arrays.sizes(replicates).all() else {}
+    cells = [*columns.values(), arrays.strings([""] * len(batch))]
+    return replace(batch, header=Header(0, "\t", tuple(columns)), column=cells.__getitem__)
+
+
+def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
+    """MaxQuant's design has none. Samples such as ctrl_1, ctrl_2, drug_1 and drug_2 show them."""
+    conditions = samples.str.extract(_NUMBERED)[0]
+    replicates = samples.groupby(conditions).nunique()
+    if len(samples) and (conditions.isna().any() or len(replicates) < 2 or replicates.min() < 2):
+        raise batch.source.error(
+            f"the design names no conditions, and its samples ({listing(samples.unique())}) are not called "
+            "as ctrl_1, ctrl_2, drug_1 and drug_2 are. Give a table with the columns run, condition and sample"
+        )
+    message = f"{batch.source.name} has no column 'condition', so each is a sample's name without its number"
+    note("design", f"{message}: {listing(conditions.unique(), 20)}.")
+    return conditions
+
+
+def _with_replicates(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
+    """A run without a sample is one of its own, unless the design says that some runs are of one replicate.
+
+    Where it then names no fractions, those runs are repeated injections.
+    """
+    fractions = [name for name in design.columns if is_fraction_name(name)]
+    has_fractions = any(design[name].nunique() > 1 for name in fractions)
+    names = ("BioReplicate", *(("replicate", "R.Replicate") if has_fractions else ()))
+    replicates = pd.Series(arrays.text(batch.text_or_empty(*names)))
+    samples = (design["condition"] + "_" + replicates).mask(replicates.map(_is_reserved) | (replicates == ""))
+    if (design["sample"] != "").any() or not samples[~design["run"].duplicated()].dropna().duplicated().any():
+        return _with_samples(design, design["run"])
+    return design.assign(sample=samples.fillna(design["run"]), **({} if fractions else {"fraction": "1"}))
 
 
 def _tells_channels_apart(design: pd.DataFrame) -> bool:
@@ -185,13 +276,14 @@ def _describe_sdrf(source: Source, design: pd.DataFrame, described: list[str], c
 def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
     """The characteristics and comments that differ between the samples, by their names in lower case.
 
-    One that differs within a sample too, as its fractions do, is left out unless it is named like a block.
+    One that differs within a sample too, as its injections do, is left out unless it names blocks or fractions.
     """
     columns = {}
     for name in batch.header.names:
         if name.rstrip().endswith("]") and fold(name).startswith(("characteristics", "comment")):
             values = pd.Series(arrays.text(_term_names(batch.text(name).to_pylist())))
             is_of_samples = values.groupby(samples).nunique().max() == 1 or is_block_name(name)
+            is_of_samples |= is_fraction_name(name)
             if values.nunique() > 1 and is_of_samples and fold(name) != fold(_FILE):
                 columns[name.strip().lower()] = values
     return columns

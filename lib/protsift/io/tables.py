@@ -20,7 +20,8 @@ from protsift import arrays
 from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold
 from protsift.database.entries import Catalogue, Entry
-from protsift.design import design_of_runs, design_samples, match_samples, spellings
+from protsift.design import design_of_runs, design_samples
+from protsift.design.matching import match_samples, spellings
 from protsift.fates import FAILURES
 from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
@@ -236,8 +237,9 @@ _IDENTIFIERS = (
     *("protein", "protein ID", "protein IDs", "proteins", "UniProt", "UniProt ID", "UniProt accession"),
     *("entry", "locus", "prot_acc", _ROW_NAMES, "Unnamed: 0", "X"),
     *("ID", "identifier", "protein name", "name"),
-    *("gene", "gene name", "gene symbol", "gene ID"),
+    *("gene", "genes", "gene name", "gene names", "gene symbol", "gene ID"),
 )
+has_identifier = delimited.has_columns(any_of=("group", *_IDENTIFIERS))
 # Folded names of columns that are no samples, though they may hold numbers. Whole names only: a column
 # `total_1` may well be a total lysate.
 _ANNOTATION = re.compile(
@@ -281,8 +283,8 @@ def read_abundances(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataF
 def _read_sample_table(file: PathOrSource, samples: list[str] | None, value: str) -> pd.DataFrame:
     """A column per sample, with NaN where a cell is empty. `value` says what a cell must be, for an error."""
     source = as_source(file)
-    batch = delimited.whole(source, _find_count_header(source, samples or []))
-    identifier = _find_identifier(batch, samples or [])
+    batch = delimited.whole(source, find_sample_header(source, samples or []))
+    identifier = find_identifier(batch, samples or [])
     batch.require_distinct(identifier)
     _refuse_totals(batch, identifier)
     is_ours = identifier == _column_called(batch, "group")
@@ -330,7 +332,7 @@ def _sample_columns(
         cells = batch.text(name).to_pylist()
         if samples is None and is_ours:  # `count` writes no annotations, and a sample may be called total
             return _holds_numbers(cells) or _holds_nothing(cells)
-        return _holds_numbers(cells) and not _is_annotation(name)
+        return _holds_numbers(cells) and not is_annotation(name)
 
     kept = {name: matched.get(name, name) for name in columns if name in matched or may_be_a_sample(name)}
     if renamed := [f"{name} as {sample}" for name, sample in kept.items() if name != sample]:
@@ -357,11 +359,10 @@ def _warn_of_nameless_columns(batch: Batch) -> None:
             )
 
 
-def _find_count_header(source: Source, samples: Sequence[str]) -> Header:
+def find_sample_header(source: Source, samples: Sequence[str]) -> Header:
     """The header, with a name for the first column if R or pandas wrote none."""
     if ours := delimited.find_header(source, delimited.has_columns("group")):
         return ours
-    has_identifier = delimited.has_columns(any_of=_IDENTIFIERS)
     named = {fold(name) for sample in samples for name in spellings(sample)} - {""}
     header = (
         delimited.find_header(source, lambda cells: has_identifier(cells) and bool(cells & named))
@@ -378,7 +379,7 @@ def _find_count_header(source: Source, samples: Sequence[str]) -> Header:
     return replace(header, names=(_ROW_NAMES, *header.names)) if widths == {len(header.names) + 1} else header
 
 
-def _find_identifier(batch: Batch, samples: Sequence[str]) -> str:
+def find_identifier(batch: Batch, samples: Sequence[str]) -> str:
     """The column that names the rows. Unless it is our own `group`, it must hold more than numbers."""
     names = batch.header.names
     if (place := batch.header.find("group")) is not None:
@@ -388,13 +389,13 @@ def _find_identifier(batch: Batch, samples: Sequence[str]) -> str:
             if fold(name) == wanted and name not in samples and not _all_numbers(batch, name):
                 return name
     raise batch.source.error(
-        "a count table needs a column of accessions, called 'group', 'Accession' or 'Protein'. Add or "
+        "the table needs a column of accessions, called 'group', 'Accession' or 'Protein'. Add or "
         "rename the column. If the accessions are numbers, call it 'group'",
         batch.header.line,
     )
 
 
-def _is_annotation(name: str) -> bool:
+def is_annotation(name: str) -> bool:
     """Whether the name is a usual one for what describes a protein, or sums up its samples."""
     known = {*map(fold, GROUP_COLUMNS), *map(fold, _IDENTIFIERS)}
     return name == "#" or fold(name) in known or bool(_ANNOTATION.fullmatch(fold(name)))

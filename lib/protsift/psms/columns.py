@@ -49,6 +49,9 @@ COLUMNS = {
 ALWAYS = tuple(COLUMNS)[:12]  # the others appear only where some row has a value
 FEATURE = "feature_"  # prefix of the engine's own scores
 CHANNEL = "intensity_"  # prefix of the intensity of each label
+LIGHT = "light"  # the channel of a row without a label, where each row has one label
+CHANCES = ("q_value", "peptide_q_value", "global_q_value", "protein_q_value", "pep", "probability")
+LARGEST_LOG = 64  # no log2 of an intensity reaches it
 PEPTIDE_KEYS = ("sequence", "modified", "ion")
 
 
@@ -94,6 +97,40 @@ def flags(psms: pd.DataFrame, column: str) -> Bools:
 def spectra(psms: pd.DataFrame) -> Ints:
     """How many spectra each row stands for."""
     return integers(psms, "spectra", 1)
+
+
+def is_of_proteins(table: pd.DataFrame) -> bool:
+    """Whether intensities are from a table of proteins, which has a row per group and run."""
+    return "group" in table and "peptide" not in table
+
+
+def intensity_columns(psms: pd.DataFrame) -> list[str]:
+    """Those of the table's columns that hold some intensity."""
+    return [name for name in psms.columns if is_intensity(name) and (numbers(psms, name) > 0).any()]
+
+
+def is_intensity(column: str) -> bool:
+    return column == "intensity" or column.startswith(CHANNEL)
+
+
+def channels_by_run(psms: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """For each run, the column of each channel in which it has an intensity."""
+    run, runs = arrays.encode(psms["run"])
+    names = intensity_columns(psms)
+    if not has_a_row_per_label(psms):
+        names = [name for name in names if name != "intensity"]
+    has_any = {name: np.bincount(run, numbers(psms, name) > 0, len(runs)) > 0 for name in names}
+    channel = {name: name.removeprefix(CHANNEL) for name in names} | {"intensity": LIGHT}
+    return {
+        own: {channel[name]: name for name in names if has_any[name][place]}
+        for place, own in enumerate(runs.to_pylist())
+    }
+
+
+def has_a_row_per_label(psms: pd.DataFrame) -> bool:
+    """As in plexDIA and Skyline. The label may then be part of the peptidoform."""
+    is_filled: list[Bools] = [numbers(psms, name) > 0 for name in intensity_columns(psms)]
+    return len(is_filled) > 1 and bool(np.sum(is_filled, axis=0).max() == 1)
 
 
 def run_names(paths: Strings) -> Strings:

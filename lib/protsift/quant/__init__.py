@@ -11,9 +11,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from protsift.core.messages import InputError, UsageError
 from protsift.design import refuse_channels
+from protsift.inference.protein_fdr import keep_passing_proteins
+from protsift.psms.columns import is_of_proteins
 from protsift.psms.tags import Tags
-from protsift.quant.abundances import Abundances
+from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
 from protsift.quant.contrasts import Comparison
 from protsift.quant.counts import Counts, from_count_table, unique_shares
 from protsift.quant.differential import Differences
@@ -81,8 +84,9 @@ def differentiate(
     test for "any-difference" among the compared conditions. `peptide_key` and `tags` are as in
     `fdr.filter_psms`.
     """
-    refuse_channels(design)
-    return Differences(Counts.of(Study(psms, design, peptide_key, tags), groups), comparison).table(table)
+    study = Study(psms, design, peptide_key, tags)
+    refuse_channels(study.design)
+    return Differences(Counts.of(study, groups), comparison).table(table)
 
 
 def differentiate_counts(
@@ -104,7 +108,7 @@ def differentiate_counts(
 
 def quantify(
     intensities: pd.DataFrame,
-    groups: pd.DataFrame,
+    groups: pd.DataFrame | None,
     design: pd.DataFrame | None = None,
     *,
     psms: pd.DataFrame | None = None,
@@ -118,6 +122,7 @@ def quantify(
     They are not logged, and NaN where missing. `intensities` is a PSM table that has some, as from
     `io.read_intensities`. Its rows with a q-value above `fdr` are left out. If the groups were made from
     other `psms`, give those too: they say which peptides are accepted, and which proteins hold them.
+    The intensities of a table of proteins bring their groups, so `groups` is then None.
     `normalise` is robust, total or none. `drop_contaminants` leaves their groups out. `tags` are as in
     `fdr.filter_psms`.
     """
@@ -126,7 +131,7 @@ def quantify(
 
 def differentiate_intensities(
     intensities: pd.DataFrame,
-    groups: pd.DataFrame,
+    groups: pd.DataFrame | None,
     design: pd.DataFrame,
     comparison: Comparison = Comparison(),
     *,
@@ -156,7 +161,7 @@ def differences_in_table(
 def abundances_of(
     intensities: pd.DataFrame,
     psms: pd.DataFrame | None,
-    groups: pd.DataFrame,
+    groups: pd.DataFrame | None,
     design: pd.DataFrame | None,
     normalise: str,
     fdr: float,
@@ -164,6 +169,13 @@ def abundances_of(
 ) -> Abundances:
     """From the accepted rows of the `intensities`. Without `psms` those rows are the identifications too."""
     validate_intensities(intensities)
+    if is_of_proteins(intensities):
+        if groups is not None or psms is not None:
+            raise InputError(NOT_WITH_PEPTIDES)
+        study = Study.of_proteins(intensities, design, tags)
+        return Abundances(study, intensities, keep_passing_proteins(intensities, fdr).groups, normalise)
+    if groups is None:
+        raise UsageError("the intensities are those of peptides, so they need --groups.")
     accepted = accepted_rows(intensities, fdr, tags)
     return Abundances(
         Study(accepted if psms is None else psms, design, tags=tags), accepted, groups, normalise

@@ -1,6 +1,7 @@
 """Each group's abundance in each sample: take the ions that are its own, scale the samples, and roll up."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,14 @@ from protsift.quant import normalisation, qc
 from protsift.quant.counts import Counts
 from protsift.quant.ions import ions_of
 from protsift.quant.quantities import sample_table
-from protsift.quant.rollup import Levels, Rollup, Values, roll_up
+from protsift.quant.rollup import Levels, Noise, Rollup, Values, roll_up
 from protsift.stats import ratio
 from protsift.study import Study, check_filtered
+
+NOT_WITH_PEPTIDES = (
+    "the intensities are a table of proteins, whose rows are the groups as they stand. Give it to run, quantify "
+    "or differentiate without PSMs or groups, or give the intensities of the peptides."
+)
 
 
 class Abundances:
@@ -25,23 +31,16 @@ class Abundances:
 
     def __init__(self, study: Study, table: pd.DataFrame, groups: pd.DataFrame, normalise: str) -> None:
         """`table` has the accepted rows with intensities. The study says which proteins hold its peptides."""
-        check_filtered(study.psms)
-        self.counts, peptides = Counts.with_peptides(study, groups)
-        self.has_psm_counts = study.has_spectra
-        evidence = study.evidence_by("sequence")
-        self.sequences = evidence.spelled(study.psms)
-        peptide_group = np.full(len(self.sequences) + 1, -1)  # the last is for a peptide without a PSM
-        holding, held = peptides.nonzero()
-        peptide_group[evidence.peptide_of_row[study.evidence.first_rows[held]]] = holding
-
-        peptide = evidence.peptide_of_row if table is study.psms else _among(table, evidence.peptides)
-        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design)
+        self.has_psm_counts, self.has_peptides = study.has_spectra, not study.is_of_proteins
+        source = (_of_peptides if self.has_peptides else _of_proteins)(study, table, groups)
+        self.counts, self.sequences, peptide_group, peptide, protein_set = source
+        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design, normalise)
         self.samples, self.measured = ions.samples, ions.values
         qc.check_ions(self.samples, self.measured, study.design)
 
         # Per ion: its place in `sequences`, and a number that is equal where the same proteins hold it.
         self.peptide = peptide[ions.rows]
-        self.protein_set = arrays.same_rows(arrays.binary(evidence.matrix.T))[0][self.peptide]
+        self.protein_set = protein_set[self.peptide]
         shape = (len(self.counts.occurrence), len(self.peptide))
         self.ions_of_peptide_groups = arrays.incidence(
             peptide_group[self.peptide], np.arange(shape[1]), shape
@@ -67,7 +66,11 @@ class Abundances:
     @cached_property
     def rollup(self) -> Rollup:
         """A row per group."""
-        return roll_up(self.normalised, self.ions)
+        if self.has_peptides:
+            return roll_up(self.normalised, self.ions)
+        return roll_up(
+            self.normalised, self.ions, Noise.of_replicates(self.normalised, self.samples.condition_in_plex)
+        )
 
     @property
     def sample_names(self) -> list[str]:
@@ -118,7 +121,11 @@ class Abundances:
             "without_intensities": int((~has_any).sum()),
             "normalise": self.normalise,
         }
-        message = "Quantified {rows:,} groups from {ions:,} ions in {samples:,} samples"
+        message = (
+            "Quantified {rows:,} groups"
+            + " from {ions:,} ions" * self.has_peptides
+            + " in {samples:,} samples"
+        )
         message += " of {plexes:,} plexes" * (plexes > 1)
         message += " (normalisation: {normalise}); {missing:.0%} of the abundances are missing."
         if facts["from_shared_ions"]:
@@ -126,6 +133,44 @@ class Abundances:
         if facts["without_intensities"]:
             message += " Groups without any intensity: {without_intensities:,}."
         note("quantify", message.format(**facts), **facts)
+
+
+class _Peptides(NamedTuple):
+    """What the rows of intensities measure."""
+
+    counts: Counts
+    sequences: Strings
+    peptide_group: Ints  # per sequence. One more, which is -1, stands for a peptide without a PSM
+    of_row: Ints  # its place among the sequences
+    protein_set: Ints  # per sequence: equal where the same proteins hold it
+
+
+def _of_peptides(study: Study, table: pd.DataFrame, groups: pd.DataFrame) -> _Peptides:
+    if columns.is_of_proteins(table):
+        raise InputError(NOT_WITH_PEPTIDES)
+    check_filtered(study.psms)
+    counts, peptides = Counts.with_peptides(study, groups)
+    evidence = study.evidence_by("sequence")
+    peptide_group = np.full(len(evidence.peptides) + 1, -1)
+    holding, held = peptides.nonzero()
+    peptide_group[evidence.peptide_of_row[study.evidence.first_rows[held]]] = holding
+    of_row = evidence.peptide_of_row if table is study.psms else _among(table, evidence.peptides)
+    protein_set = arrays.same_rows(arrays.binary(evidence.matrix.T))[0]
+    return _Peptides(counts, evidence.spelled(study.psms), peptide_group, of_row, protein_set)
+
+
+def _of_proteins(study: Study, table: pd.DataFrame, groups: pd.DataFrame) -> _Peptides:
+    """Each group is measured as a whole, as if it had one peptide."""
+    note(
+        "quantify",
+        "The input is a table of proteins, so the steps that need peptides are skipped. Its groups stand as "
+        "they are, and how shared peptides count was decided by the program that wrote it.",
+        of_proteins=True,
+    )
+    names, own = arrays.strings(groups["group"]), np.arange(len(groups))
+    codes, labels = arrays.encode(table["group"])
+    counts = Counts.of_whole_groups(groups, study.samples)
+    return _Peptides(counts, names, np.append(own, -1), arrays.positions(labels, names)[codes], own)
 
 
 def unlogged(log2: Floats) -> Floats:

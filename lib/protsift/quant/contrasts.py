@@ -37,7 +37,8 @@ NORMALISATIONS = ("total", "robust", "none")
 class Comparison:
     """What to compare, and how. The fields take the values of the same options of `protsift differentiate`.
 
-    contrasts: pairs of conditions A and B. Without any, all pairs are compared, in the order of the design.
+    contrasts: pairs of conditions A and B. Without any, all pairs are compared, in the order of the design,
+        but for pooled and empty channels.
     level: whether each peptide group is tested, or each protein group as a whole.
     test: the statistical test. "auto" chooses by whether there are replicates.
     adjust: whose p-values are adjusted for multiple testing.
@@ -188,10 +189,13 @@ class Contrasts:
 
     def __init__(self, samples: Samples, comparison: Comparison, has_values: Bools | bool = True) -> None:
         """A sample without values is no replicate."""
-        self.pairs, self.warnings = comparison.pairs(samples.conditions), ContrastWarnings()
+        self.aside = [] if comparison.contrasts else _conditions_aside(samples)
+        self.pairs = comparison.pairs([name for name in samples.conditions if name not in self.aside])
+        self.warnings = ContrastWarnings()
         self._comparison, self._samples = comparison, np.array(samples.names)
         self._conditions = np.where(has_values, np.array(samples.conditions), NO_CONDITION)
         compared = {name for pair in self.pairs for name in pair}
+        self._empty = set(self._conditions[samples.is_aside & ~samples.is_pool])  # so they link no plexes
         self.conditions = [name for name in dict.fromkeys(self._conditions.tolist()) if name in compared]
         # Channels cannot be compared across plexes, so those are a block of every test.
         self._plexes = {PLEX: samples.plexes} if samples.plexes else {}
@@ -256,7 +260,7 @@ class Contrasts:
         used = list(compared)
         if borrow:
             names, sizes = np.unique(self._conditions, return_counts=True)
-            used += [name for name in names[sizes > 1] if name not in (*compared, NO_CONDITION)]
+            used += [name for name in names[sizes > 1] if name not in (*compared, NO_CONDITION, *self._empty)]
         samples, conditions = np.nonzero(self._conditions[:, None] == np.array(used))
         blocks = [*(name for name in self._plexes if len(set(self.columns[name][samples])) > 1), *blocks]
         levels = {name: np.unique(self.columns[name][samples], return_inverse=True)[1] for name in blocks}
@@ -294,6 +298,12 @@ class Contrasts:
         if len(unknown := samples[(self.columns[column][contrast.samples] == NO_VALUE) & ~alone]):
             fact = f"These samples have no {column}, and are taken as one block"
             self.warnings.add(contrast.name, fact, items=unknown)
+
+
+def _conditions_aside(samples: Samples) -> list[str]:
+    """Those of pooled and empty channels, unless nothing else could be compared."""
+    aside = named_conditions(itertools.compress(samples.conditions, samples.is_aside))
+    return aside if len(named_conditions(samples.conditions)) - len(aside) > 1 else []
 
 
 def is_alone(levels: Ints) -> Bools:

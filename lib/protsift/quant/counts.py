@@ -15,7 +15,9 @@ from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence, on
 from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.core.names import run_name
 from protsift.design import Samples, design_samples, sample_columns, sample_of_each_run
+from protsift.inference.groups import NAMES
 from protsift.inference.peptides import shared_peptides
+from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import qc
 from protsift.quant.quantities import sample_table
@@ -23,7 +25,7 @@ from protsift.study import Study, check_filtered, check_one_engine, check_spectr
 
 MODES = ("total", "unique", "split")
 LEVELS = ("group", "peptide-group")
-NAMES = ("gene", "description")  # columns of a group table that go with its groups into the results
+UNLISTED = "(unlisted)"  # among the holders of a peptide group
 _NO_USUAL_COUNT = 10_000  # as the median of a count table
 
 
@@ -55,18 +57,33 @@ class Counts:
         samples, evidence = study.samples, study.evidence
         groups = evidence.flagged(groups)
         targets = np.flatnonzero(~groups["is_decoy"])
-        members, peptides = peptide_groups(evidence.group_peptides(groups)[targets])
+        # A peptide is shared too if its engine has not listed all of its proteins. One more row holds those.
+        is_shared = evidence.best_per_peptide(numbers(study.psms, "unlisted_proteins")) > 0
+        held = evidence.group_peptides(groups)[targets]
+        unlisted = sparse.csr_array((is_shared & (occurrence(held) > 0))[None, :].astype(np.int32))
+        members, peptides = peptide_groups(arrays.binary(sparse.vstack([held, unlisted])))
         about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]].take(targets)
         counts = cls(
             groups=about.reset_index(drop=True),
             is_contaminant=groups["is_contaminant"].to_numpy()[targets],
-            members=members,
+            members=members[:-1],
             occurrence=occurrence(members),
-            holders=arrays.join_lists(arrays.binary(members.T), arrays.strings(about["group"])),
+            holders=arrays.join_lists(arrays.binary(members.T), arrays.strings([*about["group"], UNLISTED])),
             values=(peptides @ study.counts).toarray().astype(float),
             samples=samples,
         )
         return counts, peptides
+
+    @classmethod
+    def of_whole_groups(cls, groups: pd.DataFrame, samples: Samples) -> "Counts":
+        """For groups whose peptides are not known. Each is its own peptide group, and has no PSMs."""
+        about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]]
+        members, names = arrays.binary(sparse.eye_array(len(groups))), arrays.strings(groups["group"])
+        values = np.zeros((len(groups), len(samples)))
+        is_contaminant = groups["is_contaminant"].to_numpy(dtype=bool)
+        return cls(
+            about.reset_index(drop=True), is_contaminant, members, occurrence(members), names, values, samples
+        )
 
     def wanted_groups(self, drop_contaminants: bool) -> Ints:
         """The places of all groups, or of those that are no contaminants. It says how many go."""

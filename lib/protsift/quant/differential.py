@@ -15,12 +15,13 @@ from protsift import arrays
 from protsift.arrays import Ints
 from protsift.core.messages import listing, note, require_choice, warn
 from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
+from protsift.inference.groups import NAMES
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances
 from protsift.quant.calls import CALLS, Changes, Tested
 from protsift.quant.contrasts import Comparison, Contrast, Contrasts
 from protsift.quant.count_model import CountModel, choose_test
-from protsift.quant.counts import NAMES, Counts
+from protsift.quant.counts import Counts
 from protsift.quant.intensity_model import IntensityModel
 from protsift.stats import adjusted_p, p_of
 
@@ -129,6 +130,11 @@ class Differences:
         if not self._model.has_values.any():
             warn(f"There are no {self._model.QUANTITIES} to compare.")
             return []
+        if aside := self._contrasts.aside:
+            message = (
+                f"These conditions are pooled or empty channels, and are in no contrast: {listing(aside)}."
+            )
+            note("differentiate", f"{message} To compare one, give --contrast.", not_compared=aside)
         results = []
         for contrast in filter(None, map(self._contrasts.between, self._contrasts.pairs)):
             tested = self._model.test(contrast, self._contrasts.warnings)

@@ -139,7 +139,8 @@ class IntensityModel:
 
     def _quantities(self, contrast: Contrast) -> dict[str, Any]:
         """The PEPTIDE_GROUP_COLUMNS of each row."""
-        columns: dict[str, Any] = {"ions": np.bincount(self._rows.rollup.row, minlength=len(self._log2))}
+        ions = np.bincount(self._rows.rollup.row, minlength=len(self._log2))
+        columns: dict[str, Any] = {"ions": ions if self._abundances.has_peptides else ions * np.nan}
         for name, side in zip("ab", contrast.sides, strict=True):
             log2 = self._log2.take(contrast.samples[side], axis=1)
             columns[f"samples_{name}"] = values = np.count_nonzero(~np.isnan(log2), axis=1)

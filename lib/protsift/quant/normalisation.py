@@ -23,7 +23,7 @@ from protsift.quant.contrasts import NORMALISATIONS, Contrast, ContrastWarnings
 from protsift.quant.rollup import Values
 from protsift.stats import TwoWay, mode, ratio
 
-_FEWEST_PROTEINS = 10  # that can show a common ratio
+FEWEST_PROTEINS = 10  # that can show a common ratio
 
 # Intensities
 
@@ -91,7 +91,7 @@ def _most_complete(sizes: Ints) -> Ints:
 
 def centre_of_changes(changes: Floats, precision: Floats) -> float:
     """The peak of a contrast's log2 changes, which `robust` takes as no change. Precise ones count most."""
-    return mode(changes, precision) if len(changes) >= _FEWEST_PROTEINS else 0.0
+    return mode(changes, precision) if len(changes) >= FEWEST_PROTEINS else 0.0
 
 
 def across_plexes(log2: Floats, samples: Samples) -> Floats:
@@ -266,7 +266,7 @@ def common_log_ratio(first: Floats, second: Floats, at_equal_depth: float | None
     and a peak far from that gives way to the background's.
     """
     in_both = (first >= 1) & (second >= 1)
-    if in_both.sum() < _FEWEST_PROTEINS:
+    if in_both.sum() < FEWEST_PROTEINS:
         return np.nan
     x, y = first[in_both], second[in_both]
     log_ratios, precision = np.log(x / y), x * y / (x + y)
@@ -296,7 +296,7 @@ def _background(
     """
     log_ratios = np.log(x / y)
     is_off_peak = (log_ratios - peak.log_ratio) * np.sign(at_equal_depth - peak.log_ratio) > np.log(4)
-    if is_off_peak.sum() < _FEWEST_PROTEINS or of_control[is_off_peak].sum() < 0.5:
+    if is_off_peak.sum() < FEWEST_PROTEINS or of_control[is_off_peak].sum() < 0.5:
         return None
     centre = _nearest_centre(x, y, float(np.median(log_ratios[is_off_peak])), _NARROW)
     return centre if abs(centre.log_ratio - at_equal_depth) < abs(peak.log_ratio - at_equal_depth) else None

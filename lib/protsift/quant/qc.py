@@ -134,7 +134,7 @@ class SampleChecks:
         if self.components is None:
             return ""
         samples, first = self.quantities.samples, self.components.scores[:, 0]
-        used = ~np.isnan(first) & ~samples.is_pool
+        used = ~np.isnan(first) & ~samples.is_aside
         factors = {"": samples.condition, **samples.batches}
         shares = {name: _explained(first[used], level[used]) for name, level in factors.items()}
         best = max(shares, key=shares.__getitem__)
@@ -158,6 +158,7 @@ class SampleChecks:
         finding, looks_like = [""] * count, [""] * count
         for one in self.flags.flagged:
             finding[one.sample], looks_like[one.sample] = one.finding, one.looks_like
+        found = self.identifications.table()
         table = pd.DataFrame(
             {
                 "sample": arrays.text(quantities.samples.names),
@@ -165,7 +166,7 @@ class SampleChecks:
                 "proteins": self.proteins,
                 "missing": (1 - self.proteins / max(self.proteins_in_any, 1)).round(4),
             }
-        ).merge(self.identifications.table(), on="sample", how="left")
+        ).merge(found.head(0) if self._study.is_of_proteins else found, on="sample", how="left")
         with_replicates = np.where(quantities.samples.are_replicates, self.correlations, np.nan)
         table = table.assign(
             correlation=pd.DataFrame(with_replicates).median(axis=1).round(4).to_numpy(),
@@ -354,7 +355,7 @@ def flag_samples(quantities: Quantities, log2: Floats) -> Flags:
     if len(log2) < _FEWEST or not quantities.samples.are_replicates.any():
         return Flags([], False)
     samples = quantities.samples
-    log2 = np.where(samples.is_pool, np.nan, log2)  # a pool is like everything, and too like its repeats
+    log2 = np.where(samples.is_aside, np.nan, log2)  # a pool is like everything, and too like its repeats
     batches = list(samples.batches.values())
     blocks = [level for level in batches if _is_mixed(level, samples.condition).mean() > 0.5]
     as_measured = _standardised(log2, samples.condition, [])
@@ -363,7 +364,7 @@ def flag_samples(quantities: Quantities, log2: Floats) -> Flags:
         _Distances(_distances(within_blocks), _CLEARLY),
         _Distances(_distances(_most_variable(within_blocks)), _CLEARLY_AMONG_FEW),
     ]
-    labels = np.where(samples.is_pool, NO_CONDITION, samples.conditions)
+    labels = np.where(samples.is_aside, NO_CONDITION, samples.conditions)
     members = {name: np.flatnonzero(labels == name) for name in named_conditions(labels.tolist())}
     found = [*_swapped(samples, views, members), *_with_few_proteins(quantities)]
     found += _far_out(samples, _distances(as_measured), batches)

@@ -90,6 +90,14 @@ class Noise:
         levels, medians = (np.array([np.median(values[own]) for own in bins]) for values in (level, squares))
         return cls(levels.round(6), np.log(np.maximum(medians / MAD_OF_A_NORMAL**2, _LEAST_NOISE)).round(6))
 
+    @classmethod
+    def of_replicates(cls, values: Values, condition: Ints) -> "Noise":
+        """Where a row has one ion, only the samples of one `condition` can show it."""
+        cell = arrays.group_ids(values.ion, condition[values.sample])
+        means, freedom = arrays.group_mean(cell, values.log2)[cell], 1 - 1 / np.bincount(cell)[cell]
+        some = freedom > 0
+        return cls.learned([(means[some], (values.log2 - means)[some] ** 2 / freedom[some])])
+
     def variances(self, level: Floats) -> Floats:
         return np.asarray(np.exp(np.interp(level, self.levels, self.log_variances)))
 

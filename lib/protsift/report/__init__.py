@@ -96,6 +96,7 @@ def render(contents: Contents, title: str) -> str:
         title=title,
         version=protsift.__version__,
         counted=totalled_things(contents.findings.study),
+        has_peptides=not contents.findings.study.is_of_proteins,
         contrasts=contrasts,
         overview=views.overview(contents, contrasts),
         samples=views.samples(contents),

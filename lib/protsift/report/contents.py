@@ -17,6 +17,7 @@ from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags, short_accessions
 from protsift.quant import Comparison, calls
 from protsift.quant.abundances import Abundances
+from protsift.quant.counts import UNLISTED
 from protsift.report.figures.samples import SampleAxis
 
 MOST_CONTRASTS = 21
@@ -82,8 +83,8 @@ class Contents:
         if self.merges is not None:
             self.findings.require_same_groups("merges", self.merges["cluster"])
         if self.peptide_groups is not None:
-            lists = self.peptide_groups["groups"].drop_duplicates()
-            self.findings.require_same_groups("peptide groups", lists.str.split(";").explode())
+            names = self.peptide_groups["groups"].drop_duplicates().str.split(";").explode()
+            self.findings.require_same_groups("peptide groups", names[names != UNLISTED])
 
     @cached_property
     def contrasts(self) -> dict[tuple[str, str], pd.DataFrame]:
@@ -114,7 +115,7 @@ class Contents:
         names = groups = arrays.strings(proteins["group"])
         for pattern in (r"^.*\|([A-Z0-9]+_[A-Z0-9]+)$", r"^([^|]{4,})\|.{16,}"):
             names = pc.replace_substring_regex(names, pattern, r"\1")
-        genes = arrays.strings(self.findings.results.rows["gene"])
+        genes = pc.replace_substring_regex(arrays.strings(self.findings.results.rows["gene"]), ";.*", " …")
         labels = pd.Series(arrays.text(pc.if_else(pc.equal(genes, ""), names, genes)))
         is_repeated = labels.duplicated(keep=False)  # as the genes of isoforms are
         labels = labels.mask(is_repeated, labels + " (" + arrays.text(short_accessions(groups)) + ")")

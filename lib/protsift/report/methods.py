@@ -43,6 +43,7 @@ _LEVELS = {
     "unique": "Each group's counts of unique peptides were compared between conditions by {}.",
 }
 _CLUSTERS = "{rows:,} target and decoy groups; {clusters:,} are clusters of related ones"
+_ABOVE = "{above_threshold:,} above the threshold"
 # By step: its name, what it kept and what it dropped.
 _WORDS = {
     "import": (
@@ -97,6 +98,10 @@ def steps(summaries: Summaries) -> Iterator[tuple[str, str, str]]:
         )  # filtered PSMs had no contest
         if summaries.option(step, "ambiguous") == "keep":
             facts["ambiguous_spectra"] = 0
+        if "estimated_by" in facts:
+            kept, dropped = "{targets:,} target groups, by the q-values of {estimated_by}", _ABOVE
+        if step == "quantify" and facts.get("of_proteins"):
+            kept = "{rows:,} proteins in {samples:,} samples"
         if facts.get("skipped"):
             yield name, "All: already filtered" if step == "fdr-filter" else "All: skipped", "None"
             continue
@@ -158,6 +163,10 @@ def _identification(summaries: Summaries) -> Iterator[str]:
         )
     elif filtered:
         yield "Peptide-spectrum matches (PSMs) were taken as already filtered."
+    if filtered.get("failed_global_q_value"):
+        yield "Precursors also had to pass that FDR over the whole study, by the program's own q-values."
+    if summaries.step("import").get("excluded_intensities"):
+        yield "Intensities that the program had excluded from quantification were not used."
 
 
 def _inference(summaries: Summaries) -> Iterator[str]:
@@ -167,7 +176,15 @@ def _inference(summaries: Summaries) -> Iterator[str]:
         which = f"with at least {least} peptides{where} " if least > 1 else ""
         yield f"Proteins {which}were grouped by their peptides, and {_PARSIMONY[method]} (Zhang 2007)."
     filtered, asked = summaries.step("protein-fdr"), summaries.option("protein-fdr", "protein_fdr", "fdr")
-    if filtered.get("skipped"):
+    if summaries.step("quantify").get("of_proteins"):
+        formats = sorted({file["format"] for file in summaries.step("import").get("files", ())})
+        yield (
+            f"Protein groups and their intensities were taken as they stood ({', '.join(formats)}), without "
+            "decoys and rows that the program rejected. How shared peptides count was decided by that program."
+        )
+    if "estimated_by" in filtered:
+        yield f"Groups were filtered to an FDR of {_percent(filtered['fdr'])}, by the q-values of {filtered['estimated_by']}."
+    elif filtered.get("skipped"):
         yield "No FDR was estimated for the groups."
     elif rate := filtered.get("fdr", asked):
         how = "picked target-decoy competition on their best unique peptide"
@@ -197,11 +214,13 @@ def _inference(summaries: Summaries) -> Iterator[str]:
 def _quantity(summaries: Summaries) -> Iterator[str]:
     quantified = summaries.step("quantify")
     if normalisation := quantified.get("normalise"):
-        yield (
-            f"Intensities were {_SCALES[normalisation]}. Each group's abundance was estimated by robust "
-            "weighted least squares from the log2 intensities of its unique ions, or of its shared ones if "
-            "it had no others. No value was imputed."
-        )
+        yield f"Intensities were {_SCALES[normalisation]}."
+        if not quantified.get("of_proteins"):
+            yield (
+                "Each group's abundance was estimated by robust weighted least squares from the log2 "
+                "intensities of its unique ions, or of its shared ones if it had no others."
+            )
+        yield "No value was imputed."
         if quantified.get("plexes", 0) > 1:
             yield "Plexes were brought to one scale by their pooled channels, or else by their conditions."
 
@@ -211,14 +230,16 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         return
     used, tests = summaries.comparison, sorted({contrast["test"] for contrast in contrasts})
     are_intensities = contrasts[0].get("quantities") == "intensities"
+    has_peptides = not summaries.step("quantify").get("of_proteins")
     if are_intensities and tests == [NO_TEST]:
         yield "There were no replicates, so fold changes were not tested."
         return
     if are_intensities:
-        ions = ", from all their ions," * (used.level == "protein")
+        ions = ", from all their ions," * (used.level == "protein" and has_peptides)
+        allowing = ", allowing for the disagreement between a group's peptides" * has_peptides
         yield (
             f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
-            "variances (Smyth 2004), allowing for the disagreement between a group's peptides."
+            f"variances (Smyth 2004){allowing}."
         )
     else:
         is_of_first_release = "blocks" not in contrasts[0]
@@ -232,9 +253,10 @@ def _differences(summaries: Summaries) -> Iterator[str]:
     if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
         yield f"The model allowed for {' and '.join(blocks)}."
     when = " before they were combined" * (used.adjust == "peptide-groups")
+    unless = ", unless only shared peptides showed the change" * has_peptides
     yield (
         f"P-values were adjusted by the Benjamini-Hochberg method{when}. Groups with an adjusted p of at "
-        f"most {used.alpha:g} were called changed, unless only shared peptides showed the change."
+        f"most {used.alpha:g} were called changed{unless}."
     )
     if are_intensities:
         yield "Groups measured in most samples of one condition, and none of the other, were listed apart."

@@ -46,6 +46,7 @@ def packed_data(contents: Contents, room: "Room") -> str:
         "calls": calls.CALLS,
         "counted": totalled_things(findings.study),
         "peptideKey": findings.study.peptide_key,
+        "isOfProteins": findings.study.is_of_proteins,
         "rows": _rows(contents, room, accessions),
         "results": _results(contents, pack),
         "peptides": _peptides(findings.study, room, accessions),

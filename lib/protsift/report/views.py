@@ -10,6 +10,7 @@ import pandas as pd
 
 from protsift import arrays, design
 from protsift.arrays import Floats, Ints
+from protsift.core.messages import listing
 from protsift.design import named_conditions
 from protsift.fdr.qvalues import histogram
 from protsift.inference.clustering import cluster_sizes
@@ -171,7 +172,7 @@ def _normalisation(contents: Contents) -> dict[str, Any]:
         before, after = (
             boxes(own.log2, sample, count) for own in (abundances.measured, abundances.normalised)
         )
-        unit, whose = "intensity", "ions' intensities"
+        unit, whose = "intensity", f"{'ions' if abundances.has_peptides else 'proteins'}' intensities"
     else:
         protein, sample = np.nonzero(quantities.values > 0)
         before = boxes(np.log2(quantities.values[protein, sample]), sample, count)
@@ -233,7 +234,9 @@ def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     main = max(tested, key=lambda one: (pools.isdisjoint((one.a, one.b)), one.up + one.down), default=None)
     recorded = (warning for summary in contents.summaries.of_tools for warning in summary.get("warnings", ()))
     warnings = [warning for warning in dict.fromkeys(recorded) if warning not in checks.warnings]
-    tiles = [_proteins(contents), *_changes(contents), _samples(contents), _peptides(contents)]
+    tiles = [_proteins(contents), *_changes(contents), _samples(contents)]
+    if not contents.findings.study.is_of_proteins:
+        tiles.append(_peptides(contents))
     if warnings:
         tiles.append(Tile(len(warnings), _plural(len(warnings), "warning"), "see below", "warnings"))
     components, shows_proteins = checks.components, not main and checks.proteins_in_any > 0
@@ -252,11 +255,15 @@ def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
 
 def _proteins(contents: Contents) -> Tile:
     proteins = contents.findings.proteins
-    fdr, q = contents.summaries.step("protein-fdr").get("fdr"), numbers(proteins, "q_value")
-    if np.isnan(q).all():
+    filtered, q = contents.summaries.step("protein-fdr"), numbers(proteins, "q_value")
+    fdr = filtered.get("fdr")
+    if np.isnan(q).all() and contents.findings.study.is_of_proteins:
+        detail = "as the table lists them"
+    elif np.isnan(q).all():
         detail = "no protein FDR was estimated" if len(proteins) else ""
     else:
         detail = f"at a protein FDR of {100 * fdr:.3g}%" if fdr else f"with q-values up to {np.nanmax(q):.2g}"
+        detail += f", as estimated by {filtered['estimated_by']}" if "estimated_by" in filtered else ""
     if contaminants := int(proteins["is_contaminant"].sum()):
         detail += f"; {contaminants:,} {'is a contaminant' if contaminants == 1 else 'are contaminants'}"
     return Tile(len(proteins), _plural(len(proteins), "protein"), detail, "proteins")
@@ -338,7 +345,7 @@ def _detected(contents: Contents) -> dict[str, str]:
     tags = study.tags.found_in(study.evidence.accessions)
 
     def distinct(fact: str, column: str | None = None) -> list[str]:
-        recorded = {file[fact] for file in imported.get("files", ())}
+        recorded = {file.get(fact, "") for file in imported.get("files", ())}
         return sorted(recorded) or (arrays.encode(study.psms[column])[1].to_pylist() if column else [])
 
     found = {
@@ -348,6 +355,8 @@ def _detected(contents: Contents) -> dict[str, str]:
         "Decoy tag": imported.get("decoy_tags", tags.decoy) or ["none"],
         "Contaminant tag": imported.get("contaminant_tags", tags.contaminant) or ["none"],
     }
+    if columns := [name for file in imported.get("files", ()) for name in file.get("intensities", ())]:
+        found = {"Format": found["Format"], "Intensities": [listing(columns, 30)]}
     return {name: ", ".join(filter(None, values)) for name, values in found.items() if any(values)}
 
 

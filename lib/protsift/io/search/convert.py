@@ -21,7 +21,7 @@ from protsift.core.names import run_name
 from protsift.io.delimited import Batch
 from protsift.psms import modifications as mods
 from protsift.psms import notation
-from protsift.psms.columns import CHANNEL, run_names
+from protsift.psms.columns import CHANCES, CHANNEL, run_names
 from protsift.psms.tags import Tags
 
 # Columns that a reader may give besides those of the PSM table. No column of a file can be called so.
@@ -231,6 +231,8 @@ def flank_columns(batch: Batch, before: str, peptides: Strings, after: str) -> d
 # Masses, intensities and other values
 
 _MOST_LABELS = 64
+# The shifts of the usual labels of SILAC and of synthetic standards.
+_ISOTOPES = r"K\[\+(4\.025|8\.014)|[KR]\[\+6\.020|[RF]\[\+10\.0[02]|[LI]\[\+7\.017|[VP]\[\+6\.013|A\[\+4\.007"
 
 
 def mass_columns(observed: Floats, calculated: Floats, charge: pa.Array) -> dict[str, Floats]:
@@ -274,6 +276,35 @@ def intensities(batch: Batch, *names: str) -> Floats:
     return np.where((values > 0) & np.isfinite(values), values, np.nan)
 
 
+def precursor_columns(
+    batch: Batch, ions: Mapping[str, Any], intensity: Floats | None, labels: Strings
+) -> dict[str, Any]:
+    """For rows that are no spectra. The precursor serves as the id, so that rows that repeat it become one."""
+    parts = [arrays.strings(ions[name]) for name in ("peptidoform", "charge", "trace") if name in ions]
+    ids = pc.utf8_rtrim(arrays.concatenate(*parts, labels, between="/"), "/")
+    columns = {"spectrum": ids, "spectra_unknown": np.ones(len(batch), dtype=bool)}
+    return columns if intensity is None else columns | by_label(batch, intensity, labels)
+
+
+def joined(batch: Batch, *names: str) -> Strings | None:
+    """Those of these columns that the file has, as one text per row."""
+    cells = [batch.text(name) for name in names if batch.has(name)]
+    return pc.utf8_trim_whitespace(arrays.concatenate(*cells, between=" ")) if cells else None
+
+
+def labels_in(peptidoforms: Strings) -> Strings:
+    """`heavy` or `medium` for a peptide with stable isotopes, unless all have them, so that they mark none."""
+
+    def has(pattern: str) -> pa.Array:
+        return pc.match_substring_regex(peptidoforms, pattern)
+
+    if not pc.any(is_labelled := has(_ISOTOPES)).as_py() or not pc.any(has(r"[KR]($|[^\[])")).as_py():
+        return arrays.strings(pa.repeat("", len(peptidoforms)))
+    has_three = pc.any(has(r"R\[\+10\.008")).as_py() and pc.any(has(r"K\[\+4\.025")).as_py()
+    is_medium = pc.and_(has(r"K\[\+4\.025|R\[\+6\.020"), has_three)
+    return arrays.strings(pc.if_else(is_medium, "medium", pc.if_else(is_labelled, "heavy", "")))
+
+
 def by_label(batch: Batch, values: Floats, labels: Strings) -> dict[str, Floats]:
     """A column for each label, from intensities that have one label each. No label is `intensity`."""
     codes, names = arrays.factorize(labels)
@@ -287,7 +318,7 @@ def by_label(batch: Batch, values: Floats, labels: Strings) -> dict[str, Floats]
 
 def isotope_labels(cells: Strings) -> Strings:
     """From the column Isotope Label Type of Skyline and MSstats. Light is no label."""
-    return pc.if_else(pc.is_in(cells, arrays.strings(["light", "L"])), "", cells)
+    return pc.if_else(pc.is_in(cells, arrays.strings(["light", "Light", "L", "l"])), "", cells)
 
 
 def read_charges(batch: Batch, *names: str) -> pa.Array:
@@ -310,7 +341,7 @@ def require_ranges(batch: Batch, columns: Mapping[str, Any]) -> None:
     """A count of spectra is 0 or more, and a q-value or a probability lies between 0 and 1."""
     if "spectra" in columns and (is_negative := columns["spectra"].fill_null(0).to_numpy() < 0).any():
         raise batch.error(int(is_negative.argmax()), "the number of spectra is below 0. It must be 0 or more")
-    for name in ("q_value", "peptide_q_value", "pep", "probability"):
+    for name in CHANCES:
         if name in columns and (outside := (columns[name] < 0) | (columns[name] > 1)).any():
             row = int(outside.argmax())
             problem = f"the {name} is {columns[name][row]:g}, which is not between 0 and 1"

@@ -15,13 +15,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats
+from protsift.arrays import Bools, Floats
 from protsift.core.messages import InputError, shorten
 from protsift.io import xml
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.source import Source
 from protsift.io.xml import Element
+from protsift.psms.columns import is_intensity
 from protsift.psms.scores import known_direction
 from protsift.psms.tags import Tags
 
@@ -76,6 +77,19 @@ class Hits:
     filtered: bool = False  # the format holds only hits that passed a filter
     unmeasured: int = 0  # rows of a table with a column per sample that no sample has, and that are left out
     best_score_serves: bool = False  # if none is known, as among a rescorer's features
+    is_quantified: Bools | None = None  # per row, whether the program lets its intensities be used
+    excluded: int = 0  # rows that lost their intensities by that
+
+
+def with_verdict(hits: Hits, is_quantified: Bools | None) -> Hits:
+    """The hits without the intensities that their program excludes. They still count as identified."""
+    if is_quantified is None:
+        return hits
+    names = list(filter(is_intensity, hits.columns))
+    is_measured = np.any([hits.columns[name] > 0 for name in names], axis=0)
+    kept = {name: np.where(is_quantified, hits.columns[name], np.nan) for name in names}
+    excluded = int(np.count_nonzero(is_measured & ~is_quantified))
+    return replace(hits, columns=hits.columns | kept, is_quantified=is_quantified, excluded=excluded)
 
 
 @dataclass(frozen=True)

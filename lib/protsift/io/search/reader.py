@@ -29,9 +29,10 @@ from protsift.io.search import formats, runs
 from protsift.io.search.convert import FORMER_RANK, IN_A_CONTAMINANT, QUANTIFYING, RANK, filled_or
 from protsift.io.search.formats import generic, psm_table
 from protsift.io.search.hits import Hits, IntensitySettings, Settings
+from protsift.io.search.protein_tables import read_proteins
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms import scores
-from protsift.psms.columns import FEATURE
+from protsift.psms.columns import FEATURE, flags, peptide_codes
 from protsift.psms.scores import CONFIDENCES
 from protsift.psms.table import Spill, tidied, typed
 from protsift.psms.tags import Tags, unusual_tags
@@ -63,11 +64,23 @@ def read_intensities(
     In a table of no known format, the runs, samples or channels of the `design` name the columns of
     intensities. A word or a negative number among the intensities is an InputError. `settings` and
     `decoy_files` are as in `read_psms`.
+
+    From a table of proteins it is a row per group and run, with the column `group` in place of `peptide`.
     """
     given = {field.name: getattr(settings, field.name) for field in fields(Settings)}
     context = copy_context()
     context.run(QUANTIFYING.set, True)
-    return context.run(read_psms, files, IntensitySettings(**given, design=design), decoy_files)
+    return context.run(_read_intensities, files, IntensitySettings(**given, design=design), decoy_files)
+
+
+def _read_intensities(
+    files: Iterable[PathOrSource], settings: IntensitySettings, decoy_files: Iterable[PathOrSource]
+) -> pd.DataFrame:
+    sources = list(map(as_source, files))
+    proteins = [(source, kind) for source in sources if (kind := formats.of_proteins(source, settings))]
+    if 0 < len(proteins) < len(sources):
+        raise proteins[0][0].error("this is a table of proteins, and other files are not. Give only one kind")
+    return read_proteins(proteins, settings) if proteins else read_psms(sources, settings, decoy_files)
 
 
 def read_and_spill(
@@ -79,10 +92,11 @@ def read_and_spill(
     """As `read_psms`, but each file's further scores are spilled to disk once it is read."""
     sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
-    gathering = _Gathering()
+    gathering, kinds = _Gathering(), [formats.detect(source, settings) for source, _ in sources]
+    formats.require_one_table_each([(source, kind) for (source, _), kind in zip(sources, kinds, strict=True)])
 
     def read_file(number: int, source: Source, decoys: bool) -> list[pa.Table]:
-        tables = map(gathering.coded, _read_file(source, settings, decoys, gathering))
+        tables = map(gathering.coded, _read_file(source, kinds[number], settings, decoys, gathering))
         tables = map(spill.put, tables) if spill else tables
         return [t.append_column(runs.FILE, pa.array(np.full(len(t), number, np.int32))) for t in tables]
 
@@ -105,22 +119,20 @@ def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tupl
     tags = _with_unusual_tags(frame, tags)
     frame, keep = runs.settled(frame, hidden, sources, tags)
     del hidden
+    frame = _counting_precursors_once(frame)
     return frame if keep.all() else arrays.moved(frame, np.flatnonzero(keep)), tags
 
 
 def _read_file(
-    source: Source, settings: Settings, decoys: bool, gathering: "_Gathering"
+    source: Source, file_format: formats.Format, settings: Settings, decoys: bool, gathering: "_Gathering"
 ) -> Iterator[pa.Table]:
-    if source.is_empty:
-        raise source.error("the file is empty. Check the step that wrote it, or leave it out")
-    file_format = formats.detect(source, settings)
     ours = file_format is psm_table.FORMAT
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
-    unmeasured = 0
+    unmeasured = excluded = 0
     # Python walks through XML itself, while a table is left to Arrow, which threads can share.
     read = partial(parallel.in_worker, file_format.read) if source.is_xml else file_format.read
     for hits in read(source, settings):
-        unmeasured += hits.unmeasured
+        unmeasured, excluded = unmeasured + hits.unmeasured, excluded + hits.excluded
         if len(hits.columns["peptide"]):
             table = gathering.coded(_as_table(hits, source, settings, decoys, ours), but=_OF_THE_RANKING)
             hits.columns, hits.scores = {}, {}
@@ -131,6 +143,9 @@ def _read_file(
     if unmeasured:
         message = f"{source.name}: left out {unmeasured:,} rows that no sample measured or identified."
         note("import", message, unmeasured=[{"file": source.label, "rows": unmeasured}])
+    if excluded:
+        message = f"{source.name}: left out the intensities of {excluded:,} rows, which the program excludes."
+        note("import", message, excluded_intensities=[{"file": source.label, "rows": excluded}])
     if not engines:
         warn(f"{source.name} ({file_format.name}) holds no hits.")
     for hits, parts in engines.values():
@@ -229,6 +244,17 @@ def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
         else:
             warn(f"{found}, and count as targets. If they are decoys, give --decoy-tag {unusual.tag!r}.")
     return tags
+
+
+def _counting_precursors_once(psms: pd.DataFrame) -> pd.DataFrame:
+    """Where a precursor has a row for each fragment in a run, one of them counts for it."""
+    if "trace" not in psms or not (is_an_ion := flags(psms, "spectra_unknown")).any():
+        return psms
+    trace = arrays.encode(psms["trace"])[0]
+    precursor = arrays.group_ids(arrays.encode(psms["run"])[0], peptide_codes(psms, "ion")[0])
+    is_further = is_an_ion & (trace < arrays.group_max(precursor, trace.astype(float))[precursor])
+    spectra = psms.get("spectra", pd.Series(pd.NA, psms.index, "Int32"))
+    return psms.assign(spectra=spectra.mask(is_further, 0))
 
 
 def _with_marked_contaminants(psms: pd.DataFrame, hidden: pd.DataFrame) -> pd.DataFrame:

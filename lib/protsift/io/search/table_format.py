@@ -13,9 +13,8 @@ the function then returns None. Lines above the header, such as a title, need no
 are unusual extends the class and replaces the one method concerned, as formats/comet.py does.
 """
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -25,14 +24,18 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Strings
-from protsift.core.names import fold, is_raw_file, run_name
+from protsift.core.names import fold
+from protsift.design import shares_runs
+from protsift.design.matching import match_samples, naming_columns
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.search.convert import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, ModificationParser
-from protsift.io.search.hits import Hits, Settings
+from protsift.io.search.hits import Hits, IntensitySettings, Settings, with_verdict
+from protsift.io.search.sample_columns import Sample, designed_samples, unfolded, usual_samples
+from protsift.io.search.unknown_column import UnknownColumn
 from protsift.io.source import Source
-from protsift.psms.columns import CHANNEL
+from protsift.psms.columns import CHANCES, CHANNEL
 from protsift.psms.modifications import PROTON
 from protsift.psms.notation import tryptic_termini, with_implied
 from protsift.psms.scores import known_direction
@@ -54,8 +57,6 @@ class TableFormat:
     open_ended: str = ""  # a column that takes all the cells that a row has too many, joined by tabs
     rows: Callable[[Batch], Bools] | None = None  # which rows are PSMs, if not all are
     no_value: tuple[str, ...] = ()  # the program's own words for a missing score, in lower case
-    filtered: bool = False  # the program writes only the PSMs that passed its filter
-    accepted: Meaning = ()  # or it says for each row whether it passed
     chimeric: bool = False  # it reports each of the peptides that it finds in a spectrum
     # A row is a precursor in a run, as in DIA, and stands for no known number of spectra. Its repeats, such
     # as a row for each fragment, are joined.
@@ -75,8 +76,8 @@ class TableFormat:
     spectra_unknown: Meaning = ()  # true where that is not known
     retention_time_sec: Meaning = ()
 
-    # The peptide.
-    peptide: Names  # bare, or with flanks and modifications in any usual notation
+    # The peptide. A format that has none is a table of proteins, which protein_tables.py takes further.
+    peptide: Names = ()  # bare, or with flanks and modifications in any usual notation
     respell_peptides: Callable[[Strings], Strings] | None = None  # for a notation of the program's own
     # A column that lists the modifications, and the function that reads one cell. See formats/fragpipe.py.
     modifications: tuple[Meaning, ModificationParser] | None = None
@@ -90,6 +91,10 @@ class TableFormat:
     is_decoy: Meaning = ()  # as `Batch.flags` reads it, where T is true; other labels need a function
     tags_decoys: bool = False  # for a program whose decoys may have accessions without a tag
     in_a_contaminant: Meaning = ()  # true if any of the proteins is one
+    gene: Meaning = ()
+    description: Meaning = ()
+    peptides: Meaning = ()  # in a table of proteins: how many each has
+    unique_peptides: Meaning = ()
 
     # The masses of the precursor, without charge.
     observed_mass: Meaning = ()
@@ -101,27 +106,36 @@ class TableFormat:
     # The intensities, in which 0 means not measured.
     intensity: Names = ()
     channels: Callable[[Batch], Mapping[str, str]] | None = None  # each label's name and column
-    channel: Meaning = ()  # or each row has the intensity of one label, and this names it
+    channel: Meaning = ()  # or each precursor has the intensity of one label, and this names it
+    trace: Meaning = ()  # where an ion has several rows in a run: its fragment, or its FAIMS voltage
     # For a table with a column per sample. It is unfolded into a row per ion and sample.
-    samples: "Callable[[Header], Sequence[Sample]] | None" = None
+    samples: Callable[[Header], Sequence[Sample]] | None = None
 
     # The scores. Higher is better, unless the name is that of an e-value, p-value, q-value or PEP.
     scores: tuple[str, ...] = ()  # the first of these that has values ranks the PSMs
     other_scores: tuple[str, ...] = ()  # kept as features, for --learn and --score
     lower_is_better: tuple[str, ...] = ()  # any further ones among those
-    q_value: Meaning = ()
     pep: Meaning = ()
     probability: Meaning = ()  # from 0 to 1
+
+    # The program's verdicts. fdr/verdicts.py applies the q-values. `worst` joins several of one level.
+    q_value: Meaning = ()  # of the row, in its run
+    global_q_value: Meaning = ()  # of its precursor or peptide, over all runs
+    protein_q_value: Meaning = ()  # of the protein group that the program gave it to, over all runs
+    filtered: bool = False  # the program writes only the rows that passed its filter
+    accepted: Meaning = ()  # or it says for each row whether it passed
+    quantified: Meaning = ()  # false where the identification counts, but the intensities must not be used
 
     def recognise(self, source: Source) -> bool:
         return delimited.find_header(source, self.known_by, self.header_within) is not None
 
     def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
-        header = self.header(source)
-        samples = self.samples(header) if self.samples else ()
+        header, samples = self.header(source), None
         for batch in self.batches(source, header):
+            samples = self.samples_in(batch, settings) if samples is None else samples
             hits = self.hits(batch, settings)
-            yield from unfolded(hits, batch, samples) if samples else [hits]
+            measure = partial(self._measured, hits.columns)
+            yield from unfolded(hits, batch, samples, measure) if samples else [hits]
 
     def header(self, source: Source) -> Header:
         what = f"the format {self.name!r}"
@@ -135,28 +149,60 @@ class TableFormat:
         for batch in delimited.batches(source, header, delimited.Layout(place is not None, after)):
             yield batch.filter(self.rows(batch)) if self.rows else batch
 
+    def samples_in(self, batch: Batch, settings: Settings) -> Sequence[Sample]:
+        """Those that the program names. If the design knows none of them, it may name columns itself.
+
+        People rename a table's columns, or want others than the program's first choice.
+        """
+        own = self.samples(batch.header) if self.samples else ()
+        design = settings.design if isinstance(settings, IntensitySettings) else None
+        is_long = not self.samples or (not own and _values(batch.text, batch, self.run) is not None)
+        if design is None or is_long or any(sample.channels for sample in own):
+            return own
+        columns = [UnknownColumn(batch, name) for name in batch.header.names if name]
+
+        def is_designed(samples: Sequence[Sample]) -> bool:
+            names = [sample.name for sample in samples]
+            return not shares_runs(design) and any(
+                match_samples(names, one) for one in naming_columns(design)
+            )
+
+        if is_designed(own):
+            return own
+        designed = designed_samples(columns, design, has_runs=False)[0]
+        return designed or (usual if is_designed(usual := usual_samples(columns)) else own)
+
     def hits(self, batch: Batch, settings: Settings) -> Hits:
         """One batch of rows, as columns of the PSM table."""
         columns = self.spectrum_columns(batch, settings) | self._peptide_columns(batch)
         columns |= self._protein_columns(batch, settings.tags) | self._mass_columns(batch, columns)
-        columns |= self.intensity_columns(batch)
-        columns |= _columns(batch.flags, batch, prefiltered=self.accepted)
         columns |= _columns(batch.flags, batch, spectra_unknown=self.spectra_unknown)
-        columns |= _columns(batch.numbers, batch, retention_time_sec=self.retention_time_sec)
+        columns |= _columns(batch.text, batch, trace=self.trace)
         if self.chimeric:
             columns["chimeric"] = np.ones(len(batch), dtype=bool)
-        if self.rows_are_precursors:
-            columns |= self._precursor_columns(batch, columns)
-        numbers = partial(batch.numbers, missing=self.no_value)
-        chances = _columns(numbers, batch, q_value=self.q_value, pep=self.pep, probability=self.probability)
-        convert.require_ranges(batch, columns | chances)
-        scores, chosen = self.score_columns(batch), settings.score
-        if chosen and batch.has(chosen) and fold(chosen) not in map(fold, [*scores, *chances]):
-            scores[chosen] = batch.numbers(chosen)  # the user may rank by any column
+        convert.require_ranges(batch, columns)
+        hits, chosen = self._measured(columns, batch), settings.score
+        if chosen and batch.has(chosen) and fold(chosen) not in map(fold, [*hits.scores, *hits.columns]):
+            hits.scores[chosen] = batch.numbers(chosen)  # the user may rank by any column
         engine = self.engine if isinstance(self.engine, str) else self.engine(batch.header)
         directions = {name: known_direction(name) or "higher" for name in self.scores}
         directions |= dict.fromkeys(self.lower_is_better, "lower")
-        return Hits(engine, columns | chances, scores, self.scores, directions, self.filtered)
+        hits = replace(hits, engine=engine, columns=columns | hits.columns, filtered=self.filtered)
+        return replace(hits, preferred=self.scores, directions=directions)
+
+    def _measured(self, ions: dict[str, Any], batch: Batch, label: str = "") -> Hits:
+        """What a run says of these `ions`: their intensities and scores, and the program's verdicts."""
+        columns: dict[str, Any] = self.intensity_columns(batch)
+        if self.rows_are_precursors:
+            columns = self._precursor_columns(batch, ions, columns, label)
+        columns |= _columns(batch.flags, batch, prefiltered=self.accepted)
+        columns |= _columns(batch.numbers, batch, retention_time_sec=self.retention_time_sec)
+        chances = {name: getattr(self, name) for name in CHANCES if hasattr(self, name)}
+        columns |= _columns(partial(batch.numbers, missing=self.no_value), batch, **chances)
+        convert.require_ranges(batch, columns)
+        said = _values(batch.flags, batch, self.quantified)
+        is_quantified = None if said is None else arrays.to_bools(said.fill_null(True))
+        return with_verdict(Hits("", columns, self.score_columns(batch)), is_quantified)
 
     def spectrum_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
         """`run`, `spectrum`, `scan`, `charge`, `rank` and `spectra`, as far as the file gives them."""
@@ -195,6 +241,9 @@ class TableFormat:
         return convert.split_ids(ids(self.psm_id), settings.id_pattern) if self.psm_id else {}
 
     def _peptide_columns(self, batch: Batch) -> dict[str, Any]:
+        if not self.peptide:
+            counts = {"peptides": self.peptides, "unique_peptides": self.unique_peptides}
+            return {"line": batch.lines} | _columns(batch.integers, batch, **counts)
         written = next(filter(batch.has, _names(self.peptide)), _names(self.peptide)[0])
         columns = convert.peptide_columns(batch, written, respell=self.respell_peptides)
         if self.modifications and (listed := _values(batch.text, batch, self.modifications[0])) is not None:
@@ -206,7 +255,7 @@ class TableFormat:
         return columns | _columns(batch.integers, batch, tryptic_termini=self.tryptic_termini)
 
     def _protein_columns(self, batch: Batch, tags: Tags) -> dict[str, Any]:
-        columns = {}
+        columns = _columns(batch.text, batch, gene=self.gene, description=self.description)
         if (proteins := _values(batch.text, batch, self.proteins)) is not None:
             columns["proteins"] = convert.from_separated(proteins, self.proteins_separated_by)
         if (is_decoy := _values(batch.flags, batch, self.is_decoy)) is not None:
@@ -232,21 +281,19 @@ class TableFormat:
         """`intensity` and the channels, as far as the file gives them."""
         channels = self.channels(batch) if self.channels else {}
         columns = {CHANNEL + name: convert.intensities(batch, own) for name, own in channels.items()}
-        if batch.has(*_names(self.intensity)):
-            values = convert.intensities(batch, *_names(self.intensity))
-            labels = _values(batch.text, batch, self.channel)
-            columns |= {"intensity": values} if labels is None else convert.by_label(batch, values, labels)
-        return columns
+        return columns | {"intensity": convert.intensities(batch, own) for own in self.intensity_names(batch)}
 
-    def _precursor_columns(self, batch: Batch, so_far: dict[str, Any]) -> dict[str, Any]:
-        """The precursor serves as the spectrum's id, so that rows that repeat it become one."""
-        parts = [so_far["peptidoform"]]
-        if "charge" in so_far:
-            parts.append(arrays.strings(so_far["charge"]))
-        if (labels := _values(batch.text, batch, self.channel)) is not None:
-            parts.append(labels)
-        precursors = pc.utf8_rtrim(arrays.concatenate(*parts, between="/"), "/")
-        return {"spectrum": precursors, "spectra_unknown": np.ones(len(batch), dtype=bool)}
+    def intensity_names(self, batch: Batch) -> list[str]:
+        """The column that `intensity` is from, if there is one."""
+        return [batch.name_of(*_names(self.intensity))] if batch.has(*_names(self.intensity)) else []
+
+    def _precursor_columns(
+        self, batch: Batch, ions: dict[str, Any], amounts: dict[str, Any], label: str
+    ) -> dict[str, Any]:
+        """The `amounts`, each under its label. A label that no column names may show in the peptide."""
+        labels = pa.repeat(label, len(batch)) if label else _values(batch.text, batch, self.channel)
+        labels = convert.labels_in(ions["peptidoform"]) if labels is None else arrays.strings(labels)
+        return convert.precursor_columns(batch, ions, amounts.pop("intensity", None), labels) | amounts
 
 
 # Meanings that several formats have
@@ -255,6 +302,41 @@ class TableFormat:
 def converted(column: Names, function: Callable[[Floats], Floats]) -> Meaning:
     """A column of numbers in another unit, such as percent or MH+."""
     return lambda batch: function(batch.numbers(*_names(column))) if batch.has(*_names(column)) else None
+
+
+def worst(*names: str) -> Meaning:
+    """The highest of those of these q-values that the file has. A row must pass them all."""
+
+    def highest(batch: Batch) -> Floats | None:
+        values = [batch.numbers(name) for name in names if batch.has(name)]
+        return np.fmax.reduce(values) if values else None
+
+    return highest
+
+
+def none_of(*names: str) -> Meaning:
+    """True unless one of these flags is. For columns that mark the rows which a program rejects."""
+
+    def is_unmarked(batch: Batch) -> pa.Array | None:
+        marks = [arrays.to_bools(batch.flags(name).fill_null(False)) for name in names if batch.has(name)]
+        return pa.array(~np.any(marks, axis=0)) if marks else None
+
+    return is_unmarked
+
+
+def one_of(column: Names, *words: str) -> Meaning:
+    """True where a cell is one of these words, in any case and spacing."""
+    allowed = set(map(fold, words))
+
+    def is_allowed(batch: Batch) -> pa.Array | None:
+        cells = _values(batch.text, batch, column)
+        return (
+            None
+            if cells is None
+            else arrays.apply_distinct(cells, lambda cell: fold(cell) in allowed, pa.bool_())
+        )
+
+    return is_allowed
 
 
 def minutes(*names: str) -> Meaning:
@@ -299,106 +381,3 @@ def _score(batch: Batch, name: str, no_value: Sequence[str]) -> Floats:
     if batch.take(np.arange(min(len(batch), 1))).text(name).to_pylist() in (["true"], ["false"]):
         return np.asarray(batch.flags(name).cast("float64").to_numpy(zero_copy_only=False))
     return batch.numbers(name, missing=no_value)
-
-
-# Tables with a column per sample, which are unfolded into a row per ion and run
-
-_IDENTIFIED = arrays.strings(["by ms/ms", "ms/ms", "msms", "high", "medium", "low"])
-_MATCHED = arrays.strings(["by matching", "mbr", "peak found"])
-# What a row says of its best spectrum holds for one run, and not for the others.
-_OF_ONE_RUN = ("run", PATH, "spectrum", "scan", "spectra", "spectra_unknown", "intensity")
-_OF_ONE_SPECTRUM = ("retention_time_sec", "observed_mz", "mass_error_ppm")
-
-
-@dataclass(frozen=True)
-class Sample:
-    """One sample's columns, by their names in the header. It needs only one of them."""
-
-    name: str
-    intensity: str | None = None
-    channels: Mapping[str, str] = field(default_factory=dict)
-    spectra: str | None = None  # its spectral count
-    features: str | None = None  # any other count, which shows that the peptide was seen
-    listed: str | None = None  # a column that is filled, if only with 0, where the peptide was identified
-    status: str | None = None  # whether the peptide was identified there, or matched from another run
-    retention_time_sec: str | None = None
-
-
-def columns_like(header: Header, *patterns: str) -> dict[str, str]:
-    """The columns that fit the first pattern that any fits, by what the pattern's group holds.
-
-    Case does not count. A blank stands for any signs between words, which R turns into dots, and a tilde for
-    one sign, next to a name that may start or end with another.
-    """
-    for pattern in patterns:
-        loose = re.compile(pattern.replace(" ", r"[\W_]+").replace("~", r"[\W_]"), re.I | re.S)
-        if found := {match[1]: name for name in header.names if (match := loose.fullmatch(name))}:
-            return found
-    return {}
-
-
-def samples_of(**kinds: Mapping[str, Any]) -> list[Sample]:
-    """From fields of Sample, each with its column for every sample that has one."""
-    names = dict.fromkeys(name for columns in kinds.values() for name in columns)
-    return [
-        Sample(name, **{kind: columns[name] for kind, columns in kinds.items() if name in columns})
-        for name in names
-    ]
-
-
-def with_total(samples: list[Sample], header: Header, *totals: str) -> list[Sample]:
-    """The spectral count over all samples is a sample's own, if there is only the one."""
-    place = header.find(*totals)
-    if len(samples) != 1 or samples[0].spectra or place is None:
-        return samples
-    return [replace(samples[0], spectra=header.names[place])]
-
-
-def unfolded(hits: Hits, batch: Batch, samples: Sequence[Sample]) -> Iterator[Hits]:
-    """For each sample, the rows of `hits` that it measured or identified."""
-    per_run = {*_OF_ONE_RUN, *_OF_ONE_SPECTRUM, *(name for name in hits.columns if name.startswith(CHANNEL))}
-    shared = {name: values for name, values in hits.columns.items() if name not in per_run}
-    is_anywhere = np.zeros(len(batch), dtype=bool)
-    parts = []
-    for sample in samples:
-        own, is_there = _own_columns(batch, sample)
-        is_anywhere |= is_there
-        columns = {name: _only(values, is_there) for name, values in (shared | own).items()}
-        parts.append(replace(hits, columns=columns, scores={k: v[is_there] for k, v in hits.scores.items()}))
-    parts[0].unmeasured = int((~is_anywhere).sum())
-    return iter(parts)
-
-
-def _own_columns(batch: Batch, sample: Sample) -> tuple[dict[str, Any], Bools]:
-    amounts = {CHANNEL + channel: column for channel, column in sample.channels.items()}
-    amounts |= {"intensity": sample.intensity} if sample.intensity else {}
-    columns: dict[str, Any] = {name: convert.intensities(batch, column) for name, column in amounts.items()}
-    is_there, is_matched = np.zeros((2, len(batch)), dtype=bool)
-    for values in columns.values():
-        is_there |= values > 0
-    if sample.features:
-        is_there |= batch.numbers(sample.features) > 0
-    if sample.listed:
-        is_there |= ~np.isnan(batch.numbers(sample.listed))
-    if sample.status:
-        status = pc.utf8_lower(batch.text(sample.status))
-        is_there |= arrays.to_bools(pc.is_in(status, _IDENTIFIED))
-        is_matched = arrays.to_bools(pc.is_in(status, _MATCHED))
-    if sample.spectra:
-        columns["spectra"] = batch.integers(sample.spectra).fill_null(0)
-        batch.require(columns["spectra"].to_numpy() >= 0, sample.spectra, "0 or more")
-        is_there |= columns["spectra"].to_numpy() > 0
-    else:
-        columns["spectra"] = pa.array(np.zeros(len(batch), dtype=np.int32), mask=~is_matched)
-        columns["spectra_unknown"] = ~is_matched
-    if sample.retention_time_sec:
-        columns["retention_time_sec"] = batch.numbers(sample.retention_time_sec)
-    if is_raw_file(sample.name):
-        return columns | {"run": run_name(sample.name), PATH: sample.name}, is_there
-    return columns | {"run": sample.name}, is_there
-
-
-def _only(values: str | pa.Array | Floats, rows: Bools) -> Any:
-    if isinstance(values, str):
-        return values
-    return values.filter(rows) if isinstance(values, pa.Array) else values[rows]

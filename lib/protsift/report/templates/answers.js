@@ -13,7 +13,7 @@ function sentenceOf(entry) {
   const [held, q] = [accessions.reportedIn[entry], accessions.q[entry]];
   const isReported = rowsOfAccession[entry].length > 0;
   const linkFrom = (row) => linkTo(row, column.group[row] === accessions.name[entry] ? "its page" : column.group[row]);
-  return [data.sentences[accessions.sentence[entry]], isReported && isKnown(q) && ` Its q-value is ${chance(q)}.`, held.length > 0 && [" See ", some(held, 5, linkFrom), "."]];
+  return [data.sentences[accessions.sentence[entry]], isReported && isKnown(q) && ` Its q-value is ${qValue(q)}.`, held.length > 0 && [" See ", some(held, 5, linkFrom), "."]];
 }
 
 function answerOnEntry(entry) {
@@ -33,10 +33,12 @@ function answerOnPeptide(own) {
 function whyNotFound(term) {
   if (isDecoyName(term)) return "This is the name of a decoy, a made-up sequence that is never reported.";
   const { fasta, wholeFasta, failedPsms } = data.knows;
+  if (!HAS_PEPTIDES) return "No protein of the table has this name.";
   const ofPeptides = /^[a-z]{7,}$/i.test(term) ? ` No accepted peptide${peptides.areAll ? "" : " on this page"} has this sequence.` : "";
   if (wholeFasta) return `No protein of the results or of the FASTA has this name.${ofPeptides}`;
   const hit = `No protein with ${failedPsms ? "a" : "an accepted"} PSM has this`;
   if (fasta) return `${hit} name. This page does not list the whole FASTA, so the protein may be in it.${ofPeptides}`;
+  if (entries.gene.some(Boolean)) return `${hit} name. No FASTA was given, so only the genes that the input names are known.${ofPeptides}`;
   return `${hit} accession. No FASTA was given, so genes and other names are not known. The protein may be here under an accession such as ${accessions.name.at(HIT >> 1) ?? "P12345"}.${ofPeptides}`;
 }
 

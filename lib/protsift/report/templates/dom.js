@@ -12,6 +12,7 @@ const html = (tag, attributes = {}, ...children) => fill(document.createElement(
 const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const show = (element, ...children) => { element.replaceChildren(); fill(element, {}, children); };
 const isKnown = (value) => typeof value === "number" && !Number.isNaN(value);
+const qValue = (value) => (value === 0 ? "0" : chance(value)); // other programs write 0 above their best decoy
 const whole = (value) => (isKnown(value) ? value.toLocaleString("en") : "");
 const counted = (value, noun) => `${whole(value)} ${value === 1 ? noun.replace(/s$/, "") : noun}`;
 const chance = (value) => (!isKnown(value) ? "" : value <= 1e-300 ? "< 1e-300" : value >= 0.001 ? String(Number(value.toPrecision(2))) : value.toExponential(1));

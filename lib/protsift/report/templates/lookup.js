@@ -15,7 +15,7 @@ function namesOf(entry) {
   const parts = own.flatMap((name) => (name.includes("|") ? name.split("|").filter((part) => part.length > 3) : []));
   const bare = [...own, ...parts].map((name) => withoutTag(name, data.tags.contaminant).replace(/\.\d+$/, ""));
   const pairs = own.flatMap((name) => name.match(/^\w\w\|[^|]+(?=\|)/) ?? []);
-  return distinct([...own, ...parts, ...bare, ...pairs, entries.gene[entry]].filter(Boolean));
+  return distinct([...own, ...parts, ...bare, ...pairs, ...entries.gene[entry].split(";")].filter(Boolean));
 }
 
 // In lower case, each name's spelling and entries. A row of your own table may have a name of its own.

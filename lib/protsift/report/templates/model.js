@@ -5,6 +5,7 @@ const rowIds = column.group.map((_, row) => row);
 const rowByName = new Map(column.group.map((name, row) => [name, row]));
 const accessionByName = new Map(accessions.name.map((name, accession) => [name, accession]));
 const PEPTIDES = { sequence: "peptides", modified: "peptide forms", ion: "peptide ions" }[data.peptideKey];
+const HAS_PEPTIDES = !data.isOfProteins; // a table of proteins has at most their number
 const COUNTED = data.counted[0].toUpperCase() + data.counted.slice(1); // as a heading
 
 function inverted(lists, size) {

@@ -70,12 +70,17 @@ function mergesOf(row) {
 function tilesOf(row) {
   const tile = (value, noun, remark) => value !== "" && html("li", {}, html("div", {}, html("strong", {}, `${value} `, html("span", {}, noun)), remark));
   const percent = (share) => (isKnown(share) ? `${Math.round(100 * share)}%` : "");
-  const tally = (count, noun, unique) => tile(whole(count), count === 1 ? noun.slice(0, -1) : noun, `${whole(unique)} unique to this protein`);
+  const tally = (count, noun, unique) => tile(whole(count), count === 1 ? noun.slice(0, -1) : noun, isKnown(unique) && `${whole(unique)} unique to this protein`);
   return html("ul", { class: "tiles" },
-    tally(column.peptides[row], PEPTIDES, column.unique_peptides[row]), tally(column.psms[row], data.counted, column.unique_psms[row]),
-    tile(chance(column.q_value?.[row]), "q-value", "the lowest FDR at which it is reported"),
+    tally(column.peptides?.[row], PEPTIDES, column.unique_peptides?.[row]), tally(column.psms?.[row], data.counted, column.unique_psms?.[row]),
+    tile(qValue(column.q_value?.[row]), "q-value", "the lowest FDR at which it is reported"),
     tile(percent(column.coverage?.[row]), "coverage", `of ${whole(column.length?.[row])} residues`),
     tile(percent(column.identified_share?.[row]), "identified", `of ${counted(column.possible_peptides?.[row], "possible peptides")}`));
+}
+
+function membersOf(row) {
+  const why = "The input was a table of proteins, so this page has no peptides. The program that wrote it made this group, and decided how its shared peptides count.";
+  return [html("h3", {}, "Accessions"), html("p", { class: "name" }, some(rows.members[row], 100, (one) => accessions.name[one])), html("p", { class: "soft" }, why)];
 }
 
 function showProtein(view, name) {
@@ -84,9 +89,9 @@ function showProtein(view, name) {
   const [groups, link] = [rows.hasPeptides[row] ? peptideGroupsOf(row) : [], databaseLink(name)];
   const changes = changesOf(row);
   return show(view,
-    html("h2", { tabindex: -1, class: "name" }, html("span", { title: name }, shortened(name, 70)), column.gene[row] && ` · ${column.gene[row]}`, tagsOf(row)),
+    html("h2", { tabindex: -1, class: "name" }, html("span", { title: name }, shortened(name, 70)), column.gene[row] && ` · ${shortened(column.gene[row], 40)}`, tagsOf(row)),
     html("p", { class: "about" }, html("span", { title: column.description[row] }, rows.about[row]), link && rows.about[row] && " · ", link),
     tilesOf(row),
     html("div", { class: "columns values-and-changes" }, html("section", {}, html("h3", {}, "In each sample"), valuesFigure(row)), changes && html("section", {}, html("h3", {}, "Change"), changes)),
-    valuesTable(row, groups), isoformHints(row), peptideGroupsView(row, groups), coverageOf(row), mergesOf(row), evidenceOf(row));
+    valuesTable(row, groups), HAS_PEPTIDES ? [isoformHints(row), peptideGroupsView(row, groups), coverageOf(row), mergesOf(row), evidenceOf(row)] : membersOf(row));
 }

@@ -1,6 +1,6 @@
 // The table of proteins, with its filters and the search.
 const PAGE = 50;
-const listing = { asked: null, filter: 0, contrast: 0, sort: COUNTED, falling: true, page: 0 };
+const listing = { asked: null, filter: 0, contrast: 0, sort: column.psms ? COUNTED : column.peptides ? "Peptides" : "Protein", falling: Boolean(column.peptides), page: 0 };
 const isCalled = (one, ...calls) => (row) => calls.includes(callOf(one, row));
 const inContrast = (...calls) => (row) => isCalled(contrasts[listing.contrast], ...calls)(row);
 const anyHas = (...calls) => contrasts.some((one) => rowIds.some(isCalled(one, ...calls)));
@@ -12,8 +12,8 @@ const FILTERS = [
   contrasts.length > 1 && ["Changed in any contrast", (row) => contrasts.some((one) => isCalled(one, "up", "down")(row))],
   anyHas("only_a", "only_b") && ["Measured in one condition only", inContrast("only_a", "only_b")],
   anyHas("shared") && ["Significant only by shared peptides", inContrast("shared")],
-  ["Clusters", isCluster],
-  ["With shared peptides", (row) => column.unique_peptides[row] < column.peptides[row]],
+  HAS_PEPTIDES && ["Clusters", isCluster],
+  HAS_PEPTIDES && ["With shared peptides", (row) => column.unique_peptides[row] < column.peptides[row]],
   ["Contaminants", (row) => column.is_contaminant[row]],
   ["No contaminants", (row) => !column.is_contaminant[row]],
 ].filter(Boolean);
@@ -26,9 +26,9 @@ function columnsNow() {
   const change = (row) => (["none", ""].includes(callOf(one, row)) ? null : verdict(one, row));
   return [
     ["Protein", "name", (row) => column.group[row], (row) => [linkTo(row), tagsOf(row)]],
-    words("Gene", column.gene), words("Description", rows.about, "description"),
+    words("Gene", column.gene.map((genes) => shortened(genes, 24))), words("Description", rows.about, "description"),
     numbers(`P${PEPTIDES.slice(1)}`, column.peptides, whole), numbers(`Unique ${PEPTIDES}`, column.unique_peptides, whole), numbers(COUNTED, column.psms, whole),
-    numbers("q-value", column.q_value, chance),
+    numbers("q-value", column.q_value, qValue),
     one && numbers("log2 fold change", one.change, signed), one && numbers("Adjusted p", one.p, chance),
     one && ["Change", "call", change, (row) => change(row) ?? ""],
   ].filter(Boolean);
@@ -74,7 +74,7 @@ function relistAnew(settings) {
     pager, position, saver);
 }
 
-const INVITATION = "Find a protein, gene or peptide, or paste a list";
+const INVITATION = `Find a protein${HAS_PEPTIDES ? ", gene or peptide" : " or gene"}, or paste a list`;
 const searchBox = html("input", { type: "search", id: "search", placeholder: INVITATION, "aria-label": INVITATION, spellcheck: "false", oninput: () => search() });
 
 // A new query lifts the filter, which could hide what was asked for.

@@ -61,7 +61,7 @@ function valuesFigure(row) {
   if (column.is_contaminant[row] && samples.lackContaminants) return html("p", {}, "It is a contaminant, and those were left out of the quantities and the tests.");
   if (!values.some(isKnown)) return html("p", {}, "It has no value in any sample.");
   const caption = ["Each dot is a sample", slots.some((slot) => slot.length > 1) ? ", and a line is the mean of a condition." : "."];
-  if (!ARE_COUNTS && !column.unique_peptides[row]) caption.push(" It has no unique peptide, so these values may be those of another protein.");
+  if (HAS_PEPTIDES && !ARE_COUNTS && !column.unique_peptides[row]) caption.push(" It has no unique peptide, so these values may be those of another protein.");
   if (ARE_COUNTS && column.unique_peptides[row] < column.peptides[row]) caption.push(" It shares peptides, so see below which of them change.");
   return figureOf(dotPlot(values, rows.label[row], 470, 190), `values-${rows.label[row]}`, caption);
 }

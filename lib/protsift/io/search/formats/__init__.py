@@ -11,15 +11,17 @@ To add a format:
 import os
 import pkgutil
 import re
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from protsift.core.messages import InputError, listing, note, shorten, silenced, warn
 from protsift.io import delimited, xml
-from protsift.io.delimited import has_columns
-from protsift.io.search.formats import discoverer, fragpipe, generic
+from protsift.io.delimited import Header, has_columns
+from protsift.io.search.formats import diann, discoverer, fragpipe, generic, maxquant, spectronaut
 from protsift.io.search.hits import CodedFormat, Settings
+from protsift.io.search.protein_tables import PLAIN
 from protsift.io.search.table_format import TableFormat
 from protsift.io.source import HEAD, Source
 
@@ -64,10 +66,32 @@ _ROWS = (
 )
 _BY_ROW: dict[str, Format] = {row: pkgutil.resolve_name(f"{__name__}.{row}") for row in _ROWS}
 FORMATS = (*_BY_ROW.values(), generic.FORMAT)  # which takes any table of peptides
+# These may well have a column of sequences, so they are tried first.
+_OF_PROTEINS = (
+    maxquant.PROTEINS,
+    fragpipe.PROTEINS,
+    fragpipe.TMT_REPORT,
+    discoverer.PROTEINS,
+    diann.PROTEINS,
+)
+
+
+def of_proteins(source: Source, settings: Settings) -> TableFormat | None:
+    """The format of a table of proteins, which serves only for intensities. None for any other file."""
+    if source.is_empty or source.is_xml or settings.columns.keys() - {"proteins", "samples"}:
+        return None
+    _refuse_tables(source, _TABLES)
+    for candidate in () if settings.columns else (*_OF_PROTEINS, spectronaut.PROTEINS):
+        if candidate.recognise(source):
+            return candidate
+    is_plain = settings.columns or (PLAIN.recognise(source) and not _kind_of(source, _LEFT_OVER))
+    return PLAIN if is_plain and not any(other.recognise(source) for other in FORMATS) else None
 
 
 def detect(source: Source, settings: Settings) -> Format:
     """The format of a file, from its content."""
+    if source.is_empty:
+        raise source.error("the file is empty. Check the step that wrote it, or leave it out")
     if settings.columns:
         return generic.FORMAT
     if kind := _XML_ROOTS.get(xml.root_name(source) or ""):
@@ -76,9 +100,15 @@ def detect(source: Source, settings: Settings) -> Format:
         if re.search(pattern, source.head[:20_000]):
             raise source.error(f"this is {kind}")
     _refuse_tables(source, _TABLES)
-    for candidate in FORMATS:
-        if candidate.recognise(source):
-            return candidate
+    for candidate in (*_OF_PROTEINS, *FORMATS, spectronaut.PROTEINS):
+        if not candidate.recognise(source):
+            continue
+        if isinstance(candidate, TableFormat) and not candidate.peptide:
+            raise source.error(
+                f"this is a {candidate.name}, which has proteins but no peptides. Give it with --intensities. "
+                "To infer the proteins from peptides, give the file that the manual's page Formats names"
+            )
+        return candidate
     _refuse_tables(source, _LEFT_OVER)
     if len(source.head) > HEAD // 2 and "\n" not in source.head:
         raise source.error(f"the first line is longer than {HEAD >> 10} KB. Check that the file is right")
@@ -92,7 +122,6 @@ def detect(source: Source, settings: Settings) -> Format:
 # Text files that are often given in the place of search results, and what to give instead
 
 _SEARCH_FIRST = "which holds spectra. Search it first, and give the search engine's results"
-_OF_PROTEINS = "which has proteins but no peptides"
 _PSMS_TSV = "not a table of PSMs. Give the search results, or psms.tsv"
 
 _XML_ROOTS = {
@@ -116,23 +145,11 @@ _TABLES = {
     f"a group table, {_PSMS_TSV}": has_columns("group", "proteins", "unique_psms"),
     f"a table of differences, {_PSMS_TSV}": has_columns("group", "condition_a", "p_adjusted"),
     f"a table of peptides' groups, {_PSMS_TSV}": has_columns("peptide", "group_status", "cluster_status"),
-    f"MaxQuant's proteinGroups.txt, {_OF_PROTEINS}. Give evidence.txt, msms.txt or peptides.txt": has_columns(
-        "Protein IDs", any_of=("Majority protein IDs", "Peptide counts (all)")
-    ),
-    f"a protein table of FragPipe, {_OF_PROTEINS}. Give psm.tsv or combined_ion.tsv": has_columns(
-        "Protein", any_of=fragpipe.OF_PROTEIN_TABLES, at_least=2
-    ),
-    f"a protein table of Proteome Discoverer, {_OF_PROTEINS}. Export the PSMs or peptide groups": has_columns(
-        "Accession", any_of=discoverer.OF_PROTEIN_TABLES, at_least=2
-    ),
 }
 # Tables that are told only when no format fits.
 _LEFT_OVER = {
-    f"a protein matrix of DIA-NN, {_OF_PROTEINS}. Give the main report": has_columns(
-        "Protein.Group", any_of=("Protein.Names", "Genes")
-    ),
-    f"a report of Spectronaut, {_OF_PROTEINS}. Export one with EG.PrecursorId": has_columns(
-        any_of=("PG.ProteinGroups", "PG.ProteinAccessions")
+    "a report of Spectronaut without peptides. Export one with EG.PrecursorId, or with PG.Quantity": has_columns(
+        "R.FileName", any_of=("PG.ProteinGroups", "PG.ProteinAccessions")
     ),
     "Sage's tmt.tsv, which has no peptides. Give results.sage.parquet, which has the channels": has_columns(
         "scannr", "ion_injection_time"
@@ -144,9 +161,36 @@ _LEFT_OVER = {
 
 
 def _refuse_tables(source: Source, kinds: dict[str, delimited.HeaderTest]) -> None:
-    for kind, fits in kinds.items():
-        if delimited.find_header(source, fits):
-            raise source.error(f"this is {kind}")
+    if kind := _kind_of(source, kinds):
+        raise source.error(f"this is {kind}")
+
+
+def _kind_of(source: Source, kinds: dict[str, delimited.HeaderTest]) -> str:
+    return next((kind for kind, fits in kinds.items() if delimited.find_header(source, fits)), "")
+
+
+def samples_in(source: Source, kind: Format) -> set[str]:
+    """The names of those that have a column each. Empty for a table that has a row per run."""
+    if not isinstance(kind, TableFormat) or not kind.samples:
+        return set()
+    return {sample.name for sample in kind.samples(kind.header(source))} - {""}
+
+
+def require_one_table_each(files: Sequence[tuple[Source, Format]]) -> None:
+    """A program writes one result in several tables. The rows of those with a column per sample never join."""
+    seen: dict[object, list[tuple[Source, Header, set[str]]]] = defaultdict(list)
+    for source, kind in files:
+        if not isinstance(kind, TableFormat):
+            continue
+        header, samples = kind.header(source), samples_in(source, kind)
+        for other, its_header, theirs in seen[kind.engine]:
+            if bool(samples) != bool(theirs) or (samples & theirs and header.names != its_header.names):
+                raise InputError(
+                    f"{other.name} and {source.name} seem to be two tables of one result, which would count "
+                    "twice. Give only one. If they are of other runs, join them with import-psms, one at a time."
+                )
+        if samples or not seen[kind.engine]:
+            seen[kind.engine].append((source, header, samples))
 
 
 # Folders
@@ -158,6 +202,7 @@ _FORMS = (
     ("maxquant:MSMS", "maxquant:PEPTIDES"),
     ("metamorpheus:FORMAT", "percolator:PIN"),
     ("sage:RESULTS", "percolator:PIN"),
+    ("discoverer:PSMS", "discoverer:PEPTIDE_GROUPS"),
 )
 _INSTRUMENT_FOLDERS = (".d", ".raw")
 
@@ -172,12 +217,17 @@ def results_in(
     `apart_from` are files and folders that are outputs, or that another option names.
     """
     files = list(_files(folder, {path.resolve() for path in apart_from}))
-    found, readable = {}, set()
+    found, readable, wide, proteins = {}, set(), {}, {}
     for path in files:
         with silenced(), suppress(InputError):
             if not (source := Source(path)).is_empty:
                 readable.add(path)
-                found[path] = detect(source, Settings()).name
+                if (kind := for_intensities and of_proteins(source, Settings())) and kind is not PLAIN:
+                    proteins[path] = kind.name
+                found[path] = (peptides := detect(source, Settings())).name
+                if samples_in(source, peptides):
+                    wide[path] = delimited.find_header(source, has_columns("Charge")) is not None
+    found = _finest(found, wide) if set(found.values()) - {generic.FORMAT.name} else proteins or found
     wanted = _wanted_formats(set(found.values()), for_intensities)
     results = [path for path, kind in found.items() if kind in wanted]
     if not results:
@@ -205,7 +255,7 @@ def _files(folder: Path, apart_from: set[Path]) -> Iterator[Path]:
         return not is_aside and path.resolve() not in apart_from
 
     def is_to_enter(path: Path) -> bool:
-        is_ours = (path / "summary.json").is_file() and (path / "psms.tsv").is_file()
+        is_ours = (path / "summary.json").is_file() and (path / "clusters.tsv").is_file()
         is_new = path.resolve() not in seen  # links may lead in a circle
         return is_wanted(path) and is_new and not is_ours and path.suffix.lower() not in _INSTRUMENT_FOLDERS
 
@@ -218,6 +268,16 @@ def _files(folder: Path, apart_from: set[Path]) -> Iterator[Path]:
         subfolders[:] = [name for name in sorted(subfolders) if is_to_enter(Path(place, name))]
         paths = (Path(place, name) for name in sorted(names))
         yield from (path for path in paths if is_wanted(path) and not path.is_fifo())
+
+
+def _finest(found: dict[Path, str], wide: dict[Path, bool]) -> dict[Path, str]:
+    """Of one format's tables, those with a row per run. Else those with a column per sample that have charges.
+
+    `wide` are the files with a column per sample, and says whether each has.
+    """
+    fineness = {path: int(wide.get(path, 2)) for path in found}
+    best = {kind: max(fineness[path] for path in found if found[path] == kind) for kind in found.values()}
+    return {path: kind for path, kind in found.items() if fineness[path] == best[kind]}
 
 
 def _wanted_formats(present: set[str], for_intensities: bool) -> set[str]:

@@ -1,4 +1,4 @@
-"""Proteome Discoverer's tables of PSMs and of peptide groups.
+"""Proteome Discoverer's tables of PSMs, of peptide groups and of proteins.
 
 Its headers come plain (`m/z [Da]`), R-friendly (`mz in Da`) or mangled by R (`m.z..Da.`). `# Proteins` is a
 count. Lower case marks a modified residue, and `Modifications` says how. High confidence means that a PSM
@@ -6,6 +6,8 @@ passed the workflow's filter. There are no decoys.
 
 Peptide groups have a column per sample. `# PSMs` is the sum over all samples, so a sample has no spectral
 count. A score may stand once for each search node. `Peak Found` is a match between runs.
+
+Of the proteins of a group, only the master stands for it.
 """
 
 import re
@@ -21,7 +23,8 @@ from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import Sample, TableFormat, columns_like, mh_plus, minutes, samples_of
+from protsift.io.search.sample_columns import Sample, columns_like, samples_of
+from protsift.io.search.table_format import TableFormat, mh_plus, minutes, one_of
 from protsift.psms import modifications as mods
 from protsift.psms.columns import run_names
 from protsift.psms.notation import UNNAMED
@@ -29,9 +32,9 @@ from protsift.psms.scores import is_chance
 
 _SEQUENCES = ("Annotated Sequence", "Sequence")
 _PROTEINS = ("Protein Accessions", "Master Protein Accessions", "Protein Group Accessions")
-OF_PROTEIN_TABLES = (
+_OF_PROTEINS = (
     *("Coverage [%]", "Coverage in Percent", "MW [kDa]", "MW in kDa"),
-    "Protein FDR Confidence: Combined",
+    *("Protein FDR Confidence: Combined", "Master", "Exp. q-value: Combined", "Sum PEP Score", "calc. pI"),
 )
 _TYPICAL = (
     *("Annotated Sequence", "Master Protein Accessions", "Protein Group Accessions", "PSM Ambiguity"),
@@ -40,7 +43,12 @@ _TYPICAL = (
 _PEPS = ("Qvality PEP", "Percolator PEP", "PEP")
 _Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
 _ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
+# Under Quan Info. Any other word gives a reason not to use the values. These speak only of proteins, which are
+# inferred anew, or say that another PSM of the ion has the same peak.
+_USABLE = ("", "NA", "Unique", "NotUnique", "NoProteinGroups", "Redundant")
+_CHANNEL = re.compile(r"(F\d+)[\W_]+(1[123]\d_?[NCD]*|Light|Medium|Heavy)(?![A-Za-z0-9])", re.I)
 _MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)
+_LISTED_MODIFICATION = re.compile(r"\s*(\d{1,2})x(.+?) ?(?:\[([^\[\]]*)\])?\s*(?:;(?=\s*\d+x)|$)")
 
 
 def _is_discoverers(cells: set[str]) -> bool:
@@ -63,6 +71,19 @@ def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
         position = {"N": 0, "C": len(sites) - 1}[end.upper()] if end else int(number or mods.ANYWHERE)
         if name not in mods.RESIDUE_MASS:
             yield position, mods.written(name, mods.site_at(sites, position))
+
+
+def _counted_modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
+    """`2xPhospho [S3(99.5); S/T]; 1xAcetyl [N-Term]`. One without a number has no known place."""
+    if not cell[0].isdigit():  # written as in the table of PSMs
+        yield from _modifications(cell, sites)
+        return
+    for found in convert.items(_LISTED_MODIFICATION, cell):
+        places = re.findall(r"[NC]-Term|(?<=[A-Z])\d+", re.sub(r"\([^()]*\)", "", found[3] or ""))
+        ends = {"N-Term": 0, "C-Term": len(sites) - 1}
+        positions = [ends[place] if place in ends else int(place) for place in places]
+        for position in (positions + [mods.ANYWHERE] * int(found[1]))[: int(found[1])]:
+            yield position, mods.written(found[2], mods.site_at(sites, position))
 
 
 def _proteins(batch: Batch) -> Strings:
@@ -96,14 +117,17 @@ PSMS = TableFormat(
     retention_time_sec=minutes("RT [min]", "RT in min"),
     peptide=_SEQUENCES,
     respell_peptides=_with_marks,
-    modifications=("Modifications", _modifications),
+    modifications=("Modifications", _counted_modifications),
     proteins=_proteins,
     in_a_contaminant="Contaminant",
+    description=("Master Protein Descriptions", "Protein Descriptions"),
     observed_mz=("m/z [Da]", "mz in Da"),
     mass_error_ppm=("DeltaM [ppm]", "Delta M in ppm", "ΔM [ppm]", "Delta Mass [PPM]"),
     calculated_mass=mh_plus("Theo. MH+ [Da]", "Theo MHplus in Da"),
     intensity=("Precursor Abundance", "Precursor Area", "Area"),
     channels=lambda batch: columns_like(batch.header, r"Abundance (1\d\d[NCD]*)", r"X?(1[123]\d[NCD]*)"),
+    trace=("Comp. Voltage [V]", "Comp Voltage in V"),
+    quantified=one_of("Quan Info", *_USABLE),
     scores=(*_PEPS, *_ENGINE_SCORES, *_Q_VALUES),
     other_scores=("Expectation Value", "DeltaScore", "DeltaCn"),
     q_value=_Q_VALUES,
@@ -115,7 +139,6 @@ _PSM_COUNTS = ("# PSMs", "Number of PSMs", "X..PSMs")
 _OF_GROUPS = re.compile(
     r"(numberof|x)?psms|abundancef\d.*|abundances.+|foundin(sample|file).+|peptidegroups.*id"
 )
-_LISTED_MODIFICATION = re.compile(r"\s*(\d{1,2})x(.+?) ?(?:\[([^\[\]]*)\])?\s*(?:;(?=\s*\d+x)|$)")
 
 
 class _WithNodes(TableFormat):
@@ -131,21 +154,11 @@ class _WithNodes(TableFormat):
         return scores
 
 
-def _counted_modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
-    """`2xPhospho [S3(99.5); S/T]; 1xAcetyl [N-Term]`. One without a number has no known place."""
-    if not cell[0].isdigit():  # written as in the table of PSMs
-        yield from _modifications(cell, sites)
-        return
-    for found in convert.items(_LISTED_MODIFICATION, cell):
-        places = re.findall(r"[NC]-Term|(?<=[A-Z])\d+", re.sub(r"\([^()]*\)", "", found[3] or ""))
-        ends = {"N-Term": 0, "C-Term": len(sites) - 1}
-        positions = [ends[place] if place in ends else int(place) for place in places]
-        for position in (positions + [mods.ANYWHERE] * int(found[1]))[: int(found[1])]:
-            yield position, mods.written(found[2], mods.site_at(sites, position))
-
-
 def _samples(header: Header) -> list[Sample]:
-    """The raw abundances if they were exported, else those that were made from them."""
+    """The raw abundances if they were exported, else those that were made from them.
+
+    `F1: 126, Sample` is a channel of the file F1, which stands for all fractions of a plex.
+    """
     amounts = columns_like(
         header,
         r"Abundance (F\d+.*)",
@@ -159,14 +172,27 @@ def _samples(header: Header) -> list[Sample]:
     )
     if not amounts:
         return samples_of(status=found_in)
+    plexes: dict[str, dict[str, str]] = {}
+    for name, column in amounts.items():
+        if labelled := _CHANNEL.match(name):
+            plexes.setdefault(labelled[1], {})[labelled[2]] = column
+    if plexes:
+        return samples_of(channels=plexes)
     status = {fold(name): column for name, column in found_in.items()}
     return [replace(sample, status=status.get(fold(sample.name))) for sample in samples_of(intensity=amounts)]
+
+
+def _are_groups(cells: set[str]) -> bool:
+    has_spectra = has_columns(any_of=("First Scan", "Spectrum File", "File ID", "Charge", "PSM Ambiguity"))(
+        cells
+    )
+    return _is_discoverers(cells) and (not has_spectra or any(map(_OF_GROUPS.fullmatch, cells)))
 
 
 PEPTIDE_GROUPS = _WithNodes(
     name="Proteome Discoverer peptide groups",
     engine="Proteome Discoverer",
-    known_by=lambda cells: _is_discoverers(cells) and any(map(_OF_GROUPS.fullmatch, cells)),
+    known_by=_are_groups,
     accepted=_is_accepted,
     spectra=_PSM_COUNTS,
     peptide=_SEQUENCES,
@@ -174,8 +200,41 @@ PEPTIDE_GROUPS = _WithNodes(
     modifications=("Modifications", _counted_modifications),
     proteins=_proteins,
     in_a_contaminant="Contaminant",
+    description=PSMS.description,
+    channels=PSMS.channels,
     samples=_samples,
+    quantified=PSMS.quantified,
     scores=(*_PEPS, *_ENGINE_SCORES, *_Q_VALUES),
     q_value=_Q_VALUES,
     pep=_PEPS,
+)
+
+
+def _is_accepted_protein(batch: Batch) -> pa.Array:
+    master = pc.utf8_lower(pc.replace_substring(batch.text_or_empty("Master"), " ", ""))
+    is_master = pc.is_in(master, arrays.strings(["ismasterprotein", "masterprotein", "true"]))
+    confidence = batch.text_or_empty("Protein FDR Confidence: Combined", "Protein FDR Confidence")
+    is_low = pc.is_in(pc.utf8_lower(confidence), arrays.strings(["medium", "low"]))
+    return pc.and_not(pc.or_(is_master, not batch.has("Master")), is_low)
+
+
+PROTEINS = TableFormat(
+    name="Proteome Discoverer proteins",
+    engine="Proteome Discoverer",
+    known_by=lambda cells: (
+        "accession" in cells
+        and (
+            has_columns(any_of=_OF_PROTEINS, at_least=2)(cells)
+            or any(re.match(r"abundance.*f\d", c) for c in cells)
+        )
+    ),
+    proteins="Accession",
+    in_a_contaminant="Contaminant",
+    gene="Gene Symbol",
+    description="Description",
+    peptides=("# Peptides", "Number of Peptides", "X..Peptides"),
+    unique_peptides=("# Unique Peptides", "Number of Unique Peptides", "X..Unique.Peptides"),
+    samples=lambda header: [replace(one, status=None) for one in _samples(header) if one.amounts],
+    protein_q_value=("Exp. q-value: Combined", "Exp. q-value"),
+    accepted=_is_accepted_protein,
 )

@@ -2,11 +2,14 @@
 
 In psm.tsv, `Spectrum` is run.scan.scan.charge; `Spectrum File` is not the raw file. `Modified Peptide` leaves
 fixed modifications out and rounds the others, so they are taken from `Assigned Modifications`. The reporter
-channels come last, under the names that the user gave them.
+channels come last, under the names that the user gave them. `Quan Usage` is false where those are too weak,
+or other ions were isolated too.
 
 The tables of ions and peptides have spectral counts. The `combined_` ones have a column per experiment.
 ion.tsv and peptide.tsv hold one experiment, and do not name it. Without `Modified Sequence`, a row pools a
 peptide's forms, so its modifications are not read.
+
+combined_protein.tsv and the files in tmt-report are tables of proteins.
 
 MSFragger's table holds one run and does not name it. Its proteins are whole FASTA headers: one under
 `protein` and the others under `alternative_proteins`, joined by `@@`, or in later versions all under
@@ -18,18 +21,24 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.core.messages import InputError
+from protsift.core.messages import InputError, note
+from protsift.io import delimited
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
+from protsift.io.search.sample_columns import Sample, columns_like, samples_of
+from protsift.io.search.table_format import TableFormat, minutes
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
+from protsift.psms.columns import LARGEST_LOG
 
-OF_PROTEIN_TABLES = ("Protein Probability", "Indistinguishable Proteins", "Top Peptide Probability")
+_FEWEST_LABELS = 4
+_OF_PROTEINS = ("Protein Probability", "Indistinguishable Proteins", "Top Peptide Probability")
 _OF_PSMS = ("Mapped Proteins", "Assigned Modifications", "PeptideProphet Probability", "Spectrum File")
 _MODIFICATION = re.compile(r"(?:(\d+)[A-Z]|([NnCc])(?:-term)?)\((.+)\)")
 
@@ -52,16 +61,22 @@ def _proteins(batch: Batch) -> Strings:
 
 
 def _after_own_columns(header: Header) -> int:
-    return 1 + max(header.find(name) or 0 for name in ("Quan Usage", "Is Used", "Purity", "Mapped Proteins"))
+    last = ("Quan Usage", "Is Used", "Purity", "Mapped Proteins", "ReferenceIntensity")
+    return 1 + max(header.find(name) or 0 for name in last)
 
 
 def _channels(batch: Batch) -> dict[str, str]:
-    """Later versions write `Intensity a`, and other figures of each channel beside it."""
-    if not batch.has("Quan Usage", "Is Used"):
-        return {}
+    """From version 23 on they are `Intensity a`, with other figures of each channel beside them.
+
+    Before, they are the bare names. IonQuant writes no `Quan Usage`, but fills `Purity`.
+    """
     last = replace(batch.header, names=batch.header.names[_after_own_columns(batch.header) :])
-    named = columns_like(last, "Intensity~(.+)")
-    return named or {name: name for name in last.names if _has_numbers(batch, name)}
+    if named := columns_like(last, "Intensity~(.+)"):
+        return named
+    is_labelled = batch.has("Quan Usage", "Is Used") or (
+        batch.has("Purity") and len(last.names) >= _FEWEST_LABELS
+    )
+    return {name: name for name in last.names if is_labelled and _has_numbers(batch, name)}
 
 
 def _has_numbers(batch: Batch, name: str) -> bool:
@@ -76,7 +91,7 @@ class _WithChannels(TableFormat):
     def header(self, source: Source) -> Header:
         """Empty channels are all called NA, so a name that repeats gets its channel's number."""
         header = super().header(source)
-        if header.find("Mapped Proteins") is None:
+        if header.find("Mapped Proteins", "ReferenceIntensity") is None:
             return header
         first, times = _after_own_columns(header), Counter(header.names)
         numbered = enumerate(header.names[first:], 1)
@@ -99,11 +114,15 @@ PSMS = _WithChannels(
     residue_after="Next AA",
     proteins=_proteins,
     is_decoy="Is Decoy",
+    gene="Gene",
+    description="Protein Description",
     observed_mass=("Calibrated Observed Mass", "Observed Mass"),
     observed_mz=("Observed M/Z", "Calibrated Observed M/Z"),
     calculated_mass="Calculated Peptide Mass",
     intensity="Intensity",
     channels=_channels,
+    trace="Compensation Voltage",
+    quantified=("Quan Usage", "Is Used"),
     scores=("PeptideProphet Probability", "Probability", "Expectation", "Hyperscore"),
     other_scores=("Nextscore", "SpectralSim", "RTScore", "Number of Missed Cleavages", "Qvalue"),
 )
@@ -145,9 +164,71 @@ PEPTIDES = _WithChannels(
     residue_before="Prev AA",
     residue_after="Next AA",
     proteins=_proteins,
+    gene="Gene",
+    description=("Protein Description", "Description"),
     intensity="Intensity",
+    trace=PSMS.trace,
     samples=_samples,
     scores=("Probability",),
+)
+
+
+def _members(batch: Batch) -> Strings:
+    others = convert.from_separated(batch.text_or_empty("Indistinguishable Proteins"), ",")
+    first = arrays.apply_distinct(
+        batch.text("Protein", "Protein ID", "ProteinID", "Index"), convert.accession
+    )
+    return arrays.concatenate(first, pc.if_else(pc.equal(others, "NA"), "", others), between=";")
+
+
+def _proteins_samples(header: Header) -> list[Sample]:
+    plain = r"(.+)(?<!.Unique)(?<!.Total)(?<!.Razor)(?<!^Unique)(?<!^Total)(?<!^Razor)~Intensity"
+    return samples_of(
+        intensity=columns_like(header, r"(.+)~MaxLFQ Intensity", r"(.+)~Razor Intensity", plain)
+    )
+
+
+PROTEINS = TableFormat(
+    name="FragPipe combined_protein.tsv",
+    engine="FragPipe",
+    known_by=has_columns("Protein", any_of=_OF_PROTEINS, at_least=2),
+    proteins=_members,
+    is_decoy="Is Decoy",
+    gene=("Gene", "Gene Names"),
+    description=PEPTIDES.description,
+    peptides=("Combined Total Peptides", "Total Peptides"),
+    samples=_proteins_samples,
+)
+
+
+def _reported_samples(header: Header) -> list[Sample]:
+    names = header.names[_after_own_columns(header) :]
+    return [Sample(name, name) for name in names if name and not name.startswith("RefInt")]
+
+
+class _Logged(_WithChannels):
+    """TMT-Integrator writes log2 of its abundances and ratios, unless that was turned off."""
+
+    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
+        batch = delimited.whole(source, header)
+        values = {header.find(one.name): batch.numbers(one.name) for one in _reported_samples(header)}
+        known = np.concatenate([np.zeros(0), *(own[~np.isnan(own)] for own in values.values())])
+        if len(known) and (known.min() < 0 or (known.max() < LARGEST_LOG and np.median(known) > 2)):
+            note("import", f"{source.name}: the values are taken as log2, as TMT-Integrator writes them.")
+            cells = [batch.column(place) for place in range(len(header.names))]
+            cells = [pa.array(np.exp2(values[n])) if n in values else own for n, own in enumerate(cells)]
+            batch = replace(batch, column=cells.__getitem__)
+        yield batch
+
+
+TMT_REPORT = _Logged(
+    name="FragPipe tmt-report",
+    engine="FragPipe",
+    known_by=lambda cells: {"index", "referenceintensity"} <= cells and "peptide" not in cells,
+    proteins=_members,
+    gene="Gene",
+    description="Protein Description",
+    samples=_reported_samples,
 )
 
 

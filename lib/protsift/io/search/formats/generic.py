@@ -8,29 +8,38 @@ Without a spectrum or a scan, each row is one spectrum. Without proteins, `map-p
 A table without a score is a list that someone has accepted, so it counts as filtered.
 """
 
-import itertools
 import re
 import shlex
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.names import fold, is_raw_file, run_name
-from protsift.design import CHANNEL_COLUMN, match_samples, sample_of_each_run, shares_runs
+from protsift.design import sample_of_each_run
+from protsift.design.matching import match_samples
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, IntensitySettings, Settings
-from protsift.io.search.sample_columns import NO_SAMPLE, of_labels, of_runs, sample_range, usual_samples
-from protsift.io.search.table_format import Sample, unfolded
+from protsift.io.search.sample_columns import (
+    INTENSITY,
+    OF_AN_ION,
+    Sample,
+    designed_samples,
+    sample_range,
+    stretches,
+    unfolded,
+    usual_samples,
+)
 from protsift.io.search.unknown_column import DECOY, TARGET, UnknownColumn
 from protsift.io.source import Source
 from protsift.psms import notation
@@ -48,11 +57,11 @@ _NAMES = {
     "rank": ("rank", "hit rank"),
 }
 # Patterns of folded names.
-_INTENSITY = "(peak)?(area|intensity)|abundance|quantity"
 _PROTEINS = "(leading|master|all)?(razor)?prot(ein)?s?(group)?s?(accession|acc|id|identifier|list)?s?"
 _SPECTRA = "spectr(al|um|a)counts?|(x|numberof|num)?psms|psmcount|msmscount"
 _MODIFICATIONS = ".*(modif|ptm).*|(var|variable|fixed|static|assigned)?mods?(info|string|names?)?|massshifts?"
-_OF_AN_ION = ".*(hash|mass|score|length|start|stop|position|time|mz|ppm|error|index|charge|end$|id$|^i?rt).*"
+_FRAGMENT = "(fragment|frg|product|transition)(ion|type|name|id|annotation|mz)?"
+_OF_A_TRACE = "(fragment|frg|product)(charge|number|num|seriesnumber)|.*losstype|.*(faims|comp.*voltage).*"
 # Patterns of single words in a name.
 _FILE = "file|filename|rawfile|rawname|specfile|run|raw|acquisition|injection|shortname"
 _SAMPLE = "sample|experiment|(bio)?replicate|fraction|dataset|condition|treatment|tissue|timepoint"
@@ -64,7 +73,6 @@ _NAMED = r"\b(Oxidation|Carbamidomethyl|Phospho|TMT(\d+plex|pro)|iTRAQ\dplex|(?i
 _UNMODIFIED = r"(?i)^(|-|0|0\.0+|na|nan|n/a|no|none|null|false|unmodified|\[\]|[:;,| ]+)$"
 
 _FEWEST_REPEATS = 10
-_ALIKE = 4  # the factor within which the median of another column is like those of the samples
 
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
@@ -118,7 +126,9 @@ _FURTHER: tuple[tuple[str, str, Callable[[UnknownColumn], bool]], ...] = (
     ("is_decoy", ".*", lambda column: column.clearly_marks_decoys),
     ("charge", "z|(precursor|peptide|assumed)charge|chargestate", lambda column: column.has_whole_numbers),
     ("spectra", _SPECTRA, lambda column: column.has_whole_numbers),
-    ("intensity", _INTENSITY, lambda column: column.has_intensities),
+    ("gene", "(pg)?genes?(names?|symbols?)?", lambda column: column.numbers is None),
+    ("description", "(pg|first|master)?(protein)?descriptions?", lambda column: column.numbers is None),
+    ("intensity", INTENSITY, lambda column: column.has_intensities),
     ("observed_mz", "(precursor|observed|exp|experimental)?mz", lambda column: column.numbers is not None),
 )
 _CONVERTED = ("peptide", "peptidoform", "run", "score", "is_decoy", "charge", "rank")  # by their own rules
@@ -221,34 +231,13 @@ class _Table:
         """The columns that the design names, or else those with usual names such as `Intensity a1`."""
         free, design = self.unused, self.design
         if design is not None:
-            find = of_labels if shares_runs(design) else of_runs
-            if any(find([column.name for column in free if column.is_meant_as_numbers], design)):
-                self.samples, self.channels = find([column.name for column in free], design)
-                self._check_neighbours(free, design)
+            self.samples, self.channels = designed_samples(free, design, has_runs=True)
+            if self.samples or self.channels:
                 return
         samples = [sample for sample in usual_samples(free) if sample.intensity]
         runs = [] if design is None else list(design["run"])
         spelled = match_samples([sample.name for sample in samples], runs)
         self.samples = [replace(sample, name=spelled.get(sample.name, sample.name)) for sample in samples]
-
-    def _check_neighbours(self, free: list[UnknownColumn], design: pd.DataFrame) -> None:
-        """A column beside the samples, with values like theirs, may be one that the design lacks."""
-        taken = set(free) - set(self.unused)
-        medians = [median for column in taken if (median := column.median)]
-        least, most = min(medians, default=np.inf) / _ALIKE, max(medians, default=0) * _ALIKE
-        no_sample = f"{_OF_AN_ION}|{_INTENSITY}|({NO_SAMPLE})(intensity)?"
-        alike = {one for one in self.unused if not one.is_called(no_sample) and least <= one.median <= most}
-        beside = [column for part in _stretches(free, taken | alike) if taken & set(part) for column in part]
-        if not (listed := [column.name for column in beside if column in alike]):
-            return
-        designed = design[CHANNEL_COLUMN] if self.channels else sample_of_each_run(design)
-        if self.samples or len(taken) < designed.nunique():
-            raise self.batch.source.error(
-                f"the design lacks these columns, which look like samples: {listing(listed, 20)}. It has: "
-                f"{listing(designed.unique(), 20)}. Add or rename them in the design, or remove the columns"
-            )
-        name = self.batch.source.name
-        warn(f"{name}: these columns look like channels, but are not in the design: {listing(listed, 20)}.")
 
     # What is left
 
@@ -311,6 +300,7 @@ class _Table:
         ion = ("run", "peptide", "peptidoform", "charge", "proteins")
         roles = ("run", "scan", "spectrum", "rank") if self.names.keys() & {"scan", "spectrum"} else ion
         key = list(filter(None, map(self._column, roles)))
+        key += self._varying(f"channel|isotopelabeltype|{_FRAGMENT}|{_OF_A_TRACE}") if key else []
         candidates = [
             column
             for column in varying
@@ -379,6 +369,7 @@ class _Table:
         if marks := self._column("is_decoy"):
             said = batch.flags(marks.name) if marks.decoys is None else marks.decoys  # which names a bad cell
             columns["is_decoy"] = said if marks.is_called("isdecoy") else convert.true_or_null(said)
+        columns |= self._trace_columns(columns)
         if not names.keys() & _OF_SPECTRA:
             self._without_spectra(columns)
         scores = {name.removeprefix(FEATURE): batch.numbers(name) for name in self.scores}
@@ -402,22 +393,39 @@ class _Table:
         return {}
 
     def _without_spectra(self, columns: dict[str, Any]) -> None:
-        """Rows of intensities are not spectra. Rows of fragments repeat their precursor, and become one."""
-
-        def varying(pattern: str) -> UnknownColumn | None:
-            return next((c for c in self.unused if c.is_called(pattern) and len(c.distinct) > 1), None)
-
-        fragments = varying("fragmention|productmz|fragmentmz")
+        """Rows of intensities are not spectra. A precursor may have a row for each fragment and label."""
+        fragments = self._varying(_FRAGMENT)
         if fragments or "intensity" in columns:
             columns["spectra_unknown"] = np.ones(len(self.batch), dtype=bool)
-        if fragments:
-            charges = arrays.strings(columns["charge"]) if "charge" in columns else ""
-            columns["spectrum"] = arrays.concatenate(columns["peptidoform"], charges, between="/")
-            if columns.pop("intensity", None) is not None:
-                warn(f"{self.names['intensity']!r} holds the intensities of fragments, which are not read.")
-        elif "intensity" in columns and (column := varying("channel") or varying("isotopelabeltype")):
+        labels = arrays.strings(pa.repeat("", len(self.batch)))
+        for column in (self._varying("channel") or self._varying("isotopelabeltype"))[:1]:
             labels = column.cells if column.is_called("channel") else convert.isotope_labels(column.cells)
-            columns |= convert.by_label(self.batch, columns.pop("intensity"), labels)
+        intensity = columns.pop("intensity", None)
+        if fragments and not self.samples:
+            columns |= convert.precursor_columns(self.batch, columns, intensity, labels)
+        elif intensity is not None:
+            columns |= convert.by_label(self.batch, intensity, labels)
+
+    def _varying(self, pattern: str) -> list[UnknownColumn]:
+        return [column for column in self.unused if column.is_called(pattern) and len(column.distinct) > 1]
+
+    def _trace_columns(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """What tells the rows of one ion apart, so that only equal ones are compared between runs.
+
+        With a column per sample, each row is a trace, whatever its columns are called. Rows of one ion are
+        then numbered by their total, so that their order does not matter.
+        """
+        amounts = [name for sample in self.samples for name in sample.amounts.values()]
+        if "trace" in columns or not (amounts or "intensity" in columns):
+            return {}
+        if named := self._varying(f"{_FRAGMENT}|{_OF_A_TRACE}"):
+            return {"trace": convert.joined(self.batch, *(column.name for column in named))}
+        parts = (arrays.strings(columns[name]) for name in ("peptidoform", "charge") if name in columns)
+        ion = arrays.factorize(arrays.concatenate(*parts, between="/"))[0]
+        if not amounts or np.bincount(ion).max(initial=1) == 1:
+            return {}
+        total = np.nansum([convert.intensities(self.batch, name) for name in amounts], axis=0)
+        return {"trace": arrays.strings(pd.Series(-total).groupby(ion).rank(method="dense").astype(int))}
 
     def _passing_through(self) -> dict[str, Any]:
         columns = {}
@@ -465,8 +473,8 @@ class _Table:
                 f"{source.name} has no known score, so all its rows count as accepted. If one of "
                 f"{listing((column.name for column in numeric), 20)} is a score, name it with --score."
             )
-        amounts = [column for column in numeric if not column.is_called(_OF_AN_ION)]
-        block = max(_stretches(list(self.columns.values()), amounts), key=len, default=[])
+        amounts = [column for column in numeric if not column.is_called(OF_AN_ION)]
+        block = max(stretches(list(self.columns.values()), amounts), key=len, default=[])
         if len(block) > 2 and not samples and not names.keys() & {"run", "scan", "spectrum"}:
             first, last = block[0].name, block[-1].name
             warn(
@@ -478,11 +486,6 @@ class _Table:
 def _columns_line(names: Mapping[str, str]) -> str:
     """As it is typed in a shell."""
     return shlex.join(["--columns", *(f"{role}={names[role]}" for role in _ROLES if role in names)])
-
-
-def _stretches(columns: list[UnknownColumn], chosen: Collection[UnknownColumn]) -> list[list[UnknownColumn]]:
-    """The chosen columns, grouped where they stand side by side."""
-    return [list(group) for is_chosen, group in itertools.groupby(columns, chosen.__contains__) if is_chosen]
 
 
 def _combinations(columns: list[UnknownColumn]) -> int:

@@ -136,6 +136,7 @@ FORMAT = _WithSections(
     residue_before="pep_res_before",
     residue_after="pep_res_after",
     proteins=_proteins,
+    description="prot_desc",
     observed_mass="pep_exp_mr",
     observed_mz="pep_exp_mz",
     calculated_mass="pep_calc_mr",

@@ -10,10 +10,13 @@ has a row for each feature in a run, with its spectra counted. A match between r
 peptides.txt and modificationSpecificPeptides.txt have a column per experiment. `Experiment X` counts
 features, not spectra, and `MS/MS Count` is the sum over all experiments. So only a single experiment has a
 spectral count. The second file names the modifications but not their places.
+
+proteinGroups.txt has its columns per experiment too. A group's majority proteins have at least half of the
+peptides of its first.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,21 +24,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Strings
+from protsift.arrays import Floats, Strings
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import (
-    Sample,
-    TableFormat,
-    columns_like,
-    converted,
-    minutes,
-    samples_of,
-    with_total,
-)
+from protsift.io.search.sample_columns import Sample, columns_like, samples_of, with_total
+from protsift.io.search.table_format import TableFormat, converted, minutes, none_of
 from protsift.psms import modifications as mods
 
 _LEADING = ("Leading proteins", "Leading razor protein")
+_OF_GROUPS = (
+    "Majority protein IDs",
+    "Peptide counts (all)",
+    "Only identified by site",
+    "Razor + unique peptides",
+)
 _SEQUENCES = ("Modified sequence", "Sequence")
 
 
@@ -65,6 +67,8 @@ MSMS = TableFormat(
     peptide=_SEQUENCES,
     proteins="Proteins",
     is_decoy=("Reverse", "Decoy"),
+    gene="Gene names",
+    description="Protein names",
     observed_mz="m/z",
     calculated_mass="Mass",
     mass_error_ppm="Mass error [ppm]",
@@ -125,10 +129,10 @@ def _is_per_peptide(cells: set[str]) -> bool:
     return "scannumber" not in cells and (_is_peptides(cells) or is_trimmed)
 
 
-def _samples(header: Header) -> list[Sample]:
+def _samples(header: Header, amounts: Sequence[str] = ("Intensity", "LFQ intensity")) -> list[Sample]:
     """`Intensity H a1` and `Reporter intensity corrected 1 a1` are channels of the sample a1."""
     labelled = columns_like(header, r"Reporter intensity corrected (\d+~.+)", r"Reporter intensity (\d+~.+)")
-    totals = columns_like(header, r"Intensity~(.+)", r"LFQ intensity~(.+)")
+    totals = columns_like(header, *(f"{amount}~(?!peptides$)(.+)" for amount in amounts))
     if {"L", "H"} <= {name[0] for name in totals if not name[1:2].isalnum()}:  # SILAC
         labelled |= {name: column for name, column in totals.items() if re.match(r"[LMH][ .].", name)}
         totals = {name: column for name, column in totals.items() if not re.match(r"[LMH]([ .]|$)", name)}
@@ -166,6 +170,8 @@ PEPTIDES = TableFormat(
     residue_after="Amino acid after",
     proteins=_proteins,
     is_decoy=MSMS.is_decoy,
+    gene=MSMS.gene,
+    description=MSMS.description,
     tags_decoys=True,
     calculated_mass="Mass",
     hides_fixed_modifications=True,
@@ -174,4 +180,45 @@ PEPTIDES = TableFormat(
     samples=_samples,
     scores=("Score", "PEP"),
     pep=EVIDENCE.pep,
+)
+
+
+def _groups_samples(header: Header) -> list[Sample]:
+    """With labels, the sum of all channels is no sample."""
+    samples = _samples(header, ("LFQ intensity", "Intensity", "iBAQ"))
+    if any(sample.channels for sample in samples):
+        return [Sample(sample.name, channels=sample.channels) for sample in samples if sample.channels]
+    is_one_plex = columns_like(header, r"Reporter intensity (?:corrected )?(\d+)")
+    return [] if is_one_plex else [Sample(one.name, one.intensity) for one in samples if one.intensity]
+
+
+def _groups_description(batch: Batch) -> Strings:
+    """Without UniProt's names, the first FASTA header has it."""
+    headers = pc.replace_substring_regex(batch.text_or_empty("Fasta headers"), r"^\S*\s*([^;]*).*", r"\1")
+    return convert.filled_or(batch.text_or_empty("Protein names"), headers)
+
+
+def _two_digits(q_values: Floats) -> Floats:
+    """MaxQuant's own filter at 1% lets groups with 0.01005 pass."""
+    return np.array([float(f"{q:.2g}") for q in q_values.tolist()])
+
+
+PROTEINS = TableFormat(
+    name="MaxQuant proteinGroups.txt",
+    engine="MaxQuant",
+    known_by=lambda cells: (
+        has_columns(any_of=("Protein IDs", *_OF_GROUPS), at_least=2)(cells) and "sequence" not in cells
+    ),
+    proteins=("Majority protein IDs", "Protein IDs"),
+    is_decoy=MSMS.is_decoy,
+    in_a_contaminant=("Potential contaminant", "Contaminant"),
+    gene=MSMS.gene,
+    description=_groups_description,
+    peptides="Peptides",
+    unique_peptides="Unique peptides",
+    intensity="Intensity",
+    channels=_channels,
+    samples=_groups_samples,
+    protein_q_value=converted("Q-value", _two_digits),
+    accepted=none_of("Only identified by site"),
 )

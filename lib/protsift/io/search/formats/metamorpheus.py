@@ -15,7 +15,8 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import TableFormat, columns_like, letter, minutes
+from protsift.io.search.sample_columns import columns_like
+from protsift.io.search.table_format import TableFormat, letter, minutes
 from protsift.io.source import Source
 
 _SEQUENCES = ("Full Sequence", "Base Sequence")
@@ -57,6 +58,13 @@ def _proteins(batch: Batch) -> Strings:
     return pc.replace_substring(pc.replace_substring(guarded, "|", ";"), "\t", "|")
 
 
+def _genes(batch: Batch) -> Strings:
+    """`primary:ALB, synonym:GIG20|primary:AFP`"""
+    return arrays.apply_distinct(
+        batch.text_or_empty("Gene Name"), lambda cell: ";".join(re.findall(r"primary:([^,|]+)", cell))
+    )
+
+
 def _all_are(kind: str, column: str) -> Callable[[Batch], pa.Array]:
     def flags(batch: Batch) -> pa.Array:
         has_kinds = batch.has("Decoy/Contaminant/Target")
@@ -86,6 +94,8 @@ FORMAT = _WithAlternatives(
     proteins=_proteins,
     is_decoy=_all_are("D", "Decoy"),
     in_a_contaminant=_all_are("C", "Contaminant"),
+    gene=_genes,
+    description=lambda batch: pc.replace_substring(batch.text_or_empty("Protein Name", "Name"), "|", ";"),
     observed_mass="Precursor Mass",
     observed_mz="Precursor MZ",
     calculated_mass=_calculated_mass,

@@ -16,15 +16,8 @@ from protsift.arrays import Strings
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
-from protsift.io.search.table_format import (
-    Sample,
-    TableFormat,
-    charges,
-    columns_like,
-    minutes,
-    samples_of,
-    with_total,
-)
+from protsift.io.search.sample_columns import Sample, columns_like, samples_of, with_total
+from protsift.io.search.table_format import TableFormat, charges, minutes
 from protsift.io.source import Source
 
 _SCORES = ("-10lgP", "X.10lgP")

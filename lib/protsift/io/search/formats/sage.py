@@ -5,7 +5,8 @@ title in a peak list. A `label` of -1 is a decoy. The Parquet file has `is_decoy
 ions as one list.
 
 lfq.tsv has a column per file, and lfq.parquet a row. Their q-value is that of the precursor over all files.
-A charge of -1 stands for all charges together.
+A charge of -1 stands for all charges together. A row with `is_decoy` is no identification: it is a target's
+trace at a shifted mass, from which that q-value was estimated.
 """
 
 from dataclasses import replace
@@ -14,11 +15,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from protsift import arrays
 from protsift.arrays import Bools, Floats
 from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import Sample, TableFormat, charges, columns_like, converted, minutes
+from protsift.io.search.sample_columns import Sample, columns_like
+from protsift.io.search.table_format import TableFormat, charges, converted, minutes
 from protsift.psms.columns import CHANNEL
 
 _MOST_CHANNELS = 64
@@ -86,11 +89,12 @@ _OWN = {"", "peptide", "charge", "proteins", "qvalue", "score", "spectralangle"}
 
 
 def _is_measured(batch: Batch) -> Bools:
-    return (
-        convert.intensities(batch, "intensity") > 0
-        if batch.has("filename")
-        else np.ones(len(batch), dtype=bool)
+    if not batch.has("filename"):
+        return np.ones(len(batch), dtype=bool)
+    is_decoy = (
+        arrays.to_bools(batch.flags("is_decoy").fill_null(False)) if batch.has("is_decoy") else np.False_
     )
+    return (convert.intensities(batch, "intensity") > 0) & ~is_decoy
 
 
 def _samples(header: Header) -> list[Sample]:
@@ -110,7 +114,6 @@ LFQ = TableFormat(
     charge=charges("charge"),
     peptide="peptide",
     proteins="proteins",
-    is_decoy="is_decoy",
     intensity="intensity",
     samples=_samples,
     scores=("q_value",),

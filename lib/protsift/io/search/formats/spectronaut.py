@@ -1,20 +1,20 @@
-"""Spectronaut's reports: a row per precursor or fragment and run, or pivoted to a column per run.
+"""Spectronaut's reports: a row per precursor, fragment or protein and run, or pivoted to columns per run.
 
-The user chooses the columns. A value that was filtered away is a word, and an imputed one is not taken.
+The user chooses the columns. A value that was filtered away is a word, and an imputed one is not taken. Rows
+of fragments repeat their precursor's quantity. Only in a report without that is each fragment's area read.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Floats, Strings
-from protsift.core.messages import warn
+from protsift.arrays import Strings
+from protsift.core.names import fold
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.table_format import Sample, TableFormat, columns_like, minutes, samples_of
-from protsift.io.source import Source
+from protsift.io.search.sample_columns import Sample, pivoted
+from protsift.io.search.table_format import TableFormat, minutes
 
 _RUNS = ("R.FileName", "R.Raw File Name", "R.Label")
 _SEQUENCES = (
@@ -22,27 +22,19 @@ _SEQUENCES = (
     *("PEP.StrippedSequence", "EG.StrippedSequence"),
 )
 _PROTEINS = ("PG.ProteinAccessions", "PEP.AllOccurringProteinAccessions", "PG.ProteinGroups", "PG.UniProtIds")
-_QUANTITIES = ("FG.Quantity", "EG.TotalQuantity (Settings)", "EG.TargetQuantity (Settings)", "PEP.Quantity")
+_OF_PRECURSORS = (
+    "FG.Quantity",
+    "EG.TotalQuantity (Settings)",
+    "EG.TargetQuantity (Settings)",
+    "PEP.Quantity",
+)
+_OF_FRAGMENTS = ("F.NormalizedPeakArea", "F.PeakArea")
+_OF_PROTEINS = ("PG.Quantity", "PG.MS2Quantity", "PG.MS1Quantity")
 
 
-class _WithImputed(TableFormat):
-    def batches(self, source: Source, header: Header) -> Iterator[Batch]:
-        if header.find("F.PeakArea") is not None and header.find(*_QUANTITIES) is None:
-            warn(f"{source.name} has only the areas of fragments. For intensities, export FG.Quantity too.")
-        return super().batches(source, header)
-
-    def intensity_columns(self, batch: Batch) -> dict[str, Floats]:
-        columns = super().intensity_columns(batch)
-        if "intensity" in columns and batch.has("EG.IsImputed"):
-            is_imputed = arrays.to_bools(batch.flags("EG.IsImputed").fill_null(False))
-            columns["intensity"] = np.where(is_imputed, np.nan, columns["intensity"])
-        return columns
-
-
-def _samples(header: Header) -> list[Sample]:
+def _samples(header: Header, quantities: tuple[str, ...] = (*_OF_PRECURSORS, *_OF_FRAGMENTS)) -> list[Sample]:
     """`[1] a.raw.EG.TotalQuantity (Settings)`"""
-    kinds = ("FG Quantity", r"EG TotalQuantity Settings\W*", r"EG TargetQuantity Settings\W*", "PEP Quantity")
-    return samples_of(intensity=columns_like(header, *(rf"X?\W\d+\W\W(.+)\.{kind}" for kind in kinds)))
+    return pivoted(header, r"(?:X?\W\d+\W\W)?(.+)\.", quantities)
 
 
 def _charge(batch: Batch) -> pa.Array:
@@ -57,12 +49,47 @@ def _run(batch: Batch) -> Strings | None:
     return batch.text(*_RUNS) if batch.has(*_RUNS) else None
 
 
+def _is_by_fragment(batch: Batch) -> bool:
+    return not batch.has(*_OF_PRECURSORS) and not _samples(batch.header, _OF_PRECURSORS)
+
+
+def _fragments(batch: Batch) -> Strings | None:
+    names = ("F.FrgIon", "F.FrgType", "F.FrgNum", "F.Charge", "F.FrgLossType")
+    if not _is_by_fragment(batch):
+        return None
+    return convert.joined(batch, *(names if batch.has("F.FrgIon", "F.FrgNum") else ["F.FrgMz"]))
+
+
+def _is_quantified(batch: Batch) -> pa.Array:
+    names = ("EG.IsImputed", *(["F.ExcludedFromQuantification"] if _is_by_fragment(batch) else []))
+    marks = (pc.equal(pc.utf8_lower(batch.text_or_empty(name)), "true") for name in names)
+    return pa.array(~np.any(list(map(arrays.to_bools, marks)), axis=0))
+
+
+def _channels(batch: Batch) -> Strings | None:
+    """The columns of EG are common to all labels. Those of FG have a row's own, as in `[DimethNter4]`."""
+    own = batch.text_or_empty("FG.LabeledSequence", "FG.Id")
+    numbers = pc.extract_regex(own, r"\[(?:Dimeth|mTRAQ)[A-Za-z]*(?P<number>\d)\]")
+    if numbers.null_count < len(own):
+        return arrays.strings(pc.struct_field(numbers, "number"))
+    is_heavy = pc.match_substring_regex(own, r"\[(Lys\d|Arg\d|Label:)")
+    shows_it = pc.any(is_heavy).as_py() and not batch.has("FG.LabeledSequence")  # else the peptide does
+    return pc.if_else(is_heavy, "heavy", "") if shows_it else None
+
+
 def _is_spectronauts(cells: set[str]) -> bool:
     """SpectroMine has the same prefixes, but its rows are PSMs."""
     return has_columns(any_of=_SEQUENCES)(cells) and not any(cell.startswith("psm") for cell in cells)
 
 
-FORMAT = _WithImputed(
+def _has_only_proteins(cells: set[str]) -> bool:
+    def has(*ends: str) -> bool:
+        return any(cell.endswith(tuple(map(fold, ends))) for cell in cells)
+
+    return has(*_PROTEINS) and has(*_OF_PROTEINS) and not has(*_OF_PRECURSORS, *_OF_FRAGMENTS)
+
+
+FORMAT = TableFormat(
     name="Spectronaut report",
     engine="Spectronaut",
     known_by=_is_spectronauts,
@@ -75,10 +102,32 @@ FORMAT = _WithImputed(
     proteins=lambda batch: convert.from_counted(batch.text_or_empty(*_PROTEINS)),
     is_decoy="EG.IsDecoy",
     tags_decoys=True,
+    gene="PG.Genes",
+    description="PG.ProteinDescriptions",
     observed_mz=("FG.PrecMzCalibrated", "FG.PrecMz"),
-    intensity=_QUANTITIES,
+    intensity=(*_OF_PRECURSORS, *_OF_FRAGMENTS),
+    channel=_channels,
+    trace=_fragments,
     samples=_samples,
     scores=("EG.Qvalue", "EG.PEP"),
-    q_value="EG.Qvalue",
     pep="EG.PEP",
+    q_value="EG.Qvalue",
+    protein_q_value="PG.Qvalue",
+    accepted="EG.Identified",
+    quantified=_is_quantified,
+)
+
+PROTEINS = TableFormat(
+    name="Spectronaut protein report",
+    engine="Spectronaut",
+    known_by=_has_only_proteins,
+    no_value=FORMAT.no_value,
+    run=_run,
+    proteins=("PG.ProteinGroups", *_PROTEINS),
+    is_decoy=FORMAT.is_decoy,
+    gene=FORMAT.gene,
+    description=FORMAT.description,
+    intensity=_OF_PROTEINS,
+    samples=lambda header: _samples(header, _OF_PROTEINS),
+    protein_q_value=FORMAT.protein_q_value,
 )

@@ -2,11 +2,11 @@
 
 A design table has a row per run. With labels such as TMT it has a row per run and channel. A plex is then the
 samples that were mixed, and its fractions and repeated injections are runs with the same samples.
-Further columns, such as donor or batch, may be blocks. `quant.contrasts` makes the models of the tests.
+Further columns, such as donor or batch, may be blocks. `matching` finds the data's runs and channels in a
+design, and `quant.contrasts` makes the models of the tests.
 """
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -16,7 +16,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Ints
 from protsift.core.messages import InputError, listing
-from protsift.core.names import fold, fold_value, path_parts, run_name
+from protsift.core.names import fold, fold_value, run_name
 
 OWN_COLUMNS = ("run", "condition", "sample")
 CHANNEL_COLUMN, PLEX = "channel", "plex"
@@ -25,11 +25,16 @@ POOLS = "(pooled channels)"  # the same, for samples that link the plexes
 NO_BLOCKS = "none"  # among the blocks that are asked for: use no column unasked
 NO_VALUE = ""
 
-_NAMES_OF_PLEXES = (PLEX, "mixture")
+NAMES_OF_PLEXES = (PLEX, "mixture")
 _NAMES_OF_FRACTIONS = ("fraction", "fractionid", "commentfractionidentifier")
-_A_POOL = re.compile(r"pool|bridge|reference|^(ref|norm|irs|gis)[\W_\d]*$", re.IGNORECASE)
+# The words in the name of a pooled channel and of an unused one, and those that may stand beside them.
+_POOL = re.compile(r"pool(s|ed)?|bridg(e|ing)|ref(erence)?|norm|irs|gis")
+_EMPTY = re.compile(r"empty|blank|unused|na")
+_BESIDE = re.compile(r"global|common|internal|master|qc|samples?|standard|channels?|mix|plex|tmt|.|\d+")
 # SDRF has `individual`, `source name`, `sample preparation batch` and `lc batch`.
-_BLOCK = re.compile(r"(block|.*batch|pair|subject|donor|patient|individual|sourcename)(id|no|nr|number)?")
+_BLOCK = re.compile(
+    r"(block|.*batch|pair|(tmt)?plex|mixture|subject|donor|patient|individual|sourcename)(id|no|nr|number)?"
+)
 _SDRF_COLUMN = re.compile(r"\s*(?:characteristics|comment)\s*\[(.*)\]\s*", re.IGNORECASE)
 
 
@@ -55,14 +60,13 @@ class Samples:
     @classmethod
     def of_channels(cls, design: pd.DataFrame) -> "tuple[Samples, Ints]":
         """The samples of a design with labels, and the place of each row's sample."""
-        rows = design.assign(sample=sample_of_each_run(design), plex=_plex_of_each_row(design))
+        rows = design.assign(sample=sample_of_each_run(design), plex=plex_of_each_row(design))
         place = rows.groupby(["sample", "plex"], sort=False).ngroup().to_numpy()
         first = rows.drop_duplicates(["sample", "plex"])
-        is_pool = first["sample"].duplicated(keep=False) | first["sample"].map(_A_POOL.search).notna()
+        is_pool = first["sample"].duplicated(keep=False) | _are_called(_POOL, first["sample"])
         conditions = first["condition"].mask((first["condition"] == NO_CONDITION) & is_pool, POOLS)
-        columns = sample_columns(
-            design.drop(columns=[CHANNEL_COLUMN, PLEX], errors="ignore").assign(sample=place)
-        )
+        said = [CHANNEL_COLUMN, *_plex_columns(design)[:1]]
+        columns = sample_columns(design.drop(columns=said).assign(sample=place))
         return cls(list(first["sample"]), list(conditions), columns, list(first["plex"])), place
 
     def take(self, places: Sequence[int]) -> "Samples":
@@ -106,17 +110,35 @@ class Samples:
     @property
     def is_pool(self) -> Bools:
         """Whether it is a pooled channel, by the name of its condition."""
-        return np.array([bool(self.plexes and _A_POOL.search(name)) for name in self.conditions], dtype=bool)
+        return _are_called(_POOL, self.conditions) & self._are_labelled
+
+    @property
+    def is_aside(self) -> Bools:
+        """Whether it is a pooled or an empty channel. Those are compared only on request."""
+        return self.is_pool | (_are_called(_EMPTY, self.conditions) & self._are_labelled)
+
+    @property
+    def _are_labelled(self) -> bool:
+        """A table with a column per sample may hold channels too, if its design names their plexes."""
+        return bool(self.plexes) or any(fold(name) in NAMES_OF_PLEXES for name in self.columns)
 
     @property
     def are_replicates(self) -> Bools:
         """Sample by sample: the others of its condition. A sample without a condition has none."""
         condition, is_named = self.condition, np.isin(self.conditions, named_conditions(self.conditions))
+        is_named &= self.is_pool | ~self.is_aside  # an empty channel has only noise
         return np.asarray((condition[:, None] == condition) & is_named & ~np.eye(len(self), dtype=bool))
 
 
 def _numbered(values: list[str]) -> Ints:
     return np.asarray(pd.factorize(pd.Series(values))[0])
+
+
+def _are_called(kind: re.Pattern[str], names: Iterable[str]) -> Bools:
+    """`Pool`, `pooled sample` and `Bridge2` are pools. `Liverpool` and `reference strain` are not."""
+    split = (re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names)
+    telling = ([word for word in words if not _BESIDE.fullmatch(word)] for words in split)
+    return np.array([bool(words) and all(map(kind.fullmatch, words)) for words in telling], dtype=bool)
 
 
 def named_conditions(conditions: Iterable[str]) -> list[str]:
@@ -134,71 +156,6 @@ def sample_of_each_run(design: pd.DataFrame) -> pd.Series:
 def design_samples(design: pd.DataFrame) -> dict[str, str]:
     """Each sample's condition, in the order of the design."""
     return dict(zip(sample_of_each_run(design), design["condition"], strict=True))
-
-
-def assign_samples(psms: pd.DataFrame, design: pd.DataFrame | None) -> tuple[Samples, Ints]:
-    """The samples, and the place of each PSM's sample. Without a design each run is a sample."""
-    codes, labels = arrays.encode(psms["run"])
-    runs, design = labels.to_pylist(), design_of_runs(design)
-    if design is None:
-        return Samples(runs, runs), codes
-    samples = Samples.of(design)
-    of_runs = sample_of_each_run(design).iloc[design_rows(runs, design)]
-    return samples, pd.Index(samples.names).get_indexer(pd.Index(of_runs)).astype(np.int32)[codes]
-
-
-def design_rows(runs: Sequence[str], design: pd.DataFrame, whose: str = "PSMs") -> list[int]:
-    """The row of each run in a design that has one row per run. A run that it lacks is an InputError.
-
-    A design may name a run with its folder and extension. So `ctrl/a.raw` is also the run `ctrl_a`, as it is
-    called on import when several folders have an `a`. A table with a column per experiment knows no raw
-    files, so its runs may all be the design's samples instead.
-    """
-    samples = list(sample_of_each_run(design))
-    given = {run: row for row, run in enumerate(design["run"])}
-    by_name: dict[str, list[int]] = {}
-    for run, row in given.items():
-        *folders, name = path_parts(run)
-        for known_as in (name, *(f"{run_name(folder)}_{name}" for folder in folders)):
-            by_name.setdefault(known_as, []).append(row)
-    found = [[given[run]] if run in given else by_name.get(run_name(run), []) for run in runs]
-    if not all(found) and set(runs) <= set(samples):
-        return [samples.index(run) for run in runs]
-    if missing := [run for run, rows in zip(runs, found, strict=True) if not rows]:
-        unused = [run for run in given if run_name(run) not in set(map(run_name, runs))]
-        raise InputError(
-            f"the design lacks these runs of the {whose}: {listing(missing, 20)}. "
-            + (f"It has these, which the {whose} lack: {listing(unused, 20)}. " if unused else "")
-            + ("" if unused else f"It has: {listing(given, 20)}. ")
-            + "Add or rename them in its column 'run'."
-        )
-    if unclear := [run for run, rows in zip(runs, found, strict=True) if len({samples[r] for r in rows}) > 1]:
-        raise InputError(
-            f"the design has several files for the run {listing(unclear)}, in different samples. A run "
-            "is known by its name without folder and extension. Give each file a name of its own."
-        )
-    return [rows[0] for rows in found]
-
-
-def match_samples(columns: Sequence[str], samples: Sequence[str]) -> dict[str, str]:
-    """The sample that each column stands for, as R and people respell it. An exact name comes first."""
-    matched = {name: name for name in columns if name in samples}
-    others = [sample for sample in dict.fromkeys(samples) if sample not in matched]
-    keys = {sample: set(map(fold_value, spellings(sample))) for sample in others}
-    fitting = {
-        column: [sample for sample in others if fold_value(run_name(column)) in keys[sample]]
-        for column in columns
-        if column not in matched
-    }
-    claims = Counter(sample for found in fitting.values() for sample in found)
-    clear = {column: found[0] for column, found in fitting.items() if len(found) == 1}
-    return matched | {column: sample for column, sample in clear.items() if claims[sample] == 1}
-
-
-def spellings(sample: str) -> set[str]:
-    """A sample's name, that without folder and extension, and what R's `make.names` makes of it."""
-    in_r = re.sub(r"[^\w.]", ".", sample if re.match(r"[^\W\d_]|\.(?!\d)", sample) else "X" + sample)
-    return {sample, run_name(sample), in_r}
 
 
 # Further columns: blocks and fractions
@@ -271,8 +228,8 @@ def design_of_runs(design: pd.DataFrame | None) -> pd.DataFrame | None:
     """The design as PSMs can follow it. A spectrum is of all channels at once, so a plex is one sample."""
     if design is None or not shares_runs(design):
         return design
-    by_run = pd.DataFrame(
-        {"run": design["run"], "condition": NO_CONDITION, "sample": _plex_of_each_row(design)}
+    by_run = design.drop(columns=CHANNEL_COLUMN).assign(
+        condition=NO_CONDITION, sample=plex_of_each_row(design)
     )
     return by_run.drop_duplicates("run").reset_index(drop=True)
 
@@ -286,7 +243,7 @@ def default_samples(design: pd.DataFrame) -> pd.Series:
     )
 
 
-def _plex_of_each_row(design: pd.DataFrame) -> list[str]:
+def plex_of_each_row(design: pd.DataFrame) -> list[str]:
     """Runs that have most of their samples in common are one plex. A pool in several plexes links none."""
     run, runs = pd.factorize(design["run"])
     sample, names = pd.factorize(sample_of_each_run(design))
@@ -310,57 +267,9 @@ def _plex_of_each_row(design: pd.DataFrame) -> list[str]:
 
 
 def _given_plexes(design: pd.DataFrame) -> pd.Series:
-    columns = [name for name in design.columns if fold(name) in _NAMES_OF_PLEXES]
+    columns = _plex_columns(design)
     return design[columns[0]].astype("str").fillna("") if columns else pd.Series("", design.index, "str")
 
 
-_REPORTER = re.compile(r"(?:.*\D)?(1[123]\d)([ncd]*)")
-_LABELS = {"light": "l", "medium": "m", "intermediate": "m", "heavy": "h"}
-_ONLY_VARIANTS = {"126c": "126", "131n": "131", "134n": "134", "135n": "135"}  # at the ends of the kits
-_TMT = ("126", *(f"{mass}{variant}" for mass in range(127, 136) for variant in "nc"))
-_KITS = (
-    ("114", "115", "116", "117"),
-    ("113", "114", "115", "116", "117", "118", "119", "121"),
-    ("126", "127", "128", "129", "130", "131"),
-    *(_TMT[:size] for size in (10, 11, 16, 18)),
-)
-
-
-def channel_key(name: str) -> str:
-    """The same for all spellings of a channel, such as `TMT127N`, `127_N` and `plex1_127N`."""
-    if reporter := _REPORTER.fullmatch(fold(re.sub(r"(?<=\d)[\W_](?=\d)", "x", name))):
-        return _ONLY_VARIANTS.get(reporter[1] + reporter[2], reporter[1] + reporter[2])
-    label = fold(name).removeprefix("silac")
-    return _LABELS.get(label, label)
-
-
-def match_channels(channels: Sequence[str], samples: Sequence[str], columns: Collection[str]) -> list[str]:
-    """For each channel of one run its name among the `columns`, or "" where none fits.
-
-    Programs name a channel by its reporter (`127N`), by its number in the kit (MaxQuant and Sage), or by the
-    sample (FragPipe). SDRF writes `TMT127N`.
-    """
-
-    def only(names: list[str]) -> str:
-        return names[0] if len(names) == 1 else ""
-
-    return [
-        only([name for name in columns if name == channel])
-        or only([name for name in columns if channel_key(name) == channel_key(channel)])
-        or only([name for name in columns if fold(name) == fold(sample) and not name.isdecimal()])
-        for channel, sample in zip(channels, samples, strict=True)
-    ]
-
-
-def numbers_in_kit(channels: Collection[str], columns: Collection[str]) -> dict[str, str]:
-    """Each reporter's column, where those are numbered in the order of mass. Empty if that is not clear."""
-    keys = {channel: channel_key(channel) for channel in channels}
-    are_numbered = bool(columns) and all(re.fullmatch(r"\d\d?", name) for name in columns)
-    if not are_numbered or not all(map(_REPORTER.fullmatch, keys.values())):
-        return {}
-    numbers = range(0 if "0" in columns else 1, max(map(int, columns)) + 1)
-    own = sorted(set(keys.values()), key=lambda key: (key[:3], key[3:4] == "c", key))
-    for kit in (own, *([channel_key(name) for name in kit] for kit in _KITS)):
-        if len(kit) == len(numbers) and set(own) <= set(kit):
-            return {channel: str(numbers[kit.index(key)]) for channel, key in keys.items()}
-    return {}
+def _plex_columns(design: pd.DataFrame) -> list[str]:
+    return [name for name in design.columns if fold(name) in NAMES_OF_PLEXES]
