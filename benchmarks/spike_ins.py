@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 from timing import PROTSIFT, timed
 
-from devtools.spike_ins import ECOLI_IN_HUMAN, SPIKE_INS, SpikeIn
+from devtools.spike_ins import ECOLI_IN_HUMAN, SPIKE_INS, UPS_IN_YEAST_PROTEINS, SpikeIn
 from protsift import io, quant
 from protsift.core.messages import silenced
 
@@ -17,16 +17,23 @@ def _table(path: Path) -> pd.DataFrame:
     return pd.read_csv(path, sep="\t", dtype={"condition_a": str, "condition_b": str}, low_memory=False)
 
 
-def limma(study: SpikeIn, data: Path, results: Path) -> pd.DataFrame:
-    """Its calls on the clusters of a run of protsift, from the ions that are unique to each."""
+def _unique_ions(results: Path) -> pd.DataFrame:
     psms, peptides = _table(results / "psms.tsv"), _table(results / "peptides.tsv")
     unique = peptides.query("cluster_status == 'unique' and not is_decoy").set_index("peptide")["clusters"]
-    ions = psms.assign(
+    return psms.assign(
         group=psms["peptide"].map(unique),
         ion=psms["peptidoform"] + "/" + psms["charge"].fillna(0).astype(str),
     )
+
+
+def limma(study: SpikeIn, data: Path, results: Path) -> pd.DataFrame:
+    """Its calls on the clusters of a run of protsift, from their unique ions or from a table of proteins."""
+    if (results / "psms.tsv").exists():
+        ions = _unique_ions(results)
+    else:
+        ions = io.read_intensities([study.folder(data) / study.file]).assign(ion=lambda rows: rows["group"])
     ions = ions.loc[ions["group"].notna() & (ions["intensity"] > 0), ["group", "ion", "run", "intensity"]]
-    design = io.read_design(data / "intensities" / study.name / "design.tsv")
+    design = io.read_design(study.folder(data) / "design.tsv")
     files = [results / f"limma_{name}.tsv" for name in ("ions", "design", "calls")]
     io.write_table(ions, files[0])
     io.write_table(design.assign(run=design["run"].str.removesuffix(".mzML")), files[1])
@@ -48,7 +55,7 @@ def replicates(data: Path, results: Path) -> list[int]:
 
 def main(data: Path, folder: Path) -> None:
     print("| Data | protsift | MaxLFQ and limma | only_a and only_b |")
-    for study in SPIKE_INS:
+    for study in (*SPIKE_INS, UPS_IN_YEAST_PROTEINS):
         results = folder / study.name
         timed(*PROTSIFT, "run", *study.arguments(data), "--output-dir", results)
         ours, theirs = _table(results / "differential.tsv"), limma(study, data, results)

@@ -20,13 +20,17 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class SpikeIn:
-    name: str  # its folder among the intensities
+    name: str  # its folder
     file: str
     steps: tuple[tuple[str, str], ...]  # the contrasts that are scored
+    among: str = "intensities"  # the folder that has it
+
+    def folder(self, data: Path) -> Path:
+        return data / self.among / self.name
 
     def arguments(self, data: Path) -> list[str]:
         """Those of `protsift run`, but for the output."""
-        folder = data / "intensities" / self.name
+        folder = self.folder(data)
         return ["--intensities", str(folder / self.file), "--design", str(folder / "design.tsv")]
 
     def score(self, data: Path, changes: pd.DataFrame, calls: tuple[str, ...] = ("up", "down")) -> Score:
@@ -34,7 +38,7 @@ class SpikeIn:
 
         A group whose members differ, or are not in the key, is not scored.
         """
-        amounts = pd.read_csv(data / "intensities" / self.name / "truth.tsv", sep="\t", index_col="protein")
+        amounts = pd.read_csv(self.folder(data) / "truth.tsv", sep="\t", index_col="protein")
         verdicts = []
         for a, b in self.steps:
             ratios = np.log2(amounts[b] / amounts[a]).round(6).to_dict()
@@ -51,4 +55,10 @@ ECOLI_IN_HUMAN = SpikeIn(
 )
 THREE_SPECIES = SpikeIn("three_species", "skyline.tsv.gz", (("A", "B"),))
 THREE_LABS = SpikeIn("three_labs", "peptides.tsv.gz", (("6A", "6B"), ("6B", "6C")))
+UPS_IN_YEAST_PROTEINS = SpikeIn(
+    "ups_in_yeast_proteins",
+    "pg_matrix.tsv.gz",
+    (("ratio02", "ratio04"), ("ratio04", "ratio08"), ("ratio02", "ratio08")),
+    among="studies",
+)
 SPIKE_INS = (ECOLI_IN_HUMAN, THREE_SPECIES, THREE_LABS)

@@ -15,7 +15,7 @@ from support import EXAMPLE, ROOT, read
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 PACKAGES = {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg}
-PUBLIC = sorted(PACKAGES - {"cli", "core", "tools"} | {"findings"})
+PUBLIC = sorted(PACKAGES - {"cli", "core", "design", "tools"} | {"findings"})
 
 
 def blocks(page, language):

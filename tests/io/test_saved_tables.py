@@ -136,9 +136,9 @@ def test_doubtful_cells_are_warned_of(save, caplog):
 
 def test_sdrf_pools_fractions_and_joins_factor_values(save):
     assert read_design(save(SDRF)).to_numpy().tolist() == [
-        ["a1", "normal", "s1"],
-        ["a2", "normal", "s1"],
-        ["b1", "tumour", "s2"],
+        ["a1", "normal", "s1", "1"],
+        ["a2", "normal", "s1", "2"],
+        ["b1", "tumour", "s2", "1"],
     ]
     two = table(
         "Source Name | comment[data file] | Factor Value[tissue] | factor value[dose]",

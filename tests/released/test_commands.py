@@ -1,5 +1,6 @@
 """Each command of a release runs today, on the files that the release wrote for the commands before it."""
 
+import itertools
 import json
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -17,6 +18,9 @@ CORRECTED = "0.1.0-6645893"
 CARRIER = "sure_leads"
 # The wording of these sentences may change.
 WORDING = "explanation"
+# By output: the options that the changelog names for getting what the release gave by default.
+_TMT_PAIRS = itertools.combinations(("pool", "control", "treated", "recovered"), 2)
+UPGRADES = {"written/tmt": [word for pair in _TMT_PAIRS for word in ("--contrast", *pair)]}
 
 
 def steps() -> Iterator[Any]:
@@ -62,7 +66,7 @@ def test_a_command_gives_what_the_release_wrote(
 ) -> None:
     Path("inputs").symlink_to(INPUTS)
     Path("written").symlink_to(folder / "written")
-    cli(*(f"today/{word}" if word in outputs else word for word in words))
+    cli(*(f"today/{word}" if word in outputs else word for word in words), *UPGRADES.get(outputs[0], ()))
     for output in map(Path, outputs):
         for stored in sorted(output.iterdir()) if output.is_dir() else [output]:
             new = "today" / stored

@@ -180,7 +180,7 @@ def test_with_fewer_tables_it_claims_less(study, cli, visit, monkeypatch):
     tables = ["report", "--psms", study / "out" / "psms.tsv", "--groups", study / "out" / "clusters.tsv"]
     cli(*tables, "--output", "bare.html")
     expect(answer(visit(Path("bare.html")), "P22222")).to_contain_text(
-        "No protein with an accepted PSM has this accession. No FASTA was given"
+        "No protein with an accepted PSM has this name. No FASTA was given, so only the genes that the input"
     )
     cli(*tables, "--fasta", study / "db.fasta", "--output", "fasta.html")
     expect(answer(visit(Path("fasta.html")), "P22222")).to_contain_text(

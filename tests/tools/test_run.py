@@ -156,7 +156,7 @@ def test_filtered_input_without_decoys_skips_the_fdr(cli):
         ),
         (
             "design.tsv",
-            "run\tgroup\nr\tc\n",
+            "run\tkind\nr\tc\n",
             "--design",
             "design.tsv, line 1: a design needs the column 'condition'",
         ),

@@ -138,7 +138,8 @@ def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
 def _header(source: Source) -> Header:
     def fits(cells: set[str]) -> bool:
         is_maxquants = has_columns("experiment", any_of=("name", "raw file"))(cells)
-        return len(cells) > 1 and (is_maxquants or has_columns(any_of=_CONDITIONS)(cells))
+        has_runs = "condition" in cells or has_columns(any_of=(*_FILES, *_NAMES, *_CHANNELS))(cells)
+        return len(cells) > 1 and (is_maxquants or (has_runs and has_columns(any_of=_CONDITIONS)(cells)))
 
     return delimited.find_header(source, fits) or delimited.require_header(
         source, "a design", *OWN_COLUMNS[:2]
@@ -155,6 +156,8 @@ def _columns_taken(batch: Batch, cells: pd.DataFrame) -> dict[str, str]:
         names["run"] = (*_FILES, *NAMES_OF_PLEXES)
     names[CHANNEL_COLUMN] = _CHANNELS
     taken = {ours: batch.name_of(*theirs) for ours, theirs in names.items() if batch.has(*theirs)}
+    if "run" not in taken and CHANNEL_COLUMN in taken and not cells[taken[CHANNEL_COLUMN]].is_unique:
+        raise batch.source.error("the design has a channel twice, but names no plexes. Add a column 'plex'")
     if not taken.keys() & {"run", CHANNEL_COLUMN}:
         distinct = [name for name in cells.columns if name not in taken.values() and cells[name].is_unique]
         taken["run"] = distinct[0] if distinct else batch.name_of("run")  # which is an error
@@ -203,7 +206,8 @@ def _with_replicates(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
     has_fractions = any(design[name].nunique() > 1 for name in fractions)
     names = ("BioReplicate", *(("replicate", "R.Replicate") if has_fractions else ()))
     replicates = pd.Series(arrays.text(batch.text_or_empty(*names)))
-    samples = (design["condition"] + "_" + replicates).mask(replicates.map(_is_reserved) | (replicates == ""))
+    is_unknown = replicates.map(_is_reserved).astype(bool) | (replicates == "")
+    samples = (design["condition"] + "_" + replicates).mask(is_unknown)
     if (design["sample"] != "").any() or not samples[~design["run"].duplicated()].dropna().duplicated().any():
         return _with_samples(design, design["run"])
     return design.assign(sample=samples.fillna(design["run"]), **({} if fractions else {"fraction": "1"}))

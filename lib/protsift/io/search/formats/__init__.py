@@ -106,7 +106,7 @@ def detect(source: Source, settings: Settings) -> Format:
         if isinstance(candidate, TableFormat) and not candidate.peptide:
             raise source.error(
                 f"this is a {candidate.name}, which has proteins but no peptides. Give it with --intensities. "
-                "To infer the proteins from peptides, give the file that the manual's page Formats names"
+                f"To infer the proteins from their peptides, give {_WITH_PEPTIDES[str(candidate.engine)]}"
             )
         return candidate
     _refuse_tables(source, _LEFT_OVER)
@@ -124,6 +124,13 @@ def detect(source: Source, settings: Settings) -> Format:
 _SEARCH_FIRST = "which holds spectra. Search it first, and give the search engine's results"
 _PSMS_TSV = "not a table of PSMs. Give the search results, or psms.tsv"
 
+_WITH_PEPTIDES = {
+    "MaxQuant": "evidence.txt, msms.txt or peptides.txt",
+    "FragPipe": "psm.tsv or combined_ion.tsv",
+    "Proteome Discoverer": "the PSMs or the peptide groups",
+    "DIA-NN": "the main report",
+    "Spectronaut": "a report with EG.PrecursorId",
+}
 _XML_ROOTS = {
     **dict.fromkeys(("mzML", "indexedmzML"), f"mzML, {_SEARCH_FIRST}"),
     **{root: f"{root}, {_SEARCH_FIRST}" for root in ("mzXML", "mzData")},
@@ -178,19 +185,19 @@ def samples_in(source: Source, kind: Format) -> set[str]:
 
 def require_one_table_each(files: Sequence[tuple[Source, Format]]) -> None:
     """A program writes one result in several tables. The rows of those with a column per sample never join."""
-    seen: dict[object, list[tuple[Source, Header, set[str]]]] = defaultdict(list)
+    seen: dict[str, list[tuple[Source, Header, set[str]]]] = defaultdict(list)
     for source, kind in files:
         if not isinstance(kind, TableFormat):
             continue
         header, samples = kind.header(source), samples_in(source, kind)
-        for other, its_header, theirs in seen[kind.engine]:
+        for other, its_header, theirs in seen[kind.name]:
             if bool(samples) != bool(theirs) or (samples & theirs and header.names != its_header.names):
                 raise InputError(
                     f"{other.name} and {source.name} seem to be two tables of one result, which would count "
                     "twice. Give only one. If they are of other runs, join them with import-psms, one at a time."
                 )
-        if samples or not seen[kind.engine]:
-            seen[kind.engine].append((source, header, samples))
+        if samples or not seen[kind.name]:
+            seen[kind.name].append((source, header, samples))
 
 
 # Folders

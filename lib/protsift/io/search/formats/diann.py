@@ -106,11 +106,11 @@ _OF_GROUPS = ("Protein.Group", "Protein.Ids", "Protein.Names", "Genes", "First.P
 _COUNTS = ("N.Sequences", "N.Proteotypic.Sequences")
 
 PROTEINS = TableFormat(
-    name="DIA-NN pg_matrix",
+    name="protein matrix of DIA-NN",
     engine="DIA-NN",
     known_by=lambda cells: (
-        has_columns(_OF_GROUPS[0], any_of=_OF_GROUPS[1:], at_least=2)(cells)
-        and not has_columns(any_of=(*_SEQUENCES, *_RUNS))(cells)
+        has_columns(_OF_GROUPS[0], any_of=_OF_GROUPS[1:])(cells)
+        and not has_columns(any_of=(*_SEQUENCES, *_RUNS, "peptide", "sequence"))(cells)
     ),
     proteins="Protein.Group",
     gene=FORMAT.gene,

@@ -45,7 +45,7 @@ _Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
 _ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
 # Under Quan Info. Any other word gives a reason not to use the values. These speak only of proteins, which are
 # inferred anew, or say that another PSM of the ion has the same peak.
-_USABLE = ("", "NA", "Unique", "NotUnique", "NoProteinGroups", "Redundant")
+_USABLE = ("", "NA", "Unique", "NotUnique", "NoProteinGroups", "Redundant", "Used", "Use")
 _CHANNEL = re.compile(r"(F\d+)[\W_]+(1[123]\d_?[NCD]*|Light|Medium|Heavy)(?![A-Za-z0-9])", re.I)
 _MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)
 _LISTED_MODIFICATION = re.compile(r"\s*(\d{1,2})x(.+?) ?(?:\[([^\[\]]*)\])?\s*(?:;(?=\s*\d+x)|$)")
@@ -127,7 +127,7 @@ PSMS = TableFormat(
     intensity=("Precursor Abundance", "Precursor Area", "Area"),
     channels=lambda batch: columns_like(batch.header, r"Abundance (1\d\d[NCD]*)", r"X?(1[123]\d[NCD]*)"),
     trace=("Comp. Voltage [V]", "Comp Voltage in V"),
-    quantified=one_of("Quan Info", *_USABLE),
+    quantified=one_of(("Quan Info", "Quan Usage"), *_USABLE),
     scores=(*_PEPS, *_ENGINE_SCORES, *_Q_VALUES),
     other_scores=("Expectation Value", "DeltaScore", "DeltaCn"),
     q_value=_Q_VALUES,

@@ -38,6 +38,7 @@ from protsift.psms import modifications as mods
 from protsift.psms.columns import LARGEST_LOG
 
 _FEWEST_LABELS = 4
+_LEAST_PURITY = 0.5  # the default of Philosopher and TMT-Integrator
 _OF_PROTEINS = ("Protein Probability", "Indistinguishable Proteins", "Top Peptide Probability")
 _OF_PSMS = ("Mapped Proteins", "Assigned Modifications", "PeptideProphet Probability", "Spectrum File")
 _MODIFICATION = re.compile(r"(?:(\d+)[A-Z]|([NnCc])(?:-term)?)\((.+)\)")
@@ -77,6 +78,16 @@ def _channels(batch: Batch) -> dict[str, str]:
         batch.has("Purity") and len(last.names) >= _FEWEST_LABELS
     )
     return {name: name for name in last.names if is_labelled and _has_numbers(batch, name)}
+
+
+def _is_quantified(batch: Batch) -> pa.Array | None:
+    """Without the flag, FragPipe's own filter on the purity is applied. A purity of 0 was not computed."""
+    if batch.has("Quan Usage", "Is Used"):
+        return batch.flags("Quan Usage", "Is Used")
+    if not (batch.has("Purity") and _channels(batch)):
+        return None
+    purity = batch.numbers("Purity")
+    return pa.array(~((purity > 0) & (purity < _LEAST_PURITY)))
 
 
 def _has_numbers(batch: Batch, name: str) -> bool:
@@ -122,7 +133,7 @@ PSMS = _WithChannels(
     intensity="Intensity",
     channels=_channels,
     trace="Compensation Voltage",
-    quantified=("Quan Usage", "Is Used"),
+    quantified=_is_quantified,
     scores=("PeptideProphet Probability", "Probability", "Expectation", "Hyperscore"),
     other_scores=("Nextscore", "SpectralSim", "RTScore", "Number of Missed Cleavages", "Qvalue"),
 )

@@ -18,10 +18,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.arrays import Strings
 from protsift.core.messages import InputError, UsageError, listing, note, warn
 from protsift.core.names import fold, is_raw_file, run_name
 from protsift.design import sample_of_each_run
@@ -60,6 +60,7 @@ _NAMES = {
 _PROTEINS = "(leading|master|all)?(razor)?prot(ein)?s?(group)?s?(accession|acc|id|identifier|list)?s?"
 _SPECTRA = "spectr(al|um|a)counts?|(x|numberof|num)?psms|psmcount|msmscount"
 _MODIFICATIONS = ".*(modif|ptm).*|(var|variable|fixed|static|assigned)?mods?(info|string|names?)?|massshifts?"
+_LABEL = "isotope(label)?type|isotopelabel|labeltype"
 _FRAGMENT = "(fragment|frg|product|transition)(ion|type|name|id|annotation|mz)?"
 _OF_A_TRACE = "(fragment|frg|product)(charge|number|num|seriesnumber)|.*losstype|.*(faims|comp.*voltage).*"
 # Patterns of single words in a name.
@@ -90,7 +91,7 @@ def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     table.validate()
     hits = table.hits()
     table.describe(hits)
-    yield from unfolded(hits, table.batch, table.samples) if table.samples else [hits]
+    yield from table.unfolded(hits) if table.samples else [hits]
 
 
 def _header(source: Source) -> Header | None:
@@ -300,7 +301,7 @@ class _Table:
         ion = ("run", "peptide", "peptidoform", "charge", "proteins")
         roles = ("run", "scan", "spectrum", "rank") if self.names.keys() & {"scan", "spectrum"} else ion
         key = list(filter(None, map(self._column, roles)))
-        key += self._varying(f"channel|isotopelabeltype|{_FRAGMENT}|{_OF_A_TRACE}") if key else []
+        key += self._varying(f"channel|{_LABEL}|{_FRAGMENT}|{_OF_A_TRACE}") if key else []
         candidates = [
             column
             for column in varying
@@ -397,14 +398,31 @@ class _Table:
         fragments = self._varying(_FRAGMENT)
         if fragments or "intensity" in columns:
             columns["spectra_unknown"] = np.ones(len(self.batch), dtype=bool)
-        labels = arrays.strings(pa.repeat("", len(self.batch)))
-        for column in (self._varying("channel") or self._varying("isotopelabeltype"))[:1]:
-            labels = column.cells if column.is_called("channel") else convert.isotope_labels(column.cells)
-        intensity = columns.pop("intensity", None)
+        intensity, labels = columns.pop("intensity", None), self._labels(columns)
         if fragments and not self.samples:
             columns |= convert.precursor_columns(self.batch, columns, intensity, labels)
         elif intensity is not None:
             columns |= convert.by_label(self.batch, intensity, labels)
+
+    def _labels(self, columns: dict[str, Any]) -> Strings:
+        """Of each row, by a column or else by its peptide. Empty for a row without one."""
+        for column in self._varying("channel") or self._varying(_LABEL):
+            return column.cells if column.is_called("channel") else convert.isotope_labels(column.cells)
+        return convert.labels_in(columns["peptidoform"])
+
+    def unfolded(self, hits: Hits) -> Iterator[Hits]:
+        """The hits of each sample. A row with a label has its intensities under that."""
+        labels, samples = self._labels(hits.columns), self.samples
+        if arrays.sizes(labels).any():
+            samples = [
+                replace(one, pivoted={"intensity": one.intensity}) if one.intensity else one
+                for one in samples
+            ]
+
+        def measure(batch: Batch, _: str) -> Hits:
+            return Hits("", convert.by_label(batch, convert.intensities(batch, "intensity"), labels))
+
+        return unfolded(hits, self.batch, samples, measure)
 
     def _varying(self, pattern: str) -> list[UnknownColumn]:
         return [column for column in self.unused if column.is_called(pattern) and len(column.distinct) > 1]
@@ -421,7 +439,7 @@ class _Table:
         if named := self._varying(f"{_FRAGMENT}|{_OF_A_TRACE}"):
             return {"trace": convert.joined(self.batch, *(column.name for column in named))}
         parts = (arrays.strings(columns[name]) for name in ("peptidoform", "charge") if name in columns)
-        ion = arrays.factorize(arrays.concatenate(*parts, between="/"))[0]
+        ion = arrays.factorize(arrays.concatenate(*parts, self._labels(columns), between="/"))[0]
         if not amounts or np.bincount(ion).max(initial=1) == 1:
             return {}
         total = np.nansum([convert.intensities(self.batch, name) for name in amounts], axis=0)

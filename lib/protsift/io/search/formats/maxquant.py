@@ -206,9 +206,7 @@ def _two_digits(q_values: Floats) -> Floats:
 PROTEINS = TableFormat(
     name="MaxQuant proteinGroups.txt",
     engine="MaxQuant",
-    known_by=lambda cells: (
-        has_columns(any_of=("Protein IDs", *_OF_GROUPS), at_least=2)(cells) and "sequence" not in cells
-    ),
+    known_by=has_columns(any_of=("Protein IDs", *_OF_GROUPS), at_least=2),
     proteins=("Majority protein IDs", "Protein IDs"),
     is_decoy=MSMS.is_decoy,
     in_a_contaminant=("Potential contaminant", "Contaminant"),
