@@ -96,7 +96,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--results" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Results" help="In place of PSMs, groups and design: each engine's table from differentiate. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--model" type="select" label="Model" help="How the engines are combined.">
             <option value="vote" selected="true">vote</option>
@@ -116,7 +116,7 @@ $advanced.chimeric
         </repeat>
         <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: about how many changes you expect. The threshold is tightened only while this many groups keep a vote."/>
         <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: count a spectrum once, however many engines found it."/>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -212,7 +212,7 @@ Give each engine's filtered PSMs, with groups that were inferred from them all. 
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *Results (optional)*: In place of PSMs, groups and design: each engine's table from differentiate.
 
 The design says which runs, named after their raw files, are replicates of which condition::

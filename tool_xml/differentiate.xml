@@ -90,10 +90,10 @@ $advanced.chimeric
     ]]></command>
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
         <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
@@ -104,7 +104,7 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -140,7 +140,7 @@ $advanced.chimeric
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
-            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this.">
+            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
             <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. It describes the intensities. (--columns)">
@@ -219,15 +219,15 @@ $advanced.chimeric
 
 Find the protein groups whose spectral counts or intensities changed between conditions.
 
-The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
 
 **Inputs**
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
-- *Intensities (optional)*: Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them.
+- *Intensities (optional)*: Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them.
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
 - *Counts (optional)*: In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out.
-- *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

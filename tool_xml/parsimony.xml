@@ -66,7 +66,7 @@ $advanced.chimeric
         </param>
         <param argument="--min-peptides" type="integer" value="1" min="1" label="Fewest peptides" help="Drop proteins with fewer peptides than this, before parsimony."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--per-sample" type="boolean" truevalue="--per-sample" falsevalue="" checked="false" label="Within one sample" help="A protein must reach --min-peptides within one sample, as in PAW. Otherwise all samples count together."/>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
@@ -138,7 +138,7 @@ Proteins with the same peptides form one group, led by the reviewed, canonical a
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein database (optional)*: The FASTA that was searched, in one file or several.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

@@ -71,7 +71,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--preset" type="select" label="PAW thresholds" help="Thresholds for merging. Choose pipeline to match results of the PAW software, or thesis for those in Madhira 2016.">
             <option value="thesis" selected="true">thesis</option>
             <option value="pipeline">pipeline</option>
@@ -158,7 +158,7 @@ For two groups, S is the number of PSMs that they share, and U the number that o
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

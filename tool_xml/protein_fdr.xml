@@ -74,7 +74,7 @@ $advanced.chimeric
             <option value="picked" selected="true">picked</option>
             <option value="inferencer">inferencer</option>
         </param>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--drop-decoys" type="boolean" truevalue="--drop-decoys" falsevalue="" checked="false" label="Drop decoys" help="Leave the decoys that pass out of the output. No q-value changes."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--plain-picking" type="boolean" truevalue="--plain-picking" falsevalue="" checked="false" label="Plain picking" help="Rank the groups of parsimony as they are, by their best unique peptide. Without this, only high-confidence peptides decide the groups and their leads, and one low-confidence peptide is not enough to report a group."/>
@@ -154,7 +154,7 @@ One percent of wrong PSMs makes many percent of wrong proteins, and more with ea
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

@@ -63,9 +63,9 @@ $advanced.chimeric
 --summary '$summary'
     ]]></command>
     <inputs>
-        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" label="Intensities" help="Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" label="Intensities" help="Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes. A table of proteins needs none."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="The filtered PSMs that the groups were made from, if those are not the intensities' own. They say which peptides are accepted, and which proteins hold them. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
             <option value="robust" selected="true">robust</option>
@@ -74,7 +74,7 @@ $advanced.chimeric
         </param>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this.">
+            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
             <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. It describes the intensities. (--columns)">
@@ -128,13 +128,13 @@ $advanced.chimeric
 
 Work out the abundance of each protein group or cluster in each sample, from intensities.
 
-A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read.
+A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins.
 
 **Inputs**
 
-- *Intensities*: Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.
-- *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Intensities*: Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.
+- *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes. A table of proteins needs none.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *PSMs (optional)*: The filtered PSMs that the groups were made from, if those are not the intensities' own. They say which peptides are accepted, and which proteins hold them.
 
 The design says which runs, named after their raw files, are replicates of which condition::

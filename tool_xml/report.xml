@@ -100,7 +100,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It adds genes, descriptions and maps of coverage, and lets the search find the proteins that were never hit. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Fates" help="The table of fates from parsimony."/>
         <param argument="--merges" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Merges" help="The table of merges from the clustering."/>
@@ -126,7 +126,7 @@ $advanced.chimeric
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this.">
+            <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
             <repeat name="columns" title="Column" help="For a table of unknown format: which of its columns holds what, as in peptide=Sequence proteins=Accession score=Ions. Write run=none for what it does not hold, and samples=FIRST..LAST for a range of columns with one intensity or count per sample. It describes the intensities. (--columns)">
@@ -199,7 +199,7 @@ It opens on the result: how many proteins, what changed, and whether the samples
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *Protein database (optional)*: The FASTA that was searched. It adds genes, descriptions and maps of coverage, and lets the search find the proteins that were never hit.
 - *Fates (optional)*: The table of fates from parsimony.
 - *Merges (optional)*: The table of merges from the clustering.

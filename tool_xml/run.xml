@@ -158,9 +158,9 @@ $advanced.chimeric
     ]]></command>
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
@@ -197,7 +197,7 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -376,6 +376,20 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="18">
+            <param name="intensities" value="protein_intensities.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <output name="results_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="call_treated_versus_control"/>
+                </assert_contents>
+            </output>
+            <output name="report_out" ftype="html">
+                <assert_contents>
+                    <has_text text="as the table lists them"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="psms" value="design.tsv" ftype="tabular"/>
             <assert_stderr>
@@ -388,14 +402,14 @@ $advanced.chimeric
 
 From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. With intensities it also works out abundances, and the tests compare those. It sums all that up in one table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. With intensities it also works out abundances, and the tests compare those. A table of proteins skips the steps that need peptides. It sums all that up in one table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
 
 **Inputs**
 
 - *PSMs (optional)*: Search results in any known format, or PSM tables from protsift.
-- *Intensities (optional)*: Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too.
+- *Intensities (optional)*: Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too.
 - *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
 The design says which runs, named after their raw files, are replicates of which condition::

@@ -68,7 +68,7 @@ $advanced.chimeric
     <inputs>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
-        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."/>
+        <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It adds genes, descriptions and coverage. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Counts" help="The table from count. Without it, a shared PSM is counted for each of its groups."/>
         <param argument="--abundances" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Abundances" help="The table from quantify. It is shown in place of the counts."/>
@@ -142,7 +142,7 @@ results.tsv has a row per protein, with its names, its evidence, each sample's q
 
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
-- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel.
+- *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *Protein database (optional)*: The FASTA that was searched. It adds genes, descriptions and coverage.
 - *Counts (optional)*: The table from count. Without it, a shared PSM is counted for each of its groups.
 - *Abundances (optional)*: The table from quantify. It is shown in place of the counts.

@@ -4,8 +4,9 @@
 It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are
 several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them,
 and tests for differences if the design has conditions. With intensities it also works out abundances, and
-the tests compare those. It sums all that up in one table, a workbook and a report. The tables are the same,
-byte for byte, as those of the single tools in a row. Open report.html first.
+the tests compare those. A table of proteins skips the steps that need peptides. It sums all that up in one
+table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row.
+Open report.html first.
 """
 
 from collections.abc import Callable
@@ -207,6 +208,10 @@ TOOL = Tool(
         Example(
             "--intensities test-data/intensities.tsv --design test-data/design.tsv --output-dir results",
             {"abundances.tsv": "treated_3", "differential.tsv": "abundance_a"},
+        ),
+        Example(
+            "--intensities test-data/protein_intensities.tsv --design test-data/design.tsv --output-dir results",
+            {"results.tsv": "call_treated_versus_control", "report.html": "as the table lists them"},
         ),
         Example("--psms test-data/design.tsv --output-dir results", fails="unknown format"),
     ),

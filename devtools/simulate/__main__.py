@@ -34,6 +34,9 @@ def write_example(folder: Path) -> None:
         **example_tables(study),
     }.items():
         io.write_table(table, folder / f"{name}.tsv")
+    intensities = io.read_intensities([folder / "intensities.tsv"], study.design)
+    proteins = quant.quantify(intensities, clusters, study.design, psms=psms, normalise="none")
+    io.write_table(proteins.rename(columns={"group": "Protein"}), folder / "protein_intensities.tsv")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
-"""The values of an SDRF file, as SDRF-Proteomics 1.1 defines them."""
+"""The values of an SDRF file, as SDRF-Proteomics 1.1 defines them, and the designs of other programs."""
 
 import itertools
 from pathlib import Path
 
 import pytest
 
+from protsift.core.messages import InputError
 from protsift.io import read_design
 from samples import table
 from support import EXAMPLE, read
@@ -114,3 +115,83 @@ def test_a_plain_design_keeps_its_spellings_apart(cli, save):
     assert "spell them alike" in cli(*call, "ctrl", "Ctrl").stderr
     assert read("out.tsv")[["count_a", "count_b"]].to_numpy().tolist() == [[2, 1]]
     assert "no condition CTRL" in cli(*call, "CTRL", "Ctrl", status=1).stderr
+
+
+# The designs that labs wrote for other programs
+
+OURS = ["run", "condition", "sample"]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("Raw.file | Condition | BioReplicate | IsotopeLabelType", "x | ctrl | 1 | L", "y | drug | 1 | L"),
+        ("file | condition", "x | ctrl", "y | drug"),
+        ("Condition | Name", "ctrl | x", "drug | y"),
+        ("sample | group", "x | ctrl", "y | drug"),
+        ("label | condition | replicate", "x | ctrl | 1", "y | drug | 1"),
+        ("R.Condition | R.FileName", "ctrl | x", "drug | y"),
+        ("site | Injection | condition", "a | x | ctrl", "a | y | drug"),
+    ],
+)
+def test_runs_and_conditions_under_other_names(save, lines):
+    assert read_design(save(table(*lines)))[OURS].to_numpy().tolist() == [
+        ["x", "ctrl", "x"],
+        ["y", "drug", "y"],
+    ]
+
+
+def test_fragpipes_annotation_of_plexes_leaves_unused_channels_out(save):
+    lines = [
+        "plex | channel | sample | condition",
+        "p | 126 | a | ctrl",
+        "p | 127N | NA | NA",
+        "p | 127C | b | drug",
+    ]
+    assert read_design(save(table(*lines)))[[*OURS, "channel"]].to_numpy().tolist() == [
+        ["p", "ctrl", "a", "126"],
+        ["p", "drug", "b", "127C"],
+    ]
+
+
+def test_channels_that_repeat_need_their_plex(save):
+    lines = ["channel | sample | condition", "126 | a | x", "127 | b | y", "126 | c | y"]
+    with pytest.raises(InputError, match="Add a column 'plex'"):
+        read_design(save(table(*lines)))
+
+
+def test_fragpipes_manifest(save):
+    lines = ["/d/a.raw | wt_drug | 1 | DIA", "/d/b.raw | wt_drug | 1 | DIA", "/d/c.raw | ko | 2 | DIA"]
+    assert read_design(save(table(*lines, "/d/library.raw | pool | 1 | DDA"))).to_numpy().tolist() == [
+        ["/d/a.raw", "wt_drug", "wt_drug_1"],
+        ["/d/b.raw", "wt_drug", "wt_drug_1"],
+        ["/d/c.raw", "ko", "ko_2"],
+    ]
+
+
+def maxquants(*experiments):
+    rows = (f"file{number} | 1 | {name} | False" for number, name in enumerate(experiments))
+    return table("Name | Fraction | Experiment | PTM", *rows)
+
+
+@pytest.mark.parametrize("numbered", ["{}_{}", "{} {}", "{}{}", "{}_rep{}"])
+def test_maxquants_design_has_the_conditions_in_its_experiments(save, numbered):
+    samples = [numbered.format(condition, number) for condition in ("wt_5h", "ko") for number in (1, 10)]
+    found = read_design(save(maxquants(*samples)))
+    assert list(found["condition"]) == ["wt_5h", "wt_5h", "ko", "ko"]
+    assert list(found["sample"]) == samples
+
+
+@pytest.mark.parametrize("names", ["s1 s2 s3 s4", "wt wt ko ko", "a_1 a_2 b_1 c"])
+def test_experiments_that_show_no_conditions_are_refused(save, names):
+    with pytest.raises(InputError, match="names no conditions.*the columns run, condition and sample"):
+        read_design(save(maxquants(*names.split())))
+
+
+@pytest.mark.parametrize(
+    "last", ["BioReplicate | Fraction", "replicate | Fraction", "BioReplicate | injection"]
+)
+def test_the_runs_of_one_replicate_are_one_sample(save, last):
+    rows = ["a | wt | 1 | 1", "b | wt | 1 | 2", "c | wt | 2 | 1", "d | ko | 1 | 1"]
+    found = read_design(save(table(f"Run | Condition | {last}", *rows)))
+    assert list(found["sample"]) == ["wt_1", "wt_1", "wt_2", "ko_1"]

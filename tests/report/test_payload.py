@@ -199,3 +199,17 @@ def test_with_fewer_tables_it_claims_less(study, cli, visit, monkeypatch):
     monkeypatch.setattr(mapping, "MOST_ENTRIES", 0)
     cli(*tables, "--fasta", study / "db.fasta", "--output", "huge.html")
     expect(answer(visit(Path("huge.html")), "TP53")).to_contain_text("does not list the whole FASTA")
+
+
+def test_a_table_of_proteins_has_pages_without_peptides(cli, visit):
+    rows = [f"P{n};Q{n}\tGA{n};GB{n}\t{1000 + n}\t{1100 + n}\t{4000 + n}\t{4100 + n}\n" for n in range(30)]
+    Path("in.tsv").write_text("Protein\tGene\ta1\ta2\tb1\tb2\n" + "".join(rows))
+    Path("design.tsv").write_text("run,condition\na1,a\na2,a\nb1,b\nb2,b\n")
+    cli("run", "--intensities", "in.tsv", "--design", "design.tsv", "--output-dir", "out")
+    page = visit(Path("out/report.html"))
+    expect(page.locator("#overview")).to_contain_text("30 proteins as the table lists them")
+    answer(page, "gb7")
+    listed(page).click()
+    expect(page.locator("#group-view")).to_contain_text("P7, Q7")
+    expect(page.locator("#group-view")).to_contain_text("The input was a table of proteins")
+    expect(page.locator("#group-view circle")).to_have_count(4)

@@ -14,7 +14,7 @@ input:
       description: "A table of protein groups or clusters, such as parsimony writes. [] for none."
   - design:
       type: file
-      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. [] for none."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT. [] for none."
   - results:
       type: file
       description: "In place of PSMs, groups and design: each engine's table from differentiate. [] for none."

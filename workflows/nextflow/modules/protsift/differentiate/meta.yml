@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or a ready count table."
+description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -11,7 +11,7 @@ input:
       description: "Search results in any known format, or PSM tables from protsift. [] for none."
   - intensities:
       type: file
-      description: "Results with the intensities of peptides, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. [] for none."
+      description: "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. They are compared in place of the counts. Any PSMs then say which peptides are accepted, and which proteins hold them. [] for none."
   - groups:
       type: file
       description: "A table of protein groups or clusters, such as parsimony writes. [] for none."
@@ -20,7 +20,7 @@ input:
       description: "In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out. [] for none."
   - design:
       type: file
-      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel."
+      description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."
 output:
   - result:
       type: file

@@ -1,0 +1,58 @@
+"""What a program says of its own rows and proteins is obeyed."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from protsift import fdr, inference
+from support import hits, peptide
+
+
+def test_a_row_must_pass_each_of_its_programs_verdicts():
+    rng = np.random.default_rng(1)
+    own, whole = rng.uniform(0, 0.03, (2, 300))
+    is_accepted = rng.random(300) < 0.8
+    rows = [(peptide(n), f"P{n}", 1 - own[n]) for n in range(300)]
+    psms = hits(*rows, q_value=own, global_q_value=whole, prefiltered=is_accepted)
+    for threshold in (0.01, 0.02):
+        expected = np.flatnonzero((own <= threshold) & (whole <= threshold) & is_accepted) + 1
+        assert list(fdr.filter_psms(psms, threshold)["scan"]) == list(expected)
+
+
+def test_with_decoys_only_the_q_value_over_the_study_still_holds():
+    rows = [*((peptide(n), f"P{n}", 10) for n in range(200)), (peptide(999), "DECOY_P1", 1)]
+    psms = hits(*rows, q_value=0.5, global_q_value=[0.2, *[0.001] * 200])
+    assert set(fdr.filter_psms(psms, drop_decoys=True)["scan"]) == set(range(2, 201))
+
+
+def listed(rows, threshold=0.01, **settings):
+    """The groups from (proteins, the program's protein q-value) for each peptide."""
+    peptides = [(peptide(n), proteins, 1.0) for n, (proteins, _) in enumerate(rows)]
+    psms = hits(*peptides, protein_q_value=[q for _, q in rows], q_value=0.001)
+    groups = inference.filter_groups(psms, inference.infer_groups(psms).groups, threshold, **settings)
+    return dict(zip(groups["proteins"], groups["q_value"], strict=True))
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_group_has_the_q_value_that_its_program_gave_to_its_own_peptides(plain):
+    rows = [("A", 0.002), ("A;B", 0.002), ("B", 0.03), ("C", 0.3)]
+    assert listed(rows, plain=plain) == {"A": 0.002}
+    assert listed(rows, 0.05, plain=plain) == {"A": 0.002, "B": 0.03}
+
+
+def test_wrong_matches_on_two_isoforms_do_not_cost_the_protein():
+    assert listed([("A;A-2;A-3", 0.001)] * 3 + [("A-2", 0.4), ("A-3", 0.5)]) == {"A;A-2;A-3": 0.001}
+
+
+def test_genes_come_from_the_peptides_that_only_the_group_has():
+    rows = [
+        ("A;B", "of B", ""),
+        ("A", "GA", "Alpha"),
+        ("B", "", "Beta OS=Homo sapiens GN=GB PE=1"),
+        ("C", "", ""),
+    ]
+    about = pd.DataFrame(rows, columns=["proteins", "gene", "description"])
+    psms = hits(*((peptide(n), row[0], 1.0) for n, row in enumerate(rows)), **about[["gene", "description"]])
+    groups = inference.infer_groups(psms).groups.set_index("group")
+    assert groups["gene"].to_dict() == {"A": "GA", "B": "GB", "C": ""}
+    assert groups["description"]["A"] == "Alpha"

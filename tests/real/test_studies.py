@@ -1,0 +1,71 @@
+"""Real studies, with nothing but their table and their design, and a made-up DIA cohort."""
+
+import subprocess
+import sys
+
+import pytest
+
+from devtools.spike_ins import UPS_IN_YEAST_PROTEINS
+from support import read
+
+
+@pytest.fixture
+def run(data, cli):
+    def call(name):
+        folder = data / "studies" / name
+        files = ["--intensities", *folder.glob("*.gz"), "--design", folder / "design.tsv"]
+        cli("run", *files, "--no-report", "--output-dir", ".")
+        return read("differential.tsv")
+
+    return call
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "conditions"),
+    [
+        ("arid1a_tamoxifen", 44, 4),
+        ("csf_phospho", 90, 2),
+        ("er_pulldown", 10, 3),
+        ("ubiquitin_chains", 12, 4),
+    ],
+)
+def test_every_sample_is_quantified_and_every_real_condition_compared(run, name, samples, conditions):
+    changes = run(name)
+    assert len({*changes["condition_a"], *changes["condition_b"]}) == conditions
+    assert read("abundances.tsv").drop(columns="group").notna().any().sum() == samples
+
+
+def test_the_knock_outs_lack_arid1a(run):
+    changes = run("arid1a_tamoxifen").set_index(["group", "condition_a", "condition_b"])
+    assert changes["call"]["O14497", "WT_vehicle", "KO_vehicle"] == "down"
+
+
+def test_maxquants_rows_stand_but_for_decoys_and_sites(run, data):
+    table = read(data / "studies" / "ubiquitin_chains" / "proteinGroups.txt.gz")
+    kept = table[table["Reverse"].isna() & table["Only identified by site"].isna()]
+    assert set(run("ubiquitin_chains")["group"]) == set(kept["Majority protein IDs"].str.partition(";")[0])
+
+
+def test_a_table_of_proteins_is_tested_about_as_well_as_by_limma(run, data):
+    """On the same table limma makes 80 true calls and 14 false ones (`make spike-ins`)."""
+    score = UPS_IN_YEAST_PROTEINS.score(data, run("ups_in_yeast_proteins"))
+    assert score.true >= 76
+    assert score.false <= 14
+
+
+def test_wrong_matches_do_not_pile_up_over_a_cohort(data, cli):
+    subprocess.run([sys.executable, data.parent / "makers" / "dia_cohort.py", ".", "10", "300"], check=True)
+    cli(
+        "run",
+        "--intensities",
+        "report.parquet",
+        "--design",
+        "design.tsv",
+        "--no-report",
+        "--output-dir",
+        "out",
+    )
+    results = read("out/results.tsv")
+    assert set(results["group"]) == {f"P{number:05}" for number in range(300)}
+    assert (results["gene"] == "GENE" + results["group"]).all()
+    assert set(read("out/proteins.tsv").query("protein > 'X'")["fate"]) == {"failed-psm-fdr"}
