@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from protsift.psms.tags import Tags
 
 FRAGMENT = r"\(Fragments?\)|, partial\b"  # as UniProt and RefSeq say it in a header
-GENE = r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)(?P<gene>[^\s\]]+)"
+# A gene may have several words, as in GN=orf 1 PE=3. It ends before the next key, or at a sign.
+_GENE_KEY = r"(?:\bGN=|\bgene_symbol:|\\GName=|\[gene=)"
+GENE = _GENE_KEY + r"(?P<gene>[^\s\]\x01]+(?: \w[^\s\]\x01=:]*)*)(?:[\s\]\x01]|$)"
 _GENE = re.compile(GENE)
 FLANK = 30
 _HEADER = re.compile(r" variant_of=(\S+) change=[A-Z](\d+)[A-Z] start=(\d+)")
