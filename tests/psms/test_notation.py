@@ -134,3 +134,19 @@ def test_without_a_known_mass_nothing_is_added():
     forms = ["GCK", "GCK", "GCK", "GC[INFO:modified]K", "GXCK"]
     mz, charge = np.array([np.nan, np.inf, 420.2, 420.2, 420.2]), np.array([1, 0, np.nan, 1, 1])
     assert notation.with_declared(arrays.strings(forms), mz, charge, DECLARED).to_pylist() == forms
+
+
+@pytest.mark.parametrize(
+    ("others", "written", "form"),
+    [
+        (["AM[147]K", "AC[160]K"], "AK[200]R", "AK[+72.0000]R"),  # lysine weighs 128.095
+        (["AM[147.0354]K"], "AK[200.1161]R", "AK[+72.0211]R"),  # lactyl, by Unimod
+        (["AM[147]K", "AC[160]K"], "AK[162]R", "AK[+34.0000]R"),  # a heavy dimethyl, and no hexose
+        (["AM[147]K", "AC[160]K"], "AM[16]R", "AM[+15.9949]R"),
+        (["AM[147]K", "AC[160]K"], "AK[+200]R", "AK[+200.0000]R"),
+        (["AM[16]K", "AC[57]K"], "AK[200]R", "AK[+200.0000]R"),
+        (["n[43]AM[16]K"], "AK[200]R", "AK[+200.0000]R"),
+    ],
+)
+def test_a_column_shows_whether_its_masses_are_totals(others, written, form):
+    assert notation.read_peptides(arrays.strings([written, *others])).peptidoform[0].as_py() == form

@@ -11,6 +11,7 @@ Lower-case letters mean one of three things, and only the whole column shows whi
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 from string import ascii_uppercase
@@ -36,6 +37,7 @@ _TERMINI = {"N-term": "n", "C-term": "c"}
 _PHOSPHO = {"pS": "S(ph)", "pT": "T(ph)", "pY": "Y(ph)"}
 _LONG = {**_PHOSPHO, "(gl)Q": "Q(Gln->pyro-Glu)", "(gl)E": "E(Glu->pyro-Glu)", "K(gl)": "K(GlyGly)"}
 _SHORT = re.compile(r"(?<![a-z])p[STY]|(?<=_)\(gl\)[QE]|K\(gl\)")
+_UNSIGNED = re.compile(r"([A-Znc])[\[({](\d{1,9}(?:\.\d*)?)[\])}]")
 SYMBOLS = "*#@^~$%!+&="
 
 
@@ -56,13 +58,14 @@ def read_peptides(
 ) -> Peptides:
     """Parse a column of peptides. `symbols` gives the mass shifts of marks such as `*`.
 
-    With `totals`, a mass without a sign is known to include its residue.
+    With `totals`, a mass without a sign is known to include its residue. Otherwise the column shows it.
     """
     before, core, after = split_flanks(written)
     complex_ = pc.invert(pc.and_(pc.ascii_is_alpha(core), pc.ascii_is_upper(core)))
     distinct, marks = core.filter(complex_).dictionary_encode(), tuple(sorted((symbols or {}).items()))
     given = distinct.dictionary.to_pylist()
     respelled = _in_upper_case(given, has_plain=len(distinct) < len(core))
+    totals = totals or _shows_totals(respelled)
     try:
         parsed = [_spell(one, marks, totals) for one in respelled]
     except NotAPeptide as error:
@@ -73,6 +76,16 @@ def read_peptides(
         spelled = (arrays.strings(texts).take(distinct.indices) for texts in zip(*parsed, strict=True))
         peptide, form = (pc.replace_with_mask(core, complex_, texts) for texts in spelled)
     return Peptides(peptide, form, tryptic_termini(before, peptide, after))
+
+
+def _shows_totals(peptides: Sequence[str]) -> bool:
+    """Whether more masses are common modifications as totals, like M[147], than as shifts, like M[16]."""
+    lead = 0
+    for (site, label), count in Counter(_UNSIGNED.findall(" ".join(peptides))).items():
+        for sign, base in ((1, mods.TOTAL_BASE.get(site, 0)), (-1, 0)):
+            if mods.recognise(float(label) - base, site, mods.precision(label)):
+                lead += sign * count
+    return lead > 0
 
 
 def split_flanks(written: Strings) -> tuple[Strings, Strings, Strings]:
@@ -160,12 +173,15 @@ def _shift(token: str, site: str, totals: bool) -> mods.Shift:
     label = token[1:-1].strip() if token[0] in "[({" else token
     if not mods.NUMBER.fullmatch(label):
         return mods.named(label)
-    readings = [float(label)]
+    readings = [written := float(label)]
     if label[0] not in "+-":  # without a sign it may be a total, as in M[147] and n[43]
-        total = readings[0] - mods.TOTAL_BASE.get(site[-1], 0)
-        readings = [total] if totals else [total, *readings] if site in ("n", "c") else [*readings, total]
+        total = written - mods.TOTAL_BASE.get(site[-1], 0)
+        readings = [total, written] if site in ("n", "c") else [written, total]
+        if totals:  # only a mass below its residue's own may still be a shift, as in M[16]
+            readings = [total] if total > 0 and site not in ("n", "c") else [total, written]
+            written = round(total, len(label.partition(".")[2]))  # no more exact than the file
     exact = (mods.recognise(reading, site, mods.precision(label)) for reading in readings)
-    return next((shift for shift in exact if shift is not None), float(label) if not totals else readings[0])
+    return next((shift for shift in exact if shift is not None), written)
 
 
 # Lower-case letters
