@@ -13,7 +13,7 @@ import pytest
 from xopen import xopen
 
 from protsift.io import read_design, read_fasta, read_intensities, read_psms
-from protsift.io.source import Source
+from protsift.io.source import Source, as_sources
 from support import EXAMPLE, peptide
 
 RUNS = ["Müller_1", "Müller_2", "Sørensen_1", "Sørensen_2"]
@@ -108,3 +108,9 @@ def zstd(data):
 def test_compression_is_known_by_the_content(save, pack, name, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     assert Source(save(pack(FASTA.encode()), name=name)).head == FASTA
+
+
+@pytest.mark.parametrize("given", [str, Path, Source, lambda path: [path], lambda path: iter([str(path)])])
+def test_one_path_serves_for_several(save, given):
+    path = save("x")
+    assert [source.path for source in as_sources(given(path))] == [path]

@@ -23,7 +23,7 @@ from protsift.core.messages import InputError, note, shorten, warn
 from protsift.database.decoys import ScrambleMap, is_scramble
 from protsift.database.digest import END, Bytes, Places, by_length, distinct
 from protsift.database.entries import Catalogue, Entry
-from protsift.io.source import PathOrSource, Source, as_source
+from protsift.io.source import PathOrSource, Source, as_source, as_sources
 
 ENTRIES_AT_ONCE = 20_000
 BYTES_AT_ONCE = 1 << 19  # so that the several passes over them stay in the processor's cache
@@ -57,12 +57,12 @@ class FastaFiles:
     """The entries of FASTA files. Once they are read, it knows which file had each one first."""
 
     def __init__(self, files: Iterable[PathOrSource] | PathOrSource) -> None:
-        self._files = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
+        self._files = files
         self._seen = _Seen()
         self._are_tiers = False  # there are several, and each holds all entries of those before
 
     def __iter__(self) -> Iterator[Entry]:
-        sources = [as_source(file) for file in self._files]
+        sources = as_sources(self._files)
         self._seen, self._are_tiers, copies = _Seen(), len(sources) > 1, 0
         for file, source in enumerate(sources):
             numbered = numbered_entries(source)

@@ -24,7 +24,7 @@ import warnings
 import weakref
 import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from functools import cached_property
 from pathlib import Path
@@ -203,6 +203,12 @@ PathOrSource: TypeAlias = str | os.PathLike[str] | Source
 
 def as_source(file: PathOrSource) -> Source:
     return file if isinstance(file, Source) else Source(file)
+
+
+def as_sources(files: Iterable[PathOrSource] | PathOrSource) -> list[Source]:
+    """From several files, or from one."""
+    several = files if isinstance(files, Iterable) and not isinstance(files, str) else [files]
+    return [as_source(file) for file in several]
 
 
 def checksum(path: Path) -> str:
