@@ -53,3 +53,7 @@ def test_a_given_tag_replaces_the_usual_ones_and_is_no_pattern():
 
 def test_only_the_tags_in_use_are_reported():
     assert Tags().found_in(arrays.strings(["REV__P1", "P2", "CON__P3"])) == Tags(("REV__",), ("CON__",))
+
+
+def test_one_tag_is_not_taken_for_its_letters():
+    assert Tags("rev_").is_decoy(arrays.strings(["rev_P1", "rpoB"])).tolist() == [True, False]

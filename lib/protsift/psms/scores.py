@@ -154,6 +154,16 @@ def high_confidence_hits(psms: pd.DataFrame, is_decoy: Bools, first_ranked: Bool
     return is_confident | flags(psms, "prefiltered")
 
 
+def relative_ranks(psms: pd.DataFrame) -> Floats:
+    """For each hit, about the share of its ranking that scores higher. Ties are alike; no score gives NaN."""
+    return (
+        pd.Series(numbers(psms, "score"))
+        .groupby(ranking_ids(psms))
+        .rank(ascending=False, pct=True)
+        .to_numpy()
+    )
+
+
 def lowest_confident_score(score: Floats, is_decoy: Bools) -> float:
     """The lowest score from which on there is at most one decoy per 100 targets, or infinity."""
     known = ~np.isnan(score)

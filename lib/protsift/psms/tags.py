@@ -1,20 +1,23 @@
 """Which accessions are decoys or contaminants, by the tags on them.
 
 A tag stands in front or behind, may follow a database's prefix, and may be stacked on others. Decoys with a
-tag that is not among the usual ones are noticed too, so that they never count as targets in silence.
+tag that is not among the usual ones are noticed too, so that they never count as targets in silence: by a
+word such as "shuffled", or as a text that is added to targets' names, on hits that score as wrong ones do.
 """
 
 import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.arrays import Bools, Strings, all_in_row, row_sizes, split_lists, to_bools
+from protsift.arrays import Bools, Floats, Ints, Strings, all_in_row, row_sizes, split_lists, to_bools
+from protsift.core.messages import InputError, listing
 from protsift.core.names import CONTAMINANT_TAGS, DECOY_TAGS
 
 # Rev is a real protein of the lentiviruses, and its UniProt entry names start like a tag.
@@ -42,6 +45,11 @@ class Tags:
 
     decoy: tuple[str, ...] = DECOY_TAGS
     contaminant: tuple[str, ...] = CONTAMINANT_TAGS
+
+    def __post_init__(self) -> None:
+        for kind in ("decoy", "contaminant"):
+            if isinstance(tag := getattr(self, kind), str):  # or each of its letters would be a tag
+                object.__setattr__(self, kind, (tag,))
 
     @classmethod
     def given(cls, decoy: str | None = None, contaminant: str | None = None) -> "Tags":
@@ -128,11 +136,17 @@ class Tags:
 # Unusual decoy tags
 
 FEWEST_ACCESSIONS = 3  # one name may start so by chance
+_FEWEST_JOINED = 10  # where no sign sets the tag apart. The M of MRPL12 looks like one, beside RPL12
+_LONGEST_JOINED = 12  # letters of such a tag
+_BEST_SHARES = (0.1, 0.5)  # of the hits. The first serves a poor search, and the second a filtered one
+_RARE = 0.25  # decoys reach the best hits at less than this share of the usual rate
+_FEWEST_EXPECTED = 5  # hits, for their absence to show anything
 _WORD = "(?i:decoys?|rev(?:erse|ersed)?|shuffled?|scrambled?|random(?:i[sz]ed)?)"
 _SIGNS = r"[^A-Za-z0-9|]"
 # As in ###REV###sp|P1|X, sp|Shuffled-P1|X, Random12_P1 and P1_decoy.
 _IN_FRONT = rf"^(?:[a-z]+\|)?(?P<tag>{_SIGNS}*{_WORD}(?:{_SIGNS}+|\|))[A-Za-z0-9]"
 _NUMBERED = rf"^(?P<tag>{_SIGNS}*(?i:decoy|reversed?|shuffled?|random))(?:\d|[a-z][a-z]\|)"
+_SERIAL = r"^(?P<tag>(?i:rev))\d{4}"  # as in rev000025591. REV1 is a gene
 _BEHIND = rf"[A-Za-z0-9](?P<tag>{_SIGNS}+{_WORD}{_SIGNS}*)(?:$|\|)"
 _ANY_PREFIX = r"^(?P<tag>[^|]+?)(?P<rest>(?:sp|tr)\|.+)$|^(?P<short>[^|]*?[_:#-]+)(?P<name>[^_:#-].*)$"
 _ANY_SUFFIX = r"^(?P<name>.+?)(?P<tag>[_:#-]+[A-Za-z]+[_:#]*)$"
@@ -147,9 +161,8 @@ class UnusualTag(NamedTuple):
 def worded_tags(accessions: Strings) -> Counter[str]:
     """The tags that say decoy in other words or signs, each with how many accessions have it."""
     worded = accessions.filter(pc.match_substring_regex(accessions, _WORD))
-    found = pc.coalesce(
-        *(pc.struct_field(pc.extract_regex(worded, p), "tag") for p in (_IN_FRONT, _NUMBERED, _BEHIND))
-    )
+    patterns = (_IN_FRONT, _NUMBERED, _SERIAL, _BEHIND)
+    found = pc.coalesce(*(pc.struct_field(pc.extract_regex(worded, p), "tag") for p in patterns))
     return Counter(found.drop_null().to_pylist())
 
 
@@ -182,3 +195,43 @@ def _tags_of_twins(accessions: Strings) -> list[UnusualTag]:
         for tag, n in counts
         if n >= FEWEST_ACCESSIONS and not re.fullmatch(r"\d+/", tag)
     ]
+
+
+def refuse_unknown_decoys(lists: Strings, list_of_hit: Ints, ranks: Floats, tags: Tags) -> None:
+    """Stop at a text that is added to the names of other proteins, if its hits are rare among the best.
+
+    Each hit has one of the `lists` of proteins. Their `ranks` are as from `scores.relative_ranks`.
+    """
+    members, accessions = split_lists(lists)
+    names = accessions.filter(~tags.is_contaminant(accessions))
+    set_apart = {found.tag for found in _tags_of_twins(names)}
+    inner = pc.unique(pc.replace_substring_regex(names, r"^[a-z]+\|([^|]+).*", r"\1"))  # as in sp|xP1|A
+    found = []
+    for tag in sorted(set_apart | _joined_tags(names) | _joined_tags(inner)):
+        is_tagged = all_in_row(members, Tags((tag,)).is_decoy(accessions)) & (row_sizes(members) > 0)
+        own = ranks[is_tagged[list_of_hit] & ~np.isnan(ranks)]
+        fewest = 1 if tag in set_apart else _FEWEST_EXPECTED
+        for share in _BEST_SHARES:
+            expected = len(own) * np.mean(ranks <= share)
+            if expected >= fewest and np.count_nonzero(own <= share) < _RARE * expected:
+                found.append(tag)
+                break
+    if found:
+        tag = commonprefix(found) or found[0]  # noqa: RUF071 (Rnd for Rnd1 and Rnd2)
+        raise InputError(
+            f"the accessions with {listing(map(repr, found))} seem to be decoys: few of their hits score "
+            f"well, and the search has no other decoys. If they are, give --decoy-tag {tag!r}. If they are "
+            f"targets, give --decoy-tag {DECOY_TAGS[0]!r}."
+        )
+
+
+def _joined_tags(names: Strings) -> set[str]:
+    """Any start or end without which a name is another one. Serial numbers need only have the same length."""
+    is_serial = pc.match_substring_regex(names, r"\d{4}")
+    shapes = pc.if_else(is_serial, arrays.translate(names, "123456789", "0" * 9), names)
+    distinct, counts = pc.unique(shapes), Counter[str]()
+    for size in range(1, _LONGEST_JOINED + 1):
+        for tag, rest in (((0, size), (size, None)), ((-size, None), (0, -size))):
+            twins = distinct.filter(pc.is_in(pc.utf8_slice_codeunits(distinct, *rest), distinct))
+            counts.update(pc.utf8_slice_codeunits(names.filter(pc.is_in(shapes, twins)), *tag).to_pylist())
+    return {tag for tag, n in counts.items() if n >= _FEWEST_JOINED and re.search(r"[A-Za-z]|^\D+$", tag)}

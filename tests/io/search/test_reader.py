@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from protsift import arrays
+from protsift import InputError, arrays
 from protsift.psms import Tags
 from samples import MZIDENTML, PEPXML, PIN, PSM_TABLE, table
 from support import peptide, read
@@ -109,6 +109,49 @@ def test_a_tag_that_says_decoy_is_noticed_and_pairs_with_its_target(load, caplog
 def test_a_doubtful_tag_is_named_in_a_warning(load, caplog, names, tag):
     assert load(accessions(*names))["is_decoy"].sum() == (tag == "Random_")
     assert f"--decoy-tag {tag!r}" in caplog.text
+
+
+def search_with(target, decoy, right=600, wrong=200):
+    """Right hits, and below them wrong ones, of which every second is a decoy. No number occurs twice."""
+    names = [(decoy if n % 2 and n < wrong else target).format(1000 + n) for n in range(wrong + right)]
+    return accessions(*names)
+
+
+@pytest.mark.parametrize(
+    ("target", "decoy", "tag"),
+    [
+        ("psu|NC_{}", "Rnd1psu|NC_{}", "Rnd1"),
+        ("psu|NC_{}", "psu|xNC_{}", "x"),
+        ("P{}", "XXP{}", "XX"),
+        ("P{}", "P{}r", "r"),
+        ("ENSP{}", "fake.ENSP{}", "fake."),
+        ("ENSP{}", "ENSP{}_inv", "_inv"),
+        ("sp|P{}|A", "sp|P{}_R|A", "_R"),
+        ("sp|P{}|A", "dec_sp|P{}|A", "dec_"),
+    ],
+)
+@pytest.mark.parametrize(("right", "wrong"), [(600, 200), (1200, 24), (120, 1000)])
+def test_a_tag_on_hits_that_score_like_decoys_stops_the_import(load, target, decoy, tag, right, wrong):
+    text = search_with(target, decoy, right, wrong)
+    with pytest.raises(InputError, match=f"If they are, give --decoy-tag '{tag}'"):
+        load(text)
+    assert load(text, tags=Tags.given(tag))["is_decoy"].sum() == wrong / 2
+    assert not load(text, tags=Tags.given("DECOY_"))["is_decoy"].any()
+
+
+def test_numbered_decoy_databases_get_one_tag(load):
+    names = [f"Rnd{n % 3}psu|NC_{1000 + n}" for n in range(90)] + [f"psu|NC_{2000 + n}" for n in range(200)]
+    with pytest.raises(InputError, match="--decoy-tag 'Rnd'"):
+        load(accessions(*names))
+
+
+def test_an_added_text_on_hits_that_score_well_is_no_decoy_tag(load):
+    names = [f"{'M' * (n % 2)}RPL{n // 2}" for n in range(200)]
+    assert not load(accessions(*names))["is_decoy"].any()
+
+
+def test_rev_before_a_serial_number_is_a_decoy_tag(load):
+    assert load(search_with("ddb00{}", "rev00{}"))["is_decoy"].sum() == 100
 
 
 def test_real_names_are_no_tags(load, caplog):

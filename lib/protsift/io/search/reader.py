@@ -34,7 +34,7 @@ from protsift.psms import scores
 from protsift.psms.columns import FEATURE
 from protsift.psms.scores import CONFIDENCES
 from protsift.psms.table import Spill, tidied, typed
-from protsift.psms.tags import Tags, unusual_tags
+from protsift.psms.tags import Tags, refuse_unknown_decoys, unusual_tags
 
 FEWEST_TO_MERGE = 200_000  # texts
 _FEWEST_PASSING = 100  # targets that a feature must pass to serve as the score
@@ -213,7 +213,8 @@ def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int
 def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     """The tags, and in a search without other decoys those that clearly say decoy in another way.
 
-    Any other unusual tag gets a warning. Beside known decoys, `Random_` may well mark an entrapment.
+    There, a tag on hits that score like decoys is an error. Any other unusual tag gets a warning. Beside
+    known decoys, `Random_` may well mark an entrapment.
     """
     cells, labels = arrays.encode(psms["proteins"])
     members, accessions = arrays.split_lists(labels)
@@ -221,7 +222,10 @@ def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     is_decoy = tags.is_decoy(accessions) | (np.bincount(cells, said == 1, len(labels)) @ members > 0)
     has_decoys = bool(is_decoy.any() or (said == 1).any())
     is_open = not has_decoys and not (said == 0).any() and tags.decoy == Tags().decoy
-    for unusual in unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant):
+    candidates = unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant)
+    if is_open and not any(unusual.is_clear for unusual in candidates):
+        refuse_unknown_decoys(labels, cells, scores.relative_ranks(psms), tags)
+    for unusual in candidates:
         found = f"{unusual.accessions:,} accessions have the tag {unusual.tag!r}"
         if unusual.is_clear and is_open:
             warn(f"{found}, so they are taken as decoys. To use another tag, give --decoy-tag.")
