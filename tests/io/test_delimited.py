@@ -61,3 +61,71 @@ def test_a_blank_may_precede_a_quote(rows_of):
 def test_an_open_ended_column_takes_the_cells_that_a_row_has_too_many(rows_of):
     batch = rows_of("a\tb\tc\n1\tP1\tP2\tx\n2\tP3\ty\n", ragged=True, after_ragged=1)
     assert batch.all_cells() == [["1", "P1\tP2", "x"], ["2", "P3", "y"]]
+
+
+@pytest.fixture
+def numbers_of(save):
+    def read(cells, delimiter="\t", method=delimited.Batch.numbers):
+        lines = [f"row{delimiter}value", *(f'r{delimiter}"{cell}"' for cell in cells)]
+        file = source.Source(save("\n".join(lines) + "\n"))
+        parts = delimited.batches(file, delimited.find_header(file, any))
+        return [number for part in parts for number in method(part, "value").tolist()]
+
+    return read
+
+
+@pytest.mark.parametrize("delimiter", "\t,;")
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["1,500", "12", "4,630,317.5"],
+        ["1.500", "12", "4.630.317,5"],
+        ["1 500", "12", "4 630 317,5"],
+        ["1\u00a0500", "12", "4\u202f630\u202f317.5"],
+        ["1'500", "12", "4\u2019630\u2019317.5"],
+    ],
+)
+def test_digits_may_be_grouped(numbers_of, cells, delimiter):
+    assert numbers_of(cells, delimiter) == [1500, 12, 4630317.5]
+
+
+@pytest.mark.parametrize(
+    ("cells", "numbers"),
+    [
+        (["1,500", "-4,630,317"], [1500, -4630317]),
+        (["1.500", "-4.630.317"], [1500, -4630317]),
+        (["1,500", "0,5"], [1.5, 0.5]),
+        (["1,500", "0.5"], [1500, 0.5]),
+        (["1.500", "4,630,317"], [1.5, 4630317]),
+        (["1.500", "2.500"], [1.5, 2.5]),
+    ],
+)
+def test_a_later_cell_decides_for_its_column(numbers_of, cells, numbers):
+    assert numbers_of(cells) == numbers
+
+
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        (["12", "1,500"], "line 3.*comma may mark decimals or thousands"),
+        (["12", "46,30,317"], "line 3.*not a number"),
+        (["12", "1 50"], "line 3.*not a number"),
+        (["12", "#NUM!"], "line 3.*not a number"),
+    ],
+)
+def test_an_unclear_number_is_refused(numbers_of, cells, said):
+    with pytest.raises(InputError, match=said):
+        numbers_of(cells)
+
+
+def test_decimals_that_a_spreadsheet_took_for_thousands_are_refused(rows_of):
+    """A German Excel shows 4.630317 as 4.630.317, and leaves 0.5 as text."""
+    with pytest.raises(InputError, match=r"line 3.*not a number"):
+        rows_of("a\tb\nx\t0.5\ny\t4.630.317\n").numbers("b")
+
+
+def test_any_text_may_stand_for_a_missing_number(numbers_of):
+    words = ["n. def.", "NeuN", "Non Numérique", "#NUM!", "#DIV/0!", "-nan(ind)", "1.#QNAN"]
+    *missing, last = numbers_of([*words, "2,5"], method=delimited.Batch.numbers_or_missing)
+    assert last == 2.5
+    assert list(map(str, missing)) == ["nan"] * len(words)

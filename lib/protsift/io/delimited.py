@@ -7,6 +7,9 @@ or by Python's csv if it has quotes.
 
 A `Batch` gives its columns as text, numbers or flags. A cell that is not what it should be is an error that
 names its line.
+
+A spreadsheet may group a number's digits, and its language decides what a point and a comma mean. A cell such
+as 4,630,317 or 0,5 shows that for its whole column, in which 1,500 is then clear too.
 """
 
 import csv
@@ -14,6 +17,7 @@ import io
 import re
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import Any, ClassVar, Self
@@ -37,9 +41,13 @@ DELIMITERS = "\t,;"
 
 _PARSED_AT_ONCE = 1 << 18  # bytes. pyarrow first sets so many aside for each column
 _GUARDED = re.compile(r"'+[=+\-@]")  # against being taken for a formula
-_MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"])
+_MISSING = arrays.strings(["", "-", "na", "n/a", "#n/a", "nan", "-nan", "-nan(ind)", "null", "none"])
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)$"
-_THOUSANDS = r"^[+-]?[1-9]\d{0,2},\d{3}$"
+_GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+(?:[{1}]\d*)?"  # by the marks of thousands and of decimals
+_SPACES = " '\u2019\u00a0\u2009\u202f"  # which group digits in any language
+_DECIMAL = r"[+-]?[\d{0}]*[{1}]\d+(?:[eE][+-]?\d+)?"
+_UNCLEAR = r"^[+-]?[1-9]\d{{0,2}}[{0}]\d{{3}}$"
+_MARKS = {"point": ".", "comma": ","}
 _TRUE = arrays.strings(["true", "t", "yes", "y", "1", "+", "wahr", "vrai"])
 _FALSE = arrays.strings(["false", "f", "no", "n", "0", "falsch", "faux"])
 
@@ -155,6 +163,7 @@ class Batch:
     column: Callable[[int], pa.Array]  # by its place, made only when it is asked for; Parquet's have types
     lines: Ints
     sizes: Ints  # how many cells each row has
+    marks_in_file: Callable[[int], set[str]] = lambda place: set()  # of decimals, as other batches show them
 
     @classmethod
     def of_rows(
@@ -211,15 +220,24 @@ class Batch:
 
     def numbers(self, *names: str, missing: Sequence[str] = ()) -> Floats:
         """NaN for a missing value. `missing` are further words for one, in lower case."""
-        values = self.column(self._place(names))
+        return self._numbers(self.name_of(*names), self._place(names), missing)
+
+    def numbers_or_missing(self, name: str) -> Floats:
+        """NaN for any cell that is no clear number, such as #DIV/0!. For a column that decides nothing."""
+        return self._numbers(name, self._place([name]), None)
+
+    def _numbers(self, name: str, place: int, missing: Sequence[str] | None) -> Floats:
+        values, numbers = self.column(place), None
         if not (pa.types.is_float64(values.type) or pa.types.is_integer(values.type)):
             cells = arrays.strings(values)  # also of 32 bits, so that 0.1 does not become 0.10000000149
             is_empty = arrays.sizes(cells) == 0
             values = pc.if_else(is_empty, None, cells) if is_empty.any() else cells
-        try:
-            numbers = values.cast(pa.float64(), safe=False)
-        except pa.ArrowInvalid:
-            numbers = self._typed_numbers(self.name_of(*names), missing)
+        is_text = not pa.types.is_primitive(self.column(place).type)
+        if not (is_text and self._has_decimal_commas and arrays.anywhere(self.cells(place), ".")):
+            with suppress(pa.ArrowInvalid):
+                numbers = values.cast(pa.float64(), safe=False)
+        if numbers is None:
+            numbers = self._typed_numbers(name, missing)
         return np.asarray(numbers.to_numpy(zero_copy_only=False))
 
     def integers(self, *names: str) -> pa.Array:
@@ -279,7 +297,7 @@ class Batch:
             raise self.error(row, f"{problem}. Give each row a name of its own")
 
     def refuse_thousands_points(self, columns: Sequence[str]) -> None:
-        """Where commas mark decimals, 1.200 is twelve hundred, unless a value such as 1.5 shows otherwise."""
+        """Where commas mark decimals, 1.200 may be twelve hundred. Another value must show which it is."""
         written = [
             name for name in columns if not pa.types.is_primitive(self.column(self._place([name])).type)
         ]
@@ -294,28 +312,41 @@ class Batch:
             is_unclear = matching(r"^[1-9]\d{0,2}\.\d{3}$")
             if (is_unclear == matching(r"^[^,]*\.[^,]*$")).all():
                 for name, rows in zip(written, is_unclear, strict=True):
-                    self.require(~rows, name, "clear: the point may mark decimals or thousands")
+                    if rows.any() and not self._decimal_marks(name):
+                        self.require(~rows, name, "clear: the point may mark decimals or thousands")
 
-    @cached_property
+    @property
     def _has_decimal_commas(self) -> bool:
-        """Whether the delimiter or the first rows say so."""
-        line, delimiter = self.header.line, self.header.delimiter
-        rows = (split_line(text, delimiter) for text in self.source.head.split("\n", line + 10)[line:-1])
-        return delimiter == ";" or any(re.fullmatch(r"-?\d+,\d\d+", cell) for row in rows for cell in row)
+        """Whether the delimiter or the first rows suggest so."""
+        return _starts_with_decimal_commas(self.source.head, self.header)
 
-    def _typed_numbers(self, name: str, words: Sequence[str]) -> pa.Array:
+    def _decimal_marks(self, name: str) -> set[str]:
+        """As the column shows them. Its other batches are read only if this one leaves it open."""
+        cells = self.text(name)
+        if (marks := _marks_shown(cells)) or not arrays.anywhere(cells, ".,"):
+            return marks
+        return self.marks_in_file(self._place([name]))
+
+    def _typed_numbers(self, name: str, words: Sequence[str] | None) -> pa.Array:
+        """Without `words`, any cell may be missing."""
         cells = pc.replace_substring(pc.utf8_lower(self.text(name)), "\u2212", "-")
-        commas = cells.filter(pc.match_substring(cells, ","))
-        if len(commas) and self.header.delimiter != ";":
-            clear = pc.any(pc.invert(pc.match_substring_regex(commas, _THOUSANDS))).as_py()
-            is_unclear = arrays.to_bools(pc.match_substring_regex(cells, _THOUSANDS))
-            self.require(~is_unclear | clear, name, "clear: the comma may mark decimals or thousands")
-        cells = pc.replace_substring(cells, ",", ".")
-        missing = pc.is_in(cells, pa.concat_arrays([_MISSING, arrays.strings(list(words))]))
-        self.require(
-            arrays.to_bools(pc.or_(missing, pc.match_substring_regex(cells, _NUMBER))), name, "a number"
-        )
-        return pc.if_else(missing, None, pc.utf8_ltrim(cells, "+")).cast(pa.float64())
+        marks, unclear = self._decimal_marks(name), ""
+        if marks == {"."}:
+            cells = _ungrouped(cells, ",", ".")
+        elif marks == {","} and self._has_decimal_commas:
+            cells = _ungrouped(cells, ".", ",")
+        elif marks == {","}:  # the start did not show it, so earlier batches read 1.200 as 1.2
+            unclear = "point"
+        elif not marks and self.header.delimiter != ";":
+            unclear = "comma"
+        is_clear = ~_matches(cells, _UNCLEAR.format(_MARKS[unclear])) if unclear else np.ones(len(self), bool)
+        cells = pc.replace_substring(_ungrouped(cells, _SPACES, ".,"), ",", ".")
+        is_number = _matches(cells, _NUMBER)
+        if words is not None:
+            self.require(is_clear, name, f"clear: the {unclear} may mark decimals or thousands")
+            missing = pc.is_in(cells, pa.concat_arrays([_MISSING, arrays.strings(list(words))]))
+            self.require(is_number | arrays.to_bools(missing), name, "a number")
+        return pc.if_else(is_number & is_clear, pc.utf8_ltrim(cells, "+"), None).cast(pa.float64())
 
     def _place(self, names: Sequence[str]) -> int:
         place = self.header.find(*names)
@@ -328,13 +359,49 @@ class Batch:
         return place
 
 
+@lru_cache(maxsize=32)
+def _starts_with_decimal_commas(head: str, header: Header) -> bool:
+    line, delimiter = header.line, header.delimiter
+    rows = (split_line(text, delimiter) for text in head.split("\n", line + 10)[line:-1])
+    has_commas = any(re.fullmatch(r"-?\d+,\d\d+", cell) for row in rows for cell in row)
+    grouped = r'(?m)(^|[\t"])-?[1-9]\d{0,2}\.\d{3}(\.\d{3}|,\d+)+($|[\t"]|,\D)'
+    return delimiter == ";" or has_commas or _has(head.encode(), grouped)
+
+
+def _matches(cells: Strings, pattern: str) -> Bools:
+    return arrays.to_bools(pc.match_substring_regex(cells, pattern))
+
+
+def _marks_shown(cells: Strings) -> set[str]:
+    """The marks of decimals that the cells show: a point for 0.5 or 1,234,567, but none for 1,234."""
+    cells = pc.utf8_trim(cells.filter(_matches(cells, "[.,]")), " \u2212")
+    cells = cells.filter(~_matches(cells, _UNCLEAR.format(".,")))
+    return {
+        mark
+        for mark, other in (".,", ",.")
+        if _matches(cells, f"^(?:{_DECIMAL.format(_SPACES, mark)}|{_GROUPED.format(other, mark)})$").any()
+    }
+
+
+def _ungrouped(cells: Strings, thousands: str, decimals: str) -> Strings:
+    is_grouped = _matches(cells, f"^{_GROUPED.format(thousands, decimals)}$")
+    return pc.if_else(is_grouped, pc.replace_substring_regex(cells, f"[{thousands}]", ""), cells)
+
+
 def batches(source: Source, header: Header, layout: Layout = Layout()) -> Iterator[Batch]:
     """The rows below the header, without empty ones and repeats of it. There is at least one batch."""
     if repeated := [name for name, times in Counter(header.names).items() if name and times > 1]:
         raise source.error(f"the header has {listing(repeated)} twice. Rename or remove one", header.line)
+    split = partial(_parquet_batches if source.is_parquet else _text_batches, source, header, layout)
+
+    @cache
+    def marks_in_file(place: int) -> set[str]:
+        shown = (_marks_shown(_checked(other, layout).cells(place)) for other in split())
+        return next(filter(None, shown), set())
+
     batch = None
-    for batch in (_parquet_batches if source.is_parquet else _text_batches)(source, header, layout):
-        yield _checked(batch, layout)
+    for batch in split():
+        yield replace(_checked(batch, layout), marks_in_file=marks_in_file)
     if batch is None:
         yield Batch.of_rows(source, header, pa.array([], pa.large_list(arrays.TEXT)), np.zeros(0, dtype=int))
 

@@ -248,7 +248,7 @@ _ANNOTATION = re.compile(
     | (entrez)?gene(s|id|names?|symbol)? | entrez(id)? | tax(on|onomy)?id | index | row | no | rank""",
     re.VERBOSE,
 )
-_NUMBER = re.compile(r"[+\-\u2212]?[\d.,' ]*\d[.,]?(e[+-]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+\-\u2212]?[\d.,'\u2019\s]*\d[.,]?(e[+-]?\d+)?", re.IGNORECASE)
 _NO_VALUE = ("", "na", "nan", "null", "none", "nd")  # folded, so a dash is empty too
 
 

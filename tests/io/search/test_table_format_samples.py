@@ -150,7 +150,7 @@ def of_no_known_format(header, cell):
 
 
 @pytest.mark.parametrize("header", ["Intensity {}", "{} Spectral Count", "{}.raw"])
-@pytest.mark.parametrize("cell", ["#DIV/0!", "about 4", "4,630,317"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 4", "4,630,31"])
 def test_a_bad_cell_does_not_lose_its_sample(load, header, cell):
     with pytest.raises(InputError, match=f"line 3: column '{header.format('a')}' holds '{cell}'"):
         load(of_no_known_format(header, cell))

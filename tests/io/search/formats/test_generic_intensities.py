@@ -51,11 +51,11 @@ def test_a_bad_intensity_is_refused_with_its_line(save, text, cell, said):
         io.read_intensities([save(text, "7e4", cell)], DESIGN)
 
 
-def test_marks_for_thousands_are_named_as_the_cause(save):
-    with pytest.raises(InputError, match=r"line 2.*not a number"):
-        io.read_intensities(
-            [save(WIDE, "1500.5", "1\u00a0500", "\t0\t7e4", "\t2\u00a0000\t70\u00a0000")], DESIGN
-        )
+@pytest.mark.parametrize("mark", ["\u00a0", ",", ".", "'"])
+def test_marks_for_thousands_are_read(save, mark):
+    text = WIDE.replace("1500.5", "1_500").replace("\t0\t7e4", "\t2_000_000\t7_000_000")
+    found = io.read_intensities([save(text.replace("_", mark))], DESIGN)
+    assert sorted(found["intensity"]) == [1500, 2e6, 7e6]
 
 
 def test_a_sample_that_the_design_lacks_is_not_passed_over(save):
