@@ -69,3 +69,14 @@ def test_another_file_is_one_error(text, tmp_path, caplog):
 def test_a_line_that_is_not_obo_is_named(line, save):
     with pytest.raises(InputError, match=r"line 11: .* is not OBO"):
         io.read_ontology(save(OBO, "alt_id: GO:20", line))
+
+
+def test_escapes_repeated_stanzas_and_comments_without_a_blank(save):
+    """By the syntax of OBO 1.4."""
+    first = (
+        "[Term]\nid: GO:3\nname: a\\, b\\! c\\Wd  ! no name\nnamespace: x  ! two blanks\nis_a: GO:1!root\n"
+    )
+    ontology = io.read_ontology(save(first + '[Term]\nid: GO:3\nis_a: GO:2{source="y"}\n'))
+    assert ontology.names == {"GO:3": "a, b! c d"}
+    assert ontology.namespaces == {"GO:3": "x"}
+    assert ontology.parents == {"GO:3": ["GO:1", "GO:2"]}

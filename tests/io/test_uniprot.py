@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from protsift import InputError
+from protsift.io.uniprot import read_records
 from sequence_support import fasta, save
 
 FLAT = """\
@@ -102,3 +104,31 @@ def test_damaged_sources(text, status, problem, cli):
         "build-tiers", "--tier", save("t", A="MDEK"), "--variants", "in", "--output-dir", "db", status=status
     )
     assert problem in said.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FLAT.format("FT   CHAIN           1..10")
+        .replace("Name=TOY {ECO:0000305};", "OrderedLocusNames=b1 {ECO:1, ECO:2}, b2; ORFNames=o1;")
+        .replace("GN   ", "DE   Flags: Precursor; Fragment;\nGN   "),
+        XML.replace('"primary">TOY', '"ordered locus">b1</name><name type="ORF">o1')
+        .replace("<gene>", "<protein><submittedName><fullName>Toy</fullName></submittedName></protein><gene>")
+        .replace('length="10"', 'length="10" fragment="single"'),
+    ],
+    ids=["flat", "xml"],
+)
+def test_a_fragment_and_a_locus_are_named_as_in_uniprots_fasta(text, tmp_path):
+    (tmp_path / "in").write_text(text)
+    [record] = read_records(tmp_path / "in", "s")
+    assert record.entry.description.startswith("Toy (Fragment) ")
+    assert record.entry.gene == "b1"
+
+
+def test_a_peff_key_may_have_a_hyphen_and_decoys_are_refused(tmp_path):
+    (path := tmp_path / "in").write_text(PEFF.replace("GName=TOY", "3D-Status=available"))
+    [record] = read_records(path, "s")
+    assert [variant.position for variant in record.variants] == [3, 4, 9, None, 7]
+    path.write_text(PEFF.replace("1.0\n", "1.0\n# Decoy=true\n"))
+    with pytest.raises(InputError, match="line 2: this PEFF holds decoys"):
+        list(read_records(path, "s"))

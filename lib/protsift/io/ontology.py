@@ -14,6 +14,7 @@ from protsift.io.source import PathOrSource, Source, as_source
 
 _TERM = re.compile(r"\bGO:\d+")
 _GAF_COLUMNS = 15
+_ESCAPES = dict.fromkeys("Wnt", " ")  # any other sign behind a backslash stands for itself
 
 
 def read_ontology(file: PathOrSource) -> Ontology:
@@ -24,13 +25,14 @@ def read_ontology(file: PathOrSource) -> Ontology:
     source, ontology = as_source(file), Ontology()
     terms, header = _stanzas(source) if "[Term]" in source.head else ([], {})
     default_namespace = header.get("default-namespace", [""])[-1]
-    for term in terms:
-        if "id" not in term:
-            continue
-        name = _first_word(term["id"])
+    for name, term in _by_id(terms).items():
         is_obsolete = _first_word(term.get("is_obsolete", "")) == "true"
-        ontology.names[name] = term.get("name", "")
-        ontology.namespaces[name] = "" if is_obsolete else term.get("namespace", default_namespace)
+        ontology.names[name] = re.sub(
+            r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), term.get("name", "")
+        ).strip()
+        ontology.namespaces[name] = (
+            "" if is_obsolete else _first_word(term.get("namespace", default_namespace))
+        )
         ontology.parents[name] = _parents(term)
         ontology.parents |= {_first_word(other): [name] for other in term.get("alt_id", ())}
     if not ontology.names:
@@ -38,6 +40,17 @@ def read_ontology(file: PathOrSource) -> Ontology:
             "it has no [Term], so it is no ontology in OBO format. Give one such as go-basic.obo"
         )
     return ontology
+
+
+def _by_id(terms: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """Several stanzas of one id are one term."""
+    joined: dict[str, dict[str, Any]] = {}
+    for term in terms:
+        own = joined.setdefault(_first_word(term["id"]), {}) if "id" in term else {}
+        own |= {
+            tag: own.get(tag, []) + value if isinstance(value, list) else value for tag, value in term.items()
+        }
+    return joined
 
 
 def _stanzas(source: Source) -> tuple[list[dict[str, Any]], dict[str, Any]]:
@@ -70,8 +83,8 @@ def _parents(term: dict[str, Any]) -> list[str]:
 
 
 def _first_word(value: str) -> str:
-    """obonet leaves a modifier in the value if it has braces inside."""
-    return next(iter(value.split()), "")
+    """obonet leaves a modifier or a comment in the value if it has braces inside, or no blank before it."""
+    return re.split(r"[\s!{]", value.strip(), maxsplit=1)[0]
 
 
 def read_annotations(file: PathOrSource) -> dict[str, set[str]]:

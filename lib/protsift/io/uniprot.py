@@ -1,7 +1,8 @@
 """The sources of a tiered database, with their variants: FASTA, PEFF, and UniProt's flat files and XML.
 
-Flat files are read in the layouts before and since 2019. An entry of UniProt gets the accession and gene that
-it has in UniProt's FASTA. Only its displayed sequence is read; isoforms come as FASTA.
+Flat files are read in the layouts before and since 2019. An entry of UniProt gets the accession, name and
+gene that it has in UniProt's FASTA, where a locus or ORF name stands in for a gene's. Only its displayed
+sequence is read; isoforms come as FASTA.
 
 In a header of PEFF, `\\VariantSimple=(position|residue|tag)` counts from 1, and * is a stop. The tag is
 optional free text; UniProt lists a variant's sources there, as in `[dbSNP][cosmic curated]`.
@@ -22,8 +23,9 @@ from protsift.io.source import PathOrSource, Source, as_source
 from protsift.tiers import Record
 
 _CHANGE = re.compile(r"([A-Z ]+?) ?-> ?([A-Z]+)(?![ ,]*[A-Z]\b)")
+_FRAGMENTS = {"single": " (Fragment)", "multiple": " (Fragments)"}
 _EVIDENCE = re.compile(r"\s*\{[^}]*\}")
-_FIELD = re.compile(r"\s\\Variant(Simple|Complex|)=(.*?)(?=\s+\\\w+=|$)")
+_FIELD = re.compile(r"\s\\Variant(Simple|Complex|)=(.*?)(?=\s+\\[\w-]+=|$)")
 _ITEM = re.compile(r"\(((?:[^()\\]|\\.|\([^()]*\))*)\)")
 _SIMPLE = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
 _COMPLEX = re.compile(r"(?:\w+:)?(?P<start>\d{1,9})\|(?P<end>\d{1,9})\|(?P<new>[A-Za-z*]*)(?:\|(?P<tag>.*))?")
@@ -54,6 +56,9 @@ def peff_release(source: Source) -> str | None:
 
 def _peff_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ...]]]:
     """Each entry with its line and its variants, which are taken out of its header. Plain FASTA has none."""
+    if decoys := re.search(r"(?im)^#\s*Decoy=true", source.head):
+        problem = "this PEFF holds decoys, which would count as targets. Give one without them"
+        raise source.error(problem, source.head.count("\n", 0, decoys.start()) + 1)
     for line, entry in fasta.numbered_entries(source):
         if "\\Variant" in entry.header:
             variants = tuple(_peff_variants(source, line, entry.header))
@@ -101,11 +106,14 @@ def _flat_entry(source: Source, line: int, lines: list[str]) -> tuple[Entry, tup
         problem = " ".join(str(error).split())[:80]
         raise source.error(f"this is no UniProt entry ({problem}). Download the file again", line) from None
     name = re.search(r"Full=([^;]+)", _EVIDENCE.sub("", record.description))
-    genes = [_EVIDENCE.sub("", gene["Name"]) for gene in record.gene_name if "Name" in gene]
+    kinds = ("Name", "OrderedLocusNames", "ORFNames")  # the last two are lists
+    given = [gene[kind] for gene in record.gene_name for kind in kinds if kind in gene]
+    genes = [_EVIDENCE.sub("", one if isinstance(one, str) else ",".join(one)).split(",")[0] for one in given]
+    fragment = re.search(r"Flags:.*\b(Fragments?)\b", record.description)
     header = _header(
         record.data_class in ("Reviewed", "STANDARD"),
         f"{accession}|{record.entry_name}",
-        name[1] if name else record.description,
+        (name[1] if name else record.description) + (f" ({fragment[1]})" if fragment else ""),
         OS=re.split(r"\s\(", record.organism)[0].rstrip("."),
         OX="".join(record.taxonomy_id[:1]),
         GN="".join(genes[:1]),
@@ -133,10 +141,18 @@ def _xml_entries(source: Source) -> Iterator[tuple[int, Entry, tuple[Variant, ..
         header = _header(
             element.get("dataset") == "Swiss-Prot",
             f"{accession}|{element.findtext('{*}name', '')}",
-            element.findtext("{*}protein//{*}fullName", ""),
+            element.findtext("{*}protein//{*}fullName", "")
+            + _FRAGMENTS.get(sequence.get("fragment", ""), ""),
             OS=element.findtext("{*}organism/{*}name[@type='scientific']", "").partition(" (")[0],
             OX="" if taxon is None else taxon.get("id", ""),
-            GN=element.findtext("{*}gene/{*}name[@type='primary']", ""),
+            GN=next(
+                (
+                    name.text or ""
+                    for name in element.iterfind("{*}gene/{*}name")
+                    if name.get("type") != "synonym"
+                ),
+                "",
+            ),
         )
         cited = {
             evidence.get("key"): " ".join(r.get("type", "") for r in evidence.iterfind(".//{*}dbReference"))
