@@ -236,3 +236,10 @@ def test_termini_of_targets_and_decoys_have_one_source():
 def test_where_a_fragment_ends_takes_no_peptide_from_the_whole_protein(header, expected, whole):
     entries = [Entry("A", whole), Entry(header, "DTAVFECLPQHAMF")]
     assert list(map_peptides(bare(["DTAVFECLPQHAMF"]), entries, enzyme="trypsin")["proteins"]) == [expected]
+
+
+def test_the_fasta_names_the_proteins_that_were_not_listed():
+    psms = hits(("PEPTIDEK", "A", 1), ("SAMPLER", "C", 1), unlisted_proteins=[1, 2])
+    result = mapped(psms, max_unmapped=1)(A="MKPEPTIDEK", B="MRPEPTIDEK")
+    assert result["unlisted_proteins"].fillna(0).tolist() == [0, 2]
+    assert "unlisted_proteins" not in mapped(psms)(A="MKPEPTIDEK", C="MKSAMPLER")

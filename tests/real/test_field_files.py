@@ -40,7 +40,7 @@ FILES = [
     "sage_lfq.tsv.gz",
     "spectronaut.csv.gz",
 ]
-WITHOUT_AN_FDR = ("comet_2020.mzid.gz", "mascot.csv.gz", "mascot.mzid.gz", "msfragger.tsv.gz")
+WITHOUT_AN_FDR = ("comet_2020.mzid.gz", "mascot.csv.gz", "msfragger.tsv.gz")
 WITH_COMMAS_IN_ACCESSIONS = "peptideshaker_six_runs.tabular.gz"
 
 

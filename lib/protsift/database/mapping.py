@@ -34,7 +34,7 @@ from protsift.database.search import Found, find_peptides
 from protsift.psms import columns
 from protsift.psms.columns import peptide_codes
 from protsift.psms.scores import high_confidence_hits
-from protsift.psms.table import Holders, assign_proteins, peptide_proteins
+from protsift.psms.table import Holders, assign_proteins, drop_empty_columns, peptide_proteins
 from protsift.psms.tags import Tags, short_accessions
 
 _CUT_OFF = rf"{FRAGMENT}|^\S*ENS[A-Z]*P\d"  # Ensembl does not say which entries are fragments
@@ -101,6 +101,9 @@ def remap(
     _describe(found, was_decoy)
 
     holders = _with_reported(found, before, in_fasta, tags)
+    if "unlisted_proteins" in psms:  # the FASTA has named them
+        is_mapped = (arrays.row_sizes(sources) > 0)[peptide_of_row]
+        psms = drop_empty_columns(psms.assign(unlisted_proteins=psms["unlisted_proteins"].mask(is_mapped)))
     return _with_termini(assign_proteins(psms, peptide_of_row, holders), termini)
 
 

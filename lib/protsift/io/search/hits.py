@@ -5,8 +5,11 @@ hands each element to a function, which adds the hits to `Records`, and those be
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,7 +25,7 @@ from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.source import Source
 from protsift.io.xml import Element
-from protsift.psms.scores import known_direction
+from protsift.psms.scores import known_direction, named
 from protsift.psms.tags import Tags
 
 ROWS_AT_ONCE = 20_000
@@ -134,9 +137,9 @@ class Records:
     A field `ours=theirs` becomes that column of the hits without further code, and has the file's own name.
     """
 
-    def __init__(self, source: Source, fields: str) -> None:
+    def __init__(self, source: Source, fields: str, chosen_score: str | None) -> None:
         pairs = [one.rpartition("=")[::2] for one in fields.split()]
-        self._source, self._names = source, dict(pairs)
+        self._source, self._names, self._chosen = source, dict(pairs), chosen_score
         self._header = Header(0, "\t", tuple(theirs for _, theirs in pairs))
         self._lines: list[int] = []
         self._cells: list[str | None] = []
@@ -164,6 +167,8 @@ class Records:
         columns |= {ours: batch.integers(names[ours]) for ours in names.keys() & {"scan", "charge"}}
         for ours in names.keys() & {"retention_time_sec", "observed_mz"}:
             columns[ours] = convert.lenient_numbers(batch.text(names[ours]))
+        if "description" in names:
+            columns |= description_columns(batch.cells(self._header.names.index(names["description"])))
         if "rank" in names:
             columns[convert.RANK] = batch.integers(names["rank"])
         if "is_decoy" in names:
@@ -172,25 +177,25 @@ class Records:
             columns |= convert.peptide_columns(batch, names["peptide"], totals=totals)
         termini = convert.flank_columns(batch, names["before"], columns["peptide"], names["after"])
         columns |= {name: pc.coalesce(own, columns.get(name, own)) for name, own in termini.items()}
-        hits = Hits(engine, columns, dict(self._take_scores(batch)), preferred)
+        hits = Hits(engine, columns, self._take_scores(batch, preferred), preferred)
         self._lines, self._cells, self._scores = [], [], []
         return batch, hits
 
-    def _take_scores(self, batch: Batch) -> Iterator[tuple[str, Floats]]:
+    def _take_scores(self, batch: Batch, preferred: Sequence[str]) -> dict[str, Floats]:
         """A score of unknown name that holds words is left out."""
         names = [name for name in dict.fromkeys(itertools.chain.from_iterable(self._scores)) if name]
         if len(names) > MAX_SCORES:
             raise self._source.error(f"its hits have more than {MAX_SCORES} scores. Export it with fewer")
         given = pa.array(self._scores, pa.struct([(name, arrays.TEXT) for name in names]))
-        spectra = batch.column(0)
+        columns = (batch.column(0), *given.flatten())
+        batch, scores = replace(batch, header=Header(0, "\t", ("", *names)), column=columns.__getitem__), {}
+        wanted = [self._chosen] if self._chosen else preferred
         for name in names:
-            columns = (spectra, given.field(name))
-            own = replace(batch, header=Header(0, "\t", ("", name)), column=columns.__getitem__)
-            try:
-                yield name, own.numbers(name)
-            except InputError:
-                if known_direction(name):
-                    raise
+            with suppress(InputError):
+                is_score = known_direction(name) or name in wanted
+                scores[name] = batch.numbers_or_missing(name) if is_score else batch.numbers(name)
+        require_ranking_score(batch, scores, wanted)
+        return scores
 
 
 class _Fields(Batch):
@@ -201,3 +206,63 @@ class _Fields(Batch):
     def error(self, row: int, problem: str) -> InputError:
         name = self.cells(0)[row].as_py()
         return super().error(row, f"spectrum {shorten(name)!r}: {problem}" if name else problem)
+
+
+def require_ranking_score(
+    batch: Batch, scores: Mapping[str, Floats], wanted: Sequence[str], missing: Sequence[str] = ()
+) -> None:
+    """Text is an error in the first `wanted` score that has values. In the others it is a missing value."""
+    for name in named(wanted, scores):
+        if (is_missing := np.isnan(scores[name])).any():
+            batch.numbers(name, missing=missing)
+        if not is_missing.all():
+            return
+
+
+# What a file says of its proteins
+
+_NO_DESCRIPTION = re.compile(r"(?i)no description|null|Protein No\. \d+")  # the last is OpenMS's
+
+
+@lru_cache(maxsize=100_000)
+def description(accession: str, text: str) -> str:
+    """From a protein's description, or its whole FASTA header."""
+    words = text.partition("\x01")[0].split()
+    text = " ".join(words[words[:1] == [accession] :])
+    return "" if _NO_DESCRIPTION.fullmatch(text) else text
+
+
+def description_columns(texts: pa.Array) -> dict[str, pa.Array]:
+    """No column where no row has one."""
+    return {"description": texts} if arrays.sizes(texts).any() else {}
+
+
+def protein_q_columns(lists: pa.Array, q_values: Mapping[str, float]) -> dict[str, pa.Array]:
+    """The best q-value among each row's proteins. It is 1 where the program has rated none of them."""
+
+    def best(cell: str) -> float:
+        return min(q_values.get(name.strip(), 1.0) for name in cell.split(";"))
+
+    return {"protein_q_value": arrays.apply_distinct(lists, best, pa.float64())} if q_values else {}
+
+
+def unless_decoys(
+    batches: Iterable[Hits], tags: Tags, verdict: str, holds: Callable[[], bool]
+) -> Iterator[Hits]:
+    """The batches of a file. They keep this column if none has a decoy, and if at the end it `holds`.
+
+    With decoys, the FDR is worked out anew. So the batches wait until the first one comes.
+    """
+    waiting: list[Hits] = []
+    for hits in (rest := iter(batches)):
+        waiting.append(hits)
+        is_flagged = "is_decoy" in hits.columns and pc.any(hits.columns["is_decoy"]).as_py()
+        if is_flagged or tags.only_decoys(pc.unique(hits.columns["proteins"])).any():
+            break
+    else:
+        if holds():
+            yield from waiting
+            return
+    for hits in itertools.chain(waiting, rest):
+        hits.columns.pop(verdict, None)
+        yield hits

@@ -144,3 +144,26 @@ def test_declared_encodings(load, declared, name):
 )
 def test_mzidentml_scores_point_the_right_way(load, name, becomes):
     assert load(MZIDENTML, "MS-GF:SpecEValue", name)["score_name"][0] == becomes
+
+
+@pytest.mark.parametrize(
+    ("threshold", "said", "has_decoys", "verdicts"),
+    [
+        ("Mascot:SigThreshold", ("true", "false"), False, [True, False]),
+        ("PSM-level global FDR", ("1", "1"), False, [True, True]),
+        ("no threshold", ("true", "false"), False, [True, False]),
+        ("no threshold", ("true", "true"), False, None),
+        ("no threshold", ("false", "false"), False, None),  # as Comet writes it
+        ("Mascot:SigThreshold", ("true", "false"), True, None),
+    ],
+)
+def test_mzidentml_pass_threshold(load, threshold, said, has_decoys, verdicts):
+    protocol = f'<Threshold><cvParam name="{threshold}"/></Threshold>'
+    protocol = f"<SpectrumIdentificationProtocol>{protocol}</SpectrumIdentificationProtocol><DataCollection>"
+    text = MZIDENTML.replace("<DataCollection>", protocol).replace(
+        'rank="2"', 'passThreshold="false" rank="2"'
+    )
+    for word in said:
+        text = text.replace('Item rank="1"', f'Item passThreshold="{word}" rank="1"', 1)
+    psms = load(text) if has_decoys else load(text, "DECOY_", "", ' isDecoy="true"', "")
+    assert (psms["prefiltered"].tolist() if "prefiltered" in psms else None) == verdicts

@@ -4,6 +4,7 @@ import pytest
 
 from samples import (
     MZTAB,
+    table,
 )
 
 
@@ -33,3 +34,28 @@ def test_mztab_null_and_other_sections(load):
 
 def test_mztab_of_proteins_alone(refusal):
     assert "no PSM section" in refusal(MZTAB[: MZTAB.index("PSH")] + "PRH\taccession\nPRT\tP1\n")
+
+
+@pytest.mark.parametrize(
+    ("score", "last", "q_values"),
+    [
+        ("OpenMS:Target-decoy protein q-value", "P3", [0.002, 0.04]),
+        ("protein group-level q-value", "P4", [0.002, 0.04]),  # an ambiguity member
+        ("protein group-level q-value", "P5", [0.002, 1]),  # the program has dropped it
+        ("protein group-level q-value", "DECOY_P3", None),
+        ("Scaffold:Protein Probability", "P3", None),
+    ],
+)
+def test_mztab_protein_q_values_serve_without_decoys(load, score, last, q_values):
+    proteins = table(
+        f"MTD | protein_search_engine_score[1] | [MS, MS:0, {score}, ]",
+        "PRH | accession | ambiguity_members | best_search_engine_score[1]",
+        *(
+            "PRT | P1 | null | 0.3",
+            "PRT | P2 | null | 0.002",
+            "PRT | P3 | P6, P4 | 0.04",
+            "PRT | P5 | null | null",
+        ),
+    )
+    psms = load(MZTAB, "PSH", proteins + "PSH", "DECOY_P3", last, "scan=11\t1", "scan=11\t0")
+    assert (psms["protein_q_value"].tolist() if "protein_q_value" in psms else None) == q_values

@@ -66,3 +66,19 @@ def test_mass_error_and_termini(load):
     psms = load(PEPXML, 'precursor_neutral_mass="863.3881"', 'precursor_neutral_mass="864.395772"')
     assert psms["mass_error_ppm"][0] == pytest.approx(5, abs=0.01)  # one isotope step and 5 ppm
     assert psms["tryptic_termini"][0] == 2
+
+
+@pytest.mark.parametrize(("total", "unlisted"), [(5, [3, -1]), (2, None), (1, None)])
+def test_pepxml_counts_the_proteins_that_a_hit_does_not_list(load, total, unlisted):
+    psms = load(PEPXML, '"P1 one"', f'"P1 one" num_tot_proteins="{total}"')
+    assert (
+        psms["unlisted_proteins"].fillna(-1).tolist() if "unlisted_proteins" in psms else None
+    ) == unlisted
+
+
+def test_pepxml_can_reject_a_hit_but_accepts_none(load):
+    text = PEPXML.replace("<search_hit ", '<search_hit is_rejected="0" ')
+    assert "prefiltered" not in load(text)
+    verdicts = load(text.replace('is_rejected="0"', 'is_rejected="1"', 1))["prefiltered"]
+    assert verdicts.isna().tolist() == [False, True]
+    assert not verdicts[0]

@@ -3,28 +3,40 @@
 Each spectrum says which score its hits have and which way it points; there are no ranks. Modifications
 are names in brackets that may nest, and a mass without a sign includes its residue. A `target+decoy`
 peptide is a target. A merged file lists its raw files, and each spectrum has an index into that list, or
-it has an identification run for each. After a tool that places modifications, the main score is about the
-site, and the match's own is among the parameters.
+it has an identification run for each. A comma in that list is written as a backslash and a bar. After a tool
+that places modifications, the main score is about the site, and the match's own is among the parameters.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from protsift import arrays
+from protsift.core.names import fold
 from protsift.io import xml
 from protsift.io.search import convert
-from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
+from protsift.io.search.hits import (
+    Hits,
+    RanksToRead,
+    Records,
+    Settings,
+    description,
+    protein_q_columns,
+    unless_decoys,
+    walk,
+    xml_format,
+)
 from protsift.io.search.runs import fallback_run
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms.scores import CONFIDENCES, PREFERRED, is_about_the_site
 
 _PROTEIN_ENDS = str.maketrans("[]", "--")
-_FIELDS = """spectrum_reference path search retention_time_sec=RT observed_mz=MZ rank=rank peptide=sequence
-charge=charge proteins=proteins is_decoy=target_decoy before=aa_before after=aa_after"""
+_FIELDS = """spectrum_reference path search origin retention_time_sec=RT observed_mz=MZ rank=rank
+peptide=sequence charge=charge proteins=proteins is_decoy=target_decoy before=aa_before after=aa_after
+description=Description"""
 
 
 class _Scoring(NamedTuple):
@@ -35,11 +47,17 @@ class _Scoring(NamedTuple):
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     file = _File(source, settings)
+    # The protein q-values of several searches hold for each alone.
+    return unless_decoys(_batches(source, file), settings.tags, "protein_q_value", lambda: file.searches == 1)
+
+
+def _batches(source: Source, file: "_File") -> Iterator[Hits]:
     whole = {"ProteinHit": file.protein, "PeptideIdentification": file.spectrum}
     whole |= {"UserParam": file.parameter, "userParam": file.parameter}
-    for _ in walk(source, whole, {"IdentificationRun": file.start_search}):
-        yield from (_hits(scoring, records) for scoring, records in file.records.items() if records.full)
-    yield from (_hits(scoring, records) for scoring, records in file.records.items() if records)
+    opening = {"IdentificationRun": file.start_search, "ProteinIdentification": file.start_proteins}
+    for _ in walk(source, whole, opening):
+        yield from (_hits(*own, file.q_values) for own in file.records.items() if own[1].full)
+    yield from (_hits(*own, file.q_values) for own in file.records.items() if own[1])
 
 
 FORMAT = xml_format("idXML", ["IdXML"], _read)
@@ -50,21 +68,35 @@ class _File:
 
     def __init__(self, source: Source, settings: Settings) -> None:
         self.engine, self.runs, self.searches = "unknown", [""], 0
-        self.proteins: dict[str, tuple[str, bool]] = {}  # accession, and whether it is a decoy
-        self.records: dict[_Scoring, Records] = defaultdict(lambda: Records(source, _FIELDS))
+        self.source, self.repeat, self.has_q_values = source, "", False
+        self.times_searched: Counter[tuple[str, str | None]] = Counter()  # by engine and parameters
+        self.proteins: dict[str, tuple[str, bool, str]] = {}  # accession, whether a decoy, description
+        self.q_values: dict[str, float] = {}  # by accession
+        self.records: dict[_Scoring, Records] = defaultdict(lambda: Records(source, _FIELDS, settings.score))
         self.ranks = RanksToRead(settings.chimeric)
 
     def start_search(self, element: Element) -> None:
         self.engine, self.runs = element.get("search_engine") or "unknown", [""]
         self.searches += 1
+        # The same search again is one of another run, where a time and an m/z mean another spectrum.
+        self.times_searched[search := (self.engine, element.get("search_parameters_ref"))] += 1
+        self.repeat = f" search={self.times_searched[search]}" * (self.times_searched[search] > 1)
+
+    def start_proteins(self, element: Element) -> None:
+        self.has_q_values = "qvalue" in fold(element.get("score_type", ""))
 
     def parameter(self, element: Element) -> None:
         if element.get("name") == "spectra_data":
-            self.runs = [path.strip() for path in element.get("value", "").strip("[]").split(",")]
+            listed = element.get("value", "").strip().removeprefix("[").removesuffix("]").split(",")
+            paths = (path.strip().replace("\\|", ",") for path in listed)
+            self.runs = ["" if path == "UNKNOWN" else path for path in paths]
 
     def protein(self, element: Element) -> None:
-        is_decoy = _parameters(element).get("target_decoy") == "decoy"
-        self.proteins[element.attrib["id"]] = (convert.accession(element.attrib["accession"]), is_decoy)
+        own, name = _parameters(element), convert.accession(header := element.attrib["accession"])
+        described = description(name, own.get("Description") or header)
+        self.proteins[element.attrib["id"]] = (name, own.get("target_decoy") == "decoy", described)
+        if self.has_q_values and 0 <= (q_value := float(element.attrib["score"])) <= 1:
+            self.q_values[name] = q_value
 
     def spectrum(self, element: Element) -> None:
         get, own = element.get, _parameters(element)
@@ -72,9 +104,10 @@ class _File:
         scoring = _Scoring(self.engine, get("score_type") or "score", higher)
         reference = get("spectrum_reference") or own.get("spectrum_reference")
         if not reference and get("RT"):
-            reference = f"RT={get('RT')} MZ={get('MZ')}"
+            reference = f"RT={get('RT')} MZ={get('MZ')}{self.repeat}"
+        origin = (self._run(element, own), str(self.searches), own.get("file_origin"))
         for rank, hit in self.ranks.of(_ranked(element, scoring)):
-            spectrum = (reference, _run(own, self.runs), str(self.searches), get("RT"), get("MZ"), rank)
+            spectrum = (reference, *origin, get("RT"), get("MZ"), rank)
             scores = {p.get("name", ""): p.get("value", "") for p in hit if p.get("type") in ("float", "int")}
             scores[scoring.name] = hit.attrib["score"]
             self.records[scoring].add(xml.line_of(hit), spectrum + self._fields(hit), scores)
@@ -82,10 +115,27 @@ class _File:
     def _fields(self, hit: Element) -> tuple[str | None, ...]:
         held = [self.proteins[name] for name in hit.get("protein_refs", "").split()]
         kind = _parameters(hit).get("target_decoy")
-        is_decoy = kind == "decoy" if kind else bool(held) and all(decoy for _, decoy in held)
-        proteins = [name for name, decoy in held if not decoy and not is_decoy] or [name for name, _ in held]
+        is_decoy = kind == "decoy" if kind else bool(held) and all(decoy for _, decoy, _ in held)
+        held = [protein for protein in held if not protein[1] and not is_decoy] or held
+        proteins, described = ";".join([name for name, _, _ in held]), held[0][2] if held else ""
         flanks = (hit.get(f"aa_{side}", "")[:1].translate(_PROTEIN_ENDS) for side in ("before", "after"))
-        return hit.attrib["sequence"], hit.get("charge"), ";".join(proteins), str(is_decoy), *flanks
+        return hit.attrib["sequence"], hit.get("charge"), proteins, str(is_decoy), *flanks, described
+
+    def _run(self, spectrum: Element, own: dict[str, str]) -> str:
+        """map_index is the older name of the index. Beside one raw file it means something else."""
+        runs, is_named = self.runs, any(self.runs)
+        index = own.get("id_merge_index", None if is_named and len(runs) == 1 else own.get("map_index"))
+        if "file_origin" in own and (not is_named or (index is None and len(runs) > 1)):
+            return own["file_origin"]
+        if index is None and len(runs) > 1:
+            problem = f"the file lists {len(runs)} raw files, so each spectrum needs 'id_merge_index'"
+            remedy = "Merge the results with a recent IDMerger, or give each run's own file"
+            raise self.source.error(f"{problem}. {remedy}", xml.line_of(spectrum))
+        if index is not None and not is_named:
+            return f"{fallback_run(self.source)}_{int(index) + 1}"
+        if not 0 <= int(index or 0) < len(runs):
+            raise ValueError(f"there is no raw file {index}")
+        return runs[int(index or 0)]
 
 
 def _parameters(element: Element) -> dict[str, str]:
@@ -100,24 +150,16 @@ def _ranked(element: Element, scoring: _Scoring) -> list[tuple[int, Element]]:
     return [(ranks.get(score, len(levels) + 1), hit) for score, hit in hits]
 
 
-def _run(own: dict[str, str], runs: list[str]) -> str:
-    if "file_origin" in own and not any(runs):
-        return own["file_origin"]
-    if len(runs) == 1:
-        return runs[0]
-    index = int(own["map_index" if "map_index" in own and "id_merge_index" not in own else "id_merge_index"])
-    if not 0 <= index < len(runs):
-        raise ValueError(f"there is no raw file {index}")
-    return runs[index]
-
-
-def _hits(scoring: _Scoring, records: Records) -> Hits:
-    batch, hits = records.take(scoring.engine, [scoring.name], totals=True)
+def _hits(scoring: _Scoring, records: Records, q_values: dict[str, float]) -> Hits:
+    preferred = (*CONFIDENCES["pep"], *PREFERRED) if is_about_the_site(scoring.name) else [scoring.name]
+    batch, hits = records.take(scoring.engine, preferred, totals=True)
     hits.columns |= convert.native_columns(batch.text("spectrum_reference")) | convert.run_columns(
         batch.text("path")
     )
     numbered = arrays.concatenate(fallback_run(batch.source), batch.text("search"), between="_")
     hits.columns[convert.TITLED_RUN] = convert.filled_or(hits.columns["run"], numbered)
+    hits.columns[convert.POSSIBLE_RUN] = convert.run_columns(batch.text("origin"))["run"]
+    hits.columns |= protein_q_columns(hits.columns["proteins"], q_values)
     if is_about_the_site(scoring.name):
-        return replace(hits, preferred=(*CONFIDENCES["pep"], *PREFERRED))
+        return hits
     return replace(hits, directions={scoring.name: "higher" if scoring.higher else "lower"})

@@ -5,6 +5,9 @@ may be missing, and a target and its decoy may have one accession under two ids.
 the peak list and no scan. Location 0 is the N-terminus, and length + 1 the C-terminus. Ties share a rank.
 Comet 2020 misspells an attribute and the ids of its one file and list, and counts ranks from 0. It and OMSSA
 name the fixed modifications in the protocol only, and not on the peptides.
+
+`passThreshold` is to be true for all where no threshold was set, but Comet and mzidLib write false for all.
+So it is a verdict only where the file names a threshold, or where the first ranks differ in it.
 """
 
 import re
@@ -17,7 +20,16 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.io import xml
 from protsift.io.search import convert
-from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
+from protsift.io.search.hits import (
+    Hits,
+    RanksToRead,
+    Records,
+    Settings,
+    description,
+    unless_decoys,
+    walk,
+    xml_format,
+)
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms import modifications as mods
@@ -29,18 +41,23 @@ _OPEN_RESIDUES = ("B", "X", "Z", "J")  # Mascot says which residue it took for o
 _ANY_SOFTWARE = ("MS:1001456", "MS:1000799")  # for programs without a term. The value is the name
 _UNKNOWN_MODIFICATION = "MS:1001460"  # its value may be a name
 _TERMINI = {"MS:1001189": "n", "MS:1001190": "c"}  # of any peptide, and not only of a protein
+_DESCRIPTION = "{*}cvParam[@accession='MS:1001088']"
 _TITLE_TERM = "MS:1000796"
 _UNITS = {"UO:0000010": "sec", "UO:0000031": "min"}
 _TIME_TERMS = ("MS:1000016", "MS:1000894", "MS:1001114")
 _FIELDS = """spectrumID file scan title time rank=rank charge=chargeState experimentalMassToCharge
 calculatedMassToCharge peptide=peptide peptidoform=peptidoform proteins=proteins is_decoy=isDecoy before=pre
-after=post"""
+after=post description=description passThreshold"""
 
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     if xml.root_name(source) == "mzIdentML":
         raise source.error("mzIdentML 1.0 is not read. Export version 1.1 or later")
     file = _File(source, settings)
+    yield from unless_decoys(_batches(source, file), settings.tags, "prefiltered", file.has_verdicts)
+
+
+def _batches(source: Source, file: "_File") -> Iterator[Hits]:
     whole = {
         "SpectrumIdentificationResult": file.result,
         "PeptideEvidence": file.evidence,
@@ -65,7 +82,7 @@ class _File:
     """What has been read so far, by id."""
 
     def __init__(self, source: Source, settings: Settings) -> None:
-        self.records = Records(source, _FIELDS)
+        self.records = Records(source, _FIELDS, settings.score)
         self.decoy_tag = settings.tags.front
         self.ranks = RanksToRead(settings.chimeric)
         self.engine = "unknown"
@@ -77,6 +94,11 @@ class _File:
         self.softwares: dict[str, str] = {}
         self.protocols: dict[str, tuple[str, dict[str, float]]] = {}  # software, fixed modifications
         self.lists: dict[str, str] = {}
+        self.descriptions: dict[str, str] = {}
+        self.has_threshold, self.verdicts = False, set[bool]()  # of the first ranks
+
+    def has_verdicts(self) -> bool:
+        return self.has_threshold or len(self.verdicts) > 1
 
     def software(self, element: Element) -> None:
         term = element.find("{*}SoftwareName/*")
@@ -86,6 +108,8 @@ class _File:
 
     def protocol(self, element: Element) -> None:
         self.protocols[element.get("id", "")] = (element.get("analysisSoftware_ref", ""), _fixed(element))
+        names = (term.get("name", "").lower() for term in element.iterfind("{*}Threshold/*"))
+        self.has_threshold |= any(not name.startswith("no ") for name in names)
 
     def search(self, element: Element) -> None:
         protocol = element.get("spectrumIdentificationProtocol_ref", "")
@@ -102,7 +126,11 @@ class _File:
         self.engine = self.softwares.get(software) or next(iter(self.softwares.values()), "unknown")
 
     def protein(self, element: Element) -> None:
-        self.accessions[element.attrib["id"]] = convert.accession(element.attrib["accession"])
+        header, term = element.attrib["accession"], element.find(_DESCRIPTION)
+        self.accessions[element.attrib["id"]] = accession = convert.accession(header)
+        self.descriptions[element.attrib["id"]] = description(
+            accession, header if term is None else term.get("value", "")
+        )
 
     def evidence(self, element: Element) -> None:
         get = element.get
@@ -179,7 +207,8 @@ class _File:
         proteins = ";".join([tag + self.accessions[evidence[0]] for evidence in evidences])
         hit = (sequence, mods.proforma(sequence, modifications), proteins, "true" if decoy else None)
         flanks = evidences[0][2:4] if evidences else ("", "")
-        self.records.add(xml.line_of(item), (*spectrum, time, rank, *ion, *hit, *flanks), scores)
+        said = (self.descriptions[evidences[0][0]] if evidences else "", item.get("passThreshold"))
+        self.records.add(xml.line_of(item), (*spectrum, time, rank, *ion, *hit, *flanks, *said), scores)
 
     def hits(self) -> Hits:
         batch, hits = self.records.take(self.engine, PREFERRED)
@@ -195,6 +224,10 @@ class _File:
         observed, calculated = "experimentalMassToCharge", "calculatedMassToCharge"
         columns["observed_mz"] = batch.numbers(observed)
         columns["mass_error_ppm"] = convert.mz_error_ppm(batch, observed, calculated, "chargeState")
+        columns["prefiltered"] = passes = batch.flags("passThreshold")
+        self.verdicts.update(
+            pc.unique(passes.filter(pc.equal(columns[convert.RANK], 1))).drop_null().to_pylist()
+        )
         if self.fixed:
             mz, charge = batch.numbers(calculated), batch.numbers("chargeState")
             columns["peptidoform"] = with_declared(columns["peptidoform"], mz, charge, self.fixed)

@@ -2,10 +2,12 @@
 
 A PSM is repeated once per protein, and `null` is a missing value. Decoy flag, rank and q-value are
 optional columns. A modification is a place and an accession, between parameters that hold commas.
+The protein section gives descriptions, and may give q-values. Those hold for a row's ambiguity members too.
 """
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -13,14 +15,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.core.names import run_name
+from protsift.core.names import fold, run_name
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.hits import (
+    CodedFormat,
+    Hits,
+    Settings,
+    description,
+    description_columns,
+    protein_q_columns,
+    require_ranking_score,
+    unless_decoys,
+)
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
-from protsift.psms.scores import PREFERRED, known_direction
+from protsift.psms.scores import PREFERRED, known_direction, named
 
 _START = re.compile(r'^"?MTD"? *([\t,;]) *"?[\w\[\]-]+"? *\1', re.M | re.I)
 _PARAMETER = re.compile(r"\[([^,]*),([^,]*),(.*),([^,]*)\]")
@@ -29,16 +40,53 @@ _UNKNOWN_MODIFICATION = re.compile(r"(?<=-)\[MS, *MS:1001460,[^,]*, *([^,\]]+)\]
 
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
-    metadata, header = _metadata(source)
-    if header is None:
-        return
+    metadata, header, proteins = _metadata(source)
+    if header:
+        descriptions, q_values = _proteins(proteins, metadata)
+        batches = _batches(source, settings, header, metadata, descriptions, q_values)
+        yield from (
+            unless_decoys(batches, settings.tags, "protein_q_value", lambda: True) if q_values else batches
+        )
+
+
+def _proteins(rows: list[list[str]], metadata: dict[str, str]) -> tuple[dict[str, str], dict[str, float]]:
+    """The descriptions and the q-values, by accession."""
+    scores = (key for key in metadata if key.startswith("protein_search_engine_score"))
+    rated = next((key.replace("protein", "best") for key in scores if "qvalue" in fold(metadata[key])), "")
+    descriptions, q_values = dict[str, str](), dict[str, float]()
+    for cells in rows[1:]:
+        row = dict(zip(rows[0], cells, strict=False))
+        name, written = row.get("accession", ""), row.get(rated, "").replace(",", ".")
+        descriptions[name] = description(name, row.get("description", "")) or descriptions.get(name, "")
+        with suppress(ValueError):  # null
+            for member in map(str.strip, [name, *row.get("ambiguity_members", "").split(",")]):
+                q_values[member] = min(q_values.get(member, 1), float(written))
+    return descriptions, {name: value for name, value in q_values.items() if name}
+
+
+def _batches(
+    source: Source,
+    settings: Settings,
+    header: Header,
+    metadata: dict[str, str],
+    descriptions: dict[str, str],
+    q_values: dict[str, float],
+) -> Iterator[Hits]:
     names, masses = _score_names(metadata, header), _declared_masses(metadata)
     for whole in delimited.batches(source, header, delimited.Layout(only="PSM")):
         engines = arrays.apply_distinct(_text(whole, "search_engine"), lambda cell: _name(cell.split("|")[0]))
         for engine in pc.unique(engines).to_pylist():
             batch = whole.filter(arrays.to_bools(pc.equal(engines, engine)))
-            scores = {name: batch.numbers(column) for column, name in names.items()}
-            yield Hits(engine or "unknown", _columns(batch, metadata, masses), scores, PREFERRED)
+            scores = {column: batch.numbers_or_missing(column) for column in names}
+            column_of = {name: column for column, name in names.items()}
+            wanted = named([settings.score] if settings.score else PREFERRED, column_of)
+            require_ranking_score(batch, scores, [column_of[name] for name in wanted] or list(names))
+            columns = _columns(batch, metadata, masses)
+            columns |= protein_q_columns(lists := columns["proteins"], q_values)
+            columns |= description_columns(
+                arrays.apply_distinct(lists, lambda cell: descriptions.get(cell.partition(";")[0], ""))
+            )
+            yield Hits(engine or "unknown", columns, {names[c]: v for c, v in scores.items()}, PREFERRED)
 
 
 def _is_mztab(source: Source) -> bool:
@@ -48,22 +96,25 @@ def _is_mztab(source: Source) -> bool:
 FORMAT = CodedFormat("mzTab", _is_mztab, _read)
 
 
-def _metadata(source: Source) -> tuple[dict[str, str], Header | None]:
+def _metadata(source: Source) -> tuple[dict[str, str], Header | None, list[list[str]]]:
+    """What stands above the PSMs: the metadata, their header, and the protein section with its own."""
     start = _START.search(source.head)
     delimiter = start[1] if start else "\t"
-    metadata, others = {}, False
+    metadata, proteins, others = {}, [], False
     for number, line in source.lines():
         kind = line.lstrip('" ')[:3].upper()
         if kind == "MTD" and len(cells := delimited.split_line(line, delimiter)) > 2:
             metadata[cells[1]] = cells[2]
+        elif kind in ("PRH", "PRT"):
+            proteins.append(delimited.split_line(line, delimiter))
         elif kind == "PSH":
-            return metadata, Header(number, delimiter, tuple(delimited.split_line(line, delimiter)))
+            return metadata, Header(number, delimiter, tuple(delimited.split_line(line, delimiter))), proteins
         elif kind == "PSM":
             raise source.error("a PSM row stands above the PSH header. Export the file again", number)
         others |= kind in ("PRT", "PEP", "SML")
     if others:
         raise source.error("this mzTab has no PSM section, or is cut off. Export it with its PSMs")
-    return metadata, None
+    return metadata, None, []
 
 
 def _name(parameter: str) -> str:

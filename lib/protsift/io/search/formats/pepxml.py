@@ -3,6 +3,7 @@
 The namespace may be absent, and a file may hold several runs. Modification masses are totals: the
 residue's own mass is in them, and the terminal ones hold H or OH. They may be average masses, so the
 shift that the search declares is preferred to a subtraction. MSFragger calls itself X! Tandem.
+A hit may count more proteins than it lists: Comet 2014 lists only the first.
 """
 
 import math
@@ -10,12 +11,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift.core.names import run_name
 from protsift.io import xml
 from protsift.io.search import convert
-from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, walk, xml_format
+from protsift.io.search.hits import Hits, RanksToRead, Records, Settings, description, walk, xml_format
 from protsift.io.search.runs import fallback_run
 from protsift.io.source import Source
 from protsift.io.xml import Element
@@ -25,7 +27,8 @@ from protsift.psms.scores import PREFERRED
 _PROPHETS = {"interprophet_result": "iProphet probability", "peptideprophet_result": "probability"}
 _FIELDS = """spectrum spectrumNativeID scan=start_scan charge=assumed_charge precursor_neutral_mass
 retention_time_sec=retention_time_sec rank=hit_rank peptide=peptide peptidoform=peptidoform proteins=proteins
-before=peptide_prev_aa after=peptide_next_aa calc_neutral_pep_mass"""
+before=peptide_prev_aa after=peptide_next_aa calc_neutral_pep_mass description=protein_descr num_tot_proteins
+is_rejected"""
 
 
 @dataclass
@@ -40,7 +43,8 @@ class _Search:
 
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
-    search, records, ranks = _Search(), Records(source, _FIELDS), RanksToRead(settings.chimeric)
+    search, ranks = _Search(), RanksToRead(settings.chimeric)
+    records = Records(source, _FIELDS, settings.score)
 
     def start_run(element: Element) -> None:
         nonlocal search
@@ -88,7 +92,7 @@ def _query(query: Element, search: _Search, records: Records, ranks: RanksToRead
 
 def _hit(hit: Element, search: _Search) -> tuple[tuple[str | None, ...], dict[str, str]]:
     peptide = convert.checked_peptide(hit.attrib["peptide"])
-    proteins, scores = [convert.accession(hit.attrib["protein"])], {}
+    proteins, scores = [convert.accession(header := hit.attrib["protein"])], {}
     totals: dict[int, float] = {}
     for child in hit:
         if (value := child.get("value")) is not None:  # a search_score or a parameter, and most children are
@@ -102,7 +106,9 @@ def _hit(hit: Element, search: _Search) -> tuple[tuple[str | None, ...], dict[st
             scores |= {name: result.attrib["probability"] for name, result in results if name}
     fields = (peptide, _peptidoform(peptide, totals, search), ";".join(proteins))
     get = hit.get
-    return (*fields, get("peptide_prev_aa"), get("peptide_next_aa"), get("calc_neutral_pep_mass")), scores
+    flanks_and_mass = (get("peptide_prev_aa"), get("peptide_next_aa"), get("calc_neutral_pep_mass"))
+    described = description(proteins[0], get("protein_descr") or header)
+    return (*fields, *flanks_and_mass, described, get("num_tot_proteins"), get("is_rejected")), scores
 
 
 def _totals(info: Element, length: int) -> dict[int, float]:
@@ -149,6 +155,11 @@ def _hits(records: Records, search: _Search) -> Hits:
     columns["scan"] = pc.coalesce(*scans)
     title = pc.replace_substring_regex(batch.text("spectrum"), r"(\.\d+\.\d+)\.\d{1,2}$", r"\1")
     columns["spectrum"] = pc.if_else(columns["scan"].is_valid(), native, convert.filled_or(native, title))
+    listed = pc.count_substring(columns["proteins"], ";").to_numpy() + 1
+    if ((unlisted := batch.integers("num_tot_proteins").fill_null(0).to_numpy() - listed) > 0).any():
+        columns["unlisted_proteins"] = pa.array(unlisted, mask=unlisted <= 0)
+    if pc.any(is_rejected := batch.flags("is_rejected")).as_py():  # 0 is the default, and accepts nothing
+        columns["prefiltered"] = pc.if_else(is_rejected, False, None)
     run = run_name(search.path)
     columns |= {"run": run or titled["run"], convert.PATH: search.path, convert.TITLED_RUN: titled["run"]}
     columns[convert.POSSIBLE_RUN] = f"{run or fallback_run(batch.source)}_{search.number}"

@@ -31,7 +31,7 @@ from protsift.io import delimited, xml
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
 from protsift.io.search.formats import sage
-from protsift.io.search.hits import Hits, Records, Settings, walk, xml_format
+from protsift.io.search.hits import Hits, Records, Settings, require_ranking_score, walk, xml_format
 from protsift.io.search.table_format import TableFormat
 from protsift.io.source import Source
 from protsift.io.xml import Element
@@ -81,7 +81,7 @@ MOKAPOT = TableFormat(
 
 def _read_xml(source: Source, settings: Settings) -> Iterator[Hits]:
     fields = "psm_id peptide=seq is_decoy=decoy before=n after=c protein_id q_value pep"
-    records, names = Records(source, fields), set()
+    records, names = Records(source, fields, settings.score), set()
     for name in walk(source, {"psm": partial(_add_psm, records)}, {"peptides": lambda element: None}):
         names.add(name)
         if records.full:
@@ -140,10 +140,11 @@ class _WithAnyFeatures(TableFormat):
             if batch.has(_METAMORPHEUS):
                 hits.columns["chimeric"] = np.ones(len(batch), dtype=bool)
             preferred = features if len(features) == 1 else self.scores
+            require_ranking_score(batch, hits.scores, [settings.score] if settings.score else preferred)
             yield replace(hits, preferred=preferred, directions=directions, best_score_serves=True)
 
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
-        return {name: batch.numbers(name) for name in _features(batch.header)}
+        return {name: batch.numbers_or_missing(name) for name in _features(batch.header)}
 
     def spectrum_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
         """The id's column may have any name. Its charge and rank overrule those among the features."""

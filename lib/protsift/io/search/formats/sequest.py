@@ -25,7 +25,14 @@ from protsift.core.messages import shorten, warn
 from protsift.io import delimited
 from protsift.io.delimited import Batch, Header, has_columns
 from protsift.io.search import convert
-from protsift.io.search.hits import CodedFormat, Hits, Settings
+from protsift.io.search.hits import (
+    CodedFormat,
+    Hits,
+    Settings,
+    description,
+    description_columns,
+    require_ranking_score,
+)
 from protsift.io.search.table_format import TableFormat, converted, mh_plus
 from protsift.io.source import Source
 from protsift.psms import modifications as mods
@@ -67,13 +74,20 @@ def _read_sqt(source: Source, settings: Settings) -> Iterator[Hits]:
         problem = "this line lacks fields, or the lines that belong to it. Check whether the file is cut off"
         raise lines.error(int(is_cut.argmax()), problem)
     proteins = _joined(lines.cells(1).filter(is_l), np.cumsum(is_m)[is_l] - 1)
+    loci = lines.filter(is_l & np.append(False, is_m[:-1]))  # the first of each match
+    described = (
+        arrays.concatenate(loci.cells(1), loci.cells(2), between=" ") if delimiter == "\t" else loci.cells(1)
+    )
+    descriptions = arrays.apply_distinct(described, _description)
     search = _Search()
     for rows in arrays.split_by(np.cumsum(np.diff(in_header.astype(int), prepend=1) > 0)):  # joined files
         for cells in lines.take(rows[is_h[rows]]).all_cells():
             _header(" ".join(cells).split()[1:], search)
         if len(matches := rows[is_m[rows]]):
             queries = replace(lines.take(query[matches]), header=Header(0, delimiter, _S_FIELDS))
-            yield _sqt_hits(queries, lines.take(matches), proteins.take(np.cumsum(is_m)[matches] - 1), search)
+            places = np.cumsum(is_m)[matches] - 1
+            hits = _sqt_hits(queries, lines.take(matches), proteins.take(places), search, settings.score)
+            yield replace(hits, columns=hits.columns | description_columns(descriptions.take(places)))
 
 
 SQT = CodedFormat("SQT", _is_sqt, _read_sqt)
@@ -91,7 +105,13 @@ def _joined(headers: Strings, owners: Ints) -> Strings:
     return pc.binary_join(pa.LargeListArray.from_arrays(starts, names), pa.scalar(";", arrays.TEXT))
 
 
-def _sqt_hits(queries: Batch, matches: Batch, proteins: Strings, search: _Search) -> Hits:
+def _description(locus: str) -> str:
+    """ProLuCID has the peptide's place in the protein where others have a description."""
+    text = description(convert.accession(locus), locus)
+    return "" if text.isdecimal() else text
+
+
+def _sqt_hits(queries: Batch, matches: Batch, proteins: Strings, search: _Search, chosen: str | None) -> Hits:
     written = "next" if mods.NUMBER.fullmatch(matches.text("peptide")[0].as_py()) else "peptide"  # ProLuCID
     columns = convert.peptide_columns(matches, written, search.symbols) | {
         convert.RANK: matches.integers("rank")
@@ -102,7 +122,8 @@ def _sqt_hits(queries: Batch, matches: Batch, proteins: Strings, search: _Search
         columns["peptidoform"] = arrays.apply_distinct(columns["peptidoform"], with_fixed)
     observed, calculated = queries.numbers("mass"), matches.numbers("calculated")
     columns |= convert.mass_columns(observed - mods.PROTON, calculated - mods.PROTON, columns["charge"])
-    scores = {name: matches.numbers(name) for name in ("XCorr", "deltaCn", "Sp", "SpRank")}
+    scores = {name: matches.numbers_or_missing(name) for name in ("XCorr", "deltaCn", "Sp", "SpRank")}
+    require_ranking_score(matches, scores, ["Sp" if chosen == "expect" else chosen or "XCorr"])
     if search.engine == "Comet" and arrays.anywhere(matches.text("Sp"), "eE"):
         scores["expect"] = scores.pop("Sp")
     return Hits(search.engine, columns, scores, ["XCorr"])
@@ -140,13 +161,13 @@ class _WithLoci(TableFormat):
         rows = delimited.whole(source, self.header(source), delimited.Layout(ragged=True, least=1))
         batch, loci = _psms_and_loci(rows)
         hits = self.hits(batch, settings)
-        hits.columns["proteins"] = loci
+        hits.columns |= loci
         computed = [name for name in self.scores if name in hits.scores and hits.scores[name].any()]
         yield replace(hits, preferred=computed or self.scores)  # a score that was not computed is all 0
 
 
-def _psms_and_loci(rows: Batch) -> tuple[Batch, pa.Array]:
-    """The PSM rows, and the loci of each."""
+def _psms_and_loci(rows: Batch) -> tuple[Batch, dict[str, pa.Array]]:
+    """The PSM rows, and the columns that their loci give."""
     first, second = (pc.utf8_trim_whitespace(rows.cells(place)) for place in (0, 1))
     summary = np.flatnonzero(arrays.to_bools(pc.and_(pc.equal(first, ""), pc.equal(second, "Proteins"))))
     if not len(summary):
@@ -154,13 +175,17 @@ def _psms_and_loci(rows: Batch) -> tuple[Batch, pa.Array]:
     inside = np.arange(len(rows)) < (summary[0] if len(summary) else len(rows))
     is_locus = inside & arrays.to_bools(pc.match_substring_regex(second, r"^\d+$"))  # its count of peptides
     is_psm = inside & ~is_locus
-    block = np.cumsum(is_locus & ~np.append(False, is_locus[:-1]))
+    block = np.cumsum(is_first := is_locus & ~np.append(False, is_locus[:-1]))
     batch = rows.filter(is_psm)
     batch.require_cells(len(rows.header.names))
     batch.require(block[is_psm] > 0, "FileName", "below a locus")
     if batch.has("Redundancy"):
         batch.require(batch.numbers("Redundancy") >= 1, "Redundancy", "1 or more")
-    return batch, _joined(first.filter(is_locus), block[is_locus] - 1).take(block[is_psm] - 1)
+    columns = {"proteins": _joined(first.filter(is_locus), block[is_locus] - 1)}
+    own = delimited.find_header(rows.source, has_columns("Locus", "Descriptive Name"), rows.header.line)
+    if own and len(own.names) <= len(rows.header.names):
+        columns |= description_columns(replace(rows.filter(is_first), header=own).text("Descriptive Name"))
+    return batch, {name: values.take(block[is_psm] - 1) for name, values in columns.items()}
 
 
 DTASELECT = _WithLoci(

@@ -16,20 +16,20 @@ from protsift.core.names import run_name
 from protsift.io import xml
 from protsift.io.delimited import Batch
 from protsift.io.search import convert
-from protsift.io.search.hits import Hits, Records, Settings, walk, xml_format
+from protsift.io.search.hits import Hits, Records, Settings, description, walk, xml_format
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms import modifications as mods
 
 _SCORES = ("expect", "hyperscore", "nextscore", *(f"{i}_{n}" for i in "abcxyz" for n in ("score", "ions")))
 _FIELDS = """id charge=z mh title retention_time_sec=rt peptide=peptide peptidoform=peptidoform
-proteins=proteins before=pre after=post calculated"""
+proteins=proteins before=pre after=post calculated description=description"""
 _OTHER_CHARGE = 100_000_000  # added to the id of a spectrum that is tried with another charge
 
 
 def _read(source: Source, settings: Settings) -> Iterator[Hits]:
     """All hits at once, since it takes all titles to see whether they tell the spectra apart."""
-    file = _File(source, settings.tags.front)
+    file = _File(source, settings)
     opening = {"bioml": file.start, "group": file.group, "protein": file.protein}
     names = set(walk(source, {"note": file.note, "domain": file.domain}, opening))
     file.close_model()
@@ -49,9 +49,9 @@ FORMAT = xml_format("X!Tandem XML", ["bioml"], _read)
 class _File:
     """What has been read so far. The domains of a model wait for its title, which follows them."""
 
-    def __init__(self, source: Source, decoy_tag: str) -> None:
-        self.records, self.decoy_tag = Records(source, _FIELDS), decoy_tag
-        self.path = self.title = self.seconds = self.accession = ""
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.records, self.decoy_tag = Records(source, _FIELDS, settings.score), settings.tags.front
+        self.path = self.title = self.seconds = self.accession = self.description = ""
         self.spectrum: tuple[str | None, ...] = ()  # id, charge and MH+; nothing outside a model
         self.domains: list[tuple[int, tuple[str | None, ...], dict[str, str]]] = []
 
@@ -67,11 +67,11 @@ class _File:
             self.title, self.seconds = "", element.get("rt", "").removeprefix("PT")
 
     def protein(self, element: Element) -> None:
-        self.accession = self._accession(element.get("label", ""))
+        self.accession, self.description = self._accession(element.get("label", "")), ""
 
     def domain(self, element: Element) -> None:
         if self.spectrum:
-            self.domains.append(_domain(element, self.accession))
+            self.domains.append(_domain(element, self.accession, self.description))
 
     def note(self, element: Element) -> None:
         label, text, parent = element.get("label", "").lower(), element.text or "", element.getparent()
@@ -79,6 +79,7 @@ class _File:
             self.path = self.path or text
         elif label == "description" and parent is not None and xml.local_name(parent) == "protein":
             self.accession = self._accession(text) or self.accession
+            self.description = description(convert.accession(text), text)
         elif label == "description":
             self.seconds = "".join(re.findall(r"RTINSECONDS=(\S*)", text)[:1]) or self.seconds
             self.title = re.sub(r"\s*RTINSECONDS=\S*", "", text).strip()
@@ -95,7 +96,9 @@ class _File:
         )
 
 
-def _domain(domain: Element, protein: str) -> tuple[int, tuple[str | None, ...], dict[str, str]]:
+def _domain(
+    domain: Element, protein: str, described: str
+) -> tuple[int, tuple[str | None, ...], dict[str, str]]:
     peptide = convert.checked_peptide(domain.attrib["seq"])
     found = []
     for residue in domain.iterchildren("{*}aa"):
@@ -104,7 +107,7 @@ def _domain(domain: Element, protein: str) -> tuple[int, tuple[str | None, ...],
             raise ValueError(f"residue {residue.get('at')} lies outside the peptide")
         found.append((position, float(residue.get("modified", 0))))
     before, after = domain.get("pre", "")[-1:].replace("[", "-"), domain.get("post", "")[:1].replace("]", "-")
-    fields = (peptide, mods.proforma(peptide, found), protein, before, after, domain.get("mh"))
+    fields = (peptide, mods.proforma(peptide, found), protein, before, after, domain.get("mh"), described)
     return xml.line_of(domain), fields, {name: value for name in _SCORES if (value := domain.get(name))}
 
 
