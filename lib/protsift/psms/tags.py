@@ -138,7 +138,7 @@ class Tags:
 FEWEST_ACCESSIONS = 3  # one name may start so by chance
 _FEWEST_JOINED = 10  # where no sign sets the tag apart. The M of MRPL12 looks like one, beside RPL12
 _LONGEST_JOINED = 12  # letters of such a tag
-_BEST_SHARES = (0.1, 0.5)  # of the hits. The first serves a poor search, and the second a filtered one
+_BEST_SHARES = (0.1, 0.25, 0.5)  # of the hits. The first serves a poor search, and the last a filtered one
 _RARE = 0.25  # decoys reach the best hits at less than this share of the usual rate
 _FEWEST_EXPECTED = 5  # hits, for their absence to show anything
 _WORD = "(?i:decoys?|rev(?:erse|ersed)?|shuffled?|scrambled?|random(?:i[sz]ed)?)"
@@ -197,17 +197,19 @@ def _tags_of_twins(accessions: Strings) -> list[UnusualTag]:
     ]
 
 
-def refuse_unknown_decoys(lists: Strings, list_of_hit: Ints, ranks: Floats, tags: Tags) -> None:
+def refuse_unknown_decoys(lists: Strings, list_of_hit: Ints, rank: Callable[[], Floats], tags: Tags) -> None:
     """Stop at a text that is added to the names of other proteins, if its hits are rare among the best.
 
-    Each hit has one of the `lists` of proteins. Their `ranks` are as from `scores.relative_ranks`.
+    Each hit has one of the `lists` of proteins. `rank` gives `scores.relative_ranks`, which takes time.
     """
     members, accessions = split_lists(lists)
     names = accessions.filter(~tags.is_contaminant(accessions))
     set_apart = {found.tag for found in _tags_of_twins(names)}
     inner = pc.unique(pc.replace_substring_regex(names, r"^[a-z]+\|([^|]+).*", r"\1"))  # as in sp|xP1|A
-    found = []
-    for tag in sorted(set_apart | _joined_tags(names) | _joined_tags(inner)):
+    if not (candidates := set_apart | _joined_tags(names) | _joined_tags(inner)):
+        return
+    ranks, found = rank(), []
+    for tag in sorted(candidates):
         is_tagged = all_in_row(members, Tags((tag,)).is_decoy(accessions)) & (row_sizes(members) > 0)
         own = ranks[is_tagged[list_of_hit] & ~np.isnan(ranks)]
         fewest = 1 if tag in set_apart else _FEWEST_EXPECTED
@@ -232,6 +234,7 @@ def _joined_tags(names: Strings) -> set[str]:
     distinct, counts = pc.unique(shapes), Counter[str]()
     for size in range(1, _LONGEST_JOINED + 1):
         for tag, rest in (((0, size), (size, None)), ((-size, None), (0, -size))):
-            twins = distinct.filter(pc.is_in(pc.utf8_slice_codeunits(distinct, *rest), distinct))
-            counts.update(pc.utf8_slice_codeunits(names.filter(pc.is_in(shapes, twins)), *tag).to_pylist())
+            if len(twins := distinct.filter(pc.is_in(pc.utf8_slice_codeunits(distinct, *rest), distinct))):
+                tagged = names.filter(pc.is_in(shapes, twins))
+                counts.update(pc.utf8_slice_codeunits(tagged, *tag).to_pylist())
     return {tag for tag, n in counts.items() if n >= _FEWEST_JOINED and re.search(r"[A-Za-z]|^\D+$", tag)}

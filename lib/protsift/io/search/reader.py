@@ -224,7 +224,7 @@ def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     is_open = not has_decoys and not (said == 0).any() and tags.decoy == Tags().decoy
     candidates = unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant)
     if is_open and not any(unusual.is_clear for unusual in candidates):
-        refuse_unknown_decoys(labels, cells, scores.relative_ranks(psms), tags)
+        refuse_unknown_decoys(labels, cells, partial(scores.relative_ranks, psms), tags)
     for unusual in candidates:
         found = f"{unusual.accessions:,} accessions have the tag {unusual.tag!r}"
         if unusual.is_clear and is_open:
