@@ -138,7 +138,7 @@ class Tags:
 FEWEST_ACCESSIONS = 3  # one name may start so by chance
 _FEWEST_JOINED = 10  # where no sign sets the tag apart. The M of MRPL12 looks like one, beside RPL12
 _LONGEST_JOINED = 12  # letters of such a tag
-_BEST_SHARES = (0.1, 0.25, 0.5)  # of the hits. The first serves a poor search, and the last a filtered one
+_BEST_SHARES = (0.02, 0.1, 0.25, 0.5)  # of the hits. The first serves a poor search, the last a filtered one
 _RARE = 0.25  # decoys reach the best hits at less than this share of the usual rate
 _FEWEST_EXPECTED = 5  # hits, for their absence to show anything
 _WORD = "(?i:decoys?|rev(?:erse|ersed)?|shuffled?|scrambled?|random(?:i[sz]ed)?)"

@@ -130,7 +130,7 @@ def search_with(target, decoy, right=600, wrong=200):
         ("sp|P{}|A", "dec_sp|P{}|A", "dec_"),
     ],
 )
-@pytest.mark.parametrize(("right", "wrong"), [(600, 200), (1200, 24), (120, 1000)])
+@pytest.mark.parametrize(("right", "wrong"), [(600, 200), (1200, 24), (120, 1000), (30, 1000)])
 def test_a_tag_on_hits_that_score_like_decoys_stops_the_import(load, target, decoy, tag, right, wrong):
     text = search_with(target, decoy, right, wrong)
     with pytest.raises(InputError, match=f"If they are, give --decoy-tag '{tag}'"):
