@@ -210,7 +210,8 @@ TOOL = Tool(
             {"abundances.tsv": "treated_3", "differential.tsv": "abundance_a"},
         ),
         Example(
-            "--intensities test-data/protein_intensities.tsv --design test-data/design.tsv --output-dir results",
+            "--intensities test-data/protein_intensities.tsv --design test-data/design.tsv "
+            "--output-dir results",
             {"results.tsv": "call_treated_versus_control", "report.html": "as the table lists them"},
         ),
         Example("--psms test-data/design.tsv --output-dir results", fails="unknown format"),

@@ -56,3 +56,9 @@ def test_genes_come_from_the_peptides_that_only_the_group_has():
     groups = inference.infer_groups(psms).groups.set_index("group")
     assert groups["gene"].to_dict() == {"A": "GA", "B": "GB", "C": ""}
     assert groups["description"]["A"] == "Alpha"
+
+
+def test_a_hit_that_a_person_rejected_stays_out_beside_decoys():
+    rows = [*((peptide(n), f"P{n}", 10) for n in range(200)), (peptide(999), "DECOY_P1", 1)]
+    psms = hits(*rows, prefiltered=pd.array([False, *[None] * 200], "boolean"))
+    assert set(fdr.filter_psms(psms, drop_decoys=True)["scan"]) == set(range(2, 201))

@@ -184,7 +184,7 @@ def test_maxquants_design_has_the_conditions_in_its_experiments(save, numbered):
 
 @pytest.mark.parametrize("names", ["s1 s2 s3 s4", "wt wt ko ko", "a_1 a_2 b_1 c"])
 def test_experiments_that_show_no_conditions_are_refused(save, names):
-    with pytest.raises(InputError, match="names no conditions.*the columns run, condition and sample"):
+    with pytest.raises(InputError, match=r"names no conditions.*the columns run, condition and sample"):
         read_design(save(maxquants(*names.split())))
 
 

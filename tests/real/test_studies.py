@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from devtools.spike_ins import UPS_IN_YEAST_PROTEINS
@@ -55,17 +56,9 @@ def test_a_table_of_proteins_is_tested_about_as_well_as_by_limma(run, data):
 
 def test_wrong_matches_do_not_pile_up_over_a_cohort(data, cli):
     subprocess.run([sys.executable, data.parent / "makers" / "dia_cohort.py", ".", "10", "300"], check=True)
-    cli(
-        "run",
-        "--intensities",
-        "report.parquet",
-        "--design",
-        "design.tsv",
-        "--no-report",
-        "--output-dir",
-        "out",
-    )
+    cli("run", "--intensities", "report.parquet", "--design", "design.tsv", "--output-dir", "out")
+    reported = set(pd.read_parquet("report.parquet")["Protein.Group"])
     results = read("out/results.tsv")
-    assert set(results["group"]) == {f"P{number:05}" for number in range(300)}
+    assert set(results["group"]) == {name for name in reported if name.startswith("P")} != reported
     assert (results["gene"] == "GENE" + results["group"]).all()
     assert set(read("out/proteins.tsv").query("protein > 'X'")["fate"]) == {"failed-psm-fdr"}

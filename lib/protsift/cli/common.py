@@ -34,8 +34,8 @@ PSMS = declare.input_files(
 )
 INTENSITIES = declare.input_files(
     "Intensities",
-    "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, "
-    "Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns.",
+    "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, "
+    "DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design names the columns.",
     formats=TABLE,
     folder_of="intensities",
 )
@@ -45,8 +45,8 @@ GROUPS = declare.input_file(
 DESIGN = declare.input_file(
     "Design",
     "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run "
-    "is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the "
-    "design for FragPipe, MaxQuant, MSstats or MSstatsTMT.",
+    "is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does "
+    "the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.",
     formats=TABLE,
 )
 FASTA = declare.input_files(

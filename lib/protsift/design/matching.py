@@ -214,7 +214,7 @@ _KITS = (
 
 
 def channel_key(name: str) -> str:
-    """The same for all spellings of a channel: `TMT127N`, `127_N` and `plex1_127N`, or `channel.1` and `1`."""
+    """One for all spellings of a channel: `TMT127N`, `127_N` and `plex1_127N`, or `channel.1` and `1`."""
     if reporter := _REPORTER.fullmatch(fold(re.sub(r"(?<=\d)[\W_](?=\d)", "x", name))):
         return _ONLY_VARIANTS.get(reporter[1] + reporter[2], reporter[1] + reporter[2])
     label = re.sub(r"^(silac|channel|mtraq|reporter(intensity(corrected)?)?)(?=.)0*(?=.)", "", fold(name))

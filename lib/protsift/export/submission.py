@@ -296,7 +296,7 @@ def address(name: str) -> str:
 def peak_files(psms: pd.DataFrame, names: Sequence[str]) -> tuple[dict[str, PeakFile], Strings]:
     """The file of each run, and the id of each PSM's spectrum. `names` are as in `Search.spectra`."""
     codes, runs = arrays.encode(psms["run"])
-    name_of = _names_of_runs(runs.to_pylist(), names) if names else {}
+    name_of = _names_of_runs(runs.to_pylist(), [names] if isinstance(names, str) else names) if names else {}
     own, scans = arrays.strings(psms["spectrum"]), columns.integers(psms, "scan", -1)
     files, ids = {}, np.empty(len(psms), dtype=object)
     for run, rows in zip(runs.to_pylist(), arrays.split_by(codes), strict=False):

@@ -172,8 +172,8 @@ def _sort_out_rankings(psms: pd.DataFrame, level: str, tags: Tags) -> tuple[Bool
     if (self_rated := ~as_is & ~has_decoys).any():
         if (unexpected := self_rated & ~columns.flags(psms, "spectra_unknown")).any():  # DIA seldom has any
             warn(
-                f"{unexpected.sum():,} PSMs come without decoys, so they are filtered on their own q-values or "
-                "probabilities."
+                f"{unexpected.sum():,} PSMs come without decoys, so they are filtered on their own q-values "
+                "or probabilities."
             )
         message = "The q-values follow from the input's own q-values or probabilities."
         note("fdr-filter", message, without_decoys=int(self_rated.sum()))

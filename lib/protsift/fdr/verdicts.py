@@ -19,10 +19,12 @@ def rejected(
     """The rows that fail their program's verdicts at this `fdr`. It says how many fail which.
 
     Where a row is not `is_judged`, decoys give it a q-value anew. Only that over the study then still holds.
-    `level` is the column of the q-value.
+    So does a rejection where no row is accepted, since that is a person's and not a threshold's. `level` is
+    the column of the q-value.
     """
+    verdict = numbers(psms, "prefiltered")
     reasons = {
-        "that the program rejected": (numbers(psms, "prefiltered") == 0) & is_judged,
+        "that the program rejected": (verdict == 0) & (is_judged | ~(verdict == 1).any()),
         f"with a q-value above {fdr:g}": (numbers(psms, level) > fdr) & is_judged,
         f"with a q-value above {fdr:g} over the whole study": numbers(psms, "global_q_value") > fdr,
     }

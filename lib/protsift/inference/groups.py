@@ -235,7 +235,7 @@ def with_names(groups: pd.DataFrame, genes: Strings, descriptions: Strings) -> p
 
 
 def of_protein_table(table: pd.DataFrame) -> pd.DataFrame:
-    """The group table of intensities that were read from a table of proteins. Its q-values are the program's."""
+    """The group table of intensities from a table of proteins. Its q-values are the program's."""
     by_group = table.groupby("group", observed=True)
     groups = by_group.first().reset_index().astype({"group": "str", "proteins": "str"}).assign(is_decoy=False)
     if "protein_q_value" in table and table["protein_q_value"].notna().any():
@@ -256,14 +256,15 @@ def _names_of(groups: pd.DataFrame) -> Iterator[Strings]:
 def annotate(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     """The groups with the `description`, `gene`, `length` and `coverage` of their leads.
 
-    The study's catalogue has them; a name that it lacks stays. Coverage is the share of the lead's residues in
-    the group's peptides.
+    The study's catalogue has them; a name that it lacks stays. Coverage is the share of the lead's residues
+    in the group's peptides.
     """
     leads, is_decoy = lead_entries(study, groups)
     length = np.array([len(entry.sequence) or np.nan for entry in leads])
     if len(absent := groups["group"][np.isnan(length) & ~is_decoy]):
         warn(
-            f"{len(absent):,} target groups are not in the FASTA, and get no length or coverage: {listing(absent)}."
+            f"{len(absent):,} target groups are not in the FASTA, and get no length or coverage: "
+            f"{listing(absent)}."
         )
     # With the sequences laid end to end, a residue is covered where a peptide that has begun reaches past it.
     sequences = Proteins([entry.sequence for entry in leads])

@@ -190,7 +190,8 @@ def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
     if len(samples) and (conditions.isna().any() or len(replicates) < 2 or replicates.min() < 2):
         raise batch.source.error(
             f"the design names no conditions, and its samples ({listing(samples.unique())}) are not called "
-            "as ctrl_1, ctrl_2, drug_1 and drug_2 are. Give a table with the columns run, condition and sample"
+            "as ctrl_1, ctrl_2, drug_1 and drug_2 are. Give a table with the columns run, condition and "
+            "sample"
         )
     message = f"{batch.source.name} has no column 'condition', so each is a sample's name without its number"
     note("design", f"{message}: {listing(conditions.unique(), 20)}.")
@@ -280,7 +281,8 @@ def _describe_sdrf(source: Source, design: pd.DataFrame, described: list[str], c
 def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
     """The characteristics and comments that differ between the samples, by their names in lower case.
 
-    One that differs within a sample too, as its injections do, is left out unless it names blocks or fractions.
+    One that differs within a sample too, as its injections do, is left out unless it names blocks or
+    fractions.
     """
     columns = {}
     for name in batch.header.names:

@@ -21,8 +21,8 @@ from protsift.stats import ratio
 from protsift.study import Study, check_filtered
 
 NOT_WITH_PEPTIDES = (
-    "the intensities are a table of proteins, whose rows are the groups as they stand. Give it to run, quantify "
-    "or differentiate without PSMs or groups, or give the intensities of the peptides."
+    "the intensities are a table of proteins, whose rows are the groups as they stand. Give it to run, "
+    "quantify or differentiate without PSMs or groups, or give the intensities of the peptides."
 )
 
 

@@ -84,7 +84,7 @@ def _are_repeats(ratios: Floats, ions: int) -> bool:
 
 
 def _fractions(by_run: Values, of_run: list[Ints], sample_of_run: Ints, repeated: Ints) -> Ints:
-    """Per run, the one with which it shares most ions, among the runs of the sample that has most fractions."""
+    """Per run, the one with which it shares most ions, among those of the sample with most fractions."""
     firsts = np.unique(repeated)
     fullest = firsts[sample_of_run[firsts] == np.bincount(sample_of_run[firsts]).argmax()]
     holds = arrays.incidence(by_run.sample, by_run.ion, (by_run.samples, len(by_run.sizes)))
@@ -93,7 +93,10 @@ def _fractions(by_run: Values, of_run: list[Ints], sample_of_run: Ints, repeated
 
 
 def _loading(values: Values, fraction: Ints, samples: Samples, proteins: Ints, normalise: str) -> Floats:
-    """Per value, by how much more its fraction was loaded than the sample's others. The sample's own stays."""
+    """Per value, by how much more its fraction was loaded than the sample's others.
+
+    The sample's own stays.
+    """
     shifts = np.zeros(len(fraction))
     for own in arrays.split_by(fraction):
         ions = np.bincount(proteins[np.unique(values.ion[own])], minlength=proteins.max() + 1)

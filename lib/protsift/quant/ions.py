@@ -121,8 +121,8 @@ def validate_intensities(table: pd.DataFrame) -> None:
         if (is_bad := (values < 0) | np.isinf(values)).any():
             row = table.iloc[int(is_bad.argmax())]
             raise InputError(
-                f"the {name} of {row.get('peptide', row.get('group'))} in the run {row['run']} is {row[name]:g}, but an intensity "
-                "is 0 or more, and finite. It must not be a logarithm."
+                f"the {name} of {row.get('peptide', row.get('group'))} in the run {row['run']} is "
+                f"{row[name]:g}, but an intensity is 0 or more, and finite. It must not be a logarithm."
             )
     names = intensity_columns(table)
     if len(table) and not names:

@@ -180,10 +180,12 @@ def _inference(summaries: Summaries) -> Iterator[str]:
         formats = sorted({file["format"] for file in summaries.step("import").get("files", ())})
         yield (
             f"Protein groups and their intensities were taken as they stood ({', '.join(formats)}), without "
-            "decoys and rows that the program rejected. How shared peptides count was decided by that program."
+            "decoys and rows that the program rejected. How shared peptides count was decided by that "
+            "program."
         )
     if "estimated_by" in filtered:
-        yield f"Groups were filtered to an FDR of {_percent(filtered['fdr'])}, by the q-values of {filtered['estimated_by']}."
+        fdr, program = _percent(filtered["fdr"]), filtered["estimated_by"]
+        yield f"Groups were filtered to an FDR of {fdr}, by the q-values of {program}."
     elif filtered.get("skipped"):
         yield "No FDR was estimated for the groups."
     elif rate := filtered.get("fdr", asked):

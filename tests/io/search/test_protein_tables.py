@@ -31,8 +31,8 @@ TABLES = {
         "rev_P2 | G2 | 1 | 9 | 1 | 2 | 100 | 400 | ",
     ),
     "FragPipe without MaxLFQ": (
-        "Protein | Gene | Protein Probability | a Unique Intensity | a Intensity | a Total Intensity | b Intensity | "
-        "Indistinguishable Proteins",
+        "Protein | Gene | Protein Probability | a Unique Intensity | a Intensity | a Total Intensity | "
+        "b Intensity | Indistinguishable Proteins",
         "P1 | G1 | 1 | 7 | 100 | 900 | 400 | ",
     ),
     "TMT-Integrator": (
@@ -52,8 +52,8 @@ TABLES = {
         "b | P1 | G1 | 400 | _AAAK_.2",
     ),
     "Proteome Discoverer": (
-        "Protein FDR Confidence: Combined | Master | Accession | Gene Symbol | Abundances (Scaled): F1: Sample | "
-        "Abundance: F1: Sample | Abundance: F2: Sample",
+        "Protein FDR Confidence: Combined | Master | Accession | Gene Symbol | "
+        "Abundances (Scaled): F1: Sample | Abundance: F1: Sample | Abundance: F2: Sample",
         "High | IsMasterProtein | P1 | G1 | 40 | 100 | 400",
         "High | IsMasterProteinCandidate | P2 | G2 | 40 | 100 | 400",
         "Medium | IsMasterProtein | P3 | G3 | 40 | 100 | 400",

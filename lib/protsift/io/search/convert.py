@@ -31,6 +31,8 @@ PATH = "\0path"  # the run's file as it is written, with any folders
 # For rows that have one `run`: the runs that their titles name, and a name that may or may not mean a run.
 TITLED_RUN, POSSIBLE_RUN = "\0titled run", "\0possible run"
 IN_A_CONTAMINANT = "\0in a contaminant"  # true if any of the proteins is one
+# Before the name of a verdict's column. Where the engine's hits have decoys, the FDR is worked out anew.
+UNLESS_DECOYS = "\0unless decoys: "
 
 # True while files are read for their intensities. Otherwise a bad intensity must not cost the PSMs.
 QUANTIFYING = ContextVar("quantifying", default=False)
@@ -279,7 +281,7 @@ def intensities(batch: Batch, *names: str) -> Floats:
 def precursor_columns(
     batch: Batch, ions: Mapping[str, Any], intensity: Floats | None, labels: Strings
 ) -> dict[str, Any]:
-    """For rows that are no spectra. The precursor serves as the id, so that rows that repeat it become one."""
+    """For rows that are no spectra. The precursor serves as the id, so rows that repeat it become one."""
     parts = [arrays.strings(ions[name]) for name in ("peptidoform", "charge", "trace") if name in ions]
     ids = pc.utf8_rtrim(arrays.concatenate(*parts, labels, between="/"), "/")
     columns = {"spectrum": ids, "spectra_unknown": np.ones(len(batch), dtype=bool)}
@@ -293,7 +295,7 @@ def joined(batch: Batch, *names: str) -> Strings | None:
 
 
 def labels_in(peptidoforms: Strings) -> Strings:
-    """`heavy` or `medium` for a peptide with stable isotopes, unless all have them, so that they mark none."""
+    """`heavy` or `medium` for a peptide with stable isotopes, unless all have them, which marks none."""
 
     def has(pattern: str) -> pa.Array:
         return pc.match_substring_regex(peptidoforms, pattern)

@@ -5,8 +5,11 @@ hands each element to a function, which adds the hits to `Records`, and those be
 """
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,11 +26,12 @@ from protsift.io.search import convert
 from protsift.io.source import Source
 from protsift.io.xml import Element
 from protsift.psms.columns import is_intensity
-from protsift.psms.scores import known_direction
+from protsift.psms.scores import known_direction, named
 from protsift.psms.tags import Tags
 
 ROWS_AT_ONCE = 20_000
 MAX_SCORES = 500  # distinct names in one batch
+PROTEIN_Q_VALUE = convert.UNLESS_DECOYS + "protein_q_value"
 _WHOLE_SPECTRA, _THEN_ONE_IN = 2000, 10  # of so many spectra the second rank is read
 
 
@@ -79,6 +83,12 @@ class Hits:
     best_score_serves: bool = False  # if none is known, as among a rescorer's features
     is_quantified: Bools | None = None  # per row, whether the program lets its intensities be used
     excluded: int = 0  # rows that lost their intensities by that
+    withdrawn: str = ""  # a column of the file's earlier batches
+
+
+def withdrawing(column: str) -> Hits:
+    """The last batch of a file whose end shows that this column means nothing."""
+    return Hits("", {"peptide": ()}, withdrawn=column)
 
 
 def with_verdict(hits: Hits, is_quantified: Bools | None) -> Hits:
@@ -148,9 +158,9 @@ class Records:
     A field `ours=theirs` becomes that column of the hits without further code, and has the file's own name.
     """
 
-    def __init__(self, source: Source, fields: str) -> None:
+    def __init__(self, source: Source, fields: str, chosen_score: str | None) -> None:
         pairs = [one.rpartition("=")[::2] for one in fields.split()]
-        self._source, self._names = source, dict(pairs)
+        self._source, self._names, self._chosen = source, dict(pairs), chosen_score
         self._header = Header(0, "\t", tuple(theirs for _, theirs in pairs))
         self._lines: list[int] = []
         self._cells: list[str | None] = []
@@ -178,6 +188,8 @@ class Records:
         columns |= {ours: batch.integers(names[ours]) for ours in names.keys() & {"scan", "charge"}}
         for ours in names.keys() & {"retention_time_sec", "observed_mz"}:
             columns[ours] = convert.lenient_numbers(batch.text(names[ours]))
+        if "description" in names:
+            columns |= description_columns(batch.cells(self._header.names.index(names["description"])))
         if "rank" in names:
             columns[convert.RANK] = batch.integers(names["rank"])
         if "is_decoy" in names:
@@ -186,25 +198,25 @@ class Records:
             columns |= convert.peptide_columns(batch, names["peptide"], totals=totals)
         termini = convert.flank_columns(batch, names["before"], columns["peptide"], names["after"])
         columns |= {name: pc.coalesce(own, columns.get(name, own)) for name, own in termini.items()}
-        hits = Hits(engine, columns, dict(self._take_scores(batch)), preferred)
+        hits = Hits(engine, columns, self._take_scores(batch, preferred), preferred)
         self._lines, self._cells, self._scores = [], [], []
         return batch, hits
 
-    def _take_scores(self, batch: Batch) -> Iterator[tuple[str, Floats]]:
+    def _take_scores(self, batch: Batch, preferred: Sequence[str]) -> dict[str, Floats]:
         """A score of unknown name that holds words is left out."""
         names = [name for name in dict.fromkeys(itertools.chain.from_iterable(self._scores)) if name]
         if len(names) > MAX_SCORES:
             raise self._source.error(f"its hits have more than {MAX_SCORES} scores. Export it with fewer")
         given = pa.array(self._scores, pa.struct([(name, arrays.TEXT) for name in names]))
-        spectra = batch.column(0)
+        columns = (batch.column(0), *given.flatten())
+        batch, scores = replace(batch, header=Header(0, "\t", ("", *names)), column=columns.__getitem__), {}
+        wanted = [self._chosen] if self._chosen else preferred
         for name in names:
-            columns = (spectra, given.field(name))
-            own = replace(batch, header=Header(0, "\t", ("", name)), column=columns.__getitem__)
-            try:
-                yield name, own.numbers(name)
-            except InputError:
-                if known_direction(name):
-                    raise
+            with suppress(InputError):
+                is_score = known_direction(name) or name in wanted
+                scores[name] = batch.numbers_or_missing(name) if is_score else batch.numbers(name)
+        require_ranking_score(batch, scores, wanted)
+        return scores
 
 
 class _Fields(Batch):
@@ -215,3 +227,41 @@ class _Fields(Batch):
     def error(self, row: int, problem: str) -> InputError:
         name = self.cells(0)[row].as_py()
         return super().error(row, f"spectrum {shorten(name)!r}: {problem}" if name else problem)
+
+
+def require_ranking_score(
+    batch: Batch, scores: Mapping[str, Floats], wanted: Sequence[str], missing: Sequence[str] = ()
+) -> None:
+    """Text is an error in the first `wanted` score that has values. In the others it is a missing value."""
+    for name in named(wanted, scores):
+        if (is_missing := np.isnan(scores[name])).any():
+            batch.numbers(name, missing=missing)
+        if not is_missing.all():
+            return
+
+
+# What a file says of its proteins
+
+_NO_DESCRIPTION = re.compile(r"(?i)no description|null|Protein No\. \d+")  # the last is OpenMS's
+
+
+@lru_cache(maxsize=100_000)
+def description(accession: str, text: str) -> str:
+    """From a protein's description, or its whole FASTA header."""
+    words = text.partition("\x01")[0].split()
+    text = " ".join(words[words[:1] == [accession] :])
+    return "" if _NO_DESCRIPTION.fullmatch(text) else text
+
+
+def description_columns(texts: pa.Array) -> dict[str, pa.Array]:
+    """No column where no row has one."""
+    return {"description": texts} if arrays.sizes(texts).any() else {}
+
+
+def protein_q_columns(lists: pa.Array, q_values: Mapping[str, float]) -> dict[str, pa.Array]:
+    """The best q-value among each row's proteins. It is 1 where the program has rated none of them."""
+
+    def best(cell: str) -> float:
+        return min(q_values.get(name.strip(), 1.0) for name in cell.split(";"))
+
+    return {PROTEIN_Q_VALUE: arrays.apply_distinct(lists, best, pa.float64())} if q_values else {}

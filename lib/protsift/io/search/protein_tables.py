@@ -78,14 +78,13 @@ PLAIN = _Plain(
 def read_proteins(files: Sequence[tuple[Source, TableFormat]], settings: IntensitySettings) -> pd.DataFrame:
     """The target groups of these tables in each run, with their intensities."""
     table = pd.concat([_read(*file, settings) for file in files], ignore_index=True).drop_duplicates()
-    if (
-        len(again := table[table.duplicated(["run", "proteins", "copy"])])
-        or table["copy"].mean() > _MOST_COPIES
-    ):
+    again = table[table.duplicated(["run", "proteins", "copy"])]
+    if len(again) or table["copy"].mean() > _MOST_COPIES:
+        repeated = (again if len(again) else table[table["copy"] > 0])["proteins"].unique()
         raise InputError(
             f"{listing(source.name for source, _ in files)}: these proteins have several rows for one run: "
-            f"{listing((again if len(again) else table[table['copy'] > 0])['proteins'].unique())}. Give each row "
-            "a name of its own. If the rows are peptides, name their column, as in --columns peptide=Sequence."
+            f"{listing(repeated)}. Give each row a name of its own. If the rows are peptides, name their "
+            "column, as in --columns peptide=Sequence."
         )
     cells, lists = arrays.encode(table["proteins"])
     group = arrays.group_ids(cells, table.pop("copy").to_numpy())
@@ -107,15 +106,16 @@ def _read(source: Source, kind: TableFormat, settings: IntensitySettings) -> pd.
         design = settings.design
         wanted = "" if design is None else f" The design has {listing(sample_of_each_run(design).unique())}."
         raise source.error(
-            f"this is a {kind.name}, but none of its columns is known to hold a sample's intensities. They are "
-            f"{listing(first.header.names, 30)}.{wanted} Call the runs of the design as their columns are called"
+            f"this is a {kind.name}, but none of its columns is known to hold a sample's intensities. They "
+            f"are {listing(first.header.names, 30)}.{wanted} Call the runs of the design as their columns "
+            "are called"
         )
     parts = [pd.DataFrame(dict(_as_columns(hits))) for hits in kind.read(source, settings)]
     table = pd.concat(parts, ignore_index=True).assign(engine=str(kind.engine))
     if "run" not in table:
         table["run"] = runs.fallback_run(source)
     table, left_out = _only_targets(table, settings.tags)
-    # Two databases may hold one accession. Its rows are numbered by their total, so their order does not count.
+    # Two databases may hold one accession. Its rows are numbered by their total, and not by their order.
     total = table.filter(regex="^intensity").sum(axis=1).groupby(table.pop("line")).transform("sum")
     copy = (-total).groupby([table["run"], table["proteins"]]).rank(method="dense") - 1
     table["copy"] = copy.astype(int) if samples or kind.channels else 0
@@ -164,7 +164,10 @@ def _only_targets(table: pd.DataFrame, tags: Tags) -> tuple[pd.DataFrame, dict[s
 
 
 def _names(lists: Strings) -> Strings:
-    """Each group's first accession. DIA-NN's groups overlap: the smallest then has it, and others have all."""
+    """Each group's first accession.
+
+    DIA-NN's groups overlap: the smallest then has it, and others have all.
+    """
     members = [[one.split()[0] for one in cell.split(";") if one.strip()] for cell in lists.to_pylist()]
     names, used = [""] * len(members), Counter[str]()
     for place in sorted(range(len(members)), key=lambda place: len(members[place])):

@@ -7,7 +7,7 @@ contaminants, the runs and the first ranks.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextvars import copy_context
 from dataclasses import fields, replace
 from functools import partial
@@ -26,16 +26,23 @@ from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold
 from protsift.core.parallel import in_parallel
 from protsift.io.search import formats, runs
-from protsift.io.search.convert import FORMER_RANK, IN_A_CONTAMINANT, QUANTIFYING, RANK, filled_or
+from protsift.io.search.convert import (
+    FORMER_RANK,
+    IN_A_CONTAMINANT,
+    QUANTIFYING,
+    RANK,
+    UNLESS_DECOYS,
+    filled_or,
+)
 from protsift.io.search.formats import generic, psm_table
 from protsift.io.search.hits import Hits, IntensitySettings, Settings
 from protsift.io.search.protein_tables import read_proteins
-from protsift.io.source import PathOrSource, Source, as_source
+from protsift.io.source import Files, Source, as_sources
 from protsift.psms import scores
 from protsift.psms.columns import FEATURE, flags, peptide_codes
 from protsift.psms.scores import CONFIDENCES
 from protsift.psms.table import Spill, tidied, typed
-from protsift.psms.tags import Tags, unusual_tags
+from protsift.psms.tags import Tags, refuse_unknown_decoys, unusual_tags
 
 FEWEST_TO_MERGE = 200_000  # texts
 _FEWEST_PASSING = 100  # targets that a feature must pass to serve as the score
@@ -43,9 +50,7 @@ _NEARLY_ALL = 0.95  # a score that more hits lack gives way to the next
 _OF_THE_RANKING = ("engine", "score_name")
 
 
-def read_psms(
-    files: Iterable[PathOrSource], settings: Settings = Settings(), decoy_files: Iterable[PathOrSource] = ()
-) -> pd.DataFrame:
+def read_psms(files: Files, settings: Settings = Settings(), decoy_files: Files = ()) -> pd.DataFrame:
     """One PSM table from `files` of search results, in any mix of formats, with each spectrum's first rank.
 
     Formats, scores and tags are detected, unless `settings` name them. Every hit in `decoy_files` is a decoy.
@@ -54,10 +59,10 @@ def read_psms(
 
 
 def read_intensities(
-    files: Iterable[PathOrSource],
+    files: Files,
     design: pd.DataFrame | None = None,
     settings: Settings = Settings(),
-    decoy_files: Iterable[PathOrSource] = (),
+    decoy_files: Files = (),
 ) -> pd.DataFrame:
     """A PSM table as from `read_psms`, from `files` that have intensities.
 
@@ -73,10 +78,8 @@ def read_intensities(
     return context.run(_read_intensities, files, IntensitySettings(**given, design=design), decoy_files)
 
 
-def _read_intensities(
-    files: Iterable[PathOrSource], settings: IntensitySettings, decoy_files: Iterable[PathOrSource]
-) -> pd.DataFrame:
-    sources = list(map(as_source, files))
+def _read_intensities(files: Files, settings: IntensitySettings, decoy_files: Files) -> pd.DataFrame:
+    sources = as_sources(files)
     proteins = [(source, kind) for source in sources if (kind := formats.of_proteins(source, settings))]
     if 0 < len(proteins) < len(sources):
         raise proteins[0][0].error("this is a table of proteins, and other files are not. Give only one kind")
@@ -85,12 +88,12 @@ def _read_intensities(
 
 def read_and_spill(
     spill: Spill | None,
-    files: Iterable[PathOrSource],
+    files: Files,
     settings: Settings,
-    decoy_files: Iterable[PathOrSource],
+    decoy_files: Files,
 ) -> pd.DataFrame:
     """As `read_psms`, but each file's further scores are spilled to disk once it is read."""
-    sources = [(as_source(file), False) for file in files] + [(as_source(file), True) for file in decoy_files]
+    sources = [(one, False) for one in as_sources(files)] + [(one, True) for one in as_sources(decoy_files)]
     sources.sort(key=lambda given: (given[0].label, given[0].name, given[1]))
     gathering, kinds = _Gathering(), [formats.detect(source, settings) for source, _ in sources]
     formats.require_one_table_each([(source, kind) for (source, _), kind in zip(sources, kinds, strict=True)])
@@ -117,6 +120,7 @@ def _settled(frame: pd.DataFrame, sources: Sequence[Source], tags: Tags) -> tupl
     hidden = pd.DataFrame({name: frame.pop(name) for name in frame.columns if name[0] == "\0"}, copy=False)
     frame = _with_marked_contaminants(typed(frame), hidden)
     tags = _with_unusual_tags(frame, tags)
+    frame = _with_verdicts_unless_decoys(frame, hidden, tags)
     frame, keep = runs.settled(frame, hidden, sources, tags)
     del hidden
     frame = _counting_precursors_once(frame)
@@ -128,11 +132,12 @@ def _read_file(
 ) -> Iterator[pa.Table]:
     ours = file_format is psm_table.FORMAT
     engines: dict[tuple[str, ...], tuple[Hits, list[pa.Table]]] = {}
-    unmeasured = excluded = 0
+    unmeasured, excluded, withdrawn = 0, 0, set[str]()
     # Python walks through XML itself, while a table is left to Arrow, which threads can share.
     read = partial(parallel.in_worker, file_format.read) if source.is_xml else file_format.read
     for hits in read(source, settings):
         unmeasured, excluded = unmeasured + hits.unmeasured, excluded + hits.excluded
+        withdrawn.add(hits.withdrawn)
         if len(hits.columns["peptide"]):
             table = gathering.coded(_as_table(hits, source, settings, decoys, ours), but=_OF_THE_RANKING)
             hits.columns, hits.scores = {}, {}
@@ -150,6 +155,7 @@ def _read_file(
         warn(f"{source.name} ({file_format.name}) holds no hits.")
     for hits, parts in engines.values():
         table = _with_score(pa.concat_tables(parts, promote_options="default"), hits, source, settings)
+        table = table.drop_columns(withdrawn & set(table.column_names))
         is_a_bare_list = not ours and not {"score", "prefiltered"} & set(table.column_names)
         if is_a_bare_list:  # so someone has accepted it
             table = table.append_column("prefiltered", pa.repeat(True, len(table)))
@@ -228,7 +234,8 @@ def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int
 def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     """The tags, and in a search without other decoys those that clearly say decoy in another way.
 
-    Any other unusual tag gets a warning. Beside known decoys, `Random_` may well mark an entrapment.
+    There, a tag on hits that score like decoys is an error. Any other unusual tag gets a warning. Beside
+    known decoys, `Random_` may well mark an entrapment.
     """
     cells, labels = arrays.encode(psms["proteins"])
     members, accessions = arrays.split_lists(labels)
@@ -236,7 +243,10 @@ def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
     is_decoy = tags.is_decoy(accessions) | (np.bincount(cells, said == 1, len(labels)) @ members > 0)
     has_decoys = bool(is_decoy.any() or (said == 1).any())
     is_open = not has_decoys and not (said == 0).any() and tags.decoy == Tags().decoy
-    for unusual in unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant):
+    candidates = unusual_tags(accessions.filter(~is_decoy), has_decoys, tags.is_contaminant)
+    if is_open and not any(unusual.is_clear for unusual in candidates):
+        refuse_unknown_decoys(labels, cells, partial(scores.relative_ranks, psms), tags)
+    for unusual in candidates:
         found = f"{unusual.accessions:,} accessions have the tag {unusual.tag!r}"
         if unusual.is_clear and is_open:
             warn(f"{found}, so they are taken as decoys. To use another tag, give --decoy-tag.")
@@ -244,6 +254,19 @@ def _with_unusual_tags(psms: pd.DataFrame, tags: Tags) -> Tags:
         else:
             warn(f"{found}, and count as targets. If they are decoys, give --decoy-tag {unusual.tag!r}.")
     return tags
+
+
+def _with_verdicts_unless_decoys(psms: pd.DataFrame, hidden: pd.DataFrame, tags: Tags) -> pd.DataFrame:
+    """Those of the engines that have no decoy, in any file."""
+    if not (names := [name for name in hidden.columns if name.startswith(UNLESS_DECOYS)]):
+        return psms
+    (cells, lists), engine = arrays.encode(psms["proteins"]), arrays.encode(psms["engine"])[0]
+    has_decoys = np.bincount(engine, flags(psms, "is_decoy") | tags.only_decoys(lists)[cells])[engine] > 0
+    for name in names:
+        if (verdicts := hidden[name].mask(has_decoys)).notna().any():
+            ours = name.removeprefix(UNLESS_DECOYS)
+            psms = psms.assign(**{ours: verdicts.fillna(psms[ours]) if ours in psms else verdicts})
+    return psms
 
 
 def _counting_precursors_once(psms: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Tables with a column per sample: find those columns, and unfold them into a row per ion and run.
 
-A program's own names for them are in its format. Otherwise they are found by the design, by usual names, or by
-a range of columns.
+A program's own names for them are in its format. Otherwise they are found by the design, by usual names, or
+by a range of columns.
 """
 
 import bisect
@@ -115,7 +115,7 @@ def _starting_with(start: str, names: list[str]) -> dict[str, str]:
 class _OneRunsHeader(Header):
     """That of a pivoted report, in which one run's columns answer to their names without the run."""
 
-    own: Mapping[str, str]
+    own: Mapping[str, str] = field(compare=False)
 
     def find(self, *names: str) -> int | None:
         return super().find(*(self.own.get(fold(name), name) for name in names))
@@ -269,7 +269,8 @@ def designed_samples(
                 f"{listing(designed.unique(), 20)}. Add or rename them in the design, or remove the columns"
             )
         warn(
-            f"{source.name}: these columns look like channels, but are not in the design: {listing(listed, 20)}."
+            f"{source.name}: these columns look like channels, but are not in the design: "
+            f"{listing(listed, 20)}."
         )
     return samples, channels
 

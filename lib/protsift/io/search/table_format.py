@@ -31,7 +31,7 @@ from protsift.io import delimited
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert
 from protsift.io.search.convert import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, ModificationParser
-from protsift.io.search.hits import Hits, IntensitySettings, Settings, with_verdict
+from protsift.io.search.hits import Hits, IntensitySettings, Settings, require_ranking_score, with_verdict
 from protsift.io.search.sample_columns import Sample, designed_samples, unfolded, usual_samples
 from protsift.io.search.unknown_column import UnknownColumn
 from protsift.io.source import Source
@@ -167,7 +167,8 @@ class TableFormat:
                 match_samples(names, one) for one in naming_columns(design)
             )
 
-        if is_designed(own):
+        others = set(batch.header.names) - {sample.intensity for sample in own}
+        if is_designed(own) and not others.issuperset(design["run"]):
             return own
         designed = designed_samples(columns, design, has_runs=False)[0]
         return designed or (usual if is_designed(usual := usual_samples(columns)) else own)
@@ -184,6 +185,7 @@ class TableFormat:
         hits, chosen = self._measured(columns, batch), settings.score
         if chosen and batch.has(chosen) and fold(chosen) not in map(fold, [*hits.scores, *hits.columns]):
             hits.scores[chosen] = batch.numbers(chosen)  # the user may rank by any column
+        require_ranking_score(batch, hits.scores, [chosen] if chosen else self.scores, self.no_value)
         engine = self.engine if isinstance(self.engine, str) else self.engine(batch.header)
         directions = {name: known_direction(name) or "higher" for name in self.scores}
         directions |= dict.fromkeys(self.lower_is_better, "lower")
@@ -228,7 +230,7 @@ class TableFormat:
     def score_columns(self, batch: Batch) -> dict[str, Floats]:
         """The scores that the file has, by name."""
         names = filter(batch.has, self.scores + self.other_scores)
-        return {name: _score(batch, name, self.no_value) for name in names}
+        return {name: _score(batch, name) for name in names}
 
     def _id_columns(self, batch: Batch, settings: Settings) -> dict[str, Any]:
         def ids(names: Names) -> Strings:
@@ -281,7 +283,9 @@ class TableFormat:
         """`intensity` and the channels, as far as the file gives them."""
         channels = self.channels(batch) if self.channels else {}
         columns = {CHANNEL + name: convert.intensities(batch, own) for name, own in channels.items()}
-        return columns | {"intensity": convert.intensities(batch, own) for own in self.intensity_names(batch)}
+        if names := self.intensity_names(batch):
+            columns["intensity"] = convert.intensities(batch, names[0])
+        return columns
 
     def intensity_names(self, batch: Batch) -> list[str]:
         """The column that `intensity` is from, if there is one."""
@@ -376,8 +380,8 @@ def _columns(read: Callable[..., Any], batch: Batch, **meanings: Meaning) -> dic
     return {name: values for name, values in found.items() if values is not None}
 
 
-def _score(batch: Batch, name: str, no_value: Sequence[str]) -> Floats:
+def _score(batch: Batch, name: str) -> Floats:
     """Parquet has true and false where the same program's text has 1 and 0."""
     if batch.take(np.arange(min(len(batch), 1))).text(name).to_pylist() in (["true"], ["false"]):
         return np.asarray(batch.flags(name).cast("float64").to_numpy(zero_copy_only=False))
-    return batch.numbers(name, missing=no_value)
+    return batch.numbers_or_missing(name)

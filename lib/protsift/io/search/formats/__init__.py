@@ -105,8 +105,9 @@ def detect(source: Source, settings: Settings) -> Format:
             continue
         if isinstance(candidate, TableFormat) and not candidate.peptide:
             raise source.error(
-                f"this is a {candidate.name}, which has proteins but no peptides. Give it with --intensities. "
-                f"To infer the proteins from their peptides, give {_WITH_PEPTIDES[str(candidate.engine)]}"
+                f"this is a {candidate.name}, which has proteins but no peptides. Give it with "
+                "--intensities. To infer the proteins from their peptides, give "
+                + _WITH_PEPTIDES[str(candidate.engine)]
             )
         return candidate
     _refuse_tables(source, _LEFT_OVER)
@@ -155,7 +156,7 @@ _TABLES = {
 }
 # Tables that are told only when no format fits.
 _LEFT_OVER = {
-    "a report of Spectronaut without peptides. Export one with EG.PrecursorId, or with PG.Quantity": has_columns(
+    "a report of Spectronaut without peptides. Export EG.PrecursorId or PG.Quantity too": has_columns(
         "R.FileName", any_of=("PG.ProteinGroups", "PG.ProteinAccessions")
     ),
     "Sage's tmt.tsv, which has no peptides. Give results.sage.parquet, which has the channels": has_columns(
@@ -184,7 +185,7 @@ def samples_in(source: Source, kind: Format) -> set[str]:
 
 
 def require_one_table_each(files: Sequence[tuple[Source, Format]]) -> None:
-    """A program writes one result in several tables. The rows of those with a column per sample never join."""
+    """A program writes one result in several tables. Rows of those with a column per sample never join."""
     seen: dict[str, list[tuple[Source, Header, set[str]]]] = defaultdict(list)
     for source, kind in files:
         if not isinstance(kind, TableFormat):
@@ -194,7 +195,8 @@ def require_one_table_each(files: Sequence[tuple[Source, Format]]) -> None:
             if bool(samples) != bool(theirs) or (samples & theirs and header.names != its_header.names):
                 raise InputError(
                     f"{other.name} and {source.name} seem to be two tables of one result, which would count "
-                    "twice. Give only one. If they are of other runs, join them with import-psms, one at a time."
+                    "twice. Give only one. If they are of other runs, join them with import-psms, one at a "
+                    "time."
                 )
         if samples or not seen[kind.name]:
             seen[kind.name].append((source, header, samples))
@@ -278,7 +280,7 @@ def _files(folder: Path, apart_from: set[Path]) -> Iterator[Path]:
 
 
 def _finest(found: dict[Path, str], wide: dict[Path, bool]) -> dict[Path, str]:
-    """Of one format's tables, those with a row per run. Else those with a column per sample that have charges.
+    """Of one format's tables, those with a row per run. Else those with charges, if any have them.
 
     `wide` are the files with a column per sample, and says whether each has.
     """

@@ -1,11 +1,11 @@
 """DIA-NN's main report, with a row per precursor and run, and its matrices of precursors and protein groups.
 
-`Q.Value` holds for one run, so wrong matches pile up over many. The global q-values hold over the study. Where
-runs were matched, those of the library are from the first pass; otherwise they are 0. No column says which it
-was, so a row must pass both. A decoy, if they were asked for, has the accessions of its target.
+`Q.Value` holds for one run, so wrong matches pile up over many. The global q-values hold over the study.
+Where runs were matched, those of the library are from the first pass; otherwise they are 0. No column says
+which it was, so a row must pass both. A decoy, if they were asked for, has the accessions of its target.
 
-In plexDIA and SILAC each channel has a row. Version 2 names it under `Channel`. Version 1.8 writes it into the
-peptide, as in `PEPTIDEK(SILAC-K-H)`.
+In plexDIA and SILAC each channel has a row. Version 2 names it under `Channel`. Version 1.8 writes it into
+the peptide, as in `PEPTIDEK(SILAC-K-H)`.
 """
 
 import pyarrow as pa

@@ -43,8 +43,8 @@ _TYPICAL = (
 _PEPS = ("Qvality PEP", "Percolator PEP", "PEP")
 _Q_VALUES = ("q-Value", "Percolator q-Value", "Qvality q-value")
 _ENGINE_SCORES = ("XCorr", "Ions Score", "IonScore", "Amanda Score", "Byonic Score", "Hyperscore")
-# Under Quan Info. Any other word gives a reason not to use the values. These speak only of proteins, which are
-# inferred anew, or say that another PSM of the ion has the same peak.
+# Under Quan Info. Any other word gives a reason not to use the values. These speak only of proteins, which
+# are inferred anew, or say that another PSM of the ion has the same peak.
 _USABLE = ("", "NA", "Unique", "NotUnique", "NoProteinGroups", "Redundant", "Used", "Use")
 _CHANNEL = re.compile(r"(F\d+)[\W_]+(1[123]\d_?[NCD]*|Light|Medium|Heavy)(?![A-Za-z0-9])", re.I)
 _MODIFICATION = re.compile(r"(?:([NC])-Term(?:\((?:Prot|Protein)\))?|([A-Z])(\d*))\((.+)\)", re.I)

@@ -8,7 +8,7 @@ input:
       description: "Passed on to the outputs, which its id names."
   - intensities:
       type: file
-      description: "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns."
+      description: "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design names the columns."
   - groups:
       type: file
       description: "A table of protein groups or clusters, such as parsimony writes. A table of proteins needs none. [] for none."

@@ -11,7 +11,7 @@ input:
       description: "Search results in any known format, or PSM tables from protsift. [] for none."
   - intensities:
       type: file
-      description: "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design's runs name the columns. Without PSMs, they are the identifications too. [] for none."
+      description: "Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design names the columns. Without PSMs, they are the identifications too. [] for none."
   - fasta:
       type: file
       description: "The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. [] for none."
