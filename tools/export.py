@@ -53,7 +53,7 @@ class Options(common.Reading):
 
 def work(options: Options, job: Job) -> None:
     from protsift import export, io
-    from protsift.io.tables import read_abundances, read_sample_counts
+    from protsift.io.sample_tables import read_abundances, read_sample_counts
 
     search = export.Search(
         spectra=options.spectra,

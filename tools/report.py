@@ -64,13 +64,12 @@ def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.database.mapping import Directory
     from protsift.findings import Findings
+    from protsift.io.sample_tables import read_abundances, read_sample_counts
     from protsift.io.tables import (
-        read_abundances,
         read_failed,
         read_fates,
         read_merges,
         read_peptide_groups,
-        read_sample_counts,
         read_summary,
         read_text_table,
         with_entries,

@@ -30,6 +30,7 @@ def work(options: Options, job: Job) -> None:
     from protsift import io
     from protsift.findings import Findings
     from protsift.io import tables
+    from protsift.io.sample_tables import read_abundances, read_sample_counts
     from protsift.io.tables import read_fates
     from protsift.io.writer import workbook
     from protsift.study import Study
@@ -46,8 +47,8 @@ def work(options: Options, job: Job) -> None:
         io.read_groups(options.groups),
         fates=read_fates(options.fates) if options.fates else None,
         failed=failed,
-        counts=tables.read_sample_counts(options.counts, design) if options.counts else None,
-        abundances=tables.read_abundances(options.abundances, design) if options.abundances else None,
+        counts=read_sample_counts(options.counts, design) if options.counts else None,
+        abundances=read_abundances(options.abundances, design) if options.abundances else None,
         differential=io.read_differential(options.differential) if options.differential else None,
     )
     findings.describe("summarise")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from protsift import fdr, inference
+from protsift import fdr, inference, quant
 from support import hits, peptide
 
 
@@ -40,6 +40,13 @@ def test_a_group_has_the_q_value_that_its_program_gave_to_its_own_peptides(plain
     assert listed(rows, 0.05, plain=plain) == {"A": 0.002, "B": 0.03}
 
 
+def test_a_short_list_gets_the_lowest_fdr_that_its_program_could_show(caplog):
+    rows = [("A", 0.04), ("B", 0.04), ("C", 0.2)]
+    assert listed(rows, None) == {"A": 0.04, "B": 0.04}
+    assert not listed(rows, 0.01)
+    assert "out of reach, so no group passes. The lowest q-value is 0.04" in caplog.text
+
+
 def test_wrong_matches_on_two_isoforms_do_not_cost_the_protein():
     assert listed([("A;A-2;A-3", 0.001)] * 3 + [("A-2", 0.4), ("A-3", 0.5)]) == {"A;A-2;A-3": 0.001}
 
@@ -62,3 +69,9 @@ def test_a_hit_that_a_person_rejected_stays_out_beside_decoys():
     rows = [*((peptide(n), f"P{n}", 10) for n in range(200)), (peptide(999), "DECOY_P1", 1)]
     psms = hits(*rows, prefiltered=pd.array([False, *[None] * 200], "boolean"))
     assert set(fdr.filter_psms(psms, drop_decoys=True)["scan"]) == set(range(2, 201))
+
+
+def test_a_peptide_of_proteins_that_are_not_listed_is_not_unique():
+    psms = hits((peptide(1), "A", 1), (peptide(2), "A", 1), unlisted_proteins=[3, None], q_value=0.001)
+    groups = inference.infer_groups(psms).groups
+    assert [quant.count_psms(psms, groups, mode=mode).iloc[0, 1] for mode in ("total", "unique")] == [2, 1]

@@ -100,7 +100,7 @@ def keep_passing(
         note("protein-fdr", "All groups stay, without a q-value.", skipped=True)
         passing, failed = groups.drop(columns=["score", "q_value"], errors="ignore"), nothing_failed()
     elif programs:
-        fdr = USUAL if fdr is None else fdr
+        fdr = _threshold(_by_program(study, groups, USUAL, Method(plain=True))) if fdr is None else fdr
         rated = _by_program(study, groups, fdr, method)
         passing = passing_by_program(rated, fdr, programs)
         failed = failing_protein_fdr(evidence, rated.assign(score=np.nan), fdr)
@@ -143,14 +143,18 @@ def _by_program(study: Study, groups: pd.DataFrame, fdr: float, method: Method) 
 
 
 def passing_by_program(rated: pd.DataFrame, fdr: float, programs: str) -> pd.DataFrame:
-    """The groups whose q-value, which these `programs` have estimated, is at most `fdr`."""
+    """The groups whose q-value, which stands in the results of these `programs`, is at most `fdr`."""
     is_target, passes = ~rated["is_decoy"], rated["q_value"] <= fdr
     facts = {"targets": int((passes & is_target).sum()), "above_threshold": int((~passes & is_target).sum())}
-    message = (
-        f"At {100 * fdr:.3g}% protein FDR, as estimated by {programs}: {facts['targets']:,} target groups."
-    )
-    dropped = f" Dropped {facts['above_threshold']:,} above the threshold." * (facts["above_threshold"] > 0)
-    note("protein-fdr", message + dropped, fdr=fdr, estimated_by=programs, **facts)
+    message = f"At {100 * fdr:.3g}% protein FDR, as estimated in the results of {programs}: "
+    message += f"{facts['targets']:,} target groups."
+    message += f" Dropped {facts['above_threshold']:,} above the threshold." * (facts["above_threshold"] > 0)
+    note("protein-fdr", message, fdr=fdr, estimated_by=programs, **facts)
+    if facts["above_threshold"] and not facts["targets"]:
+        warn(
+            f"A protein FDR of {100 * fdr:g}% is out of reach, so no group passes. The lowest q-value is "
+            f"{rated['q_value'][is_target].min():.3g}. Give a higher --fdr (in run, --protein-fdr)."
+        )
     return rated[passes]
 
 
@@ -161,7 +165,7 @@ def keep_passing_proteins(table: pd.DataFrame, fdr: float | None) -> Filtered:
         message = "The table has no q-values, so its list has the FDR to which it was filtered before."
         note("protein-fdr", message, skipped=True)
         return Filtered(groups, nothing_failed())
-    require_rate(fdr := USUAL if fdr is None else fdr)
+    require_rate(fdr := _threshold(groups) if fdr is None else fdr)
     passing = passing_by_program(groups, fdr, programs).reset_index(drop=True)
     return Filtered(passing, failing_rows(groups[~(groups["q_value"] <= fdr)], fdr))
 

@@ -99,7 +99,10 @@ def steps(summaries: Summaries) -> Iterator[tuple[str, str, str]]:
         if summaries.option(step, "ambiguous") == "keep":
             facts["ambiguous_spectra"] = 0
         if "estimated_by" in facts:
-            kept, dropped = "{targets:,} target groups, by the q-values of {estimated_by}", _ABOVE
+            kept, dropped = (
+                "{targets:,} target groups, by the q-values in the results of {estimated_by}",
+                _ABOVE,
+            )
         if step == "quantify" and facts.get("of_proteins"):
             kept = "{rows:,} proteins in {samples:,} samples"
         if facts.get("skipped"):
@@ -185,7 +188,7 @@ def _inference(summaries: Summaries) -> Iterator[str]:
         )
     if "estimated_by" in filtered:
         fdr, program = _percent(filtered["fdr"]), filtered["estimated_by"]
-        yield f"Groups were filtered to an FDR of {fdr}, by the q-values of {program}."
+        yield f"Groups were filtered to an FDR of {fdr}, by the q-values in the results of {program}."
     elif filtered.get("skipped"):
         yield "No FDR was estimated for the groups."
     elif rate := filtered.get("fdr", asked):

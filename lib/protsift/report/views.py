@@ -263,7 +263,8 @@ def _proteins(contents: Contents) -> Tile:
         detail = "no protein FDR was estimated" if len(proteins) else ""
     else:
         detail = f"at a protein FDR of {100 * fdr:.3g}%" if fdr else f"with q-values up to {np.nanmax(q):.2g}"
-        detail += f", as estimated by {filtered['estimated_by']}" if "estimated_by" in filtered else ""
+        if "estimated_by" in filtered:
+            detail += f", as in the results of {filtered['estimated_by']}"
     if contaminants := int(proteins["is_contaminant"].sum()):
         detail += f"; {contaminants:,} {'is a contaminant' if contaminants == 1 else 'are contaminants'}"
     return Tile(len(proteins), _plural(len(proteins), "protein"), detail, "proteins")

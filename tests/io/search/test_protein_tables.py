@@ -93,7 +93,7 @@ def test_the_rows_that_the_program_accepts_are_the_groups(run, name):
 def test_it_says_which_columns_it_took_and_whose_fdr_it_is(run):
     said = run(TABLES["MaxQuant"]).stderr
     assert "Took 2 columns of intensities, such as 'LFQ intensity a'" in said
-    assert "At 1% protein FDR, as estimated by MaxQuant" in said
+    assert "At 1% protein FDR, as estimated in the results of MaxQuant" in said
     assert read("out/proteins.tsv").set_index("protein")["fate"].to_dict() == {
         "P1": "lead",
         "P4": "failed-protein-fdr",

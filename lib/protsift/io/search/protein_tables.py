@@ -18,7 +18,7 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.core.messages import InputError, listing, note, silenced
 from protsift.design import sample_of_each_run
-from protsift.io import delimited, tables
+from protsift.io import delimited, sample_tables
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert, runs
 from protsift.io.search.hits import Hits, IntensitySettings, Settings
@@ -40,10 +40,10 @@ class _Plain(TableFormat):
         return not source.is_xml and delimited.find_header(source, self.known_by, within=2) is not None
 
     def header(self, source: Source) -> Header:
-        return tables.find_sample_header(source, [])
+        return sample_tables.find_sample_header(source, [])
 
     def hits(self, batch: Batch, settings: Settings) -> Hits:
-        name = settings.columns.get("proteins") or tables.find_identifier(batch, [])
+        name = settings.columns.get("proteins") or sample_tables.find_identifier(batch, [])
         proteins = convert.from_any_list(batch.text(batch.name_of(name)))
         return TableFormat.hits(replace(self, proteins=lambda _: proteins), batch, settings)
 
@@ -54,7 +54,9 @@ class _Plain(TableFormat):
             return []
         every = [UnknownColumn(batch, name) for name in batch.header.names if name]
         usual = [sample for sample in usual_samples(every) if sample.intensity]
-        names = [one.name for one in every if one.numbers is not None and not tables.is_annotation(one.name)]
+        names = [
+            one.name for one in every if one.numbers is not None and not sample_tables.is_annotation(one.name)
+        ]
         guessed = [Sample(name, name) for name in names]
         has_design = isinstance(settings, IntensitySettings) and settings.design is not None
         found = TableFormat.samples_in(replace(self, samples=lambda _: usual, run=()), batch, settings)
@@ -64,7 +66,7 @@ class _Plain(TableFormat):
 PLAIN = _Plain(
     name="table of proteins",
     engine="",
-    known_by=lambda cells: len(cells) > 1 and ("" in cells or tables.has_identifier(cells)),
+    known_by=lambda cells: len(cells) > 1 and ("" in cells or sample_tables.has_identifier(cells)),
     run=_RUNS,
     is_decoy=("Reverse", "Decoy", "is_decoy"),
     in_a_contaminant=("Potential contaminant", "Contaminant", "is_contaminant"),

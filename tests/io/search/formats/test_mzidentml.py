@@ -4,10 +4,8 @@ import re
 
 import pytest
 
-from samples import (
-    FORM,
-    MZIDENTML,
-)
+from protsift.io import read_psms
+from samples import FORM, MZIDENTML
 
 
 def with_protocol(*modifications):
@@ -167,3 +165,12 @@ def test_mzidentml_pass_threshold(load, threshold, said, has_decoys, verdicts):
         text = text.replace('Item rank="1"', f'Item passThreshold="{word}" rank="1"', 1)
     psms = load(text) if has_decoys else load(text, "DECOY_", "", ' isDecoy="true"', "")
     assert (psms["prefiltered"].tolist() if "prefiltered" in psms else None) == verdicts
+
+
+def test_decoys_in_another_file_overrule_the_threshold_too(save):
+    text = MZIDENTML.replace("DECOY_", "").replace(' isDecoy="true"', "")
+    for word in ("true", "false"):
+        text = text.replace('Item rank="1"', f'Item passThreshold="{word}" rank="1"', 1)
+    targets, decoys = save(text), str(save(text.replace('"P', '"Q'), name="decoys.mzid"))
+    assert read_psms(targets)["prefiltered"].tolist() == [True, False]
+    assert "prefiltered" not in read_psms(targets, decoy_files=decoys)
