@@ -56,13 +56,13 @@ def test_genes_come_from_the_peptides_that_only_the_group_has():
         ("A;B", "of B", ""),
         ("A", "GA", "Alpha"),
         ("B", "", "Beta OS=Homo sapiens GN=GB PE=1"),
-        ("C", "", ""),
+        ("C", "", "C"),
     ]
     about = pd.DataFrame(rows, columns=["proteins", "gene", "description"])
     psms = hits(*((peptide(n), row[0], 1.0) for n, row in enumerate(rows)), **about[["gene", "description"]])
     groups = inference.infer_groups(psms).groups.set_index("group")
     assert groups["gene"].to_dict() == {"A": "GA", "B": "GB", "C": ""}
-    assert groups["description"]["A"] == "Alpha"
+    assert list(groups["description"][["A", "C"]]) == ["Alpha", ""]
 
 
 def test_a_hit_that_a_person_rejected_stays_out_beside_decoys():

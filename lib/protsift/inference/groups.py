@@ -225,6 +225,7 @@ def with_names_in_psms(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
 
 def with_names(groups: pd.DataFrame, genes: Strings, descriptions: Strings) -> pd.DataFrame:
     """The groups with these names where they have none. A description may hold the gene."""
+    descriptions = pc.if_else(pc.equal(descriptions, arrays.strings(groups["group"])), "", descriptions)
     in_descriptions = arrays.apply_distinct(descriptions, lambda description: Entry(description, "").gene)
     found = {"description": descriptions, "gene": pc.if_else(pc.equal(genes, ""), in_descriptions, genes)}
     for name, names in found.items():

@@ -79,7 +79,7 @@ def _read_sample_table(file: PathOrSource, samples: list[str] | None, value: str
     batch = delimited.whole(source, find_sample_header(source, samples or []))
     identifier = find_identifier(batch, samples or [])
     batch.require_distinct(identifier)
-    _refuse_totals(batch, identifier)
+    refuse_totals(batch, identifier)
     is_ours = identifier == _column_called(batch, "group")
     if not is_ours:
         note("counts", f"{source.name}: the column {identifier!r} names the rows.", identifier=identifier)
@@ -108,7 +108,7 @@ def _column_called(batch: Batch, name: str) -> str:
     return batch.name_of(name) if batch.has(name) else ""
 
 
-def _refuse_totals(batch: Batch, identifier: str) -> None:
+def refuse_totals(batch: Batch, identifier: str) -> None:
     names = batch.text(identifier)
     total = pc.match_substring_regex(names, "^(grand )?(totals?|sum|summe):?$", ignore_case=True)
     if pc.any(total).as_py():

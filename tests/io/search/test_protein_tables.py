@@ -64,6 +64,7 @@ TABLES = {
         "P1 | G1 | a | 100",
         "P1 | G1 | b | 400",
     ),
+    "plain, under a title": ("Table S1 | | | ", " | | | ", "Protein | Gene | a | b", "P1 | G1 | 100 | 400"),
     "plain, with usual names": ("Protein | Gene | LFQ intensity a | LFQ intensity b", "P1 | G1 | 100 | 400"),
 }
 DESIGN = table("run | condition | File ID", "a | x | F1", "b | y | F2")
@@ -165,6 +166,12 @@ def test_it_goes_with_no_psms_or_groups(run, cli):
     assert "rows are the groups" in run(TABLES["plain"], "--psms", EXAMPLE / "psms.tsv", status=1).stderr
     files = ["--intensities", EXAMPLE / "intensities.tsv", "--output", "out.tsv"]
     assert "need --groups" in cli("quantify", *files, status=2).stderr
+
+
+def test_a_row_of_totals_is_no_protein(run):
+    assert (
+        "a row of totals" in run(("Protein | a | b", "P1 | 100 | 400", "Total | 100 | 400"), status=1).stderr
+    )
 
 
 def test_a_fasta_adds_its_names(run, save):

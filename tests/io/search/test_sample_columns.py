@@ -23,7 +23,7 @@ _FRAGPIPE = "Spectrum | Spectrum File | Peptide | Protein | Purity | Mapped Prot
 LABEL_FREE = {
     "Spectronaut, pivoted, with a q-value per run": (
         f"{_SPECTRONAUT} | [1] a.raw.EG.Qvalue | [2] b.raw.EG.Qvalue | "
-        "[1] a.raw.FG.Quantity | [2] b.raw.FG.Quantity",
+        "[1] a.raw.EG.Total Quantity (Settings) | [2] b.raw.EG.Total Quantity (Settings)",
         "P1 | _AAAK_.2 | 0.001 | 0.001 | 100 | 200",
         "P1 | _CCCK_.2 | 0.001 | 0.2 | 100 | 9000",
         "P1 | _DDDK_.2 | Filtered | 0.001 | Filtered | 300",

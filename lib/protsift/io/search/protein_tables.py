@@ -37,13 +37,15 @@ class _Plain(TableFormat):
     """Its rows are named as those of a count table are."""
 
     def recognise(self, source: Source) -> bool:
-        return not source.is_xml and delimited.find_header(source, self.known_by, within=2) is not None
+        has_row_names = delimited.find_header(source, lambda cells: "" in cells and len(cells) > 2, within=1)
+        return not source.is_xml and (has_row_names is not None or super().recognise(source))
 
     def header(self, source: Source) -> Header:
         return sample_tables.find_sample_header(source, [])
 
     def hits(self, batch: Batch, settings: Settings) -> Hits:
         name = settings.columns.get("proteins") or sample_tables.find_identifier(batch, [])
+        sample_tables.refuse_totals(batch, name)
         proteins = convert.from_any_list(batch.text(batch.name_of(name)))
         return TableFormat.hits(replace(self, proteins=lambda _: proteins), batch, settings)
 
@@ -66,7 +68,7 @@ class _Plain(TableFormat):
 PLAIN = _Plain(
     name="table of proteins",
     engine="",
-    known_by=lambda cells: len(cells) > 1 and ("" in cells or sample_tables.has_identifier(cells)),
+    known_by=lambda cells: len(cells - {""}) > 1 and sample_tables.has_identifier(cells),
     run=_RUNS,
     is_decoy=("Reverse", "Decoy", "is_decoy"),
     in_a_contaminant=("Potential contaminant", "Contaminant", "is_contaminant"),

@@ -97,7 +97,7 @@ def pivoted(header: Header, start: str, amounts: Sequence[str]) -> list[Sample]:
     `start` is a pattern for what stands before such a name, with a group for the sample's.
     """
     for amount in amounts:
-        words = r"[\W_]*".join(re.findall("[A-Za-z0-9]+", amount))
+        words = r"[\W_]*".join(fold(amount))
         pattern = re.compile(rf"({start}){words}\W*", re.I | re.S)
         if found := list(filter(None, map(pattern.fullmatch, header.names))):
             names = sorted(header.names)
