@@ -148,7 +148,8 @@ def test_deuterated_reporters_are_numbered_by_their_mass():
 def test_pools_and_empty_channels_are_known_by_whole_words(condition, is_aside):
     rows = design(["r"] * 3, ["a", "b", condition], channel=["1", "2", "3"])
     assert Samples.of(rows).is_aside.tolist() == [False, False, is_aside]
-    assert not Samples.of(design(["x", "y", "z"], ["a", "b", condition])).is_aside.any()
+    without_labels = Samples.of(design(["x", "y", "z"], ["a", "b", condition]))
+    assert without_labels.is_aside.any() == (condition in ("Pool", "pooled sample", "QC_pool"))
 
 
 def test_they_are_compared_only_on_request_or_for_want_of_others():

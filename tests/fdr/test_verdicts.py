@@ -75,3 +75,8 @@ def test_a_peptide_of_proteins_that_are_not_listed_is_not_unique():
     psms = hits((peptide(1), "A", 1), (peptide(2), "A", 1), unlisted_proteins=[3, None], q_value=0.001)
     groups = inference.infer_groups(psms).groups
     assert [quant.count_psms(psms, groups, mode=mode).iloc[0, 1] for mode in ("total", "unique")] == [2, 1]
+
+
+def test_where_none_passes_the_programs_own_q_values_are_named_as_the_cause(caplog):
+    assert fdr.filter_psms(hits(*((peptide(n), "A", n) for n in range(200)), q_value=0.125)).empty
+    assert "the lowest of their own q-values is 0.125" in caplog.text

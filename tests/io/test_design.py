@@ -195,3 +195,18 @@ def test_the_runs_of_one_replicate_are_one_sample(save, last):
     rows = ["a | wt | 1 | 1", "b | wt | 1 | 2", "c | wt | 2 | 1", "d | ko | 1 | 1"]
     found = read_design(save(table(f"Run | Condition | {last}", *rows)))
     assert list(found["sample"]) == ["wt_1", "wt_1", "wt_2", "ko_1"]
+
+
+@pytest.mark.parametrize("first", ["run", "mq_label"])
+def test_a_number_that_each_condition_has_names_no_sample(save, first):
+    lines = (f"{first} | condition | sample_ID", "H1 | H | 1", "H2 | H | 2", "L1 | L | 1", "L2 | L | 2")
+    design = read_design(save(table(*lines)))
+    assert list(design["run"]) == list(design["sample"]) == ["H1", "H2", "L1", "L2"]
+    assert list(design["sample_ID"]) == ["1", "2", "1", "2"]
+
+
+def test_the_reporter_channels_of_one_plex(save):
+    lines = ("experiment | reporter_channel | condition", "EV | 0 | A", "EV | 1 | B", "WT | 2 | A")
+    design = read_design(save(table(*lines)))
+    assert design[["channel", "condition"]].to_numpy().tolist() == [["0", "A"], ["1", "B"], ["2", "A"]]
+    assert (design["run"].nunique(), design["sample"].nunique()) == (1, 3)

@@ -28,7 +28,8 @@ NO_VALUE = ""
 NAMES_OF_PLEXES = (PLEX, "mixture")
 _NAMES_OF_FRACTIONS = ("fraction", "fractionid", "commentfractionidentifier")
 # The words in the name of a pooled channel and of an unused one, and those that may stand beside them.
-_POOL = re.compile(r"pool(s|ed)?|bridg(e|ing)|ref(erence)?|norm|irs|gis")
+_SURELY_A_POOL = re.compile(r"pool(s|ed)?")  # without labels, the other words may name real conditions
+_POOL = re.compile(rf"{_SURELY_A_POOL.pattern}|bridg(e|ing)|ref(erence)?|norm|irs|gis")
 _EMPTY = re.compile(r"empty|blank|unused|na")
 _BESIDE = re.compile(r"global|common|internal|master|qc|samples?|standard|channels?|mix|plex|tmt|.|\d+")
 # SDRF has `individual`, `source name`, `sample preparation batch` and `lc batch`.
@@ -114,8 +115,9 @@ class Samples:
 
     @property
     def is_aside(self) -> Bools:
-        """Whether it is a pooled or an empty channel. Those are compared only on request."""
-        return self.is_pool | (_are_called(_EMPTY, self.conditions) & self._are_labelled)
+        """Whether it is a pool or an empty channel. Those are compared only on request."""
+        is_empty = _are_called(_EMPTY, self.conditions) & self._are_labelled
+        return self.is_pool | is_empty | _are_called(_SURELY_A_POOL, self.conditions)
 
     @property
     def _are_labelled(self) -> bool:

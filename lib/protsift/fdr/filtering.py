@@ -301,6 +301,12 @@ def _describe(
         )
         if least > fdr and OUTSIDE in label:  # as is to be expected
             note("fdr-filter", f"None of these {len(rows):,} PSMs passes{whose}.")
+        elif least > fdr and not is_decoy.any():
+            unreached.append(
+                f"An FDR of {100 * fdr:g}% is out of reach for the PSMs{whose}, so none passes: the lowest "
+                f"of their own q-values is {least:.3g}. The manual's page Formats says which of a program's "
+                "q-values count. Check those columns, or give a higher --fdr."
+            )
         elif least > fdr:
             _check_direction(_of(psms, rows[0]), score[rows], is_decoy[rows], fdr)
             decoys = len(rows) - len(targets)

@@ -55,7 +55,7 @@ _PAIR = re.compile(r"(?:^|;)\s*([A-Za-z]{2})\s*=([^;]*)")
 # What the columns of a table are called. The first name that it has counts.
 _FILES = ("run", "raw file", "file", "file name", "R.FileName", "raw file name", "spectrum file", "data file")
 _SAMPLES = ("sample", "sample name", "sample id", "samples")
-_CHANNELS = (CHANNEL_COLUMN, "Quan Channel")
+_CHANNELS = (CHANNEL_COLUMN, "Quan Channel", "reporter channel")
 _NAMES = ("name", "label", *_SAMPLES, "experiment")  # of a run or a sample, where no column names files
 _CONDITIONS = ("condition", "R.Condition", "group", "groups", "experimental group", "sample group")
 _MANIFEST = ("file", "experiment", "replicate", "data type")
@@ -149,9 +149,18 @@ def _header(source: Source) -> Header:
 def _columns_taken(batch: Batch, cells: pd.DataFrame) -> dict[str, str]:
     """Ours, and the table's name for each. The data may yet show that another column names its runs."""
     has_conditions = batch.has(*_CONDITIONS)
-    names = {"run": (*_FILES, *_NAMES), "condition": _CONDITIONS, "sample": _SAMPLES}
+
+    def may_name_samples(name: str) -> bool:
+        """Not if it has one value under several conditions, as the number of a replicate or donor has."""
+        if name == "sample" or not (has_conditions and batch.has(name)):
+            return True
+        pairs = cells[list({batch.name_of(name), batch.name_of(*_CONDITIONS)})].drop_duplicates()
+        return pairs[batch.name_of(name)].is_unique
+
+    names = {"run": (*_FILES, *filter(may_name_samples, _NAMES)), "condition": _CONDITIONS}
+    names["sample"] = tuple(filter(may_name_samples, _SAMPLES))
     if batch.has("experiment") and (batch.has("name") or not has_conditions):  # MaxQuant's word for a sample
-        names["sample"] = (*_SAMPLES, "experiment")
+        names["sample"] += ("experiment",)
     if len(pc.unique(batch.text_or_empty(*_CHANNELS))) > 1:
         names["run"] = (*_FILES, *NAMES_OF_PLEXES)
     names[CHANNEL_COLUMN] = _CHANNELS

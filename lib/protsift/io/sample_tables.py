@@ -28,7 +28,7 @@ _IDENTIFIERS = (
     *("accession", "accessions", "accession number", "protein accession", "protein accessions"),
     *("majority protein IDs", "protein group", "protein groups", "PG.ProteinGroups", "PG.ProteinAccessions"),
     *("protein", "protein ID", "protein IDs", "proteins", "UniProt", "UniProt ID", "UniProt accession"),
-    *("entry", "locus", "prot_acc", _ROW_NAMES, "Unnamed: 0", "X"),
+    *("master protein accessions", "entry", "locus", "prot_acc", _ROW_NAMES, "Unnamed: 0", "X"),
     *("ID", "identifier", "protein name", "name"),
     *("gene", "genes", "gene name", "gene names", "gene symbol", "gene ID"),
 )

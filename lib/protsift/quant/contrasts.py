@@ -38,7 +38,7 @@ class Comparison:
     """What to compare, and how. The fields take the values of the same options of `protsift differentiate`.
 
     contrasts: pairs of conditions A and B. Without any, all pairs are compared, in the order of the design,
-        but for pooled and empty channels.
+        but for pools and empty channels.
     level: whether each peptide group is tested, or each protein group as a whole.
     test: the statistical test. "auto" chooses by whether there are replicates.
     adjust: whose p-values are adjusted for multiple testing.
@@ -301,7 +301,7 @@ class Contrasts:
 
 
 def _conditions_aside(samples: Samples) -> list[str]:
-    """Those of pooled and empty channels, unless nothing else could be compared."""
+    """Those of pools and empty channels, unless nothing else could be compared."""
     aside = named_conditions(itertools.compress(samples.conditions, samples.is_aside))
     return aside if len(named_conditions(samples.conditions)) - len(aside) > 1 else []
 

@@ -132,7 +132,7 @@ class Differences:
             return []
         if aside := self._contrasts.aside:
             message = (
-                f"These conditions are pooled or empty channels, and are in no contrast: {listing(aside)}."
+                f"These conditions are pools or empty channels, and are in no contrast: {listing(aside)}."
             )
             note("differentiate", f"{message} To compare one, give --contrast.", not_compared=aside)
         results = []

@@ -119,6 +119,7 @@ def test_a_design_may_name_other_columns(run):
             "Reporter intensity corrected 0 | Reporter intensity corrected 1 | Intensity",
             ("channel.0", "channel.1"),
         ),
+        ("Reporter intensity 0 | Reporter intensity 1 | Reporter intensity not corrected 0", ("0", "1")),
         ("Intensity L r | Intensity H r | Intensity r", ("light", "heavy")),
     ],
 )

@@ -8,7 +8,6 @@ from protsift import InputError
 from protsift.io.delimited import has_columns
 from protsift.io.search import formats
 from protsift.io.search.table_format import TableFormat, converted
-from samples import table
 
 MADE_UP = TableFormat(
     name="made-up table",
@@ -122,13 +121,8 @@ def test_rows_that_are_no_psms_and_words_for_a_missing_score(load, declare):
 
 
 def test_a_word_is_missing_in_a_score_that_does_not_rank(load, refusal):
-    hits = table(
-        "scannum | peptide | protein | expectscore | nextscore",
-        "1 | AAAK | P1 | 0.001 | -nan(ind)?",
-        "2 | CCCK | P2 | 0.01 | 7",
-    )
-    psms = load(hits)
-    assert psms["score"].tolist() == pytest.approx([3, 2])
-    assert psms["feature_nextscore"].fillna(0).tolist() == [0, 7]
-    assert "line 2: column 'nextscore'" in refusal(hits, score="nextscore")
-    assert "line 3: column 'expectscore'" in refusal(hits, "0.01", "#DIV/0!")
+    psms = load(FULL, "0.001,5", "0.001,#DIV/0!")
+    assert psms["score"].tolist() == pytest.approx([1, 3])
+    assert psms["feature_Merit"].fillna(0).tolist() == [9, 0]
+    assert "line 2: column 'Merit'" in refusal(FULL, "0.001,5", "0.001,#DIV/0!", score="Merit")
+    assert "line 2: column 'Expect'" in refusal(FULL, "0.001,5", "#DIV/0!,5")

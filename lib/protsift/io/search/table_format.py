@@ -159,6 +159,8 @@ class TableFormat:
         is_long = not self.samples or (not own and _values(batch.text, batch, self.run) is not None)
         if design is None or is_long or any(sample.channels for sample in own):
             return own
+        if not own and self.channels and self.channels(batch) and shares_runs(design):  # it has one plex
+            return own
         columns = [UnknownColumn(batch, name) for name in batch.header.names if name]
 
         def is_designed(samples: Sequence[Sample]) -> bool:

@@ -116,7 +116,8 @@ def detect(source: Source, settings: Settings) -> Format:
     start = shorten(source.head.strip().partition("\n")[0], 60)
     raise source.error(
         f"unknown format; it starts with '{start}'. The manual's page Formats lists the files that are read. "
-        "For another table of peptides, name its columns with import-psms --columns"
+        "For another table of peptides, name its columns with import-psms --columns. For one of proteins, "
+        "give --columns proteins=NAME"
     )
 
 
