@@ -86,6 +86,16 @@ class Hits:
     withdrawn: str = ""  # a column of the file's earlier batches
 
 
+def as_column(values: Any, rows: int) -> pa.Array:
+    """A column of `Hits` in Arrow. Its texts are a dictionary."""
+    if isinstance(values, str):
+        return pa.DictionaryArray.from_arrays(np.zeros(rows, dtype=np.int32), arrays.strings([values]))
+    array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+    if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
+        return arrays.strings(array).dictionary_encode()
+    return array.cast(pa.int32()) if pa.types.is_integer(array.type) else array
+
+
 def withdrawing(column: str) -> Hits:
     """The last batch of a file whose end shows that this column means nothing."""
     return Hits("", {"peptide": ()}, withdrawn=column)

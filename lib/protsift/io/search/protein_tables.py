@@ -5,7 +5,7 @@ row per group and run. It is like a PSM table, but has `group` in place of `pept
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,7 @@ from protsift.design import sample_of_each_run
 from protsift.io import delimited, sample_tables
 from protsift.io.delimited import Batch, Header
 from protsift.io.search import convert, runs
-from protsift.io.search.hits import Hits, IntensitySettings, Settings
+from protsift.io.search.hits import Hits, IntensitySettings, Settings, as_column
 from protsift.io.search.sample_columns import Sample, sample_range, usual_samples
 from protsift.io.search.table_format import TableFormat, none_of
 from protsift.io.search.unknown_column import UnknownColumn
@@ -81,8 +81,10 @@ PLAIN = _Plain(
 
 def read_proteins(files: Sequence[tuple[Source, TableFormat]], settings: IntensitySettings) -> pd.DataFrame:
     """The target groups of these tables in each run, with their intensities."""
-    table = pd.concat([_read(*file, settings) for file in files], ignore_index=True).drop_duplicates()
-    again = table[table.duplicated(["run", "proteins", "copy"])]
+    table = pd.concat([_read(*file, settings) for file in files], ignore_index=True)
+    repeats = _repeats(table)
+    table = table.drop(repeats.index[repeats.duplicated()])
+    again = repeats[repeats.duplicated(["run", "proteins", "copy"]) & ~repeats.duplicated()]
     if len(again) or table["copy"].mean() > _MOST_COPIES:
         repeated = (again if len(again) else table[table["copy"] > 0])["proteins"].unique()
         raise InputError(
@@ -94,8 +96,15 @@ def read_proteins(files: Sequence[tuple[Source, TableFormat]], settings: Intensi
     group = arrays.group_ids(cells, table.pop("copy").to_numpy())
     table["group"] = arrays.categorical(group, _names(lists.take(cells[arrays.one_of_each(group)])))
     table["proteins"] = arrays.categorical(cells, arrays.join_lists(*arrays.split_lists(lists)))
-    table["run"] = arrays.categorical(*arrays.encode(table["run"]))
-    return table.sort_values(["group", "run"], ignore_index=True)
+    run, names = arrays.encode(table["run"])
+    table["run"] = arrays.categorical(run, names)
+    return arrays.moved(table, arrays.ordering(arrays.group_ids(arrays.encode(table["group"])[0], run)))
+
+
+def _repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows whose proteins have another row for the same run."""
+    place = arrays.group_ids(arrays.encode(table["run"])[0], arrays.encode(table["proteins"])[0])
+    return table[np.bincount(place)[place] > 1]
 
 
 def _read(source: Source, kind: TableFormat, settings: IntensitySettings) -> pd.DataFrame:
@@ -114,16 +123,19 @@ def _read(source: Source, kind: TableFormat, settings: IntensitySettings) -> pd.
             f"are {listing(first.header.names, 30)}.{wanted} Call the runs of the design as their columns "
             "are called"
         )
-    parts = [pd.DataFrame(dict(_as_columns(hits))) for hits in kind.read(source, settings)]
-    table = pd.concat(parts, ignore_index=True).assign(engine=str(kind.engine))
-    if "run" not in table:
-        table["run"] = runs.fallback_run(source)
+    common = {"engine": str(kind.engine), "run": runs.fallback_run(source)}
+    table = _frame(common | hits.columns for hits in kind.read(source, settings))
     table, left_out = _only_targets(table, settings.tags)
     # Two databases may hold one accession. Its rows are numbered by their total, and not by their order.
-    total = table.filter(regex="^intensity").sum(axis=1).groupby(table.pop("line")).transform("sum")
-    copy = (-total).groupby([table["run"], table["proteins"]]).rank(method="dense") - 1
-    table["copy"] = copy.astype(int) if samples or kind.channels else 0
-    groups = len(table.drop_duplicates(["proteins", "copy"]))
+    repeats, table["copy"] = _repeats(table), 0
+    if len(repeats) and (samples or kind.channels):
+        total = repeats.filter(regex="^intensity").sum(axis=1).groupby(repeats["line"]).transform("sum")
+        rank = (-total).groupby([repeats["run"], repeats["proteins"]], observed=True).rank(method="dense")
+        table.loc[repeats.index, "copy"] = rank.astype(int) - 1
+    del table["line"]
+    groups = (
+        arrays.group_ids(arrays.encode(table["proteins"])[0], table["copy"].to_numpy()).max(initial=-1) + 1
+    )
     dropped = "".join(f" Left out {count:,} {what}." for what, count in left_out.items() if count)
     columns_taken = (
         f"{len(taken):,} columns of intensities, such as" if len(taken) > 1 else "the intensities in"
@@ -133,18 +145,22 @@ def _read(source: Source, kind: TableFormat, settings: IntensitySettings) -> pd.
         "import",
         f"{source.name}: {kind.name}, {groups:,} groups.{dropped} Took {columns_taken}.",
         files=[{"file": source.label, "format": kind.name, "engine": kind.engine, "intensities": taken}],
-        groups=groups,
+        groups=int(groups),
         left_out=left_out,
     )
     return table
 
 
-def _as_columns(hits: Hits) -> Iterator[tuple[str, Any]]:
-    for name, values in hits.columns.items():
-        if isinstance(values, pa.Array):
-            values = values.to_pandas(types_mapper=arrays.NULLABLE.get)
-        if name not in (convert.PATH, "spectra", "spectra_unknown"):
-            yield name, values
+def _frame(batches: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """The columns of all batches of hits. Their texts become categoricals."""
+    parts = []
+    for batch in batches:
+        own = {
+            name: batch[name] for name in batch if name not in (convert.PATH, "spectra", "spectra_unknown")
+        }
+        parts.append(pa.table({name: as_column(values, len(own["line"])) for name, values in own.items()}))
+    whole = pa.concat_tables(parts, promote_options="default")
+    return pd.DataFrame(whole.to_pandas(types_mapper=arrays.NULLABLE.get))
 
 
 def _only_targets(table: pd.DataFrame, tags: Tags) -> tuple[pd.DataFrame, dict[str, int]]:

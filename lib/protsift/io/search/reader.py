@@ -35,7 +35,7 @@ from protsift.io.search.convert import (
     filled_or,
 )
 from protsift.io.search.formats import generic, psm_table
-from protsift.io.search.hits import Hits, IntensitySettings, Settings
+from protsift.io.search.hits import Hits, IntensitySettings, Settings, as_column
 from protsift.io.search.protein_tables import read_proteins
 from protsift.io.source import Files, Source, as_sources
 from protsift.psms import scores
@@ -193,21 +193,12 @@ def _as_table(hits: Hits, source: Source, settings: Settings, decoys: bool, ours
     marks = {"is_decoy": decoys, "prefiltered": hits.filtered, "chimeric": settings.chimeric, runs.OURS: ours}
     given |= {name: np.ones(rows, dtype=bool) for name, holds in marks.items() if holds}
     distinct = {id(values): values for values in given.values()}  # a bare peptide is its own peptidoform
-    converted = {key: _as_column(values, rows) for key, values in distinct.items()}
+    converted = {key: as_column(values, rows) for key, values in distinct.items()}
     table = {name: converted[id(values)] for name, values in given.items()}
     codes, names = table["run"].indices, table["run"].dictionary
     table[runs.NAMELESS] = pc.equal(names, "").take(codes)
     named = filled_or(names, runs.fallback_run(source))
     return pa.table(table | {"run": pa.DictionaryArray.from_arrays(codes, named)})
-
-
-def _as_column(values: Any, rows: int) -> pa.Array:
-    if isinstance(values, str):
-        return pa.DictionaryArray.from_arrays(np.zeros(rows, dtype=np.int32), arrays.strings([values]))
-    array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
-    if pa.types.is_string(array.type) or pa.types.is_large_string(array.type):
-        return arrays.strings(array).dictionary_encode()
-    return array.cast(pa.int32()) if pa.types.is_integer(array.type) else array
 
 
 def _describe(psms: pd.DataFrame, settings: Settings, tags: Tags, **dropped: int) -> None:
@@ -330,8 +321,8 @@ def _with_score(table: pa.Table, hits: Hits, source: Source, settings: Settings)
     table = _with_confidences(table, features)
     spent = [features[own] for own in features if scores.counts_decoys(own) or list(features) == [name]]
     table = table.drop_columns([c for c in ("score", "score_name", *spent) if c in table.column_names])
-    table = table.append_column("score", _as_column(score, len(table)))
-    return table.append_column("score_name", _as_column(score_name, len(table)))
+    table = table.append_column("score", as_column(score, len(table)))
+    return table.append_column("score_name", as_column(score_name, len(table)))
 
 
 def _needs_a_score(table: pa.Table) -> Bools:
