@@ -152,6 +152,10 @@ def test_pools_and_empty_channels_are_known_by_whole_words(condition, is_aside):
     assert without_labels.is_aside.any() == (condition in ("Pool", "pooled sample", "QC_pool"))
 
 
+def test_without_labels_two_kinds_of_pool_are_conditions():
+    assert not Samples.of(design(["x", "y", "z"], ["pool_a", "pool_b", "both"])).is_aside.any()
+
+
 def test_they_are_compared_only_on_request_or_for_want_of_others():
     values = dict(zip("12345678", np.random.default_rng(1).uniform(100, 200, 8), strict=True))
     table = reporters({"r": values})

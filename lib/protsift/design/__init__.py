@@ -115,9 +115,13 @@ class Samples:
 
     @property
     def is_aside(self) -> Bools:
-        """Whether it is a pool or an empty channel. Those are compared only on request."""
+        """Whether it is a pool or an empty channel. Those are compared only on request.
+
+        Without labels, several kinds of pool are what the study compares.
+        """
         is_empty = _are_called(_EMPTY, self.conditions) & self._are_labelled
-        return self.is_pool | is_empty | _are_called(_SURELY_A_POOL, self.conditions)
+        is_pooled = _are_called(_SURELY_A_POOL, self.conditions)
+        return self.is_pool | is_empty | (is_pooled & (len(set(self.condition[is_pooled])) == 1))
 
     @property
     def _are_labelled(self) -> bool:
