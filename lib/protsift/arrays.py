@@ -228,6 +228,11 @@ def anywhere(values: pa.Array, marks: str) -> bool:
     return any(mark in text for mark in marks.encode("ascii"))
 
 
+def has_pattern(block: bytes, pattern: str) -> bool:
+    """Arrow's patterns are far faster than Python's."""
+    return bool(pc.match_substring_regex(pa.scalar(block), pattern).as_py())
+
+
 def has_at(values: pa.Array, place: int, marks: str) -> NDArray[np.bool_]:
     """Per value, whether that byte is one of the marks. A negative place counts from the end."""
     offsets, text = _buffers(values)

@@ -8,6 +8,7 @@ import pytest
 
 from protsift.core.messages import InputError
 from protsift.io import delimited, source
+from protsift.io.batch import Batch, Layout
 
 
 @pytest.fixture(autouse=True, params=[1, 40, 10_000])
@@ -19,7 +20,7 @@ def block_size(request, monkeypatch):
 def rows_of(save):
     def read(text, **layout):
         file = source.Source(save(text))
-        return delimited.whole(file, delimited.find_header(file, any), delimited.Layout(**layout))
+        return delimited.whole(file, delimited.find_header(file, any), Layout(**layout))
 
     return read
 
@@ -65,7 +66,7 @@ def test_an_open_ended_column_takes_the_cells_that_a_row_has_too_many(rows_of):
 
 @pytest.fixture
 def numbers_of(save):
-    def read(cells, delimiter="\t", method=delimited.Batch.numbers):
+    def read(cells, delimiter="\t", method=Batch.numbers):
         lines = [f"row{delimiter}value", *(f'r{delimiter}"{cell}"' for cell in cells)]
         file = source.Source(save("\n".join(lines) + "\n"))
         parts = delimited.batches(file, delimited.find_header(file, any))
@@ -126,6 +127,6 @@ def test_decimals_that_a_spreadsheet_took_for_thousands_are_refused(rows_of):
 
 def test_any_text_may_stand_for_a_missing_number(numbers_of):
     words = ["n. def.", "NeuN", "Non Numérique", "#NUM!", "#DIV/0!", "-nan(ind)", "1.#QNAN"]
-    *missing, last = numbers_of([*words, "2,5"], method=delimited.Batch.numbers_or_missing)
+    *missing, last = numbers_of([*words, "2,5"], method=Batch.numbers_or_missing)
     assert last == 2.5
     assert list(map(str, missing)) == ["nan"] * len(words)

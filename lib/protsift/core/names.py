@@ -26,6 +26,11 @@ def fold_name(name: str) -> str:
     return fold_value(re.sub(r"(?<=[^\W_])[\s_.-]+(?=[^\W_])", "", apart))
 
 
+def words_in(name: str) -> list[str]:
+    """In lower case. `RawFile_ID2` has the words raw, file, id and 2."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
 def as_spelled_in(known: Iterable[str], value: str) -> str:
     """The one known value that is this but for its case, and what separates its words. Else the value."""
     alike = {other for other in known if fold_name(other) == fold_name(value)}

@@ -16,7 +16,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Ints
 from protsift.core.messages import InputError, listing
-from protsift.core.names import fold, fold_value, run_name
+from protsift.core.names import fold, fold_value, run_name, words_in
 
 OWN_COLUMNS = ("run", "condition", "sample")
 CHANNEL_COLUMN, PLEX = "channel", "plex"
@@ -142,8 +142,7 @@ def _numbered(values: list[str]) -> Ints:
 
 def _are_called(kind: re.Pattern[str], names: Iterable[str]) -> Bools:
     """`Pool`, `pooled sample` and `Bridge2` are pools. `Liverpool` and `reference strain` are not."""
-    split = (re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names)
-    telling = ([word for word in words if not _BESIDE.fullmatch(word)] for words in split)
+    telling = ([word for word in words_in(name) if not _BESIDE.fullmatch(word)] for name in names)
     return np.array([bool(words) and all(map(kind.fullmatch, words)) for words in telling], dtype=bool)
 
 

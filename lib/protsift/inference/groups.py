@@ -211,12 +211,10 @@ def with_names_in_psms(study: Study, groups: pd.DataFrame) -> pd.DataFrame:
     held = evidence.peptides_of(groups["proteins"])
     is_own = (occurrence(held) == 1) & ~evidence.is_decoy_peptide
     best_first = np.lexsort((-evidence.psm_counts, occurrence(evidence.matrix)))
-    found = {}
-    for name in NAMES:
-        codes, labels = arrays.encode(study.psms[name]) if name in study.psms else (None, arrays.strings([]))
-        code = np.full(len(is_own), np.nan)
-        if codes is not None:
-            code = evidence.best_per_peptide(np.where(arrays.sizes(labels)[codes] > 0, codes, np.nan))
+    found = dict.fromkeys(NAMES, arrays.strings([""] * len(groups)))
+    for name in (name for name in NAMES if name in study.psms):
+        codes, labels = arrays.encode(study.psms[name])
+        code = evidence.best_per_peptide(np.where(arrays.sizes(labels)[codes] > 0, codes, np.nan))
         peptides = best_first[(is_own & ~np.isnan(code))[best_first]]
         chosen = np.append(code[peptides], len(labels)).astype(int)[arrays.first_items(held[:, peptides])]
         found[name] = pa.concat_arrays([labels, arrays.strings([""])]).take(chosen)

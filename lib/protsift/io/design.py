@@ -39,7 +39,8 @@ from protsift.design import (
     shares_runs,
 )
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header, Layout, split_line
+from protsift.io.delimited import has_columns
 from protsift.io.source import PathOrSource, Source, as_source
 from protsift.psms.columns import run_names
 
@@ -115,7 +116,7 @@ def _joined(values: pd.Series) -> str:
 
 def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     """The rows, and for each its `run`, `condition`, `sample`, any `channel`, and further columns."""
-    batch = _manifest(source) or delimited.whole(source, _header(source), delimited.Layout(least=1))
+    batch = _manifest(source) or delimited.whole(source, _header(source), Layout(least=1))
     if batch.has(CHANNEL_COLUMN) and batch.has("sample"):  # FragPipe's name for a channel that was not used
         batch = batch.filter(~arrays.to_bools(pc.equal(batch.text("sample"), "NA")))
     cells = pd.DataFrame({name: arrays.text(batch.text(name)) for name in batch.header.names if name})
@@ -178,7 +179,7 @@ def _manifest(source: Source) -> Batch | None:
 
     It calls a sample experiment_replicate. In a DIA study the other files only make the library.
     """
-    first = delimited.split_line(source.head.lstrip().partition("\n")[0], "\t")
+    first = split_line(source.head.lstrip().partition("\n")[0], "\t")
     if len(first) != len(_MANIFEST) or not (is_raw_file(first[0]) and re.search("DDA|DIA", first[-1])):
         return None
     batch = delimited.whole(source, Header(0, "\t", _MANIFEST))
@@ -245,7 +246,7 @@ def _is_sdrf(source: Source) -> bool:
 def _sdrf_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     """The rows, and for each its `run`, `condition`, `sample` and further columns."""
     header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
-    batch = delimited.whole(source, header, delimited.Layout(least=1))
+    batch = delimited.whole(source, header, Layout(least=1))
     runs = run_names(batch.filled(_FILE)).to_pylist()
     described, conditions = _conditions(batch)
     columns = {

@@ -19,7 +19,7 @@ from protsift.design import design_of_runs, design_samples
 from protsift.design.matching import match_samples, spellings
 from protsift.inference.groups import GROUP_COLUMNS
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header, split_line
 from protsift.io.source import PathOrSource, Source, as_source
 
 _ROW_NAMES = "(row names)"  # what we call a first column that has no name
@@ -168,7 +168,7 @@ def find_sample_header(source: Source, samples: Sequence[str]) -> Header:
         return replace(header, names=(_ROW_NAMES, *header.names[1:]))
     # R's write.table leaves out the cell above the row names. The last line at hand may be cut short.
     lines = source.head.split("\n")[header.line : -1]
-    widths = {len(delimited.split_line(line, header.delimiter)) for line in lines} - {0}
+    widths = {len(split_line(line, header.delimiter)) for line in lines} - {0}
     return replace(header, names=(_ROW_NAMES, *header.names)) if widths == {len(header.names) + 1} else header
 
 

@@ -19,7 +19,7 @@ from protsift.database.entries import Catalogue, Entry
 from protsift.fates import FAILURES
 from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
-from protsift.io.delimited import Batch
+from protsift.io.batch import Batch
 from protsift.io.source import PathOrSource, as_source
 from protsift.study import Study
 

@@ -18,7 +18,7 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.messages import UsageError, shorten
 from protsift.core.names import run_name
-from protsift.io.delimited import Batch
+from protsift.io.batch import Batch
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 from protsift.psms.columns import CHANCES, CHANNEL, run_names

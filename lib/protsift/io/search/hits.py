@@ -21,7 +21,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats
 from protsift.core.messages import InputError, shorten
 from protsift.io import xml
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header
 from protsift.io.search import convert
 from protsift.io.source import Source
 from protsift.io.xml import Element

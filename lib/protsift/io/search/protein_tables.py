@@ -19,7 +19,7 @@ from protsift.arrays import Strings
 from protsift.core.messages import InputError, listing, note, silenced
 from protsift.design import sample_of_each_run
 from protsift.io import delimited, sample_tables
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header
 from protsift.io.search import convert, runs
 from protsift.io.search.hits import Hits, IntensitySettings, Settings, as_column
 from protsift.io.search.sample_columns import Sample, sample_range, usual_samples
@@ -56,13 +56,11 @@ class _Plain(TableFormat):
             return []
         every = [UnknownColumn(batch, name) for name in batch.header.names if name]
         usual = [sample for sample in usual_samples(every) if sample.intensity]
-        names = [
-            one.name for one in every if one.numbers is not None and not sample_tables.is_annotation(one.name)
-        ]
-        guessed = [Sample(name, name) for name in names]
-        has_design = isinstance(settings, IntensitySettings) and settings.design is not None
         found = TableFormat.samples_in(replace(self, samples=lambda _: usual, run=()), batch, settings)
-        return found or ([] if has_design else guessed)
+        if found or (isinstance(settings, IntensitySettings) and settings.design is not None):
+            return found
+        numeric = (one.name for one in every if one.numbers is not None)
+        return [Sample(name, name) for name in numeric if not sample_tables.is_annotation(name)]
 
 
 PLAIN = _Plain(

@@ -23,7 +23,7 @@ from protsift.core.messages import listing, warn
 from protsift.core.names import fold, is_raw_file, run_name
 from protsift.design import CHANNEL_COLUMN, sample_of_each_run, shares_runs
 from protsift.design.matching import match_channels, match_samples, naming_columns
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header
 from protsift.io.search import convert
 from protsift.io.search.convert import PATH
 from protsift.io.search.hits import Hits, with_verdict

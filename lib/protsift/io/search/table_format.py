@@ -28,7 +28,7 @@ from protsift.core.names import fold
 from protsift.design import shares_runs
 from protsift.design.matching import match_samples, naming_columns
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header, Layout
 from protsift.io.search import convert
 from protsift.io.search.convert import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, ModificationParser
 from protsift.io.search.hits import Hits, IntensitySettings, Settings, require_ranking_score, with_verdict
@@ -146,7 +146,7 @@ class TableFormat:
         """The rows that are PSMs, some thousands at a time."""
         place = header.find(self.open_ended) if self.open_ended else None
         after = 0 if place is None else len(header.names) - 1 - place
-        for batch in delimited.batches(source, header, delimited.Layout(place is not None, after)):
+        for batch in delimited.batches(source, header, Layout(place is not None, after)):
             yield batch.filter(self.rows(batch)) if self.rows else batch
 
     def samples_in(self, batch: Batch, settings: Settings) -> Sequence[Sample]:

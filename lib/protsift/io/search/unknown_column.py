@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.messages import InputError
-from protsift.core.names import fold
-from protsift.io.delimited import Batch
+from protsift.core.names import fold, words_in
+from protsift.io.batch import Batch
 from protsift.io.search import convert
 from protsift.psms import notation
 
@@ -31,7 +31,7 @@ class UnknownColumn:
 
     def __init__(self, batch: Batch, name: str) -> None:
         self.batch, self.name, self.folded = batch, name, fold(name)
-        self.words = re.findall(r"[a-z]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower())
+        self.words = words_in(name)
 
     def is_called(self, pattern: str) -> bool:
         return bool(re.fullmatch(pattern, self.folded))

@@ -18,7 +18,8 @@ from pathlib import Path
 
 from protsift.core.messages import InputError, listing, note, shorten, silenced, warn
 from protsift.io import delimited, xml
-from protsift.io.delimited import Header, has_columns
+from protsift.io.batch import Header
+from protsift.io.delimited import has_columns
 from protsift.io.search.formats import diann, discoverer, fragpipe, generic, maxquant, spectronaut
 from protsift.io.search.hits import CodedFormat, Settings
 from protsift.io.search.protein_tables import PLAIN

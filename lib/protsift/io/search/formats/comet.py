@@ -16,7 +16,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings
 from protsift.io import delimited
-from protsift.io.delimited import Batch, has_columns
+from protsift.io.batch import Batch, Layout, split_line
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat, letter
@@ -33,9 +34,9 @@ class _WithBanners(TableFormat):
         """A row's run is in the last banner above it. Files that were joined have several."""
         header = self.header(source)
         lines_above = source.head.split("\n")[: header.line]
-        above = [delimited.split_line(line, header.delimiter) for line in lines_above]
+        above = [split_line(line, header.delimiter) for line in lines_above]
         run = next((_run(cells) for cells in above if cells and cells[0].startswith(_BANNER)), "")
-        for rows in delimited.batches(source, header, delimited.Layout(least=1)):
+        for rows in delimited.batches(source, header, Layout(least=1)):
             is_banner = arrays.to_bools(pc.starts_with(rows.cells(0), _BANNER))
             runs = [run, *map(_run, rows.filter(is_banner).all_cells())]
             batch = rows.filter(~is_banner)

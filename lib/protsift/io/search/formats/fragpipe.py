@@ -29,7 +29,8 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.core.messages import InputError, note
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.sample_columns import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat, minutes

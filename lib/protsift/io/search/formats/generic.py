@@ -27,7 +27,7 @@ from protsift.core.names import fold, is_raw_file, run_name
 from protsift.design import sample_of_each_run
 from protsift.design.matching import match_samples
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header, Layout
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, IntensitySettings, Settings
 from protsift.io.search.sample_columns import (
@@ -101,7 +101,7 @@ def _header(source: Source) -> Header | None:
     header = delimited.find_header(source, _speaks_of_peptides, within=2)
     if header is None or source.is_xml or len(set(header.names)) < len(header.names):
         return None
-    batch = next(delimited.batches(source, header, delimited.Layout(ragged=True, least=1)))
+    batch = next(delimited.batches(source, header, Layout(ragged=True, least=1)))
     return (
         header
         if any(UnknownColumn(batch, name).may_be_the_peptides for name in header.names if name)

@@ -16,7 +16,8 @@ from protsift import arrays
 from protsift.arrays import Strings
 from protsift.core.names import run_name
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header, Layout, split_line
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat, charges
@@ -44,7 +45,7 @@ class _WithSections(TableFormat):
         header = self.header(source)
         search = _search(source, header)
         wider = replace(header, names=(*header.names, _BEYOND))
-        batch = _hit_rows(delimited.whole(source, wider, delimited.Layout(ragged=True, least=1)))
+        batch = _hit_rows(delimited.whole(source, wider, Layout(ragged=True, least=1)))
         reading = replace(self, modifications=(_sites_and_names, partial(_modifications, search)))
         hits = reading.hits(batch, settings)
         own = hits.columns
@@ -62,7 +63,7 @@ def _search(source: Source, header: Header) -> _Search:
     """Later versions have a section for each kind of modification, with masses. All list the names."""
     search, section = _Search(), ""
     for line in source.head.split("\n")[: header.line - 1]:
-        cells = [*delimited.split_line(line, header.delimiter), "", "", ""]
+        cells = [*split_line(line, header.delimiter), "", "", ""]
         key, value, mass = cells[:3]
         if value.startswith("-----"):
             section = key

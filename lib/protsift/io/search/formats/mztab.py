@@ -17,7 +17,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.core.names import fold, run_name
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header
+from protsift.io.batch import Batch, Header, Layout, split_line
 from protsift.io.search import convert
 from protsift.io.search.hits import (
     CodedFormat,
@@ -69,7 +69,7 @@ def _batches(
     q_values: dict[str, float],
 ) -> Iterator[Hits]:
     names, masses = _score_names(metadata, header), _declared_masses(metadata)
-    for whole in delimited.batches(source, header, delimited.Layout(only="PSM")):
+    for whole in delimited.batches(source, header, Layout(only="PSM")):
         engines = arrays.apply_distinct(_text(whole, "search_engine"), lambda cell: _name(cell.split("|")[0]))
         for engine in pc.unique(engines).to_pylist():
             batch = whole.filter(arrays.to_bools(pc.equal(engines, engine)))
@@ -99,12 +99,12 @@ def _metadata(source: Source) -> tuple[dict[str, str], Header | None, list[list[
     metadata, proteins, others = {}, [], False
     for number, line in source.lines():
         kind = line.lstrip('" ')[:3].upper()
-        if kind == "MTD" and len(cells := delimited.split_line(line, delimiter)) > 2:
+        if kind == "MTD" and len(cells := split_line(line, delimiter)) > 2:
             metadata[cells[1]] = cells[2]
         elif kind in ("PRH", "PRT"):
-            proteins.append(delimited.split_line(line, delimiter))
+            proteins.append(split_line(line, delimiter))
         elif kind == "PSH":
-            return metadata, Header(number, delimiter, tuple(delimited.split_line(line, delimiter))), proteins
+            return metadata, Header(number, delimiter, tuple(split_line(line, delimiter))), proteins
         elif kind == "PSM":
             raise source.error("a PSM row stands above the PSH header. Export the file again", number)
         others |= kind in ("PRT", "PEP", "SML")

@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io import delimited
-from protsift.io.delimited import Batch, has_columns
+from protsift.io.batch import Batch, Layout
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat
@@ -32,7 +33,7 @@ _MOST_STRAYS = 0.01  # of the rows with each symbol or site
 class _WithSymbols(TableFormat):
     def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
         """All rows at once, since it takes many peptides to tell what each symbol weighs."""
-        batch = delimited.whole(source, self.header(source), delimited.Layout(prose=True))
+        batch = delimited.whole(source, self.header(source), Layout(prose=True))
         hits = self.hits(batch, settings)
         if batch.has("Calc_Mass") and len(batch):
             hits.columns["peptidoform"] = _with_masses(batch, hits.columns["peptidoform"])

@@ -13,7 +13,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from protsift.arrays import Strings
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.sample_columns import Sample, columns_like, samples_of, with_total

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.arrays import Strings
-from protsift.io.delimited import Batch, has_columns
+from protsift.io.batch import Batch
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.table_format import TableFormat, charges, converted, letter
 from protsift.psms import modifications as mods

@@ -28,7 +28,8 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io import delimited, xml
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header, Layout
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.formats import sage
 from protsift.io.search.hits import Hits, Records, Settings, require_ranking_score, walk, xml_format
@@ -128,7 +129,7 @@ class _WithAnyFeatures(TableFormat):
     def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
         header = self.header(source)
         features = _features(header)
-        layout = delimited.Layout(ragged=header.find(*_PROTEINS) == len(header.names) - 1, least=1)
+        layout = Layout(ragged=header.find(*_PROTEINS) == len(header.names) - 1, least=1)
         directions: dict[str, str] = {}
         for rows in delimited.batches(source, header, layout):
             first_cells = pc.utf8_lower(rows.text(header.names[0]))

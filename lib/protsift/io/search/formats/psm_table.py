@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from protsift.core.messages import InputError, warn
 from protsift.core.names import fold
 from protsift.io import delimited
-from protsift.io.delimited import Batch
+from protsift.io.batch import Batch
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.source import Source

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from protsift import arrays
-from protsift.io.delimited import Batch, has_columns
+from protsift.io.batch import Batch
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Settings
 from protsift.io.search.table_format import TableFormat

@@ -23,7 +23,8 @@ from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
 from protsift.core.messages import shorten, warn
 from protsift.io import delimited
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header, Layout
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.hits import (
     CodedFormat,
@@ -60,7 +61,7 @@ def _is_sqt(source: Source) -> bool:
 def _read_sqt(source: Source, settings: Settings) -> Iterator[Hits]:
     delimiter = " " if re.search(r"(?m)^S \d", source.head) else "\t"
     header = Header(0, delimiter, (*_M_FIELDS, "next", "rest"))
-    lines = delimited.whole(source, header, delimited.Layout(ragged=True, least=1))
+    lines = delimited.whole(source, header, Layout(ragged=True, least=1))
     first_words = pc.replace_substring_regex(lines.text("M"), " .*", "")
     is_h, is_s, is_m, is_l = (arrays.to_bools(pc.equal(first_words, kind)) for kind in "HSML")
     query, in_header = _last(is_s), _last(is_h) >= _last(is_s | is_m)
@@ -158,7 +159,7 @@ class _WithLoci(TableFormat):
         return "unique" in source.head.lower() and super().recognise(source)
 
     def read(self, source: Source, settings: Settings) -> Iterator[Hits]:
-        rows = delimited.whole(source, self.header(source), delimited.Layout(ragged=True, least=1))
+        rows = delimited.whole(source, self.header(source), Layout(ragged=True, least=1))
         batch, loci = _psms_and_loci(rows)
         hits = self.hits(batch, settings)
         hits.columns |= loci

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings
 from protsift.core.names import fold
-from protsift.io.delimited import Batch, Header, has_columns
+from protsift.io.batch import Batch, Header
+from protsift.io.delimited import has_columns
 from protsift.io.search import convert
 from protsift.io.search.sample_columns import Sample, pivoted
 from protsift.io.search.table_format import TableFormat, minutes

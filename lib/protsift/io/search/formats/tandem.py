@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.core.names import run_name
 from protsift.io import xml
-from protsift.io.delimited import Batch
+from protsift.io.batch import Batch
 from protsift.io.search import convert
 from protsift.io.search.hits import Hits, Records, Settings, description, walk, xml_format
 from protsift.io.source import Source
