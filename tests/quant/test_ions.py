@@ -90,6 +90,20 @@ def test_numbered_channels_are_in_the_order_of_mass_also_where_the_design_skips_
     assert numbers_in_kit(["127C", "131"], numbers) == {"127C": numbers[2], "131": numbers[9]}
 
 
+def test_runs_that_number_their_channels_differently_need_a_design_that_does():
+    table, design = study("a a b b", "a a b b")
+    expected, is_old = abundances(table, design), table["run"] == "r1"
+    reporters = table[[f"intensity_{name}" for name in TMT10[:4]]]
+    numbered = table.drop(columns=reporters.columns)
+    for number in range(5):
+        old, new = (reporters.iloc[:, n] if 0 <= n < 4 else np.nan for n in (number, number - 1))
+        numbered[f"intensity_{number}"] = np.where(is_old, old, new)
+    with pytest.raises(InputError, match="channels of r1 are numbered from 0"):
+        abundances(numbered, design.assign(channel=list("12341234")))
+    found = abundances(numbered, design.assign(channel=list("12340123")))
+    assert found.to_numpy() == pytest.approx(expected.to_numpy())
+
+
 def test_plexes_of_their_own_cannot_have_the_same_samples():
     table, design = study("a a b b", "a a b b")
     with pytest.raises(InputError, match="plexes r0, r1 of the design have the same samples"):

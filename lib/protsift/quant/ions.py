@@ -24,7 +24,7 @@ from protsift.design import (
     sample_of_each_run,
     shares_runs,
 )
-from protsift.design.matching import design_rows, fitted, match_channels, numbers_in_kit
+from protsift.design.matching import channel_key, design_rows, fitted, match_channels, numbers_in_kit
 from protsift.fdr import filter_psms
 from protsift.fdr.verdicts import rejected
 from protsift.psms import columns
@@ -294,6 +294,7 @@ def _design_rows_by_column(table: pd.DataFrame, design: pd.DataFrame) -> dict[st
     if numbers := numbers_in_kit(set(rows["channel"]), everywhere):
         pairs = [f"{n} is {name}" for name, n in sorted(numbers.items(), key=lambda pair: int(pair[1]))]
         note("quantify", f"The channels are numbered, and are taken in order of mass: {listing(pairs, 40)}.")
+    _require_one_numbering(measured, {channel_key(numbers.get(name, name)) for name in rows["channel"]})
     found = {name: np.full(len(measured), -1) for name in everywhere.values()}
     unmatched, unused = set(), set()
     designed = design_rows(list(measured), by_run, "intensities")
@@ -322,3 +323,15 @@ def _design_rows_by_column(table: pd.DataFrame, design: pd.DataFrame) -> dict[st
         left_out = listing(sorted(unused), 20)
         warn(f"The design lacks these channels of some runs, so they are left out there: {left_out}.")
     return found
+
+
+def _require_one_numbering(measured: dict[str, dict[str, str]], designed: set[str]) -> None:
+    """MaxQuant numbered the channels from 0, and later from 1. A joined table may have runs of both kinds."""
+    numbers = {run: [int(name) for name in own if name.isdecimal()] for run, own in measured.items()}
+    last = max((max(own) for own in numbers.values() if own and 0 not in own), default=0)
+    from_zero = [run for run, own in numbers.items() if 0 in own and max(own) < last]
+    if from_zero and "0" not in designed:
+        raise InputError(
+            f"the channels of {listing(from_zero)} are numbered from 0, but those of the other runs and of "
+            "the design from 1. In the design, number the channels of these runs from 0."
+        )

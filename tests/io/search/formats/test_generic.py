@@ -177,7 +177,10 @@ def test_rows_of_fragments_are_one_precursor(load):
     assert load(text)["spectra_unknown"].tolist() == [True, True]
 
 
-@pytest.mark.parametrize("name", ["intensity", "intensity_class", "chimeric"])
+@pytest.mark.parametrize(
+    "name",
+    ["intensity", "intensity_class", "chimeric", "Global.Q.Value", "protein_q_value", "unlisted_proteins"],
+)
 def test_a_stored_table_keeps_its_own_column_of_a_name_that_we_now_use(load, name):
     assert load(PSM_TABLE, "gene", name)[f"own_{name}"].tolist() == ["NA", "Müller"]
 
@@ -243,3 +246,8 @@ def test_any_table_by_naming_its_columns(load):
 def test_a_table_whose_numbers_are_no_known_score_says_so(load, caplog):
     load(table("peptide | Ions", "PEPTIDEK | 30"))
     assert "If one of Ions is a score" in caplog.text
+
+
+def test_the_score_of_a_match_ranks_before_that_of_its_protein(load):
+    psms = load(table("Sequence | Protein | PG.QValue | PSM.Qvalue", "AAAK | P1 | 0.001 | 0.1"))
+    assert psms[["score", "q_value"]].to_numpy().tolist() == [[1, 0.1]]

@@ -23,7 +23,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Strings
 from protsift.core.messages import InputError, UsageError, listing, note, warn
-from protsift.core.names import fold, is_raw_file, run_name
+from protsift.core.names import fold, is_raw_file, run_name, words_in
 from protsift.design import sample_of_each_run
 from protsift.design.matching import match_samples
 from protsift.io import delimited
@@ -374,7 +374,8 @@ class _Table:
         if not names.keys() & _OF_SPECTRA:
             self._without_spectra(columns)
         scores = {name.removeprefix(FEATURE): batch.numbers(name) for name in self.scores}
-        preferred = [*PREFERRED, *filter(known_direction, self.scores)]
+        known = sorted(filter(known_direction, self.scores), key=_is_of_a_protein)
+        preferred = [*PREFERRED, *known]
         if score := names.get("score"):
             preferred = ["score" if fold(score) == "score" else score.removeprefix(FEATURE)]
             scores[preferred[0]] = batch.numbers(score)
@@ -499,6 +500,11 @@ class _Table:
                 f"{source.name} is read as one run. If the columns from {first!r} to {last!r} are samples, "
                 f"give: {_columns_line(names | {'samples': f'{first}..{last}'})}"
             )
+
+
+def _is_of_a_protein(score: str) -> bool:
+    """Such a score would let the wrong matches of a right protein pass."""
+    return bool({"pg", "protein"} & set(words_in(score)))
 
 
 def _columns_line(names: Mapping[str, str]) -> str:
