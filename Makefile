@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
-.PHONY: accuracy bench bench-report claims galaxy nextflow sample-checks spike-ins
+.PHONY: accuracy bench bench-report claims designs galaxy nextflow sample-checks spike-ins
 .PHONY: test-floors test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
@@ -120,6 +120,12 @@ claims: install
 
 sample-checks: install
 	PYTHONPATH=. $(BIN)/python benchmarks/sample_checks.py $(DATA)
+
+# edgeR and limma come from Debian, which takes root.
+designs: install
+	Rscript -e 'library(edgeR); library(statmod)' >/dev/null 2>&1 || \
+		(apt-get update && apt-get install -y --no-install-recommends r-bioc-edger r-cran-statmod)
+	PYTHONPATH=. $(BIN)/python benchmarks/designs.py $(DATA)
 
 # limma comes from Debian, which takes root.
 spike-ins: install

@@ -47,6 +47,7 @@ requirements:
   run:
     - python >=3.11
     - biopython >=1.81
+    - formulaic >=1.2
     - jinja2 >=3.1
     - lazy-loader >=0.4
     - loky >=3.5

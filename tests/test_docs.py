@@ -7,9 +7,13 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import protsift
+from intensity_support import unchanged, wide
+from protsift import io
 from protsift.io.search import formats
 from support import EXAMPLE, ROOT, read
 
@@ -40,6 +44,34 @@ def test_a_pages_commands(cli, checkout, page, table):
     for line in blocks(page, "sh").replace("\\\n", "").splitlines():
         cli(*shlex.split(line)[1:])
     assert len(read(f"results/{table}.tsv")) > 10
+
+
+DESIGNS = {
+    "Patients": {"condition": ["healthy", "ill"], "patient": range(3), "injection": range(2)},
+    "Before": {"condition": ["before", "after"], "donor": range(4)},
+    "Many": {"condition": ["IgG", "bait1", "bait2"], "injection": range(3)},
+    "Two genotypes": {"genotype": ["WT", "KO"], "drug": ["vehicle", "tamoxifen"], "injection": range(2)},
+    "An age": {"condition": ["healthy", "ill"], "age": [48, 55, 63]},
+    "Two groups": {"group": ["placebo", "drug"], "patient": range(2), "day": [0, 7, 28]},
+}
+
+
+@pytest.mark.parametrize("title", DESIGNS)
+def test_a_common_design_runs_with_the_columns_and_the_command_that_are_shown(cli, title):
+    section = (ROOT / "docs" / "designs.md").read_text().partition(f"\n## {title}")[2].partition("\n## ")[0]
+    design = pd.MultiIndex.from_product(DESIGNS[title].values(), names=list(DESIGNS[title])).to_frame(
+        index=False
+    )
+    design = design.assign(run="s" + design.index.astype(str), batch=design.index % 3)
+    if "patient" in design:
+        design["patient"] = design.iloc[:, 0] + design["patient"].astype(str)
+    io.write_table(design[re.findall(r"\w+", section.splitlines()[2])], "design.tsv")
+    io.write_table(wide(*unchanged(np.random.default_rng(0), len(design))), "report.parquet")
+    cli(*shlex.split(re.search("```sh\n(.*)", section)[1])[1:], "--no-report")
+    changes = read("results/differential.tsv")
+    assert changes["p_value"].notna().all()
+    shown = set(re.findall(r"^\| `(\S+)` \| `(.*?)` versus `(.*?)` \|", section, re.M)[1:])
+    assert shown <= set(changes[["effect", "condition_b", "condition_a"]].itertuples(index=False))
 
 
 def test_the_commands_that_export(cli, checkout):

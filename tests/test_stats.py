@@ -6,17 +6,15 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.api as sm
 from scipy import special, stats
 
 from protsift.stats import (
-    Model,
     Prior,
-    TwoWay,
     benjamini_hochberg,
     estimate_prior,
     log_chi2_tail,
     log_f_tail,
+    log_p_beyond,
     log_p_of,
     median,
     mode,
@@ -72,60 +70,6 @@ def test_weights_choose_the_peak():
 
 def test_equal_values_are_their_own_mode():
     assert mode(np.full(4, 2.5)) == mode(np.array([2.5])) == 2.5
-
-
-@pytest.mark.filterwarnings("ignore:The design matrix is rank-deficient")
-@pytest.mark.parametrize("seed", range(30))
-def test_any_design_with_missing_values_agrees_with_statsmodels(seed):
-    rng, samples = np.random.default_rng(seed), 14
-    factors = [rng.integers(0, levels, samples) for levels in rng.integers(1, 6, seed % 4)]
-    tested = rng.permutation(samples) < 6
-    weights = rng.lognormal(0, 1, (8, samples)) * (rng.random((8, samples)) < 0.8)
-    values = np.where(weights > 0, rng.normal(20, 2, weights.shape), np.nan)
-    fit = Model(samples, factors).fit(values, weights, tested)
-
-    blocks = np.column_stack([np.ones(samples), *map(pd.get_dummies, factors)])
-    for row, has in enumerate(weights > 0):
-        null, full = (
-            sm.WLS(values[row, has], columns[has], weights[row, has]).fit()
-            for columns in (blocks, np.column_stack([blocks, tested]))
-        )
-        assert fit.degrees[row] == full.df_resid
-        assert fit.residuals[row, has] == pytest.approx(full.resid, abs=1e-8)
-        if null.df_resid == full.df_resid:
-            assert (fit.effect[row], fit.information[row]) == (0, 0)
-        else:
-            assert fit.effect[row] == pytest.approx(full.params[-1])
-            assert 1 / fit.information[row] == pytest.approx(full.normalized_cov_params[-1, -1])
-
-
-def test_an_effect_that_the_blocks_explain_is_not_estimated():
-    batch = np.array([0, 0, 1, 1, 2, 2])
-    fit = Model(6, [batch]).fit(np.arange(6.0)[None], np.ones((1, 6)), tested=batch == 2)
-    assert (fit.effect[0], fit.information[0], fit.degrees[0]) == (0, 0, 3)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_fit_is_that_of_dense_least_squares(seed):
-    rng = np.random.default_rng(seed)
-    shape = tuple(rng.integers(2, 15, 2))
-    row, column = np.nonzero(rng.random(shape) < rng.uniform(0.15, 1))  # sparse ones fall into parts
-    values, weights = rng.normal(20, 3, len(row)), rng.lognormal(0, 2, len(row))
-    matrix, root = np.hstack([np.eye(shape[0])[row], np.eye(shape[1])[column]]), np.sqrt(weights)
-    expected = matrix @ np.linalg.lstsq(matrix * root[:, None], values * root, rcond=None)[0]
-    effects = TwoWay(row, column, shape).fit(values, weights)
-    assert effects.rows[row] + effects.columns[column] == pytest.approx(expected, abs=1e-5)
-
-
-def test_a_long_chain_is_solved_to_its_end():
-    row, column = np.repeat(np.arange(300), 2), (np.arange(600) + 1) // 2
-    effects = TwoWay(row, column, (300, 301)).fit(column + 7.0 * row, np.ones(600))
-    assert effects.columns - effects.columns[0] == pytest.approx(np.arange(301), abs=1e-4)
-
-
-def test_columns_that_no_row_links_are_in_different_parts():
-    part = TwoWay(np.array([0, 0, 1, 1]), np.array([0, 1, 2, 3]), (2, 4)).part_of_column
-    assert part[0] == part[1] != part[2] == part[3]
 
 
 LIMMA = """
@@ -197,3 +141,10 @@ def test_an_outlier_keeps_most_of_its_variance():
     moderated = Prior(36, np.ones_like).moderate(own, np.full(100, 4.0), np.zeros(100))
     assert moderated.variances[0] == pytest.approx((4 * 0.5 + 36) / 40, rel=0.03)
     assert (moderated.variances[-1], moderated.degrees[-1]) == pytest.approx(((4 * 60 + 2) / 6, 6))
+
+
+@pytest.mark.parametrize("change", [0.0, 0.3, 1.0, 2.5])
+def test_the_p_value_against_a_threshold_is_that_of_mccarthy_and_smyth(change):
+    nearer, further = (np.log(2 * stats.t.sf([abs(change + at) / 0.4], 7)) for at in (-1, 1))
+    expected = stats.t.sf((change - 1) / 0.4, 7) + stats.t.sf((change + 1) / 0.4, 7)
+    assert np.exp(log_p_beyond(nearer, further, np.array([change > 1]))) == pytest.approx(expected)

@@ -70,6 +70,15 @@ $count_once
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+#if $control
+    --control=$word($control)
+#end if
+#if $design_formula
+    --design-formula=$word($design_formula)
+#end if
+#if str($min_fold_change) not in ('', 'None')
+    --min-fold-change=$word($min_fold_change)
+#end if
 #for $item in $block
     --block=$word($item.value)
 #end for
@@ -116,7 +125,14 @@ $advanced.chimeric
         </repeat>
         <param argument="--select" type="integer" value="50" min="1" label="Groups to select" help="For vote: about how many changes you expect. The threshold is tightened only while this many groups keep a vote."/>
         <param argument="--count-once" type="boolean" truevalue="--count-once" falsevalue="" checked="false" label="Count a spectrum once" help="For count-sum: count a spectrum once, however many engines found it."/>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <param argument="--control" type="text" optional="true" label="Control" help="The condition with which every other is compared. With a formula, a level of one of its factors.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--design-formula" type="text" optional="true" label="Design formula" help="Columns of the design to test in place of its conditions, as in R: ~ genotype * drug + age. A column of numbers is a covariate, unless it is written C(dose). Every term is tested, and a factor's first level is its reference. Donors and blocks apply as without it.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--min-fold-change" type="float" value="1.0" min="1" label="Least fold change" help="Test whether a change is larger than this factor, such as 1.5. That is stricter than leaving out the smaller changes afterwards, and keeps the false discovery rate."/>
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one day or batch. The tests allow for it. A column called block, batch, pair, plex or mixture is used without this option. So is one such as donor, patient or animal, which also names the replicates. Give none to use neither. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>

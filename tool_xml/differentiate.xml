@@ -37,6 +37,15 @@ protsift differentiate
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
+#if $control
+    --control=$word($control)
+#end if
+#if $design_formula
+    --design-formula=$word($design_formula)
+#end if
+#if str($min_fold_change) not in ('', 'None')
+    --min-fold-change=$word($min_fold_change)
+#end if
 #for $item in $block
     --block=$word($item.value)
 #end for
@@ -104,7 +113,14 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <param argument="--control" type="text" optional="true" label="Control" help="The condition with which every other is compared. With a formula, a level of one of its factors.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--design-formula" type="text" optional="true" label="Design formula" help="Columns of the design to test in place of its conditions, as in R: ~ genotype * drug + age. A column of numbers is a covariate, unless it is written C(dose). Every term is tested, and a factor's first level is its reference. Donors and blocks apply as without it.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--min-fold-change" type="float" value="1.0" min="1" label="Least fold change" help="Test whether a change is larger than this factor, such as 1.5. That is stricter than leaving out the smaller changes afterwards, and keeps the false discovery rate."/>
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one day or batch. The tests allow for it. A column called block, batch, pair, plex or mixture is used without this option. So is one such as donor, patient or animal, which also names the replicates. Give none to use neither. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -202,6 +218,18 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="4">
+            <param name="counts" value="counts.tsv" ftype="tabular"/>
+            <param name="design" value="design_with_ages.tsv" ftype="tabular"/>
+            <param name="control" value="treated"/>
+            <param name="design_formula" value="~ condition * age"/>
+            <param name="min_fold_change" value="1.2"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="condition:age"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="counts" value="counts.tsv" ftype="tabular"/>
             <param name="design" value="design.tsv" ftype="tabular"/>
@@ -219,7 +247,7 @@ $advanced.chimeric
 
 Find the protein groups whose spectral counts or intensities changed between conditions.
 
-The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
 
 **Inputs**
 
@@ -241,7 +269,7 @@ The design says which runs, named after their raw files, are replicates of which
 
 - *Differences*: Differences, the main result.
 - *Peptide groups*: A table of each peptide group's quantities and test. A peptide group is the peptides that belong to the same protein groups.
-- *Any difference*: A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more.
+- *Any difference*: A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more. With a formula it has that test for each term.
 - *Summary*: A JSON file with the options, the inputs' checksums and what was counted.
 
 Open an output's details to read what the tool detected and dropped, and any warning.

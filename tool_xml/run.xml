@@ -115,6 +115,15 @@ $advanced.plain_picking
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
+#if $control
+    --control=$word($control)
+#end if
+#if $design_formula
+    --design-formula=$word($design_formula)
+#end if
+#if str($min_fold_change) not in ('', 'None')
+    --min-fold-change=$word($min_fold_change)
+#end if
 #for $item in $block
     --block=$word($item.value)
 #end for
@@ -197,7 +206,14 @@ $advanced.chimeric
                 <validator type="empty_field"/>
             </param>
         </repeat>
-        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one donor or batch. The tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is used without this option. Give none to prevent that. (--block)">
+        <param argument="--control" type="text" optional="true" label="Control" help="The condition with which every other is compared. With a formula, a level of one of its factors.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--design-formula" type="text" optional="true" label="Design formula" help="Columns of the design to test in place of its conditions, as in R: ~ genotype * drug + age. A column of numbers is a covariate, unless it is written C(dose). Every term is tested, and a factor's first level is its reference. Donors and blocks apply as without it.">
+            <sanitizer sanitize="false"/>
+        </param>
+        <param argument="--min-fold-change" type="float" value="1.0" min="1" label="Least fold change" help="Test whether a change is larger than this factor, such as 1.5. That is stricter than leaving out the smaller changes afterwards, and keeps the false discovery rate."/>
+        <repeat name="block" title="Block" help="A column of the design whose samples belong together, such as those of one day or batch. The tests allow for it. A column called block, batch, pair, plex or mixture is used without this option. So is one such as donor, patient or animal, which also names the replicates. Give none to use neither. (--block)">
             <param name="value" type="text" optional="false" label="Block">
                 <sanitizer sanitize="false"/>
                 <validator type="empty_field"/>
@@ -387,6 +403,21 @@ $advanced.chimeric
             <output name="report_out" ftype="html">
                 <assert_contents>
                     <has_text text="as the table lists them"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="18">
+            <param name="intensities" value="intensities.tsv" ftype="tabular"/>
+            <param name="design" value="design_with_ages.tsv" ftype="tabular"/>
+            <param name="design_formula" value="~ condition + age"/>
+            <output name="results_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="p_value_age"/>
+                </assert_contents>
+            </output>
+            <output name="report_out" ftype="html">
+                <assert_contents>
+                    <has_text text="age, per unit"/>
                 </assert_contents>
             </output>
         </test>

@@ -80,8 +80,13 @@ def work(options: Options, job: Job) -> None:
         raise UsageError("a ranking is for one contrast. Give --contrast only once.")
     if options.count_once and options.results:
         raise UsageError("--count-once needs --psms, because --results do not name the spectra.")
-    if options.block and options.results:
-        raise UsageError("--block needs --psms. With --results, give it to differentiate.")
+    if options.results and (
+        options.block or options.design_formula or options.control or options.min_fold_change > 1
+    ):
+        raise UsageError(
+            "--block, --design-formula, --control and --min-fold-change need --psms. With --results, give "
+            "them to differentiate."
+        )
     voting = Voting(alpha=options.alpha, select=options.select, shuffles=options.shuffles, seed=options.seed)
     weights = engine_weights(options.weights)
 
@@ -90,7 +95,7 @@ def work(options: Options, job: Job) -> None:
         ranking = rankings.combine_engines(
             psms,
             io.read_groups(options.groups),
-            io.read_design(options.design),
+            io.read_design(options.design, options.design_formula),
             options.model,
             options.comparison(),
             voting=voting,

@@ -2,10 +2,10 @@
 """Find the protein groups whose spectral counts or intensities changed between conditions.
 
 The column call says what happened to each group: up, down, none, or shared. Shared means that it is
-significant only by peptides that it shares, so another protein may be the one that changed. With
-intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in
-the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their
-intensities, or a ready count table.
+significant only by peptides that it shares, so another protein may be the one that changed. With intensities,
+only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates,
+and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs
+or intensities, or else a table of proteins with their intensities, or a ready count table.
 """
 
 from typing import TYPE_CHECKING
@@ -40,7 +40,7 @@ class Options(common.Comparing, common.Quantifying):
     any_difference = declare.output_file(
         "Any difference",
         "A table with one test per group, for any difference among all conditions that are compared. Use "
-        "it with three conditions or more.",
+        "it with three conditions or more. With a formula it has that test for each term.",
     )
     peptide_key = common.PEPTIDE_KEY
 
@@ -67,7 +67,7 @@ def compare(options: Options) -> "Differences":
     if given not in ((True, True, False), (False, False, True)) and not may_be_proteins:
         raise UsageError("give either --psms and --groups, or --intensities and --groups, or --counts.")
     comparison, tags = options.comparison(of_intensities=bool(options.intensities)), options.tags()
-    design = io.read_design(options.design)
+    design = io.read_design(options.design, options.design_formula)
     if options.counts:
         counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
         return quant.differences_in_table(counts, design, comparison, tags)
@@ -101,6 +101,11 @@ TOOL = Tool(
             "--intensities test-data/intensities.tsv --psms test-data/psms.tsv --groups test-data/groups.tsv "
             "--design test-data/design.tsv --output differential.tsv",
             {"differential.tsv": "abundance_a"},
+        ),
+        Example(
+            "--counts test-data/counts.tsv --design test-data/design_with_ages.tsv --control treated "
+            "--design-formula '~ condition * age' --min-fold-change 1.2 --output differential.tsv",
+            {"differential.tsv": "condition:age"},
         ),
         Example(
             "--counts test-data/counts.tsv --design test-data/design.tsv --contrast control mutant "

@@ -135,15 +135,15 @@ def pipeline_of(options: Options) -> "Pipeline":
 
     if not (options.psms or options.intensities):
         raise UsageError("give the search results with --psms, or --intensities, or both.")
-    if (options.contrast or options.block) and not options.design:
-        raise UsageError("--contrast and --block need a --design that names the conditions.")
+    if options.comparison().needs_a_design and not options.design:
+        raise UsageError("--contrast, --control, --block and --design-formula need a --design.")
     common.check_learning(options.learn, options.prefiltered)
     return Pipeline(
         psms=options.psms,
         decoy_psms=options.decoy_psms,
         intensities=options.intensities,
         fasta=options.fasta,
-        design=io.read_design(options.design) if options.design else None,
+        design=io.read_design(options.design, options.design_formula) if options.design else None,
         reading=options.read_settings(),
         enzyme=options.enzyme,
         max_unmapped=options.max_unmapped,
@@ -213,6 +213,11 @@ TOOL = Tool(
             "--intensities test-data/protein_intensities.tsv --design test-data/design.tsv "
             "--output-dir results",
             {"results.tsv": "call_treated_versus_control", "report.html": "as the table lists them"},
+        ),
+        Example(
+            "--intensities test-data/intensities.tsv --design test-data/design_with_ages.tsv "
+            "--design-formula '~ condition + age' --output-dir results",
+            {"results.tsv": "p_value_age", "report.html": "age, per unit"},
         ),
         Example("--psms test-data/design.tsv --output-dir results", fails="unknown format"),
     ),

@@ -13,6 +13,9 @@ EXAMPLE = Plan(seed=1, families=150, spectra=800, foreign=0.15, fold=6)
 ENGINES = {"engine_a": Engine("A"), "engine_b": Engine("B", separation=3.5)}
 
 
+AGES = (34, 61, 48, 52, 39, 66)  # no protein follows them
+
+
 def write_example(folder: Path) -> None:
     """A study, and the tables that the single tools start from."""
     study = make_study(EXAMPLE)
@@ -31,6 +34,7 @@ def write_example(folder: Path) -> None:
         "psms": psms,
         "groups": groups,
         "counts": quant.count_psms(psms, groups, study.design),
+        "design_with_ages": study.design.assign(age=AGES),
         **example_tables(study),
     }.items():
         io.write_table(table, folder / f"{name}.tsv")

@@ -29,8 +29,11 @@ class CallRates(NamedTuple):
 def call_rates(
     seeds: Iterable[int], plan: CountPlan | IntensityPlan, comparison: Comparison = Comparison()
 ) -> CallRates:
-    """A call with the wrong sign is false."""
-    rows = pd.concat(_tested(seed, plan, comparison) for seed in seeds)
+    return rates_in(pd.concat(_tested(seed, plan, comparison) for seed in seeds))
+
+
+def rates_in(rows: pd.DataFrame) -> CallRates:
+    """Of a table of differences with a column `truth`. A call with the wrong sign is false."""
     truth, called = rows["truth"], rows["call"].isin(["up", "down"])
     right = called & (rows["log2_fold_change"] * truth > 0)
     covered = truth.between(rows["ci_low"], rows["ci_high"])[rows["ci_low"].notna()]

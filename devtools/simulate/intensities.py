@@ -87,6 +87,16 @@ def measured(log2: Floats, missing: float, rng: np.random.Generator) -> Floats:
     return np.asarray(np.exp2(log2).round())
 
 
+def label_free_table(
+    changes: Floats, proteins: list[str], design: pd.DataFrame, rng: np.random.Generator
+) -> pd.DataFrame:
+    """A PSM table of ions that follow these log2 `changes`, which are protein by run."""
+    protein = np.repeat(np.arange(len(proteins)), rng.geometric(0.25, len(proteins)))
+    levels = rng.normal(_LEVEL, 1.5, (len(proteins), 1))[protein] + rng.normal(0, 1.5, (len(protein), 1))
+    about = pd.DataFrame({"peptide": _peptides(len(protein)), "proteins": np.array(proteins)[protein]})
+    return tidy_psms(_by_run(about, measured(levels + changes[protein], 0.15, rng), design))
+
+
 def example_tables(study: Study) -> dict[str, pd.DataFrame]:
     """The samples of the example as a label-free table, and as two plexes with a pooled channel each."""
     rng, design = np.random.default_rng(study.plan.seed), study.design

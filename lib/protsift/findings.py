@@ -10,6 +10,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.core.messages import InputError, listing, note, silenced, warn
 from protsift.database.entries import Catalogue, Entry
+from protsift.design.formula import CONDITION
 from protsift.fates import final_fates
 from protsift.inference.groups import GROUP_COLUMNS, annotate, counted
 from protsift.inference.peptides import possible_peptides
@@ -45,6 +46,7 @@ _ABOUT_A_PROTEIN = {
 }
 ABOUT_A_CONTRAST = {
     "log2_fold_change": "log2 of {b} over {a}. So 1 is twice as much in {b}, and -1 half as much.",
+    "p_value": "The p-value of {b} versus {a}, not adjusted. Empty if it could not be tested.",
     "p_adjusted": "The p-value of {b} versus {a}, adjusted for multiple testing. Empty if it could not be "
     "tested.",
     "call": "up or down: significantly higher or lower in {b} than in {a}. none: no significant change. "
@@ -176,16 +178,16 @@ class Findings:
         return Quantities.of(design, names, counts, counted_things(self.study))
 
     @cached_property
-    def contrasts(self) -> dict[tuple[str, str], pd.DataFrame]:
-        """By conditions A and B, the differences with their `call`, in the order of the proteins."""
+    def contrasts(self) -> dict[calls.ContrastName, pd.DataFrame]:
+        """By contrast, the differences with their `call`, in the order of the proteins."""
         if self.differential is None:
             return {}
         changes = calls.with_calls(self.differential)
         row = arrays.positions(arrays.strings(changes["group"]), arrays.strings(self.proteins["group"]))
         changes = changes.drop(columns=["group", "proteins", "gene", "description"], errors="ignore")
         return {
-            pair: rows.reindex(range(len(self.proteins)))
-            for pair, rows in calls.by_contrast(changes.set_axis(row)[row >= 0]).items()
+            name: rows.reindex(range(len(self.proteins)))
+            for name, rows in calls.by_contrast(changes.set_axis(row)[row >= 0]).items()
         }
 
     @property
@@ -260,7 +262,22 @@ def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
             meaning = f"Its number of {quantities.unit} {where}, not normalised."
         yield sample, meaning, column
 
-    for (a, b), rows in findings.contrasts.items():
+    for contrast, rows in findings.contrasts.items():
         for name, meaning in ABOUT_A_CONTRAST.items():
             values = arrays.text(rows[name]) if name == "call" else numbers(rows, name)
-            yield f"{name}_{b}_versus_{a}", meaning.format(a=a, b=b), values
+            yield (
+                f"{name}_{contrast.suffix}",
+                _about(contrast) + meaning.format(a=contrast.a, b=contrast.b),
+                values,
+            )
+
+
+def _about(contrast: calls.ContrastName) -> str:
+    """What the effect of a formula is."""
+    if contrast.effect == CONDITION:
+        return ""
+    if contrast.is_slope:
+        return f"The change per unit of {contrast.effect}. "
+    if ":" in contrast.effect:
+        return f"The term {contrast.effect}: how the effect of one depends on the other. "
+    return f"The effect of {contrast.effect}, averaged over any factor that it is crossed with. "

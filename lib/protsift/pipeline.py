@@ -31,7 +31,7 @@ from protsift.psms.columns import is_of_proteins, only_written
 from protsift.psms.table import Spill
 from protsift.quant import ions
 from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.contrasts import Comparison
+from protsift.quant.comparison import Comparison
 from protsift.quant.counts import Counts, unique_shares
 from protsift.quant.differential import Differences, check_design
 from protsift.study import Study
@@ -91,7 +91,7 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
     # A mistake in the design fails before the long work.
     if not run.intensities:
         refuse_channels(run.design)
-    if run.design is not None and (run.comparison.contrasts or run.comparison.blocks):
+    if run.design is not None and run.comparison.needs_a_design:
         check_design(run.design, run.comparison, of_intensities=bool(run.intensities))
     psms, intensities = _read(run, spill)
     if is_of_proteins(psms):
@@ -186,7 +186,8 @@ def _analyse_proteins(run: Pipeline, study: Study, table: pd.DataFrame | None) -
 def _differences(
     run: Pipeline, quantities: Abundances | Counts, with_peptide_groups: bool
 ) -> dict[str, pd.DataFrame]:
-    if run.design is None or len(named_conditions(run.design["condition"])) < 2:
+    conditions = [] if run.design is None else named_conditions(run.design["condition"])
+    if len(conditions) < 2 and not run.comparison.design_formula:
         note(
             "differentiate",
             "No conditions are compared: that needs a --design with two or more.",
@@ -197,7 +198,7 @@ def _differences(
     tables = {"differential.tsv": differences.of_groups()}
     if with_peptide_groups:
         tables["peptide_groups.tsv"] = differences.of_peptide_groups()
-    if len(differences.conditions) > 2:
+    if differences.has_several_levels:
         tables["any_difference.tsv"] = differences.among_all()
     return tables
 

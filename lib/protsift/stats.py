@@ -1,16 +1,15 @@
-"""Statistics of many rows at once: p-values, the mode, linear models and moderated variances.
+"""Statistics of many rows at once: p-values, the mode and moderated variances.
 
 Nothing here knows what the rows measure. P-values are logarithms, which stay accurate in the far tail. No
 product of dense matrices is used unrounded: its last digits depend on the processor, and tables must not.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, rising_order
@@ -69,6 +68,17 @@ def log_p_of(z: Floats) -> Floats:
     return np.asarray(np.minimum(_LOG2 + special.log_ndtr(-np.abs(z)), 0))
 
 
+def log_p_beyond(nearer: Floats, further: Floats, is_beyond: Bools) -> Floats:
+    """The log p that a change is larger than a threshold (McCarthy and Smyth 2009).
+
+    `nearer` and `further` are the two-sided log p against the threshold with the change's sign, and against
+    that with the other sign. `is_beyond` says whether the estimate is larger than the threshold.
+    """
+    nearer = np.where(is_beyond, nearer, np.log(2 - np.exp(nearer)))
+    with np.errstate(invalid="ignore"):  # NaN stays
+        return np.asarray(np.minimum(np.logaddexp(nearer, further) - _LOG2, 0))
+
+
 def benjamini_hochberg(log_p: Floats) -> Floats:
     """The logs of the adjusted p-values, in the order given."""
     order = np.argsort(log_p, kind="stable")
@@ -78,11 +88,16 @@ def benjamini_hochberg(log_p: Floats) -> Floats:
     return adjusted
 
 
+def log_adjusted_p(log_p: Floats) -> Floats:
+    """The same where NaN stands for what is not tested."""
+    adjusted, is_tested = np.full(len(log_p), np.nan), ~np.isnan(log_p)
+    adjusted[is_tested] = benjamini_hochberg(log_p[is_tested])
+    return adjusted
+
+
 def adjusted_p(log_p: Floats) -> Floats:
-    """The adjusted p-values themselves, with NaN for what is not tested."""
-    p_adjusted, is_tested = np.full(len(log_p), np.nan), ~np.isnan(log_p)
-    p_adjusted[is_tested] = p_of(benjamini_hochberg(log_p[is_tested]))
-    return p_adjusted
+    """The adjusted p-values themselves."""
+    return p_of(log_adjusted_p(log_p))
 
 
 def fisher(a: Floats, b: Floats, total_a: float, total_b: float) -> Floats:
@@ -176,169 +191,6 @@ def _densest_quarter(values: Floats, weights: Floats) -> tuple[float, float]:
         return -np.inf, np.inf
     start = (ordered[ends] - ordered[: len(ends)]).round(7).argmin()
     return float(ordered[start]), float(ordered[ends[start]])
-
-
-# Linear models
-
-_NOTHING_LEFT = 1e-10  # of a column's sum of squares, once the columns before it are removed
-_CLOSE_ENOUGH = 1e-8  # the largest change of a column's effect that its own values still ask for
-_MOST_STEPS = 2000
-
-
-class LinearFit(NamedTuple):
-    residuals: Floats  # row by sample. Without meaning where the weight is 0
-    degrees: Ints  # per row: the residual degrees of freedom
-    effect: Floats  # per row: the coefficient of the tested samples, or 0 where it cannot be estimated
-    information: Floats  # per row: the effect's variance is the residual variance over this
-    leverage: Floats | None = None  # row by sample: the share of a value in its own fitted value
-
-
-class Factor:
-    """The level of each sample."""
-
-    def __init__(self, numbers: Ints) -> None:
-        """Samples with equal numbers have the same level."""
-        self.levels = arrays.group_ids(numbers)
-        self._order = np.argsort(self.levels, kind="stable")
-        self._starts = np.flatnonzero(arrays.run_starts(self.levels[self._order]))
-
-    def __len__(self) -> int:
-        return len(self._starts)
-
-    def sums(self, values: Floats) -> Floats:
-        """From a value per sample on the last axis, to a sum per level. Indexing by `levels` goes back."""
-        return np.add.reduceat(values[..., self._order], self._starts, axis=-1)
-
-
-class Model:
-    """Weighted least squares for many rows, which share their samples but have their own weights.
-
-    A sample's mean is the sum of one effect from each factor, such as condition + donor. The factor with most
-    levels is removed by subtracting its weighted means, so a hundred donors cost little more than one. The
-    other columns are removed one after another (Gram-Schmidt), and are skipped in a row where they add
-    nothing.
-    """
-
-    def __init__(self, samples: int, factors: Sequence[Ints] = ()) -> None:
-        """Each factor has a number for each sample."""
-        self._samples = samples
-        varying = [Factor(numbers) for numbers in factors if np.ptp(numbers)]
-        self.factors = sorted(varying, key=len, reverse=True) or [Factor(np.zeros(samples, dtype=int))]
-
-    @cached_property
-    def degrees(self) -> int:
-        """The residual degrees of freedom of a row that has a value for every sample."""
-        if len(self.factors) == 1:
-            return self._samples - len(self.factors[0])
-        complete = np.ones((1, self._samples))
-        return int(self.fit(complete, complete).degrees[0])
-
-    def fit(
-        self, values: Floats, weights: Floats, tested: Bools | None = None, *, with_leverage: bool = False
-    ) -> LinearFit:
-        """Fit each row of `values`, which are row by sample. A missing value must have the weight 0.
-
-        `tested` adds one more column to the model: the samples that differ from the rest by the effect.
-        """
-        largest, *others = self.factors
-        level_weights = largest.sums(weights)
-        per_weight = ratio(1, level_weights)
-
-        def centred(matrix: Floats) -> Floats:
-            return np.asarray(matrix - (largest.sums(weights * matrix) * per_weight)[:, largest.levels])
-
-        residuals = centred(np.where(weights > 0, values, 0))
-        rank = np.count_nonzero(level_weights, axis=1)
-        columns = [factor.levels == level for factor in others for level in range(1, len(factor))]
-        earlier: list[tuple[Floats, Floats]] = []  # a column's new part, and what gives its coefficient
-        for column in columns if tested is None else [*columns, tested]:
-            new_part = centred(column.astype(float))
-            for part, extractor in earlier:
-                new_part -= _row_products(extractor, new_part)[:, None] * part
-            weighted = weights * new_part
-            information = _row_products(weighted, new_part)
-            information[information <= _NOTHING_LEFT * weights[:, column].sum(axis=1)] = 0
-            extractor = ratio(weighted, information[:, None])
-            effect = _row_products(extractor, residuals)
-            residuals -= effect[:, None] * new_part
-            rank += information > 0
-            earlier.append((new_part, extractor))
-        if tested is None:
-            effect = information = np.zeros(len(values))
-        leverage = None
-        if with_leverage:
-            leverage = weights * per_weight[:, largest.levels]
-            for part, extractor in earlier:
-                leverage += part * extractor
-        return LinearFit(residuals, np.count_nonzero(weights, axis=1) - rank, effect, information, leverage)
-
-
-def _row_products(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("ij,ij->i", first, second))
-
-
-class Effects(NamedTuple):
-    rows: Floats
-    columns: Floats
-
-
-class TwoWay:
-    """Fits `value = row effect + column effect` to a large table of which few cells are filled.
-
-    The row effects are eliminated, and conjugate gradients solve for the column effects. A step takes one
-    pass over the values, and no matrix of columns by columns is formed. The table may fall into parts that
-    share no row or column. Only the differences within a part have a meaning.
-    """
-
-    def __init__(self, row: Ints, column: Ints, shape: tuple[int, int]) -> None:
-        """Each value's `row` and `column`. The values must be in the order of their rows."""
-        from scipy.sparse.csgraph import connected_components  # slow to import, and counts do not need it
-
-        self.row, self.column, self.shape = row, column, shape
-        self._starts = np.searchsorted(row, np.arange(shape[0] + 1)).astype(column.dtype)
-        rows_first = np.append(self._starts, np.full(shape[1], len(row), dtype=column.dtype))
-        links = (np.ones(len(row)), column + shape[0], rows_first)
-        self.parts, part = connected_components(sparse.csr_array(links, (sum(shape),) * 2), directed=False)
-        self.part_of_row, self.part_of_column = part[: shape[0]], part[shape[0] :]
-
-    def row_sums(self, values: Floats) -> Floats:
-        return np.asarray(self._table(values) @ np.ones(self.shape[1]))
-
-    def column_sums(self, values: Floats) -> Floats:
-        return np.asarray(np.ones(self.shape[0]) @ self._table(values))
-
-    def part_sums(self, of_columns: Floats) -> Floats:
-        """From a value per column, the sum over each column's part."""
-        return np.asarray(np.bincount(self.part_of_column, of_columns, self.parts)[self.part_of_column])
-
-    def fit(self, values: Floats, weights: Floats, start: Floats | None = None) -> Effects:
-        """By weighted least squares. `start` are the column effects of an earlier fit."""
-        table, weighted = self._table(weights), weights * values
-        per_row, per_column = (ratio(1, sums(weights)) for sums in (self.row_sums, self.column_sums))
-        of_columns, row_means = self.column_sums(weights), self.row_sums(weighted) * per_row
-
-        def normal_matrix_times(effects: Floats) -> Floats:
-            return np.asarray(of_columns * effects - (per_row * (table @ effects)) @ table)
-
-        effects = np.zeros(self.shape[1]) if start is None else start.copy()
-        left = self.column_sums(weighted) - row_means @ table - normal_matrix_times(effects)
-        direction: Floats = np.zeros(self.shape[1])
-        size = direction
-        for _ in range(_MOST_STEPS):
-            asked = left * per_column
-            is_open = self.part_sums((np.abs(asked) > _CLOSE_ENOUGH).astype(float)) > 0
-            if not is_open.any():
-                break
-            size_before, size = size, self.part_sums(left * asked) * is_open
-            direction = asked * is_open + ratio(size, size_before) * direction
-            bent = normal_matrix_times(direction)
-            step = ratio(size, self.part_sums(direction * bent))
-            effects += step * direction
-            left -= step * bent
-        return Effects(row_means - per_row * (table @ effects), effects)
-
-    def _table(self, values: Floats) -> sparse.csr_array:
-        return sparse.csr_array((values, self.column, self._starts), self.shape)
 
 
 # Moderated variances

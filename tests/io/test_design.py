@@ -188,10 +188,8 @@ def test_experiments_that_show_no_conditions_are_refused(save, names):
         read_design(save(maxquants(*names.split())))
 
 
-@pytest.mark.parametrize(
-    "last", ["BioReplicate | Fraction", "replicate | Fraction", "BioReplicate | injection"]
-)
-def test_the_runs_of_one_replicate_are_one_sample(save, last):
+@pytest.mark.parametrize("last", ["BioReplicate | Fraction", "replicate | Fraction", "Patient | Fraction"])
+def test_the_fractions_of_one_replicate_are_one_sample(save, last):
     rows = ["a | wt | 1 | 1", "b | wt | 1 | 2", "c | wt | 2 | 1", "d | ko | 1 | 1"]
     found = read_design(save(table(f"Run | Condition | {last}", *rows)))
     assert list(found["sample"]) == ["wt_1", "wt_1", "wt_2", "ko_1"]

@@ -146,8 +146,8 @@ def test_sdrf_pools_fractions_and_joins_factor_values(save):
         "s1 | b.raw | liver | 10",
     )
     assert read_design(save(two)).to_numpy().tolist() == [
-        ["a", "liver|0", "s1|liver|0"],
-        ["b", "liver|10", "s1|liver|10"],
+        ["a", "liver|0", "s1|liver|0", "0"],
+        ["b", "liver|10", "s1|liver|10", "10"],
     ]
 
 

@@ -66,8 +66,8 @@ def test_blocks_on_request(differentiate, options, blocks):
     ("columns", "words"),
     [
         ({"batch": "111222"}, "The column batch is confounded with the conditions"),
-        ({"donor": "112334"}, "The column donor is confounded with the conditions"),
-        ({"batch": "112122", "donor": "123145"}, "The column donor, beside batch, leaves no replicate"),
+        ({"pair": "112334"}, "The column pair is confounded with the conditions"),
+        ({"batch": "112122", "pair": "123145"}, "The column pair, beside batch, leaves no replicate"),
     ],
 )
 def test_a_block_that_cannot_be_used_is_a_warning_or_if_named_an_error(differentiate, columns, words):
@@ -82,7 +82,68 @@ def test_a_block_that_cannot_be_used_is_a_warning_or_if_named_an_error(different
 def test_donors_of_an_unpaired_study_need_no_warning(differentiate):
     said, tests = differentiate(design_of("aaabbb", donor="123456"))
     assert (tests, "Warning" in said) == ([("moderated",)], False)
-    assert "pairs none" in differentiate(design_of("aaabbb", donor="123456"), "--block", "donor", status=1)[0]
+    assert "pairs none" in differentiate(design_of("aaabbb", day="123456"), "--block", "day", status=1)[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "donor",
+        "Subject ID",
+        "patient_no",
+        "Animal",
+        "mouse",
+        "BioReplicate",
+        "biological_replicate",
+        "culture",
+    ],
+)
+def test_the_replicate_is_the_donor_however_it_is_called(differentiate, name):
+    said, tests = differentiate(design_of("aaaabbbb", **{name: "11223344"}))
+    assert (tests, "Warning" in said) == ([("moderated",)], False)
+    assert f"The column {name} names the replicates." in said
+    assert replicates() == [4]
+
+
+def replicates():
+    contrasts = json.loads(Path("summary.json").read_text())["steps"]["differentiate"]["contrasts"]
+    return [contrast["replicates"] for contrast in contrasts]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "expected"),
+    [
+        ({"donor": "11223344", "batch": "xyxyxyxy"}, [], 4),
+        ({"donor": "11223344", "day": "xyxyxyxy"}, ["--block", "day"], 4),
+        ({"donor": "11223344"}, ["--block", "donor"], 4),
+        ({"donor": "11223344"}, ["--block", "none"], 8),
+        ({"donor": "11221122"}, [], 4),
+        ({"donor": ["1", "1", "", "NA", "3", "3", "4", "4"]}, [], 5),
+        ({"patient": "11223344", "culture": "12345678"}, [], 4),
+        ({"patient": "11111111", "culture": "11234566"}, [], 6),
+    ],
+)
+def test_the_number_of_replicates(differentiate, columns, options, expected):
+    differentiate(design_of("aaaabbbb", **columns), *options)
+    assert replicates() == [expected]
+
+
+@pytest.mark.parametrize("donors", ["111222", "111111"])
+def test_one_donor_a_side_gives_fold_changes_and_no_p_values(differentiate, donors):
+    said, tests = differentiate(design_of("aaabbb", donor=donors))
+    assert tests == [("none",)]
+    assert "no p-values. The runs of one donor are one replicate" in said
+    table = read("out.tsv")
+    assert table["log2_fold_change"].notna().all()
+    assert table[["p_value", "p_adjusted", "ci_low"]].isna().all(axis=None)
+    assert set(table["call"]) == {"none"}
+
+
+def test_fifty_baits_against_a_control_are_fifty_contrasts(differentiate):
+    baits = [f"bait{number}" for number in range(50)]
+    differentiate(design_of([*baits, "IgG"] * 2), "--control", "igg")
+    table = read("out.tsv")
+    assert (set(table["condition_a"]), list(table["condition_b"].unique())) == ({"IgG"}, baits)
 
 
 def test_a_few_pairs_do_not_cost_the_other_samples(differentiate):
@@ -101,13 +162,17 @@ def test_samples_without_a_partner_or_a_value_are_named(differentiate):
 @pytest.mark.parametrize(
     ("conditions", "options", "status", "words"),
     [
-        ("aabb", ["--block", "day"], 1, "it has donor"),
-        ("aabb", ["--block", "donor", "--test", "fisher"], 2, "cannot allow for a --block"),
-        ("abcd", ["--block", "donor"], 1, "--block needs replicates"),
+        ("aabb", ["--block", "day"], 1, "it has pair"),
+        ("aabb", ["--block", "pair", "--test", "fisher"], 2, "cannot allow for a --block"),
+        ("abcd", ["--block", "pair"], 1, "--block needs replicates"),
+        ("aabb", ["--control", "c"], 1, "--control: the design has no condition c. It has a, b."),
+        ("aabb", ["--min-fold-change", "0.58"], 2, "--min-fold-change"),
+        ("aabb", ["--min-fold-change", "2", "--test", "fisher"], 2, "needs the moderated test"),
+        ("aabb", ["--design-formula", "~ condition", "--test", "fisher"], 2, "cannot fit a --design-formula"),
     ],
 )
 def test_mistakes(differentiate, conditions, options, status, words):
-    assert words in differentiate(design_of(conditions, donor="1212"), *options, status=status)[0]
+    assert words in differentiate(design_of(conditions, pair="1212"), *options, status=status)[0]
 
 
 def test_run_finds_a_wrong_block_before_it_reads_the_psms(cli):

@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from scipy import sparse, stats
+from scipy import optimize, sparse, stats
 
-from protsift.quant import Comparison, count_model, differentiate_counts
-from protsift.quant.contrasts import Contrast
-from protsift.quant.count_model import CountTest, combine_peptide_groups, weights_of_sums
+from protsift.design import Samples
+from protsift.quant import Comparison, differentiate_counts
+from protsift.quant.contrasts import Contrasts
+from protsift.quant.count_likelihood import Likelihood
+from protsift.quant.count_model import combine_peptide_groups, weights_of_sums
+from protsift.quant.count_tests import CountTest
 from protsift.stats import fisher
 from support import count_table, design_of
 
@@ -18,27 +21,32 @@ from support import count_table, design_of
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.PerfectSeparationWarning")
 SIZES = np.array([900.0, 1100, 1000, 1500, 800, 1200, 1000, 400, 2000, 950])
 CONDITIONS = np.array([0, 0, 0, 0, 1, 1, 1, 1, 1, 1])
-DONOR, BATCH = np.array([0, 1, 2, 3, 0, 1, 2, 3, 3, 2]), np.array([0, 0, 1, 0, 1, 0, 1, 1, 0, 0])
-BLOCKS = [{}, {"batch": BATCH}, {"donor": DONOR}, {"batch": BATCH, "donor": DONOR}]
+PAIR, BATCH = np.array([0, 1, 2, 3, 0, 1, 2, 3, 3, 2]), np.array([0, 0, 1, 0, 1, 0, 1, 1, 0, 0])
+BLOCKS = [{}, {"batch": BATCH}, {"pair": PAIR}, {"batch": BATCH, "pair": PAIR}]
 
 
 def contrast(blocks, conditions=CONDITIONS):
-    return Contrast(tuple(map(str, range(conditions.max() + 1))), np.arange(10), conditions, blocks)
+    columns = {name: list(map(str, levels)) for name, levels in blocks.items()}
+    contrasts = Contrasts(Samples(list("0123456789"), list(map(str, conditions)), columns), Comparison())
+    return contrasts.of(*contrasts.overall())
+
+
+def glm(row, factors, variation=0.0, offset=0):
+    """With a φ for all samples, or for each."""
+    columns = np.column_stack([np.ones(10), *(pd.get_dummies(f, drop_first=True) for f in factors)])
+    poisson = sm.GLM(row, columns, sm.families.Poisson(), offset=np.log(SIZES) + offset).fit(tol=1e-12)
+    if not np.any(variation):
+        return poisson
+    # Its own reweighting can swing to and fro, so Newton's method starts from the Poisson fit.
+    family = sm.families.NegativeBinomial(alpha=1.0)
+    family.alpha = family.variance.alpha = variation
+    model = sm.GLM(row, columns, family, offset=np.log(SIZES) + offset)
+    return model.fit(poisson.params, method="newton", max_start_irls=0, cov_type="eim")
 
 
 def glms(row, blocks, variation=0.0, conditions=CONDITIONS):
     """Without the conditions, and with them."""
-    family = sm.families.NegativeBinomial(alpha=variation) if variation else sm.families.Poisson()
-    for factors in (blocks.values(), [*blocks.values(), conditions]):
-        columns = np.column_stack([np.ones(10), *(pd.get_dummies(f, drop_first=True) for f in factors)])
-        # Its own reweighting can swing to and fro, so Newton's method starts from the Poisson fit.
-        poisson = sm.GLM(row, columns, sm.families.Poisson(), offset=np.log(SIZES)).fit(tol=1e-12)
-        model = sm.GLM(row, columns, family, offset=np.log(SIZES))
-        yield (
-            model.fit(poisson.params, method="newton", max_start_irls=0, cov_type="eim")
-            if variation
-            else poisson
-        )
+    return glm(row, blocks.values(), variation), glm(row, [*blocks.values(), conditions], variation)
 
 
 def overdispersed(rows, mean=30):
@@ -65,6 +73,7 @@ def test_fishers_far_tail_stays_accurate():
 @pytest.mark.parametrize("conditions", [CONDITIONS, np.array([0, 0, 0, 1, 1, 1, 2, 2, 2, 0])])
 def test_quasi_poisson_agrees_with_statsmodels(blocks, conditions):
     counts, tested = overdispersed(20), conditions.max()
+    counts[:3] *= conditions != np.array([[0], [1], [1]])
     expected = [
         stats.f.sf(
             (null.deviance - full.deviance) / tested / (full.pearson_chi2 / full.df_resid),
@@ -73,63 +82,65 @@ def test_quasi_poisson_agrees_with_statsmodels(blocks, conditions):
         )
         for null, full in (glms(row, blocks, conditions=conditions) for row in counts)
     ]
-    _, fit = CountTest(contrast(blocks, conditions), SIZES, "quasi-poisson").fit(counts, np.arange(20))
-    assert np.exp(fit.log_p) == pytest.approx(expected, rel=1e-5)
+    log_p, _ = CountTest(contrast(blocks, conditions), SIZES, "quasi-poisson", counts, np.arange(20)).of_any()
+    assert np.exp(log_p) == pytest.approx(expected, rel=1e-5)
 
 
 @pytest.mark.parametrize("blocks", BLOCKS)
-def test_the_moderated_tests_blocked_fit_agrees_with_statsmodels(blocks):
-    counts = overdispersed(40, mean=300)
-    test = CountTest(contrast(blocks), SIZES, "moderated")
-    (_, fit), rows = test.fit(counts, np.arange(40)), test.two_conditions(counts, np.arange(40))
-    assert fit.variation > 0.1
-    means = count_model.fit_means(counts, SIZES, test.contrast.full, fit.variation)
-    for row, count in enumerate(counts):
-        (null, full), (poisson_null, poisson) = glms(count, blocks, fit.variation), glms(count, blocks)
-        assert means[row] == pytest.approx(full.mu, rel=1e-5)
-        f = (null.deviance - full.deviance) / fit.dispersion[row]
-        p = max(
-            stats.f.sf(f, 1, fit.degrees[row]), stats.chi2.sf(poisson_null.deviance - poisson.deviance, 1)
-        )
-        assert np.exp(rows.log_p[row]) == pytest.approx(p, rel=1e-4)
-        # At these counts the pseudocount makes little difference.
-        assert rows.log2_fold_change[row] == pytest.approx(full.params[-1] / np.log(2), abs=0.01)
-        margin = stats.t.isf(0.025, fit.degrees[row]) * full.bse[-1] * np.sqrt(fit.dispersion[row])
-        assert rows.margin[row] == pytest.approx(margin / np.log(2), rel=0.01)
+def test_change_interval_and_p_value_are_of_one_fit_that_agrees_with_statsmodels(blocks):
+    counts = overdispersed(20, mean=50)
+    test = CountTest(contrast(blocks), SIZES, "moderated", counts, np.arange(20))
+    rows, spread = test.of_effect(), test.spread
+    assert test.variation.min() > 0.1
+    losses = []
+    for row, count in enumerate(counts + 2 * SIZES / SIZES.sum()):  # a pseudocount of 1 a side
+        best = glms(count, blocks, test.variation)[1]
+        assert rows.log2_fold_change[row] == pytest.approx(best.params[-1] / np.log(2), abs=1e-5)
+        changes = np.log(2) * np.array([0, rows.ci_low[row], rows.ci_high[row]])
+        held = (glm(count, blocks.values(), test.variation, change * CONDITIONS) for change in changes)
+        losses.append([fit.deviance - best.deviance for fit in held])
+    at_0, at_low, at_high = np.transpose(losses)
+    assert np.exp(rows.log_p) == pytest.approx(np.exp(spread.log_p(at_0, rows.direction)), rel=1e-4)
+    assert np.exp([spread.log_p(at_low, 1), spread.log_p(at_high, -1)]) == pytest.approx(0.05, rel=1e-3)
 
 
 @pytest.mark.parametrize("blocks", BLOCKS)
 @pytest.mark.parametrize("variation", [0.0, 0.05, 2.0])
 def test_zeros_and_outliers_reach_the_best_fit(blocks, variation):
     """At the best fit, the weighted residuals of each level add up to 0."""
-    rng, model = np.random.default_rng(2), contrast(blocks).full
-    counts = rng.poisson(rng.lognormal(0, 3, (2000, 10)) * (rng.random((2000, 10)) < 0.6)).astype(float)
-    means = count_model.fit_means(counts, SIZES, model, variation)
+    rng = np.random.default_rng(2)
+    counts = rng.poisson(rng.lognormal(0, 3, (10, 2000)) * (rng.random((10, 2000)) < 0.6)) + 0.2
+    means = np.exp(Likelihood(counts, SIZES, contrast(blocks).model, np.full(10, variation)).best.log_means)
     for factor in (CONDITIONS, *blocks.values()):
         assert (
-            np.abs((counts - means) / (1 + variation * means) @ pd.get_dummies(factor).to_numpy()).max()
+            np.abs(((counts - means) / (1 + variation * means)).T @ pd.get_dummies(factor)).max(axis=None)
             < 1e-3
         )
 
 
-def test_a_level_without_counts_has_no_degrees_of_freedom():
-    counts = np.array(
-        [[5, 6, 7, 8, 9, 1, 2, 3, 4, 5], [0, 0, 0, 0, 9, 1, 2, 3, 4, 5], [0, 0, 0, 0, 0, 0, 0, 3, 4, 0.0]]
+def test_the_runs_of_a_donor_count_as_their_sum():
+    counts, donor = overdispersed(200), np.array([0, 0, 0, 1, 2, 2, 3, 4, 4, 4])
+    by_run = count_table(counts), design_of("aaaabbbbbb", donor=donor)
+    summed = count_table(counts @ pd.get_dummies(donor).to_numpy()), design_of("aabbb")
+    found, expected = (
+        differentiate_counts(*study, Comparison(normalise="total")) for study in (by_run, summed)
     )
-    model = contrast({"donor": DONOR}).full
-    # All samples less 5 parameters; the six of B less 4 donors; the two of one donor in B less 1.
-    assert list(count_model.residual_degrees(count_model.fit_means(counts, SIZES, model, 0), model)) == [
-        5,
-        2,
-        1,
-    ]
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-4, atol=1e-5)
+
+
+def test_a_side_without_counts_has_no_degrees_of_freedom():
+    counts = np.array([[5, 6, 7, 8, 9, 1, 2, 3, 4, 5], [0, 0, 0, 0, 9, 1, 2, 3, 4, 5.0]]) * 1000
+    test = CountTest(contrast({}), SIZES, "moderated", counts, np.arange(0))
+    # Without informative rows, the prior has one degree of freedom. Beside it are 3 + 5, or only those of B.
+    assert 6 < test.spread.degrees[0] <= 9
+    assert test.spread.degrees[1] <= 6
 
 
 def test_replicates_that_agree_too_well_are_no_evidence():
     counts = np.tile([10.0] * 4 + [14.0] * 6, (50, 1))
-    rows = CountTest(contrast({}), np.ones(10), "moderated").two_conditions(counts, np.arange(50))
+    rows = CountTest(contrast({}), np.ones(10), "moderated", counts, np.arange(50)).of_effect()
     poisson = stats.power_divergence([40, 84], [124 * 0.4, 124 * 0.6], lambda_="log-likelihood").pvalue
-    assert np.exp(rows.log_p) == pytest.approx(poisson)
+    assert np.exp(rows.log_p) == pytest.approx(poisson, rel=0.02)  # the pseudocount makes the difference
 
 
 def test_fishers_test_of_huge_rows_is_close_to_the_exact_one():
@@ -196,7 +207,10 @@ def beside_unchanged_proteins(rows, conditions="aaabbb", **settings):
 @pytest.mark.parametrize("test", ["moderated", "fisher"])
 def test_one_stray_psm_does_not_rule_the_fold_change(test):
     row = beside_unchanged_proteins({"A": [25, 26, 25, 0, 0, 0], "A;B": [0, 0, 0, 0, 1, 0]}, test=test)
-    assert row["log2_fold_change"] == pytest.approx(np.log2(1 / 77), abs=0.1)
+    stray = (
+        0.5**0.5 if test == "moderated" else 0
+    )  # in the sum it counts 1 / √2, and in the mean next to nothing
+    assert row["log2_fold_change"] == pytest.approx(np.log2((1 + stray) / 77), abs=0.1)
     assert row["call"] == "down"
 
 
@@ -216,8 +230,13 @@ def test_unique_peptides_up_and_shared_ones_down(test, unique, shared, call):
 
 def test_the_interval_without_replicates_is_that_of_two_poisson_counts():
     row = beside_unchanged_proteins({"A": [19, 79]}, "ab")
-    margin = stats.norm.isf(0.025) * np.sqrt(1 / 20 + 1 / 80) / np.log(2)
-    assert list(row[["ci_low", "ci_high"]]) == pytest.approx([2 - margin, 2 + margin], abs=0.01)
+
+    def beyond_the_limit(change):  # with the pseudocounts, 80 of 100 are in B
+        expected = 100 * np.array([1, 2**change]) / (1 + 2**change)
+        return stats.power_divergence([20, 80], expected, lambda_="log-likelihood").pvalue - 0.05
+
+    ends = [optimize.brentq(beyond_the_limit, 2, end) for end in (0, 4)]
+    assert list(row[["ci_low", "ci_high"]]) == pytest.approx(ends, abs=0.01)
 
 
 SETTINGS = [
@@ -247,7 +266,8 @@ def test_call_sign_and_interval_never_disagree(settings, blocks):
     assert (change[table["call"] == "down"] < 0).all()
     assert (is_significant == (table["call"] != "none")).all()
     assert (table["shared_driven"] == (table["call"] == "shared")).all()
-    assert (change * table["z_score"] >= 0).all()
     counted = table[table["count_a"] + table["count_b"] > 0]
     assert counted["log2_fold_change"].between(counted["ci_low"], counted["ci_high"]).all()
-    assert ((counted["ci_low"] * counted["ci_high"] > 0) == (counted["p_value"] < 0.05)).all()
+    if settings["test"] == "moderated":  # the others are the thesis's, whose p-values are not of this fit
+        assert (change * table["z_score"] >= 0).all()
+        assert ((counted["ci_low"] * counted["ci_high"] > 0) == (counted["p_value"] < 0.05)).all()

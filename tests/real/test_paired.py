@@ -20,7 +20,7 @@ def test_the_donors_are_used_unasked(folder, cli):
     paired, unpaired = (
         read(f"{name}.tsv")["call"].isin(["up", "down"]).sum() for name in ("paired", "unpaired")
     )
-    assert paired >= 380  # edgeR's quasi-likelihood test calls 438, and 183 without the donors
+    assert paired >= 420  # edgeR's quasi-likelihood test calls 438, and 183 without the donors
     assert unpaired < 250
 
 

@@ -12,10 +12,10 @@ from support import read
 
 @pytest.fixture
 def run(data, cli):
-    def call(name):
+    def call(name, *options):
         folder = data / "studies" / name
         files = ["--intensities", *folder.glob("*.gz"), "--design", folder / "design.tsv"]
-        cli("run", *files, "--no-report", "--output-dir", ".")
+        cli("run", *files, "--no-report", "--output-dir", ".", *options)
         return read("differential.tsv")
 
     return call
@@ -39,6 +39,14 @@ def test_every_sample_is_quantified_and_every_real_condition_compared(run, name,
 def test_the_knock_outs_lack_arid1a(run):
     changes = run("arid1a_tamoxifen").set_index(["group", "condition_a", "condition_b"])
     assert changes["call"]["O14497", "WT_vehicle", "KO_vehicle"] == "down"
+
+
+def test_the_genotypes_effect_is_the_mean_over_the_treatments(run):
+    changes = run("arid1a_tamoxifen", "--design-formula", "~ genotype * treatment")
+    row = changes.set_index(["group", "effect"]).loc["O14497", "genotype"]
+    assert list(row[["condition_a", "condition_b", "call"]]) == ["WT", "KO", "down"]
+    assert row["log2_fold_change"] == pytest.approx(-1.63, abs=0.1)  # limma's (`make designs`)
+    assert list(changes["effect"].unique()) == ["genotype", "treatment", "genotype:treatment"]
 
 
 def test_maxquants_rows_stand_but_for_decoys_and_sites(run, data):

@@ -18,6 +18,11 @@ CORRECTED = "0.1.0-6645893"
 CARRIER = "sure_leads"
 # The wording of these sentences may change.
 WORDING = "explanation"
+# The tests of differences have changed since, as the changelog says. With them go the ranks, and so the order
+# of the rows. What was counted and measured must be the same, and the changes must be alike.
+OF_THE_TESTS = (
+    "^(p_|min_p|ci_|z_|log2_fold_change|rank|votes|call|change$|shared_driven|unique_peptides_agree)"
+)
 # By output: the options that the changelog names for getting what the release gave by default.
 _TMT_PAIRS = itertools.combinations(("pool", "control", "treated", "recovered"), 2)
 UPGRADES = {"written/tmt": [word for pair in _TMT_PAIRS for word in ("--contrast", *pair)]}
@@ -53,6 +58,15 @@ def assert_same_content(stored: Path, new: Path) -> None:
     if stored.suffix in (".tsv", ".parquet"):
         expected = table(stored).drop(columns=[CARRIER, WORDING], errors="ignore")
         found = table(new)[expected.columns]
+        if len(expected.filter(regex="^p_adjusted").columns):
+            keys = list(expected.filter(["condition_a", "condition_b", "group", "groups"]))
+            found, expected = (rows.sort_values(keys, ignore_index=True) for rows in (found, expected))
+            for name in expected.filter(regex="^log2_fold_change"):
+                assert found[name].isna().equals(expected[name].isna()), stored.name
+                assert not (found[name] * expected[name] < -0.01).any(), stored.name
+                assert not (found[name] - expected[name]).abs().median() > 0.05, stored.name
+            expected = expected.drop(columns=expected.filter(regex=OF_THE_TESTS).columns)
+            found = found[expected.columns]
         pd.testing.assert_frame_equal(
             found, expected, check_dtype=False, check_categorical=False, rtol=1e-5, obj=stored.name
         )

@@ -81,7 +81,7 @@ def test_a_call_by_shared_peptides_is_plain_to_see(cli, visit):
     page = visit(Path("out/report.html"))
     page.click("#overview-view table a:text('RIDER')")
     expect(page.locator("#group-view .notice")).to_contain_text("rests on shared peptides")
-    interval = "−1.63 to +1.63"  # 1.96 sqrt(2/6) / ln 2
+    interval = "−1.68 to +1.68"  # with 6 on each side, 24 ln cosh(1.68 ln 2 / 2) is the limit of χ², 3.84
     expect(page.locator("tbody tr:has-text('Unique to this protein') td")).to_have_text(
         ["Unique to this protein", "1", "5 versus 5", "0.00", interval, "1", "not significant"]
     )

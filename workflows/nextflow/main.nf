@@ -26,6 +26,7 @@ def pathOf(name) {
 // Nextflow takes any parameter in silence, and a misspelt threshold must not pass for the default.
 def checkParameters() {
     def known = ['input', 'intensities', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
+    known += ['design_formula', 'control', 'min_fold_change']
     known += ['decoy_tag', 'contaminant_tag', 'score', 'import_args', 'run_args']
     def unknown = params.keySet().findAll { name -> !(name in known) }
     if (unknown) {
@@ -46,6 +47,10 @@ def columnName(text) {
     return text.replace('\uFEFF', '').replace('"', '').trim().toLowerCase().replaceAll(/[ -]/, '_')
 }
 
+def isDesign(rows) {
+    return rows.any { row -> row.containsKey('condition') || (params.design_formula && row.containsKey('run')) }
+}
+
 def readSheet(sheet) {
     def rows = sheet.splitCsv(header: true, quote: '"', charset: 'UTF-8').collect { row ->
         row.collectEntries { name, cell -> [columnName(name), cell?.trim()] }
@@ -56,7 +61,7 @@ def readSheet(sheet) {
     }
     def unused = rows.first().keySet() - ['psms', 'decoy_psms', 'engine', 'run', 'condition', 'sample']
     // A sheet that is the design may have blocks, and protsift says which of its columns it uses.
-    if (unused && (params.design || !rows.first().containsKey('condition'))) {
+    if (unused && (params.design || !isDesign(rows))) {
         log.warn("${sheet}: these columns are not used: ${unused.join(', ')}.")
     }
     return rows
@@ -92,10 +97,11 @@ workflow {
     def intensities = params.intensities ? files(pathOf('intensities'), checkIfExists: true).sort() : []
     def fasta = params.fasta ? files(pathOf('fasta'), checkIfExists: true).sort() : []
     def design = params.design ? file(pathOf('design'), checkIfExists: true) : []
-    if (!params.design && rows.any { row -> row.containsKey('condition') }) {
+    if (!params.design && isDesign(rows)) {
         design = sheet
     }
     def args = [flags(['fdr', 'protein_fdr', 'cluster', 'decoy_tag', 'contaminant_tag'])]
+    args += [flags(['design_formula', 'control', 'min_fold_change'])]
     if (!sheet) { // the intensities are the identifications too, and `run` imports them itself
         args += [flags(['score']), params.import_args ?: '']
     }

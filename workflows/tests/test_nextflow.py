@@ -212,7 +212,10 @@ def test_every_parameter_as_text_gives_the_tables_of_run(nextflow, tmp_path, tab
     of_run = {
         "intensities": str(DATA / "intensities.tsv"),
         "fasta": str(DATA / "proteins.fasta"),
-        "design": str(DATA / "design.tsv"),
+        "design": str(DATA / "design_with_ages.tsv"),
+        "design_formula": "~ `condition` * age",
+        "control": "treated",
+        "min_fold_change": "1.2",
         "fdr": "2e-2",
         "protein_fdr": "5%",
         "cluster": "none",

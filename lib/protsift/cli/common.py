@@ -409,11 +409,33 @@ class Comparing(ToolOptions):
         "compared, in the order of the design.",
         metavar=("A", "B"),
     )
+    control = declare.text(
+        "Control",
+        "The condition with which every other is compared. With a formula, a level of one of its factors.",
+        default=None,
+        metavar="NAME",
+    )
+    design_formula = declare.text(
+        "Design formula",
+        "Columns of the design to test in place of its conditions, as in R: ~ genotype * drug + age. A "
+        "column of numbers is a covariate, unless it is written C(dose). Every term is tested, and a "
+        "factor's first level is its reference. Donors and blocks apply as without it.",
+        default=None,
+        metavar="FORMULA",
+    )
+    min_fold_change = declare.number(
+        "Least fold change",
+        "Test whether a change is larger than this factor, such as 1.5. That is stricter than leaving out "
+        "the smaller changes afterwards, and keeps the false discovery rate.",
+        default=1.0,
+        least=1,
+    )
     block = declare.texts(
         "Block",
-        "A column of the design whose samples belong together, such as those of one donor or batch. The "
-        "tests allow for it. A column called block, batch, pair, plex, mixture, subject, donor or patient is "
-        "used without this option. Give none to prevent that.",
+        "A column of the design whose samples belong together, such as those of one day or batch. The "
+        "tests allow for it. A column called block, batch, pair, plex or mixture is used without this "
+        "option. So is one such as donor, patient or animal, which also names the replicates. Give none to "
+        "use neither.",
         metavar="COLUMN",
     )
     level = declare.choice(
@@ -473,6 +495,9 @@ class Comparing(ToolOptions):
             alpha=self.alpha,
             drop_contaminants=self.drop_contaminants,
             blocks=self.block,
+            design_formula=self.design_formula,
+            control=self.control,
+            min_fold_change=self.min_fold_change,
         )
         return comparison.for_intensities() if of_intensities else comparison
 

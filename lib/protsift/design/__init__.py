@@ -2,8 +2,8 @@
 
 A design table has a row per run. With labels such as TMT it has a row per run and channel. A plex is then the
 samples that were mixed, and its fractions and repeated injections are runs with the same samples.
-Further columns, such as donor or batch, may be blocks. `matching` finds the data's runs and channels in a
-design, and `quant.contrasts` makes the models of the tests.
+Further columns may name donors, blocks, factors or covariates. `matching` finds the data's runs and channels
+in a design, `formula` makes its model matrix, and `quant.contrasts` the models of the tests.
 """
 
 import re
@@ -20,6 +20,7 @@ from protsift.core.names import fold, fold_value, run_name, words_in
 
 OWN_COLUMNS = ("run", "condition", "sample")
 CHANNEL_COLUMN, PLEX = "channel", "plex"
+NAMES_OF_CONDITIONS = ("condition", "R.Condition", "group", "groups", "experimental group", "sample group")
 NO_CONDITION = ""  # that of a sample which is counted, but is in no contrast
 POOLS = "(pooled channels)"  # the same, for samples that link the plexes
 NO_BLOCKS = "none"  # among the blocks that are asked for: use no column unasked
@@ -33,10 +34,14 @@ _POOL = re.compile(rf"{_SURELY_A_POOL.pattern}|bridg(e|ing)|ref(erence)?|norm|ir
 _EMPTY = re.compile(r"empty|blank|unused|na")
 _BESIDE = re.compile(r"global|common|internal|master|qc|samples?|standard|channels?|mix|plex|tmt|.|\d+")
 # SDRF has `individual`, `source name`, `sample preparation batch` and `lc batch`.
-_BLOCK = re.compile(
-    r"(block|.*batch|pair|(tmt)?plex|mixture|subject|donor|patient|individual|sourcename)(id|no|nr|number)?"
+_LABEL = r"s?(id|identifier|no|nr|num|number|name|code|label)?"
+_BLOCK = re.compile(rf"(block|.*batch|pair|(tmt)?plex|mixture){_LABEL}")
+_DONOR = re.compile(
+    r"(id|human|study)?(subject|subj|donor|patient|individual|participant|volunteer|person|proband|sourcename"
+    rf"|animal|mouse|mice|rat|pig|fish|plant|culture|bio(l|logical)?rep(l|licate)?){_LABEL}"
 )
-_SDRF_COLUMN = re.compile(r"\s*(?:characteristics|comment)\s*\[(.*)\]\s*", re.IGNORECASE)
+_NUMBER_IN_SDRF = "characteristicsbiologicalreplicate"  # it counts within a condition, and names nobody
+_SDRF_COLUMN = re.compile(r"\s*(?:characteristics|comment|factor ?value)\s*\[(.*)\]\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -169,37 +174,46 @@ def design_samples(design: pd.DataFrame) -> dict[str, str]:
 def sample_columns(design: pd.DataFrame) -> dict[str, list[str]]:
     """Each further column's value for each sample, in the order of the design.
 
-    Letter case and blanks do not count. A sample whose runs differ has all their values together as one.
+    Values that differ only in letter case and blanks are spelled as the first of them. A sample whose runs
+    differ has all their values together as one.
     """
     samples = list(sample_of_each_run(design))
     columns = {}
     for name in (name for name in design.columns if name not in OWN_COLUMNS):
         values: dict[str, set[str]] = {sample: set() for sample in samples}
+        spelled = {NO_VALUE: NO_VALUE}
         for sample, value in zip(samples, design[name], strict=True):
-            values[sample].add(NO_VALUE if pd.isna(value) else fold_value(str(value)))
+            text = NO_VALUE if pd.isna(value) else str(value).strip()
+            values[sample].add(spelled.setdefault(fold_value(text), text))
         columns[str(name)] = [";".join(sorted(own - {NO_VALUE})) for own in values.values()]
     return columns
 
 
+def column_called(columns: Collection[str], wanted: str) -> str | None:
+    """The column as the design spells it."""
+    fitting = [name for name in columns if fold(wanted) in (fold(name), _short_name(name))]
+    return wanted if wanted in fitting else next(iter(fitting), None)
+
+
 def named_blocks(columns: Collection[str], asked: Sequence[str]) -> list[str]:
     """The columns that were asked for, as the design spells them. One that it lacks is an InputError."""
-    found = []
-    for wanted in asked:
-        if fold(wanted) == NO_BLOCKS:
-            continue
-        fitting = [name for name in columns if fold(wanted) in (fold(name), _short_name(name))]
-        if not fitting:
-            raise InputError(
-                f"--block: {wanted!r} is not among the design's columns that can be a block. Beside run, "
-                f"condition and sample, it has {listing(columns, 20)}."
-            )
-        found.append(wanted if wanted in fitting else fitting[0])
-    return list(dict.fromkeys(found))
+    found = {wanted: column_called(columns, wanted) for wanted in asked if fold(wanted) != NO_BLOCKS}
+    if unknown := [wanted for wanted, name in found.items() if name is None]:
+        raise InputError(
+            f"--block: {unknown[0]!r} is not among the design's columns that can be a block. Beside run, "
+            f"condition and sample, it has {listing(columns, 20)}."
+        )
+    return list(dict.fromkeys(filter(None, found.values())))
 
 
 def is_block_name(name: str) -> bool:
     """Whether a column is a block without being asked for."""
-    return bool(_BLOCK.fullmatch(_short_name(name)))
+    return bool(_BLOCK.fullmatch(_short_name(name))) or is_donor_name(name)
+
+
+def is_donor_name(name: str) -> bool:
+    """Whether a column names the organism or culture that a sample is from."""
+    return bool(_DONOR.fullmatch(_short_name(name))) and fold(name) != _NUMBER_IN_SDRF
 
 
 def is_fraction_name(name: str) -> bool:

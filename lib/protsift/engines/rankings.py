@@ -4,6 +4,7 @@ The engines' tables of differences are lined up by their accessions. Each model 
 by engine, with NaN where an engine lacks a group.
 """
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -22,7 +23,8 @@ from protsift.engines.psms import match_spectra, require_common_spectra
 from protsift.psms import columns
 from protsift.psms.tags import Tags
 from protsift.quant import Comparison, calls, differentiate_counts
-from protsift.quant.calls import is_of_intensities
+from protsift.quant.calls import ContrastName, is_of_intensities
+from protsift.quant.contrasts import Contrasts
 from protsift.quant.counts import Counts
 from protsift.quant.differential import Differences
 from protsift.stats import log_p_of, p_of, z_of
@@ -77,8 +79,8 @@ def combine_engines(
     study = Study(psms, design, peptide_key, tags)
     require_choice("model", model, MODELS)
     refuse_channels(study.design)
-    contrast = _one_contrast(comparison.pairs(study.samples.conditions))
-    comparison = replace(comparison, contrasts=[contrast])
+    names = [ContrastName.of(effect) for effect in Contrasts(study.samples, comparison).effects]
+    contrast = _one_contrast(names, comparison.contrasts[0] if len(comparison.contrasts) == 1 else None)
     engines = {str(name): rows.reset_index(drop=True) for name, rows in study.psms.groupby("engine")}
     if len(engines) == 1:
         raise InputError(
@@ -87,7 +89,8 @@ def combine_engines(
         )
 
     def tested(psms: pd.DataFrame) -> pd.DataFrame:
-        return Differences(Counts.of(replace(study, psms=psms), groups), comparison).of_groups()
+        table = Differences(Counts.of(replace(study, psms=psms), groups), comparison).of_groups()
+        return calls.by_contrast(table).get(contrast, table.iloc[:0])
 
     results, pooled = {name: tested(rows) for name, rows in engines.items()}, None
     if model == "count-sum" and engines:
@@ -119,30 +122,46 @@ def combine_results(
         raise InputError(
             "count-sum is for spectral counts, but the results are of intensities. Choose another model."
         )
-    given = {pair for table in tables.values() for pair in calls.by_contrast(table)}
-    if contrast is None:
-        found = sorted({frozenset(pair): pair for pair in sorted(given, reverse=True)}.values())
-        contrast = _one_contrast(found) if found else ("", "")
-    else:
-        contrast = [as_spelled_in({own for pair in given for own in pair}, name) for name in contrast]
-    chosen = {name: _rows_of(name, table, *contrast) for name, table in tables.items()}
-    return _rank(chosen, contrast, model, voting, weights or {}, None)
+    given = sorted({name for table in tables.values() for name in calls.by_contrast(table)}, reverse=True)
+    one = _one_contrast(
+        sorted({(name.effect, frozenset(name[:2])): name for name in given}.values()), contrast
+    )
+    return _rank(
+        {name: _rows_of(name, table, one) for name, table in tables.items()},
+        one,
+        model,
+        voting,
+        weights or {},
+        None,
+    )
 
 
-def _one_contrast(pairs: Sequence[tuple[str, str]]) -> tuple[str, str]:
-    if len(pairs) > 1:
+def _one_contrast(names: Sequence[ContrastName], wanted: Sequence[str] | None) -> ContrastName:
+    """The only one, or the only one that has the `wanted` conditions, which then say which is A."""
+    if wanted is not None:
+        a, b = (as_spelled_in({own for name in names for own in name[:2]}, one) for one in wanted)
+        names = [ContrastName(a, b, name.effect) for name in names if {a, b} == {*name[:2]}] or [
+            ContrastName(a, b)
+        ]
+    if len(names) > 1 and wanted is not None:
+        raise InputError(
+            f"a ranking is of one contrast, but the effects {listing(name.effect for name in names)} "
+            "have these levels. Give each factor levels of its own."
+        )
+    if len(names) > 1:
         raise InputError(
             "a ranking is of one contrast. Choose with --contrast A B from: "
-            f"{listing(map(' '.join, pairs), 10)}."
+            f"{listing((shlex.join(name[:2]) for name in names), 10)}."
         )
-    return pairs[0]
+    return names[0] if names else ContrastName("", "")
 
 
-def _rows_of(name: str, table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
+def _rows_of(name: str, table: pd.DataFrame, contrast: ContrastName) -> pd.DataFrame:
     """One contrast, turned round if the table has it the other way."""
-    rows = table[(table["condition_a"] == a) & (table["condition_b"] == b)]
+    parts = calls.by_contrast(table)
+    rows = parts.get(contrast, table.iloc[:0])
     if rows.empty:
-        rows = table[(table["condition_a"] == b) & (table["condition_b"] == a)]
+        rows = parts.get(contrast._replace(a=contrast.b, b=contrast.a), rows)
         rows = rows.rename(columns={"count_a": "count_b", "count_b": "count_a"})
         rows = rows.assign(
             **{column: -rows[column] for column in ("log2_fold_change", "z_score") if column in rows}
@@ -150,8 +169,9 @@ def _rows_of(name: str, table: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
         if "call" in rows:  # the others are made anew, from the direction
             rows = rows.assign(call=rows["call"].replace({"only_a": "only_b", "only_b": "only_a"}))
     if rows.empty and len(table):
-        has = dict.fromkeys(table["condition_b"] + " versus " + table["condition_a"])
-        raise InputError(f"{name} has no contrast {b} versus {a}. It has {listing(has)}.")
+        raise InputError(
+            f"{name} has no contrast {contrast.title}. It has {listing(one.title for one in parts)}."
+        )
     return rows
 
 

@@ -289,7 +289,7 @@ def enriched_terms(
     column `call`. If `alpha` is given, they are called anew at that value.
     """
     tables, differential = [], calls.with_calls(differential, alpha)
-    for (a, b), rows in calls.by_contrast(differential).items():
+    for contrast, rows in calls.by_contrast(differential).items():
         own = [
             {term for name in cell.split(";") for term in terms.get(name, ())} for cell in rows["proteins"]
         ]
@@ -298,11 +298,11 @@ def enriched_terms(
         holders = [
             ";".join(sorted(name for name, have in changed.items() if term in have)) for term in table["term"]
         ]
-        table = table.assign(condition_a=a, condition_b=b, groups=holders)
+        table = table.assign(**dict(zip(calls.CONTRAST_COLUMNS, contrast, strict=True)), groups=holders)
         best = table[["condition_a", "condition_b", "term", "name", "p_adjusted"]].head(10).to_dict("records")
-        message = f"{b} versus {a}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
+        message = f"{contrast.title}: {len(table):,} terms are enriched among {len(changed):,} changed groups"
         message += f", first {best[0]['term']} {best[0]['name']}." if best else "."
         note("evaluate-clusters", message, enriched=best)
         tables.append(table)
-    names = ["condition_a", "condition_b", "term", "name", *_COLUMNS[1:], "groups", "namespace"]
+    names = ["condition_a", "condition_b", "term", "name", *_COLUMNS[1:], "groups", "namespace", "effect"]
     return pd.concat(tables, ignore_index=True)[names] if tables else pd.DataFrame(columns=names)

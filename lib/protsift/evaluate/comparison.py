@@ -16,6 +16,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Strings
 from protsift.core.messages import InputError, listing, note, warn
 from protsift.core.names import as_spelled_in
+from protsift.design.formula import CONDITION
 from protsift.engines.rankings import match_groups
 from protsift.inference.groups import target_rows
 from protsift.psms.columns import numbers
@@ -93,9 +94,9 @@ def split_contrasts(
         known = {*table["condition_a"], *table["condition_b"]}
         pairs = [{as_spelled_in(known, condition) for condition in pair} for pair in wanted]
         parts = {
-            f"{name}: {b} versus {a}": rows
-            for (a, b), rows in calls.by_contrast(table).items()
-            if not wanted or {a, b} in pairs
+            f"{name}: {contrast.title}": rows
+            for contrast, rows in calls.by_contrast(table).items()
+            if not wanted or {contrast.a, contrast.b} in pairs
         }
         if not parts:
             raise InputError(f"{name} has no such --contrast. Name two of its conditions.")
@@ -265,6 +266,12 @@ class _Analysis(NamedTuple):
     values: pd.DataFrame
     contrast: tuple[str, ...] = ()
     is_whole_table: bool = True
+    effect: str = CONDITION
+
+    def is_like(self, other: "_Analysis") -> bool:
+        """A factor's levels may be the conditions of another table, but not the levels of another factor."""
+        effects = {self.effect, other.effect} - {CONDITION}
+        return set(self.contrast) == set(other.contrast) and len(effects) < 2
 
 
 def pair_up(
@@ -287,11 +294,12 @@ def pair_up(
             parts = split_contrasts({name: table}, contrasts)
             for part, rows in parts.items():
                 contrast = tuple(rows.filter(["condition_a", "condition_b"]).iloc[0])
-                differences.append(_Analysis(part, _values(rows, alpha), contrast, len(parts) == 1))
+                effect = rows["effect"].iloc[0] if "effect" in rows else CONDITION
+                differences.append(_Analysis(part, _values(rows, alpha), contrast, len(parts) == 1, effect))
     comparable = [
         (first, second)
         for first, second in itertools.combinations(differences, 2)
-        if set(first.contrast) == set(second.contrast) or (first.is_whole_table and second.is_whole_table)
+        if first.is_like(second) or (first.is_whole_table and second.is_whole_table)
     ]
     return [_matched(first, second) for first, second in comparable + of_engines]
 

@@ -27,13 +27,16 @@ from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold, fold_name, fold_value, is_raw_file
 from protsift.design import (
     CHANNEL_COLUMN,
+    NAMES_OF_CONDITIONS,
     NAMES_OF_PLEXES,
     NO_CONDITION,
     OWN_COLUMNS,
     PLEX,
     POOLS,
     default_samples,
+    formula,
     is_block_name,
+    is_donor_name,
     is_fraction_name,
     named_conditions,
     shares_runs,
@@ -58,21 +61,22 @@ _FILES = ("run", "raw file", "file", "file name", "R.FileName", "raw file name",
 _SAMPLES = ("sample", "sample name", "sample id", "samples")
 _CHANNELS = (CHANNEL_COLUMN, "Quan Channel", "reporter channel")
 _NAMES = ("name", "label", *_SAMPLES, "experiment")  # of a run or a sample, where no column names files
-_CONDITIONS = ("condition", "R.Condition", "group", "groups", "experimental group", "sample group")
 _MANIFEST = ("file", "experiment", "replicate", "data type")
 _NUMBERED = r"^(.*?[^\W_])(?:[\s_.-]+(?i:r|rep|replicate)?|(?<=\D))\d+$"  # a condition and its replicate
 _ADDRESS = re.compile(r"https?://\S+/([A-Za-z]+)_(\w+)")
 
 
-def read_design(file: PathOrSource) -> pd.DataFrame:
+def read_design(file: PathOrSource, design_formula: str | None = None) -> pd.DataFrame:
     """The design in a `file`, of any known kind, as `run`, `condition` and `sample` in the file's order.
 
     A run without a sample is a sample of its own. The condition is empty where an SDRF file says that it is
-    not known. The file's further columns follow as text, for use as blocks. Of an SDRF file these are the
-    ones in which the samples differ. With labels such as TMT there is a row per run and `channel`.
+    not known. The file's further columns follow as text, for use as donors, blocks or terms. Of an SDRF file
+    these are the ones in which the samples differ. With labels such as TMT there is a row per run and
+    `channel`. With a `design_formula` a table needs no conditions: they are the combinations of its factors.
     """
     source = as_source(file)
-    batch, design = _sdrf_design(source) if _is_sdrf(source) else _plain_design(source)
+    terms = formula.parse(design_formula).names if design_formula else []
+    batch, design = _sdrf_design(source) if _is_sdrf(source) else _plain_design(source, terms)
     if design.empty:
         raise source.error("the design lists no run. Add a row for each", batch.header.line)
     place = ["run", CHANNEL_COLUMN] if _tells_channels_apart(design) else ["run"]  # what one row stands for
@@ -114,9 +118,9 @@ def _joined(values: pd.Series) -> str:
     return ";".join(sorted(set(values) - {""}))
 
 
-def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
+def _plain_design(source: Source, terms: list[str]) -> tuple[Batch, pd.DataFrame]:
     """The rows, and for each its `run`, `condition`, `sample`, any `channel`, and further columns."""
-    batch = _manifest(source) or delimited.whole(source, _header(source), Layout(least=1))
+    batch = _manifest(source) or delimited.whole(source, _header(source, terms), Layout(least=1))
     if batch.has(CHANNEL_COLUMN) and batch.has("sample"):  # FragPipe's name for a channel that was not used
         batch = batch.filter(~arrays.to_bools(pc.equal(batch.text("sample"), "NA")))
     cells = pd.DataFrame({name: arrays.text(batch.text(name)) for name in batch.header.names if name})
@@ -128,19 +132,23 @@ def _plain_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     design = cells.drop(columns=spent).assign(**{"run": PLEX, "sample": ""} | own)
     for name in taken.keys() & {"run", "condition"}:
         batch.filled(taken[name])
-    if "condition" not in taken:
+    if "condition" not in taken and batch.has(*terms):
+        design["condition"] = _conditions_of_terms(batch, cells, terms)
+    elif "condition" not in taken:
         design["condition"] = _conditions_in_names(batch, design["sample"])
     if _tells_channels_apart(design):
         batch.filled(taken[CHANNEL_COLUMN])
         return batch, _with_samples(design, default_samples(design))
-    return batch, _with_replicates(batch, design)
+    return batch, _with_samples(design, _fractionated_samples(batch, design).fillna(design["run"]))
 
 
-def _header(source: Source) -> Header:
+def _header(source: Source, terms: list[str]) -> Header:
     def fits(cells: set[str]) -> bool:
         is_maxquants = has_columns("experiment", any_of=("name", "raw file"))(cells)
         has_runs = "condition" in cells or has_columns(any_of=(*_FILES, *_NAMES, *_CHANNELS))(cells)
-        return len(cells) > 1 and (is_maxquants or (has_runs and has_columns(any_of=_CONDITIONS)(cells)))
+        return len(cells) > 1 and (
+            is_maxquants or (has_runs and has_columns(any_of=(*NAMES_OF_CONDITIONS, *terms))(cells))
+        )
 
     return delimited.find_header(source, fits) or delimited.require_header(
         source, "a design", *OWN_COLUMNS[:2]
@@ -149,16 +157,16 @@ def _header(source: Source) -> Header:
 
 def _columns_taken(batch: Batch, cells: pd.DataFrame) -> dict[str, str]:
     """Ours, and the table's name for each. The data may yet show that another column names its runs."""
-    has_conditions = batch.has(*_CONDITIONS)
+    has_conditions = batch.has(*NAMES_OF_CONDITIONS)
 
     def may_name_samples(name: str) -> bool:
         """Not if it has one value under several conditions, as the number of a replicate or donor has."""
         if name == "sample" or not (has_conditions and batch.has(name)):
             return True
-        pairs = cells[list({batch.name_of(name), batch.name_of(*_CONDITIONS)})].drop_duplicates()
+        pairs = cells[list({batch.name_of(name), batch.name_of(*NAMES_OF_CONDITIONS)})].drop_duplicates()
         return pairs[batch.name_of(name)].is_unique
 
-    names = {"run": (*_FILES, *filter(may_name_samples, _NAMES)), "condition": _CONDITIONS}
+    names = {"run": (*_FILES, *filter(may_name_samples, _NAMES)), "condition": NAMES_OF_CONDITIONS}
     names["sample"] = tuple(filter(may_name_samples, _SAMPLES))
     if batch.has("experiment") and (batch.has("name") or not has_conditions):  # MaxQuant's word for a sample
         names["sample"] += ("experiment",)
@@ -193,6 +201,18 @@ def _manifest(source: Source) -> Batch | None:
     return replace(batch, header=Header(0, "\t", tuple(columns)), column=cells.__getitem__)
 
 
+def _conditions_of_terms(batch: Batch, cells: pd.DataFrame, terms: list[str]) -> list[str]:
+    """The levels of a formula's factors, as in KO_drug. Numbers, donors and batches make no conditions."""
+    columns = [
+        cells[batch.name_of(name)].tolist() for name in terms if batch.has(name) and not is_block_name(name)
+    ]
+    factors = [_one_spelling(own, fold_value) for own in columns if not any(map(formula.is_number, own))]
+    return [
+        "_".join(filter(None, levels)) or _ONLY_CONDITION
+        for levels in zip([""] * len(cells), *factors, strict=True)
+    ]
+
+
 def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
     """MaxQuant's design has none. Samples such as ctrl_1, ctrl_2, drug_1 and drug_2 show them."""
     conditions = samples.str.extract(_NUMBERED)[0]
@@ -208,20 +228,19 @@ def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
     return conditions
 
 
-def _with_replicates(batch: Batch, design: pd.DataFrame) -> pd.DataFrame:
-    """A run without a sample is one of its own, unless the design says that some runs are of one replicate.
-
-    Where it then names no fractions, those runs are repeated injections.
-    """
-    fractions = [name for name in design.columns if is_fraction_name(name)]
-    has_fractions = any(design[name].nunique() > 1 for name in fractions)
-    names = ("BioReplicate", *(("replicate", "R.Replicate") if has_fractions else ()))
-    replicates = pd.Series(arrays.text(batch.text_or_empty(*names)))
+def _fractionated_samples(batch: Batch, design: pd.DataFrame) -> pd.Series:
+    """Where a design names fractions but no samples, a sample is a replicate in a condition. Else NaN."""
+    has_fractions = any(design[name].nunique() > 1 for name in filter(is_fraction_name, design.columns))
+    donors = sorted(filter(is_donor_name, design.columns), key=lambda name: -design[name].nunique())
+    replicates = pd.Series(arrays.text(batch.text_or_empty(*donors, "replicate", "R.Replicate")))
     is_unknown = replicates.map(_is_reserved).astype(bool) | (replicates == "")
     samples = (design["condition"] + "_" + replicates).mask(is_unknown)
-    if (design["sample"] != "").any() or not samples[~design["run"].duplicated()].dropna().duplicated().any():
-        return _with_samples(design, design["run"])
-    return design.assign(sample=samples.fillna(design["run"]), **({} if fractions else {"fraction": "1"}))
+    are_several = samples[~design["run"].duplicated()].dropna().duplicated().any()
+    return (
+        samples
+        if has_fractions and are_several and (design["sample"] == "").all()
+        else samples.iloc[:0].reindex(samples.index)
+    )
 
 
 def _tells_channels_apart(design: pd.DataFrame) -> bool:
@@ -259,7 +278,7 @@ def _sdrf_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     treated = design.groupby("sample")["condition"].transform("nunique") > 1
     sources = design["sample"]
     design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
-    design = _with_channels(batch, design.assign(**_possible_blocks(batch, design["sample"])))
+    design = _with_channels(batch, design.assign(**_further_terms(batch, design["sample"])))
     if CHANNEL_COLUMN in design:
         is_pool = [
             not name and "pooled" in text.lower() for name, text in zip(conditions, described, strict=True)
@@ -288,15 +307,16 @@ def _describe_sdrf(source: Source, design: pd.DataFrame, described: list[str], c
         )
 
 
-def _possible_blocks(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
-    """The characteristics and comments that differ between the samples, by their names in lower case.
+def _further_terms(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
+    """The characteristics, comments and any several factors in which the samples differ, named in lower case.
 
     One that differs within a sample too, as its injections do, is left out unless it names blocks or
     fractions.
     """
-    columns = {}
+    columns, factors = {}, sum(fold(name).startswith("factorvalue") for name in batch.header.names)
+    kinds = ("characteristics", "comment", *["factorvalue"] * (factors > 1))
     for name in batch.header.names:
-        if name.rstrip().endswith("]") and fold(name).startswith(("characteristics", "comment")):
+        if name.rstrip().endswith("]") and fold(name).startswith(kinds):
             values = pd.Series(arrays.text(_term_names(batch.text(name).to_pylist())))
             is_of_samples = values.groupby(samples).nunique().max() == 1 or is_block_name(name)
             is_of_samples |= is_fraction_name(name)

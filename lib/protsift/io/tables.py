@@ -24,7 +24,9 @@ from protsift.io.source import PathOrSource, as_source
 from protsift.study import Study
 
 _KINDS = {
-    **dict.fromkeys(("condition_a", "condition_b", "group", "proteins", "call", "groups", "change"), "text"),
+    **dict.fromkeys(
+        ("condition_a", "condition_b", "effect", "group", "proteins", "call", "groups", "change"), "text"
+    ),
     **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
     **dict.fromkeys(("ci_low", "ci_high", "occurrence"), "number"),
     **dict.fromkeys(("shared_driven", "unique_peptides_agree"), "flag"),
@@ -59,8 +61,9 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
         _chances(batch, name)
     columns.setdefault("proteins", batch.filled("group"))
     table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=arrays.NULLABLE.get)
+    table = _with_known_effects(table, "group")
     table = table.assign(**{name: name[-1].upper() for name in _CONTRAST if name not in table})
-    again = table.duplicated([*_CONTRAST, "group"]).to_numpy()
+    again = table.filter([*_CONTRAST, "effect", "group"]).duplicated().to_numpy()
     batch.require(~again, "group", "allowed twice in one contrast")
     return _with_known_calls(table, batch.source.name)
 
@@ -77,6 +80,21 @@ def _typed(batch: Batch) -> dict[str, Any]:
 
     kinds = _KINDS | _KINDS_OF_INTENSITIES if all(map(batch.has, OF_INTENSITIES)) else _KINDS
     return batch.typed(kinds, lambda name: kinds.get(name, "text"))
+
+
+def _with_known_effects(table: pd.DataFrame, row_name: str) -> pd.DataFrame:
+    """A column `effect` of the user's own, such as an effect's size, tells no contrasts apart. It is renamed.
+
+    Ours varies within one pair of conditions only where two factors have the same levels, and so the same
+    rows.
+    """
+    if "effect" not in table:
+        return table
+    if set(_CONTRAST) <= set(table.columns) and (table["effect"] != "").all():
+        is_constant = not table.drop_duplicates([*_CONTRAST, "effect"]).duplicated(_CONTRAST).any()
+        if is_constant or table.duplicated([*_CONTRAST, row_name]).any():
+            return table
+    return table.rename(columns={"effect": "given_effect"})
 
 
 def _with_known_calls(table: pd.DataFrame, file_name: str) -> pd.DataFrame:
@@ -105,8 +123,7 @@ def read_peptide_groups(file: PathOrSource) -> pd.DataFrame:
     columns |= {"groups": batch.filled("groups"), "change": pc.utf8_lower(batch.text("change"))}
     is_known = arrays.positions(columns["change"], arrays.strings([*CHANGES, NONE])) >= 0
     batch.require(is_known, "change", "up, down, only_a, only_b or none")
-    table: pd.DataFrame = pa.table(columns).to_pandas()
-    return table
+    return _with_known_effects(pa.table(columns).to_pandas(), "groups")
 
 
 def read_result(file: PathOrSource) -> pd.DataFrame:

@@ -128,7 +128,7 @@ _NARROWEST, _WIDEST, _WIDEST_PROSE = 10, 44, 110  # of a column, in characters
 _NOT_FOR_XML = "[\x00-\x08\x0b-\x1f\ufffe\uffff]"
 MOST_CELLS = 5_000_000  # a spreadsheet takes minutes to open more
 _SHOWN_AS = {
-    **dict.fromkeys(("p_adjusted_", "q_value"), "[<0.001]0.0E+00;0.000"),
+    **dict.fromkeys(("p_value_", "p_adjusted_", "q_value"), "[<0.001]0.0E+00;0.000"),
     **dict.fromkeys(("log2_fold_change_", "coverage", "identified_share"), "0.00"),
 }
 

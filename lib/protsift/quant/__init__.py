@@ -17,7 +17,7 @@ from protsift.inference.protein_fdr import keep_passing_proteins
 from protsift.psms.columns import is_of_proteins
 from protsift.psms.tags import Tags
 from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.contrasts import Comparison
+from protsift.quant.comparison import Comparison
 from protsift.quant.counts import Counts, from_count_table, unique_shares
 from protsift.quant.differential import Differences
 from protsift.quant.ions import accepted_rows, validate_intensities

@@ -12,6 +12,7 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core import NotGiven, if_given
+from protsift.design.formula import CONDITION, Effect
 from protsift.psms.columns import numbers
 
 UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"
@@ -21,7 +22,38 @@ CALLS = (*CHANGES, SHARED, NONE)
 AS_CALLED = NotGiven(0.05)  # as a threshold: the table's own calls, or 0.05 if it has none
 CONFIDENCE = 0.95  # of the intervals
 NO_TEST = "none"  # the name of the test where there are only fold changes
+CONTRAST_COLUMNS = ("condition_a", "condition_b", "effect")  # those of a `ContrastName`
 OF_INTENSITIES = ("abundance_a", "samples_a", "ions")  # together, they mark our tables of intensities
+
+
+class ContrastName(NamedTuple):
+    """B versus A, in the effect that is tested: the conditions, or a term of a formula."""
+
+    a: str
+    b: str
+    effect: str = CONDITION
+
+    @classmethod
+    def of(cls, effect: Effect) -> "ContrastName":
+        return cls(effect.compared[0], effect.compared[1], effect.term)
+
+    @property
+    def is_slope(self) -> bool:
+        """Whether it is the change per unit of a covariate, which is then A and the effect too."""
+        return self.a == self.effect != CONDITION
+
+    @property
+    def title(self) -> str:
+        if self.is_slope:
+            return f"{self.effect}, per unit"
+        return f"{self.effect}: " * (self.effect != CONDITION) + f"{self.b} versus {self.a}"
+
+    @property
+    def suffix(self) -> str:
+        """In the name of a column."""
+        if self.is_slope:
+            return self.effect
+        return f"{self.effect}_" * (self.effect != CONDITION) + f"{self.b}_versus_{self.a}"
 
 
 class Changes(NamedTuple):
@@ -91,11 +123,10 @@ def with_calls(table: pd.DataFrame, alpha: float = AS_CALLED) -> pd.DataFrame:
     return table.assign(call=as_words(call(is_significant, direction_of(table), is_supported, only_in)))
 
 
-def by_contrast(table: pd.DataFrame) -> dict[tuple[str, str], pd.DataFrame]:
-    """A table's rows, by conditions A and B."""
-    return {
-        (str(a), str(b)): rows for (a, b), rows in table.groupby(["condition_a", "condition_b"], sort=False)
-    }
+def by_contrast(table: pd.DataFrame) -> dict[ContrastName, pd.DataFrame]:
+    """A table's rows. Without a column `effect`, they are of conditions."""
+    keys = [name for name in CONTRAST_COLUMNS if name in table]
+    return {ContrastName(*map(str, key)): rows for key, rows in table.groupby(keys, sort=False)}
 
 
 def is_change(table: pd.DataFrame) -> Bools:

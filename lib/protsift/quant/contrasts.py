@@ -1,7 +1,11 @@
-"""What is compared, and on which samples and blocks. This holds for counts and intensities alike.
+"""What is compared, and on which samples, replicates and blocks. This holds for counts and intensities alike.
 
-A test uses the samples of its own conditions, since other conditions may vary more or less. It borrows the
-other conditions' replicates only where it has none itself, or where only they link its blocks.
+A test of conditions uses their own samples, since other conditions may vary more or less. It borrows the
+other conditions' replicates only where it has none itself, or where only they link its blocks. With a
+formula, every test uses all samples but the pools.
+
+The replicates of an effect are the donors at each of its levels. So an effect between donors is tested
+against the variation between donors, and one within them against how differently they respond.
 """
 
 import itertools
@@ -10,10 +14,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints
-from protsift.core.messages import InputError, UsageError, listing, require_choice, warn
+from protsift.arrays import Bools, Floats, Ints
+from protsift.core.messages import InputError, listing, warn
 from protsift.core.names import as_spelled_in, fold
 from protsift.design import (
     NO_BLOCKS,
@@ -21,106 +26,56 @@ from protsift.design import (
     NO_VALUE,
     PLEX,
     Samples,
+    formula,
     is_block_name,
+    is_donor_name,
     named_blocks,
     named_conditions,
 )
-from protsift.stats import Model
+from protsift.design.formula import CONDITION, Effect, ModelMatrix, Terms
+from protsift.linear_models import Model
+from protsift.quant.calls import ContrastName
+from protsift.quant.comparison import Comparison
 
-LEVELS = ("peptide-group", "protein", "unique")
-TESTS = ("auto", "moderated", "fisher", "quasi-poisson")
-ADJUSTMENTS = ("groups", "peptide-groups")
-NORMALISATIONS = ("total", "robust", "none")
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """What to compare, and how. The fields take the values of the same options of `protsift differentiate`.
-
-    contrasts: pairs of conditions A and B. Without any, all pairs are compared, in the order of the design,
-        but for pools and empty channels.
-    level: whether each peptide group is tested, or each protein group as a whole.
-    test: the statistical test. "auto" chooses by whether there are replicates.
-    adjust: whose p-values are adjusted for multiple testing.
-    normalise: how the samples are scaled.
-    alpha: a group is significant at an adjusted p-value of at most this.
-    drop_contaminants: leave the contaminant groups out.
-    blocks: columns of the design that the tests allow for. One with a name such as donor or batch is used
-        without being named here, unless "none" is.
-    """
-
-    contrasts: Sequence[Sequence[str]] = ()
-    level: str = "peptide-group"
-    test: str = "auto"
-    adjust: str = "groups"
-    normalise: str = "robust"
-    alpha: float = 0.05
-    drop_contaminants: bool = False
-    blocks: Sequence[str] = ()
-
-    def __post_init__(self) -> None:
-        require_choice("level", self.level, LEVELS)
-        require_choice("test", self.test, TESTS)
-        require_choice("adjust", self.adjust, ADJUSTMENTS)
-        require_choice("normalise", self.normalise, NORMALISATIONS)
-        if isinstance(self.blocks, str):
-            raise ValueError(f"blocks must be a list of columns, such as [{self.blocks!r}]")
-        if self.test == "fisher" and {*map(fold, self.blocks)} - {NO_BLOCKS}:
-            raise UsageError("--test fisher cannot allow for a --block. Leave out one of the two.")
-        if self.adjust == "peptide-groups" and self.level != "peptide-group":
-            raise UsageError("--adjust peptide-groups needs --level peptide-group.")
-
-    def for_intensities(self) -> "Comparison":
-        """The same settings, or a UsageError if some are for counts only."""
-        if self.test in ("auto", "moderated") and self.adjust == "groups":
-            return self
-        raise UsageError("intensities have one test. Leave out --test and --adjust, which are for counts.")
-
-    @property
-    def own_alpha(self) -> float:
-        """The unadjusted p-value up to which a peptide group shows a change by itself."""
-        return max(self.alpha, 0.05)
-
-    def pairs(self, conditions: Sequence[str]) -> list[tuple[str, str]]:
-        """The pairs to test among a design's conditions. A contrast that does not fit is an InputError.
-
-        A contrast may spell a condition in another case. Samples with an empty condition are in no pair.
-        """
-        known = named_conditions(conditions)
-        asked = [(as_spelled_in(known, a), as_spelled_in(known, b)) for a, b in self.contrasts]
-        if unknown := [name for pair in asked for name in pair if name not in known]:
-            raise InputError(
-                f"--contrast: the design has no condition {listing(unknown)}. It has {listing(known, 20)}."
-            )
-        if same := [a for a, b in asked if a == b]:
-            raise InputError(f"--contrast compares {same[0]} with itself. Name two conditions.")
-        if len(known) < 2:
-            has = f"only the condition {listing(known)}" if known else "no condition"
-            raise InputError(f"the design has {has}. A comparison needs two.")
-        return list(dict.fromkeys(asked)) or list(itertools.combinations(known, 2))
+_OTHERS = "(not compared)"
 
 
 @dataclass(frozen=True)
 class Contrast:
-    """The conditions and samples of one test, and its two models."""
+    """An effect, with the samples and the model of its test."""
 
-    compared: tuple[str, ...]  # the conditions: A and B, or more
+    effect: Effect
     samples: Ints  # their places in the design
-    conditions: Ints  # per sample. The compared ones are 0, 1 and so on, and borrowed ones follow
+    conditions: Ints  # per sample, from 0. With a formula they are the combinations of its factors
+    replicates: Ints  # per sample, from 0
     blocks: Mapping[str, Ints]  # by column, each sample's level
+    model: Model  # its tested columns give the effect
+    borrows: bool  # the samples of other conditions
 
     @property
     def name(self) -> str:
-        return name_of(self.compared)
+        return name_of(self.effect)
 
     @cached_property
     def sides(self) -> list[Bools]:
-        """For each compared condition, its samples."""
-        return [self.conditions == number for number in range(len(self.compared))]
+        """For each side of the effect, its samples."""
+        return [side[self.samples] for side in self.effect.sides]
 
-    @property
-    def borrows(self) -> bool:
-        return bool(self.conditions.max() >= len(self.compared))
+    @cached_property
+    def replicates_of_sides(self) -> list[Bools]:
+        """For each side of the effect, its replicates."""
+        return [self.model.replicates.sums(1.0 * side) > 0 for side in self.sides]
+
+    @cached_property
+    def condition_of_replicates(self) -> Ints:
+        """From 0. A replicate that is in several has the last."""
+        return arrays.group_ids(
+            arrays.group_max(self.model.replicates.levels, 1.0 * self.conditions).astype(int)
+        )
+
+    def threshold(self, min_fold_change: float) -> float:
+        """That fold change as the model's log2 effect."""
+        return float(np.log2(min_fold_change) / self.effect.scale)
 
     def unbalanced_blocks(self) -> list[Ints]:
         """The places of each set of samples that share all blocks. Empty if the design is balanced."""
@@ -130,37 +85,35 @@ class Contrast:
         shares = [np.bincount(kinds[side], minlength=kinds.max() + 1) / side.sum() for side in self.sides]
         return [] if np.allclose(shares, shares[0]) else list(arrays.split_by(kinds))
 
-    @cached_property
-    def full(self) -> Model:
-        """Blocks + condition."""
-        return self._with_conditions(self.conditions)
-
-    @cached_property
-    def null(self) -> Model:
-        """The same with the compared conditions as one."""
-        return self._with_conditions(np.maximum(self.conditions, len(self.compared) - 1))
-
-    def as_the_first(self, condition: int) -> Model:
-        """The full model, but for the difference between this condition and the first."""
-        return self._with_conditions(np.where(self.conditions == condition, 0, self.conditions))
-
-    def _with_conditions(self, conditions: Ints) -> Model:
-        """Blocks + these conditions, one for each sample."""
-        return Model(len(self.samples), [*self.blocks.values(), conditions])
-
     @property
     def degrees(self) -> int:
         """The residual degrees of freedom: what is left to measure the variation between replicates."""
-        return self.full.degrees
+        return round(float(self.model.complete.degrees[0]))
 
     @property
     def differences(self) -> int:
-        """How many can be tested: one less than the conditions, and fewer if blocks could explain some."""
-        return self.null.degrees - self.full.degrees
+        """How many of the effect's can be tested. Blocks or other terms may explain some."""
+        return int(np.count_nonzero(self.model.complete.information))
 
 
-def name_of(compared: Sequence[str]) -> str:
-    return f"{compared[1]} versus {compared[0]}" if len(compared) == 2 else "the test for any difference"
+def name_of(effect: Effect) -> str:
+    if len(effect.weights) == 1:
+        return ContrastName.of(effect).title
+    return "the test for any difference" + f" in {effect.term}" * (effect.term != CONDITION)
+
+
+def _with_tested_columns(matrix: Floats, weights: Floats) -> Floats:
+    """The same model in other columns. The coefficient of each of the last is a row of `weights` · β."""
+    both, tested = np.vstack([weights, matrix]), list[int]()
+    for row in range(len(weights)):
+        sizes = np.abs(both[row])
+        sizes[tested] = 0
+        tested.append(pivot := int(sizes.argmax()))
+        column = both[:, pivot] / both[row, pivot]
+        taken = np.outer(column, both[row])
+        both = np.where(np.isclose(both, taken, 1e-9, 0), 0, both - taken)
+        both[:, pivot] = column
+    return np.hstack([np.delete(both, tested, axis=1), both[:, tested]])[len(weights) :]
 
 
 class ContrastWarnings:
@@ -189,123 +142,219 @@ class Contrasts:
 
     def __init__(self, samples: Samples, comparison: Comparison, has_values: Bools | bool = True) -> None:
         """A sample without values is no replicate."""
-        self.aside = [] if comparison.contrasts else _conditions_aside(samples)
-        self.pairs = comparison.pairs([name for name in samples.conditions if name not in self.aside])
         self.warnings = ContrastWarnings()
-        self._comparison, self._samples = comparison, np.array(samples.names)
-        self._conditions = np.where(has_values, np.array(samples.conditions), NO_CONDITION)
-        compared = {name for pair in self.pairs for name in pair}
-        self._empty = set(self._conditions[samples.is_aside & ~samples.is_pool])  # so they link no plexes
-        self.conditions = [name for name in dict.fromkeys(self._conditions.tolist()) if name in compared]
+        self._comparison, self._samples = comparison, samples
+        self._names, self._has_values = np.array(samples.names), np.full(len(samples), True) & has_values
         # Channels cannot be compared across plexes, so those are a block of every test.
         self._plexes = {PLEX: samples.plexes} if samples.plexes else {}
         self.columns = {name: np.array(values) for name, values in (samples.columns | self._plexes).items()}
-        asked = [name for name in comparison.blocks if fold(name) not in self._plexes]
-        self._named = named_blocks(self.columns, asked)
-        self._unasked = [] if NO_BLOCKS in map(fold, asked) else list(filter(is_block_name, self.columns))
+        self._block_columns: dict[str, Floats] = {}
 
-    def between(self, compared: Sequence[str]) -> Contrast | None:
-        """The contrast of these conditions. None, with a warning, if they cannot be compared."""
-        if not set(compared) <= set(self.conditions):
-            self.warnings.add(name_of(compared), "One condition has no values at all, so there is no test")
+        self.aside = [] if comparison.contrasts and not comparison.design_formula else self._aside()
+        conditions = named_conditions(name for name in samples.conditions if name not in self.aside)
+        self._is_compared = np.isin(samples.conditions, conditions)
+        self.terms = Terms.of(comparison.design_formula, samples, self._is_compared)
+        self.matrix = self._matrix()
+        levels = {name: own for name, own in self.matrix.levels.items() if name in self.terms.variables}
+        self.pairs = comparison.pairs(levels if comparison.design_formula else {CONDITION: conditions})
+        self.effects = [
+            effect for term in self.terms.tested for effect in self.matrix.effects(term, self.pairs)
+        ]
+
+        asked = [name for name in comparison.blocks if fold(name) not in self._plexes]
+        others = [name for name in self.columns if name not in self.terms.columns]
+        self._named = [name for name in named_blocks(self.columns, asked) if name in others]
+        unasked = self.terms.blocks if NO_BLOCKS in map(fold, asked) else filter(is_block_name, others)
+        self._blocks = list(dict.fromkeys((*self._named, *unasked)))
+        self.donor = self._donor_column()
+        self._donors = self._donor_numbers()
+
+    def _aside(self) -> list[str]:
+        """The conditions of pools and empty channels, unless nothing else could be compared."""
+        conditions, comparison = named_conditions(self._samples.conditions), self._comparison
+        wanted = [comparison.control or "", *itertools.chain(*comparison.contrasts)]
+        aside = named_conditions(itertools.compress(self._samples.conditions, self._samples.is_aside))
+        aside = [name for name in aside if name not in [as_spelled_in(conditions, one) for one in wanted]]
+        return aside if len(conditions) - len(aside) > (0 if comparison.design_formula else 1) else []
+
+    def _matrix(self) -> ModelMatrix:
+        """Each kind of pool has a level of its own beside a formula, so that it can link the plexes."""
+        if not self._comparison.design_formula or self._is_compared.all():
+            return ModelMatrix(self.terms.variables, self.terms.tested)
+        others = np.where(self._is_compared, -1, self._samples.condition)
+        return ModelMatrix(
+            self.terms.variables | {_OTHERS: pd.Categorical(others)}, [*self.terms.tested, (_OTHERS,)]
+        )
+
+    def _donor_column(self) -> str | None:
+        """Of several, as of patients and of their cultures, that with fewest values but more than one."""
+        names = filter(is_donor_name, self._blocks)
+        donors = {name: len({*self.columns[name][self._is_compared]} - {NO_VALUE}) for name in names}
+        return min(
+            filter(donors.get, donors), key=lambda name: (donors[name] == 1, donors[name]), default=None
+        )
+
+    def _donor_numbers(self) -> Ints:
+        """Per sample. One without a donor is its own, in all its plexes. A pool is its own in each."""
+        samples = self._samples
+        own = np.where(
+            self._is_compared & ~samples.is_pool, samples.sample, len(samples) + np.arange(len(samples))
+        )
+        if self.donor is None:
+            return own
+        donors = self.columns[self.donor]
+        is_known = (donors != NO_VALUE) & (own < len(samples))
+        return np.where(is_known, -1 - np.unique(donors, return_inverse=True)[1], own)
+
+    @property
+    def may_use_fisher(self) -> bool:
+        """Whether counts without replicates get Fisher's test. It knows no donors, terms or thresholds."""
+        return not (self.donor or self._comparison.design_formula or self._comparison.min_fold_change > 1)
+
+    def overall(self) -> list[Effect]:
+        """For each term, the test for any difference among the levels that are compared and have values."""
+        pairs = {}
+        for name, own in self.pairs.items():
+            compared = {*itertools.chain(*own)} & {*np.asarray(self.terms.variables[name])[self._has_values]}
+            levels = [level for level in self.matrix.levels[name] if level in compared]
+            pairs[name] = [(levels[0], level) for level in levels[1:]]
+        of_terms = (list(self.matrix.effects(term, pairs)) for term in self.terms.tested)
+        return [formula.any_of(effects) for effects in of_terms if effects]
+
+    def of(self, effect: Effect) -> Contrast | None:
+        """The contrast that tests it. None, with a warning, if its conditions cannot be compared."""
+        name = name_of(effect)
+        if np.any(np.array(effect.sides) & self._has_values & self._is_compared, axis=1).all():
+            is_fisher = self._comparison.test == "fisher"
+            contrast = self._without_blocks(effect) if is_fisher else self._with_blocks(effect)
+            if contrast.differences:
+                return contrast
+        elif not self._comparison.design_formula:
+            self.warnings.add(name, "One condition has no values at all, so there is no test")
             return None
-        is_fisher = self._comparison.test == "fisher"
-        contrast = self._without_blocks(compared) if is_fisher else self._with_blocks(compared)
-        if contrast.differences:
-            return contrast
+        if self._comparison.design_formula:
+            lost = [one.term for one in self.effects if not self._without_blocks(one).differences]
+            terms = dict.fromkeys([effect.term, *lost])
+            raise InputError(
+                f"--design-formula: the term{'s' * (len(terms) > 1)} {listing(terms, 10)} cannot be "
+                f"estimated. Terms are confounded with each other{' or the plexes' * bool(self._plexes)}, "
+                "or a combination of levels has no sample with values. Leave out a term or an interaction."
+            )
         fact = "The conditions are in different plexes that nothing links, so they cannot be compared"
         advice = "If the plexes have a pooled channel, give it the same condition in all of them."
-        if self._comparison.contrasts and len(compared) == 2:
-            raise InputError(f"--contrast asks for {contrast.name}. {fact}. {advice}")
-        self.warnings.add(contrast.name, fact, advice)
+        if self._comparison.contrasts and len(effect.compared) == 2:
+            raise InputError(f"--contrast asks for {name}. {fact}. {advice}")
+        self.warnings.add(name, fact, advice)
         return None
 
-    def _without_blocks(self, compared: Sequence[str]) -> Contrast:
-        """The compared conditions' own samples. Others join only if nothing else links them."""
-        own = self._contrast(compared, (), borrow=False)
-        return own if own.differences else self._contrast(compared, (), borrow=True)
+    def _without_blocks(self, effect: Effect) -> Contrast:
+        """The effect's own samples. Others join only if nothing else links them."""
+        own = self._contrast(effect, (), borrow=False)
+        return own if own.differences else self._contrast(effect, (), borrow=True)
 
-    def _with_blocks(self, compared: Sequence[str]) -> Contrast:
+    def _with_blocks(self, effect: Effect) -> Contrast:
         """With every block that can be used. A named one that cannot is an InputError."""
-        contrast = self._testable(compared, ())
+        has_amounts = not np.array_equal(effect.levels, effect.amounts)
+        if has_amounts and self.donor and not self._contrast(effect, [self.donor], borrow=False).differences:
+            effect = effect._replace(amounts=effect.levels)  # as of an age that is a year more at each visit
+        contrast = self._testable(effect, ())
         if contrast is None:
-            if self._named:
-                raise InputError(f"--block needs replicates, but {name_of(compared)} has none. Leave it out.")
-            return self._without_blocks(compared)
-        for column in dict.fromkeys((*self._named, *self._unasked)):
-            if len(set(self.columns[column][contrast.samples])) == 1:
+            if self._named and self._named != [self.donor]:
+                raise InputError(f"--block needs replicates, but {name_of(effect)} has none. Leave it out.")
+            return self._without_blocks(effect)
+        for column in self._blocks:
+            if len(set(self.columns[column][contrast.samples])) == 1 or column in contrast.blocks:
                 continue
-            blocked = self._testable(compared, (*contrast.blocks, column))
+            blocked = self._testable(effect, (*contrast.blocks, column))
             if blocked is None:
                 self._refuse(contrast, column)
-            elif column not in self._named and is_alone(blocked.blocks[column]).mean() > 0.5:
-                fact = f"Most samples share their {column} with no other, so that column is not used"
-                self.warnings.add(
-                    contrast.name, fact, "To test only the samples that do, give it as --block."
-                )
+            elif column not in self._named and _is_alone(blocked, column).mean() > 0.5:
+                fact = f"Most samples share their {column} with no other, so that column is no block"
+                advice = "To test only the samples that do, give it as --block."
+                self.warnings.add(contrast.name, fact, advice)
             else:
                 contrast = blocked
         for column in (name for name in contrast.blocks if name not in self._plexes):
             self._warn_of_gaps(contrast, column)
-        if contrast.differences < len(compared) - 1:
+        if contrast.differences < len(effect.weights):
             fact = f"Some conditions share no {' and '.join(contrast.blocks)} with the others"
             self.warnings.add(contrast.name, fact, "Differences between those and the others are not tested.")
         return contrast
 
-    def _testable(self, compared: Sequence[str], blocks: Sequence[str]) -> Contrast | None:
-        contrasts = (self._contrast(compared, blocks, borrow) for borrow in (False, True))
+    def _testable(self, effect: Effect, blocks: Sequence[str]) -> Contrast | None:
+        contrasts = (self._contrast(effect, blocks, borrow) for borrow in (False, True))
         return next((contrast for contrast in contrasts if contrast.degrees and contrast.differences), None)
 
-    def _contrast(self, compared: Sequence[str], blocks: Sequence[str], borrow: bool) -> Contrast:
-        used = list(compared)
-        if borrow:
-            names, sizes = np.unique(self._conditions, return_counts=True)
-            used += [name for name in names[sizes > 1] if name not in (*compared, NO_CONDITION, *self._empty)]
-        samples, conditions = np.nonzero(self._conditions[:, None] == np.array(used))
+    def _contrast(self, effect: Effect, blocks: Sequence[str], borrow: bool) -> Contrast:
+        own = self._is_compared if self._comparison.design_formula else np.any(effect.sides, axis=0)
+        samples = np.flatnonzero((own | (borrow and self._can_be_borrowed)) & self._has_values)
         blocks = [*(name for name in self._plexes if len(set(self.columns[name][samples])) > 1), *blocks]
         levels = {name: np.unique(self.columns[name][samples], return_inverse=True)[1] for name in blocks}
-        return Contrast(tuple(compared), samples, conditions, levels)
+        replicates = arrays.group_ids(self._donors[samples], effect.amounts[samples])
+        # The model takes the largest block as a factor, which costs next to nothing.
+        whole = [
+            name for name in levels if arrays.group_ids(replicates, levels[name]).max() == replicates.max()
+        ]
+        largest = max(whole, key=lambda name: levels[name].max(), default="")
+        columns = [self._columns_of(name)[samples] for name in levels if name != largest]
+        columns.append(_with_tested_columns(self.matrix.values[samples], effect.weights))
+        model = Model(np.hstack(columns), len(effect.weights), levels.get(largest), replicates)
+        conditions = arrays.group_ids(self.matrix.cells[samples])
+        return Contrast(effect, samples, conditions, replicates, levels, model, not own[samples].all())
+
+    @cached_property
+    def _can_be_borrowed(self) -> Bools:
+        """The samples of conditions that have several. Empty channels link no plexes."""
+        samples, condition = self._samples, self._samples.condition
+        has_several = np.bincount(condition, self._has_values)[condition] > 1
+        is_named = np.array(samples.conditions) != NO_CONDITION
+        return np.asarray(has_several & is_named & (samples.is_pool | ~samples.is_aside))
+
+    def _columns_of(self, block: str) -> Floats:
+        if block not in self._block_columns:
+            matrix = ModelMatrix({block: pd.Categorical(self.columns[block])}, [(block,)])
+            self._block_columns[block] = matrix.values
+        return self._block_columns[block]
 
     def _refuse(self, contrast: Contrast, column: str) -> None:
-        """Say why the column cannot join the contrast's blocks."""
+        """Say why the column cannot join the contrast's blocks. Donors are the replicates even so."""
         values, advice = self.columns[column][contrast.samples], ""
         beside = f", beside {listing(contrast.blocks)}," if contrast.blocks else ""
-        if pairs_none := len(set(values)) == len(values):  # as the donors of any unpaired study do
+        if is_usual := len(set(values)) == len(values):
             reason = f"The column {column} has another value for every sample, so it pairs none"
-        elif self._contrast(contrast.compared, (*contrast.blocks, column), borrow=True).differences:
+        elif self._contrast(contrast.effect, (*contrast.blocks, column), borrow=True).differences:
             reason = f"The column {column}{beside} leaves no replicate to measure the variation"
         else:
+            is_usual = is_donor_name(column)
             reason = f"The column {column}{beside} is confounded with the conditions"
             advice = (
                 "A change may be due to it, and not to the condition. If samples with one value are no "
-                "independent replicates, pool them with the design's column sample."
+                "independent replicates, call the column donor."
             )
-        if column in self._named:
+        if column in self._named and not (is_usual and column == self.donor):
             raise InputError(
                 f"--block cannot be used in {contrast.name}. {reason}. A block needs samples of both "
-                "conditions, and its values are taken as names, not as amounts. Leave it out, or choose "
-                "other conditions with --contrast."
+                "conditions, and its values are names. For amounts such as an age, give --design-formula. If "
+                "the column names the replicates, call it donor."
             )
-        if not pairs_none:
-            self.warnings.add(contrast.name, f"{reason}, so it is not used", advice)
+        if not is_usual:
+            self.warnings.add(contrast.name, f"{reason}, so it is no block", advice)
 
     def _warn_of_gaps(self, contrast: Contrast, column: str) -> None:
-        samples, alone = self._samples[contrast.samples], is_alone(contrast.blocks[column])
+        samples, alone = self._names[contrast.samples], _is_alone(contrast, column)
         if alone.any():
-            fact = f"These samples share their {column} with no other, so they add nothing to the test"
-            advice = f"To test without blocks, give --block {NO_BLOCKS}."
-            self.warnings.add(contrast.name, fact, advice, samples[alone])
+            fact = (
+                f"These samples share their {column} with no other replicate, so they add nothing to the test"
+            )
+            self.warnings.add(contrast.name, fact, items=samples[alone])
         if len(unknown := samples[(self.columns[column][contrast.samples] == NO_VALUE) & ~alone]):
             fact = f"These samples have no {column}, and are taken as one block"
             self.warnings.add(contrast.name, fact, items=unknown)
 
 
-def _conditions_aside(samples: Samples) -> list[str]:
-    """Those of pools and empty channels, unless nothing else could be compared."""
-    aside = named_conditions(itertools.compress(samples.conditions, samples.is_aside))
-    return aside if len(named_conditions(samples.conditions)) - len(aside) > 1 else []
-
-
-def is_alone(levels: Ints) -> Bools:
-    """Per sample: whether no other has its level."""
-    return np.asarray(np.bincount(levels)[levels] == 1)
+def _is_alone(contrast: Contrast, block: str) -> Bools:
+    """Per sample: whether no other replicate has its level."""
+    levels = contrast.blocks[block]
+    return np.asarray(
+        np.bincount(levels[arrays.one_of_each(arrays.group_ids(levels, contrast.replicates))])[levels] == 1
+    )

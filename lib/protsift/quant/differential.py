@@ -15,22 +15,35 @@ from protsift import arrays
 from protsift.arrays import Ints
 from protsift.core.messages import listing, note, require_choice, warn
 from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
+from protsift.design.formula import CONDITION
 from protsift.inference.groups import NAMES
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances
-from protsift.quant.calls import CALLS, Changes, Tested
-from protsift.quant.contrasts import Comparison, Contrast, Contrasts
+from protsift.quant.calls import CALLS, CONTRAST_COLUMNS, Changes, ContrastName, Tested
+from protsift.quant.comparison import Comparison
+from protsift.quant.contrasts import Contrast, Contrasts
 from protsift.quant.count_model import CountModel, choose_test
 from protsift.quant.counts import Counts
 from protsift.quant.intensity_model import IntensityModel
 from protsift.stats import adjusted_p, p_of
 
 _CONTRAST, _INTERVAL = ("condition_a", "condition_b"), ("ci_low", "ci_high")
+_OF_SIDES = ("count_a", "count_b", "abundance_a", "abundance_b", "samples_a", "samples_b")
 _TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 _CALL = ("shared_driven", "z_score", "call")
-_OF_GROUPS = ("group", "proteins", *_TEST, *_CALL, *_INTERVAL, "unique_peptides_agree")
-_OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL)
-_AMONG_ALL = ("group", "proteins", "count", "highest", "lowest", "p_value", "p_adjusted", "shared_driven")
+_OF_GROUPS = ("group", "proteins", *_TEST, *_CALL, *_INTERVAL, "effect", "unique_peptides_agree")
+_OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL, "effect")
+_AMONG_ALL = (
+    "group",
+    "proteins",
+    "count",
+    "highest",
+    "lowest",
+    "p_value",
+    "p_adjusted",
+    "shared_driven",
+    "effect",
+)
 _MOST_LINES, _LINES_OF_MANY = 10, 3  # one for each contrast. Of more, only those with most changes get one
 
 
@@ -53,7 +66,11 @@ class Differences:
         self._counts = self._model.counts  # of the groups that are tested
         self._names = [name for name in NAMES if name in self._counts.groups]
         self._contrasts = Contrasts(quantities.samples, comparison, self._model.has_values)
-        self.conditions = self._contrasts.conditions  # those that are in a contrast, and have values
+
+    @property
+    def has_several_levels(self) -> bool:
+        """Whether a test for any difference says more than the contrasts do."""
+        return any(len(effect.weights) > 1 for effect in self._contrasts.overall())
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the three tables, by the name that the public functions take."""
@@ -69,7 +86,7 @@ class Differences:
         """One row per contrast and target group. The calls come first, and the most significant first."""
         groups, parts = self._counts.groups, []
         by_name = arrays.encode(groups["group"])[0]
-        for _, tested, called in self._results:
+        for contrast, tested, called in self._results:
             z, change = (
                 np.nan_to_num(np.abs(v), nan=-1).round(9)
                 for v in (tested.groups.z, tested.groups.log2_fold_change)
@@ -81,7 +98,7 @@ class Differences:
                 "call": called,
                 "unique_peptides_agree": tested.is_supported,
             }
-            parts.append((order, _columns(tested.groups) | own))
+            parts.append((order, _columns(contrast, tested.groups) | own))
         return self._stacked(groups, parts, "call", [*_OF_GROUPS, *self._model.GROUP_COLUMNS, *self._names])
 
     def of_peptide_groups(self) -> pd.DataFrame:
@@ -89,26 +106,29 @@ class Differences:
         counts, parts = self._counts, []
         about = pd.DataFrame({"groups": arrays.text(counts.holders), "occurrence": counts.occurrence})
         order = counts.by_name
-        for changes in (result.tested.peptide_groups for result in self._results):
+        for contrast, tested, _ in self._results:
+            changes = tested.peptide_groups
             moves = calls.own_direction(changes.z, changes.log_p, 0, self._comparison.own_alpha) != 0
             change = calls.call(moves, changes.z, np.ones_like(moves), changes.only_in)
-            parts.append((order, _columns(changes) | {"change": change}))
+            parts.append((order, _columns(contrast, changes) | {"change": change}))
         return self._stacked(
             about, parts, "change", [*_OF_PEPTIDE_GROUPS, *self._model.PEPTIDE_GROUP_COLUMNS]
         )
 
     def among_all(self) -> pd.DataFrame:
-        """One row per target group, with one test for any difference among the `conditions`.
+        """One row per effect and target group, with one test for any difference among the effect's levels.
 
         It has no direction, and so no call. The most significant comes first.
         """
-        contrast = self._contrasts.between(self.conditions) if len(self.conditions) > 1 else None
-        found = self._model.test_among_all(contrast, self._contrasts.warnings) if contrast else None
+        tables = list(map(self._among, filter(None, map(self._contrasts.of, self._contrasts.overall()))))
         self._contrasts.warnings.give()
-        if found is None:
-            return pd.DataFrame(columns=list(_AMONG_ALL))
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(_AMONG_ALL))
+
+    def _among(self, contrast: Contrast) -> pd.DataFrame:
+        effect, found = contrast.effect, self._model.test_among_all(contrast, self._contrasts)
         from_top, from_bottom = (np.nan_to_num(found.levels.round(9), nan=end) for end in (-np.inf, np.inf))
-        names, differs = np.array(self.conditions), from_top.max(axis=1) > from_bottom.min(axis=1)
+        names = np.array(effect.compared if effect.is_of_levels else [""] * found.levels.shape[1])
+        differs = from_top.max(axis=1) > from_bottom.min(axis=1)
         alpha, p_adjusted = self._comparison.alpha, adjusted_p(found.log_p)
         table = self._counts.groups.assign(
             count=found.psms,
@@ -117,13 +137,16 @@ class Differences:
             p_value=p_of(found.log_p),
             p_adjusted=p_adjusted,
             shared_driven=(p_adjusted <= alpha) & ~found.is_supported,
+            effect=effect.term,
         )
         if len(names) > 2 and not np.isnan(found.log_p).all():
             differing = int(((p_adjusted <= alpha) & found.is_supported).sum())
-            message = f"{differing:,} of {len(table):,} groups differ among the {len(names)} conditions"
-            note("differentiate", f"{message}, at an adjusted p of {alpha:g}.", any_difference=differing)
+            among = f"among the {len(names)} conditions" if effect.term == CONDITION else f"by {effect.term}"
+            message = f"{differing:,} of {len(table):,} groups differ {among}, at an adjusted p of {alpha:g}."
+            facts = {"any_difference": differing} if effect.term == CONDITION else {}
+            note("differentiate", message, **facts)
         order = np.lexsort((arrays.encode(table["group"])[0], found.log_p.round(9)))
-        return table[[*_AMONG_ALL, *self._names]].take(order).reset_index(drop=True)
+        return table[[*_AMONG_ALL, *self._names]].take(order)
 
     @cached_property
     def _results(self) -> list[_Result]:
@@ -136,13 +159,15 @@ class Differences:
             )
             note("differentiate", f"{message} To compare one, give --contrast.", not_compared=aside)
         results = []
-        for contrast in filter(None, map(self._contrasts.between, self._contrasts.pairs)):
-            tested = self._model.test(contrast, self._contrasts.warnings)
+        for contrast in filter(None, map(self._contrasts.of, self._contrasts.effects)):
+            tested = self._model.test(contrast, self._contrasts)
+            if tested.test == calls.NO_TEST:
+                _warn_of_no_test(contrast, self._contrasts)
             is_significant = tested.groups.p_adjusted <= self._comparison.alpha
             called = calls.call(is_significant, tested.groups.z, tested.is_supported, tested.groups.only_in)
             results.append(_Result(contrast, tested, called))
         if results:
-            _describe_blocks(self._contrasts, {name for result in results for name in result.contrast.blocks})
+            _describe_design(self._contrasts, [result.contrast for result in results])
         self._contrasts.warnings.give()
         _describe_changes(
             [_facts(result, self._model.QUANTITIES) for result in results], self._comparison.alpha
@@ -160,9 +185,12 @@ class Differences:
         columns |= {name: arrays.text(values) for name, values in columns.items() if values.dtype == object}
         columns[call] = calls.as_words(columns[call])
         contrast_of_row = np.repeat(np.arange(len(parts)), len(about))
-        for side, name in enumerate(_CONTRAST):
-            conditions = arrays.strings([result.contrast.compared[side] for result in self._results])
-            columns[name] = arrays.text(conditions.take(contrast_of_row))
+        for name, values in zip(
+            CONTRAST_COLUMNS,
+            zip(*(ContrastName.of(result.contrast.effect) for result in self._results), strict=True),
+            strict=True,
+        ):
+            columns[name] = arrays.text(arrays.strings(values).take(contrast_of_row))
         rows = about.take(np.concatenate([order for order, _ in parts])).reset_index(drop=True)
         return rows.assign(**columns)[[*_CONTRAST, *names]]
 
@@ -172,30 +200,60 @@ def check_design(design: pd.DataFrame, comparison: Comparison, of_intensities: b
     if not of_intensities:
         refuse_channels(design)
     contrasts = Contrasts(Samples.of(design), comparison)
-    for contrast in filter(None, map(contrasts.between, contrasts.pairs)):
+    for contrast in filter(None, map(contrasts.of, contrasts.effects)):
         if not of_intensities:
-            choose_test(contrast, comparison.test, contrasts.warnings)
+            choose_test(contrast, comparison.test, contrasts)
 
 
-def _columns(changes: Changes) -> dict[str, Any]:
+def _columns(contrast: Contrast, changes: Changes) -> dict[str, Any]:
     """Most fields are named as their columns. Adding 0 turns -0 into 0."""
-    made = {"log2_fold_change": changes.log2_fold_change + 0.0, "p_value": p_of(changes.log_p)}
-    return {**changes._asdict(), **changes.further, **made}
+    columns = {**changes._asdict(), **changes.further, "p_value": p_of(changes.log_p)}
+    columns |= {
+        name: contrast.effect.scale * columns[name] + 0.0 for name in ("log2_fold_change", *_INTERVAL)
+    }
+    if not contrast.effect.is_of_levels:  # an interaction or a slope has no samples of A and of B
+        columns |= {name: np.full(len(changes.z), np.nan) for name in _OF_SIDES}
+    return columns
 
 
-def _describe_blocks(contrasts: Contrasts, blocks: set[str]) -> None:
-    """Say which columns of the design the tests used, and which not."""
-    columns = contrasts.columns
+def _warn_of_no_test(contrast: Contrast, contrasts: Contrasts) -> None:
+    why = ""
+    if contrasts.donor and contrast.model.replicates.has_repeats:
+        why = (
+            f"The runs of one {contrasts.donor} are one replicate, since they do not show how donors "
+            "differ. If that column names no donors, rename it, or give --block none."
+        )
+    fact = "There are no replicates, so there are fold changes but no p-values"
+    contrasts.warnings.add(contrast.name, fact, why)
+
+
+def _describe_design(contrasts: Contrasts, tested: Sequence[Contrast]) -> None:
+    """Say which columns of the design the tests used, as what, and which not."""
+    columns, blocks = contrasts.columns, {name for contrast in tested for name in contrast.blocks}
+    if contrasts.terms.columns:
+        levels = contrasts.matrix.levels
+        kinds = [
+            f"{name} as a factor ({listing(levels[name], 6)})" if name in levels else f"{name} as a covariate"
+            for name in contrasts.terms.variables
+        ]
+        note("differentiate", f"The formula takes {', '.join(kinds)}.")
+    if contrasts.donor:
+        message = f"The column {contrasts.donor} names the replicates."
+        if any(contrast.model.replicates.has_repeats for contrast in tested):
+            message += f" Samples of one {contrasts.donor} count once on each side of a contrast."
+        note("differentiate", message, replicate_column=contrasts.donor)
     if used := [name for name in columns if name in blocks]:
         note("differentiate", f"The tests allow for these columns of the design: {listing(used, 20)}.")
+    used += [contrasts.donor or "", *contrasts.terms.columns]
     unused = [name for name in columns if name not in used and not is_fraction_name(name)]
     if PLEX in unused and len(set(columns[PLEX])) == 1:
         unused.remove(PLEX)
-    unused.sort(key=lambda name: len(set(columns[name])) == 1)  # only those that vary can be blocks
+    unused.sort(key=lambda name: len(set(columns[name])) == 1)  # only those that vary can be used
     if unused:
         message = (
-            f"These columns of the design are not used: {listing(unused, 10)}. If one names pairs or "
-            "batches that have samples of both conditions, give it as --block."
+            f"These columns of the design are not used: {listing(unused, 10)}. Give pairs or batches as "
+            "--block, and factors or covariates in a --design-formula. If one names the replicates, call it "
+            "donor."
         )
         note("differentiate", message, unused_columns=unused)
 
@@ -210,7 +268,7 @@ def _describe_changes(contrasts: Sequence[Mapping[str, Any]], alpha: float) -> N
     )
     message = (
         f"Compared {len(contrasts):,} pairs of conditions, and {len(with_changes):,} of them have changes. "
-        "Each pair has its own false discovery rate. To compare fewer, give --contrast."
+        "Each pair has its own false discovery rate. To choose the pairs, give --control or --contrast."
     )
     note("differentiate", message, contrasts=contrasts)
     for facts in with_changes[:_LINES_OF_MANY]:
@@ -221,11 +279,12 @@ def _facts(result: _Result, quantities: str) -> dict[str, Any]:
     """What the summary says of one contrast."""
     found = dict(zip(CALLS, np.bincount(result.called, minlength=len(CALLS)).tolist(), strict=True))
     return {
-        **dict(zip(_CONTRAST, result.contrast.compared, strict=True)),
+        **dict(zip(CONTRAST_COLUMNS, ContrastName.of(result.contrast.effect), strict=True)),
         "quantities": quantities,
         "test": result.tested.test,
         "normalise": result.tested.normalisation,
         "blocks": list(result.contrast.blocks),
+        "replicates": len(result.contrast.model.replicates),
         "groups": len(result.called),
         "called": found[calls.UP] + found[calls.DOWN],
         "up": found[calls.UP],
@@ -237,13 +296,15 @@ def _facts(result: _Result, quantities: str) -> dict[str, Any]:
 
 def _line(facts: Mapping[str, Any], alpha: float) -> str:
     blocks = f", allowing for {' and '.join(facts['blocks'])}" if facts["blocks"] else ""
-    line = "{condition_b} versus {condition_a} ({test} test{}): {called:,} of {groups:,} groups changed"
+    line = "{name} ({test} test{}): {called:,} of {groups:,} groups changed"
     line += " at an adjusted p of {:g}" + (", {up:,} up and {down:,} down." if facts["called"] else ".")
     if facts["test"] == calls.NO_TEST:
-        line = "{condition_b} versus {condition_a}: fold changes, but no test."
+        line = "{name}: fold changes, but no test."
     if facts["shared_driven"]:
         line += " Significant only by shared peptides, and not counted: {shared_driven:,}."
     sides = [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.WITHOUT_TEST if call in facts]
     if sides:
         line += f" Measured on one side, and so not tested: {' and '.join(sides)}."
-    return line.format(blocks, alpha, **facts)
+    return line.format(
+        blocks, alpha, name=ContrastName(*map(facts.__getitem__, CONTRAST_COLUMNS)).title, **facts
+    )

@@ -1,19 +1,12 @@
-"""Test log2 abundances between conditions, by weighted linear models with moderated variances (Smyth 2004).
-
-An abundance's variance among replicates is a constant for its condition, plus a multiple of its noise. Both
-are fitted over all groups. So a sample with few or weak ions counts less, and so does a condition that varies
-more. Interference adds a variance that replicates cannot show.
+"""Test the abundances of groups and peptide groups. Interference adds a variance that replicates cannot show.
 
 The rows that are tested are the groups, their shared peptide groups, and parts of their own peptides. The
 last two show where peptides change otherwise than the rest of their group, as those of an isoform may.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse, special
 
 from protsift import arrays
@@ -21,19 +14,14 @@ from protsift.arrays import Bools, Floats, Ints, Matrix
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances, unlogged
 from protsift.quant.calls import CONFIDENCE, Changes, Tested, TestedAmongAll
-from protsift.quant.contrasts import Comparison, Contrast, ContrastWarnings
-from protsift.quant.normalisation import across_plexes, centre_of_changes
+from protsift.quant.comparison import Comparison
+from protsift.quant.contrasts import Contrast, Contrasts
+from protsift.quant.intensity_tests import FEWEST_VALUES, RowTest, has_replicates
+from protsift.quant.normalisation import across_plexes
 from protsift.quant.rollup import Levels, Rollup, roll_up
-from protsift.stats import Factor, LinearFit, Moderated, adjusted_p, cautious_prior, log_f_tail, ratio, z_of
+from protsift.stats import adjusted_p, ratio, z_of
 
-_FEWEST_VALUES = 2  # of a condition that has as many samples
 _LEAST_DIFFERENCE = float(np.log2(1.5))  # between two changes. Weak ions compress a change by less
-_ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
-_ROUNDS = 3
-_MOST_SQUARE = 10  # times the expected one: a group that varies far more than others must not rule the fit
-_PRIOR_DEGREES = 50  # a condition has so many more that vary as all conditions do
-_LEAST_FREEDOM = 0.01
-_LEAST_VARIANCE = 1e-6
 
 
 class IntensityModel:
@@ -57,17 +45,19 @@ class IntensityModel:
         self._rows = rows = _Rows(abundances, comparison.level)
         self._tested = rows.of_group[self._groups]
         self._has_own_ions = abundances.has_own_ions[self._groups]
-        self._interference = Interference(rows.rollup, abundances.peptide, samples.conditions)
+        self._interference = Interference(rows.rollup, abundances.peptide)
         self._log2 = across_plexes(rows.rollup.levels.log2, samples)
         self._pairs = [
             _Disagreement(rows.rollup, abundances.peptide, pairs)
             for pairs in (rows.own_pairs, rows.shared_pairs)
         ]
 
-    def test(self, contrast: Contrast, warnings: ContrastWarnings) -> Tested:
+    def test(self, contrast: Contrast, contrasts: Contrasts) -> Tested:
         """B versus A, for the groups and their peptide groups."""
         test, interference = self._test(contrast)
-        change, variance, degrees, log_p = test.two_conditions(interference)
+        change, variance, degrees, log_p = test.of_effect(
+            interference, contrast.threshold(self._comparison.min_fold_change)
+        )
         margin = special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
         z, only_in, counts = np.sign(change) * z_of(log_p) + 0.0, self._only_in(contrast), self.counts
         psms = [self._psms(contrast.samples[side]) for side in contrast.sides]
@@ -96,45 +86,51 @@ class IntensityModel:
         by_own_ions = calls.own_direction(z, log_p, only_in, self._comparison.own_alpha)[self._groups]
         own_ions_agree = by_own_ions * calls.own_direction(groups.z, groups.log_p, groups.only_in, 1) > 0
         is_supported = self._has_own_ions & (own_ions_agree | (self._tested == self._groups))
-        if not has_replicates(contrast):
-            warnings.add(contrast.name, "There are no replicates, so there are fold changes but no p-values")
         name = "moderated" if has_replicates(contrast) else calls.NO_TEST
         return Tested(name, self._abundances.normalise, groups, peptide_groups, is_supported)
 
-    def test_among_all(self, contrast: Contrast, warnings: ContrastWarnings) -> TestedAmongAll:
+    def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> TestedAmongAll:
         """One test per group for any difference, as in an analysis of variance."""
         test, interference = self._test(contrast)
-        log_p, levels = test.all_conditions(interference)
+        log_p, levels = test.of_any(interference)
         own_ions_differ = log_p[self._groups] <= np.log(self._comparison.own_alpha)
         is_supported = self._has_own_ions & (own_ions_differ | (self._tested == self._groups))
         psms = self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)])
         return TestedAmongAll(psms, levels[self._tested], log_p[self._tested], is_supported)
 
-    def _test(self, contrast: Contrast) -> "tuple[RowTest, Floats]":
+    def _test(self, contrast: Contrast) -> tuple[RowTest, Floats]:
         """The test of all rows, and what interference adds to the variance of each one's changes."""
-        first, *others = contrast.compared
         typical = np.zeros(len(self._log2), dtype=bool)
         typical[self._groups] = True
         test = RowTest(self._rows.rollup.levels, contrast, typical)
-        interference = [self._interference.variances(first, other, typical) for other in others]
+        first, *others = (contrast.samples[side] for side in contrast.sides)
+        between = [self._interference.variances(first, other, typical) for other in others]
+        interference = np.mean(between, axis=0)
         if self._abundances.normalise == "robust":
-            for condition, variances in enumerate(interference, 1):
-                test.centre(condition, variances)
-        return test, np.mean(interference, axis=0)
+            test.centre(interference)
+        return test, interference
 
     def _only_in(self, contrast: Contrast) -> Ints:
         """-1 where a row is in most samples of A and in none of B, and 1 for the reverse.
 
+        It takes two replicates at least.
         A sample can only miss a protein that its plex has measured. Else the protein may not have been chosen
         for fragmentation.
         """
+        if not contrast.effect.is_of_levels:
+            return np.zeros(len(self._log2), dtype=int)
         plex, is_measured = self._abundances.samples.plex, ~np.isnan(self._log2)
         in_its_plex = is_measured @ np.equal.outer(plex, np.arange(plex.max() + 1))
         has_most, has_none = [], []
-        for samples in (contrast.samples[side] for side in contrast.sides):
-            values = np.count_nonzero(is_measured[:, samples], axis=1)
-            has_most.append((values >= _FEWEST_VALUES) & (2 * values > len(samples)))
-            has_none.append((values == 0) & in_its_plex[:, plex[samples]].any(axis=1))
+        is_measured = 1.0 * is_measured[:, contrast.samples].T
+        for side, replicates in zip(contrast.sides, contrast.replicates_of_sides, strict=True):
+            values = is_measured[side].sum(axis=0)
+            has_two = (
+                np.count_nonzero(contrast.model.replicates.sums(is_measured)[replicates], axis=0)
+                >= FEWEST_VALUES
+            )
+            has_most.append(has_two & (2 * values > side.sum()))
+            has_none.append((values == 0) & in_its_plex[:, plex[contrast.samples[side]]].any(axis=1))
         return np.asarray((has_most[1] & has_none[0]).astype(int) - (has_most[0] & has_none[1]))
 
     def _quantities(self, contrast: Contrast) -> dict[str, Any]:
@@ -167,11 +163,6 @@ class IntensityModel:
             np.searchsorted(distinct, rollup.row[ions]), abundances.peptide[rollup.ion[ions]], shape
         )
         return arrays.join_lists(peptides, abundances.sequences).to_numpy(zero_copy_only=False)[place]
-
-
-def has_replicates(contrast: Contrast) -> bool:
-    """Those of other conditions do not count. They may be pools, which hardly vary."""
-    return contrast.degrees > 0 and any(side.sum() > 1 for side in contrast.sides)
 
 
 # The rows, and the pairs of them that should change alike
@@ -272,7 +263,7 @@ class _Disagreement:
         if not len(pairs.row):
             return found
         test = RowTest(self._ratios, contrast, np.ones(len(pairs.row), dtype=bool))
-        ratios = test.two_conditions(interference[pairs.row] + interference[pairs.reference])
+        ratios = test.of_effect(interference[pairs.row] + interference[pairs.reference])
         of_ratios = np.where(np.abs(ratios.change) >= _LEAST_DIFFERENCE, adjusted_p(ratios.log_p), np.nan)
         p_adjusted = np.fmin(of_ratios, self._of_vanishing(contrast, change, only_in))
         significant = np.flatnonzero(p_adjusted <= alpha)
@@ -295,185 +286,30 @@ class _Disagreement:
         return np.where(log_p < 0, adjusted_p(log_p), np.nan)
 
 
-# The test of rows of abundances
-
-
-class Estimates(NamedTuple):
-    """B over A, for each row."""
-
-    change: Floats  # NaN where nothing links the two conditions
-    variance: Floats  # NaN where the row is not tested
-    degrees: Floats
-    log_p: Floats  # NaN where the row is not tested
-
-
-class RowTest:
-    """One contrast's test of some rows. Those in `typical` show how much replicates vary."""
-
-    def __init__(self, levels: Levels, contrast: Contrast, typical: Bools) -> None:
-        self.contrast, self._typical = contrast, typical
-        self.log2 = levels.log2[:, contrast.samples]
-        is_used = _comparable(~np.isnan(self.log2), levels.part[:, contrast.samples], contrast)
-        noise = np.where(is_used, levels.noise[:, contrast.samples], np.nan)
-        self.weights = _weights(noise, *_variation(self.log2[typical], noise[typical], contrast))
-
-    @cached_property
-    def has_enough(self) -> Bools:
-        """Row by compared condition: whether it has the values that a test needs."""
-        sides = self.contrast.sides
-        values = np.column_stack([np.count_nonzero(self.weights[:, side], axis=1) for side in sides])
-        return np.asarray(values >= np.minimum(_FEWEST_VALUES, np.sum(sides, axis=1)))
-
-    def centre(self, condition: int, interference: Floats) -> None:
-        """Shift a condition so that its changes from the first peak at 0."""
-        fit = self._between(condition)
-        rows = self._typical & (fit.information > 0)
-        precision = 1 / (1 / fit.information[rows] + interference[rows])
-        self.log2[:, self.contrast.conditions == condition] -= centre_of_changes(fit.effect[rows], precision)
-
-    def two_conditions(self, interference: Floats) -> Estimates:
-        """`interference` is a variance of each change that the replicates do not show."""
-        fit = self._between(1)
-        is_linked = fit.information > 0
-        scale, degrees = self._moderated(fit, self.has_enough.all(axis=1) & is_linked)
-        change = np.where(is_linked, fit.effect, np.nan)
-        variance = ratio(scale, fit.information) + interference
-        return Estimates(change, variance, degrees, log_f_tail(change**2 / variance, 1, degrees))
-
-    def all_conditions(self, interference: Floats) -> tuple[Floats, Floats]:
-        """Each row's log p for any difference, or NaN; and its level in each condition, less the blocks."""
-        full, null = (
-            model.fit(self.log2, self.weights) for model in (self.contrast.full, self.contrast.null)
-        )
-        differences = null.degrees - full.degrees
-        scale, degrees = self._moderated(full, (self.has_enough.sum(axis=1) > 1) & (differences > 0))
-        weights, residuals = (
-            np.column_stack([values[:, side].sum(axis=1) for side in self.contrast.sides])
-            for values in (self.weights, self.weights * null.residuals)
-        )
-        # Half of what interference adds to a difference falls to each of its two conditions.
-        scale = scale + interference / 2 * ratio(weights.sum(axis=1), np.sign(weights).sum(axis=1))
-        explained = np.maximum(self._squares(null) - self._squares(full), 0)
-        log_p = log_f_tail(ratio(explained, differences) / scale, differences, degrees)
-        return log_p, np.where(weights > 0, ratio(residuals, weights), np.nan)
-
-    def _between(self, condition: int) -> LinearFit:
-        """The fit whose effect is this condition over the first."""
-        model = self.contrast.as_the_first(condition)
-        return model.fit(self.log2, self.weights, self.contrast.conditions == condition)
-
-    def _moderated(self, fit: LinearFit, is_wanted: Bools) -> Moderated:
-        """The residual variances of a fit of the full model. NaN for a row that is not to be tested."""
-        freedom, values = fit.degrees.astype(float), np.count_nonzero(self.weights, axis=1)
-        variances = ratio(self._squares(fit), freedom)
-        precision = np.log(np.where(values > 0, ratio(self.weights.sum(axis=1), values), 1))
-        scale, degrees = np.full((2, len(values)), np.nan)
-        known, is_wanted = self._typical & (freedom > 0), is_wanted & (freedom > 0)
-        if has_replicates(self.contrast) and known.any():
-            prior = cautious_prior(variances[known], freedom[known], precision[known], _ROWS_AT_AN_END)
-            for rows in (is_wanted & self._typical, is_wanted & ~self._typical):
-                scale[rows], degrees[rows] = prior.moderate(variances[rows], freedom[rows], precision[rows])
-        return Moderated(np.maximum(scale, 1e-12), degrees)
-
-    def _squares(self, fit: LinearFit) -> Floats:
-        return np.asarray((self.weights * fit.residuals**2).sum(axis=1))
-
-
-def _comparable(is_measured: Bools, part: Ints, contrast: Contrast) -> Bools:
-    """The values that common ions link. Where they fall into parts, each block keeps its most useful one."""
-    block = next(iter(contrast.blocks.values()), np.zeros(len(contrast.samples), dtype=int))
-    last_part = part.max(axis=1, where=is_measured, initial=-1)
-    is_split = (is_measured & (part != last_part[:, None])).any(axis=1)
-    row, sample = np.nonzero(is_measured & is_split[:, None])
-    if not len(row):
-        return is_measured
-    in_block = arrays.group_ids(row, block[sample])
-    own = arrays.group_ids(in_block, part[row, sample])
-    conditions = arrays.row_sizes(
-        arrays.incidence(own, contrast.conditions[sample], (own.max() + 1, len(block)))
-    )
-    # Most conditions, then most samples, then the first.
-    merit = arrays.group_ids(conditions[own], np.bincount(own)[own], -own).astype(float)
-    is_used = is_measured.copy()
-    is_used[row, sample] = merit == arrays.group_max(in_block, merit)[in_block]
-    return is_used
-
-
-def _weights(noise: Floats, constants: Floats, multiple: float, least_noise: float = 0) -> Floats:
-    """1 / (its sample's constant + a multiple of its noise) for each abundance. 0 where `noise` is NaN."""
-    variances = constants + multiple * np.maximum(noise, least_noise)
-    return np.asarray(np.nan_to_num(1 / np.maximum(variances, _LEAST_VARIANCE)))
-
-
-def _variation(log2: Floats, noise: Floats, contrast: Contrast) -> tuple[Floats, float, float]:
-    """What `_weights` takes, from rows by the contrast's samples. A value whose `noise` is NaN is left out.
-
-    Below the least noise, too few rows show how abundances vary.
-    """
-    known = np.ones(1) if np.isnan(noise).all() else noise[~np.isnan(noise)]
-    least, typical = np.quantile(known, [min(_ROWS_AT_AN_END / max(len(noise), 1), 0.25), 0.5])
-    constants, multiple, conditions = np.full(log2.shape[1], typical), 1.0, Factor(contrast.conditions)
-    for done in range(_ROUNDS):
-        weights = _weights(noise, constants, multiple)
-        fit = contrast.full.fit(log2, weights, with_leverage=True)
-        assert fit.leverage is not None
-        freedom = np.where((weights > 0) & (fit.leverage < 1 - _LEAST_FREEDOM), 1 - fit.leverage, 0)
-        if not freedom.any():
-            break
-        squares = ratio(fit.residuals**2, freedom)
-        if done:
-            squares = np.minimum(squares, _MOST_SQUARE * ratio(1, weights))
-        constants, multiple = _regressed(squares, np.nan_to_num(noise), freedom, weights, conditions)
-    return constants, multiple, least
-
-
-def _regressed(
-    squares: Floats, noise: Floats, freedom: Floats, weights: Floats, conditions: Factor
-) -> tuple[Floats, float]:
-    """The squared residuals on the noise: for each sample the intercept of its condition, and the slope."""
-    precision = freedom * weights * weights
-
-    def total(values: Floats) -> Floats:
-        return conditions.sums(values.sum(axis=0))
-
-    mean_square, mean_noise = (ratio(total(precision * v), total(precision)) for v in (squares, noise))
-    spread = noise - mean_noise[conditions.levels]
-    slope = ratio((precision * spread * squares).sum(), (precision * spread * spread).sum())
-    all_is_noise = (precision * squares).sum() / (precision * noise).sum()
-    multiple = float(np.clip(slope, min(all_is_noise, 1) / 2, all_is_noise))
-    own, degrees = np.maximum(mean_square - multiple * mean_noise, 0), total(freedom)
-    common = np.average(own, weights=degrees)
-    constants = (degrees * own + _PRIOR_DEGREES * common) / (degrees + _PRIOR_DEGREES)
-    # Nothing shows how a condition without replicates varies.
-    constants = np.where(degrees > 0, constants, constants[degrees > 0].max())
-    return constants[conditions.levels].round(9), round(multiple, 9)
-
-
 class Interference:
     """Ions of one protein disagree about a change by more than their noise, since other ions overlap them.
 
     That error is the same in every replicate. Its variance is estimated over the study, by moments as in a
     meta-analysis (DerSimonian and Laird 1986). A row's change has it over its effective number of peptides.
-    Each ion's weights and residuals are summed by condition, so that a contrast takes one pass over the ions.
     """
 
-    def __init__(self, rollup: Rollup, peptide: Ints, conditions: Sequence[str]) -> None:
-        """`peptide` has that of each ion, and `conditions` that of each sample."""
-        condition, self._conditions = pd.factorize(pd.Index(conditions))
-        shape = (len(conditions), len(self._conditions))
-        of_condition = arrays.incidence(np.arange(len(conditions)), condition, shape)
-        self._weights = sparse.csc_array(rollup.weights @ of_condition)
-        self._residuals = sparse.csc_array(rollup.residuals @ of_condition)
-        self._rows = len(rollup.levels.log2)
+    def __init__(self, rollup: Rollup, peptide: Ints) -> None:
+        """`peptide` has that of each ion."""
+        self._rollup, self._rows = rollup, len(rollup.levels.log2)
         self._peptide = arrays.group_ids(rollup.row, peptide[rollup.ion])
         self._row = rollup.row[arrays.one_of_each(self._peptide)]
+        self._sums: dict[bytes, tuple[Floats, Floats]] = {}  # a condition's serve many contrasts
 
-    def variances(self, a: str, b: str, among: Bools) -> Floats:
-        """What interference adds to each row's change between these conditions. `among` rows estimate it."""
-        (weight_a, sum_a), (weight_b, sum_b) = (
-            [sums[:, [side]].toarray()[:, 0] for sums in (self._weights, self._residuals)]
-            for side in map(self._conditions.get_loc, (a, b))
-        )
+    def _summed(self, samples: Ints) -> tuple[Floats, Floats]:
+        """Each ion's weights, and its weighted residuals."""
+        if (key := samples.tobytes()) not in self._sums:
+            is_among = 1.0 * np.bincount(samples, minlength=self._rollup.weights.shape[1])
+            self._sums[key] = self._rollup.weights @ is_among, self._rollup.residuals @ is_among
+        return self._sums[key]
+
+    def variances(self, a: Ints, b: Ints, among: Bools) -> Floats:
+        """What interference adds to each row's change between these samples. `among` rows estimate it."""
+        (weight_a, sum_a), (weight_b, sum_b) = self._summed(a), self._summed(b)
         of_ions = ratio(weight_a * weight_b, weight_a + weight_b)
         precision = arrays.group_sum(self._peptide, of_ions, len(self._row))
         changes = of_ions * (ratio(sum_b, weight_b) - ratio(sum_a, weight_a))

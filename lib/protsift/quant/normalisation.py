@@ -19,9 +19,11 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core.messages import require_choice, warn
 from protsift.design import Samples
-from protsift.quant.contrasts import NORMALISATIONS, Contrast, ContrastWarnings
+from protsift.linear_models import TwoWay
+from protsift.quant.comparison import NORMALISATIONS
+from protsift.quant.contrasts import Contrast, ContrastWarnings
 from protsift.quant.rollup import Values
-from protsift.stats import TwoWay, mode, ratio
+from protsift.stats import mode, ratio
 
 FEWEST_PROTEINS = 10  # that can show a common ratio
 
@@ -179,6 +181,12 @@ class CountSizes:
             )
         return sizes, self._method if is_robust else "total"
 
+    def of_all(self, conditions: Ints) -> Floats:
+        """Each sample's size with all conditions on one scale, as a picture needs it."""
+        if self._method == "robust":
+            return self._shares(np.arange(len(conditions)), conditions, self._totals).values
+        return self._totals if self._method == "total" else np.ones(len(conditions))
+
     def _shares(self, samples: Ints, conditions: Ints, otherwise: Floats) -> _Shares:
         """Each sample's share of their size. The sizes `otherwise` serve where too few proteins agree."""
         sides = [conditions == number for number in np.unique(conditions)]
@@ -211,13 +219,6 @@ class CountSizes:
             )
             fact = "Total counts and most proteins disagree on the scale, so the normalisation matters"
             warnings.add(f"{contrast} ({factor:.1f}-fold)", fact, advice)
-
-
-def sizes_of_all(counts: Floats, conditions: Ints, method: str) -> Floats:
-    """Each sample's size with all conditions on one scale, as a picture needs it. No sample may be empty."""
-    names, conditions = np.unique(conditions, return_inverse=True)
-    everything = Contrast(tuple(map(str, names)), np.arange(len(conditions)), conditions, {})
-    return CountSizes(counts, counts.sum(axis=0), method).of(everything, ContrastWarnings())[0]
 
 
 def _shares_of_columns(counts: Floats, totals: Floats, replicates: Ints | None = None) -> _Shares:

@@ -26,11 +26,11 @@ from protsift.arrays import Bools, Floats, Ints
 from protsift.core.messages import listing, warn
 from protsift.database.digest import NON_SPECIFIC, enzyme_of_peptides, missed_cleavages
 from protsift.design import NO_CONDITION, Samples, is_fraction_name, named_conditions
+from protsift.linear_models import Model
 from protsift.psms.columns import numbers
-from protsift.quant.contrasts import is_alone
 from protsift.quant.quantities import Quantities
 from protsift.quant.rollup import Values
-from protsift.stats import Model, ratio
+from protsift.stats import ratio
 from protsift.study import Study
 
 SWAPPED, OUTLIER = "swapped", "outlier"
@@ -290,9 +290,9 @@ def _standardised(log2: Floats, conditions: Ints, blocks: list[Ints]) -> Floats:
     known = 1.0 * ~np.isnan(log2)
     # The samples were normalised by their labels, which are in doubt here.
     log2 = log2 - pd.DataFrame(log2 - _row_means(log2)[:, None]).median().to_numpy()
-    left = Model(len(conditions), blocks).fit(np.nan_to_num(log2), known).residuals * known
-    fit = Model(len(conditions), [conditions]).fit(left, known)
-    variances = ratio((fit.residuals**2 * known).sum(axis=1), fit.degrees)
+    left = Model.of_blocks(len(conditions), blocks).fit(log2.T, known.T).residuals.T * known
+    fit = Model.of_blocks(len(conditions), [conditions]).fit(left.T, known.T)
+    variances = ratio((fit.residuals**2 * fit.weights).sum(axis=0), fit.degrees)
     # Noise grows as abundance falls. A protein's own variance would not do: swapped labels inflate it.
     for alike in np.array_split(np.arange(len(log2)), max(1, len(log2) // _PROTEINS_PER_BIN)):
         measured = variances[alike][variances[alike] > 1e-12]
@@ -414,7 +414,7 @@ def _far_out(samples: Samples, distances: Floats, batches: list[Ints]) -> Iterat
     if np.count_nonzero(~np.isnan(nearest)) < _FEWEST_FOR_AN_OUTLIER:
         return
     for level in batches:  # the only sample of a batch may well differ
-        alone = is_alone(level)
+        alone = np.bincount(level)[level] == 1
         nearest[alone & (alone.mean() <= 0.5)] = np.nan
     for sample, others in enumerate(samples.are_replicates):
         usual = np.maximum(_middle(nearest[others]), _middle(nearest))  # some conditions vary more

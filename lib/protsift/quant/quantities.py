@@ -9,7 +9,7 @@ from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings
 from protsift.core.messages import InputError, listing
 from protsift.design import NO_CONDITION, Samples, design_of_runs
-from protsift.quant.normalisation import sizes_of_all
+from protsift.quant.normalisation import CountSizes
 from protsift.study import Study
 
 ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
@@ -63,7 +63,10 @@ class Quantities:
         if normalise not in self._scales:
             counts, scales = np.nan_to_num(self.values), np.ones(len(self.samples))
             if self.are_counts and (has_any := counts.sum(axis=0) > 0).any():
-                sizes = sizes_of_all(counts[:, has_any], self.samples.condition[has_any], normalise)
+                counts = counts[:, has_any]
+                sizes = CountSizes(counts, counts.sum(axis=0), normalise).of_all(
+                    self.samples.condition[has_any]
+                )
                 scales[has_any] = sizes / sizes.mean()
             self._scales[normalise] = scales
         return self._scales[normalise]

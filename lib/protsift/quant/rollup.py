@@ -17,7 +17,8 @@ from scipy import sparse
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Matrix
 from protsift.core.parallel import in_parallel
-from protsift.stats import MAD_OF_A_NORMAL, TwoWay, ratio
+from protsift.linear_models import TwoWay
+from protsift.stats import MAD_OF_A_NORMAL, ratio
 
 VALUES_AT_ONCE = 100_000
 _HUBER = 1.345  # standard deviations, beyond which a residual counts less

@@ -76,7 +76,7 @@ def render_report(results: Results, title: str = "protsift report") -> str:
 def render(contents: Contents, title: str) -> str:
     """The page's HTML. Users' text is escaped wherever it stands."""
     room, proteins = Room(contents), contents.findings.results.rows.assign(description=contents.descriptions)
-    contrasts = [views.Contrast(contents, place, *pair) for place, pair in enumerate(contents.contrasts)]
+    contrasts = [views.Contrast(contents, place, name) for place, name in enumerate(contents.contrasts)]
     for what in room.left_out:
         note("report", f"To stay quick, the report leaves out {what}.", left_out=[what])
     folder = resources.files("protsift.report") / "templates"

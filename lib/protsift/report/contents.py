@@ -55,7 +55,8 @@ class Summaries:
     @property
     def comparison(self) -> Comparison:
         """The settings behind the differences, as far as the summaries tell."""
-        names = ("level", "test", "adjust", "normalise", "alpha", "drop_contaminants")
+        names = ["level", "test", "adjust", "normalise", "alpha", "drop_contaminants"]
+        names += ["design_formula", "min_fold_change"]
         return Comparison(
             **{name: value for name in names if (value := self.option("differentiate", name)) is not None}
         )
@@ -87,7 +88,7 @@ class Contents:
             self.findings.require_same_groups("peptide groups", names[names != UNLISTED])
 
     @cached_property
-    def contrasts(self) -> dict[tuple[str, str], pd.DataFrame]:
+    def contrasts(self) -> dict[calls.ContrastName, pd.DataFrame]:
         """Those of the findings that the page has room for."""
         room = max(1, min(MOST_CONTRASTS, MOST_CHANGES // max(len(self.findings.proteins), 1)))
         return dict(list(self.findings.contrasts.items())[:room])

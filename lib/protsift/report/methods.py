@@ -236,7 +236,7 @@ def _differences(summaries: Summaries) -> Iterator[str]:
     used, tests = summaries.comparison, sorted({contrast["test"] for contrast in contrasts})
     are_intensities = contrasts[0].get("quantities") == "intensities"
     has_peptides = not summaries.step("quantify").get("of_proteins")
-    if are_intensities and tests == [NO_TEST]:
+    if tests == [NO_TEST]:
         yield "There were no replicates, so fold changes were not tested."
         return
     if are_intensities:
@@ -253,8 +253,18 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         yield f"Spectral counts were {scales}{', without contaminants' * used.drop_contaminants}."
         is_summed = not is_of_first_release and used.level == "peptide-group" and tests == ["moderated"]
         yield _LEVELS["weighted sum" if is_summed else used.level].format(
-            " or ".join(words[t] for t in tests)
+            " or ".join(words[t] for t in tests if t != NO_TEST)
         )
+    if used.design_formula:
+        yield (
+            f"The model was {used.design_formula}. Each term was tested, and a main effect is the mean over "
+            "the levels of the factors that it is crossed with."
+        )
+    if donor := summaries.step("differentiate").get("replicate_column"):
+        yield f"The replicates were given by {donor}, and not by the runs."
+    if used.min_fold_change > 1:
+        threshold = f"{used.min_fold_change:g}-fold"
+        yield f"Changes were tested against a threshold of {threshold} (McCarthy and Smyth 2009)."
     if blocks := dict.fromkeys(block for contrast in contrasts for block in contrast.get("blocks", ())):
         yield f"The model allowed for {' and '.join(blocks)}."
     when = " before they were combined" * (used.adjust == "peptide-groups")

@@ -54,9 +54,9 @@ def packed_data(contents: Contents, room: "Room") -> str:
         "parts": _peptide_group_values(contents, room, pack),
         "merges": [] if contents.merges is None else contents.merges.astype(str).to_dict("records"),
         "contrasts": [
-            {"a": a, "b": b, "rawP": pack.numbers(numbers(rows, "p_value"))}
+            {"a": name.a, "b": name.b, "name": name.title, "rawP": pack.numbers(numbers(rows, "p_value"))}
             | _tests(rows, "p_adjusted", "call", pack)
-            for (a, b), rows in contents.contrasts.items()
+            for name, rows in contents.contrasts.items()
         ],
         "tests": _peptide_group_tests(contents, room.for_peptides, pack),
     }
@@ -273,7 +273,7 @@ def _peptide_group_tests(contents: Contents, is_detailed: Bools, pack: Pack) -> 
 
     return {
         "rows": [rows[own].tolist() for own in arrays.row_lists(holders[shown])],
-        "contrasts": [tested(tables[pair]) if pair in tables else None for pair in contents.contrasts],
+        "contrasts": [tested(tables[name]) if name in tables else None for name in contents.contrasts],
     }
 
 

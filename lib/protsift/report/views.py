@@ -41,8 +41,8 @@ _MOST_NAMED_ROWS, _MOST_ROWS = 40, 1500  # of a heat map
 class Contrast:
     """B versus A: how many proteins have each call, and the `first` of those."""
 
-    def __init__(self, contents: Contents, place: int, a: str, b: str) -> None:
-        self.place, self.a, self.b, self.rows = place, a, b, contents.contrasts[a, b]
+    def __init__(self, contents: Contents, place: int, name: calls.ContrastName) -> None:
+        self.place, self.name, self.rows = place, name, contents.contrasts[name]
         change, p = numbers(self.rows, "log2_fold_change"), numbers(self.rows, "p_adjusted")
         self.is_tested = not np.isnan(p).all()
         call = self.rows["call"].tolist()
@@ -50,14 +50,14 @@ class Contrast:
         self.up, self.down, self.shared = count[calls.UP], count[calls.DOWN], count[calls.SHARED]
         self.one_sided = count[calls.ONLY_A] + count[calls.ONLY_B]
         words = {calls.UP: "▲ up", calls.DOWN: "▼ down", calls.SHARED: "only by shared peptides"}
-        words |= {calls.ONLY_A: f"only in {a}", calls.ONLY_B: f"only in {b}"}
+        words |= {calls.ONLY_A: f"only in {name.a}", calls.ONLY_B: f"only in {name.b}"}
         self.first = [
             (row, contents.labels[row], contents.descriptions[row], change[row], p[row], words[call[row]])
             for row in _most_significant(self.rows, list(words))[:_MOST_LISTED].tolist()
         ]
 
     def volcano(self, contents: Contents, height: float) -> str:
-        return volcano_chart(self.rows, contents.labels, (self.a, self.b), contents.alpha, height)
+        return volcano_chart(self.rows, contents.labels, self.name, contents.alpha, height)
 
 
 def changes(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
@@ -231,7 +231,7 @@ def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     checks, samples = contents.findings.checks, contents.findings.quantities.samples
     tested = [one for one in contrasts if one.is_tested]
     pools = set(itertools.compress(samples.conditions, samples.is_pool))
-    main = max(tested, key=lambda one: (pools.isdisjoint((one.a, one.b)), one.up + one.down), default=None)
+    main = max(tested, key=lambda one: (pools.isdisjoint(one.name[:2]), one.up + one.down), default=None)
     recorded = (warning for summary in contents.summaries.of_tools for warning in summary.get("warnings", ()))
     warnings = [warning for warning in dict.fromkeys(recorded) if warning not in checks.warnings]
     tiles = [_proteins(contents), *_changes(contents), _samples(contents)]
@@ -278,8 +278,8 @@ def _changes(contents: Contents) -> list[Tile]:
     def called(kinds: Collection[str]) -> int:
         return int(np.any([rows["call"].isin(kinds).to_numpy() for rows in contrasts.values()], axis=0).sum())
 
-    (a, b), *others = contrasts
-    where = f"in any of {len(contrasts):,} contrasts" if others else f"in {b} versus {a}"
+    first, *others = contrasts
+    where = f"in any of {len(contrasts):,} contrasts" if others else f"in {first.title}"
     if not any(rows["p_adjusted"].notna().any() for rows in contrasts.values()):
         return [Tile(None, "No tests", "they need replicates, but there are fold changes", "changes")]
     detail = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")

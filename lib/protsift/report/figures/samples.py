@@ -291,14 +291,14 @@ _TICKS_OF_A_TALL_AXIS = (0, 2, 5, 10, 20, 50, 100, 200, 300)
 
 
 def volcano_chart(
-    rows: pd.DataFrame, names: Sequence[str], pair: tuple[str, str], alpha: float | None, height: float
+    rows: pd.DataFrame, names: Sequence[str], name: calls.ContrastName, alpha: float | None, height: float
 ) -> str:
     """By their `call`, proteins are triangles that point their way, or rings if shared peptides carry them.
 
     The attribute `data-frame` lets a script find a point: the axes' left, top, right and bottom, the ends of
     x and the top of y, the power that y is drawn with, and 1 if y is of the adjusted p-values.
     """
-    (a, b), change = pair, numbers(rows, "log2_fold_change")
+    change = numbers(rows, "log2_fold_change")
     p, cut, is_adjusted = _heights(rows, alpha)
     y = -np.log10(np.maximum(p, LEAST_P))
     is_drawn = np.isfinite(change) & ~np.isnan(y)
@@ -306,15 +306,16 @@ def volcano_chart(
         is_drawn & (rows["call"] == call).to_numpy() for call in (calls.UP, calls.DOWN, calls.SHARED)
     )
     threshold = [] if cut is None else [-np.log10(max(cut, LEAST_P))]
-    reach = round(1.12 * max(1, np.abs(change[is_drawn]).max(initial=0)), 3)
+    least = 0.01 if name.is_slope else 1  # the unit of a covariate may be small
+    reach = round(1.12 * max(least, np.abs(change[is_drawn]).max(initial=0)), 3)
     top = round(1.1 * max(2, *threshold, y[is_drawn].max(initial=0)), 3)
     power = 0.5 if top > _TALLEST_STRAIGHT_AXIS else 1
 
-    description = f"Volcano plot of {b} versus {a}: {up.sum():,} up and {down.sum():,} down"
+    description = f"Volcano plot of {name.title}: {up.sum():,} up and {down.sum():,} down"
     with drawing(description, _MARGINS, height) as canvas:
         axes = canvas.axes
         _set_up(axes, reach, top, power, "adjusted p" if is_adjusted else "p")
-        axes.set_xlabel(f"log2 fold change, {short(b, 24)} versus {short(a, 24)}")
+        axes.set_xlabel(f"log2 fold change, {calls.ContrastName(*(short(part, 24) for part in name)).title}")
 
         def draw(chosen: Bools, label: str, marker: str, colour: str, size: float, layer: int) -> None:
             points = visible(axes, np.column_stack([change[chosen], y[chosen]]))
@@ -323,8 +324,9 @@ def volcano_chart(
                 *points.T, marker, ms=size, mec=edge, mfc=face, label=label, zorder=layer, clip_on=False
             )
 
-        draw(up, f"up in {short(b, 14)} ({up.sum():,})", "^", ORANGE, 5, 4)
-        draw(down, f"down in {short(b, 14)} ({down.sum():,})", "v", BLUE, 5, 4)
+        where = f"with {short(name.a, 14)}" if name.is_slope else f"in {short(name.b, 14)}"
+        draw(up, f"up {where} ({up.sum():,})", "^", ORANGE, 5, 4)
+        draw(down, f"down {where} ({down.sum():,})", "v", BLUE, 5, 4)
         draw(is_drawn & ~(up | down | shared), "not significant", "o", GREY, 2.6, 3)
         for level in threshold:
             axes.axhline(level, color=INK, linewidth=0.7, dashes=(4, 3), label=f"adjusted p = {alpha:.3g}")

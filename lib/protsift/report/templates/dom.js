@@ -24,7 +24,7 @@ const notice = (...words) => html("p", { class: "notice" }, words);
 const addressOf = (row) => `#group=${encodeURIComponent(column.group[row])}`;
 const linkTo = (row, words = column.group[row]) => html("a", { href: addressOf(row), title: column.group[row] }, shortened(words, 48));
 const linkByLabel = (row) => linkTo(row, rows.label[row]);
-const contrastName = (one) => `${one.b} versus ${one.a}`;
+const contrastName = (one) => one.name;
 
 function some(items, most, render = (item) => item) {
   const shown = items.slice(0, most).flatMap((item, place) => [place ? ", " : "", render(item)]);

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Pairs, donors and batches in the design are allowed for. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
+description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -30,7 +30,7 @@ output:
       description: "A table of each peptide group's quantities and test. A peptide group is the peptides that belong to the same protein groups."
   - any_difference:
       type: file
-      description: "A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more."
+      description: "A table with one test per group, for any difference among all conditions that are compared. Use it with three conditions or more. With a formula it has that test for each term."
   - summary:
       type: file
       description: "A JSON file with the options, the inputs' checksums and what was counted."

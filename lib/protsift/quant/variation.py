@@ -1,0 +1,86 @@
+"""How much the replicates of each condition vary, learned from the residuals of many proteins.
+
+On the log scale, a replicate's variance is a constant for its condition plus a multiple of its noise. The
+noise of an abundance comes from its ions, and that of a count is 1 / its mean.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from protsift.arrays import Bools, Floats, Ints
+from protsift.quant.contrasts import Contrast
+from protsift.stats import Moderated, ratio
+
+ROUNDS = 3  # of estimating the variances, each with the weights of the one before
+_MOST_SQUARE = 10  # times the expected one: a group that varies far more than others must not rule the fit
+_PRIOR_DEGREES = 50  # a condition has so many more that vary as all conditions do
+_LEAST_FREEDOM = 0.01
+
+
+class Scatter(NamedTuple):
+    """Replicate by row."""
+
+    squares: Floats  # of the residuals, corrected for their leverage
+    noise: Floats
+    freedom: Floats
+    precision: Floats  # of the squares
+
+    @classmethod
+    def of(
+        cls, residuals: Floats, freedom: Floats, weights: Floats, noise: Floats, is_capped: bool
+    ) -> "Scatter":
+        """`weights` are 1 / the variances so far. A first guess at those is no reason to cap a square."""
+        freedom = np.where(freedom > _LEAST_FREEDOM, freedom, 0)
+        squares = ratio(residuals**2, freedom)
+        if is_capped:
+            squares = np.minimum(squares, _MOST_SQUARE * ratio(1, weights))
+        return cls(squares, noise, freedom, freedom * weights * weights)
+
+    def _means(self, values: Floats, conditions: Ints) -> Floats:
+        """Per condition."""
+        sums, weights = (
+            np.bincount(conditions, own.sum(axis=1)) for own in (self.precision * values, self.precision)
+        )
+        return ratio(sums, weights)
+
+    def multiple_of_noise(self, conditions: Ints) -> float:
+        """The slope of the squares on the noise, within the conditions."""
+        spread = self.noise - self._means(self.noise, conditions)[conditions, None]
+        weighted = self.precision * spread
+        slope = ratio((weighted * self.squares).sum(), (weighted * spread).sum())
+        all_is_noise = (self.precision * self.squares).sum() / (self.precision * self.noise).sum()
+        return round(float(np.clip(slope, min(all_is_noise, 1) / 2, all_is_noise)), 9)
+
+    def constants(self, conditions: Ints, multiple: float) -> Floats:
+        """For each replicate, what the squares of its condition have beyond the noise."""
+        own = np.maximum(self._means(self.squares - multiple * self.noise, conditions), 0)
+        degrees = np.bincount(conditions, self.freedom.sum(axis=1))
+        common = np.average(own, weights=degrees)
+        constants = (degrees * own + _PRIOR_DEGREES * common) / (degrees + _PRIOR_DEGREES)
+        # Nothing shows how a condition without replicates varies.
+        constants = np.where(degrees > 0, constants, constants[degrees > 0].max())
+        return np.asarray(constants[conditions].round(9))
+
+
+def as_in_welchs_test(
+    moderated: Callable[[Bools], Moderated], contrast: Contrast, variances: Floats
+) -> Moderated:
+    """Each row's residual variance, from what is `moderated` among some replicates.
+
+    As far as the sides add alike to the variance of a change, all replicates show how a row varies. What one
+    side adds more, by varying more or by having fewer replicates, only its own can show.
+    `variances` are each replicate's usual ones.
+    """
+    sides, freedom = contrast.replicates_of_sides, contrast.model.complete.freedom
+    pooled, of_sides = (
+        moderated(np.ones(len(variances), dtype=bool)),
+        [1 / (1 / variances[side]).sum() for side in sides],
+    )
+    noisiest, share = sides[np.argmax(of_sides)], np.ptp(of_sides) / (max(of_sides) + min(of_sides))
+    if freedom[noisiest].sum() < 0.99:
+        return pooled
+    own = moderated(noisiest)
+    degrees = 1 / ((1 - share) / pooled.degrees + share / own.degrees)
+    return Moderated((1 - share) * pooled.variances + share * own.variances, degrees)
