@@ -52,7 +52,11 @@ def counts_of(samples, proteins=200):
         ("0 + Genotype + AGE", {"control": "ko"}, ["Genotype: WT versus KO", "AGE, per unit"]),
         ("~ dose", {}, ["dose, per unit"]),
         ("~ C(dose)", {}, ["dose: 2 versus 0", "dose: 5 versus 0"]),
-        ("~ factor(dose) + drug", {"contrasts": [("2", "5")]}, ["dose: 5 versus 2", "drug: yes versus no"]),
+        (
+            "~ as.factor(dose) + drug",
+            {"contrasts": [("2", "5")]},
+            ["dose: 5 versus 2", "drug: yes versus no"],
+        ),
         ("~ condition", {}, ["b versus a", "c versus a", "d versus a"]),
         (
             "~ genotype / drug",
@@ -100,13 +104,14 @@ def test_an_effect_between_donors_and_one_within_them_have_their_own_replicates(
     design = design_of("a" * 18, group="x" * 9 + "y" * 9, time="pqr" * 6, donor=np.repeat(range(6), 3))
     for formula in ("~ group * time", "~ donor + group * time"):
         found = [(c.effect.term, list(c.blocks), c.degrees) for c in contrasts_of(formula, design)]
-        # As in the analysis of variance of a split plot: 6 - 2, and (6 - 2) × (3 - 1).
-        assert found == [("group", [], 4), *[("time", ["donor"], 8)] * 2, *[("group:time", ["donor"], 8)] * 2]
+        # Six donors in two groups: their means have 6 - 2 degrees of freedom, and so have their differences.
+        assert found == [("group", [], 4), *[("time", ["donor"], 4)] * 2, *[("group:time", ["donor"], 4)] * 2]
 
 
-def test_an_age_that_grows_with_the_visits_still_has_the_donors_as_replicates():
+@pytest.mark.parametrize("birthdays", [[0, 1] * 6, [0, 1, 0, 0] * 3])
+def test_an_age_that_grows_with_the_visits_still_has_the_donors_as_replicates(birthdays):
     design = design_of("a" * 12, visit="xy" * 6, donor=np.repeat(range(6), 2))
-    design["age"] = np.repeat(AGES[:6], 2) + np.tile([0, 1], 6)
+    design["age"] = np.repeat(AGES[:6], 2) + birthdays
     assert len(contrasts_of("~ visit + age", design)[1].model.replicates) == 6
 
 
@@ -154,6 +159,7 @@ def test_what_does_not_fit_the_design_is_named(formula, columns, words):
         "open('ran', 'w') ~ drug",
         "~ log(age)",
         "~ age^2",
+        "~ dose + C(dose)",
         "~ (drug + age)**99",
         "~ drug + (1 | donor)",
         "~ drug +",
@@ -207,6 +213,25 @@ def test_the_factors_of_an_sdrf_file_are_terms(tmp_path):
         for one in (io.read_design(tmp_path / "sdrf"), DESIGN)
     )
     pd.testing.assert_frame_equal(found, expected)
+
+
+def test_an_sdrf_files_only_factor_and_its_ages(tmp_path):
+    columns = {"source name": DESIGN["run"], "comment[data file]": DESIGN["run"] + ".raw"}
+    columns |= {"factor value[drug]": DESIGN["drug"], "characteristics[age]": [f"{age}Y" for age in AGES]}
+    io.write_table(pd.DataFrame(columns), tmp_path / "sdrf")
+    comparison = Comparison(design_formula="~ drug + age")
+    designs = io.read_design(tmp_path / "sdrf", comparison.design_formula), DESIGN
+    pd.testing.assert_frame_equal(*(differentiate_counts(counts_of(12), one, comparison) for one in designs))
+
+
+def test_proteins_that_a_whole_combination_lacks_are_counted(caplog):
+    counts = counts_of(12)
+    counts.iloc[:, 1:] += 1
+    counts.iloc[:7, 1:10] = 0
+    differentiate_counts(counts, DESIGN, Comparison(design_formula="~ genotype / drug"))
+    assert not caplog.text
+    differentiate_counts(counts, DESIGN, Comparison(design_formula="~ genotype * drug"))
+    assert "7 groups are in every sample of one combination of genotype and drug" in caplog.text
 
 
 def test_each_term_has_a_test_for_any_difference():

@@ -195,6 +195,17 @@ def test_the_fractions_of_one_replicate_are_one_sample(save, last):
     assert list(found["sample"]) == ["wt_1", "wt_1", "wt_2", "ko_1"]
 
 
+def test_the_terms_of_a_formula_keep_a_donors_fractions_apart(save):
+    rows = (f"r{day}{fraction} | ill | {day} | P1 | {fraction}" for day in (0, 7) for fraction in (1, 2))
+    found = read_design(save(table("run | group | day | patient | fraction", *rows)), "~ group * day")
+    assert list(found["sample"]) == ["ill_P1_0", "ill_P1_0", "ill_P1_7", "ill_P1_7"]
+
+
+def test_a_design_for_a_formula_may_not_be_empty(save):
+    with pytest.raises(InputError, match="lists no run"):
+        read_design(save(table("run | genotype | drug")), "~ genotype * drug")
+
+
 @pytest.mark.parametrize("first", ["run", "mq_label"])
 def test_a_number_that_each_condition_has_names_no_sample(save, first):
     lines = (f"{first} | condition | sample_ID", "H1 | H | 1", "H2 | H | 2", "L1 | L | 1", "L2 | L | 2")

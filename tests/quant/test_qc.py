@@ -129,6 +129,15 @@ def test_a_noisy_sample_and_a_nearly_empty_one_are_outliers():
     assert "s7 looks like an outlier: 120 proteins have a value in it, and about 400" in found[1].reason
 
 
+def test_the_day_on_which_all_donors_respond_is_no_outlier():
+    rng, (donor, day) = np.random.default_rng(0), np.indices((6, 4)).reshape(2, -1)
+    log2 = rng.normal(0, 0.5, (400, 6))[:, donor] + rng.normal(0, 0.1, (400, 24))
+    log2[:60] += rng.normal(0, 1.5, (60, 1)) * (day == 3)
+    values, conditions = 1e6 * rng.lognormal(0, 1, (400, 1)) * 2**log2, "a" * 12 + "b" * 12
+    assert len(findings(quantities_of(values, conditions, donor=donor))) == 6
+    assert findings(quantities_of(values, conditions, donor=donor, day=day)) == {}
+
+
 def test_a_control_with_few_proteins_is_no_outlier():
     rng = np.random.default_rng(0)
     means = unchanged_means(rng, 300, 6)

@@ -69,6 +69,21 @@ def test_a_least_fold_change_is_a_threshold_of_the_test(of_counts):
     assert (compared(8, 2)["call"] != "none").mean() > 0.85
 
 
+@pytest.mark.parametrize("of_counts", [True, False], ids=["counts", "intensities"])
+@pytest.mark.parametrize("formula", ["~ condition * day", "~ condition * C(day)"])
+def test_donors_may_have_their_own_trends(formula, of_counts):
+    rng, (donor, day) = np.random.default_rng(0), np.indices((8, 5)).reshape(2, -1)
+    log2 = rng.normal(0, 0.4, (1500, 8))[:, donor] + rng.normal(0, 0.15, (1500, 8))[:, donor] * day
+    amounts, design = 2 ** rng.normal(log2, 0.1), design_of("a" * 20 + "b" * 20, donor=donor, day=day)
+    if of_counts:
+        counts = count_table(rng.poisson(rng.lognormal(3.5, 1, (1500, 1)) * amounts))
+        table = differentiate_counts(counts, design, Comparison(design_formula=formula))
+    else:
+        ions = long(*(ion for n, own in enumerate(amounts) for ion in noisy(rng, f"P{n}", own)))
+        table = changes(ions, design, design_formula=formula)
+    assert (table["p_value"] < 0.05).groupby([table["effect"], table["condition_b"]]).mean().max() <= 0.07
+
+
 def test_intensities_of_one_donor_a_side_have_no_calls():
     rng = np.random.default_rng(0)
     ions = long(

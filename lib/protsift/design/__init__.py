@@ -36,10 +36,11 @@ _BESIDE = re.compile(r"global|common|internal|master|qc|samples?|standard|channe
 # SDRF has `individual`, `source name`, `sample preparation batch` and `lc batch`.
 _LABEL = r"s?(id|identifier|no|nr|num|number|name|code|label)?"
 _BLOCK = re.compile(rf"(block|.*batch|pair|(tmt)?plex|mixture){_LABEL}")
-_DONOR = re.compile(
-    r"(id|human|study)?(subject|subj|donor|patient|individual|participant|volunteer|person|proband|sourcename"
-    rf"|animal|mouse|mice|rat|pig|fish|plant|culture|bio(l|logical)?rep(l|licate)?){_LABEL}"
+_ORGANISM = re.compile(
+    r"(id|human|study)?(subject|subj|donor|patient|individual|participant|volunteer|person|proband|animal"
+    rf"|mouse|mice|rat|pig|fish|plant){_LABEL}"
 )
+_CULTURE = re.compile(rf"(culture|sourcename|bio(l|logical)?rep(l|licate)?){_LABEL}")
 _NUMBER_IN_SDRF = "characteristicsbiologicalreplicate"  # it counts within a condition, and names nobody
 _SDRF_COLUMN = re.compile(r"\s*(?:characteristics|comment|factor ?value)\s*\[(.*)\]\s*", re.IGNORECASE)
 
@@ -213,7 +214,13 @@ def is_block_name(name: str) -> bool:
 
 def is_donor_name(name: str) -> bool:
     """Whether a column names the organism or culture that a sample is from."""
-    return bool(_DONOR.fullmatch(_short_name(name))) and fold(name) != _NUMBER_IN_SDRF
+    return is_organism_name(name) or bool(
+        _CULTURE.fullmatch(_short_name(name)) and fold(name) != _NUMBER_IN_SDRF
+    )
+
+
+def is_organism_name(name: str) -> bool:
+    return bool(_ORGANISM.fullmatch(_short_name(name)))
 
 
 def is_fraction_name(name: str) -> bool:

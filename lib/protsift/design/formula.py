@@ -34,10 +34,11 @@ CONDITION = "condition"
 Term = tuple[str, ...]  # the columns that are multiplied in it
 Column: TypeAlias = "pd.Categorical[Any] | Floats"  # a factor or a covariate, with a value per sample
 
-_AS_FACTOR = re.compile(r"(?:C|factor|as\.factor)\((.+)\)")
+_AS_FACTOR = re.compile(r"(?:C|factor)\((.+)\)")
 _PLAIN_POWER = re.compile(r"\)\s*(\^|\*\*)\s*[23](?!\s*[\d.^*])")  # as in (a + b + c)^2
 _EXAMPLE = "Write it as ~ genotype * drug + age, and put a name with blanks or signs in `backticks`."
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
+# SDRF writes an age as 58Y.
+_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,2})?)(?: ?y| years)?", re.IGNORECASE)
 _UNCLEAR_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -64,12 +65,12 @@ def parse(text: str) -> Formula:
     if "^" in operators or "**" in operators:
         raise UsageError("--design-formula computes no powers. Add a column with the values to the design.")
     try:
-        parsed = formulaic.Formula(text)
+        parsed = formulaic.Formula(text.replace("as.factor(", "C("))
     except (formulaic.errors.FormulaicError, SyntaxError, ValueError, RecursionError) as error:
         raise UsageError(f"--design-formula {text!r} cannot be read. {_EXAMPLE}") from error
     if not isinstance(parsed, formulaic.SimpleFormula):
         raise UsageError(f"--design-formula takes nothing before the ~. {_EXAMPLE}")
-    terms, factors = [], set()
+    terms, factors, plain = [], set(), set()
     for term in parsed:
         names = []
         for part in (part for part in term.factors if part.eval_method.value != "literal"):
@@ -81,10 +82,14 @@ def parse(text: str) -> Formula:
                     f"--design-formula names columns, and does not compute {name}. Add a column with those "
                     "values to the design."
                 )
+            else:
+                plain.add(name)
             names.append(name)
         terms += [tuple(names)] if names else []
     if not terms:
         raise UsageError(f"--design-formula names no column. {_EXAMPLE}")
+    if both := sorted(factors & plain):
+        raise UsageError(f"--design-formula has {both[0]} with and without C(). Write it in one way.")
     return Formula(terms, factors)
 
 
@@ -95,6 +100,16 @@ class Terms(NamedTuple):
     variables: dict[str, Column]  # by their names in those terms
     columns: list[str]  # the same, as the design spells them
     blocks: list[str]  # the columns of donors and plexes that it names. They are allowed for, and not tested
+
+    @property
+    def described(self) -> str:
+        """What each column is taken as."""
+        return ", ".join(
+            f"{name} as a factor ({listing(own.categories, 6)})"
+            if isinstance(own, pd.Categorical)
+            else f"{name} as a covariate"
+            for name, own in self.variables.items()
+        )
 
     @classmethod
     def of(cls, text: str | None, samples: Samples, used: Bools) -> "Terms":
@@ -153,7 +168,7 @@ def _typed(name: str, values: Sequence[str], samples: Sequence[str], used: Bools
             f"plain numbers. For a factor, write C({name})."
         )
     else:
-        numbers = np.array([float(text.replace(",", ".")) for text in texts])
+        numbers = np.array([float(_NUMBER.sub(r"\1", text).replace(",", ".")) for text in texts])
         column, levels = np.zeros(len(used)), list(set(numbers))
         column[used] = numbers - numbers.mean()
     if len(levels) == 1:
@@ -170,10 +185,10 @@ class Effect(NamedTuple):
     sides: list[Bools]  # for each of the compared, its samples
     scale: float  # the effect is this times what its weights give, which is about the difference of its sides
     levels: Ints  # per sample: equal where the term's factors are
-    amounts: Ints  # the same, where its covariates are equal too
-    is_of_levels: (
-        bool  # the compared are levels of one factor. Else the sides are only where it goes up and down
-    )
+    has_its_levels: Bools  # per sample
+    covariates: list[Floats]  # the term's
+    of_covariates: Ints  # the columns of the matrix that depend on those
+    is_of_levels: bool  # the compared are levels of one factor. Else the sides only show its direction
 
 
 class _Part(NamedTuple):
@@ -227,7 +242,10 @@ class ModelMatrix:
             raise InputError(
                 f"--design-formula: {':'.join(term)} needs its main effects. Write {' * '.join(term)}."
             )
-        levels, amounts = self._alike(factors), self._alike(term)
+        levels, amounts = self._alike(factors), [np.asarray(self.columns[name]) for name in covariates]
+        depending = {
+            place for name in covariates for place in self._layout.variable_indices[self._ours[name]]
+        }
         choices = [*(pairs[name] for name in compared), *(zip(self.levels[name]) for name in within)]
         for choice in itertools.product(*choices):
             chosen = dict(zip([*compared, *within], choice, strict=True))
@@ -238,17 +256,20 @@ class ModelMatrix:
             pull = np.prod([part.of_samples for part in parts], axis=0)
             sides = [pull < 0, pull > 0]
             scale = 1 / (pull[sides[1]].mean() - pull[sides[0]].mean()) if np.any(sides, 1).all() else 1.0
-            names = _names(chosen, compared, covariates)
-            is_of_levels = len(compared) == 1 and not covariates
+            has_levels = [
+                part.of_samples != 0 for name, part in zip(term, parts, strict=True) if name in chosen
+            ]
             yield Effect(
-                ":".join(term),
-                names,
-                weights[None].round(12) / scale,
-                sides,
-                scale,
-                levels,
-                amounts,
-                is_of_levels,
+                term=":".join(term),
+                compared=_names(chosen, compared, covariates),
+                weights=weights[None].round(12) / scale,
+                sides=sides,
+                scale=scale,
+                levels=levels,
+                has_its_levels=np.all([np.full(len(levels), True), *has_levels], axis=0),
+                covariates=amounts,
+                of_covariates=np.array(sorted(depending), dtype=int),
+                is_of_levels=len(compared) == 1 and not covariates,
             )
 
     def _part(self, name: str, levels: Sequence[str]) -> _Part:
@@ -289,7 +310,10 @@ class ModelMatrix:
 def any_of(effects: Sequence[Effect]) -> Effect:
     """One test of all these differences of a term. Those of levels must have the same A."""
     first = effects[0]
-    joined = first._replace(weights=np.vstack([effect.weights for effect in effects]))
+    joined = first._replace(
+        weights=np.vstack([effect.weights for effect in effects]),
+        has_its_levels=np.any([effect.has_its_levels for effect in effects], axis=0),
+    )
     if first.is_of_levels and len({effect.compared[0] for effect in effects}) == 1:
         compared = (first.compared[0], *(effect.compared[1] for effect in effects))
         return joined._replace(compared=compared, sides=[first.sides[0], *(e.sides[1] for e in effects)])

@@ -19,6 +19,7 @@ from protsift.arrays import Floats, Ints, Strings
 from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.core.names import as_spelled_in
 from protsift.design import refuse_channels
+from protsift.design.formula import CONDITION
 from protsift.engines.psms import match_spectra, require_common_spectra
 from protsift.psms import columns
 from protsift.psms.tags import Tags
@@ -123,26 +124,18 @@ def combine_results(
             "count-sum is for spectral counts, but the results are of intensities. Choose another model."
         )
     given = sorted({name for table in tables.values() for name in calls.by_contrast(table)}, reverse=True)
-    one = _one_contrast(
-        sorted({(name.effect, frozenset(name[:2])): name for name in given}.values()), contrast
-    )
-    return _rank(
-        {name: _rows_of(name, table, one) for name, table in tables.items()},
-        one,
-        model,
-        voting,
-        weights or {},
-        None,
-    )
+    either_way = {(name.effect, frozenset(name[:2])): name for name in given}
+    chosen = _one_contrast(sorted(either_way.values()), contrast)
+    rows = {name: _rows_of(name, table, chosen) for name, table in tables.items()}
+    return _rank(rows, chosen, model, voting, weights or {}, None)
 
 
 def _one_contrast(names: Sequence[ContrastName], wanted: Sequence[str] | None) -> ContrastName:
     """The only one, or the only one that has the `wanted` conditions, which then say which is A."""
     if wanted is not None:
         a, b = (as_spelled_in({own for name in names for own in name[:2]}, one) for one in wanted)
-        names = [ContrastName(a, b, name.effect) for name in names if {a, b} == {*name[:2]}] or [
-            ContrastName(a, b)
-        ]
+        effects = [name.effect for name in names if {a, b} == {name.a, name.b}]
+        names = [ContrastName(a, b, effect) for effect in effects or [CONDITION]]
     if len(names) > 1 and wanted is not None:
         raise InputError(
             f"a ranking is of one contrast, but the effects {listing(name.effect for name in names)} "

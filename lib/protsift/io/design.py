@@ -23,6 +23,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from protsift import arrays
+from protsift.arrays import Strings
 from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold, fold_name, fold_value, is_raw_file
 from protsift.design import (
@@ -76,7 +77,7 @@ def read_design(file: PathOrSource, design_formula: str | None = None) -> pd.Dat
     """
     source = as_source(file)
     terms = formula.parse(design_formula).names if design_formula else []
-    batch, design = _sdrf_design(source) if _is_sdrf(source) else _plain_design(source, terms)
+    batch, design = _sdrf_design(source, terms) if _is_sdrf(source) else _plain_design(source, terms)
     if design.empty:
         raise source.error("the design lists no run. Add a row for each", batch.header.line)
     place = ["run", CHANNEL_COLUMN] if _tells_channels_apart(design) else ["run"]  # what one row stands for
@@ -132,23 +133,23 @@ def _plain_design(source: Source, terms: list[str]) -> tuple[Batch, pd.DataFrame
     design = cells.drop(columns=spent).assign(**{"run": PLEX, "sample": ""} | own)
     for name in taken.keys() & {"run", "condition"}:
         batch.filled(taken[name])
+    of_terms = cells[list({batch.name_of(n): n for n in terms if batch.has(n) and not is_block_name(n)})]
     if "condition" not in taken and batch.has(*terms):
-        design["condition"] = _conditions_of_terms(batch, cells, terms)
+        design["condition"] = arrays.text(_conditions_of_terms(of_terms))
     elif "condition" not in taken:
         design["condition"] = _conditions_in_names(batch, design["sample"])
     if _tells_channels_apart(design):
         batch.filled(taken[CHANNEL_COLUMN])
         return batch, _with_samples(design, default_samples(design))
-    return batch, _with_samples(design, _fractionated_samples(batch, design).fillna(design["run"]))
+    return batch, _with_samples(design, _samples_of_runs(batch, design, of_terms))
 
 
 def _header(source: Source, terms: list[str]) -> Header:
     def fits(cells: set[str]) -> bool:
         is_maxquants = has_columns("experiment", any_of=("name", "raw file"))(cells)
         has_runs = "condition" in cells or has_columns(any_of=(*_FILES, *_NAMES, *_CHANNELS))(cells)
-        return len(cells) > 1 and (
-            is_maxquants or (has_runs and has_columns(any_of=(*NAMES_OF_CONDITIONS, *terms))(cells))
-        )
+        has_conditions = has_columns(any_of=(*NAMES_OF_CONDITIONS, *terms))(cells)
+        return len(cells) > 1 and (is_maxquants or (has_runs and has_conditions))
 
     return delimited.find_header(source, fits) or delimited.require_header(
         source, "a design", *OWN_COLUMNS[:2]
@@ -201,16 +202,12 @@ def _manifest(source: Source) -> Batch | None:
     return replace(batch, header=Header(0, "\t", tuple(columns)), column=cells.__getitem__)
 
 
-def _conditions_of_terms(batch: Batch, cells: pd.DataFrame, terms: list[str]) -> list[str]:
-    """The levels of a formula's factors, as in KO_drug. Numbers, donors and batches make no conditions."""
-    columns = [
-        cells[batch.name_of(name)].tolist() for name in terms if batch.has(name) and not is_block_name(name)
-    ]
+def _conditions_of_terms(terms: pd.DataFrame) -> Strings:
+    """The levels of a formula's factors, as in KO_drug. Numbers make no conditions."""
+    columns = (terms[name].tolist() for name in terms.columns)
     factors = [_one_spelling(own, fold_value) for own in columns if not any(map(formula.is_number, own))]
-    return [
-        "_".join(filter(None, levels)) or _ONLY_CONDITION
-        for levels in zip([""] * len(cells), *factors, strict=True)
-    ]
+    rows = zip([""] * len(terms), *factors, strict=True)
+    return arrays.strings(["_".join(filter(None, levels)) or _ONLY_CONDITION for levels in rows])
 
 
 def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
@@ -228,19 +225,20 @@ def _conditions_in_names(batch: Batch, samples: pd.Series) -> pd.Series:
     return conditions
 
 
-def _fractionated_samples(batch: Batch, design: pd.DataFrame) -> pd.Series:
-    """Where a design names fractions but no samples, a sample is a replicate in a condition. Else NaN."""
+def _samples_of_runs(batch: Batch, design: pd.DataFrame, terms: pd.DataFrame) -> pd.Series:
+    """Each run is one, unless the design names fractions of replicates. The `terms` keep those apart."""
     has_fractions = any(design[name].nunique() > 1 for name in filter(is_fraction_name, design.columns))
+    if not has_fractions or (design["sample"] != "").any():
+        return design["run"]
     donors = sorted(filter(is_donor_name, design.columns), key=lambda name: -design[name].nunique())
     replicates = pd.Series(arrays.text(batch.text_or_empty(*donors, "replicate", "R.Replicate")))
-    is_unknown = replicates.map(_is_reserved).astype(bool) | (replicates == "")
-    samples = (design["condition"] + "_" + replicates).mask(is_unknown)
+    samples = design["condition"] + "_" + replicates
+    for name in terms.columns:
+        if terms[name].map(fold_value).groupby(samples).nunique().max() > 1:
+            samples += "_" + terms[name].map(fold_value)
+    samples = samples.mask(replicates.map(_is_reserved).astype(bool) | (replicates == ""))
     are_several = samples[~design["run"].duplicated()].dropna().duplicated().any()
-    return (
-        samples
-        if has_fractions and are_several and (design["sample"] == "").all()
-        else samples.iloc[:0].reindex(samples.index)
-    )
+    return samples.fillna(design["run"]) if are_several else design["run"]
 
 
 def _tells_channels_apart(design: pd.DataFrame) -> bool:
@@ -262,7 +260,7 @@ def _is_sdrf(source: Source) -> bool:
     return delimited.find_header(source, fits) is not None
 
 
-def _sdrf_design(source: Source) -> tuple[Batch, pd.DataFrame]:
+def _sdrf_design(source: Source, terms: list[str]) -> tuple[Batch, pd.DataFrame]:
     """The rows, and for each its `run`, `condition`, `sample` and further columns."""
     header = _numbered(delimited.require_header(source, "an SDRF file", _SOURCE, _FILE))
     batch = delimited.whole(source, header, Layout(least=1))
@@ -278,7 +276,7 @@ def _sdrf_design(source: Source) -> tuple[Batch, pd.DataFrame]:
     treated = design.groupby("sample")["condition"].transform("nunique") > 1
     sources = design["sample"]
     design["sample"] = sources.where(~treated, sources + "|" + pd.Series(described))
-    design = _with_channels(batch, design.assign(**_further_terms(batch, design["sample"])))
+    design = _with_channels(batch, design.assign(**_further_terms(batch, design["sample"], bool(terms))))
     if CHANNEL_COLUMN in design:
         is_pool = [
             not name and "pooled" in text.lower() for name, text in zip(conditions, described, strict=True)
@@ -307,14 +305,18 @@ def _describe_sdrf(source: Source, design: pd.DataFrame, described: list[str], c
         )
 
 
-def _further_terms(batch: Batch, samples: pd.Series) -> dict[str, pd.Series]:
-    """The characteristics, comments and any several factors in which the samples differ, named in lower case.
+def _further_terms(batch: Batch, samples: pd.Series, has_formula: bool) -> dict[str, pd.Series]:
+    """The characteristics, comments and factors in which the samples differ, by their names in lower case.
 
     One that differs within a sample too, as its injections do, is left out unless it names blocks or
     fractions.
     """
     columns, factors = {}, sum(fold(name).startswith("factorvalue") for name in batch.header.names)
-    kinds = ("characteristics", "comment", *["factorvalue"] * (factors > 1))
+    kinds = (
+        "characteristics",
+        "comment",
+        *["factorvalue"] * (factors > 1 or has_formula),
+    )  # one is the condition
     for name in batch.header.names:
         if name.rstrip().endswith("]") and fold(name).startswith(kinds):
             values = pd.Series(arrays.text(_term_names(batch.text(name).to_pylist())))

@@ -2,7 +2,8 @@
 
 A test of conditions uses their own samples, since other conditions may vary more or less. It borrows the
 other conditions' replicates only where it has none itself, or where only they link its blocks. With a
-formula, every test uses all samples but the pools.
+formula, a test uses all samples but the pools. Within donors it too keeps to its own levels, since two days
+that are close are more alike than two that are far apart.
 
 The replicates of an effect are the donors at each of its levels. So an effect between donors is tested
 against the variation between donors, and one within them against how differently they respond.
@@ -29,6 +30,7 @@ from protsift.design import (
     formula,
     is_block_name,
     is_donor_name,
+    is_organism_name,
     named_blocks,
     named_conditions,
 )
@@ -187,12 +189,13 @@ class Contrasts:
         )
 
     def _donor_column(self) -> str | None:
-        """Of several, as of patients and of their cultures, that with fewest values but more than one."""
-        names = filter(is_donor_name, self._blocks)
+        """Of several, one that varies, then one of organisms before one of cultures, then the coarsest."""
+        names = filter(is_donor_name, self._blocks if self._comparison.test != "fisher" else ())
         donors = {name: len({*self.columns[name][self._is_compared]} - {NO_VALUE}) for name in names}
-        return min(
-            filter(donors.get, donors), key=lambda name: (donors[name] == 1, donors[name]), default=None
-        )
+        ranks = {
+            name: (count == 1, not is_organism_name(name), count) for name, count in donors.items() if count
+        }
+        return min(ranks, key=ranks.__getitem__, default=None)
 
     def _donor_numbers(self) -> Ints:
         """Per sample. One without a donor is its own, in all its plexes. A pool is its own in each."""
@@ -238,7 +241,8 @@ class Contrasts:
             raise InputError(
                 f"--design-formula: the term{'s' * (len(terms) > 1)} {listing(terms, 10)} cannot be "
                 f"estimated. Terms are confounded with each other{' or the plexes' * bool(self._plexes)}, "
-                "or a combination of levels has no sample with values. Leave out a term or an interaction."
+                "or a combination of levels has no sample with values. Leave out a term or an interaction. "
+                f"The formula takes {self.terms.described}."
             )
         fact = "The conditions are in different plexes that nothing links, so they cannot be compared"
         advice = "If the plexes have a pooled channel, give it the same condition in all of them."
@@ -254,9 +258,6 @@ class Contrasts:
 
     def _with_blocks(self, effect: Effect) -> Contrast:
         """With every block that can be used. A named one that cannot is an InputError."""
-        has_amounts = not np.array_equal(effect.levels, effect.amounts)
-        if has_amounts and self.donor and not self._contrast(effect, [self.donor], borrow=False).differences:
-            effect = effect._replace(amounts=effect.levels)  # as of an age that is a year more at each visit
         contrast = self._testable(effect, ())
         if contrast is None:
             if self._named and self._named != [self.donor]:
@@ -286,18 +287,21 @@ class Contrasts:
         return next((contrast for contrast in contrasts if contrast.degrees and contrast.differences), None)
 
     def _contrast(self, effect: Effect, blocks: Sequence[str], borrow: bool) -> Contrast:
-        own = self._is_compared if self._comparison.design_formula else np.any(effect.sides, axis=0)
+        takes_all = self._comparison.design_formula and self.donor not in blocks
+        own = self._is_compared & (True if takes_all else effect.has_its_levels)
         samples = np.flatnonzero((own | (borrow and self._can_be_borrowed)) & self._has_values)
         blocks = [*(name for name in self._plexes if len(set(self.columns[name][samples])) > 1), *blocks]
         levels = {name: np.unique(self.columns[name][samples], return_inverse=True)[1] for name in blocks}
-        replicates = arrays.group_ids(self._donors[samples], effect.amounts[samples])
+        replicates, matrix = _replicates(effect, self._donors[samples], samples), self.matrix.values[samples]
+        for place in effect.of_covariates:  # what they do within a replicate is no evidence
+            matrix[:, place] = arrays.group_mean(replicates, matrix[:, place])[replicates]
         # The model takes the largest block as a factor, which costs next to nothing.
         whole = [
             name for name in levels if arrays.group_ids(replicates, levels[name]).max() == replicates.max()
         ]
         largest = max(whole, key=lambda name: levels[name].max(), default="")
         columns = [self._columns_of(name)[samples] for name in levels if name != largest]
-        columns.append(_with_tested_columns(self.matrix.values[samples], effect.weights))
+        columns.append(_with_tested_columns(matrix, effect.weights))
         model = Model(np.hstack(columns), len(effect.weights), levels.get(largest), replicates)
         conditions = arrays.group_ids(self.matrix.cells[samples])
         return Contrast(effect, samples, conditions, replicates, levels, model, not own[samples].all())
@@ -331,7 +335,7 @@ class Contrasts:
                 "A change may be due to it, and not to the condition. If samples with one value are no "
                 "independent replicates, call the column donor."
             )
-        if column in self._named and not (is_usual and column == self.donor):
+        if column in self._named and not (is_usual and is_donor_name(column)):
             raise InputError(
                 f"--block cannot be used in {contrast.name}. {reason}. A block needs samples of both "
                 "conditions, and its values are names. For amounts such as an age, give --design-formula. If "
@@ -350,6 +354,20 @@ class Contrasts:
         if len(unknown := samples[(self.columns[column][contrast.samples] == NO_VALUE) & ~alone]):
             fact = f"These samples have no {column}, and are taken as one block"
             self.warnings.add(contrast.name, fact, items=unknown)
+
+
+def _replicates(effect: Effect, donors: Ints, samples: Ints) -> Ints:
+    """The donors at each level. A covariate that varies mostly within those has two: its two halves.
+
+    So a trend is tested against how the donors' own trends differ, however many points each has.
+    """
+    at_levels = arrays.group_ids(donors, effect.levels[samples])
+    halves = []
+    for values in (covariate[samples] for covariate in effect.covariates):
+        within = values - arrays.group_mean(at_levels, values)[at_levels]
+        if 2 * within.var() > values.var():
+            halves.append((within > 1e-9 * values.std()).astype(int))
+    return arrays.group_ids(at_levels, *halves)
 
 
 def _is_alone(contrast: Contrast, block: str) -> Bools:

@@ -36,6 +36,11 @@ class CountModel:
             counts.members @ counts.values, counts.values.sum(axis=0), comparison.normalise
         )
 
+    @property
+    def is_seen(self) -> Bools:
+        """Group by sample."""
+        return np.asarray(self.counts.members @ self.counts.values > 0)
+
     def test(self, contrast: Contrast, contrasts: Contrasts) -> Tested:
         """B versus A, for the groups and their peptide groups."""
         counts, sums, comparison = self.counts, self._sums(contrast), self._comparison

@@ -33,17 +33,7 @@ _TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 _CALL = ("shared_driven", "z_score", "call")
 _OF_GROUPS = ("group", "proteins", *_TEST, *_CALL, *_INTERVAL, "effect", "unique_peptides_agree")
 _OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL, "effect")
-_AMONG_ALL = (
-    "group",
-    "proteins",
-    "count",
-    "highest",
-    "lowest",
-    "p_value",
-    "p_adjusted",
-    "shared_driven",
-    "effect",
-)
+_AMONG_ALL = ("group", "proteins", "count", "highest", "lowest", *_TEST[-2:], "shared_driven", "effect")
 _MOST_LINES, _LINES_OF_MANY = 10, 3  # one for each contrast. Of more, only those with most changes get one
 
 
@@ -168,11 +158,28 @@ class Differences:
             results.append(_Result(contrast, tested, called))
         if results:
             _describe_design(self._contrasts, [result.contrast for result in results])
+            self._warn_of_empty_combinations([result.contrast for result in results])
         self._contrasts.warnings.give()
         _describe_changes(
             [_facts(result, self._model.QUANTITIES) for result in results], self._comparison.alpha
         )
         return results
+
+    def _warn_of_empty_combinations(self, contrasts: Sequence[Contrast]) -> None:
+        """A ratio to nothing has no size, so no mean or difference of such ratios is known."""
+        terms, factors = self._contrasts.terms.tested, self._contrasts.pairs.keys()
+        crossed = [term for term in terms if len(factors & term) > 1 and all((one,) in terms for one in term)]
+        if not crossed:
+            return
+        term, samples = crossed[0], np.unique(np.concatenate([contrast.samples for contrast in contrasts]))
+        levels = next(one.effect.levels for one in contrasts if one.effect.term == ":".join(term))
+        shares = pd.DataFrame(self._model.is_seen[:, samples].T).groupby(levels[samples]).mean()
+        if lacking := int(((shares.min() == 0) & (shares.max() == 1)).sum()):
+            warn(
+                f"{lacking:,} groups are in every sample of one combination of {' and '.join(term)}, and in "
+                "none of another. The formula's effects may not be known for them, or look small. To find "
+                f"them, compare the conditions in pairs, or write ~ {' / '.join(term)}."
+            )
 
     def _stacked(
         self, about: pd.DataFrame, parts: Sequence[tuple[Ints, dict[str, Any]]], call: str, names: list[str]
@@ -185,11 +192,8 @@ class Differences:
         columns |= {name: arrays.text(values) for name, values in columns.items() if values.dtype == object}
         columns[call] = calls.as_words(columns[call])
         contrast_of_row = np.repeat(np.arange(len(parts)), len(about))
-        for name, values in zip(
-            CONTRAST_COLUMNS,
-            zip(*(ContrastName.of(result.contrast.effect) for result in self._results), strict=True),
-            strict=True,
-        ):
+        contrasts = [ContrastName.of(result.contrast.effect) for result in self._results]
+        for name, values in zip(CONTRAST_COLUMNS, zip(*contrasts, strict=True), strict=True):
             columns[name] = arrays.text(arrays.strings(values).take(contrast_of_row))
         rows = about.take(np.concatenate([order for order, _ in parts])).reset_index(drop=True)
         return rows.assign(**columns)[[*_CONTRAST, *names]]
@@ -231,12 +235,10 @@ def _describe_design(contrasts: Contrasts, tested: Sequence[Contrast]) -> None:
     """Say which columns of the design the tests used, as what, and which not."""
     columns, blocks = contrasts.columns, {name for contrast in tested for name in contrast.blocks}
     if contrasts.terms.columns:
-        levels = contrasts.matrix.levels
-        kinds = [
-            f"{name} as a factor ({listing(levels[name], 6)})" if name in levels else f"{name} as a covariate"
-            for name in contrasts.terms.variables
-        ]
-        note("differentiate", f"The formula takes {', '.join(kinds)}.")
+        note("differentiate", f"The formula takes {contrasts.terms.described}.")
+    if contrasts.terms.blocks:
+        message = f"Terms with {listing(contrasts.terms.blocks)} are not tested: that names donors or plexes."
+        note("differentiate", f"{message} If it is a factor, rename it.")
     if contrasts.donor:
         message = f"The column {contrasts.donor} names the replicates."
         if any(contrast.model.replicates.has_repeats for contrast in tested):
@@ -305,6 +307,5 @@ def _line(facts: Mapping[str, Any], alpha: float) -> str:
     sides = [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.WITHOUT_TEST if call in facts]
     if sides:
         line += f" Measured on one side, and so not tested: {' and '.join(sides)}."
-    return line.format(
-        blocks, alpha, name=ContrastName(*map(facts.__getitem__, CONTRAST_COLUMNS)).title, **facts
-    )
+    name = ContrastName(*(facts[column] for column in CONTRAST_COLUMNS))
+    return line.format(blocks, alpha, name=name.title, **facts)

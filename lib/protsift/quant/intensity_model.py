@@ -52,6 +52,11 @@ class IntensityModel:
             for pairs in (rows.own_pairs, rows.shared_pairs)
         ]
 
+    @property
+    def is_seen(self) -> Bools:
+        """Group by sample."""
+        return np.asarray(~np.isnan(self._log2[self._tested]))
+
     def test(self, contrast: Contrast, contrasts: Contrasts) -> Tested:
         """B versus A, for the groups and their peptide groups."""
         test, interference = self._test(contrast)

@@ -416,8 +416,12 @@ def _far_out(samples: Samples, distances: Floats, batches: list[Ints]) -> Iterat
     for level in batches:  # the only sample of a batch may well differ
         alone = np.bincount(level)[level] == 1
         nearest[alone & (alone.mean() <= 0.5)] = np.nan
+    columns = [np.array(values) for values in samples.columns.values()]
     for sample, others in enumerate(samples.are_replicates):
         usual = np.maximum(_middle(nearest[others]), _middle(nearest))  # some conditions vary more
+        if nearest[sample] > _FAR * usual:  # and so may some days, or the levels of any other column
+            alike = ((values == values[sample]) & (np.arange(len(values)) != sample) for values in columns)
+            usual = np.nanmax([usual, *(_middle(nearest[own]) for own in alike if own.sum() > 2)])
         if nearest[sample] > _FAR * usual > 0:
             reason = (
                 f"The sample {samples.names[sample]} looks like an outlier: it differs from every other "
