@@ -1,6 +1,7 @@
 """Time and memory as the input grows."""
 
 import filecmp
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -103,6 +104,19 @@ def component(folder: Path) -> Rows:
             yield f"`{tool}`, one component of {size:,}", timing
 
 
+def donors(folder: Path) -> Rows:
+    if not (maker := DATA.parent / "makers" / "awkward.py").exists():
+        return
+    made = folder / "awkward"
+    timed(sys.executable, maker, made, "10")
+    files = "--counts", made / "counts.tsv", "--design", made / "blocks.tsv", "--output", folder / "out.tsv"
+    yield (
+        "`differentiate`, 3,000 groups in 200 pairs and 50 batches",
+        timed(*PROTSIFT, "differentiate", *files),
+    )
+
+
 CASES: dict[str, Callable[[Path], Rows]] = {
-    case.__name__: case for case in (real, threads, component, psms, imports, intensities, dia, database)
+    case.__name__: case
+    for case in (real, threads, component, psms, imports, intensities, dia, donors, database)
 }

@@ -204,7 +204,7 @@ _ROWS_FOR_A_TREND = 100
 _SHARE_OF_DEGREES = 0.1
 
 
-class Moderated(NamedTuple):
+class Variances(NamedTuple):
     variances: Floats
     degrees: Floats
 
@@ -219,7 +219,7 @@ class Prior:
     degrees: float  # infinite where the rows differ by no more than chance
     variance_at: Callable[[Floats], Floats]  # by the covariate of the trend
 
-    def moderate(self, variances: Floats, degrees: Floats, covariate: Floats) -> Moderated:
+    def moderate(self, variances: Floats, degrees: Floats, covariate: Floats) -> Variances:
         """Each row's variance, averaged with the prior's by their degrees of freedom.
 
         A row that varies far more than the prior allows, as a keratin does, mostly keeps its own variance.
@@ -230,7 +230,7 @@ class Prior:
         least = min(most, _DEGREES_OF_AN_OUTLIER)
         prior_degrees = least + (most - least) * np.exp(benjamini_hochberg(log_p))
         own_share = ratio(degrees, degrees + prior_degrees)
-        return Moderated(own_share * variances + (1 - own_share) * expected, degrees + prior_degrees)
+        return Variances(own_share * variances + (1 - own_share) * expected, degrees + prior_degrees)
 
 
 def cautious_prior(variances: Floats, degrees: Floats, covariate: Floats, flat_ends: int = 0) -> Prior:

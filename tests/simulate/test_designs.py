@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from devtools.simulate.accuracy import rates_in
+from devtools.simulate.accuracy import call_rates, rates_in
 from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from devtools.simulate.time_course import TimeCoursePlan, compared_time_course
@@ -82,6 +82,13 @@ def test_donors_may_have_their_own_trends(formula, of_counts):
         ions = long(*(ion for n, own in enumerate(amounts) for ion in noisy(rng, f"P{n}", own)))
         table = changes(ions, design, design_formula=formula)
     assert (table["p_value"] < 0.05).groupby([table["effect"], table["condition_b"]]).mean().max() <= 0.07
+
+
+def test_a_quiet_condition_helps_a_noisy_one_where_the_same_proteins_vary_most():
+    """On its own three replicates, the noisy one would find one change in thirty."""
+    rates = call_rates(range(4), IntensityPlan(samples=(8, 3), variation=0.2, variation_of_b=3))
+    assert rates.found > 0.2
+    assert rates.false < 0.07
 
 
 def test_intensities_of_one_donor_a_side_have_no_calls():

@@ -21,7 +21,7 @@ from protsift.quant.calls import CONFIDENCE, NO_TEST
 from protsift.quant.contrasts import Contrast
 from protsift.quant.count_likelihood import Likelihood
 from protsift.quant.variation import ROUNDS, Scatter, as_in_welchs_test
-from protsift.stats import Moderated, ratio
+from protsift.stats import Variances, ratio
 
 _LOG2 = float(np.log(2))
 _TINY, _TRACE = 1e-12, 1e-8
@@ -222,17 +222,20 @@ class CountTest:
         # Whole numbers can agree exactly. Even then their rounding has a variance of 1/12.
         rounding, abundance = of_counting / (12 * np.maximum(mean_count, 1)), np.log(mean_count)
 
-        def among(some: Bools) -> Moderated:
+        def among(some: Bools) -> Variances:
             # The deviance makes too little of a very high count, and Pearson's residual of a very low one.
             squares = np.maximum(deviances[some].sum(axis=0), pearson[some].sum(axis=0))
             degrees = freedom[some].sum(axis=0).round(6)
-            own = np.maximum(squares / np.maximum(degrees, 1), rounding)
+            return Variances(np.maximum(squares / np.maximum(degrees, 1), rounding), degrees)
+
+        def moderated(own: Floats, degrees: Floats) -> Variances:
             if not len(known := self._informative[degrees[self._informative] > 0.5]):
-                return Moderated(np.ones(len(degrees)), degrees + 1)
+                return Variances(np.ones(len(degrees)), degrees + 1)
             prior = stats.cautious_prior(own[known], degrees[known], abundance[known])
             return replace(prior, degrees=max(prior.degrees, 1.0)).moderate(own, degrees, abundance)
 
-        dispersion, degrees = as_in_welchs_test(among, self.contrast, self.variation + _LEAST_VARIATION)
+        usual = self.variation + _LEAST_VARIATION
+        dispersion, degrees = as_in_welchs_test(among, moderated, self.contrast, usual)
         real = mean_count / (mean_count + added.mean())  # the share of a fitted count that can vary
         return _Spread(real * dispersion, degrees, real * of_counting, self._skew())
 

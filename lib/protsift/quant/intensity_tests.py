@@ -15,7 +15,7 @@ from protsift.quant import variation
 from protsift.quant.contrasts import Contrast
 from protsift.quant.normalisation import centre_of_changes
 from protsift.quant.rollup import Levels
-from protsift.stats import Moderated, cautious_prior, log_f_tail, log_p_beyond, ratio
+from protsift.stats import Variances, cautious_prior, log_f_tail, log_p_beyond, ratio
 
 FEWEST_VALUES = 2  # of a condition that has as many replicates
 _ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
@@ -103,16 +103,19 @@ class RowTest:
             levels[[~fit.weights[side].any(axis=0) for side in self.contrast.replicates_of_sides]] = np.nan
         return log_p, levels.T
 
-    def _moderated(self, is_wanted: Bools) -> Moderated:
+    def _moderated(self, is_wanted: Bools) -> Variances:
         """The residual variances. NaN for a row that is not to be tested."""
         fit, contrast = self._fit, self.contrast
         squares, values = fit.weights * fit.residuals**2, np.count_nonzero(fit.weights, axis=0)
         precision = np.log(np.where(values > 0, ratio(fit.weights.sum(axis=0), values), 1))
         is_wanted = is_wanted & (fit.degrees > 0.5) & has_replicates(contrast)
 
-        def among(some: Bools) -> Moderated:
+        def among(some: Bools) -> Variances:
             freedom = fit.freedom[some].sum(axis=0).round(6)
-            variances, known = ratio(squares[some].sum(axis=0), freedom), self._typical & (freedom > 0.5)
+            return Variances(ratio(squares[some].sum(axis=0), freedom), freedom)
+
+        def moderated(variances: Floats, freedom: Floats) -> Variances:
+            known = self._typical & (freedom > 0.5)
             scale, degrees = np.full((2, len(values)), np.nan)
             if known.any():
                 prior = cautious_prior(variances[known], freedom[known], precision[known], _ROWS_AT_AN_END)
@@ -120,9 +123,9 @@ class RowTest:
                     scale[rows], degrees[rows] = prior.moderate(
                         variances[rows], freedom[rows], precision[rows]
                     )
-            return Moderated(np.maximum(scale, 1e-12), degrees)
+            return Variances(np.maximum(scale, 1e-12), degrees)
 
-        return variation.as_in_welchs_test(among, contrast, self._usual_variances)
+        return variation.as_in_welchs_test(among, moderated, contrast, self._usual_variances)
 
 
 def _comparable(is_measured: Bools, part: Ints, contrast: Contrast) -> Bools:

@@ -11,7 +11,7 @@ import numpy as np
 
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant.contrasts import Contrast
-from protsift.stats import Moderated, ratio
+from protsift.stats import Variances, ratio
 
 ROUNDS = 3  # of estimating the variances, each with the weights of the one before
 _MOST_SQUARE = 10  # times the expected one: a group that varies far more than others must not rule the fit
@@ -65,22 +65,35 @@ class Scatter(NamedTuple):
 
 
 def as_in_welchs_test(
-    moderated: Callable[[Bools], Moderated], contrast: Contrast, variances: Floats
-) -> Moderated:
-    """Each row's residual variance, from what is `moderated` among some replicates.
+    among: Callable[[Bools], Variances],
+    moderated: Callable[[Floats, Floats], Variances],
+    contrast: Contrast,
+    variances: Floats,
+) -> Variances:
+    """Each row's residual variance, from its own `among` some replicates, and from how that is `moderated`.
 
     As far as the sides add alike to the variance of a change, all replicates show how a row varies. What one
-    side adds more, by varying more or by having fewer replicates, only its own can show.
-    `variances` are each replicate's usual ones.
+    side adds more, by varying more or by having fewer replicates, is taken from that side. The others help it
+    as far as the same rows vary most in both. `variances` are each replicate's usual ones.
     """
     sides, freedom = contrast.replicates_of_sides, contrast.model.complete.freedom
-    pooled, of_sides = (
-        moderated(np.ones(len(variances), dtype=bool)),
-        [1 / (1 / variances[side]).sum() for side in sides],
-    )
+    of_sides = [1 / (1 / variances[side]).sum() for side in sides]
     noisiest, share = sides[np.argmax(of_sides)], np.ptp(of_sides) / (max(of_sides) + min(of_sides))
-    if freedom[noisiest].sum() < 0.99:
+    pooled = moderated(*among(np.ones(len(variances), dtype=bool)))
+    if min(freedom[noisiest].sum(), freedom[~noisiest].sum()) < 0.99:
         return pooled
-    own = moderated(noisiest)
-    degrees = 1 / ((1 - share) / pooled.degrees + share / own.degrees)
-    return Moderated((1 - share) * pooled.variances + share * own.variances, degrees)
+    own, of_others = among(noisiest), moderated(*among(~noisiest)).variances
+    expected = _foretold(own, of_others)
+    scaled, degrees = moderated(own.variances / expected, own.degrees)
+    degrees = 1 / ((1 - share) / pooled.degrees + share / np.minimum(degrees, pooled.degrees))
+    return Variances((1 - share) * pooled.variances + share * expected * scaled, degrees)
+
+
+def _foretold(own: Variances, of_others: Floats) -> Floats:
+    """How many times the usual variance each row should have, by a regression of the logs on the others'."""
+    known = (own.degrees > 0.5) & (own.variances > 0) & ~np.isnan(of_others)
+    if not known.any():
+        return np.ones(len(known))
+    logs = np.nan_to_num(np.log(of_others) - np.log(of_others[known]).mean())
+    slope = ratio((logs[known] * np.log(own.variances[known])).sum(), (logs[known] ** 2).sum() + 1)
+    return np.asarray(np.exp(np.clip(slope, 0, 1).round(6) * logs))
