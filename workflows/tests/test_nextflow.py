@@ -286,7 +286,7 @@ def input_of(name: str) -> str:
             words += [option.flag, value]
         elif option.kind not in ("output", "folder") and value not in (option.default, False):
             words += [option.flag, *(() if value is True else map(str, values))]
-    return f"[[id: '{name}', args: '{' '.join(words)}'], {', '.join(inputs)}]"
+    return f"[[id: '{name}', args: {json.dumps(shlex.join(words))}], {', '.join(inputs)}]"
 
 
 @pytest.mark.parametrize("stub", [False, True], ids=["real", "stub"])

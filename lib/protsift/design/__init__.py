@@ -1,9 +1,9 @@
 """The design of a study: which runs make which samples, of which conditions, and in which blocks.
 
 A design table has a row per run. With labels such as TMT it has a row per run and channel. A plex is then the
-samples that were mixed, and its fractions and repeated injections are runs with the same samples.
-Further columns may name donors, blocks, factors or covariates. `matching` finds the data's runs and channels
-in a design, `formula` makes its model matrix, and `quant.contrasts` the models of the tests.
+samples that were mixed, and its fractions and repeated injections are runs with the same samples. Further
+columns may name donors, blocks, factors or covariates. `matching` finds the data's runs and channels in a
+design, `formula` its terms, and `effects` their model matrix. `quant.contrasts` makes the tests of those.
 """
 
 import re

@@ -12,7 +12,8 @@ import pandas as pd
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.core import NotGiven, if_given
-from protsift.design.formula import CONDITION, Effect
+from protsift.design.effects import Effect
+from protsift.design.formula import CONDITION
 from protsift.psms.columns import numbers
 
 UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"

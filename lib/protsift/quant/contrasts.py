@@ -27,14 +27,14 @@ from protsift.design import (
     NO_VALUE,
     PLEX,
     Samples,
-    formula,
     is_block_name,
     is_donor_name,
     is_organism_name,
     named_blocks,
     named_conditions,
 )
-from protsift.design.formula import CONDITION, Effect, ModelMatrix, Terms
+from protsift.design.effects import Effect, ModelMatrix, any_of
+from protsift.design.formula import CONDITION, Terms
 from protsift.linear_models import Model
 from protsift.quant.calls import ContrastName
 from protsift.quant.comparison import Comparison
@@ -222,7 +222,7 @@ class Contrasts:
             levels = [level for level in self.matrix.levels[name] if level in compared]
             pairs[name] = [(levels[0], level) for level in levels[1:]]
         of_terms = (list(self.matrix.effects(term, pairs)) for term in self.terms.tested)
-        return [formula.any_of(effects) for effects in of_terms if effects]
+        return [any_of(effects) for effects in of_terms if effects]
 
     def of(self, effect: Effect) -> Contrast | None:
         """The contrast that tests it. None, with a warning, if its conditions cannot be compared."""

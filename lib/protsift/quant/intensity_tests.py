@@ -95,8 +95,11 @@ class RowTest:
         fit = self._fit
         differences = np.count_nonzero(fit.information, axis=0)
         scale, degrees = self._moderated((self._has_enough.sum(axis=0) > 1) & (differences > 0))
-        # Interference adds to the variance of a difference, whose precision is about the information.
-        scale = scale + interference * ratio(fit.information.sum(axis=0), differences)
+        # Interference adds to the variance of a difference, whose precision is about the least information.
+        precision = fit.information.min(
+            axis=0, where=fit.information > 0, initial=fit.information.max(initial=0)
+        )
+        scale = scale + interference * precision
         log_p = log_f_tail(ratio(fit.explained, differences) / scale, differences, degrees)
         levels = np.vstack([np.zeros(len(scale)), fit.effects])
         if self.contrast.effect.is_of_levels:

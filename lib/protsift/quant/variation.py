@@ -85,6 +85,8 @@ def as_in_welchs_test(
     own, of_others = among(noisiest), moderated(*among(~noisiest)).variances
     expected = _foretold(own, of_others)
     scaled, degrees = moderated(own.variances / expected, own.degrees)
+    if np.isnan(scaled).all():  # too many of that side's values are missing
+        return pooled
     degrees = 1 / ((1 - share) / pooled.degrees + share / np.minimum(degrees, pooled.degrees))
     return Variances((1 - share) * pooled.variances + share * expected * scaled, degrees)
 
