@@ -9,8 +9,10 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from protsift import arrays
 from protsift.arrays import Floats, Ints
 from protsift.core.parallel import in_parallel
 from protsift.stats import ratio
@@ -25,9 +27,9 @@ class Factor:
 
     def __init__(self, numbers: Ints) -> None:
         """Samples with equal numbers have the same level. Levels are numbered as they first appear."""
-        _, first, levels = np.unique(numbers, return_index=True, return_inverse=True)
-        self.levels, self.first = np.argsort(np.argsort(first))[levels], np.sort(first)
-        self.has_repeats = len(first) < len(levels)
+        self.levels = pd.factorize(numbers)[0]
+        self.first = arrays.first_of_each(self.levels)
+        self.has_repeats = len(self.first) < len(self.levels)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -66,7 +68,7 @@ class _ColumnSums:
         self.by_level = _adding(self.level, levels.max() + 1)
         self._first, self._second = (self.by_level.T @ self.by_level).nonzero()  # pairs within a level
         self._cell = column_of_entry[self._first] * width + column_of_entry[self._second]
-        self._by_cell = _adding(self._cell, width * width)
+        self._by_cell, self._by_first = _adding(self._cell, width * width), _adding(self._first, len(keys))
 
     def products(self, weights: Floats, times: Floats) -> Floats:
         """Σ over the levels of `times` · s sᵀ, where s holds a level's sums. The matrix is laid out flat."""
@@ -76,7 +78,7 @@ class _ColumnSums:
     def multiplied(self, matrix: Floats, weights: Floats) -> tuple[Floats, Floats]:
         """The entries of a flat `matrix` times s, and each level's sᵀ · `matrix` · s."""
         sums = self.of_weights @ weights
-        entries = _adding(self._first, len(sums)) @ (matrix[self._cell] * sums[self._second])
+        entries = self._by_first @ (matrix[self._cell] * sums[self._second])
         return entries, self.by_level @ (entries * sums)
 
 

@@ -51,7 +51,6 @@ class ModelMatrix:
         formula = " + ".join(["1", *(":".join(map(self._ours.__getitem__, term)) for term in terms)])
         matrix = formulaic.model_matrix(formula, self._frame(columns), context={}, output="numpy")
         self.values, self._layout = np.asarray(matrix, dtype=float), matrix.model_spec
-        self._means: dict[Term, Floats] = {}
 
     def _frame(self, columns: Mapping[str, Column]) -> pd.DataFrame:
         return pd.DataFrame({self._ours[name]: values for name, values in columns.items()})
@@ -79,7 +78,7 @@ class ModelMatrix:
         known = [set(), *map(set, self.terms)]
         factors = [name for name in term if name in self.levels]
         compared = [name for name in factors if set(term) - {name} in known]
-        within, covariates = [name for name in factors if name not in compared], _but(term, factors)
+        within, covariates = _but(factors, compared), _but(term, factors)
         if not compared and not covariates:
             raise InputError(
                 f"--design-formula: {':'.join(term)} needs its main effects. Write {' * '.join(term)}."
@@ -88,11 +87,12 @@ class ModelMatrix:
         depending = {
             place for name in covariates for place in self._layout.variable_indices[self._ours[name]]
         }
+        mean_rows = self._mean_rows(term)
         choices = [*(pairs[name] for name in compared), *(zip(self.levels[name]) for name in within)]
         for choice in itertools.product(*choices):
             chosen = dict(zip([*compared, *within], choice, strict=True))
             parts = [self._part(name, chosen.get(name, ())) for name in term]
-            weights = self._mean_rows(term)
+            weights = mean_rows
             for part in parts:
                 weights = np.einsum("l,l...->...", part.weights, weights)
             pull = np.prod([part.of_samples for part in parts], axis=0)
@@ -127,26 +127,21 @@ class ModelMatrix:
 
         There is an axis for each column of the term, and the last is that of the matrix's columns.
         """
-        if term not in self._means:
-            crossed = {name for other in self.terms if set(other) & set(term) for name in other}
-            names = [*term, *_but(list(self.columns), term)]
-            axes = [
-                range(len(self.levels[name]) if name in crossed else 1)
-                if name in self.levels
-                else range(1 + (name in term))
-                for name in names
-            ]
-            grid: dict[str, Column] = {}
-            for name, values in zip(names, np.array(list(itertools.product(*axes))).T, strict=True):
-                is_factor = name in self.levels
-                grid[name] = (
-                    pd.Categorical.from_codes(values, pd.Index(self.levels[name]))
-                    if is_factor
-                    else 1.0 * values
-                )
-            rows = np.asarray(self._layout.get_model_matrix(self._frame(grid), context={}), dtype=float)
-            self._means[term] = rows.reshape(*map(len, axes[: len(term)]), -1, rows.shape[1]).mean(axis=-2)
-        return self._means[term]
+        crossed = {name for other in self.terms if set(other) & set(term) for name in other}
+        axes: dict[str, range] = {}  # the numbers of a factor's levels, or a covariate's values
+        for name in (*term, *_but(list(self.columns), term)):
+            if name in self.levels:
+                axes[name] = range(len(self.levels[name]) if name in crossed else 1)
+            else:
+                axes[name] = range(2 if name in term else 1)
+        grid: dict[str, Column] = {}
+        for name, values in zip(axes, np.array(list(itertools.product(*axes.values()))).T, strict=True):
+            if name in self.levels:
+                grid[name] = pd.Categorical.from_codes(values, pd.Index(self.levels[name]))
+            else:
+                grid[name] = values.astype(float)
+        rows = np.asarray(self._layout.get_model_matrix(self._frame(grid), context={}), dtype=float)
+        return np.asarray(rows.reshape(*(len(axes[name]) for name in term), -1, rows.shape[1]).mean(axis=-2))
 
 
 def any_of(effects: Sequence[Effect]) -> Effect:

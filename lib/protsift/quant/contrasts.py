@@ -49,7 +49,6 @@ class Contrast:
     effect: Effect
     samples: Ints  # their places in the design
     conditions: Ints  # per sample, from 0. With a formula they are the combinations of its factors
-    replicates: Ints  # per sample, from 0
     blocks: Mapping[str, Ints]  # by column, each sample's level
     model: Model  # its tested columns give the effect
     borrows: bool  # the samples of other conditions
@@ -304,7 +303,7 @@ class Contrasts:
         columns.append(_with_tested_columns(matrix, effect.weights))
         model = Model(np.hstack(columns), len(effect.weights), levels.get(largest), replicates)
         conditions = arrays.group_ids(self.matrix.cells[samples])
-        return Contrast(effect, samples, conditions, replicates, levels, model, not own[samples].all())
+        return Contrast(effect, samples, conditions, levels, model, not own[samples].all())
 
     @cached_property
     def _can_be_borrowed(self) -> Bools:
@@ -373,6 +372,5 @@ def _replicates(effect: Effect, donors: Ints, samples: Ints) -> Ints:
 def _is_alone(contrast: Contrast, block: str) -> Bools:
     """Per sample: whether no other replicate has its level."""
     levels = contrast.blocks[block]
-    return np.asarray(
-        np.bincount(levels[arrays.one_of_each(arrays.group_ids(levels, contrast.replicates))])[levels] == 1
-    )
+    once_per_replicate = arrays.one_of_each(arrays.group_ids(levels, contrast.model.replicates.levels))
+    return np.asarray(np.bincount(levels[once_per_replicate])[levels] == 1)

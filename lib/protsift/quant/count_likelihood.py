@@ -99,16 +99,13 @@ class Likelihood:
             fit = fit._replace(deviance=2 * halves.sum(axis=0))
 
             means *= replicates.spread(1 + deviation)
-            equations, scores = (
-                NormalEquations(self._model, means, variation / (1 + deviation)),
-                counts - means,
-            )
+            equations = NormalEquations(self._model, means, variation / (1 + deviation))
+            scores = counts - means
             step = equations.step(scores, steer and partial(steer, rows, fit, equations.information))
             longest = np.abs(step.of_samples).max(axis=0)
             share = 1 / np.maximum(longest / _LONGEST_STEP, 1)
-            gain = np.einsum(
-                "sr,sr->r", step.of_samples, scores
-            )  # right to first order, if the step is short
+            # The deviance behind the step. That is right where the step is short, as the last one is.
+            gain = np.einsum("sr,sr->r", step.of_samples, scores)
             moved = fit.log_means + share * step.of_samples, fit.effects + share * step.effects
             fit = Fit(*moved, fit.deviance - (2 * gain - step.gain_of_others if steer else gain))
 

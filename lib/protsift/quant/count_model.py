@@ -47,15 +47,16 @@ class CountModel:
         test, normalisation = self._test(contrast, contrasts, sums)
         rows = test.of_effect(contrast.threshold(comparison.min_fold_change))
         parts, whole = rows.take(np.arange(len(counts.values))), rows.take(sums.row_of_group)
-        is_tested = (parts.a + parts.b > 0) & ~np.isnan(parts.log_p)
-        adjusted_parts = 0 * parts.log_p
-        adjusted_parts[is_tested] = stats.benjamini_hochberg(parts.log_p[is_tested])
-        z, adjusted = whole.z, stats.log_adjusted_p(whole.log_p)
+        is_counted = parts.a + parts.b > 0  # the others keep their p of 1
+        adjusted_parts = parts.log_p.copy()
+        adjusted_parts[is_counted] = stats.log_adjusted_p(parts.log_p[is_counted])
         if comparison.level == "peptide-group":
+            z, adjusted = self._combined(parts, adjusted_parts, whole.z, test.name == "moderated")
             whole = whole._replace(a=counts.members @ parts.a, b=counts.members @ parts.b)
             if test.name in ("fisher", "quasi-poisson"):
                 whole = _mean_of_peptide_groups(counts, parts, whole)
-            z, adjusted = self._combined(parts, adjusted_parts, z, test.name == "moderated")
+        else:
+            z, adjusted = whole.z, stats.log_adjusted_p(whole.log_p)
         own = calls.own_direction(parts.direction, parts.log_p, 0, comparison.own_alpha)
         is_supported = (((counts.unique @ own) * z > 0) & (z * whole.direction > 0)) | ~sums.has_shared_psms
         groups, peptide_groups = _changes(whole, z, adjusted), _changes(parts, parts.z, adjusted_parts)

@@ -76,13 +76,12 @@ class _Spread(NamedTuple):
         by_f = stats.log_f_tail(root * root / tested, tested, self.degrees)
         return np.asarray(np.maximum(by_f, stats.log_chi2_tail(loss / self.of_counting, tested)))
 
-    def loss_at(self, confidence: float, direction: float) -> Floats:
-        """The loss whose p is 1 - `confidence`."""
-        bend = self._bend(direction)
-        root = np.expm1(bend * special.stdtrit(self.degrees, (1 + confidence) / 2)) / bend
-        return np.asarray(
-            np.maximum(self.dispersion * root * root, self.of_counting * special.chdtri(1, 1 - confidence))
-        )
+    def losses_at_the_bounds(self) -> list[Floats]:
+        """Those that end the confidence interval, below the estimate and above it."""
+        quantile = special.stdtrit(self.degrees, (1 + CONFIDENCE) / 2)
+        least = self.of_counting * special.chdtri(1, 1 - CONFIDENCE)
+        roots = (np.expm1(bend * quantile) / bend for bend in (self._bend(1), self._bend(-1)))
+        return [np.maximum(self.dispersion * root * root, least) for root in roots]
 
     def _bend(self, direction: Floats | float) -> Floats:
         return np.asarray(np.maximum(self.skew * direction / 3, 1e-30))
@@ -108,27 +107,25 @@ class CountTest:
         change[(np.abs(change) < _NO_CHANGE) | (a + b == 0)] = 0
         if self.name == NO_TEST:
             return RowTests(a, b, change, low, high, np.full(len(a), np.nan))
-        for end, direction in ((low, -1), (high, 1)):
-            end[seen] = likelihood.bound(self.spread.loss_at(CONFIDENCE, -direction), direction) / _LOG2
-            end[a + b == 0] = np.nan
+        below, above = self.spread.losses_at_the_bounds()
+        low[seen], high[seen] = likelihood.bound(below, -1) / _LOG2, likelihood.bound(above, 1) / _LOG2
+        low[a + b == 0] = high[a + b == 0] = np.nan
         if self.name == "fisher":
             log_p[seen] = stats.fisher(a[seen], b[seen], self.sizes[in_a].sum(), self.sizes[in_b].sum())
         elif threshold:
             least = np.copysign(threshold * _LOG2, effect)
-            tests = (
+            nearer, further = (
                 self.spread.log_p(likelihood.loss(at), np.sign(effect - at)[0]) for at in (least, -least)
             )
-            log_p[seen] = stats.log_p_beyond(next(tests), next(tests), np.abs(change[seen]) > threshold)
+            log_p[seen] = stats.log_p_beyond(nearer, further, np.abs(change[seen]) > threshold)
         else:
             log_p[seen] = self._log_p_of_no_effect()
         return RowTests(a, b, change, low, high, np.where(change == 0, 0, log_p))
 
     def of_any(self) -> tuple[Floats, Floats]:
         """Each row's log p for any difference, and its log2 levels. Fisher's test becomes Poisson's."""
-        log_p, levels = (
-            np.zeros(len(self.counts)),
-            np.zeros((len(self.counts), 1 + self.contrast.model.tested)),
-        )
+        log_p = np.zeros(len(self.counts))
+        levels = np.zeros((len(self.counts), 1 + self.contrast.model.tested))
         levels[self._seen, 1:] = self.likelihood.best.effects.T / _LOG2
         if self.name == NO_TEST:
             return log_p * np.nan, levels

@@ -128,12 +128,10 @@ class IntensityModel:
         in_its_plex = is_measured @ np.equal.outer(plex, np.arange(plex.max() + 1))
         has_most, has_none = [], []
         is_measured = 1.0 * is_measured[:, contrast.samples].T
+        in_replicates = contrast.model.replicates.sums(is_measured)
         for side, replicates in zip(contrast.sides, contrast.replicates_of_sides, strict=True):
             values = is_measured[side].sum(axis=0)
-            has_two = (
-                np.count_nonzero(contrast.model.replicates.sums(is_measured)[replicates], axis=0)
-                >= FEWEST_VALUES
-            )
+            has_two = np.count_nonzero(in_replicates[replicates], axis=0) >= FEWEST_VALUES
             has_most.append(has_two & (2 * values > side.sum()))
             has_none.append((values == 0) & in_its_plex[:, plex[contrast.samples[side]]].any(axis=1))
         return np.asarray((has_most[1] & has_none[0]).astype(int) - (has_most[0] & has_none[1]))
