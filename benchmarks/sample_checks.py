@@ -14,7 +14,7 @@ from timing import PROTSIFT, timed
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from protsift import io, quant
 from protsift.core.messages import silenced
-from protsift.quant import qc
+from protsift.quant import outliers, qc
 from protsift.quant.quantities import ABUNDANCE, PSMS, Quantities
 
 STUDIES = {
@@ -33,16 +33,16 @@ def studies(data: Path, out: Path) -> Iterator[tuple[str, Quantities]]:
         timed(*PROTSIFT, "run", flag, *(data / name).glob(pattern), "--design", design, "--output-dir", out)
         file, unit = ("counts.tsv", PSMS) if flag == "--psms" else ("abundances.tsv", ABUNDANCE)
         table = pd.read_csv(out / file, sep="\t")
-        yield name, Quantities.of(io.read_design(design), table["group"], table, unit)
+        yield name, Quantities.of(io.read_design(design), table, table, unit)
     donors = io.read_design(data / "paired" / "design.tsv")
     table = io.read_counts(data / "paired" / "counts.txt.gz", list(donors["run"]))
-    yield "paired", Quantities.of(donors, table["group"], table, PSMS)
+    yield "paired", Quantities.of(donors, table, table, PSMS)
 
 
 def describe(name: str, quantities: Quantities) -> None:
     """The labels are swapped in the table of quantities, which was normalised with the right ones."""
     log2, tally, found_between = qc.well_measured(quantities), Counter[str](), Counter[str]()
-    as_given = {one.sample: one.finding for one in qc.flag_samples(quantities, log2).flagged}
+    as_given = {one.sample: one.finding for one in outliers.flag_samples(quantities, log2).flagged}
     for first, second in itertools.combinations(range(len(quantities.samples.names)), 2):
         labels = list(quantities.samples.conditions)
         if labels[first] == labels[second]:
@@ -50,7 +50,7 @@ def describe(name: str, quantities: Quantities) -> None:
         pair = "/".join(sorted((labels[first], labels[second])))
         labels[first], labels[second] = labels[second], labels[first]
         swapped = replace(quantities, samples=replace(quantities.samples, conditions=labels))
-        named = {one.sample for one in qc.flag_samples(swapped, log2).flagged} - set(as_given)
+        named = {one.sample for one in outliers.flag_samples(swapped, log2).flagged} - set(as_given)
         tally.update(swaps=1, both={first, second} <= named, wrong=bool(named - {first, second}))
         found_between[pair] += {first, second} <= named
     given = ", ".join(
@@ -70,8 +70,8 @@ def simulated_alarms() -> None:
         study = simulate_intensities(seed, plan)
         with silenced():
             table = quant.quantify(study.table, study.groups, study.design)
-        quantities = Quantities.of(study.design, table["group"], table, ABUNDANCE)
-        alarms += bool(qc.flag_samples(quantities, qc.well_measured(quantities)).flagged)
+        quantities = Quantities.of(study.design, table, table, ABUNDANCE)
+        alarms += bool(outliers.flag_samples(quantities, qc.well_measured(quantities)).flagged)
     print(f"\nA sample is named in {alarms} of {20 * len(designs)} simulated studies with the right labels.")
 
 

@@ -57,6 +57,9 @@ $count_once
 #if str($advanced.normalise) not in ('', 'None')
     --normalise=$word($advanced.normalise)
 #end if
+#for $item in $advanced.reference
+    --reference=$word($item.value)
+#end for
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
 #end if
@@ -162,11 +165,18 @@ $advanced.chimeric
                 <option value="fisher">fisher</option>
                 <option value="quasi-poisson">quasi-poisson</option>
             </param>
-            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
+            <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust finds the unchanged proteins, even where most have changed. within scales only the replicates of each condition, which suits a pull-down against a control from equal amounts of material. total uses the samples' totals. none does not scale them.">
                 <option value="robust" selected="true">robust</option>
+                <option value="within">within</option>
                 <option value="total">total</option>
                 <option value="none">none</option>
             </param>
+            <repeat name="reference" title="Reference protein" help="The accession or gene of a protein that is made equal in all samples: a bait, a spiked standard or known background. Several are made equal on average. (--reference)">
+                <param name="value" type="text" optional="false" label="Reference protein">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>

@@ -58,6 +58,9 @@ protsift differentiate
 #if str($normalise) not in ('', 'None')
     --normalise=$word($normalise)
 #end if
+#for $item in $reference
+    --reference=$word($item.value)
+#end for
 #if str($advanced.adjust) not in ('', 'None')
     --adjust=$word($advanced.adjust)
 #end if
@@ -137,11 +140,18 @@ $advanced.chimeric
             <option value="fisher">fisher</option>
             <option value="quasi-poisson">quasi-poisson</option>
         </param>
-        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones cannot skew it. total uses the samples' totals. none does not scale them, which suits a pull-down with next to no background.">
+        <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust finds the unchanged proteins, even where most have changed. within scales only the replicates of each condition, which suits a pull-down against a control from equal amounts of material. total uses the samples' totals. none does not scale them.">
             <option value="robust" selected="true">robust</option>
+            <option value="within">within</option>
             <option value="total">total</option>
             <option value="none">none</option>
         </param>
+        <repeat name="reference" title="Reference protein" help="The accession or gene of a protein that is made equal in all samples: a bait, a spiked standard or known background. Several are made equal on average. (--reference)">
+            <param name="value" type="text" optional="false" label="Reference protein">
+                <sanitizer sanitize="false"/>
+                <validator type="empty_field"/>
+            </param>
+        </repeat>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
@@ -247,7 +257,7 @@ $advanced.chimeric
 
 Find the protein groups whose spectral counts or intensities changed between conditions.
 
-The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
 
 **Inputs**
 

@@ -59,6 +59,9 @@ protsift report
 #if str($advanced.normalise) not in ('', 'None')
     --normalise=$word($advanced.normalise)
 #end if
+#for $item in $advanced.reference
+    --reference=$word($item.value)
+#end for
 #if $advanced.title
     --title=$word($advanced.title)
 #end if
@@ -115,9 +118,16 @@ $advanced.chimeric
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--normalise" type="select" label="Normalisation" help="How the intensities are scaled. Give the same as to quantify.">
                 <option value="robust" selected="true">robust</option>
+                <option value="within">within</option>
                 <option value="total">total</option>
                 <option value="none">none</option>
             </param>
+            <repeat name="reference" title="Reference protein" help="Proteins that are made equal in all samples. Give the same as to quantify. (--reference)">
+                <param name="value" type="text" optional="false" label="Reference protein">
+                    <sanitizer sanitize="false"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
             <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
                 <sanitizer sanitize="false"/>
             </param>

@@ -67,6 +67,7 @@ class Options(common.Comparing, common.Reading):
     level = common.Comparing.level.but(advanced=True)
     test = common.Comparing.test.but(advanced=True)
     normalise = common.Comparing.normalise.but(advanced=True)
+    reference = common.Comparing.reference.but(advanced=True)
     peptide_key = common.PEPTIDE_KEY
     file_name = common.Reading.file_name.but(names_of=("--psms", "--results"))
 

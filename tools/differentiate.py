@@ -3,9 +3,10 @@
 
 The column call says what happened to each group: up, down, none, or shared. Shared means that it is
 significant only by peptides that it shares, so another protein may be the one that changed. With intensities,
-only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates,
-and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs
-or intensities, or else a table of proteins with their intensities, or a ready count table.
+only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the
+design are the replicates, and pairs and batches are allowed for. A formula tests several factors and
+covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a
+ready count table.
 """
 
 from typing import TYPE_CHECKING
@@ -75,7 +76,7 @@ def compare(options: Options) -> "Differences":
     if options.intensities:
         table = io.read_intensities(options.intensities, design, options.intensity_settings())
         psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
-        abundances = quant.abundances_of(table, psms, groups, design, options.normalise, options.fdr, tags)
+        abundances = quant.abundances_of(table, psms, groups, design, comparison.scaling, options.fdr, tags)
         return Differences(abundances, comparison)
     assert groups is not None
     study = Study(io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, tags)

@@ -19,6 +19,7 @@ class Options(common.Quantifying):
         "say which peptides are accepted, and which proteins hold them."
     )
     normalise = common.Comparing.normalise
+    reference = common.Comparing.reference
     drop_contaminants = common.Comparing.drop_contaminants
 
 
@@ -32,6 +33,7 @@ def work(options: Options, job: Job) -> None:
         design,
         psms=io.read_psms(options.psms, options.read_settings()) if options.psms else None,
         normalise=options.normalise,
+        reference=options.reference,
         fdr=options.fdr,
         drop_contaminants=options.drop_contaminants,
         tags=options.tags(),

@@ -56,6 +56,9 @@ class Options(common.Quantifying):
     normalise = common.Comparing.normalise.but(
         help="How the intensities are scaled. Give the same as to quantify.", advanced=True
     )
+    reference = common.Comparing.reference.but(
+        help="Proteins that are made equal in all samples. Give the same as to quantify.", advanced=True
+    )
     title = common.TITLE
     peptide_key = common.PEPTIDE_KEY
 
@@ -117,12 +120,13 @@ def work(options: Options, job: Job) -> None:
 def quantify(options: Options, study: "Study", groups: "pd.DataFrame") -> "Abundances":
     from protsift import io
     from protsift.quant.abundances import Abundances
+    from protsift.quant.comparison import Scaling
     from protsift.quant.ions import accepted_rows, validate_intensities
 
     table = io.read_intensities(options.intensities, study.design, options.intensity_settings())
     validate_intensities(table)
     accepted = accepted_rows(table, options.fdr, study.tags)
-    return Abundances(study, accepted, groups, options.normalise)
+    return Abundances(study, accepted, groups, Scaling(options.normalise, options.reference))
 
 
 TOOL = Tool(

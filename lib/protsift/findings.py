@@ -51,7 +51,7 @@ ABOUT_A_CONTRAST = {
     "tested.",
     "call": "up or down: significantly higher or lower in {b} than in {a}. none: no significant change. "
     "shared: significant only by peptides that other proteins have too. "
-    "only_a: measured only in {a}, and only_b: only in {b}; those two have no p-value.",
+    "only_a: as down, with no value in {b}. only_b: as up, with no value in {a}.",
 }
 _COUNTED = {
     "PSMs": "peptide-spectrum matches (PSMs)",
@@ -170,7 +170,7 @@ class Findings:
     @cached_property
     def quantities(self) -> Quantities:
         """The abundances if there are any, or else the counts."""
-        design, names = self.study.design, self.proteins["group"]
+        design, names = self.study.design, self.proteins
         if self.abundances is not None:
             return Quantities.of(design, names, self.abundances, ABUNDANCE)
         with silenced():

@@ -160,7 +160,7 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     if run.intensities:
         table = study.psms if identified.intensities is None else identified.intensities
         abundances = Abundances(
-            study, ions.accepted_rows(table, run.psm_filter.fdr, study.tags), clusters, comparison.normalise
+            study, ions.accepted_rows(table, run.psm_filter.fdr, study.tags), clusters, comparison.scaling
         )
         tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
 
@@ -176,7 +176,7 @@ def _analyse_proteins(run: Pipeline, study: Study, table: pd.DataFrame | None) -
         leads = arrays.strings(groups["group"])
         study = study.with_catalogue(Catalogue.of(FastaFiles(run.fasta), leads, study.tags))
         groups = annotate(study, groups).drop(columns="coverage")
-    abundances = Abundances(study, table, groups, run.comparison.normalise)
+    abundances = Abundances(study, table, groups, run.comparison.scaling)
     tables = {"groups.tsv": groups, "clusters.tsv": groups}
     tables["abundances.tsv"] = abundances.table(run.comparison.drop_contaminants)
     tables |= _differences(run, abundances, with_peptide_groups=False)

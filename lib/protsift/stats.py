@@ -26,6 +26,7 @@ _LOG2 = float(np.log(2))
 _SMALLEST = 1e-300
 # The exact test's time grows with a row's PSMs. Beyond this many, the likelihood ratio is as good.
 _MOST_EXACT = 20_000
+_ANY_DEGREES = 1e5  # stand for infinite ones
 
 
 def p_of(log_p: Floats) -> Floats:
@@ -77,6 +78,32 @@ def log_p_beyond(nearer: Floats, further: Floats, is_beyond: Bools) -> Floats:
     nearer = np.where(is_beyond, nearer, np.log(2 - np.exp(nearer)))
     with np.errstate(invalid="ignore"):  # NaN stays
         return np.asarray(np.minimum(np.logaddexp(nearer, further) - _LOG2, 0))
+
+
+class Estimate(NamedTuple):
+    """Each row's change, whose error follows Student's t."""
+
+    change: Floats
+    variance: Floats  # NaN where the row is not tested
+    degrees: Floats
+
+    def log_p(self, threshold: float = 0) -> Floats:
+        """That the change is no larger than the `threshold`."""
+        size, degrees = np.abs(self.change), np.minimum(self.degrees, _ANY_DEGREES)
+        log_p = log_f_tail((size - threshold) ** 2 / self.variance, 1, degrees)
+        if not threshold:
+            return log_p
+        return log_p_beyond(
+            log_p, log_f_tail((size + threshold) ** 2 / self.variance, 1, degrees), size > threshold
+        )
+
+    def margin(self, confidence: float) -> Floats:
+        """Half the width of the interval."""
+        quantile = special.stdtrit(np.minimum(self.degrees, _ANY_DEGREES), (1 + confidence) / 2)
+        return np.asarray(quantile * np.sqrt(self.variance))
+
+    def where(self, is_kept: Bools, otherwise: "Estimate") -> "Estimate":
+        return Estimate(*(np.where(is_kept, *pair) for pair in zip(self, otherwise, strict=True)))
 
 
 def benjamini_hochberg(log_p: Floats) -> Floats:

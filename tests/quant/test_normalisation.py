@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from protsift.quant import Comparison, differentiate_counts
-from protsift.quant.normalisation import common_log_ratio
+from protsift.quant.count_sizes import log_ratios_of_unchanged
 from support import count_table, design_of, unchanged_means
 
 DESIGN = design_of("cccppp")
@@ -31,15 +31,12 @@ def test_a_pull_down_gives_its_interactors_and_next_to_nothing_else(settings):
     assert others <= 0.07 * (200 + others)
 
 
-@pytest.mark.parametrize(
-    ("method", "advice"), [("robust", "--normalise total"), ("total", "--normalise robust")]
-)
-def test_the_user_is_told_where_the_method_matters(caplog, method, advice):
+@pytest.mark.parametrize("method", ["robust", "total"])
+def test_the_user_is_told_where_the_totals_mislead(caplog, method):
     differentiate_counts(pull_down(1, fold=1, median=50), DESIGN, Comparison(normalise=method))
     assert not caplog.text
     table = differentiate_counts(pull_down(1), DESIGN, Comparison(normalise=method))
-    assert "the normalisation matters" in caplog.text
-    assert advice in caplog.text
+    assert ("--normalise robust" in caplog.text) == (method == "total")
     assert ((table["call"] == "down").sum() > 50) == (method == "total")
 
 
@@ -57,14 +54,16 @@ def test_the_ratio_of_the_unchanged_proteins_is_found(ratio, median, variation, 
     rng = np.random.default_rng(1)
     means = unchanged_means(rng, 5000, 2, median, variation) * [ratio, 1]
     means[: int(enriched * 5000), 0] *= 30
-    assert common_log_ratio(*rng.poisson(means).T.astype(float)) == pytest.approx(np.log(ratio), abs=0.12)
+    assert log_ratios_of_unchanged(*rng.poisson(means).T.astype(float), 2 * variation**2)[0] == pytest.approx(
+        np.log(ratio), abs=0.12
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_where_everything_changed_the_middle_is_taken(seed):
     rng = np.random.default_rng(seed)
     means = unchanged_means(rng, 400, 2, 40, 0.1) * np.exp(np.outer(np.linspace(-2, 2, 400), [0.5, -0.5]))
-    assert common_log_ratio(*rng.poisson(means).T.astype(float)) == pytest.approx(0, abs=0.1)
+    assert log_ratios_of_unchanged(*rng.poisson(means).T.astype(float), 0.02)[0] == pytest.approx(0, abs=0.1)
 
 
 def test_samples_with_next_to_nothing_in_common_are_scaled_by_their_totals(caplog):
@@ -100,11 +99,12 @@ def test_interactors_that_outnumber_the_background_are_not_taken_for_it(backgrou
     assert false <= 0.07 * (found + false)
 
 
-def test_a_pull_down_without_background_can_be_left_unscaled(caplog):
+@pytest.mark.parametrize("method", ["none", "within"])
+def test_a_pull_down_without_background_can_be_left_unscaled(caplog, method):
     counts = clean_pull_down(1, background=4, interactors=60, leak=0)
     differentiate_counts(counts, DESIGN)
-    assert "--normalise none" in caplog.text
-    table = differentiate_counts(counts, DESIGN, Comparison(normalise="none"))
+    assert "--normalise within" in caplog.text
+    table = differentiate_counts(counts, DESIGN, Comparison(normalise=method))
     assert set(table["group"][table["call"] != "none"]) == {f"P{n}" for n in range(60)}
 
 

@@ -9,18 +9,18 @@ from sklearn.decomposition import PCA
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
 from protsift import io, quant
 from protsift.findings import summarise
-from protsift.quant import qc
+from protsift.quant import outliers, qc
 from protsift.quant.quantities import ABUNDANCE, PSMS, Quantities
 from support import count_table, design_of, hits, read, unchanged_means
 
 
 def quantities_of(values, conditions, unit=ABUNDANCE, **columns):
     table = count_table(values)
-    return Quantities.of(design_of(conditions, **columns), table["group"], table, unit)
+    return Quantities.of(design_of(conditions, **columns), table, table, unit)
 
 
 def findings(quantities):
-    found = qc.flag_samples(quantities, qc.well_measured(quantities)).flagged
+    found = outliers.flag_samples(quantities, qc.well_measured(quantities)).flagged
     return {one.sample: one.looks_like or one.finding for one in found}
 
 
@@ -33,7 +33,7 @@ def swapped(quantities, first, second):
 def simulated(seed, **plan):
     study = simulate_intensities(seed, IntensityPlan(proteins=500, **plan))
     table = quant.quantify(study.table, study.groups, study.design)
-    return Quantities.of(study.design, table["group"], table, ABUNDANCE)
+    return Quantities.of(study.design, table, table, ABUNDANCE)
 
 
 def test_the_components_are_those_of_scikit_learn():
@@ -110,7 +110,7 @@ def test_where_a_swap_is_said_to_show_it_does(seed, changed):
     means = unchanged_means(rng, 400, 8, median=30)
     means[:changed, 4:] *= 5
     quantities = quantities_of(rng.poisson(means), "aaaabbbb", PSMS)
-    judgement = qc.flag_samples(quantities, qc.well_measured(quantities))
+    judgement = outliers.flag_samples(quantities, qc.well_measured(quantities))
     assert judgement.flagged == []
     if changed in (0, 60, 200):
         assert judgement.distinct_pairs == (changed > 0)
@@ -125,7 +125,7 @@ def test_a_noisy_sample_and_a_nearly_empty_one_are_outliers():
     values[120:, 7] = np.nan
     quantities = quantities_of(values, "aaaabbbb")
     assert findings(quantities) == {2: "outlier", 7: "outlier"}
-    found = qc.flag_samples(quantities, qc.well_measured(quantities)).flagged
+    found = outliers.flag_samples(quantities, qc.well_measured(quantities)).flagged
     assert "s7 looks like an outlier: 120 proteins have a value in it, and about 400" in found[1].reason
 
 
@@ -159,7 +159,7 @@ def test_identifications_mass_errors_and_missed_cleavages_by_hand():
 def test_two_donors_cell_types_swapped_in_real_counts(data):
     design = io.read_design(data / "paired" / "design.tsv")
     counts = io.read_counts(data / "paired" / "counts.txt.gz", list(design["run"]))
-    quantities = Quantities.of(design, counts["group"], counts, PSMS)
+    quantities = Quantities.of(design, counts, counts, PSMS)
     assert findings(quantities) == {}
     other = next(
         place

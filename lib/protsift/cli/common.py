@@ -454,12 +454,18 @@ class Comparing(ToolOptions):
     )
     normalise = declare.choice(
         "Normalisation",
-        "How samples are scaled. robust takes most proteins to be unchanged, so enriched or abundant ones "
-        "cannot skew it. total uses the samples' totals. none does not scale them, which suits a "
-        "pull-down with next to no background.",
-        choices=("robust", "total", "none"),
+        "How samples are scaled. robust finds the unchanged proteins, even where most have changed. within "
+        "scales only the replicates of each condition, which suits a pull-down against a control from equal "
+        "amounts of material. total uses the samples' totals. none does not scale them.",
+        choices=("robust", "within", "total", "none"),
         default="robust",
         also_spelled="--normalize",
+    )
+    reference = declare.texts(
+        "Reference protein",
+        "The accession or gene of a protein that is made equal in all samples: a bait, a spiked standard or "
+        "known background. Several are made equal on average.",
+        metavar="PROTEIN",
     )
     adjust = declare.choice(
         "Adjust p-values of",
@@ -498,6 +504,7 @@ class Comparing(ToolOptions):
             design_formula=self.design_formula,
             control=self.control,
             min_fold_change=self.min_fold_change,
+            reference=self.reference,
         )
         return comparison.for_intensities() if of_intensities else comparison
 

@@ -15,7 +15,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.core.names import as_spelled_in
 from protsift.design import refuse_channels
@@ -155,7 +155,9 @@ def _rows_of(name: str, table: pd.DataFrame, contrast: ContrastName) -> pd.DataF
     rows = parts.get(contrast, table.iloc[:0])
     if rows.empty:
         rows = parts.get(contrast._replace(a=contrast.b, b=contrast.a), rows)
-        rows = rows.rename(columns={"count_a": "count_b", "count_b": "count_a"})
+        rows = rows.rename(
+            columns={f"{kind}_{a}": f"{kind}_{b}" for kind in ("count", "samples") for a, b in ("ab", "ba")}
+        )
         rows = rows.assign(
             **{column: -rows[column] for column in ("log2_fold_change", "z_score") if column in rows}
         )
@@ -197,8 +199,8 @@ def _rank(
     if unknown := [name for name in weights if name not in results]:
         raise InputError(f"--weights: there is no engine {listing(unknown)}. There are {listing(results)}.")
     groups, values = line_up(results, voting.alpha)
-    # A group that is in one condition only has no p-value, but stays in the ranking with 1.
-    is_untested = values["call"].isin(calls.WITHOUT_TEST) & values["p_adjusted"].isna()
+    # In a stored table, a group that is in one condition only may have no p-value. It is ranked with 1.
+    is_untested = values["call"].isin(calls.ONE_SIDED) & values["p_adjusted"].isna()
     p = values["p_adjusted"].mask(is_untested, 1).to_numpy()
     is_ranked = ~np.isnan(p).any(axis=1) | (model in ("vote", "count-sum"))
     table: pd.DataFrame = groups[is_ranked]
@@ -216,7 +218,7 @@ def _rank(
         tested = _summed(table, values) if pooled is None else pooled
         ranked = count_sum(tested.set_index("group").reindex(table["group"]), voting.alpha)
 
-    called = combined_calls(values["call"], ranked.verdict)
+    called = combined_calls(values["call"], p < 1, ranked.verdict)
     table = table.assign(**ranked.columns)
     for name in ("p_adjusted", "log2_fold_change"):
         table = table.join(values[name].add_prefix(f"{name}_"))
@@ -400,20 +402,19 @@ def _check_unmatched(groups: Mapping[str, pd.Series]) -> None:
             note("combine-engines", message, unmatched=[{"engine": name, "groups": list(alone)}])
 
 
-def combined_calls(own_calls: pd.DataFrame, verdict: Floats | None) -> Ints:
+def combined_calls(own_calls: pd.DataFrame, is_tested: Bools, verdict: Floats | None) -> Ints:
     """Each group's call, as its place in `calls.CALLS`, from the engines' own, which are group by engine.
 
     Engines see mostly the same spectra, so their agreement is no new evidence. A change therefore needs an
     engine that calls it, and none that opposes it. Where the model is a test, its `verdict` must agree too.
     A group is only in one condition if every engine that has it says so.
     """
-    up, down, shared, only_a, only_b = (
-        (own_calls == call).any(axis=1).to_numpy()
-        for call in (calls.UP, calls.DOWN, calls.SHARED, *calls.WITHOUT_TEST)
-    )
-    direction = (up & ~down & ~only_a).astype(float) - (down & ~up & ~only_b)
+    rises, falls = (own_calls.isin(kinds).to_numpy() for kinds in (calls.RISES, calls.FALLS))
+    up, down = ((own & is_tested).any(axis=1) for own in (rises, falls))
+    shared = (own_calls == calls.SHARED).any(axis=1).to_numpy()
+    direction = (up & ~falls.any(axis=1)).astype(float) - (down & ~rises.any(axis=1))
     is_change = (direction != 0) & (verdict is None or verdict == direction)
     called = calls.call(is_change | (shared & ~up & ~down), direction, is_change)
-    for call in calls.WITHOUT_TEST:
+    for call in calls.ONE_SIDED:
         called[(own_calls.fillna(call) == call).all(axis=1)] = calls.CALLS.index(call)
     return called

@@ -4,9 +4,10 @@
                                                  ├─ differential: contrasts, a model, calls
     intensities ─ ions ─ abundances (and rollup) ┘
 
-`normalisation` has every scaling, and `qc` every check of a sample. The public functions here work on frames.
+`normalisation` and `count_sizes` scale the samples, and `qc` checks them. The functions here work on frames.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -17,7 +18,7 @@ from protsift.inference.protein_fdr import keep_passing_proteins
 from protsift.psms.columns import is_of_proteins
 from protsift.psms.tags import Tags
 from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.comparison import Comparison
+from protsift.quant.comparison import Comparison, Scaling
 from protsift.quant.counts import Counts, from_count_table, unique_shares
 from protsift.quant.differential import Differences
 from protsift.quant.ions import accepted_rows, validate_intensities
@@ -113,6 +114,7 @@ def quantify(
     *,
     psms: pd.DataFrame | None = None,
     normalise: str = "robust",
+    reference: Sequence[str] = (),
     fdr: float = 0.01,
     drop_contaminants: bool = False,
     tags: Tags = Tags(),
@@ -123,10 +125,11 @@ def quantify(
     `io.read_intensities`. Its rows with a q-value above `fdr` are left out. If the groups were made from
     other `psms`, give those too: they say which peptides are accepted, and which proteins hold them.
     The intensities of a table of proteins bring their groups, so `groups` is then None.
-    `normalise` is robust, total or none. `drop_contaminants` leaves their groups out. `tags` are as in
-    `fdr.filter_psms`.
+    `normalise` is robust, within, total or none, and the `reference` proteins are then made equal in all
+    samples. `drop_contaminants` leaves their groups out. `tags` are as in `fdr.filter_psms`.
     """
-    return abundances_of(intensities, psms, groups, design, normalise, fdr, tags).table(drop_contaminants)
+    scaling = Scaling(normalise, reference)
+    return abundances_of(intensities, psms, groups, design, scaling, fdr, tags).table(drop_contaminants)
 
 
 def differentiate_intensities(
@@ -144,7 +147,7 @@ def differentiate_intensities(
 
     `psms`, `fdr` and `tags` are as in `quantify`, and `comparison` and `table` as in `differentiate`.
     """
-    abundances = abundances_of(intensities, psms, groups, design, comparison.normalise, fdr, tags)
+    abundances = abundances_of(intensities, psms, groups, design, comparison.scaling, fdr, tags)
     return Differences(abundances, comparison).table(table)
 
 
@@ -163,7 +166,7 @@ def abundances_of(
     psms: pd.DataFrame | None,
     groups: pd.DataFrame | None,
     design: pd.DataFrame | None,
-    normalise: str,
+    scaling: Scaling,
     fdr: float,
     tags: Tags,
 ) -> Abundances:
@@ -173,10 +176,8 @@ def abundances_of(
         if groups is not None or psms is not None:
             raise InputError(NOT_WITH_PEPTIDES)
         study = Study.of_proteins(intensities, design, tags)
-        return Abundances(study, intensities, keep_passing_proteins(intensities, fdr).groups, normalise)
+        return Abundances(study, intensities, keep_passing_proteins(intensities, fdr).groups, scaling)
     if groups is None:
         raise UsageError("the intensities are those of peptides, so they need --groups.")
     accepted = accepted_rows(intensities, fdr, tags)
-    return Abundances(
-        Study(accepted if psms is None else psms, design, tags=tags), accepted, groups, normalise
-    )
+    return Abundances(Study(accepted if psms is None else psms, design, tags=tags), accepted, groups, scaling)

@@ -1,6 +1,8 @@
 """Each group's abundance in each sample: take the ions that are its own, scale the samples, and roll up."""
 
+from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.core.messages import InputError, listing, note, warn
 from protsift.psms import columns
 from protsift.quant import normalisation, qc
+from protsift.quant.comparison import Scaling
 from protsift.quant.counts import Counts
 from protsift.quant.ions import ions_of
 from protsift.quant.quantities import sample_table
@@ -29,12 +32,12 @@ NOT_WITH_PEPTIDES = (
 class Abundances:
     """The ions of the target groups. Scaling and roll-up are done when they are first needed."""
 
-    def __init__(self, study: Study, table: pd.DataFrame, groups: pd.DataFrame, normalise: str) -> None:
+    def __init__(self, study: Study, table: pd.DataFrame, groups: pd.DataFrame, scaling: Scaling) -> None:
         """`table` has the accepted rows with intensities. The study says which proteins hold its peptides."""
         self.has_psm_counts, self.has_peptides = study.has_spectra, not study.is_of_proteins
         source = (_of_peptides if self.has_peptides else _of_proteins)(study, table, groups)
         self.counts, self.sequences, peptide_group, peptide, protein_set = source
-        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design, normalise)
+        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design, scaling.method)
         self.samples, self.measured = ions.samples, ions.values
         qc.check_ions(self.samples, self.measured, study.design)
 
@@ -49,19 +52,39 @@ class Abundances:
         self.has_own_ions: Bools = self.counts.unique @ arrays.row_sizes(self.ions_of_peptide_groups) > 0
         fallback = sparse.diags_array(~self.has_own_ions, dtype=np.int32) @ self.counts.members
         self.ions: Matrix = arrays.binary((self.counts.unique + fallback) @ self.ions_of_peptide_groups)
-        self.normalise = normalisation.method_for(
-            int(np.count_nonzero(arrays.row_sizes(self.ions))), normalise
-        )
+        self._reference = scaling.reference_among(self.counts.groups) if scaling.reference else None
+        groups_with_ions = int(np.count_nonzero(arrays.row_sizes(self.ions)))
+        self.scaling = replace(scaling, method=normalisation.method_for(groups_with_ions, scaling.method))
 
     @cached_property
+    def _scaled(self) -> tuple[Values, Bools]:
+        """The `measured` values on one scale, and the samples with values that lack the reference."""
+        values, method, lacking = self.measured, self.scaling.method, np.zeros(len(self.samples), dtype=bool)
+        if method != "none" and len(values.log2):
+            protein = arrays.first_items(arrays.binary(self.ions_of_peptide_groups.T))
+            values = values.less(normalisation.log2_shifts(values, self.samples, protein, method))
+            if method != "total":
+                values = normalisation.without_bias(values, self.samples, protein, method)
+        if self._reference is not None:
+            shifts = normalisation.of_reference(values, self.ions[self._reference], self.samples.plex)
+            lacking[values.sample] = np.isnan(shifts)[values.sample]
+            values = values.less(np.nan_to_num(shifts))
+        return values, lacking
+
+    @property
     def normalised(self) -> Values:
-        """The `measured` values, with the samples on one scale."""
-        if self.normalise == "none" or not len(self.measured.log2):
-            return self.measured
-        # An abundant protein has many ions, but they all change together.
-        ions_alike = arrays.row_sizes(self.ions_of_peptide_groups) @ self.ions_of_peptide_groups
-        shifts = normalisation.log2_shifts(self.measured, self.samples, ions_alike**-0.5, self.normalise)
-        return self.measured.less(shifts)
+        return self._scaled[0]
+
+    @property
+    def lacks_reference(self) -> Bools:
+        return self._scaled[1]
+
+    @cached_property
+    def shifts(self) -> Floats:
+        """What scaling takes off each sample's log2 intensities, on average."""
+        sample, count = self.measured.sample, len(self.samples)
+        taken = np.bincount(sample, self.measured.log2 - self.normalised.log2, count)
+        return ratio(taken, np.bincount(sample, minlength=count)).round(7)
 
     @cached_property
     def rollup(self) -> Rollup:
@@ -81,6 +104,8 @@ class Abundances:
         """`group`, then each sample's abundance, not logged."""
         groups = self.counts.wanted_groups(drop_contaminants)
         normalisation.warn_unless_linked(self.samples)
+        if lacking := list(compress(self.samples.names, self.lacks_reference)):
+            warn(f"These samples lack the --reference, and are not on its scale: {listing(lacking)}.")
         means = self._per_sample(self.rollup.levels)[groups]
         names = arrays.strings(self.counts.groups["group"]).take(groups)
         table = sample_table(names, self.sample_names, unlogged(means))
@@ -119,7 +144,7 @@ class Abundances:
             "missing": round(float(1 - is_measured[has_any].mean()), 4) if has_any.any() else 0.0,
             "from_shared_ions": int((has_any & ~has_own_ions).sum()),
             "without_intensities": int((~has_any).sum()),
-            "normalise": self.normalise,
+            "normalise": self.scaling.name,
         }
         message = (
             "Quantified {rows:,} groups"

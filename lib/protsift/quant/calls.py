@@ -15,10 +15,12 @@ from protsift.core import NotGiven, if_given
 from protsift.design.effects import Effect
 from protsift.design.formula import CONDITION
 from protsift.psms.columns import numbers
+from protsift.stats import adjusted_p, z_of
 
 UP, DOWN, SHARED, NONE = "up", "down", "shared", "none"
-WITHOUT_TEST = ONLY_A, ONLY_B = ("only_a", "only_b")  # measured in one condition only
-CHANGES = (UP, DOWN, *WITHOUT_TEST)
+ONE_SIDED = ONLY_A, ONLY_B = ("only_a", "only_b")  # as DOWN and UP, with no value in the other condition
+RISES, FALLS = (UP, ONLY_B), (DOWN, ONLY_A)
+CHANGES = (UP, DOWN, *ONE_SIDED)
 CALLS = (*CHANGES, SHARED, NONE)
 AS_CALLED = NotGiven(0.05)  # as a threshold: the table's own calls, or 0.05 if it has none
 CONFIDENCE = 0.95  # of the intervals
@@ -71,6 +73,18 @@ class Changes(NamedTuple):
     only_in: Ints | int = 0  # -1 where it was measured in A only, and 1 for B
     further: Mapping[str, Any] = {}  # the columns that only this kind of quantity has
 
+    def also_under(self, other: "Changes") -> "Changes":
+        """What holds under an `other` scale too. The change stays, and the interval covers both."""
+        is_opposed = self.z * other.z <= 0
+        log_p = np.where(is_opposed, 0, np.maximum(self.log_p, other.log_p))
+        return self._replace(
+            ci_low=np.minimum(self.ci_low, other.ci_low),
+            ci_high=np.maximum(self.ci_high, other.ci_high),
+            z=np.sign(self.z) * z_of(log_p),
+            log_p=log_p,
+            p_adjusted=np.max([adjusted_p(log_p), self.p_adjusted, other.p_adjusted], axis=0),
+        )
+
 
 class Tested(NamedTuple):
     """One contrast."""
@@ -94,7 +108,7 @@ class TestedAmongAll(NamedTuple):
 def call(is_significant: Bools, direction: Floats, is_supported: Bools, only_in: Ints | int = 0) -> Ints:
     """Each row's call, as its place in CALLS. The first of these rules that holds decides."""
     rules = {
-        NONE: ~is_significant & (only_in == 0),
+        NONE: ~is_significant,
         SHARED: ~is_supported,
         ONLY_A: only_in < 0,
         ONLY_B: only_in > 0,
@@ -103,9 +117,9 @@ def call(is_significant: Bools, direction: Floats, is_supported: Bools, only_in:
     return np.select(np.broadcast_arrays(*rules.values()), list(map(CALLS.index, rules)), CALLS.index(UP))
 
 
-def own_direction(z: Floats, log_p: Floats, only_in: Ints | int, alpha: float) -> Floats:
-    """The way in which each row changes by its unadjusted p-value, or by where it was measured. Else 0."""
-    return np.where(log_p <= np.log(alpha), np.sign(z), only_in)
+def own_direction(z: Floats, log_p: Floats, alpha: float) -> Floats:
+    """The way in which each row changes by its unadjusted p-value. Else 0."""
+    return np.where(log_p <= np.log(alpha), np.sign(z), 0)
 
 
 def as_words(places: Ints) -> Any:
@@ -118,9 +132,12 @@ def with_calls(table: pd.DataFrame, alpha: float = AS_CALLED) -> pd.DataFrame:
     if "call" in table and if_given(alpha) is None:
         return table
     is_shared = (numbers(table, "shared_driven") == 1) | (numbers(table, "unique_peptides_agree") == 0)
-    only_in = _only_in(table)
+    only_in, p_adjusted = _only_in(table), numbers(table, "p_adjusted")
     is_supported = ~(is_shared | _has_call(table, SHARED)) | (only_in != 0)
-    is_significant = numbers(table, "p_adjusted") <= alpha
+    # A stored table may have one-sided calls without a p-value. Those stay.
+    is_significant = (p_adjusted <= alpha) | (np.isnan(p_adjusted) & (only_in != 0))
+    by_samples = np.sign(numbers(table, "samples_b")) - np.sign(numbers(table, "samples_a"))
+    only_in = np.where(only_in != 0, only_in, np.nan_to_num(by_samples).astype(int))
     return table.assign(call=as_words(call(is_significant, direction_of(table), is_supported, only_in)))
 
 

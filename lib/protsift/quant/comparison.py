@@ -1,19 +1,60 @@
 """The settings of a comparison, and the pairs of conditions that they ask for."""
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
+from protsift import arrays
+from protsift.arrays import Ints
 from protsift.core.messages import InputError, UsageError, listing, require_choice
 from protsift.core.names import as_spelled_in, fold
 from protsift.design import NO_BLOCKS, formula
+from protsift.psms.tags import short_accessions
 
 LEVELS = ("peptide-group", "protein", "unique")
 TESTS = ("auto", "moderated", "fisher", "quasi-poisson")
 ADJUSTMENTS = ("groups", "peptide-groups")
-NORMALISATIONS = ("total", "robust", "none")
+NORMALISATIONS = ("total", "robust", "within", "none")
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """How samples are scaled: by one of the NORMALISATIONS, and then by any `reference` proteins."""
+
+    method: str = "robust"
+    reference: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        require_choice("normalise", self.method, NORMALISATIONS)
+        if isinstance(self.reference, str):
+            raise ValueError(f"reference must be a list of proteins, such as [{self.reference!r}]")
+
+    @property
+    def name(self) -> str:
+        return "reference" if self.reference else self.method
+
+    def reference_among(self, groups: pd.DataFrame) -> Ints:
+        """The places of the groups that it names: by their own name, a member's accession, or a gene."""
+        wanted = [
+            name.strip() for names in self.reference for name in re.split("[,;]", names) if name.strip()
+        ]
+        is_named, known = np.zeros(len(groups), dtype=bool), set[str]()
+        for column in filter(groups.__contains__, ("group", "proteins", "gene")):
+            holders, names = arrays.split_lists(arrays.strings(groups[column]))
+            for spelled in (names, short_accessions(names)):
+                folded = [name.casefold() for name in spelled.to_pylist()]
+                is_named |= holders @ np.isin(folded, [name.casefold() for name in wanted]) > 0
+                known.update(folded)
+        if unknown := [name for name in wanted or self.reference if name.casefold() not in known]:
+            raise InputError(
+                f"--reference: no group has the protein {listing(unknown)}. Give accessions as the tables "
+                f"have them, such as {listing(groups['group'].head(3))}."
+            )
+        return np.flatnonzero(is_named)
 
 
 @dataclass(frozen=True)
@@ -33,6 +74,7 @@ class Comparison:
     design_formula: the terms to test in place of the conditions, such as "~ genotype * drug + age".
     control: the condition, or the level of a formula's factor, with which every other is compared.
     min_fold_change: the test is whether a change is larger than this factor.
+    reference: proteins that are made equal in all samples, such as a bait or a spiked standard.
     """
 
     contrasts: Sequence[Sequence[str]] = ()
@@ -46,12 +88,13 @@ class Comparison:
     design_formula: str | None = None
     control: str | None = None
     min_fold_change: float = 1.0
+    reference: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         require_choice("level", self.level, LEVELS)
         require_choice("test", self.test, TESTS)
         require_choice("adjust", self.adjust, ADJUSTMENTS)
-        require_choice("normalise", self.normalise, NORMALISATIONS)
+        Scaling(self.normalise, self.reference)
         if isinstance(self.blocks, str):
             raise ValueError(f"blocks must be a list of columns, such as [{self.blocks!r}]")
         if self.test == "fisher" and {*map(fold, self.blocks)} - {NO_BLOCKS}:
@@ -72,6 +115,10 @@ class Comparison:
         if self.test in ("auto", "moderated") and self.adjust == "groups":
             return self
         raise UsageError("intensities have one test. Leave out --test and --adjust, which are for counts.")
+
+    @property
+    def scaling(self) -> Scaling:
+        return Scaling(self.normalise, tuple(self.reference))
 
     @property
     def own_alpha(self) -> float:

@@ -16,9 +16,9 @@ from protsift.quant import calls
 from protsift.quant.calls import Changes, Tested, TestedAmongAll
 from protsift.quant.comparison import Comparison
 from protsift.quant.contrasts import Contrast, Contrasts
+from protsift.quant.count_sizes import CountSizes
 from protsift.quant.count_tests import CountTest, RowTests
 from protsift.quant.counts import Counts
-from protsift.quant.normalisation import CountSizes
 from protsift.stats import ratio
 
 
@@ -30,22 +30,26 @@ class CountModel:
 
     def __init__(self, counts: Counts, comparison: Comparison) -> None:
         self._comparison = comparison
+        reference, self.lacks_reference = None, np.zeros(len(counts.samples), dtype=bool)
+        if comparison.reference:  # which may be a contaminant that is dropped
+            held = counts.held_by(comparison.scaling.reference_among(counts.groups))
+            reference = counts.values[held].sum(axis=0)
+            self.lacks_reference = reference == 0
         self.counts = counts = counts.take(counts.wanted_groups(comparison.drop_contaminants))
         self.has_values = counts.has_values
         self._sizes = CountSizes(
-            counts.members @ counts.values, counts.values.sum(axis=0), comparison.normalise
+            counts.members @ counts.values, counts.values.sum(axis=0), comparison.normalise, reference
         )
 
-    @property
-    def is_seen(self) -> Bools:
-        """Group by sample."""
-        return np.asarray(self.counts.members @ self.counts.values > 0)
+    def test(self, contrast: Contrast, contrasts: Contrasts) -> list[Tested]:
+        """B versus A, for the groups and their peptide groups, under each scale that fits."""
+        sums = self._sums(contrast)
+        tests, normalisation = self._tests(contrast, contrasts, sums)
+        return [self._tested(test, sums, normalisation) for test in tests]
 
-    def test(self, contrast: Contrast, contrasts: Contrasts) -> Tested:
-        """B versus A, for the groups and their peptide groups."""
-        counts, sums, comparison = self.counts, self._sums(contrast), self._comparison
-        test, normalisation = self._test(contrast, contrasts, sums)
-        rows = test.of_effect(contrast.threshold(comparison.min_fold_change))
+    def _tested(self, test: CountTest, sums: "_Sums", normalisation: str) -> Tested:
+        counts, comparison = self.counts, self._comparison
+        rows = test.of_effect(test.contrast.threshold(comparison.min_fold_change))
         parts, whole = rows.take(np.arange(len(counts.values))), rows.take(sums.row_of_group)
         is_counted = parts.a + parts.b > 0  # the others keep their p of 1
         adjusted_parts = parts.log_p.copy()
@@ -57,15 +61,17 @@ class CountModel:
                 whole = _mean_of_peptide_groups(counts, parts, whole)
         else:
             z, adjusted = whole.z, stats.log_adjusted_p(whole.log_p)
-        own = calls.own_direction(parts.direction, parts.log_p, 0, comparison.own_alpha)
+        own = calls.own_direction(parts.direction, parts.log_p, comparison.own_alpha)
         is_supported = (((counts.unique @ own) * z > 0) & (z * whole.direction > 0)) | ~sums.has_shared_psms
         groups, peptide_groups = _changes(whole, z, adjusted), _changes(parts, parts.z, adjusted_parts)
         return Tested(test.name, normalisation, groups, peptide_groups, is_supported)
 
-    def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> TestedAmongAll:
-        """One test per group for any difference, as in an analysis of variance."""
+    def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
+        """One test per group for any difference, under each scale that fits."""
         sums = self._sums(contrast)
-        log_p, levels = self._test(contrast, contrasts, sums)[0].of_any()
+        return [self._among_all(*test.of_any(), sums) for test in self._tests(contrast, contrasts, sums)[0]]
+
+    def _among_all(self, log_p: Floats, levels: Floats, sums: "_Sums") -> TestedAmongAll:
         parts, whole = slice(len(self.counts.values)), sums.row_of_group
         moves = log_p[parts] <= np.log(self._comparison.own_alpha)
         own_changes, levels = self.counts.unique @ (levels[parts] * moves[:, None]), levels[whole].round(9)
@@ -73,10 +79,12 @@ class CountModel:
         unique_peptides_agree = own_changes[groups, highest] > own_changes[groups, lowest]
         return TestedAmongAll(sums.psms, levels, log_p[whole], unique_peptides_agree | ~sums.has_shared_psms)
 
-    def _test(self, contrast: Contrast, contrasts: Contrasts, sums: "_Sums") -> tuple[CountTest, str]:
+    def _tests(self, contrast: Contrast, contrasts: Contrasts, sums: "_Sums") -> tuple[list[CountTest], str]:
         name = choose_test(contrast, self._comparison.test, contrasts)
-        sizes, normalisation = self._sizes.of(contrast, contrasts.warnings)
-        return CountTest(contrast, sizes, name, sums.counts, sums.row_of_group), normalisation
+        scales, normalisation = self._sizes.of(contrast, contrasts.warnings)
+        return [
+            CountTest(contrast, sizes, name, sums.counts, sums.row_of_group) for sizes in scales
+        ], normalisation
 
     def _sums(self, contrast: Contrast) -> "_Sums":
         """The level says what a group adds up: its peptide groups by weight, all alike, or the unique one."""

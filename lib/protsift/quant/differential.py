@@ -4,7 +4,7 @@
 and they differ in nothing else. `calls` makes the calls. Here they become three tables, and the messages.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,8 +13,9 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Ints
-from protsift.core.messages import listing, note, require_choice, warn
+from protsift.core.messages import InputError, listing, note, require_choice, warn
 from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
+from protsift.design.effects import Effect
 from protsift.design.formula import CONDITION
 from protsift.inference.groups import NAMES
 from protsift.quant import calls
@@ -55,7 +56,8 @@ class Differences:
         )
         self._counts = self._model.counts  # of the groups that are tested
         self._names = [name for name in NAMES if name in self._counts.groups]
-        self._contrasts = Contrasts(quantities.samples, comparison, self._model.has_values)
+        self._samples = quantities.samples
+        self._contrasts = Contrasts(self._samples, comparison, self._model.has_values)
 
     @property
     def has_several_levels(self) -> bool:
@@ -73,7 +75,11 @@ class Differences:
         return tables[name]()
 
     def of_groups(self) -> pd.DataFrame:
-        """One row per contrast and target group. The calls come first, and the most significant first."""
+        """One row per contrast and target group. The calls come first, and the most significant first.
+
+        Among them the one-sided ones lead. Missing values cannot give as small a p-value as measured ones do,
+        however large the change.
+        """
         groups, parts = self._counts.groups, []
         by_name = arrays.encode(groups["group"])[0]
         for contrast, tested, called in self._results:
@@ -81,7 +87,10 @@ class Differences:
                 np.nan_to_num(np.abs(v), nan=-1).round(9)
                 for v in (tested.groups.z, tested.groups.log2_fold_change)
             )
-            order = np.lexsort((by_name, -change * (z < 0), -z, called == CALLS.index(calls.NONE)))
+            is_one_sided = np.isin(called, list(map(CALLS.index, calls.ONE_SIDED)))
+            order = np.lexsort(
+                (by_name, -change * (z < 0), -z, ~is_one_sided, called == CALLS.index(calls.NONE))
+            )
             own = {
                 "shared_driven": called == CALLS.index(calls.SHARED),
                 "z_score": tested.groups.z + 0.0,
@@ -98,7 +107,7 @@ class Differences:
         order = counts.by_name
         for contrast, tested, _ in self._results:
             changes = tested.peptide_groups
-            moves = calls.own_direction(changes.z, changes.log_p, 0, self._comparison.own_alpha) != 0
+            moves = calls.own_direction(changes.z, changes.log_p, self._comparison.own_alpha) != 0
             change = calls.call(moves, changes.z, np.ones_like(moves), changes.only_in)
             parts.append((order, _columns(contrast, changes) | {"change": change}))
         return self._stacked(
@@ -110,12 +119,15 @@ class Differences:
 
         It has no direction, and so no call. The most significant comes first.
         """
-        tables = list(map(self._among, filter(None, map(self._contrasts.of, self._contrasts.overall()))))
+        tables = list(map(self._among, self._checked(self._contrasts.overall())))
         self._contrasts.warnings.give()
         return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(_AMONG_ALL))
 
     def _among(self, contrast: Contrast) -> pd.DataFrame:
-        effect, found = contrast.effect, self._model.test_among_all(contrast, self._contrasts)
+        effect, (found, *rivals) = contrast.effect, self._model.test_among_all(contrast, self._contrasts)
+        for rival in rivals:
+            self._warn_of_two_scales(contrast)
+            found = found._replace(log_p=np.maximum(found.log_p, rival.log_p))
         from_top, from_bottom = (np.nan_to_num(found.levels.round(9), nan=end) for end in (-np.inf, np.inf))
         names = np.array(effect.compared if effect.is_of_levels else [""] * found.levels.shape[1])
         differs = from_top.max(axis=1) > from_bottom.min(axis=1)
@@ -149,8 +161,14 @@ class Differences:
             )
             note("differentiate", f"{message} To compare one, give --contrast.", not_compared=aside)
         results = []
-        for contrast in filter(None, map(self._contrasts.of, self._contrasts.effects)):
-            tested = self._model.test(contrast, self._contrasts)
+        for contrast in self._checked(self._contrasts.effects):
+            tested, *rivals = self._model.test(contrast, self._contrasts)
+            for rival in rivals:
+                self._warn_of_two_scales(contrast)
+                tested = tested._replace(
+                    groups=tested.groups.also_under(rival.groups),
+                    peptide_groups=tested.peptide_groups.also_under(rival.peptide_groups),
+                )
             if tested.test == calls.NO_TEST:
                 _warn_of_no_test(contrast, self._contrasts)
             is_significant = tested.groups.p_adjusted <= self._comparison.alpha
@@ -158,28 +176,30 @@ class Differences:
             results.append(_Result(contrast, tested, called))
         if results:
             _describe_design(self._contrasts, [result.contrast for result in results])
-            self._warn_of_empty_combinations([result.contrast for result in results])
         self._contrasts.warnings.give()
         _describe_changes(
             [_facts(result, self._model.QUANTITIES) for result in results], self._comparison.alpha
         )
         return results
 
-    def _warn_of_empty_combinations(self, contrasts: Sequence[Contrast]) -> None:
-        """A ratio to nothing has no size, so no mean or difference of such ratios is known."""
-        terms, factors = self._contrasts.terms.tested, self._contrasts.pairs.keys()
-        crossed = [term for term in terms if len(factors & term) > 1 and all((one,) in terms for one in term)]
-        if not crossed:
-            return
-        term, samples = crossed[0], np.unique(np.concatenate([contrast.samples for contrast in contrasts]))
-        levels = next(one.effect.levels for one in contrasts if one.effect.term == ":".join(term))
-        shares = pd.DataFrame(self._model.is_seen[:, samples].T).groupby(levels[samples]).mean()
-        if lacking := int(((shares.min() == 0) & (shares.max() == 1)).sum()):
-            warn(
-                f"{lacking:,} groups are in every sample of one combination of {' and '.join(term)}, and in "
-                "none of another. The formula's effects may not be known for them, or look small. To find "
-                f"them, compare the conditions in pairs, or write ~ {' / '.join(term)}."
-            )
+    def _checked(self, effects: Sequence[Effect]) -> Iterator[Contrast]:
+        """The contrasts that can be tested."""
+        for contrast in filter(None, map(self._contrasts.of, effects)):
+            if len(lacking := contrast.samples[self._model.lacks_reference[contrast.samples]]):
+                names = [self._samples.names[sample] for sample in lacking]
+                raise InputError(
+                    f"--reference: these samples have no value of it, so {contrast.name} has no scale: "
+                    f"{listing(names)}. Name more proteins, or choose other conditions with --contrast."
+                )
+            yield contrast
+
+    def _warn_of_two_scales(self, contrast: Contrast) -> None:
+        self._contrasts.warnings.add(
+            contrast.name,
+            "Two sets of proteins could be the unchanged ones, so only what changes under both is called",
+            "To settle it, name unchanged proteins with --reference. If the conditions had equal amounts of "
+            "material, give --normalise within.",
+        )
 
     def _stacked(
         self, about: pd.DataFrame, parts: Sequence[tuple[Ints, dict[str, Any]]], call: str, names: list[str]
@@ -288,24 +308,26 @@ def _facts(result: _Result, quantities: str) -> dict[str, Any]:
         "blocks": list(result.contrast.blocks),
         "replicates": len(result.contrast.model.replicates),
         "groups": len(result.called),
-        "called": found[calls.UP] + found[calls.DOWN],
+        "called": sum(found[call] for call in calls.CHANGES),
         "up": found[calls.UP],
         "down": found[calls.DOWN],
         "shared_driven": found[calls.SHARED],
-        **{call: found[call] for call in calls.WITHOUT_TEST if found[call]},
+        **{call: found[call] for call in calls.ONE_SIDED if found[call]},
+        **({"tests_missing_values": True} if quantities == IntensityModel.QUANTITIES else {}),
     }
 
 
 def _line(facts: Mapping[str, Any], alpha: float) -> str:
     blocks = f", allowing for {' and '.join(facts['blocks'])}" if facts["blocks"] else ""
     line = "{name} ({test} test{}): {called:,} of {groups:,} groups changed"
-    line += " at an adjusted p of {:g}" + (", {up:,} up and {down:,} down." if facts["called"] else ".")
+    kinds = ["{up:,} up", "{down:,} down"]
+    kinds += [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.ONE_SIDED if call in facts]
+    line += " at an adjusted p of {:g}" + (
+        f", {', '.join(kinds[:-1])} and {kinds[-1]}." if facts["called"] else "."
+    )
     if facts["test"] == calls.NO_TEST:
         line = "{name}: fold changes, but no test."
     if facts["shared_driven"]:
         line += " Significant only by shared peptides, and not counted: {shared_driven:,}."
-    sides = [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.WITHOUT_TEST if call in facts]
-    if sides:
-        line += f" Measured on one side, and so not tested: {' and '.join(sides)}."
     name = ContrastName(*(facts[column] for column in CONTRAST_COLUMNS))
     return line.format(blocks, alpha, name=name.title, **facts)

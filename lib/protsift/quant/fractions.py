@@ -15,8 +15,9 @@ from protsift.arrays import Floats, Ints
 from protsift.core.messages import note
 from protsift.core.names import fold_value
 from protsift.design import Samples, is_fraction_name
-from protsift.quant.normalisation import FEWEST_PROTEINS, log2_shifts
+from protsift.quant.normalisation import log2_shifts
 from protsift.quant.rollup import Values
+from protsift.quant.unchanged import FEWEST_PROTEINS
 from protsift.stats import MAD_OF_A_NORMAL
 
 _LEAST_OVERLAP = 0.3  # of the ions of the run that has fewer
@@ -99,11 +100,9 @@ def _loading(values: Values, fraction: Ints, samples: Samples, proteins: Ints, n
     """
     shifts = np.zeros(len(fraction))
     for own in arrays.split_by(fraction):
-        ions = np.bincount(proteins[np.unique(values.ion[own])], minlength=proteins.max() + 1)
-        if np.count_nonzero(ions) >= FEWEST_PROTEINS:
+        if len(np.unique(proteins[values.ion[own]])) >= FEWEST_PROTEINS:
             part = Values(values.ion[own], values.sample[own], values.log2[own], values.samples)
-            weights = np.maximum(ions, 1)[proteins] ** -0.5  # a protein's ions all change together
-            shifts[own] = log2_shifts(part, samples, weights, normalise)[part.sample]
+            shifts[own] = log2_shifts(part, samples, proteins, normalise)[part.sample]
     return np.asarray(shifts - arrays.group_mean(values.sample, shifts)[values.sample])
 
 

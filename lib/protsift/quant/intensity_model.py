@@ -1,4 +1,4 @@
-"""Test the abundances of groups and peptide groups. Interference adds a variance that replicates cannot show.
+"""Test the abundances of groups and peptide groups, by their measured and their missing values.
 
 The rows that are tested are the groups, their shared peptide groups, and parts of their own peptides. The
 last two show where peptides change otherwise than the rest of their group, as those of an isoform may.
@@ -7,20 +7,26 @@ last two show where peptides change otherwise than the rest of their group, as t
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix
+from protsift.design import PLEX
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances, unlogged
 from protsift.quant.calls import CONFIDENCE, Changes, Tested, TestedAmongAll
 from protsift.quant.comparison import Comparison
 from protsift.quant.contrasts import Contrast, Contrasts
-from protsift.quant.intensity_tests import FEWEST_VALUES, RowTest, has_replicates
+from protsift.quant.detection import Detection
+from protsift.quant.intensity_tests import RowTest, has_replicates
+from protsift.quant.interference import Interference
 from protsift.quant.normalisation import across_plexes
 from protsift.quant.rollup import Levels, Rollup, roll_up
-from protsift.stats import adjusted_p, ratio, z_of
+from protsift.stats import Estimate, adjusted_p, z_of
 
+_AS_GOOD_AS_NONE = (
+    0.5  # a log2 change that stays below this by a standard error calibrates the missing values
+)
 _LEAST_DIFFERENCE = float(np.log2(1.5))  # between two changes. Weak ions compress a change by less
 
 
@@ -47,35 +53,41 @@ class IntensityModel:
         self._has_own_ions = abundances.has_own_ions[self._groups]
         self._interference = Interference(rows.rollup, abundances.peptide)
         self._log2 = across_plexes(rows.rollup.levels.log2, samples)
-        self._pairs = [
-            _Disagreement(rows.rollup, abundances.peptide, pairs)
-            for pairs in (rows.own_pairs, rows.shared_pairs)
-        ]
+        self._typical = np.isin(np.arange(len(self._log2)), self._groups)
+        self.lacks_reference = abundances.lacks_reference
+        self._pairs = [_Disagreement(rows.rollup, pairs) for pairs in (rows.own_pairs, rows.shared_pairs)]
+        self._detection: Detection | None = None
 
-    @property
-    def is_seen(self) -> Bools:
-        """Group by sample."""
-        return np.asarray(~np.isnan(self._log2[self._tested]))
+    def test(self, contrast: Contrast, contrasts: Contrasts) -> list[Tested]:
+        """B versus A, for the groups and their peptide groups, under each scale that fits."""
+        test, interference, scales = self._test(contrast)
+        return [self._tested_at(test, interference, centres[0], contrasts) for centres in scales]
 
-    def test(self, contrast: Contrast, contrasts: Contrasts) -> Tested:
-        """B versus A, for the groups and their peptide groups."""
-        test, interference = self._test(contrast)
-        change, variance, degrees, log_p = test.of_effect(
-            interference, contrast.threshold(self._comparison.min_fold_change)
-        )
-        margin = special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * np.sqrt(variance)
-        z, only_in, counts = np.sign(change) * z_of(log_p) + 0.0, self._only_in(contrast), self.counts
+    def _tested_at(self, test: RowTest, interference: Floats, centre: float, contrasts: Contrasts) -> Tested:
+        contrast, counts = test.contrast, self.counts
+        estimate = measured = test.of_effect(interference, centre)
+        is_a_bound = np.zeros(len(interference), dtype=bool)
+        if has_replicates(contrast):
+            unchanged = self._typical & (
+                np.abs(measured.change) + np.sqrt(measured.variance) < _AS_GOOD_AS_NONE
+            )
+            missing = self._detected(contrasts).of(contrast, test.weights_of_samples[0], centre, unchanged)
+            estimate, is_a_bound = missing.joined(measured, test.of_replicates())
+        change, log_p = estimate.change, estimate.log_p(contrast.threshold(self._comparison.min_fold_change))
+        low, high = _interval(estimate, is_a_bound)
+        z, further = np.sign(change) * z_of(log_p) + 0.0, self._quantities(contrast)
+        only_in = (
+            np.sign(further["samples_b"]) - np.sign(further["samples_a"])
+        ) * contrast.effect.is_of_levels
         psms = [self._psms(contrast.samples[side]) for side in contrast.sides]
-        further = self._quantities(contrast)
 
         def changes(rows: Ints, psms: list[Floats], marks: dict[str, Any]) -> Changes:
-            interval = (change - margin)[rows], (change + margin)[rows]
             own = {name: values[rows] for name, values in further.items()} | marks
             tests = z[rows], log_p[rows], adjusted_p(log_p[rows])
-            return Changes(psms[0], psms[1], change[rows], *interval, *tests, only_in[rows], own)
+            return Changes(psms[0], psms[1], change[rows], low[rows], high[rows], *tests, only_in[rows], own)
 
         own, shared = (
-            pairs.rows(contrast, change, only_in, interference, self._comparison.alpha)[self._groups]
+            pairs.rows(contrast, estimate, only_in, interference, self._comparison.alpha)[self._groups]
             for pairs in self._pairs
         )
         marks = {
@@ -88,53 +100,58 @@ class IntensityModel:
         held = self._abundances.counts.held_by(self._groups)
         peptide_groups = changes(self._rows.of_peptide_group[held], psms, {})
 
-        by_own_ions = calls.own_direction(z, log_p, only_in, self._comparison.own_alpha)[self._groups]
-        own_ions_agree = by_own_ions * calls.own_direction(groups.z, groups.log_p, groups.only_in, 1) > 0
+        own_ions_agree = (
+            calls.own_direction(z, log_p, self._comparison.own_alpha)[self._groups] * groups.z > 0
+        )
         is_supported = self._has_own_ions & (own_ions_agree | (self._tested == self._groups))
         name = "moderated" if has_replicates(contrast) else calls.NO_TEST
-        return Tested(name, self._abundances.normalise, groups, peptide_groups, is_supported)
+        return Tested(name, self._abundances.scaling.name, groups, peptide_groups, is_supported)
 
-    def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> TestedAmongAll:
-        """One test per group for any difference, as in an analysis of variance."""
-        test, interference = self._test(contrast)
-        log_p, levels = test.of_any(interference)
-        own_ions_differ = log_p[self._groups] <= np.log(self._comparison.own_alpha)
-        is_supported = self._has_own_ions & (own_ions_differ | (self._tested == self._groups))
-        psms = self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)])
-        return TestedAmongAll(psms, levels[self._tested], log_p[self._tested], is_supported)
+    def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
+        """One test per group for any difference, under each scale that fits."""
+        test, interference, scales = self._test(contrast)
+        psms, found = self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)]), []
+        for centres in scales:
+            log_p, levels = test.of_any(interference, centres)
+            if has_replicates(contrast):
+                log_p = self._with_absences(test, centres, log_p, levels, contrasts)
+            own_ions_differ = log_p[self._groups] <= np.log(self._comparison.own_alpha)
+            is_supported = self._has_own_ions & (own_ions_differ | (self._tested == self._groups))
+            found.append(TestedAmongAll(psms, levels[self._tested], log_p[self._tested], is_supported))
+        return found
 
-    def _test(self, contrast: Contrast) -> tuple[RowTest, Floats]:
-        """The test of all rows, and what interference adds to the variance of each one's changes."""
-        typical = np.zeros(len(self._log2), dtype=bool)
-        typical[self._groups] = True
-        test = RowTest(self._rows.rollup.levels, contrast, typical)
+    def _with_absences(
+        self, test: RowTest, centres: Floats, log_p: Floats, levels: Floats, contrasts: Contrasts
+    ) -> Floats:
+        """A row may also differ by being absent from one side. The least p counts, by Bonferroni's rule."""
+        unchanged = self._typical & (np.nan_to_num(np.ptp(levels, axis=1), nan=np.inf) < _AS_GOOD_AS_NONE)
+        least = np.full(len(log_p), np.nan)
+        for effect, weights in enumerate(test.weights_of_samples):
+            if weights.any():
+                missing = self._detected(contrasts).of(test.contrast, weights, centres[effect], unchanged)
+                alone = missing.alone(test.of_replicates(effect))
+                least = np.fmin(least, np.where(alone.variance < np.inf, alone.log_p(), np.nan))
+        least += np.log(len(centres))
+        return np.asarray(np.minimum(np.fmin(log_p, least) + np.log(2) * ~np.isnan(log_p + least), 0))
+
+    def _test(self, contrast: Contrast) -> tuple[RowTest, Floats, list[Floats]]:
+        """The test of all rows, what interference adds to the variance of their changes, and the centres."""
+        test = RowTest(self._rows.rollup.levels, contrast, self._typical)
         first, *others = (contrast.samples[side] for side in contrast.sides)
-        between = [self._interference.variances(first, other, typical) for other in others]
+        between = [self._interference.variances(first, other, self._typical) for other in others]
         interference = np.mean(between, axis=0)
-        if self._abundances.normalise == "robust":
-            test.centre(interference)
-        return test, interference
+        if self._abundances.scaling.name == "robust":
+            return test, interference, test.centres(interference, self._abundances.shifts)
+        return test, interference, [np.zeros(contrast.model.tested)]
 
-    def _only_in(self, contrast: Contrast) -> Ints:
-        """-1 where a row is in most samples of A and in none of B, and 1 for the reverse.
-
-        It takes two replicates at least.
-        A sample can only miss a protein that its plex has measured. Else the protein may not have been chosen
-        for fragmentation.
-        """
-        if not contrast.effect.is_of_levels:
-            return np.zeros(len(self._log2), dtype=int)
-        plex, is_measured = self._abundances.samples.plex, ~np.isnan(self._log2)
-        in_its_plex = is_measured @ np.equal.outer(plex, np.arange(plex.max() + 1))
-        has_most, has_none = [], []
-        is_measured = 1.0 * is_measured[:, contrast.samples].T
-        in_replicates = contrast.model.replicates.sums(is_measured)
-        for side, replicates in zip(contrast.sides, contrast.replicates_of_sides, strict=True):
-            values = is_measured[side].sum(axis=0)
-            has_two = np.count_nonzero(in_replicates[replicates], axis=0) >= FEWEST_VALUES
-            has_most.append(has_two & (2 * values > side.sum()))
-            has_none.append((values == 0) & in_its_plex[:, plex[contrast.samples[side]]].any(axis=1))
-        return np.asarray((has_most[1] & has_none[0]).astype(int) - (has_most[0] & has_none[1]))
+    def _detected(self, contrasts: Contrasts) -> Detection:
+        if self._detection is None:
+            abundances, rollup = self._abundances, self._rows.rollup
+            plex = np.unique(contrasts.columns.get(PLEX, abundances.samples.plex), return_inverse=True)[1]
+            ions = arrays.incidence(rollup.row, rollup.ion, (len(self._log2), len(abundances.peptide)))
+            cell = arrays.group_ids(plex, contrasts.matrix.cells)
+            self._detection = Detection(abundances.measured, abundances.shifts, ions, cell)
+        return self._detection
 
     def _quantities(self, contrast: Contrast) -> dict[str, Any]:
         """The PEPTIDE_GROUP_COLUMNS of each row."""
@@ -166,6 +183,13 @@ class IntensityModel:
             np.searchsorted(distinct, rollup.row[ions]), abundances.peptide[rollup.ion[ions]], shape
         )
         return arrays.join_lists(peptides, abundances.sequences).to_numpy(zero_copy_only=False)[place]
+
+
+def _interval(estimate: Estimate, is_a_bound: Bools) -> tuple[Floats, Floats]:
+    """A change that rests on missing values alone may be far larger. If it is not sure, it may be any."""
+    change, margin = estimate.change, estimate.margin(CONFIDENCE)
+    low, high = change - margin, change + margin
+    return np.where(is_a_bound & (low <= 0), -np.inf, low), np.where(is_a_bound & (high >= 0), np.inf, high)
 
 
 # The rows, and the pairs of them that should change alike
@@ -241,90 +265,32 @@ class _Rows:
 class _Disagreement:
     """The log ratio between the rows of a pair is tested like an abundance.
 
-    What the whole protein does in a sample cancels out of it. A row that vanishes has no ratio, so the times
-    that its peptides were seen are tested.
+    What the whole protein does in a sample cancels out of it. A row that vanishes has no ratio, so the bound
+    of its change is held against the other's change.
     """
 
-    def __init__(self, rollup: Rollup, peptide: Ints, pairs: _Pairs) -> None:
-        """`peptide` has that of each ion."""
+    def __init__(self, rollup: Rollup, pairs: _Pairs) -> None:
         self._pairs = pairs
         first, second = rollup.levels.take(pairs.row), rollup.levels.take(pairs.reference)
         part = arrays.group_ids(first.part.ravel(), second.part.ravel()).reshape(first.part.shape)
         self._ratios = Levels(first.log2 - second.log2, first.noise + second.noise, part)
-        ions = np.flatnonzero(np.isin(rollup.row, np.union1d(pairs.row, pairs.reference)))
-        own = arrays.group_ids(rollup.row[ions], peptide[rollup.ion[ions]])
-        row = rollup.row[ions[arrays.one_of_each(own)]]
-        seen = arrays.binary(arrays.incidence(own, ions, (len(row), len(rollup.row))) @ rollup.weights)
-        # Row by sample: how many peptides were measured.
-        self._seen = arrays.incidence(row, np.arange(len(row)), (len(rollup.levels.log2), len(row))) @ seen
 
     def rows(
-        self, contrast: Contrast, change: Floats, only_in: Ints, interference: Floats, alpha: float
+        self, contrast: Contrast, estimate: Estimate, only_in: Ints, interference: Floats, alpha: float
     ) -> Ints:
         """Per group, the row that disagrees most significantly, or -1. The arguments have a value per row."""
-        pairs, found = self._pairs, np.full(len(change), -1)
+        pairs, found = self._pairs, np.full(len(only_in), -1)
         if not len(pairs.row):
             return found
         test = RowTest(self._ratios, contrast, np.ones(len(pairs.row), dtype=bool))
         ratios = test.of_effect(interference[pairs.row] + interference[pairs.reference])
-        of_ratios = np.where(np.abs(ratios.change) >= _LEAST_DIFFERENCE, adjusted_p(ratios.log_p), np.nan)
-        p_adjusted = np.fmin(of_ratios, self._of_vanishing(contrast, change, only_in))
+        change, variance, degrees = (np.array([own[pairs.row], own[pairs.reference]]) for own in estimate)
+        apart = Estimate(change[0] - change[1], variance.sum(axis=0), degrees.min(axis=0))
+        # If the other row falls as far, this one may just have sunk below the limit of detection.
+        ratios = apart.where((only_in[pairs.row] - only_in[pairs.reference]) * apart.change > 0, ratios)
+        p_adjusted = np.where(np.abs(ratios.change) >= _LEAST_DIFFERENCE, adjusted_p(ratios.log_p()), np.nan)
         significant = np.flatnonzero(p_adjusted <= alpha)
         best_first = significant[np.argsort(p_adjusted[significant].round(12), kind="stable")]
         groups, first = np.unique(pairs.group[best_first], return_index=True)
         found[groups] = pairs.row[best_first[first]]
         return found
-
-    def _of_vanishing(self, contrast: Contrast, change: Floats, only_in: Ints) -> Floats:
-        """Each pair's adjusted p that one row is seen on one side only, while the other row stays."""
-        pairs = self._pairs
-        in_a, in_b = (self._seen[:, contrast.samples[side]].sum(axis=1) for side in contrast.sides)
-        shares = np.sum(contrast.sides, axis=1) / np.sum(contrast.sides)
-        by_chance = np.log(2) + in_a * np.log(shares[0]) + in_b * np.log(shares[1])
-        log_p = np.zeros(len(pairs.row))
-        for gone, other in ((pairs.row, pairs.reference), (pairs.reference, pairs.row)):
-            # If the other row falls too, this one may just have sunk below the limit of detection.
-            is_unexplained = (only_in[gone] != 0) & (only_in[gone] * change[other] < _LEAST_DIFFERENCE)
-            log_p = np.minimum(log_p, np.where(is_unexplained, by_chance[gone], 0))
-        return np.where(log_p < 0, adjusted_p(log_p), np.nan)
-
-
-class Interference:
-    """Ions of one protein disagree about a change by more than their noise, since other ions overlap them.
-
-    That error is the same in every replicate. Its variance is estimated over the study, by moments as in a
-    meta-analysis (DerSimonian and Laird 1986). A row's change has it over its effective number of peptides.
-    """
-
-    def __init__(self, rollup: Rollup, peptide: Ints) -> None:
-        """`peptide` has that of each ion."""
-        self._rollup, self._rows = rollup, len(rollup.levels.log2)
-        self._peptide = arrays.group_ids(rollup.row, peptide[rollup.ion])
-        self._row = rollup.row[arrays.one_of_each(self._peptide)]
-        self._sums: dict[bytes, tuple[Floats, Floats]] = {}  # a condition's serve many contrasts
-
-    def _summed(self, samples: Ints) -> tuple[Floats, Floats]:
-        """Each ion's weights, and its weighted residuals."""
-        if (key := samples.tobytes()) not in self._sums:
-            is_among = 1.0 * np.bincount(samples, minlength=self._rollup.weights.shape[1])
-            self._sums[key] = self._rollup.weights @ is_among, self._rollup.residuals @ is_among
-        return self._sums[key]
-
-    def variances(self, a: Ints, b: Ints, among: Bools) -> Floats:
-        """What interference adds to each row's change between these samples. `among` rows estimate it."""
-        (weight_a, sum_a), (weight_b, sum_b) = self._summed(a), self._summed(b)
-        of_ions = ratio(weight_a * weight_b, weight_a + weight_b)
-        precision = arrays.group_sum(self._peptide, of_ions, len(self._row))
-        changes = of_ions * (ratio(sum_b, weight_b) - ratio(sum_a, weight_a))
-        change = ratio(arrays.group_sum(self._peptide, changes, len(self._row)), precision)
-
-        def by_row(values: Floats) -> Floats:
-            return arrays.group_sum(self._row, values, self._rows)
-
-        total, peptides = by_row(precision), by_row((precision > 0).astype(float))
-        scatter = by_row(precision * change**2) - ratio(by_row(precision * change) ** 2, total)
-        per_effective_peptide = ratio(by_row(precision**2), total**2)
-        used = among & (peptides > 1)
-        excess = (scatter - (peptides - 1))[used].sum()
-        variance = max(0.0, float(ratio(excess, (total * (1 - per_effective_peptide))[used].sum())))
-        return np.asarray(variance * np.where(peptides > 0, per_effective_peptide, 1))

@@ -5,7 +5,6 @@ groups. So a sample with few or weak ions counts less, and so does a condition t
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,11 +12,11 @@ from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant import variation
 from protsift.quant.contrasts import Contrast
-from protsift.quant.normalisation import centre_of_changes
+from protsift.quant.interference import DEGREES_OF_INTERFERENCE
 from protsift.quant.rollup import Levels
-from protsift.stats import Variances, cautious_prior, log_f_tail, log_p_beyond, ratio
+from protsift.quant.unchanged import FEWEST_PROTEINS, centres_of_changes
+from protsift.stats import Estimate, Variances, cautious_prior, log_f_tail, ratio
 
-FEWEST_VALUES = 2  # of a condition that has as many replicates
 _ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
 _LEAST_VARIANCE = 1e-6
 
@@ -25,15 +24,6 @@ _LEAST_VARIANCE = 1e-6
 def has_replicates(contrast: Contrast) -> bool:
     """Those of other conditions do not count. They may be pools, which hardly vary."""
     return contrast.degrees > 0 and any(side.sum() > 1 for side in contrast.replicates_of_sides)
-
-
-class Estimates(NamedTuple):
-    """B over A, for each row."""
-
-    change: Floats  # NaN where nothing links the two conditions
-    variance: Floats  # NaN where the row is not tested
-    degrees: Floats
-    log_p: Floats  # NaN where the row is not tested
 
 
 class RowTest:
@@ -53,65 +43,64 @@ class RowTest:
         self._usual_variances = (np.count_nonzero(weights, axis=1) + 1) / (weights.sum(axis=1) + 1)
 
     @cached_property
-    def _has_enough(self) -> Bools:
-        """Side by row: whether it has the replicates that a test needs."""
-        sides = self.contrast.replicates_of_sides
-        values = np.array([np.count_nonzero(self._fit.weights[side], axis=0) for side in sides])
-        return np.asarray(values >= np.minimum(FEWEST_VALUES, np.sum(sides, axis=1))[:, None])
+    def weights_of_samples(self) -> Floats:
+        """Effect by sample: the weights that give it from a row which has every value."""
+        model = self.contrast.model
+        identity = np.eye(model.samples)
+        return model.fit(identity, np.ones_like(identity), np.ones(len(model.replicates))).effects.round(9)
 
-    def centre(self, interference: Floats) -> None:
-        """Shift the samples so that the changes of each tested difference peak at 0."""
-        fit, model = self._fit, self.contrast.model
-        differences = np.count_nonzero(fit.information, axis=0)
-        rows = self._typical & (differences == self.contrast.differences)
-        centres = np.array(
-            [
-                centre_of_changes(effect, 1 / (ratio(1, information) + interference[rows]))
-                for effect, information in zip(fit.effects[:, rows], fit.information[:, rows], strict=True)
-            ]
-        )
-        if model.tested == 1:  # which needs no new fit
-            effects = fit.effects - centres
-            self._fit = fit._replace(effects=effects, explained=(effects**2 * fit.information)[0])
-        else:
-            shifts = model.columns[:, -model.tested :] @ centres[:, None]
-            self._fit = model.fit(self._log2 - shifts, self._weights, self._constants)
+    def centres(self, interference: Floats, shifts: Floats) -> list[Floats]:
+        """The effects that the unchanged rows have. Others follow if they fit about as well.
 
-    def of_effect(self, interference: Floats, threshold: float = 0) -> Estimates:
-        """Whether the change is larger than the `threshold`. Replicates do not show `interference`."""
+        `shifts` are what scaling has taken off the samples of the study.
+        """
+        fit, unscaled = self._fit, -(self.weights_of_samples * shifts[self.contrast.samples]).sum(axis=1)
+        rows = self._typical & (np.count_nonzero(fit.information, axis=0) == self.contrast.differences)
+        if rows.sum() < FEWEST_PROTEINS:
+            return [0 * unscaled]
+        variances = ratio(np.nan_to_num(self._scale.variances, nan=1), fit.information) + interference
+        found = list(map(centres_of_changes, fit.effects[:, rows], variances[:, rows], unscaled))
+        return [np.array([own[at].change for own in found]) for at in (0, -1)][: max(map(len, found))]
+
+    def of_effect(self, interference: Floats, centre: float = 0) -> Estimate:
+        """From the measured values. Replicates do not show `interference`."""
         effect, information = self._fit.effects[0], self._fit.information[0]
-        scale, degrees = self._moderated(self._has_enough.all(axis=0) & (information > 0))
-        change = np.where(information > 0, effect, np.nan)
-        variance, size = ratio(scale, information) + interference, np.abs(change)
-        log_p = log_f_tail((size - threshold) ** 2 / variance, 1, degrees)
-        if threshold:
-            log_p = log_p_beyond(
-                log_p, log_f_tail((size + threshold) ** 2 / variance, 1, degrees), size > threshold
-            )
-        return Estimates(change, variance, degrees, log_p)
+        scale, degrees = self._scale
+        variance = np.where(information > 0, ratio(scale, information) + interference, np.nan)
+        share = ratio(interference, variance)
+        degrees = 1 / ((1 - share) ** 2 / degrees + share**2 / DEGREES_OF_INTERFERENCE)  # Satterthwaite
+        return Estimate(np.where(information > 0, effect - centre, np.nan), variance, degrees)
 
-    def of_any(self, interference: Floats) -> tuple[Floats, Floats]:
+    def of_replicates(self, effect: int = 0) -> Floats:
+        """The variance that an effect would have if every abundance were known exactly."""
+        weights = self.contrast.model.replicates.sums(self.weights_of_samples[effect])
+        scale = self._scale.variances
+        return np.asarray(np.nan_to_num(scale, nan=1) * (weights**2 * self._constants).sum())
+
+    def of_any(self, interference: Floats, centres: Floats) -> tuple[Floats, Floats]:
         """Each row's log p for any difference, or NaN; and its level on each side, or NaN."""
-        fit = self._fit
-        differences = np.count_nonzero(fit.information, axis=0)
-        scale, degrees = self._moderated((self._has_enough.sum(axis=0) > 1) & (differences > 0))
+        model = self.contrast.model
+        shifts = model.columns[:, -model.tested :] @ centres[:, None]
+        fit = model.fit(self._log2 - shifts, self._weights, self._constants) if centres.any() else self._fit
+        differences, (scale, degrees) = np.count_nonzero(fit.information, axis=0), self._scale
         # Interference adds to the variance of a difference, whose precision is about the least information.
         precision = fit.information.min(
             axis=0, where=fit.information > 0, initial=fit.information.max(initial=0)
         )
-        scale = scale + interference * precision
+        scale = np.where(differences > 0, scale + interference * precision, np.nan)
         log_p = log_f_tail(ratio(fit.explained, differences) / scale, differences, degrees)
         levels = np.vstack([np.zeros(len(scale)), fit.effects])
         if self.contrast.effect.is_of_levels:
             levels[[~fit.weights[side].any(axis=0) for side in self.contrast.replicates_of_sides]] = np.nan
         return log_p, levels.T
 
-    def _moderated(self, is_wanted: Bools) -> Variances:
-        """The residual variances. NaN for a row that is not to be tested."""
+    @cached_property
+    def _scale(self) -> Variances:
+        """The moderated residual variances. NaN for a row without values, and where nothing shows them."""
         fit, contrast = self._fit, self.contrast
         squares, values = fit.weights * fit.residuals**2, np.count_nonzero(fit.weights, axis=0)
         precision = np.log(np.where(values > 0, ratio(fit.weights.sum(axis=0), values), 1))
-        is_wanted = is_wanted & (fit.degrees > 0.5) & has_replicates(contrast)
+        is_wanted = (values > 0) & has_replicates(contrast)
 
         def among(some: Bools) -> Variances:
             freedom = fit.freedom[some].sum(axis=0).round(6)

@@ -9,7 +9,8 @@ from protsift import arrays
 from protsift.arrays import Floats, Ints, Strings
 from protsift.core.messages import InputError, listing
 from protsift.design import NO_CONDITION, Samples, design_of_runs
-from protsift.quant.normalisation import CountSizes
+from protsift.quant.comparison import Scaling
+from protsift.quant.count_sizes import CountSizes
 from protsift.study import Study
 
 ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
@@ -33,50 +34,54 @@ class Quantities:
     unit: str  # ABUNDANCE, PSMS or IONS
     samples: Samples  # each once
     values: Floats  # protein by sample. NaN where an abundance is missing, or the table lacks the protein
-    _scales: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+    proteins: pd.DataFrame = field(default_factory=pd.DataFrame)  # their names, as in a group table
+    _scales: dict[Scaling, Floats] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(
-        cls, design: pd.DataFrame | None, proteins: pd.Series, table: pd.DataFrame, unit: str
+        cls, design: pd.DataFrame | None, proteins: pd.DataFrame, table: pd.DataFrame, unit: str
     ) -> "Quantities":
         """From a `table` of counts or abundances, in the order of these `proteins`."""
         by_group = table.set_index("group").select_dtypes("number")
-        values = by_group.reindex(proteins).to_numpy(dtype=float, na_value=np.nan)
+        values = by_group.reindex(proteins["group"]).to_numpy(dtype=float, na_value=np.nan)
         samples = [str(name) for name in by_group.columns]
         design = design if unit == ABUNDANCE else design_of_runs(design)
         if design is None:
-            return cls(unit, Samples(samples, [NO_CONDITION] * len(samples)), values)
+            return cls(unit, Samples(samples, [NO_CONDITION] * len(samples)), values, proteins)
         designed = Samples.of(design)
         if unknown := [name for name in samples if name not in designed.names]:
             raise InputError(
                 f"the design lacks these samples of the {'abundances' if unit == ABUNDANCE else 'counts'}: "
                 f"{listing(unknown)}. It has {listing(designed.names)}. Give the design that fits them."
             )
-        return cls(unit, designed.take([designed.names.index(name) for name in samples]), values)
+        return cls(unit, designed.take([designed.names.index(name) for name in samples]), values, proteins)
 
     @property
     def are_counts(self) -> bool:
         return self.unit != ABUNDANCE
 
-    def scales(self, normalise: str = "robust") -> Floats:
+    def scales(self, scaling: Scaling = Scaling()) -> Floats:
         """What each sample's values are divided by, to be compared. Abundances are normalised already."""
-        if normalise not in self._scales:
+        if scaling not in self._scales:
             counts, scales = np.nan_to_num(self.values), np.ones(len(self.samples))
             if self.are_counts and (has_any := counts.sum(axis=0) > 0).any():
                 counts = counts[:, has_any]
-                sizes = CountSizes(counts, counts.sum(axis=0), normalise).of_all(
+                reference = (
+                    counts[scaling.reference_among(self.proteins)].sum(axis=0) if scaling.reference else None
+                )
+                sizes = CountSizes(counts, counts.sum(axis=0), scaling.method, reference).of_all(
                     self.samples.condition[has_any]
                 )
                 scales[has_any] = sizes / sizes.mean()
-            self._scales[normalise] = scales
-        return self._scales[normalise]
+            self._scales[scaling] = scales
+        return self._scales[scaling]
 
-    def log2(self, normalise: str = "robust") -> Floats:
+    def log2(self, scaling: Scaling = Scaling()) -> Floats:
         """Normalised and logged. A count has 1 added first. A sample without any value is all NaN."""
         if not self.are_counts:
             return np.log2(np.where(self.values > 0, self.values, np.nan))
         return np.where(
-            (self.values > 0).any(axis=0), np.log2(self.values / self.scales(normalise) + 1), np.nan
+            (self.values > 0).any(axis=0), np.log2(self.values / self.scales(scaling) + 1), np.nan
         )
 
 

@@ -1,8 +1,8 @@
 """From ions to abundances: fit `log2 intensity = ion + sample` to the ions of each row.
 
-A row is any set of ions, such as those of a peptide group. A value is weighted by its precision, and an
-outlier counts less (Huber). A weak intensity is noisier, and the study's residuals show by how much. The rows
-have only that noise in common, so they are fitted a slice at a time. No value is imputed.
+A row is any set of ions, such as those of a peptide group. A value is weighted by its precision. An
+outlier counts less (Huber), and so does an ion that often strays from the others. The study's residuals show
+how noisy a value is. The rows have only that in common, so they are fitted a slice at a time.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Matrix
@@ -22,12 +22,13 @@ from protsift.stats import MAD_OF_A_NORMAL, ratio
 
 VALUES_AT_ONCE = 100_000
 _HUBER = 1.345  # standard deviations, beyond which a residual counts less
+_PRIOR_DEGREES = 16  # that the usual noise has beside an ion's own
 _ROUNDS = 5
 _ROUNDS_OF_LEARNING = 2
 _LEAST_FREEDOM = 0.2  # 1 - leverage. A value with less says little about the noise
 _USUAL_NOISE = 0.1  # a variance of log2 intensities, for a study that shows none
 _LEAST_NOISE = 1e-4
-_MOST_BINS, _LEAST_PER_BIN = 20, 100
+_ENDS_OF_BINS, _LEAST_PER_BIN = special.ndtr(np.linspace(-2.75, 2.75, 21)), 100
 _MOST_VALUES = 500_000  # more would not change the estimate of the noise
 
 
@@ -53,6 +54,11 @@ class Values:
         """Per ion, in how many samples it was measured."""
         return np.bincount(self.ion)
 
+    @property
+    def shares(self) -> Floats:
+        """The same as shares of the samples."""
+        return np.asarray(self.sizes / self.samples)
+
     @cached_property
     def _starts(self) -> Ints:
         return np.cumsum(self.sizes) - self.sizes
@@ -70,26 +76,47 @@ class Values:
         return Values(self.ion, self.sample, self.log2 - shifts[self.sample], self.samples)
 
 
-@dataclass(frozen=True)
-class Noise:
-    """The variance of a log2 intensity, by its level."""
+class _Trend(NamedTuple):
+    """A variance as a function of something, from the medians of squared residuals in bins."""
 
-    levels: Floats
-    log_variances: Floats  # at these levels, and linear between them
+    at: Floats
+    logs: Floats  # linear between these places
 
     @classmethod
-    def learned(cls, slices: Sequence[tuple[Floats, Floats]]) -> "Noise":
-        """From the levels that were fitted, and squared residuals that are corrected for their leverage."""
-        level, squares = map(np.concatenate, zip(*slices, strict=True))
+    def of(cls, values: Floats, squares: Floats) -> "_Trend":
+        """The bins are narrower toward the ends, where the variance changes most. Equal values share one."""
+        order = arrays.rising_order(values := values.round(6))
+        ordered, least = values[order], _LEAST_PER_BIN
+        ends = np.searchsorted(ordered, ordered[(_ENDS_OF_BINS * len(order)).astype(int)])
+        ends = np.unique(ends[(ends >= least) & (ends <= len(order) - least)])
+        bins = np.split(order, ends[np.unique(ends // least, return_index=True)[1]])
+        at, medians = (np.array([np.median(one[own]) for own in bins]) for one in (values, squares))
+        return cls(at.round(6), np.log(np.maximum(medians / MAD_OF_A_NORMAL**2, _LEAST_NOISE)).round(6))
+
+    def __call__(self, values: Floats) -> Floats:
+        return np.asarray(np.exp(np.interp(values, self.at, self.logs)))
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The variance of a log2 intensity. It grows where an ion is weak, and where it is often missing."""
+
+    by_level: _Trend
+    by_share: _Trend  # a factor, by the share of the samples that have the ion
+
+    @classmethod
+    def learned(cls, slices: Sequence[tuple[Floats, Floats, Floats]]) -> "Noise":
+        """From fitted levels, their ions' shares, and squared residuals that are corrected for leverage."""
+        level, share, squares = map(np.concatenate, zip(*slices, strict=True))
         if not len(squares):
-            return cls(np.zeros(1), np.log([_USUAL_NOISE]))
+            return cls(*(_Trend(np.zeros(1), np.log([value])) for value in (_USUAL_NOISE, 1)))
         if len(squares) > _MOST_VALUES:
             some = np.random.default_rng(0).integers(0, len(squares), _MOST_VALUES)
-            level, squares = level[some], squares[some]
-        order = arrays.rising_order(level.round(6))
-        bins = np.array_split(order, np.clip(len(level) // _LEAST_PER_BIN, 1, _MOST_BINS))
-        levels, medians = (np.array([np.median(values[own]) for own in bins]) for values in (level, squares))
-        return cls(levels.round(6), np.log(np.maximum(medians / MAD_OF_A_NORMAL**2, _LEAST_NOISE)).round(6))
+            level, share, squares = level[some], share[some], squares[some]
+        by_level = _Trend.of(level, squares)
+        # Strong ions that saturate disagree with the others, but are no noisier.
+        by_level.logs[by_level.logs.argmin() :] = by_level.logs.min()
+        return cls(by_level, _Trend.of(share, squares / by_level(level)))
 
     @classmethod
     def of_replicates(cls, values: Values, condition: Ints) -> "Noise":
@@ -97,10 +124,12 @@ class Noise:
         cell = arrays.group_ids(values.ion, condition[values.sample])
         means, freedom = arrays.group_mean(cell, values.log2)[cell], 1 - 1 / np.bincount(cell)[cell]
         some = freedom > 0
-        return cls.learned([(means[some], (values.log2 - means)[some] ** 2 / freedom[some])])
+        squares = (values.log2 - means)[some] ** 2 / freedom[some]
+        return cls.learned([(means[some], values.shares[values.ion[some]], squares)])
 
-    def variances(self, level: Floats) -> Floats:
-        return np.asarray(np.exp(np.interp(level, self.levels, self.log_variances)))
+    def variances(self, level: Floats, values: Values) -> Floats:
+        """Those of the `values`, if each has this `level`."""
+        return np.asarray(self.by_level(level) * self.by_share(values.shares)[values.ion])
 
 
 class Levels(NamedTuple):
@@ -123,7 +152,8 @@ class Rollup:
     row: Ints  # per ion of a row, in the order of the rows
     ion: Ints  # the same: its number among the values
     weights: Matrix  # such an ion by sample
-    residuals: Matrix  # the same, times the weights
+    residuals: Floats  # per value, in the order of the `weights`
+    variances: Floats  # per such ion: that of one value by the noise, before its residuals are heeded
 
     @classmethod
     def joined(cls, parts: Sequence["Rollup"]) -> "Rollup":
@@ -135,7 +165,8 @@ class Rollup:
             np.concatenate([part.row + first for part, first in zip(parts, firsts, strict=True)]),
             np.concatenate([part.ion for part in parts]),
             sparse.vstack([part.weights for part in parts], "csr"),
-            sparse.vstack([part.residuals for part in parts], "csr"),
+            np.concatenate([part.residuals for part in parts]),
+            np.concatenate([part.variances for part in parts]),
         )
 
 
@@ -173,16 +204,23 @@ class _Fit:
         self._weights = np.ones(len(cell))
         self._effects = self._table.fit(own.log2, self._weights)
 
-    def scatter(self) -> tuple[Floats, Floats]:
+    def scatter(self) -> tuple[Floats, Floats, Floats]:
         """The levels and the corrected squares of the residuals that show the noise."""
         fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
         some = freedom >= _LEAST_FREEDOM
-        return fitted[some], (self._own.log2 - fitted)[some] ** 2 / freedom[some]
+        return (
+            fitted[some],
+            self._own.shares[self._own.ion[some]],
+            (self._own.log2 - fitted)[some] ** 2 / freedom[some],
+        )
 
     def improve(self, noise: Noise) -> None:
-        """Weigh each value by its noise and its residual, and fit again."""
+        """Weigh each value by its noise, its ion's scatter and its own residual, and fit again."""
         fitted, freedom = self._fitted(), _freedom(self._table, self._weights)
-        variances = noise.variances(fitted)
+        variances = noise.variances(fitted, self._own)
+        squares = self._table.row_sums((self._own.log2 - fitted) ** 2 / variances)
+        own = (_PRIOR_DEGREES + squares) / (_PRIOR_DEGREES + self._table.row_sums(freedom))
+        variances *= own[self._table.row]
         distance = np.abs(self._own.log2 - fitted) / np.sqrt(variances * np.maximum(freedom, _LEAST_FREEDOM))
         self._weights = _HUBER / np.maximum(distance, _HUBER) / variances
         self._effects = self._table.fit(self._own.log2, self._weights, self._effects.columns)
@@ -192,16 +230,13 @@ class _Fit:
         residuals = own.log2 - effects.rows[table.row] - effects.columns[table.column]
         per_cell = (_on_the_scale_of_sums(table, effects.columns, own), _variances(table, weights, own))
         levels = Levels(*(values.reshape(self._shape) for values in (*per_cell, table.part_of_column)))
-        return Rollup(
-            levels, noise, self._row, self._ions, self._by_ion(weights), self._by_ion(weights * residuals)
-        )
+        variances = own.sizes / table.row_sums(1 / noise.variances(own.log2 - residuals, own))
+        starts = np.append(0, np.cumsum(own.sizes)).astype(table.column.dtype)
+        by_ion = sparse.csr_array((weights, own.sample, starts), (len(self._row), self._shape[1]))
+        return Rollup(levels, noise, self._row, self._ions, by_ion, residuals, variances)
 
     def _fitted(self) -> Floats:
         return np.asarray(self._effects.rows[self._table.row] + self._effects.columns[self._table.column])
-
-    def _by_ion(self, of_values: Floats) -> Matrix:
-        starts = np.append(0, np.cumsum(self._own.sizes)).astype(self._table.column.dtype)
-        return sparse.csr_array((of_values, self._own.sample, starts), (len(self._row), self._shape[1]))
 
 
 def _freedom(table: TwoWay, weights: Floats) -> Floats:

@@ -56,7 +56,7 @@ class Summaries:
     def comparison(self) -> Comparison:
         """The settings behind the differences, as far as the summaries tell."""
         names = ["level", "test", "adjust", "normalise", "alpha", "drop_contaminants"]
-        names += ["design_formula", "min_fold_change"]
+        names += ["design_formula", "min_fold_change", "reference"]
         return Comparison(
             **{name: value for name in names if (value := self.option("differentiate", name)) is not None}
         )

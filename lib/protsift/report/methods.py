@@ -31,7 +31,9 @@ _IN_FIRST_RELEASE = {
 }
 _SCALES = {
     "total": "scaled by the samples' totals",
-    "robust": "scaled by the ratio between samples on which most proteins agree",
+    "robust": "scaled by the proteins that seemed unchanged between the samples",
+    "within": "scaled among the replicates of each condition, and not between the conditions",
+    "reference": "scaled so that the reference proteins were equal in all samples",
     "none": "not scaled",
 }
 _LEVELS = {
@@ -235,6 +237,7 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         return
     used, tests = summaries.comparison, sorted({contrast["test"] for contrast in contrasts})
     are_intensities = contrasts[0].get("quantities") == "intensities"
+    tests_missing_values = contrasts[0].get("tests_missing_values")
     has_peptides = not summaries.step("quantify").get("of_proteins")
     if tests == [NO_TEST]:
         yield "There were no replicates, so fold changes were not tested."
@@ -246,6 +249,11 @@ def _differences(summaries: Summaries) -> Iterator[str]:
             f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
             f"variances (Smyth 2004){allowing}."
         )
+        if tests_missing_values:
+            yield (
+                "Missing values counted as evidence in that test, by the probability of detection at each "
+                "intensity (Li and Smyth 2023)."
+            )
     else:
         is_of_first_release = "blocks" not in contrasts[0]
         words = _TESTS | _SCALES | (_IN_FIRST_RELEASE if is_of_first_release else {})
@@ -255,6 +263,8 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         yield _LEVELS["weighted sum" if is_summed else used.level].format(
             " or ".join(words[t] for t in tests if t != NO_TEST)
         )
+    if used.reference:
+        yield f"The reference was {' and '.join(used.reference)}."
     if used.design_formula:
         yield (
             f"The model was {used.design_formula}. Each term was tested, and a main effect is the mean over "
@@ -273,5 +283,5 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         f"P-values were adjusted by the Benjamini-Hochberg method{when}. Groups with an adjusted p of at "
         f"most {used.alpha:g} were called changed{unless}."
     )
-    if are_intensities:
+    if are_intensities and not tests_missing_values:
         yield "Groups measured in most samples of one condition, and none of the other, were listed apart."

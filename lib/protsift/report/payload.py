@@ -203,7 +203,7 @@ def _samples(contents: Contents, room: Room, pack: Pack) -> dict[str, Any]:
         "name": quantities.samples.names,
         "shortName": contents.sample_axis.names,
         "condition": quantities.samples.conditions,
-        "scale": quantities.scales(contents.summaries.comparison.normalise).round(4).tolist(),
+        "scale": quantities.scales(contents.summaries.comparison.scaling).round(4).tolist(),
         "rows": np.flatnonzero(room.for_values).tolist(),
         "values": pack.numbers(quantities.values[room.for_values], quantities.are_counts),
     }

@@ -2,14 +2,14 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from protsift import arrays, design
-from protsift.arrays import Floats, Ints
+from protsift.arrays import Bools, Floats, Ints
 from protsift.core.messages import listing
 from protsift.design import named_conditions
 from protsift.fdr.qvalues import histogram
@@ -49,6 +49,7 @@ class Contrast:
         count = Counter(call)
         self.up, self.down, self.shared = count[calls.UP], count[calls.DOWN], count[calls.SHARED]
         self.one_sided = count[calls.ONLY_A] + count[calls.ONLY_B]
+        self.changed = int(_is_tested_change(self.rows).sum())
         words = {calls.UP: "▲ up", calls.DOWN: "▼ down", calls.SHARED: "only by shared peptides"}
         words |= {calls.ONLY_A: f"only in {name.a}", calls.ONLY_B: f"only in {name.b}"}
         self.first = [
@@ -65,6 +66,13 @@ def changes(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     return {"volcanoes": volcanoes, **_heat_maps(contents)}
 
 
+def _is_tested_change(rows: pd.DataFrame) -> Bools:
+    """A stored table may have one-sided calls without a test."""
+    return calls.is_change(rows) & ~(
+        np.isnan(numbers(rows, "p_adjusted")) & rows["call"].isin(calls.ONE_SIDED).to_numpy()
+    )
+
+
 def _most_significant(rows: pd.DataFrame, kinds: list[str]) -> Ints:
     """Those with these calls. Tested changes come first, and those by shared peptides last."""
     is_shared = (rows["call"] == calls.SHARED).to_numpy()
@@ -78,11 +86,11 @@ def _heat_maps(contents: Contents) -> dict[str, Any]:
     quantities = contents.findings.quantities
     rank = np.full(len(quantities.values), np.inf)
     for rows in contents.contrasts.values():
-        best = _most_significant(rows, [calls.UP, calls.DOWN])
+        best = _most_significant(rows, list(calls.CHANGES))
         rank[best] = np.minimum(rank[best], np.arange(len(best)))
     if np.isinf(rank).all() or not contents.findings.quantities_were_tested:
         return {}
-    log2 = quantities.log2(contents.summaries.comparison.normalise)
+    log2 = quantities.log2(contents.summaries.comparison.scaling)
     rank[np.isnan(log2).all(axis=1)] = np.inf
     changed = np.argsort(rank, kind="stable")[: np.isfinite(rank).sum()]
     if not len(changed):
@@ -176,7 +184,7 @@ def _normalisation(contents: Contents) -> dict[str, Any]:
     else:
         protein, sample = np.nonzero(quantities.values > 0)
         before = boxes(np.log2(quantities.values[protein, sample]), sample, count)
-        after = before - np.log2(quantities.scales(contents.summaries.comparison.normalise))[:, None]
+        after = before - np.log2(quantities.scales(contents.summaries.comparison.scaling))[:, None]
         unit, whose = quantities.unit, "proteins' counts" if quantities.are_counts else "proteins' abundances"
     has_before = bool(abundances) or quantities.are_counts
     panels: Panels = {f"Before\nlog2 {unit}": before} if has_before else {}
@@ -275,17 +283,17 @@ def _changes(contents: Contents) -> list[Tile]:
     if not contrasts:
         return []
 
-    def called(kinds: Collection[str]) -> int:
-        return int(np.any([rows["call"].isin(kinds).to_numpy() for rows in contrasts.values()], axis=0).sum())
+    def in_any(test: Callable[[pd.DataFrame], Any]) -> int:
+        return int(np.any([test(rows) for rows in contrasts.values()], axis=0).sum())
 
     first, *others = contrasts
     where = f"in any of {len(contrasts):,} contrasts" if others else f"in {first.title}"
     if not any(rows["p_adjusted"].notna().any() for rows in contrasts.values()):
         return [Tile(None, "No tests", "they need replicates, but there are fold changes", "changes")]
     detail = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")
-    tiles = [Tile(called((calls.UP, calls.DOWN)), "changed", detail, "changes")]
-    if one_sided := called(calls.WITHOUT_TEST):
-        detail = "measured on only one side of a contrast, so not tested"
+    tiles = [Tile(in_any(_is_tested_change), "changed", detail, "changes")]
+    if one_sided := in_any(lambda rows: rows["call"].isin(calls.ONE_SIDED)):
+        detail = "with no value on the other side of a contrast"
         tiles.append(Tile(one_sided, "one-sided", detail, "changes"))
     return tiles
 

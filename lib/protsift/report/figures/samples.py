@@ -303,7 +303,7 @@ def volcano_chart(
     y = -np.log10(np.maximum(p, LEAST_P))
     is_drawn = np.isfinite(change) & ~np.isnan(y)
     up, down, shared = (
-        is_drawn & (rows["call"] == call).to_numpy() for call in (calls.UP, calls.DOWN, calls.SHARED)
+        is_drawn & rows["call"].isin(kinds).to_numpy() for kinds in (calls.RISES, calls.FALLS, [calls.SHARED])
     )
     threshold = [] if cut is None else [-np.log10(max(cut, LEAST_P))]
     least = 0.01 if name.is_slope else 1  # the unit of a covariate may be small

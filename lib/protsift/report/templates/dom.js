@@ -46,7 +46,11 @@ function tagsOf(row) {
   return [isCluster(row) ? tag(`cluster of ${members}`) : members > 1 && tag(`${members} accessions`), column.is_contaminant[row] && tag("contaminant")];
 }
 
-const interval = (tests, row) => (isKnown(tests.low[row]) ? `${signed(tests.low[row])} to ${signed(tests.high[row])}` : "");
+function interval(tests, row) {
+  const [low, high] = [tests.low[row], tests.high[row]];
+  if (isKnown(low)) return isKnown(high) ? `${signed(low)} to ${signed(high)}` : `${signed(low)} or more`;
+  return isKnown(high) ? `${signed(high)} or less` : "";
+}
 
 // `one` is the contrast, and `tests` those of its proteins or of its peptide groups.
 function verdict(one, row, tests = one) {

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b mean that it was measured in one condition only. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
+description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
