@@ -159,7 +159,7 @@ def log_ratios_of_unchanged(
 ) -> list[float]:
     """The log of first / second among the unchanged rows, and any that fits about as well.
 
-    There is none if they have too little in common. `variation` is the variance of a log ratio beyond counting.
+    There is none if they have too little in common. `variation` is a log ratio's variance beyond counting.
     """
     if np.count_nonzero((first >= 1) & (second >= 1)) < FEWEST_PROTEINS:
         return []

@@ -36,8 +36,8 @@ _DEPTH = 0.3  # of how much deeper one side was measured than the curve says
 
 _FEWEST_IONS = 20  # that count as much as the guess that a tenth come or go by themselves
 _UNLIKELY = np.log(20)  # a change that is so much less likely than the best is ruled out
-_STRAYS = 0.01  # the chance that a lone value is a wrong match or a wrong peak
-_COST_OF_A_STRAY = 4  # in squared standard errors
+_CHANCE_OF_A_STRAY = 0.04  # which is a wrong match or a wrong peak
+_COST_OF_A_STRAY = 3  # in squared standard errors
 
 
 class Curve(NamedTuple):
@@ -56,9 +56,9 @@ class Curve(NamedTuple):
         own = arrays.group_ids(values.ion, cell[values.sample])
         levels, sizes = arrays.group_mean(own, values.log2), np.bincount(cell)
         cells, most = cell[values.sample[arrays.one_of_each(own)]], np.minimum(sizes, _MOST_REPLICATES)
-        seen, middle = -(-np.bincount(own) * most[cells] // sizes[cells]), np.median(levels)
-        (cells, seen, level), kind = _distinct(cells, seen, _in_steps(levels - middle, _LEVEL_STEP))
-        ions, level, seen, n = np.bincount(kind), level * _LEVEL_STEP, seen[:, None], most[cells, None]
+        scaled, middle = -(-np.bincount(own) * most[cells] // sizes[cells]), np.median(levels)
+        (cells, times, steps), kind = _distinct(cells, scaled, _in_steps(levels - middle, _LEVEL_STEP))
+        ions, level, seen, n = np.bincount(kind), steps * _LEVEL_STEP, times[:, None], most[cells, None]
 
         # The intercepts, then the logs of the slope and the spread.
         found = usual = np.append(np.full(len(sizes), 2.0), [0, 0.4])
@@ -89,8 +89,7 @@ class Missing(NamedTuple):
     """What the missing values say about each row's change."""
 
     estimate: Estimate  # its variance is infinite where they say nothing
-    values: Floats  # on the side that has fewer of its ions' values
-    lacking: Floats  # the share of that side's values that are missing
+    strays: Floats  # how many it takes to explain the values of one side. Values that repeat count more
 
     def joined(self, measured: Estimate, of_replicates: Floats) -> tuple[Estimate, Bools]:
         """The mean with what was `measured`, by their precisions. Both share the variance `of_replicates`.
@@ -113,8 +112,7 @@ class Missing(NamedTuple):
         both = both.where(~np.isnan(measured.change), unmeasured.where(variance < np.inf, says_nothing))
 
         without_them = np.where(change * both.change > 0, unmeasured.log_p(), 0)
-        with np.errstate(divide="ignore"):
-            by_strays = without_them + np.log(self.lacking * _STRAYS ** self.values.clip(1, 100))
+        by_strays = without_them + np.log(_CHANCE_OF_A_STRAY) * self.strays.clip(1, 1e4)
         both = _with_z(both.change, z_of(by_strays)).where(by_strays > both.log_p(), both)
         alone = self.alone(of_replicates)
         is_alone = alone.log_p() < both.log_p() - 1e-9
@@ -123,7 +121,7 @@ class Missing(NamedTuple):
     def alone(self, of_replicates: Floats) -> Estimate:
         """If the values of one side are strays. Each of them costs some of the evidence."""
         change, variance, degrees = self.estimate
-        square = change**2 / (variance + of_replicates) - _COST_OF_A_STRAY * self.values
+        square = change**2 / (variance + of_replicates) - _COST_OF_A_STRAY * self.strays
         return _with_z(change, np.sqrt(np.maximum(square, 0)))._replace(degrees=degrees)
 
 
@@ -156,19 +154,17 @@ class Detection:
         a, b = sides = [self._side(contrast, np.maximum(sign * weights, 0) / size) for sign in (-1, 1)]
         is_known = (a.seen + b.seen > 0) & (a.possible * b.possible > 0)
         rows = np.flatnonzero(self._ions @ (is_known & (a.seen + b.seen < a.possible + b.possible)))
-        values = np.array([self._ions @ side.values for side in sides])
+        strays = np.array([self._ions @ side.strays for side in sides])
         change, variance, degrees = np.zeros(len(unchanged)), *np.full((2, len(unchanged)), np.inf)
         if len(rows):
             likelihood = _Likelihood(self._curve, a, b, is_known)
             logs = likelihood.of_rows(self._ions[rows], centre / size, unchanged @ self._ions)
             dispersion = self._dispersion(contrast, weights / size, sides, rows)
-            only_in = np.diff(np.sign(values[:, rows]), axis=0)[0]
+            only_in = np.diff(np.sign(strays[:, rows]), axis=0)[0]
             change[rows], variance[rows] = _as_normal(logs / dispersion[:, None], only_in)
             with np.errstate(divide="ignore"):
                 degrees[rows] = contrast.degrees / (1 - 1 / dispersion) ** 2
-        shares = [ratio(self._ions @ side.seen, self._ions @ (side.possible * is_known)) for side in sides]
-        lacking = np.maximum(1 - np.where(values[0] < values[1], *shares), 0)
-        return Missing(Estimate(size * change, size**2 * variance, degrees), values.min(axis=0), lacking)
+        return Missing(Estimate(size * change, size**2 * variance, degrees), strays.min(axis=0))
 
     def _side(self, contrast: Contrast, weights: Floats) -> "_Side":
         """`weights` are per sample of the contrast, and add up to 1."""
@@ -178,7 +174,6 @@ class Detection:
         plex = contrast.blocks.get(PLEX, np.zeros(len(weights), dtype=int))
         in_plex = self._seen @ arrays.incidence(contrast.samples, plex, (len(of_samples), plex.max() + 1))
         return _Side(
-            values=self._seen @ np.sign(of_samples),
             seen=(self._seen @ of_samples).round(9),
             possible=(arrays.binary(in_plex) @ np.bincount(plex, weights * replicates)).round(9),
             replicates=replicates,
@@ -207,14 +202,18 @@ class Detection:
 
 
 class _Side(NamedTuple):
-    """The arrays are per ion. Most count the samples by their weights, so that a replicate is about 1."""
+    """The arrays are per ion. They count the samples by their weights, so that a replicate is about 1."""
 
-    values: Floats  # plainly counted
     seen: Floats
     possible: Floats  # the replicates in the ion's plexes
     replicates: float
     levels: Floats  # the sum of the scaled log2 intensities
     logit: float  # of being measured, at a level of 0
+
+    @property
+    def strays(self) -> Floats:
+        """An ion that every replicate has is as good as never a stray."""
+        return np.asarray(self.seen / np.maximum(1 - ratio(self.seen, self.possible), 1e-4))
 
 
 class _Likelihood:

@@ -115,7 +115,7 @@ class RowTest:
                     scale[rows], degrees[rows] = prior.moderate(
                         variances[rows], freedom[rows], precision[rows]
                     )
-            return Variances(np.maximum(scale, 1e-12), degrees)
+            return Variances(*np.where(degrees > 0, [np.maximum(scale, 1e-12), degrees], np.nan))
 
         return variation.as_in_welchs_test(among, moderated, contrast, self._usual_variances)
 

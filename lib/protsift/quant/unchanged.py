@@ -53,7 +53,9 @@ def centres_of_changes(changes: Floats, variances: Floats, at_equal_loading: flo
     for _ in range(_STEPS):
         first, last = np.searchsorted(changes, [broad - _BROAD_MIDDLE, broad + _BROAD_MIDDLE])
         broad = (changes[(first + last - 1) // 2] + changes[(first + last) // 2]) / 2
-    best, *others = sorted([*found, Centre(round(float(broad), 7), False)], key=merit, reverse=True)
+    plain = Centre(round(float(broad), 7), False)
+    found = [one for one in found if one.gain > 0 or merit(one) > merit(plain)]
+    best, *others = sorted([*found, plain], key=merit, reverse=True)
     least = merit(best) - max(_UNLIKELY, _ABOUT_AS_WELL * merit(best))
     rivals = [one for one in others if merit(one) > least and abs(one.change - best.change) > _SMOOTH]
     return [
@@ -95,21 +97,22 @@ class _Mixture:
         for _ in range(_STEPS):
             spike = share * _normal(self._changes - centre, self._variances)
             both = spike + (1 - share) * (shares @ self._curves)
-            centre = np.average(self._changes, weights=spike / both / self._variances)
+            centre = float(np.average(self._changes, weights=spike / both / self._variances))
             share, shares = max((spike / both).mean(), _LEAST_SHARE), shares * (self._curves @ (1 / both))
             shares /= shares.sum()
         gain = np.log(both / self._smooth).sum() - 2  # for its two parameters (Akaike)
-        return Centre(round(float(centre), 6), True, round(float(2 * share * gain), 4))
+        return Centre(round(centre, 6), True, round(float(2 * share * gain), 4))
 
 
 def _nearest_peak(changes: Floats, variances: Floats, centre: float) -> float:
     """Each step weighs a change by its precision, and by the chance that it is none."""
     for _ in range(_STEPS):
         density = _normal(changes - centre, variances)
-        centre, before = np.average(changes, weights=density / (density + _OF_CHANGED) / variances), centre
+        weights = density / (density + _OF_CHANGED) / variances
+        centre, before = float(np.average(changes, weights=weights)), centre
         if abs(centre - before) < 1e-4:
             break
-    return round(float(centre), 7)
+    return round(centre, 7)
 
 
 def _normal(distances: Floats, variances: Floats) -> Floats:
