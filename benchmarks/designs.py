@@ -39,6 +39,8 @@ def made_up(data: Path, folder: Path) -> None:
                 )
         for (effect, changed), own in cells.items():
             row(f"`{study}`", f"`{effect}`", f"{changed:,}", *own)
+    called = designs.absent_proteins_called(folder, designs.compared(folder, "absent", of_counts=False))
+    print(f"Absent proteins with twelve values or more in the control that are called: {called:.1%}")
 
 
 def time_course() -> None:

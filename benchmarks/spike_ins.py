@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 from timing import PROTSIFT, timed
 
-from devtools.spike_ins import ECOLI_IN_HUMAN, SPIKE_INS, UPS_IN_YEAST_PROTEINS, SpikeIn
-from protsift import io, quant
+from devtools.spike_ins import SPIKE_INS, SpikeIn, calls_among_replicates
+from protsift import io
 from protsift.core.messages import silenced
 
 
@@ -32,8 +32,15 @@ def limma(study: SpikeIn, data: Path, results: Path) -> pd.DataFrame:
         ions = _unique_ions(results)
     else:
         ions = io.read_intensities([study.folder(data) / study.file]).assign(ion=lambda rows: rows["group"])
-    ions = ions.loc[ions["group"].notna() & (ions["intensity"] > 0), ["group", "ion", "run", "intensity"]]
     design = io.read_design(study.folder(data) / "design.tsv")
+    if "channel" in design:  # each channel is a run, and an ion's spectra are added up
+        samples = design.drop_duplicates("sample")
+        names = dict(zip("intensity_" + samples["channel"], samples["sample"], strict=True))
+        ions = ions.rename(columns=names)[["group", "ion", *names.values()]].melt(
+            ["group", "ion"], list(names.values()), "run", "intensity"
+        )
+        design = samples.assign(run=samples["sample"])
+    ions = ions.loc[ions["group"].notna() & (ions["intensity"] > 0), ["group", "ion", "run", "intensity"]]
     files = [results / f"limma_{name}.tsv" for name in ("ions", "design", "calls")]
     io.write_table(ions, files[0])
     io.write_table(design.assign(run=design["run"].str.removesuffix(".mzML")), files[1])
@@ -41,32 +48,18 @@ def limma(study: SpikeIn, data: Path, results: Path) -> pd.DataFrame:
     return _table(files[2]).merge(_table(results / "clusters.tsv")[["group", "proteins"]])
 
 
-def replicates(data: Path, results: Path) -> list[int]:
-    """The calls between two replicates and the other two, for each level and each way to split it."""
-    table, groups = io.read_psms([results / "psms.tsv"]), io.read_groups(results / "clusters.tsv")
-    design, calls = io.read_design(data / "intensities" / ECOLI_IN_HUMAN.name / "design.tsv"), []
-    for _, level in design.groupby("condition"):
-        own = table[table["run"].isin(level["run"])]
-        for sides in ("xxyy", "xyxy", "xyyx"):
-            changes = quant.differentiate_intensities(own, groups, level.assign(condition=list(sides)))
-            calls.append(int(changes["call"].isin(["up", "down"]).sum()))
-    return calls
-
-
 def main(data: Path, folder: Path) -> None:
-    print("| Data | protsift | MaxLFQ and limma | only_a and only_b |")
-    for study in (*SPIKE_INS, UPS_IN_YEAST_PROTEINS):
+    print("| Data | protsift: calls, ranked, held | MaxLFQ and limma: the same | only_a and only_b |")
+    for study in SPIKE_INS:
         results = folder / study.name
         timed(*PROTSIFT, "run", *study.arguments(data), "--output-dir", results)
-        ours, theirs = _table(results / "differential.tsv"), limma(study, data, results)
-        scores = (
-            study.score(data, ours),
-            study.score(data, theirs),
-            study.score(data, ours, ("only_a", "only_b")),
-        )
-        print(f"| {study.name} |", *(f"{score} |" for score in scores), flush=True)
+        ours = _table(results / "differential.tsv")
+        scores = (study.score(data, own) for own in (ours, limma(study, data, results)))
+        cells = (f"{score} | {score.ranked:,} | {score.held:.0%} |" for score in scores)
+        one_sided = study.score(data, ours.assign(call=ours["call"].replace({"up": "none", "down": "none"})))
+        print(f"| `{study.name}` |", *cells, f"{one_sided} |", flush=True)
     with silenced():
-        print("\nCalls among the replicates of one level:", *replicates(data, folder / ECOLI_IN_HUMAN.name))
+        print("\nCalls among the replicates of one level:", *calls_among_replicates(data))
 
 
 if __name__ == "__main__":

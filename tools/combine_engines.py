@@ -82,11 +82,15 @@ def work(options: Options, job: Job) -> None:
     if options.count_once and options.results:
         raise UsageError("--count-once needs --psms, because --results do not name the spectra.")
     if options.results and (
-        options.block or options.design_formula or options.control or options.min_fold_change > 1
+        options.block
+        or options.design_formula
+        or options.control
+        or options.min_fold_change > 1
+        or options.reference
     ):
         raise UsageError(
-            "--block, --design-formula, --control and --min-fold-change need --psms. With --results, give "
-            "them to differentiate."
+            "--block, --design-formula, --control, --min-fold-change and --reference need --psms. With "
+            "--results, give them to differentiate."
         )
     voting = Voting(alpha=options.alpha, select=options.select, shuffles=options.shuffles, seed=options.seed)
     weights = engine_weights(options.weights)

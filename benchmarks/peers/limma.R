@@ -29,9 +29,10 @@ results <- apply(steps, 2, function(step) {
     is_b <- own$condition == step[2]
     model <- if (is.null(own$batch)) model.matrix(~is_b) else model.matrix(~ is_b + own$batch)
     values <- abundances[, design$condition %in% step]
-    values <- values[rowSums(!is.na(values[, is_b])) > 1 & rowSums(!is.na(values[, !is_b])) > 1, ]
-    found <- topTable(eBayes(lmFit(values, model), trend = TRUE, robust = TRUE), 2, Inf)
+    values <- values[rowSums(!is.na(values[, is_b])) > 0 & rowSums(!is.na(values[, !is_b])) > 0, ]
+    found <- topTable(eBayes(lmFit(values, model), trend = TRUE, robust = TRUE), 2, Inf, confint = TRUE)
     call <- ifelse(found$adj.P.Val > 0.05, "none", ifelse(found$logFC > 0, "up", "down"))
-    data.frame(condition_a = step[1], condition_b = step[2], group = rownames(found), call = call)
+    data.frame(condition_a = step[1], condition_b = step[2], group = rownames(found), call = call,
+        log2_fold_change = found$logFC, p_value = found$P.Value, ci_low = found$CI.L, ci_high = found$CI.R)
 })
 write.table(do.call(rbind, results), words[3], sep = "\t", quote = FALSE, row.names = FALSE)

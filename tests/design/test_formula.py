@@ -224,16 +224,6 @@ def test_an_sdrf_files_only_factor_and_its_ages(tmp_path):
     pd.testing.assert_frame_equal(*(differentiate_counts(counts_of(12), one, comparison) for one in designs))
 
 
-def test_proteins_that_a_whole_combination_lacks_are_counted(caplog):
-    counts = counts_of(12)
-    counts.iloc[:, 1:] += 1
-    counts.iloc[:7, 1:10] = 0
-    differentiate_counts(counts, DESIGN, Comparison(design_formula="~ genotype / drug"))
-    assert not caplog.text
-    differentiate_counts(counts, DESIGN, Comparison(design_formula="~ genotype * drug"))
-    assert "7 groups are in every sample of one combination of genotype and drug" in caplog.text
-
-
 def test_each_term_has_a_test_for_any_difference():
     counts = counts_of(12)
     counts.iloc[:10, [3, 6, 9, 12]] *= 6

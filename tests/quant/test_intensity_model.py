@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from intensity_support import changes, long, noisy, unchanged
+from intensity_support import changes, long, near_the_limit, noisy, unchanged
 from protsift.inference import infer_groups
 from support import design_of, peptide
 
@@ -61,32 +61,24 @@ def test_an_isoform_within_a_cluster_is_marked(rng):
 
 
 @pytest.mark.parametrize(
-    ("peptides", "rest", "is_marked"),
-    [(4, STAYS, True), (8, STAYS, True), (1, STAYS, False), (4, RISES, False)],
-    ids=["a few", "most", "one, by chance", "with the rest, into sight"],
+    ("peptides", "height", "rest", "is_marked"),
+    [(4, 8, STAYS, True), (8, 8, STAYS, True), (1, 0.5, STAYS, False), (4, 0.5, RISES, False)],
+    ids=["a few", "most", "a weak one, by chance", "with the rest, into sight"],
 )
-def test_peptides_that_appear_while_the_rest_stay_are_marked(rng, peptides, rest, is_marked):
-    ions = noisy(rng, "A", [0, 0, 0, 1, 1, 1], peptides) + noisy(rng, "A;PART_OF_A", rest, 3)
-    table = long(*ions, *unchanged(rng, 6))
+def test_peptides_that_appear_while_the_rest_stay_are_marked(rng, peptides, height, rest, is_marked):
+    ions = noisy(rng, "A", np.repeat([0, height], 3), peptides) + noisy(rng, "A;PART_OF_A", rest, 3)
+    table = long(*ions, *near_the_limit(rng, np.zeros((200, 6))))
     found = changes(table, "aaabbb", groups=infer_groups(table).groups)
     assert found.loc["A", "own_peptides_disagree"] == is_marked
 
 
-@pytest.mark.parametrize(
-    ("amounts", "call"),
-    [
-        ([1, 1, 1, 0, 0, 0], "only_a"),
-        ([0, 0, 0, 1, 0, 1], "only_b"),
-        ([0, 0, 0, 1, 0, 0], "none"),
-        ([1, 0, 0, 9, 9, 9], "none"),
-    ],
-)
-def test_what_appears_or_vanishes_is_listed_without_a_p_value(rng, amounts, call):
-    row = changes(long(*noisy(rng, "A", amounts), *unchanged(rng, 6)), "aaabbb").loc["A"]
-    assert row["call"] == call
-    assert [row["samples_a"], row["samples_b"]] == np.count_nonzero([amounts[:3], amounts[3:]], 1).tolist()
-    assert np.isnan(row["p_value"])
-    assert np.isnan(row["log2_fold_change"]) == (0 in (row["samples_a"], row["samples_b"]))
+def test_one_strong_peptide_that_jumps_does_not_carry_its_protein(rng):
+    ions = (
+        noisy(rng, "A", np.multiply(RISES, 1000), 1) + noisy(rng, "A", STAYS, 1) + noisy(rng, "B", RISES, 2)
+    )
+    found = changes(long(*ions, *unchanged(rng, 6)), "aaabbb")
+    assert found.loc[["A", "B"], "call"].tolist() == ["none", "up"]
+    assert found.loc["A", "ci_low"] < 0 < 2 < found.loc["A", "ci_high"]
 
 
 def test_shared_ions_do_not_make_a_protein_appear(rng):

@@ -1,131 +1,123 @@
 import numpy as np
 import pytest
 
-from protsift.quant import Comparison, differentiate_counts
-from protsift.quant.count_sizes import log_ratios_of_unchanged
-from support import count_table, design_of, unchanged_means
+from intensity_support import abundances, changes, long, near_the_limit, noisy, scored, unchanged
+from protsift.core.messages import InputError
+from protsift.quant.unchanged import centres_of_changes
+from support import design_of
 
-DESIGN = design_of("cccppp")
-
-
-def pull_down(seed, median=12, fold=30, depth=1):
-    """The first 20 of 300 proteins are enriched in the last three samples."""
-    rng = np.random.default_rng(seed)
-    means = unchanged_means(rng, 300, 6, median)
-    means[:20, 3:] = np.maximum(means[:20, 3:] * fold, 40 / depth)
-    means[:, 3:] *= depth
-    return count_table(rng.poisson(means))
+IN_B = np.array([0, 0, 0, 1, 1, 1])
+MOSTLY_UP = np.where(np.arange(1000) % 10 < 7, np.linspace(1, 3, 1000), 0)
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [{}, {"fold": 8}, {"median": 1, "fold": 100}, {"fold": 100, "depth": 0.15}],
-    ids=["plain", "weak", "little background", "the bait takes the instrument's time"],
-)
-def test_a_pull_down_gives_its_interactors_and_next_to_nothing_else(settings):
-    interactors, others = {f"P{n}" for n in range(20)}, 0
-    for seed in range(10):
-        table = differentiate_counts(pull_down(seed, **settings), DESIGN)
-        assert interactors <= set(table["group"][table["call"] == "up"])
-        others += (table["call"] != "none").sum() - 20
-    assert others <= 0.07 * (200 + others)
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("method", ["robust", "total"])
-def test_the_user_is_told_where_the_totals_mislead(caplog, method):
-    differentiate_counts(pull_down(1, fold=1, median=50), DESIGN, Comparison(normalise=method))
+def log2_changes(table):
+    log2 = np.log2(table)
+    return log2.iloc[:, 3:].mean(axis=1) - log2.iloc[:, :3].mean(axis=1)
+
+
+@pytest.mark.parametrize("offset", [0, -2, 10])
+@pytest.mark.parametrize("error", [0.05, 0.2])
+def test_the_spike_is_found_wherever_it_is_and_in_any_order(rng, offset, error):
+    errors = error * rng.lognormal(0, 0.4, 1000)
+    found = offset + MOSTLY_UP + rng.normal(0, errors)
+    (centre,) = centres_of_changes(found, errors**2)
+    assert centre.change == pytest.approx(offset, abs=0.04)
+    assert centres_of_changes(found[::-1], errors[::-1] ** 2) == [centre]
+
+
+def test_a_complex_that_moves_together_is_not_taken_for_the_unchanged(rng):
+    found = np.append(rng.normal(0, 1, 950), rng.normal(1.5, 0.02, 50))
+    (centre,) = centres_of_changes(found, np.full(1000, 0.03**2))
+    assert centre.change == pytest.approx(0, abs=0.2)
+
+
+@pytest.mark.parametrize("ions", [1, 4])
+def test_three_unchanged_proteins_in_ten_set_the_scale_of_tests_and_abundances(rng, ions):
+    table = long(*near_the_limit(rng, np.outer(MOSTLY_UP, IN_B), ions))
+    power, false = scored(changes(table, "aaabbb"), MOSTLY_UP)
+    assert power >= 0.85
+    assert false <= 0.05
+    found = log2_changes(abundances(table, design_of("aaabbb")))
+    assert found[MOSTLY_UP[found.index.str[1:].astype(int)] == 0].median() == pytest.approx(0, abs=0.1)
+
+
+def test_each_fraction_is_scaled_by_its_own_unchanged_proteins(rng):
+    ions = near_the_limit(rng, np.outer(MOSTLY_UP, IN_B), limit=15)
+    loading = 2 ** rng.normal(0, 1, (2, 6))
+    in_fractions = [
+        (name, np.ravel(np.eye(2)[int(name[1:]) // 10 % 2][:, None] * loading * own)) for name, own in ions
+    ]
+    design = design_of("aaabbb" * 2, sample="uvwxyz" * 2, fraction="111111222222")
+    power, false = scored(changes(long(*in_fractions), design), MOSTLY_UP)
+    assert power >= 0.95
+    assert false <= 0.05
+
+
+def test_two_halves_leave_the_scale_open_until_a_reference_settles_it(rng, caplog):
+    truth = np.repeat([0, 1.5, 5], [480, 480, 40])
+    table = long(*near_the_limit(rng, np.outer(truth, IN_B), limit=15))
+    found = changes(table, "aaabbb")
+    assert "only what changes under both" in caplog.text
+    assert scored(found, 1.0 * (truth == 5)) == pytest.approx((1, 0), abs=0.1)
+    caplog.clear()
+    power, false = scored(changes(table, "aaabbb", reference=[f"P{n}" for n in range(100)]), truth)
+    assert power >= 0.95
+    assert false <= 0.06
     assert not caplog.text
-    table = differentiate_counts(pull_down(1), DESIGN, Comparison(normalise=method))
-    assert ("--normalise robust" in caplog.text) == (method == "total")
-    assert ((table["call"] == "down").sum() > 50) == (method == "total")
 
 
-def test_a_protein_that_dominates_one_replicate_does_not_skew_it():
-    counts = np.outer(np.arange(10, 60), [1, 2, 1, 3, 1, 1])
-    counts[0, 1] = 10_000
-    table = differentiate_counts(count_table(counts), DESIGN).query("group != 'P0'")
-    assert list(table["log2_fold_change"]) == pytest.approx([0] * 49, abs=0.01)
+def test_within_scales_the_replicates_and_leaves_the_conditions(rng):
+    amounts = np.array([0.5, 1, 2, 1, 4, 16])
+    table = long(*(ion for n in range(60) for ion in noisy(rng, f"P{n}", amounts, noise=0.05)))
+    found = abundances(table, design_of("aaabbb"), normalise="within")
+    assert np.log2(found.div(found["s0"], axis=0).median()).tolist() == pytest.approx(2 * IN_B, abs=0.03)
+    assert set(changes(table, "aaabbb", normalise="within")["call"]) == {"up"}
 
 
-@pytest.mark.parametrize("ratio", [1, 0.2, 7])
-@pytest.mark.parametrize(("median", "variation"), [(3, 0.2), (30, 0.2), (30, 0.6)])
-@pytest.mark.parametrize("enriched", [0, 0.3])
-def test_the_ratio_of_the_unchanged_proteins_is_found(ratio, median, variation, enriched):
-    rng = np.random.default_rng(1)
-    means = unchanged_means(rng, 5000, 2, median, variation) * [ratio, 1]
-    means[: int(enriched * 5000), 0] *= 30
-    assert log_ratios_of_unchanged(*rng.poisson(means).T.astype(float), 2 * variation**2)[0] == pytest.approx(
-        np.log(ratio), abs=0.12
-    )
+@pytest.mark.parametrize("named", ["sp|P03372|ESR1_HUMAN", "P03372", "p03372", "P03372, P03372"])
+def test_a_bait_is_made_equal_and_so_are_its_binders(rng, named):
+    caught = np.array([1, 2, 0.5, 4, 8, 2])
+    ions = noisy(rng, "sp|P03372|ESR1_HUMAN", caught, 20) + noisy(rng, "STAYS", caught, 5)
+    table = long(*ions, *noisy(rng, "LEAVES", caught / 4**IN_B, 5), *unchanged(rng, 6))
+    bait = abundances(table, design_of("aaabbb"), reference=[named]).loc["sp|P03372|ESR1_HUMAN"]
+    assert (bait / bait.mean()).tolist() == pytest.approx([1] * 6, abs=0.01)
+    found = changes(table, "aaabbb", reference=[named])
+    assert found.loc[["STAYS", "LEAVES"], "log2_fold_change"].tolist() == pytest.approx([0, -2], abs=0.15)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_where_everything_changed_the_middle_is_taken(seed):
-    rng = np.random.default_rng(seed)
-    means = unchanged_means(rng, 400, 2, 40, 0.1) * np.exp(np.outer(np.linspace(-2, 2, 400), [0.5, -0.5]))
-    assert log_ratios_of_unchanged(*rng.poisson(means).T.astype(float), 0.02)[0] == pytest.approx(0, abs=0.1)
+def test_a_control_without_the_bait_can_be_left_out_of_the_comparison(rng, caplog):
+    table = long(*noisy(rng, "BAIT", [1, 1, 4, 4, 0, 0], 9), *unchanged(rng, 6))
+    with pytest.raises(InputError, match="c versus a has no scale: s4, s5"):
+        changes(table, "aabbcc", reference=["BAIT"])
+    found = changes(table, "aabbcc", reference=["BAIT"], contrasts=["ab"])
+    assert found["log2_fold_change"].median() == pytest.approx(-2, abs=0.15)
+    abundances(table, design_of("aabbcc"), reference=["BAIT"])
+    assert "not on its scale: s4, s5" in caplog.text
 
 
-def test_samples_with_next_to_nothing_in_common_are_scaled_by_their_totals(caplog):
-    counts = np.array([[50] * 3 + [0] * 3] * 40 + [[0] * 3 + [50] * 3] * 40 + [[1] * 3 + [3] * 3] * 12)
-    by_default, by_totals = (
-        differentiate_counts(count_table(counts), DESIGN, Comparison(normalise=method))
-        for method in ("robust", "total")
-    )
-    assert list(by_default["log2_fold_change"]) == pytest.approx(list(by_totals["log2_fold_change"]))
-    assert "too few proteins in common" in caplog.text
+def test_an_unknown_reference_is_refused(rng):
+    with pytest.raises(InputError, match="no group has the protein BAIT"):
+        abundances(long(*unchanged(rng, 2)), reference=["BG1", "BAIT"])
 
 
-def clean_pull_down(seed, background, interactors, leak):
-    """The interactors come first. A small share of each leaks into the control."""
-    rng = np.random.default_rng(seed)
-    means = unchanged_means(rng, interactors + background, 6, median=4)
-    means[:interactors] *= 15 * np.repeat([leak, 1], 3)
-    return count_table(rng.poisson(means))
+def slopes(table):
+    log2 = np.log2(table.dropna())
+    return np.polyfit(log2.mean(axis=1), log2.sub(log2.mean(axis=1), axis=0), 1)[0]
 
 
-@pytest.mark.parametrize(
-    ("background", "interactors", "leak"), [(30, 100, 0.01), (100, 300, 0.01), (150, 250, 0.02)]
-)
-def test_interactors_that_outnumber_the_background_are_not_taken_for_it(background, interactors, leak):
-    found = false = 0
-    for seed in range(10):
-        called = differentiate_counts(clean_pull_down(seed, background, interactors, leak), DESIGN).query(
-            "call != 'none'"
-        )
-        is_true = (called["group"].str[1:].astype(int) < interactors) & (called["call"] == "up")
-        found, false = found + is_true.sum(), false + (~is_true).sum()
-    assert found >= 0.9 * 10 * interactors
-    assert false <= 0.07 * (found + false)
+def test_a_bias_by_intensity_that_replicates_show_is_removed(rng):
+    bias = np.array([0.12, -0.06, 0.06, -0.1, 0.04, -0.06])
+    table = long(*near_the_limit(rng, np.zeros((4000, 6)), 1, limit=15, bias=bias))
+    assert slopes(abundances(table, design_of("aaabbb"), normalise="none")) == pytest.approx(bias, abs=0.03)
+    assert slopes(abundances(table, design_of("aaabbb"))) == pytest.approx(np.zeros(6), abs=0.03)
 
 
-@pytest.mark.parametrize("method", ["none", "within"])
-def test_a_pull_down_without_background_can_be_left_unscaled(caplog, method):
-    counts = clean_pull_down(1, background=4, interactors=60, leak=0)
-    differentiate_counts(counts, DESIGN)
-    assert "--normalise within" in caplog.text
-    table = differentiate_counts(counts, DESIGN, Comparison(normalise=method))
-    assert set(table["group"][table["call"] != "none"]) == {f"P{n}" for n in range(60)}
-
-
-@pytest.mark.parametrize("depth", [12, 40])
-def test_a_true_difference_in_depth_is_scaled_away(caplog, depth):
-    rng = np.random.default_rng(1)
-    means = unchanged_means(rng, 2000, 6, median=3) * np.repeat([1, depth], 3)
-    means[:100, :3] *= 6
-    table = differentiate_counts(count_table(rng.poisson(means)), DESIGN)
-    assert table["log2_fold_change"][table["group"].str[1:].astype(int) >= 100].median() == pytest.approx(
-        0, abs=0.15
-    )
-    assert "far deeper" in caplog.text
-
-
-def test_a_background_that_the_bait_crowds_out_stays_the_background():
-    """Both sides have about as many PSMs, and the 20 interactors are abundant in the control too."""
-    rng = np.random.default_rng(1)
-    means = unchanged_means(rng, 300, 6, median=30)
-    means[:20] *= np.repeat([4, 4 * 50], 3)
-    means[:, 3:] /= 12
-    table = differentiate_counts(count_table(rng.poisson(means)), DESIGN)
-    assert {f"P{n}" for n in range(20)} <= set(table["group"][table["call"] == "up"])
-    assert (table["call"] != "none").sum() <= 23
+def test_a_trend_that_only_the_conditions_show_may_be_real_and_stays(rng):
+    bias = 0.1 * (IN_B - 0.5)
+    table = long(*near_the_limit(rng, np.zeros((4000, 6)), 1, limit=15, bias=bias))
+    assert slopes(abundances(table, design_of("aaabbb"))) == pytest.approx(bias, abs=0.02)

@@ -180,3 +180,20 @@ def test_the_console_and_the_table_name_a_swap(cli):
     assert (
         Path("out/report.html").read_text().count(sentence) == 2
     )  # on the first screen, and with the checks
+
+
+def pull_down(seed, background):
+    """Three runs each of a control and two baits. A bait has eight binders, which the others lack."""
+    rng = np.random.default_rng(seed)
+    log2 = rng.normal(24, 2, (600, 1)) + rng.normal(0, 0.3, (600, 9))
+    log2 += rng.normal(0, 0.6, (600, 2))[:, background]  # as between two days
+    log2[:16] = np.where(np.repeat(np.repeat(np.eye(3)[1:], 8, axis=0), 3, axis=1), log2[:16] + 6, np.nan)
+    return quantities_of(2**log2, "cccxxxyyy")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_in_a_pull_down_the_binders_decide_and_not_the_background(seed):
+    quantities = pull_down(seed, [0, 0, 1, 1, 1, 0, 0, 0, 1])
+    assert findings(quantities) == {}
+    assert findings(swapped(quantities, 3, 8)) == {3: "x", 8: "y"}
+    assert findings(swapped(quantities, 0, 4)) == {0: "c", 4: "x"}

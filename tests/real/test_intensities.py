@@ -3,7 +3,14 @@
 import numpy as np
 import pytest
 
-from devtools.spike_ins import ECOLI_IN_HUMAN, THREE_LABS, THREE_SPECIES
+from devtools.spike_ins import (
+    DIA_HYE,
+    ECOLI_IN_HUMAN,
+    THREE_LABS,
+    THREE_SPECIES,
+    TMT_HYE,
+    calls_among_replicates,
+)
 from support import read
 
 
@@ -26,15 +33,29 @@ def run(data, cli):
 
 
 @pytest.mark.parametrize(
-    ("study", "least_true", "most_false"),
-    [(ECOLI_IN_HUMAN, 1250, 65), (THREE_SPECIES, 1350, 71), (THREE_LABS, 60, 4)],
+    ("study", "least_true", "most_false", "least_ranked"),
+    [
+        (THREE_SPECIES, 1750, 0.06, 1850),
+        (DIA_HYE, 135, 0.06, 142),
+        (ECOLI_IN_HUMAN, 1350, 0.05, 1580),
+        (TMT_HYE, 160, 0.06, 161),
+        (THREE_LABS, 60, 0.06, 60),
+    ],
     ids=lambda value: getattr(value, "name", ""),
 )
-def test_spike_ins(data, cli, study, least_true, most_false):
-    cli("run", *study.arguments(data), "--output-dir", ".")
+def test_spike_ins(data, cli, study, least_true, most_false, least_ranked):
+    cli("run", *study.arguments(data), "--no-report", "--output-dir", ".")
     score = study.score(data, read("differential.tsv"))
     assert score.true >= least_true
-    assert score.false <= most_false
+    assert score.false <= most_false * (score.true + score.false)
+    assert score.ranked >= least_ranked
+
+
+def test_replicates_against_replicates_give_next_to_no_calls(data):
+    calls = calls_among_replicates(data)
+    assert len(calls) == 15
+    assert np.median(calls) == 0
+    assert sum(calls) <= 25
 
 
 def test_three_species_of_ceruloplasmin_are_told_apart(run):
@@ -102,8 +123,9 @@ def test_mixtures_that_the_method_was_not_developed_on(data, cli, name):
     cli("run", *given, "--design", "design.csv")
     rows = read("differential.tsv")
     species = rows["group"].str.extract("_(HUMAN|YEAST|ECOLI)")[0]
-    changes = rows["log2_fold_change"].groupby(species).median()
-    assert changes[["HUMAN", "YEAST", "ECOLI"]].tolist() == pytest.approx([0, -1, 2], abs=0.25)
-    called = species[rows["call"].isin(["up", "down"])].dropna()
+    human, *others = rows["log2_fold_change"].groupby(species).median()[["HUMAN", "YEAST", "ECOLI"]]
+    assert human == pytest.approx(0, abs=0.1)
+    assert np.subtract(others, human) == pytest.approx([-1, 2], abs=0.25)
+    called = species[rows["call"].isin(["up", "down", "only_a", "only_b"])].dropna()
     assert len(called) > 100
     assert (called == "HUMAN").mean() <= 0.05

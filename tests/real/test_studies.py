@@ -49,6 +49,27 @@ def test_the_genotypes_effect_is_the_mean_over_the_treatments(run):
     assert list(changes["effect"].unique()) == ["genotype", "treatment", "genotype:treatment"]
 
 
+def test_a_bait_is_up_against_its_control_and_no_sample_is_swapped(run):
+    changes = run("er_pulldown").set_index(["group", "condition_a", "condition_b"])
+    assert changes["call"]["P03372", "IgG", "ER_FA"] == "up"
+    samples = read("samples.tsv").set_index("sample")
+    assert samples["finding"].dropna().to_dict() == {"DSG.FA.rep01": "outlier"}  # it has far more background
+
+
+def test_replicates_scaled_within_their_conditions_give_the_enriched_proteins(run):
+    changes = run("er_pulldown", "--normalise", "within", "--control", "IgG")
+    assert (changes["call"].isin(["up", "only_b"]).groupby(changes["condition_b"]).sum() >= 100).all()
+    assert changes["call"].isin(["down", "only_a"]).sum() <= 5
+
+
+@pytest.mark.parametrize("chains", ["Ubi4", "Ubi6"])
+def test_the_binders_that_the_control_lacks_lead_the_list(run, chains):
+    """The known binders of linear chains: LUBAC, NEMO, ABIN-1, N4BP1, and the protease USP5."""
+    changes = run("ubiquitin_chains", "--contrast", "Ctrl", chains)
+    assert {"USP5", "RNF31", "RBCK1", "IKBKG", "TNIP1", "N4BP1"} <= set(changes["gene"].head(20))
+    assert set(changes["call"].head(10)) == {"only_b"}
+
+
 def test_maxquants_rows_stand_but_for_decoys_and_sites(run, data):
     table = read(data / "studies" / "ubiquitin_chains" / "proteinGroups.txt.gz")
     kept = table[table["Reverse"].isna() & table["Only identified by site"].isna()]

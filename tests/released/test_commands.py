@@ -23,6 +23,8 @@ WORDING = "explanation"
 OF_THE_TESTS = (
     "^(p_|min_p|ci_|z_|log2_fold_change|rank|votes|call|change$|shared_driven|unique_peptides_agree)"
 )
+# Intensities are scaled and weighted otherwise since, as the changelog says too.
+SCALED_ANEW = 0.05
 # By output: the options that the changelog names for getting what the release gave by default.
 _TMT_PAIRS = itertools.combinations(("pool", "control", "treated", "recovered"), 2)
 UPGRADES = {"written/tmt": [word for pair in _TMT_PAIRS for word in ("--contrast", *pair)]}
@@ -54,6 +56,10 @@ def names_in(path: Path) -> set[str]:
     return set()
 
 
+def is_of_abundances(path: Path, rows: pd.DataFrame) -> bool:
+    return "abundances" in path.name or any(name.startswith("abundance") for name in rows)
+
+
 def assert_same_content(stored: Path, new: Path) -> None:
     if stored.suffix in (".tsv", ".parquet"):
         expected = table(stored).drop(columns=[CARRIER, WORDING], errors="ignore")
@@ -62,13 +68,14 @@ def assert_same_content(stored: Path, new: Path) -> None:
             keys = list(expected.filter(["condition_a", "condition_b", "group", "groups"]))
             found, expected = (rows.sort_values(keys, ignore_index=True) for rows in (found, expected))
             for name in expected.filter(regex="^log2_fold_change"):
-                assert found[name].isna().equals(expected[name].isna()), stored.name
+                assert not (found[name].isna() & expected[name].notna()).any(), stored.name
                 assert not (found[name] * expected[name] < -0.01).any(), stored.name
                 assert not (found[name] - expected[name]).abs().median() > 0.05, stored.name
             expected = expected.drop(columns=expected.filter(regex=OF_THE_TESTS).columns)
             found = found[expected.columns]
+        rtol = SCALED_ANEW if is_of_abundances(stored, expected) else 1e-5
         pd.testing.assert_frame_equal(
-            found, expected, check_dtype=False, check_categorical=False, rtol=1e-5, obj=stored.name
+            found, expected, check_dtype=False, check_categorical=False, rtol=rtol, obj=stored.name
         )
     elif stored.suffix in (".fasta", ".txt"):
         assert new.read_text() == stored.read_text(), stored.name

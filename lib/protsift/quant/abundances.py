@@ -54,7 +54,7 @@ class Abundances:
         self.ions: Matrix = arrays.binary((self.counts.unique + fallback) @ self.ions_of_peptide_groups)
         self._reference = scaling.reference_among(self.counts.groups) if scaling.reference else None
         groups_with_ions = int(np.count_nonzero(arrays.row_sizes(self.ions)))
-        self.scaling = replace(scaling, method=normalisation.method_for(groups_with_ions, scaling.method))
+        self.scaling = replace(scaling, method=normalisation.method_for(groups_with_ions, scaling))
 
     @cached_property
     def _scaled(self) -> tuple[Values, Bools]:

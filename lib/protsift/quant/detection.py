@@ -8,13 +8,15 @@ A weak ion is more often missing, along a logistic curve that the replicates sho
 row's ions were measured on each side of a contrast then gives a likelihood of its change. Nothing is imputed.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, special
+from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix
+from protsift.core.parallel import in_parallel
 from protsift.design import PLEX
 from protsift.quant.contrasts import Contrast
 from protsift.quant.rollup import Values
@@ -27,7 +29,9 @@ _MOST_REPLICATES = 24  # of a side. With more, what else differs between the sid
 _LEVEL_STEP = _COUNT_STEP = 0.25  # ions that are equal to within these share their likelihood
 _STEP, _NONE = 0.5, 24
 _CHANGES = _STEP * np.arange(-_NONE, _NONE + 1)  # the log2 changes at which the likelihood is worked out
-_STEPS = 25
+_STEPS = 50
+_MOST_KEPT = 3_000_000  # ions of the sides that are remembered
+_VALUES_AT_ONCE = 30_000  # these stay in the processor's cache
 
 # Standard deviations, in log2.
 _USUAL_CHANGE = 4.0  # of a weak prior, which keeps a change finite
@@ -65,9 +69,9 @@ class Curve(NamedTuple):
         prior = np.diag(np.append(np.ones(len(sizes)), [4, 4]))
         prior[:-2, :-2] -= 0.9 / len(sizes)  # the intercepts are close to each other, wherever they are
         in_cell = arrays.incidence(np.arange(len(cells)), cells, (len(cells), len(sizes)))
-        for _ in range(2 * _STEPS):
+        for _ in range(_STEPS):
             slope, spread = np.exp(found[-2:])
-            p = _chance((found[cells] + slope * level)[:, None] + spread * _U)
+            p = _chance((found[cells] + slope * level)[:, None], spread)
             as_seen, never = _SHARES_OF_U * p**seen * (1 - p) ** (n - seen), _SHARES_OF_U * (1 - p) ** n
             # An ion that no sample of the cell has is not known, so the likelihood is that among the others.
             by_u = as_seen / as_seen.sum(axis=1, keepdims=True) * (seen / p - (n - seen) / (1 - p))
@@ -142,6 +146,7 @@ class Detection:
         self._seen = sparse.csr_array((np.ones(len(values.log2)), *layout), shape)
         self._log2 = sparse.csr_array((values.log2, *layout), shape)
         self._shifts, self._ions = shifts, sparse.csr_array(ions, dtype=float)
+        self._sides: dict[bytes, _Side] = {}  # a condition's serves many contrasts
         self._counts = (self._ions @ self._seen).toarray().T  # sample by row
 
     def of(self, contrast: Contrast, weights: Floats, centre: float, unchanged: Bools) -> Missing:
@@ -170,16 +175,25 @@ class Detection:
         """`weights` are per sample of the contrast, and add up to 1."""
         replicates = 1 / (contrast.model.replicates.sums(weights) ** 2).sum()
         of_samples = np.bincount(contrast.samples, weights * replicates, len(self._shifts))
-        # An ion that a whole plex lacks may just not have been chosen for fragmentation.
         plex = contrast.blocks.get(PLEX, np.zeros(len(weights), dtype=int))
-        in_plex = self._seen @ arrays.incidence(contrast.samples, plex, (len(of_samples), plex.max() + 1))
-        return _Side(
-            seen=(self._seen @ of_samples).round(9),
-            possible=(arrays.binary(in_plex) @ np.bincount(plex, weights * replicates)).round(9),
-            replicates=replicates,
-            levels=self._log2 @ of_samples - self._seen @ (of_samples * self._shifts),
-            logit=float(np.average(self._logits, weights=of_samples)),
-        )
+        key = b"".join(own.tobytes() for own in (of_samples, *[contrast.samples, plex] * bool(plex.any())))
+        if key not in self._sides:
+            if len(self._sides) * self._seen.shape[0] > _MOST_KEPT:
+                self._sides.clear()
+            possible = np.full(self._seen.shape[0], replicates)
+            if plex.any():  # an ion that a whole plex lacks may just not have been chosen for fragmentation
+                in_plex = self._seen @ arrays.incidence(
+                    contrast.samples, plex, (len(of_samples), plex.max() + 1)
+                )
+                possible = arrays.binary(in_plex) @ np.bincount(plex, weights * replicates)
+            self._sides[key] = _Side(
+                seen=(self._seen @ of_samples).round(6),
+                possible=possible.round(6),
+                replicates=replicates,
+                levels=self._log2 @ of_samples - self._seen @ (of_samples * self._shifts),
+                logit=float(np.average(self._logits, weights=of_samples)),
+            )
+        return self._sides[key]
 
     def _dispersion(self, contrast: Contrast, weights: Floats, sides: list["_Side"], rows: Ints) -> Floats:
         """How many times more the rows' numbers of ions vary between replicates than if each ion were alone.
@@ -239,35 +253,42 @@ class _Likelihood:
         from scipy.ndimage import gaussian_filter1d  # slow to import, and counts do not need it
 
         times = unchanged @ self._kinds
-        below, at, above = ((times * np.log(self._at(centre + step))).sum() for step in (-_STEP, 0, _STEP))
+        below, at, above = (times[:, None] * np.log(self._at(centre + _CHANGES[_NONE - 1 : _NONE + 2]))).sum(
+            axis=0
+        )
         curvature = max(2 * at - above - below, 0) + (_STEP / _DEPTH) ** 2
         centre = round(centre + _STEP * (above - below) / (2 * curvature), 6)
 
-        chances = np.column_stack([self._at(centre + change) for change in _CHANGES])
+        chances = self._at(centre + _CHANGES)
         by_itself, share = gaussian_filter1d(chances, _OWN_CHANGE / _STEP, mode="nearest"), 0.1
-        for _ in range(2 * _STEPS):
+        for _ in range(_STEPS):
             odds = share / (1 - share) * by_itself[:, _NONE] / chances[:, _NONE]
             share = ((times * odds / (1 + odds)).sum() + 0.1 * _FEWEST_IONS) / (times.sum() + _FEWEST_IONS)
         logs = np.log((1 - share) * chances + share * by_itself)
         return np.asarray(ions @ self._kinds @ (logs - logs[:, [_NONE]]).round(7))
 
-    def _at(self, change: float) -> Floats:
-        """Per kind, the chance of its values being measured as they were, given that any was."""
+    def _at(self, changes: Floats) -> Floats:
+        """Kind by change: the chance of its values being measured as they were, given that any was."""
+        pieces = np.array_split(changes, 1 + len(changes) * self._level.size * len(_U) // _VALUES_AT_ONCE)
+        return np.vstack(
+            in_parallel(partial(self._at_some, own[:, None, None]) for own in pieces if len(own))
+        ).T
+
+    def _at_some(self, changes: Floats) -> Floats:
         seen_a, possible_a, seen_b, possible_b = self._counts
-        level_a = self._level - change * seen_b / (seen_a + seen_b)  # the measured values keep their mean
-        as_seen = never = np.zeros((len(level_a), len(_U)))
+        level_a = self._level - changes * seen_b / (seen_a + seen_b)  # the measured values keep their mean
+        as_seen, never = np.zeros((2, *level_a.shape[:2], len(_U)))
         for logit, level, seen, possible in (
             (self._logits[0], level_a, seen_a, possible_a),
-            (self._logits[1], level_a + change, seen_b, possible_b),
+            (self._logits[1], level_a + changes, seen_b, possible_b),
         ):
-            p = _chance(logit + self._curve.slope * level + self._curve.spread * _U)
-            missing = np.log1p(-p)
-            as_seen, never = (
-                as_seen + seen * np.log(p) + (possible - seen) * missing,
-                never + possible * missing,
-            )
-        as_seen, ever = ((_SHARES_OF_U * own).sum(axis=1) for own in (np.exp(as_seen), -np.expm1(never)))
-        return np.asarray(as_seen / ever)
+            p = _chance(logit + self._curve.slope * level, self._curve.spread)
+            never += possible * np.log(1 - p)
+            as_seen += seen * np.log(p / (1 - p))
+        as_seen, never = (
+            np.einsum("cku,u->ck", np.exp(own), _SHARES_OF_U) for own in (as_seen + never, never)
+        )
+        return np.asarray(as_seen / (1 - never))
 
 
 def _as_normal(logs: Floats, only_in: Floats) -> tuple[Floats, Floats]:
@@ -295,8 +316,10 @@ def _as_normal(logs: Floats, only_in: Floats) -> tuple[Floats, Floats]:
     return np.where(only_in != 0, bound, change), np.where(only_in != 0, of_bound, variance)
 
 
-def _chance(logit: Floats) -> Floats:
-    return np.asarray(_BY_ACCIDENT + (1 - 2 * _BY_ACCIDENT) * special.expit(logit))
+def _chance(logit: Floats, spread: float) -> Floats:
+    """Of being measured. The last axis is that of u."""
+    odds_against = np.exp(-logit.clip(-200, 200)) * np.exp(-spread * _U)
+    return np.asarray(_BY_ACCIDENT + (1 - 2 * _BY_ACCIDENT) / (1 + odds_against))
 
 
 def _in_steps(values: Floats, step: float) -> Ints:

@@ -114,25 +114,25 @@ class IntensityModel:
         for centres in scales:
             log_p, levels = test.of_any(interference, centres)
             if has_replicates(contrast):
-                log_p = self._with_absences(test, centres, log_p, levels, contrasts)
+                # A row may also differ by being absent from one side. The least p counts (Bonferroni).
+                by_absence = self._of_absences(test, centres, levels, contrasts)
+                levels[np.isnan(levels) & ~np.isnan(by_absence)[:, None]] = -np.inf
+                log_p = np.minimum(np.fmin(log_p, by_absence) + np.log(2) * ~np.isnan(log_p + by_absence), 0)
             own_ions_differ = log_p[self._groups] <= np.log(self._comparison.own_alpha)
             is_supported = self._has_own_ions & (own_ions_differ | (self._tested == self._groups))
             found.append(TestedAmongAll(psms, levels[self._tested], log_p[self._tested], is_supported))
         return found
 
-    def _with_absences(
-        self, test: RowTest, centres: Floats, log_p: Floats, levels: Floats, contrasts: Contrasts
-    ) -> Floats:
-        """A row may also differ by being absent from one side. The least p counts, by Bonferroni's rule."""
+    def _of_absences(self, test: RowTest, centres: Floats, levels: Floats, contrasts: Contrasts) -> Floats:
+        """Each row's log p for any difference, if its missing values show one by themselves. Else NaN."""
         unchanged = self._typical & (np.nan_to_num(np.ptp(levels, axis=1), nan=np.inf) < _AS_GOOD_AS_NONE)
-        least = np.full(len(log_p), np.nan)
+        least = np.full(len(levels), np.nan)
         for effect, weights in enumerate(test.weights_of_samples):
             if weights.any():
                 missing = self._detected(contrasts).of(test.contrast, weights, centres[effect], unchanged)
                 alone = missing.alone(test.of_replicates(effect))
                 least = np.fmin(least, np.where(alone.variance < np.inf, alone.log_p(), np.nan))
-        least += np.log(len(centres))
-        return np.asarray(np.minimum(np.fmin(log_p, least) + np.log(2) * ~np.isnan(log_p + least), 0))
+        return np.asarray(least + np.log(len(centres)))
 
     def _test(self, contrast: Contrast) -> tuple[RowTest, Floats, list[Floats]]:
         """The test of all rows, what interference adds to the variance of their changes, and the centres."""

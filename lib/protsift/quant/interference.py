@@ -13,7 +13,7 @@ from scipy import sparse
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant.rollup import Rollup
-from protsift.stats import ratio
+from protsift.stats import Prior, ratio
 
 DEGREES_OF_INTERFERENCE = 20  # of freedom that its variance counts as, since its tails are long
 _PRIOR_DEGREES = 4  # that the usual scatter has beside an ion's or a row's own
@@ -56,7 +56,11 @@ class Interference:
                 0.0, usual + float(ratio(excess, (total - ratio(by_row(precision**2), total))[used].sum()))
             )
 
-        own = np.maximum((_PRIOR_DEGREES + scatter) / (_PRIOR_DEGREES + np.maximum(degrees, 0)), 1)
+        own, several = np.ones(self._rows), degrees > 0
+        squares = np.maximum(scatter[several] / degrees[several], 1)
+        own[several] = (
+            Prior(_PRIOR_DEGREES, np.ones_like).moderate(squares, degrees[several], squares).variances
+        )
         shares = (weight / by_row(weight)[row]) ** 2
         return np.where(degrees < 0, usual, own * usual * by_row(shares) + (own - 1) * by_row(shares * noise))
 

@@ -13,9 +13,10 @@ import numpy as np
 
 from protsift import arrays
 from protsift.arrays import Floats, Ints, Matrix
-from protsift.core.messages import warn
+from protsift.core.messages import InputError, warn
 from protsift.design import Samples
 from protsift.linear_models import TwoWay
+from protsift.quant.comparison import Scaling
 from protsift.quant.rollup import Values, roll_up
 from protsift.quant.unchanged import centres_of_changes
 from protsift.stats import MAD_OF_A_NORMAL, cautious_prior, mode, ratio
@@ -30,10 +31,12 @@ _FAR = 2.5  # standard deviations
 _WEIGHT_OF_A_POOL = 10_000  # so other samples count only where no pool does
 
 
-def method_for(groups: int, asked: str) -> str:
+def method_for(groups: int, scaling: Scaling) -> str:
     """How the intensities of so many groups are scaled. Two methods need a majority of groups to go by."""
-    if asked not in ("robust", "within") or not 0 < groups < _FEW_GROUPS:
+    if (asked := scaling.method) not in ("robust", "within") or not 0 < groups < _FEW_GROUPS:
         return asked
+    if scaling.reference:
+        return "none"
     if groups < _FEWEST_FOR_A_MAJORITY:
         warn("The samples are not normalised: with one or two groups, that would take out their changes.")
         return "none"
@@ -187,6 +190,8 @@ def of_reference(values: Values, ions: Matrix, plex: Ints) -> Floats:
     """
     log2 = roll_up(values, ions).levels.log2
     group, sample = np.nonzero(~np.isnan(log2))
+    if not len(group):
+        raise InputError("--reference: those proteins have no intensity in any sample.")
     of_groups = Values.summed(
         arrays.group_ids(group, plex[sample]), sample, np.exp2(log2[group, sample]), values.samples
     )

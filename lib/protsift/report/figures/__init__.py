@@ -235,7 +235,7 @@ def add_labels(
 
     for label in labels:
         mark = to_points([(label.x, label.y)])[0]
-        width = text_width(label.text) * (1.15 if label.is_bold else 1)
+        width = text_width(label.text) * (1.15 if label.is_bold else 1.05)
         for box, end, side in _places(mark, width, 4 * label.is_bold):
             if has_room(box) and is_clear(leader := np.linspace(mark, end, 12)):
                 _write(axes, label, box, mark, end, side)

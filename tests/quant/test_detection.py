@@ -1,0 +1,146 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import special
+
+from devtools.simulate.intensities import IntensityPlan, simulate_intensities
+from intensity_support import changes, long, near_the_limit, noisy, scored, unchanged
+from protsift import quant
+from protsift.quant.calls import with_calls
+from protsift.quant.detection import Curve
+from protsift.quant.rollup import Values
+from support import design_of
+
+STRONG = 2**5  # times an ordinary ion of `noisy`, which is close to the limit
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def beside_others(rng, ions, design="aaabbb", **settings):
+    others = near_the_limit(rng, np.zeros((300, len(ions[0][1]))))
+    return changes(long(*ions, *others), design, **settings)
+
+
+def test_the_curve_is_that_which_made_the_data(rng):
+    level, u = rng.normal(20, 2, (20_000, 1)), rng.standard_t(4, (20_000, 1))
+    intercepts = np.repeat([-1.5 * 19, -1.5 * 20], 6)
+    ion, sample = np.nonzero(rng.random((20_000, 12)) < special.expit(intercepts + 1.5 * level + u))
+    curve = Curve.fitted(Values(ion, sample, level[ion, 0], 12), np.repeat([0, 1], 6))
+    assert [curve.slope, curve.spread] == pytest.approx([1.5, 1], rel=0.1)
+    assert -curve.intercepts / curve.slope == pytest.approx([19, 20], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("amounts", "peptides", "call"),
+    [
+        ([1, 1, 1, 0, 0, 0], 4, "only_a"),
+        ([0, 0, 0, 1, 1, 1], 4, "only_b"),
+        ([0, 0, 0, 1, 0, 0], 30, "none"),  # as a keratin
+        ([0, 0, 0, 1, 1, 0], 30, "none"),
+        ([1, 0, 0, 9, 9, 9], 4, "up"),
+    ],
+)
+def test_what_appears_or_vanishes_is_tested(rng, amounts, peptides, call):
+    row = beside_others(rng, noisy(rng, "A", np.multiply(amounts, STRONG), peptides)).loc["A"]
+    assert row["call"] == call
+    assert (row["p_adjusted"] <= 0.05) == (call != "none")
+    assert row["ci_low"] < row["log2_fold_change"] < row["ci_high"]
+    assert [row["samples_a"], row["samples_b"]] == np.count_nonzero([amounts[:3], amounts[3:]], 1).tolist()
+
+
+def test_a_strong_protein_says_more_by_vanishing_than_a_weak_one(rng):
+    ions = [(name, height * np.repeat([1.0, 0], 3)) for name, height in (("WEAK", 2**19), ("STRONG", 2**29))]
+    weak, strong = (row for _, row in beside_others(rng, ions).loc[["WEAK", "STRONG"]].iterrows())
+    assert weak["p_value"] > 0.01 > 0.001 > strong["p_value"]
+    assert strong["ci_low"] == -np.inf < strong["log2_fold_change"] < strong["ci_high"] < -2
+
+
+def test_a_bound_is_mostly_below_the_true_change(rng):
+    truth = np.where(np.arange(1000) < 300, -rng.uniform(2, 8, 1000), 0)
+    found = changes(long(*near_the_limit(rng, np.outer(truth, [0, 0, 0, 1, 1, 1]))), "aaabbb")
+    gone = found[found["call"] == "only_a"]
+    assert len(gone) > 50
+    assert (truth[gone.index.str[1:].astype(int)] <= gone["log2_fold_change"]).mean() >= 0.85
+    assert found.index[: len(gone)].equals(gone.index)
+
+
+@pytest.mark.parametrize("stray", [2**19, 2**25, 2**28])
+def test_one_stray_value_in_the_control_does_not_hide_a_binder(rng, stray):
+    ions = noisy(rng, "A", np.repeat([0, STRONG], 3), 6)
+    ions[0][1][0] = stray
+    row = beside_others(rng, ions).loc["A"]
+    assert (row["call"], row["samples_a"]) == ("up", 1)
+    assert row["log2_fold_change"] > 2
+
+
+def test_peptides_that_stay_in_every_replicate_are_no_strays(rng):
+    ions = noisy(rng, "A", np.repeat([1, 0], 3), 7) + noisy(rng, "A", [1] * 6, 3)
+    assert changes(long(*ions, *unchanged(rng, 6)), "aaabbb").loc["A", "log2_fold_change"] > -0.5
+
+
+BATCH = np.array([0, 0, 0, 0, 0, 1, 0, 1, 1, 1, 1, 1])
+LOW = np.repeat([0, -2.0], 3)
+
+
+@pytest.mark.parametrize(
+    ("design", "settings"),
+    [
+        ("aaabbb", {"limit": 22}),
+        ("aabb", {"ions": 1, "limit": 20.5}),
+        ("abbbbb", {}),
+        ("aaabbb", {"loading": LOW}),
+        ("aaabbb", {"loading": LOW, "afterwards": -LOW, "ions": 1}),
+        ("aaabbb", {"loading": np.array([0, 0, 0, 0, 0, -3.0])}),
+        (design_of("aaaaaabbbbbb", batch=list(map(str, BATCH))), {"loading": -3.0 * BATCH}),
+        (design_of("a" * 9 + "b" * 9, donor="111222333444555666"), {"limit": 21}),
+        ("a" * 30 + "b" * 30, {"limit": 22, "ions": 2}),
+    ],
+    ids=["sparse", "proteins", "1 and 5", "low", "low and scaled", "one low", "batches", "repeats", "cohort"],
+)
+def test_every_protein_has_a_p_value_and_those_of_unchanged_ones_are_even(rng, design, settings):
+    ions = near_the_limit(rng, np.zeros((2000, len(design))), **settings)
+    found = changes(long(*ions), design)
+    assert found["p_value"].notna().all()
+    assert 0.025 <= (found["p_value"] <= 0.05).mean() <= 0.075
+    assert (found["p_value"] <= 0.002).mean() <= 0.005
+    assert ((found["ci_low"] > 0) | (found["ci_high"] < 0)).equals(found["p_value"] < 0.05)
+
+
+def test_one_sided_calls_pass_the_same_fdr(rng):
+    truth = np.where(np.arange(10_000) < 1000, -30.0, 0)
+    found = changes(long(*near_the_limit(rng, np.outer(truth, [0, 0, 0, 1, 1, 1]), limit=21)), "aaabbb")
+    power, false = scored(found, truth)
+    assert power >= 0.5
+    assert false <= 0.06
+    for alpha in (0.01, 0.2):
+        again = with_calls(found.reset_index(), alpha)
+        assert (again["call"] != "none").equals(again["p_adjusted"] <= alpha)
+        assert set(again.query("samples_b == 0")["call"]) == {"only_a", "none"}
+
+
+def test_missing_by_plex_says_nothing():
+    plan = IntensityPlan(1000, (6, 6), missing=0, batches="xxxxxyxyyyyy", are_plexes=True, fold=4)
+    study = simulate_intensities(1, plan)
+    found = quant.differentiate_intensities(study.table, study.groups, study.design).set_index("group")
+    truth = pd.Series(study.truth, study.groups["group"])[found.index]
+    assert not found["call"].str.startswith("only").any()
+    assert (found["call"] != "none")[truth == 0].mean() <= 0.01
+    assert (found["log2_fold_change"] / truth)[truth != 0].median() == pytest.approx(1, abs=0.05)
+
+
+def test_a_protein_that_one_combination_has_is_an_interaction(rng):
+    design = design_of("aaabbbcccddd", genotype="wwwwwwkkkkkk", drug="vvvtttvvvttt")
+    ions = noisy(rng, "A", np.repeat([0, 0, 0, STRONG], 3), 8)
+    rows = beside_others(rng, ions, design, design_formula="~ genotype * drug").loc["A"].set_index("effect")
+    assert rows["call"].to_dict() == {"genotype": "only_b", "drug": "only_b", "genotype:drug": "up"}
+    assert (rows["ci_high"] == np.inf).all()
+
+
+def test_absence_from_one_condition_is_a_difference_among_all(rng):
+    ions = noisy(rng, "A", np.repeat([STRONG, 0, STRONG], 3), 5)
+    found = beside_others(rng, ions, "aaabbbccc", which="any-difference")
+    assert found.index[found["p_adjusted"] <= 0.05].tolist() == ["A"]
+    assert found.loc["A", "lowest"] == "b"
