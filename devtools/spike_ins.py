@@ -52,7 +52,7 @@ class SpikeIn:
             truth = np.array([own.pop() if len(own) == 1 else None for own in known], dtype=float)
             steps.append(rows.assign(truth=truth).dropna(subset=["truth", "p_value"]).sort_values("p_value"))
         rows = pd.concat(steps)
-        sign = rows["call"].map(_SIGNS).fillna(0)
+        sign = rows["call"].map(_SIGNS).astype(float).fillna(0)
         true, changed = int((sign * rows["truth"] > 0).sum()), rows[rows["truth"] != 0]
         held = changed["truth"].between(changed["ci_low"], changed["ci_high"]).mean()
         return Score(true, int((sign != 0).sum()) - true, sum(map(_ranked, steps)), held)

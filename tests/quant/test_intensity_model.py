@@ -81,6 +81,13 @@ def test_one_strong_peptide_that_jumps_does_not_carry_its_protein(rng):
     assert found.loc["A", "ci_low"] < 0 < 2 < found.loc["A", "ci_high"]
 
 
+def test_small_errors_that_a_conditions_runs_share_are_no_changes(rng):
+    errors = 2 ** np.outer(rng.normal(0, 0.07, 1000), [0, 0, 0, 1, 1, 1])
+    ions = [ion for n, own in enumerate(errors) for ion in noisy(rng, f"P{n}", own, 1, noise=0.03)]
+    found = changes(long(*ions, *noisy(rng, "A", np.repeat([1, 1.5], 3), 1, noise=0.03)), "aaabbb")
+    assert found.index[found["call"] != "none"].tolist() == ["A"]
+
+
 def test_shared_ions_do_not_make_a_protein_appear(rng):
     appears = [0, 0, 0, 1, 1, 1]
     found = changes(

@@ -135,13 +135,15 @@ class IntensityModel:
         return np.asarray(least + np.log(len(centres)))
 
     def _test(self, contrast: Contrast) -> tuple[RowTest, Floats, list[Floats]]:
-        """The test of all rows, what interference adds to the variance of their changes, and the centres."""
+        """The test of all rows, the variance that replicates do not show, and the centres."""
         test = RowTest(self._rows.rollup.levels, contrast, self._typical)
         first, *others = (contrast.samples[side] for side in contrast.sides)
         between = [self._interference.variances(first, other, self._typical) for other in others]
         interference = np.mean(between, axis=0)
         if self._abundances.scaling.name == "robust":
-            return test, interference, test.centres(interference, self._abundances.shifts)
+            scales = test.centres(interference, self._abundances.shifts)
+            # In a table of proteins, no peptides show it.
+            return test, interference + (0 if interference.any() else test.systematic(scales[0])), scales
         return test, interference, [np.zeros(contrast.model.tested)]
 
     def _detected(self, contrasts: Contrasts) -> Detection:

@@ -5,6 +5,7 @@ groups. So a sample with few or weak ions counts less, and so does a condition t
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +16,29 @@ from protsift.quant.contrasts import Contrast
 from protsift.quant.interference import DEGREES_OF_INTERFERENCE
 from protsift.quant.rollup import Levels
 from protsift.quant.unchanged import FEWEST_PROTEINS, centres_of_changes
-from protsift.stats import Estimate, Variances, cautious_prior, log_f_tail, ratio
+from protsift.stats import Estimate, Variances, cautious_prior, log_f_tail, ratio, z_of
 
 _ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
 _LEAST_VARIANCE = 1e-6
+_SYSTEMATIC_ERRORS = np.linspace(0, 0.1, 11)  # the standard deviations that are tried, in log2
+_PRECISE = 0.15  # the standard error below which those would show
 
 
 def has_replicates(contrast: Contrast) -> bool:
     """Those of other conditions do not count. They may be pools, which hardly vary."""
     return contrast.degrees > 0 and any(side.sum() > 1 for side in contrast.replicates_of_sides)
+
+
+class _Difference(NamedTuple):
+    """Per row, for an F test."""
+
+    square: Floats  # the mean square of a difference
+    variance: Floats  # NaN where the row is not tested
+    effects: Floats
+    degrees: Floats
+
+    def log_p(self, interference: Floats | float) -> Floats:
+        return log_f_tail(self.square / (self.variance + interference), self.effects, self.degrees)
 
 
 class RowTest:
@@ -77,22 +92,48 @@ class RowTest:
         scale = self._scale.variances
         return np.asarray(np.nan_to_num(scale, nan=1) * (weights**2 * self._constants).sum())
 
+    def systematic(self, centres: Floats) -> float:
+        """The variance by which precise, unchanged rows differ between the sides beyond their replicates.
+
+        Samples of one mix or one day share small errors. The middle of the z-scores is then wider than a
+        standard normal (Efron 2004). Many small real changes look the same, so this variance is kept small.
+        """
+        of_all = self._any(centres)[0]
+        rows = np.flatnonzero(self._typical & (of_all.variance < _PRECISE**2))
+        precise = _Difference(*(own[rows] for own in of_all))
+        for error in _SYSTEMATIC_ERRORS:
+            z = z_of(precise.log_p(error**2))
+            middle = z[z < 2] ** 2  # of a standard normal, their mean is 0.774 and their deviation 0.9
+            if len(middle) < _ROWS_AT_AN_END or middle.mean().round(6) <= 0.774 + 0.9 / np.sqrt(len(middle)):
+                break
+        return float(error**2)
+
     def of_any(self, interference: Floats, centres: Floats) -> tuple[Floats, Floats]:
         """Each row's log p for any difference, or NaN; and its level on each side, or NaN."""
-        model = self.contrast.model
-        shifts = model.columns[:, -model.tested :] @ centres[:, None]
-        fit = model.fit(self._log2 - shifts, self._weights, self._constants) if centres.any() else self._fit
-        differences, (scale, degrees) = np.count_nonzero(fit.information, axis=0), self._scale
-        # Interference adds to the variance of a difference, whose precision is about the least information.
-        precision = fit.information.min(
-            axis=0, where=fit.information > 0, initial=fit.information.max(initial=0)
-        )
-        scale = np.where(differences > 0, scale + interference * precision, np.nan)
-        log_p = log_f_tail(ratio(fit.explained, differences) / scale, differences, degrees)
-        levels = np.vstack([np.zeros(len(scale)), fit.effects])
+        difference, effects = self._any(centres)
+        levels = np.vstack([np.zeros(len(interference)), effects])
         if self.contrast.effect.is_of_levels:
-            levels[[~fit.weights[side].any(axis=0) for side in self.contrast.replicates_of_sides]] = np.nan
-        return log_p, levels.T
+            is_absent = [~self._fit.weights[side].any(axis=0) for side in self.contrast.replicates_of_sides]
+            levels[is_absent] = np.nan
+        return difference.log_p(interference), levels.T
+
+    def _any(self, centres: Floats) -> tuple["_Difference", Floats]:
+        """All effects at once, and each by itself, less their `centres`."""
+        fit, model = self._fit, self.contrast.model
+        if model.tested == 1:  # which needs no new fit
+            effects = fit.effects - centres
+            fit = fit._replace(effects=effects, explained=(effects**2 * fit.information)[0])
+        elif centres.any():
+            shifts = model.columns[:, -model.tested :] @ centres[:, None]
+            fit = model.fit(self._log2 - shifts, self._weights, self._constants)
+        count, (scale, degrees) = np.count_nonzero(fit.information, axis=0), self._scale
+        # The precision of a difference is about the least information.
+        precision = np.where(
+            count > 0, fit.information.min(axis=0, where=fit.information > 0, initial=np.inf), np.nan
+        )
+        return _Difference(
+            fit.explained / count.clip(1) / precision, scale / precision, 1.0 * count, degrees
+        ), fit.effects
 
     @cached_property
     def _scale(self) -> Variances:
