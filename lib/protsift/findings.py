@@ -51,7 +51,8 @@ ABOUT_A_CONTRAST = {
     "tested.",
     "call": "up or down: significantly higher or lower in {b} than in {a}. none: no significant change. "
     "shared: significant only by peptides that other proteins have too. "
-    "only_a: as down, with no value in {b}. only_b: as up, with no value in {a}.",
+    "only_a: as down, with no value in {b}. only_b: as up, with no value in {a}. "
+    "Their fold change is a bound: the true one may be far larger.",
 }
 _COUNTED = {
     "PSMs": "peptide-spectrum matches (PSMs)",

@@ -139,6 +139,42 @@ def test_a_protein_that_one_combination_has_is_an_interaction(rng):
     assert (rows["ci_high"] == np.inf).all()
 
 
+@pytest.mark.parametrize("formula", ["~ bait * drug", "~ bait + drug"])
+@pytest.mark.parametrize("replicates", [1, 3])
+def test_what_a_control_lacks_under_both_treatments_is_no_effect_of_them(rng, formula, replicates):
+    bait, drug = (np.repeat(list(levels), replicates + 1) for levels in ("ccbb", "vtvt"))
+    design = design_of(list(np.char.add(bait, drug)), bait=list(bait), drug=list(drug))
+    ions = [ion for n in range(20) for ion in noisy(rng, f"A{n}", (bait == "b") * 2.0**n, 1 + n)]
+    found = beside_others(rng, ions, design, design_formula=formula).filter(like="A", axis=0)
+    of_drug = found[found["effect"] != "bait"]
+    assert (of_drug["log2_fold_change"].abs() < 0.5).all()
+    assert set(of_drug["call"]) == {"none"}
+    assert (found.query("effect == 'bait'")["call"] == "only_b").sum() >= 18
+
+
+def test_a_protein_that_half_of_each_side_lacks_has_not_changed(rng):
+    ions = noisy(rng, "A", np.tile([0, 2**10], 6), 10)  # as one that only males have
+    row = beside_others(rng, ions, "a" * 6 + "b" * 6).loc["A"]
+    assert abs(row["log2_fold_change"]) < 0.2
+
+
+@pytest.mark.parametrize("lost", [[12, 13, 14], [12, 13]])
+@pytest.mark.parametrize("is_named", [True, False])
+def test_a_fraction_that_was_not_run_is_no_absence(rng, caplog, lost, is_named):
+    shares = 0.98 * np.eye(3) + 0.01  # a little of each ion is in the other fractions
+    ions = [
+        (name, np.delete(np.outer(shares[int(name[1:]) % 3] ** (1 + 2 * (place % 4 > 0)), own), lost))
+        for place, (name, own) in enumerate(near_the_limit(rng, np.zeros((300, 6)), limit=15))
+    ]
+    ions = [(name, own * (own > 1e-4 * own.max())) for name, own in ions]
+    condition, sample, fraction = (
+        list(np.delete(list(own), lost)) for own in ("aaabbb" * 3, "uvwxyz" * 3, "111111222222333333")
+    )
+    design = design_of(condition, sample=sample, **({"fraction": fraction} if is_named else {}))
+    assert (changes(long(*ions), design)["call"] != "none").sum() <= 2
+    assert "lack a fraction that others have: u, v" in caplog.text
+
+
 def test_absence_from_one_condition_is_a_difference_among_all(rng):
     ions = noisy(rng, "A", np.repeat([STRONG, 0, STRONG], 3), 5)
     found = beside_others(rng, ions, "aaabbbccc", which="any-difference")

@@ -71,6 +71,14 @@ def test_two_halves_leave_the_scale_open_until_a_reference_settles_it(rng, caplo
     assert not caplog.text
 
 
+def test_a_few_binders_that_leak_into_the_control_do_not_set_the_scale(rng, caplog):
+    amounts = [[0.1 * (n < 4)] * 3 + [1] * 3 for n in range(100)]
+    table = long(*(ion for n, own in enumerate(amounts) for ion in noisy(rng, f"P{n}", own)))
+    assert changes(table, "aaabbb").loc["P0", "log2_fold_change"] == pytest.approx(np.log2(10), abs=0.3)
+    assert "too few proteins in common" in caplog.text
+    assert log2_changes(abundances(table, design_of("aaabbb")))["P0"] == pytest.approx(np.log2(10), abs=0.3)
+
+
 def test_within_scales_the_replicates_and_leaves_the_conditions(rng):
     amounts = np.array([0.5, 1, 2, 1, 4, 16])
     table = long(*(ion for n in range(60) for ion in noisy(rng, f"P{n}", amounts, noise=0.05)))

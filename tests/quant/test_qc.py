@@ -197,3 +197,13 @@ def test_in_a_pull_down_the_binders_decide_and_not_the_background(seed):
     assert findings(quantities) == {}
     assert findings(swapped(quantities, 3, 8)) == {3: "x", 8: "y"}
     assert findings(swapped(quantities, 0, 4)) == {0: "c", 4: "x"}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_control_that_is_half_background_and_half_leaked_binders_is_no_outlier(seed):
+    rng = np.random.default_rng(seed)
+    log2 = rng.normal(24, 2, (300, 1)) + rng.normal(0, 0.3, (300, 6))
+    log2[40:, :3] = np.where(rng.random((260, 3)) < 0.15, log2[40:, :3] - 5, np.nan)
+    log2[40:80, :3] = np.where(rng.random((40, 3)) < 0.7, log2[40:80, 3:] - 5, np.nan)
+    log2[110:, :3] = np.nan
+    assert findings(quantities_of(2**log2, "cccbbb")) == {}

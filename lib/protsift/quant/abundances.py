@@ -38,7 +38,7 @@ class Abundances:
         source = (_of_peptides if self.has_peptides else _of_proteins)(study, table, groups)
         self.counts, self.sequences, peptide_group, peptide, protein_set = source
         ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design, scaling.method)
-        self.samples, self.measured = ions.samples, ions.values
+        self.samples, self.measured, self.fractions = ions.samples, ions.values, ions.fractions
         qc.check_ions(self.samples, self.measured, study.design)
 
         # Per ion: its place in `sequences`, and a number that is equal where the same proteins hold it.
@@ -104,7 +104,7 @@ class Abundances:
         """`group`, then each sample's abundance, not logged."""
         groups = self.counts.wanted_groups(drop_contaminants)
         normalisation.warn_unless_linked(self.samples)
-        if lacking := list(compress(self.samples.names, self.lacks_reference)):
+        if lacking := list(compress(self.samples.names, self.lacks_reference & ~self.samples.is_aside)):
             warn(f"These samples lack the --reference, and are not on its scale: {listing(lacking)}.")
         means = self._per_sample(self.rollup.levels)[groups]
         names = arrays.strings(self.counts.groups["group"]).take(groups)

@@ -10,7 +10,7 @@ from scipy import special
 
 from protsift.arrays import Floats, Ints
 from protsift.quant.contrasts import Contrast, ContrastWarnings
-from protsift.quant.unchanged import FEWEST_PROTEINS, centres_of_changes
+from protsift.quant.unchanged import FEWEST_PROTEINS, TOO_FEW, centres_of_changes
 
 _LOG2 = float(np.log(2))
 _MATTERS = 1.25  # the factor between two scales from which they differ
@@ -125,7 +125,7 @@ class CountSizes:
         elif self._method == "robust" and not is_robust:
             warnings.add(
                 contrast.name,
-                "The conditions have too few proteins in common for robust normalisation",
+                TOO_FEW,
                 f"They are scaled by their total counts, which enriched proteins can skew. {for_a_pull_down}",
             )
         elif max(depths) > _UNLIKELY_DEPTH * min(depths):

@@ -12,14 +12,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix
 from protsift.core.parallel import in_parallel
-from protsift.design import PLEX
 from protsift.quant.contrasts import Contrast
-from protsift.quant.rollup import Values
+from protsift.quant.rollup import Parts, Values
 from protsift.stats import Estimate, ratio, z_of
 
 _BY_ACCIDENT = 0.001  # the share of values that are missing, or present, whatever the abundance
@@ -137,8 +136,9 @@ def _with_z(change: Floats, z: Floats) -> Estimate:
 class Detection:
     """Which ions of some rows were measured in which samples."""
 
-    def __init__(self, values: Values, shifts: Floats, ions: Matrix, cell: Ints) -> None:
+    def __init__(self, values: Values, shifts: Floats, ions: Matrix, cell: Ints, parts: Parts) -> None:
         """`values` are as measured, and `shifts` scale their samples. `ions` is row by ion."""
+        self._parts = parts
         self._curve = Curve.fitted(values, cell)
         self._logits = self._curve.intercepts[cell] + self._curve.slope * shifts  # at a scaled level of 0
         layout = values.sample, np.append(0, np.cumsum(values.sizes)).astype(values.sample.dtype)
@@ -175,20 +175,13 @@ class Detection:
         """`weights` are per sample of the contrast, and add up to 1."""
         replicates = 1 / (contrast.model.replicates.sums(weights) ** 2).sum()
         of_samples = np.bincount(contrast.samples, weights * replicates, len(self._shifts))
-        plex = contrast.blocks.get(PLEX, np.zeros(len(weights), dtype=int))
-        key = b"".join(own.tobytes() for own in (of_samples, *[contrast.samples, plex] * bool(plex.any())))
-        if key not in self._sides:
+        if (key := of_samples.tobytes()) not in self._sides:
             if len(self._sides) * self._seen.shape[0] > _MOST_KEPT:
                 self._sides.clear()
-            possible = np.full(self._seen.shape[0], replicates)
-            if plex.any():  # an ion that a whole plex lacks may just not have been chosen for fragmentation
-                in_plex = self._seen @ arrays.incidence(
-                    contrast.samples, plex, (len(of_samples), plex.max() + 1)
-                )
-                possible = arrays.binary(in_plex) @ np.bincount(plex, weights * replicates)
+            seen, possible = self._seen @ of_samples, self._parts.of_ions @ (self._parts.samples @ of_samples)
             self._sides[key] = _Side(
-                seen=(self._seen @ of_samples).round(6),
-                possible=possible.round(6),
+                seen=seen.round(6),
+                possible=np.maximum(seen, possible).round(6),
                 replicates=replicates,
                 levels=self._log2 @ of_samples - self._seen @ (of_samples * self._shifts),
                 logit=float(np.average(self._logits, weights=of_samples)),
@@ -219,7 +212,7 @@ class _Side(NamedTuple):
     """The arrays are per ion. They count the samples by their weights, so that a replicate is about 1."""
 
     seen: Floats
-    possible: Floats  # the replicates in the ion's plexes
+    possible: Floats  # the replicates that have the ion's plex or fraction
     replicates: float
     levels: Floats  # the sum of the scaled log2 intensities
     logit: float  # of being measured, at a level of 0
@@ -235,14 +228,21 @@ class _Likelihood:
 
     def __init__(self, curve: Curve, a: _Side, b: _Side, is_known: Bools) -> None:
         self._curve, self._logits = curve, (a.logit, b.logit)
-        keys = [_in_steps(ratio(a.levels + b.levels, a.seen + b.seen), _LEVEL_STEP)]
+        # An ion that both sides often lack is at its limit there, or is kept away by something else.
+        shares = np.array([ratio(side.seen, side.possible) for side in (a, b)])
+        fuller = np.where(
+            shares[0] == shares[1], max(self._logits), np.take(self._logits, shares.argmax(axis=0))
+        )
+        at_limit = (special.logit(shares.max(axis=0)) - fuller) / curve.slope
+        level = np.minimum(ratio(a.levels + b.levels, a.seen + b.seen), at_limit)
+        keys = [_in_steps(np.where(is_known, level, 0), _LEVEL_STEP)]
         for side in (a, b):
             most = np.minimum(side.possible, _MOST_REPLICATES)
             seen = _in_steps(ratio(side.seen, side.possible) * most, _COUNT_STEP)
             keys += [np.maximum(seen, side.seen > 0), np.maximum(_in_steps(most, _COUNT_STEP), 1)]
-        (level, *counts), kind = _distinct(*(key[is_known] for key in keys))
-        self._level, self._counts = _LEVEL_STEP * level[:, None], _COUNT_STEP * np.array(counts)[:, :, None]
-        self._kinds = arrays.incidence(np.flatnonzero(is_known), kind, (len(is_known), len(level)))
+        (steps, *counts), kind = _distinct(*(key[is_known] for key in keys))
+        self._level, self._counts = _LEVEL_STEP * steps[:, None], _COUNT_STEP * np.array(counts)[:, :, None]
+        self._kinds = arrays.incidence(np.flatnonzero(is_known), kind, (len(is_known), len(steps)))
 
     def of_rows(self, ions: Matrix, centre: float, unchanged: Floats) -> Floats:
         """Row by the _CHANGES from the `centre`: the log likelihood, less that of no change.

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints
-from protsift.core.messages import note
+from protsift.arrays import Bools, Floats, Ints
+from protsift.core.messages import listing, note, warn
 from protsift.core.names import fold_value
 from protsift.design import Samples, is_fraction_name
 from protsift.quant.normalisation import log2_shifts
-from protsift.quant.rollup import Values
+from protsift.quant.rollup import Parts, Values
 from protsift.quant.unchanged import FEWEST_PROTEINS
 from protsift.stats import MAD_OF_A_NORMAL
 
@@ -31,8 +31,8 @@ def joined_runs(
     design: pd.DataFrame,
     proteins: Ints,
     normalise: str,
-) -> Values:
-    """The values by sample, from values whose samples are runs.
+) -> tuple[Values, Parts | None]:
+    """The values by sample, from values whose samples are runs. Also the fractions, if a sample lacks one.
 
     The `design` has a row for each run. `proteins` is equal for the ions of the same proteins.
     """
@@ -47,11 +47,38 @@ def joined_runs(
     means = np.log2(arrays.group_mean(place, np.exp2(by_run.less(shifts).log2)))
     first = arrays.one_of_each(place)
     ion, run = by_run.ion[first], repeated[by_run.sample[first]]
-    if normalise != "none" and len(set(repeated)) > len(set(sample_of_run)):
-        fraction = _fractions(by_run, of_run, sample_of_run, repeated) if stated is None else stated
-        values = Values(ion, sample_of_run[run], means, len(samples))
-        means = means - _loading(values, fraction[run], samples, proteins, normalise)
-    return Values.summed(ion, sample_of_run[run], np.exp2(means), len(samples))
+    values, parts = Values(ion, sample_of_run[run], means, len(samples)), None
+    if len(set(repeated)) > len(set(sample_of_run)):
+        fraction = (_fractions(by_run, of_run, sample_of_run, repeated) if stated is None else stated)[run]
+        if normalise != "none":
+            means = means - _loading(values, fraction, samples, proteins, normalise)
+        parts, is_whole = _lost_fractions(values, fraction, samples)
+        values = Values(ion[is_whole], values.sample[is_whole], means[is_whole], len(samples))
+    return Values.summed(values.ion, values.sample, np.exp2(values.log2), len(samples)), parts
+
+
+def _lost_fractions(values: Values, fraction: Ints, samples: Samples) -> tuple[Parts | None, Bools]:
+    """Each ion's main fraction, if some sample lacks one. And per value, whether its sample has that.
+
+    Else the value is only what spills over into a neighbour. A sample with few fractions was split otherwise,
+    and keeps its values.
+    """
+    has = arrays.incidence(fraction, values.sample, (fraction.max(initial=0) + 1, len(samples)))
+    counts = arrays.occurrence(has)
+    if not (lacking := (counts > 0) & (counts < np.count_nonzero(arrays.row_sizes(has)))).any():
+        return None, np.ones(len(fraction), dtype=bool)
+    warn(
+        f"These samples lack a fraction that others have: {listing(np.array(samples.names)[lacking], 10)}. "
+        "The ions of that fraction are compared without them."
+    )
+    own = arrays.group_ids(values.ion, fraction)
+    first = arrays.one_of_each(own)
+    strongest_first = first[np.lexsort((-arrays.group_mean(own, values.log2).round(9), values.ion[first]))]
+    main = fraction[strongest_first[arrays.run_starts(values.ion[strongest_first])]]
+    is_whole = (has.toarray()[main[values.ion], values.sample] > 0) | (2 * counts <= has.shape[0])[
+        values.sample
+    ]
+    return Parts(arrays.incidence(np.arange(len(main)), main, (len(main), has.shape[0])), has), is_whole
 
 
 def _repeats(

@@ -21,7 +21,7 @@ from protsift.quant.detection import Detection
 from protsift.quant.intensity_tests import RowTest, has_replicates
 from protsift.quant.interference import Interference
 from protsift.quant.normalisation import across_plexes
-from protsift.quant.rollup import Levels, Rollup, roll_up
+from protsift.quant.rollup import Levels, Parts, Rollup, roll_up
 from protsift.stats import Estimate, adjusted_p, z_of
 
 _AS_GOOD_AS_NONE = (
@@ -60,7 +60,7 @@ class IntensityModel:
 
     def test(self, contrast: Contrast, contrasts: Contrasts) -> list[Tested]:
         """B versus A, for the groups and their peptide groups, under each scale that fits."""
-        test, interference, scales = self._test(contrast)
+        test, interference, scales = self._test(contrast, contrasts)
         return [self._tested_at(test, interference, centres[0], contrasts) for centres in scales]
 
     def _tested_at(self, test: RowTest, interference: Floats, centre: float, contrasts: Contrasts) -> Tested:
@@ -109,7 +109,7 @@ class IntensityModel:
 
     def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
         """One test per group for any difference, under each scale that fits."""
-        test, interference, scales = self._test(contrast)
+        test, interference, scales = self._test(contrast, contrasts)
         psms, found = self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)]), []
         for centres in scales:
             log_p, levels = test.of_any(interference, centres)
@@ -134,14 +134,14 @@ class IntensityModel:
                 least = np.fmin(least, np.where(alone.variance < np.inf, alone.log_p(), np.nan))
         return np.asarray(least + np.log(len(centres)))
 
-    def _test(self, contrast: Contrast) -> tuple[RowTest, Floats, list[Floats]]:
+    def _test(self, contrast: Contrast, contrasts: Contrasts) -> tuple[RowTest, Floats, list[Floats]]:
         """The test of all rows, the variance that replicates do not show, and the centres."""
         test = RowTest(self._rows.rollup.levels, contrast, self._typical)
         first, *others = (contrast.samples[side] for side in contrast.sides)
         between = [self._interference.variances(first, other, self._typical) for other in others]
         interference = np.mean(between, axis=0)
         if self._abundances.scaling.name == "robust":
-            scales = test.centres(interference, self._abundances.shifts)
+            scales = test.centres(interference, self._abundances.shifts, contrasts.warnings)
             # In a table of proteins, no peptides show it.
             return test, interference + (0 if interference.any() else test.systematic(scales[0])), scales
         return test, interference, [np.zeros(contrast.model.tested)]
@@ -152,7 +152,8 @@ class IntensityModel:
             plex = np.unique(contrasts.columns.get(PLEX, abundances.samples.plex), return_inverse=True)[1]
             ions = arrays.incidence(rollup.row, rollup.ion, (len(self._log2), len(abundances.peptide)))
             cell = arrays.group_ids(plex, contrasts.matrix.cells)
-            self._detection = Detection(abundances.measured, abundances.shifts, ions, cell)
+            parts = abundances.fractions or Parts.of_plexes(abundances.measured, plex)
+            self._detection = Detection(abundances.measured, abundances.shifts, ions, cell, parts)
         return self._detection
 
     def _quantities(self, contrast: Contrast) -> dict[str, Any]:

@@ -12,10 +12,10 @@ import numpy as np
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints
 from protsift.quant import variation
-from protsift.quant.contrasts import Contrast
+from protsift.quant.contrasts import Contrast, ContrastWarnings
 from protsift.quant.interference import DEGREES_OF_INTERFERENCE
 from protsift.quant.rollup import Levels
-from protsift.quant.unchanged import FEWEST_PROTEINS, centres_of_changes
+from protsift.quant.unchanged import FEWEST_PROTEINS, TOO_FEW, centres_of_changes, too_few_in_common
 from protsift.stats import Estimate, Variances, cautious_prior, log_f_tail, ratio, z_of
 
 _ROWS_AT_AN_END = 25  # among which a fit is flat. A lone row beyond the others would get any variance
@@ -64,13 +64,18 @@ class RowTest:
         identity = np.eye(model.samples)
         return model.fit(identity, np.ones_like(identity), np.ones(len(model.replicates))).effects.round(9)
 
-    def centres(self, interference: Floats, shifts: Floats) -> list[Floats]:
+    def centres(self, interference: Floats, shifts: Floats, warnings: ContrastWarnings) -> list[Floats]:
         """The effects that the unchanged rows have. Others follow if they fit about as well.
 
         `shifts` are what scaling has taken off the samples of the study.
         """
         fit, unscaled = self._fit, -(self.weights_of_samples * shifts[self.contrast.samples]).sum(axis=1)
         rows = self._typical & (np.count_nonzero(fit.information, axis=0) == self.contrast.differences)
+        if too_few_in_common(int(rows.sum()), int((self._typical & fit.weights.any(axis=0)).sum())):
+            warnings.add(
+                self.contrast.name, TOO_FEW, "They are not scaled to each other, as with --normalise within."
+            )
+            return [unscaled]
         if rows.sum() < FEWEST_PROTEINS:
             return [0 * unscaled]
         variances = ratio(np.nan_to_num(self._scale.variances, nan=1), fit.information) + interference

@@ -31,7 +31,7 @@ from protsift.psms import columns
 from protsift.psms.columns import LARGEST_LOG, channels_by_run, intensity_columns
 from protsift.psms.tags import Tags
 from protsift.quant.fractions import joined_runs
-from protsift.quant.rollup import Values
+from protsift.quant.rollup import Parts, Values
 
 _FEWEST_TO_TELL = 20
 _FAR_BELOW = 10  # the factor between a placeholder and the smallest value that was measured
@@ -41,6 +41,7 @@ class Ions(NamedTuple):
     samples: Samples
     values: Values
     rows: Ints  # per ion, one of its rows in the table
+    fractions: Parts | None = None  # where some sample lacks one
 
 
 def ions_of(table: pd.DataFrame, rows: Ints, design: pd.DataFrame | None, normalise: str = "none") -> Ions:
@@ -204,14 +205,15 @@ def _label_free(table: pd.DataFrame, rows: Ints, design: pd.DataFrame, normalise
     row_of_ion = rows[arrays.one_of_each(ion)]
     del rows, ion, is_a_peak
     sample_of_run = pd.Index(samples.names).get_indexer(pd.Index(sample_of_each_run(own_design)))
+    fractions = None
     if len(np.unique(sample_of_run)) == len(sample_of_run):
         order = arrays.ordering(arrays.group_ids(by_run.ion, sample_of_run[by_run.sample]))
         sample = sample_of_run[by_run.sample[order]].astype(np.int32)
         values = Values(by_run.ion[order].astype(np.int32), sample, by_run.log2[order], len(samples))
     else:
         proteins = arrays.encode(table["proteins"])[0][row_of_ion]
-        values = joined_runs(by_run, sample_of_run, samples, own_design, proteins, normalise)
-    return Ions(samples, values, row_of_ion)
+        values, fractions = joined_runs(by_run, sample_of_run, samples, own_design, proteins, normalise)
+    return Ions(samples, values, row_of_ion, fractions)
 
 
 def _intensities(table: pd.DataFrame, run: Ints, own_design: pd.DataFrame) -> Floats:

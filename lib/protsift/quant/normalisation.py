@@ -18,7 +18,7 @@ from protsift.design import Samples
 from protsift.linear_models import TwoWay
 from protsift.quant.comparison import Scaling
 from protsift.quant.rollup import Values, roll_up
-from protsift.quant.unchanged import centres_of_changes
+from protsift.quant.unchanged import centres_of_changes, too_few_in_common
 from protsift.stats import MAD_OF_A_NORMAL, cautious_prior, mode, ratio
 
 _FEWEST_FOR_A_MAJORITY, _FEW_GROUPS = 3, 30
@@ -107,7 +107,7 @@ def _between_conditions(values: Values, samples: Samples, protein: Ints) -> Floa
     in_plex = arrays.group_ids(ion, plex[sample])
     partner = arrays.group_max(in_plex, np.where(is_fullest[sample], np.arange(len(ion)), -1.0))[in_plex]
     compared = np.flatnonzero((partner >= 0) & ~is_fullest[sample])
-    shifts = np.zeros(cell.max() + 1)
+    shifts, count = np.zeros(cell.max() + 1), np.count_nonzero(np.bincount(protein[ion]))
     for places in arrays.split_by(cell[sample[compared]]):
         here = compared[places]
         there, (proteins, of) = partner[here].astype(int), np.unique(protein[ion[here]], return_inverse=True)
@@ -115,7 +115,8 @@ def _between_conditions(values: Values, samples: Samples, protein: Ints) -> Floa
             arrays.group_mean(of, one)
             for one in (means[here] - means[there], 1 / sizes[here] + 1 / sizes[there])
         )
-        shifts[cell[sample[here[0]]]] = centres_of_changes(changes, variances[proteins] * times)[0].change
+        if not too_few_in_common(len(proteins), count):
+            shifts[cell[sample[here[0]]]] = centres_of_changes(changes, variances[proteins] * times)[0].change
     return np.asarray(shifts[cell] - arrays.group_mean(plex, shifts[cell])[plex])
 
 

@@ -125,6 +125,8 @@ def _far_out(samples: Samples, distances: Floats, batches: list[Ints]) -> Iterat
         nearest[alone & (alone.mean() <= 0.5)] = np.nan
     columns = [np.array(values) for values in samples.columns.values()]
     for sample, others in enumerate(samples.are_replicates):
+        if others.any() and np.isnan(distances[sample, others]).all():  # as in a control with few proteins
+            continue
         usual = np.maximum(_middle(nearest[others]), _middle(nearest))  # some conditions vary more
         if nearest[sample] > _FAR * usual:  # and so may some days, or the levels of any other column
             alike = ((values == values[sample]) & (np.arange(len(values)) != sample) for values in columns)
@@ -247,15 +249,16 @@ def _middle(values: Floats) -> float:
 
 def sparse_samples(sizes: Ints, are_replicates: Bools) -> dict[int, float]:
     """The samples with under half as many values as their replicates, and how many those usually have."""
-    usual = [float(np.median(sizes[others])) if others.any() else 0 for others in are_replicates]
+    usual = [_middle(1.0 * sizes[others]) if others.any() else 0 for others in are_replicates]
     return {sample: many for sample, many in enumerate(usual) if sizes[sample] < min(many / 2, many - FEWEST)}
 
 
 def _standardised(log2: Floats, conditions: Ints, blocks: list[Ints]) -> Floats:
     """Around each protein's mean, in units of the variation between replicates, less the `blocks`."""
     known = 1.0 * ~np.isnan(log2)
-    # The samples were normalised by their labels, which are in doubt here.
-    log2 = log2 - pd.DataFrame(log2 - row_means(log2)[:, None]).median().to_numpy()
+    # The samples were normalised by their labels, which are in doubt here. A median would jump
+    # between the background and the binders of a pull-down.
+    log2 = log2 - pd.DataFrame(log2 - row_means(log2)[:, None]).mean().to_numpy()
     left = Model.of_blocks(len(conditions), blocks).fit(log2.T, known.T).residuals.T * known
     fit = Model.of_blocks(len(conditions), [conditions]).fit(left.T, known.T)
     variances = ratio((fit.residuals**2 * fit.weights).sum(axis=0), fit.degrees)

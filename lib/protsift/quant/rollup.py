@@ -76,6 +76,19 @@ class Values:
         return Values(self.ion, self.sample, self.log2 - shifts[self.sample], self.samples)
 
 
+class Parts(NamedTuple):
+    """The plexes or fractions of a study. An ion can only be missed by a sample that has one of its parts."""
+
+    of_ions: Matrix  # ion by part
+    samples: Matrix  # part by sample
+
+    @classmethod
+    def of_plexes(cls, values: Values, plex: Ints) -> "Parts":
+        """An ion that a whole plex lacks may just not have been chosen for fragmentation."""
+        of_ions = arrays.incidence(values.ion, plex[values.sample], (len(values.sizes), plex.max() + 1))
+        return cls(of_ions, arrays.incidence(plex, np.arange(len(plex)), (plex.max() + 1, len(plex))))
+
+
 class _Trend(NamedTuple):
     """A variance as a function of something, from the medians of squared residuals in bins."""
 

@@ -12,6 +12,7 @@ import numpy as np
 from protsift.arrays import Floats
 
 FEWEST_PROTEINS = 10  # that can show a common ratio
+TOO_FEW = "The conditions have too few proteins in common for robust normalisation"
 _MOST_PROTEINS = 1500  # more would not move the spike to another place
 _SMOOTH = 0.4  # the rest is normal curves that are so far apart, and so wide beside the error, in log2
 _LEAST_ERROR = 0.05  # even unchanged proteins differ by so much
@@ -23,6 +24,11 @@ _USUAL_LOADING = 2  # in log2. A spike that needs so much more scaling than anot
 _PLACES = 3  # that are tried
 _UNLIKELY, _ABOUT_AS_WELL = 3, 0.3  # a rival is behind by less log likelihood, or by less of the best's gain
 _STEPS = 20
+
+
+def too_few_in_common(common: int, proteins: int) -> bool:
+    """The few proteins that a clean control has may be binders that leak. A small panel has no others."""
+    return common < min(FEWEST_PROTEINS, proteins / 2)
 
 
 class Centre(NamedTuple):

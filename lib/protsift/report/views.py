@@ -293,7 +293,7 @@ def _changes(contents: Contents) -> list[Tile]:
     detail = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")
     tiles = [Tile(in_any(_is_tested_change), "changed", detail, "changes")]
     if one_sided := in_any(lambda rows: rows["call"].isin(calls.ONE_SIDED)):
-        detail = "with no value on the other side of a contrast"
+        detail = "calls with no value on the other side of a contrast"
         tiles.append(Tile(one_sided, "one-sided", detail, "changes"))
     return tiles
 
