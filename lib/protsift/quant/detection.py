@@ -253,9 +253,8 @@ class _Likelihood:
         from scipy.ndimage import gaussian_filter1d  # slow to import, and counts do not need it
 
         times = unchanged @ self._kinds
-        below, at, above = (times[:, None] * np.log(self._at(centre + _CHANGES[_NONE - 1 : _NONE + 2]))).sum(
-            axis=0
-        )
+        close_by = self._at(centre + np.array([-_STEP, 0, _STEP]))
+        below, at, above = (times[:, None] * np.log(close_by)).sum(axis=0)
         curvature = max(2 * at - above - below, 0) + (_STEP / _DEPTH) ** 2
         centre = round(centre + _STEP * (above - below) / (2 * curvature), 6)
 

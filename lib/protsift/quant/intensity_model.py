@@ -24,9 +24,7 @@ from protsift.quant.normalisation import across_plexes
 from protsift.quant.rollup import Levels, Parts, Rollup, roll_up
 from protsift.stats import Estimate, adjusted_p, z_of
 
-_AS_GOOD_AS_NONE = (
-    0.5  # a log2 change that stays below this by a standard error calibrates the missing values
-)
+_AS_GOOD_AS_NONE = 0.5  # in log2. Rows that surely change by less calibrate the missing values
 _LEAST_DIFFERENCE = float(np.log2(1.5))  # between two changes. Weak ions compress a change by less
 
 
@@ -68,17 +66,15 @@ class IntensityModel:
         estimate = measured = test.of_effect(interference, centre)
         is_a_bound = np.zeros(len(interference), dtype=bool)
         if has_replicates(contrast):
-            unchanged = self._typical & (
-                np.abs(measured.change) + np.sqrt(measured.variance) < _AS_GOOD_AS_NONE
-            )
+            largest = np.abs(measured.change) + np.sqrt(measured.variance)
+            unchanged = self._typical & (largest < _AS_GOOD_AS_NONE)
             missing = self._detected(contrasts).of(contrast, test.weights_of_samples[0], centre, unchanged)
             estimate, is_a_bound = missing.joined(measured, test.of_replicates())
         change, log_p = estimate.change, estimate.log_p(contrast.threshold(self._comparison.min_fold_change))
         low, high = _interval(estimate, is_a_bound)
         z, further = np.sign(change) * z_of(log_p) + 0.0, self._quantities(contrast)
-        only_in = (
-            np.sign(further["samples_b"]) - np.sign(further["samples_a"])
-        ) * contrast.effect.is_of_levels
+        only_in = np.sign(further["samples_b"]) - np.sign(further["samples_a"])
+        only_in *= contrast.effect.is_of_levels
         psms = [self._psms(contrast.samples[side]) for side in contrast.sides]
 
         def changes(rows: Ints, psms: list[Floats], marks: dict[str, Any]) -> Changes:
@@ -100,10 +96,8 @@ class IntensityModel:
         held = self._abundances.counts.held_by(self._groups)
         peptide_groups = changes(self._rows.of_peptide_group[held], psms, {})
 
-        own_ions_agree = (
-            calls.own_direction(z, log_p, self._comparison.own_alpha)[self._groups] * groups.z > 0
-        )
-        is_supported = self._has_own_ions & (own_ions_agree | (self._tested == self._groups))
+        by_own_ions = calls.own_direction(z, log_p, self._comparison.own_alpha)[self._groups]
+        is_supported = self._has_own_ions & ((by_own_ions * groups.z > 0) | (self._tested == self._groups))
         name = "moderated" if has_replicates(contrast) else calls.NO_TEST
         return Tested(name, self._abundances.scaling.name, groups, peptide_groups, is_supported)
 
@@ -142,7 +136,7 @@ class IntensityModel:
         interference = np.mean(between, axis=0)
         if self._abundances.scaling.name == "robust":
             scales = test.centres(interference, self._abundances.shifts, contrasts.warnings)
-            # In a table of proteins, no peptides show it.
+            # A table of proteins has no peptides to show interference.
             return test, interference + (0 if interference.any() else test.systematic(scales[0])), scales
         return test, interference, [np.zeros(contrast.model.tested)]
 

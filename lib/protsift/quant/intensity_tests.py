@@ -72,10 +72,8 @@ class RowTest:
         fit, unscaled = self._fit, -(self.weights_of_samples * shifts[self.contrast.samples]).sum(axis=1)
         rows = self._typical & (np.count_nonzero(fit.information, axis=0) == self.contrast.differences)
         if too_few_in_common(int(rows.sum()), int((self._typical & fit.weights.any(axis=0)).sum())):
-            warnings.add(
-                self.contrast.name, TOO_FEW, "They are not scaled to each other, as with --normalise within."
-            )
-            return [unscaled]
+            advice = "They are scaled through any third condition, or else as by --normalise within."
+            warnings.add(self.contrast.name, TOO_FEW, advice)
         if rows.sum() < FEWEST_PROTEINS:
             return [0 * unscaled]
         variances = ratio(np.nan_to_num(self._scale.variances, nan=1), fit.information) + interference
@@ -122,7 +120,7 @@ class RowTest:
             levels[is_absent] = np.nan
         return difference.log_p(interference), levels.T
 
-    def _any(self, centres: Floats) -> tuple["_Difference", Floats]:
+    def _any(self, centres: Floats) -> tuple[_Difference, Floats]:
         """All effects at once, and each by itself, less their `centres`."""
         fit, model = self._fit, self.contrast.model
         if model.tested == 1:  # which needs no new fit
@@ -136,9 +134,8 @@ class RowTest:
         precision = np.where(
             count > 0, fit.information.min(axis=0, where=fit.information > 0, initial=np.inf), np.nan
         )
-        return _Difference(
-            fit.explained / count.clip(1) / precision, scale / precision, 1.0 * count, degrees
-        ), fit.effects
+        square = fit.explained / count.clip(1) / precision
+        return _Difference(square, scale / precision, 1.0 * count, degrees), fit.effects
 
     @cached_property
     def _scale(self) -> Variances:

@@ -107,7 +107,7 @@ def _between_conditions(values: Values, samples: Samples, protein: Ints) -> Floa
     in_plex = arrays.group_ids(ion, plex[sample])
     partner = arrays.group_max(in_plex, np.where(is_fullest[sample], np.arange(len(ion)), -1.0))[in_plex]
     compared = np.flatnonzero((partner >= 0) & ~is_fullest[sample])
-    shifts, count = np.zeros(cell.max() + 1), np.count_nonzero(np.bincount(protein[ion]))
+    shifts, count = np.zeros(cell.max() + 1), len(np.unique(protein[ion]))
     for places in arrays.split_by(cell[sample[compared]]):
         here = compared[places]
         there, (proteins, of) = partner[here].astype(int), np.unique(protein[ion[here]], return_inverse=True)

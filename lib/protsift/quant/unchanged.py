@@ -47,7 +47,6 @@ def centres_of_changes(changes: Floats, variances: Floats, at_equal_loading: flo
     variances = variances[order] + _LEAST_ERROR**2
     some = slice(None, None, 1 + len(order) // _MOST_PROTEINS)
     mixture = _Mixture(changes[some], variances[some])
-
     found = list(map(mixture.with_spike, mixture.likely_places(at_equal_loading)))
     least_scaling = min((abs(one.change - at_equal_loading) for one in found if one.gain > 0), default=np.inf)
 
