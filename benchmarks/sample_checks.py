@@ -24,6 +24,8 @@ STUDIES = {
     "intensities/three_species": ("--intensities", "skyline.tsv.gz"),
     "intensities/three_labs": ("--intensities", "peptides.tsv.gz"),
     "intensities/tmt_three_plexes": ("--intensities", "discoverer_psms.txt.gz"),
+    "studies/er_pulldown": ("--intensities", "peptides.tsv.gz"),
+    "studies/ubiquitin_chains": ("--intensities", "proteinGroups.txt.gz"),
 }
 
 

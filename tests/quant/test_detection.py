@@ -67,6 +67,19 @@ def test_a_bound_is_mostly_below_the_true_change(rng):
     assert found.index[: len(gone)].equals(gone.index)
 
 
+def test_bounds_hold_where_ions_come_or_go_in_all_replicates_at_once(rng):
+    """Each ion has a sharp limit of its own, so the replicates show little of how steep that is."""
+    truth, protein = np.where(np.arange(1500) < 500, -2.0, 0), np.repeat(np.arange(1500), 3)
+    levels = rng.normal(22, 1.5, (1500, 1))[protein] + rng.normal(0, 0.5, (4500, 1))
+    log2 = levels + np.outer(truth[protein], [0, 0, 0, 1, 1, 1]) + rng.normal(0, 0.2, (4500, 6))
+    values = 2**log2 * (log2 > rng.normal(19.5, 2, (4500, 1)))
+    found = changes(long(*zip((f"P{n}" for n in protein), values, strict=True)), "aaabbb")
+    gone = found[found["call"] == "only_a"]
+    assert len(gone) > 10
+    assert (gone["ci_high"] > -2).mean() >= 0.9
+    assert gone["log2_fold_change"].median() >= -2.5
+
+
 @pytest.mark.parametrize("stray", [2**19, 2**25, 2**28])
 def test_one_stray_value_in_the_control_does_not_hide_a_binder(rng, stray):
     ions = noisy(rng, "A", np.repeat([0, STRONG], 3), 6)

@@ -51,6 +51,12 @@ def test_spike_ins(data, cli, study, least_true, most_false, least_ranked):
     assert score.ranked >= least_ranked
 
 
+def test_the_intervals_of_proteins_that_vanish_hold_their_changes(data, cli):
+    """These ions come and go far more sharply than the replicates show."""
+    cli("run", *DIA_HYE.arguments(data), "--no-report", "--output-dir", ".")
+    assert DIA_HYE.score(data, read("differential.tsv").query("call in ['only_a', 'only_b']")).held >= 0.85
+
+
 def test_replicates_against_replicates_give_next_to_no_calls(data):
     calls = calls_among_replicates(data)
     assert len(calls) == 15

@@ -45,7 +45,8 @@ def test_the_genotypes_effect_is_the_mean_over_the_treatments(run):
     changes = run("arid1a_tamoxifen", "--design-formula", "~ genotype * treatment")
     row = changes.set_index(["group", "effect"]).loc["O14497", "genotype"]
     assert list(row[["condition_a", "condition_b", "call"]]) == ["WT", "KO", "down"]
-    assert row["log2_fold_change"] == pytest.approx(-1.63, abs=0.1)  # limma's (`make designs`)
+    # limma's change, by `make designs`. It does not weigh the weak values of the knock-outs less.
+    assert row["log2_fold_change"] == pytest.approx(-1.65, rel=0.1)
     assert list(changes["effect"].unique()) == ["genotype", "treatment", "genotype:treatment"]
 
 
@@ -77,7 +78,7 @@ def test_maxquants_rows_stand_but_for_decoys_and_sites(run, data):
 
 
 def test_a_table_of_proteins_is_tested_about_as_well_as_by_limma(run, data):
-    """On the same table limma makes 80 true calls and 14 false ones (`make spike-ins`)."""
+    """On the same table limma makes 78 true calls and 19 false ones (`make spike-ins`)."""
     score = UPS_IN_YEAST_PROTEINS.score(data, run("ups_in_yeast_proteins"))
     assert score.true >= 76
     assert score.false <= 14

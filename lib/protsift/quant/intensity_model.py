@@ -69,6 +69,7 @@ class IntensityModel:
             largest = np.abs(measured.change) + np.sqrt(measured.variance)
             unchanged = self._typical & (largest < _AS_GOOD_AS_NONE)
             missing = self._detected(contrasts).of(contrast, test.weights_of_samples[0], centre, unchanged)
+            missing = missing.at_the_scale_of(measured, self._typical)
             estimate, is_a_bound = missing.joined(measured, test.of_replicates())
         change, log_p = estimate.change, estimate.log_p(contrast.threshold(self._comparison.min_fold_change))
         low, high = _interval(estimate, is_a_bound)
