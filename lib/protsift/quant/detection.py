@@ -40,6 +40,7 @@ _DEPTH = 0.3  # of how much deeper one side was measured than the curve says
 _FEWEST_IONS = 20  # that count as much as the guess that a tenth come or go by themselves
 _UNLIKELY = np.log(20)  # a change that is so much less likely than the best is ruled out
 _CLEAR, _TRUST = 3, 10  # the z of a measured change that shows the slope, and the weight of the curve's own
+_NO_STRAYS = 10  # so many are too many to be strays
 _CHANCE_OF_A_STRAY = 0.04  # which is a wrong match or a wrong peak
 _COST_OF_A_STRAY = 3  # in squared standard errors
 
@@ -101,7 +102,7 @@ class Missing(NamedTuple):
         They cannot show that it is flatter, since a row that vanishes has no measured change.
         """
         change, variance, degrees = self.estimate
-        rows = among & (measured.change**2 > _CLEAR**2 * measured.variance)
+        rows = among & (measured.change**2 > _CLEAR**2 * measured.variance) & (self.strays > _NO_STRAYS)
         x, y, weights = measured.change[rows], change[rows], 1 / variance[rows]
         steeper = max(((weights * x * y).sum() + _TRUST) / ((weights * x * x).sum() + _TRUST), 1)
         return self._replace(estimate=Estimate(change / steeper, variance / steeper**2, degrees))
