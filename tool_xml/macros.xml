@@ -15,6 +15,9 @@
     <xml name="smyth2004">
         <citation type="doi">10.2202/1544-6115.1027</citation>
     </xml>
+    <xml name="li2023">
+        <citation type="doi">10.1093/bioinformatics/btad200</citation>
+    </xml>
     <xml name="zhang2007">
         <citation type="bibtex">@misc{zhang2007, author={Zhang, Bing and Chambers, Matthew C. and Tabb, David L.}, year={2007}, title={Proteomic parsimony through bipartite graph analysis improves accuracy and transparency}, note={J Proteome Res}}</citation>
     </xml>

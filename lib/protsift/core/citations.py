@@ -25,6 +25,14 @@ CITATIONS = {
         "Stat Appl Genet Mol Biol",
         "10.2202/1544-6115.1027",
     ),
+    "li2023": Citation(
+        "Li, Mengbo and Smyth, Gordon K.",
+        2023,
+        "Neither random nor censored: estimating intensity-dependent probabilities for missing values in "
+        "label-free proteomics",
+        "Bioinformatics",
+        "10.1093/bioinformatics/btad200",
+    ),
     "zhang2007": Citation(
         "Zhang, Bing and Chambers, Matthew C. and Tabb, David L.",
         2007,

@@ -252,7 +252,7 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         if tests_missing_values:
             yield (
                 "Missing values counted as evidence in that test, by the probability of detection at each "
-                "intensity (Li and Smyth 2023)."
+                "intensity (Li 2023)."
             )
     else:
         is_of_first_release = "blocks" not in contrasts[0]

@@ -4,12 +4,13 @@ const listing = { asked: null, filter: 0, contrast: 0, sort: column.psms ? COUNT
 const isCalled = (one, ...calls) => (row) => calls.includes(callOf(one, row));
 const inContrast = (...calls) => (row) => isCalled(contrasts[listing.contrast], ...calls)(row);
 const anyHas = (...calls) => contrasts.some((one) => rowIds.some(isCalled(one, ...calls)));
+const [RISES, FALLS] = [["up", "only_b"], ["down", "only_a"]];
 const FILTERS = [
   ["All proteins", () => true],
-  contrasts.length > 0 && ["Changed", inContrast("up", "down")],
-  contrasts.length > 0 && ["Up", inContrast("up")],
-  contrasts.length > 0 && ["Down", inContrast("down")],
-  contrasts.length > 1 && ["Changed in any contrast", (row) => contrasts.some((one) => isCalled(one, "up", "down")(row))],
+  contrasts.length > 0 && ["Changed", inContrast(...RISES, ...FALLS)],
+  contrasts.length > 0 && ["Up", inContrast(...RISES)],
+  contrasts.length > 0 && ["Down", inContrast(...FALLS)],
+  contrasts.length > 1 && ["Changed in any contrast", (row) => contrasts.some((one) => isCalled(one, ...RISES, ...FALLS)(row))],
   anyHas("only_a", "only_b") && ["Measured in one condition only", inContrast("only_a", "only_b")],
   anyHas("shared") && ["Significant only by shared peptides", inContrast("shared")],
   HAS_PEPTIDES && ["Clusters", isCluster],
