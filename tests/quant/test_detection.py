@@ -4,7 +4,7 @@ import pytest
 from scipy import special
 
 from devtools.simulate.intensities import IntensityPlan, simulate_intensities
-from intensity_support import changes, long, near_the_limit, noisy, scored, unchanged
+from intensity_support import abundances, changes, long, near_the_limit, noisy, scored, unchanged
 from protsift import quant
 from protsift.quant.calls import with_calls
 from protsift.quant.detection import Curve
@@ -186,6 +186,17 @@ def test_a_fraction_that_was_not_run_is_no_absence(rng, caplog, lost, is_named):
     design = design_of(condition, sample=sample, **({"fraction": fraction} if is_named else {}))
     assert (changes(long(*ions), design)["call"] != "none").sum() <= 2
     assert "lack a fraction that others have: u, v" in caplog.text
+
+
+def test_a_sample_that_was_cut_into_fewer_fractions_keeps_all_its_ions(rng, caplog):
+    place = {name: rng.random() for name in map("P{}".format, range(200))}
+    ions = [
+        (name, np.append(np.eye(4)[int(4 * at)], np.eye(3)[int(3 * at)]) * 2 ** rng.normal(20, 0.1))
+        for name, at in place.items()
+    ]
+    design = design_of("aaaabbb", sample="uuuuvvv", fraction="1234123")
+    assert abundances(long(*ions), design).notna().all(axis=None)
+    assert "lack a fraction" not in caplog.text
 
 
 def test_absence_from_one_condition_is_a_difference_among_all(rng):

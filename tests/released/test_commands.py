@@ -71,6 +71,8 @@ def assert_same_content(stored: Path, new: Path) -> None:
                 assert not (found[name].isna() & expected[name].notna()).any(), stored.name
                 assert not (found[name] * expected[name] < -0.01).any(), stored.name
                 assert not (found[name] - expected[name]).abs().median() > 0.05, stored.name
+            for name in expected.filter(["highest", "lowest"]):  # without a difference, those are ties
+                found[name] = found[name].where(expected["p_adjusted"] <= 0.05, expected[name])
             expected = expected.drop(columns=expected.filter(regex=OF_THE_TESTS).columns)
             found = found[expected.columns]
         rtol = SCALED_ANEW if is_of_abundances(stored, expected) else 1e-5

@@ -18,7 +18,7 @@ from protsift.design import Samples, is_fraction_name
 from protsift.quant.normalisation import log2_shifts
 from protsift.quant.rollup import Parts, Values
 from protsift.quant.unchanged import FEWEST_PROTEINS
-from protsift.stats import MAD_OF_A_NORMAL
+from protsift.stats import MAD_OF_A_NORMAL, ratio
 
 _LEAST_OVERLAP = 0.3  # of the ions of the run that has fewer
 _MOST_SCATTER = 1.0  # the standard deviation of the log2 ratios between repeats
@@ -58,27 +58,29 @@ def joined_runs(
 
 
 def _lost_fractions(values: Values, fraction: Ints, samples: Samples) -> tuple[Parts | None, Bools]:
-    """Each ion's main fraction, if some sample lacks one. And per value, whether its sample has that.
+    """Each ion's main fraction, if some sample has lost one. And per value, whether its sample has that.
 
-    Else the value is only what spills over into a neighbour. A sample with few fractions was split otherwise,
-    and keeps its values.
+    Else the value is only what spills over into a neighbour. A sample that was just cut otherwise has no run
+    of some fractions either, but it has their ions.
     """
-    has = arrays.incidence(fraction, values.sample, (fraction.max(initial=0) + 1, len(samples)))
-    counts = arrays.occurrence(has)
-    if not (lacking := (counts > 0) & (counts < np.count_nonzero(arrays.row_sizes(has)))).any():
+    shape = fraction.max(initial=0) + 1, len(samples)
+    has_a_run = arrays.incidence(fraction, values.sample, shape).toarray() > 0
+    if has_a_run.all():
         return None, np.ones(len(fraction), dtype=bool)
-    warn(
-        f"These samples lack a fraction that others have: {listing(np.array(samples.names)[lacking], 10)}. "
-        "The ions of that fraction are compared without them."
-    )
     own = arrays.group_ids(values.ion, fraction)
     first = arrays.one_of_each(own)
     strongest_first = first[np.lexsort((-arrays.group_mean(own, values.log2).round(9), values.ion[first]))]
     main = fraction[strongest_first[arrays.run_starts(values.ion[strongest_first])]]
-    is_whole = (has.toarray()[main[values.ion], values.sample] > 0) | (2 * counts <= has.shape[0])[
-        values.sample
-    ]
-    return Parts(arrays.incidence(np.arange(len(main)), main, (len(main), has.shape[0])), has), is_whole
+    of_ions = arrays.incidence(np.arange(len(main)), main, (len(main), shape[0]))
+    ions = np.bincount(main, minlength=shape[0])[:, None]
+    found = (of_ions.T @ arrays.incidence(values.ion, values.sample, (len(main), len(samples)))).toarray()
+    usual = ratio((found * has_a_run).sum(axis=0), (ions * has_a_run).sum(axis=0))
+    is_lost = ~has_a_run & (2 * found < usual * ions)
+    if not is_lost.any():
+        return None, np.ones(len(fraction), dtype=bool)
+    names = listing(np.array(samples.names)[is_lost.any(axis=0)], 10)
+    warn(f"These samples lack a fraction that others have: {names}. Its ions are compared without them.")
+    return Parts(of_ions, arrays.binary(1 * ~is_lost)), ~is_lost[main[values.ion], values.sample]
 
 
 def _repeats(
