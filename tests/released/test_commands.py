@@ -56,8 +56,10 @@ def names_in(path: Path) -> set[str]:
     return set()
 
 
-def is_of_abundances(path: Path, rows: pd.DataFrame) -> bool:
-    return "abundances" in path.name or any(name.startswith("abundance") for name in rows)
+def columns_of_abundances(path: Path, rows: pd.DataFrame) -> list[str]:
+    beside = path if "abundances" in path.name else path.with_name("abundances.tsv")
+    samples = list(table(beside).columns[1:]) if beside.exists() and "counts" not in path.name else []
+    return [name for name in rows if name.startswith("abundance") or name in samples]
 
 
 def assert_same_content(stored: Path, new: Path) -> None:
@@ -75,10 +77,16 @@ def assert_same_content(stored: Path, new: Path) -> None:
                 found[name] = found[name].where(expected["p_adjusted"] <= 0.05, expected[name])
             expected = expected.drop(columns=expected.filter(regex=OF_THE_TESTS).columns)
             found = found[expected.columns]
-        rtol = SCALED_ANEW if is_of_abundances(stored, expected) else 1e-5
-        pd.testing.assert_frame_equal(
-            found, expected, check_dtype=False, check_categorical=False, rtol=rtol, obj=stored.name
-        )
+        scaled = columns_of_abundances(stored, expected)
+        for names, rtol in ((scaled, SCALED_ANEW), (expected.columns.drop(scaled), 1e-5)):
+            pd.testing.assert_frame_equal(
+                found[names],
+                expected[names],
+                check_dtype=False,
+                check_categorical=False,
+                rtol=rtol,
+                obj=stored.name,
+            )
     elif stored.suffix in (".fasta", ".txt"):
         assert new.read_text() == stored.read_text(), stored.name
 
