@@ -10,14 +10,13 @@ from scipy import special
 
 from protsift.arrays import Floats, Ints
 from protsift.quant.contrasts import Contrast, ContrastWarnings
-from protsift.quant.unchanged import FEWEST_PROTEINS, TOO_FEW, centres_of_changes
+from protsift.quant.unchanged import FEWEST_PROTEINS, OF_CHANGED, TOO_FEW, centres_of_changes
 
 _LOG2 = float(np.log(2))
 _MATTERS = 1.25  # the factor between two scales from which they differ
 _UNLIKELY_DEPTH = 8  # the factor between two conditions' samples from which enrichment may be the cause
 _LEAST_COMMON_SHARE = 0.1  # of the PSMs of one sample, in the proteins that agree
 _USUAL_VARIATION, _BROAD = 0.02, 1.0  # the variance of a log ratio beyond counting: in a spike, and without
-_OF_CHANGED = 0.3  # the density of a changed log ratio, where a standard normal's is 1 at its peak
 _MOST_STEPS = 100
 _CLOSE_ENOUGH = 1e-3
 
@@ -188,7 +187,7 @@ def _nearest_peak(first: Floats, second: Floats, log_ratio: float, spread: float
         variance = both / (both + 1) * np.sqrt(share * (1 - share) * (x + share) * (y + 1 - share))
         inflation = 1 + spread * variance
         density = np.exp(-(excess**2) / (2 * variance * inflation)) * np.sqrt(variance / inflation)
-        agreement = density / (density + _OF_CHANGED)
+        agreement = density / (density + OF_CHANGED)
         weights = agreement / inflation
         step = weights @ excess / (weights @ variance) if weights.any() else 0.0
         log_ratio += step

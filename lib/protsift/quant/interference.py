@@ -52,9 +52,10 @@ class Interference:
             total = by_row(precision)
             scatter = by_row(precision * change**2) - ratio(by_row(precision * change) ** 2, total)
             excess = (np.minimum(scatter, _MOST_SQUARE * degrees) - degrees)[used].sum()
-            usual = max(
-                0.0, usual + float(ratio(excess, (total - ratio(by_row(precision**2), total))[used].sum()))
-            )
+            slope = (total - ratio(by_row(precision**2), total))[used].sum()
+            usual, before = max(0.0, usual + float(ratio(excess, slope))), usual
+            if usual == before:  # as where the peptides agree within their noise
+                break
 
         own, several = np.ones(self._rows), degrees > 0
         squares = np.maximum(scatter[several] / degrees[several], 1)

@@ -139,6 +139,14 @@ def _far_out(samples: Samples, distances: Floats, batches: list[Ints]) -> Iterat
             yield FlaggedSample(sample, OUTLIER, "", reason)
 
 
+class _Range(NamedTuple):
+    """Per protein, where the samples of one condition lie."""
+
+    low: Floats
+    middle: Floats
+    high: Floats
+
+
 class _Markers:
     """The few proteins that set two conditions far apart, as a bait and its binders do.
 
@@ -155,7 +163,7 @@ class _Markers:
             if len(ordered := np.sort(self._log2[own[self._has_values[own]]], axis=0)) > 1:
                 middle, spare = np.median(ordered, axis=0), (len(ordered) + 1) // 4  # those may be swapped
                 margin = 2 * np.median(np.abs(ordered - middle), axis=0)
-                self._ranges[name] = ordered[spare] - margin, middle, ordered[-1 - spare] + margin
+                self._ranges[name] = _Range(ordered[spare] - margin, middle, ordered[-1 - spare] + margin)
 
     def places(self, name: str, samples: Ints) -> list[dict[str, Floats]]:
         """Per sample of this condition, by each other that has markers: the range where most of those put it.
@@ -164,17 +172,13 @@ class _Markers:
         """
         found: list[dict[str, Floats]] = [{} for _ in samples]
         for other in (other for other in self._ranges if other != name and name in self._ranges):
-            (low, middle, high), (other_low, other_middle, other_high) = (
-                self._ranges[name],
-                self._ranges[other],
-            )
-            gap = np.maximum(low - other_high, other_low - high).round(DIGITS)
+            here, there = self._ranges[name], self._ranges[other]
+            gap = np.maximum(here.low - there.high, there.low - here.high).round(DIGITS)
             if len(markers := np.flatnonzero(gap > _LEAST_GAP)) < _FEWEST_MARKERS:
                 continue
             markers = markers[np.argsort(-gap[markers], kind="stable")[:_MOST_MARKERS]]
-            along = (self._log2[np.ix_(samples, markers)] - middle[markers]) / (other_middle - middle)[
-                markers
-            ]
+            start, end = here.middle[markers], there.middle[markers]
+            along = (self._log2[np.ix_(samples, markers)] - start) / (end - start)
             ranges = np.quantile(along, [0.2, 0.8], axis=1).T.round(DIGITS) * self._has_values[samples, None]
             for own, place in zip(found, ranges, strict=True):
                 own[other] = place
@@ -258,7 +262,7 @@ def _standardised(log2: Floats, conditions: Ints, blocks: list[Ints]) -> Floats:
     known = 1.0 * ~np.isnan(log2)
     # The samples were normalised by their labels, which are in doubt here. A median would jump
     # between the background and the binders of a pull-down.
-    log2 = log2 - pd.DataFrame(log2 - row_means(log2)[:, None]).mean().to_numpy()
+    log2 = log2 - row_means((log2 - row_means(log2)[:, None]).T)
     left = Model.of_blocks(len(conditions), blocks).fit(log2.T, known.T).residuals.T * known
     fit = Model.of_blocks(len(conditions), [conditions]).fit(left.T, known.T)
     variances = ratio((fit.residuals**2 * fit.weights).sum(axis=0), fit.degrees)

@@ -19,7 +19,7 @@ _LEAST_ERROR = 0.05  # even unchanged proteins differ by so much
 _REACH = 8  # from the median. A change beyond counts as if it were there
 _BROAD_MIDDLE = 3  # to each side
 _LEAST_SHARE = 0.15  # of the proteins. Fewer that move together may be a complex
-_OF_CHANGED = 0.3  # the density of a changed protein beside the spike, where a standard normal's peak is 1
+OF_CHANGED = 0.3  # the density of a changed protein beside the spike, where a standard normal's peak is 1
 _USUAL_LOADING = 2  # in log2. A spike that needs so much more scaling than another may well be the enriched
 _PLACES = 3  # that are tried
 _UNLIKELY, _ABOUT_AS_WELL = 3, 0.3  # a rival is behind by less log likelihood, or by less of the best's gain
@@ -113,7 +113,7 @@ def _nearest_peak(changes: Floats, variances: Floats, centre: float) -> float:
     """Each step weighs a change by its precision, and by the chance that it is none."""
     for _ in range(_STEPS):
         density = _normal(changes - centre, variances)
-        weights = density / (density + _OF_CHANGED) / variances
+        weights = density / (density + OF_CHANGED) / variances
         centre, before = float(np.average(changes, weights=weights)), centre
         if abs(centre - before) < 1e-4:
             break
