@@ -31,6 +31,27 @@ protsift differentiate
 --output '$output'
 --peptide-groups '$peptide_groups'
 --any-difference '$any_difference'
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
+#if $proteome
+    --proteome #for $file in $proteome# '$file' #end for#
+#end if
+#if $psms
+    #for $file in $psms
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $intensities
+    #for $file in $intensities
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
+#if $proteome
+    #for $file in $proteome
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
 #end if
@@ -68,22 +89,21 @@ protsift differentiate
     --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
+#if str($features) not in ('', 'None')
+    --features=$word($features)
+#end if
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
+#if str($advanced.min_localisation) not in ('', 'None')
+    --min-localisation=$word($advanced.min_localisation)
+#end if
 #if str($advanced.fdr) not in ('', 'None')
     --fdr=$word($advanced.fdr)
 #end if
 #for $item in $advanced.columns
     --columns=$word($item.value)
 #end for
-#if $psms
-    #for $file in $psms
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
-#if $intensities
-    #for $file in $intensities
-        --file-name=$word($real($file.element_identifier))
-    #end for
-#end if
 --threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
     --decoy-tag=$word($advanced.decoy_tag)
@@ -106,6 +126,8 @@ $advanced.chimeric
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes."/>
         <param argument="--counts" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Counts" help="In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It gives the positions and windows of sites. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--proteome" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Proteome" help="The intensities of the same samples without enrichment, of peptides or proteins. The change of a site or a peptide is then that beyond its protein's. The design has the runs of both. Choose datasets, or one collection, which keeps its order."/>
         <repeat name="contrast" title="Contrast" help="Two conditions to compare; the fold change is B over A. May be repeated. Without it, all pairs are compared, in the order of the design. (--contrast)">
             <param name="a" type="text" optional="false" label="Contrast A">
                 <sanitizer sanitize="false"/>
@@ -153,6 +175,12 @@ $advanced.chimeric
             </param>
         </repeat>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
+        <param argument="--features" type="select" label="Rows" help="What is quantified: proteins, peptides with each modified form apart, or modified sites. auto takes sites where most ions carry a modification that samples are enriched for, such as Phospho, GlyGly or Acetyl on lysine, and otherwise proteins.">
+            <option value="auto" selected="true">auto</option>
+            <option value="protein">protein</option>
+            <option value="peptide">peptide</option>
+            <option value="site">site</option>
+        </param>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
@@ -166,6 +194,10 @@ $advanced.chimeric
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
@@ -229,6 +261,18 @@ $advanced.chimeric
             </output>
         </test>
         <test expect_num_outputs="4">
+            <param name="intensities" value="phospho.tsv" ftype="tabular"/>
+            <param name="groups" value="phospho_groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <param name="proteome" value="intensities.tsv" ftype="tabular"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="protein_adjusted"/>
+                </assert_contents>
+            </output>
+        </test>
+        <test expect_num_outputs="4">
             <param name="counts" value="counts.tsv" ftype="tabular"/>
             <param name="design" value="design_with_ages.tsv" ftype="tabular"/>
             <param name="control" value="treated"/>
@@ -257,7 +301,7 @@ $advanced.chimeric
 
 Find the protein groups whose spectral counts or intensities changed between conditions.
 
-The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table.
+The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table. The rows may also be peptides or modified sites, and for phosphopeptides they are sites by default.
 
 **Inputs**
 
@@ -266,6 +310,8 @@ The column call says what happened to each group: up, down, none, or shared. Sha
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes.
 - *Counts (optional)*: In place of PSMs and groups: a table with a column group, Accession or Protein, and a column of counts per sample. Annotations such as gene or length are left out.
 - *Design*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
+- *Protein database (optional)*: The FASTA that was searched. It gives the positions and windows of sites.
+- *Proteome (optional)*: The intensities of the same samples without enrichment, of peptides or proteins. The change of a site or a peptide is then that beyond its protein's. The design has the runs of both.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 
@@ -294,5 +340,6 @@ Open an output's details to read what the tool detected and dropped, and any war
     <citations>
         <expand macro="chen2012"/>
         <expand macro="smyth2004"/>
+        <expand macro="kohler2023"/>
     </citations>
 </tool>

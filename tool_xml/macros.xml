@@ -18,6 +18,9 @@
     <xml name="li2023">
         <citation type="doi">10.1093/bioinformatics/btad200</citation>
     </xml>
+    <xml name="kohler2023">
+        <citation type="doi">10.1016/j.mcpro.2022.100477</citation>
+    </xml>
     <xml name="zhang2007">
         <citation type="bibtex">@misc{zhang2007, author={Zhang, Bing and Chambers, Matthew C. and Tabb, David L.}, year={2007}, title={Proteomic parsimony through bipartite graph analysis improves accuracy and transparency}, note={J Proteome Res}}</citation>
     </xml>

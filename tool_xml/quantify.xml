@@ -26,6 +26,9 @@ protsift quantify
 #if $psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
+#if $fasta
+    --fasta #for $file in $fasta# '$file' #end for#
+#end if
 #if str($normalise) not in ('', 'None')
     --normalise=$word($normalise)
 #end if
@@ -33,6 +36,15 @@ protsift quantify
     --reference=$word($item.value)
 #end for
 $drop_contaminants
+#if str($features) not in ('', 'None')
+    --features=$word($features)
+#end if
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
+#if str($advanced.min_localisation) not in ('', 'None')
+    --min-localisation=$word($advanced.min_localisation)
+#end if
 #if str($advanced.fdr) not in ('', 'None')
     --fdr=$word($advanced.fdr)
 #end if
@@ -70,6 +82,7 @@ $advanced.chimeric
         <param argument="--groups" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Protein groups" help="A table of protein groups or clusters, such as parsimony writes. A table of proteins needs none."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="PSMs" help="The filtered PSMs that the groups were made from, if those are not the intensities' own. They say which peptides are accepted, and which proteins hold them. Choose datasets, or one collection, which keeps its order."/>
+        <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It gives the positions and windows of sites. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--normalise" type="select" label="Normalisation" help="How samples are scaled. robust finds the unchanged proteins, even where most have changed. within scales only the replicates of each condition, which suits a pull-down against a control from equal amounts of material. total uses the samples' totals. none does not scale them.">
             <option value="robust" selected="true">robust</option>
             <option value="within">within</option>
@@ -83,7 +96,17 @@ $advanced.chimeric
             </param>
         </repeat>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
+        <param argument="--features" type="select" label="Rows" help="What is quantified: proteins, peptides with each modified form apart, or modified sites. auto takes sites where most ions carry a modification that samples are enriched for, such as Phospho, GlyGly or Acetyl on lysine, and otherwise proteins.">
+            <option value="auto" selected="true">auto</option>
+            <option value="protein">protein</option>
+            <option value="peptide">peptide</option>
+            <option value="site">site</option>
+        </param>
         <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
@@ -125,6 +148,17 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="2">
+            <param name="intensities" value="phospho.tsv" ftype="tabular"/>
+            <param name="groups" value="phospho_groups.tsv" ftype="tabular"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text="feature"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="intensities" value="psms.tsv" ftype="tabular"/>
             <param name="groups" value="groups.tsv" ftype="tabular"/>
@@ -138,7 +172,7 @@ $advanced.chimeric
 
 Work out the abundance of each protein group or cluster in each sample, from intensities.
 
-A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins.
+A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins. The rows may also be peptides, or the sites of a modification. For phosphopeptides they are sites by default.
 
 **Inputs**
 
@@ -146,6 +180,7 @@ A group is quantified from the ions that no other group has, so a protein that i
 - *Protein groups (optional)*: A table of protein groups or clusters, such as parsimony writes. A table of proteins needs none.
 - *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
 - *PSMs (optional)*: The filtered PSMs that the groups were made from, if those are not the intensities' own. They say which peptides are accepted, and which proteins hold them.
+- *Protein database (optional)*: The FASTA that was searched. It gives the positions and windows of sites.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

@@ -62,11 +62,20 @@ protsift report
 #for $item in $advanced.reference
     --reference=$word($item.value)
 #end for
+#if str($advanced.features) not in ('', 'None')
+    --features=$word($advanced.features)
+#end if
 #if $advanced.title
     --title=$word($advanced.title)
 #end if
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
+#if str($advanced.min_localisation) not in ('', 'None')
+    --min-localisation=$word($advanced.min_localisation)
 #end if
 #if str($advanced.fdr) not in ('', 'None')
     --fdr=$word($advanced.fdr)
@@ -128,6 +137,12 @@ $advanced.chimeric
                     <validator type="empty_field"/>
                 </param>
             </repeat>
+            <param argument="--features" type="select" label="Rows" help="The rows of the intensities. auto takes those of the differences, and else is as in quantify.">
+                <option value="auto" selected="true">auto</option>
+                <option value="protein">protein</option>
+                <option value="peptide">peptide</option>
+                <option value="site">site</option>
+            </param>
             <param argument="--title" type="text" value="protsift report" label="Title" help="The heading of the report.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -136,6 +151,10 @@ $advanced.chimeric
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="Largest q-value" help="Leave out the intensities of rows whose q-value is above this. In a table of proteins, that is the protein's.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>

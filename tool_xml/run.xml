@@ -26,6 +26,9 @@ protsift run
 #if $design
     --design '$design'
 #end if
+#if $proteome
+    --proteome #for $file in $proteome# '$file' #end for#
+#end if
 #if str($advanced.enzyme) not in ('', 'None')
     --enzyme=$word($advanced.enzyme)
 #end if
@@ -112,6 +115,11 @@ $advanced.plain_picking
         --file-name=$word($real($file.element_identifier))
     #end for
 #end if
+#if $proteome
+    #for $file in $proteome
+        --file-name=$word($real($file.element_identifier))
+    #end for
+#end if
 #for $item in $contrast
     --contrast $word($item.a) $word($item.b)
 #end for
@@ -143,6 +151,15 @@ $advanced.plain_picking
     --alpha=$word($advanced.alpha)
 #end if
 $drop_contaminants
+#if str($features) not in ('', 'None')
+    --features=$word($features)
+#end if
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
+#if str($advanced.min_localisation) not in ('', 'None')
+    --min-localisation=$word($advanced.min_localisation)
+#end if
 #if $decoy_psms
     --decoy-psms #for $file in $decoy_psms# '$file' #end for#
 #end if
@@ -173,6 +190,7 @@ $advanced.chimeric
         <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design names the columns. Without PSMs, they are the identifications too. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--design" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Design" help="A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."/>
+        <param argument="--proteome" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Proteome" help="The intensities of the same samples without enrichment, of peptides or proteins. The change of a site or a peptide is then that beyond its protein's. The design has the runs of both. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--fdr" type="float" value="0.01" min="0" max="1" label="FDR" help="The false discovery rate of the PSMs: the highest q-value that passes. 0.01 is 1%.">
             <validator type="in_range" min="0" exclude_min="true"/>
         </param>
@@ -241,6 +259,12 @@ $advanced.chimeric
             </param>
         </repeat>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
+        <param argument="--features" type="select" label="Rows" help="What is quantified: proteins, peptides with each modified form apart, or modified sites. auto takes sites where most ions carry a modification that samples are enriched for, such as Phospho, GlyGly or Acetyl on lysine, and otherwise proteins.">
+            <option value="auto" selected="true">auto</option>
+            <option value="protein">protein</option>
+            <option value="peptide">peptide</option>
+            <option value="site">site</option>
+        </param>
         <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
             <param argument="--enzyme" type="select" label="Enzyme" help="A peptide is given to the proteins in which it has the most termini of this enzyme. auto tells the enzyme from the peptides. none is a non-specific digest: every protein that contains the peptide gets it. A name that ends in -p also cuts before proline.">
@@ -320,6 +344,10 @@ $advanced.chimeric
             <param argument="--alpha" type="float" value="0.05" min="0" max="1" label="Significance level" help="A group is significant if its adjusted p-value is at most this.">
                 <validator type="in_range" min="0" exclude_min="true"/>
             </param>
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -431,6 +459,22 @@ $advanced.chimeric
                 </assert_contents>
             </output>
         </test>
+        <test expect_num_outputs="18">
+            <param name="intensities" value="phospho.tsv" ftype="tabular"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <param name="design" value="design.tsv" ftype="tabular"/>
+            <param name="proteome" value="intensities.tsv" ftype="tabular"/>
+            <output name="results_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="window"/>
+                </assert_contents>
+            </output>
+            <output name="differential_out" ftype="tabular">
+                <assert_contents>
+                    <has_text text="protein_adjusted"/>
+                </assert_contents>
+            </output>
+        </test>
         <test expect_failure="true">
             <param name="psms" value="design.tsv" ftype="tabular"/>
             <assert_stderr>
@@ -443,7 +487,7 @@ $advanced.chimeric
 
 From search results to proteins, clusters and differences, in one step.
 
-It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. With intensities it also works out abundances, and the tests compare those. A table of proteins skips the steps that need peptides. It sums all that up in one table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
+It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them, and tests for differences if the design has conditions. With intensities it also works out abundances, and the tests compare those. For phosphopeptides and the like, the rows are the modified sites. A table of proteins skips the steps that need peptides. It sums all that up in one table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
 
 **Inputs**
 
@@ -451,6 +495,7 @@ It imports the results, remaps the peptides if given a FASTA, and combines the e
 - *Intensities (optional)*: Results with the intensities of peptides or proteins, such as those of MaxQuant, FragPipe, Sage, DIA-NN, Spectronaut, Skyline or Proteome Discoverer. In another table, the design names the columns. Without PSMs, they are the identifications too.
 - *Protein database (optional)*: The FASTA that was searched, in one file or several. For a tiered database give every tier, smallest first. If each holds the one before, an earlier tier then leads a group, and --by tier works.
 - *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
+- *Proteome (optional)*: The intensities of the same samples without enrichment, of peptides or proteins. The change of a site or a peptide is then that beyond its protein's. The design has the runs of both.
 - *Decoy PSMs (optional)*: The results of a separate decoy search. Every hit in them is a decoy, with or without a tag.
 
 The design says which runs, named after their raw files, are replicates of which condition::

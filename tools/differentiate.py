@@ -6,7 +6,8 @@ significant only by peptides that it shares, so another protein may be the one t
 only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the
 design are the replicates, and pairs and batches are allowed for. A formula tests several factors and
 covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a
-ready count table.
+ready count table. The rows may also be peptides or modified sites, and for phosphopeptides they are sites by
+default.
 """
 
 from typing import TYPE_CHECKING
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from protsift.quant.differential import Differences
 
 
-class Options(common.Comparing, common.Quantifying):
+class Options(common.Comparing, common.Featuring, common.Quantifying):
     psms = common.PSMS
     intensities = common.INTENSITIES.but(
         help=f"{common.INTENSITIES.help} They are compared in place of the counts. Any PSMs then say which "
@@ -43,6 +44,9 @@ class Options(common.Comparing, common.Quantifying):
         "A table with one test per group, for any difference among all conditions that are compared. Use "
         "it with three conditions or more. With a formula it has that test for each term.",
     )
+    fasta = common.FASTA_FOR_SITES
+    proteome = common.PROTEOME
+    file_name = common.Quantifying.file_name.but(names_of=("--psms", "--intensities", "--proteome"))
     peptide_key = common.PEPTIDE_KEY
 
 
@@ -58,8 +62,9 @@ def work(options: Options, job: Job) -> None:
 def compare(options: Options) -> "Differences":
     from protsift import io, quant
     from protsift.design import refuse_channels
-    from protsift.quant.counts import Counts
+    from protsift.io.search.reader import read_proteome
     from protsift.quant.differential import Differences
+    from protsift.quant.features import count_features
     from protsift.quant.ions import mention_intensities
     from protsift.study import Study
 
@@ -67,22 +72,26 @@ def compare(options: Options) -> "Differences":
     may_be_proteins = given == (True, False, False) and not options.psms
     if given not in ((True, True, False), (False, False, True)) and not may_be_proteins:
         raise UsageError("give either --psms and --groups, or --intensities and --groups, or --counts.")
+    common.check_proteome(options.proteome, options.intensities, options.design)
     comparison, tags = options.comparison(of_intensities=bool(options.intensities)), options.tags()
     design = io.read_design(options.design, options.design_formula)
     if options.counts:
         counts = io.read_counts(options.counts, [*design["sample"], *design["run"]])
         return quant.differences_in_table(counts, design, comparison, tags)
     groups = io.read_groups(options.groups) if options.groups else None
+    entries = io.read_fasta(options.fasta) if options.fasta else ()
     if options.intensities:
         table = io.read_intensities(options.intensities, design, options.intensity_settings())
         psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
-        abundances = quant.abundances_of(table, psms, groups, design, comparison.scaling, options.fdr, tags)
-        return Differences(abundances, comparison)
+        proteome = read_proteome(options.proteome, design, tags)
+        return quant.differences_in_intensities(
+            table, groups, design, comparison, psms, options.fdr, tags, entries, proteome
+        )
     assert groups is not None
     study = Study(io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, tags)
     refuse_channels(study.design)
     mention_intensities(study.psms)
-    return Differences(Counts.of(study, groups), comparison)
+    return Differences(count_features(study.with_entries(entries), groups, comparison.features), comparison)
 
 
 TOOL = Tool(
@@ -104,6 +113,12 @@ TOOL = Tool(
             {"differential.tsv": "abundance_a"},
         ),
         Example(
+            "--intensities test-data/phospho.tsv --groups test-data/phospho_groups.tsv --design "
+            "test-data/design.tsv --fasta test-data/proteins.fasta --proteome test-data/intensities.tsv "
+            "--output differential.tsv",
+            {"differential.tsv": "protein_adjusted"},
+        ),
+        Example(
             "--counts test-data/counts.tsv --design test-data/design_with_ages.tsv --control treated "
             "--design-formula '~ condition * age' --min-fold-change 1.2 --output differential.tsv",
             {"differential.tsv": "condition:age"},
@@ -114,7 +129,7 @@ TOOL = Tool(
             fails="no condition mutant",
         ),
     ),
-    citations=("chen2012", "smyth2004"),
+    citations=("chen2012", "smyth2004", "kohler2023"),
 )
 
 if __name__ == "__main__":

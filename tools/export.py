@@ -1,23 +1,44 @@
 #!/usr/bin/env python3
-"""Write PSMs and protein groups in a format that other software reads.
+"""Write PSMs, protein groups or quantities in a format that other software reads.
 
-mzid is mzIdentML 1.2 with protein groups, mztab is mzTab 1.0 with quantities, and graphml is the graph of
-protein groups and peptide groups, for Cytoscape. For a repository such as PRIDE, name the peak files and
-give the FASTA.
+mzid is mzIdentML 1.2 with protein groups, and mztab is mzTab 1.0 with quantities. For a repository such as
+PRIDE, name the peak files and give the FASTA. graphml is the graph of protein groups and peptide groups, for
+Cytoscape. h5ad is AnnData for scanpy: samples by features, with the design and the changes. msstats is the
+long table of ions for MSstats or MSstatsTMT, with our groups as its proteins.
 """
+
+from typing import TYPE_CHECKING
 
 from protsift.cli import Example, Job, Tool, common, declare
 from protsift.cli.declare import name_value_pairs
 from protsift.core.messages import UsageError, warn
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-class Options(common.Reading):
-    psms = common.PSMS.as_required()
-    groups = common.GROUPS.as_required()
-    output = common.output("Exported file", ("mzid", "mztab", "xml")).but(format_by="--format")
-    format = declare.choice(
-        "Format", "The format to write.", choices=("mzid", "mztab", "graphml"), default="mzid"
+    from protsift.study import Study
+
+# The tables that each format has no place for.
+_UNUSED = {
+    "mzid": ("design", "abundances", "counts", "intensities", "differential"),
+    "mztab": ("intensities", "differential"),
+    "graphml": ("design", "abundances", "counts", "intensities", "differential"),
+    "h5ad": (),
+    "msstats": ("abundances", "counts", "differential"),
+}
+
+
+class Options(common.Featuring, common.Quantifying):
+    psms = common.PSMS.but(
+        help=f"{common.PSMS.help} For h5ad and msstats, the intensities may stand for them."
     )
+    groups = common.GROUPS.but(
+        help=f"{common.GROUPS.help} Intensities that are a table of proteins need none."
+    )
+    output = common.output("Exported file", ("mzid", "mztab", "xml", "h5ad", "tabular")).but(
+        format_by="--format"
+    )
+    format = declare.choice("Format", "The format to write.", choices=tuple(_UNUSED), default="mzid")
     spectra = declare.texts(
         "Peak files",
         "The names of the peak files that were searched, as you will upload them. They are not opened. "
@@ -33,11 +54,29 @@ class Options(common.Reading):
         "added to peptides that lack them. Without it, a modification that is on all its sites is fixed.",
         metavar="SITE=NAME",
     )
-    design = common.DESIGN.but(help="For mzTab: the design, which names the samples and their conditions.")
-    abundances = common.ABUNDANCES.but(help="For mzTab: the table from quantify.")
-    counts = common.COUNTS.but(help="For mzTab without abundances: the table from count.")
+    design = common.DESIGN.but(
+        help="For mztab, h5ad and msstats: the design, which names the samples and their conditions."
+    )
+    abundances = common.ABUNDANCES.but(help="For mztab and h5ad: the table from quantify.")
+    counts = common.COUNTS.but(help="For mztab and h5ad without abundances: the table from count.")
+    intensities = common.INTENSITIES.but(
+        help="For msstats, and for h5ad without abundances: the files that quantify takes."
+    )
+    differential = common.DIFFERENTIAL.but(
+        help="For h5ad: the table from differentiate. Without it, the intensities are tested by default."
+    )
+    features = common.Featuring.features.but(
+        help="For h5ad and msstats: the rows, as in quantify.", advanced=True
+    )
+    normalise = common.Comparing.normalise.but(
+        help="For h5ad: how the samples are scaled, as in quantify.", advanced=True
+    )
+    reference = common.Comparing.reference.but(
+        help="For h5ad: proteins that are made equal in all samples.", advanced=True
+    )
     file_name = common.Reading.file_name.but(
-        help=f"{common.Reading.file_name.help} The FASTA files come last.", names_of=("--psms", "--fasta")
+        help=f"{common.Reading.file_name.help} The FASTA files come next, and then the intensities.",
+        names_of=("--psms", "--fasta", "--intensities"),
     )
 
     def fixed(self) -> dict[str, str] | None:
@@ -52,9 +91,75 @@ class Options(common.Reading):
 
 
 def work(options: Options, job: Job) -> None:
+    if unused := [f"--{name}" for name in _UNUSED[options.format] if getattr(options, name)]:
+        warn(
+            f"The format {options.format} has no place for these, so they are left out: {', '.join(unused)}."
+        )
+    {"h5ad": export_h5ad, "msstats": export_msstats}.get(options.format, export_psms)(options, job)
+
+
+def export_h5ad(options: Options, job: Job) -> None:
+    from protsift import io, quant
+    from protsift.export import h5ad
+    from protsift.findings import Findings
+    from protsift.io.sample_tables import read_abundances, read_sample_counts
+    from protsift.quant.abundances import Abundances
+    from protsift.quant.counts import Counts
+    from protsift.quant.differential import default_differences
+    from protsift.quant.features import as_in, count_features
+
+    h5ad.require_h5py()
+    study, table, groups = read_study(options)
+    differential = io.read_differential(options.differential) if options.differential else None
+    abundances = read_abundances(options.abundances, study.design) if options.abundances else None
+    counts = read_sample_counts(options.counts, study.design) if options.counts else None
+    if abundances is None and counts is None:
+        own, rows = as_in(differential, study, options.rows())
+        comparison = quant.Comparison(normalise=options.normalise, reference=options.reference)
+        quantities: Abundances | Counts
+        if options.intensities:
+            quantities = Abundances(own, table, groups, comparison.scaling, rows)
+            abundances = quantities.table()
+        else:
+            quantities = count_features(own, groups, rows)
+            counts = quantities.table("total")
+        differential = default_differences(quantities, comparison) if differential is None else differential
+    with job.outputs.open(options.output) as stream:
+        h5ad.write_h5ad(Findings(study, groups, None, (), counts, abundances, differential), stream)
+
+
+def export_msstats(options: Options, job: Job) -> None:
+    from protsift.export.msstats import msstats_table
+
+    if not (options.intensities and options.design):
+        raise UsageError("--format msstats needs --intensities and a --design.")
+    job.write(options.output, msstats_table(*read_study(options), options.rows()))
+
+
+def read_study(options: Options) -> "tuple[Study, pd.DataFrame, pd.DataFrame]":
+    """With the table of its intensities, or else of its PSMs, and the groups."""
+    from protsift import io
+    from protsift.quant.abundances import measured_study
+    from protsift.study import Study
+
+    design = io.read_design(options.design) if options.design else None
+    psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
+    groups = io.read_groups(options.groups) if options.groups else None
+    entries, tags = io.read_fasta(options.fasta) if options.fasta else (), options.tags()
+    if options.intensities:
+        table = io.read_intensities(options.intensities, design, options.intensity_settings())
+        return measured_study(table, psms, groups, design, options.fdr, tags, entries)
+    if psms is None or groups is None:
+        raise UsageError("--format h5ad needs --intensities, or else --psms and --groups.")
+    return Study(psms, design, tags=tags).with_entries(entries), psms, groups
+
+
+def export_psms(options: Options, job: Job) -> None:
     from protsift import export, io
     from protsift.io.sample_tables import read_abundances, read_sample_counts
 
+    if not (options.psms and options.groups):
+        raise UsageError(f"--format {options.format} needs --psms and --groups.")
     search = export.Search(
         spectra=options.spectra,
         fixed_modifications=options.fixed(),
@@ -63,9 +168,6 @@ def work(options: Options, job: Job) -> None:
     )
     psms, tags = io.read_psms(options.psms, options.read_settings()), options.tags()
     groups = io.read_groups(options.groups)
-    if options.format != "mztab" and (options.design or options.abundances or options.counts):
-        warn("The design and the quantities are left out. Only --format mztab holds them.")
-
     with job.outputs.open(options.output) as stream:
         if options.format == "graphml":
             export.write_graphml(psms, groups, stream, tags=tags)
@@ -88,7 +190,7 @@ def work(options: Options, job: Job) -> None:
 TOOL = Tool(
     name="export",
     stage="Results",
-    purpose="write mzIdentML, mzTab or GraphML",
+    purpose="write mzIdentML, mzTab, GraphML, AnnData or a table for MSstats",
     description=__doc__,
     options=Options,
     work=work,
@@ -102,6 +204,16 @@ TOOL = Tool(
             "--psms test-data/psms.tsv --groups test-data/clusters.tsv --format mztab --design "
             "test-data/design.tsv --fixed-modifications C=Carbamidomethyl --output study.mztab",
             {"study.mztab": "protein_abundance_study_variable"},
+        ),
+        Example(
+            "--intensities test-data/intensities.tsv --psms test-data/psms.tsv --groups "
+            "test-data/clusters.tsv --design test-data/design.tsv --format msstats --output msstats.tsv",
+            {"msstats.tsv": "BioReplicate"},
+        ),
+        Example(
+            "--intensities test-data/protein_intensities.tsv --design test-data/design.tsv --format h5ad "
+            "--output study.h5ad",
+            {"study.h5ad": "call_treated_versus_control"},
         ),
         Example(
             "--psms test-data/psms.tsv --groups test-data/design.tsv --output study.mzid",

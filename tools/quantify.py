@@ -4,12 +4,13 @@
 A group is quantified from the ions that no other group has, so a protein that is absent does not get the
 signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was
 measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins.
+The rows may also be peptides, or the sites of a modification. For phosphopeptides they are sites by default.
 """
 
 from protsift.cli import Example, Job, Tool, common
 
 
-class Options(common.Quantifying):
+class Options(common.Featuring, common.Quantifying):
     intensities = common.INTENSITIES.as_required()
     groups = common.GROUPS.but(help=f"{common.GROUPS.help} A table of proteins needs none.")
     output = common.output("Abundances")
@@ -18,6 +19,7 @@ class Options(common.Quantifying):
         help="The filtered PSMs that the groups were made from, if those are not the intensities' own. They "
         "say which peptides are accepted, and which proteins hold them."
     )
+    fasta = common.FASTA_FOR_SITES
     normalise = common.Comparing.normalise
     reference = common.Comparing.reference
     drop_contaminants = common.Comparing.drop_contaminants
@@ -37,6 +39,8 @@ def work(options: Options, job: Job) -> None:
         fdr=options.fdr,
         drop_contaminants=options.drop_contaminants,
         tags=options.tags(),
+        features=options.rows(),
+        entries=io.read_fasta(options.fasta) if options.fasta else (),
     )
     job.write(options.output, abundances)
 
@@ -53,6 +57,11 @@ TOOL = Tool(
             "--intensities test-data/intensities.tsv --psms test-data/psms.tsv --groups test-data/groups.tsv "
             "--design test-data/design.tsv --output abundances.tsv",
             {"abundances.tsv": "treated_3"},
+        ),
+        Example(
+            "--intensities test-data/phospho.tsv --groups test-data/phospho_groups.tsv --design "
+            "test-data/design.tsv --fasta test-data/proteins.fasta --output abundances.tsv",
+            {"abundances.tsv": "feature"},
         ),
         Example(
             "--intensities test-data/psms.tsv --groups test-data/groups.tsv --output abundances.tsv",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from protsift.study import Study
 
 
-class Options(common.Quantifying):
+class Options(common.Featuring, common.Quantifying):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Report", ("html",))
@@ -59,6 +59,10 @@ class Options(common.Quantifying):
     reference = common.Comparing.reference.but(
         help="Proteins that are made equal in all samples. Give the same as to quantify.", advanced=True
     )
+    features = common.Featuring.features.but(
+        help="The rows of the intensities. auto takes those of the differences, and else is as in quantify.",
+        advanced=True,
+    )
     title = common.TITLE
     peptide_key = common.PEPTIDE_KEY
 
@@ -92,9 +96,9 @@ def work(options: Options, job: Job) -> None:
     directory = Directory() if options.fasta else None
     if directory:
         study = with_entries(study, directory.noting(io.read_fasta(options.fasta)), failed)
-    abundances = quantify(options, study, groups) if options.intensities else None
     abundance_table = read_abundances(options.abundances, design) if options.abundances else None
     differential = io.read_differential(options.differential) if options.differential else None
+    abundances = quantify(options, study, groups, differential) if options.intensities else None
     findings = Findings(
         study,
         groups,
@@ -117,16 +121,20 @@ def work(options: Options, job: Job) -> None:
     job.write_text(options.output, render(contents, options.title))
 
 
-def quantify(options: Options, study: "Study", groups: "pd.DataFrame") -> "Abundances":
+def quantify(
+    options: Options, study: "Study", groups: "pd.DataFrame", differential: "pd.DataFrame | None"
+) -> "Abundances":
     from protsift import io
     from protsift.quant.abundances import Abundances
     from protsift.quant.comparison import Scaling
+    from protsift.quant.features import as_in
     from protsift.quant.ions import accepted_rows, validate_intensities
 
     table = io.read_intensities(options.intensities, study.design, options.intensity_settings())
     validate_intensities(table)
     accepted = accepted_rows(table, options.fdr, study.tags)
-    return Abundances(study, accepted, groups, Scaling(options.normalise, options.reference))
+    study, wanted = as_in(differential, study, options.rows())
+    return Abundances(study, accepted, groups, Scaling(options.normalise, options.reference), wanted)
 
 
 TOOL = Tool(

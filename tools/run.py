@@ -4,9 +4,9 @@
 It imports the results, remaps the peptides if given a FASTA, and combines the engines if there are
 several. It filters the PSMs to an FDR, infers groups and filters those too, clusters and counts them,
 and tests for differences if the design has conditions. With intensities it also works out abundances, and
-the tests compare those. A table of proteins skips the steps that need peptides. It sums all that up in one
-table, a workbook and a report. The tables are the same, byte for byte, as those of the single tools in a row.
-Open report.html first.
+the tests compare those. For phosphopeptides and the like, the rows are the modified sites. A table of
+proteins skips the steps that need peptides. It sums all that up in one table, a workbook and a report. The
+tables are the same, byte for byte, as those of the single tools in a row. Open report.html first.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 SPILL_IN_MEMORY = 20_000_000  # bytes. More go into a nameless file in the output folder
 
 
-class Options(common.Comparing, common.Importing):
+class Options(common.Comparing, common.Featuring, common.Importing):
     psms = common.PSMS
     intensities = common.INTENSITIES.but(
         help=f"{common.INTENSITIES.help} Without PSMs, they are the identifications too."
@@ -38,6 +38,7 @@ class Options(common.Comparing, common.Importing):
         "tier works."
     )
     design = common.DESIGN
+    proteome = common.PROTEOME
     enzyme = common.ENZYME
     max_unmapped = common.MAX_UNMAPPED
 
@@ -83,7 +84,9 @@ class Options(common.Comparing, common.Importing):
     )
     peptide_key = common.PEPTIDE_KEY
     columns = common.COLUMNS.but(help=f"{common.COLUMNS.help} If there are intensities, it describes those.")
-    file_name = common.Importing.file_name.but(names_of=("--psms", "--decoy-psms", "--intensities"))
+    file_name = common.Importing.file_name.but(
+        names_of=("--psms", "--decoy-psms", "--intensities", "--proteome")
+    )
 
 
 def work(options: Options, job: Job) -> None:
@@ -137,11 +140,13 @@ def pipeline_of(options: Options) -> "Pipeline":
         raise UsageError("give the search results with --psms, or --intensities, or both.")
     if options.comparison().needs_a_design and not options.design:
         raise UsageError("--contrast, --control, --block and --design-formula need a --design.")
+    common.check_proteome(options.proteome, options.intensities, options.design)
     common.check_learning(options.learn, options.prefiltered)
     return Pipeline(
         psms=options.psms,
         decoy_psms=options.decoy_psms,
         intensities=options.intensities,
+        proteome=options.proteome,
         fasta=options.fasta,
         design=io.read_design(options.design, options.design_formula) if options.design else None,
         reading=options.read_settings(),
@@ -218,6 +223,11 @@ TOOL = Tool(
             "--intensities test-data/intensities.tsv --design test-data/design_with_ages.tsv "
             "--design-formula '~ condition + age' --output-dir results",
             {"results.tsv": "p_value_age", "report.html": "age, per unit"},
+        ),
+        Example(
+            "--intensities test-data/phospho.tsv --proteome test-data/intensities.tsv --fasta "
+            "test-data/proteins.fasta --design test-data/design.tsv --output-dir results",
+            {"results.tsv": "window", "differential.tsv": "protein_adjusted"},
         ),
         Example("--psms test-data/design.tsv --output-dir results", fails="unknown format"),
     ),

@@ -6,6 +6,7 @@ from pathlib import Path
 from devtools.simulate.engine import Engine, search
 from devtools.simulate.files import write_ontology, write_study
 from devtools.simulate.intensities import example_tables
+from devtools.simulate.sites import example_phosphopeptides
 from devtools.simulate.study import Plan, make_study
 from protsift import fdr, inference, io, quant
 
@@ -35,12 +36,15 @@ def write_example(folder: Path) -> None:
         "groups": groups,
         "counts": quant.count_psms(psms, groups, study.design),
         "design_with_ages": study.design.assign(age=AGES),
+        "phospho": example_phosphopeptides(study),
         **example_tables(study),
     }.items():
         io.write_table(table, folder / f"{name}.tsv")
     intensities = io.read_intensities([folder / "intensities.tsv"], study.design)
     proteins = quant.quantify(intensities, clusters, study.design, psms=psms, normalise="none")
     io.write_table(proteins.rename(columns={"group": "Protein"}), folder / "protein_intensities.tsv")
+    enriched = io.read_intensities([folder / "phospho.tsv"], study.design)
+    io.write_table(inference.infer_groups(enriched).groups, folder / "phospho_groups.tsv")
 
 
 if __name__ == "__main__":

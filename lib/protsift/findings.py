@@ -1,9 +1,9 @@
 """A finished analysis as people want it: one table of results, the fates, and the checks of the samples."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import pandas as pd
 
@@ -17,9 +17,12 @@ from protsift.inference.peptides import possible_peptides
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
-from protsift.quant.counts import Counts
+from protsift.quant.comparison import Features
+from protsift.quant.counts import ABOUT, UNLISTED
+from protsift.quant.features import as_in, count_features
 from protsift.quant.qc import SampleChecks
-from protsift.quant.quantities import ABUNDANCE, Quantities, counted_things
+from protsift.quant.quantities import ABUNDANCE, Quantities, counted_things, noun_of, row_name
+from protsift.quant.site_names import described
 from protsift.study import Study
 
 __all__ = ["Summary", "summarise"]
@@ -44,7 +47,22 @@ _ABOUT_A_PROTEIN = {
     "possible_peptides": "Its peptides of 7 to 50 residues, in a digest without missed cleavages.",
     "identified_share": "The share of those that were identified, alone or within a longer peptide.",
 }
-ABOUT_A_CONTRAST = {
+_ABOUT_A_FEATURE = {
+    "group": "The accession that names its protein. There are several if its peptide is shared.",
+    "feature": "",
+    "gene": _ABOUT_A_PROTEIN["gene"],
+    "description": _ABOUT_A_PROTEIN["description"],
+    "proteins": "All accessions that its group stands for.",
+    "is_contaminant": "True if its peptide may be from a known contaminant, such as keratin or trypsin.",
+    "window": "The site with seven residues on either side, from the FASTA. _ is beyond the end.",
+}
+_NAMES_OF_FEATURES = {
+    "sites": "The site: a protein, then the residue and its position. Two positions are two sites on one "
+    "peptide. Where the position is not known, the peptide stands for it. A list has the places that the "
+    "peptide may be from.",
+    "peptides": "The peptide, with the masses of its modifications. Its charges are joined.",
+}
+_ABOUT_A_CONTRAST = {
     "log2_fold_change": "log2 of {b} over {a}. So 1 is twice as much in {b}, and -1 half as much.",
     "p_value": "The p-value of {b} versus {a}, not adjusted. Empty if it could not be tested.",
     "p_adjusted": "The p-value of {b} versus {a}, adjusted for multiple testing. Empty if it could not be "
@@ -53,6 +71,10 @@ ABOUT_A_CONTRAST = {
     "shared: significant only by peptides that other proteins have too. "
     "only_a: as down, with no value in {b}. only_b: as up, with no value in {a}. "
     "Their fold change is a bound: the true one may be far larger.",
+}
+_BEYOND_PROTEINS = {
+    calls.PROTEIN_CHANGE: "log2 of {b} over {a} in the proteome. It has been taken off the fold change "
+    "before the test. Empty if the protein was not measured: the change may then be that of the protein."
 }
 _COUNTED = {
     "PSMs": "peptide-spectrum matches (PSMs)",
@@ -94,21 +116,26 @@ def summarise(
     study = Study(psms, design, peptide_key, tags, Catalogue(entries or {}))
     findings = Findings(study, groups, fates, failed, counts, abundances, differential)
     findings.describe("summarise")
-    return Summary(*findings.results, findings.final_fates, findings.checks.table())
+    return Summary(
+        findings.results.rows, findings.results.meanings, findings.final_fates, findings.checks.table()
+    )
 
 
 class ResultTable(NamedTuple):
-    """One table for people: each protein's names, evidence, quantities and changes."""
+    """One table for people: each row's names, evidence, quantities and changes."""
 
     rows: pd.DataFrame
     meanings: pd.DataFrame  # `column` and `meaning`, in the same order
+    described: list[str]  # the first columns, which say what a row is
+    samples: list[str]  # the next, which have its quantities
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
     """Only the study and its final `groups` are needed. Each part is worked out on first use.
 
-    A target row of the groups is what people call a protein, and is called so here.
+    A target row of the groups is what people call a protein, and is called so here. The rows of
+    quantities and changes are the `features`: those proteins, or else their sites or peptides.
     """
 
     study: Study
@@ -123,8 +150,13 @@ class Findings:
         others = {"counts": self.counts, "abundances": self.abundances, "differences": self.differential}
         for what, other in others.items():
             if other is not None:
-                self.require_same_groups(what, other["group"])
-        if self.differential is not None and "proteins" in self.differential:
+                names = other["group"]
+                if row_name(other) == "feature":
+                    names = pd.Series(
+                        sorted({*";".join(names.unique()).split(";")} - {UNLISTED, ""}), dtype="str"
+                    )
+                self.require_same_groups(what, names)
+        if self.differential is not None and "proteins" in self.differential and self.noun == "groups":
             self._require_same_members(self.differential.drop_duplicates("group"))
 
     def require_same_groups(self, what: str, names: pd.Series) -> None:
@@ -169,25 +201,54 @@ class Findings:
         )
 
     @cached_property
-    def quantities(self) -> Quantities:
-        """The abundances if there are any, or else the counts."""
-        design, names = self.study.design, self.proteins
+    def _values(self) -> pd.DataFrame:
+        """The abundances if there are any, or else the counts of the rows that were tested."""
         if self.abundances is not None:
-            return Quantities.of(design, names, self.abundances, ABUNDANCE)
+            return self.abundances
+        are_features = self.differential is not None and noun_of(self.differential) != "groups"
+        if self.counts is not None and (noun_of(self.counts) != "groups" or not are_features):
+            return self.counts
+        study, wanted = as_in(self.differential, self.study, Features("auto" if are_features else "protein"))
         with silenced():
-            counts = Counts.of(self.study, self.rows).table("total") if self.counts is None else self.counts
-        return Quantities.of(design, names, counts, counted_things(self.study))
+            return count_features(study, self.rows, wanted).table("total")
+
+    @cached_property
+    def noun(self) -> str:
+        """What the features are: groups, sites or peptides."""
+        given = (table for table in (self.abundances, self.differential, self.counts) if table is not None)
+        return next(map(noun_of, given), "groups")
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        """The rows of the results."""
+        return self.proteins if self.noun == "groups" else described(self._values, self.proteins, self.study)
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        unit = counted_things(self.study) if self.abundances is None else ABUNDANCE
+        if noun_of(self._values) != self.noun and len(self._values):
+            self._refuse_other_rows(self._values["feature"])
+        return Quantities.of(self.study.design, self.features, self._values, unit)
+
+    def _refuse_other_rows(self, names: Iterable[str]) -> NoReturn:
+        raise InputError(
+            f"the differences and the quantities have other rows, such as {listing(names, 2)}. Make both "
+            "with the same --features, --modification, --min-localisation and --fasta."
+        )
 
     @cached_property
     def contrasts(self) -> dict[calls.ContrastName, pd.DataFrame]:
-        """By contrast, the differences with their `call`, in the order of the proteins."""
+        """By contrast, the differences with their `call`, in the order of the features."""
         if self.differential is None:
             return {}
         changes = calls.with_calls(self.differential)
-        row = arrays.positions(arrays.strings(changes["group"]), arrays.strings(self.proteins["group"]))
-        changes = changes.drop(columns=["group", "proteins", "gene", "description"], errors="ignore")
+        names, own = (table[row_name(table)] for table in (changes, self.features))
+        row = arrays.positions(arrays.strings(names), arrays.strings(own))
+        if "feature" in (names.name, own.name) and (row < 0).any():
+            self._refuse_other_rows(names[row < 0])
+        changes = changes.drop(columns=["group", "proteins", *ABOUT], errors="ignore")
         return {
-            name: rows.reindex(range(len(self.proteins)))
+            name: rows.reindex(range(len(self.features)))
             for name, rows in calls.by_contrast(changes.set_axis(row)[row >= 0]).items()
         }
 
@@ -210,12 +271,15 @@ class Findings:
     @cached_property
     def results(self) -> ResultTable:
         meanings, columns = {}, {}
-        for name, meaning, values in _result_columns(self):
+        about, samples = list(_about_rows(self)), list(_sample_columns(self.quantities))
+        for name, meaning, values in (*about, *samples, *_contrast_columns(self)):
             while name in columns:  # a sample may be called gene
                 name += "_"
             meanings[name], columns[name] = meaning, values
-        explained = pd.DataFrame(list(meanings.items()), columns=["column", "meaning"])
-        return ResultTable(pd.DataFrame(columns), explained)
+        explained, names = pd.DataFrame(list(meanings.items()), columns=["column", "meaning"]), list(columns)
+        return ResultTable(
+            pd.DataFrame(columns), explained, names[: len(about)], names[len(about) :][: len(samples)]
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those that `summarise` writes, by file name."""
@@ -230,6 +294,7 @@ class Findings:
         count, contaminants = len(self.proteins), int(self.proteins["is_contaminant"].sum())
         message = f"The result has {count:,} protein{'s' * (count != 1)}"
         message += f", {contaminants:,} of them flagged as contaminants." if contaminants else "."
+        message += f" Its rows are their {len(self.features):,} {self.noun}." * (self.noun != "groups")
         note(step, message, proteins=count, contaminants=contaminants)
         if not self.quantities_were_tested:
             shown = "counts" if self.quantities.are_counts else "abundances"
@@ -242,9 +307,22 @@ class Findings:
             warn(sentence)
 
 
-def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
-    """The name, the meaning and the values of each column of the table of results."""
-    proteins, quantities = findings.proteins, findings.quantities
+_Columns = Iterator[tuple[str, str, Any]]  # the name, the meaning and the values of each
+
+
+def _about_rows(findings: Findings) -> _Columns:
+    if findings.noun == "groups":
+        yield from about_proteins(findings)
+        return
+    features = findings.features
+    for name, meaning in _ABOUT_A_FEATURE.items():
+        if name in features or name != "window":
+            values = features[name].array if name in features else arrays.text([""] * len(features))
+            yield name, meaning or _NAMES_OF_FEATURES[findings.noun], values
+
+
+def about_proteins(findings: Findings) -> _Columns:
+    proteins = findings.proteins
     for name, meaning in _ABOUT_A_PROTEIN.items():
         if name in proteins or name in ("gene", "description"):
             values = proteins[name].array if name in proteins else arrays.text([""] * len(proteins))
@@ -255,6 +333,8 @@ def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
         if name not in GROUP_COLUMNS and name not in _ABOUT_A_PROTEIN:
             yield name, "A column of your own, from the table of groups.", proteins[name].array
 
+
+def _sample_columns(quantities: Quantities) -> _Columns:
     samples = quantities.samples
     for sample, condition, column in zip(samples.names, samples.conditions, quantities.values.T, strict=True):
         where = f"in the sample {sample}" + (f" (condition {condition})" if condition else "")
@@ -263,8 +343,12 @@ def _result_columns(findings: Findings) -> Iterator[tuple[str, str, Any]]:
             meaning = f"Its number of {quantities.unit} {where}, not normalised."
         yield sample, meaning, column
 
+
+def _contrast_columns(findings: Findings) -> _Columns:
     for contrast, rows in findings.contrasts.items():
-        for name, meaning in ABOUT_A_CONTRAST.items():
+        for name, meaning in (
+            _ABOUT_A_CONTRAST | (_BEYOND_PROTEINS if calls.PROTEIN_CHANGE in rows else {})
+        ).items():
             values = arrays.text(rows[name]) if name == "call" else numbers(rows, name)
             yield (
                 f"{name}_{contrast.suffix}",

@@ -25,15 +25,18 @@ from protsift.inference.peptides import association_table, list_peptides
 from protsift.inference.protein_fdr import Method
 from protsift.io.fasta import FastaFiles, read_fasta
 from protsift.io.search.hits import Settings
-from protsift.io.search.reader import read_and_spill, read_intensities
+from protsift.io.search.reader import read_and_spill, read_intensities, read_proteome
 from protsift.io.source import Source, with_file_names
 from protsift.psms.columns import is_of_proteins, only_written
 from protsift.psms.table import Spill
 from protsift.quant import ions
 from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.comparison import Comparison
+from protsift.quant.comparison import Comparison, Features
 from protsift.quant.counts import Counts, unique_shares
 from protsift.quant.differential import Differences, check_design
+from protsift.quant.features import count_features
+from protsift.quant.proteome import Proteome, with_proteome
+from protsift.quant.quantities import noun_of
 from protsift.study import Study
 from protsift.tiers.gain import first_tiers, with_tiers
 
@@ -45,6 +48,7 @@ class Pipeline:
     psms: Sequence[Source]
     decoy_psms: Sequence[Source]
     intensities: Sequence[Source]
+    proteome: Sequence[Source]
     fasta: Sequence[Source]
     design: pd.DataFrame | None
     reading: Settings
@@ -73,6 +77,7 @@ class Identified(NamedTuple):
     intensities: pd.DataFrame | None  # where the PSMs that pass cannot stand for them
     failed: list[pd.DataFrame]  # the proteins that were lost on the way
     directory: Directory | None  # of the FASTA
+    proteome: Proteome | None = None
 
     def without_unused_columns(self) -> "Identified":
         """Once the PSMs are written, that frees the memory of the columns which no later step reads."""
@@ -94,9 +99,16 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
     if run.design is not None and run.comparison.needs_a_design:
         check_design(run.design, run.comparison, of_intensities=bool(run.intensities))
     psms, intensities = _read(run, spill)
+    design, proteome, tags = run.design, None, run.reading.tags
+    if design is not None:
+        measured, table = (
+            psms if intensities is None else intensities,
+            read_proteome(run.proteome, design, tags),
+        )
+        design, proteome = with_proteome(design, measured, table, run.comparison, run.psm_filter.fdr, tags)
     if is_of_proteins(psms):
-        return Identified(Study.of_proteins(psms, run.design, run.reading.tags), psms, [], None)
-    design = None if run.design is None else fitted(run.design, psms)
+        return Identified(Study.of_proteins(psms, design, tags), psms, [], None, proteome)
+    design = None if design is None else fitted(design, psms)
     if not run.intensities:
         refuse_channels(design)
     assign_samples(psms, design)
@@ -116,14 +128,14 @@ def identify(run: Pipeline, spill: Spill) -> Identified:
         without_a_psm(filtered.given, filtered.psms, filtered.has_won, filtered.q, run.psm_filter.fdr)
     )
     study = Study(filtered.psms, design, run.psm_filter.peptide_key, run.reading.tags, catalogue)
-    return Identified(study, intensities, failed, directory)
+    return Identified(study, intensities, failed, directory, proteome)
 
 
 def analyse(run: Pipeline, identified: Identified) -> Analysis:
     """Parsimony, the protein FDR, clustering, quantities, differences and the findings."""
     study, comparison = identified.study, run.comparison
     if study.is_of_proteins:
-        return _analyse_proteins(run, study, identified.intensities)
+        return _analyse_proteins(run, identified)
     groups, fates = parsimony.infer(
         study, run.parsimony, min_peptides=run.min_peptides, per_sample=run.per_sample
     )
@@ -148,7 +160,9 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     # Beside intensities nothing rests on the numbers of ions, so warnings about them would only confuse.
     are_ions = bool(run.intensities) and not study.has_spectra
     with silenced() if are_ions else nullcontext():
-        counts = Counts.of(study, clusters)
+        counts = count_features(
+            study, clusters, Features("protein") if run.intensities else comparison.features
+        )
         tables["counts.tsv"] = counts.table(run.mode, drop_contaminants=comparison.drop_contaminants)
     if are_ions:
         note(
@@ -160,31 +174,36 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     if run.intensities:
         table = study.psms if identified.intensities is None else identified.intensities
         abundances = Abundances(
-            study, ions.accepted_rows(table, run.psm_filter.fdr, study.tags), clusters, comparison.scaling
+            study,
+            ions.accepted_rows(table, run.psm_filter.fdr, study.tags),
+            clusters,
+            comparison.scaling,
+            comparison.features,
         )
         tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
 
-    tables |= _differences(run, abundances or counts, with_peptide_groups=True)
+    tables |= _differences(run, abundances or counts, identified)
     return _summed_up(study, tables, [*identified.failed, failed], abundances)
 
 
-def _analyse_proteins(run: Pipeline, study: Study, table: pd.DataFrame | None) -> Analysis:
+def _analyse_proteins(run: Pipeline, identified: Identified) -> Analysis:
     """A table of proteins skips the steps that need peptides."""
+    study, table = identified.study, identified.intensities
     assert table is not None
     groups, failed = protein_fdr.keep_passing_proteins(table, run.protein_fdr)
     if run.fasta:
         leads = arrays.strings(groups["group"])
         study = study.with_catalogue(Catalogue.of(FastaFiles(run.fasta), leads, study.tags))
         groups = annotate(study, groups).drop(columns="coverage")
-    abundances = Abundances(study, table, groups, run.comparison.scaling)
+    abundances = Abundances(study, table, groups, run.comparison.scaling, run.comparison.features)
     tables = {"groups.tsv": groups, "clusters.tsv": groups}
     tables["abundances.tsv"] = abundances.table(run.comparison.drop_contaminants)
-    tables |= _differences(run, abundances, with_peptide_groups=False)
+    tables |= _differences(run, abundances, identified)
     return _summed_up(study, tables, [failed], abundances)
 
 
 def _differences(
-    run: Pipeline, quantities: Abundances | Counts, with_peptide_groups: bool
+    run: Pipeline, quantities: Abundances | Counts, identified: Identified
 ) -> dict[str, pd.DataFrame]:
     conditions = [] if run.design is None else named_conditions(run.design["condition"])
     if len(conditions) < 2 and not run.comparison.design_formula:
@@ -194,9 +213,9 @@ def _differences(
             skipped=True,
         )
         return {}
-    differences = Differences(quantities, run.comparison)
+    differences = Differences(quantities, run.comparison, identified.proteome)
     tables = {"differential.tsv": differences.of_groups()}
-    if with_peptide_groups:
+    if noun_of(tables["differential.tsv"]) == "groups" and not identified.study.is_of_proteins:
         tables["peptide_groups.tsv"] = differences.of_peptide_groups()
     if differences.has_several_levels:
         tables["any_difference.tsv"] = differences.among_all()
@@ -220,7 +239,12 @@ def _read(run: Pipeline, spill: Spill) -> tuple[pd.DataFrame, pd.DataFrame | Non
         ions.mention_intensities(psms)
         return psms, None
     if run.psms:
-        own = Settings(settings.tags, columns=settings.columns, chimeric=settings.chimeric)
+        own = Settings(
+            settings.tags,
+            columns=settings.columns,
+            chimeric=settings.chimeric,
+            modification=settings.modification,
+        )
         table = read_intensities(run.intensities, run.design, own)
     else:
         table = read_intensities(run.intensities, run.design, settings, run.decoy_psms)

@@ -4,18 +4,19 @@ The steps from parsimony on work on it. It takes its PSMs as they come, so a ste
 needs them to be spectra, calls one of the checks at the end.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings, occurrence
 from protsift.core.messages import InputError, listing, warn
-from protsift.database.entries import Catalogue
+from protsift.database.entries import Catalogue, Entry
 from protsift.design import Samples
 from protsift.design.matching import assign_samples, fitted
 from protsift.psms import columns
@@ -196,6 +197,13 @@ class Study:
         study = replace(self, catalogue=catalogue)
         study._evidence.update(self._evidence)
         return study
+
+    def with_entries(self, entries: Iterable[Entry], *others: Strings) -> "Study":
+        """The same with those of a FASTA's `entries` that are its proteins, or are among the `others`."""
+        if not entries:
+            return self
+        accessions = pa.concat_arrays([self.evidence.accessions, *others])
+        return self.with_catalogue(Catalogue.of(entries, accessions, self.tags))
 
     @property
     def samples(self) -> Samples:

@@ -11,7 +11,7 @@ from protsift.core.messages import UsageError
 if TYPE_CHECKING:
     from protsift.io import Settings
     from protsift.psms import Tags
-    from protsift.quant import Comparison
+    from protsift.quant import Comparison, Features
 
 # The usual inputs and outputs, the seed and the threads.
 
@@ -188,7 +188,10 @@ class Reading(ToolOptions):
         """The second argument of `io.read_psms`."""
         from protsift.io import Settings
 
-        return Settings(self.tags(), self.score, self.score_direction, chimeric=self.chimeric)
+        modification = self.modification if isinstance(self, Featuring) else None
+        return Settings(
+            self.tags(), self.score, self.score_direction, chimeric=self.chimeric, modification=modification
+        )
 
 
 class Importing(Reading):
@@ -400,6 +403,57 @@ COUNT_MODE = declare.choice(
 )
 
 
+FASTA_FOR_SITES = FASTA.but(help="The FASTA that was searched. It gives the positions and windows of sites.")
+PROTEOME = declare.input_files(
+    "Proteome",
+    "The intensities of the same samples without enrichment, of peptides or proteins. The change of a site "
+    "or a peptide is then that beyond its protein's. The design has the runs of both.",
+    formats=TABLE,
+    folder_of="intensities",
+)
+
+
+class Featuring(ToolOptions):
+    """The base for a tool whose rows may be sites or peptides."""
+
+    features = declare.choice(
+        "Rows",
+        "What is quantified: proteins, peptides with each modified form apart, or modified sites. auto takes "
+        "sites where most ions carry a modification that samples are enriched for, such as Phospho, GlyGly "
+        "or Acetyl on lysine, and otherwise proteins.",
+        choices=("auto", "protein", "peptide", "site"),
+        default="auto",
+    )
+    modification = declare.text(
+        "Modification",
+        "The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. "
+        "Without it, the commonest of those that samples are enriched for.",
+        default=None,
+        metavar="NAME",
+        advanced=True,
+    )
+    min_localisation = declare.number(
+        "Least localisation probability",
+        "For sites: leave out the ions whose modification is localised less surely, if the input says that.",
+        default=0.75,
+        least=0,
+        most=1,
+        also_spelled="--min-localization",
+        advanced=True,
+    )
+
+    def rows(self) -> "Features":
+        """These options as the library takes them."""
+        from protsift.quant import Features
+
+        return Features(self.features, self.modification, self.min_localisation)
+
+
+def check_proteome(proteome: Sequence[object], intensities: Sequence[object], design: object) -> None:
+    if proteome and not (intensities and design):
+        raise UsageError("--proteome needs --intensities and a --design.")
+
+
 class Comparing(ToolOptions):
     """The base for a tool that tests for differences."""
 
@@ -490,7 +544,7 @@ class Comparing(ToolOptions):
 
     def comparison(self, of_intensities: bool = False) -> "Comparison":
         """These options as the library takes them."""
-        from protsift.quant import Comparison
+        from protsift.quant import Comparison, Features
 
         comparison = Comparison(
             contrasts=self.contrast,
@@ -505,6 +559,7 @@ class Comparing(ToolOptions):
             control=self.control,
             min_fold_change=self.min_fold_change,
             reference=self.reference,
+            features=self.rows() if isinstance(self, Featuring) else Features("protein"),
         )
         return comparison.for_intensities() if of_intensities else comparison
 

@@ -33,6 +33,14 @@ CITATIONS = {
         "Bioinformatics",
         "10.1093/bioinformatics/btad200",
     ),
+    "kohler2023": Citation(
+        "Kohler, Devon and others",
+        2023,
+        "MSstatsPTM: statistical relative quantification of posttranslational modifications in bottom-up "
+        "mass spectrometry-based proteomics",
+        "Mol Cell Proteomics",
+        "10.1016/j.mcpro.2022.100477",
+    ),
     "zhang2007": Citation(
         "Zhang, Bing and Chambers, Matthew C. and Tabb, David L.",
         2007,

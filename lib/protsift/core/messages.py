@@ -16,7 +16,17 @@ if TYPE_CHECKING:
 log = logging.getLogger("protsift")
 WANTED = ContextVar("progress", default=False)  # whether progress bars may show
 _SILENT = ContextVar("silent", default=False)
-log.addFilter(lambda _: not _SILENT.get())
+_SUBJECT = ContextVar("subject", default="")
+
+
+def _passes(record: logging.LogRecord) -> bool:
+    if subject := _SUBJECT.get():
+        record.msg = f"--{subject}: {record.msg}"
+        record.__dict__["step"] = f"{subject}-{record.__dict__.get('step')}"
+    return not _SILENT.get()
+
+
+log.addFilter(_passes)
 
 
 class InputError(ValueError):
@@ -62,6 +72,18 @@ def silenced() -> Iterator[None]:
         yield
     finally:
         _SILENT.reset(before)
+
+
+@contextmanager
+def about(option: str) -> Iterator[None]:
+    """For steps that are done again on an option's files. Their messages and facts are named for it."""
+    before = _SUBJECT.set(option)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"--{option}: {error}") from None
+    finally:
+        _SUBJECT.reset(before)
 
 
 class Account(logging.Handler):

@@ -7,7 +7,7 @@ design, `formula` its terms, and `effects` their model matrix. `quant.contrasts`
 """
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -217,6 +217,13 @@ def is_donor_name(name: str) -> bool:
     return is_organism_name(name) or bool(
         _CULTURE.fullmatch(_short_name(name)) and fold(name) != _NUMBER_IN_SDRF
     )
+
+
+def donor_column(columns: Mapping[str, Iterable[str]]) -> str | None:
+    """Of several, one that varies, then one of organisms before one of cultures, then the coarsest."""
+    donors = {name: len({*values} - {NO_VALUE}) for name, values in columns.items() if is_donor_name(name)}
+    ranks = {name: (count == 1, not is_organism_name(name), count) for name, count in donors.items() if count}
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def is_organism_name(name: str) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Ints
+from protsift.arrays import Bools, Ints
 from protsift.core.messages import InputError, listing
 from protsift.core.names import fold, fold_name, path_parts, run_name
 from protsift.design import (
@@ -58,6 +58,12 @@ def design_rows(runs: Sequence[str], design: pd.DataFrame, whose: str = "PSMs") 
             "is known by its name without folder and extension. Give each file a name of its own."
         )
     return [rows[0] for rows in found]
+
+
+def rows_in_use(design: pd.DataFrame, table: pd.DataFrame) -> Bools:
+    """Per row of the design, whether the table has its run."""
+    found = _rows_of_runs(arrays.encode(table["run"])[1].to_pylist(), design)
+    return np.isin(np.arange(len(design)), [row for rows in found for row in rows])
 
 
 def naming_columns(design: pd.DataFrame) -> list[pd.Series]:

@@ -28,6 +28,7 @@ from protsift.quant.calls import ContrastName, is_of_intensities
 from protsift.quant.contrasts import Contrasts
 from protsift.quant.counts import Counts
 from protsift.quant.differential import Differences
+from protsift.quant.quantities import require_groups
 from protsift.stats import log_p_of, p_of, z_of
 from protsift.study import Study
 
@@ -119,6 +120,8 @@ def combine_results(
     if len(results) < 2:
         raise InputError("there is only one result to combine. Give those of two engines or more.")
     tables = dict(sorted(results.items()))
+    for table in tables.values():
+        require_groups(table, "combine-engines")
     if model == "count-sum" and any(map(is_of_intensities, tables.values())):
         raise InputError(
             "count-sum is for spectral counts, but the results are of intensities. Choose another model."

@@ -19,6 +19,7 @@ from protsift.core.messages import InputError, listing, note, progress, warn
 from protsift.database.entries import Entry
 from protsift.inference.groups import target_rows
 from protsift.quant import calls
+from protsift.quant.quantities import require_groups
 
 GAP_OPEN, GAP_EXTEND = -11, -1  # the first residue of a gap, and each further one
 NAMESPACES = {"biological_process": "process", "molecular_function": "function"}  # and their short names
@@ -288,6 +289,7 @@ def enriched_terms(
     `ontology`. A term is enriched at an adjusted p-value of `alpha`. The changed groups are those of the
     column `call`. If `alpha` is given, they are called anew at that value.
     """
+    require_groups(differential, "the test for enriched terms")
     tables, differential = [], calls.with_calls(differential, alpha)
     for contrast, rows in calls.by_contrast(differential).items():
         own = [

@@ -22,6 +22,7 @@ from protsift.inference.groups import target_rows
 from protsift.psms.columns import numbers
 from protsift.quant import calls
 from protsift.quant.calls import is_of_intensities
+from protsift.quant.quantities import require_groups
 
 MEASURES = ("groups", "proteins", "unique_peptides", "unique_psms")
 _ROC = ["table", "ranked_by", "threshold", "true", "false", "true_positive_rate", "false_positive_rate"]
@@ -37,6 +38,7 @@ class _List:
     """A table's target rows: which of them are listed, and their `merit`, of which more is better."""
 
     def __init__(self, table: pd.DataFrame, alpha: float, top: int) -> None:
+        require_groups(table, "compare")
         self.rows = rows = target_rows(table)
         self.ranked_by, self.listed = "score", np.ones(len(rows), dtype=bool)
         self.merit = numbers(rows, "score")
@@ -288,6 +290,7 @@ def pair_up(
     differences: list[_Analysis] = []
     of_engines: list[tuple[_Analysis, _Analysis]] = []
     for name, table in tables.items():
+        require_groups(table, "compare")
         if "rank" in table:
             of_engines += itertools.combinations(_engines(name, table, alpha), 2)
         elif "p_adjusted" in table and len(table):

@@ -78,14 +78,18 @@ def _read_sample_table(file: PathOrSource, samples: list[str] | None, value: str
     source = as_source(file)
     batch = delimited.whole(source, find_sample_header(source, samples or []))
     identifier = find_identifier(batch, samples or [])
-    batch.require_distinct(identifier)
-    refuse_totals(batch, identifier)
     is_ours = identifier == _column_called(batch, "group")
+    feature = _column_called(batch, "feature") if is_ours else ""
+    feature = "" if feature in (samples or []) or not feature or _all_numbers(batch, feature) else feature
+    batch.require_distinct(feature or identifier)
+    refuse_totals(batch, identifier)
     if not is_ours:
         note("counts", f"{source.name}: the column {identifier!r} names the rows.", identifier=identifier)
     counts: dict[str, object] = {"group": arrays.text(batch.text(identifier))}
+    if feature:
+        counts["feature"] = arrays.text(batch.filled(feature))
 
-    others = [name for name in batch.header.names if name and name != identifier]
+    others = [name for name in batch.header.names if name and name not in (identifier, feature)]
     proteins = _column_called(batch, "proteins")
     is_free = proteins in others and proteins not in (samples or [])
     # In other software's tables, a column of this name may hold the number of proteins.

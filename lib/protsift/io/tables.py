@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from protsift import arrays
 from protsift.core.messages import listing, warn
-from protsift.database.entries import Catalogue, Entry
+from protsift.database.entries import Entry
 from protsift.fates import FAILURES
 from protsift.inference.groups import GROUP_COLUMNS, with_stored_leads
 from protsift.io import delimited
@@ -25,7 +25,8 @@ from protsift.study import Study
 
 _KINDS = {
     **dict.fromkeys(
-        ("condition_a", "condition_b", "effect", "group", "proteins", "call", "groups", "change"), "text"
+        ("condition_a", "condition_b", "effect", "group", "proteins", "call", "groups", "change", "feature"),
+        "text",
     ),
     **dict.fromkeys(("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted", "z_score"), "number"),
     **dict.fromkeys(("ci_low", "ci_high", "occurrence"), "number"),
@@ -33,7 +34,8 @@ _KINDS = {
 }
 _KINDS_OF_INTENSITIES = {
     **dict.fromkeys(("abundance_a", "abundance_b", "samples_a", "samples_b", "ions"), "number"),
-    **dict.fromkeys(("own_peptides_disagree", "shared_peptides_disagree"), "flag"),
+    **dict.fromkeys(("own_peptides_disagree", "shared_peptides_disagree", "protein_adjusted"), "flag"),
+    "protein_log2_fold_change": "number",
 }
 _CONTRAST = ("condition_a", "condition_b")
 _OF_PEPTIDE_GROUPS = (*_CONTRAST, "groups", "count_a", "count_b", "log2_fold_change", "change")
@@ -61,10 +63,14 @@ def read_differential(file: PathOrSource) -> pd.DataFrame:
         _chances(batch, name)
     columns.setdefault("proteins", batch.filled("group"))
     table: pd.DataFrame = pa.table(columns).to_pandas(types_mapper=arrays.NULLABLE.get)
-    table = _with_known_effects(table, "group")
+    # A column `feature` of other software may be anything. Ours tells the rows apart, beside our z_score.
+    row = "feature" if {"feature", "z_score"} <= set(table.columns) else "group"
+    table = _with_known_effects(
+        table.rename(columns={"feature": "given_feature"} if row == "group" else {}), row
+    )
     table = table.assign(**{name: name[-1].upper() for name in _CONTRAST if name not in table})
-    again = table.filter([*_CONTRAST, "effect", "group"]).duplicated().to_numpy()
-    batch.require(~again, "group", "allowed twice in one contrast")
+    again = table.filter([*_CONTRAST, "effect", row]).duplicated().to_numpy()
+    batch.require(~again, row, "allowed twice in one contrast")
     return _with_known_calls(table, batch.source.name)
 
 
@@ -234,5 +240,4 @@ def read_failed(file: PathOrSource) -> pd.DataFrame:
 
 def with_entries(study: Study, entries: Iterable[Entry], failed: Sequence[pd.DataFrame]) -> Study:
     """The study with those of a FASTA's `entries` that are its proteins, or that `failed`."""
-    named = [study.evidence.accessions, *(arrays.strings(table["protein"]) for table in failed)]
-    return study.with_catalogue(Catalogue.of(entries, pa.concat_arrays(named), study.tags))
+    return study.with_entries(entries, *(arrays.strings(table["protein"]) for table in failed))

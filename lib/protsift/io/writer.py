@@ -135,7 +135,7 @@ _SHOWN_AS = {
 
 def workbook(results: "ResultTable") -> bytes:
     """The results, and a sheet that explains their columns. What does not fit is named on that sheet."""
-    rows, meanings = results
+    rows, meanings = results.rows, results.meanings
     room = min(MOST_COLUMNS, MOST_CELLS // max(min(len(rows), MOST_ROWS), 1))
     shown, explained = rows.iloc[:MOST_ROWS, :room], meanings.head(room)
     if shown.shape != rows.shape:

@@ -11,6 +11,7 @@ from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.messages import require_choice
 from protsift.core.names import run_name
 
+LOCALISATION, PEPTIDE_START = "localisation_probability", "peptide_start"
 # In the order of the table. A whole number or a flag that may be unknown has a nullable type.
 COLUMNS = {
     "run": "text",
@@ -33,6 +34,8 @@ COLUMNS = {
     "probability": "number",
     "tryptic_termini": "integer",
     "modified": "flag",
+    LOCALISATION: "number",
+    PEPTIDE_START: "text",
     "mass_error_ppm": "number",
     "observed_mz": "number",
     "retention_time_sec": "number",
@@ -107,6 +110,14 @@ def is_of_proteins(table: pd.DataFrame) -> bool:
 def intensity_columns(psms: pd.DataFrame) -> list[str]:
     """Those of the table's columns that hold some intensity."""
     return [name for name in psms.columns if is_intensity(name) and (numbers(psms, name) > 0).any()]
+
+
+def is_measured(psms: pd.DataFrame) -> Bools:
+    """Per row, whether it has any intensity."""
+    found = np.zeros(len(psms), dtype=bool)
+    for name in filter(is_intensity, psms.columns):
+        found |= numbers(psms, name) > 0
+    return found
 
 
 def is_intensity(column: str) -> bool:

@@ -4,28 +4,29 @@
                                                  ├─ differential: contrasts, a model, calls
     intensities ─ ions ─ abundances (and rollup) ┘
 
+`features` makes sites or peptides the rows, and `proteome` takes their proteins' changes off.
 `normalisation` and `count_sizes` scale the samples, and `qc` checks them. The functions here work on frames.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from protsift.core.messages import InputError, UsageError
+from protsift.database.entries import Entry
 from protsift.design import refuse_channels
-from protsift.inference.protein_fdr import keep_passing_proteins
-from protsift.psms.columns import is_of_proteins
 from protsift.psms.tags import Tags
-from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.comparison import Comparison, Scaling
-from protsift.quant.counts import Counts, from_count_table, unique_shares
+from protsift.quant.abundances import Abundances, measured_study
+from protsift.quant.comparison import Comparison, Features, Scaling
+from protsift.quant.counts import from_count_table, unique_shares
 from protsift.quant.differential import Differences
-from protsift.quant.ions import accepted_rows, validate_intensities
+from protsift.quant.features import count_features, refuse_without_peptides
+from protsift.quant.proteome import with_proteome
 from protsift.study import Study
 
 __all__ = [
     "Comparison",
+    "Features",
     "count_psms",
     "differentiate",
     "differentiate_counts",
@@ -42,6 +43,8 @@ def count_psms(
     *,
     mode: str = "total",
     level: str = "group",
+    features: Features = Features("protein"),
+    entries: Iterable[Entry] = (),
     drop_contaminants: bool = False,
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
@@ -51,9 +54,11 @@ def count_psms(
     By `mode`, a shared PSM goes to each of its groups (total), to none (unique), or is divided by the groups'
     unique counts over the experiment, evenly where all are 0 (split). `level` is group or peptide-group. A
     peptide group is named by the groups that share it, and there is nothing to divide. `drop_contaminants`
-    leaves their groups out. `peptide_key` and `tags` are as in `fdr.filter_psms`.
+    leaves their groups out. `features` and `entries` are as in `quantify`, and `peptide_key` and `tags` as
+    in `fdr.filter_psms`.
     """
-    return Counts.of(Study(psms, design, peptide_key, tags), groups).table(mode, level, drop_contaminants)
+    study = Study(psms, design, peptide_key, tags).with_entries(entries)
+    return count_features(study, groups, features).table(mode, level, drop_contaminants)
 
 
 def information_content(
@@ -77,17 +82,18 @@ def differentiate(
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
     table: str = "groups",
+    entries: Iterable[Entry] = (),
 ) -> pd.DataFrame:
     """The table of differences between the conditions of the `design`, from filtered `psms` and `groups`.
 
     It has one row per target group and contrast, the most significant change first. `comparison` says what to
     compare, and how. In its place, `table` can ask for the tests of the "peptide-groups", or for each group's
     test for "any-difference" among the compared conditions. `peptide_key` and `tags` are as in
-    `fdr.filter_psms`.
+    `fdr.filter_psms`, and `entries` as in `quantify`.
     """
-    study = Study(psms, design, peptide_key, tags)
+    study = Study(psms, design, peptide_key, tags).with_entries(entries)
     refuse_channels(study.design)
-    return Differences(Counts.of(study, groups), comparison).table(table)
+    return Differences(count_features(study, groups, comparison.features), comparison).table(table)
 
 
 def differentiate_counts(
@@ -118,6 +124,8 @@ def quantify(
     fdr: float = 0.01,
     drop_contaminants: bool = False,
     tags: Tags = Tags(),
+    features: Features = Features(),
+    entries: Iterable[Entry] = (),
 ) -> pd.DataFrame:
     """The abundances of the target `groups`: `group`, then a column for each sample of the `design`.
 
@@ -127,9 +135,11 @@ def quantify(
     The intensities of a table of proteins bring their groups, so `groups` is then None.
     `normalise` is robust, within, total or none, and the `reference` proteins are then made equal in all
     samples. `drop_contaminants` leaves their groups out. `tags` are as in `fdr.filter_psms`.
+    `features` says whether the rows are sites or peptides instead, which a column `feature` then names. The
+    `entries` of the FASTA give the sites' positions.
     """
-    scaling = Scaling(normalise, reference)
-    return abundances_of(intensities, psms, groups, design, scaling, fdr, tags).table(drop_contaminants)
+    measured = measured_study(intensities, psms, groups, design, fdr, tags, entries)
+    return Abundances(*measured, Scaling(normalise, reference), features).table(drop_contaminants)
 
 
 def differentiate_intensities(
@@ -142,13 +152,36 @@ def differentiate_intensities(
     fdr: float = 0.01,
     tags: Tags = Tags(),
     table: str = "groups",
+    entries: Iterable[Entry] = (),
+    proteome: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """The table of differences between the conditions of the `design`, from `intensities` and `groups`.
 
-    `psms`, `fdr` and `tags` are as in `quantify`, and `comparison` and `table` as in `differentiate`.
+    `psms`, `fdr`, `tags` and `entries` are as in `quantify`, and `comparison` and `table` as in
+    `differentiate`. `proteome` has the intensities of the same samples without enrichment. The change of a
+    site or a peptide is then that beyond its protein's.
     """
-    abundances = abundances_of(intensities, psms, groups, design, comparison.scaling, fdr, tags)
-    return Differences(abundances, comparison).table(table)
+    found = differences_in_intensities(
+        intensities, groups, design, comparison, psms, fdr, tags, entries, proteome
+    )
+    return found.table(table)
+
+
+def differences_in_intensities(
+    intensities: pd.DataFrame,
+    groups: pd.DataFrame | None,
+    design: pd.DataFrame,
+    comparison: Comparison,
+    psms: pd.DataFrame | None,
+    fdr: float,
+    tags: Tags,
+    entries: Iterable[Entry],
+    proteome: pd.DataFrame | None,
+) -> Differences:
+    """The tests behind all tables of `differentiate_intensities`."""
+    design, unenriched = with_proteome(design, intensities, proteome, comparison, fdr, tags)
+    measured = measured_study(intensities, psms, groups, design, fdr, tags, entries)
+    return Differences(Abundances(*measured, comparison.scaling, comparison.features), comparison, unenriched)
 
 
 def differences_in_table(
@@ -156,28 +189,8 @@ def differences_in_table(
 ) -> Differences:
     """The tests behind all tables of `differentiate_counts`."""
     rows, are_peptide_groups = from_count_table(counts, design, tags)
+    if rows.noun == "groups":
+        refuse_without_peptides(comparison.features, "the counts are")
     return Differences(
         rows, comparison if are_peptide_groups else replace(comparison, level="protein", adjust="groups")
     )
-
-
-def abundances_of(
-    intensities: pd.DataFrame,
-    psms: pd.DataFrame | None,
-    groups: pd.DataFrame | None,
-    design: pd.DataFrame | None,
-    scaling: Scaling,
-    fdr: float,
-    tags: Tags,
-) -> Abundances:
-    """From the accepted rows of the `intensities`. Without `psms` those rows are the identifications too."""
-    validate_intensities(intensities)
-    if is_of_proteins(intensities):
-        if groups is not None or psms is not None:
-            raise InputError(NOT_WITH_PEPTIDES)
-        study = Study.of_proteins(intensities, design, tags)
-        return Abundances(study, intensities, keep_passing_proteins(intensities, fdr).groups, scaling)
-    if groups is None:
-        raise UsageError("the intensities are those of peptides, so they need --groups.")
-    accepted = accepted_rows(intensities, fdr, tags)
-    return Abundances(Study(accepted if psms is None else psms, design, tags=tags), accepted, groups, scaling)

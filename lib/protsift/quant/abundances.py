@@ -1,5 +1,6 @@
 """Each group's abundance in each sample: take the ions that are its own, scale the samples, and roll up."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
@@ -12,12 +13,16 @@ from scipy import sparse
 
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
-from protsift.core.messages import InputError, listing, note, warn
+from protsift.core.messages import InputError, UsageError, listing, note, warn
+from protsift.database.entries import Entry
+from protsift.inference.protein_fdr import keep_passing_proteins
 from protsift.psms import columns
+from protsift.psms.tags import Tags
 from protsift.quant import normalisation, qc
-from protsift.quant.comparison import Scaling
+from protsift.quant.comparison import Features, Scaling
 from protsift.quant.counts import Counts
-from protsift.quant.ions import ions_of
+from protsift.quant.features import find_features, refuse_without_peptides
+from protsift.quant.ions import accepted_rows, ions_of, validate_intensities
 from protsift.quant.quantities import sample_table
 from protsift.quant.rollup import Levels, Noise, Rollup, Values, roll_up
 from protsift.stats import ratio
@@ -30,43 +35,76 @@ NOT_WITH_PEPTIDES = (
 
 
 class Abundances:
-    """The ions of the target groups. Scaling and roll-up are done when they are first needed."""
+    """The ions of the target groups, or of their sites or peptides.
 
-    def __init__(self, study: Study, table: pd.DataFrame, groups: pd.DataFrame, scaling: Scaling) -> None:
+    Scaling and roll-up are done when they are first needed.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        table: pd.DataFrame,
+        groups: pd.DataFrame,
+        scaling: Scaling,
+        wanted: Features = Features(),
+    ) -> None:
         """`table` has the accepted rows with intensities. The study says which proteins hold its peptides."""
         self.has_psm_counts, self.has_peptides = study.has_spectra, not study.is_of_proteins
-        source = (_of_peptides if self.has_peptides else _of_proteins)(study, table, groups)
-        self.counts, self.sequences, peptide_group, peptide, protein_set = source
-        ions = ions_of(table, np.flatnonzero(peptide_group[peptide] >= 0), study.design, scaling.method)
+        source = (
+            _of_peptides(study, table, groups) if self.has_peptides else _of_proteins(study, table, groups)
+        )
+        of_row, found = source.peptide_group[source.of_row], None
+        if self.has_peptides:
+            of_row = np.where(columns.is_measured(table), of_row, -1)
+            found = find_features(study, table, source.counts, of_row, wanted)
+        else:
+            refuse_without_peptides(wanted, "the intensities are")
+        self.modification = found.modification if found else None
+        # Otherwise the ions that belong to no feature are kept too, since they show the scale.
+        self.rows_set_the_scale = not found or (found.are_enriched and not scaling.reference)
+        is_used = (found.of_row if found and self.rows_set_the_scale else of_row) >= 0
+        ions = ions_of(
+            table, np.flatnonzero(is_used), study.design, scaling.method, found.of_row if found else None
+        )
         self.samples, self.measured, self.fractions = ions.samples, ions.values, ions.fractions
+        self.row_of_ion = ions.rows
         qc.check_ions(self.samples, self.measured, study.design)
 
         # Per ion: its place in `sequences`, and a number that is equal where the same proteins hold it.
-        self.peptide = peptide[ions.rows]
-        self.protein_set = protein_set[self.peptide]
-        shape = (len(self.counts.occurrence), len(self.peptide))
-        self.ions_of_peptide_groups = arrays.incidence(
-            peptide_group[self.peptide], np.arange(shape[1]), shape
+        self.counts, self.sequences, self.peptide = source.counts, source.sequences, source.of_row[ions.rows]
+        self.protein_set, self._peptide_group = source.protein_set[self.peptide], of_row[ions.rows]
+        self._take_ions(self._peptide_group)
+        self._reference = (
+            self.ions[scaling.reference_among(self.counts.groups)] if scaling.reference else None
         )
+        if found:
+            self.counts, self.protein_set = found.counts, found.of_row[ions.rows]
+            self._take_ions(self.protein_set)
+        rows_with_ions = int(np.count_nonzero(arrays.row_sizes(self.ions)))
+        rows_with_ions = rows_with_ions if self.rows_set_the_scale else len(np.unique(self._peptide_group))
+        self.scaling = replace(scaling, method=normalisation.method_for(rows_with_ions, scaling))
+
+    def _take_ions(self, peptide_group: Ints) -> None:
+        """From each ion's place among the peptide groups of the `counts`, or -1."""
+        counts, own = self.counts, np.flatnonzero(peptide_group >= 0)
+        shape = (len(counts.occurrence), len(peptide_group))
+        self.ions_of_peptide_groups = arrays.incidence(peptide_group[own], own, shape)
         # A group that has no ions of its own falls back on those that it shares.
-        self.has_own_ions: Bools = self.counts.unique @ arrays.row_sizes(self.ions_of_peptide_groups) > 0
-        fallback = sparse.diags_array(~self.has_own_ions, dtype=np.int32) @ self.counts.members
-        self.ions: Matrix = arrays.binary((self.counts.unique + fallback) @ self.ions_of_peptide_groups)
-        self._reference = scaling.reference_among(self.counts.groups) if scaling.reference else None
-        groups_with_ions = int(np.count_nonzero(arrays.row_sizes(self.ions)))
-        self.scaling = replace(scaling, method=normalisation.method_for(groups_with_ions, scaling))
+        self.has_own_ions: Bools = counts.unique @ arrays.row_sizes(self.ions_of_peptide_groups) > 0
+        fallback = sparse.diags_array(~self.has_own_ions, dtype=np.int32) @ counts.members
+        self.ions: Matrix = arrays.binary((counts.unique + fallback) @ self.ions_of_peptide_groups)
 
     @cached_property
     def _scaled(self) -> tuple[Values, Bools]:
         """The `measured` values on one scale, and the samples with values that lack the reference."""
         values, method, lacking = self.measured, self.scaling.method, np.zeros(len(self.samples), dtype=bool)
         if method != "none" and len(values.log2):
-            protein = arrays.first_items(arrays.binary(self.ions_of_peptide_groups.T))
+            protein = self._peptide_group
             values = values.less(normalisation.log2_shifts(values, self.samples, protein, method))
             if method != "total":
                 values = normalisation.without_bias(values, self.samples, protein, method)
         if self._reference is not None:
-            shifts = normalisation.of_reference(values, self.ions[self._reference], self.samples.plex)
+            shifts = normalisation.of_reference(values, self._reference, self.samples.plex)
             lacking[values.sample] = np.isnan(shifts)[values.sample]
             values = values.less(np.nan_to_num(shifts))
         return values, lacking
@@ -88,8 +126,8 @@ class Abundances:
 
     @cached_property
     def rollup(self) -> Rollup:
-        """A row per group."""
-        if self.has_peptides:
+        """A row per group. Most sites have one ion, so only replicates show their noise."""
+        if self.has_peptides and self.counts.noun == "groups":
             return roll_up(self.normalised, self.ions)
         return roll_up(
             self.normalised, self.ions, Noise.of_replicates(self.normalised, self.samples.condition_in_plex)
@@ -101,14 +139,13 @@ class Abundances:
         return list(dict.fromkeys(self.samples.names))
 
     def table(self, drop_contaminants: bool = False) -> pd.DataFrame:
-        """`group`, then each sample's abundance, not logged."""
+        """`group` and any `feature`, then each sample's abundance, not logged."""
         groups = self.counts.wanted_groups(drop_contaminants)
         normalisation.warn_unless_linked(self.samples)
         if lacking := list(compress(self.samples.names, self.lacks_reference & ~self.samples.is_aside)):
             warn(f"These samples lack the --reference, and are not on its scale: {listing(lacking)}.")
         means = self._per_sample(self.rollup.levels)[groups]
-        names = arrays.strings(self.counts.groups["group"]).take(groups)
-        table = sample_table(names, self.sample_names, unlogged(means))
+        table = sample_table(self.counts.groups.take(groups), self.sample_names, unlogged(means))
         self._describe(~np.isnan(means), self.has_own_ions[groups])
         return table
 
@@ -136,6 +173,7 @@ class Abundances:
 
     def _describe(self, is_measured: Bools, has_own_ions: Bools) -> None:
         has_any, plexes = is_measured.any(axis=1), len(set(self.samples.plexes or ()))
+        noun = self.counts.noun
         facts = {
             "rows": int(has_any.sum()),
             "samples": is_measured.shape[1],
@@ -147,17 +185,46 @@ class Abundances:
             "normalise": self.scaling.name,
         }
         message = (
-            "Quantified {rows:,} groups"
+            "Quantified {rows:,} {noun}"
             + " from {ions:,} ions" * self.has_peptides
             + " in {samples:,} samples"
         )
         message += " of {plexes:,} plexes" * (plexes > 1)
         message += " (normalisation: {normalise}); {missing:.0%} of the abundances are missing."
         if facts["from_shared_ions"]:
-            message += " Groups that have only shared ions: {from_shared_ions:,}."
+            message += " {Noun} that have only shared ions: {from_shared_ions:,}."
         if facts["without_intensities"]:
-            message += " Groups without any intensity: {without_intensities:,}."
-        note("quantify", message.format(**facts), **facts)
+            message += " {Noun} without any intensity: {without_intensities:,}."
+        note("quantify", message.format(noun=noun, Noun=noun.capitalize(), **facts), **facts)
+
+
+def measured_study(
+    intensities: pd.DataFrame,
+    psms: pd.DataFrame | None,
+    groups: pd.DataFrame | None,
+    design: pd.DataFrame | None,
+    fdr: float,
+    tags: Tags,
+    entries: Iterable[Entry] = (),
+) -> tuple[Study, pd.DataFrame, pd.DataFrame]:
+    """The first arguments of Abundances. Without `psms`, the accepted rows are the identifications too."""
+    validate_intensities(intensities)
+    if columns.is_of_proteins(intensities):
+        if groups is not None or psms is not None:
+            raise InputError(NOT_WITH_PEPTIDES)
+        return (
+            Study.of_proteins(intensities, design, tags),
+            intensities,
+            keep_passing_proteins(intensities, fdr).groups,
+        )
+    if groups is None:
+        raise UsageError("the intensities are those of peptides, so they need --groups.")
+    accepted = accepted_rows(intensities, fdr, tags)
+    return (
+        Study(accepted if psms is None else psms, design, tags=tags).with_entries(entries),
+        accepted,
+        groups,
+    )
 
 
 class _Peptides(NamedTuple):
@@ -194,7 +261,7 @@ def _of_proteins(study: Study, table: pd.DataFrame, groups: pd.DataFrame) -> _Pe
     )
     names, own = arrays.strings(groups["group"]), np.arange(len(groups))
     codes, labels = arrays.encode(table["group"])
-    counts = Counts.of_whole_groups(groups, study.samples)
+    counts = Counts.of_whole_rows(groups, study.samples, np.zeros((len(groups), len(study.samples))))
     return _Peptides(counts, names, np.append(own, -1), arrays.positions(labels, names)[codes], own)
 
 

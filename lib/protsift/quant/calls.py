@@ -26,6 +26,7 @@ AS_CALLED = NotGiven(0.05)  # as a threshold: the table's own calls, or 0.05 if 
 CONFIDENCE = 0.95  # of the intervals
 NO_TEST = "none"  # the name of the test where there are only fold changes
 CONTRAST_COLUMNS = ("condition_a", "condition_b", "effect")  # those of a `ContrastName`
+PROTEIN_CHANGE = "protein_log2_fold_change"  # the column of what was taken off the change of a site
 OF_INTENSITIES = ("abundance_a", "samples_a", "ions")  # together, they mark our tables of intensities
 
 

@@ -19,6 +19,29 @@ LEVELS = ("peptide-group", "protein", "unique")
 TESTS = ("auto", "moderated", "fisher", "quasi-poisson")
 ADJUSTMENTS = ("groups", "peptide-groups")
 NORMALISATIONS = ("total", "robust", "within", "none")
+FEATURES = ("auto", "protein", "peptide", "site")
+
+
+@dataclass(frozen=True)
+class Features:
+    """What the rows of quantities are.
+
+    kind: "protein", "peptide" or "site". "auto" takes sites where most ions carry a modification that samples
+        are enriched for, and otherwise proteins.
+    modification: the one whose sites are the rows, such as "Phospho". Without it, the commonest of those.
+    min_localisation: ions whose sites are less sure than this are left out.
+    """
+
+    kind: str = "auto"
+    modification: str | None = None
+    min_localisation: float = 0.75
+
+    def __post_init__(self) -> None:
+        require_choice("features", self.kind, FEATURES)
+        if self.modification and self.kind in ("protein", "peptide"):
+            raise UsageError(f"--modification is for sites, so it cannot go with --features {self.kind}.")
+        if not 0 <= self.min_localisation <= 1:
+            raise UsageError("--min-localisation is a probability, from 0 to 1.")
 
 
 @dataclass(frozen=True)
@@ -75,6 +98,7 @@ class Comparison:
     control: the condition, or the level of a formula's factor, with which every other is compared.
     min_fold_change: the test is whether a change is larger than this factor.
     reference: proteins that are made equal in all samples, such as a bait or a spiked standard.
+    features: whether the rows are proteins, peptides or sites.
     """
 
     contrasts: Sequence[Sequence[str]] = ()
@@ -89,12 +113,15 @@ class Comparison:
     control: str | None = None
     min_fold_change: float = 1.0
     reference: Sequence[str] = ()
+    features: Features = Features()
 
     def __post_init__(self) -> None:
         require_choice("level", self.level, LEVELS)
         require_choice("test", self.test, TESTS)
         require_choice("adjust", self.adjust, ADJUSTMENTS)
         Scaling(self.normalise, self.reference)
+        if not isinstance(self.features, Features):
+            raise ValueError(f"features must be given as Features({self.features!r})")
         if isinstance(self.blocks, str):
             raise ValueError(f"blocks must be a list of columns, such as [{self.blocks!r}]")
         if self.test == "fisher" and {*map(fold, self.blocks)} - {NO_BLOCKS}:

@@ -10,7 +10,7 @@ against the variation between donors, and one within them against how differentl
 """
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,9 +27,9 @@ from protsift.design import (
     NO_VALUE,
     PLEX,
     Samples,
+    donor_column,
     is_block_name,
     is_donor_name,
-    is_organism_name,
     named_blocks,
     named_conditions,
 )
@@ -167,7 +167,8 @@ class Contrasts:
         self._named = [name for name in named_blocks(self.columns, asked) if name in others]
         unasked = self.terms.blocks if NO_BLOCKS in map(fold, asked) else filter(is_block_name, others)
         self._blocks = list(dict.fromkeys((*self._named, *unasked)))
-        self.donor = self._donor_column()
+        may_be_donors = self._blocks if comparison.test != "fisher" else ()
+        self.donor = donor_column({name: self.columns[name][self._is_compared] for name in may_be_donors})
         self._donors = self._donor_numbers()
 
     def _aside(self) -> list[str]:
@@ -186,15 +187,6 @@ class Contrasts:
         return ModelMatrix(
             self.terms.variables | {_OTHERS: pd.Categorical(others)}, [*self.terms.tested, (_OTHERS,)]
         )
-
-    def _donor_column(self) -> str | None:
-        """Of several, one that varies, then one of organisms before one of cultures, then the coarsest."""
-        names = filter(is_donor_name, self._blocks if self._comparison.test != "fisher" else ())
-        donors = {name: len({*self.columns[name][self._is_compared]} - {NO_VALUE}) for name in names}
-        ranks = {
-            name: (count == 1, not is_organism_name(name), count) for name, count in donors.items() if count
-        }
-        return min(ranks, key=ranks.__getitem__, default=None)
 
     def _donor_numbers(self) -> Ints:
         """Per sample. One without a donor is its own, in all its plexes. A pool is its own in each."""
@@ -249,6 +241,17 @@ class Contrasts:
             raise InputError(f"--contrast asks for {name}. {fact}. {advice}")
         self.warnings.add(name, fact, advice)
         return None
+
+    def checked(self, effects: Iterable[Effect], lacks_reference: Bools) -> Iterator[Contrast]:
+        """The contrasts that can be tested. One with a sample that lacks the reference is an InputError."""
+        for contrast in filter(None, map(self.of, effects)):
+            if len(lacking := contrast.samples[lacks_reference[contrast.samples]]):
+                raise InputError(
+                    f"--reference: these samples have no value of it, so {contrast.name} has no scale: "
+                    f"{listing(self._names[lacking])}. Name more proteins, or choose other conditions with "
+                    "--contrast."
+                )
+            yield contrast
 
     def _without_blocks(self, effect: Effect) -> Contrast:
         """The effect's own samples. Others join only if nothing else links them."""

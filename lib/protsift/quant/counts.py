@@ -20,20 +20,24 @@ from protsift.inference.peptides import shared_peptides
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import qc
-from protsift.quant.quantities import sample_table
+from protsift.quant.quantities import noun_of, row_name, sample_table
 from protsift.study import Study, check_filtered, check_one_engine, check_spectra, peptide_groups
 
 MODES = ("total", "unique", "split")
 LEVELS = ("group", "peptide-group")
 UNLISTED = "(unlisted)"  # among the holders of a peptide group
+ABOUT = ("feature", "window", *NAMES)  # the further columns that say what a row is
 _NO_USUAL_COUNT = 10_000  # as the median of a count table
 
 
 @dataclass(frozen=True)
 class Counts:
-    """The target groups, their peptide groups, and the PSMs of those in each sample."""
+    """The target groups, their peptide groups, and the PSMs of those in each sample.
 
-    groups: pd.DataFrame  # group and proteins, and those of NAMES that are known
+    Sites and peptides take the place of the groups, and each is then its own peptide group.
+    """
+
+    groups: pd.DataFrame  # group and proteins, and those of ABOUT that are known
     is_contaminant: Bools  # per group
     members: Matrix  # group by peptide group
     occurrence: Ints  # per peptide group: the rows that share it, dropped contaminants included
@@ -44,12 +48,17 @@ class Counts:
     @classmethod
     def of(cls, study: Study, groups: pd.DataFrame) -> "Counts":
         """The study's PSMs, counted for the target rows of this group table."""
+        return cls.checked(study, groups)[0]
+
+    @classmethod
+    def checked(cls, study: Study, groups: pd.DataFrame) -> "tuple[Counts, Ints]":
+        """The same, and the peptide group of each PSM or -1."""
         check_filtered(study.psms)
         check_one_engine(study.psms)
         check_spectra(study.psms)
-        counts = cls.with_peptides(study, groups)[0]
+        counts, peptides = cls.with_peptides(study, groups)
         qc.warn_of_empty_samples(counts.samples, counts.has_values, "PSMs")
-        return counts
+        return counts, arrays.first_items(peptides.T)[study.evidence.peptide_of_row]
 
     @classmethod
     def with_peptides(cls, study: Study, groups: pd.DataFrame) -> "tuple[Counts, Matrix]":
@@ -75,22 +84,22 @@ class Counts:
         return counts, peptides
 
     @classmethod
-    def of_whole_groups(cls, groups: pd.DataFrame, samples: Samples) -> "Counts":
-        """For groups whose peptides are not known. Each is its own peptide group, and has no PSMs."""
-        about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]]
-        members, names = arrays.binary(sparse.eye_array(len(groups))), arrays.strings(groups["group"])
-        values = np.zeros((len(groups), len(samples)))
-        is_contaminant = groups["is_contaminant"].to_numpy(dtype=bool)
-        return cls(
-            about.reset_index(drop=True), is_contaminant, members, occurrence(members), names, values, samples
+    def of_whole_rows(cls, rows: pd.DataFrame, samples: Samples, values: Floats) -> "Counts":
+        """Each is its own peptide group: a group whose peptides are not known, a site or a peptide."""
+        about = rows[["group", "proteins", *(name for name in ABOUT if name in rows)]].reset_index(drop=True)
+        members, holders = arrays.binary(sparse.eye_array(len(rows))), arrays.strings(rows["group"])
+        shared_by = (
+            arrays.row_sizes(arrays.split_lists(holders)[0]) if "feature" in rows else occurrence(members)
         )
+        is_contaminant = rows["is_contaminant"].to_numpy(dtype=bool)
+        return cls(about, is_contaminant, members, shared_by, holders, values, samples)
 
     def wanted_groups(self, drop_contaminants: bool) -> Ints:
         """The places of all groups, or of those that are no contaminants. It says how many go."""
         if not drop_contaminants:
             return np.arange(len(self.groups))
         if dropped := int(self.is_contaminant.sum()):
-            note("count", f"Dropped {dropped:,} contaminant groups.", contaminant_groups_dropped=dropped)
+            note("count", f"Dropped {dropped:,} contaminant {self.noun}.", contaminant_groups_dropped=dropped)
         else:
             warn("No group is a contaminant, so none was dropped. Check --contaminant-tag.")
         return np.flatnonzero(~self.is_contaminant)
@@ -111,6 +120,10 @@ class Counts:
             holders=self.holders.take(held),
             values=self.values[held],
         )
+
+    @property
+    def noun(self) -> str:
+        return noun_of(self.groups)
 
     @cached_property
     def unique(self) -> Matrix:
@@ -142,13 +155,13 @@ class Counts:
         require_choice("mode", mode, MODES)
         require_choice("level", level, LEVELS)
         groups = self.wanted_groups(drop_contaminants)
-        if level == "group":
-            names = arrays.strings(self.groups["group"]).take(groups)
+        if level == "group" or self.noun != "groups":
+            names = self.groups.take(groups)
             values = self.shares(mode)[groups] @ self.values
         else:
             kept = self.take(groups)
             rows = kept.by_name[(kept.occurrence[kept.by_name] == 1) | (mode != "unique")]
-            names, values = kept.holders.take(rows), kept.values[rows]
+            names, values = pd.DataFrame({"group": arrays.text(kept.holders.take(rows))}), kept.values[rows]
         has_fractions = mode == "split" and level == "group"
         table = sample_table(names, self.samples.names, values if has_fractions else values.astype(np.int64))
 
@@ -184,6 +197,10 @@ def from_count_table(table: pd.DataFrame, design: pd.DataFrame, tags: Tags) -> t
 
     names = row_names = arrays.strings(table["group"])
     lists, listed_names = arrays.split_lists(names)
+    if row_name(table) == "feature":
+        about = table[["group", "feature"]].assign(proteins=table["group"])
+        about["is_contaminant"] = lists @ tags.is_contaminant(listed_names) > 0
+        return Counts.of_whole_rows(about, samples, values), False
     if are_peptide_groups := bool((occurrence(lists) > 1).any()):
         note("differentiate", "The rows share groups, so they are read as peptide groups.")
         members, names, proteins = arrays.binary(lists.T), listed_names, listed_names
@@ -224,7 +241,7 @@ def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -
     sample_of = (
         {run_name(run): sample for run, sample in pooled.items()} | pooled | {name: name for name in samples}
     )
-    columns = [name for name in counts.columns if name not in ("group", "proteins")]
+    columns = [name for name in counts.columns if name not in ("group", "proteins", row_name(counts))]
     if unknown := [name for name in columns if name not in sample_of]:
         raise InputError(
             f"the design lacks these samples of the count table: {listing(unknown, 20)}. "

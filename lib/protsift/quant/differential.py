@@ -4,7 +4,7 @@
 and they differ in nothing else. `calls` makes the calls. Here they become three tables, and the messages.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,28 +13,28 @@ import pandas as pd
 
 from protsift import arrays
 from protsift.arrays import Ints
-from protsift.core.messages import InputError, listing, note, require_choice, warn
-from protsift.design import PLEX, Samples, is_fraction_name, refuse_channels
-from protsift.design.effects import Effect
+from protsift.core.messages import listing, note, require_choice, warn
+from protsift.design import PLEX, Samples, is_fraction_name, named_conditions, refuse_channels
 from protsift.design.formula import CONDITION
-from protsift.inference.groups import NAMES
 from protsift.quant import calls
 from protsift.quant.abundances import Abundances
 from protsift.quant.calls import CALLS, CONTRAST_COLUMNS, Changes, ContrastName, Tested
 from protsift.quant.comparison import Comparison
 from protsift.quant.contrasts import Contrast, Contrasts
 from protsift.quant.count_model import CountModel, choose_test
-from protsift.quant.counts import Counts
+from protsift.quant.counts import ABOUT, Counts
 from protsift.quant.intensity_model import IntensityModel
+from protsift.quant.proteome import BeyondProteins, Proteome
+from protsift.quant.quantities import row_name
 from protsift.stats import adjusted_p, p_of
 
 _CONTRAST, _INTERVAL = ("condition_a", "condition_b"), ("ci_low", "ci_high")
 _OF_SIDES = ("count_a", "count_b", "abundance_a", "abundance_b", "samples_a", "samples_b")
 _TEST = ("count_a", "count_b", "log2_fold_change", "p_value", "p_adjusted")
 _CALL = ("shared_driven", "z_score", "call")
-_OF_GROUPS = ("group", "proteins", *_TEST, *_CALL, *_INTERVAL, "effect", "unique_peptides_agree")
+_OF_GROUPS = (*_TEST, *_CALL, *_INTERVAL, "effect", "unique_peptides_agree")
 _OF_PEPTIDE_GROUPS = ("groups", "occurrence", *_TEST, "change", *_INTERVAL, "effect")
-_AMONG_ALL = ("group", "proteins", "count", "highest", "lowest", *_TEST[-2:], "shared_driven", "effect")
+_AMONG_ALL = ("count", "highest", "lowest", *_TEST[-2:], "shared_driven", "effect")
 _MOST_LINES, _LINES_OF_MANY = 10, 3  # one for each contrast. Of more, only those with most changes get one
 
 
@@ -47,17 +47,22 @@ class _Result(NamedTuple):
 class Differences:
     """The tests of one study's counts or abundances. Each is done when a table first needs it."""
 
-    def __init__(self, quantities: Counts | Abundances, comparison: Comparison) -> None:
+    def __init__(
+        self, quantities: Counts | Abundances, comparison: Comparison, proteome: Proteome | None = None
+    ) -> None:
         self._comparison = comparison
-        self._model = (
-            CountModel(quantities, comparison)
-            if isinstance(quantities, Counts)
-            else IntensityModel(quantities, comparison)
-        )
+        self._model: CountModel | IntensityModel
+        if isinstance(quantities, Counts):
+            self._model = CountModel(quantities, comparison)
+        elif proteome is None:
+            self._model = IntensityModel(quantities, comparison)
+        else:
+            self._model = BeyondProteins(quantities, proteome, comparison)
         self._counts = self._model.counts  # of the groups that are tested
-        self._names = [name for name in NAMES if name in self._counts.groups]
-        self._samples = quantities.samples
-        self._contrasts = Contrasts(self._samples, comparison, self._model.has_values)
+        self._noun, self._name = self._counts.noun, row_name(self._counts.groups)
+        self._first = list(dict.fromkeys(["group", self._name, "proteins"]))
+        self._last = [name for name in ABOUT if name in self._counts.groups and name not in self._first]
+        self._contrasts = Contrasts(quantities.samples, comparison, self._model.has_values)
 
     @property
     def has_several_levels(self) -> bool:
@@ -81,7 +86,7 @@ class Differences:
         however large the change.
         """
         groups, parts = self._counts.groups, []
-        by_name = arrays.encode(groups["group"])[0]
+        by_name = arrays.encode(groups[self._name])[0]
         for contrast, tested, called in self._results:
             z, change = (
                 np.nan_to_num(np.abs(v), nan=-1).round(9)
@@ -98,14 +103,18 @@ class Differences:
                 "unique_peptides_agree": tested.is_supported,
             }
             parts.append((order, _columns(contrast, tested.groups) | own))
-        return self._stacked(groups, parts, "call", [*_OF_GROUPS, *self._model.GROUP_COLUMNS, *self._names])
+        return self._stacked(
+            groups, parts, "call", [*self._first, *_OF_GROUPS, *self._model.GROUP_COLUMNS, *self._last]
+        )
 
     def of_peptide_groups(self) -> pd.DataFrame:
         """One row per contrast and peptide group, in the order of the groups that share them."""
         counts, parts = self._counts, []
         about = pd.DataFrame({"groups": arrays.text(counts.holders), "occurrence": counts.occurrence})
         order = counts.by_name
-        for contrast, tested, _ in self._results:
+        if self._noun != "groups":
+            note("differentiate", f"The rows are {self._noun}, so the table of peptide groups is empty.")
+        for contrast, tested, _ in self._results if self._noun == "groups" else ():
             changes = tested.peptide_groups
             moves = calls.own_direction(changes.z, changes.log_p, self._comparison.own_alpha) != 0
             change = calls.call(moves, changes.z, np.ones_like(moves), changes.only_in)
@@ -119,9 +128,15 @@ class Differences:
 
         It has no direction, and so no call. The most significant comes first.
         """
-        tables = list(map(self._among, self._checked(self._contrasts.overall())))
+        tables = list(
+            map(self._among, self._contrasts.checked(self._contrasts.overall(), self._model.lacks_reference))
+        )
         self._contrasts.warnings.give()
-        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(_AMONG_ALL))
+        return (
+            pd.concat(tables, ignore_index=True)
+            if tables
+            else pd.DataFrame(columns=[*self._first, *_AMONG_ALL])
+        )
 
     def _among(self, contrast: Contrast) -> pd.DataFrame:
         effect, (found, *rivals) = contrast.effect, self._model.test_among_all(contrast, self._contrasts)
@@ -144,11 +159,13 @@ class Differences:
         if len(names) > 2 and not np.isnan(found.log_p).all():
             differing = int(((p_adjusted <= alpha) & found.is_supported).sum())
             among = f"among the {len(names)} conditions" if effect.term == CONDITION else f"by {effect.term}"
-            message = f"{differing:,} of {len(table):,} groups differ {among}, at an adjusted p of {alpha:g}."
+            message = (
+                f"{differing:,} of {len(table):,} {self._noun} differ {among}, at an adjusted p of {alpha:g}."
+            )
             facts = {"any_difference": differing} if effect.term == CONDITION else {}
             note("differentiate", message, **facts)
-        order = np.lexsort((arrays.encode(table["group"])[0], found.log_p.round(9)))
-        return table[[*_AMONG_ALL, *self._names]].take(order)
+        order = np.lexsort((arrays.encode(table[self._name])[0], found.log_p.round(9)))
+        return table[[*self._first, *_AMONG_ALL, *self._last]].take(order)
 
     @cached_property
     def _results(self) -> list[_Result]:
@@ -161,7 +178,7 @@ class Differences:
             )
             note("differentiate", f"{message} To compare one, give --contrast.", not_compared=aside)
         results = []
-        for contrast in self._checked(self._contrasts.effects):
+        for contrast in self._contrasts.checked(self._contrasts.effects, self._model.lacks_reference):
             tested, *rivals = self._model.test(contrast, self._contrasts)
             for rival in rivals:
                 self._warn_of_two_scales(contrast)
@@ -177,21 +194,9 @@ class Differences:
         if results:
             _describe_design(self._contrasts, [result.contrast for result in results])
         self._contrasts.warnings.give()
-        _describe_changes(
-            [_facts(result, self._model.QUANTITIES) for result in results], self._comparison.alpha
-        )
+        facts = [_facts(result, self._model.QUANTITIES) for result in results]
+        _describe_changes(facts, self._comparison.alpha, self._noun)
         return results
-
-    def _checked(self, effects: Sequence[Effect]) -> Iterator[Contrast]:
-        """The contrasts that can be tested."""
-        for contrast in filter(None, map(self._contrasts.of, effects)):
-            if len(lacking := contrast.samples[self._model.lacks_reference[contrast.samples]]):
-                names = [self._samples.names[sample] for sample in lacking]
-                raise InputError(
-                    f"--reference: these samples have no value of it, so {contrast.name} has no scale: "
-                    f"{listing(names)}. Name more proteins, or choose other conditions with --contrast."
-                )
-            yield contrast
 
     def _warn_of_two_scales(self, contrast: Contrast) -> None:
         self._contrasts.warnings.add(
@@ -219,6 +224,16 @@ class Differences:
         return rows.assign(**columns)[[*_CONTRAST, *names]]
 
 
+def default_differences(quantities: Counts | Abundances, comparison: Comparison) -> pd.DataFrame | None:
+    """For a step that was given no table of differences. None unless there are conditions to compare."""
+    if len(named_conditions(quantities.samples.conditions)) in (0, 1, len(quantities.samples)):
+        return None
+    note(
+        "differentiate", "The conditions are compared by the defaults. For other tests, give --differential."
+    )
+    return Differences(quantities, comparison).of_groups()
+
+
 def check_design(design: pd.DataFrame, comparison: Comparison, of_intensities: bool) -> None:
     """Raise the InputError that these contrasts and blocks would meet, before the long work of a run."""
     if not of_intensities:
@@ -232,9 +247,8 @@ def check_design(design: pd.DataFrame, comparison: Comparison, of_intensities: b
 def _columns(contrast: Contrast, changes: Changes) -> dict[str, Any]:
     """Most fields are named as their columns. Adding 0 turns -0 into 0."""
     columns = {**changes._asdict(), **changes.further, "p_value": p_of(changes.log_p)}
-    columns |= {
-        name: contrast.effect.scale * columns[name] + 0.0 for name in ("log2_fold_change", *_INTERVAL)
-    }
+    for name in columns.keys() & {"log2_fold_change", *_INTERVAL, calls.PROTEIN_CHANGE}:
+        columns[name] = contrast.effect.scale * columns[name] + 0.0
     if not contrast.effect.is_of_levels:  # an interaction or a slope has no samples of A and of B
         columns |= {name: np.full(len(changes.z), np.nan) for name in _OF_SIDES}
     return columns
@@ -280,10 +294,10 @@ def _describe_design(contrasts: Contrasts, tested: Sequence[Contrast]) -> None:
         note("differentiate", message, unused_columns=unused)
 
 
-def _describe_changes(contrasts: Sequence[Mapping[str, Any]], alpha: float) -> None:
+def _describe_changes(contrasts: Sequence[Mapping[str, Any]], alpha: float, noun: str) -> None:
     if len(contrasts) <= _MOST_LINES:
         for facts in contrasts:
-            note("differentiate", _line(facts, alpha), contrasts=[facts])
+            note("differentiate", _line(facts, alpha, noun), contrasts=[facts])
         return
     with_changes = sorted(
         (facts for facts in contrasts if facts["called"]), key=lambda facts: -facts["called"]
@@ -294,7 +308,7 @@ def _describe_changes(contrasts: Sequence[Mapping[str, Any]], alpha: float) -> N
     )
     note("differentiate", message, contrasts=contrasts)
     for facts in with_changes[:_LINES_OF_MANY]:
-        note("differentiate", _line(facts, alpha))
+        note("differentiate", _line(facts, alpha, noun))
 
 
 def _facts(result: _Result, quantities: str) -> dict[str, Any]:
@@ -317,9 +331,9 @@ def _facts(result: _Result, quantities: str) -> dict[str, Any]:
     }
 
 
-def _line(facts: Mapping[str, Any], alpha: float) -> str:
+def _line(facts: Mapping[str, Any], alpha: float, noun: str) -> str:
     blocks = f", allowing for {' and '.join(facts['blocks'])}" if facts["blocks"] else ""
-    line = "{name} ({test} test{}): {called:,} of {groups:,} groups changed"
+    line = "{name} ({test} test{}): {called:,} of {groups:,} {noun} changed"
     kinds = ["{up:,} up", "{down:,} down"]
     kinds += [f"{{{call}:,}} only in {{condition_{call[-1]}}}" for call in calls.ONE_SIDED if call in facts]
     line += " at an adjusted p of {:g}" + (
@@ -330,4 +344,4 @@ def _line(facts: Mapping[str, Any], alpha: float) -> str:
     if facts["shared_driven"]:
         line += " Significant only by shared peptides, and not counted: {shared_driven:,}."
     name = ContrastName(*(facts[column] for column in CONTRAST_COLUMNS))
-    return line.format(blocks, alpha, name=name.title, **facts)
+    return line.format(blocks, alpha, name=name.title, noun=noun, **facts)

@@ -4,6 +4,7 @@ The rows that are tested are the groups, their shared peptide groups, and parts 
 last two show where peptides change otherwise than the rest of their group, as those of an isoform may.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,12 +29,31 @@ _AS_GOOD_AS_NONE = 0.5  # in log2. Rows that surely change by less calibrate the
 _LEAST_DIFFERENCE = float(np.log2(1.5))  # between two changes. Weak ions compress a change by less
 
 
+class Change(NamedTuple):
+    """That of each row. Where it is a bound, the true one may be any lower or any higher."""
+
+    estimate: Estimate
+    may_be_lower: Bools
+    may_be_higher: Bools
+    interference: Floats  # the part of its variance that replicates do not show
+    further: Mapping[str, Any] = {}  # columns of the table
+
+    @property
+    def interval(self) -> tuple[Floats, Floats]:
+        change, margin = self.estimate.change, self.estimate.margin(CONFIDENCE)
+        is_tested = ~np.isnan(margin)
+        return (
+            np.where(self.may_be_lower & is_tested, -np.inf, change - margin),
+            np.where(self.may_be_higher & is_tested, np.inf, change + margin),
+        )
+
+
 class IntensityModel:
     """What `differential.Differences` asks of intensities."""
 
     QUANTITIES = "intensities"
     PEPTIDE_GROUP_COLUMNS = ("abundance_a", "abundance_b", "samples_a", "samples_b", "ions")
-    GROUP_COLUMNS = (
+    GROUP_COLUMNS: tuple[str, ...] = (
         *PEPTIDE_GROUP_COLUMNS,
         "own_peptides_disagree",
         "disagreeing_peptides",
@@ -56,24 +76,37 @@ class IntensityModel:
         self._pairs = [_Disagreement(rows.rollup, pairs) for pairs in (rows.own_pairs, rows.shared_pairs)]
         self._detection: Detection | None = None
 
-    def test(self, contrast: Contrast, contrasts: Contrasts) -> list[Tested]:
-        """B versus A, for the groups and their peptide groups, under each scale that fits."""
+    def changes(self, contrast: Contrast, contrasts: Contrasts) -> list[Change]:
+        """B versus A in each row, under each scale that fits."""
         test, interference, scales = self._test(contrast, contrasts)
-        return [self._tested_at(test, interference, centres[0], contrasts) for centres in scales]
+        return [self._change_at(test, interference, centres[0], contrasts) for centres in scales]
 
-    def _tested_at(self, test: RowTest, interference: Floats, centre: float, contrasts: Contrasts) -> Tested:
-        contrast, counts = test.contrast, self.counts
+    def _change_at(self, test: RowTest, interference: Floats, centre: float, contrasts: Contrasts) -> Change:
         estimate = measured = test.of_effect(interference, centre)
         is_a_bound = np.zeros(len(interference), dtype=bool)
-        if has_replicates(contrast):
+        if has_replicates(test.contrast):
             largest = np.abs(measured.change) + np.sqrt(measured.variance)
             unchanged = self._typical & (largest < _AS_GOOD_AS_NONE)
-            missing = self._detected(contrasts).of(contrast, test.weights_of_samples[0], centre, unchanged)
+            missing = self._detected(contrasts).of(
+                test.contrast, test.weights_of_samples[0], centre, unchanged
+            )
             missing = missing.at_the_scale_of(measured, self._typical)
             estimate, is_a_bound = missing.joined(measured, test.of_replicates())
+        # A change that rests on missing values alone may be far larger. If it is not sure, it may be any.
+        change, margin = estimate.change, estimate.margin(CONFIDENCE)
+        return Change(
+            estimate, is_a_bound & (change <= margin), is_a_bound & (change >= -margin), interference
+        )
+
+    def test(self, contrast: Contrast, contrasts: Contrasts) -> list[Tested]:
+        """B versus A, for the groups and their peptide groups, under each scale that fits."""
+        return [self._with_test(contrast, found) for found in self.changes(contrast, contrasts)]
+
+    def _with_test(self, contrast: Contrast, found: Change) -> Tested:
+        counts, estimate, interference = self.counts, found.estimate, found.interference
         change, log_p = estimate.change, estimate.log_p(contrast.threshold(self._comparison.min_fold_change))
-        low, high = _interval(estimate, is_a_bound)
-        z, further = np.sign(change) * z_of(log_p) + 0.0, self._quantities(contrast)
+        low, high = found.interval
+        z, further = np.sign(change) * z_of(log_p) + 0.0, {**self._quantities(contrast), **found.further}
         only_in = np.sign(further["samples_b"]) - np.sign(further["samples_a"])
         only_in *= contrast.effect.is_of_levels
         psms = [self._psms(contrast.samples[side]) for side in contrast.sides]
@@ -105,7 +138,7 @@ class IntensityModel:
     def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
         """One test per group for any difference, under each scale that fits."""
         test, interference, scales = self._test(contrast, contrasts)
-        psms, found = self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)]), []
+        psms, found = self._psms_of(contrast), []
         for centres in scales:
             log_p, levels = test.of_any(interference, centres)
             if has_replicates(contrast):
@@ -135,7 +168,7 @@ class IntensityModel:
         first, *others = (contrast.samples[side] for side in contrast.sides)
         between = [self._interference.variances(first, other, self._typical) for other in others]
         interference = np.mean(between, axis=0)
-        if self._abundances.scaling.name == "robust":
+        if self._abundances.scaling.name == "robust" and self._abundances.rows_set_the_scale:
             scales = test.centres(interference, self._abundances.shifts, contrasts.warnings)
             # A table of proteins has no peptides to show interference.
             return test, interference + (0 if interference.any() else test.systematic(scales[0])), scales
@@ -163,6 +196,10 @@ class IntensityModel:
             )
         return columns
 
+    def _psms_of(self, contrast: Contrast) -> Floats:
+        """Each group's, in the samples that are compared."""
+        return np.asarray(self.counts.members @ self._psms(contrast.samples[np.any(contrast.sides, axis=0)]))
+
     def _psms(self, places: Ints) -> Floats:
         """Each peptide group's PSMs in these samples, or in their plexes. NaN if they are not known."""
         counts, samples = self.counts, self._abundances.samples
@@ -181,13 +218,6 @@ class IntensityModel:
             np.searchsorted(distinct, rollup.row[ions]), abundances.peptide[rollup.ion[ions]], shape
         )
         return arrays.join_lists(peptides, abundances.sequences).to_numpy(zero_copy_only=False)[place]
-
-
-def _interval(estimate: Estimate, is_a_bound: Bools) -> tuple[Floats, Floats]:
-    """A change that rests on missing values alone may be far larger. If it is not sure, it may be any."""
-    change, margin = estimate.change, estimate.margin(CONFIDENCE)
-    low, high = change - margin, change + margin
-    return np.where(is_a_bound & (low <= 0), -np.inf, low), np.where(is_a_bound & (high >= 0), np.inf, high)
 
 
 # The rows, and the pairs of them that should change alike

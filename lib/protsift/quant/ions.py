@@ -33,6 +33,7 @@ from protsift.psms.tags import Tags
 from protsift.quant.fractions import joined_runs
 from protsift.quant.rollup import Parts, Values
 
+_FEATURE = "\0feature"  # a column, with a name that no file can have
 _FEWEST_TO_TELL = 20
 _FAR_BELOW = 10  # the factor between a placeholder and the smallest value that was measured
 
@@ -44,12 +45,20 @@ class Ions(NamedTuple):
     fractions: Parts | None = None  # where some sample lacks one
 
 
-def ions_of(table: pd.DataFrame, rows: Ints, design: pd.DataFrame | None, normalise: str = "none") -> Ions:
+def ions_of(
+    table: pd.DataFrame,
+    rows: Ints,
+    design: pd.DataFrame | None,
+    normalise: str = "none",
+    feature: Ints | None = None,
+) -> Ions:
     """The ions in these `rows`. Without a design each run is a sample, or each channel of each run.
 
-    `normalise` says how fractions are scaled before they are added up.
+    `normalise` says how fractions are scaled before they are added up. Rows that differ in their `feature`,
+    such as their site, are never one ion.
     """
     table = _without_placeholders(table) if len(rows) else table
+    table = table if feature is None else table.assign(**{_FEATURE: feature})
     if design is None and sum(name != "intensity" for name in intensity_columns(table)) > 1:
         pairs = [(run, channel) for run, channels in channels_by_run(table).items() for channel in channels]
         design = pd.DataFrame(pairs, columns=["run", CHANNEL_COLUMN])
@@ -68,7 +77,8 @@ def _ion_keys(table: pd.DataFrame, peptide_key: str) -> list[Ints]:
     if columns.is_of_proteins(table):
         return [arrays.encode(table["group"])[0]]
     traces = [arrays.encode(table["trace"])[0]] if "trace" in table else []
-    return [columns.peptide_codes(table, peptide_key)[0], *traces]
+    features = [table[_FEATURE].to_numpy()] if _FEATURE in table else []
+    return [columns.peptide_codes(table, peptide_key)[0], *traces, *features]
 
 
 def check_fit(table: pd.DataFrame, design: pd.DataFrame | None) -> None:

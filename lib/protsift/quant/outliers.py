@@ -111,7 +111,7 @@ def _with_few_proteins(quantities: Quantities) -> Iterator[FlaggedSample]:
     for sample, usual in sparse_samples(proteins, quantities.samples.are_replicates).items():
         reason = (
             f"The sample {quantities.samples.names[sample]} looks like an outlier: {proteins[sample]:,} "
-            f"proteins have a value in it, and about {usual:,.0f} in each of its replicates."
+            f"{quantities.noun} have a value in it, and about {usual:,.0f} in each of its replicates."
         )
         yield FlaggedSample(sample, OUTLIER, "", reason)
 

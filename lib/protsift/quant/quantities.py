@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from protsift import arrays
-from protsift.arrays import Floats, Ints, Strings
+from protsift.arrays import Floats, Ints
 from protsift.core.messages import InputError, listing
 from protsift.design import NO_CONDITION, Samples, design_of_runs
 from protsift.quant.comparison import Scaling
@@ -16,15 +16,36 @@ from protsift.study import Study
 ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
 
 
-def sample_table(groups: Strings, samples: list[str], values: Floats | Ints) -> pd.DataFrame:
-    """`group`, then a column for each sample."""
-    if "group" in samples:
+def row_name(table: pd.DataFrame) -> str:
+    """The column that tells the rows of quantities or of a contrast apart."""
+    return (
+        "feature" if "feature" in table and not pd.api.types.is_numeric_dtype(table["feature"]) else "group"
+    )
+
+
+def noun_of(table: pd.DataFrame) -> str:
+    """What the rows of a table are: groups, sites or peptides. A site's name starts with its protein's."""
+    if row_name(table) == "group":
+        return "groups"
+    return "sites" if table["feature"].head(1).astype("str").str.match(r"[^\[]*_").all() else "peptides"
+
+
+def require_groups(table: pd.DataFrame, step: str) -> None:
+    """For a `step` that matches rows by their proteins, and would mix up the sites of one."""
+    if (noun := noun_of(table)) != "groups":
         raise InputError(
-            "a sample is called 'group', as the table's first column is. Rename it in the design."
+            f"{step} needs a table of proteins, and this is of {noun}. Make it with --features protein."
         )
-    table = pd.DataFrame(values, columns=samples)
-    table.insert(0, "group", arrays.text(groups))
-    return table
+
+
+def sample_table(rows: pd.DataFrame, samples: list[str], values: Floats | Ints) -> pd.DataFrame:
+    """`group` and any `feature` of these rows, then a column for each sample."""
+    names = {name: arrays.text(rows[name]) for name in ("group", row_name(rows))}
+    for name in names.keys() & set(samples):
+        raise InputError(
+            f"a sample is called {name!r}, as a column of the table is. Rename it in the design."
+        )
+    return pd.concat([pd.DataFrame(names), pd.DataFrame(values, columns=samples)], axis=1)
 
 
 @dataclass(frozen=True)
@@ -42,8 +63,8 @@ class Quantities:
         cls, design: pd.DataFrame | None, proteins: pd.DataFrame, table: pd.DataFrame, unit: str
     ) -> "Quantities":
         """From a `table` of counts or abundances, in the order of these `proteins`."""
-        by_group = table.set_index("group").select_dtypes("number")
-        values = by_group.reindex(proteins["group"]).to_numpy(dtype=float, na_value=np.nan)
+        by_group = table.set_index(row_name(table)).select_dtypes("number")
+        values = by_group.reindex(proteins[row_name(table)]).to_numpy(dtype=float, na_value=np.nan)
         samples = [str(name) for name in by_group.columns]
         design = design if unit == ABUNDANCE else design_of_runs(design)
         if design is None:
@@ -55,6 +76,11 @@ class Quantities:
                 f"{listing(unknown)}. It has {listing(designed.names)}. Give the design that fits them."
             )
         return cls(unit, designed.take([designed.names.index(name) for name in samples]), values, proteins)
+
+    @property
+    def noun(self) -> str:
+        """What people call the rows."""
+        return noun_of(self.proteins).replace("groups", "proteins")
 
     @property
     def are_counts(self) -> bool:

@@ -27,7 +27,9 @@ from protsift.study import Study
 
 __all__ = ["Results", "comparison_chart", "render_report"]
 
-_SCRIPTS = "model dom download figures lookup answers table values coverage graph protein route"  # in order
+_SCRIPTS = (
+    "model dom download figures lookup answers table values coverage graph sites protein route"  # in order
+)
 _FIRST_PROTEINS = 100  # that are listed where no script runs
 
 
@@ -91,6 +93,7 @@ def render(contents: Contents, title: str) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals["noun"] = contents.findings.quantities.noun  # which the macros need too
     environment.filters["number"] = _number
     return environment.get_template("report.html").render(
         title=title,

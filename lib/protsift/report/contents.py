@@ -18,10 +18,11 @@ from protsift.psms.tags import Tags, short_accessions
 from protsift.quant import Comparison, calls
 from protsift.quant.abundances import Abundances
 from protsift.quant.counts import UNLISTED
+from protsift.quant.site_names import Site, sites_in
 from protsift.report.figures.samples import SampleAxis
 
 MOST_CONTRASTS = 21
-MOST_CHANGES = 300_000  # proteins times contrasts
+MOST_CHANGES = 300_000  # features times contrasts
 _USUAL_THRESHOLDS = (0.05, 0.01, 0.1, 0.001, 0.2)
 _LONGEST_DESCRIPTION = 120
 # What a database's header says beside the protein's name, and what stays of it.
@@ -90,7 +91,7 @@ class Contents:
     @cached_property
     def contrasts(self) -> dict[calls.ContrastName, pd.DataFrame]:
         """Those of the findings that the page has room for."""
-        room = max(1, min(MOST_CONTRASTS, MOST_CHANGES // max(len(self.findings.proteins), 1)))
+        room = max(1, min(MOST_CONTRASTS, MOST_CHANGES // max(len(self.findings.features), 1)))
         return dict(list(self.findings.contrasts.items())[:room])
 
     @cached_property
@@ -107,26 +108,67 @@ class Contents:
 
     @cached_property
     def descriptions(self) -> list[str]:
+        """Of each feature."""
         return short_descriptions(self.findings.results.rows["description"])
 
     @cached_property
-    def labels(self) -> list[str]:
-        """Each protein's gene. Without one, UniProt's entry name, or else the accession. No two are alike."""
+    def protein_labels(self) -> list[str]:
+        """No two are alike."""
         proteins = self.findings.proteins
-        names = groups = arrays.strings(proteins["group"])
-        for pattern in (r"^.*\|([A-Z0-9]+_[A-Z0-9]+)$", r"^([^|]{4,})\|.{16,}"):
-            names = pc.replace_substring_regex(names, pattern, r"\1")
-        genes = pc.replace_substring_regex(arrays.strings(self.findings.results.rows["gene"]), ";.*", " …")
-        labels = pd.Series(arrays.text(pc.if_else(pc.equal(genes, ""), names, genes)))
-        is_repeated = labels.duplicated(keep=False)  # as the genes of isoforms are
-        labels = labels.mask(is_repeated, labels + " (" + arrays.text(short_accessions(groups)) + ")")
-        is_unmarked = proteins["is_contaminant"] & ~Tags().is_contaminant(arrays.strings(labels))
-        return labels.mask(is_unmarked, labels + " (contaminant)").tolist()
+        return _labels(proteins, _names(proteins), short_accessions(arrays.strings(proteins["group"])))
+
+    @cached_property
+    def sites(self) -> list[Site]:
+        return list(sites_in(self.findings.features, self.findings.proteins))
+
+    @cached_property
+    def site_names(self) -> list[str]:
+        """What follows the protein in each feature's label, such as S15+T18. Of a list it has the first."""
+        features = self.findings.features
+        names = dict(enumerate(features["feature"].tolist())) | {
+            one.row: one.name for one in self.sites[::-1]
+        }
+        marked = pc.replace_substring_regex(arrays.strings(list(names.values())), r"\[[^\]]*\]", "*")
+        return list(arrays.translate(marked, "_", "+").to_pylist())
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Of each feature. A site has its gene and its position, as in TP53 S15."""
+        features = self.findings.features
+        if self.findings.noun == "groups":
+            return self.protein_labels
+        proteins = dict(enumerate(features["group"].str.partition(";")[0].tolist())) if len(features) else {}
+        proteins |= {one.row: one.protein for one in self.sites[::-1]}
+        names = _names(features.assign(group=arrays.text(list(proteins.values()))), several="")
+        names = arrays.concatenate(names, arrays.strings(self.site_names), between=" ")
+        is_shared = pc.match_substring(arrays.strings(features["group"]), ";")
+        return _labels(
+            features,
+            pc.if_else(is_shared, arrays.concatenate(names, " …"), names),
+            arrays.strings(features["feature"]),
+        )
 
     @cached_property
     def sample_axis(self) -> SampleAxis:
         samples, flagged = self.findings.quantities.samples, self.findings.checks.flags.flagged
         return SampleAxis(samples.names, samples.conditions, [one.sample for one in flagged])
+
+
+def _names(rows: pd.DataFrame, several: str = " …") -> Strings:
+    """Each row's gene, with a mark if it has `several`. Else UniProt's entry name, or else the accession."""
+    names = arrays.strings(rows["group"])
+    for pattern in (r"^.*\|([A-Z0-9]+_[A-Z0-9]+)$", r"^([^|]{4,})\|.{16,}"):
+        names = pc.replace_substring_regex(names, pattern, r"\1")
+    genes = pc.replace_substring_regex(arrays.strings(rows.get("gene", [""] * len(rows))), ";.*", several)
+    return pc.if_else(pc.equal(genes, ""), names, genes)
+
+
+def _labels(rows: pd.DataFrame, names: Strings, own_names: Strings) -> list[str]:
+    labels = pd.Series(arrays.text(names))
+    is_repeated = labels.duplicated(keep=False)  # as the genes of isoforms are
+    labels = labels.mask(is_repeated, labels + " (" + arrays.text(own_names) + ")")
+    is_unmarked = rows["is_contaminant"] & ~Tags().is_contaminant(arrays.strings(labels))
+    return labels.mask(is_unmarked, labels + " (contaminant)").tolist()
 
 
 def short_descriptions(descriptions: "Strings | pd.Series") -> list[str]:

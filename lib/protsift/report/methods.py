@@ -81,13 +81,13 @@ _WORDS = {
     "scaffold-cluster": ("Scaffold-like clustering", _CLUSTERS, "None"),
     "count": (
         "Counting",
-        "{psms:,} target PSMs of {rows:,} proteins",
+        "{psms:,} target PSMs of {rows:,} {noun}",
         "Decoys, and PSMs of no reported group",
     ),
     "quantify": (
         "Quantifying",
-        "{rows:,} proteins from {ions:,} ions in {samples:,} samples",
-        "{without_intensities:,} proteins without any intensity",
+        "{rows:,} {noun} from {ions:,} ions in {samples:,} samples",
+        "{without_intensities:,} {noun} without any intensity",
     ),
 }
 
@@ -98,6 +98,8 @@ def steps(summaries: Summaries) -> Iterator[tuple[str, str, str]]:
         facts = {"outscored": 0, "ambiguous_spectra": 0} | summaries.step(
             step
         )  # filtered PSMs had no contest
+        is_tested = step == "quantify" or not summaries.step("quantify")  # else the counts are of groups
+        facts["noun"] = summaries.step("features").get("rows", "proteins") if is_tested else "proteins"
         if summaries.option(step, "ambiguous") == "keep":
             facts["ambiguous_spectra"] = 0
         if "estimated_by" in facts:
@@ -218,14 +220,30 @@ def _inference(summaries: Summaries) -> Iterator[str]:
         )
 
 
+def _noun(summaries: Summaries) -> str:
+    """What one row of the quantities is."""
+    return str(summaries.step("features").get("rows", "groups"))[:-1]
+
+
 def _quantity(summaries: Summaries) -> Iterator[str]:
-    quantified = summaries.step("quantify")
+    quantified, features = summaries.step("quantify"), summaries.step("features")
+    if kind := features.get("modification"):
+        yield (
+            f"Results were given per site of {kind}. A site had all ions that carried it, and an ion with "
+            "several sites counted for that combination."
+        )
+        if features.get("has_localisation"):
+            least = summaries.option("features", "min_localisation")
+            yield f"Ions needed a localisation probability of {least:g}, without labels in at least one run."
+    elif features:
+        yield "Results were given per peptide, with each modified form apart."
     if normalisation := quantified.get("normalise"):
         yield f"Intensities were {_SCALES[normalisation]}."
         if not quantified.get("of_proteins"):
+            ions = "ions" if features else "unique ions, or of its shared ones if it had no others"
             yield (
-                "Each group's abundance was estimated by robust weighted least squares from the log2 "
-                "intensities of its unique ions, or of its shared ones if it had no others."
+                f"Each {_noun(summaries)}'s abundance was estimated by robust weighted least squares from "
+                f"the log2 intensities of its {ions}."
             )
         yield "No value was imputed."
         if quantified.get("plexes", 0) > 1:
@@ -237,6 +255,7 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         return
     used, tests = summaries.comparison, sorted({contrast["test"] for contrast in contrasts})
     are_intensities = contrasts[0].get("quantities") == "intensities"
+    noun = _noun(summaries)
     tests_missing_values = contrasts[0].get("tests_missing_values")
     has_peptides = not summaries.step("quantify").get("of_proteins")
     if tests == [NO_TEST]:
@@ -244,7 +263,9 @@ def _differences(summaries: Summaries) -> Iterator[str]:
         return
     if are_intensities:
         ions = ", from all their ions," * (used.level == "protein" and has_peptides)
-        allowing = ", allowing for the disagreement between a group's peptides" * has_peptides
+        allowing = f", allowing for the disagreement between a {noun}'s peptides" * (
+            has_peptides and noun != "peptide"
+        )
         yield (
             f"Log2 abundances{ions} were compared between conditions by a weighted t test with moderated "
             f"variances (Smyth 2004){allowing}."
@@ -254,13 +275,19 @@ def _differences(summaries: Summaries) -> Iterator[str]:
                 "Missing values counted as evidence in that test, by the probability of detection at each "
                 "intensity (Li 2023)."
             )
+        if "with_protein" in summaries.step("differentiate"):
+            yield (
+                f"Where its protein was measured without enrichment, the protein's change was subtracted "
+                f"from a {noun}'s, and their variances were added (Kohler 2023)."
+            )
     else:
         is_of_first_release = "blocks" not in contrasts[0]
         words = _TESTS | _SCALES | (_IN_FIRST_RELEASE if is_of_first_release else {})
         scales = " or ".join(sorted({words[one.get("normalise", used.normalise)] for one in contrasts}))
         yield f"Spectral counts were {scales}{', without contaminants' * used.drop_contaminants}."
         is_summed = not is_of_first_release and used.level == "peptide-group" and tests == ["moderated"]
-        yield _LEVELS["weighted sum" if is_summed else used.level].format(
+        level = "weighted sum" if is_summed else used.level
+        yield (_LEVELS[level] if noun == "group" else _LEVELS["protein"].replace("group", noun)).format(
             " or ".join(words[t] for t in tests if t != NO_TEST)
         )
     if used.reference:
@@ -280,8 +307,8 @@ def _differences(summaries: Summaries) -> Iterator[str]:
     when = " before they were combined" * (used.adjust == "peptide-groups")
     unless = ", unless only shared peptides showed the change" * has_peptides
     yield (
-        f"P-values were adjusted by the Benjamini-Hochberg method{when}. Groups with an adjusted p of at "
-        f"most {used.alpha:g} were called changed{unless}."
+        f"P-values were adjusted by the Benjamini-Hochberg method{when}. {noun.capitalize()}s with an "
+        f"adjusted p of at most {used.alpha:g} were called changed{unless}."
     )
     if are_intensities and not tests_missing_values:
         yield "Groups measured in most samples of one condition, and none of the other, were listed apart."

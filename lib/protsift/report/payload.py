@@ -18,13 +18,14 @@ import pyarrow as pa
 from protsift import arrays
 from protsift.arrays import Bools, Floats, Ints, Matrix, Strings
 from protsift.fates import FAILED_PROTEIN_FDR, FAILED_PSM_FDR
-from protsift.findings import ABOUT_A_CONTRAST
+from protsift.findings import about_proteins
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.calls import is_of_intensities
 from protsift.quant.counts import Counts
 from protsift.quant.quantities import totalled_things
+from protsift.quant.site_names import holders_of
 from protsift.report.contents import Contents, short_descriptions
 from protsift.study import Study
 
@@ -49,6 +50,7 @@ def packed_data(contents: Contents, room: "Room") -> str:
         "isOfProteins": findings.study.is_of_proteins,
         "rows": _rows(contents, room, accessions),
         "results": _results(contents, pack),
+        "features": _features(contents, room, accessions, pack),
         "peptides": _peptides(findings.study, room, accessions),
         "samples": _samples(contents, room, pack),
         "parts": _peptide_group_values(contents, room, pack),
@@ -96,13 +98,15 @@ class Room:
 
     def __init__(self, contents: Contents) -> None:
         findings, study, proteins = contents.findings, contents.findings.study, contents.findings.proteins
-        is_changed = np.zeros(len(proteins), dtype=bool)
+        features = findings.features
+        self.holders = holders_of(features, proteins)  # feature by protein
+        is_changed = np.zeros(len(features), dtype=bool)
         for rows in contents.contrasts.values():
             is_changed |= rows["call"].isin([*calls.CHANGES, calls.SHARED]).to_numpy()
         is_cluster = proteins.get("merged", proteins["group"]).str.contains(";").to_numpy(dtype=bool)
-        order = np.lexsort((~is_cluster, ~is_changed))
+        of_proteins = np.lexsort((~is_cluster, is_changed @ self.holders == 0))
 
-        def fitting(sizes: Ints, most: int) -> Bools:
+        def fitting(sizes: Ints, most: int, order: Ints = of_proteins) -> Bools:
             fits = np.zeros(len(sizes), dtype=bool)
             fits[order] = np.cumsum(sizes[order]) <= most
             return fits
@@ -110,9 +114,12 @@ class Room:
         self.peptides = study.evidence.peptides_of(proteins["proteins"])  # protein by peptide
         self.for_peptides = fitting(arrays.row_sizes(self.peptides), MOST_LINKS)
         samples = len(findings.quantities.samples)
-        self.for_values = fitting(np.full(len(proteins), samples), MOST_VALUES)
+        of_features = np.lexsort((self.holders @ is_cluster == 0, ~is_changed))
+        self.for_values = fitting(np.full(len(features), samples), MOST_VALUES, of_features)
         sizes = np.ceil(_peptide_groups_per_protein(self.peptides) * samples).astype(int)
-        self.for_peptide_groups = fitting(sizes, MOST_VALUES_OF_PEPTIDE_GROUPS) | (sizes == 0)
+        self.for_peptide_groups = (
+            fitting(sizes, MOST_VALUES_OF_PEPTIDE_GROUPS) | (sizes == 0) | (features is not proteins)
+        )
         leads = study.catalogue.entries_for(arrays.strings(proteins["group"]), study.tags)
         sizes = np.array([len(entry.sequence) for entry in leads], dtype=int)
         for_sequence = fitting(sizes * self.for_peptides, MOST_RESIDUES) & self.for_peptides | (sizes == 0)
@@ -126,8 +133,9 @@ class Room:
             "the peptide groups' values": (self.for_peptide_groups, "peptide_groups.tsv has their changes"),
             "the sequences": (for_sequence, "results.tsv has their coverage"),
         }
+        nouns = {"the samples' values": findings.quantities.noun}
         self.left_out = [  # in words that follow "leaves out"
-            f"{what} of {(~fits).sum():,} of its {len(fits):,} proteins, "
+            f"{what} of {(~fits).sum():,} of its {len(fits):,} {nouns.get(what, 'proteins')}, "
             f"those with least evidence and no change ({where})"
             for what, (fits, where) in parts.items()
             if not fits.all()
@@ -150,8 +158,8 @@ def _rows(contents: Contents, room: Room, accessions: Strings) -> dict[str, Any]
     """What the page needs of each protein, beside the columns of the results."""
     proteins = contents.findings.proteins
     return {
-        "label": contents.labels,
-        "about": contents.descriptions,
+        "label": contents.protein_labels,
+        "about": short_descriptions(proteins.get("description", pd.Series([""] * len(proteins)))),
         "members": _numbered(proteins["proteins"], accessions),
         "merged": _numbered(proteins["merged" if "merged" in proteins else "group"], accessions),
         "mergedBy": _texts(proteins, "merged_by"),
@@ -162,20 +170,36 @@ def _rows(contents: Contents, room: Room, accessions: Strings) -> dict[str, Any]
 
 def _results(contents: Contents, pack: Pack) -> dict[str, Any]:
     """The names of all columns of results.tsv, and the values of those before the samples."""
+    table, described = contents.findings.results.rows, contents.findings.results.described
+    return {"names": list(table.columns), "columns": [_cells(table[name], pack) for name in described]}
+
+
+def _cells(column: pd.Series, pack: Pack) -> Any:
+    if pd.api.types.is_bool_dtype(column):
+        return column.fillna(False).tolist()
+    if pd.api.types.is_numeric_dtype(column):
+        return pack.numbers(column.to_numpy(dtype=float, na_value=np.nan), are_counts=True)
+    return column.fillna("").tolist()
+
+
+def _features(contents: Contents, room: Room, accessions: Strings, pack: Pack) -> dict[str, Any] | None:
+    """Where the results are of sites or peptides: their proteins, and the columns that those would have."""
     findings = contents.findings
-    table = findings.results.rows
-    first = (
-        table.shape[1] - len(findings.quantities.samples) - len(ABOUT_A_CONTRAST) * len(findings.contrasts)
-    )
-
-    def cells(column: pd.Series) -> Any:
-        if pd.api.types.is_bool_dtype(column):
-            return column.fillna(False).tolist()
-        if pd.api.types.is_numeric_dtype(column):
-            return pack.numbers(column.to_numpy(dtype=float, na_value=np.nan), are_counts=True)
-        return column.fillna("").tolist()
-
-    return {"names": list(table.columns), "columns": [cells(table[name]) for name in table.columns[:first]]}
+    if findings.noun == "groups":
+        return None
+    sites: list[list[tuple[int, list[int]]]] = [[] for _ in contents.labels]
+    places = arrays.positions(arrays.strings([site.protein for site in contents.sites]), accessions)
+    for site, place in zip(contents.sites, places.tolist(), strict=True):
+        sites[site.row] += [(place, site.positions)] if site.positions else []
+    return {
+        "noun": findings.noun,
+        "label": contents.labels,
+        "site": contents.site_names,
+        "about": contents.descriptions,
+        "rows": arrays.row_lists(room.holders),
+        "sites": sites if findings.noun == "sites" else None,
+        "proteins": {name: _cells(pd.Series(values), pack) for name, _, values in about_proteins(findings)},
+    }
 
 
 def _peptides(study: Study, room: Room, accessions: Strings) -> dict[str, Any]:
@@ -212,7 +236,7 @@ def _samples(contents: Contents, room: Room, pack: Pack) -> dict[str, Any]:
 def _peptide_group_values(contents: Contents, room: Room, pack: Pack) -> dict[str, Any] | None:
     """Each sample's value for each peptide group. None for abundances whose ions are not at hand."""
     findings, abundances, quantities = contents.findings, contents.abundances, contents.findings.quantities
-    if not quantities.are_counts and abundances is None:
+    if findings.noun != "groups" or (not quantities.are_counts and abundances is None):
         return None
     counts = abundances.counts if abundances else Counts.with_peptides(findings.study, findings.rows)[0]
     protein = arrays.positions(
@@ -252,6 +276,9 @@ def _tests(rows: pd.DataFrame, p_column: str, call_column: str, pack: Pack) -> d
         "high": pack.numbers(numbers(rows, "ci_high").round(2)),
         "p": pack.numbers(numbers(rows, p_column)),
         "call": arrays.positions(arrays.strings(rows[call_column]), arrays.strings(calls.CALLS)).tolist(),
+        "ofProtein": pack.numbers(numbers(rows, calls.PROTEIN_CHANGE))
+        if calls.PROTEIN_CHANGE in rows
+        else None,
         "disagreeing": _texts(rows, "disagreeing_peptides"),
     }
 

@@ -103,9 +103,9 @@ def _heat_maps(contents: Contents) -> dict[str, Any]:
     return {
         "changed": len(changed),
         "named_rows": named.tolist(),
-        "named_map": changes_chart(log2[named], names, axis),
+        "named_map": changes_chart(log2[named], names, axis, quantities.noun),
         "all_rows": len(all_rows),
-        "whole_map": len(changed) > len(named) and changes_chart(log2[all_rows], None, axis),
+        "whole_map": len(changed) > len(named) and changes_chart(log2[all_rows], None, axis, quantities.noun),
     }
 
 
@@ -165,11 +165,11 @@ def samples(contents: Contents) -> dict[str, Any]:
 
 
 def _proteins_chart(contents: Contents, with_missing: bool) -> str:
-    checks = contents.findings.checks
-    panels: Panels = {"Proteins": checks.proteins}
+    checks, noun = contents.findings.checks, contents.findings.quantities.noun.capitalize()
+    panels: Panels = {noun: checks.proteins}
     if with_missing:
         panels["Missing (%)"] = 100 - 100 * checks.proteins / checks.proteins_in_any
-    return per_sample_chart("Proteins with a value in each sample", contents.sample_axis, panels)
+    return per_sample_chart(f"{noun} with a value in each sample", contents.sample_axis, panels)
 
 
 def _normalisation(contents: Contents) -> dict[str, Any]:
@@ -185,7 +185,10 @@ def _normalisation(contents: Contents) -> dict[str, Any]:
         protein, sample = np.nonzero(quantities.values > 0)
         before = boxes(np.log2(quantities.values[protein, sample]), sample, count)
         after = before - np.log2(quantities.scales(contents.summaries.comparison.scaling))[:, None]
-        unit, whose = quantities.unit, "proteins' counts" if quantities.are_counts else "proteins' abundances"
+        unit, whose = (
+            quantities.unit,
+            f"{quantities.noun}' {'counts' if quantities.are_counts else 'abundances'}",
+        )
     has_before = bool(abundances) or quantities.are_counts
     panels: Panels = {f"Before\nlog2 {unit}": before} if has_before else {}
     panels[f"After\nlog2 {unit}"] = after
@@ -243,7 +246,9 @@ def overview(contents: Contents, contrasts: list[Contrast]) -> dict[str, Any]:
     recorded = (warning for summary in contents.summaries.of_tools for warning in summary.get("warnings", ()))
     warnings = [warning for warning in dict.fromkeys(recorded) if warning not in checks.warnings]
     tiles = [_proteins(contents), *_changes(contents), _samples(contents)]
-    if not contents.findings.study.is_of_proteins:
+    if contents.findings.noun != "groups":
+        tiles[0] = _features(contents, tiles[0])
+    if not contents.findings.study.is_of_proteins and contents.findings.noun != "peptides":
         tiles.append(_peptides(contents))
     if warnings:
         tiles.append(Tile(len(warnings), _plural(len(warnings), "warning"), "see below", "warnings"))
@@ -278,6 +283,13 @@ def _proteins(contents: Contents) -> Tile:
     return Tile(len(proteins), _plural(len(proteins), "protein"), detail, "proteins")
 
 
+def _features(contents: Contents, proteins: Tile) -> Tile:
+    count, noun = len(contents.findings.features), contents.findings.noun
+    kind = contents.summaries.step("features").get("modification")
+    detail = ", ".join(filter(None, (f"among {proteins.number:,} {proteins.noun}", proteins.detail)))
+    return Tile(count, _plural(count, noun[:-1]), f"of {kind}, {detail}" if kind else detail, "proteins")
+
+
 def _changes(contents: Contents) -> list[Tile]:
     contrasts, alpha = contents.findings.contrasts, contents.alpha
     if not contrasts:
@@ -291,6 +303,7 @@ def _changes(contents: Contents) -> list[Tile]:
     if not any(rows["p_adjusted"].notna().any() for rows in contrasts.values()):
         return [Tile(None, "No tests", "they need replicates, but there are fold changes", "changes")]
     detail = where + (f", at adjusted p\u00a0≤\u00a0{alpha:.3g}" if alpha else "")
+    detail += ", beyond their proteins" * (calls.PROTEIN_CHANGE in contrasts[first])
     tiles = [Tile(in_any(_is_tested_change), "changed", detail, "changes")]
     if one_sided := in_any(lambda rows: rows["call"].isin(calls.ONE_SIDED)):
         detail = "calls with no value on the other side of a contrast"

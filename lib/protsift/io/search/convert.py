@@ -21,7 +21,7 @@ from protsift.core.names import run_name
 from protsift.io.batch import Batch
 from protsift.psms import modifications as mods
 from protsift.psms import notation
-from protsift.psms.columns import CHANCES, CHANNEL, run_names
+from protsift.psms.columns import CHANCES, CHANNEL, LOCALISATION, run_names
 from protsift.psms.tags import Tags
 
 # Columns that a reader may give besides those of the PSM table. No column of a file can be called so.
@@ -343,7 +343,7 @@ def require_ranges(batch: Batch, columns: Mapping[str, Any]) -> None:
     """A count of spectra is 0 or more, and a q-value or a probability lies between 0 and 1."""
     if "spectra" in columns and (is_negative := columns["spectra"].fill_null(0).to_numpy() < 0).any():
         raise batch.error(int(is_negative.argmax()), "the number of spectra is below 0. It must be 0 or more")
-    for name in CHANCES:
+    for name in (*CHANCES, LOCALISATION):
         if name in columns and (outside := (columns[name] < 0) | (columns[name] > 1)).any():
             row = int(outside.argmax())
             problem = f"the {name} is {columns[name][row]:g}, which is not between 0 and 1"

@@ -46,6 +46,8 @@ class Settings:
     columns: for a table in no known format, the file's name for each column of the PSM table.
     id_pattern: a regular expression for the PSM ids, with the named groups run, scan, charge and rank.
     chimeric: let a spectrum keep several peptides, of any rank.
+    modification: the one whose localisation and positions are read. Without it, those of all modifications
+        that samples are enriched for, such as Phospho.
     """
 
     tags: Tags = field(default_factory=Tags)
@@ -55,6 +57,7 @@ class Settings:
     columns: Mapping[str, str] = field(default_factory=dict)
     id_pattern: str | None = None
     chimeric: bool = False
+    modification: str | None = None
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ import pyarrow.compute as pc
 from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
 from protsift.core import parallel
-from protsift.core.messages import listing, note, warn
+from protsift.core.messages import about, listing, note, warn
 from protsift.core.names import fold
 from protsift.core.parallel import in_parallel
 from protsift.io.search import formats, runs
@@ -76,6 +76,12 @@ def read_intensities(
     context = copy_context()
     context.run(QUANTIFYING.set, True)
     return context.run(_read_intensities, files, IntensitySettings(**given, design=design), decoy_files)
+
+
+def read_proteome(files: Files, design: pd.DataFrame | None, tags: Tags) -> pd.DataFrame | None:
+    """The intensities of `--proteome`, if there are any files."""
+    with about("proteome"):
+        return read_intensities(files, design, Settings(tags)) if files else None
 
 
 def _read_intensities(files: Files, settings: IntensitySettings, decoy_files: Files) -> pd.DataFrame:

@@ -32,9 +32,11 @@ from protsift.io.batch import Batch, Header, Layout
 from protsift.io.search import convert
 from protsift.io.search.convert import IN_A_CONTAMINANT, PATH, RANK, TITLED_RUN, ModificationParser
 from protsift.io.search.hits import Hits, IntensitySettings, Settings, require_ranking_score, with_verdict
+from protsift.io.search.localisation import Carriers, Probabilities, Starts
 from protsift.io.search.sample_columns import Sample, designed_samples, unfolded, usual_samples
 from protsift.io.search.unknown_column import UnknownColumn
 from protsift.io.source import Source
+from protsift.psms import sites
 from protsift.psms.columns import CHANCES, CHANNEL
 from protsift.psms.modifications import PROTON
 from protsift.psms.notation import tryptic_termini, with_implied
@@ -84,6 +86,10 @@ class TableFormat:
     residue_before: Meaning = ()
     residue_after: Meaning = ()
     tryptic_termini: Meaning = ()  # 0, 1 or 2
+    # The sites of its modifications. localisation.py has the notations.
+    site_probabilities: Probabilities | None = None
+    localisation_probability: Meaning = ()  # or one figure for all sites of the row, from 0 to 1
+    peptide_start: Starts | None = None
 
     # The proteins. A tag on the accessions makes a decoy too, whatever `is_decoy` says.
     proteins: Meaning = ()
@@ -134,8 +140,11 @@ class TableFormat:
         for batch in self.batches(source, header):
             samples = self.samples_in(batch, settings) if samples is None else samples
             hits = self.hits(batch, settings)
-            measure = partial(self._measured, hits.columns)
-            yield from unfolded(hits, batch, samples, measure) if samples else [hits]
+            if samples:
+                measure = partial(self._measured, hits.columns, self._carriers(hits.columns, settings))
+                yield from unfolded(hits, batch, samples, measure)
+            else:
+                yield hits
 
     def header(self, source: Source) -> Header:
         what = f"the format {self.name!r}"
@@ -184,7 +193,9 @@ class TableFormat:
         if self.chimeric:
             columns["chimeric"] = np.ones(len(batch), dtype=bool)
         convert.require_ranges(batch, columns)
-        hits, chosen = self._measured(columns, batch), settings.score
+        if carriers := self._carriers(columns, settings):
+            columns |= carriers.placed(batch, self.peptide_start)
+        hits, chosen = self._measured(columns, carriers, batch), settings.score
         if chosen and batch.has(chosen) and fold(chosen) not in map(fold, [*hits.scores, *hits.columns]):
             hits.scores[chosen] = batch.numbers(chosen)  # the user may rank by any column
         require_ranking_score(batch, hits.scores, [chosen] if chosen else self.scores, self.no_value)
@@ -194,11 +205,24 @@ class TableFormat:
         hits = replace(hits, engine=engine, columns=columns | hits.columns, filtered=self.filtered)
         return replace(hits, preferred=self.scores, directions=directions)
 
-    def _measured(self, ions: dict[str, Any], batch: Batch, label: str = "") -> Hits:
-        """What a run says of these `ions`: their intensities and scores, and the program's verdicts."""
-        columns: dict[str, Any] = self.intensity_columns(batch)
+    def _carriers(self, ions: dict[str, Any], settings: Settings) -> Carriers | None:
+        knows_sites = self.site_probabilities or self.localisation_probability or self.peptide_start
+        return Carriers(ions["peptidoform"], sites.wanted(settings.modification)) if knows_sites else None
+
+    def _measured(
+        self, ions: dict[str, Any], carriers: Carriers | None, batch: Batch, label: str = ""
+    ) -> Hits:
+        """What a run says of these `ions`: their sites, intensities, scores and verdicts."""
+        columns: dict[str, Any] = {}
+        if carriers and len(carriers.rows):
+            overall = _values(
+                partial(batch.numbers, missing=self.no_value), batch, self.localisation_probability
+            )
+            columns = carriers.localised(batch, self.site_probabilities, overall)
+        amounts: dict[str, Any] = self.intensity_columns(batch)
         if self.rows_are_precursors:
-            columns = self._precursor_columns(batch, ions, columns, label)
+            amounts = self._precursor_columns(batch, ions | columns, amounts, label)
+        columns |= amounts
         columns |= _columns(batch.flags, batch, prefiltered=self.accepted)
         columns |= _columns(batch.numbers, batch, retention_time_sec=self.retention_time_sec)
         chances = {name: getattr(self, name) for name in CHANCES if hasattr(self, name)}

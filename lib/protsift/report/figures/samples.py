@@ -223,7 +223,7 @@ _SHADES = 21
 _ROW, _HEAT_MAP_RIGHT = 9, 63
 
 
-def changes_chart(log2: Floats, names: Sequence[str] | None, axis: SampleAxis) -> str:
+def changes_chart(log2: Floats, names: Sequence[str] | None, axis: SampleAxis, noun: str = "proteins") -> str:
     """Protein by sample, each against its own mean. Each of the `names` is in a group with the id `row-N`."""
     centred = log2 - np.nanmean(log2, axis=1, keepdims=True)
     reach = max(0.5, float(np.nanquantile(np.abs(centred), 0.98)))
@@ -232,12 +232,12 @@ def changes_chart(log2: Floats, names: Sequence[str] | None, axis: SampleAxis) -
     length = WIDTH - left - _HEAT_MAP_RIGHT
     margins = Margins(left, _HEAT_MAP_RIGHT, axis.height_of_conditions(length), axis.depth_of_names(length))
     height = margins.top + margins.bottom + (max(_ROW * len(labels), 110) if labels else 360)
-    with drawing(f"Heat map of {len(log2):,} changed proteins", margins, height) as canvas:
+    with drawing(f"Heat map of {len(log2):,} changed {noun}", margins, height) as canvas:
         axes = canvas.axes
         _draw_cells(
             canvas, centred[:, axis.order], "RdBu_r", Normalize(-reach, reach), "log2 ratio to the mean"
         )
-        axes.set(yticks=[], ylabel="" if labels else f"{len(log2):,} proteins")
+        axes.set(yticks=[], ylabel="" if labels else f"{len(log2):,} {noun}")
         for row, label in enumerate(labels):
             _name_at(axes, "y", row, label, gid=f"row-{row}")
         axis.name_samples(axes)

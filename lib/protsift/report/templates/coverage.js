@@ -16,14 +16,21 @@ function databaseLink(name) {
   return false;
 }
 
+function startsIn(sequence, text) {
+  const places = [];
+  for (let start = sequence.indexOf(text); start >= 0; start = sequence.indexOf(text, start + 1)) places.push(start);
+  return places;
+}
+
+const residueTicks = (length, withEnd = true) => distinct([1, ...ticksBetween(0, length, 10).filter((tick) => tick > length / 25 && tick < 0.95 * length && Number.isInteger(tick)), ...(withEnd ? [length] : [])]);
+
 // Every place of each of the row's peptides, from the start of the sequence on.
 function occurrences(row) {
   const sequence = sameMass(rows.sequence[row]);
   const found = groupBy(peptidesOfRow(row), (peptide) => sameMass(peptides.sequence[peptide])).flatMap((forms) => {
     const [peptide] = forms;
-    const [text, places] = [sameMass(peptides.sequence[peptide]), []];
-    for (let start = sequence.indexOf(text); start >= 0; start = sequence.indexOf(text, start + 1)) places.push(start);
-    return places.map((start) => ({ peptide, psms: psmsOf(forms), start, end: start + text.length, isUnique: rowsOfPeptide(peptide).length === 1 }));
+    const text = sameMass(peptides.sequence[peptide]);
+    return startsIn(sequence, text).map((start) => ({ peptide, psms: psmsOf(forms), start, end: start + text.length, isUnique: rowsOfPeptide(peptide).length === 1 }));
   });
   return found.sort((a, b) => a.start - b.start || b.end - a.end);
 }
@@ -42,12 +49,11 @@ function coverageMap(row, found, marks) {
   });
   const base = 34 + 12 * ends.length;
   const stretches = [...marks.map((mark) => (mark ? "x" : " ")).join("").matchAll(/x+/g)].map((run) => box(run.index, run.index + run[0].length, base, 8, { fill: INK }));
-  const ticks = distinct([1, ...ticksBetween(0, length, 10).filter((tick) => tick > length / 25 && tick < 0.95 * length && Number.isInteger(tick)), length]);
   const key = (place, words, look) => [svg("rect", { x: place, y: 6, width: 18, height: 9, ...look }), svg("text", { x: place + 24, y: 15 }, words)];
   return drawing(`The peptides of ${rows.label[row]} along its sequence`, width, base + 32,
     key(left, "unique peptide", lookOf(true)), key(left + 130, "shared peptide", lookOf(false)), key(left + 260, "covered residues", { fill: INK }),
     boxes, box(0, length, base, 8, { fill: GRID }), stretches,
-    ticks.map((tick) => [svg("path", { d: `M${x(tick - 0.5)} ${base + 8}v4`, stroke: INK }), svg("text", { x: x(tick - 0.5), y: base + 25, "text-anchor": "middle" }, whole(tick))]));
+    residueTicks(length).map((tick) => [svg("path", { d: `M${x(tick - 0.5)} ${base + 8}v4`, stroke: INK }), svg("text", { x: x(tick - 0.5), y: base + 25, "text-anchor": "middle" }, whole(tick))]));
 }
 
 function coverageOf(row) {

@@ -23,6 +23,8 @@ const soft = (...words) => html("span", { class: "soft" }, words);
 const notice = (...words) => html("p", { class: "notice" }, words);
 const addressOf = (row) => `#group=${encodeURIComponent(column.group[row])}`;
 const linkTo = (row, words = column.group[row]) => html("a", { href: addressOf(row), title: column.group[row] }, shortened(words, 48));
+const addressOfFeature = (id, row = features.rows[id][0]) => addressOf(row) + (ARE_PROTEINS ? "" : `&feature=${encodeURIComponent(result.feature[id])}`);
+const linkToFeature = (id, words, row) => html("a", { href: addressOfFeature(id, row), title: (result.feature ?? result.group)[id] }, shortened(words, 48));
 const linkByLabel = (row) => linkTo(row, rows.label[row]);
 const contrastName = (one) => one.name;
 

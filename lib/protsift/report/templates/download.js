@@ -31,11 +31,11 @@ function saveTable(listed) {
   const { names, columns } = data.results;
   const firstChange = columns.length + samples.name.length;
   const hasValues = listed.every((row) => placeOfValues.has(row));
-  const header = [...names.slice(0, hasValues ? firstChange : columns.length), ...names.slice(firstChange, firstChange + 4 * contrasts.length)];
+  const header = [...names.slice(0, hasValues ? firstChange : columns.length), ...names.slice(firstChange, firstChange + (contrasts[0]?.ofProtein ? 5 : 4) * contrasts.length)];
   const line = (row) => [
     ...columns.map((values) => values[row]),
     ...(hasValues ? valuesOfRow(row) : []),
-    ...contrasts.flatMap((one) => [one.change[row], one.rawP[row], one.p[row], callOf(one, row)]),
+    ...contrasts.flatMap((one) => [one.change[row], one.rawP[row], one.p[row], callOf(one, row), ...(one.ofProtein ? [one.ofProtein[row]] : [])]),
   ];
   const text = [header, ...listed.map(line)].map((cells) => `${cells.map(cellOf).join("\t")}\n`).join("");
   save("results-filtered.tsv", "text/tab-separated-values", text);

@@ -46,10 +46,13 @@ function enlivenVolcano(figure) {
     bottom - (Math.abs(Math.log10(Math.max((isAdjusted ? one.p : one.rawP)[row], 1e-300))) / highest) ** power * (bottom - top),
   ];
   const describe = (row) => [
-    html("strong", {}, rows.label[row]), rows.about[row] && html("div", {}, rows.about[row]),
+    html("strong", {}, features.label[row]), features.about[row] && html("div", {}, features.about[row]),
     html("div", {}, `log2 fold change ${signed(one.change[row])}, adjusted p ${chance(one.p[row])}`), html("div", {}, verdict(one, row)),
   ];
-  followPointer(picture, () => rowIds.map(place), describe, (row) => { location.hash = addressOf(row); });
+  followPointer(picture, () => featureIds.map(place), describe, (row) => {
+    if (!ARE_PROTEINS) relistAnew({ contrast: Number(figure.dataset.contrast) }); // which the map of sites shows
+    location.hash = addressOfFeature(row);
+  });
   figure.querySelector("figcaption").append(" Click a mark to open its page.");
 }
 
@@ -63,9 +66,9 @@ function enlivenFigures() {
   for (const figure of document.querySelectorAll("figure[data-rows]")) {
     figure.dataset.rows.split(" ").forEach((row, place) => {
       const name = figure.querySelector(`[id="row-${place}"]`);
-      name.append(svg("a", { href: addressOf(row) }, [...name.childNodes]));
+      name.append(svg("a", { href: addressOfFeature(row) }, [...name.childNodes]));
     });
     figure.querySelector("figcaption").append(" Click a name to open its page.");
   }
-  for (const name of document.querySelectorAll("[data-row]")) name.replaceWith(linkByLabel(name.dataset.row));
+  for (const name of document.querySelectorAll("[data-row]")) name.replaceWith(linkToFeature(name.dataset.row, features.label[name.dataset.row]));
 }

@@ -1,7 +1,12 @@
 // The embedded tables, and the links between them. A row is one reported protein, and may stand for several accessions.
 const { accessions, peptides, rows, samples, contrasts } = data;
-const column = Object.fromEntries(data.results.columns.map((values, place) => [data.results.names[place], values]));
+const result = Object.fromEntries(data.results.columns.map((values, place) => [data.results.names[place], values]));
+const column = data.features?.proteins ?? result;
 const rowIds = column.group.map((_, row) => row);
+// Values and changes are of features. Those are the rows themselves, or else their sites or peptides.
+const features = data.features ?? { noun: "proteins", label: rows.label, about: rows.about, rows: rowIds.map((row) => [row]) };
+const featureIds = result.group.map((_, id) => id);
+const [NOUN, ARE_PROTEINS] = [features.noun, !data.features];
 const rowByName = new Map(column.group.map((name, row) => [name, row]));
 const accessionByName = new Map(accessions.name.map((name, accession) => [name, accession]));
 const PEPTIDES = { sequence: "peptides", modified: "peptide forms", ion: "peptide ions" }[data.peptideKey];
@@ -15,6 +20,7 @@ function inverted(lists, size) {
 }
 
 const rowsOfAccession = inverted(rows.members, accessions.name.length);
+const featuresOfRow = inverted(features.rows, rowIds.length);
 const peptidesOfAccession = inverted(peptides.accessions, accessions.name.length);
 const distinct = (items) => [...new Set(items)];
 const rising = (numbers) => [...numbers].sort((a, b) => a - b);

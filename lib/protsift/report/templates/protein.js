@@ -16,7 +16,8 @@ function changesOf(row) {
   if (!tested.length) return false;
   const columns = [["Contrast"], [basisOf(tested[0]), "number"], ["log2 fold change", "number"], ["95% interval", "number"], ["Adjusted p", "number"], ["Change", "call"]];
   const line = (one) => [contrastName(one), bothSides(one, row), signed(one.change[row]), interval(one, row), chance(one.p[row]), verdict(one, row)];
-  return html("div", { class: "changes" }, table(columns, tested.map(line)));
+  const beyond = (one) => html("p", { class: "soft" }, `${contrastName(one)}: `, isKnown(one.ofProtein[row]) ? `this is beyond the protein's own change of ${signed(one.ofProtein[row])}.` : "the protein was not measured, so this may be its change.");
+  return html("div", { class: "changes" }, table(columns, tested.map(line)), tested.filter((one) => one.ofProtein).map(beyond));
 }
 
 function isoformHints(row) {
@@ -83,15 +84,18 @@ function membersOf(row) {
   return [html("h3", {}, "Accessions"), html("p", { class: "name" }, some(rows.members[row], 100, (one) => accessions.name[one])), html("p", { class: "soft" }, why)];
 }
 
-function showProtein(view, name) {
+function valuesAndChanges(id, name) {
+  const [changes, of] = [changesOf(id), name ? ` of ${name}` : ""];
+  return html("div", { class: "columns values-and-changes" }, html("section", {}, html("h3", {}, name ? `${name} in each sample` : "In each sample"), valuesFigure(id)), changes && html("section", {}, html("h3", {}, `Change${of}`), changes));
+}
+
+function showProtein(view, name, feature) {
   const row = rowByName.get(name);
   if (row === undefined) return show(view, html("h2", { tabindex: -1 }, `No reported protein is called ${name}`));
   const [groups, link] = [rows.hasPeptides[row] ? peptideGroupsOf(row) : [], databaseLink(name)];
-  const changes = changesOf(row);
+  const quantities = ARE_PROTEINS ? [valuesAndChanges(row), valuesTable(row, groups), HAS_PEPTIDES && [isoformHints(row), peptideGroupsView(row, groups)]] : featuresOf(row, feature);
   return show(view,
     html("h2", { tabindex: -1, class: "name" }, html("span", { title: name }, shortened(name, 70)), column.gene[row] && ` · ${shortened(column.gene[row], 40)}`, tagsOf(row)),
     html("p", { class: "about" }, html("span", { title: column.description[row] }, rows.about[row]), link && rows.about[row] && " · ", link),
-    tilesOf(row),
-    html("div", { class: "columns values-and-changes" }, html("section", {}, html("h3", {}, "In each sample"), valuesFigure(row)), changes && html("section", {}, html("h3", {}, "Change"), changes)),
-    valuesTable(row, groups), HAS_PEPTIDES ? [isoformHints(row), peptideGroupsView(row, groups), coverageOf(row), mergesOf(row), evidenceOf(row)] : membersOf(row));
+    tilesOf(row), quantities, HAS_PEPTIDES ? [coverageOf(row), mergesOf(row), evidenceOf(row)] : membersOf(row));
 }

@@ -18,7 +18,8 @@ function route() {
   tooltip.hidden = true;
   if (name === "changes") showContrast(place < contrasts.length ? Number(place) : shownContrast);
   if (name === "group") {
-    showProtein(views.group, new URLSearchParams(location.hash.slice(1)).get("group"));
+    const address = new URLSearchParams(location.hash.slice(1));
+    showProtein(views.group, address.get("group"), address.get("feature"));
     views.group.querySelector("h2").focus();
   }
   if (asked === "warnings") document.getElementById(asked)?.scrollIntoView();
@@ -30,7 +31,7 @@ show(views.proteins, answerBox, controls, tableBox);
 relistAnew({ contrast: shownContrast });
 show(contrastControls,
   contrasts.length > 1 && chooser("Contrast", contrasts.map(contrastName), shownContrast, (place) => { location.hash = `#changes-${place}`; }),
-  html("button", { onclick: () => listChanges(shownContrast) }, "List all changed proteins"));
+  html("button", { onclick: () => listChanges(shownContrast) }, `List all changed ${NOUN}`));
 contrastSections[0]?.before(contrastControls);
 document.querySelector(".tiles a[href='#proteins']").addEventListener("click", () => search(""));
 document.querySelector("nav").append(searchBox);

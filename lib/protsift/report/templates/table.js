@@ -1,44 +1,46 @@
-// The table of proteins, with its filters and the search.
+// The table of proteins, sites or peptides, with its filters and the search.
 const PAGE = 50;
-const listing = { asked: null, filter: 0, contrast: 0, sort: column.psms ? COUNTED : column.peptides ? "Peptides" : "Protein", falling: Boolean(column.peptides), page: 0 };
+const FEATURE = NOUN[0].toUpperCase() + NOUN.slice(1, -1); // as a heading
+const listing = { asked: null, filter: 0, contrast: 0, sort: result.psms ? COUNTED : result.peptides ? "Peptides" : FEATURE, falling: Boolean(result.peptides), page: 0 };
 const isCalled = (one, ...calls) => (row) => calls.includes(callOf(one, row));
 const inContrast = (...calls) => (row) => isCalled(contrasts[listing.contrast], ...calls)(row);
-const anyHas = (...calls) => contrasts.some((one) => rowIds.some(isCalled(one, ...calls)));
+const anyHas = (...calls) => contrasts.some((one) => featureIds.some(isCalled(one, ...calls)));
 const [RISES, FALLS] = [["up", "only_b"], ["down", "only_a"]];
 const FILTERS = [
-  ["All proteins", () => true],
+  [`All ${NOUN}`, () => true],
   contrasts.length > 0 && ["Changed", inContrast(...RISES, ...FALLS)],
   contrasts.length > 0 && ["Up", inContrast(...RISES)],
   contrasts.length > 0 && ["Down", inContrast(...FALLS)],
   contrasts.length > 1 && ["Changed in any contrast", (row) => contrasts.some((one) => isCalled(one, ...RISES, ...FALLS)(row))],
   anyHas("only_a", "only_b") && ["Measured in one condition only", inContrast("only_a", "only_b")],
   anyHas("shared") && ["Significant only by shared peptides", inContrast("shared")],
-  HAS_PEPTIDES && ["Clusters", isCluster],
-  HAS_PEPTIDES && ["With shared peptides", (row) => column.unique_peptides[row] < column.peptides[row]],
-  ["Contaminants", (row) => column.is_contaminant[row]],
-  ["No contaminants", (row) => !column.is_contaminant[row]],
+  contrasts[0]?.ofProtein && ["Without a measured protein", (id) => !isKnown(contrasts[listing.contrast].ofProtein[id])],
+  HAS_PEPTIDES && ARE_PROTEINS && ["Clusters", isCluster],
+  HAS_PEPTIDES && ["With shared peptides", (row) => (ARE_PROTEINS ? column.unique_peptides[row] < column.peptides[row] : result.group[row].includes(";"))],
+  ["Contaminants", (row) => result.is_contaminant[row]],
+  ["No contaminants", (row) => !result.is_contaminant[row]],
 ].filter(Boolean);
 
-// Each column's title, class, value to sort by (null for none), and cell.
-function columnsNow() {
-  const one = contrasts[listing.contrast];
+// Each column's title, class, value to sort by (null for none), and cell. A shared site links to the page of its `protein`.
+function featureColumns(one = contrasts[listing.contrast], protein = undefined) {
   const numbers = (title, values, written) => values && [title, "number", (row) => (isKnown(values[row]) ? values[row] : null), (row) => written(values[row])];
-  const words = (title, values, kind) => values.some(Boolean) && [title, kind, (row) => values[row] || null, (row) => values[row]];
+  const words = (title, values, kind) => values?.some(Boolean) && [title, kind, (row) => values[row] || null, (row) => values[row]];
   const change = (row) => (["none", ""].includes(callOf(one, row)) ? null : verdict(one, row));
   return [
-    ["Protein", "name", (row) => column.group[row], (row) => [linkTo(row), tagsOf(row)]],
-    words("Gene", column.gene.map((genes) => shortened(genes, 24))), words("Description", rows.about, "description"),
-    numbers(`P${PEPTIDES.slice(1)}`, column.peptides, whole), numbers(`Unique ${PEPTIDES}`, column.unique_peptides, whole), numbers(COUNTED, column.psms, whole),
-    numbers("q-value", column.q_value, qValue),
-    one && numbers("log2 fold change", one.change, signed), one && numbers("Adjusted p", one.p, chance),
+    ARE_PROTEINS ? [FEATURE, "name", (row) => column.group[row], (row) => [linkTo(row), tagsOf(row)]]
+      : [FEATURE, "name", (id) => id, (id) => [linkToFeature(id, result.feature[id], protein), result.group[id].includes(";") && tag("shared"), result.is_contaminant[id] && tag("contaminant")]],
+    words("Gene", result.gene.map((genes) => shortened(genes, 24))), words("Description", features.about, "description"), words("Window", result.window?.map((own) => own.replaceAll(";", " ")), "sequences"),
+    numbers(`P${PEPTIDES.slice(1)}`, result.peptides, whole), numbers(`Unique ${PEPTIDES}`, result.unique_peptides, whole), numbers(COUNTED, result.psms, whole),
+    numbers("q-value", result.q_value, qValue),
+    one && numbers("log2 fold change", one.change, signed), one && numbers("Protein's own change", one.ofProtein, signed), one && numbers("Adjusted p", one.p, chance),
     one && ["Change", "call", change, (row) => change(row) ?? ""],
   ].filter(Boolean);
 }
 
-function listedRows(columns = columnsNow()) {
-  const keys = rowIds.map(columns.find(([title]) => title === listing.sort)[2]);
+function listedRows(columns = featureColumns()) {
+  const keys = featureIds.map(columns.find(([title]) => title === listing.sort)[2]);
   const order = (a, b) => (keys[a] === null) - (keys[b] === null) || (keys[a] < keys[b] ? -1 : keys[a] > keys[b] ? 1 : 0) * (listing.falling ? -1 : 1);
-  return rowIds.filter((row) => FILTERS[listing.filter][1](row) && (!listing.asked || listing.asked.has(row))).sort(order);
+  return featureIds.filter((row) => FILTERS[listing.filter][1](row) && (!listing.asked || features.rows[row].some((own) => listing.asked.has(own)))).sort(order);
 }
 
 const [answerBox, controls, tableBox] = [html("div", { id: "answers" }), html("div", { class: "controls" }), html("div", { id: "protein-table" })];
@@ -48,7 +50,7 @@ const saver = html("button", { onclick: () => saveTable(listedRows()), title: "A
 
 function relist(settings) {
   Object.assign(listing, { page: 0 }, settings);
-  const columns = columnsNow();
+  const columns = featureColumns();
   const listed = listedRows(columns);
   const page = listed.slice(listing.page * PAGE, (listing.page + 1) * PAGE);
   const heads = columns.map(([title, kind], place) => {
@@ -60,7 +62,7 @@ function relist(settings) {
     return [html("button", { onclick }, title), kind, { "aria-sort": isSorted && (listing.falling ? "descending" : "ascending") }];
   });
   show(tableBox, listed.length > 0 && table(heads, page.map((row) => columns.map((one) => one[3](row)))));
-  position.textContent = listed.length ? `${whole(listing.page * PAGE + 1)} to ${whole(listing.page * PAGE + page.length)} of ${counted(listed.length, "proteins")}` : "No reported protein to list";
+  position.textContent = listed.length ? `${whole(listing.page * PAGE + 1)} to ${whole(listing.page * PAGE + page.length)} of ${counted(listed.length, NOUN)}` : `No reported ${NOUN.slice(0, -1)} to list`;
   pager[0].disabled = listing.page === 0;
   pager[1].disabled = (listing.page + 1) * PAGE >= listed.length;
   saver.disabled = !listed.length;

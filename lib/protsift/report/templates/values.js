@@ -56,14 +56,16 @@ function dotPlot(values, title, width, plotHeight) {
 
 function valuesFigure(row) {
   const values = valuesOfRow(row);
-  if (!values) return notice("This page leaves out the values of this protein. results.tsv has them.");
+  if (!values) return notice("This page leaves out these values. results.tsv has them.");
   if (!samples.wereTested) return notice(`The changes are of ${ARE_COUNTS ? "intensities" : "counts"}, but the report was made without those, so it cannot draw them.`);
-  if (column.is_contaminant[row] && samples.lackContaminants) return html("p", {}, "It is a contaminant, and those were left out of the quantities and the tests.");
+  if (result.is_contaminant[row] && samples.lackContaminants) return html("p", {}, "It is a contaminant, and those were left out of the quantities and the tests.");
   if (!values.some(isKnown)) return html("p", {}, "It has no value in any sample.");
   const caption = ["Each dot is a sample", slots.some((slot) => slot.length > 1) ? ", and a line is the mean of a condition." : "."];
-  if (HAS_PEPTIDES && !ARE_COUNTS && !column.unique_peptides[row]) caption.push(" It has no unique peptide, so these values may be those of another protein.");
-  if (ARE_COUNTS && column.unique_peptides[row] < column.peptides[row]) caption.push(" It shares peptides, so see below which of them change.");
-  return figureOf(dotPlot(values, rows.label[row], 470, 190), `values-${rows.label[row]}`, caption);
+  if (features.rows[row].length > 1) caption.push(" Its peptide is shared, so these values may be those of another protein.");
+  if (contrasts[0]?.ofProtein) caption.push(" These values are as measured. Only the changes have that of the protein taken off.");
+  if (HAS_PEPTIDES && !ARE_COUNTS && result.unique_peptides?.[row] === 0) caption.push(" It has no unique peptide, so these values may be those of another protein.");
+  if (ARE_COUNTS && result.unique_peptides?.[row] < result.peptides?.[row]) caption.push(" It shares peptides, so see below which of them change.");
+  return figureOf(dotPlot(values, features.label[row], 470, 190), `values-${features.label[row]}`, caption);
 }
 
 function nameOfPeptideGroup(row, { holders }) {

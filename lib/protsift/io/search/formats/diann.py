@@ -16,7 +16,7 @@ from protsift.arrays import Strings
 from protsift.core.names import fold
 from protsift.io.batch import Batch, Header
 from protsift.io.delimited import has_columns
-from protsift.io.search import convert
+from protsift.io.search import convert, localisation
 from protsift.io.search.sample_columns import Sample
 from protsift.io.search.table_format import TableFormat, minutes, worst
 
@@ -75,6 +75,12 @@ def _is_of_one_channel(batch: Batch) -> pa.Array | None:
     return None if channels is None or not arrays.sizes(channels).any() else pc.not_equal(channels, "")
 
 
+def _starts(batch: Batch, forms: Strings) -> Strings:
+    """`[P05388:C119,S121];[Q8NHW5:C119,S121]`"""
+    cells = pc.replace_substring_regex(batch.text_or_empty("Protein.Sites"), r"[\[\]]", "")
+    return localisation.starts_by_sites(forms, cells)
+
+
 FORMAT = TableFormat(
     name="DIA-NN report",
     engine="DIA-NN",
@@ -86,6 +92,8 @@ FORMAT = TableFormat(
     retention_time_sec=minutes("RT"),
     peptide=_SEQUENCES,
     respell_peptides=_without_channels,
+    localisation_probability="PTM.Site.Confidence",
+    peptide_start=_starts,
     proteins=_proteins,
     is_decoy="Decoy",
     tags_decoys=True,

@@ -23,7 +23,7 @@ from protsift.arrays import Floats, Strings
 from protsift.core.names import fold
 from protsift.io.batch import Batch, Header
 from protsift.io.delimited import has_columns
-from protsift.io.search import convert
+from protsift.io.search import convert, localisation
 from protsift.io.search.sample_columns import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat, mh_plus, minutes, one_of
 from protsift.psms import modifications as mods
@@ -87,6 +87,41 @@ def _counted_modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Sh
             yield position, mods.written(found[2], mods.site_at(sites, position))
 
 
+def _probabilities(batch: Batch) -> Iterator[Strings]:
+    """In percent. Of a PSM, ptmRS lists `T7(Phospho): 100; Y9(Phospho): 99.5`, or says why it cannot."""
+    best = [name for name in batch.header.names if fold(name).endswith("bestsiteprobabilities")]
+    for column in best:
+        cells = batch.text(column)
+        is_a_reason = pc.match_substring_regex(cells, r"^[^:]{4,}$")
+        sites = pc.replace_substring_regex(cells, r"[A-Z](\d+)\(([^;]+)\): *([\d.,]+);? *", r"\1[\2=\3%]")
+        yield pc.if_else(is_a_reason, localisation.NOT_LOCALISED, sites)
+    if not best:
+        yield arrays.apply_distinct(batch.text_or_empty("Modifications"), _listed_probabilities)
+
+
+def _listed_probabilities(cell: str) -> str:
+    """A peptide group has them among its modifications: `2xPhospho [S3(99.5); S/T]`."""
+    return "".join(
+        f"{position}[{found[2]}={percent}%]"
+        for found in _LISTED_MODIFICATION.finditer(cell)
+        for position, percent in re.findall(r"[A-Z](\d+)\(([\d.,]+)\)", found[3] or "")
+    )
+
+
+def _starts(batch: Batch, _: Strings) -> Strings:
+    """`P1 [10-24]; [40-54]; P2 [8-22]`"""
+
+    def listed(cell: str) -> str:
+        return ";".join(
+            f"{protein}:{start}"
+            for protein, spans in re.findall(r"([^\s;\[\]]+) ((?:\[\d+-\d+\](?:; )?)+)", cell)
+            for start in re.findall(r"(\d+)-", spans)
+        )
+
+    cells = batch.text_or_empty("Positions in Proteins", "Positions in Master Proteins")
+    return arrays.apply_distinct(cells, listed)
+
+
 def _proteins(batch: Batch) -> Strings:
     return convert.first_filled(batch, *_PROTEINS)
 
@@ -119,6 +154,8 @@ PSMS = TableFormat(
     peptide=_SEQUENCES,
     respell_peptides=_with_marks,
     modifications=("Modifications", _counted_modifications),
+    site_probabilities=_probabilities,
+    peptide_start=_starts,
     proteins=_proteins,
     in_a_contaminant="Contaminant",
     description=("Master Protein Descriptions", "Protein Descriptions"),
@@ -199,6 +236,8 @@ PEPTIDE_GROUPS = _WithNodes(
     peptide=_SEQUENCES,
     respell_peptides=_with_marks,
     modifications=("Modifications", _counted_modifications),
+    site_probabilities=_probabilities,
+    peptide_start=_starts,
     proteins=_proteins,
     in_a_contaminant="Contaminant",
     description=PSMS.description,

@@ -3,7 +3,7 @@
 In psm.tsv, `Spectrum` is run.scan.scan.charge; `Spectrum File` is not the raw file. `Modified Peptide` leaves
 fixed modifications out and rounds the others, so they are taken from `Assigned Modifications`. The reporter
 channels come last, under the names that the user gave them. `Quan Usage` is false where those are too weak,
-or other ions were isolated too.
+or other ions were isolated too. PTMProphet adds a column per modification, such as `STY:79.9663`.
 
 The tables of ions and peptides have spectral counts. The `combined_` ones have a column per experiment.
 ion.tsv and peptide.tsv hold one experiment, and do not name it. Without `Modified Sequence`, a row pools a
@@ -31,7 +31,7 @@ from protsift.core.messages import InputError, note
 from protsift.io import delimited
 from protsift.io.batch import Batch, Header
 from protsift.io.delimited import has_columns
-from protsift.io.search import convert
+from protsift.io.search import convert, localisation
 from protsift.io.search.sample_columns import Sample, columns_like, samples_of
 from protsift.io.search.table_format import TableFormat, minutes
 from protsift.io.source import Source
@@ -55,11 +55,14 @@ def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
         yield position, mods.written(found[3], mods.site_at(sites, position))
 
 
+def _razor_protein(batch: Batch) -> Strings:
+    """It may have a description behind the accession."""
+    return arrays.apply_distinct(batch.text("Protein"), lambda header: header.partition(" ")[0])
+
+
 def _proteins(batch: Batch) -> Strings:
-    """`Protein` may have a description behind the accession. `Mapped Proteins` lists the others."""
-    first = arrays.apply_distinct(batch.text("Protein"), lambda header: header.partition(" ")[0])
     others = convert.from_separated(batch.text_or_empty("Mapped Proteins"), ",")
-    return arrays.concatenate(first, others, between=";")
+    return arrays.concatenate(_razor_protein(batch), others, between=";")
 
 
 def _after_own_columns(header: Header) -> int:
@@ -122,6 +125,8 @@ PSMS = _WithChannels(
     retention_time_sec="Retention",
     peptide="Peptide",
     modifications=("Assigned Modifications", _modifications),
+    site_probabilities=localisation.in_columns,
+    peptide_start=localisation.of_one_protein(_razor_protein, "Protein Start", "Start"),
     residue_before="Prev AA",
     residue_after="Next AA",
     proteins=_proteins,
@@ -173,6 +178,7 @@ PEPTIDES = _WithChannels(
     spectra="Spectral Count",
     peptide=_SEQUENCES,
     modifications=(_assigned, _modifications),
+    peptide_start=PSMS.peptide_start,
     residue_before="Prev AA",
     residue_after="Next AA",
     proteins=_proteins,

@@ -30,6 +30,7 @@ from protsift.io import delimited
 from protsift.io.batch import Batch, Header, Layout
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, IntensitySettings, Settings
+from protsift.io.search.localisation import Carriers, in_columns, of_one_protein
 from protsift.io.search.sample_columns import (
     INTENSITY,
     OF_AN_ION,
@@ -43,8 +44,9 @@ from protsift.io.search.sample_columns import (
 from protsift.io.search.unknown_column import DECOY, TARGET, UnknownColumn
 from protsift.io.source import Source
 from protsift.psms import notation
-from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
+from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, LOCALISATION, PEPTIDE_START, kind_of
 from protsift.psms.scores import CONFIDENCES, PREFERRED, known_direction
+from protsift.psms.sites import wanted
 
 _ROLES = (*COLUMNS, "rank", "samples")  # what --columns can name
 _NONE = "none"  # there, the table has no such column
@@ -56,6 +58,7 @@ _NAMES = {
     "scan": ("scan", "scan number", "ScanNum", "ScanNr"),
     "rank": ("rank", "hit rank"),
 }
+_STARTS = ("protein start", "start position", "start")  # of the peptide in its protein
 # Patterns of folded names.
 _PROTEINS = "(leading|master|all)?(razor)?prot(ein)?s?(group)?s?(accession|acc|id|identifier|list)?s?"
 _SPECTRA = "spectr(al|um|a)counts?|(x|numberof|num)?psms|psmcount|msmscount"
@@ -130,6 +133,7 @@ _FURTHER: tuple[tuple[str, str, Callable[[UnknownColumn], bool]], ...] = (
     ("gene", "(pg)?genes?(names?|symbols?)?", lambda column: column.numbers is None),
     ("description", "(pg|first|master)?(protein)?descriptions?", lambda column: column.numbers is None),
     ("intensity", INTENSITY, lambda column: column.has_intensities),
+    (LOCALISATION, "(best|site)?locali[sz]ationprob(ability)?", lambda column: column.numbers is not None),
     ("observed_mz", "(precursor|observed|exp|experimental)?mz", lambda column: column.numbers is not None),
 )
 _CONVERTED = ("peptide", "peptidoform", "run", "score", "is_decoy", "charge", "rank")  # by their own rules
@@ -370,6 +374,10 @@ class _Table:
         if marks := self._column("is_decoy"):
             said = batch.flags(marks.name) if marks.decoys is None else marks.decoys  # which names a bad cell
             columns["is_decoy"] = said if marks.is_called("isdecoy") else convert.true_or_null(said)
+        carriers = Carriers(columns["peptidoform"], wanted(self.settings.modification))
+        columns |= carriers.localised(batch, in_columns, None)
+        if PEPTIDE_START not in names and "proteins" in names:
+            columns |= carriers.placed(batch, of_one_protein(self._only_protein, *_STARTS))
         columns |= self._trace_columns(columns)
         if not names.keys() & _OF_SPECTRA:
             self._without_spectra(columns)
@@ -380,6 +388,11 @@ class _Table:
             preferred = ["score" if fold(score) == "score" else score.removeprefix(FEATURE)]
             scores[preferred[0]] = batch.numbers(score)
         return Hits("unknown", self._passing_through() | columns, scores, preferred)
+
+    def _only_protein(self, batch: Batch) -> Strings:
+        """Of several, it is not known in which one a position counts."""
+        proteins = convert.from_any_list(batch.text(self.names["proteins"]))
+        return pc.if_else(pc.match_substring(proteins, ";"), "", proteins)
 
     def _modified_form(self, peptides: UnknownColumn) -> dict[str, str]:
         """Another column that has the very same peptides, with modifications."""

@@ -2,7 +2,7 @@
 
 Modifications are `(ox)` or `(Oxidation (M))`; fixed ones show only in `Mass`. A decoy has `+` under
 `Reverse` (`Decoy` in later versions), and as a rule nothing under `Proteins`. Its estimate of the PEP can
-exceed 1.
+exceed 1. Each variable modification has a column such as `Phospho (STY) Probabilities`.
 
 msms.txt has a row per spectrum; msmsScans.txt also has rows for those that were not identified. evidence.txt
 has a row for each feature in a run, with its spectra counted. A match between runs has no spectrum or score.
@@ -27,7 +27,7 @@ from protsift import arrays
 from protsift.arrays import Floats, Strings
 from protsift.io.batch import Batch, Header
 from protsift.io.delimited import has_columns
-from protsift.io.search import convert
+from protsift.io.search import convert, localisation
 from protsift.io.search.sample_columns import Sample, columns_like, samples_of, with_total
 from protsift.io.search.table_format import TableFormat, converted, minutes, none_of
 from protsift.psms import modifications as mods
@@ -66,6 +66,7 @@ MSMS = TableFormat(
     charge="Charge",
     retention_time_sec=minutes("Retention time"),
     peptide=_SEQUENCES,
+    site_probabilities=localisation.in_columns,
     proteins="Proteins",
     is_decoy=("Reverse", "Decoy"),
     gene="Gene names",
@@ -158,6 +159,22 @@ def _modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Shift]]:
         yield from [(position, mods.named(name))] * int(times or 1)
 
 
+def _unplaced(batch: Batch) -> Strings | None:
+    return None if batch.has("Modified sequence") else batch.text_or_empty("Modifications")
+
+
+def _leading(batch: Batch) -> Strings:
+    return batch.text_or_empty("Leading razor protein")
+
+
+def _starts(batch: Batch, forms: Strings) -> Strings | None:
+    """Tables for msqrob2PTM have `mod_loc`, as in `(Oxidation (M)) 11, (Phospho (STY)) 13`."""
+    if not batch.has("mod_loc"):
+        return localisation.of_one_protein(_leading, "Start position")(batch, forms)
+    places = pc.replace_substring_regex(batch.text("mod_loc"), r"\([^,]*\)", "")
+    return localisation.starts_by_sites(forms, arrays.concatenate(_leading(batch), places, between=":"))
+
+
 PEPTIDES = TableFormat(
     name="MaxQuant peptides.txt",
     engine="MaxQuant",
@@ -165,8 +182,9 @@ PEPTIDES = TableFormat(
     required=("Sequence",),
     filtered=True,
     spectra="MS/MS Count",
-    peptide="Sequence",
-    modifications=("Modifications", _modifications),
+    peptide=_SEQUENCES,
+    modifications=(_unplaced, _modifications),
+    peptide_start=_starts,
     residue_before="Amino acid before",
     residue_after="Amino acid after",
     proteins=_proteins,

@@ -12,13 +12,13 @@ from protsift.io.batch import Batch
 from protsift.io.search import convert
 from protsift.io.search.hits import CodedFormat, Hits, Settings
 from protsift.io.source import Source
-from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, kind_of
+from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, LOCALISATION, kind_of
 
 _OURS = ("peptidoform", "score_name", "is_contaminant", "engine", "is_decoy")
 # An earlier release did not know these, so a table of then may have a user's own column of such a name.
 _LATER = (
     *("observed_mz", "retention_time_sec", "spectra_unknown", "chimeric", "intensity"),
-    *("global_q_value", "protein_q_value", "unlisted_proteins"),
+    *("global_q_value", "protein_q_value", "unlisted_proteins", LOCALISATION),
 )
 _KINDS_OF_LATER = {fold(name): COLUMNS[name] for name in _LATER}
 

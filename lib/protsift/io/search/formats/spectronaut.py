@@ -4,6 +4,8 @@ The user chooses the columns. A value that was filtered away is a word, and an i
 of fragments repeat their precursor's quantity. Only in a report without that is each fragment's area read.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,7 +15,7 @@ from protsift.arrays import Strings
 from protsift.core.names import fold
 from protsift.io.batch import Batch, Header
 from protsift.io.delimited import has_columns
-from protsift.io.search import convert
+from protsift.io.search import convert, localisation
 from protsift.io.search.sample_columns import Sample, pivoted
 from protsift.io.search.table_format import TableFormat, minutes
 
@@ -78,6 +80,25 @@ def _channels(batch: Batch) -> Strings | None:
     return pc.if_else(is_heavy, "heavy", "") if shows_it else None
 
 
+def _probabilities(batch: Batch) -> Iterator[Strings]:
+    """`_S[Phospho (STY): 2.3%]PS[Phospho (STY): 97.7%]K_`"""
+    if batch.has("EG.PTMLocalizationProbabilities"):
+        cells = pc.utf8_trim(batch.text("EG.PTMLocalizationProbabilities"), "_")
+        yield pc.replace_substring(cells, ": ", "=")
+
+
+def _starts(batch: Batch, forms: Strings) -> Strings:
+    """Per protein of the group, either `76;74,120` or `(S78,M80);(S76,M78)(S122,M124)`."""
+    proteins = batch.text_or_empty("PG.ProteinGroups", "PG.ProteinAccessions")
+
+    def listed(column: str, pattern: str) -> Strings:
+        return localisation.per_protein(proteins, batch.text_or_empty(column), pattern)
+
+    if batch.has("PEP.PeptidePosition"):
+        return listed("PEP.PeptidePosition", r"\d+")
+    return localisation.starts_by_sites(forms, listed("EG.ProteinPTMLocations", r"[^()]+"))
+
+
 def _is_spectronauts(cells: set[str]) -> bool:
     """SpectroMine has the same prefixes, but its rows are PSMs."""
     return has_columns(any_of=_SEQUENCES)(cells) and not any(cell.startswith("psm") for cell in cells)
@@ -100,6 +121,9 @@ FORMAT = TableFormat(
     charge=_charge,
     retention_time_sec=minutes("EG.ApexRT"),
     peptide=_SEQUENCES,
+    site_probabilities=_probabilities,
+    localisation_probability="EG.PTMAssayProbability",
+    peptide_start=_starts,
     proteins=lambda batch: convert.from_counted(batch.text_or_empty(*_PROTEINS)),
     is_decoy="EG.IsDecoy",
     tags_decoys=True,

@@ -13,7 +13,9 @@ process PROTSIFT_DIFFERENTIATE {
         path(intensities, stageAs: 'inputs/intensities_???/*'),
         path(groups, stageAs: 'inputs/groups_???/*'),
         path(counts, stageAs: 'inputs/counts_???/*'),
-        path(design, stageAs: 'inputs/design_???/*')
+        path(design, stageAs: 'inputs/design_???/*'),
+        path(fasta, stageAs: 'inputs/fasta_???/*'),
+        path(proteome, stageAs: 'inputs/proteome_???/*')
 
     output:
     tuple val(meta), path("${prefix}.differentiate.${suffix}"), emit: result
@@ -36,6 +38,8 @@ process PROTSIFT_DIFFERENTIATE {
         ${flagged('--groups', groups)} \\
         ${flagged('--counts', counts)} \\
         ${flagged('--design', design)} \\
+        ${flagged('--fasta', fasta)} \\
+        ${flagged('--proteome', proteome)} \\
         --output=${quote("${prefix}.differentiate.${suffix}")} \\
         --peptide-groups=${quote("${prefix}.differentiate.peptide_groups.${suffix}")} \\
         --any-difference=${quote("${prefix}.differentiate.any_difference.${suffix}")} \\

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_differentiate
-description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table."
+description: "Find the protein groups whose spectral counts or intensities changed between conditions. The column call says what happened to each group: up, down, none, or shared. Shared means that it is significant only by peptides that it shares, so another protein may be the one that changed. With intensities, only_a and only_b are significant changes of a group that has no value in the other condition. Donors in the design are the replicates, and pairs and batches are allowed for. A formula tests several factors and covariates. Give groups with PSMs or intensities, or else a table of proteins with their intensities, or a ready count table. The rows may also be peptides or modified sites, and for phosphopeptides they are sites by default."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -21,6 +21,12 @@ input:
   - design:
       type: file
       description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT."
+  - fasta:
+      type: file
+      description: "The FASTA that was searched. It gives the positions and windows of sites. [] for none."
+  - proteome:
+      type: file
+      description: "The intensities of the same samples without enrichment, of peptides or proteins. The change of a site or a peptide is then that beyond its protein's. The design has the runs of both. [] for none."
 output:
   - result:
       type: file

@@ -15,7 +15,9 @@ process PROTSIFT_EXPORT {
         path(fasta, stageAs: 'inputs/fasta_???/*'),
         path(design, stageAs: 'inputs/design_???/*'),
         path(abundances, stageAs: 'inputs/abundances_???/*'),
-        path(counts, stageAs: 'inputs/counts_???/*')
+        path(counts, stageAs: 'inputs/counts_???/*'),
+        path(intensities, stageAs: 'inputs/intensities_???/*'),
+        path(differential, stageAs: 'inputs/differential_???/*')
 
     output:
     tuple val(meta), path("${prefix}.export.${format}"), emit: result
@@ -37,6 +39,8 @@ process PROTSIFT_EXPORT {
         ${flagged('--design', design)} \\
         ${flagged('--abundances', abundances)} \\
         ${flagged('--counts', counts)} \\
+        ${flagged('--intensities', intensities)} \\
+        ${flagged('--differential', differential)} \\
         --output=${quote("${prefix}.export.${format}")} \\
         --summary=${quote("${prefix}.export.summary.json")} \\
         --threads=${task.cpus} \\

@@ -12,7 +12,8 @@ process PROTSIFT_QUANTIFY {
         path(intensities, stageAs: 'inputs/intensities_???/*'),
         path(groups, stageAs: 'inputs/groups_???/*'),
         path(design, stageAs: 'inputs/design_???/*'),
-        path(psms, stageAs: 'inputs/psms_???/*')
+        path(psms, stageAs: 'inputs/psms_???/*'),
+        path(fasta, stageAs: 'inputs/fasta_???/*')
 
     output:
     tuple val(meta), path("${prefix}.quantify.${suffix}"), emit: result
@@ -32,6 +33,7 @@ process PROTSIFT_QUANTIFY {
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
         ${flagged('--psms', psms)} \\
+        ${flagged('--fasta', fasta)} \\
         --output=${quote("${prefix}.quantify.${suffix}")} \\
         --summary=${quote("${prefix}.quantify.summary.json")} \\
         --threads=${task.cpus} \\

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_quantify
-description: "Work out the abundance of each protein group or cluster in each sample, from intensities. A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins."
+description: "Work out the abundance of each protein group or cluster in each sample, from intensities. A group is quantified from the ions that no other group has, so a protein that is absent does not get the signal of a relative. The abundances are normalised and not logged. A cell is empty where nothing was measured: nothing is imputed. Label-free, DIA, TMT and iTRAQ results are read, and tables of proteins. The rows may also be peptides, or the sites of a modification. For phosphopeptides they are sites by default."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
@@ -18,6 +18,9 @@ input:
   - psms:
       type: file
       description: "The filtered PSMs that the groups were made from, if those are not the intensities' own. They say which peptides are accepted, and which proteins hold them. [] for none."
+  - fasta:
+      type: file
+      description: "The FASTA that was searched. It gives the positions and windows of sites. [] for none."
 output:
   - result:
       type: file

@@ -13,6 +13,7 @@ process PROTSIFT_RUN {
         path(intensities, stageAs: 'inputs/intensities_???/*'),
         path(fasta, stageAs: 'inputs/fasta_???/*'),
         path(design, stageAs: 'inputs/design_???/*'),
+        path(proteome, stageAs: 'inputs/proteome_???/*'),
         path(decoy_psms, stageAs: 'inputs/decoy_psms_???/*')
 
     output:
@@ -32,6 +33,7 @@ process PROTSIFT_RUN {
         ${flagged('--intensities', intensities)} \\
         ${flagged('--fasta', fasta)} \\
         ${flagged('--design', design)} \\
+        ${flagged('--proteome', proteome)} \\
         ${flagged('--decoy-psms', decoy_psms)} \\
         --output-dir=${quote("${prefix}")} \\
         --summary=${quote("${prefix}.run.summary.json")} \\

@@ -1,0 +1,263 @@
+"""Sites and peptides as the rows of quantities, in place of protein groups.
+
+A site is a residue of a protein with one kind of modification. Its ions are those that carry it, whatever
+their charge, missed cleavages or other modifications. An ion with two sites is a feature of both together.
+Each feature is its own peptide group, so counts and intensities are rolled up and tested as a group's are.
+`site_names` says where a site is.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+from scipy import sparse
+
+from protsift import arrays
+from protsift.arrays import Bools, Ints, Strings
+from protsift.core.messages import InputError, listing, note, warn
+from protsift.database.entries import Catalogue
+from protsift.psms import columns, sites
+from protsift.psms.columns import LOCALISATION
+from protsift.psms.modifications import ANYWHERE
+from protsift.psms.sites import Marks, Modification
+from protsift.quant import site_names
+from protsift.quant.comparison import Features
+from protsift.quant.counts import Counts
+from protsift.quant.quantities import noun_of
+from protsift.study import Study
+
+_CLEAR_SHARE = 0.05  # of the ions. A search of a sample that was not enriched finds fewer with a modification
+_FEWEST_TO_SCALE_BY = 30  # sites
+_RULED_OUT = 0.25  # a run with a lower probability has likely measured another site of the peptide
+
+
+class FeatureRows(NamedTuple):
+    counts: Counts  # with a row per feature
+    of_row: Ints  # per row of the table, its feature or -1
+    modification: Modification | None  # None for peptides
+    are_enriched: bool  # so they are scaled by themselves. Else the other ions show the scale better
+
+
+def count_features(study: Study, groups: pd.DataFrame, wanted: Features) -> Counts:
+    """The study's PSMs, counted for the rows that are `wanted`."""
+    counts, peptide_group = Counts.checked(study, groups)
+    found = find_features(study, study.psms, counts, peptide_group, wanted)
+    return found.counts if found else counts
+
+
+def find_features(
+    study: Study, table: pd.DataFrame, counts: Counts, peptide_group: Ints, wanted: Features
+) -> FeatureRows | None:
+    """None where the rows are to be the groups of these `counts`.
+
+    The `table` has the PSMs or the intensities. `peptide_group` has that of each of its rows, or -1 for a
+    row that does not count.
+    """
+    if wanted.kind == "protein":
+        return None
+    modification, share = None, 1.0
+    if wanted.kind != "peptide":
+        modification, share = _commonest(table, peptide_group >= 0, wanted)
+        if modification is None or (wanted.kind == "auto" and not _takes_sites(modification, share, wanted)):
+            return None
+    keys = _Keys.of(table, modification, wanted.min_localisation)
+    is_used = (peptide_group >= 0) & (keys.of_row >= 0)
+    if modification and not _describe_losses(keys, peptide_group >= 0, modification, wanted):
+        return find_features(study, table, counts, peptide_group, Features("peptide"))
+
+    used, key = np.unique(keys.of_row[is_used], return_inverse=True)
+    rows = np.flatnonzero(is_used)[arrays.first_of_each(key)]
+    names, texts = keys.spelled.take(used), keys.texts.take(used)
+    order = np.zeros(len(used), dtype=int)
+    if modification:
+        names, order = site_names.named(study, table, counts, names, peptide_group[rows], modification)
+    feature, first = _in_order(names, arrays.first_items(counts.members.T)[peptide_group[rows]], order)
+
+    def of_rows(own: _Keys) -> Ints:
+        return np.asarray(
+            np.append(feature, -1)[np.append(arrays.positions(own.texts, texts), -1)[own.of_row]]
+        )
+
+    of_row = np.where(is_used, of_rows(keys), -1)
+    of_psm = (
+        of_row
+        if table is study.psms
+        else of_rows(_Keys.of(study.psms, modification, wanted.min_localisation))
+    )
+    own = _counted(study, counts, names.take(first), peptide_group[rows[first]], of_psm)
+    are_enriched = modification is None or (share >= _CLEAR_SHARE and len(first) >= _FEWEST_TO_SCALE_BY)
+    facts = {"rows": own.noun, "features": len(first), "shared": int((own.occurrence > 1).sum())}
+    has_localisation = bool((columns.numbers(table, LOCALISATION) > 0).any())
+    what = f"{modification.name} sites" if modification else "peptides, each modified form apart"
+    message = f"The rows are {len(first):,} {what}; {facts['shared']:,} are shared by several groups."
+    note(
+        "features",
+        message,
+        **facts,
+        modification=modification and modification.name,
+        has_localisation=has_localisation,
+    )
+    return FeatureRows(own, of_row, modification, are_enriched)
+
+
+def refuse_without_peptides(wanted: Features, subject: str) -> None:
+    if wanted.modification or wanted.kind in ("site", "peptide"):
+        asked = "--modification" if wanted.kind == "auto" else f"--features {wanted.kind}"
+        raise InputError(
+            f"{asked} needs peptides, but {subject} a table of proteins. Give the table of "
+            "peptides, precursors or PSMs, such as evidence.txt or report.tsv."
+        )
+
+
+def carries(table: pd.DataFrame, modification: Modification) -> Bools:
+    """Per row, whether its peptide has the modification."""
+    form, forms = arrays.encode(table["peptidoform"])
+    marks = Marks.of(forms)
+    return np.asarray(np.bincount(marks.row, modification.among(marks), len(forms))[form] > 0)
+
+
+def _commonest(table: pd.DataFrame, is_used: Bools, wanted: Features) -> tuple[Modification | None, float]:
+    """Among the modifications that may be meant, with its share of the ions."""
+    form, forms = arrays.encode(table["peptidoform"])
+    marks = Marks.of(forms)
+    carriers = {one: np.unique(marks.row[one.among(marks)]) for one in sites.wanted(wanted.modification)}
+    if any(map(len, carriers.values())):
+        ion = arrays.group_ids(form[is_used], columns.integers(table, "charge", 0)[is_used])
+        ions = np.bincount(form[is_used][arrays.one_of_each(ion)], minlength=len(forms))
+        best = max(carriers, key=lambda one: int(ions[carriers[one]].sum()))
+        if count := ions[carriers[best]].sum():
+            return best, float(count / ions.sum())
+    if is_used.any() and (wanted.modification or wanted.kind == "site"):
+        what = wanted.modification or "a modification that samples are enriched for, such as Phospho"
+        has = list(dict.fromkeys(sites.names_of(marks)))
+        advice = (
+            f"They have {listing(has, 10)}. Name one as --modification."
+            if has
+            else ("They have no modification on any residue. Give a table whose peptides show theirs.")
+        )
+        raise InputError(f"no peptide of the reported groups has {what}. {advice}")
+    return None, 0.0
+
+
+def _takes_sites(modification: Modification, share: float, wanted: Features) -> bool:
+    found = f"{share:.0%} of the ions carry {modification.name}"
+    if wanted.modification:
+        return True
+    if share > 0.5:
+        note("features", f"{found}, so its sites are the rows. For proteins, give --features protein.")
+    elif share >= _CLEAR_SHARE:
+        warn(f"{found}. The rows are proteins. To see what each site does, give --features site.")
+    return share > 0.5
+
+
+class _Keys(NamedTuple):
+    """What makes rows one feature, before it is known where their peptides are in the proteins.
+
+    For peptides that is the peptidoform. For sites it is the bare peptide, with the sites in lower case.
+    """
+
+    of_row: Ints  # its place among the texts, or -1
+    texts: Strings  # with I as L
+    spelled: Strings
+    is_unplaced: Bools  # per row: it has the modification, but not on a known residue
+    is_unsure: Bools  # per row: it is not localised well enough
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, modification: Modification | None, least: float) -> "_Keys":
+        form, forms = arrays.encode(table["peptidoform"])
+        is_unplaced = is_unsure = np.zeros(len(table), dtype=bool)
+        has_key = ~is_unplaced
+        if modification:
+            marks = Marks.of(forms)
+            row, position = (own[modification.among(marks)] for own in (marks.row, marks.position))
+            is_unplaced = np.isin(np.arange(len(forms)), row[position == ANYWHERE])[form]
+            has_key = np.isin(np.arange(len(forms)), row)[form] & ~is_unplaced
+            is_unsure = has_key & ~_is_localised(table, form, least)
+            offsets, text = arrays.laid_out(pc.replace_substring_regex(forms, r"\[[^\]]*\]|[?-]", ""))
+            letters = np.frombuffer(text, np.uint8).copy()
+            letters[(offsets[row] + position - 1)[position > 0]] |= 0x20
+            forms = arrays.from_bytes(offsets, letters)
+        elif columns.has_a_row_per_label(table):
+            forms = arrays.apply_distinct(forms, sites.without_isotopes)
+        key, texts = arrays.factorize(columns.same_mass(forms))
+        spelled = forms.take(arrays.first_of_each(key))
+        return cls(np.where(has_key & ~is_unsure, key[form], -1), texts, spelled, is_unplaced, is_unsure)
+
+
+def _is_localised(table: pd.DataFrame, form: Ints, least: float) -> Bools:
+    """Per row. What has no probability counts, and so does all where DIA-NN has written only 0.
+
+    Without labels, an ion counts in all runs once one of them has localised it. A weak spectrum is harder to
+    localise and a match between runs has none, so their values would seem to be missing.
+    """
+    own = columns.numbers(table, LOCALISATION)
+    if not (own > 0).any():
+        return np.ones(len(table), dtype=bool)
+    ion = arrays.group_ids(form, columns.integers(table, "charge", 0))
+    best = arrays.group_max(ion, own)[ion]
+    if len(columns.intensity_columns(table)) > 1 and not columns.has_a_row_per_label(table):
+        best = np.where(
+            np.isnan(own), best, own
+        )  # a spectrum has all channels, so none loses more than another
+    return np.asarray(~((best < least) | (own < min(least, _RULED_OUT))))
+
+
+def _describe_losses(keys: _Keys, is_used: Bools, modification: Modification, wanted: Features) -> bool:
+    """Say which rows with the modification are left out. False if peptides must serve in place of sites."""
+    kept, unplaced, unsure = (
+        int((is_used & own).sum()) for own in (keys.of_row >= 0, keys.is_unplaced, keys.is_unsure)
+    )
+    if not kept and not unsure:
+        problem = f"input does not say on which residues the peptides carry {modification.name}"
+        advice = "For sites, give a table that does, such as evidence.txt."
+        if wanted.kind == "site" or wanted.modification:
+            raise InputError(f"the {problem}. {advice}")
+        warn(f"The {problem}, so the rows are peptides. {advice}")
+        return False
+    least = wanted.min_localisation
+    if not kept:
+        raise InputError(
+            f"no site of {modification.name} is localised at {least:g}. Lower --min-localisation."
+        )
+    if unsure or unplaced:
+        reasons = [f"{unsure:,} are localised below {least:g}"] * bool(unsure)
+        reasons += [f"{unplaced:,} name no residue"] * bool(unplaced)
+        message = f"Of {kept + unsure + unplaced:,} rows with {modification.name}, {' and '.join(reasons)}."
+        note("features", f"{message} They are left out.", poorly_localised=unsure, without_a_residue=unplaced)
+    return True
+
+
+def _in_order(names: Strings, group: Ints, position: Ints) -> tuple[Ints, Ints]:
+    """A number for each name, by group and then by position, and a place at which each number stands."""
+    name = arrays.factorize(names)[0]
+    first = arrays.first_of_each(name)
+    order = np.lexsort((position[first], group[first]))
+    return np.argsort(order)[name], first[order]
+
+
+def _counted(study: Study, counts: Counts, names: Strings, peptide_group: Ints, of_psm: Ints) -> Counts:
+    """The features of these `names`, each of which is in a `peptide_group` of the `counts`."""
+    holders = counts.holders.take(peptide_group)
+    about = pd.DataFrame({"group": arrays.text(holders), "feature": arrays.text(names)})
+    groups = counts.groups.assign(is_contaminant=counts.is_contaminant)
+    counted, shape = of_psm >= 0, (len(names), len(study.samples))
+    spectra = study.evidence.spectra_of_row[counted], (of_psm[counted], study.sample_of_psm[counted])
+    values = sparse.csr_array(spectra, shape).toarray().astype(float)
+    return Counts.of_whole_rows(site_names.described(about, groups, study), study.samples, values)
+
+
+def as_in(differential: pd.DataFrame | None, study: Study, wanted: Features) -> tuple[Study, Features]:
+    """The study and the settings that give the rows of these differences again, where those show how.
+
+    Sites without any window were named without a FASTA.
+    """
+    if differential is None or differential.empty:
+        return study, wanted
+    if wanted.kind == "auto" and not wanted.modification:
+        kinds = {"groups": "protein", "sites": "site", "peptides": "peptide"}
+        wanted = replace(wanted, kind=kinds[noun_of(differential)])
+    if "window" in differential and not arrays.sizes(arrays.strings(differential["window"])).any():
+        study = study.with_catalogue(Catalogue())
+    return study, wanted
