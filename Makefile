@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: install demo test lint lint-galaxy generate test-data
-.PHONY: accuracy bench bench-report claims designs galaxy nextflow sample-checks spike-ins
+.PHONY: accuracy bench bench-report claims designs galaxy nextflow sample-checks sites spike-ins
 .PHONY: test-floors test-galaxy test-nextflow test-slurm
 
 install: .venv/.installed
@@ -10,11 +10,17 @@ install: .venv/.installed
 .venv/.installed: setup.cfg
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "protsift needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[h5ad]'
 	@touch $@
 
 .venv/.test .venv/.lint: .venv/.%: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
+
+# A test opens the exported AnnData in it. Under Python 3.11 it needs an older pandas than protsift does.
+.venv-scanpy/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --no-compile scanpy
 	@touch $@
 
 .venv-planemo/.installed:
@@ -126,6 +132,10 @@ designs: install
 	Rscript -e 'library(edgeR); library(statmod)' >/dev/null 2>&1 || \
 		(apt-get update && apt-get install -y --no-install-recommends r-bioc-edger r-cran-statmod)
 	PYTHONPATH=. $(BIN)/python benchmarks/designs.py $(DATA)
+
+# It needs R with limma, as `make spike-ins` installs it.
+sites: install
+	PYTHONPATH=. $(BIN)/python benchmarks/sites.py $(DATA)
 
 # limma comes from Debian, which takes root.
 spike-ins: install

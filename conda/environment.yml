@@ -28,6 +28,7 @@ dependencies:
   - urllib3 >=2.6.3
   - xlsxwriter >=3.2
   - xopen >=2.1
+  - h5py >=3.11
   - pip
   - pip:
       - obonet>=1.1

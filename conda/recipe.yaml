@@ -69,6 +69,7 @@ requirements:
     - urllib3 >=2.6.3
     - xlsxwriter >=3.2
     - xopen >=2.1
+    - h5py >=3.11
 
 tests:
   - python:

@@ -19,9 +19,10 @@ def commands() -> list[str]:
 
 
 def floors() -> dict[str, str]:
-    """The oldest allowed version of each package that protsift needs to run."""
+    """The oldest allowed version of each package that protsift needs to run, with those of its extra h5ad."""
     found = {}
-    for requirement in setting("options", "install_requires").splitlines():
+    needed = setting("options", "install_requires").splitlines()
+    for requirement in (*needed, *setting("options.extras_require", "h5ad").splitlines()):
         match = re.fullmatch(r"([\w.-]+)>=([\d.]+)", requirement)
         if not match:
             raise ValueError(f"setup.cfg: write '{requirement}' as name>=version, so that it has a floor.")

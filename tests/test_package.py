@@ -32,7 +32,9 @@ def test_the_dependencies_are_what_the_code_imports():
 
 
 def test_a_dependency_without_a_floor_is_refused(tmp_path, monkeypatch):
-    (tmp_path / "setup.cfg").write_text("[options]\ninstall_requires =\n    numpy>=2.0\n    scipy\n")
+    (tmp_path / "setup.cfg").write_text(
+        "[options]\ninstall_requires =\n    numpy>=2.0\n    scipy\n[options.extras_require]\nh5ad =\n"
+    )
     monkeypatch.setattr(package, "SETUP", tmp_path / "setup.cfg")
     with pytest.raises(ValueError, match="'scipy' as name>=version"):
         package.floors()

@@ -29,21 +29,9 @@ protsift count
 #if str($level) not in ('', 'None')
     --level=$word($level)
 #end if
-#if str($advanced.features) not in ('', 'None')
-    --features=$word($advanced.features)
-#end if
-#if $advanced.fasta
-    --fasta #for $file in $advanced.fasta# '$file' #end for#
-#end if
 $drop_contaminants
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
-#end if
-#if $advanced.modification
-    --modification=$word($advanced.modification)
-#end if
-#if str($advanced.min_localisation) not in ('', 'None')
-    --min-localisation=$word($advanced.min_localisation)
 #end if
 --threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
@@ -81,21 +69,11 @@ $advanced.chimeric
         </param>
         <param argument="--drop-contaminants" type="boolean" truevalue="--drop-contaminants" falsevalue="" checked="false" label="Drop contaminants" help="Leave out the groups that no evidence sets apart from a contaminant."/>
         <section name="advanced" title="Advanced options" expanded="false">
-            <param argument="--features" type="select" label="Sites or peptides" help="Count for each peptide or each modified site, in place of each protein group.">
-                <option value="protein" selected="true">protein</option>
-                <option value="peptide">peptide</option>
-                <option value="site">site</option>
-            </param>
-            <param argument="--fasta" type="data" format="fasta,peff,fasta.gz" multiple="true" optional="true" label="Protein database" help="The FASTA that was searched. It gives the positions and windows of sites. Choose datasets, or one collection, which keeps its order."/>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
-            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
-                <sanitizer sanitize="false"/>
-            </param>
-            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -148,7 +126,6 @@ It also reports the quantitative information content (QIC), the share of PSMs th
 - *PSMs*: Search results in any known format, or PSM tables from protsift.
 - *Protein groups*: A table of protein groups or clusters, such as parsimony writes.
 - *Design (optional)*: A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT.
-- *Protein database (optional)*: The FASTA that was searched. It gives the positions and windows of sites.
 
 The design says which runs, named after their raw files, are replicates of which condition::
 

@@ -137,7 +137,7 @@ $advanced.chimeric
                     <validator type="empty_field"/>
                 </param>
             </repeat>
-            <param argument="--features" type="select" label="Rows" help="The rows of the intensities. auto takes those of the differences, and else is as in quantify.">
+            <param argument="--features" type="select" label="Rows" help="The rows, where no table of abundances gives them. auto takes those of the differences, and otherwise is as in quantify.">
                 <option value="auto" selected="true">auto</option>
                 <option value="protein">protein</option>
                 <option value="peptide">peptide</option>

@@ -41,8 +41,17 @@ protsift summarise
 #if $failed
     --failed #for $file in $failed# '$file' #end for#
 #end if
+#if str($advanced.features) not in ('', 'None')
+    --features=$word($advanced.features)
+#end if
 #if str($advanced.peptide_key) not in ('', 'None')
     --peptide-key=$word($advanced.peptide_key)
+#end if
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
+#if str($advanced.min_localisation) not in ('', 'None')
+    --min-localisation=$word($advanced.min_localisation)
 #end if
 --threads \${GALAXY_SLOTS:-1}
 #if $advanced.decoy_tag
@@ -76,11 +85,21 @@ $advanced.chimeric
         <param argument="--fates" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Fates" help="The table of fates from parsimony."/>
         <param argument="--failed" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Failed proteins" help="The tables that fdr-filter, protein-fdr and combine-psms write with --failed, or a proteins.tsv. They say where the proteins that did not pass went. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--features" type="select" label="Rows" help="The rows, where no table of abundances gives them. auto takes those of the differences, and otherwise is as in quantify.">
+                <option value="auto" selected="true">auto</option>
+                <option value="protein">protein</option>
+                <option value="peptide">peptide</option>
+                <option value="site">site</option>
+            </param>
             <param argument="--peptide-key" type="select" label="What counts as one peptide" help="sequence ignores modifications and charge; modified tells modified forms apart; ion also tells charges apart. I and L are always the same.">
                 <option value="sequence" selected="true">sequence</option>
                 <option value="modified">modified</option>
                 <option value="ion">ion</option>
             </param>
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose sites are the rows: a name such as Phospho, a Unimod accession or a mass. Without it, the commonest of those that samples are enriched for.">
+                <sanitizer sanitize="false"/>
+            </param>
+            <param argument="--min-localisation" type="float" value="0.75" min="0" max="1" label="Least localisation probability" help="For sites: leave out the ions whose modification is localised less surely, if the input says that."/>
             <param argument="--decoy-tag" type="text" optional="true" label="Decoy tag" help="The prefix or suffix of decoy accessions. Usual ones, such as DECOY_ and rev_, are found without it.">
                 <sanitizer sanitize="false"/>
             </param>
@@ -136,7 +155,7 @@ $advanced.chimeric
 
 Sum an analysis up for people: one table, one workbook, and the fate of every protein.
 
-results.tsv has a row per protein, with its names, its evidence, each sample's quantity and each contrast's change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of every target protein that was hit. samples.tsv says whether a sample looks like an outlier or swapped. Only PSMs and groups are needed. Each further table adds its part.
+results.tsv has a row per protein or site, with its names, its evidence, each sample's quantity and each contrast's change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of every target protein that was hit. samples.tsv says whether a sample looks like an outlier or swapped. Only PSMs and groups are needed. Each further table adds its part.
 
 **Inputs**
 

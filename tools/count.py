@@ -8,7 +8,7 @@ database, the groups and the clusters.
 from protsift.cli import Example, Job, Tool, common, declare
 
 
-class Options(common.Featuring, common.Reading):
+class Options(common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output = common.output("Count table")
@@ -21,22 +21,13 @@ class Options(common.Featuring, common.Reading):
         choices=("group", "peptide-group"),
         default="group",
     )
-    features = declare.choice(
-        "Sites or peptides",
-        "Count for each peptide or each modified site, in place of each protein group.",
-        choices=("protein", "peptide", "site"),
-        default="protein",
-        advanced=True,
-    )
-    fasta = common.FASTA_FOR_SITES.but(advanced=True)
     drop_contaminants = common.Comparing.drop_contaminants
     peptide_key = common.PEPTIDE_KEY
 
 
 def work(options: Options, job: Job) -> None:
     from protsift import io
-    from protsift.quant.counts import unique_shares
-    from protsift.quant.features import count_features
+    from protsift.quant.counts import Counts, unique_shares
     from protsift.study import Study
 
     psms = io.read_psms(options.psms, options.read_settings())
@@ -44,12 +35,10 @@ def work(options: Options, job: Job) -> None:
     design = io.read_design(options.design) if options.design else None
 
     study = Study(psms, design, options.peptide_key, options.tags())
-    study = study.with_entries(io.read_fasta(options.fasta) if options.fasta else ())
-    counts = count_features(study, groups, options.rows())
-    table = counts.table(options.mode, options.level, options.drop_contaminants)
+    counts = Counts.of(study, groups).table(options.mode, options.level, options.drop_contaminants)
     unique_shares(study, groups)
 
-    job.write(options.output, table)
+    job.write(options.output, counts)
 
 
 TOOL = Tool(

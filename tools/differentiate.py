@@ -63,8 +63,9 @@ def compare(options: Options) -> "Differences":
     from protsift import io, quant
     from protsift.design import refuse_channels
     from protsift.io.search.reader import read_proteome
+    from protsift.quant.counts import Counts
     from protsift.quant.differential import Differences
-    from protsift.quant.features import count_features
+    from protsift.quant.features import counted_features
     from protsift.quant.ions import mention_intensities
     from protsift.study import Study
 
@@ -91,7 +92,8 @@ def compare(options: Options) -> "Differences":
     study = Study(io.read_psms(options.psms, options.read_settings()), design, options.peptide_key, tags)
     refuse_channels(study.design)
     mention_intensities(study.psms)
-    return Differences(count_features(study.with_entries(entries), groups, comparison.features), comparison)
+    rows = counted_features(study.with_entries(entries), Counts.of(study, groups), comparison.features)
+    return Differences(rows, comparison)
 
 
 TOOL = Tool(

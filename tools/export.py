@@ -106,7 +106,7 @@ def export_h5ad(options: Options, job: Job) -> None:
     from protsift.quant.abundances import Abundances
     from protsift.quant.counts import Counts
     from protsift.quant.differential import default_differences
-    from protsift.quant.features import as_in, count_features
+    from protsift.quant.features import as_in, counted_features
 
     h5ad.require_h5py()
     study, table, groups = read_study(options)
@@ -121,11 +121,13 @@ def export_h5ad(options: Options, job: Job) -> None:
             quantities = Abundances(own, table, groups, comparison.scaling, rows)
             abundances = quantities.table()
         else:
-            quantities = count_features(own, groups, rows)
+            quantities = counted_features(own, Counts.of(own, groups), rows)
             counts = quantities.table("total")
         differential = default_differences(quantities, comparison) if differential is None else differential
     with job.outputs.open(options.output) as stream:
-        h5ad.write_h5ad(Findings(study, groups, None, (), counts, abundances, differential), stream)
+        h5ad.write_h5ad(
+            Findings(study, groups, None, (), counts, abundances, differential, options.rows()), stream
+        )
 
 
 def export_msstats(options: Options, job: Job) -> None:

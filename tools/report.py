@@ -59,10 +59,7 @@ class Options(common.Featuring, common.Quantifying):
     reference = common.Comparing.reference.but(
         help="Proteins that are made equal in all samples. Give the same as to quantify.", advanced=True
     )
-    features = common.Featuring.features.but(
-        help="The rows of the intensities. auto takes those of the differences, and else is as in quantify.",
-        advanced=True,
-    )
+    features = common.FEATURES_AS_TESTED
     title = common.TITLE
     peptide_key = common.PEPTIDE_KEY
 
@@ -107,6 +104,7 @@ def work(options: Options, job: Job) -> None:
         counts=read_sample_counts(options.counts, design) if options.counts else None,
         abundances=abundances.table() if abundances else abundance_table,
         differential=summaries.with_calls(differential),
+        wanted=options.rows(),
     )
     contents = Contents(
         findings,

@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Sum an analysis up for people: one table, one workbook, and the fate of every protein.
 
-results.tsv has a row per protein, with its names, its evidence, each sample's quantity and each contrast's
-change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of
-every target protein that was hit. samples.tsv says whether a sample looks like an outlier or swapped. Only
-PSMs and groups are needed. Each further table adds its part.
+results.tsv has a row per protein or site, with its names, its evidence, each sample's quantity and each
+contrast's change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says
+what became of every target protein that was hit. samples.tsv says whether a sample looks like an outlier or
+swapped. Only PSMs and groups are needed. Each further table adds its part.
 """
 
 from pathlib import Path
@@ -12,7 +12,7 @@ from pathlib import Path
 from protsift.cli import Example, Job, Tool, common
 
 
-class Options(common.Reading):
+class Options(common.Featuring, common.Reading):
     psms = common.PSMS.as_required()
     groups = common.GROUPS.as_required()
     output_dir = common.OUTPUT_DIR
@@ -23,6 +23,7 @@ class Options(common.Reading):
     differential = common.DIFFERENTIAL
     fates = common.FATES
     failed = common.FAILED_TABLES
+    features = common.FEATURES_AS_TESTED
     peptide_key = common.PEPTIDE_KEY
 
 
@@ -50,6 +51,7 @@ def work(options: Options, job: Job) -> None:
         counts=read_sample_counts(options.counts, design) if options.counts else None,
         abundances=read_abundances(options.abundances, design) if options.abundances else None,
         differential=io.read_differential(options.differential) if options.differential else None,
+        wanted=options.rows(),
     )
     findings.describe("summarise")
 

@@ -17,6 +17,7 @@ def files(tools: Sequence[Tool]) -> dict[str, str]:
         "search-to-report": _report,
         "several-engines": _engines,
         "intensities-to-report": _intensities,
+        "sites-to-report": _sites,
     }
     return {f"workflows/galaxy/{name}.ga": make(tools).text() for name, make in makers.items()}
 
@@ -169,6 +170,53 @@ def _intensities(tools: Sequence[Tool]) -> Canvas:
     canvas.tool(
         "run", "Infer and quantify", (340, 0), shown, intensities=intensities, design=design, fasta=fasta
     )
+    return canvas
+
+
+def _sites(tools: Sequence[Tool]) -> Canvas:
+    canvas = Canvas(
+        tools,
+        "modified sites to report",
+        "From the intensities of phosphopeptides or other enriched peptides to each site's abundance and "
+        "change, beyond that of its protein. It ends in a report, and in AnnData for scanpy.",
+    )
+    intensities = canvas.data(
+        "Enriched intensities",
+        "Of modified peptides or precursors, such as MaxQuant's evidence.txt.",
+        (0, 0),
+        common.INTENSITIES.as_required(),
+        True,
+    )
+    design = canvas.data("Design", f"{_DESIGN_NOTE} It has the proteome's runs too.", (0, 130), _DESIGN)
+    fasta = canvas.data("Protein database", "It gives the positions and windows.", (0, 260), common.FASTA)
+    proteome = canvas.data(
+        "Proteome", "The same samples without enrichment.", (0, 390), common.PROTEOME, True
+    )
+    shown = {
+        "abundances_out": "Abundances",
+        "differential_out": "Differences",
+        "workbook_out": "Workbook",
+        "report_out": "Report",
+    }
+    both: dict[str, Any] = {"design": design, "fasta": fasta}
+    found = canvas.tool(
+        "run",
+        "Infer and quantify",
+        (340, 200),
+        shown,
+        intensities=intensities,
+        proteome=proteome,
+        features="site",
+        **both,
+    )
+    tables = {
+        "psms": "psms",
+        "groups": "clusters",
+        "abundances": "abundances",
+        "differential": "differential",
+    }
+    both |= {option: found.at(f"{name}_out") for option, name in tables.items()}
+    canvas.tool("export", "Hand over", (720, 0), {"output": "AnnData"}, format="h5ad", **both)
     return canvas
 
 

@@ -1,9 +1,9 @@
 """A finished analysis as people want it: one table of results, the fates, and the checks of the samples."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,8 +18,8 @@ from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import calls
 from protsift.quant.comparison import Features
-from protsift.quant.counts import ABOUT, UNLISTED
-from protsift.quant.features import as_in, count_features
+from protsift.quant.counts import ABOUT, UNLISTED, Counts
+from protsift.quant.features import as_in, counted_features
 from protsift.quant.qc import SampleChecks
 from protsift.quant.quantities import ABUNDANCE, Quantities, counted_things, noun_of, row_name
 from protsift.quant.site_names import described
@@ -105,16 +105,17 @@ def summarise(
     entries: Mapping[str, Entry] | None = None,
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
+    features: Features = Features(),
 ) -> Summary:
     """The tables for people, from the filtered `psms`, their final `groups` and any `design`.
 
     The quantities are the `abundances`, or else the `counts`, or else the PSMs counted here. `differential`
     adds the changes. The `fates` of parsimony, and the tables of proteins that `failed` a filter, say why a
     protein is missing. `entries` are those of the FASTA, by accession. `peptide_key` and `tags` are as in
-    `fdr.filter_psms`.
+    `fdr.filter_psms`. Without abundances, `features` says whether PSMs are counted per site or peptide.
     """
     study = Study(psms, design, peptide_key, tags, Catalogue(entries or {}))
-    findings = Findings(study, groups, fates, failed, counts, abundances, differential)
+    findings = Findings(study, groups, fates, failed, counts, abundances, differential, features)
     findings.describe("summarise")
     return Summary(
         findings.results.rows, findings.results.meanings, findings.final_fates, findings.checks.table()
@@ -145,6 +146,7 @@ class Findings:
     counts: pd.DataFrame | None = None
     abundances: pd.DataFrame | None = None
     differential: pd.DataFrame | None = None
+    wanted: Features = Features()  # what is counted, where there are no abundances
 
     def __post_init__(self) -> None:
         others = {"counts": self.counts, "abundances": self.abundances, "differences": self.differential}
@@ -156,7 +158,11 @@ class Findings:
                         sorted({*";".join(names.unique()).split(";")} - {UNLISTED, ""}), dtype="str"
                     )
                 self.require_same_groups(what, names)
-        if self.differential is not None and "proteins" in self.differential and self.noun == "groups":
+        if (
+            self.differential is not None
+            and "proteins" in self.differential
+            and noun_of(self.differential) == "groups"
+        ):
             self._require_same_members(self.differential.drop_duplicates("group"))
 
     def require_same_groups(self, what: str, names: pd.Series) -> None:
@@ -202,21 +208,20 @@ class Findings:
 
     @cached_property
     def _values(self) -> pd.DataFrame:
-        """The abundances if there are any, or else the counts of the rows that were tested."""
+        """The abundances if there are any, or else the counts. Those of sites or peptides are made here."""
         if self.abundances is not None:
             return self.abundances
-        are_features = self.differential is not None and noun_of(self.differential) != "groups"
-        if self.counts is not None and (noun_of(self.counts) != "groups" or not are_features):
+        study, wanted = as_in(self.differential, self.study, self.wanted)
+        if self.counts is not None and (wanted.kind == "protein" or noun_of(self.counts) != "groups"):
             return self.counts
-        study, wanted = as_in(self.differential, self.study, Features("auto" if are_features else "protein"))
         with silenced():
-            return count_features(study, self.rows, wanted).table("total")
+            counted = counted_features(study, Counts.of(study, self.rows), wanted)
+            return counted.table("total") if self.counts is None or counted.noun != "groups" else self.counts
 
     @cached_property
     def noun(self) -> str:
         """What the features are: groups, sites or peptides."""
-        given = (table for table in (self.abundances, self.differential, self.counts) if table is not None)
-        return next(map(noun_of, given), "groups")
+        return noun_of(self._values)
 
     @cached_property
     def features(self) -> pd.DataFrame:
@@ -226,15 +231,7 @@ class Findings:
     @cached_property
     def quantities(self) -> Quantities:
         unit = counted_things(self.study) if self.abundances is None else ABUNDANCE
-        if noun_of(self._values) != self.noun and len(self._values):
-            self._refuse_other_rows(self._values["feature"])
         return Quantities.of(self.study.design, self.features, self._values, unit)
-
-    def _refuse_other_rows(self, names: Iterable[str]) -> NoReturn:
-        raise InputError(
-            f"the differences and the quantities have other rows, such as {listing(names, 2)}. Make both "
-            "with the same --features, --modification, --min-localisation and --fasta."
-        )
 
     @cached_property
     def contrasts(self) -> dict[calls.ContrastName, pd.DataFrame]:
@@ -245,7 +242,10 @@ class Findings:
         names, own = (table[row_name(table)] for table in (changes, self.features))
         row = arrays.positions(arrays.strings(names), arrays.strings(own))
         if "feature" in (names.name, own.name) and (row < 0).any():
-            self._refuse_other_rows(names[row < 0])
+            raise InputError(
+                f"the differences have rows that the quantities lack, such as {listing(names[row < 0], 2)}. "
+                "Give each tool the same --features, --modification, --min-localisation and --fasta."
+            )
         changes = changes.drop(columns=["group", "proteins", *ABOUT], errors="ignore")
         return {
             name: rows.reindex(range(len(self.features)))

@@ -31,10 +31,10 @@ from protsift.psms.columns import is_of_proteins, only_written
 from protsift.psms.table import Spill
 from protsift.quant import ions
 from protsift.quant.abundances import NOT_WITH_PEPTIDES, Abundances
-from protsift.quant.comparison import Comparison, Features
+from protsift.quant.comparison import Comparison
 from protsift.quant.counts import Counts, unique_shares
 from protsift.quant.differential import Differences, check_design
-from protsift.quant.features import count_features
+from protsift.quant.features import counted_features
 from protsift.quant.proteome import Proteome, with_proteome
 from protsift.quant.quantities import noun_of
 from protsift.study import Study
@@ -160,9 +160,7 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
     # Beside intensities nothing rests on the numbers of ions, so warnings about them would only confuse.
     are_ions = bool(run.intensities) and not study.has_spectra
     with silenced() if are_ions else nullcontext():
-        counts = count_features(
-            study, clusters, Features("protein") if run.intensities else comparison.features
-        )
+        counts = Counts.of(study, clusters)
         tables["counts.tsv"] = counts.table(run.mode, drop_contaminants=comparison.drop_contaminants)
     if are_ions:
         note(
@@ -182,8 +180,9 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
         )
         tables["abundances.tsv"] = abundances.table(comparison.drop_contaminants)
 
-    tables |= _differences(run, abundances or counts, identified)
-    return _summed_up(study, tables, [*identified.failed, failed], abundances)
+    tested = abundances or counted_features(study, counts, comparison.features)
+    tables |= _differences(run, tested, identified)
+    return _summed_up(run, study, tables, [*identified.failed, failed], abundances)
 
 
 def _analyse_proteins(run: Pipeline, identified: Identified) -> Analysis:
@@ -199,7 +198,7 @@ def _analyse_proteins(run: Pipeline, identified: Identified) -> Analysis:
     tables = {"groups.tsv": groups, "clusters.tsv": groups}
     tables["abundances.tsv"] = abundances.table(run.comparison.drop_contaminants)
     tables |= _differences(run, abundances, identified)
-    return _summed_up(study, tables, [failed], abundances)
+    return _summed_up(run, study, tables, [failed], abundances)
 
 
 def _differences(
@@ -223,10 +222,25 @@ def _differences(
 
 
 def _summed_up(
-    study: Study, tables: dict[str, pd.DataFrame], failed: list[pd.DataFrame], abundances: Abundances | None
+    run: Pipeline,
+    study: Study,
+    tables: dict[str, pd.DataFrame],
+    failed: list[pd.DataFrame],
+    abundances: Abundances | None,
 ) -> Analysis:
-    quantities = (tables.get(f"{name}.tsv") for name in ("counts", "abundances", "differential"))
-    findings = Findings(study, tables["clusters.tsv"], tables.get("fates.tsv"), failed, *quantities)
+    counts, measured, changes = (
+        tables.get(f"{name}.tsv") for name in ("counts", "abundances", "differential")
+    )
+    findings = Findings(
+        study,
+        tables["clusters.tsv"],
+        tables.get("fates.tsv"),
+        failed,
+        counts,
+        measured,
+        changes,
+        run.comparison.features,
+    )
     findings.describe("summarise")
     return Analysis(findings.tables() | tables, findings, abundances)
 

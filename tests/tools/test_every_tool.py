@@ -34,7 +34,7 @@ def test_example(tool, example, cli, tmp_path):
         return
     assert all(line.startswith("Warning: ") for line in stderr.splitlines())
     for name, text in example.expect.items():
-        assert text in written(tmp_path)[name].read_text()
+        assert text.encode() in written(tmp_path)[name].read_bytes()
     summary = json.loads(Path("account.json").read_text())
     assert (summary["tool"], summary["version"]) == (tool.name, protsift.__version__)
     assert summary["steps"]

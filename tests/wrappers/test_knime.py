@@ -184,7 +184,7 @@ def test_the_node_runs_the_example(name, example, cli, tmp_path):
     assert [port for port, path in node.outputs.items() if not path.exists()] == []
     for file, text in example.expect.items():
         path = node.outputs[ports[file]] if file in ports else node.outputs["output_dir"] / file
-        assert text in path.read_text()
+        assert text.encode() in path.read_bytes()
 
 
 def test_two_contrasts_are_paired_in_order(cli, tmp_path):

@@ -14,7 +14,7 @@ def flags(names) {
 // A parameter without a value arrives as true. The strict parser leaves that as text, like every other value.
 def lacksValue(name) {
     def text = params[name].toString().trim().toLowerCase()
-    def mayBeEmpty = name in ['input', 'intensities', 'fasta', 'design', 'import_args', 'run_args']
+    def mayBeEmpty = name in ['input', 'intensities', 'proteome', 'fasta', 'design', 'import_args', 'run_args']
     return text in ['true', 'false'] || (text == '' && !mayBeEmpty)
 }
 
@@ -27,6 +27,7 @@ def pathOf(name) {
 def checkParameters() {
     def known = ['input', 'intensities', 'outdir', 'fasta', 'design', 'fdr', 'protein_fdr', 'cluster']
     known += ['design_formula', 'control', 'min_fold_change']
+    known += ['proteome', 'features', 'modification', 'min_localisation']
     known += ['decoy_tag', 'contaminant_tag', 'score', 'import_args', 'run_args']
     def unknown = params.keySet().findAll { name -> !(name in known) }
     if (unknown) {
@@ -95,6 +96,7 @@ workflow {
     def sheet = params.input ? file(pathOf('input'), checkIfExists: true) : null
     def rows = sheet ? readSheet(sheet) : []
     def intensities = params.intensities ? files(pathOf('intensities'), checkIfExists: true).sort() : []
+    def proteome = params.proteome ? files(pathOf('proteome'), checkIfExists: true).sort() : []
     def fasta = params.fasta ? files(pathOf('fasta'), checkIfExists: true).sort() : []
     def design = params.design ? file(pathOf('design'), checkIfExists: true) : []
     if (!params.design && isDesign(rows)) {
@@ -102,6 +104,7 @@ workflow {
     }
     def args = [flags(['fdr', 'protein_fdr', 'cluster', 'decoy_tag', 'contaminant_tag'])]
     args += [flags(['design_formula', 'control', 'min_fold_change'])]
+    args += [flags(['features', 'modification', 'min_localisation'])]
     if (!sheet) { // the intensities are the identifications too, and `run` imports them itself
         args += [flags(['score']), params.import_args ?: '']
     }
@@ -110,7 +113,7 @@ workflow {
     PROTSIFT_IMPORT_PSMS(channel.fromList(rows.collect { row -> importOf(row, sheet) }.unique()))
     def tables = PROTSIFT_IMPORT_PSMS.out.result.map { _meta, table -> table }
     def psms = tables.toSortedList { one, other -> one.name <=> other.name } // empty without a sheet
-    PROTSIFT_RUN(psms.map { all -> [study, all, intensities, fasta, design, []] })
+    PROTSIFT_RUN(psms.map { all -> [study, all, intensities, fasta, design, proteome, []] })
 
     PROTSIFT_IMPORT_PSMS.out.summary
         .mix(PROTSIFT_RUN.out.summary)

@@ -102,6 +102,25 @@ def test_the_example_with_intensities_alone_needs_no_sheet(nextflow, tmp_path, t
     assert b"treated_3" in tables(tmp_path)["abundances"]
 
 
+SITES = {
+    "intensities": str(DATA / "phospho.tsv"),
+    "proteome": str(DATA / "intensities.tsv"),
+    "features": "site",
+    "modification": "79.9663",
+    "min_localisation": "0.9",
+}
+
+
+def test_the_example_of_sites_beyond_their_proteins(nextflow, tmp_path, tables_of_run):
+    given = SITES | {"fasta": str(DATA / "proteins.fasta"), "design": str(DATA / "design.tsv")}
+    nextflow(*as_file(tmp_path, **given))
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in given.items()]
+    assert differing(tmp_path, tables_of_run(*flags)) == []
+    assert b"protein_adjusted" in tables(tmp_path)["differential"]
+    options = json.loads((tmp_path / "results/protsift/summary.json").read_text())["options"]
+    assert (options["features"], options["min_localisation"]) == ("site", 0.9)
+
+
 def test_intensities_beside_a_sheet_of_psms(nextflow, tmp_path, tables_of_run):
     given = ["--intensities", DATA / "intensities.tsv", "--design", DATA / "design.tsv"]
     nextflow("--input", PIPELINE / "example/samples.csv", *given)
@@ -205,7 +224,7 @@ def test_a_bare_parameter_on_the_command_line_is_refused(nextflow, tmp_path):
 def test_empty_text_is_refused_unless_it_stands_for_no_file_or_no_options(nextflow, tmp_path):
     said = nextflow(*as_file(tmp_path, **dict.fromkeys(PARAMETERS, "")), status=1)
     accepted = set(PARAMETERS) - set(re.findall(r"--(\w+) needs a value", said))
-    assert accepted == {"input", "intensities", "fasta", "design", "import_args", "run_args"}
+    assert accepted == {"input", "intensities", "proteome", "fasta", "design", "import_args", "run_args"}
 
 
 def test_every_parameter_as_text_gives_the_tables_of_run(nextflow, tmp_path, tables_of_run):
@@ -225,7 +244,7 @@ def test_every_parameter_as_text_gives_the_tables_of_run(nextflow, tmp_path, tab
     }
     own = {"input": str(sheet(tmp_path, STUDY)), "outdir": "results"}
     own |= {"import_args": "--score-direction higher", "run_args": "--mode split"}
-    assert sorted(of_run | own) == sorted(PARAMETERS)
+    assert sorted(of_run | own | SITES) == sorted(PARAMETERS)
     nextflow(*as_file(tmp_path, **of_run, **own))
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in of_run.items()]
     expected = tables_of_run("--psms", *STUDY, *flags, "--score-direction", "higher", "--mode", "split")
@@ -310,5 +329,5 @@ def test_every_module(stub, nextflow, tmp_path):
         written = [
             p for p in folder.rglob("[!.]*") if p.is_file() and "inputs" not in p.relative_to(folder).parts
         ]
-        text = "".join(path.read_text() for path in written if path.suffix != ".xlsx")
+        text = "".join(path.read_text(errors="replace") for path in written if path.suffix != ".xlsx")
         assert [part for part in example.expect.values() if part not in text] == []

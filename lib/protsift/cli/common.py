@@ -449,6 +449,13 @@ class Featuring(ToolOptions):
         return Features(self.features, self.modification, self.min_localisation)
 
 
+FEATURES_AS_TESTED = Featuring.features.but(
+    help="The rows, where no table of abundances gives them. auto takes those of the differences, and "
+    "otherwise is as in quantify.",
+    advanced=True,
+)
+
+
 def check_proteome(proteome: Sequence[object], intensities: Sequence[object], design: object) -> None:
     if proteome and not (intensities and design):
         raise UsageError("--proteome needs --intensities and a --design.")

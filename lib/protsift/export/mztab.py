@@ -35,6 +35,7 @@ from protsift.findings import Findings
 from protsift.psms import columns, vocabulary
 from protsift.psms.columns import intensity_columns
 from protsift.psms.tags import Tags
+from protsift.quant.comparison import Features
 from protsift.quant.quantities import require_groups
 
 _SAMPLE_ATTRIBUTE = "MS:1000548"  # labels are among its descendants
@@ -78,7 +79,9 @@ def write_mztab(
     assays, quantities = list[tuple[str, str]](), pd.DataFrame()
     if abundances is not None or counts is not None or (design is not None and has_spectra):
         study = replace(submission.study, design=design)
-        findings = Findings(study, submission.groups, counts=counts, abundances=abundances)
+        findings = Findings(
+            study, submission.groups, counts=counts, abundances=abundances, wanted=Features("protein")
+        )
         require_groups(findings.features, "mzTab")
         assays, quantities = _quantities(findings, runs)
     if has_spectra:

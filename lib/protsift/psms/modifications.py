@@ -88,7 +88,6 @@ KNOWN = (
     Known(1363, ("crotonyl",), 68.026215, "K"),
     Known(747, ("malonyl",), 86.000394, "K"),
     Known(64, ("succinyl",), 100.016044, "K"),
-    Known(2114, ("lactylation", "lactyl"), 72.021129, "K"),
     Known(3, ("biotin",), 226.077598, "K"),
     Known(45, ("myristoyl",), 210.198366, "G"),
     Known(47, ("palmitoyl",), 238.229666, "C"),

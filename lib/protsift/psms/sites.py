@@ -67,11 +67,11 @@ class Modification(NamedTuple):
         """By a name, an accession or a mass. Residues may follow, as in `Phospho (Y)`."""
         name, residues = _RESIDUES.sub("", text.strip()), "".join(_RESIDUES.findall(text.strip()))
         shift = mods.written(name, residues or "KSTYMNC")
-        usual = next((one for one in ENRICHED if one.is_called(name, shift)), cls(name, shift))
+        same = (one for one in ENRICHED if one.has_shift(shift) or one.name.casefold() == name.casefold())
+        usual = next(same, cls(name, shift))
         return usual._replace(residues=residues or usual.residues)
 
-    def is_called(self, name: str, shift: mods.Shift | None = None) -> bool:
-        shift = mods.written(name, self.residues) if shift is None else shift
+    def has_shift(self, shift: mods.Shift) -> bool:
         if isinstance(shift, str) or isinstance(self.shift, str):
             return len({_RESIDUES.sub("", str(own)).casefold() for own in (shift, self.shift)}) == 1
         return abs(shift - self.shift) <= mods.TOLERANCE
@@ -90,7 +90,7 @@ class Modification(NamedTuple):
     def _is_part_of(self, total: mods.Shift) -> bool:
         is_a_sum = not isinstance(total, str) and mods.recognise(total, "") is None
         rests = (float(total) - label for label in (*_ISOTOPES, *_TAGS)) if is_a_sum else ()
-        return any(self.is_called("", shift) for shift in (total, *rests))
+        return any(map(self.has_shift, (total, *rests)))
 
     def moved(self, peptidoform: str, positions: Iterable[int]) -> str:
         """The peptidoform with this modification at these positions, in place of its own."""
@@ -102,20 +102,20 @@ class Modification(NamedTuple):
             )
             if not (is_site and self._is_part_of(shift)):
                 kept.append((position, shift))
-            elif not self.is_called("", shift):
+            elif not self.has_shift(shift):
                 kept.append((position, float(shift) - float(self.shift)))
         return mods.proforma(peptide, [*kept, *((position, self.shift) for position in positions)])
 
 
 # Oxidation, deamidation, alkylation and labels come from the handling of a sample, and are not among these.
-ENRICHED = tuple(
-    Modification(name, mods.named(name), residues)
-    for residues, names in {
-        "": ("Phospho", "HexNAc", "Sulfo", "Nitro", "Palmitoyl"),
-        "K": ("GlyGly", "Acetyl", "Succinyl", "Malonyl", "Crotonyl", "Butyryl", "Lactyl", "Trimethyl"),
-        "KR": ("Methyl",),
-    }.items()
-    for name in names
+ENRICHED = (
+    *(Modification(name, mods.named(name)) for name in ("Phospho", "HexNAc", "Sulfo", "Nitro", "Palmitoyl")),
+    *(
+        Modification(name, mods.named(name), "K")
+        for name in ("GlyGly", "Acetyl", "Succinyl", "Malonyl", "Crotonyl", "Butyryl", "Trimethyl")
+    ),
+    Modification("Lactyl", 72.021129, "K"),
+    Modification("Methyl", mods.named("Methyl"), "KR"),
 )
 
 

@@ -18,10 +18,11 @@ from protsift.design import refuse_channels
 from protsift.psms.tags import Tags
 from protsift.quant.abundances import Abundances, measured_study
 from protsift.quant.comparison import Comparison, Features, Scaling
-from protsift.quant.counts import from_count_table, unique_shares
+from protsift.quant.counts import Counts, from_count_table, unique_shares
 from protsift.quant.differential import Differences
-from protsift.quant.features import count_features, refuse_without_peptides
+from protsift.quant.features import counted_features, refuse_without_peptides
 from protsift.quant.proteome import with_proteome
+from protsift.quant.quantities import require_groups
 from protsift.study import Study
 
 __all__ = [
@@ -43,8 +44,6 @@ def count_psms(
     *,
     mode: str = "total",
     level: str = "group",
-    features: Features = Features("protein"),
-    entries: Iterable[Entry] = (),
     drop_contaminants: bool = False,
     peptide_key: str = "sequence",
     tags: Tags = Tags(),
@@ -54,11 +53,9 @@ def count_psms(
     By `mode`, a shared PSM goes to each of its groups (total), to none (unique), or is divided by the groups'
     unique counts over the experiment, evenly where all are 0 (split). `level` is group or peptide-group. A
     peptide group is named by the groups that share it, and there is nothing to divide. `drop_contaminants`
-    leaves their groups out. `features` and `entries` are as in `quantify`, and `peptide_key` and `tags` as
-    in `fdr.filter_psms`.
+    leaves their groups out. `peptide_key` and `tags` are as in `fdr.filter_psms`.
     """
-    study = Study(psms, design, peptide_key, tags).with_entries(entries)
-    return count_features(study, groups, features).table(mode, level, drop_contaminants)
+    return Counts.of(Study(psms, design, peptide_key, tags), groups).table(mode, level, drop_contaminants)
 
 
 def information_content(
@@ -93,7 +90,9 @@ def differentiate(
     """
     study = Study(psms, design, peptide_key, tags).with_entries(entries)
     refuse_channels(study.design)
-    return Differences(count_features(study, groups, comparison.features), comparison).table(table)
+    return Differences(
+        counted_features(study, Counts.of(study, groups), comparison.features), comparison
+    ).table(table)
 
 
 def differentiate_counts(
@@ -188,9 +187,9 @@ def differences_in_table(
     counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison, tags: Tags
 ) -> Differences:
     """The tests behind all tables of `differentiate_counts`."""
+    require_groups(counts, "--counts")
+    refuse_without_peptides(comparison.features, "the counts are")
     rows, are_peptide_groups = from_count_table(counts, design, tags)
-    if rows.noun == "groups":
-        refuse_without_peptides(comparison.features, "the counts are")
     return Differences(
         rows, comparison if are_peptide_groups else replace(comparison, level="protein", adjust="groups")
     )

@@ -59,7 +59,7 @@ class Abundances:
             found = find_features(study, table, source.counts, of_row, wanted)
         else:
             refuse_without_peptides(wanted, "the intensities are")
-        self.modification = found.modification if found else None
+        self.features = found
         # Otherwise the ions that belong to no feature are kept too, since they show the scale.
         self.rows_set_the_scale = not found or (found.are_enriched and not scaling.reference)
         is_used = (found.of_row if found and self.rows_set_the_scale else of_row) >= 0
@@ -241,11 +241,10 @@ def _of_peptides(study: Study, table: pd.DataFrame, groups: pd.DataFrame) -> _Pe
     if columns.is_of_proteins(table):
         raise InputError(NOT_WITH_PEPTIDES)
     check_filtered(study.psms)
-    counts, peptides = Counts.with_peptides(study, groups)
+    counts = Counts.unchecked(study, groups)
     evidence = study.evidence_by("sequence")
     peptide_group = np.full(len(evidence.peptides) + 1, -1)
-    holding, held = peptides.nonzero()
-    peptide_group[evidence.peptide_of_row[study.evidence.first_rows[held]]] = holding
+    peptide_group[evidence.peptide_of_row[study.evidence.first_rows]] = counts.of_peptides
     of_row = evidence.peptide_of_row if table is study.psms else _among(table, evidence.peptides)
     protein_set = arrays.same_rows(arrays.binary(evidence.matrix.T))[0]
     return _Peptides(counts, evidence.spelled(study.psms), peptide_group, of_row, protein_set)

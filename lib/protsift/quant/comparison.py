@@ -43,6 +43,11 @@ class Features:
         if not 0 <= self.min_localisation <= 1:
             raise UsageError("--min-localisation is a probability, from 0 to 1.")
 
+    @property
+    def are_sites(self) -> bool:
+        """Whether sites were asked for, whatever the input is."""
+        return self.kind == "site" or bool(self.modification)
+
 
 @dataclass(frozen=True)
 class Scaling:

@@ -3,7 +3,7 @@
 A peptide group is the peptides that the same rows of a group table hold.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ from protsift.inference.peptides import shared_peptides
 from protsift.psms.columns import numbers
 from protsift.psms.tags import Tags
 from protsift.quant import qc
-from protsift.quant.quantities import noun_of, row_name, sample_table
+from protsift.quant.quantities import noun_of, sample_table
 from protsift.study import Study, check_filtered, check_one_engine, check_spectra, peptide_groups
 
 MODES = ("total", "unique", "split")
@@ -44,25 +44,22 @@ class Counts:
     holders: Strings  # per peptide group: the names of those rows, as a list
     values: Floats  # peptide group by sample
     samples: Samples
+    # Per peptide of the study, its peptide group or -1. It is empty where those are not the study's own.
+    of_peptides: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))
 
     @classmethod
     def of(cls, study: Study, groups: pd.DataFrame) -> "Counts":
         """The study's PSMs, counted for the target rows of this group table."""
-        return cls.checked(study, groups)[0]
-
-    @classmethod
-    def checked(cls, study: Study, groups: pd.DataFrame) -> "tuple[Counts, Ints]":
-        """The same, and the peptide group of each PSM or -1."""
         check_filtered(study.psms)
         check_one_engine(study.psms)
         check_spectra(study.psms)
-        counts, peptides = cls.with_peptides(study, groups)
+        counts = cls.unchecked(study, groups)
         qc.warn_of_empty_samples(counts.samples, counts.has_values, "PSMs")
-        return counts, arrays.first_items(peptides.T)[study.evidence.peptide_of_row]
+        return counts
 
     @classmethod
-    def with_peptides(cls, study: Study, groups: pd.DataFrame) -> "tuple[Counts, Matrix]":
-        """The same without the warnings about counts, and its peptide groups by the study's peptides."""
+    def unchecked(cls, study: Study, groups: pd.DataFrame) -> "Counts":
+        """The same without the warnings about counts."""
         samples, evidence = study.samples, study.evidence
         groups = evidence.flagged(groups)
         targets = np.flatnonzero(~groups["is_decoy"])
@@ -72,7 +69,7 @@ class Counts:
         unlisted = sparse.csr_array((is_shared & (occurrence(held) > 0))[None, :].astype(np.int32))
         members, peptides = peptide_groups(arrays.binary(sparse.vstack([held, unlisted])))
         about = groups[["group", "proteins", *(name for name in NAMES if name in groups)]].take(targets)
-        counts = cls(
+        return cls(
             groups=about.reset_index(drop=True),
             is_contaminant=groups["is_contaminant"].to_numpy()[targets],
             members=members[:-1],
@@ -80,8 +77,8 @@ class Counts:
             holders=arrays.join_lists(arrays.binary(members.T), arrays.strings([*about["group"], UNLISTED])),
             values=(peptides @ study.counts).toarray().astype(float),
             samples=samples,
+            of_peptides=arrays.first_items(peptides.T),
         )
-        return counts, peptides
 
     @classmethod
     def of_whole_rows(cls, rows: pd.DataFrame, samples: Samples, values: Floats) -> "Counts":
@@ -119,6 +116,7 @@ class Counts:
             occurrence=self.occurrence[held],
             holders=self.holders.take(held),
             values=self.values[held],
+            of_peptides=self.of_peptides[:0],
         )
 
     @property
@@ -155,7 +153,7 @@ class Counts:
         require_choice("mode", mode, MODES)
         require_choice("level", level, LEVELS)
         groups = self.wanted_groups(drop_contaminants)
-        if level == "group" or self.noun != "groups":
+        if level == "group":
             names = self.groups.take(groups)
             values = self.shares(mode)[groups] @ self.values
         else:
@@ -197,10 +195,6 @@ def from_count_table(table: pd.DataFrame, design: pd.DataFrame, tags: Tags) -> t
 
     names = row_names = arrays.strings(table["group"])
     lists, listed_names = arrays.split_lists(names)
-    if row_name(table) == "feature":
-        about = table[["group", "feature"]].assign(proteins=table["group"])
-        about["is_contaminant"] = lists @ tags.is_contaminant(listed_names) > 0
-        return Counts.of_whole_rows(about, samples, values), False
     if are_peptide_groups := bool((occurrence(lists) > 1).any()):
         note("differentiate", "The rows share groups, so they are read as peptide groups.")
         members, names, proteins = arrays.binary(lists.T), listed_names, listed_names
@@ -241,7 +235,7 @@ def _by_sample(counts: pd.DataFrame, design: pd.DataFrame, samples: list[str]) -
     sample_of = (
         {run_name(run): sample for run, sample in pooled.items()} | pooled | {name: name for name in samples}
     )
-    columns = [name for name in counts.columns if name not in ("group", "proteins", row_name(counts))]
+    columns = [name for name in counts.columns if name not in ("group", "proteins")]
     if unknown := [name for name in columns if name not in sample_of]:
         raise InputError(
             f"the design lacks these samples of the count table: {listing(unknown, 20)}. "

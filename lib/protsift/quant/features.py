@@ -28,7 +28,7 @@ from protsift.quant.counts import Counts
 from protsift.quant.quantities import noun_of
 from protsift.study import Study
 
-_CLEAR_SHARE = 0.05  # of the ions. A search of a sample that was not enriched finds fewer with a modification
+_CLEAR_SHARE = 0.05  # of the ions. In a sample that was not enriched, a search finds fewer modified
 _FEWEST_TO_SCALE_BY = 30  # sites
 _RULED_OUT = 0.25  # a run with a lower probability has likely measured another site of the peptide
 
@@ -36,14 +36,16 @@ _RULED_OUT = 0.25  # a run with a lower probability has likely measured another 
 class FeatureRows(NamedTuple):
     counts: Counts  # with a row per feature
     of_row: Ints  # per row of the table, its feature or -1
+    proteins: Strings  # per feature, a list of all accessions that have its peptides
     modification: Modification | None  # None for peptides
     are_enriched: bool  # so they are scaled by themselves. Else the other ions show the scale better
 
 
-def count_features(study: Study, groups: pd.DataFrame, wanted: Features) -> Counts:
-    """The study's PSMs, counted for the rows that are `wanted`."""
-    counts, peptide_group = Counts.checked(study, groups)
-    found = find_features(study, study.psms, counts, peptide_group, wanted)
+def counted_features(study: Study, counts: Counts, wanted: Features) -> Counts:
+    """The study's PSMs for the rows that are `wanted`, from its `counts` for the groups."""
+    found = find_features(
+        study, study.psms, counts, counts.of_peptides[study.evidence.peptide_of_row], wanted
+    )
     return found.counts if found else counts
 
 
@@ -57,57 +59,66 @@ def find_features(
     """
     if wanted.kind == "protein":
         return None
-    modification, share = None, 1.0
+    modification, share, is_used = None, 1.0, peptide_group >= 0
     if wanted.kind != "peptide":
-        modification, share = _commonest(table, peptide_group >= 0, wanted)
-        if modification is None or (wanted.kind == "auto" and not _takes_sites(modification, share, wanted)):
+        modification, share = _commonest(table, is_used, wanted)
+        if modification is None or not (wanted.are_sites or _takes_sites(modification, share)):
             return None
     keys = _Keys.of(table, modification, wanted.min_localisation)
-    is_used = (peptide_group >= 0) & (keys.of_row >= 0)
-    if modification and not _describe_losses(keys, peptide_group >= 0, modification, wanted):
+    if modification and not _describe_losses(keys, is_used, modification, wanted):
         return find_features(study, table, counts, peptide_group, Features("peptide"))
 
-    used, key = np.unique(keys.of_row[is_used], return_inverse=True)
-    rows = np.flatnonzero(is_used)[arrays.first_of_each(key)]
-    names, texts = keys.spelled.take(used), keys.texts.take(used)
-    order = np.zeros(len(used), dtype=int)
+    rows = np.flatnonzero(is_used & (keys.of_row >= 0))
+    used, key = np.unique(keys.of_row[rows], return_inverse=True)
+    rows = rows[arrays.one_of_each(key)]
+    evidence, group, names = study.evidence_by("sequence"), peptide_group[rows], keys.spelled.take(used)
+    peptide = arrays.positions(
+        columns.same_mass(arrays.strings(table["peptide"].take(rows))), evidence.peptides
+    )
+    position: Ints = np.zeros(len(used), dtype=np.int64)
     if modification:
-        names, order = site_names.named(study, table, counts, names, peptide_group[rows], modification)
-    feature, first = _in_order(names, arrays.first_items(counts.members.T)[peptide_group[rows]], order)
+        places = site_names.Places(study, table, counts, peptide, group)
+        names, position = places.named(names, modification)
+    feature, first = _in_order(names, arrays.first_items(counts.members.T)[group], position)
 
-    def of_rows(own: _Keys) -> Ints:
-        return np.asarray(
-            np.append(feature, -1)[np.append(arrays.positions(own.texts, texts), -1)[own.of_row]]
-        )
+    def features_of(own: _Keys) -> Ints:
+        of_key = np.append(feature, -1)[arrays.positions(own.texts, keys.texts.take(used))]
+        return np.asarray(np.append(of_key, -1)[own.of_row])
 
-    of_row = np.where(is_used, of_rows(keys), -1)
-    of_psm = (
-        of_row
-        if table is study.psms
-        else of_rows(_Keys.of(study.psms, modification, wanted.min_localisation))
+    of_psms = keys if table is study.psms else _Keys.of(study.psms, modification, wanted.min_localisation)
+    own = _counted(study, counts, names.take(first), group[first], features_of(of_psms))
+    holders = arrays.incidence(feature, peptide, (len(first), len(evidence.peptides))) @ evidence.matrix.T
+    _describe(own, modification, _has_localisation(table))
+    return FeatureRows(
+        counts=own,
+        of_row=np.where(is_used, features_of(keys), -1),
+        proteins=arrays.join_lists(holders, evidence.accessions),
+        modification=modification,
+        are_enriched=modification is None or (share >= _CLEAR_SHARE and len(first) >= _FEWEST_TO_SCALE_BY),
     )
-    own = _counted(study, counts, names.take(first), peptide_group[rows[first]], of_psm)
-    are_enriched = modification is None or (share >= _CLEAR_SHARE and len(first) >= _FEWEST_TO_SCALE_BY)
-    facts = {"rows": own.noun, "features": len(first), "shared": int((own.occurrence > 1).sum())}
-    has_localisation = bool((columns.numbers(table, LOCALISATION) > 0).any())
-    what = f"{modification.name} sites" if modification else "peptides, each modified form apart"
-    message = f"The rows are {len(first):,} {what}; {facts['shared']:,} are shared by several groups."
-    note(
-        "features",
-        message,
-        **facts,
-        modification=modification and modification.name,
-        has_localisation=has_localisation,
-    )
-    return FeatureRows(own, of_row, modification, are_enriched)
+
+
+def as_in(differential: pd.DataFrame | None, study: Study, wanted: Features) -> tuple[Study, Features]:
+    """The study and the settings that give the rows of these differences again, where those show how.
+
+    Sites without any window were named without a FASTA.
+    """
+    if differential is None or differential.empty:
+        return study, wanted
+    if wanted.kind == "auto" and not wanted.modification:
+        kinds = {"groups": "protein", "sites": "site", "peptides": "peptide"}
+        wanted = replace(wanted, kind=kinds[noun_of(differential)])
+    if "window" in differential and not arrays.sizes(arrays.strings(differential["window"])).any():
+        study = study.with_catalogue(Catalogue())
+    return study, wanted
 
 
 def refuse_without_peptides(wanted: Features, subject: str) -> None:
-    if wanted.modification or wanted.kind in ("site", "peptide"):
+    if wanted.are_sites or wanted.kind == "peptide":
         asked = "--modification" if wanted.kind == "auto" else f"--features {wanted.kind}"
         raise InputError(
-            f"{asked} needs peptides, but {subject} a table of proteins. Give the table of "
-            "peptides, precursors or PSMs, such as evidence.txt or report.tsv."
+            f"{asked} needs peptides, but {subject} a table of proteins. Give the table of peptides, "
+            "precursors or PSMs, such as evidence.txt or report.tsv."
         )
 
 
@@ -116,6 +127,9 @@ def carries(table: pd.DataFrame, modification: Modification) -> Bools:
     form, forms = arrays.encode(table["peptidoform"])
     marks = Marks.of(forms)
     return np.asarray(np.bincount(marks.row, modification.among(marks), len(forms))[form] > 0)
+
+
+# Whether the rows are sites, and of which modification
 
 
 def _commonest(table: pd.DataFrame, is_used: Bools, wanted: Features) -> tuple[Modification | None, float]:
@@ -129,27 +143,25 @@ def _commonest(table: pd.DataFrame, is_used: Bools, wanted: Features) -> tuple[M
         best = max(carriers, key=lambda one: int(ions[carriers[one]].sum()))
         if count := ions[carriers[best]].sum():
             return best, float(count / ions.sum())
-    if is_used.any() and (wanted.modification or wanted.kind == "site"):
+    if is_used.any() and wanted.are_sites:
         what = wanted.modification or "a modification that samples are enriched for, such as Phospho"
-        has = list(dict.fromkeys(sites.names_of(marks)))
-        advice = (
-            f"They have {listing(has, 10)}. Name one as --modification."
-            if has
-            else ("They have no modification on any residue. Give a table whose peptides show theirs.")
-        )
+        advice = "They have no modification on any residue. Give a table whose peptides show theirs."
+        if others := sites.names_of(marks):
+            advice = f"The input has {listing(others, 10)}. Name one as --modification."
         raise InputError(f"no peptide of the reported groups has {what}. {advice}")
     return None, 0.0
 
 
-def _takes_sites(modification: Modification, share: float, wanted: Features) -> bool:
+def _takes_sites(modification: Modification, share: float) -> bool:
     found = f"{share:.0%} of the ions carry {modification.name}"
-    if wanted.modification:
-        return True
     if share > 0.5:
         note("features", f"{found}, so its sites are the rows. For proteins, give --features protein.")
     elif share >= _CLEAR_SHARE:
         warn(f"{found}. The rows are proteins. To see what each site does, give --features site.")
     return share > 0.5
+
+
+# Which rows are one feature
 
 
 class _Keys(NamedTuple):
@@ -171,13 +183,14 @@ class _Keys(NamedTuple):
         has_key = ~is_unplaced
         if modification:
             marks = Marks.of(forms)
-            row, position = (own[modification.among(marks)] for own in (marks.row, marks.position))
-            is_unplaced = np.isin(np.arange(len(forms)), row[position == ANYWHERE])[form]
-            has_key = np.isin(np.arange(len(forms)), row)[form] & ~is_unplaced
+            is_site = modification.among(marks)
+            row, position = marks.row[is_site], marks.position[is_site]
+            is_unplaced = (np.bincount(row, position == ANYWHERE, len(forms)) > 0)[form]
+            has_key = (np.bincount(row, minlength=len(forms)) > 0)[form] & ~is_unplaced
             is_unsure = has_key & ~_is_localised(table, form, least)
             offsets, text = arrays.laid_out(pc.replace_substring_regex(forms, r"\[[^\]]*\]|[?-]", ""))
             letters = np.frombuffer(text, np.uint8).copy()
-            letters[(offsets[row] + position - 1)[position > 0]] |= 0x20
+            letters[(offsets[row] + position - 1)[position > 0]] |= ord("a") - ord("A")
             forms = arrays.from_bytes(offsets, letters)
         elif columns.has_a_row_per_label(table):
             forms = arrays.apply_distinct(forms, sites.without_isotopes)
@@ -186,21 +199,27 @@ class _Keys(NamedTuple):
         return cls(np.where(has_key & ~is_unsure, key[form], -1), texts, spelled, is_unplaced, is_unsure)
 
 
-def _is_localised(table: pd.DataFrame, form: Ints, least: float) -> Bools:
-    """Per row. What has no probability counts, and so does all where DIA-NN has written only 0.
+def _has_localisation(table: pd.DataFrame) -> bool:
+    """DIA-NN writes 0 in every row where it was not asked for one."""
+    return bool((columns.numbers(table, LOCALISATION) > 0).any())
 
-    Without labels, an ion counts in all runs once one of them has localised it. A weak spectrum is harder to
-    localise and a match between runs has none, so their values would seem to be missing.
+
+def _is_localised(table: pd.DataFrame, form: Ints, least: float) -> Bools:
+    """Per row. An ion without any probability counts.
+
+    An ion counts in all runs once one of them has localised it. A weak spectrum is harder to localise and a
+    match between runs has none, so their values would seem to be missing. A spectrum with reporter ions has
+    all samples, so it is judged alone.
     """
-    own = columns.numbers(table, LOCALISATION)
-    if not (own > 0).any():
+    if not _has_localisation(table):
         return np.ones(len(table), dtype=bool)
-    ion = arrays.group_ids(form, columns.integers(table, "charge", 0))
+    own, ion = (
+        columns.numbers(table, LOCALISATION),
+        arrays.group_ids(form, columns.integers(table, "charge", 0)),
+    )
     best = arrays.group_max(ion, own)[ion]
     if len(columns.intensity_columns(table)) > 1 and not columns.has_a_row_per_label(table):
-        best = np.where(
-            np.isnan(own), best, own
-        )  # a spectrum has all channels, so none loses more than another
+        best = np.where(np.isnan(own), best, own)
     return np.asarray(~((best < least) | (own < min(least, _RULED_OUT))))
 
 
@@ -209,22 +228,20 @@ def _describe_losses(keys: _Keys, is_used: Bools, modification: Modification, wa
     kept, unplaced, unsure = (
         int((is_used & own).sum()) for own in (keys.of_row >= 0, keys.is_unplaced, keys.is_unsure)
     )
+    name, least = modification.name, wanted.min_localisation
     if not kept and not unsure:
-        problem = f"input does not say on which residues the peptides carry {modification.name}"
+        problem = f"input does not say on which residues the peptides carry {name}"
         advice = "For sites, give a table that does, such as evidence.txt."
-        if wanted.kind == "site" or wanted.modification:
+        if wanted.are_sites:
             raise InputError(f"the {problem}. {advice}")
         warn(f"The {problem}, so the rows are peptides. {advice}")
         return False
-    least = wanted.min_localisation
     if not kept:
-        raise InputError(
-            f"no site of {modification.name} is localised at {least:g}. Lower --min-localisation."
-        )
+        raise InputError(f"no site of {name} is localised at {least:g}. Lower --min-localisation.")
     if unsure or unplaced:
         reasons = [f"{unsure:,} are localised below {least:g}"] * bool(unsure)
         reasons += [f"{unplaced:,} name no residue"] * bool(unplaced)
-        message = f"Of {kept + unsure + unplaced:,} rows with {modification.name}, {' and '.join(reasons)}."
+        message = f"Of {kept + unsure + unplaced:,} rows with {name}, {' and '.join(reasons)}."
         note("features", f"{message} They are left out.", poorly_localised=unsure, without_a_residue=unplaced)
     return True
 
@@ -248,16 +265,14 @@ def _counted(study: Study, counts: Counts, names: Strings, peptide_group: Ints, 
     return Counts.of_whole_rows(site_names.described(about, groups, study), study.samples, values)
 
 
-def as_in(differential: pd.DataFrame | None, study: Study, wanted: Features) -> tuple[Study, Features]:
-    """The study and the settings that give the rows of these differences again, where those show how.
-
-    Sites without any window were named without a FASTA.
-    """
-    if differential is None or differential.empty:
-        return study, wanted
-    if wanted.kind == "auto" and not wanted.modification:
-        kinds = {"groups": "protein", "sites": "site", "peptides": "peptide"}
-        wanted = replace(wanted, kind=kinds[noun_of(differential)])
-    if "window" in differential and not arrays.sizes(arrays.strings(differential["window"])).any():
-        study = study.with_catalogue(Catalogue())
-    return study, wanted
+def _describe(counts: Counts, modification: Modification | None, has_localisation: bool) -> None:
+    rows, shared = len(counts.groups), int((counts.occurrence > 1).sum())
+    what = f"{modification.name} sites" if modification else "peptides, each modified form apart"
+    message = f"The rows are {rows:,} {what}; {shared:,} are shared by several groups."
+    facts = {"rows": counts.noun, "features": rows, "shared": shared}
+    if modification:
+        message += " The input gives no localisation, so each site is as the search placed it." * (
+            not has_localisation
+        )
+        facts |= {"modification": modification.name, "has_localisation": has_localisation}
+    note("features", message, **facts)

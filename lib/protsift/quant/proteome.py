@@ -11,19 +11,19 @@ import pandas as pd
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Ints
+from protsift.arrays import Matrix, Strings
 from protsift.core.messages import InputError, about, listing, note
 from protsift.design import column_called, formula
 from protsift.design.matching import rows_in_use
-from protsift.inference import clustering, parsimony
+from protsift.inference import parsimony
 from protsift.psms.columns import is_of_proteins
+from protsift.psms.sites import Modification
 from protsift.psms.tags import Tags, short_accessions
-from protsift.quant import site_names
 from protsift.quant.abundances import Abundances, measured_study
 from protsift.quant.calls import PROTEIN_CHANGE, TestedAmongAll
 from protsift.quant.comparison import Comparison, Features
 from protsift.quant.contrasts import Contrast, Contrasts
-from protsift.quant.features import carries
+from protsift.quant.features import FeatureRows, carries
 from protsift.quant.intensity_model import Change, IntensityModel
 from protsift.quant.ions import accepted_rows, validate_intensities
 from protsift.stats import Estimate
@@ -40,18 +40,20 @@ class Proteome(NamedTuple):
     fdr: float
     tags: Tags
 
-    def abundances(self, enriched: Abundances, comparison: Comparison) -> Abundances:
-        """Of its clusters after parsimony. Ions with the modification say nothing of a protein."""
+    def abundances(self, modification: Modification | None, comparison: Comparison) -> Abundances:
+        """Of its groups after parsimony. A cluster would hide the change of a lesser member from its sites.
+
+        Ions with the modification say nothing of a protein.
+        """
         if is_of_proteins(self.table):
             study, table, groups = measured_study(self.table, None, None, self.design, self.fdr, self.tags)
         else:
             validate_intensities(self.table)
             table = accepted_rows(self.table, self.fdr, self.tags)
-            if enriched.modification:
-                table = table[~carries(table, enriched.modification)].reset_index(drop=True)
+            if modification:
+                table = table[~carries(table, modification)].reset_index(drop=True)
             study = Study(table, self.design, tags=self.tags)
             groups = parsimony.infer(study).groups
-            groups = clustering.cluster_by_paw(study, groups, clustering.PAW_PRESETS["thesis"])[0]
         return Abundances(study, table, groups, comparison.scaling, Features("protein"))
 
 
@@ -86,18 +88,19 @@ class BeyondProteins(IntensityModel):
     GROUP_COLUMNS = (*IntensityModel.GROUP_COLUMNS, "protein_adjusted", PROTEIN_CHANGE)
 
     def __init__(self, abundances: Abundances, proteome: Proteome, comparison: Comparison) -> None:
-        if abundances.counts.noun == "groups":
+        if (features := abundances.features) is None:
             raise InputError(
                 "--proteome is for sites or peptides, but the rows are proteins. Give --features site or "
                 "--features peptide."
             )
         super().__init__(abundances, comparison)
         with about(PROTEOME):
-            proteins = proteome.abundances(abundances, comparison)
+            proteins = proteome.abundances(features.modification, comparison)
             self._proteins = IntensityModel(proteins, comparison)
             self._of_proteins = Contrasts(proteins.samples, comparison, self._proteins.has_values)
-        self._protein = _protein_of(abundances, proteins, proteome.tags)
-        found, count, noun = int((self._protein >= 0).sum()), len(self._protein), abundances.counts.noun
+        self._holders = _holders(features, proteins, proteome.tags)
+        found, count = int(np.count_nonzero(arrays.row_sizes(self._holders))), self._holders.shape[0]
+        noun = abundances.counts.noun
         if count and not found:
             ours, theirs = (listing(own.counts.groups["group"].unique(), 2) for own in (abundances, proteins))
             raise InputError(
@@ -119,9 +122,9 @@ class BeyondProteins(IntensityModel):
         if theirs is None:
             fact = "The proteome lacks a side of the contrast, so no change is adjusted for its protein"
             contrasts.warnings.add(contrast.name, fact)
-            return [_beyond(site, site, np.zeros(0, dtype=int), 1) for site in sites]
+            return [_beyond(site, site, self._holders[:0], 1) for site in sites]
         times = theirs.effect.scale / wanted.scale  # that of a covariate follows the samples
-        return [_beyond(site, protein, self._protein, times) for site in sites for protein in proteins]
+        return [_beyond(site, protein, self._holders, times) for site in sites for protein in proteins]
 
     def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
         """The least p-value among the term's contrasts, times their number (Bonferroni)."""
@@ -142,53 +145,60 @@ class BeyondProteins(IntensityModel):
         return [TestedAmongAll(self._psms_of(contrast), levels, log_p, self._has_own_ions)]
 
 
-def _beyond(site: Change, proteins: Change, protein: Ints, times: float) -> Change:
-    """`protein` is the row of each site's among the `proteins`. Where that has no test, the site stays.
+def _beyond(sites: Change, proteins: Change, holders: Matrix, times: float) -> Change:
+    """`holders` is site by protein. A site stays as it is where none of its proteins has a test.
 
-    A bound shows a difference only on its closed side.
+    A peptide that several proteins have may follow any mix of them. So the nearest of their changes is taken
+    off, and nothing is left of a change that lies between theirs. A bound shows a difference only on its
+    closed side.
     """
-    own = site.estimate
-    protein = np.pad(protein, (0, len(own.change) - len(protein)), constant_values=-1)
-    change, variance, degrees = (np.where(protein >= 0, one[protein], np.nan) for one in proteins.estimate)
-    change, variance = times * change, times**2 * variance
-    is_adjusted = ~np.isnan(change) & (~np.isnan(variance) | np.isnan(own.variance))
-    lower = site.may_be_lower | (is_adjusted & proteins.may_be_higher[protein])
-    higher = site.may_be_higher | (is_adjusted & proteins.may_be_lower[protein])
+    own, theirs, rows = sites.estimate, proteins.estimate, len(sites.estimate.change)
+    site, protein = holders.nonzero()
+    counts = ~np.isnan(theirs.change[protein]) & (
+        ~np.isnan(theirs.variance[protein]) | np.isnan(own.variance[site])
+    )
+    site, protein = site[counts], protein[counts]
+    changes = times * theirs.change[protein]
+    least, most = -arrays.group_max(site, -changes, rows), arrays.group_max(site, changes, rows)
+    change = np.fmin(np.fmax(own.change, least), most)
+    is_adjusted = ~np.isnan(least)
+    lower = sites.may_be_lower | (np.bincount(site, proteins.may_be_higher[protein], rows) > 0)
+    higher = sites.may_be_higher | (np.bincount(site, proteins.may_be_lower[protein], rows) > 0)
 
+    nearest_last = np.argsort(-np.abs(changes - change[site]).round(9), kind="stable")
+    variance, degrees = np.full((2, rows), np.nan)
+    variance[site[nearest_last]] = times**2 * theirs.variance[protein[nearest_last]]
+    degrees[site[nearest_last]] = theirs.degrees[protein[nearest_last]]
     total = own.variance + variance
     total[np.where(own.change > change, lower, higher) & ~np.isnan(total)] = np.inf
     with np.errstate(all="ignore"):
         degrees = total**2 / (own.variance**2 / own.degrees + variance**2 / degrees)  # Satterthwaite
     both = Estimate(own.change - change, total, np.where(np.isinf(total), np.inf, degrees))
     marks = {"protein_adjusted": is_adjusted, PROTEIN_CHANGE: np.where(is_adjusted, change, np.nan)}
-    return Change(both.where(is_adjusted, own), lower, higher, site.interference, marks)
+    return Change(both.where(is_adjusted, own), lower, higher, sites.interference, marks)
 
 
-def _protein_of(sites: Abundances, proteins: Abundances, tags: Tags) -> Ints:
-    """Per site, the proteome's group that has its protein, or else another member of its group, or -1.
+def _holders(features: FeatureRows, proteins: Abundances, tags: Tags) -> Matrix:
+    """Site by group of the proteome: those that have its peptide, or else any member of its own group.
 
-    A group without ions of its own may show the change of another. Of several, that with most ions counts.
+    A group without ions of its own does not count, since it may show the change of another.
     """
 
-    def bare(accessions: arrays.Strings) -> arrays.Strings:
-        return short_accessions(tags.without_tags(accessions))
+    def by_accession(lists: Strings) -> tuple[Matrix, Strings]:
+        members, names = arrays.split_lists(lists)
+        return members, short_accessions(tags.without_tags(names))
 
-    members, names = arrays.split_lists(arrays.strings(proteins.counts.groups["proteins"]))
-    name, known = arrays.factorize(bare(names))
+    members, names = by_accession(arrays.strings(proteins.counts.groups["proteins"]))
+    name, known = arrays.factorize(names)
     group, member = members.nonzero()
     is_own = proteins.has_own_ions[group]
-    holders = arrays.incidence(name[member][is_own], group[is_own], (len(known) + 1, members.shape[0]))
-
-    features = sites.counts.groups
-    of_groups, accessions = arrays.split_lists(arrays.strings(features["proteins"]))
-    own = list(site_names.sites_in(features, features))
-    named = arrays.positions(arrays.strings([site.protein for site in own]), accessions)
-    named_in = arrays.incidence(np.array([site.row for site in own], dtype=int), named, of_groups.shape)
-    of_accessions = holders[arrays.positions(bare(accessions), known)]
-    merit = sparse.coo_array(
-        arrays.binary(of_groups @ of_accessions) + arrays.binary(named_in @ of_accessions)
+    groups = arrays.incidence(name[member][is_own], group[is_own], (len(known) + 1, members.shape[0]))
+    with_peptide, in_group = (
+        arrays.binary(lists @ groups[arrays.positions(accessions, known)])
+        for lists, accessions in map(
+            by_accession, (features.proteins, arrays.strings(features.counts.groups["proteins"]))
+        )
     )
-    order = np.lexsort((-merit.col, arrays.row_sizes(proteins.ions)[merit.col], merit.data))
-    found = np.full(len(features), -1)
-    found[merit.row[order]] = merit.col[order]  # the last is the best
-    return found
+    return arrays.binary(
+        with_peptide + sparse.diags_array(arrays.row_sizes(with_peptide) == 0, dtype=np.int32) @ in_group
+    )

@@ -9,6 +9,7 @@ from several groups, or from several places in one protein, the name is a list o
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,82 +28,85 @@ from protsift.psms.sites import Modification
 from protsift.psms.tags import short_accessions
 from protsift.quant.counts import UNLISTED, Counts
 from protsift.quant.quantities import noun_of
-from protsift.study import Study
+from protsift.study import Evidence, Study
 
 FLANK = 7  # residues on either side of a site, in its window
 BEYOND_THE_END = "_"  # as MaxQuant writes it, and kinase tools read it
+_SITE = re.compile("[a-z]")
+_LAST = 10**9  # as a position, for a site that has none
 _AFTER_THE_PROTEIN = re.compile(r"[A-Z]\d+(?:_[A-Z]\d+)*|[A-Z]+\[.*")
 
 
-def named(
-    study: Study,
-    table: pd.DataFrame,
-    counts: Counts,
-    marked: Strings,
-    peptide_group: Ints,
-    kind: Modification,
-) -> tuple[Strings, Ints]:
-    """The name and the first position of each `marked` peptide's sites, which are in lower case."""
-    evidence, bare = study.evidence_by("sequence"), same_mass(pc.ascii_upper(marked))
-    site, protein = _proteins(study, counts, arrays.positions(bare, evidence.peptides), peptide_group)
-    used, protein = np.unique(protein, return_inverse=True)
-    accessions = evidence.accessions.take(used).to_pylist()
-    entries = study.catalogue.entries_for(evidence.accessions.take(used), study.tags)
-    sequences = same_mass(arrays.strings([entry.sequence for entry in entries])).to_pylist()
-    short, given = _short_names(counts.groups), _starts_in(table)
-    keys, peptides, texts = (
-        short_accessions(arrays.strings(accessions)).to_pylist(),
-        bare.to_pylist(),
-        marked.to_pylist(),
-    )
+class Places:
+    """Where some peptides are: for each of their groups, one protein and any known starts in it."""
 
-    places: list[list[tuple[int, list[int]]]] = [
-        [] for _ in texts
-    ]  # per group: a protein, and the starts in it
-    for (own, _), candidates in zip(site.pairs, np.split(protein, site.ends), strict=False):
-        peptide, proteins = peptides[own], candidates.tolist()
-        found = (
-            (one, _starts(peptide, sequences[one]) or sorted(given.get((peptide, keys[one]), ())))
-            for one in proteins
-        )
-        places[own].append(next((pair for pair in found if pair[1]), (proteins[0], [])))
+    def __init__(
+        self, study: Study, table: pd.DataFrame, counts: Counts, peptide: Ints, peptide_group: Ints
+    ) -> None:
+        """`peptide` has their places among the study's bare ones. The `table` may give their starts."""
+        evidence, given = study.evidence_by("sequence"), _starts_in(table)
+        own, members = _members_with(evidence, counts, peptide, peptide_group)
+        entries = study.catalogue.entries_for(evidence.accessions, study.tags)
+        sequences = same_mass(arrays.strings([entry.sequence for entry in entries])).to_pylist()
+        accessions, short = evidence.accessions.to_pylist(), short_accessions(evidence.accessions).to_pylist()
+        texts, names = evidence.peptides.take(peptide).to_pylist(), _short_names(counts.groups)
 
-    is_placed = np.array([all(starts for _, starts in own) for own in places], dtype=bool)
-    names, first = [], []
-    for own in _standing_for(marked, peptide_group, is_placed).tolist():
-        sites = [(found[0].upper(), found.start()) for found in re.finditer("[a-z]", texts[own])]
-        by_peptide = re.sub("[a-z]", lambda found: f"{found[0].upper()}[{kind.label}]", texts[own])
-        parts = {
-            f"{short[accessions[one]]}_{where}"
-            for one, starts in places[own]
-            for where in ["_".join(f"{letter}{start + at}" for letter, at in sites) for start in starts]
-            or [by_peptide]
-        }
-        is_unlisted = counts.occurrence[peptide_group[own]] > len(places[own])
-        names.append(";".join(sorted(parts | ({UNLISTED} if is_unlisted else set()))))
-        first.append(min(places[own][0][1], default=0) + sites[0][1])
-    _describe(len({name for name in names if "[" in name}), bool(study.catalogue.entries))
-    return arrays.strings(names), np.array(first, dtype=int)
+        self._places: list[list[tuple[str, list[int]]]] = [[] for _ in texts]
+        for number, proteins in zip(own.tolist(), members, strict=True):
+            text = texts[number]
+            found = (
+                (one, _starts(text, sequences[one]) or sorted(given.get((text, short[one]), ())))
+                for one in proteins
+            )
+            protein, starts = next((pair for pair in found if pair[1]), (proteins[0], []))
+            self._places[number].append((names[accessions[protein]], starts))
+        self._peptide_group, self._has_fasta = peptide_group, bool(study.catalogue.entries)
+        self._is_unlisted = counts.occurrence[peptide_group] > np.bincount(own, minlength=len(texts))
 
-
-class _Pairs(NamedTuple):
-    pairs: list[tuple[int, int]]  # of a peptide and a group that holds it
-    ends: Ints  # where the proteins of each end
+    def named(self, marked: Strings, modification: Modification) -> tuple[Strings, Ints]:
+        """The name and the first position of each peptide's sites, which are `marked` in lower case."""
+        is_placed = np.array([all(starts for _, starts in own) for own in self._places], dtype=bool)
+        texts, names, first = marked.to_pylist(), [], []
+        for own in _standing_for(marked, self._peptide_group, is_placed).tolist():
+            sites = [(found[0].upper(), found.start()) for found in _SITE.finditer(texts[own])]
+            items = {UNLISTED} if self._is_unlisted[own] else set()
+            for protein, starts in self._places[own]:
+                wheres = ["_".join(f"{letter}{start + at}" for letter, at in sites) for start in starts]
+                wheres = wheres or [
+                    _SITE.sub(lambda site: f"{site[0].upper()}[{modification.label}]", texts[own])
+                ]
+                items.update(f"{protein}_{where}" for where in wheres)
+            names.append(";".join(sorted(items)))
+            first.append(min(self._places[own][0][1], default=_LAST) + sites[0][1])
+        if unplaced := len({name for name in names if "[" in name}):
+            message = (
+                f"Sites that are named by their peptide, since their position is not known: {unplaced:,}."
+            )
+            if self._has_fasta:
+                warn(f"{message} The FASTA lacks their protein, or that lacks the peptide.")
+            else:
+                note("features", f"{message} Give the --fasta of the search.", without_position=unplaced)
+        return arrays.strings(names), np.array(first, dtype=np.int64)
 
 
-def _proteins(study: Study, counts: Counts, peptide: Ints, peptide_group: Ints) -> tuple[_Pairs, Ints]:
-    """For each peptide and each of its groups, the members that have it. The best comes first."""
-    evidence = study.evidence_by("sequence")
+def _members_with(
+    evidence: Evidence, counts: Counts, peptide: Ints, peptide_group: Ints
+) -> tuple[Ints, list[list[int]]]:
+    """For each peptide and each of its groups: its number, and the members that have it, best first."""
     own, group = arrays.binary(counts.members.T)[peptide_group].nonzero()
     members, names = arrays.split_lists(arrays.strings(counts.groups["proteins"]))
     known = arrays.positions(names, evidence.accessions)
-    holders = arrays.binary(evidence.matrix[known[known >= 0]].T)[peptide[own]]
-    pair, member = members[:, np.flatnonzero(known >= 0)][group].multiply(holders).nonzero()
-    protein = known[known >= 0][member]
-    lead = arrays.positions(arrays.strings(counts.groups["group"]), evidence.accessions)[group[pair]]
-    order = np.lexsort((standing_in(evidence)[protein], protein != lead, pair))
-    pairs = list(zip(own.tolist(), group.tolist(), strict=True))
-    return _Pairs(pairs, np.cumsum(np.bincount(pair, minlength=len(own)))), protein[order]
+    members, known = members[:, np.flatnonzero(known >= 0)], known[known >= 0]
+    pair, member = members[group].multiply(arrays.binary(evidence.matrix[known].T)[peptide[own]]).nonzero()
+    protein, lead = (
+        known[member],
+        arrays.positions(arrays.strings(counts.groups["group"]), evidence.accessions),
+    )
+    ordered = protein[
+        np.lexsort((standing_in(evidence)[protein], protein != lead[group[pair]], pair))
+    ].tolist()
+    ends = np.cumsum(np.bincount(pair, minlength=len(own))).tolist()
+    return own, [ordered[start:end] for start, end in pairwise([0, *ends])]
 
 
 def _starts(peptide: str, sequence: str) -> list[int]:
@@ -119,23 +123,15 @@ def _starts_in(table: pd.DataFrame) -> dict[tuple[str, str], set[int]]:
     if PEPTIDE_START not in table:
         return found
     rows = table[["peptide", "proteins", PEPTIDE_START]].drop_duplicates(["peptide", PEPTIDE_START])
-    lists = pc.split_pattern(arrays.strings(rows[PEPTIDE_START]), ";")
-    row, parts = (
-        pc.list_parent_indices(lists),
-        pc.extract_regex(lists.flatten(), r"^(?:(?P<protein>.*):)?(?P<start>\d{1,7})(?:\.0)?$"),
-    )
-    protein = pc.struct_field(parts, "protein")
-    protein = pc.if_else(
-        pc.match_substring(lists.flatten(), ":"), protein, arrays.strings(rows["proteins"]).take(row)
-    )
-    columns = (
-        same_mass(arrays.strings(rows["peptide"])).take(row),
-        short_accessions(protein),
-        pc.struct_field(parts, "start"),
-    )
-    for peptide, accession, start in zip(*(own.to_pylist() for own in columns), strict=True):
-        if start and int(start):
-            found[peptide, accession].add(int(start))
+    peptides, proteins, cells = (arrays.strings(rows[name]) for name in rows.columns)
+    items = pc.split_pattern(cells, ";")
+    row = pc.list_parent_indices(items)
+    parts = pc.extract_regex(items.flatten(), r"^(?:(?P<protein>.*):)?(?P<start>[1-9]\d{0,6})(?:\.0)?$")
+    named, starts = (arrays.strings(pc.struct_field(parts, name)) for name in ("protein", "start"))
+    accessions = short_accessions(pc.if_else(pc.equal(named, ""), proteins.take(row), named))
+    listed = (own.to_pylist() for own in (same_mass(peptides).take(row), accessions, starts))
+    for peptide, accession, start in zip(*listed, strict=True):
+        found[peptide, accession].update([int(start)] if start else [])
     return found
 
 
@@ -158,19 +154,6 @@ def _standing_for(marked: Strings, peptide_group: Ints, is_placed: arrays.Bools)
     linked = arrays.components(arrays.incidence(row[is_link], column[is_link], (len(own), len(own))))
     order = np.lexsort((arrays.sizes(marked), ~is_placed))
     return np.where(is_placed, own, order[arrays.first_of_each(linked[order])][linked])
-
-
-def _describe(unplaced: int, has_fasta: bool) -> None:
-    if not unplaced:
-        return
-    message = f"{unplaced:,} sites are named by their peptide, since their position is not known."
-    if has_fasta:
-        warn(f"{message} The FASTA lacks their protein, or that lacks the peptide.")
-    note(
-        "features",
-        f"{message} The --fasta of the search gives it." * (not has_fasta) or message,
-        without_position=unplaced,
-    )
 
 
 def _short_names(groups: pd.DataFrame) -> dict[str, str]:

@@ -238,7 +238,7 @@ def _peptide_group_values(contents: Contents, room: Room, pack: Pack) -> dict[st
     findings, abundances, quantities = contents.findings, contents.abundances, contents.findings.quantities
     if findings.noun != "groups" or (not quantities.are_counts and abundances is None):
         return None
-    counts = abundances.counts if abundances else Counts.with_peptides(findings.study, findings.rows)[0]
+    counts = abundances.counts if abundances else Counts.unchecked(findings.study, findings.rows)
     protein = arrays.positions(
         *(arrays.strings(rows["group"]) for rows in (counts.groups, findings.proteins))
     )

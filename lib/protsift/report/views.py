@@ -286,7 +286,7 @@ def _proteins(contents: Contents) -> Tile:
 def _features(contents: Contents, proteins: Tile) -> Tile:
     count, noun = len(contents.findings.features), contents.findings.noun
     kind = contents.summaries.step("features").get("modification")
-    detail = ", ".join(filter(None, (f"among {proteins.number:,} {proteins.noun}", proteins.detail)))
+    detail = "; ".join(filter(None, (f"among {proteins.number:,} {proteins.noun}", proteins.detail)))
     return Tile(count, _plural(count, noun[:-1]), f"of {kind}, {detail}" if kind else detail, "proteins")
 
 

@@ -75,7 +75,9 @@ def _candidates(given: Sequence[Marks], modification: Modification) -> tuple[Int
     parts = []
     for marks in given:
         labels = [label.rpartition("=") for label in marks.labels]
-        is_own = np.array([not name or modification.is_called(name) for name, *_ in labels], dtype=bool)
+        is_own = np.array(
+            [not name or modification.has_shift(mods.written(name, "")) for name, *_ in labels], dtype=bool
+        )
         numbers = [number.replace(",", ".") for *_, number in labels]
         chances = convert.lenient_numbers(arrays.strings(numbers))
         chances = chances / np.array([100 if number.endswith("%") else 1 for number in numbers])

@@ -156,12 +156,32 @@ def _is_per_peptide(cells: set[str]) -> bool:
 
 
 def _samples(header: Header) -> list[Sample]:
-    return samples_of(
+    samples = samples_of(
         spectra=columns_like(header, r"(.+)~Spectral Count"),
         intensity=columns_like(header, r"(.+)(?<!.MaxLFQ)~Intensity", r"(.+)~MaxLFQ Intensity"),
         status=columns_like(header, r"(.+)~Match Type"),
         retention_time_sec=columns_like(header, r"(.+)~Apex Retention Time"),
     )
+    localised = columns_like(header, r"(.+)~Localization")
+    return [
+        replace(one, pivoted={"intensity": one.intensity, "localization": localised[one.name]})
+        if one.intensity and one.name in localised
+        else one
+        for one in samples
+    ]
+
+
+def _probabilities(batch: Batch) -> Iterator[Strings]:
+    """`M:15.9949@FIM(1.000)SPTLK;STY:79.9663@FIMS(0.334)PT(0.666)LK;`"""
+
+    def listed(cell: str) -> str:
+        return "".join(
+            f"{len(re.sub('[^A-Z]', '', peptide[: found.start()]))}[{mass}={found[1]}]"
+            for mass, peptide in re.findall(r":(-?[\d.]+)@([^;]+)", cell)
+            for found in re.finditer(r"\(([\d.]+)\)", peptide)
+        )
+
+    yield arrays.apply_distinct(batch.text_or_empty("Localization"), listed)
 
 
 def _assigned(batch: Batch) -> Strings | None:
@@ -178,6 +198,7 @@ PEPTIDES = _WithChannels(
     spectra="Spectral Count",
     peptide=_SEQUENCES,
     modifications=(_assigned, _modifications),
+    site_probabilities=_probabilities,
     peptide_start=PSMS.peptide_start,
     residue_before="Prev AA",
     residue_after="Next AA",

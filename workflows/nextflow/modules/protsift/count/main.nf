@@ -11,8 +11,7 @@ process PROTSIFT_COUNT {
     tuple val(meta),
         path(psms, stageAs: 'inputs/psms_???/*'),
         path(groups, stageAs: 'inputs/groups_???/*'),
-        path(design, stageAs: 'inputs/design_???/*'),
-        path(fasta, stageAs: 'inputs/fasta_???/*')
+        path(design, stageAs: 'inputs/design_???/*')
 
     output:
     tuple val(meta), path("${prefix}.count.${suffix}"), emit: result
@@ -31,7 +30,6 @@ process PROTSIFT_COUNT {
         ${flagged('--psms', psms)} \\
         ${flagged('--groups', groups)} \\
         ${flagged('--design', design)} \\
-        ${flagged('--fasta', fasta)} \\
         --output=${quote("${prefix}.count.${suffix}")} \\
         --summary=${quote("${prefix}.count.summary.json")} \\
         --threads=${task.cpus} \\

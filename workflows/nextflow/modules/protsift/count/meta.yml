@@ -15,9 +15,6 @@ input:
   - design:
       type: file
       description: "A table with the columns run and condition. Add a column sample to pool fractions; otherwise each run is a sample. With TMT or iTRAQ it has a row per run and channel. An SDRF file works too, and so does the design for FragPipe, MaxQuant, MSstats or MSstatsTMT. [] for none."
-  - fasta:
-      type: file
-      description: "The FASTA that was searched. It gives the positions and windows of sites. [] for none."
 output:
   - result:
       type: file

@@ -1,6 +1,6 @@
 # Written by `make generate` from the declarations in tools/.
 name: protsift_summarise
-description: "Sum an analysis up for people: one table, one workbook, and the fate of every protein. results.tsv has a row per protein, with its names, its evidence, each sample's quantity and each contrast's change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of every target protein that was hit. samples.tsv says whether a sample looks like an outlier or swapped. Only PSMs and groups are needed. Each further table adds its part."
+description: "Sum an analysis up for people: one table, one workbook, and the fate of every protein. results.tsv has a row per protein or site, with its names, its evidence, each sample's quantity and each contrast's change. results.xlsx is the same for a spreadsheet, and explains the columns. proteins.tsv says what became of every target protein that was hit. samples.tsv says whether a sample looks like an outlier or swapped. Only PSMs and groups are needed. Each further table adds its part."
 keywords: [proteomics, mass spectrometry, protein inference]
 input:
   - meta:
