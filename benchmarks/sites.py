@@ -38,7 +38,7 @@ def describe(both: pd.DataFrame) -> None:
     by_us, by_limma = calls.is_change(replicated), (replicated["call_limma"] != "none").to_numpy()
     print(
         f"{len(replicated):,} sites with three values a side: r = {ours.corr(theirs):.3f}, median distance "
-        f"{(ours - theirs).abs().median():.3f} log2, of which {(ours - theirs).median():+.3f} is common to all. "
+        f"{(ours - theirs).abs().median():.3f} log2, median offset {(ours - theirs).median():+.3f}. "
         f"Calls: {by_us.sum():,} ours, {by_limma.sum():,} limma's, {(by_us & by_limma).sum():,} both, "
         f"{((by_us | by_limma) & (ours * theirs < 0)).sum():,} with opposite signs."
     )

@@ -80,6 +80,9 @@ class Abundances:
         if found:
             self.counts, self.protein_set = found.counts, found.of_row[ions.rows]
             self._take_ions(self.protein_set)
+            # A feature has few peptides. So its precursors show the interference, as a group's peptides do.
+            form, charge = arrays.encode(table["peptidoform"])[0], columns.integers(table, "charge", 0)
+            self.peptide = arrays.group_ids(form[ions.rows], charge[ions.rows])
         rows_with_ions = int(np.count_nonzero(arrays.row_sizes(self.ions)))
         rows_with_ions = rows_with_ions if self.rows_set_the_scale else len(np.unique(self._peptide_group))
         self.scaling = replace(scaling, method=normalisation.method_for(rows_with_ions, scaling))
