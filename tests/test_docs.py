@@ -38,6 +38,7 @@ def checkout(cli, tmp_path):
         ("explaining.md", "results"),
         ("evaluating.md", "evaluated"),
         ("intensities.md", "abundances"),
+        ("sites.md", "differential"),
     ],
 )
 def test_a_pages_commands(cli, checkout, page, table):
