@@ -1,14 +1,25 @@
 """Small tables for tests."""
 
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from protsift.psms import tidy_psms
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "test-data"
+
+
+def require_r(package):
+    """Skip the test where R lacks it. In CI that is a failure."""
+    command = ["Rscript", "-e", f"library({package})"]
+    if not shutil.which("Rscript") or subprocess.run(command, check=False, capture_output=True).returncode:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"R has no {package}")
 
 
 def peptide(number):

@@ -5,6 +5,7 @@ import inspect
 import pkgutil
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import protsift
 from intensity_support import unchanged, wide
 from protsift import io
 from protsift.io.search import formats
-from support import EXAMPLE, ROOT, read
+from support import EXAMPLE, ROOT, read, require_r
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 PACKAGES = {module.name for module in pkgutil.iter_modules(protsift.__path__) if module.ispkg}
@@ -78,6 +79,28 @@ def test_a_common_design_runs_with_the_columns_and_the_command_that_are_shown(cl
 def test_the_commands_that_export(cli, checkout):
     for line in blocks("exporting.md", "sh").replace("\\\n", "").splitlines():
         assert "Warning" not in cli(*shlex.split(line)[1:]).stderr
+
+
+@pytest.mark.parametrize("file", ["intensities.tsv", "phospho.tsv"])
+def test_the_lines_that_load_the_results_into_r(cli, file):
+    require_r("SummarizedExperiment")
+    given = ["--intensities", EXAMPLE / file, "--design", EXAMPLE / "design.tsv"]
+    cli("run", *given, "--no-report", "--output-dir", "results")
+    show = """
+        up <- rowData(study)$call_treated_versus_control == "up"
+        write.csv(assay(study[up, study$condition == "treated"]), "up.csv")
+    """
+    subprocess.run(
+        ["Rscript", "-"], input=blocks("guide.md", "r") + show, text=True, check=True, capture_output=True
+    )
+    results, found = read("results/results.tsv"), pd.read_csv("up.csv", index_col=0)
+    expected = results.set_axis(results.get("feature", results["group"])).query(
+        "call_treated_versus_control == 'up'"
+    )
+    assert len(found) > 5
+    pd.testing.assert_frame_equal(
+        found, expected.filter(regex="^treated_"), check_names=False, check_dtype=False
+    )
 
 
 def test_the_apis_example(checkout):

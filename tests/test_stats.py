@@ -1,6 +1,4 @@
 import io
-import os
-import shutil
 import subprocess
 
 import numpy as np
@@ -20,6 +18,7 @@ from protsift.stats import (
     mode,
     z_of,
 )
+from support import require_r
 
 
 def test_benjamini_hochberg_agrees_with_scipy():
@@ -102,11 +101,7 @@ def variances(seed, rows, true_degrees, has_trend):
 
 @pytest.fixture(scope="module")
 def beside_limma():
-    if (
-        not shutil.which("Rscript")
-        or subprocess.run(["Rscript", "-e", "library(limma)"], check=False).returncode
-    ):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("R has no limma")
+    require_r("limma")
     given = pd.concat([variances(seed, *case) for seed, case in enumerate(CASES)], ignore_index=True)
     done = subprocess.run(
         ["Rscript", "-e", LIMMA], input=given.to_csv(), capture_output=True, text=True, check=True

@@ -137,8 +137,9 @@ def of_one_protein(proteins: Callable[[Batch], Strings], *names: str) -> Starts:
         if not batch.has(*names):
             return None
         starts = pc.replace_substring_regex(batch.text(*names), r"\.0$", "")
-        listed = arrays.concatenate(proteins(batch), starts, between=":")
-        return pc.if_else(pc.ascii_is_decimal(starts), listed, "")
+        named = proteins(batch)
+        is_known = pc.and_(pc.ascii_is_decimal(starts), pc.not_equal(named, ""))
+        return pc.if_else(is_known, arrays.concatenate(named, starts, between=":"), "")
 
     return read
 
