@@ -50,6 +50,32 @@ def intensities(folder: Path) -> Rows:
         yield f"`run`, {samples} samples", timed(*PROTSIFT, "run", *given, "--output-dir", folder / "out")
 
 
+def sites(folder: Path) -> Rows:
+    for proteins in (200, 10_000):
+        made = inputs.phosphoproteome(folder, proteins)
+        given = (
+            "--intensities",
+            made / "report.tsv",
+            "--design",
+            made / "design.tsv",
+            "--fasta",
+            made / "proteins.fasta",
+        )
+        run = (*PROTSIFT, "run", *given, "--output-dir", folder / "out")
+        yield f"`run`, the sites of {proteins:,} proteins", timed(*run)
+        yield "The same with `--proteome`", timed(*run, "--proteome", made / "proteome.tsv")
+        for kind in ("h5ad", "msstats"):
+            tables = (
+                "--groups",
+                folder / "out" / "clusters.tsv",
+                "--format",
+                kind,
+                "--output",
+                folder / "exported",
+            )
+            yield f"`export` as {kind}", timed(*PROTSIFT, "export", *given, *tables)
+
+
 def real(folder: Path) -> Rows:
     if not DATA.is_dir():
         return
@@ -118,5 +144,5 @@ def donors(folder: Path) -> Rows:
 
 CASES: dict[str, Callable[[Path], Rows]] = {
     case.__name__: case
-    for case in (real, threads, component, psms, imports, intensities, dia, donors, database)
+    for case in (real, threads, component, psms, imports, intensities, sites, dia, donors, database)
 }

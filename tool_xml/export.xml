@@ -47,6 +47,9 @@ protsift export
 #if $differential
     --differential '$differential'
 #end if
+#if $advanced.design_formula
+    --design-formula=$word($advanced.design_formula)
+#end if
 #if str($advanced.features) not in ('', 'None')
     --features=$word($advanced.features)
 #end if
@@ -128,6 +131,9 @@ $advanced.chimeric
         <param argument="--intensities" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" multiple="true" optional="true" label="Intensities" help="For msstats, and for h5ad without abundances: the files that quantify takes. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--differential" type="data" format="tabular,txt,csv,xlsx,parquet,tabular.gz" optional="true" label="Differences" help="For h5ad: the table from differentiate. Without it, the intensities are tested by default."/>
         <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--design-formula" type="text" optional="true" label="Design formula" help="For h5ad and msstats: the formula, as in differentiate, for a design with factors.">
+                <sanitizer sanitize="false"/>
+            </param>
             <param argument="--features" type="select" label="Rows" help="For h5ad and msstats: the rows, as in quantify.">
                 <option value="auto" selected="true">auto</option>
                 <option value="protein">protein</option>

@@ -17,6 +17,9 @@ protsift import-psms
     --psms #for $file in $psms# '$file' #end for#
 #end if
 --output '$output'
+#if $advanced.modification
+    --modification=$word($advanced.modification)
+#end if
 #if $decoy_psms
     --decoy-psms #for $file in $decoy_psms# '$file' #end for#
 #end if
@@ -59,6 +62,9 @@ $advanced.chimeric
         <param argument="--psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" label="PSMs" help="Search results in any known format, or PSM tables from protsift. Choose datasets, or one collection, which keeps its order."/>
         <param argument="--decoy-psms" type="data" format="tabular,txt,csv,xlsx,parquet,pepxml,mzid,idxml,tandem,mztab,percin,xml,tabular.gz" multiple="true" optional="true" label="Decoy PSMs" help="The results of a separate decoy search. Every hit in them is a decoy, with or without a tag. Choose datasets, or one collection, which keeps its order."/>
         <section name="advanced" title="Advanced options" expanded="false">
+            <param argument="--modification" type="text" optional="true" label="Modification" help="The modification whose localisation and positions are kept for later steps. Without it, those of all modifications that samples are enriched for, such as Phospho.">
+                <sanitizer sanitize="false"/>
+            </param>
             <param argument="--engine" type="text" optional="true" label="Engine" help="The name of the search engine. Without it, the name is taken from the file.">
                 <sanitizer sanitize="false"/>
             </param>

@@ -65,6 +65,10 @@ class Options(common.Featuring, common.Quantifying):
     differential = common.DIFFERENTIAL.but(
         help="For h5ad: the table from differentiate. Without it, the intensities are tested by default."
     )
+    design_formula = common.Comparing.design_formula.but(
+        help="For h5ad and msstats: the formula, as in differentiate, for a design with factors.",
+        advanced=True,
+    )
     features = common.Featuring.features.but(
         help="For h5ad and msstats: the rows, as in quantify.", advanced=True
     )
@@ -113,16 +117,19 @@ def export_h5ad(options: Options, job: Job) -> None:
     differential = io.read_differential(options.differential) if options.differential else None
     abundances = read_abundances(options.abundances, study.design) if options.abundances else None
     counts = read_sample_counts(options.counts, study.design) if options.counts else None
-    if abundances is None and counts is None:
+    # What no table gives is worked out here. Abundances are not tested without their ions.
+    has_values = abundances is not None or counts is not None
+    if not has_values or (differential is None and (options.intensities or abundances is None)):
         own, rows = as_in(differential, study, options.rows())
-        comparison = quant.Comparison(normalise=options.normalise, reference=options.reference)
+        comparison = quant.Comparison(
+            normalise=options.normalise, reference=options.reference, design_formula=options.design_formula
+        )
         quantities: Abundances | Counts
         if options.intensities:
             quantities = Abundances(own, table, groups, comparison.scaling, rows)
-            abundances = quantities.table()
+            abundances = abundances if has_values else quantities.table()
         else:
             quantities = counted_features(own, Counts.of(own, groups), rows)
-            counts = quantities.table("total")
         differential = default_differences(quantities, comparison) if differential is None else differential
     with job.outputs.open(options.output) as stream:
         h5ad.write_h5ad(
@@ -144,7 +151,7 @@ def read_study(options: Options) -> "tuple[Study, pd.DataFrame, pd.DataFrame]":
     from protsift.quant.abundances import measured_study
     from protsift.study import Study
 
-    design = io.read_design(options.design) if options.design else None
+    design = io.read_design(options.design, options.design_formula) if options.design else None
     psms = io.read_psms(options.psms, options.read_settings()) if options.psms else None
     groups = io.read_groups(options.groups) if options.groups else None
     entries, tags = io.read_fasta(options.fasta) if options.fasta else (), options.tags()

@@ -11,6 +11,10 @@ from protsift.cli import Example, Job, Tool, common
 class Options(common.Importing):
     psms = common.PSMS.as_required()
     output = common.output("PSM table")
+    modification = common.Featuring.modification.but(
+        help="The modification whose localisation and positions are kept for later steps. Without it, "
+        "those of all modifications that samples are enriched for, such as Phospho."
+    )
 
 
 def work(options: Options, job: Job) -> None:

@@ -226,7 +226,18 @@ class Findings:
     @cached_property
     def features(self) -> pd.DataFrame:
         """The rows of the results."""
-        return self.proteins if self.noun == "groups" else described(self._values, self.proteins, self.study)
+        if self.noun == "groups":
+            return self.proteins
+        rows, tested = described(self._values, self.proteins, self.study), self.differential
+        if (
+            tested is not None
+            and not self.study.catalogue.entries
+            and "window" in tested
+            and "window" in rows
+        ):
+            windows = tested.drop_duplicates("feature").set_index("feature")["window"]
+            rows["window"] = arrays.text(rows["feature"].map(windows).fillna(""))
+        return rows
 
     @cached_property
     def quantities(self) -> Quantities:

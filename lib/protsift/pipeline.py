@@ -157,10 +157,10 @@ def analyse(run: Pipeline, identified: Identified) -> Analysis:
         )
     tables |= {"clusters.tsv": clusters, "peptides.tsv": list_peptides(study, groups, clusters)}
 
-    # Beside intensities nothing rests on the numbers of ions, so warnings about them would only confuse.
+    # Beside intensities nothing rests on the counts, so warnings about them would only confuse.
     are_ions = bool(run.intensities) and not study.has_spectra
     with silenced() if are_ions else nullcontext():
-        counts = Counts.of(study, clusters)
+        counts = (Counts.unchecked if run.intensities else Counts.of)(study, clusters)
         tables["counts.tsv"] = counts.table(run.mode, drop_contaminants=comparison.drop_contaminants)
     if are_ions:
         note(

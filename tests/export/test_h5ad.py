@@ -66,6 +66,24 @@ def test_the_tables_of_a_run_give_the_same_bytes_as_its_inputs(cli, ran, tmp_pat
     assert (tmp_path / "a.h5ad").read_bytes() == (tmp_path / "b.h5ad").read_bytes()
 
 
+def test_the_windows_need_no_fasta_beside_the_differences_and_a_formula_needs_no_conditions(cli, ran):
+    io.write_table(read("design.tsv").rename(columns={"condition": "drug"}), "design.tsv")
+    tables = [
+        "--abundances",
+        "results/abundances.tsv",
+        "--design-formula",
+        "~ drug + age",
+        "--output",
+        "a.h5ad",
+    ]
+    cli("export", *SITES[4:], *ran, *tables, "--differential", "results/differential.tsv")
+    with h5py.File("a.h5ad") as file:
+        assert list(file["var/window"].asstr()) == list(read("results/results.tsv")["window"])
+    cli("export", *SITES, *ran, *tables)
+    with h5py.File("a.h5ad") as file:
+        assert "p_value_age" in file["var"]
+
+
 def test_spectral_counts_stay_counts(cli):
     tables = [
         "--psms",

@@ -144,6 +144,29 @@ def test_localisation(chances, least, samples):
     assert found[["samples_a", "samples_b"]].to_numpy().tolist() == ([samples] if samples else [])
 
 
+def test_an_imported_table_keeps_the_localisation_of_each_modification(cli):
+    rows = {
+        "peptide": ["K[Acetyl]S[Phospho]TN[Deamidated]K", "K[Acetyl]GS[Phospho]TN[Deamidated]K"],
+        "proteins": "P1",
+        "run": "a",
+    }
+    rows |= {"K:42.0106": ["K(1)STNK", "K(0.5)GSTNK(0.5)"], "STY:79.9663": ["KS(0.5)T(0.5)NK", "KGS(1)TNK"]}
+    io.write_table(
+        pd.DataFrame(rows | {"N:0.9840": ["KSTN(1)K", "KGSTN(0.4)K"], "intensity": [1e6, 3e6]}), "given.tsv"
+    )
+    for name, expected in {"Acetyl": 1e6, "Phospho": 3e6, "Deamidated": 1e6}.items():
+        cli(
+            "import-psms",
+            "--psms",
+            "given.tsv",
+            "--output",
+            "psms.tsv",
+            *["--modification", "UNIMOD:7"] * (name == "Deamidated"),
+        )
+        cli("run", "--intensities", "psms.tsv", "--modification", name, "--no-report", "--output-dir", "out")
+        assert list(read("out/abundances.tsv")["a"]) == [expected]
+
+
 def labelled(forms, **columns):
     peptides = [read_peptides(strings([form])).peptide[0].as_py() for form in forms]
     table = tidy_psms(

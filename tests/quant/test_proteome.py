@@ -143,9 +143,24 @@ def test_a_bound_shows_a_difference_only_on_its_closed_side(tables):
     falling = [1] * 4 + [2**-12] * 4
     sites = [("BOTH", ABSENT), ("SITE", ABSENT), ("FAR", ABSENT), ("PROTEIN", falling)]
     found = changes(*tables(sites, [("BOTH", ABSENT), ("SITE", FLAT), ("FAR", falling), ("PROTEIN", ABSENT)]))
-    assert found["p_value"][["BOTH", "FAR", "PROTEIN"]].tolist() == [1, 1, 1]
+    assert found.loc[["BOTH", "FAR", "PROTEIN"], ["log2_fold_change", "p_value"]].isna().all(axis=None)
     assert found["p_value"]["SITE"] < 0.05
-    assert (found["ci_low"]["SITE"], found["ci_high"]["BOTH"]) == (-np.inf, np.inf)
+    assert found["ci_low"]["SITE"] == -np.inf
+
+
+def test_a_protein_with_one_stray_value_counts_as_not_measured(tables):
+    sites, proteome = tables([("STRAY", RISING)], [("STRAY", [0] * 7 + [2**-6])])
+    stray = proteome.index[proteome["proteins"] == "STRAY"]
+    found = changes(sites, proteome.drop(stray[1:]).reset_index(drop=True)).loc["STRAY"]
+    assert (found["call"], found["protein_adjusted"]) == ("up", False)
+
+
+@pytest.mark.parametrize("lacking", [0, 1])
+def test_a_sample_that_one_of_two_files_lacks_is_named(tables, caplog, lacking):
+    both = tables(SITES, PROTEINS)
+    both[lacking] = both[lacking][both[lacking]["run"] != "s7"]
+    changes(*both)
+    assert "--proteome: " * lacking + "These samples have no intensities" in caplog.text
 
 
 def test_a_slope_and_the_test_for_any_difference_are_beyond_the_protein_too(tables):
@@ -168,6 +183,9 @@ def test_a_condition_that_the_proteome_lacks_is_marked(tables, caplog):
     marks = found.set_index(["condition_a", "condition_b"])["protein_adjusted"]
     assert marks.to_dict() == {("a", "b"): True, ("a", "c"): False, ("b", "c"): False}
     assert "The proteome lacks a side" in caplog.text
+    among = changes(sites, proteome[~proteome["run"].isin(["s6", "s7"])], design, "any-difference")
+    assert among["p_adjusted"]["FOLLOWS"] > 0.05 > among["p_adjusted"]["ALONE"]
+    assert list(among.index[~among["protein_adjusted"]]) == ["ALONE"]
 
 
 def test_a_proteome_of_other_proteins_is_an_error(tables):

@@ -53,7 +53,11 @@ def test_a_proteins_sites_stand_along_its_sequence(page):
 
 def test_a_site_can_be_searched_and_the_table_is_saved_with_its_columns(page):
     results = read("out/results.tsv")
-    assert "reported" in answer(page, results["feature"][0].lower()).inner_text()
+    for name in (
+        f"{results['gene'][0]} {results['feature'][0].partition('_')[2]}",
+        results["feature"][0].lower(),
+    ):
+        assert "not found" not in answer(page, name).inner_text()
     table = pd.read_csv(io.StringIO(saved(page, page.get_by_text("Save this table"))[1]), sep="\t")
     expected = results[results["group"].str.contains(results["group"][0])].reset_index(drop=True)
     pd.testing.assert_frame_equal(table, expected, check_dtype=False, rtol=1e-3)

@@ -81,7 +81,8 @@ def importOf(row, sheet) {
     // The id does not depend on the row's place, so a sheet can grow without a finished import being redone.
     def mark = [row.psms, row.decoy_psms ?: '', row.engine ?: ''].join('\n').md5().take(8)
     def id = paths[0].name.replaceAll(/[^A-Za-z0-9]+/, '_') + '_' + mark
-    def args = [flags(['decoy_tag', 'contaminant_tag', 'score']), repeated('--engine', row.engine ?: null)]
+    def args = [flags(['decoy_tag', 'contaminant_tag', 'score', 'modification'])]
+    args += [repeated('--engine', row.engine ?: null)]
     return [[id: id, args: (args + [params.import_args ?: '']).join(' ')]] + paths
 }
 

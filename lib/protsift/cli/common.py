@@ -188,7 +188,7 @@ class Reading(ToolOptions):
         """The second argument of `io.read_psms`."""
         from protsift.io import Settings
 
-        modification = self.modification if isinstance(self, Featuring) else None
+        modification = vars(self).get("modification")  # if the tool has that option
         return Settings(
             self.tags(), self.score, self.score_direction, chimeric=self.chimeric, modification=modification
         )

@@ -84,6 +84,7 @@ def write_h5ad(findings: Findings, stream: IO[bytes]) -> None:
     stream.write(content.getbuffer())
     complete = int(features["highly_variable"].sum())
     message = f"Wrote {values.shape[0]:,} samples by {values.shape[1]:,} features ({meaning})."
+    message += " It has no changes: for those, give --differential." * (not findings.contrasts)
     note("export", f"{message} A PCA can take the {complete:,} that are complete.", complete=complete)
 
 

@@ -11,7 +11,8 @@ from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.messages import require_choice
 from protsift.core.names import run_name
 
-LOCALISATION, PEPTIDE_START = "localisation_probability", "peptide_start"
+LOCALISATION = "localisation_probability"  # of all sites of a row. With a suffix, of one modification's
+PEPTIDE_START = "peptide_start"
 # In the order of the table. A whole number or a flag that may be unknown has a nullable type.
 COLUMNS = {
     "run": "text",
@@ -59,7 +60,9 @@ PEPTIDE_KEYS = ("sequence", "modified", "ion")
 
 
 def kind_of(column: str) -> str:
-    return COLUMNS.get(column, "number" if column.startswith((FEATURE, CHANNEL)) else "text")
+    return COLUMNS.get(
+        column, "number" if column.startswith((FEATURE, CHANNEL, f"{LOCALISATION}_")) else "text"
+    )
 
 
 def ordered(names: Collection[Any]) -> list[str]:

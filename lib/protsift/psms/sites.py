@@ -16,6 +16,7 @@ from protsift import arrays
 from protsift.arrays import Bools, Ints, Strings
 from protsift.psms import modifications as mods
 from protsift.psms import notation
+from protsift.psms.columns import LOCALISATION
 
 TERMINUS = 0  # as a position, either of the two
 _ISOTOPES = [known.mass for known in mods.KNOWN if known.names[0].startswith(("label", "dimethyl"))]
@@ -80,6 +81,18 @@ class Modification(NamedTuple):
     def label(self) -> str:
         """As a peptidoform has it."""
         return self.shift if isinstance(self.shift, str) else f"{self.shift:+.4f}"
+
+    @property
+    def on_any_residue(self) -> "Modification":
+        """As it is without the residues that the user gave. A program localises all its sites together."""
+        return next(
+            (one for one in ENRICHED if one.shift == self.shift), self._replace(name=self.label, residues="")
+        )
+
+    @property
+    def column(self) -> str:
+        """That of the PSM table which has the probability of its least sure site."""
+        return f"{LOCALISATION}_{self.on_any_residue.name}"
 
     def among(self, marks: Marks) -> Bools:
         """Which of the marks of peptidoforms are sites of it, with or without a known place."""

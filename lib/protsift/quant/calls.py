@@ -104,6 +104,7 @@ class TestedAmongAll(NamedTuple):
     levels: Floats  # by condition, on a log scale. NaN where it has none
     log_p: Floats  # NaN where it is not tested
     is_supported: Bools
+    further: Mapping[str, Any] = {}  # columns of the table
 
 
 def call(is_significant: Bools, direction: Floats, is_supported: Bools, only_in: Ints | int = 0) -> Ints:

@@ -155,6 +155,7 @@ class Differences:
             p_adjusted=p_adjusted,
             shared_driven=(p_adjusted <= alpha) & ~found.is_supported,
             effect=effect.term,
+            **found.further,
         )
         if len(names) > 2 and not np.isnan(found.log_p).all():
             differing = int(((p_adjusted <= alpha) & found.is_supported).sum())
@@ -165,7 +166,7 @@ class Differences:
             facts = {"any_difference": differing} if effect.term == CONDITION else {}
             note("differentiate", message, **facts)
         order = np.lexsort((arrays.encode(table[self._name])[0], found.log_p.round(9)))
-        return table[[*self._first, *_AMONG_ALL, *self._last]].take(order)
+        return table[[*self._first, *_AMONG_ALL, *found.further, *self._last]].take(order)
 
     @cached_property
     def _results(self) -> list[_Result]:
@@ -226,7 +227,8 @@ class Differences:
 
 def default_differences(quantities: Counts | Abundances, comparison: Comparison) -> pd.DataFrame | None:
     """For a step that was given no table of differences. None unless there are conditions to compare."""
-    if len(named_conditions(quantities.samples.conditions)) in (0, 1, len(quantities.samples)):
+    conditions = len(named_conditions(quantities.samples.conditions))
+    if conditions in (0, 1, len(quantities.samples)) and not comparison.design_formula:
         return None
     note(
         "differentiate", "The conditions are compared by the defaults. For other tests, give --differential."

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from scipy import sparse
 
 from protsift import arrays
-from protsift.arrays import Bools, Ints, Strings
+from protsift.arrays import Bools, Floats, Ints, Strings
 from protsift.core.messages import InputError, listing, note, warn
 from protsift.database.entries import Catalogue
 from protsift.psms import columns, sites
@@ -88,7 +88,7 @@ def find_features(
     of_psms = keys if table is study.psms else _Keys.of(study.psms, modification, wanted.min_localisation)
     own = _counted(study, counts, names.take(first), group[first], features_of(of_psms))
     holders = arrays.incidence(feature, peptide, (len(first), len(evidence.peptides))) @ evidence.matrix.T
-    _describe(own, modification, _has_localisation(table))
+    _describe(own, table, modification)
     return FeatureRows(
         counts=own,
         of_row=np.where(is_used, features_of(keys), -1),
@@ -187,7 +187,7 @@ class _Keys(NamedTuple):
             row, position = marks.row[is_site], marks.position[is_site]
             is_unplaced = (np.bincount(row, position == ANYWHERE, len(forms)) > 0)[form]
             has_key = (np.bincount(row, minlength=len(forms)) > 0)[form] & ~is_unplaced
-            is_unsure = has_key & ~_is_localised(table, form, least)
+            is_unsure = has_key & ~_is_localised(table, form, modification, least)
             offsets, text = arrays.laid_out(pc.replace_substring_regex(forms, r"\[[^\]]*\]|[?-]", ""))
             letters = np.frombuffer(text, np.uint8).copy()
             letters[(offsets[row] + position - 1)[position > 0]] |= ord("a") - ord("A")
@@ -199,24 +199,23 @@ class _Keys(NamedTuple):
         return cls(np.where(has_key & ~is_unsure, key[form], -1), texts, spelled, is_unplaced, is_unsure)
 
 
-def _has_localisation(table: pd.DataFrame) -> bool:
-    """DIA-NN writes 0 in every row where it was not asked for one."""
-    return bool((columns.numbers(table, LOCALISATION) > 0).any())
+def _localisation(table: pd.DataFrame, modification: Modification) -> Floats | None:
+    """Per row. None if the table gives none, as where DIA-NN was not asked and has written 0 in every row."""
+    own = columns.numbers(table, modification.column)
+    own = np.where(np.isnan(own), columns.numbers(table, LOCALISATION), own)
+    return own if (own > 0).any() or modification.column in table else None
 
 
-def _is_localised(table: pd.DataFrame, form: Ints, least: float) -> Bools:
+def _is_localised(table: pd.DataFrame, form: Ints, modification: Modification, least: float) -> Bools:
     """Per row. An ion without any probability counts.
 
     An ion counts in all runs once one of them has localised it. A weak spectrum is harder to localise and a
     match between runs has none, so their values would seem to be missing. A spectrum with reporter ions has
     all samples, so it is judged alone.
     """
-    if not _has_localisation(table):
+    if (own := _localisation(table, modification)) is None:
         return np.ones(len(table), dtype=bool)
-    own, ion = (
-        columns.numbers(table, LOCALISATION),
-        arrays.group_ids(form, columns.integers(table, "charge", 0)),
-    )
+    ion = arrays.group_ids(form, columns.integers(table, "charge", 0))
     best = arrays.group_max(ion, own)[ion]
     if len(columns.intensity_columns(table)) > 1 and not columns.has_a_row_per_label(table):
         best = np.where(np.isnan(own), best, own)
@@ -265,12 +264,13 @@ def _counted(study: Study, counts: Counts, names: Strings, peptide_group: Ints, 
     return Counts.of_whole_rows(site_names.described(about, groups, study), study.samples, values)
 
 
-def _describe(counts: Counts, modification: Modification | None, has_localisation: bool) -> None:
+def _describe(counts: Counts, table: pd.DataFrame, modification: Modification | None) -> None:
     rows, shared = len(counts.groups), int((counts.occurrence > 1).sum())
     what = f"{modification.name} sites" if modification else "peptides, each modified form apart"
     message = f"The rows are {rows:,} {what}; {shared:,} are shared by several groups."
     facts = {"rows": counts.noun, "features": rows, "shared": shared}
     if modification:
+        has_localisation = _localisation(table, modification) is not None
         message += " The input gives no localisation, so each site is as the search placed it." * (
             not has_localisation
         )

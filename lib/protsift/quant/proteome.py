@@ -30,6 +30,7 @@ from protsift.stats import Estimate
 from protsift.study import Study
 
 PROTEOME = "proteome"
+IS_ADJUSTED = "protein_adjusted"  # a column
 
 
 class Proteome(NamedTuple):
@@ -52,6 +53,10 @@ class Proteome(NamedTuple):
             table = accepted_rows(self.table, self.fdr, self.tags)
             if modification:
                 table = table[~carries(table, modification)].reset_index(drop=True)
+            if table.empty:
+                raise InputError(
+                    "it has no accepted peptide without the modification. Give the proteome's file."
+                )
             study = Study(table, self.design, tags=self.tags)
             groups = parsimony.infer(study).groups
         return Abundances(study, table, groups, comparison.scaling, Features("protein"))
@@ -65,13 +70,16 @@ def with_proteome(
     fdr: float,
     tags: Tags,
 ) -> tuple[pd.DataFrame, Proteome | None]:
-    """The design of the `enriched` table, and the proteome with its own. Each lacks the other's runs.
+    """The design of the `enriched` table, and the proteome with its own. Each lacks the other's runs,
+    unless they have the same names.
 
     A factor's first level is its reference, so the proteome's rows are put in the order of the others.
     """
     if proteome is None:
         return design, None
     in_enriched, in_proteome = (rows_in_use(design, table) for table in (enriched, proteome))
+    if (in_enriched & in_proteome).any() or not in_proteome.any():
+        return design, Proteome(proteome, design, fdr, tags)
     own, other = design[in_enriched | ~in_proteome], design[in_proteome | ~in_enriched]
     terms = formula.parse(comparison.design_formula).names if comparison.design_formula else []
     factors = list(
@@ -85,7 +93,7 @@ def with_proteome(
 class BeyondProteins(IntensityModel):
     """The model of sites or peptides whose proteins' changes are taken off."""
 
-    GROUP_COLUMNS = (*IntensityModel.GROUP_COLUMNS, "protein_adjusted", PROTEIN_CHANGE)
+    GROUP_COLUMNS = (*IntensityModel.GROUP_COLUMNS, IS_ADJUSTED, PROTEIN_CHANGE)
 
     def __init__(self, abundances: Abundances, proteome: Proteome, comparison: Comparison) -> None:
         if (features := abundances.features) is None:
@@ -99,7 +107,7 @@ class BeyondProteins(IntensityModel):
             self._proteins = IntensityModel(proteins, comparison)
             self._of_proteins = Contrasts(proteins.samples, comparison, self._proteins.has_values)
         self._holders = _holders(features, proteins, proteome.tags)
-        found, count = int(np.count_nonzero(arrays.row_sizes(self._holders))), self._holders.shape[0]
+        found, count = int(np.count_nonzero(arrays.row_sizes(self._holders)[self._groups])), len(self._groups)
         noun = abundances.counts.noun
         if count and not found:
             ours, theirs = (listing(own.counts.groups["group"].unique(), 2) for own in (abundances, proteins))
@@ -127,36 +135,40 @@ class BeyondProteins(IntensityModel):
         return [_beyond(site, protein, self._holders, times) for site in sites for protein in proteins]
 
     def test_among_all(self, contrast: Contrast, contrasts: Contrasts) -> list[TestedAmongAll]:
-        """The least p-value among the term's contrasts, times their number (Bonferroni)."""
-        compared = contrast.effect.compared
+        """The least p-value among the term's contrasts, times their number (Bonferroni).
+
+        A site that is adjusted in some contrasts is tested only in those.
+        """
+        compared, rows = contrast.effect.compared, self._tested
         effects = [effect for effect in contrasts.effects if effect.term == contrast.effect.term]
         pairs = list(filter(None, map(contrasts.of, effects)))
-        least, levels = (
-            np.full(len(self._tested), np.nan),
-            np.full((len(self._tested), len(compared)), np.nan),
-        )
-        for pair in pairs:
-            found = [one.estimate for one in self.changes(pair, contrasts)]
-            least = np.fmin(least, np.max([one.log_p() for one in found], axis=0)[self._tested])
-            a, b = pair.effect.compared
+        found = [self.changes(pair, contrasts) for pair in pairs]
+        marks = np.reshape([own[0].further[IS_ADJUSTED][rows] for own in found], (len(pairs), len(rows)))
+        is_adjusted = marks.any(axis=0)
+        least, levels = np.full(len(rows), np.nan), np.full((len(rows), len(compared)), np.nan)
+        for pair, changes, counts in zip(pairs, found, marks == is_adjusted, strict=True):
+            log_p = np.max([one.estimate.log_p()[rows] for one in changes], axis=0)
+            least, (a, b) = np.fmin(least, np.where(counts, log_p, np.nan)), pair.effect.compared
             if a == pairs[0].effect.compared[0] and {a, b} <= set(compared):
-                levels[:, compared.index(a)], levels[:, compared.index(b)] = 0, found[0].change[self._tested]
-        log_p = np.minimum(least + np.log(max(len(pairs), 1)), 0)
-        return [TestedAmongAll(self._psms_of(contrast), levels, log_p, self._has_own_ions)]
+                levels[:, compared.index(a)] = 0
+                levels[counts, compared.index(b)] = changes[0].estimate.change[rows][counts]
+        log_p, psms = np.minimum(least + np.log(max(len(pairs), 1)), 0), self._psms_of(contrast)
+        return [TestedAmongAll(psms, levels, log_p, self._has_own_ions, {IS_ADJUSTED: is_adjusted})]
 
 
 def _beyond(sites: Change, proteins: Change, holders: Matrix, times: float) -> Change:
-    """`holders` is site by protein. A site stays as it is where none of its proteins has a test.
+    """`holders` is site by protein. A site stays as it is where nothing is known of its proteins' changes.
 
     A peptide that several proteins have may follow any mix of them. So the nearest of their changes is taken
     off, and nothing is left of a change that lies between theirs. A bound shows a difference only on its
-    closed side.
+    closed side. On the other there is no change and no test.
     """
     own, theirs, rows = sites.estimate, proteins.estimate, len(sites.estimate.change)
     site, protein = holders.nonzero()
     counts = ~np.isnan(theirs.change[protein]) & (
         ~np.isnan(theirs.variance[protein]) | np.isnan(own.variance[site])
     )
+    counts &= ~(proteins.may_be_lower & proteins.may_be_higher)[protein]
     site, protein = site[counts], protein[counts]
     changes = times * theirs.change[protein]
     least, most = -arrays.group_max(site, -changes, rows), arrays.group_max(site, changes, rows)
@@ -170,11 +182,11 @@ def _beyond(sites: Change, proteins: Change, holders: Matrix, times: float) -> C
     variance[site[nearest_last]] = times**2 * theirs.variance[protein[nearest_last]]
     degrees[site[nearest_last]] = theirs.degrees[protein[nearest_last]]
     total = own.variance + variance
-    total[np.where(own.change > change, lower, higher) & ~np.isnan(total)] = np.inf
+    is_open = np.where(own.change > change, lower, higher)
     with np.errstate(all="ignore"):
         degrees = total**2 / (own.variance**2 / own.degrees + variance**2 / degrees)  # Satterthwaite
-    both = Estimate(own.change - change, total, np.where(np.isinf(total), np.inf, degrees))
-    marks = {"protein_adjusted": is_adjusted, PROTEIN_CHANGE: np.where(is_adjusted, change, np.nan)}
+    both = Estimate(*np.where(is_open, np.nan, [own.change - change, total, degrees]))
+    marks = {IS_ADJUSTED: is_adjusted, PROTEIN_CHANGE: np.where(is_adjusted, change, np.nan)}
     return Change(both.where(is_adjusted, own), lower, higher, sites.interference, marks)
 
 

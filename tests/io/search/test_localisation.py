@@ -20,11 +20,8 @@ def read(tmp_path):
 
 
 def sites(table):
-    known = (
-        table["localisation_probability"]
-        .astype(object)
-        .where(table["localisation_probability"].notna(), None)
-    )
+    (known,) = table.filter(like="localisation_probability").T.to_numpy()
+    known = [None if np.isnan(chance) else chance for chance in known]
     return list(zip(table["peptidoform"], known, strict=True))
 
 
@@ -56,7 +53,20 @@ def test_another_modification_is_read_on_request(read):
 
 def test_a_study_without_enriched_modifications_gets_no_further_column(read):
     table = read({name: own if isinstance(own, str) else own[3:] for name, own in EVIDENCE.items()})
-    assert not {"localisation_probability", "peptide_start"} & set(table.columns)
+    assert table.filter(regex="localisation|peptide_start").columns.empty
+
+
+def test_each_modification_has_its_own_probability_and_a_terminus_is_no_residue(read):
+    columns = {"peptide": ["K[Acetyl]S[Phospho]TK"], "proteins": "P1", "run": "a", "intensity": 1e6}
+    table = read(columns | {"nK:42.0106": "n(0.1)K(0.6)STK(0.3)", "STY:79.9663": "KS(0.9)T(0.1)K"})
+    chances = table.filter(like="localisation").iloc[0].to_dict()
+    assert chances == {"localisation_probability_Acetyl": 0.6, "localisation_probability_Phospho": 0.9}
+
+
+def test_sites_on_some_residues_are_localised_with_the_others(read):
+    columns = {"peptide": ["AS[Phospho]Y[Phospho]TK"], "proteins": "P1", "run": "a", "intensity": 1e6}
+    table = read(columns | {"STY:79.9663": "AS(1)Y(0.8)T(0.2)K"}, modification="Phospho (Y)")
+    assert sites(table) == [(f"AS{P}Y{P}TK", 0.8)]
 
 
 def test_fragpipes_psms(read):

@@ -343,7 +343,7 @@ def require_ranges(batch: Batch, columns: Mapping[str, Any]) -> None:
     """A count of spectra is 0 or more, and a q-value or a probability lies between 0 and 1."""
     if "spectra" in columns and (is_negative := columns["spectra"].fill_null(0).to_numpy() < 0).any():
         raise batch.error(int(is_negative.argmax()), "the number of spectra is below 0. It must be 0 or more")
-    for name in (*CHANCES, LOCALISATION):
+    for name in (*CHANCES, *(name for name in columns if f"{name}_".startswith(f"{LOCALISATION}_"))):
         if name in columns and (outside := (columns[name] < 0) | (columns[name] > 1)).any():
             row = int(outside.argmax())
             problem = f"the {name} is {columns[name][row]:g}, which is not between 0 and 1"

@@ -1,8 +1,8 @@
 """What a file says about the sites of a modification: how sure they are, and where in the protein.
 
-A format hands its probabilities over in one notation, `PEPS[Phospho=0.9]T[Phospho=0.1]IDE`. A peptide's
-`localisation_probability` is that of its least sure site. ptmRS and Spectronaut leave the search engine's
-sites in the peptide, also where they find others more likely. The modification is then moved to those.
+A format hands its probabilities over in one notation, `PEPS[Phospho=0.9]T[Phospho=0.1]IDE`. Each
+modification gets a column with the probability of a peptide's least sure site. Some programs leave the search
+engine's sites in the peptide, also where they find others more likely. The modification is then moved there.
 
 Only the peptides with a modification that is wanted get these columns, so other studies have none.
 """
@@ -22,7 +22,7 @@ from protsift.io.search import convert
 from protsift.psms import modifications as mods
 from protsift.psms import notation
 from protsift.psms.columns import LOCALISATION, PEPTIDE_START
-from protsift.psms.sites import Marks, Modification
+from protsift.psms.sites import Marks, Modification, wanted
 
 # Each is a column of cells in our notation. A name that is empty stands for any modification.
 Probabilities = Callable[[Batch], Iterable[Strings]]
@@ -36,28 +36,30 @@ _NUMBER = r"(\d+(?:[.,]\d+)?(?:[eE]-\d+)?)"
 
 
 class Carriers:
-    """The rows of a batch whose peptides carry any of some `modifications`."""
+    """The rows of a batch whose peptides carry this `modification`, or else any enriched one."""
 
-    def __init__(self, peptidoforms: Strings, modifications: Sequence[Modification]) -> None:
+    def __init__(self, peptidoforms: Strings, modification: str | None) -> None:
         self._peptidoforms = peptidoforms
         self._marks = marks = Marks.of(peptidoforms)
-        sites = {one: one.among(marks) for one in modifications}
+        sites = {one: one.among(marks) for one in (own.on_any_residue for own in wanted(modification))}
         self._sites = {one: is_site for one, is_site in sites.items() if is_site.any()}
         self.rows = np.unique(marks.row[np.any(list(sites.values()), axis=0)])
 
     def localised(self, batch: Batch, probabilities: Probabilities | None, overall: Any) -> dict[str, Any]:
-        """`overall` is the program's own figure for each row, or None. It serves where a row has no other."""
-        found, forms = np.full(len(batch), np.nan), self._peptidoforms
-        if probabilities and len(self.rows):
-            given = [Marks.of(cells) for cells in probabilities(batch.take(self.rows))]
-            for modification, is_site in self._sites.items() if given else ():
-                row, position, chance = _candidates(given, modification)
-                stated = self._marks.row[is_site], self._marks.position[is_site]
-                least, forms = _placed(forms, modification, *stated, self.rows[row], position, chance)
-                found = np.fmin(found, least)
+        """`overall` is the program's own figure for all sites of each row, or None."""
+        found, forms = {}, self._peptidoforms
         if overall is not None:
-            found[self.rows] = np.where(np.isnan(found), overall, found)[self.rows]
-        return {"peptidoform": forms, LOCALISATION: found.round(6)} if (~np.isnan(found)).any() else {}
+            found[LOCALISATION] = np.where(np.isin(np.arange(len(batch)), self.rows), overall, np.nan)
+        cells = probabilities(batch.take(self.rows)) if probabilities and len(self.rows) else ()
+        given = list(map(Marks.of, cells))
+        for modification, is_site in self._sites.items() if given else ():
+            row, position, chance = _candidates(given, modification)
+            stated = self._marks.row[is_site], self._marks.position[is_site]
+            found[modification.column], forms = _placed(
+                forms, modification, *stated, self.rows[row], position, chance
+            )
+        known = {name: own.round(6) for name, own in found.items() if not np.isnan(own).all()}
+        return known | {"peptidoform": forms} if known else {}
 
     def placed(self, batch: Batch, starts: Starts | None) -> dict[str, Strings]:
         """Where their peptides start in the proteins."""
@@ -123,11 +125,13 @@ def _placed(
 
 
 def in_columns(batch: Batch) -> Iterator[Strings]:
-    """A column per modification, with cells such as `PEPS(0.9)T(0.1)IDE`."""
+    """A column per modification, with cells such as `PEPS(0.9)T(0.1)IDE`. An n in front is the terminus."""
     for column in batch.header.names:
         if named := _COLUMN.fullmatch(column):
             label = re.sub(r"[\\\[\]]", "", named[1] or named[2])
-            yield pc.replace_substring_regex(batch.text(column), rf"\({_NUMBER}\)", rf"[{label}=\1]")
+            yield pc.replace_substring_regex(
+                pc.utf8_ltrim(batch.text(column), "n"), rf"\({_NUMBER}\)", rf"[{label}=\1]"
+            )
 
 
 def of_one_protein(proteins: Callable[[Batch], Strings], *names: str) -> Starts:

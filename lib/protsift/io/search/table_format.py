@@ -36,7 +36,6 @@ from protsift.io.search.localisation import Carriers, Probabilities, Starts
 from protsift.io.search.sample_columns import Sample, designed_samples, unfolded, usual_samples
 from protsift.io.search.unknown_column import UnknownColumn
 from protsift.io.source import Source
-from protsift.psms import sites
 from protsift.psms.columns import CHANCES, CHANNEL
 from protsift.psms.modifications import PROTON
 from protsift.psms.notation import tryptic_termini, with_implied
@@ -207,7 +206,7 @@ class TableFormat:
 
     def _carriers(self, ions: dict[str, Any], settings: Settings) -> Carriers | None:
         knows_sites = self.site_probabilities or self.localisation_probability or self.peptide_start
-        return Carriers(ions["peptidoform"], sites.wanted(settings.modification)) if knows_sites else None
+        return Carriers(ions["peptidoform"], settings.modification) if knows_sites else None
 
     def _measured(
         self, ions: dict[str, Any], carriers: Carriers | None, batch: Batch, label: str = ""

@@ -28,7 +28,7 @@ const index = lazily(() => {
   };
   entries.name.forEach((_, entry) => namesOf(entry).forEach((name) => add(name, entry)));
   column.group.forEach((name, row) => accessionByName.has(name) || rows.members[row].forEach((entry) => add(name, entry)));
-  features.sites?.forEach((_, id) => result.feature[id].split(";").forEach((name) => features.rows[id].forEach((row) => add(name, accessionByName.get(column.group[row]) ?? rows.members[row][0]))));
+  features.sites?.forEach((_, id) => [...result.feature[id].split(";"), features.label[id], features.label[id].replace(" ", "_")].forEach((name) => features.rows[id].forEach((row) => add(name, accessionByName.get(column.group[row]) ?? rows.members[row][0]))));
   return found;
 });
 const entryTexts = lazily(() => entries.name.map((name, entry) => `${name} ${accessions.alias[entry] ?? ""} ${entries.gene[entry]} ${entries.description[entry] ?? ""}`.toLowerCase()));

@@ -46,7 +46,6 @@ from protsift.io.source import Source
 from protsift.psms import notation
 from protsift.psms.columns import CHANNEL, COLUMNS, FEATURE, LOCALISATION, PEPTIDE_START, kind_of
 from protsift.psms.scores import CONFIDENCES, PREFERRED, known_direction
-from protsift.psms.sites import wanted
 
 _ROLES = (*COLUMNS, "rank", "samples")  # what --columns can name
 _NONE = "none"  # there, the table has no such column
@@ -374,7 +373,7 @@ class _Table:
         if marks := self._column("is_decoy"):
             said = batch.flags(marks.name) if marks.decoys is None else marks.decoys  # which names a bad cell
             columns["is_decoy"] = said if marks.is_called("isdecoy") else convert.true_or_null(said)
-        carriers = Carriers(columns["peptidoform"], wanted(self.settings.modification))
+        carriers = Carriers(columns["peptidoform"], self.settings.modification)
         columns |= carriers.localised(batch, in_columns, None)
         if PEPTIDE_START not in names and "proteins" in names:
             columns |= carriers.placed(batch, of_one_protein(self._only_protein, *_STARTS))
