@@ -13,7 +13,9 @@ from devtools.simulate import Plan, make_study
 from devtools.simulate.counts import CountPlan, simulate_counts
 from devtools.simulate.files import write_study
 from devtools.simulate.intensities import IntensityPlan, measured, simulate_intensities
+from devtools.simulate.sites import SitePlan, simulate_sites
 from protsift import io
+from protsift.io.fasta import fasta_bytes
 
 XML_BYTES = 70_000_000
 # Percent of residues in Swiss-Prot, rounded.
@@ -156,6 +158,31 @@ def cohort(folder: Path, proteins: int, samples: int) -> Path:
                 )
 
     return cached(folder / f"cohort-{proteins}-{samples}", make)
+
+
+def phosphoproteome(folder: Path, proteins: int) -> Path:
+    """A long report in Spectronaut's form, of 24 samples with 3.5 sites a protein, and their proteome."""
+
+    def make(path: Path) -> None:
+        made = simulate_sites(1, SitePlan(proteins, replicates=12, changed=0.2, missing=0.25))
+        long = made.enriched.melt(["peptide", "charge", "proteins"], var_name="run").dropna()
+        form = "_" + long["peptide"].str.replace("Phospho", "Phospho (STY)") + "_"
+        percent = pd.Series(100 * np.random.default_rng(1).beta(8, 0.5, len(long)), long.index).round(1)
+        halves = form.str.partition("(STY)")
+        report = {
+            "R.FileName": long["run"],
+            "PG.ProteinGroups": long["proteins"],
+            "EG.ModifiedSequence": form,
+            "EG.PTMLocalizationProbabilities": halves[0] + "(STY): " + percent.astype(str) + "%" + halves[2],
+            "FG.Charge": long["charge"],
+            "FG.Quantity": long["value"],
+        }
+        io.write_table(pd.DataFrame(report), path / "report.tsv")
+        io.write_table(made.proteome, path / "proteome.tsv")
+        io.write_table(made.design, path / "design.tsv")
+        (path / "proteins.fasta").write_bytes(b"".join(fasta_bytes(made.entries)))
+
+    return cached(folder / f"phosphoproteome-{proteins}", make)
 
 
 def component(folder: Path, proteins: int) -> Path:

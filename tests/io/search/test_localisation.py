@@ -147,6 +147,13 @@ def test_spectronaut(read, places):
     assert set(table["peptide_start"]) == {"P1:76;P2:74;P2:120"}
 
 
+@pytest.mark.parametrize(("saved", "start"), [("1893.0", "P1:1893"), ("1,893", ""), ("1 893", "")])
+def test_a_start_that_a_spreadsheet_saved_is_not_taken_for_two(read, saved, start):
+    runs = {"R.FileName": list("ab"), "FG.Quantity": intensities(2), "PEP.PeptidePosition": ["1893", saved]}
+    table = read(runs | PRECURSOR | {"PG.ProteinGroups": "P1"})
+    assert list(table["peptide_start"]) == ["P1:1893", start]
+
+
 def test_spectronaut_pivoted(read):
     columns = dict(PRECURSOR)
     for number, (cell, value) in enumerate(zip((SURE, MOVED, UNSURE), intensities(3), strict=True)):

@@ -91,12 +91,12 @@ def _starts(batch: Batch, forms: Strings) -> Strings:
     """Per protein of the group, either `76;74,120` or `(S78,M80);(S76,M78)(S122,M124)`."""
     proteins = batch.text_or_empty("PG.ProteinGroups", "PG.ProteinAccessions")
 
-    def listed(column: str, pattern: str) -> Strings:
-        return localisation.per_protein(proteins, batch.text_or_empty(column), pattern)
-
     if batch.has("PEP.PeptidePosition"):
-        return listed("PEP.PeptidePosition", r"\d+")
-    return localisation.starts_by_sites(forms, listed("EG.ProteinPTMLocations", r"[^()]+"))
+        # `1,893` may be two places, or one that a spreadsheet has formatted. So it counts as unknown.
+        cells = pc.replace_substring_regex(batch.text("PEP.PeptidePosition"), r"^[123]?\d[^\d;]\d{3}$", "")
+        return localisation.per_protein(proteins, cells, r"[1-9]\d*")
+    places = localisation.per_protein(proteins, batch.text_or_empty("EG.ProteinPTMLocations"), r"[^()]+")
+    return localisation.starts_by_sites(forms, places)
 
 
 def _is_spectronauts(cells: set[str]) -> bool:
