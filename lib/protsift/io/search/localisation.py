@@ -9,6 +9,7 @@ Only the peptides with a modification that is wanted get these columns, so other
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -154,23 +155,26 @@ def starts_by_sites(forms: Strings, cells: Strings) -> Strings:
     Programs differ in which modifications they list. So a start counts if it is the only one that puts a
     modified residue at every place.
     """
+    if not arrays.sizes(cells).any():
+        return cells
+    return arrays.apply_distinct(arrays.concatenate(forms, cells, between="\t"), _starts_by_sites)
 
-    def starts(pair: str) -> str:
-        form, _, cell = pair.partition("\t")
-        peptide, found = notation.parse(form, {})
-        modified = {min(max(at, 1), len(peptide)) for at, _ in found if at != mods.ANYWHERE}
-        listed = []
-        for protein, _, text in (part.rpartition(":") for part in cell.split(";")):
-            places = [(letter, int(place)) for letter, place in re.findall(r"([A-Z]?)(\d{1,7})", text)]
-            fitting = [
-                before
-                for before in (places[0][1] - at for at in modified if places)
-                if all(at - before in modified and one in peptide[at - before - 1] for one, at in places)
-            ]
-            listed += [f"{protein}:{fitting[0] + 1}"] if len(fitting) == 1 and fitting[0] >= 0 else []
-        return ";".join(listed)
 
-    return arrays.apply_distinct(arrays.concatenate(forms, cells, between="\t"), starts)
+@lru_cache(maxsize=200_000)  # every run of a study has the same ones
+def _starts_by_sites(pair: str) -> str:
+    form, _, cell = pair.partition("\t")
+    peptide, found = notation.parse(form, {})
+    modified = {min(max(at, 1), len(peptide)) for at, _ in found if at != mods.ANYWHERE}
+    listed = []
+    for protein, _, text in (part.rpartition(":") for part in cell.split(";")):
+        places = [(letter, int(place)) for letter, place in re.findall(r"([A-Z]?)(\d{1,7})", text)]
+        fitting = [
+            before
+            for before in (places[0][1] - at for at in modified if places)
+            if all(at - before in modified and one in peptide[at - before - 1] for one, at in places)
+        ]
+        listed += [f"{protein}:{fitting[0] + 1}"] if len(fitting) == 1 and fitting[0] >= 0 else []
+    return ";".join(listed)
 
 
 def per_protein(proteins: Strings, cells: Strings, pattern: str) -> Strings:
