@@ -52,6 +52,11 @@ def test_rows_without_accessions_are_refused(save, text):
         read_counts(save(text), ["a", "b"])
 
 
+def test_a_note_called_feature_does_not_make_the_rows_sites(differentiate):
+    differentiate("group | feature | a | b", "P1 | kinase | 1 | 20", "P2 | kinase | 30 | 4")
+    assert counted() == {"P1": (1, 20), "P2": (30, 4)}
+
+
 def test_annotations_are_left_out_and_named(differentiate):
     said = differentiate(
         "Accession | gene | Length | Mol. weight [kDa] | a | b | Total",

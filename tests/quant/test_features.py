@@ -377,3 +377,13 @@ def test_steps_that_match_rows_by_protein_refuse_sites(cli):
         assert (
             "the same --features" in cli("summarise", *tables, *mixed, "--output-dir", "out", status=1).stderr
         )
+
+
+def test_a_note_called_feature_in_the_groups_does_not_make_them_sites(cli):
+    io.write_table(read(EXAMPLE / "clusters.tsv").assign(feature="a_kinase"), "groups.tsv")
+    tables = ["--psms", EXAMPLE / "psms.tsv", "--groups", "groups.tsv", "--design", EXAMPLE / "design.tsv"]
+    cli("export", *tables, "--format", "mztab", "--output", "study.mztab")
+    cli("summarise", *tables, "--output-dir", ".")
+    results = read("results.tsv")
+    assert results["group"].is_unique
+    assert set(results["feature"]) == {"a_kinase"}

@@ -75,7 +75,7 @@ def write_h5ad(findings: Findings, stream: IO[bytes]) -> None:
         file.attrs.update({"encoding-type": "anndata", "encoding-version": "0.1.0"})
         element(file, "X", "array", data=np.ascontiguousarray(values))
         frame(file, "obs", _design(findings), pd.Series(quantities.samples.names, dtype="str"))
-        frame(file, "var", features, features[row_name(features)].astype("str"))
+        frame(file, "var", features, features[row_name(findings.features)].astype("str"))
         layers, about = (element(file, name, "dict", "0.1.0") for name in ("layers", "uns"))
         if not quantities.are_counts:
             element(layers, "abundance", "array", data=np.ascontiguousarray(quantities.values.T))

@@ -69,17 +69,21 @@ def read_sample_counts(file: PathOrSource, design: pd.DataFrame | None) -> pd.Da
 def read_abundances(file: PathOrSource, design: pd.DataFrame | None) -> pd.DataFrame:
     """The table that `quantify` writes. An empty cell, or a 0, was not measured."""
     samples = None if design is None else list(design_samples(design))
-    table = _read_sample_table(file, samples, "an abundance, which is not logged")
+    table = _read_sample_table(file, samples, "an abundance, which is not logged", is_of_abundances=True)
     return table.replace(0.0, np.nan)
 
 
-def _read_sample_table(file: PathOrSource, samples: list[str] | None, value: str) -> pd.DataFrame:
+def _read_sample_table(
+    file: PathOrSource, samples: list[str] | None, value: str, is_of_abundances: bool = False
+) -> pd.DataFrame:
     """A column per sample, with NaN where a cell is empty. `value` says what a cell must be, for an error."""
     source = as_source(file)
     batch = delimited.whole(source, find_sample_header(source, samples or []))
     identifier = find_identifier(batch, samples or [])
     is_ours = identifier == _column_called(batch, "group")
-    feature = _column_called(batch, "feature") if is_ours else ""
+    # Beside the counts of distinct groups, a column `feature` is the user's own note.
+    may_have_features = is_ours and (is_of_abundances or len(batch.text(identifier).unique()) < len(batch))
+    feature = _column_called(batch, "feature") if may_have_features else ""
     feature = "" if feature in (samples or []) or not feature or _all_numbers(batch, feature) else feature
     batch.require_distinct(feature or identifier)
     refuse_totals(batch, identifier)

@@ -187,7 +187,8 @@ def differences_in_table(
     counts: pd.DataFrame, design: pd.DataFrame, comparison: Comparison, tags: Tags
 ) -> Differences:
     """The tests behind all tables of `differentiate_counts`."""
-    require_groups(counts, "--counts")
+    if "group" in counts and counts["group"].duplicated().any():
+        require_groups(counts, "--counts")
     refuse_without_peptides(comparison.features, "the counts are")
     rows, are_peptide_groups = from_count_table(counts, design, tags)
     return Differences(

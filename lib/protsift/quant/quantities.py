@@ -17,10 +17,9 @@ ABUNDANCE, PSMS, IONS = "abundance", "PSMs", "ions"
 
 
 def row_name(table: pd.DataFrame) -> str:
-    """The column that tells the rows of quantities or of a contrast apart."""
-    return (
-        "feature" if "feature" in table and not pd.api.types.is_numeric_dtype(table["feature"]) else "group"
-    )
+    """The column that tells the rows apart. In a table of groups, a `feature` is a note of the user's."""
+    has_features = "feature" in table and not pd.api.types.is_numeric_dtype(table["feature"])
+    return "feature" if has_features and "is_decoy" not in table else "group"
 
 
 def noun_of(table: pd.DataFrame) -> str:

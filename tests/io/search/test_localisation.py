@@ -172,7 +172,7 @@ def test_ptmrs_moves_a_site(read):
             "First Scan": [1, 2, 3],
             "Precursor Abundance": intensities(3),
             "ptmRS: Best Site Probabilities": [
-                "T3(Phospho): 100; Y5(Phospho): 99.48",
+                "T3(Phospho): 100; Y5(Phospho):\u00a099.48",
                 "T3(Phospho): 33.28; Y5(Phospho): 33.28; S7(Phospho): 33.28",
                 "Inconclusive data",
             ],

@@ -88,15 +88,20 @@ def _counted_modifications(cell: str, sites: str) -> Iterator[tuple[int, mods.Sh
 
 
 def _probabilities(batch: Batch) -> Iterator[Strings]:
-    """In percent. Of a PSM, ptmRS lists `T7(Phospho): 100; Y9(Phospho): 99.5`, or says why it cannot."""
+    """They are in percent."""
     best = [name for name in batch.header.names if fold(name).endswith("bestsiteprobabilities")]
     for column in best:
-        cells = batch.text(column)
-        is_a_reason = pc.match_substring_regex(cells, r"^[^:]{4,}$")
-        sites = pc.replace_substring_regex(cells, r"[A-Z](\d+)\(([^;]+)\): *([\d.,]+);? *", r"\1[\2=\3%]")
-        yield pc.if_else(is_a_reason, localisation.NOT_LOCALISED, sites)
+        yield arrays.apply_distinct(batch.text(column), _best_probabilities)
     if not best:
         yield arrays.apply_distinct(batch.text_or_empty("Modifications"), _listed_probabilities)
+
+
+def _best_probabilities(cell: str) -> str:
+    """Of a PSM, ptmRS lists `T7(Phospho): 100; Y9(Phospho): 99.5`, or says why it cannot."""
+    if len(cell) > len("N/A") and ":" not in cell:
+        return localisation.NOT_LOCALISED
+    sites = re.findall(r"[A-Z](\d+)\(([^;]+)\):\s*([\d.,]+)", cell)
+    return "".join(f"{position}[{name}={percent}%]" for position, name, percent in sites)
 
 
 def _listed_probabilities(cell: str) -> str:

@@ -84,7 +84,7 @@ def _probabilities(batch: Batch) -> Iterator[Strings]:
     """`_S[Phospho (STY): 2.3%]PS[Phospho (STY): 97.7%]K_`"""
     if batch.has("EG.PTMLocalizationProbabilities"):
         cells = pc.utf8_trim(batch.text("EG.PTMLocalizationProbabilities"), "_")
-        yield pc.replace_substring(cells, ": ", "=")
+        yield pc.replace_substring_regex(cells, r":\pZ+", "=")
 
 
 def _starts(batch: Batch, forms: Strings) -> Strings:
