@@ -139,6 +139,10 @@ def group_max(ids: Ints, values: Floats, groups: int | None = None) -> Floats:
     return best
 
 
+def group_min(ids: Ints, values: Floats, groups: int | None = None) -> Floats:
+    return -group_max(ids, -values, groups)
+
+
 def group_sum(ids: Ints, values: Floats | Bools, groups: int = 0) -> Floats:
     """The sum per id, for so many `groups` at least."""
     return np.bincount(ids, values, groups).astype(float, copy=False)

@@ -43,9 +43,9 @@ def without_a_psm(
     lost = np.flatnonzero(is_target & (arrays.positions(accessions, survivors) < 0))
     least, was_rated = np.full(len(accessions), np.nan), np.zeros(len(accessions), dtype=bool)
     if is_rated is not None and q is not None:
-        of_lists = arrays.group_max(cells[is_rated], -q[is_rated], len(lists))
+        of_lists = arrays.group_min(cells[is_rated], q[is_rated], len(lists))
         holder, protein = members.nonzero()
-        least, was_rated = -arrays.group_max(protein, of_lists[holder], len(accessions)), named_by(is_rated)
+        least, was_rated = arrays.group_min(protein, of_lists[holder], len(accessions)), named_by(is_rated)
 
     def reason(q: float, was_rated: bool) -> str:
         if q > fdr:
@@ -182,7 +182,7 @@ def final_fates(
 
     rows = in_rows + only(supersets, "subset") + only(peptides, "subsumable") @ arrays.only_first(held.T)
     protein, row = in_rows.nonzero()
-    q = -arrays.group_max(protein, -numbers(targets, "q_value")[row], len(accessions))
+    q = arrays.group_min(protein, numbers(targets, "q_value")[row], len(accessions))
     for failure, table in zip(FAILURES, (by_psms, by_groups), strict=True):
         q = np.where(fate == failure, numbers(table, "q_value"), q)
     return pd.DataFrame(

@@ -197,7 +197,7 @@ def match_spectra(psms: pd.DataFrame) -> Ints:
     joinable = named & ~id_is(r"^scan=\d+$") & ~(id_is(r"^index=\d+$") & (scan >= 0) & by_scan)
     place = arrays.group_ids(runs, np.where(scan < 0, -1 - np.arange(len(psms)), scan))
     known = np.where(joinable, native, np.nan)
-    low, high = -arrays.group_max(place, -known)[place], arrays.group_max(place, known)[place]
+    low, high = arrays.group_min(place, known)[place], arrays.group_max(place, known)[place]
     # A scan that has only one id takes it.
     native = np.where(joinable, native, np.where(low == high, low, -1)).astype(np.int64)
     return arrays.group_ids(runs, np.where(native < 0, place, -1), native)

@@ -241,7 +241,7 @@ def _rate(psms: pd.DataFrame, parts: list[Class], has_decoys: Bools, formula: st
             yield "q_value", q_values_from_errors(pep, weight[rows])
         if "peptide_q_value" in lacking:
             ids = arrays.group_ids(peptide[rows])
-            yield "peptide_q_value", q_values_from_errors(-arrays.group_max(ids, -pep))[ids]
+            yield "peptide_q_value", q_values_from_errors(arrays.group_min(ids, pep))[ids]
         for name in lacking & {"pep", "probability"}:
             yield name, pep if name == "pep" else 1 - pep
 

@@ -171,7 +171,7 @@ def _beyond(sites: Change, proteins: Change, holders: Matrix, times: float) -> C
     counts &= ~(proteins.may_be_lower & proteins.may_be_higher)[protein]
     site, protein = site[counts], protein[counts]
     changes = times * theirs.change[protein]
-    least, most = -arrays.group_max(site, -changes, rows), arrays.group_max(site, changes, rows)
+    least, most = arrays.group_min(site, changes, rows), arrays.group_max(site, changes, rows)
     change = np.fmin(np.fmax(own.change, least), most)
     is_adjusted = ~np.isnan(least)
     lower = sites.may_be_lower | (np.bincount(site, proteins.may_be_higher[protein], rows) > 0)

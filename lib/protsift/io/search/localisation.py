@@ -106,10 +106,10 @@ def _placed(
     needed, offered = np.bincount(stated_row, minlength=count), np.bincount(row, minlength=count)
     place = arrays.group_ids(np.append(stated_row, row), np.append(stated_position, position))
     of_stated = arrays.group_sum(place[len(stated_row) :], chance, len(place))[place[: len(stated_row)]]
-    least = np.where(offered > 0, -arrays.group_max(stated_row, -of_stated, count), np.nan)
+    least = np.where(offered > 0, arrays.group_min(stated_row, of_stated, count), np.nan)
 
     is_best: Bools = np.arange(len(row)) - (np.cumsum(offered) - offered)[row] < needed[row]
-    of_best = -arrays.group_max(row[is_best], -(chance * (position > 0))[is_best], count)
+    of_best = arrays.group_min(row[is_best], (chance * (position > 0))[is_best], count)
     moves = (offered >= needed) & (of_best > np.fmax(least, 0.5))
     if not moves.any():
         return least, forms

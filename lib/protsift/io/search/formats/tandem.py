@@ -117,7 +117,7 @@ def _spectra(batch: Batch, run: str) -> dict[str, pa.Array | str]:
     columns = convert.title_columns(titles)
     ids = batch.integers("id").fill_null(0).to_numpy() % _OTHER_CHARGE
     codes = arrays.factorize(titles)[0]
-    shared = arrays.group_max(codes, ids.astype(float)) != -arrays.group_max(codes, -ids.astype(float))
+    shared = arrays.group_max(codes, ids.astype(float)) != arrays.group_min(codes, ids.astype(float))
     has_scan = arrays.to_bools(columns["scan"].is_valid())
     by_id = arrays.to_bools(pc.equal(titles, "")) | (shared[codes] & ~has_scan)
     columns["spectrum"] = pc.if_else(by_id, arrays.strings(ids), columns["spectrum"])
