@@ -22,6 +22,14 @@ def require_r(package):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"R has no {package}")
 
 
+def for_msstats(cli, given, *of_run):
+    """The ions that `export` writes after a run. Both tools get the `given` options."""
+    cli("run", *given, *of_run, "--no-report", "--output-dir", ".")
+    tables = ["--psms", "psms.tsv", "--groups", "clusters.tsv"]
+    cli("export", *given, *tables, "--format", "msstats", "--output", "ions.tsv")
+    return read("ions.tsv")
+
+
 def peptide(number):
     """A distinct peptide for each number."""
     return "PEP" + "".join("ACDEFGHMNQ"[int(digit)] for digit in str(number)) + "K"

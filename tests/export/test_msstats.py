@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from protsift import io
-from support import EXAMPLE, read
+from support import EXAMPLE, for_msstats, read
 
 OF_BOTH = {"ProteinName", "PeptideSequence", "Condition", "BioReplicate", "Run", "Intensity"}
 
@@ -14,21 +14,7 @@ OF_BOTH = {"ProteinName", "PeptideSequence", "Condition", "BioReplicate", "Run",
 @pytest.fixture
 def exported(cli):
     def call(intensities, design, *options):
-        given = ["--intensities", intensities, "--design", design, *options]
-        cli("run", *given, "--no-report", "--output-dir", ".")
-        cli(
-            "export",
-            *given,
-            "--psms",
-            "psms.tsv",
-            "--groups",
-            "clusters.tsv",
-            "--format",
-            "msstats",
-            "--output",
-            "long.tsv",
-        )
-        return read("long.tsv")
+        return for_msstats(cli, ["--intensities", intensities, "--design", design, *options])
 
     return call
 

@@ -84,34 +84,14 @@ def test_the_proteome_may_have_runs_of_its_own_in_another_order(tables, cli, tmp
     design = pd.concat([DESIGN.assign(run=names)[::-1], DESIGN], ignore_index=True)
     tables(SITES, PROTEINS, names, design)
     io.write_table(design, "design.tsv")
-    said = cli(
-        "run",
-        "--intensities",
-        "0.tsv",
-        "--proteome",
-        "1.tsv",
-        "--design",
-        "design.tsv",
-        "--output-dir",
-        "out",
-    )
+    given = ["--intensities", "0.tsv", "--proteome", "1.tsv", "--design", "design.tsv", "--output-dir", "out"]
+    said = cli("run", *given)
     results = read("out/results.tsv").set_index("group")
     assert results["call_b_versus_a"][list(CALLS)].to_dict() == CALLS
     assert list(read("out/abundances.tsv").columns[2:]) == list(DESIGN["run"])
     assert "no intensities" not in said.stderr
     io.write_table(DESIGN, "design.tsv")
-    failed = cli(
-        "run",
-        "--intensities",
-        "0.tsv",
-        "--proteome",
-        "1.tsv",
-        "--design",
-        "design.tsv",
-        "--output-dir",
-        "out",
-        status=1,
-    )
+    failed = cli("run", *given, status=1)
     assert "error: --proteome:" in failed.stderr
 
 

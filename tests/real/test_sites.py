@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from devtools.sites import beside_limma
-from support import read, require_r
+from support import for_msstats, require_r
 
 
 @pytest.fixture
@@ -30,20 +30,8 @@ def stated(folder):
 
 def sites_of_forms(cli, intensities, folder, *options):
     given = ["--intensities", intensities, "--design", folder / "design.tsv", "--features", "site", *options]
-    cli("run", *given, "--max-unmapped", "1", "--no-report", "--output-dir", ".")
-    cli(
-        "export",
-        *given,
-        "--psms",
-        "psms.tsv",
-        "--groups",
-        "clusters.tsv",
-        "--format",
-        "msstats",
-        "--output",
-        "ions.tsv",
-    )
-    return read("ions.tsv").drop_duplicates("PeptideSequence").set_index("PeptideSequence")["ProteinName"]
+    ions = for_msstats(cli, given, "--max-unmapped", "1")
+    return ions.drop_duplicates("PeptideSequence").set_index("PeptideSequence")["ProteinName"]
 
 
 def as_ours(rows):
